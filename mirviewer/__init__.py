@@ -1,1 +1,30 @@
+"""Find a passage of music in a collection of recordings. What is exported here is the public Python API."""
+
+from typing import TYPE_CHECKING, Any
+
+from mirviewer.errors import FileError, MirviewerError, QueryError
+
+if TYPE_CHECKING:
+    from mirviewer.api import Feature, Hit, Recording, compute_feature, describe, find_passage
+
 __version__ = "0.1.0"
+__all__ = [
+    "Feature",
+    "FileError",
+    "Hit",
+    "MirviewerError",
+    "QueryError",
+    "Recording",
+    "compute_feature",
+    "describe",
+    "find_passage",
+]
+
+
+def __getattr__(name: str) -> Any:
+    # Loaded on first use, so that `mirviewer --help` need not wait for numpy.
+    if name in __all__:
+        from mirviewer import api
+
+        return getattr(api, name)
+    raise AttributeError(f"module 'mirviewer' has no attribute '{name}'")

@@ -1,0 +1,5 @@
+import sys
+
+from mirviewer.cli.main import main
+
+sys.exit(main())

@@ -1,0 +1,78 @@
+"""The functions that `mirviewer` exports. They share the library and cache of the window and the command line."""
+
+import os
+import warnings
+from collections.abc import Iterable
+from typing import TypeAlias
+
+from mirviewer.errors import FileError
+from mirviewer.features.catalogue import DEFAULT_FEATURE, choose_feature
+from mirviewer.features.feature import Feature
+from mirviewer.library.hits import Hit
+from mirviewer.library.home import Home
+from mirviewer.library.library import Library
+from mirviewer.library.recording import Recording
+from mirviewer.library.scan import absolute, scan
+
+__all__ = ["Feature", "Hit", "Recording", "compute_feature", "describe", "find_passage"]
+
+PathLike: TypeAlias = str | os.PathLike[str]
+
+
+def find_passage(
+    file: PathLike,
+    within: PathLike | Iterable[PathLike],
+    *,
+    start: float | None = None,
+    end: float | None = None,
+    feature: str = DEFAULT_FEATURE,
+    top: int = 20,
+    transpose: bool = True,
+) -> list[Hit]:
+    """The `top` places in the files and folders `within` that best match `start`..`end` seconds of `file`.
+
+    Hits come best first and include the query's own passage. An unreadable file of the collection is skipped with a
+    warning.
+    """
+    from mirviewer.library.search import query_passage, search  # loads the compiler
+
+    if top < 1:
+        raise ValueError("top must be at least 1")
+    choice = choose_feature(feature)
+    found = scan([within] if isinstance(within, str | os.PathLike) else within)
+    for problem in found.problems:
+        if not any(folder in problem.path.parents for folder in found.folders):
+            raise problem
+        _warn(str(problem))
+    with _library() as library:
+        source = library.analyse(absolute(file), choice)
+        query_passage(source.recording, start, end)
+        collection = []
+        for outcome in library.analyse_all(found.files, choice):
+            if isinstance(outcome, FileError):
+                _warn(str(outcome))
+            else:
+                collection.append(outcome)
+    return search(source, start, end, collection, choice.kind, transpose=transpose, top=top).hits
+
+
+def compute_feature(
+    file: PathLike, feature: str = DEFAULT_FEATURE, *, settings: dict[str, int | float | str] | None = None
+) -> Feature:
+    """A feature of the whole recording, by one of the names that `mirviewer features --list` prints."""
+    with _library() as library:
+        return library.analyse(absolute(file), choose_feature(feature, settings)).feature
+
+
+def describe(file: PathLike) -> Recording:
+    """Length, sample rate, channels, tags and tuning."""
+    with _library() as library:
+        return library.analyse(absolute(file), choose_feature()).recording
+
+
+def _library() -> Library:
+    return Library(Home.default(), _warn)
+
+
+def _warn(message: str) -> None:
+    warnings.warn(message, stacklevel=3)

@@ -1,0 +1,51 @@
+"""Analysing the files and folders of a command line."""
+
+from collections.abc import Iterator, Sequence
+
+from tqdm import tqdm
+
+from mirviewer.cli.output import report
+from mirviewer.errors import FileError, MirviewerError, printable
+from mirviewer.features.catalogue import FeatureChoice
+from mirviewer.library.home import Home
+from mirviewer.library.library import Library
+from mirviewer.library.recording import Analysed
+from mirviewer.library.scan import absolute, scan
+
+
+def open_library() -> Library:
+    return Library(Home.default(), report)
+
+
+class Import:
+    """Unusable files are reported and skipped. Only those named outright make the exit status 1."""
+
+    def __init__(self, paths: Sequence[str]) -> None:
+        self._named = [absolute(path) for path in paths]
+        self._scan = scan(paths)
+        self.skipped: list[FileError] = []
+        for problem in self._scan.problems:
+            self._skip(problem)
+        if not self._scan.files and not self.skipped:
+            raise MirviewerError(f"{', '.join(map(printable, self._named))}: no recordings found")
+
+    def run(self, library: Library, choice: FeatureChoice) -> Iterator[Analysed]:
+        files = self._scan.files
+        with tqdm(desc="Analysing", total=len(files), unit="file", disable=None, leave=False) as bar:
+            for outcome in library.analyse_all(files, choice):
+                bar.update()
+                if isinstance(outcome, FileError):
+                    self._skip(outcome)
+                    continue
+                if outcome.recording.warning:
+                    report(f"{printable(outcome.recording.path)}: {outcome.recording.warning}")
+                yield outcome
+
+    @property
+    def status(self) -> int:
+        nothing_usable = len(self.skipped) == len(self._scan.files) + len(self._scan.problems)
+        return int(nothing_usable or any(problem.path in self._named for problem in self.skipped))
+
+    def _skip(self, problem: FileError) -> None:
+        self.skipped.append(problem)
+        report(problem)

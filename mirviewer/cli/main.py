@@ -1,0 +1,59 @@
+"""Chooses the command, and turns errors into one line and an exit status."""
+
+import argparse
+import importlib
+import io
+import os
+import sys
+from collections.abc import Sequence
+from typing import NoReturn
+
+from mirviewer.errors import MirviewerError, QueryError
+from mirviewer.library.home import Home, keep_compiled_code_in
+
+# Each is a module of this package with `add_arguments` and `run`. Without a command, `window` runs.
+COMMANDS = {
+    "match": "find a passage in other recordings",
+    "analyze": "describe recordings",
+    "features": "export a feature as CSV or NPZ",
+    "index": "compute and store what a search needs",
+}
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        self.exit(2, f"{self.prog}: {message} (see {self.prog} --help)\n")
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    words = list(sys.argv[1:] if arguments is None else arguments)
+    keep_compiled_code_in(Home.default())
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="replace")  # a terminal may not know the script of a file name
+    if words and words[0] in COMMANDS:
+        name = words.pop(0)
+        parser = _Parser(prog=f"mirviewer {name}", description=COMMANDS[name])
+    else:
+        name = "window"
+        parser = _Parser(
+            prog="mirviewer",
+            description="Look at music, select a passage, and find it in every other recording.",
+            epilog="commands (each has its own --help):\n" + "\n".join(f"  {k:10}{v}" for k, v in COMMANDS.items()),
+            formatter_class=argparse.RawDescriptionHelpFormatter,
+        )
+    command = importlib.import_module(f"mirviewer.cli.{name}")
+    command.add_arguments(parser)
+    try:
+        status = int(command.run(parser.parse_intermixed_args(words)))
+        sys.stdout.flush()
+    except argparse.ArgumentError as error:
+        parser.error(str(error))
+    except MirviewerError as error:
+        print(f"mirviewer: {error}", file=sys.stderr)
+        return 2 if isinstance(error, QueryError) else 1
+    except KeyboardInterrupt:
+        return 130
+    except BrokenPipeError:  # the reader, `head` say, has seen enough
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 0
+    return status

@@ -1,0 +1,106 @@
+"""mirviewer match"""
+
+import argparse
+from pathlib import Path
+from typing import Any
+
+from tqdm import tqdm
+
+from mirviewer.cli.importing import Import, open_library
+from mirviewer.cli.options import add_feature_options, chosen_feature, time_option, wrong_call
+from mirviewer.cli.output import print_json, print_table, report
+from mirviewer.cli.queries import Query, read_queries
+from mirviewer.errors import MirviewerError, printable
+from mirviewer.library.hits import Hit, SearchResult
+from mirviewer.library.scan import absolute
+from mirviewer.times import format_span
+from mirviewer.words import describe_shift, describe_tempo
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("file", nargs="?", metavar="FILE", help="the recording that holds the passage")
+    parser.add_argument("--start", type=time_option, help="seconds or m:ss.s; default: the recording's start")
+    parser.add_argument("--end", type=time_option, help="default: the recording's end")
+    parser.add_argument("--queries", type=Path, metavar="LIST.csv", help="many passages: columns id, file, start, end")
+    parser.add_argument(
+        "--in", dest="paths", nargs="+", action="extend", required=True, metavar="PATH", help="recordings or folders"
+    )
+    add_feature_options(parser)
+    parser.add_argument("--top", type=int, default=20, metavar="K", help="hits per query; default: 20")
+    parser.add_argument("--no-transpose", action="store_true", help="search in the query's key only")
+    parser.add_argument("--method", choices=["auto", "exact"], default="auto", help="both compare every position")
+    parser.add_argument("--json", action="store_true", help="print JSON")
+
+
+def run(options: argparse.Namespace) -> int:
+    queries = _queries(options)
+    choice = chosen_feature(options)
+    from mirviewer.library.search import query_passage, search  # loads the compiler, which --help does not need
+
+    answers: list[tuple[Query, SearchResult | MirviewerError]] = []
+    with open_library() as library:
+        if not options.queries:  # fail before a long import
+            query_passage(library.analyse(queries[0].file, choice).recording, options.start, options.end)
+        work = Import(options.paths)
+        collection = list(work.run(library, choice))
+        if not collection:
+            return 1
+        for query in tqdm(queries, "Searching", unit="query", disable=None, leave=False):
+            try:
+                source = library.analyse(query.file, choice)
+                rules = {"transpose": not options.no_transpose, "top": options.top}
+                result = search(source, query.start, query.end, collection, choice.kind, **rules)
+                result.curves.clear()  # for a long list they would fill the memory
+                answers.append((query, result))
+            except MirviewerError as error:
+                if not options.queries:
+                    raise
+                report(f"query {query.id}: {error}")
+                answers.append((query, error))
+
+    if options.json:
+        print_json([_as_json(query, answer) for query, answer in answers])
+    else:
+        for query, answer in answers:
+            if isinstance(answer, SearchResult):
+                _print_hits(f"{query.id}: " if options.queries else "", answer)
+    return int(work.status or any(isinstance(answer, MirviewerError) for _, answer in answers))
+
+
+def _queries(options: argparse.Namespace) -> list[Query]:
+    if (options.file is None) == (options.queries is None):
+        raise wrong_call("give either FILE or --queries")
+    if options.top < 1:
+        raise wrong_call("--top must be at least 1")
+    if options.file is not None:
+        return [Query("1", absolute(options.file), options.start, options.end)]
+    if options.start is not None or options.end is not None:
+        raise wrong_call("--start and --end go with FILE, not with --queries")
+    return read_queries(options.queries)
+
+
+def _as_json(query: Query, answer: SearchResult | MirviewerError) -> dict[str, Any]:
+    entry = {"id": query.id, "file": str(query.file), "start": query.start, "end": query.end}
+    if isinstance(answer, MirviewerError):
+        return {**entry, "hits": [], "error": str(answer)}
+    hits = [
+        {name: round(value, 4) if isinstance(value, float) else value for name, value in vars(hit).items()}
+        | {"file": str(hit.file)}
+        for hit in answer.hits
+    ]
+    return {**entry, "start": answer.query.start, "end": round(answer.query.end, 6), "hits": hits}
+
+
+def _print_hits(prefix: str, result: SearchResult) -> None:
+    print(f"{prefix}{printable(result.query.file)} {format_span(result.query.start, result.query.end, 1)}")
+    if not any(hit.verdict == "clear" and not hit.is_query for hit in result.hits):
+        print("No clear match elsewhere.")
+    rows = [[str(rank), *_cells(hit)] for rank, hit in enumerate(result.hits, 1)]
+    print_table(["rank", "time", "strength", "match", "key", "tempo", "file"], rows)
+    print()
+
+
+def _cells(hit: Hit) -> list[str]:
+    rating = [f"{100 * hit.strength:.0f} %", "the query" if hit.is_query else hit.verdict]
+    differences = [describe_shift(hit.shift), describe_tempo(hit.tempo_ratio)]
+    return [format_span(hit.start, hit.end, 1), *rating, *differences, printable(hit.file)]

@@ -1,0 +1,38 @@
+"""Options that several commands share."""
+
+import argparse
+
+from mirviewer.features.catalogue import DEFAULT_FEATURE, FEATURES, FeatureChoice, choose_feature
+from mirviewer.times import parse_time
+
+
+def wrong_call(message: str) -> argparse.ArgumentError:
+    return argparse.ArgumentError(None, message)
+
+
+def time_option(text: str) -> float:
+    try:
+        return parse_time(text)
+    except ValueError as error:
+        raise argparse.ArgumentTypeError(str(error)) from None
+
+
+def add_feature_options(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--feature", type=str.lower, choices=FEATURES, default=DEFAULT_FEATURE, help=f"default: {DEFAULT_FEATURE}"
+    )
+    known = "; ".join(
+        f"{name}: {', '.join(f'{key}={value}' for key, value in vars(kind.defaults).items())}"
+        for name, kind in FEATURES.items()
+        if vars(kind.defaults)
+    )
+    parser.add_argument(
+        "--set", action="append", default=[], metavar="NAME=VALUE", help=f"change a setting of the feature ({known})"
+    )
+
+
+def chosen_feature(options: argparse.Namespace) -> FeatureChoice:
+    try:
+        return choose_feature(options.feature, dict(change.partition("=")[::2] for change in options.set))
+    except ValueError as error:
+        raise wrong_call(f"--set: {error}") from None

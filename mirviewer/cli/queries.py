@@ -1,0 +1,52 @@
+"""The list of queries for `match --queries`."""
+
+import unicodedata
+from dataclasses import dataclass
+from pathlib import Path
+
+from mirviewer.errors import FileError
+from mirviewer.library.scan import absolute
+from mirviewer.tables import Row, read_table
+from mirviewer.times import parse_time
+
+
+@dataclass(frozen=True)
+class Query:
+    id: str
+    file: Path
+    start: float | None
+    end: float | None
+
+
+def read_queries(path: Path) -> list[Query]:
+    """Files are relative to the list. An empty start or end is that of the recording."""
+    queries = []
+    for row in read_table(path, ["id", "file", "start", "end"]):
+        try:
+            queries.append(_query(row, path.parent))
+        except ValueError as error:
+            raise FileError(path, f"line {row.line}: {error}") from None
+    if not queries:
+        raise FileError(path, "it lists no queries")
+    return queries
+
+
+def _query(row: Row, folder: Path) -> Query:
+    name = row.cells["file"]
+    if not name or "\0" in name:
+        raise ValueError("it names no file")
+    start, end = (parse_time(row.cells[column]) if row.cells[column] else None for column in ("start", "end"))
+    if end is not None and end <= (start or 0):
+        raise ValueError("the passage must end after its start")
+    # A list made on another system may differ from the disk in its slashes and in how it composes accents.
+    slashed = name.replace("\\", "/")
+    spellings = [name, slashed, unicodedata.normalize("NFC", slashed), unicodedata.normalize("NFD", slashed)]
+    file = next((folder / each for each in spellings if _exists(folder / each)), folder / name)
+    return Query(row.cells["id"], absolute(file), start, end)
+
+
+def _exists(path: Path) -> bool:
+    try:
+        return path.exists()
+    except OSError:
+        return False

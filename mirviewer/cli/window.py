@@ -1,0 +1,38 @@
+"""mirviewer, without a command"""
+
+import argparse
+import re
+from pathlib import Path
+
+from mirviewer import __version__
+from mirviewer.cli.options import time_option, wrong_call
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("paths", nargs="*", type=Path, metavar="PATH", help="recordings or folders; the first is shown")
+    parser.add_argument("--demo", action="store_true", help="open the demo collection")
+    parser.add_argument("--query", type=_span, metavar="START-END", help="select this passage and search for it")
+    parser.add_argument("--screenshot", type=Path, metavar="OUT.png", help="save the window when all is done, and quit")
+    parser.add_argument("--version", action="version", version=f"mirviewer {__version__}")
+
+
+def run(options: argparse.Namespace) -> int:
+    if options.query and not (options.paths or options.demo):
+        raise wrong_call("--query needs a recording or --demo")
+    if options.demo and options.paths:
+        raise wrong_call("give either --demo or recordings")
+    if options.screenshot and options.screenshot.suffix.lower() not in (".png", ".jpg", ".jpeg"):
+        raise wrong_call("--screenshot must end in .png or .jpg")
+    from mirviewer.gui.application import run_window  # the only way by which the command line reaches Qt
+
+    return run_window(options.paths, demo=options.demo, query=options.query, screenshot=options.screenshot)
+
+
+def _span(text: str) -> tuple[float, float]:
+    times = re.split("[-–]", text)
+    if len(times) != 2:
+        raise argparse.ArgumentTypeError(f"'{text}' is not START-END, such as 1:10-1:30")
+    start, end = map(time_option, times)
+    if end <= start:
+        raise argparse.ArgumentTypeError("the passage must end after its start")
+    return start, end

@@ -1,0 +1,38 @@
+"""Errors whose message is written for the user."""
+
+import os
+from pathlib import Path
+
+
+class MirviewerError(Exception):
+    """Something the user can put right. The message is one line."""
+
+
+class FileError(MirviewerError):
+    """A file that cannot be used."""
+
+    def __init__(self, path: Path, cause: str) -> None:
+        super().__init__(path, cause)
+        self.path = path
+        self.cause = cause
+
+    def __str__(self) -> str:
+        return f"{printable(self.path)}: {self.cause}"
+
+
+class QueryError(MirviewerError):
+    """A passage that cannot be searched for."""
+
+
+def printable(name: str | Path) -> str:
+    """A file name as text. Bytes that are not UTF-8 are read as Windows-1252, which old archives mostly use."""
+    try:
+        return str(name).encode("utf-8").decode("utf-8")
+    except UnicodeError:
+        return os.fsencode(name).decode("cp1252", "replace")
+
+
+def cause_of(error: OSError) -> str:
+    if isinstance(error, FileNotFoundError):
+        return "no such file or folder"
+    return (error.strerror or str(error)).lower()

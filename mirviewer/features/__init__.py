@@ -1,0 +1,1 @@
+"""From sound to features: plain functions from arrays and settings to a `Feature`."""

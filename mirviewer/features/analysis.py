@@ -1,0 +1,48 @@
+"""One recording on its way to features."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from pathlib import Path
+
+from mirviewer.audio.excerpts import Excerpt, read_excerpts
+from mirviewer.audio.info import AudioInfo
+from mirviewer.audio.reader import AudioReader
+from mirviewer.features.feature import Feature
+from mirviewer.features.pitch import fine_pitch, pitch_energies
+from mirviewer.progress import Progress, no_progress
+
+
+class Analysis:
+    """Decodes on demand and keeps the pitch energies, so that all features made from them cost one pass."""
+
+    info: AudioInfo  # with the true length; set, like `warning`, once the recording has been read
+    warning: str
+
+    def __init__(self, path: Path, *, tuning_hz: float | None = None, progress: Progress = no_progress) -> None:
+        self._path = path
+        self._tuning_hz = tuning_hz
+        self._progress = progress
+        self._measured: tuple[Feature, float] | None = None
+
+    def excerpts(self) -> Iterator[Excerpt]:
+        with AudioReader(self._path) as reader:
+            for excerpt in read_excerpts(reader):
+                self._progress(excerpt.start / max(reader.info.duration, excerpt.end))
+                yield excerpt
+        self.info = replace(reader.info, duration=excerpt.end)
+        self.warning = reader.warning
+
+    @property
+    def pitch(self) -> Feature:
+        return self._pitch_and_tuning()[0]
+
+    @property
+    def estimated_tuning_hz(self) -> float:
+        return self._pitch_and_tuning()[1]
+
+    def _pitch_and_tuning(self) -> tuple[Feature, float]:
+        # Not a cached_property: on Python 3.11 that holds one lock for all instances, and so for all workers.
+        if self._measured is None:
+            fine = fine_pitch(self.excerpts())
+            self._measured = pitch_energies(fine, self._tuning_hz or fine.tuning_hz), fine.tuning_hz
+        return self._measured

@@ -1,0 +1,72 @@
+"""Energy per piano key, and the tuning that places the keys."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cache
+from typing import Any
+
+import numpy as np
+
+from mirviewer.arrays import Doubles, Floats
+from mirviewer.audio.excerpts import Excerpt
+from mirviewer.features.feature import Feature
+from mirviewer.features.notes import PIANO_PITCHES, STANDARD_TUNING_HZ, hz_to_pitch, note_name, pitch_to_hz
+from mirviewer.features.spectrum import magnitudes
+
+SAMPLE_RATE = 11025
+FRAME_RATE = 10
+WINDOW = 2048
+FFT_SIZE = 4096
+
+# Wide enough for the piano's keys at every tuning that can be set.
+_GRID = np.arange(17, 112.1, 0.25)
+_BIN_PITCHES = hz_to_pitch(np.fft.rfftfreq(FFT_SIZE, 1 / SAMPLE_RATE))
+_BAND_HALF_WIDTH = 0.75
+
+
+@dataclass(frozen=True, eq=False)
+class FinePitch:
+    """Energies on a grid of quarter semitones. The tuning is known only at the end of a recording; this is small
+    enough to keep until then, where the spectra are not."""
+
+    blocks: list[Floats]  # each (grid, frames)
+    tuning_hz: float
+
+
+def fine_pitch(excerpts: Iterable[Excerpt]) -> FinePitch:
+    blocks = []
+    magnitude_sum = np.zeros(len(_BIN_PITCHES))
+    for excerpt in excerpts:
+        spectra = magnitudes(excerpt.resampled(SAMPLE_RATE).frames(WINDOW, FRAME_RATE), size=FFT_SIZE)
+        magnitude_sum += spectra.sum(axis=0)
+        blocks.append(_grid_weights() @ np.square(spectra.T, order="C"))
+    return FinePitch(blocks, _estimate_tuning(magnitude_sum))
+
+
+def pitch_energies(fine: FinePitch, tuning_hz: float) -> Feature:
+    """88 rows, A0 to C8, at 10 frames a second."""
+    centres = hz_to_pitch(pitch_to_hz(np.array(PIANO_PITCHES, float), tuning_hz))
+    weights = _triangles(centres, _GRID, _BAND_HALF_WIDTH)
+    values = np.concatenate([weights @ block for block in fine.blocks], axis=1)
+    return Feature(values, FRAME_RATE, tuple(map(note_name, PIANO_PITCHES)))
+
+
+def _estimate_tuning(spectrum: Doubles) -> float:
+    """The mean position of the spectrum's peaks within their semitones, as an angle. Within ±50 cents of 440 Hz."""
+    inside = (_BIN_PITCHES > 60) & (_BIN_PITCHES < 100)
+    pull = np.sum(spectrum[inside] * np.exp(2j * np.pi * _BIN_PITCHES[inside]))
+    if abs(pull) <= 0.01 * spectrum[inside].sum():  # silence, noise and drums have no tuning
+        return STANDARD_TUNING_HZ
+    return round(float(pitch_to_hz(69 + np.angle(pull) / (2 * np.pi))), 2)
+
+
+def _triangles(centres: Doubles, positions: Doubles, half_width: float) -> Floats:
+    weights: Floats = np.maximum(0, 1 - np.abs(centres[:, None] - positions) / half_width).astype(np.float32)
+    return weights
+
+
+@cache
+def _grid_weights() -> Any:
+    import scipy.sparse  # slow to load, and the window should appear first
+
+    return scipy.sparse.csr_array(_triangles(_GRID, _BIN_PITCHES, _GRID[1] - _GRID[0]))

@@ -1,0 +1,1 @@
+"""The collection: what is known of each recording, its stored features, and the search over them."""

@@ -1,0 +1,38 @@
+"""What a search asks and what it returns, in seconds."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+from mirviewer.arrays import Floats
+from mirviewer.library.recording import Recording
+from mirviewer.matching.chance import ChanceLevel, Verdict
+
+SHORTEST_QUERY_SECONDS = 1
+LONGEST_QUERY_SECONDS = 600
+
+
+@dataclass(frozen=True)
+class Passage:
+    file: Path
+    start: float
+    end: float
+
+
+@dataclass(frozen=True)
+class Hit(Passage):
+    cost: float  # mean of 1 − cosine along the warping path
+    shift: int  # semitones by which the hit is higher, −5..6
+    tempo_ratio: float  # above 1: the hit is faster
+    strength: float  # 1: identical; 0: like unrelated music
+    verdict: Verdict
+    is_query: bool  # the query's own passage
+
+
+@dataclass(frozen=True, eq=False)
+class SearchResult:
+    query: Passage
+    hits: list[Hit]
+    recordings: list[Recording]
+    curves: list[Floats]  # per recording, the cost of the best match ending at each frame; infinite where none fits
+    curve_rate: float
+    chance: ChanceLevel

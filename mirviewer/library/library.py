@@ -1,0 +1,107 @@
+"""From a path to its features, computing only what is not stored yet."""
+
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+from threading import Event
+from typing import Self
+
+from threadpoolctl import threadpool_limits
+
+from mirviewer.audio.reader import AudioReader
+from mirviewer.cores import core_count
+from mirviewer.errors import FileError, cause_of, printable
+from mirviewer.features.analysis import Analysis
+from mirviewer.features.catalogue import FEATURES, FeatureChoice, choose_feature
+from mirviewer.features.feature import Feature
+from mirviewer.library.cache import FeatureCache, cache_key
+from mirviewer.library.catalogue import Catalogue, file_stamp
+from mirviewer.library.collection import Collection
+from mirviewer.library.database import Database
+from mirviewer.library.home import Home
+from mirviewer.library.recording import Analysed, Recording
+from mirviewer.progress import Cancelled, Progress, no_progress
+
+
+class Library:
+    """Safe to use from several threads. `notify` hears, once each, of trouble that does not stop the work."""
+
+    def __init__(self, home: Home, notify: Callable[[str], None]) -> None:
+        self._database = Database(home.data / "library.sqlite")
+        self._cache = FeatureCache(home.cache)
+        self._notify = notify
+        self._cache_has_failed = False
+        self.catalogue = Catalogue(self._database)
+        self.collection = Collection(self._database)
+        if self._database.notice:
+            notify(self._database.notice)
+
+    def analyse(self, path: Path, choice: FeatureChoice, progress: Progress = no_progress) -> Analysed:
+        """Raises `FileError` if the file cannot be used."""
+        try:
+            stamp = file_stamp(path)
+            fingerprint = self.catalogue.known_fingerprint(path, stamp)
+            if fingerprint is None:
+                AudioReader(path).close()  # refuses the unusable and the overlong before gigabytes are hashed
+                fingerprint = self.catalogue.take_fingerprint(path, stamp, progress)
+            recording = self.catalogue.recording(path, fingerprint)
+            if recording and (feature := self._cache.load(cache_key(fingerprint, choice, recording.manual_tuning_hz))):
+                return Analysed(recording, feature)
+            return self._compute(path, stamp, fingerprint, choice, progress)
+        except OSError as error:
+            raise FileError(path, cause_of(error)) from error
+
+    def analyse_all(self, paths: Sequence[Path], choice: FeatureChoice) -> Iterator[Analysed | FileError]:
+        """On all cores; the results come in the order of `paths`."""
+        abandoned = Event()
+
+        def stop_if_abandoned(share: float) -> None:
+            if abandoned.is_set():
+                raise Cancelled
+
+        def attempt(path: Path) -> Analysed | FileError:
+            try:
+                return self.analyse(path, choice, stop_if_abandoned)
+            except FileError as error:
+                return error
+
+        with threadpool_limits(1), ThreadPoolExecutor(core_count()) as pool:
+            try:
+                yield from pool.map(attempt, paths)
+            finally:
+                abandoned.set()
+                pool.shutdown(cancel_futures=True)
+
+    def close(self) -> None:
+        self._database.close()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self.close()
+
+    def _compute(self, path: Path, stamp: str, fingerprint: str, choice: FeatureChoice, progress: Progress) -> Analysed:
+        manual_hz = self.catalogue.manual_tuning(fingerprint)
+        analysis = Analysis(path, tuning_hz=manual_hz, progress=progress)
+        # Decoding is most of the work, so the other chroma features come almost free.
+        choices = {choice, *(choose_feature(name) for name, kind in FEATURES.items() if kind.is_chroma)}
+        features = {each: each.kind.compute(analysis, each.settings) for each in choices}
+        if file_stamp(path) != stamp:
+            raise FileError(path, "it changed while it was being read; open it again when it is complete")
+        info = analysis.info
+        sound = (info.duration, info.sample_rate, info.channels, info.tags)
+        recording = Recording(path, fingerprint, *sound, analysis.estimated_tuning_hz, manual_hz, analysis.warning)
+        for each, feature in features.items():
+            self._keep(cache_key(fingerprint, each, manual_hz), feature)
+        self.catalogue.store(recording)
+        return Analysed(recording, features[choice])
+
+    def _keep(self, key: str, feature: Feature) -> None:
+        try:
+            self._cache.store(key, feature)
+        except OSError as error:
+            if not self._cache_has_failed:
+                self._cache_has_failed = True
+                place = printable(self._cache.folder)
+                self._notify(f"{place}: features cannot be stored ({cause_of(error)}) and will be computed each time")

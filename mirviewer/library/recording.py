@@ -1,0 +1,30 @@
+"""What is known of a recording once it has been read."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+from mirviewer.audio.info import Tags
+from mirviewer.features.feature import Feature
+
+
+@dataclass(frozen=True)
+class Recording:
+    path: Path
+    fingerprint: str  # SHA-256 of the file: the same wherever it is moved
+    duration: float
+    sample_rate: int
+    channels: int
+    tags: Tags
+    estimated_tuning_hz: float
+    manual_tuning_hz: float | None
+    warning: str  # damage that could be read past
+
+    @property
+    def tuning_hz(self) -> float:
+        return self.manual_tuning_hz or self.estimated_tuning_hz
+
+
+@dataclass(frozen=True, eq=False)
+class Analysed:
+    recording: Recording
+    feature: Feature

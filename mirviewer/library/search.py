@@ -1,0 +1,107 @@
+"""The search for a passage in analysed recordings."""
+
+import os
+from collections.abc import Sequence
+
+import numpy as np
+
+from mirviewer.arrays import Floats
+from mirviewer.errors import FileError, QueryError, printable
+from mirviewer.features.catalogue import FeatureKind
+from mirviewer.features.frames import flat_frames, unit_frames
+from mirviewer.library.hits import LONGEST_QUERY_SECONDS, SHORTEST_QUERY_SECONDS, Hit, Passage, SearchResult
+from mirviewer.library.recording import Analysed, Recording
+from mirviewer.matching.chance import background_sample, chance_level
+from mirviewer.matching.search import best_matches, matching_curves, query_variants
+from mirviewer.progress import Progress, no_progress
+from mirviewer.times import format_span, format_time
+
+
+def search(
+    source: Analysed,
+    start: float | None,
+    end: float | None,
+    collection: Sequence[Analysed],
+    kind: FeatureKind,
+    *,
+    transpose: bool = True,
+    top: int = 20,
+    most_by_chance: int | None = None,
+    progress: Progress = no_progress,
+) -> SearchResult:
+    """The `top` best places for a passage of `source`, stopping early after `most_by_chance` mere chance hits."""
+    passage = query_passage(source.recording, start, end)
+    rate = source.feature.rate
+    query, query_start = _sounding_frames(_comparable(source, kind), rate, passage)
+    frames = query.shape[1]
+    recordings = [_comparable(each, kind) for each in collection]
+    transpose = transpose and kind.is_chroma
+
+    variants = query_variants(query, transpose=transpose)
+    curves = matching_curves(variants, recordings, progress)
+    sample = background_sample(recordings, frames, rate)
+    if all(values.shape[1] < frames for values in sample):
+        sample.append(query)
+    background = matching_curves(query_variants(query[:, ::-1], transpose=transpose), sample, lambda _: progress(1))
+    seconds_searched = sum(each.recording.duration for each in collection)
+    chance = chance_level([curve.costs for curve in background], frames, seconds_searched)
+
+    hits: list[Hit] = []
+    for match in best_matches(variants, recordings, curves):
+        progress(1)
+        recording = collection[match.recording].recording
+        hit_start, hit_end = match.first / rate, min(match.last / rate, recording.duration)
+        shared = min(hit_end, query_start + (frames - 1) / rate) - max(hit_start, query_start)
+        is_query = shared > (frames - 1) / rate / 2 and _is_same_file(recording, source.recording)
+        tempo_ratio = (frames - 1) / max(match.last - match.first, 1)
+        rating = (chance.strength(match.cost), chance.verdict(match.cost))
+        hits.append(Hit(recording.path, hit_start, hit_end, match.cost, match.shift, tempo_ratio, *rating, is_query))
+        if len(hits) >= top or sum(hit.verdict == "chance" for hit in hits) == most_by_chance:
+            break
+    searched = [each.recording for each in collection]
+    return SearchResult(passage, hits, searched, [curve.costs for curve in curves], rate, chance)
+
+
+def query_passage(recording: Recording, start: float | None, end: float | None) -> Passage:
+    """The passage, cut to the recording. `QueryError` blames the times, `FileError` the file."""
+    if recording.duration < SHORTEST_QUERY_SECONDS:
+        raise FileError(recording.path, f"it is too short to search for; the least is {SHORTEST_QUERY_SECONDS} s")
+    passage = Passage(recording.path, start or 0.0, recording.duration if end is None else min(end, recording.duration))
+    length = passage.end - passage.start
+    if not 0 <= passage.start < recording.duration:
+        cause = f"the passage starts outside the recording, which is {format_time(recording.duration, 1)} long"
+    elif length <= 0:
+        cause = "the passage must end after its start"
+    elif length < SHORTEST_QUERY_SECONDS - 1e-6:
+        cause = f"the passage is too short; select at least {SHORTEST_QUERY_SECONDS} s, better 10"
+    elif length > LONGEST_QUERY_SECONDS:
+        cause = f"the passage is too long; select at most {LONGEST_QUERY_SECONDS // 60} minutes"
+    else:
+        return passage
+    raise QueryError(f"{printable(recording.path)}: {cause}")
+
+
+def warm_up() -> None:
+    """Compile or load the kernel, so that the first search does not wait for it."""
+    values = np.ones((12, 4), np.float32)
+    matching_curves(query_variants(values, transpose=False), [values])
+
+
+def _comparable(analysed: Analysed, kind: FeatureKind) -> Floats:
+    return analysed.feature.values if kind.is_chroma else unit_frames(analysed.feature.values)
+
+
+def _sounding_frames(values: Floats, rate: float, passage: Passage) -> tuple[Floats, float]:
+    """The passage's frames without silence at either end, which would match any other silence, and their start."""
+    first = round(passage.start * rate)
+    frames = values[:, first : round(passage.end * rate) + 1]
+    if frames.shape[1] < 2:
+        raise QueryError(f"{printable(passage.file)}: the passage is shorter than two frames of this feature")
+    sounding = np.flatnonzero(~flat_frames(frames))
+    if len(sounding) < max(2, SHORTEST_QUERY_SECONDS * rate / 2):
+        raise FileError(passage.file, f"the passage {format_span(passage.start, passage.end, 1)} is silent")
+    return frames[:, sounding[0] : sounding[-1] + 1], (first + int(sounding[0])) / rate
+
+
+def _is_same_file(one: Recording, other: Recording) -> bool:
+    return one.fingerprint == other.fingerprint and os.path.realpath(one.path) == os.path.realpath(other.path)

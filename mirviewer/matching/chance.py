@@ -1,0 +1,63 @@
+"""Telling a real match from the best that chance has to offer.
+
+The query played backwards has the same harmonies and the same rate of change but is nobody's music. Its costs
+against a sample of the collection show how unrelated passages score. The best of many unrelated passages lies about
+√(2 ln seconds searched) spreads below their median, for any feature and query length; a real match lies well beyond.
+"""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Literal, TypeAlias
+
+import numpy as np
+
+from mirviewer.arrays import Floats
+
+Verdict: TypeAlias = Literal["clear", "possible", "chance"]
+
+_SAMPLE_RECORDINGS, _SAMPLE_SECONDS = 10, 90
+_SHORTEST_COUNTED_SECONDS = 120
+_COST_AGAINST_SILENCE = 0.98
+
+
+@dataclass(frozen=True)
+class ChanceLevel:
+    typical_cost: float
+    spread: float
+    luckiest_cost: float
+
+    @property
+    def clear_cost(self) -> float:
+        """Matches up to this cost are clear."""
+        return max(min(self.luckiest_cost - self.spread, 0.68 * self.typical_cost), 0.05 * self.typical_cost)
+
+    def strength(self, cost: float) -> float:
+        """1 for an identical passage, 0 for one no closer than unrelated music usually is."""
+        return min(1.0, max(0.0, 1 - cost / self.typical_cost))
+
+    def verdict(self, cost: float) -> Verdict:
+        if cost <= self.clear_cost:
+            return "clear"
+        stands_out = cost <= min(self.luckiest_cost - self.spread / 2, 0.75 * self.typical_cost)
+        # Short passages cannot stand out, however alike they are.
+        very_alike = cost <= min(self.luckiest_cost + self.spread / 2, 0.45 * self.typical_cost)
+        return "possible" if stands_out or very_alike else "chance"
+
+
+def background_sample(recordings: Sequence[Floats], query_frames: int, rate: float) -> list[Floats]:
+    """The middles of a few recordings spread over the collection."""
+    length = max(round(_SAMPLE_SECONDS * rate), 3 * query_frames)
+    chosen = recordings[:: math.ceil(len(recordings) / _SAMPLE_RECORDINGS) or 1]
+    return [values[:, max(0, (values.shape[1] - length) // 2) :][:, :length] for values in chosen]
+
+
+def chance_level(background: Sequence[Floats], query_frames: int, seconds_searched: float) -> ChanceLevel:
+    """From the reversed query's curves, of which at least one must have a finite cost."""
+    # Near a recording's start only squeezed paths fit, which cost more than is typical.
+    costs = np.concatenate([curve[min(query_frames, len(curve) * 3 // 4) :] for curve in background])
+    sounding = costs[costs < _COST_AGAINST_SILENCE]
+    one_spread_below, median = np.percentile(sounding if len(sounding) else costs[np.isfinite(costs)], [16, 50])
+    spread = float(median - one_spread_below)
+    luck = math.sqrt(2 * math.log(max(seconds_searched, _SHORTEST_COUNTED_SECONDS)))
+    return ChanceLevel(max(float(median), 1e-3), spread, float(median) - luck * spread)

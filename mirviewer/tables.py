@@ -1,0 +1,82 @@
+"""Reading delimited text as people and spreadsheets really save it."""
+
+import codecs
+import csv
+import io
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from mirviewer.errors import FileError, cause_of
+
+MAX_MEGABYTES = 16
+_SEPARATORS = ",;\t|"
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+@dataclass(frozen=True)
+class Row:
+    line: int
+    cells: dict[str, str]
+
+
+def read_text(path: Path) -> str:
+    """UTF-8, UTF-16 or UTF-32, else Windows-1252."""
+    try:
+        with path.open("rb") as file:
+            data = file.read((MAX_MEGABYTES << 20) + 1)
+    except OSError as error:
+        raise FileError(path, cause_of(error)) from error
+    if len(data) > MAX_MEGABYTES << 20:
+        raise FileError(path, f"it is larger than the limit of {MAX_MEGABYTES} MB for a table")
+    if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
+        raise FileError(path, "it is a spreadsheet workbook; save it as CSV")
+    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None)
+    if encoding is None and data.count(0) > len(data) // 4:
+        encoding = "utf-16-le" if data[1::2].count(0) > data[::2].count(0) else "utf-16-be"
+    try:
+        text = data.decode(encoding or "utf-8")
+    except UnicodeDecodeError:
+        text = data.decode("cp1252", "replace")
+    return text.lstrip("\ufeff").rstrip("\x1a\0")
+
+
+def read_table(path: Path, columns: Sequence[str]) -> list[Row]:
+    """The rows below the first line that names all `columns`, in any order and letter case. Empty rows are left out."""
+    text = read_text(path)
+    for separator in _SEPARATORS:
+        reader = csv.reader(io.StringIO(text, newline=None), delimiter=separator, skipinitialspace=True)
+        try:
+            lines = [(reader.line_num, [cell.strip() for cell in cells]) for cells in reader]
+        except csv.Error:
+            continue
+        for place, (_, cells) in enumerate(lines):
+            if set(columns) <= set(header := _column_names(cells)):
+                body = [(line, cells) for line, cells in lines[place + 1 :] if _is_data(cells, header)]
+                return [_row(path, line, cells, header) for line, cells in body]
+    raise FileError(path, f"no line names the columns {', '.join(columns)}")
+
+
+def _column_names(cells: list[str]) -> list[str]:
+    """`Start (s)` is `start`."""
+    names = [re.sub(r"^#\s*|\s*[(\[].*", "", cell).lower() for cell in cells]
+    while names and not names[-1]:
+        names.pop()
+    return names
+
+
+def _is_data(cells: list[str], header: list[str]) -> bool:
+    is_comment = bool(cells) and cells[0].startswith("#") and (cells[0].startswith("# ") or not any(cells[1:]))
+    return any(cells) and not is_comment and _column_names(cells) != header
+
+
+def _row(path: Path, line: int, cells: list[str], header: list[str]) -> Row:
+    if any(cells[len(header) :]):
+        raise FileError(path, f"line {line} has more cells than the header; put quotes around cells with a separator")
+    return Row(line, dict(zip(header, cells + [""] * len(header), strict=False)))

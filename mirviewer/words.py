@@ -1,0 +1,18 @@
+"""Numbers in the words of a musician."""
+
+
+def counted(count: int, noun: str, plural: str = "") -> str:
+    return f"{count:,} {noun if count == 1 else plural or noun + 's'}"
+
+
+def signed(number: int) -> str:
+    return f"{number:+d}".replace("-", "−") if number else "0"
+
+
+def describe_shift(semitones: int) -> str:
+    return f"{signed(semitones)} semitone{'' if abs(semitones) == 1 else 's'}" if semitones else "same key"
+
+
+def describe_tempo(ratio: float) -> str:
+    percent = round(100 * (ratio - 1))
+    return f"{abs(percent)} % {'faster' if percent > 0 else 'slower'}" if abs(percent) > 1 else "same tempo"
