@@ -20,8 +20,8 @@ class FileError(MirviewerError):
         return f"{printable(self.path)}: {self.cause}"
 
 
-class QueryError(MirviewerError):
-    """A passage that cannot be searched for."""
+class QueryError(FileError):
+    """Times that give no passage to search for: outside the recording, too close or too far apart."""
 
 
 def printable(name: str | Path) -> str:

@@ -37,6 +37,11 @@ class Collection:
             unused = [folder for folder in self.folders() if folder not in in_use]
             sql.executemany("DELETE FROM collection_folders WHERE path = ?", _rows(unused))
 
+    def clear(self) -> None:
+        with self._database.transaction() as sql:
+            sql.execute("DELETE FROM collection")
+            sql.execute("DELETE FROM collection_folders")
+
     def forget_former_places(self, recording: Recording) -> list[Path]:
         """Drop the entries that this recording left behind when it was moved, and say which."""
         query = "SELECT path FROM files JOIN collection USING (path) WHERE fingerprint = ? AND NOT removed"

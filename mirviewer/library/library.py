@@ -20,6 +20,7 @@ from mirviewer.library.collection import Collection
 from mirviewer.library.database import Database
 from mirviewer.library.home import Home
 from mirviewer.library.recording import Analysed, Recording
+from mirviewer.library.turns import Turns
 from mirviewer.progress import Cancelled, Progress, no_progress
 
 
@@ -29,6 +30,7 @@ class Library:
     def __init__(self, home: Home, notify: Callable[[str], None]) -> None:
         self._database = Database(home.data / "library.sqlite")
         self._cache = FeatureCache(home.cache)
+        self._turns = Turns()
         self._notify = notify
         self._cache_has_failed = False
         self.catalogue = Catalogue(self._database)
@@ -38,18 +40,8 @@ class Library:
 
     def analyse(self, path: Path, choice: FeatureChoice, progress: Progress = no_progress) -> Analysed:
         """Raises `FileError` if the file cannot be used."""
-        try:
-            stamp = file_stamp(path)
-            fingerprint = self.catalogue.known_fingerprint(path, stamp)
-            if fingerprint is None:
-                AudioReader(path).close()  # refuses the unusable and the overlong before gigabytes are hashed
-                fingerprint = self.catalogue.take_fingerprint(path, stamp, progress)
-            recording = self.catalogue.recording(path, fingerprint)
-            if recording and (feature := self._cache.load(cache_key(fingerprint, choice, recording.manual_tuning_hz))):
-                return Analysed(recording, feature)
-            return self._compute(path, stamp, fingerprint, choice, progress)
-        except OSError as error:
-            raise FileError(path, cause_of(error)) from error
+        with self._turns.take(path, progress) as shared_progress:
+            return self._analyse(path, choice, shared_progress)
 
     def analyse_all(self, paths: Sequence[Path], choice: FeatureChoice) -> Iterator[Analysed | FileError]:
         """On all cores; the results come in the order of `paths`."""
@@ -80,6 +72,20 @@ class Library:
 
     def __exit__(self, *exception: object) -> None:
         self.close()
+
+    def _analyse(self, path: Path, choice: FeatureChoice, progress: Progress) -> Analysed:
+        try:
+            stamp = file_stamp(path)
+            fingerprint = self.catalogue.known_fingerprint(path, stamp)
+            if fingerprint is None:
+                AudioReader(path).close()  # refuses the unusable and the overlong before gigabytes are hashed
+                fingerprint = self.catalogue.take_fingerprint(path, stamp, progress)
+            recording = self.catalogue.recording(path, fingerprint)
+            if recording and (feature := self._cache.load(cache_key(fingerprint, choice, recording.manual_tuning_hz))):
+                return Analysed(recording, feature)
+            return self._compute(path, stamp, fingerprint, choice, progress)
+        except OSError as error:
+            raise FileError(path, cause_of(error)) from error
 
     def _compute(self, path: Path, stamp: str, fingerprint: str, choice: FeatureChoice, progress: Progress) -> Analysed:
         manual_hz = self.catalogue.manual_tuning(fingerprint)

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from mirviewer.arrays import Floats
-from mirviewer.errors import FileError, QueryError, printable
+from mirviewer.errors import FileError, QueryError
 from mirviewer.features.catalogue import FeatureKind
 from mirviewer.features.frames import flat_frames, unit_frames
 from mirviewer.library.hits import LONGEST_QUERY_SECONDS, SHORTEST_QUERY_SECONDS, Hit, Passage, SearchResult
@@ -78,7 +78,7 @@ def query_passage(recording: Recording, start: float | None, end: float | None) 
         cause = f"the passage is too long; select at most {LONGEST_QUERY_SECONDS // 60} minutes"
     else:
         return passage
-    raise QueryError(f"{printable(recording.path)}: {cause}")
+    raise QueryError(recording.path, cause)
 
 
 def warm_up() -> None:
@@ -96,7 +96,7 @@ def _sounding_frames(values: Floats, rate: float, passage: Passage) -> tuple[Flo
     first = round(passage.start * rate)
     frames = values[:, first : round(passage.end * rate) + 1]
     if frames.shape[1] < 2:
-        raise QueryError(f"{printable(passage.file)}: the passage is shorter than two frames of this feature")
+        raise QueryError(passage.file, "the passage is shorter than two frames of this feature")
     sounding = np.flatnonzero(~flat_frames(frames))
     if len(sounding) < max(2, SHORTEST_QUERY_SECONDS * rate / 2):
         raise FileError(passage.file, f"the passage {format_span(passage.start, passage.end, 1)} is silent")

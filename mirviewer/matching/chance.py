@@ -29,8 +29,11 @@ class ChanceLevel:
 
     @property
     def clear_cost(self) -> float:
-        """Matches up to this cost are clear."""
-        return max(min(self.luckiest_cost - self.spread, 0.68 * self.typical_cost), 0.05 * self.typical_cost)
+        """Matches up to this cost are clear: alike and beyond chance, or less alike and far beyond it."""
+        alike = min(self.luckiest_cost - self.spread, 0.52 * self.typical_cost)
+        far_beyond = min(self.luckiest_cost - 3 * self.spread, 0.7 * self.typical_cost)
+        identical = 0.05 * self.typical_cost
+        return max(alike, far_beyond, identical)
 
     def strength(self, cost: float) -> float:
         """1 for an identical passage, 0 for one no closer than unrelated music usually is."""

@@ -1,0 +1,123 @@
+"""Starting and ending the program with a window."""
+
+import ctypes.util
+import gc
+import os
+import signal
+import sys
+import traceback
+from collections.abc import Sequence
+from functools import partial
+from pathlib import Path
+from types import TracebackType
+
+from PySide6.QtCore import QBuffer, QTimer
+from PySide6.QtGui import QIcon
+from PySide6.QtWidgets import QApplication
+from threadpoolctl import threadpool_limits
+
+from mirviewer.audio.player import Player
+from mirviewer.errors import FileError, MirviewerError, cause_of
+from mirviewer.files import written_atomically
+from mirviewer.gui.demo import RESOURCES
+from mirviewer.gui.garbage import GarbageCollector
+from mirviewer.gui.jobs import Job
+from mirviewer.gui.state import Span
+from mirviewer.gui.window import MainWindow
+from mirviewer.gui.workbench import Workbench
+from mirviewer.library.home import Home
+
+_WARM_UP_DELAY_MS = 800
+_IDLE_POLL_MS = 100
+# How long a busy worker may keep the sound callback or the GUI thread waiting for the interpreter.
+_SWITCH_SECONDS = 0.001
+
+
+def run_window(paths: Sequence[Path], *, demo: bool, query: Span | None, screenshot: Path | None) -> int:
+    _require_screen(may_go_without=screenshot is not None)
+    application = QApplication(["mirviewer"])
+    window = start_window(application)
+    bench = window.bench
+    if demo:
+        bench.open_demo(query)
+    else:
+        bench.opener.restore()
+        if paths:
+            bench.opener.open(paths, partial(bench.search_for, query) if query else None)
+    for number in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(number, lambda *_: bench.jobs.post(window.close))
+    if screenshot:
+        return _save_screenshot(application, window, screenshot)
+    return application.exec()
+
+
+def start_window(application: QApplication) -> MainWindow:
+    sys.setswitchinterval(_SWITCH_SECONDS)
+    threadpool_limits(1)  # the pool already fills the cores
+    application.setStyle("Fusion")
+    application.setWindowIcon(QIcon(str(RESOURCES / "mirviewer.svg")))
+    bench = Workbench(Home.default(), Player())
+    sys.excepthook = partial(_report_unexpected, bench)
+    window = MainWindow(bench)
+    window.closed.connect(application.quit)
+    GarbageCollector(bench).setParent(window)
+    window.show()
+    QTimer.singleShot(_WARM_UP_DELAY_MS, window, lambda: bench.jobs.start(_warm_up, lambda _: gc.freeze(), print))
+    return window
+
+
+def _warm_up(job: Job) -> None:
+    from mirviewer.library.search import warm_up
+
+    warm_up()
+
+
+def _require_screen(*, may_go_without: bool) -> None:
+    """Where Qt finds no way to a screen it aborts the process, so look first."""
+    if sys.platform != "linux" or os.environ.get("QT_QPA_PLATFORM") or os.environ.get("WAYLAND_DISPLAY"):
+        return
+    if os.environ.get("DISPLAY"):
+        if not ctypes.util.find_library("xcb-cursor"):
+            raise MirviewerError("the window needs a system library (on Debian or Ubuntu: apt install libxcb-cursor0)")
+    elif may_go_without:
+        os.environ["QT_QPA_PLATFORM"] = "offscreen"
+    else:
+        raise MirviewerError("there is no screen to show the window on; see --help for commands that need none")
+
+
+def _report_unexpected(
+    bench: Workbench, kind: type[BaseException], error: BaseException, trace: TracebackType | None
+) -> None:
+    traceback.print_exception(kind, error, trace)
+    bench.jobs.post(partial(bench.state.noticed.emit, f"Something went wrong ({error!r}). You can carry on working."))
+
+
+def _save_screenshot(application: QApplication, window: MainWindow, path: Path) -> int:
+    """Whatever went wrong on the way is reported, as nobody is watching the window."""
+    bench = window.bench
+    problems: list[str] = []
+    bench.state.noticed.connect(problems.append)
+    image = QBuffer()
+    idle_polls = 0
+
+    def poll() -> None:
+        nonlocal idle_polls
+        idle_polls = 0 if bench.busy else idle_polls + 1
+        if idle_polls == 3:  # by now the status bar has caught up too
+            window.grab().save(image, path.suffix[1:].upper())
+            window.close()
+
+    timer = QTimer(window, interval=_IDLE_POLL_MS)
+    timer.timeout.connect(poll)
+    timer.start()
+    application.exec()
+    if image.size() == 0:
+        raise FileError(path, "the window was closed before the picture was taken")
+    try:
+        with written_atomically(path) as file:
+            file.write(image.data().data())
+    except OSError as error:
+        raise FileError(path, f"it cannot be written ({cause_of(error)})") from error
+    if problem := next(filter(None, [*problems, bench.viewer.problem, bench.searcher.problem]), None):
+        raise MirviewerError(problem)
+    return 0

@@ -1,0 +1,224 @@
+"""Keeps the pictures of the shown recording up to date with it and with the settings."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from PySide6.QtCore import QObject, QTimer, Signal
+
+from mirviewer.errors import MirviewerError
+from mirviewer.features.catalogue import FeatureChoice
+from mirviewer.features.spectrogram import SpectrogramSettings
+from mirviewer.gui.controllers.features import FeatureChoices
+from mirviewer.gui.controllers.importer import Importer
+from mirviewer.gui.controllers.survey import Survey, chroma_picture, detail, survey, tempogram_picture
+from mirviewer.gui.jobs import Job, Jobs, Result
+from mirviewer.gui.plots.picture import Picture
+from mirviewer.gui.preferences import Preferences
+from mirviewer.gui.state import State
+from mirviewer.library.library import Library
+from mirviewer.library.recording import Recording
+from mirviewer.rhythm.tempogram import TempogramSettings
+
+_KEPT_BYTES = 100_000_000
+_FINEST_COLUMN_RATE = 1000
+_DETAIL_DELAY_MS = 60
+
+
+@dataclass(eq=False)
+class Pictures:
+    survey: Survey | None = None
+    detail: Picture | None = None
+    chroma: Picture | None = None
+    chroma_choice: FeatureChoice | None = None
+    tempogram: Picture | None = None
+    tempogram_settings: TempogramSettings | None = None
+    fingerprint: str = ""
+
+    @property
+    def nbytes(self) -> int:
+        pictures = (self.survey.spectrogram if self.survey else None, self.detail, self.chroma, self.tempogram)
+        return sum(picture.nbytes for picture in pictures if picture)
+
+
+class Viewer(QObject):
+    changed = Signal()
+
+    def __init__(
+        self,
+        state: State,
+        library: Library,
+        importer: Importer,
+        features: FeatureChoices,
+        jobs: Jobs,
+        preferences: Preferences,
+    ) -> None:
+        super().__init__()
+        self.pictures = Pictures()
+        self.problem = ""
+        self.stopped = False
+        self.spectrogram_settings = preferences.get_settings("spectrogram/analysis", SpectrogramSettings())
+        self.tempogram_settings = preferences.get_settings("tempogram/analysis", TempogramSettings())
+        self._state, self._library, self._importer = state, library, importer
+        self._features, self._jobs, self._preferences = features, jobs, preferences
+        self._running: dict[str, Job] = {}
+        self._recent: dict[Path, Pictures] = {}  # makes going back and forth between hits immediate
+        self._detail_pixels = 0
+        self._detail_timer = QTimer(self, interval=_DETAIL_DELAY_MS, singleShot=True)
+        self._detail_timer.timeout.connect(self._sharpen)
+        state.shown_changed.connect(self._change_recording)
+        features.changed.connect(self._load_chroma)
+
+    @property
+    def busy(self) -> bool:
+        return bool(self._running) or self._detail_timer.isActive()
+
+    def set_spectrogram_settings(self, settings: SpectrogramSettings) -> None:
+        self.spectrogram_settings = settings
+        self._preferences.set_settings("spectrogram/analysis", settings)
+        self._cancel("survey", "detail")
+        self._complete()
+
+    def set_tempogram_settings(self, settings: TempogramSettings) -> None:
+        self.tempogram_settings = settings
+        self._preferences.set_settings("tempogram/analysis", settings)
+        self._cancel("tempogram")
+        self._complete()
+
+    def set_tuning(self, tuning_hz: float | None) -> None:
+        """None returns to the estimate."""
+        if recording := self._state.recording:
+
+            def stored(_: None) -> None:
+                entries = self._importer.entries.values()
+                copies = [e.path for e in entries if e.recording and e.recording.fingerprint == recording.fingerprint]
+                self._importer.refresh(copies)
+                self._load_chroma()
+
+            store = self._library.catalogue.set_manual_tuning
+            self._jobs.start(lambda job: store(recording.fingerprint, tuning_hz), stored, self._fail)
+
+    def want_detail(self, pixels: int) -> None:
+        """Ask for a spectrogram with about this many columns in view, once the view has come to rest."""
+        self._detail_pixels = pixels
+        self._detail_timer.start()
+
+    def stop(self) -> None:
+        self.stopped = bool(self._running)
+        self._cancel(*self._running)
+        self.changed.emit()
+
+    def resume(self) -> None:
+        self.problem, self.stopped = "", False
+        self._load_chroma()
+        self._complete()
+        self.changed.emit()
+
+    def _change_recording(self) -> None:
+        self._cancel(*self._running)
+        path = self._state.path
+        self.pictures = self._recent.pop(path, Pictures()) if path else Pictures()
+        while sum(pictures.nbytes for pictures in self._recent.values()) > _KEPT_BYTES:
+            del self._recent[next(iter(self._recent))]
+        if path:
+            self._recent[path] = self.pictures
+        self.resume()
+
+    def _complete(self) -> None:
+        """Start whatever is missing or out of date."""
+        path, pictures, done = self._state.path, self.pictures, self.pictures.survey
+        if path is None or self.problem or self.stopped:
+            return
+        settings = self.spectrogram_settings
+        if "survey" not in self._running and (done is None or done.novelty is None or done.settings != settings):
+
+            def work(job: Job) -> Survey:
+                return survey(path, settings, job.progress, partial(job.deliver, self._take_survey))
+
+            self._start("survey", work, self._take_survey, "Drawing")
+        rhythm, novelty = self.tempogram_settings, done.novelty if done else None
+        if "tempogram" not in self._running and novelty is not None and pictures.tempogram_settings != rhythm:
+
+            def take(picture: Picture) -> None:
+                pictures.tempogram, pictures.tempogram_settings = picture, rhythm
+
+            self._start("tempogram", lambda job: tempogram_picture(novelty, rhythm, job.progress), take, "Drawing")
+
+    def _take_survey(self, done: Survey) -> None:
+        if self.pictures.survey and self.pictures.survey.settings != done.settings:
+            self.pictures.detail = None
+        self.pictures.survey = done
+        if self._state.recording is None and done.duration != self._state.duration:
+            self._state.set_duration(done.duration)
+        self.changed.emit()
+
+    def _load_chroma(self) -> None:
+        """Always asks the library, which notices a file that has changed or vanished."""
+        path, choice = self._state.path, self._features.viewed
+        if path is None or self.stopped:
+            return
+
+        def work(job: Job) -> tuple[Recording, Picture]:
+            analysed = self._library.analyse(path, choice, job.progress)
+            return analysed.recording, chroma_picture(analysed.feature)
+
+        def take(outcome: tuple[Recording, Picture]) -> None:
+            recording, picture = outcome
+            if self.pictures.fingerprint not in ("", recording.fingerprint):
+                self._cancel(*self._running)
+                self.pictures = self._recent[path] = Pictures()
+            self.pictures.fingerprint = recording.fingerprint
+            self.pictures.chroma, self.pictures.chroma_choice = picture, choice
+            self._state.set_recording(recording)
+            entry = self._importer.entries.get(path)
+            if entry and (entry.problem or (entry.analysed and entry.recording != recording)):
+                self._importer.refresh([path])
+
+        self._start("chroma", work, take, "Analysing")
+
+    def _sharpen(self) -> None:
+        path, done, have = self._state.path, self.pictures.survey, self.pictures.detail
+        start, end = self._state.view
+        rate = min(math.ceil(self._detail_pixels / (end - start)), _FINEST_COLUMN_RATE)
+        if path is None or done is None or self.problem or rate <= 1.4 * done.spectrogram.column_rate:
+            return
+        # Columns reach slightly less far than the recording, and the margin covers a page turn.
+        covered = have and have.start <= start and have.end >= min(end + (end - start) / 4, self._state.duration - 0.3)
+        if have and covered and rate <= 1.4 * have.column_rate:
+            return
+        span = (start - (end - start) / 2, end + (end - start))
+
+        def take(picture: Picture | None) -> None:
+            if picture is None:
+                self._detail_pixels = 0
+            elif self.pictures.survey and self.pictures.survey.settings == done.settings:
+                self.pictures.detail = picture
+
+        self._start("detail", lambda job: detail(path, done.settings, span, rate, job.progress), take, "")
+
+    def _start(self, name: str, work: Callable[[Job], Result], take: Callable[[Result], None], title: str) -> None:
+        def finish(result: Any) -> None:
+            del self._running[name]
+            take(result)
+            self._complete()
+            self.changed.emit()
+
+        self._cancel(name)
+        self._running[name] = self._jobs.start(work, finish, self._fail, title=title)
+
+    def _cancel(self, *names: str) -> None:
+        for name in names:
+            if job := self._running.pop(name, None):
+                job.cancel()
+
+    def _fail(self, error: MirviewerError) -> None:
+        self._cancel(*self._running)
+        self.problem, self.pictures = str(error), Pictures()
+        if path := self._state.path:
+            self._recent[path] = self.pictures
+            if path in self._importer.entries and self._importer.entries[path].analysed:
+                self._importer.refresh([path])
+        self.changed.emit()

@@ -1,0 +1,232 @@
+"""The matching curve: the recordings of the collection side by side."""
+
+import numpy as np
+import pyqtgraph as pg
+from PySide6.QtCore import QPointF, QRectF, Qt
+from PySide6.QtGui import QColor, QMouseEvent, QPainter, QPen
+
+from mirviewer.arrays import Floats, Integers
+from mirviewer.gui.names import full_title_of, subtitle_of, title_of
+from mirviewer.gui.plots.axes import multiples
+from mirviewer.gui.plots.plot import Plot
+from mirviewer.gui.state import fitted, zoomed
+from mirviewer.gui.theme import translucent
+from mirviewer.gui.workbench import Workbench
+from mirviewer.library.hits import Hit, SearchResult
+from mirviewer.times import format_span, format_time
+from mirviewer.words import describe_shift, describe_tempo
+
+HELP = (
+    "All recordings side by side. At each moment the curve shows how well a passage that ends there matches the "
+    "query: 100 % is identical, 0 % is like unrelated music. (It is the cost of dynamic time warping, turned upside "
+    "down.) Peaks above the dashed line are clear matches. Click a dot to hear that hit. The wheel zooms and "
+    "dragging moves the curve."
+)
+_STRENGTHS = (-0.12, 1.16)
+_HIT_REACH_PIXELS = 8
+_NARROWEST_FRAMES = 50
+_NARROWEST_NAME_PIXELS = 44
+
+
+class CurvePanel(Plot):
+    """Its x values are frames, counted through all recordings."""
+
+    def __init__(self, bench: Workbench) -> None:
+        super().__init__(bench.state)
+        self._searcher, self._transport = bench.searcher, bench.transport
+        self._result: SearchResult | None = None
+        self._costs: Floats = np.zeros(0, np.float32)
+        self._borders: Integers = np.zeros(1, np.int64)
+        self._hits: list[tuple[Hit, float]] = []
+        self._press: tuple[float, float] | None = None
+        self._image = pg.ImageItem(axisOrder="row-major")
+        self.box.addItem(self._image)
+        self.left_axis.relabel(_strength_ticks)
+        self.bottom_axis.relabel(lambda low, high, room: [])  # its room holds the recordings' names
+        self.state.result_changed.connect(self._take_result)
+        self.state.hit_changed.connect(self._reveal_hit)
+        self.state.shown_changed.connect(self.redraw)
+        self._take_result()
+
+    def marker_position(self, hit: Hit) -> QPointF:
+        return self._marker(hit, next(frame for each, frame in self._hits if each == hit))
+
+    def redraw(self) -> None:
+        self.set_ranges(self.x_range, _STRENGTHS)
+        size = (self.area.size() * self.devicePixelRatioF()).toSize()
+        self._image.setVisible(not self.message)
+        if self._result is None or self.message or size.isEmpty():
+            return
+        # The best of each pixel's frames, so that no peak is lost however many hours are in view.
+        start, end = self.x_range
+        firsts = np.linspace(start, end, size.width(), endpoint=False).astype(int)
+        costs = np.minimum.reduceat(self._costs[: int(np.ceil(end))], firsts)
+        heights = np.linspace(*_STRENGTHS, size.height())[:, None]
+        filled = heights <= 1 - costs / self._result.chance.typical_cost
+        table = np.array([QColor(colour).getRgb() for colour in (self.state.theme.base, self.state.theme.curve)])
+        self._image.setImage(filled.view(np.uint8), autoLevels=False, levels=(0, 1), lut=table[:, :3].astype(np.uint8))
+        self._image.setRect(QRectF(start, _STRENGTHS[0], end - start, _STRENGTHS[1] - _STRENGTHS[0]))
+
+    def paint_marks(self, painter: QPainter) -> None:
+        if self._result is None:
+            return
+        self._paint_recordings(painter, self._result)
+        level = self.pixel_y(self._result.chance.strength(self._result.chance.clear_cost))
+        painter.setPen(QPen(translucent(self.state.theme.hit, 0.7), 1, Qt.PenStyle.DashLine))
+        painter.drawLine(QPointF(self.area.left(), level), QPointF(self.area.right(), level))
+        self._paint_hits(painter)
+
+    def describe(self, point: QPointF) -> str:
+        if self._result is None:
+            return ""
+        index, time = self._place_at(point.x())
+        recording = self._result.recordings[index]
+        name = full_title_of(recording.path, recording)
+        if hit := self._hit_near(point):
+            name = full_title_of(hit.file, next(each for each in self._result.recordings if each.path == hit.file))
+            facts = f"{100 * hit.strength:.0f} %   {describe_shift(hit.shift)}   {describe_tempo(hit.tempo_ratio)}"
+            return f"{name}   {format_span(hit.start, hit.end)}   {facts}"
+        cost = float(self._costs[min(max(0, int(self.x_at(point.x()))), len(self._costs) - 1)])
+        value = f"{100 * self._result.chance.strength(cost):.0f} % (cost {cost:.2f})" if np.isfinite(cost) else ""
+        return f"{name}   {format_time(time, 1)}   {value}"
+
+    def zoom(self, factor: float, point: QPointF, vertically: bool) -> None:
+        if not self.message:
+            self.x_range = zoomed(self.x_range, factor, self.x_at(point.x()), _NARROWEST_FRAMES, (0, len(self._costs)))
+            self.redraw()
+
+    def pan(self, share: float) -> None:
+        if not self.message:
+            width = self.x_range[1] - self.x_range[0]
+            self.x_range = fitted(self.x_range[0] + share * width, width, 0, len(self._costs))
+            self.redraw()
+
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        if self.message or event.button() == Qt.MouseButton.RightButton:
+            return
+        if hit := self._hit_near(event.position()):
+            self._searcher.play_hit(hit)
+        else:
+            self._press = (event.position().x(), self.x_at(event.position().x()))
+
+    def mouseMoveEvent(self, event: QMouseEvent) -> None:
+        super().mouseMoveEvent(event)
+        over_hit = self._hit_near(event.position()) is not None
+        self.viewport().setCursor(Qt.CursorShape.PointingHandCursor if over_hit else Qt.CursorShape.ArrowCursor)
+        if self._press:
+            self.pan((self._press[1] - self.x_at(event.position().x())) / (self.x_range[1] - self.x_range[0]))
+
+    def mouseReleaseEvent(self, event: QMouseEvent) -> None:
+        press, self._press = self._press, None
+        if press and self._result and abs(event.position().x() - press[0]) < 4:
+            index, time = self._place_at(press[0])
+            recording = self._result.recordings[index]
+            self.state.show(recording.path, recording)
+            self.state.frame(time - (self._result.query.end - self._result.query.start), time)
+            self._transport.seek(time)
+
+    def _take_result(self) -> None:
+        result = self.state.result
+        if result and result.curves and result is not self._result:
+            self._costs = np.concatenate(result.curves)
+            self._borders = np.cumsum([0, *map(len, result.curves)])
+            self.x_range = (0, len(self._costs))
+        self._result = result if result and result.curves else None
+        self._hits = []
+        if self._result:
+            starts = {each.path: int(at) for each, at in zip(self._result.recordings, self._borders, strict=False)}
+            rate = self._result.curve_rate
+            self._hits = [(hit, starts[hit.file] + hit.end * rate + 0.5) for hit in self._searcher.listed_hits]
+        self.message = (
+            "" if self._result else "After a search, this shows how well every moment of the collection matches."
+        )
+        self.redraw()
+
+    def _reveal_hit(self) -> None:
+        start, end = self.x_range
+        frame = next((frame for hit, frame in self._hits if hit == self.state.hit), start)
+        self.pan(0 if start <= frame <= end else (frame - start) / (end - start) - 0.5)
+
+    def _place_at(self, pixel: float) -> tuple[int, float]:
+        """Which recording, and the time in it."""
+        frame = min(max(0, self.x_at(pixel)), len(self._costs) - 1)
+        index = int(np.searchsorted(self._borders, frame, "right")) - 1
+        return index, float(frame - self._borders[index]) / (self._result.curve_rate if self._result else 1)
+
+    def _marker(self, hit: Hit, frame: float) -> QPointF:
+        return QPointF(self.pixel_x(frame), self.pixel_y(hit.strength))
+
+    def _hit_near(self, point: QPointF) -> Hit | None:
+        """Anywhere on a peak counts; among close neighbours, the nearest dot."""
+        offsets = [(self._marker(hit, frame) - point, hit) for hit, frame in self._hits]
+        near = [(offset.manhattanLength(), hit) for offset, hit in offsets if abs(offset.x()) <= _HIT_REACH_PIXELS]
+        return min(near, key=lambda pair: pair[0])[1] if near else None
+
+    def _paint_recordings(self, painter: QPainter, result: SearchResult) -> None:
+        theme, area = self.state.theme, self.area
+        first, last = self._place_at(area.left())[0], self._place_at(area.right())[0]
+        bands = {i: self.band(self._borders[i], self._borders[i + 1]) for i in range(first, last + 1)}
+        for index, band in bands.items():
+            if result.recordings[index].path == self.state.path:
+                painter.fillRect(band.intersected(area), translucent(theme.query, 0.14))
+            if band.width() >= 4:
+                painter.fillRect(QRectF(round(band.left()), area.top(), 1, area.height()), translucent(theme.dim, 0.25))
+        painter.save()
+        painter.setClipping(False)
+        painter.setFont(self.bottom_axis.style["tickFont"])
+        painter.setPen(QColor(theme.dim))
+        for room, name in self._names(result, {index: band.intersected(area) for index, band in bands.items()}):
+            text = painter.fontMetrics().elidedText(name, Qt.TextElideMode.ElideMiddle, int(room.width()) - 4)
+            painter.drawText(room, Qt.AlignmentFlag.AlignCenter, text)
+        painter.restore()
+
+    def _names(self, result: SearchResult, bands: dict[int, QRectF]) -> list[tuple[QRectF, str]]:
+        """Every name where there is room; in a crowd, those of the shown recording and the best hits."""
+        ranks = {hit.file: rank for rank, (hit, _) in reversed(list(enumerate(self._hits)))} | {self.state.path: -1}
+        is_crowded = self.area.width() / len(bands) < _NARROWEST_NAME_PIXELS
+        placed: list[tuple[QRectF, str]] = []
+        for index in sorted(bands, key=lambda index: ranks.get(result.recordings[index].path, len(ranks))):
+            recording, room = result.recordings[index], QRectF(bands[index])
+            name = title_of(recording.path, recording)
+            full_name = f"{name} · {subtitle_of(recording.path, recording)}"
+            full_width = self.bottom_axis.metrics.horizontalAdvance(full_name) + 12
+            if is_crowded and recording.path in ranks:
+                width = min(full_width, self.area.width() / 4)
+                left, right = fitted(room.center().x() - width / 2, width, self.area.left(), self.area.right())
+                room, name = QRectF(left, 0, right - left, 1), full_name
+            elif is_crowded or room.width() < _NARROWEST_NAME_PIXELS / 2:
+                continue
+            room.setTop(self.area.bottom())
+            room.setBottom(self.height())
+            if not any(room.adjusted(1, 0, -1, 0).intersects(other) for other, _ in placed):
+                placed.append((room, full_name if full_width <= room.width() else name))
+        return placed
+
+    def _paint_hits(self, painter: QPainter) -> None:
+        theme = self.state.theme
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+        painter.setFont(self.bottom_axis.style["tickFont"])
+        markers = [(hit, self._marker(hit, frame)) for hit, frame in self._hits]
+        taken = [QRectF(centre - QPointF(4, 4), centre + QPointF(4, 4)) for _, centre in markers[:30]]
+        for hit, centre in reversed(markers):
+            colour = QColor(theme.query if hit.is_query else theme.hit if hit.verdict == "clear" else theme.dim)
+            painter.setPen(QPen(QColor(theme.text if hit == self.state.hit else theme.base), 1.5))
+            painter.setBrush(colour)
+            radius = 6 if hit == self.state.hit else 4.5
+            painter.drawEllipse(centre, radius, radius)
+        painter.setPen(QColor(theme.text))
+        for hit, centre in markers[:30]:
+            text = "query" if hit.is_query else str(self._searcher.rank_of(hit))
+            width, height = painter.fontMetrics().horizontalAdvance(text), painter.fontMetrics().height()
+            for left in (centre.x() + 7, centre.x() - 7 - width):
+                label = QRectF(left, max(centre.y() - height / 2, self.area.top()), width, height)
+                if self.area.contains(label) and not any(
+                    label.adjusted(0, 2, 0, -2).intersects(each) for each in taken
+                ):
+                    painter.drawText(label, Qt.AlignmentFlag.AlignCenter, text)
+                    taken.append(label)
+                    break
+
+
+def _strength_ticks(low: float, high: float, room: float) -> list[tuple[float, str]]:
+    return [(value, f"{100 * value:.0f} %") for value in multiples(low, high, room / 1.3, (0.25, 0.5, 1))]

@@ -1,0 +1,167 @@
+"""The ranked hits."""
+
+from pathlib import Path
+from typing import Any
+
+from PySide6.QtCore import QAbstractListModel, QModelIndex, QRect, QSize, Qt
+from PySide6.QtGui import QPainter
+from PySide6.QtWidgets import QListView, QPushButton, QVBoxLayout, QWidget
+
+from mirviewer.errors import printable
+from mirviewer.gui.controllers.searcher import MOST_HITS, Searcher
+from mirviewer.gui.names import subtitle_of, title_of, tooltip
+from mirviewer.gui.panels.rows import ITEM_ROLE, Index, RowDelegate, paint_bar, write
+from mirviewer.gui.widgets.labels import plain_label
+from mirviewer.gui.workbench import Workbench
+from mirviewer.library.hits import Hit, SearchResult
+from mirviewer.library.recording import Recording
+from mirviewer.times import format_span, format_total
+from mirviewer.words import counted, describe_shift, describe_tempo
+
+HELP = (
+    "Where the passage was found, best first. Click a hit to hear it; the arrow keys step through the hits, and Q "
+    "goes back to the query. The bar is the strength of the match: 100 % is identical, 0 % is like unrelated music. "
+    "Grey hits are uncertain: chance alone could give as good a match in a collection of this size."
+)
+_SHORT_QUERY_SECONDS = 8
+_VERDICT_WORDS = {"clear": "", "possible": "uncertain", "chance": "chance"}
+
+
+class _HitModel(QAbstractListModel):
+    def __init__(self) -> None:
+        super().__init__()
+        self.hits: list[Hit] = []
+        self.recordings: dict[Path, Recording] = {}
+
+    def load(self, result: SearchResult | None, hits: list[Hit]) -> None:
+        self.beginResetModel()
+        self.hits = hits
+        self.recordings = {recording.path: recording for recording in result.recordings} if result else {}
+        self.endResetModel()
+
+    def rowCount(self, parent: Index | None = None) -> int:
+        return len(self.hits)
+
+    def data(self, index: Index, role: int = Qt.ItemDataRole.DisplayRole) -> Any:
+        hit = self.hits[index.row()]
+        if role == Qt.ItemDataRole.DisplayRole:  # for screen readers
+            facts = (format_span(hit.start, hit.end), describe_shift(hit.shift), describe_tempo(hit.tempo_ratio))
+            return ", ".join([title_of(hit.file, self.recordings[hit.file]), *facts])
+        if role == Qt.ItemDataRole.ToolTipRole:
+            figures = f"DTW cost {hit.cost:.3f}, tempo ratio {hit.tempo_ratio:.2f}"
+            return tooltip(printable(hit.file), format_span(hit.start, hit.end, 1), figures)
+        return hit if role == ITEM_ROLE else None
+
+
+class _HitDelegate(RowDelegate):
+    def __init__(self, bench: Workbench, model: _HitModel, view: QListView) -> None:
+        super().__init__(bench.state, 3, view)
+        self._searcher, self._model = bench.searcher, model
+
+    def paint_lines(self, painter: QPainter, lines: list[QRect], index: Index) -> None:
+        hit, theme = self._model.hits[index.row()], self.state.theme
+        recording = self._model.recordings[hit.file]
+        is_clear = hit.verdict == "clear"
+        colour, ink = (theme.query if hit.is_query else theme.hit, theme.text) if is_clear else (theme.dim, theme.dim)
+        top, middle, bottom = lines
+        write(painter, top, "Query" if hit.is_query else str(self._searcher.rank_of(hit)), colour, bold=True)
+        write(painter, top, title_of(hit.file, recording), ink, bold=True)
+        write(painter, middle, format_span(hit.start, hit.end), ink, right=True)
+        write(painter, middle, subtitle_of(hit.file, recording), theme.dim)
+        if hit.is_query:
+            write(painter, bottom, "the passage you searched for", theme.dim)
+            return
+        write(painter, bottom, f"{describe_shift(hit.shift)}, {describe_tempo(hit.tempo_ratio)}", ink)
+        write(painter, bottom, f"{100 * hit.strength:.0f} %", colour, right=True)
+        if bottom.width() >= 20:
+            paint_bar(painter, bottom, min(bottom.width(), 2 * bottom.height() + 8), hit.strength, colour)
+        if not is_clear:
+            write(painter, top, _VERDICT_WORDS[hit.verdict], theme.dim, right=True)
+
+
+class HitsPanel(QWidget):
+    def __init__(self, bench: Workbench) -> None:
+        super().__init__()
+        self._state, self._searcher, self._importer = bench.state, bench.searcher, bench.importer
+        self.headline, self.coverage = plain_label(), plain_label(dim=True)
+        self.again = QPushButton("Search Again")
+        self.more = QPushButton()
+        self.list = QListView()
+        self.list.setAccessibleName("Hits")
+        self._model = _HitModel()
+        self.list.setModel(self._model)
+        _HitDelegate(bench, self._model, self.list)
+
+        head = QVBoxLayout()
+        head.setContentsMargins(8, 4, 8, 4)
+        head.setSpacing(3)
+        for widget in (self.headline, self.coverage, self.again):
+            head.addWidget(widget)
+        layout = QVBoxLayout(self)
+        layout.setContentsMargins(0, 0, 0, 0)
+        layout.setSpacing(2)
+        layout.addLayout(head)
+        layout.addWidget(self.list, 1)
+        layout.addWidget(self.more)
+
+        for button in (self.again, self.more):
+            button.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+        self.list.pressed.connect(self._play)
+        self.again.clicked.connect(self._searcher.repeat)
+        self.more.clicked.connect(lambda: self._searcher.set_lists_all(not self._searcher.lists_all))
+        self._state.result_changed.connect(self._load)
+        self._state.hit_changed.connect(self._mark_current)
+        for signal in (self._searcher.changed, self._importer.progressed, self._state.selection_changed):
+            signal.connect(self._describe)
+        self._describe()
+
+    def sizeHint(self) -> QSize:
+        return QSize(270, 400)
+
+    def _play(self, index: QModelIndex) -> None:
+        self._searcher.play_hit(self._model.hits[index.row()])
+
+    def _load(self) -> None:
+        self._model.load(self._state.result, self._searcher.listed_hits)
+        self._mark_current()
+        self._describe()
+
+    def _mark_current(self) -> None:
+        hits, hit = self._model.hits, self._state.hit
+        self.list.setCurrentIndex(self._model.index(hits.index(hit)) if hit in hits else QModelIndex())
+
+    def _describe(self) -> None:
+        result, searcher = self._state.result, self._searcher
+        self.headline.setText(_headline(searcher, result, self._state.selection is not None))
+        ready = sum(entry.analysed is not None for entry in self._importer.entries.values())
+        self.again.setVisible(result is not None and ready > len(result.recordings) and not searcher.busy)
+        self.coverage.setVisible(result is not None)
+        unlisted = len(result.hits) - len(searcher.listed_hits) if result else 0
+        self.more.setVisible(unlisted > 0 or (result is not None and searcher.lists_all))
+        self.more.setText(f"Show {counted(unlisted, 'Weaker Candidate')}" if unlisted else "Hide Weaker Candidates")
+        if result:
+            searched = counted(len(result.recordings), "recording")
+            usable = sum(not entry.problem for entry in self._importer.entries.values())
+            if len(result.recordings) < usable:
+                searched = f"only {len(result.recordings):,} of {counted(usable, 'recording')}"
+            self.coverage.setText(f"Searched {searched} ({format_total(sum(r.duration for r in result.recordings))}).")
+
+
+def _headline(searcher: Searcher, result: SearchResult | None, has_selection: bool) -> str:
+    if searcher.problem:
+        return searcher.problem
+    if result is None and searcher.busy:
+        return "Searching…"
+    if result is None:
+        first_step = "" if has_selection else "Drag across a passage to select it; 10 to 20 seconds work best. "
+        return f"{first_step}Press Enter to find the selected passage in every recording."
+    if not result.recordings:
+        return "There is nothing to search in yet. Open a folder of recordings."
+    if not searcher.has_clear_hit:
+        is_short = result.query.end - result.query.start < _SHORT_QUERY_SECONDS
+        return "No clear match elsewhere." + (" A longer passage is easier to tell from chance." if is_short else "")
+    clear = counted(
+        sum(hit.verdict == "clear" and not hit.is_query for hit in result.hits), "clear match", "clear matches"
+    )
+    is_cut_off = len(result.hits) == MOST_HITS and result.hits[-1].verdict == "clear"
+    return f"{'The best ' if is_cut_off else ''}{clear}. Click to listen."

@@ -1,0 +1,174 @@
+"""The recordings of the collection."""
+
+import unicodedata
+from pathlib import Path
+from typing import Any
+
+from PySide6.QtCore import QAbstractListModel, QEvent, QItemSelectionModel, QModelIndex, QRect, QSize, Qt
+from PySide6.QtGui import QAction, QKeyEvent, QKeySequence, QPainter
+from PySide6.QtWidgets import QLineEdit, QListView, QPushButton, QVBoxLayout, QWidget
+
+from mirviewer.errors import printable
+from mirviewer.gui.controllers.importer import Entry
+from mirviewer.gui.names import full_title_of, subtitle_of, title_of, tooltip
+from mirviewer.gui.panels.rows import ITEM_ROLE, Index, RowDelegate, paint_bar, write
+from mirviewer.gui.widgets.labels import plain_label
+from mirviewer.gui.workbench import Workbench
+from mirviewer.times import format_time, format_total
+from mirviewer.words import counted
+
+HELP = (
+    "Your collection: every search looks through all of these. Click a recording to see it, double-click to play it. "
+    "Drop files or folders on the window to add more. Delete takes a recording off the list and leaves its file alone."
+)
+
+
+def _folded(text: str) -> str:
+    """Without case and accents, so that "dvorak" finds "Dvořák"."""
+    return "".join(c for c in unicodedata.normalize("NFKD", text.casefold()) if not unicodedata.combining(c))
+
+
+class _EntryModel(QAbstractListModel):
+    def __init__(self) -> None:
+        super().__init__()
+        self.entries: list[Entry] = []
+        self.rows: dict[Path, int] = {}
+
+    def load(self, entries: list[Entry]) -> None:
+        self.beginResetModel()
+        self.entries, self.rows = entries, {entry.path: row for row, entry in enumerate(entries)}
+        self.endResetModel()
+
+    def rowCount(self, parent: Index | None = None) -> int:
+        return len(self.entries)
+
+    def data(self, index: Index, role: int = Qt.ItemDataRole.DisplayRole) -> Any:
+        entry = self.entries[index.row()]
+        if role == Qt.ItemDataRole.DisplayRole:
+            return title_of(entry.path, entry.recording)
+        if role == Qt.ItemDataRole.ToolTipRole:
+            trouble = entry.problem or (entry.recording.warning if entry.recording else "")
+            return tooltip(full_title_of(entry.path, entry.recording), printable(entry.path), trouble)
+        return entry if role == ITEM_ROLE else None
+
+
+class _EntryDelegate(RowDelegate):
+    def paint_lines(self, painter: QPainter, lines: list[QRect], index: Index) -> None:
+        entry: Entry = index.data(ITEM_ROLE)
+        theme, (top, bottom) = self.state.theme, lines
+        if entry.job:
+            paint_bar(painter, bottom, 2 * bottom.height(), entry.job.share, theme.query)
+        elif entry.analysed:
+            write(painter, bottom, format_time(entry.analysed.recording.duration), theme.dim, right=True)
+        elif not entry.problem:
+            write(painter, bottom, "waiting", theme.dim, right=True)
+        write(painter, top, title_of(entry.path, entry.recording), theme.text if entry.analysed else theme.dim)
+        trouble = entry.problem or (entry.recording.warning if entry.recording else "")
+        write(
+            painter,
+            bottom,
+            trouble or subtitle_of(entry.path, entry.recording),
+            theme.warning if trouble else theme.dim,
+        )
+
+
+class _List(QListView):
+    def event(self, event: QEvent) -> bool:
+        # While this list has the focus, Up and Down move in it instead of stepping through the hits.
+        is_override = event.type() == QEvent.Type.ShortcutOverride
+        if is_override and isinstance(event, QKeyEvent) and event.key() in (Qt.Key.Key_Up, Qt.Key.Key_Down):
+            event.accept()
+        return super().event(event)
+
+
+class RecordingsPanel(QWidget):
+    def __init__(self, bench: Workbench) -> None:
+        super().__init__()
+        self._bench, self._state, self._importer = bench, bench.state, bench.importer
+        self.filter = QLineEdit(placeholderText="Filter", clearButtonEnabled=True)
+        self.filter.setAccessibleName("Filter the recordings")
+        self.filter.setAcceptDrops(False)
+        self.list = _List()
+        self.list.setAccessibleName("Recordings")
+        self._model = _EntryModel()
+        self.list.setModel(self._model)
+        self.list.setSelectionMode(QListView.SelectionMode.ExtendedSelection)
+        _EntryDelegate(bench.state, 2, self.list)
+        self.summary = plain_label(dim=True)
+        self.summary.setContentsMargins(8, 2, 8, 2)
+        self.leave_demo = QPushButton("Leave the Demo")
+        self.leave_demo.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+        self.remove = QAction("&Remove from Collection", self, shortcut=QKeySequence(Qt.Key.Key_Delete))
+        self.remove.setShortcutContext(Qt.ShortcutContext.WidgetShortcut)
+        self.list.addAction(self.remove)
+        self.list.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
+
+        layout = QVBoxLayout(self)
+        layout.setContentsMargins(0, 0, 0, 0)
+        layout.setSpacing(2)
+        for widget in (self.filter, self.list, self.summary, self.leave_demo):
+            layout.addWidget(widget)
+
+        self._is_marking = False
+        self.filter.textChanged.connect(self._load)
+        self.list.selectionModel().currentChanged.connect(self._show)
+        self.list.clicked.connect(self._show)
+        self.list.doubleClicked.connect(bench.transport.play)
+        self.remove.triggered.connect(self._remove_selected)
+        self.leave_demo.clicked.connect(bench.opener.restore)
+        self._importer.list_changed.connect(self._load)
+        self._importer.entry_changed.connect(self._update_row)
+        self._importer.progressed.connect(self._summarise)
+        self._importer.finished.connect(self._filter_by_new_tags)
+        self._state.shown_changed.connect(self._mark_shown)
+        self._load()
+
+    def sizeHint(self) -> QSize:
+        return QSize(220, 400)
+
+    def _load(self) -> None:
+        words = _folded(self.filter.text()).split()
+        self._model.load([entry for entry in self._importer.entries.values() if not words or _has_words(entry, words)])
+        self.leave_demo.setVisible(self._bench.opener.in_demo)
+        self.remove.setEnabled(not self._bench.opener.in_demo)
+        self._mark_shown()
+        self._summarise()
+
+    def _filter_by_new_tags(self) -> None:
+        if self.filter.text():
+            self._load()
+
+    def _update_row(self, entry: Entry) -> None:
+        if entry.path in self._model.rows:
+            self.list.update(self._model.index(self._model.rows[entry.path]))
+
+    def _summarise(self) -> None:
+        entries = self._importer.entries.values()
+        seconds = sum(entry.analysed.recording.duration for entry in entries if entry.analysed)
+        parts = [f"{counted(len(entries), 'recording')}, {format_total(seconds)}"]
+        if len(self._model.entries) < len(entries):
+            parts = [f"{len(self._model.entries):,} of {counted(len(entries), 'recording')} listed; all are searched"]
+        if unusable := sum(bool(entry.problem) for entry in entries):
+            parts.append(f"{unusable:,} cannot be read")
+        self.summary.setText("; ".join(parts))
+
+    def _show(self, index: QModelIndex) -> None:
+        if index.isValid() and not self._is_marking:
+            entry = self._model.entries[index.row()]
+            self._state.show(entry.path, entry.recording)
+
+    def _mark_shown(self) -> None:
+        path = self._state.path
+        index = self._model.index(self._model.rows[path]) if path in self._model.rows else QModelIndex()
+        if index != self.list.currentIndex():
+            self._is_marking = True
+            self.list.selectionModel().setCurrentIndex(index, QItemSelectionModel.SelectionFlag.ClearAndSelect)
+            self._is_marking = False
+
+    def _remove_selected(self) -> None:
+        self._bench.opener.remove([self._model.entries[index.row()].path for index in self.list.selectedIndexes()])
+
+
+def _has_words(entry: Entry, words: list[str]) -> bool:
+    text = _folded(f"{full_title_of(entry.path, entry.recording)} {entry.path.parent.name} {entry.path.name}")
+    return all(word in text for word in words)

@@ -1,0 +1,110 @@
+"""The whole recording at a glance, with the part that the other panels show."""
+
+import numpy as np
+import pyqtgraph as pg
+from PySide6.QtCore import QPointF, QRectF, Qt
+from PySide6.QtGui import QColor, QPainter
+
+from mirviewer.arrays import Floats
+from mirviewer.features.envelope import ENVELOPE_RATE
+from mirviewer.gui.plots.time_plot import TimePlot
+from mirviewer.gui.theme import translucent
+from mirviewer.gui.workbench import Workbench
+
+HELP = (
+    "The whole recording: tall is loud. The framed part is what the panels below show; drag the time ruler to move "
+    "it, or turn the wheel to zoom. Drag across the wave to select a passage. Green bars mark the hits in this "
+    "recording."
+)
+
+
+class WaveformPanel(TimePlot):
+    def __init__(self, bench: Workbench) -> None:
+        super().__init__(bench)
+        self._image = pg.ImageItem(axisOrder="row-major")
+        self.box.addItem(self._image)
+        self._drawn: tuple[object, ...] = ()
+
+    def redraw(self) -> None:
+        survey, theme = self.bench.viewer.pictures.survey, self.state.theme
+        self.message = "" if survey else self.waiting_message()
+        self.set_ranges((0, self.state.duration or 1), (-1, 1))
+        self._image.setVisible(survey is not None)
+        size = (self.area.size() * self.devicePixelRatioF()).toSize()
+        wanted = (survey, theme, size, self.state.duration)
+        if survey and wanted != self._drawn and not size.isEmpty():
+            self._drawn = wanted
+            seconds = survey.envelope.shape[1] / ENVELOPE_RATE
+            columns = max(1, round(size.width() * min(1, seconds / (self.state.duration or seconds))))
+            peak, mean = _outline(survey.envelope, columns)
+            heights = np.abs(np.linspace(-1, 1, size.height() | 1))[:, None]
+            colours = [QColor(theme.base), QColor(theme.line), QColor(theme.curve)]
+            table = np.array([(colour.red(), colour.green(), colour.blue()) for colour in colours], np.uint8)
+            self._image.setImage(table[(heights <= peak).astype(int) + (heights <= mean)], autoLevels=False)
+            self._image.setRect(QRectF(0, -1, seconds, 2))
+
+    def paint_marks(self, painter: QPainter) -> None:
+        theme, area = self.state.theme, self.area
+        for hit in self.bench.searcher.listed_hits:
+            if hit.file == self.state.path:
+                bar = self.band(hit.start, hit.end)
+                bar.setTop(area.bottom() - 4)
+                painter.fillRect(bar, QColor(theme.query if hit.is_query else theme.hit))
+        view = self.band(*self.state.view)
+        if view.width() < area.width() - 1:
+            for outside in (self.band(0, self.state.view[0]), self.band(self.state.view[1], self.x_range[1])):
+                painter.fillRect(outside, translucent(theme.window, 0.6))
+            painter.setPen(QColor(theme.dim))
+            painter.drawRect(view.adjusted(0, 0, -1, -1))
+        super().paint_marks(painter)
+        if label := self._selection_label():
+            self._paint_label(painter, label)
+
+    def describe(self, point: QPointF) -> str:
+        survey, frame = self.bench.viewer.pictures.survey, round(self.x_at(point.x()) * ENVELOPE_RATE)
+        if survey is None or not 0 <= frame < survey.envelope.shape[1]:
+            return ""
+        peak = survey.envelope[0, frame]
+        level = f"{20 * np.log10(peak):.0f} dB".replace("-", "−") if peak > 0 else "silence"
+        return f"{super().describe(point)}   {level}"
+
+    def drag_view(self, anchor: float, time: float) -> float:
+        self.state.scroll(time - anchor)
+        return time
+
+    def clicked(self, time: float) -> None:
+        start, end = self.state.view
+        if not start <= time <= end:
+            self.state.scroll(time - (start + end) / 2)
+        super().clicked(time)
+
+    def zoom(self, factor: float, point: QPointF, vertically: bool) -> None:
+        time, (start, end) = self.x_at(point.x()), self.state.view
+        if factor < 1 and not start <= time <= end:
+            self.state.scroll(time - (start + end) / 2)
+        super().zoom(factor, point, vertically)
+
+    def _selection_label(self) -> str:
+        state = self.state
+        if state.result and (state.is_selected(state.result.query) or (state.is_selected(state.hit))):
+            return f"Hit {rank}" if state.hit and (rank := self.bench.searcher.rank_of(state.hit)) else "Query"
+        return ""
+
+    def _paint_label(self, painter: QPainter, label: str) -> None:
+        metrics = painter.fontMetrics()
+        tag = self.band(*self.state.selection or (0, 0))
+        tag.setWidth(metrics.horizontalAdvance(label) + 10)
+        tag.setHeight(metrics.height() + 1)
+        tag.moveRight(min(tag.right(), self.area.right()))
+        painter.fillRect(tag, QColor(self.selection_colour()))
+        painter.setPen(QColor(self.state.theme.base))
+        painter.drawText(tag, Qt.AlignmentFlag.AlignCenter, label)
+
+
+def _outline(envelope: Floats, columns: int) -> Floats:
+    """Peak and mean level per column, scaled to fill the height."""
+    firsts = np.arange(columns) * envelope.shape[1] // columns
+    counts = np.diff(firsts, append=envelope.shape[1]).clip(min=1)
+    levels = np.stack([np.maximum.reduceat(envelope[0], firsts), np.add.reduceat(envelope[1], firsts) / counts])
+    scaled: Floats = levels / max(levels[0].max(), 1e-6)
+    return scaled

@@ -1,0 +1,90 @@
+"""Axes labelled in a musician's terms."""
+
+import math
+from collections.abc import Callable, Sequence
+from typing import Any, TypeAlias
+
+import pyqtgraph as pg
+from PySide6.QtCore import QRectF, Qt
+from PySide6.QtGui import QColor, QFontMetrics, QPainter
+from PySide6.QtWidgets import QApplication, QGraphicsItem
+
+from mirviewer.times import format_time
+
+# For a visible range and the number of labels that fit: where the labels go and what they say.
+Ticks: TypeAlias = Callable[[float, float, float], Sequence[tuple[float, str]]]
+
+_TIME_STEPS = (0.01, 0.02, 0.05, 0.1, 0.2, 0.5, 1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200)
+_BLACK_KEYS = (1, 3, 6, 8, 10)
+_KEYBOARD_WIDTH = 14
+
+
+def multiples(low: float, high: float, room: float, steps: Sequence[float]) -> list[float]:
+    """The multiples, within the range, of the smallest step that gives at most `room` of them."""
+    step = next((step for step in steps if (high - low) / step <= room), steps[-1])
+    return [step * count for count in range(math.ceil(low / step - 1e-9), math.floor(high / step + 1e-9) + 1)]
+
+
+def time_ticks(start: float, end: float, room: float) -> list[tuple[float, str]]:
+    step = (end - start) / max(room, 1)
+    decimals = 0 if step > 0.5 else 1 if step > 0.05 else 2
+    return [(time, format_time(time, decimals)) for time in multiples(start, end, room, _TIME_STEPS)]
+
+
+def no_ticks(low: float, high: float, room: float) -> list[tuple[float, str]]:
+    return []
+
+
+class Axis(pg.AxisItem):
+    """Its labels come from a function. A left axis can also show a keyboard, for values that are MIDI pitches."""
+
+    def __init__(self, orientation: str, ticks: Ticks = no_ticks) -> None:
+        super().__init__(orientation, maxTickLength=3)
+        self._ticks = ticks
+        self._labels: dict[float, str] = {}
+        self._keyboard_offset: float | None = None
+        font = QApplication.font()
+        font.setPointSizeF(font.pointSizeF() * 0.88)
+        self.metrics = QFontMetrics(font)
+        self.setStyle(tickFont=font, autoExpandTextSpace=False, hideOverlappingLabels=orientation == "bottom")
+        if orientation == "left":
+            self.setWidth(self.metrics.horizontalAdvance("C♯4") + _KEYBOARD_WIDTH + 10)  # the same in every panel
+            self.setCacheMode(QGraphicsItem.CacheMode.DeviceCoordinateCache)  # it stays put while time scrolls
+        else:
+            self.setHeight(self.metrics.height() + 4)
+
+    def relabel(self, ticks: Ticks, keyboard_offset: float | None = None) -> None:
+        """`keyboard_offset` is the tuning in semitones, or None for no keyboard."""
+        self._ticks, self._keyboard_offset = ticks, keyboard_offset
+        gap = 3 if keyboard_offset is None else _KEYBOARD_WIDTH
+        self.setStyle(tickTextOffset=gap)
+
+    def tickValues(self, minVal: float, maxVal: float, size: float) -> list[tuple[float, list[float]]]:
+        pitch = 0.85 * self.metrics.height() if self.orientation == "left" else self.metrics.horizontalAdvance("0" * 11)
+        self._labels = dict(self._ticks(min(minVal, maxVal), max(minVal, maxVal), size / pitch))
+        return [(1.0, list(self._labels))]
+
+    def tickStrings(self, values: list[float], scale: float, spacing: float) -> list[str]:
+        return [self._labels[value] for value in values]
+
+    def paint(self, painter: QPainter, *arguments: Any) -> None:
+        super().paint(painter, *arguments)
+        if self._keyboard_offset is not None:
+            self._paint_keyboard(painter, self._keyboard_offset)
+
+    def _paint_keyboard(self, painter: QPainter, offset: float) -> None:
+        low, high = (edge - offset for edge in self.range)
+        board = QRectF(self.size().width() - _KEYBOARD_WIDTH, 0, _KEYBOARD_WIDTH, self.size().height())
+        semitone = board.height() / (high - low)
+        painter.setClipRect(board)
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+        painter.fillRect(board, QColor("#f4f4f4"))
+        for pitch in range(math.floor(low), math.ceil(high) + 1):
+            top = (high - pitch - 0.5) * semitone
+            if pitch % 12 in _BLACK_KEYS:
+                painter.fillRect(
+                    QRectF(board.left(), top + semitone / 2 - 0.3, board.width(), 0.6), Qt.GlobalColor.gray
+                )
+                painter.fillRect(QRectF(board.left(), top, board.width() * 0.65, semitone), Qt.GlobalColor.black)
+            elif pitch % 12 in (4, 11):  # two white keys meet above E and B
+                painter.fillRect(QRectF(board.left(), top - 0.3, board.width(), 0.6), Qt.GlobalColor.gray)

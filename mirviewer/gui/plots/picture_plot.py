@@ -1,0 +1,57 @@
+"""A time plot that shows a `Picture`."""
+
+from dataclasses import dataclass
+from functools import cache
+
+import numpy as np
+import pyqtgraph as pg
+from PySide6.QtCore import QRectF
+
+from mirviewer.arrays import Bytes
+from mirviewer.features.settings import Settings, setting
+from mirviewer.gui.plots.picture import Picture
+from mirviewer.gui.plots.time_plot import TimePlot
+from mirviewer.gui.state import Span
+from mirviewer.gui.workbench import Workbench
+
+
+@dataclass(frozen=True)
+class Look(Settings):
+    colours: str = setting(
+        "magma",
+        "Colours",
+        "In each map, equal steps in value look equally large",
+        choices={"magma": "Magma", "viridis": "Viridis", "cividis": "Cividis", "ink": "Black on white"},
+    )
+
+
+@cache
+def _colour_map(name: str) -> Bytes:
+    if name == "ink":
+        return np.repeat(np.arange(255, -1, -1, dtype=np.uint8)[:, None], 3, axis=1)
+    return np.asarray(pg.colormap.get(name).getLookupTable(nPts=256, alpha=False), np.uint8)
+
+
+class PicturePlot(TimePlot):
+    def __init__(self, bench: Workbench) -> None:
+        super().__init__(bench)
+        self._image = pg.ImageItem(axisOrder="row-major")
+        self.box.addItem(self._image)
+
+    @property
+    def device_size(self) -> tuple[int, int]:
+        ratio = self.devicePixelRatioF()
+        return round(self.area.width() * ratio), round(self.area.height() * ratio)
+
+    def draw(self, picture: Picture | None, heights: Span, colours: str, levels: Span, gamma: float = 1.0) -> None:
+        """`levels` are the cell values of the first and the last colour."""
+        self.message = "" if picture else self.waiting_message()
+        self.set_ranges(self.state.view, heights)
+        tile = picture.tile(self.state.view, heights, *self.device_size) if picture else None
+        self._image.setVisible(tile is not None)
+        if tile:
+            shares = ((np.arange(256) - levels[0]) / max(levels[1] - levels[0], 1)).clip(0, 1) ** gamma
+            table = _colour_map(colours)[(255 * shares).astype(int)]
+            self._image.setImage(tile.pixels, autoLevels=False, levels=(0, 255), lut=table)
+            (left, right), (bottom, top) = tile.times, tile.extent
+            self._image.setRect(QRectF(left, bottom, right - left, top - bottom))

@@ -1,0 +1,152 @@
+"""The base of every panel: pyqtgraph's axes and view, with marks painted over them in pixels."""
+
+import pyqtgraph as pg
+from PySide6.QtCore import QEvent, QPointF, QRectF, QSize, Qt
+from PySide6.QtGui import QColor, QMouseEvent, QPainter, QPaintEvent, QWheelEvent
+from PySide6.QtWidgets import QGraphicsGridLayout
+
+from mirviewer.gui.plots.axes import Axis, time_ticks
+from mirviewer.gui.state import Span, State
+
+_ZOOM_PER_NOTCH = 0.8
+_SCROLL_PER_NOTCH = 0.1
+
+
+class Plot(pg.GraphicsView):
+    """Mouse events stop here instead of entering the scene; subclasses give them meaning."""
+
+    def __init__(self, state: State) -> None:
+        super().__init__()
+        self.state = state
+        self.message = ""  # shown in place of missing content
+        self.x_range: Span = (0.0, 1.0)
+        self.y_range: Span = (0.0, 1.0)
+        self.left_axis, self.bottom_axis = Axis("left"), Axis("bottom", time_ticks)
+        self.box = pg.ViewBox(enableMouse=False, enableMenu=False, defaultPadding=0)
+        self.box.disableAutoRange()
+        frame = pg.GraphicsWidget()
+        grid = QGraphicsGridLayout(frame)
+        grid.setContentsMargins(0, 3, 8, 3)
+        grid.setSpacing(0)
+        for item, row, column in ((self.left_axis, 0, 0), (self.box, 0, 1), (self.bottom_axis, 1, 1)):
+            grid.addItem(item, row, column)
+        grid.setRowStretchFactor(0, 1)
+        grid.setColumnStretchFactor(1, 1)
+        self.left_axis.linkToView(self.box)
+        self.bottom_axis.linkToView(self.box)
+        self.setCentralItem(frame)
+        self.setAcceptDrops(False)  # so that dropped files reach the window
+        self.viewport().setAcceptDrops(False)
+        self.setMinimumSize(240, 44)
+        self.box.sigResized.connect(self._resized)
+        state.theme_changed.connect(self._restyle)
+        self._colour_frame()
+
+    @property
+    def area(self) -> QRectF:
+        """The data's rectangle in the widget."""
+        return QRectF(self.box.geometry())
+
+    def x_at(self, pixel: float) -> float:
+        return self.x_range[0] + (pixel - self.area.left()) / max(self.area.width(), 1) * self._x_span
+
+    def y_at(self, pixel: float) -> float:
+        low, high = self.y_range
+        return high - (pixel - self.area.top()) / max(self.area.height(), 1) * (high - low)
+
+    def pixel_x(self, x: float) -> float:
+        """Kept near the widget, as painting far outside it overflows."""
+        area = self.area
+        return max(-1e4, min(area.left() + (x - self.x_range[0]) / self._x_span * area.width(), 3e4))
+
+    def pixel_y(self, y: float) -> float:
+        low, high = self.y_range
+        return self.area.top() + (high - y) / (high - low) * self.area.height()
+
+    def band(self, start: float, end: float) -> QRectF:
+        """The full height between two x values, at least a pixel wide."""
+        left = self.pixel_x(start)
+        return QRectF(left, self.area.top(), max(self.pixel_x(end) - left, 1), self.area.height())
+
+    def set_ranges(self, x_range: Span, y_range: Span) -> None:
+        self.x_range, self.y_range = x_range, y_range
+        self.box.setRange(xRange=x_range, yRange=y_range, padding=0)
+        self.box.updateMatrix()  # left until painting, this would ask for a second paint
+        self.viewport().update()
+
+    def show_ruler(self, shown: bool) -> None:
+        if shown != self.bottom_axis.isVisible():
+            self.bottom_axis.setVisible(shown)
+            self.bottom_axis.setHeight(self.bottom_axis.metrics.height() + 4 if shown else 0)
+
+    def redraw(self) -> None:
+        """Bring the content up to date with the size, the theme and the state."""
+
+    def paint_marks(self, painter: QPainter) -> None:
+        """Painted over the content, clipped to `area`."""
+
+    def describe(self, point: QPointF) -> str:
+        """The read-out for a pixel."""
+        return ""
+
+    def zoom(self, factor: float, point: QPointF, vertically: bool) -> None:
+        pass
+
+    def pan(self, share: float) -> None:
+        """By this share of the visible range."""
+
+    def sizeHint(self) -> QSize:
+        return QSize(800, 120)
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        super().paintEvent(event)
+        with QPainter(self.viewport()) as painter:
+            painter.setClipRect(self.area)
+            if self.message:
+                painter.setPen(QColor(self.state.theme.dim))
+                painter.drawText(self.area, Qt.AlignmentFlag.AlignCenter | Qt.TextFlag.TextWordWrap, self.message)
+            else:
+                self.paint_marks(painter)
+
+    def wheelEvent(self, event: QWheelEvent) -> None:
+        across, along = event.angleDelta().x() / 120, event.angleDelta().y() / 120
+        if abs(across) > abs(along) or event.modifiers() & Qt.KeyboardModifier.ShiftModifier:
+            self.pan(-_SCROLL_PER_NOTCH * (across or along))
+        else:
+            with_control = bool(event.modifiers() & Qt.KeyboardModifier.ControlModifier)
+            on_axis = event.position().x() < self.area.left()
+            self.zoom(_ZOOM_PER_NOTCH**along, event.position(), with_control or on_axis)
+
+    def mouseMoveEvent(self, event: QMouseEvent) -> None:
+        inside = self.area.contains(event.position()) and not self.message
+        self.state.pointed.emit(self.describe(event.position()) if inside else "")
+
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        pass
+
+    def mouseReleaseEvent(self, event: QMouseEvent) -> None:
+        pass
+
+    def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
+        self.mousePressEvent(event)
+
+    def leaveEvent(self, event: QEvent) -> None:
+        self.state.pointed.emit("")
+
+    @property
+    def _x_span(self) -> float:
+        return self.x_range[1] - self.x_range[0]
+
+    def _resized(self) -> None:
+        self.redraw()
+
+    def _restyle(self) -> None:
+        self._colour_frame()
+        self.redraw()
+
+    def _colour_frame(self) -> None:
+        self.setBackground(self.state.theme.base)
+        for axis in (self.left_axis, self.bottom_axis):
+            axis.setPen(self.state.theme.line)
+            axis.setTickPen(self.state.theme.dim)
+            axis.setTextPen(self.state.theme.dim)

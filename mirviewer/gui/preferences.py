@@ -1,0 +1,47 @@
+"""What the window remembers. A missing or unusable value gives the default."""
+
+import json
+from pathlib import Path
+from typing import Any, TypeVar
+
+from PySide6.QtCore import QSettings
+
+from mirviewer.features.settings import SettingsType, with_changes
+
+FORMAT_VERSION = 1
+
+Value = TypeVar("Value")
+
+
+class Preferences:
+    """Each value is JSON within an INI file, which Qt writes atomically and merges between running copies."""
+
+    def __init__(self, path: Path) -> None:
+        self._file = QSettings(str(path), QSettings.Format.IniFormat)
+        self._is_newer = self.get("version", FORMAT_VERSION) > FORMAT_VERSION
+        self.set("version", FORMAT_VERSION)
+
+    def get(self, key: str, default: Value) -> Value:
+        try:
+            value = json.loads(str(self._file.value(key)))
+        except ValueError:
+            return default
+        return value if type(value) is type(default) else default
+
+    def set(self, key: str, value: Any) -> None:
+        if not self._is_newer:  # a newer version's file is read as far as it is understood, and left alone
+            self._file.setValue(key, json.dumps(value))
+
+    def get_settings(self, key: str, defaults: SettingsType) -> SettingsType:
+        try:
+            return with_changes(defaults, self.get(key, {}))
+        except ValueError:
+            return defaults
+
+    def set_settings(self, key: str, settings: SettingsType) -> None:
+        """Only what the user changed is kept, so that a later version's better defaults take effect."""
+        defaults = vars(type(settings)())
+        self.set(key, {name: value for name, value in vars(settings).items() if value != defaults[name]})
+
+    def save(self) -> None:
+        self._file.sync()

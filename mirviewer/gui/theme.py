@@ -1,0 +1,63 @@
+"""Light and dark colours."""
+
+from dataclasses import dataclass
+
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QColor, QGuiApplication, QPalette
+
+
+@dataclass(frozen=True)
+class Theme:
+    window: str
+    base: str
+    button: str
+    line: str
+    text: str
+    dim: str
+    chosen: str  # behind the current row of a list
+    query: str
+    hit: str
+    curve: str
+    warning: str
+    notice: str  # behind a message
+
+
+LIGHT = Theme(
+    "#eef0f3", "#ffffff", "#f7f8fa", "#c9ced6", "#1c2129", "#5d6673",
+    "#dbe8fb", "#1f6fd6", "#0b8a5c", "#8793a5", "#b3401a", "#fff1c7",
+)  # fmt: skip
+DARK = Theme(
+    "#262a31", "#17191e", "#353a44", "#444a56", "#e6e9ee", "#9ca5b3",
+    "#293d5a", "#5aa7ff", "#3fd39b", "#6f7c90", "#ff9a70", "#4d4120",
+)  # fmt: skip
+THEME_NAMES = {"system": "Like the System", "light": "Light", "dark": "Dark"}
+
+
+def theme_named(name: str) -> Theme:
+    system_is_dark = QGuiApplication.styleHints().colorScheme() == Qt.ColorScheme.Dark
+    return DARK if name == "dark" or (name != "light" and system_is_dark) else LIGHT
+
+
+def palette_of(theme: Theme) -> QPalette:
+    role = QPalette.ColorRole
+    palette = QPalette(QColor(theme.button), QColor(theme.window))
+    texts = (role.WindowText, role.Text, role.ButtonText)
+    for colour, roles in (
+        (theme.text, (*texts, role.ToolTipText)),
+        (theme.base, (role.Base, role.ToolTipBase, role.HighlightedText)),
+        (theme.query, (role.Highlight, role.Link, role.Accent)),
+        (theme.dim, (role.PlaceholderText,)),
+        (theme.line, (role.Mid,)),
+        (theme.notice, (role.AlternateBase,)),
+    ):
+        for each in roles:
+            palette.setColor(each, QColor(colour))
+    for each in texts:
+        palette.setColor(QPalette.ColorGroup.Disabled, each, translucent(theme.text, 0.4))
+    return palette
+
+
+def translucent(colour: str, opacity: float) -> QColor:
+    result = QColor(colour)
+    result.setAlphaF(opacity)
+    return result

@@ -1,0 +1,105 @@
+"""Everything the user can ask for, with its keys. Menus and the toolbar both show these."""
+
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+
+from PySide6.QtCore import QObject, Qt
+from PySide6.QtGui import QAction, QKeySequence
+from PySide6.QtWidgets import QFileDialog, QWidget
+
+from mirviewer.gui.icons import icon
+from mirviewer.gui.workbench import Workbench
+from mirviewer.library.scan import RECORDING_SUFFIXES, absolute
+
+_SKIP_SECONDS = 5
+_PATTERNS = " ".join(f"*{suffix}" for suffix in sorted(RECORDING_SUFFIXES))
+_FILE_TYPES = f"Recordings ({_PATTERNS} {_PATTERNS.upper()});;All files (*)"
+
+
+class Actions(QObject):
+    def __init__(self, window: QWidget, bench: Workbench) -> None:
+        super().__init__(window)
+        self._window, self._bench = window, bench
+        state, transport, searcher, make = bench.state, bench.transport, bench.searcher, self.make
+
+        self.open_files = make("&Open Recordings…", self._open_files, "Ctrl+O")
+        self.open_folder = make("Open &Folder…", self._open_folder, "Ctrl+Shift+O")
+        self.open_demo = make("Open the &Demo", bench.open_demo)
+        self.rescan = make("Look for &Changed Files", bench.opener.rescan, "F5")
+        self.quit = make("&Quit", window.close, "Ctrl+Q")
+
+        self.find = make("&Find This Passage", searcher.find_selection, "Return", "Enter")
+        self.find_file = make("Find a Whole Short F&ile…", self._find_file, "Ctrl+Shift+F")
+        self.next_hit = make("&Next Hit", partial(searcher.step, 1), "Down", "Right")
+        self.previous_hit = make("&Previous Hit", partial(searcher.step, -1), "Up", "Left")
+        self.back_to_query = make("Back to the &Query", searcher.back_to_query, "Q", "Backspace")
+        self.select_all = make("Select the &Whole Recording", lambda: bench.select((0, state.duration)), "Ctrl+Shift+A")
+        self.select_nothing = make("&Clear the Selection", partial(state.select, None), "Esc")
+
+        self.play = make("&Play", transport.toggle, "Space")
+        self.loop = make("&Loop", lambda: transport.set_looping(self.loop.isChecked()), "L", checked=False)
+        self.to_start = make("Go to the &Start", lambda: transport.skip(-state.playhead), "Home")
+        self.rewind = make(f"&Back {_SKIP_SECONDS} Seconds", partial(transport.skip, -_SKIP_SECONDS), "Shift+Left")
+        self.forward = make(f"&Forward {_SKIP_SECONDS} Seconds", partial(transport.skip, _SKIP_SECONDS), "Shift+Right")
+        self.follow = make(
+            "Follow the Play&head", lambda: transport.set_follows(self.follow.isChecked()), checked=transport.follows
+        )
+
+        self.zoom_in = make("Zoom &In", partial(self._zoom, 0.5), "+", "=", "Ctrl++")
+        self.zoom_out = make("Zoom &Out", partial(self._zoom, 2), "-", "Ctrl+-")
+        self.zoom_to_selection = make(
+            "Zoom to the &Selection", lambda: state.frame(*state.selection or state.view), "Z"
+        )
+        self.zoom_to_all = make("Show the &Whole Recording", lambda: state.set_view(0, state.duration), "0")
+
+        self.find.setIcon(icon("find"))
+        self.loop.setIcon(icon("loop"))
+        self.open_folder.setIcon(icon("open"))
+        self._play_icons = (icon("play"), icon("pause"))
+        for signal in (state.shown_changed, state.selection_changed, state.result_changed, state.playing_changed):
+            signal.connect(self._update)
+        self._update()
+
+    def make(self, text: str, handler: Callable[[], object], *keys: str, checked: bool | None = None) -> QAction:
+        action = QAction(text, self, checkable=checked is not None, checked=bool(checked))
+        action.setShortcuts([QKeySequence(key) for key in keys])
+        action.setShortcutContext(Qt.ShortcutContext.ApplicationShortcut)  # also from a floating panel
+        action.setIconVisibleInMenu(False)
+        if keys:
+            action.setToolTip(f"{action.toolTip()} ({keys[0].replace('Return', 'Enter')})")
+        action.triggered.connect(lambda: handler())
+        return action
+
+    def _update(self) -> None:
+        state = self._bench.state
+        for action in (self.find, self.play, self.to_start, self.rewind, self.forward, self.select_all):
+            action.setEnabled(state.path is not None)
+        for action in (self.next_hit, self.previous_hit, self.back_to_query):
+            action.setEnabled(state.result is not None)
+        for action in (self.select_nothing, self.zoom_to_selection):
+            action.setEnabled(state.selection is not None)
+        self.play.setText("&Pause" if state.playing else "&Play")
+        self.play.setToolTip(f"{'Pause' if state.playing else 'Play'} (Space)")
+        self.play.setIcon(self._play_icons[state.playing])
+
+    def _zoom(self, factor: float) -> None:
+        state = self._bench.state
+        start, end = state.view
+        state.zoom(factor, state.playhead if start <= state.playhead <= end else (start + end) / 2)
+
+    def _last_folder(self) -> str:
+        recent = self._bench.opener.recent
+        return str(recent[0].parent if recent else Path.home())
+
+    def _open_files(self) -> None:
+        if names := QFileDialog.getOpenFileNames(self._window, "Open Recordings", self._last_folder(), _FILE_TYPES)[0]:
+            self._bench.opener.open([Path(name) for name in names])
+
+    def _open_folder(self) -> None:
+        if name := QFileDialog.getExistingDirectory(self._window, "Open a Folder of Recordings", self._last_folder()):
+            self._bench.opener.open([Path(name)])
+
+    def _find_file(self) -> None:
+        if name := QFileDialog.getOpenFileName(self._window, "Find a Short File", self._last_folder(), _FILE_TYPES)[0]:
+            self._bench.searcher.find_file(absolute(name))

@@ -1,0 +1,42 @@
+"""Small controls for title bars and the toolbar."""
+
+from collections.abc import Callable
+from typing import Any
+
+from PySide6.QtCore import QPoint, QSize, Qt
+from PySide6.QtWidgets import QComboBox, QFrame, QToolButton, QVBoxLayout, QWidget
+
+from mirviewer.gui.icons import icon
+
+
+def icon_button(icon_name: str, hint: str, on_click: Callable[[], object]) -> QToolButton:
+    button = QToolButton(autoRaise=True, icon=icon(icon_name), toolTip=hint, accessibleName=hint)
+    button.setIconSize(QSize(14, 14))
+    button.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+    button.clicked.connect(lambda: on_click())
+    return button
+
+
+def chooser(choices: dict[Any, str], current: Any, on_choice: Callable[[Any], None]) -> QComboBox:
+    box = QComboBox()
+    for value, label in choices.items():
+        box.addItem(label, value)
+    box.setCurrentIndex(box.findData(current))
+    box.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+    box.currentIndexChanged.connect(lambda index: on_choice(list(choices)[index]))
+    return box
+
+
+def pop_up(below: QWidget, *contents: QWidget) -> QFrame:
+    """Show widgets under a button until the user clicks elsewhere."""
+    frame = QFrame(below, Qt.WindowType.Popup, frameShape=QFrame.Shape.StyledPanel)
+    frame.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+    layout = QVBoxLayout(frame)
+    for widget in contents:
+        layout.addWidget(widget)
+    frame.adjustSize()
+    screen = below.screen().availableGeometry()
+    corner = below.mapToGlobal(QPoint(below.width() - frame.width(), below.height()))
+    frame.move(max(screen.left(), corner.x()), min(corner.y(), screen.bottom() - frame.height()))
+    frame.show()
+    return frame

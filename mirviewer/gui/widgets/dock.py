@@ -1,0 +1,57 @@
+"""A dock whose title bar holds the panel's main choice, its settings and its explanation."""
+
+from collections.abc import Callable, Sequence
+
+from PySide6.QtWidgets import QDockWidget, QHBoxLayout, QToolButton, QWidget
+
+from mirviewer.gui.widgets.buttons import icon_button, pop_up
+from mirviewer.gui.widgets.labels import ShortenedLabel, plain_label
+from mirviewer.gui.widgets.settings_form import Section, SettingsForm
+
+
+class Dock(QDockWidget):
+    def __init__(
+        self,
+        name: str,
+        panel: QWidget,
+        explanation: str,
+        *,
+        choice: QWidget | None = None,
+        extra: QWidget | None = None,
+        settings: Callable[[], Sequence[Section]] | None = None,
+    ) -> None:
+        """`choice` takes the place of the name."""
+        super().__init__(name, objectName=name)
+        self.setWidget(panel)
+        panel.setAccessibleName(name)
+        self._explanation, self._settings = explanation, settings
+        self.heading = ShortenedLabel("" if choice else name)
+        font = self.heading.font()
+        font.setBold(True)
+        self.heading.setFont(font)
+        self.settings_button = icon_button("settings", "Settings", self._show_settings) if settings else None
+        self.help_button = icon_button("help", "What am I looking at?", self._explain)
+        floating = icon_button("float", "Float or dock this panel", self._toggle_floating)
+        closing = icon_button("close", "Close this panel; the View menu brings it back", self.close)
+
+        bar = QWidget()
+        layout = QHBoxLayout(bar)
+        layout.setContentsMargins(2 if choice else 8, 1, 2, 1)
+        layout.setSpacing(0)
+        for widget in filter(
+            None, (choice, self.heading, extra, self.settings_button, self.help_button, floating, closing)
+        ):
+            layout.addWidget(widget, stretch=int(widget is self.heading))
+        self.setTitleBarWidget(bar)
+
+    def _toggle_floating(self) -> None:
+        self.setFloating(not self.isFloating())
+
+    def _explain(self) -> None:
+        label = plain_label(self._explanation)
+        label.setFixedWidth(60 * self.fontMetrics().averageCharWidth())
+        pop_up(self.help_button, label)
+
+    def _show_settings(self) -> None:
+        if self._settings and isinstance(self.settings_button, QToolButton):
+            pop_up(self.settings_button, SettingsForm(self._settings()))

@@ -1,0 +1,123 @@
+"""The menu bar."""
+
+from concurrent.futures import Future
+from functools import partial
+
+from PySide6.QtGui import QAction, QActionGroup, QKeySequence
+from PySide6.QtWidgets import QMenu, QMenuBar, QMessageBox
+
+from mirviewer import __version__
+from mirviewer.errors import printable
+from mirviewer.gui.names import menu_text
+from mirviewer.gui.theme import THEME_NAMES
+from mirviewer.gui.widgets.actions import Actions
+from mirviewer.gui.widgets.docks import Docks
+from mirviewer.gui.workbench import Workbench
+
+_MOUSE = (
+    ("Select a passage", "Drag; drag an edge to change it"),
+    ("Move the playhead", "Click"),
+    ("Zoom", "Wheel; with Ctrl, in pitch"),
+    ("Scroll", "Shift and wheel, or drag the time ruler"),
+)
+
+
+class Menus(QMenuBar):
+    def __init__(self, bench: Workbench, actions: Actions, docks: Docks) -> None:
+        super().__init__()
+        self._bench = bench
+        self.recent, self.devices, themes = (
+            QMenu("Open &Recent", self),
+            QMenu("Sound &Device", self),
+            QMenu("&Colours", self),
+        )
+        self.recent.aboutToShow.connect(self._list_recent)
+        self.devices.aboutToShow.connect(self._look_for_devices)
+        group = QActionGroup(self)
+        for name, label in THEME_NAMES.items():
+            chosen = name == bench.theme_name
+            themes.addAction(group.addAction(actions.make(label, partial(bench.set_theme, name), checked=chosen)))
+
+        a, make = actions, actions.make
+        clear = make("&Empty the Collection…", self._ask_to_clear)
+        tuning = make("Set the &Tuning…", docks.tuning.edit)
+        panels = [dock.toggleViewAction() for dock in docks.by_name.values()]
+        self._add(
+            "&File",
+            [a.open_files, a.open_folder, self.recent.menuAction(), a.open_demo],
+            [a.rescan, docks.recordings.remove, clear],
+            [a.quit],
+        )
+        self._add(
+            "&Search",
+            [a.find, a.find_file],
+            [a.next_hit, a.previous_hit, a.back_to_query],
+            [a.select_all, a.select_nothing],
+            [tuning],
+        )
+        self._add(
+            "&Playback", [a.play, a.loop], [a.to_start, a.rewind, a.forward], [a.follow, self.devices.menuAction()]
+        )
+        self._add(
+            "&View",
+            [a.zoom_in, a.zoom_out, a.zoom_to_selection, a.zoom_to_all],
+            panels,
+            [make("&Reset the Layout", docks.reset_layout), themes.menuAction()],
+        )
+        self._add("&Help", [make("&Mouse and Keys", self._show_keys, "F1"), make("&About mirviewer", self._show_about)])
+
+    def _add(self, title: str, *groups: list[QAction]) -> None:
+        menu = self.addMenu(title)
+        for group in groups:
+            menu.addActions(group)
+            menu.addSeparator()
+
+    def _list_recent(self) -> None:
+        self.recent.clear()
+        for path in self._bench.opener.recent:
+            self.recent.addAction(menu_text(printable(path)), partial(self._bench.opener.open, [path]))
+        if self.recent.isEmpty():
+            self.recent.addAction("Nothing yet").setEnabled(False)
+
+    def _look_for_devices(self) -> None:
+        self.devices.clear()
+        self.devices.addAction("Looking…").setEnabled(False)
+        found = self._bench.transport.player.list_devices()
+        found.add_done_callback(lambda done: self._bench.jobs.post(partial(self._list_devices, done)))
+
+    def _list_devices(self, found: Future[list[str]]) -> None:
+        transport = self._bench.transport
+        self.devices.clear()
+        if found.exception():
+            self._bench.state.noticed.emit(str(found.exception()))
+        names = [] if found.exception() else sorted(found.result(), key=str.casefold)
+        current = transport.device if transport.device in names else ""
+        for name in ["", *names] if names else []:
+            action = self.devices.addAction(
+                menu_text(name) or "The System's Choice", partial(transport.choose_device, name)
+            )
+            action.setCheckable(True)
+            action.setChecked(name == current)
+        if not names:
+            self.devices.addAction("No sound device found").setEnabled(False)
+
+    def _ask_to_clear(self) -> None:
+        question = "Take all recordings off the list? The files themselves are left alone."
+        if QMessageBox.question(self, "Empty the Collection", question) == QMessageBox.StandardButton.Yes:
+            self._bench.opener.clear()
+
+    def _show_keys(self) -> None:
+        keyed = [action for menu in self.findChildren(QMenu) for action in menu.actions() if action.shortcuts()]
+        native = QKeySequence.SequenceFormat.NativeText
+        rows = [(each.iconText(), " or ".join(key.toString(native) for key in each.shortcuts())) for each in keyed]
+        table = "".join(f"<tr><td>{what}&nbsp;&nbsp;&nbsp;</td><td>{how}</td></tr>" for what, how in (*_MOUSE, *rows))
+        QMessageBox(QMessageBox.Icon.NoIcon, "Mouse and Keys", f"<table>{table}</table>", parent=self).exec()
+
+    def _show_about(self) -> None:
+        QMessageBox.about(
+            self,
+            "About mirviewer",
+            f"<b>mirviewer {__version__}</b><p>Select a passage, find it in every other recording, and hear it.</p>"
+            "<p>Free software under the MIT licence. The demo is public-domain music, played on Frank Wen's FluidR3 "
+            "sounds.</p>",
+        )

@@ -1,0 +1,63 @@
+"""A form made from a settings class."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from functools import partial
+from typing import Any, TypeAlias
+
+from PySide6.QtWidgets import QComboBox, QDoubleSpinBox, QFormLayout, QPushButton, QWidget
+
+from mirviewer.features.settings import Description, Settings
+from mirviewer.gui.widgets.buttons import chooser
+
+# Settings, and who is told when they change.
+Section: TypeAlias = tuple[Settings, Callable[[Any], None]]
+
+# This one is chosen in the panel's title.
+_IN_THE_TITLE = "method"
+
+
+class SettingsForm(QWidget):
+    def __init__(self, sections: Sequence[Section]) -> None:
+        super().__init__()
+        self.editors: dict[str, QComboBox | QDoubleSpinBox] = {}
+        self._sections = list(sections)
+        layout = QFormLayout(self)
+        layout.setContentsMargins(0, 0, 0, 0)
+        for number, (settings, _) in enumerate(sections):
+            for name, description in settings.descriptions().items():
+                if name != _IN_THE_TITLE:
+                    editor = _editor(description, getattr(settings, name), partial(self._change, number, name))
+                    editor.setToolTip(description.hint)
+                    layout.addRow(description.label, editor)
+                    self.editors[name] = editor
+        reset = QPushButton("Defaults")
+        reset.clicked.connect(self._reset)
+        layout.addRow("", reset)
+
+    def _change(self, number: int, name: str, value: Any) -> None:
+        settings, apply = self._sections[number]
+        settings = replace(settings, **{name: type(getattr(settings, name))(value)})
+        self._sections[number] = (settings, apply)
+        apply(settings)
+
+    def _reset(self) -> None:
+        for settings, _ in list(self._sections):
+            for name, value in vars(type(settings)()).items():
+                editor = self.editors.get(name)
+                if isinstance(editor, QComboBox):
+                    editor.setCurrentIndex(editor.findData(value))
+                elif editor:
+                    editor.setValue(value)
+
+
+def _editor(description: Description, value: Any, on_change: Callable[[Any], None]) -> QComboBox | QDoubleSpinBox:
+    if description.choices:
+        return chooser(description.choices, value, on_change)
+    is_whole = isinstance(value, int)
+    box = QDoubleSpinBox(decimals=0 if is_whole else 2, singleStep=1 if is_whole else 0.05, keyboardTracking=False)
+    box.setRange(*description.limits or (0, 100))
+    box.setSuffix(f" {description.unit}".rstrip())
+    box.setValue(value)
+    box.valueChanged.connect(on_change)
+    return box

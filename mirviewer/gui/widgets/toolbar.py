@@ -1,0 +1,126 @@
+"""The toolbar: open, play, the selection's times, and the search."""
+
+from PySide6.QtCore import QEvent, QObject, QSize, Qt
+from PySide6.QtGui import QKeyEvent
+from PySide6.QtWidgets import QCheckBox, QLabel, QLineEdit, QSizePolicy, QSlider, QToolBar, QToolButton, QWidget
+
+from mirviewer.features.catalogue import FEATURES
+from mirviewer.gui.controllers.features import CHROMA_TITLES
+from mirviewer.gui.icons import icon
+from mirviewer.gui.names import tooltip
+from mirviewer.gui.widgets.actions import Actions
+from mirviewer.gui.widgets.buttons import chooser
+from mirviewer.gui.workbench import Workbench
+from mirviewer.times import format_time, parse_time
+
+_USUAL_QUERY_SECONDS = 20
+
+
+class SelectionFields(QObject):
+    """The selection's start and end as text. Enter takes them and searches."""
+
+    def __init__(self, bench: Workbench, parent: QWidget) -> None:
+        super().__init__(parent)
+        self._bench = bench
+        self.start, self.end = QLineEdit(placeholderText="m:ss"), QLineEdit(placeholderText="m:ss")
+        for field, name in ((self.start, "Start of the passage"), (self.end, "End of the passage")):
+            field.setAccessibleName(name)
+            field.setToolTip(f"{name}: 1:23.5 or 83.5")
+            field.setAlignment(Qt.AlignmentFlag.AlignCenter)
+            field.setFixedWidth(field.fontMetrics().horizontalAdvance("0:00:00.00") + 12)
+            field.setAcceptDrops(False)
+            field.installEventFilter(self)
+            field.editingFinished.connect(self.commit)
+        bench.state.selection_changed.connect(self._show_selection)
+
+    def commit(self) -> bool:
+        """Whether the fields were understood."""
+        if not (self.start.isModified() or self.end.isModified()):
+            return True
+        state = self._bench.state
+        try:
+            start = parse_time(self.start.text() or "0")
+            end = parse_time(self.end.text()) if self.end.text() else None
+            if end is None or (end <= start and not self.end.isModified()):  # the end is still to be typed
+                end = start + (state.selection[1] - state.selection[0] if state.selection else _USUAL_QUERY_SECONDS)
+            if start >= state.duration:
+                raise ValueError(f"The recording is only {format_time(state.duration, 1)} long")
+            if end <= start:
+                raise ValueError("The passage must end after its start")
+        except ValueError as error:
+            state.noticed.emit(f"{error}.")
+            self._show_selection()
+            return False
+        self._bench.select((start, end))
+        if start < state.view[0] or end > state.view[1]:
+            state.frame(start, min(end, state.duration))
+        self._show_selection()
+        return True
+
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        if not isinstance(event, QKeyEvent) or event.key() not in (Qt.Key.Key_Return, Qt.Key.Key_Enter):
+            return False
+        if event.type() == QEvent.Type.KeyPress and self.commit() and isinstance(watched, QWidget):
+            watched.clearFocus()  # so that Space and the arrow keys work on the hits
+            self._bench.searcher.find_selection()
+        event.accept()
+        return True
+
+    def _show_selection(self) -> None:
+        for field, time in zip((self.start, self.end), self._bench.state.selection or (None, None), strict=True):
+            field.setText("" if time is None else format_time(time, 2))
+
+
+class Toolbar(QToolBar):
+    def __init__(self, bench: Workbench, actions: Actions) -> None:
+        super().__init__("Toolbar", movable=False, iconSize=QSize(20, 20))
+        self.toggleViewAction().setVisible(False)
+        self._state = bench.state
+        self.clock = QLabel(alignment=Qt.AlignmentFlag.AlignCenter, toolTip="The playhead and the recording's length")
+        self.clock.setMinimumWidth(self.fontMetrics().horizontalAdvance("0:00:00.0 / 0:00:00") + 8)
+        self.fields = SelectionFields(bench, self)
+        self.find = QToolButton(text="Find This Passage", icon=icon("find"), toolTip=actions.find.toolTip())
+        self.find.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
+        self.find.setAutoRaise(False)
+        self.find.clicked.connect(lambda: self.fields.commit() and actions.find.trigger())
+        self.feature = chooser(CHROMA_TITLES, bench.features.searched.name, bench.features.search_with)
+        self.feature.setToolTip("The feature by which passages are compared")
+        for row, name in enumerate(CHROMA_TITLES):
+            self.feature.setItemData(row, tooltip(FEATURES[name].explanation), Qt.ItemDataRole.ToolTipRole)
+        self.other_keys = QCheckBox("Other keys", checked=bench.searcher.transposes)
+        self.other_keys.setToolTip("Search in all twelve transpositions")
+        self.other_keys.toggled.connect(bench.searcher.set_transposes)
+        self.volume = QSlider(Qt.Orientation.Horizontal, maximum=100, value=bench.transport.volume, toolTip="Volume")
+        self.volume.setFixedWidth(90)
+        self.volume.valueChanged.connect(bench.transport.set_volume)
+        for control in (self.find, self.other_keys, self.volume):
+            control.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+        loudspeaker, stretch = QLabel(), QWidget()
+        self._loudspeaker = loudspeaker
+        stretch.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Preferred)
+
+        self.addAction(actions.open_folder)
+        self.addSeparator()
+        self.addActions([actions.play, actions.loop])
+        self.addWidget(self.clock)
+        self.addSeparator()
+        passage = (QLabel(" Passage "), self.fields.start, QLabel("–"), self.fields.end)
+        search = (self.find, QLabel(" by "), self.feature, self.other_keys)
+        for widget in (*passage, *search, stretch, loudspeaker, self.volume):
+            self.addWidget(widget)
+        if layout := self.layout():
+            layout.setSpacing(5)
+        for signal in (self._state.playhead_changed, self._state.facts_changed):
+            signal.connect(self._show_time)
+        self._state.theme_changed.connect(self._paint_loudspeaker)
+        self._show_time()
+        self._paint_loudspeaker()
+
+    def _show_time(self) -> None:
+        state = self._state
+        self.clock.setText(f"{format_time(state.playhead, 1)} / {format_time(state.duration)}")
+        for control in (self.fields.start, self.fields.end, self.find):
+            control.setEnabled(state.path is not None)
+
+    def _paint_loudspeaker(self) -> None:
+        self._loudspeaker.setPixmap(icon("volume").pixmap(QSize(18, 18), self.devicePixelRatioF()))

@@ -1,0 +1,98 @@
+"""The main window, which only assembles."""
+
+from pathlib import Path
+
+from PySide6.QtCore import QByteArray, QMimeData, QSize, Qt, Signal
+from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
+from PySide6.QtWidgets import QApplication, QMainWindow, QStackedWidget, QVBoxLayout, QWidget
+
+from mirviewer.gui.names import title_of
+from mirviewer.gui.widgets.actions import Actions
+from mirviewer.gui.widgets.docks import Docks
+from mirviewer.gui.widgets.menus import Menus
+from mirviewer.gui.widgets.notice import Notice
+from mirviewer.gui.widgets.status import Status
+from mirviewer.gui.widgets.toolbar import Toolbar
+from mirviewer.gui.widgets.welcome import Welcome
+from mirviewer.gui.workbench import Workbench
+
+_FIRST_SIZE = QSize(1600, 960)
+
+
+class MainWindow(QMainWindow):
+    closed = Signal()
+
+    def __init__(self, bench: Workbench) -> None:
+        super().__init__(windowTitle="mirviewer", acceptDrops=True)
+        self.bench = bench
+        self.commands = Actions(self, bench)
+        self.docks, self.welcome, self.notice = Docks(bench), Welcome(self.commands), Notice()
+        self.toolbar, self.status = Toolbar(bench, self.commands), Status(bench)
+        self.menus = Menus(bench, self.commands, self.docks)
+        self.setMenuBar(self.menus)
+        self.addToolBar(self.toolbar)
+        self.setStatusBar(self.status)
+        self._pages = QStackedWidget()
+        self._pages.addWidget(self.docks)
+        self._pages.addWidget(self.welcome)
+        centre = QWidget()
+        layout = QVBoxLayout(centre)
+        layout.setContentsMargins(0, 0, 0, 0)
+        layout.setSpacing(0)
+        layout.addWidget(self.notice)
+        layout.addWidget(self._pages, 1)
+        self.setCentralWidget(centre)
+
+        bench.state.noticed.connect(self.notice.say)
+        bench.state.facts_changed.connect(self._show_page)
+        bench.opener.changed.connect(self._show_page)
+        bench.searcher.began.connect(self._focus_hits)
+        self.docks.waveform.setFocus()
+        if not self.restoreGeometry(QByteArray.fromBase64(bench.preferences.get("window/geometry", "").encode())):
+            room = self.screen().availableSize()
+            self.resize(_FIRST_SIZE.boundedTo(room))
+            if self.size() != _FIRST_SIZE:
+                self.setWindowState(Qt.WindowState.WindowMaximized)
+
+    def dragEnterEvent(self, event: QDragEnterEvent) -> None:
+        if _local_paths(event.mimeData()):
+            event.setDropAction(Qt.DropAction.CopyAction)  # a move would make the file manager delete the originals
+            event.accept()
+
+    def dropEvent(self, event: QDropEvent) -> None:
+        self.bench.opener.open(_local_paths(event.mimeData()))
+        event.setDropAction(Qt.DropAction.CopyAction)
+        event.accept()
+
+    def closeEvent(self, event: QCloseEvent) -> None:
+        if self.isVisible():
+            self.bench.preferences.set("window/geometry", bytes(self.saveGeometry().toBase64().data()).decode())
+            self.docks.remember_layout()
+            for dock in self.docks.by_name.values():
+                if dock.isFloating():
+                    dock.hide()
+            self.hide()  # at once, even if a worker needs a moment to stop
+            self.bench.close()
+            self.closed.emit()
+        event.accept()
+
+    def _show_page(self) -> None:
+        state, bench = self.bench.state, self.bench
+        if state.path or bench.importer.entries:
+            self._pages.setCurrentWidget(self.docks)
+        elif not bench.opener.busy:
+            self._pages.setCurrentWidget(self.welcome)
+        name = title_of(state.path, state.recording).replace("[*]", "[*][*]") if state.path else ""  # Qt's placeholder
+        self.setWindowTitle(f"{name} – mirviewer" if name else "mirviewer")
+
+    def _focus_hits(self) -> None:
+        """So that the arrow keys are not taken by the list of recordings or a text field."""
+        if focused := QApplication.focusWidget():
+            focused.clearFocus()
+        self.docks.by_name["Hits"].show()
+        self.docks.by_name["Hits"].raise_()
+        self.docks.hits.list.setFocus()
+
+
+def _local_paths(data: QMimeData) -> list[Path]:
+    return [Path(url.toLocalFile()) for url in data.urls() if url.isLocalFile()]

@@ -1,0 +1,86 @@
+"""The state and the controllers of one window, wired together. It holds no widget."""
+
+from functools import partial
+
+from PySide6.QtWidgets import QApplication
+
+from mirviewer.audio.player import Player
+from mirviewer.gui.controllers.features import FeatureChoices
+from mirviewer.gui.controllers.importer import Importer
+from mirviewer.gui.controllers.opener import Opener
+from mirviewer.gui.controllers.searcher import Searcher
+from mirviewer.gui.controllers.transport import Transport
+from mirviewer.gui.controllers.viewer import Viewer
+from mirviewer.gui.demo import demo_query
+from mirviewer.gui.jobs import Jobs
+from mirviewer.gui.preferences import Preferences
+from mirviewer.gui.state import Span, State
+from mirviewer.gui.theme import palette_of, theme_named
+from mirviewer.library.home import Home
+from mirviewer.library.library import Library
+
+
+class Workbench:
+    def __init__(self, home: Home, player: Player) -> None:
+        self.state = state = State()
+        self.jobs = jobs = Jobs()
+        self.library = library = Library(home, lambda message: jobs.post(partial(state.noticed.emit, message)))
+        self.preferences = preferences = Preferences(home.data / "settings.ini")
+        self.features = FeatureChoices(preferences)
+        self.importer = Importer(library, jobs, self.features)
+        self.opener = Opener(state, library.collection, self.importer, jobs, preferences)
+        self.transport = Transport(state, player, preferences)
+        self.viewer = Viewer(state, library, self.importer, self.features, jobs, preferences)
+        self.searcher = Searcher(state, library, self.importer, self.transport, jobs, preferences)
+        self.opener.collection_swapped.connect(self.searcher.clear)
+        self.theme_name = preferences.get("theme", "system")
+        self.set_theme(self.theme_name)
+
+    @property
+    def busy(self) -> bool:
+        return bool(self.jobs.running) or self.viewer.busy
+
+    @property
+    def can_resume(self) -> bool:
+        return self.importer.paused or self.viewer.stopped
+
+    def set_theme(self, name: str) -> None:
+        self.theme_name = name
+        self.preferences.set("theme", name)
+        QApplication.setPalette(palette_of(theme_named(name)))
+        self.state.set_theme(theme_named(name))
+
+    def open_demo(self, span: Span | None = None) -> None:
+        query = demo_query()
+
+        def select_and_search() -> None:
+            self.state.show(query.file, self.importer.recording_at(query.file))
+            self.search_for(span or (query.start, query.end))
+
+        self.opener.open_demo(select_and_search)
+
+    def select(self, span: Span) -> None:
+        """Select, and have playback go on from there."""
+        self.state.select(span)
+        if self.state.selection:
+            self.transport.seek(self.state.selection[0])
+
+    def search_for(self, span: Span) -> None:
+        self.select(span)
+        self.searcher.find_selection()
+
+    def cancel_work(self) -> None:
+        self.opener.cancel()
+        self.searcher.cancel()
+        self.viewer.stop()
+        self.importer.pause()
+
+    def resume_work(self) -> None:
+        self.viewer.resume()
+        self.importer.resume()
+
+    def close(self) -> None:
+        self.preferences.save()
+        self.transport.close()
+        self.jobs.close()
+        self.library.close()

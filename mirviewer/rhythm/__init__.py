@@ -1,0 +1,1 @@
+"""Onsets and periodicity."""
