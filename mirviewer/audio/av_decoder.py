@@ -114,8 +114,7 @@ class AvDecoder:
             if converter is None or kind != converted_from:
                 converter, converted_from = av.AudioResampler("flt", self._layout, self.info.sample_rate), kind
             for converted in converter.resample(frame):
-                samples = np.frombuffer(converted.planes[0], np.float32, converted.samples * self.info.channels)
-                parts.append(samples.reshape(-1, self.info.channels))
+                parts.append(np.asarray(converted.to_ndarray(), np.float32).reshape(-1, self.info.channels))
                 count += converted.samples
             if count >= BLOCK_FRAMES:
                 yield np.concatenate(parts)

@@ -70,4 +70,4 @@ def robust_chroma(pitch: Feature, settings: RobustSettings) -> Feature:
 
 
 def _folding(pitches: range) -> Floats:
-    return np.equal.outer(np.arange(12), np.array(pitches) % 12).astype(np.float32)
+    return np.eye(12, dtype=np.float32)[:, np.array(pitches) % 12]

@@ -20,7 +20,7 @@ FFT_SIZE = 4096
 
 # Wide enough for the piano's keys at every tuning that can be set.
 _GRID = np.arange(17, 112.1, 0.25)
-_BIN_PITCHES = hz_to_pitch(np.fft.rfftfreq(FFT_SIZE, 1 / SAMPLE_RATE))
+_BIN_PITCHES = hz_to_pitch(np.linspace(0, SAMPLE_RATE / 2, FFT_SIZE // 2 + 1))
 _BAND_HALF_WIDTH = 0.75
 
 

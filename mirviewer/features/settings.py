@@ -45,6 +45,10 @@ class Settings:
     def descriptions(cls) -> dict[str, Description]:
         return {field.name: field.metadata["description"] for field in dataclasses.fields(cls)}
 
+    def relevant_descriptions(self) -> dict[str, Description]:
+        """Without the settings and choices that have no effect, given the others."""
+        return self.descriptions()
+
 
 SettingsType = TypeVar("SettingsType", bound=Settings)
 

@@ -1,7 +1,7 @@
 """Spectrogram and constant-Q transform for display, one byte per cell."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 
 import numpy as np
@@ -10,7 +10,7 @@ from mirviewer.arrays import Bytes, Doubles, Floats
 from mirviewer.audio.excerpts import Excerpt
 from mirviewer.features.frames import hann
 from mirviewer.features.notes import hz_to_pitch, pitch_to_hz
-from mirviewer.features.settings import Settings, setting
+from mirviewer.features.settings import Description, Settings, setting
 from mirviewer.features.spectrum import magnitudes
 
 FLOOR_DB, DB_PER_STEP = -120.0, 0.5
@@ -32,15 +32,22 @@ class SpectrogramSettings(Settings):
     window: int = setting(
         4096,
         "Window",
-        "Spectrogram only. Long windows part pitches, short ones part attacks. Samples are counted at 44.1 kHz.",
+        "Long windows part pitches, short ones part attacks. Samples are counted at 44.1 kHz.",
         choices={size: f"{size / 44.1:.0f} ms ({size} samples)" for size in (256, 512, 1024, 2048, 4096, 8192, 16384)},
     )
     axis: str = setting(
         "piano",
         "Axis",
-        "The CQT is always logarithmic",
+        "How frequencies are spaced and labelled",
         choices={"piano": "Piano keys", "log": "Hz, logarithmic", "linear": "Hz, linear"},
     )
+
+    def relevant_descriptions(self) -> dict[str, Description]:
+        if self.method == "stft":
+            return self.descriptions()
+        axis = self.descriptions()["axis"]
+        logarithmic = {value: label for value, label in (axis.choices or {}).items() if value != "linear"}
+        return {"axis": replace(axis, choices=logarithmic)}
 
     @property
     def is_linear(self) -> bool:

@@ -72,7 +72,7 @@ class Jobs(QObject):
             self.changed.emit()
         return job
 
-    def post(self, callback: Callable[[], None]) -> None:
+    def post(self, callback: Callable[[], object]) -> None:
         """Run `callback` on the GUI thread."""
         self._posted.emit(callback)
 

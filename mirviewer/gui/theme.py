@@ -5,6 +5,8 @@ from dataclasses import dataclass
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QColor, QGuiApplication, QPalette
 
+from mirviewer.library.hits import Hit
+
 
 @dataclass(frozen=True)
 class Theme:
@@ -55,6 +57,10 @@ def palette_of(theme: Theme) -> QPalette:
     for each in texts:
         palette.setColor(QPalette.ColorGroup.Disabled, each, translucent(theme.text, 0.4))
     return palette
+
+
+def hit_colour(theme: Theme, hit: Hit) -> str:
+    return theme.query if hit.is_query else theme.hit if hit.verdict == "clear" else theme.dim
 
 
 def translucent(colour: str, opacity: float) -> QColor:

@@ -23,7 +23,9 @@ class MainWindow(QMainWindow):
     closed = Signal()
 
     def __init__(self, bench: Workbench) -> None:
-        super().__init__(windowTitle="mirviewer", acceptDrops=True)
+        super().__init__()
+        self.setWindowTitle("mirviewer")
+        self.setAcceptDrops(True)
         self.bench = bench
         self.commands = Actions(self, bench)
         self.docks, self.welcome, self.notice = Docks(bench), Welcome(self.commands), Notice()

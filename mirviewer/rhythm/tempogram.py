@@ -40,11 +40,14 @@ def tempogram(novelty: Floats, settings: TempogramSettings, progress: Progress =
     segments = sliding_window_view(np.pad(pulses, len(window) // 2), len(window))[:: NOVELTY_RATE // _FRAME_RATE]
     measure = _fourier if settings.method == "fourier" else _autocorrelation
     values = np.empty((len(tempi()), len(segments)), np.float32)
+    scales = np.empty(len(segments), np.float32)
     for first in range(0, len(segments), _FRAMES_PER_BLOCK):
         progress(first / len(segments))
         block = slice(first, first + _FRAMES_PER_BLOCK)
-        values[:, block] = measure(segments[block], window).T.clip(0, 1)
-    return Feature(values, _FRAME_RATE, tuple(f"{bpm:.1f}" for bpm in tempi()))
+        values.T[block], scales[block] = measure(segments[block], window)
+    # Soft passages count like loud ones, but the few clicks of a pause are not blown up into a pulse.
+    values /= np.maximum(scales, np.median(scales)) + 1e-3
+    return Feature(values.clip(0, 1, out=values), _FRAME_RATE, tuple(f"{bpm:.1f}" for bpm in tempi()))
 
 
 def _without_mean(segments: Floats, window: Floats) -> Floats:
@@ -52,17 +55,17 @@ def _without_mean(segments: Floats, window: Floats) -> Floats:
     return centred
 
 
-def _fourier(segments: Floats, window: Floats) -> Floats:
+def _fourier(segments: Floats, window: Floats) -> tuple[Floats, Floats]:
+    """(segments, tempi) strengths, and per segment the most that they could be."""
     phases = np.outer(np.arange(len(window)) / NOVELTY_RATE, 2 * np.pi * tempi() / 60).astype(np.float32)
     centred = _without_mean(segments, window)
-    strengths: Floats = np.hypot(centred @ np.cos(phases), centred @ np.sin(phases))
-    return strengths / ((segments @ window)[:, None] + 1e-3)
+    return np.hypot(centred @ np.cos(phases), centred @ np.sin(phases)), segments @ window
 
 
-def _autocorrelation(segments: Floats, window: Floats) -> Floats:
+def _autocorrelation(segments: Floats, window: Floats) -> tuple[Floats, Floats]:
     lags = 60 * NOVELTY_RATE / tempi()
     size = 1 << int(len(window) + lags.max() + 1).bit_length()
-    products = np.fft.irfft(np.abs(np.fft.rfft(_without_mean(segments, np.sqrt(window)), size)) ** 2)
+    spectra = np.fft.rfft(_without_mean(segments, np.sqrt(window)), size)
+    products = np.fft.irfft(np.abs(spectra) ** 2).astype(np.float32)
     below, share = lags.astype(int), (lags % 1).astype(np.float32)
-    strengths: Floats = products[:, below] * (1 - share) + products[:, below + 1] * share
-    return strengths / (products[:, :1] + 1e-3)
+    return products[:, below] * (1 - share) + products[:, below + 1] * share, products[:, 0]

@@ -13,6 +13,7 @@ from mirviewer.audio.excerpts import EXCERPT_SECONDS, read_excerpts
 from mirviewer.audio.reader import AudioReader
 from mirviewer.features.envelope import envelope
 from mirviewer.features.feature import Feature
+from mirviewer.features.frames import flat_frames
 from mirviewer.features.spectrogram import SpectrogramSettings, spectrogram
 from mirviewer.gui.plots.picture import Picture
 from mirviewer.gui.state import Span
@@ -82,7 +83,8 @@ def detail(
 
 def chroma_picture(feature: Feature) -> Picture:
     """A cell c stands for the value c / 127.5 − 1."""
-    return _feature_picture(feature, (feature.values + 1) / 2, (-0.5, 11.5))
+    values = np.where(flat_frames(feature.values), 0, feature.values)  # silence is shown dark
+    return _feature_picture(feature, (values + 1) / 2, (-0.5, 11.5))
 
 
 def tempogram_picture(novelty: Floats, settings: TempogramSettings, progress: Progress) -> Picture:

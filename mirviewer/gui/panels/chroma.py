@@ -15,20 +15,14 @@ _LABELLED_ROWS = ((12, range(12)), (9, (0, 2, 4, 7, 9, 11)), (4, (0, 4, 7, 11)),
 _CELL_OF_ZERO = 127.5
 
 
-class ChromaPanel(PicturePlot):
+class ChromaPanel(PicturePlot[Look]):
     def __init__(self, bench: Workbench) -> None:
-        super().__init__(bench)
-        self.look = bench.preferences.get_settings("chroma/look", Look())
+        super().__init__(bench, "chroma", Look())
         self.left_axis.relabel(_pitch_class_ticks)
-
-    def set_look(self, look: Look) -> None:
-        self.look = look
-        self.bench.preferences.set_settings("chroma/look", look)
-        self.redraw()
 
     def redraw(self) -> None:
         picture = self.bench.viewer.pictures.chroma
-        self.draw(picture, (-0.5, 11.5), self.look.colours, (_CELL_OF_ZERO, picture.bright if picture else 255))
+        self.draw(picture, (-0.5, 11.5), (_CELL_OF_ZERO, picture.bright if picture else 255), 0.8)
 
     def describe(self, point: QPointF) -> str:
         picture, height = self.bench.viewer.pictures.chroma, self.y_at(point.y())

@@ -1,5 +1,7 @@
 """The matching curve: the recordings of the collection side by side."""
 
+from collections import Counter
+
 import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import QPointF, QRectF, Qt
@@ -10,7 +12,7 @@ from mirviewer.gui.names import full_title_of, subtitle_of, title_of
 from mirviewer.gui.plots.axes import multiples
 from mirviewer.gui.plots.plot import Plot
 from mirviewer.gui.state import fitted, zoomed
-from mirviewer.gui.theme import translucent
+from mirviewer.gui.theme import hit_colour, translucent
 from mirviewer.gui.workbench import Workbench
 from mirviewer.library.hits import Hit, SearchResult
 from mirviewer.times import format_span, format_time
@@ -26,6 +28,7 @@ _STRENGTHS = (-0.12, 1.16)
 _HIT_REACH_PIXELS = 8
 _NARROWEST_FRAMES = 50
 _NARROWEST_NAME_PIXELS = 44
+_OPENING_LETTERS = 10
 
 
 class CurvePanel(Plot):
@@ -170,13 +173,20 @@ class CurvePanel(Plot):
             if result.recordings[index].path == self.state.path:
                 painter.fillRect(band.intersected(area), translucent(theme.query, 0.14))
             if band.width() >= 4:
-                painter.fillRect(QRectF(round(band.left()), area.top(), 1, area.height()), translucent(theme.dim, 0.25))
+                painter.fillRect(
+                    QRectF(round(band.left()), area.top(), 1, area.height()),
+                    translucent(theme.dim, 0.3 if band.width() > 30 else 0.12),
+                )
         painter.save()
         painter.setClipping(False)
         painter.setFont(self.bottom_axis.style["tickFont"])
         painter.setPen(QColor(theme.dim))
-        for room, name in self._names(result, {index: band.intersected(area) for index, band in bands.items()}):
-            text = painter.fontMetrics().elidedText(name, Qt.TextElideMode.ElideMiddle, int(room.width()) - 4)
+        names = self._names(result, {index: band.intersected(area) for index, band in bands.items()})
+        openings = Counter(name[:_OPENING_LETTERS] for _, name in names)
+        for room, name in names:
+            # Names that begin alike are told apart by their ends.
+            side = Qt.TextElideMode.ElideLeft if openings[name[:_OPENING_LETTERS]] > 1 else Qt.TextElideMode.ElideRight
+            text = painter.fontMetrics().elidedText(name, side, int(room.width()) - 6)
             painter.drawText(room, Qt.AlignmentFlag.AlignCenter, text)
         painter.restore()
 
@@ -209,7 +219,7 @@ class CurvePanel(Plot):
         markers = [(hit, self._marker(hit, frame)) for hit, frame in self._hits]
         taken = [QRectF(centre - QPointF(4, 4), centre + QPointF(4, 4)) for _, centre in markers[:30]]
         for hit, centre in reversed(markers):
-            colour = QColor(theme.query if hit.is_query else theme.hit if hit.verdict == "clear" else theme.dim)
+            colour = QColor(hit_colour(theme, hit))
             painter.setPen(QPen(QColor(theme.text if hit == self.state.hit else theme.base), 1.5))
             painter.setBrush(colour)
             radius = 6 if hit == self.state.hit else 4.5

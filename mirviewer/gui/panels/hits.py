@@ -11,6 +11,7 @@ from mirviewer.errors import printable
 from mirviewer.gui.controllers.searcher import MOST_HITS, Searcher
 from mirviewer.gui.names import subtitle_of, title_of, tooltip
 from mirviewer.gui.panels.rows import ITEM_ROLE, Index, RowDelegate, paint_bar, write
+from mirviewer.gui.theme import hit_colour
 from mirviewer.gui.widgets.labels import plain_label
 from mirviewer.gui.workbench import Workbench
 from mirviewer.library.hits import Hit, SearchResult
@@ -21,10 +22,15 @@ from mirviewer.words import counted, describe_shift, describe_tempo
 HELP = (
     "Where the passage was found, best first. Click a hit to hear it; the arrow keys step through the hits, and Q "
     "goes back to the query. The bar is the strength of the match: 100 % is identical, 0 % is like unrelated music. "
-    "Grey hits are uncertain: chance alone could give as good a match in a collection of this size."
+    "Grey hits are uncertain (?) or no better than what chance gives in a collection of this size (??)."
 )
 _SHORT_QUERY_SECONDS = 8
-_VERDICT_WORDS = {"clear": "", "possible": "uncertain", "chance": "chance"}
+_VERDICT_MARKS = {"clear": "", "possible": " ?", "chance": " ??"}
+_VERDICT_WORDS = {
+    "clear": "A clear match",
+    "possible": "Uncertain: it could be chance",
+    "chance": "No better than chance",
+}
 
 
 class _HitModel(QAbstractListModel):
@@ -49,7 +55,9 @@ class _HitModel(QAbstractListModel):
             return ", ".join([title_of(hit.file, self.recordings[hit.file]), *facts])
         if role == Qt.ItemDataRole.ToolTipRole:
             figures = f"DTW cost {hit.cost:.3f}, tempo ratio {hit.tempo_ratio:.2f}"
-            return tooltip(printable(hit.file), format_span(hit.start, hit.end, 1), figures)
+            return tooltip(
+                _VERDICT_WORDS[hit.verdict], printable(hit.file), format_span(hit.start, hit.end, 1), figures
+            )
         return hit if role == ITEM_ROLE else None
 
 
@@ -61,8 +69,7 @@ class _HitDelegate(RowDelegate):
     def paint_lines(self, painter: QPainter, lines: list[QRect], index: Index) -> None:
         hit, theme = self._model.hits[index.row()], self.state.theme
         recording = self._model.recordings[hit.file]
-        is_clear = hit.verdict == "clear"
-        colour, ink = (theme.query if hit.is_query else theme.hit, theme.text) if is_clear else (theme.dim, theme.dim)
+        colour, ink = hit_colour(theme, hit), theme.text if hit.verdict == "clear" else theme.dim
         top, middle, bottom = lines
         write(painter, top, "Query" if hit.is_query else str(self._searcher.rank_of(hit)), colour, bold=True)
         write(painter, top, title_of(hit.file, recording), ink, bold=True)
@@ -71,12 +78,10 @@ class _HitDelegate(RowDelegate):
         if hit.is_query:
             write(painter, bottom, "the passage you searched for", theme.dim)
             return
+        bar = QRect(bottom.left(), bottom.bottom() + 2, bottom.width(), 2)
+        paint_bar(painter, bar, hit.strength, colour)
+        write(painter, bottom, f"{100 * hit.strength:.0f} %{_VERDICT_MARKS[hit.verdict]}", colour, right=True)
         write(painter, bottom, f"{describe_shift(hit.shift)}, {describe_tempo(hit.tempo_ratio)}", ink)
-        write(painter, bottom, f"{100 * hit.strength:.0f} %", colour, right=True)
-        if bottom.width() >= 20:
-            paint_bar(painter, bottom, min(bottom.width(), 2 * bottom.height() + 8), hit.strength, colour)
-        if not is_clear:
-            write(painter, top, _VERDICT_WORDS[hit.verdict], theme.dim, right=True)
 
 
 class HitsPanel(QWidget):
@@ -164,4 +169,6 @@ def _headline(searcher: Searcher, result: SearchResult | None, has_selection: bo
         sum(hit.verdict == "clear" and not hit.is_query for hit in result.hits), "clear match", "clear matches"
     )
     is_cut_off = len(result.hits) == MOST_HITS and result.hits[-1].verdict == "clear"
-    return f"{'The best ' if is_cut_off else ''}{clear}. Click to listen."
+    uncertain = sum(hit.verdict == "possible" for hit in result.hits)
+    others = f", {uncertain} uncertain" if uncertain else ""
+    return f"{'The best ' if is_cut_off else ''}{clear}{others}. Click to listen."

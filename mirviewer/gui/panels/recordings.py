@@ -57,7 +57,9 @@ class _EntryDelegate(RowDelegate):
         entry: Entry = index.data(ITEM_ROLE)
         theme, (top, bottom) = self.state.theme, lines
         if entry.job:
-            paint_bar(painter, bottom, 2 * bottom.height(), entry.job.share, theme.query)
+            paint_bar(
+                painter, QRect(bottom.left(), bottom.bottom() + 2, bottom.width(), 3), entry.job.share, theme.query
+            )
         elif entry.analysed:
             write(painter, bottom, format_time(entry.analysed.recording.duration), theme.dim, right=True)
         elif not entry.problem:

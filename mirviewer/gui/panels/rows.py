@@ -13,7 +13,7 @@ Index: TypeAlias = QModelIndex | QPersistentModelIndex
 
 ITEM_ROLE = Qt.ItemDataRole.UserRole
 _MARGIN = 8
-_PADDING = 5
+_PADDING = 6
 
 
 class RowDelegate(QStyledItemDelegate):
@@ -61,10 +61,6 @@ def write(painter: QPainter, line: QRect, text: str, colour: str, *, right: bool
     line.adjust(0 if right else taken, 0, -taken if right else 0, 0)
 
 
-def paint_bar(painter: QPainter, line: QRect, width: int, share: float, colour: str) -> None:
-    """A bar at the right end of `line`, which shrinks by the room taken."""
-    bar = QRect(line.right() - width, line.center().y() - 2, width, 6)
-    painter.fillRect(bar, translucent(colour, 0.2))
-    bar.setWidth(round(width * share))
-    painter.fillRect(bar, QColor(colour))
-    line.adjust(0, 0, -width - _MARGIN, 0)
+def paint_bar(painter: QPainter, bar: QRect, share: float, colour: str) -> None:
+    painter.fillRect(bar, translucent(colour, 0.15))
+    painter.fillRect(QRect(bar.left(), bar.top(), round(bar.width() * share), bar.height()), QColor(colour))

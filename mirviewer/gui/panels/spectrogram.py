@@ -30,18 +30,12 @@ class SpectrogramLook(Look):
     )
 
 
-class SpectrogramPanel(PicturePlot):
+class SpectrogramPanel(PicturePlot[SpectrogramLook]):
     def __init__(self, bench: Workbench) -> None:
-        super().__init__(bench)
-        self.look = bench.preferences.get_settings("spectrogram/look", SpectrogramLook())
+        super().__init__(bench, "spectrogram", SpectrogramLook())
         self._extent: Span = SpectrogramSettings().extent(44100)
         self._heights = self._extent
         self._labelled: tuple[object, ...] = ()
-
-    def set_look(self, look: SpectrogramLook) -> None:
-        self.look = look
-        self.bench.preferences.set_settings("spectrogram/look", look)
-        self.redraw()
 
     def redraw(self) -> None:
         survey = self.bench.viewer.pictures.survey
@@ -50,7 +44,7 @@ class SpectrogramPanel(PicturePlot):
         self._label_axis()
         brightest = survey.spectrogram.bright if survey else 255
         levels = (max(brightest - self.look.range_db / DB_PER_STEP, 1), brightest)
-        self.draw(self._sharpest_picture(), self._heights, self.look.colours, levels)
+        self.draw(self._sharpest_picture(), self._heights, levels, gamma=1.5)
         if survey and self.isVisible():
             self.bench.viewer.want_detail(self.device_size[0])
 

@@ -17,21 +17,15 @@ HELP = (
 _DIMMEST_PEAK = 90
 
 
-class TempogramPanel(PicturePlot):
+class TempogramPanel(PicturePlot[Look]):
     def __init__(self, bench: Workbench) -> None:
-        super().__init__(bench)
-        self.look = bench.preferences.get_settings("tempogram/look", Look())
+        super().__init__(bench, "tempogram", Look())
         self.left_axis.relabel(_tempo_ticks)
-
-    def set_look(self, look: Look) -> None:
-        self.look = look
-        self.bench.preferences.set_settings("tempogram/look", look)
-        self.redraw()
 
     def redraw(self) -> None:
         picture = self.bench.viewer.pictures.tempogram
         brightest = max(picture.bright if picture else 255, _DIMMEST_PEAK)
-        self.draw(picture, (0, OCTAVES), self.look.colours, (0, brightest), gamma=1.3)
+        self.draw(picture, (0, OCTAVES), (0, brightest), gamma=1.3)
 
     def describe(self, point: QPointF) -> str:
         picture, height = self.bench.viewer.pictures.tempogram, self.y_at(point.y())

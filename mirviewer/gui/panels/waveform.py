@@ -8,7 +8,7 @@ from PySide6.QtGui import QColor, QPainter
 from mirviewer.arrays import Floats
 from mirviewer.features.envelope import ENVELOPE_RATE
 from mirviewer.gui.plots.time_plot import TimePlot
-from mirviewer.gui.theme import translucent
+from mirviewer.gui.theme import hit_colour, translucent
 from mirviewer.gui.workbench import Workbench
 
 HELP = (
@@ -49,7 +49,7 @@ class WaveformPanel(TimePlot):
             if hit.file == self.state.path:
                 bar = self.band(hit.start, hit.end)
                 bar.setTop(area.bottom() - 4)
-                painter.fillRect(bar, QColor(theme.query if hit.is_query else theme.hit))
+                painter.fillRect(bar, QColor(hit_colour(theme, hit)))
         view = self.band(*self.state.view)
         if view.width() < area.width() - 1:
             for outside in (self.band(0, self.state.view[0]), self.band(self.state.view[1], self.x_range[1])):

@@ -7,7 +7,7 @@ from typing import Any, TypeAlias
 import pyqtgraph as pg
 from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QColor, QFontMetrics, QPainter
-from PySide6.QtWidgets import QApplication, QGraphicsItem
+from PySide6.QtWidgets import QApplication
 
 from mirviewer.times import format_time
 
@@ -49,7 +49,6 @@ class Axis(pg.AxisItem):
         self.setStyle(tickFont=font, autoExpandTextSpace=False, hideOverlappingLabels=orientation == "bottom")
         if orientation == "left":
             self.setWidth(self.metrics.horizontalAdvance("C♯4") + _KEYBOARD_WIDTH + 10)  # the same in every panel
-            self.setCacheMode(QGraphicsItem.CacheMode.DeviceCoordinateCache)  # it stays put while time scrolls
         else:
             self.setHeight(self.metrics.height() + 4)
 

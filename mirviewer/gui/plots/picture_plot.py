@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cache
+from typing import Generic, TypeVar
 
 import numpy as np
 import pyqtgraph as pg
@@ -12,6 +13,7 @@ from mirviewer.features.settings import Settings, setting
 from mirviewer.gui.plots.picture import Picture
 from mirviewer.gui.plots.time_plot import TimePlot
 from mirviewer.gui.state import Span
+from mirviewer.gui.theme import DARK, LIGHT, Theme
 from mirviewer.gui.workbench import Workbench
 
 
@@ -32,9 +34,16 @@ def _colour_map(name: str) -> Bytes:
     return np.asarray(pg.colormap.get(name).getLookupTable(nPts=256, alpha=False), np.uint8)
 
 
-class PicturePlot(TimePlot):
-    def __init__(self, bench: Workbench) -> None:
+LookType = TypeVar("LookType", bound=Look)
+
+
+class PicturePlot(TimePlot, Generic[LookType]):
+    selection_opacity = 0.07  # more would falsify the colours, which are the data
+
+    def __init__(self, bench: Workbench, name: str, default_look: LookType) -> None:
         super().__init__(bench)
+        self._preference = f"{name}/look"
+        self.look = bench.preferences.get_settings(self._preference, default_look)
         self._image = pg.ImageItem(axisOrder="row-major")
         self.box.addItem(self._image)
 
@@ -43,7 +52,16 @@ class PicturePlot(TimePlot):
         ratio = self.devicePixelRatioF()
         return round(self.area.width() * ratio), round(self.area.height() * ratio)
 
-    def draw(self, picture: Picture | None, heights: Span, colours: str, levels: Span, gamma: float = 1.0) -> None:
+    @property
+    def mark_theme(self) -> Theme:
+        return LIGHT if self.look.colours == "ink" else DARK
+
+    def set_look(self, look: LookType) -> None:
+        self.look = look
+        self.bench.preferences.set_settings(self._preference, look)
+        self.redraw()
+
+    def draw(self, picture: Picture | None, heights: Span, levels: Span, gamma: float = 1.0) -> None:
         """`levels` are the cell values of the first and the last colour."""
         self.message = "" if picture else self.waiting_message()
         self.set_ranges(self.state.view, heights)
@@ -51,7 +69,7 @@ class PicturePlot(TimePlot):
         self._image.setVisible(tile is not None)
         if tile:
             shares = ((np.arange(256) - levels[0]) / max(levels[1] - levels[0], 1)).clip(0, 1) ** gamma
-            table = _colour_map(colours)[(255 * shares).astype(int)]
+            table = _colour_map(self.look.colours)[(255 * shares).astype(int)]
             self._image.setImage(tile.pixels, autoLevels=False, levels=(0, 255), lut=table)
             (left, right), (bottom, top) = tile.times, tile.extent
             self._image.setRect(QRectF(left, bottom, right - left, top - bottom))

@@ -6,7 +6,7 @@ from PySide6.QtCore import QPointF, QRect, QRectF, Qt
 from PySide6.QtGui import QColor, QMouseEvent, QPainter
 
 from mirviewer.gui.plots.plot import Plot
-from mirviewer.gui.theme import translucent
+from mirviewer.gui.theme import Theme, translucent
 from mirviewer.gui.workbench import Workbench
 from mirviewer.times import format_time
 
@@ -23,6 +23,8 @@ class _Drag:
 
 
 class TimePlot(Plot):
+    selection_opacity = 0.16
+
     def __init__(self, bench: Workbench) -> None:
         super().__init__(bench.state)
         self.bench = bench
@@ -39,10 +41,15 @@ class TimePlot(Plot):
             return "Choose a recording in the list."
         return self.bench.viewer.problem or ("Stopped. Press Resume." if self.bench.viewer.stopped else "Analysing…")
 
+    @property
+    def mark_theme(self) -> Theme:
+        """The theme whose colours stand out against this plot's content."""
+        return self.state.theme
+
     def selection_colour(self) -> str:
         hit = self.state.hit
         return (
-            self.state.theme.hit if hit and not hit.is_query and self.state.is_selected(hit) else self.state.theme.query
+            self.mark_theme.hit if hit and not hit.is_query and self.state.is_selected(hit) else self.mark_theme.query
         )
 
     def pans_at(self, point: QPointF) -> bool:
@@ -68,7 +75,7 @@ class TimePlot(Plot):
     def paint_marks(self, painter: QPainter) -> None:
         if self.state.selection:
             band, colour = self.band(*self.state.selection), self.selection_colour()
-            painter.fillRect(band.intersected(self.area), translucent(colour, 0.16))
+            painter.fillRect(band.intersected(self.area), translucent(colour, self.selection_opacity))
             painter.fillRect(QRectF(band.left(), band.top(), band.width(), 3), QColor(colour))
             for edge in (band.left(), band.right()):
                 painter.fillRect(QRectF(round(edge) - 1, band.top(), 2, band.height()), QColor(colour))

@@ -10,7 +10,10 @@ from mirviewer.gui.icons import icon
 
 
 def icon_button(icon_name: str, hint: str, on_click: Callable[[], object]) -> QToolButton:
-    button = QToolButton(autoRaise=True, icon=icon(icon_name), toolTip=hint, accessibleName=hint)
+    button = QToolButton(autoRaise=True)
+    button.setIcon(icon(icon_name))
+    button.setToolTip(hint)
+    button.setAccessibleName(hint)
     button.setIconSize(QSize(14, 14))
     button.setFocusPolicy(Qt.FocusPolicy.TabFocus)
     button.clicked.connect(lambda: on_click())
@@ -21,7 +24,7 @@ def chooser(choices: dict[Any, str], current: Any, on_choice: Callable[[Any], No
     box = QComboBox()
     for value, label in choices.items():
         box.addItem(label, value)
-    box.setCurrentIndex(box.findData(current))
+    box.setCurrentIndex(box.findData(current) if current in choices else len(choices) - 1)
     box.setFocusPolicy(Qt.FocusPolicy.TabFocus)
     box.currentIndexChanged.connect(lambda index: on_choice(list(choices)[index]))
     return box

@@ -21,7 +21,8 @@ class Dock(QDockWidget):
         settings: Callable[[], Sequence[Section]] | None = None,
     ) -> None:
         """`choice` takes the place of the name."""
-        super().__init__(name, objectName=name)
+        super().__init__(name)
+        self.setObjectName(name)  # by which the saved layout knows it
         self.setWidget(panel)
         panel.setAccessibleName(name)
         self._explanation, self._settings = explanation, settings

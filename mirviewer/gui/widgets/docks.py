@@ -13,6 +13,7 @@ from mirviewer.features.settings import Settings
 from mirviewer.gui.controllers.features import CHROMA_TITLES
 from mirviewer.gui.names import full_title_of, tooltip
 from mirviewer.gui.panels import chroma, curve, hits, recordings, spectrogram, tempogram, waveform
+from mirviewer.gui.plots.plot import Plot
 from mirviewer.gui.widgets.buttons import chooser
 from mirviewer.gui.widgets.dock import Dock
 from mirviewer.gui.widgets.settings_form import Section
@@ -21,7 +22,7 @@ from mirviewer.gui.workbench import Workbench
 
 # Of the waveform, spectrogram, chroma, tempogram and matching curve.
 _HEIGHT_SHARES = (0.125, 0.30, 0.225, 0.17, 0.18)
-_LIST_WIDTHS_IN_LETTERS = (30, 39)
+_LIST_WIDTHS_IN_LETTERS = (34, 39)
 
 
 class Docks(QMainWindow):
@@ -114,7 +115,7 @@ class Docks(QMainWindow):
         """Time panels that lie one on top of the other share the ruler of the lowest."""
         if not self._is_sized and self.isVisible():
             self._size_docks()
-        panels = {"Spectrogram": self.spectrogram, "Chroma": self.chroma, "Tempogram": self.tempogram}
+        panels: dict[str, Plot] = {"Spectrogram": self.spectrogram, "Chroma": self.chroma, "Tempogram": self.tempogram}
         docks = [self.by_name[name] for name in panels]
         docked = [dock.geometry() for dock in docks if dock.isVisible() and not dock.isFloating()]
         for dock, panel in zip(docks, panels.values(), strict=True):

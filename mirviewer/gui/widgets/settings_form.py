@@ -25,7 +25,7 @@ class SettingsForm(QWidget):
         layout = QFormLayout(self)
         layout.setContentsMargins(0, 0, 0, 0)
         for number, (settings, _) in enumerate(sections):
-            for name, description in settings.descriptions().items():
+            for name, description in settings.relevant_descriptions().items():
                 if name != _IN_THE_TITLE:
                     editor = _editor(description, getattr(settings, name), partial(self._change, number, name))
                     editor.setToolTip(description.hint)
@@ -55,7 +55,8 @@ def _editor(description: Description, value: Any, on_change: Callable[[Any], Non
     if description.choices:
         return chooser(description.choices, value, on_change)
     is_whole = isinstance(value, int)
-    box = QDoubleSpinBox(decimals=0 if is_whole else 2, singleStep=1 if is_whole else 0.05, keyboardTracking=False)
+    box = QDoubleSpinBox(decimals=0 if is_whole else 2, singleStep=1 if is_whole else 0.05)
+    box.setKeyboardTracking(False)
     box.setRange(*description.limits or (0, 100))
     box.setSuffix(f" {description.unit}".rstrip())
     box.setValue(value)

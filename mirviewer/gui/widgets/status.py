@@ -18,7 +18,7 @@ class Status(QStatusBar):
         self.readout.setContentsMargins(6, 0, 0, 0)
         self._bar = QProgressBar(maximum=1000, textVisible=False)
         self._bar.setFixedSize(140, 10)
-        self.button = QToolButton(text="Cancel")
+        self.button = QToolButton()
         self.button.setFocusPolicy(Qt.FocusPolicy.TabFocus)
         self.setFixedHeight(self.button.sizeHint().height() + 6)
         self.addWidget(self.readout, 1)

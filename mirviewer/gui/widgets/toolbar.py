@@ -2,7 +2,7 @@
 
 from PySide6.QtCore import QEvent, QObject, QSize, Qt
 from PySide6.QtGui import QKeyEvent
-from PySide6.QtWidgets import QCheckBox, QLabel, QLineEdit, QSizePolicy, QSlider, QToolBar, QToolButton, QWidget
+from PySide6.QtWidgets import QCheckBox, QLabel, QLineEdit, QPushButton, QSizePolicy, QSlider, QToolBar, QWidget
 
 from mirviewer.features.catalogue import FEATURES
 from mirviewer.gui.controllers.features import CHROMA_TITLES
@@ -57,12 +57,15 @@ class SelectionFields(QObject):
         self._show_selection()
         return True
 
+    def search(self) -> None:
+        if self.commit():
+            self._bench.searcher.find_selection()
+
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
         if not isinstance(event, QKeyEvent) or event.key() not in (Qt.Key.Key_Return, Qt.Key.Key_Enter):
             return False
-        if event.type() == QEvent.Type.KeyPress and self.commit() and isinstance(watched, QWidget):
-            watched.clearFocus()  # so that Space and the arrow keys work on the hits
-            self._bench.searcher.find_selection()
+        if event.type() == QEvent.Type.KeyPress:
+            self.search()
         event.accept()
         return True
 
@@ -76,27 +79,30 @@ class Toolbar(QToolBar):
         super().__init__("Toolbar", movable=False, iconSize=QSize(20, 20))
         self.toggleViewAction().setVisible(False)
         self._state = bench.state
-        self.clock = QLabel(alignment=Qt.AlignmentFlag.AlignCenter, toolTip="The playhead and the recording's length")
+        self.clock = QLabel(alignment=Qt.AlignmentFlag.AlignCenter)
+        self.clock.setToolTip("The playhead and the recording's length")
         self.clock.setMinimumWidth(self.fontMetrics().horizontalAdvance("0:00:00.0 / 0:00:00") + 8)
         self.fields = SelectionFields(bench, self)
-        self.find = QToolButton(text="Find This Passage", icon=icon("find"), toolTip=actions.find.toolTip())
-        self.find.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
-        self.find.setAutoRaise(False)
-        self.find.clicked.connect(lambda: self.fields.commit() and actions.find.trigger())
+        self.find_button = QPushButton(icon("find"), "Find This Passage")
+        self.find_button.setToolTip(actions.find.toolTip())
+        self.find_button.clicked.connect(self.fields.search)
         self.feature = chooser(CHROMA_TITLES, bench.features.searched.name, bench.features.search_with)
         self.feature.setToolTip("The feature by which passages are compared")
         for row, name in enumerate(CHROMA_TITLES):
             self.feature.setItemData(row, tooltip(FEATURES[name].explanation), Qt.ItemDataRole.ToolTipRole)
-        self.other_keys = QCheckBox("Other keys", checked=bench.searcher.transposes)
+        self.other_keys = QCheckBox("Other keys")
+        self.other_keys.setChecked(bench.searcher.transposes)
         self.other_keys.setToolTip("Search in all twelve transpositions")
         self.other_keys.toggled.connect(bench.searcher.set_transposes)
-        self.volume = QSlider(Qt.Orientation.Horizontal, maximum=100, value=bench.transport.volume, toolTip="Volume")
+        self.volume = QSlider(Qt.Orientation.Horizontal)
+        self.volume.setRange(0, 100)
+        self.volume.setValue(bench.transport.volume)
+        self.volume.setToolTip("Volume")
         self.volume.setFixedWidth(90)
         self.volume.valueChanged.connect(bench.transport.set_volume)
-        for control in (self.find, self.other_keys, self.volume):
+        for control in (self.find_button, self.other_keys, self.volume):
             control.setFocusPolicy(Qt.FocusPolicy.TabFocus)
-        loudspeaker, stretch = QLabel(), QWidget()
-        self._loudspeaker = loudspeaker
+        self._loudspeaker, stretch = QLabel(), QWidget()
         stretch.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Preferred)
 
         self.addAction(actions.open_folder)
@@ -105,8 +111,8 @@ class Toolbar(QToolBar):
         self.addWidget(self.clock)
         self.addSeparator()
         passage = (QLabel(" Passage "), self.fields.start, QLabel("–"), self.fields.end)
-        search = (self.find, QLabel(" by "), self.feature, self.other_keys)
-        for widget in (*passage, *search, stretch, loudspeaker, self.volume):
+        search = (self.find_button, QLabel(" by "), self.feature, self.other_keys)
+        for widget in (*passage, *search, stretch, self._loudspeaker, self.volume):
             self.addWidget(widget)
         if layout := self.layout():
             layout.setSpacing(5)
@@ -119,7 +125,7 @@ class Toolbar(QToolBar):
     def _show_time(self) -> None:
         state = self._state
         self.clock.setText(f"{format_time(state.playhead, 1)} / {format_time(state.duration)}")
-        for control in (self.fields.start, self.fields.end, self.find):
+        for control in (self.fields.start, self.fields.end, self.find_button):
             control.setEnabled(state.path is not None)
 
     def _paint_loudspeaker(self) -> None:

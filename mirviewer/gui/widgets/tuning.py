@@ -12,7 +12,8 @@ from mirviewer.words import signed
 
 class TuningButton(QToolButton):
     def __init__(self, bench: Workbench) -> None:
-        super().__init__(autoRaise=True, toolTip="The recording's tuning. Click to set it by hand.")
+        super().__init__(autoRaise=True)
+        self.setToolTip("The recording's tuning. Click to set it by hand.")
         self.setFocusPolicy(Qt.FocusPolicy.TabFocus)
         self._state, self._viewer = bench.state, bench.viewer
         self.clicked.connect(self.edit)
@@ -28,7 +29,8 @@ class TuningButton(QToolButton):
             "within a quarter tone of 440 Hz, so for baroque pitch, enter 415 to get the written note names."
         )
         explanation.setFixedWidth(44 * self.fontMetrics().averageCharWidth())
-        box = QDoubleSpinBox(prefix="A = ", suffix=" Hz", decimals=1, keyboardTracking=False)
+        box = QDoubleSpinBox(prefix="A = ", suffix=" Hz", decimals=1)
+        box.setKeyboardTracking(False)
         box.setRange(LOWEST_TUNING_HZ, HIGHEST_TUNING_HZ)
         box.setValue(recording.tuning_hz)
         box.valueChanged.connect(self._viewer.set_tuning)

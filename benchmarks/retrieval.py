@@ -1,0 +1,75 @@
+"""How well passages are found, and how honest the verdicts are, on an annotated folder.
+
+The folder holds one subfolder per work, `queries.csv` (id, file, start, end; the id ends in "-GROUP") and
+`relevant.csv` (query, file, start, end, shift). A hit is right if it overlaps a relevant passage by at least half of
+their union. Repeats within a work are not annotated, so other hits in the query's work count neither way.
+"""
+
+import argparse
+import statistics
+import tempfile
+from collections import defaultdict
+from pathlib import Path
+
+from benchmarks.common import report
+from mirviewer.cli.options import add_feature_options, chosen_feature
+from mirviewer.cli.queries import Query, read_queries
+from mirviewer.library.hits import Hit, Passage
+from mirviewer.library.home import Home
+from mirviewer.library.library import Library
+from mirviewer.library.recording import Analysed
+from mirviewer.library.scan import absolute, scan
+from mirviewer.library.search import search
+from mirviewer.tables import read_table
+
+
+def is_same_passage(one: Passage, other: Passage) -> bool:
+    shared = min(one.end, other.end) - max(one.start, other.start)
+    return one.file == other.file and shared >= (max(one.end, other.end) - min(one.start, other.start)) / 2
+
+
+def score(query: Query, hits: list[Hit], relevant: dict[Passage, int]) -> dict[str, list[float]]:
+    missing = dict(relevant)
+    right: list[Hit] = []
+    wrong: list[Hit] = []
+    precisions, shifts = [], []
+    for hit in hits:
+        if passage := next((each for each in missing if is_same_passage(hit, each)), None):
+            right.append(hit)
+            precisions.append(len(right) / (len(right) + len(wrong)))
+            shifts.append(float((hit.shift - missing.pop(passage)) % 12 == 0))
+        elif hit.file.parent != query.file.parent:
+            wrong.append(hit)
+    return {
+        "MAP": [sum(precisions) / len(relevant)],
+        "shift right": shifts,
+        "relevant passages called clear": [sum(hit.verdict == "clear" for hit in right) / len(relevant)],
+        "queries with another work called clear": [float(any(hit.verdict == "clear" for hit in wrong))],
+    }
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser.add_argument("folder", type=absolute)
+    add_feature_options(parser)
+    options = parser.parse_args()
+    folder, choice = options.folder, chosen_feature(options)
+    relevant: dict[str, dict[Passage, int]] = defaultdict(dict)
+    for row in read_table(folder / "relevant.csv", ["query", "file", "start", "end", "shift"]):
+        passage = Passage(folder / row.cells["file"], float(row.cells["start"]), float(row.cells["end"]))
+        relevant[row.cells["query"]][passage] = int(row.cells["shift"])
+    with tempfile.TemporaryDirectory() as home, Library(Home.at(Path(home)), print) as library:
+        outcomes = library.analyse_all(scan([folder]).files, choice)
+        collection = {each.recording.path: each for each in outcomes if isinstance(each, Analysed)}
+
+    figures: dict[str, dict[str, list[float]]] = defaultdict(lambda: defaultdict(list))
+    for query in read_queries(folder / "queries.csv"):
+        hits = search(collection[query.file], query.start, query.end, list(collection.values()), choice.kind).hits
+        for name, values in score(query, hits, relevant[query.id]).items():
+            figures[name][query.id.rpartition("-")[2]] += values
+    for name, groups in figures.items():
+        report(name, "   ".join(f"{group} {statistics.mean(values or [0]):.3f}" for group, values in groups.items()))
+
+
+if __name__ == "__main__":
+    main()

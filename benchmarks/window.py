@@ -1,0 +1,191 @@
+"""How quickly the real window answers. Needs a 1920×1080 screen (Xvfb will do), xdotool and PulseAudio.
+
+Everything starts from an empty library, so the kernel is compiled during the run, as on a user's first day.
+"""
+
+import argparse
+import os
+import resource
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+import soundfile
+from PySide6.QtCore import QEventLoop, QPoint, Qt, QTimer
+from PySide6.QtTest import QTest
+from PySide6.QtWidgets import QApplication
+
+from benchmarks.common import milliseconds, report, seconds_for
+from benchmarks.null_sink import DEVICE, RATE, Recorder, null_sink
+from mirviewer.gui.application import start_window
+from mirviewer.library.home import Home, keep_compiled_code_in
+
+_TONE_HZ = 440
+
+
+def pause(seconds: float) -> None:
+    loop = QEventLoop()
+    QTimer.singleShot(round(1000 * seconds), loop.quit)
+    loop.exec()
+
+
+def wait_until(condition: Callable[[], object]) -> None:
+    deadline = time.monotonic() + 600
+    while not condition():
+        if time.monotonic() > deadline:
+            raise TimeoutError
+        pause(0.005)
+
+
+class Run:
+    def __init__(self, recorder: Recorder) -> None:
+        self.recorder = recorder
+        self.application = QApplication([])
+        self.window = start_window(self.application)
+        self.window.setGeometry(0, 0, 1920, 1080)
+        self.bench, self.state = self.window.bench, self.window.bench.state
+        self.bench.transport.choose_device(DEVICE)
+        self.state.noticed.connect(print)
+        self.application.processEvents()
+        self.longest_stall = 0.0
+        self._last_beat = time.monotonic()
+        self._heart = QTimer(interval=2, timerType=Qt.TimerType.PreciseTimer)
+        self._heart.timeout.connect(self._beat)
+        self._heart.start()
+
+    def _beat(self) -> None:
+        self.longest_stall = max(self.longest_stall, time.monotonic() - self._last_beat)
+        self._last_beat = time.monotonic()
+
+    def report_stall(self, during: str) -> None:
+        report(f"longest stall of the GUI thread, {during}", f"{1000 * self.longest_stall:.0f} ms")
+        self.longest_stall = 0
+
+    def settle(self) -> None:
+        wait_until(lambda: not self.bench.busy)
+
+    def open(self, path: Path, name: str) -> None:
+        began, viewer = time.monotonic(), self.bench.viewer
+        self.bench.opener.open([path])
+        wait_until(lambda: self.state.path == path and viewer.pictures.survey)
+        first = time.monotonic() - began
+        wait_until(lambda: viewer.pictures.chroma and viewer.pictures.tempogram)
+        report(f"{name}: first picture, all panels", f"{first:.2f} s, {time.monotonic() - began:.2f} s")
+        self.settle()
+
+    def frames(self, name: str) -> None:
+        """A step and everything it causes, painting included, with the background work that it sets off."""
+
+        def frame(step: Callable[[], None]) -> float:
+            seconds = seconds_for(lambda: (step(), self.application.processEvents(), self.application.processEvents()))
+            pause(0.016)
+            return seconds
+
+        state, middle = self.state, self.state.duration / 2
+        zooms = [frame(partial(state.zoom, factor, middle)) for factor in [0.9] * 60 + [1 / 0.9] * 60]
+        state.set_view(middle, middle + 30)
+        scrolls = [frame(partial(state.scroll, 0.6)) for _ in range(120)]
+        report(f"{name}: frame while zooming", milliseconds(zooms))
+        report(f"{name}: frame while scrolling", milliseconds(scrolls))
+
+    def click_hits(self, name: str) -> None:
+        self.settle()
+        hits, delays = self.window.docks.hits.list, []
+        for row in [*range(1, min(hits.model().rowCount(), 9))] * 2:
+            hits.scrollTo(hits.model().index(row, 0))
+            place = hits.visualRect(hits.model().index(row, 0)).center()
+            clicked = time.monotonic()
+            QTest.mouseClick(hits.viewport(), Qt.MouseButton.LeftButton, pos=QPoint(place))
+            pause(0.6)
+            delays.append((self.recorder.first_sound_after(clicked) or np.inf) - clicked)
+            self.bench.transport.pause()
+            pause(0.4)
+        report(f"{name}: from click to sound", milliseconds(delays))
+
+    def drop_outs(self, tone: Path, folder: Path) -> None:
+        """A pure tone plays while a folder is imported and searched; any break shows as a kink in it."""
+        self.bench.opener.open([tone])
+        wait_until(lambda: self.state.path == tone)
+        self.bench.transport.play()
+        pause(0.5)
+        began = time.monotonic()
+        self.bench.opener.open([tone, folder])
+        while self.bench.importer.busy or time.monotonic() < began + 10:
+            self.state.select((0, 20))
+            self.bench.searcher.find_selection()
+            self.state.zoom(0.9, 0)
+            pause(0.4)
+        heard = self.recorder.since(began)[:, 0]
+        self.bench.transport.pause()
+        kinks = np.abs(heard[2:] - 2 * np.cos(2 * np.pi * _TONE_HZ / RATE) * heard[1:-1] + heard[:-2]) > 2e-3
+        breaks = len(set(np.flatnonzero(kinks) // (RATE // 10))) if heard.std() > 0.1 else "no sound, so nothing but"
+        report("drop-outs during import and search", f"{breaks} breaks in {len(heard) / RATE:.0f} s")
+
+
+def measure_start() -> None:
+    def start() -> float:
+        began = time.monotonic()
+        with subprocess.Popen([sys.executable, "-m", "mirviewer"]) as program:
+            search = ["xdotool", "search", "--onlyvisible", "--pid", str(program.pid)]
+            while subprocess.run(search, capture_output=True, check=False).returncode and program.poll() is None:
+                time.sleep(0.02)
+            seconds = time.monotonic() - began
+            program.kill()
+        return seconds
+
+    report("from the command to the window", milliseconds([start() for _ in range(5)]))
+
+
+def made_recording(path: Path, minutes: float) -> Path:
+    """By another process, so that the memory it takes is not counted."""
+    if not path.exists():
+        code = f"from benchmarks.long_audio import *; write_long_recording(Path({str(path)!r}), {minutes})"
+        subprocess.run([sys.executable, "-c", code], check=True)
+    return path
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("folder", type=Path, help="a collection in which the first recording's passages recur")
+    parser.add_argument("--format", default="mp3", choices=["mp3", "flac", "ogg", "wav"], help="of the long recordings")
+    parser.add_argument("--keep", type=Path, help="a folder in which to keep the long recordings for the next run")
+    options = parser.parse_args()
+    with tempfile.TemporaryDirectory() as scratch, null_sink() as recorder:
+        os.environ["MIRVIEWER_HOME"] = scratch
+        keep_compiled_code_in(Home.default())
+        short = made_recording(Path(options.keep or scratch, f"5-minutes.{options.format}").resolve(), 5)
+        long = made_recording(Path(options.keep or scratch, f"3-hours.{options.format}").resolve(), 180)
+        tone = Path(scratch, "tone.wav").resolve()
+        soundfile.write(tone, 0.5 * np.sin(2 * np.pi * _TONE_HZ * np.arange(120 * RATE) / RATE), RATE)
+        measure_start()
+
+        run = Run(recorder)
+        run.open(short, "5 minutes")
+        run.drop_outs(tone, options.folder)
+        run.report_stall("first import")
+        run.state.show(list(run.bench.importer.entries)[2])
+        run.bench.search_for((20, 40))
+        run.click_hits("collection")
+        run.state.show(short)
+        run.settle()
+        run.frames("5 minutes")
+        run.report_stall("browsing")
+
+        run.open(long, "3 hours")
+        run.frames("3 hours")
+        run.state.set_view(9000, 9002)
+        report("3 hours: sharp picture of 2 s", f"{seconds_for(run.settle):.2f} s")
+        run.bench.search_for((9000, 9020))
+        run.click_hits("3 hours")
+        run.report_stall("3 hours")
+        report("peak memory of the whole run", f"{resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024:.0f} MB")
+        run.window.close()
+
+
+if __name__ == "__main__":
+    main()
