@@ -5,6 +5,7 @@ import subprocess
 import tempfile
 import threading
 import time
+from collections import deque
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -22,7 +23,7 @@ class Recorder:
     def __init__(self) -> None:
         options = ["--device=sink.monitor", "--format=float32le", f"--rate={RATE}", "--channels=2", "--latency-msec=10"]
         self._process = subprocess.Popen(["parec", *options], stdout=subprocess.PIPE)
-        self._blocks: list[tuple[float, Floats]] = []
+        self._blocks: deque[tuple[float, Floats]] = deque(maxlen=6000)  # the last minute
         self._thread = threading.Thread(target=self._read)
         self._thread.start()
         deadline = time.monotonic() + 10
@@ -31,11 +32,11 @@ class Recorder:
 
     def since(self, moment: float) -> Floats:
         """The (frames, 2) samples that arrived after this `time.monotonic()`."""
-        blocks = [block for arrival, block in list(self._blocks) if arrival >= moment]
+        blocks = [block for arrival, block in self._blocks.copy() if arrival >= moment]
         return np.concatenate([np.zeros((0, 2), np.float32), *blocks])
 
     def first_sound_after(self, moment: float) -> float | None:
-        blocks = list(self._blocks)
+        blocks = self._blocks.copy()
         return next((arrival for arrival, block in blocks if arrival >= moment and np.abs(block).max() > 1e-4), None)
 
     def close(self) -> None:

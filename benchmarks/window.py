@@ -82,7 +82,7 @@ class Run:
         """A step and everything it causes, painting included, with the background work that it sets off."""
 
         def frame(step: Callable[[], None]) -> float:
-            seconds = seconds_for(lambda: (step(), self.application.processEvents(), self.application.processEvents()))
+            seconds = seconds_for(step) + sum(seconds_for(self.application.processEvents) for _ in range(3))
             pause(0.016)
             return seconds
 

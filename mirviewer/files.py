@@ -1,4 +1,4 @@
-"""Writing a file so that it is either whole or untouched."""
+"""Noticing that a file has changed, and writing one so that it is either whole or untouched."""
 
 import os
 import uuid
@@ -8,6 +8,12 @@ from pathlib import Path
 from typing import BinaryIO
 
 PARTIAL_SUFFIX = ".partial"
+
+
+def file_stamp(path: Path) -> str:
+    """Changes whenever the content may have; the change time also catches editors that restore the modified time."""
+    status = path.stat()
+    return f"{status.st_size}:{status.st_mtime_ns}:{status.st_ctime_ns}"
 
 
 @contextmanager

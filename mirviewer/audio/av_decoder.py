@@ -1,6 +1,7 @@
 """Decoding through FFmpeg (PyAV), for everything that libsndfile cannot read."""
 
 from collections.abc import Iterator
+from itertools import groupby
 from pathlib import Path
 
 import av
@@ -17,6 +18,7 @@ _RUN_UP_SECONDS = 2.0
 class AvDecoder:
     def __init__(self, path: Path) -> None:
         self._path = path
+        self._origin: float | None = None  # the time stamp of the first sample
         self._open()
         try:
             first = next(self._frames(), None)
@@ -89,9 +91,12 @@ class AvDecoder:
     def _seek(self, first_frame: int) -> tuple[int, Iterator[av.AudioFrame]] | None:
         """Frames from a known position at or before `first_frame`; None where decoding from the start is surer."""
         rate = self.info.sample_rate
-        if first_frame < 2 * _RUN_UP_SECONDS * rate or not (opening := self._settled(self._from_the_start())):
+        if first_frame < 2 * _RUN_UP_SECONDS * rate:
             return None
-        origin = opening[0] - opening[1] / rate
+        if self._origin is None and (opening := self._settled(self._from_the_start())):
+            self._origin = opening[0] - opening[1] / rate
+        if (origin := self._origin) is None:
+            return None
         for run_up in (_RUN_UP_SECONDS, 8 * _RUN_UP_SECONDS):
             target = origin + first_frame / rate - run_up
             try:
@@ -106,18 +111,20 @@ class AvDecoder:
 
     def _gathered(self, frames: Iterator[av.AudioFrame]) -> Iterator[Floats]:
         """Float blocks in the first frame's rate and layout, even where the stream changes them."""
-        converter, converted_from = None, None
-        parts: list[Floats] = []
-        count = 0
-        for frame in frames:
-            kind = (frame.format.name, frame.layout.name, frame.sample_rate)
-            if converter is None or kind != converted_from:
-                converter, converted_from = av.AudioResampler("flt", self._layout, self.info.sample_rate), kind
-            for converted in converter.resample(frame):
-                parts.append(np.asarray(converted.to_ndarray(), np.float32).reshape(-1, self.info.channels))
-                count += converted.samples
-            if count >= BLOCK_FRAMES:
-                yield np.concatenate(parts)
-                parts, count = [], 0
-        if parts:
-            yield np.concatenate(parts)
+        for _, alike in groupby(frames, lambda frame: (frame.format.name, frame.layout.name, frame.sample_rate)):
+            converter = av.AudioResampler("flt", self._layout, self.info.sample_rate)
+            for large in _joined(alike):
+                for converted in converter.resample(large):
+                    yield np.array(converted.to_ndarray(), np.float32).reshape(-1, self.info.channels)
+
+
+def _joined(frames: Iterator[av.AudioFrame]) -> Iterator[av.AudioFrame]:
+    """Converting each small frame by itself would take longer than decoding it."""
+    queue = av.AudioFifo()
+    for frame in frames:
+        frame.pts = None  # the queue refuses gaps in the time stamps
+        queue.write(frame)
+        if queue.samples >= BLOCK_FRAMES and (large := queue.read()):
+            yield large
+    if rest := queue.read():
+        yield rest

@@ -9,6 +9,7 @@ from mirviewer.arrays import Floats
 from mirviewer.audio.mixer import Mixer
 from mirviewer.audio.output import Fill, NoSound, Output, device_names
 from mirviewer.audio.voice import Cue, Voice
+from mirviewer.audio.warm_readers import WarmReaders
 from mirviewer.errors import MirviewerError
 
 OpenOutput: TypeAlias = Callable[[str | None, Fill], Output]
@@ -21,6 +22,7 @@ class Player:
 
     def __init__(self, open_output: OpenOutput = Output) -> None:
         self.mixer = Mixer()
+        self.readers = WarmReaders()
         self._open_output = open_output
         self._device_name: str | None = None
         self._output: Output | None = None
@@ -35,7 +37,7 @@ class Player:
 
     def stop(self) -> None:
         self._cue = self._starting = None
-        self._thread.submit(self._change_voice, None)
+        self._thread.submit(self._silence)
 
     def poll(self) -> float | None:
         """The time being heard, or None once it is over. Raises `MirviewerError` if playback has failed."""
@@ -77,14 +79,16 @@ class Player:
     def close(self) -> None:
         self.release_device()
         self._thread.shutdown()
+        self.readers.close()
 
     def _start(self, cue: Cue) -> None:
         if cue is self._cue:  # else overtaken by a later click
             self._ensure_output()
-            self._change_voice(Voice(cue, self._rate))
+            self._silence()
+            self.mixer.voice = Voice(cue, self._rate, self.readers)
 
-    def _change_voice(self, voice: Voice | None) -> None:
-        former, self.mixer.voice = self.mixer.voice, voice
+    def _silence(self) -> None:
+        former, self.mixer.voice = self.mixer.voice, None
         if former:
             former.dismiss()
 

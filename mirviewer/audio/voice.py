@@ -1,7 +1,7 @@
 """One passage being played: decoded ahead on its own thread, so that the sound callback only copies."""
 
-import queue
 import threading
+from collections import deque
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
@@ -12,10 +12,11 @@ import soxr
 from mirviewer.arrays import Floats
 from mirviewer.audio.channels import to_stereo
 from mirviewer.audio.reader import AudioReader
+from mirviewer.audio.warm_readers import SLOW_SEEK_SECONDS, WarmReaders
 from mirviewer.errors import FileError
 
 FADE_SECONDS = 0.008
-_BLOCKS_AHEAD = 4
+_SECONDS_AHEAD = 3
 
 
 @dataclass(frozen=True)
@@ -40,18 +41,19 @@ def ramp(frames: int) -> Floats:
 
 
 class Voice:
-    def __init__(self, cue: Cue, rate: int) -> None:
+    def __init__(self, cue: Cue, rate: int, readers: WarmReaders) -> None:
         self.cue = cue
         self.time = cue.start  # of the next sample to be mixed
         self.finished = False
         self.error: FileError | None = None
-        self._rate = rate
-        self._pieces: queue.Queue[_Piece] = queue.Queue(_BLOCKS_AHEAD)
+        self._rate, self._readers = rate, readers
+        self._pieces: deque[_Piece] = deque()
         self._piece: _Piece | None = None
         self._used = 0
-        self._dismissed = False
+        self._dismissed = threading.Event()
         self._exhausted = False
-        threading.Thread(target=self._decode, name="voice", daemon=True).start()
+        self._thread = threading.Thread(target=self._decode, name="voice", daemon=True)
+        self._thread.start()
 
     def read(self, out: Floats, *, looping: bool) -> int:
         """Write what is ready into `out` and say how many frames that was. Never waits."""
@@ -59,11 +61,10 @@ class Voice:
         while written < len(out) and not self.finished:
             if self._piece is None:
                 exhausted = self._exhausted
-                try:
-                    self._piece, self._used = self._pieces.get_nowait(), 0
-                except queue.Empty:
+                if not self._pieces:
                     self.finished = exhausted
                     break
+                self._piece, self._used = self._pieces.popleft(), 0
             part = self._piece.samples[self._used : self._used + len(out) - written]
             out[written : written + len(part)] = part
             written += len(part)
@@ -75,12 +76,14 @@ class Voice:
         return written
 
     def dismiss(self) -> None:
-        self._dismissed = True
+        """Stop decoding, and wait a moment for the reader, which the next voice may want. What is ready stays."""
+        self._dismissed.set()
+        self._thread.join(0.02)
 
     def _decode(self) -> None:
         """The next lap is always prepared, so that looping can be switched on at the last moment."""
         try:
-            with AudioReader(self.cue.path) as reader:
+            with self._readers.borrow(self.cue.path, keep=self.cue.start > SLOW_SEEK_SECONDS) as reader:
                 self._queue_lap(reader, self.cue.start)
                 while self._queue_lap(reader, self.cue.loop_start):
                     pass
@@ -121,10 +124,8 @@ class Voice:
             yield resampler.resample_chunk(np.zeros((0, 2), np.float32), last=True)
 
     def _offer(self, piece: _Piece) -> bool:
-        while not self._dismissed:
-            try:
-                self._pieces.put(piece, timeout=0.1)
-                return True
-            except queue.Full:
-                pass
-        return False
+        self._pieces.append(piece)
+        while sum(len(each.samples) for each in self._pieces.copy()) > _SECONDS_AHEAD * self._rate:
+            if self._dismissed.wait(0.2):
+                break
+        return not self._dismissed.is_set()

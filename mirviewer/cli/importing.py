@@ -1,6 +1,6 @@
 """Analysing the files and folders of a command line."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 
 from tqdm import tqdm
 
@@ -29,17 +29,16 @@ class Import:
         if not self._scan.files and not self.skipped:
             raise MirviewerError(f"{', '.join(map(printable, self._named))}: no recordings found")
 
-    def run(self, library: Library, choice: FeatureChoice) -> Iterator[Analysed]:
+    def run(self, library: Library, choice: FeatureChoice) -> list[Analysed]:
         files = self._scan.files
         with tqdm(desc="Analysing", total=len(files), unit="file", disable=None, leave=False) as bar:
-            for outcome in library.analyse_all(files, choice):
-                bar.update()
-                if isinstance(outcome, FileError):
-                    self._skip(outcome)
-                    continue
-                if outcome.recording.warning:
-                    report(f"{printable(outcome.recording.path)}: {outcome.recording.warning}")
-                yield outcome
+            outcomes = library.analyse_all(files, choice, lambda share: bar.update())
+        for outcome in outcomes:
+            if isinstance(outcome, FileError):
+                self._skip(outcome)
+            elif outcome.recording.warning:
+                report(f"{printable(outcome.recording.path)}: {outcome.recording.warning}")
+        return [outcome for outcome in outcomes if isinstance(outcome, Analysed)]
 
     @property
     def status(self) -> int:

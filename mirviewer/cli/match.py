@@ -42,7 +42,7 @@ def run(options: argparse.Namespace) -> int:
         if not options.queries:  # fail before a long import
             query_passage(library.analyse(queries[0].file, choice).recording, options.start, options.end)
         work = Import(options.paths)
-        collection = list(work.run(library, choice))
+        collection = work.run(library, choice)
         if not collection:
             return 1
         for query in tqdm(queries, "Searching", unit="query", disable=None, leave=False):

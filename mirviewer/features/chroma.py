@@ -56,7 +56,8 @@ def robust_chroma(pitch: Feature, settings: RobustSettings) -> Feature:
     energies = pitch.values[first : first + len(_ROBUST_PITCHES)]
     silent = silent_frames(energies)
     reference = energies.max(axis=0) + _QUIET_SHARE * energies.max() + np.finfo(np.float32).eps ** 2
-    compressed = np.log1p(energies * (settings.compression / reference))
+    compressed = energies * (settings.compression / reference)
+    np.log1p(compressed, out=compressed)
 
     detail = cosine_basis(len(energies))[settings.timbre_cut :]
     values = unit_frames((_folding(_ROBUST_PITCHES) @ detail.T @ detail) @ compressed, silent)

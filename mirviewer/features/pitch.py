@@ -6,6 +6,7 @@ from functools import cache
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from mirviewer.arrays import Doubles, Floats
 from mirviewer.audio.excerpts import Excerpt
@@ -29,7 +30,7 @@ class FinePitch:
     """Energies on a grid of quarter semitones. The tuning is known only at the end of a recording; this is small
     enough to keep until then, where the spectra are not."""
 
-    blocks: list[Floats]  # each (grid, frames)
+    blocks: list[NDArray[np.uint16]]  # each (grid, frames), as the upper halves of float32: good to 0.4 %
     tuning_hz: float
 
 
@@ -39,7 +40,8 @@ def fine_pitch(excerpts: Iterable[Excerpt]) -> FinePitch:
     for excerpt in excerpts:
         spectra = magnitudes(excerpt.resampled(SAMPLE_RATE).frames(WINDOW, FRAME_RATE), size=FFT_SIZE)
         magnitude_sum += spectra.sum(axis=0)
-        blocks.append(_grid_weights() @ np.square(spectra.T, order="C"))
+        energies = _grid_weights() @ np.square(spectra.T, order="C")
+        blocks.append(((energies.view(np.uint32) + 0x8000) >> 16).astype(np.uint16))
     return FinePitch(blocks, _estimate_tuning(magnitude_sum))
 
 
@@ -47,7 +49,9 @@ def pitch_energies(fine: FinePitch, tuning_hz: float) -> Feature:
     """88 rows, A0 to C8, at 10 frames a second."""
     centres = hz_to_pitch(pitch_to_hz(np.array(PIANO_PITCHES, float), tuning_hz))
     weights = _triangles(centres, _GRID, _BAND_HALF_WIDTH)
-    values = np.concatenate([weights @ block for block in fine.blocks], axis=1)
+    values = np.concatenate(
+        [weights @ (block.astype(np.uint32) << 16).view(np.float32) for block in fine.blocks], axis=1
+    )
     return Feature(values, FRAME_RATE, tuple(map(note_name, PIANO_PITCHES)))
 
 

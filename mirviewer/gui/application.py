@@ -30,7 +30,7 @@ from mirviewer.library.home import Home
 _WARM_UP_DELAY_MS = 800
 _IDLE_POLL_MS = 100
 # How long a busy worker may keep the sound callback or the GUI thread waiting for the interpreter.
-_SWITCH_SECONDS = 0.001
+_SWITCH_SECONDS = 0.0002
 
 
 def run_window(paths: Sequence[Path], *, demo: bool, query: Span | None, screenshot: Path | None) -> int:

@@ -1,8 +1,10 @@
 """The worker pool. Work runs on its threads; every callback runs on the GUI thread."""
 
+import os
 import sys
 import time
 from collections.abc import Callable
+from contextlib import suppress
 from functools import partial
 from typing import Any, TypeVar
 
@@ -17,6 +19,7 @@ Result = TypeVar("Result")
 _REPORT_SECONDS = 0.1
 # Imports take one thread per core. With these on top, what the user is looking at never queues behind them.
 _FOREGROUND_THREADS = 6
+_WORKER_NICENESS = 5
 
 
 class Job:
@@ -90,6 +93,7 @@ class Jobs(QObject):
         on_error: Callable[[MirviewerError], None],
     ) -> None:
         try:
+            _yield_to_the_user()
             job.progress(0)
             job.deliver(on_done, work(job))
         except Cancelled:
@@ -109,3 +113,10 @@ class Jobs(QObject):
     def _call(self, callback: Callable[[], None]) -> None:
         if not self._closed:
             callback()
+
+
+def _yield_to_the_user() -> None:
+    """Let the GUI and sound threads have a core first. Linux ignores Qt's priorities but keeps one per thread."""
+    if sys.platform == "linux":
+        with suppress(OSError):  # already lower
+            os.setpriority(os.PRIO_PROCESS, 0, max(_WORKER_NICENESS, os.getpriority(os.PRIO_PROCESS, 0)))

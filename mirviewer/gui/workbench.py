@@ -30,7 +30,7 @@ class Workbench:
         self.importer = Importer(library, jobs, self.features)
         self.opener = Opener(state, library.collection, self.importer, jobs, preferences)
         self.transport = Transport(state, player, preferences)
-        self.viewer = Viewer(state, library, self.importer, self.features, jobs, preferences)
+        self.viewer = Viewer(state, library, self.importer, self.features, player.readers, jobs, preferences)
         self.searcher = Searcher(state, library, self.importer, self.transport, jobs, preferences)
         self.opener.collection_swapped.connect(self.searcher.clear)
         self.theme_name = preferences.get("theme", "system")
@@ -81,6 +81,7 @@ class Workbench:
 
     def close(self) -> None:
         self.preferences.save()
-        self.transport.close()
+        self.transport.pause()
         self.jobs.close()
+        self.transport.close()
         self.library.close()

@@ -12,12 +12,6 @@ from mirviewer.progress import Progress
 _HASH_BLOCK = 1 << 22
 
 
-def file_stamp(path: Path) -> str:
-    """Changes whenever the content may have; the change time also catches editors that restore the modified time."""
-    status = path.stat()
-    return f"{status.st_size}:{status.st_mtime_ns}:{status.st_ctime_ns}"
-
-
 class Catalogue:
     def __init__(self, database: Database) -> None:
         self._database = database

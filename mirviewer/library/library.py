@@ -1,7 +1,7 @@
 """From a path to its features, computing only what is not stored yet."""
 
-from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor, as_completed
 from pathlib import Path
 from threading import Event
 from typing import Self
@@ -14,8 +14,9 @@ from mirviewer.errors import FileError, cause_of, printable
 from mirviewer.features.analysis import Analysis
 from mirviewer.features.catalogue import FEATURES, FeatureChoice, choose_feature
 from mirviewer.features.feature import Feature
+from mirviewer.files import file_stamp
 from mirviewer.library.cache import FeatureCache, cache_key
-from mirviewer.library.catalogue import Catalogue, file_stamp
+from mirviewer.library.catalogue import Catalogue
 from mirviewer.library.collection import Collection
 from mirviewer.library.database import Database
 from mirviewer.library.home import Home
@@ -43,7 +44,9 @@ class Library:
         with self._turns.take(path, progress) as shared_progress:
             return self._analyse(path, choice, shared_progress)
 
-    def analyse_all(self, paths: Sequence[Path], choice: FeatureChoice) -> Iterator[Analysed | FileError]:
+    def analyse_all(
+        self, paths: Sequence[Path], choice: FeatureChoice, progress: Progress = no_progress
+    ) -> list[Analysed | FileError]:
         """On all cores; the results come in the order of `paths`."""
         abandoned = Event()
 
@@ -59,7 +62,11 @@ class Library:
 
         with threadpool_limits(1), ThreadPoolExecutor(core_count()) as pool:
             try:
-                yield from pool.map(attempt, paths)
+                # The large files go first, so that the cores finish together.
+                futures = {path: pool.submit(attempt, path) for path in sorted(paths, key=_size, reverse=True)}
+                for done, _ in enumerate(as_completed(futures.values()), 1):
+                    progress(done / len(futures))
+                return [futures[path].result() for path in paths]
             finally:
                 abandoned.set()
                 pool.shutdown(cancel_futures=True)
@@ -111,3 +118,10 @@ class Library:
                 self._cache_has_failed = True
                 place = printable(self._cache.folder)
                 self._notify(f"{place}: features cannot be stored ({cause_of(error)}) and will be computed each time")
+
+
+def _size(path: Path) -> int:
+    try:
+        return path.stat().st_size
+    except OSError:
+        return 0

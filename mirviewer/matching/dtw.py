@@ -3,43 +3,48 @@
 D(n, m) = c + min(D(n−1, m−1), D(n−1, m−2), D(n−2, m−1) + c), with c = 1 − ⟨query n, recording m⟩. The step that
 skips a query frame pays twice, so every path has the weight N. After Kreuzer (2008), §2.
 
-No cell depends on its own row, so each row is one vectorised loop over a block that stays in the first-level cache.
+No cell depends on its own row, so the kernel takes a block of 8 or 16 recording frames at once and runs down the query
+with the last two rows in registers. Of the matrix, only the block before is kept.
 """
 
 import numba
 import numpy as np
 
 from mirviewer.arrays import Bytes, Floats, Integers
+from mirviewer.matching.simd import (
+    LANES,
+    add,
+    least,
+    load,
+    load_spread,
+    one_back,
+    spread,
+    store,
+    store_place_of_least,
+    subtract_product,
+    two_back,
+)
 
-# Stands in for infinity, which fast arithmetic may not handle.
-UNREACHABLE = np.float32(1e30)
-ROW_GROUP = 12
-
-_BLOCK = 256
-_compiled = numba.njit(nogil=True, cache=True, fastmath=True, error_model="numpy")
-_inlined = numba.njit(inline="always")
-
-
-def padded_rows(values: Floats) -> Floats:
-    """The array as the kernels take it: contiguous, with zero rows up to a multiple of `ROW_GROUP`."""
-    if missing := -len(values) % ROW_GROUP:
-        values = np.pad(values, ((0, missing), (0, 0)))
-    return np.require(values, np.float32, ["C_CONTIGUOUS", "WRITEABLE"])
+_SPARE_FRAMES = 3
+_UNREACHABLE = np.float32(np.inf)
 
 
 def matching_curve(variants: Floats, recording: Floats) -> tuple[Floats, Bytes]:
     """For each end frame, the least mean cost of any variant of the query, and which variant has it.
 
-    `variants` is (variants, frames, rows) and `recording` is (rows, frames), both with padded rows.
+    `variants` is (variants, frames, rows) and `recording` is (rows, frames). The cost is infinite where no path fits.
     """
-    return _sweep(variants, recording, np.empty((0, 0), np.uint8))  # type: ignore[no-any-return]
+    totals, winners = _sweep(*_padded(variants, recording), np.empty((0, 0), np.uint8))
+    length = recording.shape[1]
+    return totals[:length].clip(min=0) / variants.shape[1], winners[:length]
 
 
 def warping_path(query: Floats, recording: Floats, end: int) -> Integers:
     """The best path of a (frames, rows) query that ends at frame `end`: (steps, 2) of query and recording frames."""
     first = max(0, end + 1 - 2 * len(query))
-    steps = np.empty((len(query), end + 1 - first), np.uint8)
-    _sweep(query[None], padded_rows(recording[:, first : end + 1]), steps)
+    variants, reach = _padded(query[None], recording[:, first : end + 1])
+    steps = np.empty((len(query), reach.shape[1]), np.uint8)
+    _sweep(variants, reach, steps)
     path = []
     n, m = len(query) - 1, end - first
     while n >= 0 and m >= 0:
@@ -49,58 +54,56 @@ def warping_path(query: Floats, recording: Floats, end: int) -> Integers:
     return np.array(path[::-1])
 
 
-@_inlined
-def _fill_costs(frame: Floats, block: Floats, costs: Floats) -> None:
-    for m in range(_BLOCK):
-        costs[m] = 1
-    for group in range(0, len(frame), ROW_GROUP):
-        weights, rows = frame[group:], block[group * _BLOCK :]
-        for m in range(_BLOCK):
-            cost = costs[m]
-            for row in range(ROW_GROUP):
-                cost -= weights[row] * rows[row * _BLOCK + m]
-            costs[m] = cost
+def _padded(variants: Floats, recording: Floats) -> tuple[Floats, Floats]:
+    """The kernel checks no bounds: it needs contiguous arrays with spare query frames and whole blocks."""
+    rows, length = recording.shape
+    if variants.shape[2] != rows:
+        raise ValueError(f"the query has {variants.shape[2]} rows and the recording has {rows}")
+    queries = np.zeros((len(variants), variants.shape[1] + _SPARE_FRAMES, rows), np.float32)
+    blocks = np.zeros((rows, length + -length % LANES), np.float32)
+    queries[:, :-_SPARE_FRAMES], blocks[:, :length] = variants, recording
+    return queries, blocks
 
 
-@_compiled
+@numba.njit(nogil=True, cache=True, error_model="numpy")
 def _sweep(variants: Floats, recording: Floats, steps: Bytes) -> tuple[Floats, Bytes]:
     """Unless `steps` is empty, it receives the step that reaches each cell best: 0 (1,1), 1 (1,2) or 2 (2,1)."""
-    variant_count, frames, rows = variants.shape
+    variant_count, frames, rows = len(variants), variants.shape[1] - _SPARE_FRAMES, variants.shape[2]
     length = recording.shape[1]
-    curve = np.full(length, UNREACHABLE, np.float32)
+    best = np.full(length, _UNREACHABLE, np.float32)
     winners = np.zeros(length, np.uint8)
-    block = np.zeros(rows * _BLOCK, np.float32)
-    costs = np.empty(_BLOCK, np.float32)
-    # Three rolling rows. Their first two cells are the last two of the block before, kept in `borders`.
-    rolling = np.empty((3, _BLOCK + 2), np.float32)
-    borders = np.full((variant_count, frames, 2), UNREACHABLE, np.float32)
-    for start in range(0, length, _BLOCK):
-        count = min(_BLOCK, length - start)
-        for row in range(rows):
-            for m in range(count):
-                block[row * _BLOCK + m] = recording[row, start + m]
-        for variant in range(variant_count):
-            for m in range(_BLOCK + 2):
-                rolling[2, m] = 0
-                rolling[1, m] = UNREACHABLE
-            for n in range(frames):
-                current, above, two_above = rolling[n % 3], rolling[(n + 2) % 3], rolling[(n + 1) % 3]
-                _fill_costs(variants[variant, n], block, costs)
-                for m in range(_BLOCK):
-                    current[m + 2] = costs[m] + min(min(above[m + 1], above[m]), two_above[m + 1] + costs[m])
-                if len(steps):
-                    for m in range(count):
-                        even, slow, fast = above[m + 1], above[m], two_above[m + 1] + costs[m]
-                        steps[n, start + m] = 0 if even <= min(slow, fast) else (1 if slow <= fast else 2)
-                if n == 0:  # the zeros let row 0 start anywhere; row 1 must not skip to them
-                    for m in range(_BLOCK + 2):
-                        above[m] = UNREACHABLE
-                for side in range(2):
-                    current[side] = borders[variant, n, side]
-                    borders[variant, n, side] = current[_BLOCK + side]
-            for m in range(count):
-                total = rolling[(frames - 1) % 3, m + 2]
-                if total < UNREACHABLE / 2 and total / frames < curve[start + m]:
-                    curve[start + m] = total / frames
-                    winners[start + m] = variant
-    return curve, winners
+    block_before = np.empty(frames * LANES, np.float32)
+    for variant in range(variant_count):
+        for cell in range(len(block_before)):
+            block_before[cell] = _UNREACHABLE
+        for start in range(0, length, LANES):
+            # The three ways into a cell. Row 0 may start anywhere at no cost, but row 1 may not skip row 0.
+            even, slow, skipping, next_skipping = spread(0), spread(0), spread(_UNREACHABLE), spread(_UNREACHABLE)
+            for group in range(0, frames, 4):
+                # Four rows' costs at once: one sum alone would wait on each of its own multiplications.
+                a = b = c = d = spread(1)
+                at_a = (variant * (frames + _SPARE_FRAMES) + group) * rows
+                at_b, at_c, at_d = at_a + rows, at_a + 2 * rows, at_a + 3 * rows
+                for row in range(rows):
+                    block = load(recording, row * length + start)
+                    a = subtract_product(a, load_spread(variants, at_a + row), block)
+                    b = subtract_product(b, load_spread(variants, at_b + row), block)
+                    c = subtract_product(c, load_spread(variants, at_c + row), block)
+                    d = subtract_product(d, load_spread(variants, at_d + row), block)
+                for k in range(4):
+                    n, cost = group + k, (a, b, c, d)[k]
+                    if n == frames:
+                        break
+                    fast = add(skipping, cost)
+                    if len(steps):
+                        store_place_of_least(steps, n * length + start, even, slow, fast)
+                    total = add(cost, least(least(fast, even), slow))
+                    before = load(block_before, n * LANES)
+                    store(block_before, n * LANES, total)
+                    even, slow = one_back(before, total), two_back(before, total)
+                    skipping, next_skipping = next_skipping, even
+            for lane in range(LANES):
+                if block_before[(frames - 1) * LANES + lane] < best[start + lane]:
+                    best[start + lane] = block_before[(frames - 1) * LANES + lane]
+                    winners[start + lane] = variant
+    return best, winners

@@ -15,8 +15,8 @@ from mirviewer.progress import Progress, no_progress
 # Unison first, so that it wins a tie.
 SHIFTS = (0, 1, 2, 3, 4, 5, 6, -5, -4, -3, -2, -1)
 
-# About 25 ms of work: small enough to share out evenly and to cancel promptly.
-_CELLS_PER_TASK = 50_000_000
+# About 15 ms of work: small enough to share out evenly and to cancel promptly.
+_PRODUCTS_PER_TASK = 600_000_000
 _SAME_PASSAGE_OVERLAP = 0.5
 
 
@@ -40,7 +40,7 @@ class Match:
 def query_variants(query: Floats, *, transpose: bool) -> Floats:
     """(variants, frames, rows) for a (rows, frames) query: variant i is `SHIFTS[i]` semitones higher."""
     shifts = SHIFTS if transpose else SHIFTS[:1]
-    return np.ascontiguousarray([dtw.padded_rows(np.roll(query, shift, axis=0)).T for shift in shifts])
+    return np.ascontiguousarray([np.roll(query, shift, axis=0).T for shift in shifts])
 
 
 def matching_curves(variants: Floats, recordings: Sequence[Floats], progress: Progress = no_progress) -> list[Curve]:
@@ -48,14 +48,13 @@ def matching_curves(variants: Floats, recordings: Sequence[Floats], progress: Pr
     curves = [Curve(np.empty(each.shape[1], np.float32), np.empty(each.shape[1], np.uint8)) for each in recordings]
     # A path spans fewer than 2N frames, so pieces that overlap by that much give the exact curve.
     overlap = 2 * variants.shape[1]
-    piece = max(8 * overlap, _CELLS_PER_TASK * dtw.ROW_GROUP // variants.size)
+    piece = max(8 * overlap, _PRODUCTS_PER_TASK // variants.size)
 
     def compute(task: tuple[int, int]) -> None:
         index, start = task
         run_up = min(start, overlap)
-        values = dtw.padded_rows(recordings[index][:, start - run_up : start + piece])
-        costs, winners = dtw.matching_curve(variants, values)
-        curves[index].costs[start : start + piece] = np.where(costs < dtw.UNREACHABLE, costs.clip(0), np.inf)[run_up:]
+        costs, winners = dtw.matching_curve(variants, recordings[index][:, start - run_up : start + piece])
+        curves[index].costs[start : start + piece] = costs[run_up:]
         curves[index].variants[start : start + piece] = winners[run_up:]
 
     tasks = [(index, start) for index, each in enumerate(recordings) for start in range(0, each.shape[1], piece)]

@@ -1,9 +1,11 @@
 """Searching for the selection, and going to the hits."""
 
+from functools import partial
 from pathlib import Path
 
 from PySide6.QtCore import QObject, Signal
 
+from mirviewer.audio.warm_readers import MOST_WARM_FILES, SLOW_SEEK_SECONDS
 from mirviewer.errors import FileError, MirviewerError
 from mirviewer.gui.controllers.importer import Importer
 from mirviewer.gui.controllers.transport import Transport
@@ -137,6 +139,7 @@ class Searcher(QObject):
         if state.result is None:
             return
         if hit.is_query:
+            self._transport.pause()
             self.back_to_query()
         else:
             self._go_to(hit, next(each for each in state.result.recordings if each.path == hit.file), None)
@@ -191,6 +194,14 @@ class Searcher(QObject):
         same = (hit for hit in result.hits if former and hit.file == former.file and abs(hit.end - former.end) < 1)
         state.set_result(result, next(same, None))
         self.changed.emit()
+        late = dict.fromkeys(hit.file for hit in self.listed_hits if hit.start > SLOW_SEEK_SECONDS)
+        for path in list(late)[:MOST_WARM_FILES]:
+            latest = max(hit.start for hit in result.hits if hit.file == path)
+            self._jobs.start(partial(self._warm_up, path, latest), lambda _: None, lambda _: None)
+
+    def _warm_up(self, path: Path, seconds: float, job: Job) -> None:
+        """A file that has gone is reported when its hit is played."""
+        self._transport.player.readers.warm_up(path, seconds)
 
     def _fail(self, error: MirviewerError) -> None:
         self._job = None

@@ -65,19 +65,18 @@ def survey(path: Path, settings: SpectrogramSettings, progress: Progress, report
 
 
 def detail(
-    path: Path, settings: SpectrogramSettings, span: Span, column_rate: int, progress: Progress
+    reader: AudioReader, settings: SpectrogramSettings, span: Span, column_rate: int, progress: Progress
 ) -> Picture | None:
     """The spectrogram of a span, finer than the survey's. None if the recording ends before it."""
     start = max(0, math.floor(span[0]))
     frame_rate = column_rate * settings.frames_per_column(column_rate)
     seconds = max(1, min(_FRAMES_PER_EXCERPT // frame_rate, EXCERPT_SECONDS, math.ceil(span[1] - start)))
     columns = []
-    with AudioReader(path) as reader:
-        for excerpt in read_excerpts(reader, start=start, seconds=seconds):
-            progress((excerpt.start - start) / (span[1] - start))
-            columns.append(spectrogram(excerpt, settings, column_rate))
-            if excerpt.end >= span[1]:
-                break
+    for excerpt in read_excerpts(reader, start=start, seconds=seconds):
+        progress((excerpt.start - start) / (span[1] - start))
+        columns.append(spectrogram(excerpt, settings, column_rate))
+        if excerpt.end >= span[1]:
+            break
     return _picture(columns, start, column_rate, settings, reader.info.sample_rate) if columns else None
 
 
@@ -94,7 +93,12 @@ def tempogram_picture(novelty: Floats, settings: TempogramSettings, progress: Pr
 
 
 def _feature_picture(feature: Feature, shares: Floats, extent: Span) -> Picture:
-    return Picture((shares * 255 + 0.5).astype(np.uint8), -0.5 / feature.rate, feature.rate, extent)
+    return Picture(
+        np.multiply(shares, 255.5, out=np.empty(shares.shape, np.uint8), casting="unsafe"),
+        -0.5 / feature.rate,
+        feature.rate,
+        extent,
+    )
 
 
 def _picture(columns: list[Bytes], start: int, rate: int, settings: SpectrogramSettings, sample_rate: int) -> Picture:

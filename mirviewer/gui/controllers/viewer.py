@@ -9,6 +9,7 @@ from typing import Any
 
 from PySide6.QtCore import QObject, QTimer, Signal
 
+from mirviewer.audio.warm_readers import SLOW_SEEK_SECONDS, WarmReaders
 from mirviewer.errors import MirviewerError
 from mirviewer.features.catalogue import FeatureChoice
 from mirviewer.features.spectrogram import SpectrogramSettings
@@ -53,6 +54,7 @@ class Viewer(QObject):
         library: Library,
         importer: Importer,
         features: FeatureChoices,
+        readers: WarmReaders,
         jobs: Jobs,
         preferences: Preferences,
     ) -> None:
@@ -64,6 +66,7 @@ class Viewer(QObject):
         self.tempogram_settings = preferences.get_settings("tempogram/analysis", TempogramSettings())
         self._state, self._library, self._importer = state, library, importer
         self._features, self._jobs, self._preferences = features, jobs, preferences
+        self._readers = readers
         self._running: dict[str, Job] = {}
         self._recent: dict[Path, Pictures] = {}  # makes going back and forth between hits immediate
         self._detail_pixels = 0
@@ -197,7 +200,11 @@ class Viewer(QObject):
             elif self.pictures.survey and self.pictures.survey.settings == done.settings:
                 self.pictures.detail = picture
 
-        self._start("detail", lambda job: detail(path, done.settings, span, rate, job.progress), take, "")
+        def work(job: Job) -> Picture | None:
+            with self._readers.borrow(path, keep=start > SLOW_SEEK_SECONDS) as reader:
+                return detail(reader, done.settings, span, rate, job.progress)
+
+        self._start("detail", work, take, "")
 
     def _start(self, name: str, work: Callable[[Job], Result], take: Callable[[Result], None], title: str) -> None:
         def finish(result: Any) -> None:

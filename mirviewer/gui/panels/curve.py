@@ -29,6 +29,7 @@ _HIT_REACH_PIXELS = 8
 _NARROWEST_FRAMES = 50
 _NARROWEST_NAME_PIXELS = 44
 _OPENING_LETTERS = 10
+_MOST_NAMES_IN_A_CROWD = 8
 
 
 class CurvePanel(Plot):
@@ -48,7 +49,7 @@ class CurvePanel(Plot):
         self.bottom_axis.relabel(lambda low, high, room: [])  # its room holds the recordings' names
         self.state.result_changed.connect(self._take_result)
         self.state.hit_changed.connect(self._reveal_hit)
-        self.state.shown_changed.connect(self.redraw)
+        self.state.shown_changed.connect(self.viewport().update)
         self._take_result()
 
     def marker_position(self, hit: Hit) -> QPointF:
@@ -96,13 +97,13 @@ class CurvePanel(Plot):
     def zoom(self, factor: float, point: QPointF, vertically: bool) -> None:
         if not self.message:
             self.x_range = zoomed(self.x_range, factor, self.x_at(point.x()), _NARROWEST_FRAMES, (0, len(self._costs)))
-            self.redraw()
+            self.redraw_soon()
 
     def pan(self, share: float) -> None:
         if not self.message:
             width = self.x_range[1] - self.x_range[0]
             self.x_range = fitted(self.x_range[0] + share * width, width, 0, len(self._costs))
-            self.redraw()
+            self.redraw_soon()
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
         if self.message or event.button() == Qt.MouseButton.RightButton:
@@ -143,12 +144,14 @@ class CurvePanel(Plot):
         self.message = (
             "" if self._result else "After a search, this shows how well every moment of the collection matches."
         )
-        self.redraw()
+        self.redraw_soon()
 
     def _reveal_hit(self) -> None:
         start, end = self.x_range
         frame = next((frame for hit, frame in self._hits if hit == self.state.hit), start)
-        self.pan(0 if start <= frame <= end else (frame - start) / (end - start) - 0.5)
+        if not start <= frame <= end:
+            self.pan((frame - start) / (end - start) - 0.5)
+        self.viewport().update()
 
     def _place_at(self, pixel: float) -> tuple[int, float]:
         """Which recording, and the time in it."""
@@ -168,7 +171,8 @@ class CurvePanel(Plot):
     def _paint_recordings(self, painter: QPainter, result: SearchResult) -> None:
         theme, area = self.state.theme, self.area
         first, last = self._place_at(area.left())[0], self._place_at(area.right())[0]
-        bands = {i: self.band(self._borders[i], self._borders[i + 1]) for i in range(first, last + 1)}
+        borders = self._borders.tolist()
+        bands = {index: self.band(borders[index], borders[index + 1]) for index in range(first, last + 1)}
         for index, band in bands.items():
             if result.recordings[index].path == self.state.path:
                 painter.fillRect(band.intersected(area), translucent(theme.query, 0.14))
@@ -197,14 +201,16 @@ class CurvePanel(Plot):
         placed: list[tuple[QRectF, str]] = []
         for index in sorted(bands, key=lambda index: ranks.get(result.recordings[index].path, len(ranks))):
             recording, room = result.recordings[index], QRectF(bands[index])
+            if is_crowded and (recording.path not in ranks or len(placed) >= _MOST_NAMES_IN_A_CROWD):
+                break
             name = title_of(recording.path, recording)
             full_name = f"{name} · {subtitle_of(recording.path, recording)}"
             full_width = self.bottom_axis.metrics.horizontalAdvance(full_name) + 12
-            if is_crowded and recording.path in ranks:
+            if is_crowded:
                 width = min(full_width, self.area.width() / 4)
                 left, right = fitted(room.center().x() - width / 2, width, self.area.left(), self.area.right())
                 room, name = QRectF(left, 0, right - left, 1), full_name
-            elif is_crowded or room.width() < _NARROWEST_NAME_PIXELS / 2:
+            elif room.width() < _NARROWEST_NAME_PIXELS / 2:
                 continue
             room.setTop(self.area.bottom())
             room.setBottom(self.height())

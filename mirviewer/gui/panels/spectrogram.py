@@ -52,7 +52,7 @@ class SpectrogramPanel(PicturePlot[SpectrogramLook]):
         if vertically:
             narrowest = (self._extent[1] - self._extent[0]) / (40 if self._settings.is_linear else 8)
             self._heights = zoomed(self._heights, factor, self.y_at(point.y()), narrowest, self._extent)
-            self.redraw()
+            self.redraw_soon()
         else:
             super().zoom(factor, point, vertically)
 

@@ -59,7 +59,7 @@ class PicturePlot(TimePlot, Generic[LookType]):
     def set_look(self, look: LookType) -> None:
         self.look = look
         self.bench.preferences.set_settings(self._preference, look)
-        self.redraw()
+        self.redraw_soon()
 
     def draw(self, picture: Picture | None, heights: Span, levels: Span, gamma: float = 1.0) -> None:
         """`levels` are the cell values of the first and the last colour."""

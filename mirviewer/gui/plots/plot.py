@@ -19,6 +19,8 @@ class Plot(pg.GraphicsView):
         super().__init__()
         self.state = state
         self.message = ""  # shown in place of missing content
+        self.area = QRectF(0, 0, 1, 1)  # the data's rectangle in the widget
+        self._is_stale = True
         self.x_range: Span = (0.0, 1.0)
         self.y_range: Span = (0.0, 1.0)
         self.left_axis, self.bottom_axis = Axis("left"), Axis("bottom", time_ticks)
@@ -38,14 +40,11 @@ class Plot(pg.GraphicsView):
         self.setAcceptDrops(False)  # so that dropped files reach the window
         self.viewport().setAcceptDrops(False)
         self.setMinimumSize(240, 44)
-        self.box.sigResized.connect(self._resized)
+        # Left to itself the scene asks for a second paint after each change.
+        self.setViewportUpdateMode(self.ViewportUpdateMode.NoViewportUpdate)
+        self.box.geometryChanged.connect(self._resized)
         state.theme_changed.connect(self._restyle)
         self._colour_frame()
-
-    @property
-    def area(self) -> QRectF:
-        """The data's rectangle in the widget."""
-        return QRectF(self.box.geometry())
 
     def x_at(self, pixel: float) -> float:
         return self.x_range[0] + (pixel - self.area.left()) / max(self.area.width(), 1) * self._x_span
@@ -71,8 +70,6 @@ class Plot(pg.GraphicsView):
     def set_ranges(self, x_range: Span, y_range: Span) -> None:
         self.x_range, self.y_range = x_range, y_range
         self.box.setRange(xRange=x_range, yRange=y_range, padding=0)
-        self.box.updateMatrix()  # left until painting, this would ask for a second paint
-        self.viewport().update()
 
     def show_ruler(self, shown: bool) -> None:
         if shown != self.bottom_axis.isVisible():
@@ -81,6 +78,11 @@ class Plot(pg.GraphicsView):
 
     def redraw(self) -> None:
         """Bring the content up to date with the size, the theme and the state."""
+
+    def redraw_soon(self) -> None:
+        """Just before the next paint: once for many changes, and not at all while hidden."""
+        self._is_stale = True
+        self.viewport().update()
 
     def paint_marks(self, painter: QPainter) -> None:
         """Painted over the content, clipped to `area`."""
@@ -99,6 +101,9 @@ class Plot(pg.GraphicsView):
         return QSize(800, 120)
 
     def paintEvent(self, event: QPaintEvent) -> None:
+        if self._is_stale:
+            self._is_stale = False
+            self.redraw()
         super().paintEvent(event)
         with QPainter(self.viewport()) as painter:
             painter.setClipRect(self.area)
@@ -138,11 +143,12 @@ class Plot(pg.GraphicsView):
         return self.x_range[1] - self.x_range[0]
 
     def _resized(self) -> None:
-        self.redraw()
+        self.area = self.box.geometry()
+        self.redraw_soon()
 
     def _restyle(self) -> None:
         self._colour_frame()
-        self.redraw()
+        self.redraw_soon()
 
     def _colour_frame(self) -> None:
         self.setBackground(self.state.theme.base)

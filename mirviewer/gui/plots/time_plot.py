@@ -31,7 +31,7 @@ class TimePlot(Plot):
         self._drag: _Drag | None = None
         self._playhead_pixel = 0
         for signal in (self.state.view_changed, self.state.facts_changed, bench.viewer.changed):
-            signal.connect(self.redraw)
+            signal.connect(self.redraw_soon)
         for signal in (self.state.selection_changed, self.state.result_changed, self.state.hit_changed):
             signal.connect(self._repaint)
         self.state.playhead_changed.connect(self._move_playhead)
