@@ -59,7 +59,7 @@ def read_table(path: Path, columns: Sequence[str]) -> list[Row]:
         for place, (_, cells) in enumerate(lines):
             if set(columns) <= set(header := _column_names(cells)):
                 body = [(line, cells) for line, cells in lines[place + 1 :] if _is_data(cells, header)]
-                return [_row(path, line, cells, header) for line, cells in body]
+                return [_row(path, line, cells, header, columns) for line, cells in body]
     raise FileError(path, f"no line names the columns {', '.join(columns)}")
 
 
@@ -76,7 +76,9 @@ def _is_data(cells: list[str], header: list[str]) -> bool:
     return any(cells) and not is_comment and _column_names(cells) != header
 
 
-def _row(path: Path, line: int, cells: list[str], header: list[str]) -> Row:
+def _row(path: Path, line: int, cells: list[str], header: list[str], columns: Sequence[str]) -> Row:
+    if len(cells) <= max(map(header.index, columns)):
+        raise FileError(path, f"line {line} has fewer cells than the header")
     if any(cells[len(header) :]):
         raise FileError(path, f"line {line} has more cells than the header; put quotes around cells with a separator")
-    return Row(line, dict(zip(header, cells + [""] * len(header), strict=False)))
+    return Row(line, dict(zip(header, cells, strict=False)))

@@ -6,7 +6,7 @@ from collections import deque
 import numpy as np
 
 from mirviewer.arrays import Floats
-from mirviewer.audio.voice import Voice, ramp
+from mirviewer.audio.voice import FADE_SECONDS, Voice, ramp
 
 
 class Mixer:
@@ -28,9 +28,9 @@ class Mixer:
         if voice and voice.read(out, looping=self.looping):
             self._marks.append((voice, self.last_filled_at + delay + len(out) / rate, voice.time))
         if self._sounding and self._sounding is not voice:
-            tail = np.zeros_like(out)
+            tail = np.zeros_like(out[: round(FADE_SECONDS * rate)])
             self._sounding.read(tail, looping=False)
-            out += tail * ramp(len(out))[::-1]
+            out[: len(tail)] += tail * ramp(len(tail))[::-1]
         self._sounding = voice
         volume = self.volume
         out *= volume if volume == self._gain else self._gain + (volume - self._gain) * ramp(len(out))

@@ -57,9 +57,10 @@ def pitch_energies(fine: FinePitch, tuning_hz: float) -> Feature:
 
 def _estimate_tuning(spectrum: Doubles) -> float:
     """The mean position of the spectrum's peaks within their semitones, as an angle. Within ±50 cents of 440 Hz."""
-    inside = (_BIN_PITCHES > 60) & (_BIN_PITCHES < 100)
-    pull = np.sum(spectrum[inside] * np.exp(2j * np.pi * _BIN_PITCHES[inside]))
-    if abs(pull) <= 0.01 * spectrum[inside].sum():  # silence, noise and drums have no tuning
+    # The range has sloping ends: a sharp edge would make noise pull one way.
+    weighted = spectrum * np.interp(_BIN_PITCHES, [57, 63, 94, 100], [0, 1, 1, 0])
+    pull = np.sum(weighted * np.exp(2j * np.pi * _BIN_PITCHES))
+    if abs(pull) <= 0.005 * weighted.sum():  # silence and noise have no tuning
         return STANDARD_TUNING_HZ
     return round(float(pitch_to_hz(69 + np.angle(pull) / (2 * np.pi))), 2)
 

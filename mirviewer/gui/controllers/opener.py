@@ -56,7 +56,7 @@ class Opener(QObject):
 
     @property
     def recent(self) -> list[Path]:
-        return [Path(path) for path in self._preferences.get("recent", [""])[:_RECENT_COUNT] if path]
+        return [Path(path) for path in self._preferences.get("recent", [""]) if path and isinstance(path, str)]
 
     def restore(self) -> None:
         """Back to the remembered collection, then a look for new files in its folders."""

@@ -25,6 +25,7 @@ class Dock(QDockWidget):
         self.setObjectName(name)  # by which the saved layout knows it
         self.setWidget(panel)
         panel.setAccessibleName(name)
+        self.choice = choice
         self._explanation, self._settings = explanation, settings
         self.heading = ShortenedLabel("" if choice else name)
         font = self.heading.font()

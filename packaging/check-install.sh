@@ -1,0 +1,19 @@
+#!/usr/bin/env bash
+# Installs the program outside the checkout, from a built wheel and from the git URL of the last commit,
+# and runs the demo from each.
+set -euo pipefail
+root=$(cd "$(dirname "$0")/.." && pwd)
+scratch=$(mktemp -d)
+trap 'rm -rf "$scratch"' EXIT
+cd "$scratch"
+
+"$root/.venv/bin/python" -m build --outdir dist "$root" >build.log 2>&1 || { cat build.log; exit 1; }
+"$root/.venv/bin/python" -m venv environment
+for source in dist/*.whl "git+file://$root"; do
+    environment/bin/pip install --quiet --constraint "$root/packaging/constraints.txt" "$source"
+    QT_QPA_PLATFORM=offscreen MIRVIEWER_HOME=home environment/bin/mirviewer --demo --screenshot demo.png
+    test -s demo.png
+    echo "The demo runs when installed from $source"
+    environment/bin/pip uninstall --quiet --yes mirviewer
+    rm -rf home demo.png
+done

@@ -1,0 +1,33 @@
+import gc
+
+import pytest
+from PySide6.QtCore import QCoreApplication, QEvent
+
+from tests.support.user import User
+
+
+@pytest.fixture
+def start(qtbot):
+    """Starts the program, as often as a test likes. Garbage is collected on this thread only, as in the program."""
+    users = []
+
+    def start_program(player=None):
+        users.append(User(qtbot, player))
+        return users[-1]
+
+    gc.disable()
+    yield start_program
+    for each in users:
+        each.window.close()
+        each.window.deleteLater()
+    QCoreApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
+    users.clear()
+    gc.collect()
+    gc.enable()
+
+
+@pytest.fixture
+def user(start, folder):
+    opened = start()
+    opened.open(folder)
+    return opened
