@@ -1,13 +1,14 @@
 """Times as people write them."""
 
 import re
+import unicodedata
 
-_TIME = re.compile(r"(?:(?:(\d{1,3}):)?(\d{1,4}):)?(\d{1,6}(?:\.\d*)?|\.\d+)")
+_TIME = re.compile(r"(?:(?:(\d{1,3}):)?(\d{1,4}):)?((?:\d{1,6}(?:\.\d*)?|\.\d+)(?:[eE][+-]?0?\d)?)")
 
 
 def parse_time(text: str) -> float:
     """Seconds from `83.5`, `1:23.5` or `1:02:03`, with a decimal point or comma."""
-    match = _TIME.fullmatch(text.strip().removesuffix("s").strip().replace(",", "."))
+    match = _TIME.fullmatch(unicodedata.normalize("NFKC", text).strip().removesuffix("s").strip().replace(",", "."))
     if match:
         hours, minutes, seconds = (float(part or 0) for part in match.groups())
         if not ((match[2] and seconds >= 60) or (match[1] and minutes >= 60)):

@@ -6,13 +6,13 @@ from mirviewer.times import format_time, parse_time
 
 @pytest.mark.parametrize(
     ("text", "seconds"),
-    [("83.5", 83.5), ("1:23,5", 83.5), (" 1:02:03 ", 3723), ("90:00", 5400), ("4 s", 4), (".5", 0.5)],
+    [("83.5", 83.5), ("1:23,5", 83.5), (" 1:02:03 ", 3723), ("90:00", 5400), ("4 s", 4), (".5", 0.5), ("1.5E+01", 15)],
 )
 def test_times_as_people_write_them(text, seconds):
     assert parse_time(text) == seconds
 
 
-@pytest.mark.parametrize("text", ["", "-3", "nan", "inf", "1e9", "1:75", "1:75:00", "1::2", "soon"])
+@pytest.mark.parametrize("text", ["", "-3", "nan", "inf", "1e999", "1:75", "1:75:00", "1::2", "soon"])
 def test_what_is_no_time_is_refused(text):
     with pytest.raises(ValueError, match="not a time"):
         parse_time(text)

@@ -1,5 +1,7 @@
 """The list of queries for `match --queries`."""
 
+import os
+import sys
 import unicodedata
 from dataclasses import dataclass
 from pathlib import Path
@@ -38,6 +40,8 @@ def _query(row: Row, folder: Path) -> Query:
     start, end = (parse_time(row.cells[column]) if row.cells[column] else None for column in ("start", "end"))
     if end is not None and end <= (start or 0):
         raise ValueError("the passage must end after its start")
+    if sys.getfilesystemencoding() == "ascii":  # a bare locale; the disk's names are UTF-8 all the same
+        name = os.fsdecode(name.encode())
     # A list made on another system may differ from the disk in its slashes and in how it composes accents.
     slashed = name.replace("\\", "/")
     spellings = [name, slashed, unicodedata.normalize("NFC", slashed), unicodedata.normalize("NFD", slashed)]

@@ -42,9 +42,7 @@ class User:
         data.setUrls([QUrl.fromLocalFile(str(path)) for path in paths])
         actions = Qt.DropAction.CopyAction | Qt.DropAction.MoveAction
         for kind in (QDragEnterEvent, QDropEvent):
-            QApplication.sendEvent(
-                self.window.windowHandle(), kind(QPointF(400, 300), actions, data, LEFT, PLAIN)
-            )
+            QApplication.sendEvent(self.window.windowHandle(), kind(QPointF(400, 300), actions, data, LEFT, PLAIN))
 
     def open(self, *paths):
         self.drop(*paths)
