@@ -1,6 +1,7 @@
 """Errors whose message is written for the user."""
 
 import os
+import re
 from pathlib import Path
 
 
@@ -25,11 +26,12 @@ class QueryError(FileError):
 
 
 def printable(name: str | Path) -> str:
-    """A file name as text. Bytes that are not UTF-8 are read as Windows-1252, which old archives mostly use."""
+    """A file name as one line. Bytes that are not UTF-8 are read as Windows-1252, which old archives mostly use."""
     try:
-        return str(name).encode("utf-8").decode("utf-8")
+        text = str(name).encode("utf-8").decode("utf-8")
     except UnicodeError:
-        return os.fsencode(name).decode("cp1252", "replace")
+        text = os.fsencode(name).decode("cp1252", "replace")
+    return re.sub(r"[\x00-\x1f\x7f]", " ", text)
 
 
 def cause_of(error: OSError) -> str:

@@ -16,6 +16,8 @@ _RUN_UP_SECONDS = 2.0
 
 
 class AvDecoder:
+    is_cut_off = False
+
     def __init__(self, path: Path) -> None:
         self._path = path
         self._origin: float | None = None  # the time stamp of the first sample

@@ -36,10 +36,10 @@ class Excerpt:
             return self
         return replace(self, samples=soxr.resample(self.samples, self.rate, rate, "MQ"), rate=rate)
 
-    def frames(self, length: int, frame_rate: int, *, before: int = 0) -> Floats:
-        """A fresh (frames, length) array, centred on `start` + k / `frame_rate` from k = −`before` up to `end`."""
+    def frames(self, length: int, frame_rate: int, *, before: int = 0, after: int = 0) -> Floats:
+        """A fresh (frames, length) array, centred on `start` + k / `frame_rate` up to `end`, and so many more."""
         count = math.ceil((self.end - self.start) * frame_rate - 1e-9)
-        centres = np.arange(-before, count) * self.rate // frame_rate + MARGIN_SECONDS * self.rate
+        centres = np.arange(-before, count + after) * self.rate // frame_rate + MARGIN_SECONDS * self.rate
         return sliding_window_view(self.samples, length)[centres - length // 2]
 
 

@@ -15,6 +15,7 @@ from mirviewer.errors import FileError, cause_of
 _LOWEST_RATE, _HIGHEST_RATE = 1000, 1_536_000
 # Far above any real sample, yet its square summed over a window still fits a float32.
 _SAMPLE_LIMIT = 1e6
+_CUT_OFF = "it is damaged or cut off; what could be read is used"
 
 
 class AudioReader:
@@ -22,7 +23,6 @@ class AudioReader:
 
     def __init__(self, path: Path) -> None:
         self.path = path
-        self.warning = ""
         try:
             self._decoder = _open(path)
         except OSError as error:
@@ -30,6 +30,7 @@ class AudioReader:
         except Undecodable as error:
             raise FileError(path, str(error)) from error
         self.info = self._decoder.info
+        self.warning = _CUT_OFF if self._decoder.is_cut_off else ""
         try:
             self._refuse_past_limit(self.info.duration)
             if not _LOWEST_RATE <= self.info.sample_rate <= _HIGHEST_RATE:
@@ -49,7 +50,7 @@ class AudioReader:
                     yield self._finite(block)
                 break
             except Undecodable:
-                self.warning = "it is damaged or cut off; what could be read is used"
+                self.warning = _CUT_OFF
                 if not self._change_to_ffmpeg():
                     break
         if position == 0:

@@ -1,6 +1,7 @@
 """Decoding through libsndfile, which is fast, seeks exactly and does not hold the GIL."""
 
 import os
+import re
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -38,6 +39,9 @@ class SndfileDecoder:
         tags = Tags.from_metadata(self._file.copy_metadata())
         self.info = AudioInfo(rate, self._file.channels, self._file.frames / rate, tags)
         self._untouched = True
+        sizes = re.search(r"(?:data|SSND) : (\d+) \(should be (\d+)\)", self._file.extra_info)
+        # A program that writes to a pipe states the largest size there is.
+        self.is_cut_off = sizes is not None and int(sizes[2]) + 4096 < int(sizes[1]) < 0x7FFF0000
 
     def blocks(self, first_frame: int) -> Iterator[Floats]:
         if first_frame >= self._file.frames:

@@ -2,18 +2,23 @@
 
 import threading
 from collections import deque
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
+from typing import TypeAlias
 
 import numpy as np
 import soxr
 
 from mirviewer.arrays import Floats
 from mirviewer.audio.channels import to_stereo
+from mirviewer.audio.clicks import Clicks
 from mirviewer.audio.reader import AudioReader
 from mirviewer.audio.warm_readers import SLOW_SEEK_SECONDS, WarmReaders
 from mirviewer.errors import FileError
+
+# From stereo blocks and their sample rate to as many frames of other sound.
+Effect: TypeAlias = Callable[[Iterable[Floats], int], Iterator[Floats]]
 
 FADE_SECONDS = 0.008
 _SECONDS_AHEAD = 3
@@ -25,6 +30,7 @@ class Cue:
     start: float
     end: float | None = None  # None: the end of the recording
     loop_start: float = 0.0
+    effect: Effect | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,7 +61,7 @@ class Voice:
         self._thread = threading.Thread(target=self._decode, name="voice", daemon=True)
         self._thread.start()
 
-    def read(self, out: Floats, *, looping: bool) -> int:
+    def read(self, out: Floats, *, looping: bool, clicks: Clicks | None = None) -> int:
         """Write what is ready into `out` and say how many frames that was. Never waits."""
         written = 0
         while written < len(out) and not self.finished:
@@ -67,6 +73,8 @@ class Voice:
                 self._piece, self._used = self._pieces.popleft(), 0
             part = self._piece.samples[self._used : self._used + len(out) - written]
             out[written : written + len(part)] = part
+            if clicks:
+                clicks.add_to(out[written : written + len(part)], self._piece.time, self._used, self._rate)
             written += len(part)
             self._used += len(part)
             self.time = self._piece.time + self._used / self._rate
@@ -114,8 +122,9 @@ class Voice:
         resampler = soxr.ResampleStream(file_rate, self._rate, 2, quality="HQ") if file_rate != self._rate else None
         position = round(start * file_rate)
         last = None if self.cue.end is None else round(self.cue.end * file_rate)
-        for block in reader.blocks(position):
-            stereo = to_stereo(block if last is None else block[: max(0, last - position)])
+        blocks: Iterator[Floats] = map(to_stereo, reader.blocks(position))
+        for block in self.cue.effect(blocks, file_rate) if self.cue.effect else blocks:
+            stereo = block if last is None else block[: max(0, last - position)]
             yield resampler.resample_chunk(stereo) if resampler else stereo
             position += len(block)
             if last is not None and position >= last:

@@ -1,32 +1,71 @@
 """mirviewer analyze"""
 
 import argparse
+import math
+from collections.abc import Iterable
+from functools import partial
+from pathlib import Path
 from typing import Any
 
 from mirviewer.cli.importing import Import, open_library
-from mirviewer.cli.output import print_json, print_table
+from mirviewer.cli.options import wrong_call
+from mirviewer.cli.output import print_json, report
 from mirviewer.errors import printable
 from mirviewer.features.catalogue import choose_feature
-from mirviewer.library.recording import Recording
+from mirviewer.features.settings import with_changes
+from mirviewer.library.library import Library
+from mirviewer.progress import Progress
+from mirviewer.rhythm.frame_onsets import FrameOnsetSettings
+from mirviewer.rhythm.methods import Corrections, RhythmMethods
+from mirviewer.rhythm.results import FASTEST_BPM, SLOWEST_BPM, Rhythm
+from mirviewer.rhythm.summary import describe_rhythm
 from mirviewer.times import format_time
 
-TOPICS = ("info",)
+TOPICS = ("info", "onsets", "beats", "tempo", "meter", "sections")
+_METHOD_OPTIONS = {"onsets": "onset", "tempo": "tempo", "beats": "beat", "meter": "meter"}
+_TIMES_SHOWN = 6
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("paths", nargs="+", metavar="FILE", help="recordings or folders")
-    parser.add_argument("--what", type=_topics, default=["info"], help=f"any of {','.join(TOPICS)}; default: info")
+    parser.add_argument("--what", type=_topics, default=TOPICS, help=f"any of {','.join(TOPICS)}; default: all")
+    for task, description in RhythmMethods.descriptions().items():
+        names, default = list(description.choices or {}), getattr(RhythmMethods(), task)
+        option, hint = f"--{_METHOD_OPTIONS[task]}-method", f"{', '.join(names)}; default: {default}"
+        parser.add_argument(
+            option, dest=task, type=str.lower, choices=names, default=default, metavar="NAME", help=hint
+        )
+    parser.add_argument("--threshold", type=float, help="on the onset curve; default: the method's own")
+    parser.add_argument(
+        "--set",
+        action="append",
+        default=[],
+        metavar="NAME=VALUE",
+        help="frame_length, overlap, weight or time_at of the frame-based onset methods",
+    )
+    parser.add_argument("--bpm", type=float, help="the tempo, if you know it: the beats follow")
+    parser.add_argument(
+        "--beats-per-bar", type=int, choices=range(2, 10), metavar="N", help="the meter, if you know it"
+    )
     parser.add_argument("--json", action="store_true", help="print JSON")
 
 
 def run(options: argparse.Namespace) -> int:
+    if options.bpm is not None and not SLOWEST_BPM <= options.bpm <= FASTEST_BPM:
+        raise wrong_call(f"--bpm must be between {SLOWEST_BPM} and {FASTEST_BPM}")
+    if options.threshold is not None and not 0 <= options.threshold < math.inf:
+        raise wrong_call("--threshold must be a number from 0 up")
+    try:
+        frame_settings = with_changes(FrameOnsetSettings(), dict(change.partition("=")[::2] for change in options.set))
+    except ValueError as error:
+        raise wrong_call(f"--set: {error}") from None
     work = Import(options.paths)
     with open_library() as library:
-        recordings = [each.recording for each in work.run(library, choose_feature())]
-    if options.json and recordings:
-        print_json([_as_json(recording) for recording in recordings])
-    elif recordings:
-        print_table(["length", "rate", "channels", "tuning", "file"], [_as_row(each) for each in recordings])
+        answers = work.each(partial(_answer, library, options, frame_settings))
+    if options.json and answers:
+        print_json(answers)
+    elif answers:
+        print("\n\n".join(map(_as_text, answers)))
     return work.status
 
 
@@ -37,17 +76,77 @@ def _topics(text: str) -> list[str]:
     return topics
 
 
-def _as_json(recording: Recording) -> dict[str, Any]:
-    return {
-        "file": str(recording.path),
-        "duration": round(recording.duration, 6),
-        "sample_rate": recording.sample_rate,
-        "channels": recording.channels,
-        "tuning_hz": recording.tuning_hz,
-        **vars(recording.tags),
+def _answer(
+    library: Library, options: argparse.Namespace, frame_settings: FrameOnsetSettings, path: Path, progress: Progress
+) -> dict[str, Any]:
+    topics = set(options.what)
+    answer: dict[str, Any] = {"file": str(path)}
+    if "info" in topics:
+        recording = library.analyse(path, choose_feature(), progress).recording
+        answer |= {"duration": round(recording.duration, 6), "sample_rate": recording.sample_rate}
+        answer |= {"channels": recording.channels, "tuning_hz": recording.tuning_hz, **vars(recording.tags)}
+        warning = recording.warning
+    if topics - {"info"}:
+        from mirviewer.rhythm.analysis import RhythmAnalysis  # loads the compiler
+
+        analysis = RhythmAnalysis(path, progress=progress)
+        methods = RhythmMethods(options.onsets, options.tempo, options.beats, options.meter)
+        answer["duration"], warning = round(analysis.first_pass().duration, 6), analysis.first_pass().warning
+        if "onsets" in topics:
+            curve = analysis.onsets(methods, frame_settings)
+            answer["onsets"] = _rounded(curve.pick(curve.threshold if options.threshold is None else options.threshold))
+        if topics & {"beats", "tempo", "meter"}:
+            answer |= _rhythm_fields(analysis.rhythm(methods, Corrections(options.bpm, options.beats_per_bar)), topics)
+        if "sections" in topics:
+            answer["sections"] = _rounded(analysis.first_pass().sections.boundaries)
+    if warning:
+        report(f"{printable(path)}: {warning}")
+    return answer
+
+
+def _rhythm_fields(rhythm: Rhythm, topics: set[str]) -> dict[str, Any]:
+    tempo, meter, beats = rhythm.tempo, rhythm.meter, rhythm.beats
+    curve = [
+        _rounded(point) for point in zip(beats.curve_times, beats.curve_bpm, strict=True) if math.isfinite(point[1])
+    ]
+    fields: dict[str, dict[str, Any]] = {
+        "beats": {
+            "beats": _rounded(beats.times),
+            "downbeats": _rounded(beats.downbeats),
+            "tatums": _rounded(beats.tatums),
+            "tempo_curve": curve,
+        },
+        "tempo": {
+            "tempo": tempo.bpm and round(float(tempo.bpm), 2),
+            "tempo_alternatives": _rounded(tempo.alternatives, 2),
+            "tempo_confidence": round(float(tempo.confidence), 2),
+        },
+        "meter": {
+            "meter": meter.beats_per_bar,
+            "meter_alternatives": list(meter.alternatives),
+            "meter_confidence": round(float(meter.confidence), 2),
+            "tatum": meter.tatum and round(float(meter.tatum), 4),
+            "subdivision": meter.subdivision,
+        },
     }
+    chosen = {name: value for topic in fields if topic in topics for name, value in fields[topic].items()}
+    return {"summary": "; ".join(describe_rhythm(tempo, meter)), **chosen}
 
 
-def _as_row(recording: Recording) -> list[str]:
-    sound = [format_time(recording.duration, 1), f"{recording.sample_rate} Hz", str(recording.channels)]
-    return [*sound, f"{recording.tuning_hz:.1f} Hz", printable(recording.path)]
+def _rounded(values: Iterable[float], decimals: int = 3) -> list[float]:
+    return [round(float(value), decimals) for value in values]
+
+
+def _as_text(answer: dict[str, Any]) -> str:
+    lines = {"length": format_time(answer["duration"], 1)}
+    if "tuning_hz" in answer:
+        lines["sound"] = f"{answer['sample_rate']} Hz, {answer['channels']} ch., A = {answer['tuning_hz']:.1f} Hz"
+    if "summary" in answer:
+        lines["rhythm"] = answer["summary"]
+    for name in ("onsets", "beats", "downbeats", "sections"):
+        if times := answer.get(name):
+            more = f" … ({len(times)} in all; --json lists them)" if len(times) > _TIMES_SHOWN else ""
+            lines[name] = " ".join(format_time(time, 2) for time in times[:_TIMES_SHOWN]) + more
+        elif name in answer:
+            lines[name] = "none"
+    return "\n".join([printable(answer["file"]), *(f"  {name:11}{text}" for name, text in lines.items())])

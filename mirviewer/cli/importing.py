@@ -1,16 +1,19 @@
 """Analysing the files and folders of a command line."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from pathlib import Path
 
 from tqdm import tqdm
 
 from mirviewer.cli.output import report
 from mirviewer.errors import FileError, MirviewerError, printable
 from mirviewer.features.catalogue import FeatureChoice
+from mirviewer.library.batch import Result, for_each_file
 from mirviewer.library.home import Home
 from mirviewer.library.library import Library
 from mirviewer.library.recording import Analysed
 from mirviewer.library.scan import absolute, scan
+from mirviewer.progress import Progress
 
 
 def open_library() -> Library:
@@ -30,15 +33,18 @@ class Import:
             raise MirviewerError(f"{', '.join(map(printable, self._named))}: no recordings found")
 
     def run(self, library: Library, choice: FeatureChoice) -> list[Analysed]:
-        files = self._scan.files
-        with tqdm(desc="Analysing", total=len(files), unit="file", disable=None, leave=False) as bar:
-            outcomes = library.analyse_all(files, choice, lambda share: bar.update())
+        analysed = self.each(lambda path, progress: library.analyse(path, choice, progress))
+        for recording in (each.recording for each in analysed if each.recording.warning):
+            report(f"{printable(recording.path)}: {recording.warning}")
+        return analysed
+
+    def each(self, work: Callable[[Path, Progress], Result]) -> list[Result]:
+        with tqdm(desc="Analysing", total=len(self._scan.files), unit="file", disable=None, leave=False) as bar:
+            outcomes = for_each_file(self._scan.files, work, lambda share: bar.update())
         for outcome in outcomes:
             if isinstance(outcome, FileError):
                 self._skip(outcome)
-            elif outcome.recording.warning:
-                report(f"{printable(outcome.recording.path)}: {outcome.recording.warning}")
-        return [outcome for outcome in outcomes if isinstance(outcome, Analysed)]
+        return [outcome for outcome in outcomes if not isinstance(outcome, FileError)]
 
     @property
     def status(self) -> int:

@@ -14,7 +14,7 @@ from mirviewer.library.home import Home, keep_compiled_code_in
 # Each is a module of this package with `add_arguments` and `run`. Without a command, `window` runs.
 COMMANDS = {
     "match": "find a passage in other recordings",
-    "analyze": "describe recordings",
+    "analyze": "give the tuning, onsets, beats, tempo, meter and sections of recordings",
     "features": "export a feature as CSV or NPZ",
     "index": "compute and store what a search needs",
 }

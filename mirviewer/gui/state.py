@@ -38,6 +38,7 @@ class State(QObject):
     theme_changed = Signal()
     pointed = Signal(str)  # what is under the pointer
     noticed = Signal(str)  # a message for the user
+    notice_withdrawn = Signal(str)  # it no longer holds
 
     def __init__(self) -> None:
         super().__init__()

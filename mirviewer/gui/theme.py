@@ -22,15 +22,17 @@ class Theme:
     curve: str
     warning: str
     notice: str  # behind a message
+    section: str
+    beat: str
 
 
 LIGHT = Theme(
     "#eef0f3", "#ffffff", "#f7f8fa", "#c9ced6", "#1c2129", "#5d6673",
-    "#dbe8fb", "#1f6fd6", "#0b8a5c", "#8793a5", "#b3401a", "#fff1c7",
+    "#dbe8fb", "#1f6fd6", "#0b8a5c", "#8793a5", "#b3401a", "#fff1c7", "#b08900", "#0097b2",
 )  # fmt: skip
 DARK = Theme(
     "#262a31", "#17191e", "#353a44", "#444a56", "#e6e9ee", "#9ca5b3",
-    "#293d5a", "#5aa7ff", "#3fd39b", "#6f7c90", "#ff9a70", "#4d4120",
+    "#293d5a", "#5aa7ff", "#3fd39b", "#6f7c90", "#ff9a70", "#4d4120", "#ffd84d", "#35d6ee",
 )  # fmt: skip
 THEME_NAMES = {"system": "Like the System", "light": "Light", "dark": "Dark"}
 

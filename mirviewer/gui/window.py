@@ -11,6 +11,7 @@ from mirviewer.gui.widgets.actions import Actions
 from mirviewer.gui.widgets.docks import Docks
 from mirviewer.gui.widgets.menus import Menus
 from mirviewer.gui.widgets.notice import Notice
+from mirviewer.gui.widgets.panel_docks import Panels
 from mirviewer.gui.widgets.status import Status
 from mirviewer.gui.widgets.toolbar import Toolbar
 from mirviewer.gui.widgets.welcome import Welcome
@@ -28,9 +29,10 @@ class MainWindow(QMainWindow):
         self.setAcceptDrops(True)
         self.bench = bench
         self.commands = Actions(self, bench)
-        self.docks, self.welcome, self.notice = Docks(bench), Welcome(self.commands), Notice()
-        self.toolbar, self.status = Toolbar(bench, self.commands), Status(bench)
-        self.menus = Menus(bench, self.commands, self.docks)
+        self.panels = Panels(bench, self.commands.rhythm)
+        self.docks, self.welcome, self.notice = Docks(bench, self.panels), Welcome(self.commands), Notice()
+        self.menus = Menus(bench, self.commands, self.panels, self.docks)
+        self.toolbar, self.status = Toolbar(bench, self.commands, self.menus.layouts), Status(bench)
         self.setMenuBar(self.menus)
         self.addToolBar(self.toolbar)
         self.setStatusBar(self.status)
@@ -46,10 +48,11 @@ class MainWindow(QMainWindow):
         self.setCentralWidget(centre)
 
         bench.state.noticed.connect(self.notice.say)
+        bench.state.notice_withdrawn.connect(self.notice.withdraw)
         bench.state.facts_changed.connect(self._show_page)
         bench.opener.changed.connect(self._show_page)
         bench.searcher.began.connect(self._focus_hits)
-        self.docks.waveform.setFocus()
+        self.panels.waveform.setFocus()
         if not self.restoreGeometry(QByteArray.fromBase64(bench.preferences.get("window/geometry", "").encode())):
             room = self.screen().availableSize()
             self.resize(_FIRST_SIZE.boundedTo(room))
@@ -70,7 +73,7 @@ class MainWindow(QMainWindow):
         if self.isVisible():
             self.bench.preferences.set("window/geometry", bytes(self.saveGeometry().toBase64().data()).decode())
             self.docks.remember_layout()
-            for dock in self.docks.by_name.values():
+            for dock in self.panels.docks.values():
                 if dock.isFloating():
                     dock.hide()
             self.hide()  # at once, even if a worker needs a moment to stop
@@ -91,9 +94,10 @@ class MainWindow(QMainWindow):
         """So that the arrow keys are not taken by the list of recordings or a text field."""
         if focused := QApplication.focusWidget():
             focused.clearFocus()
-        self.docks.by_name["Hits"].show()
-        self.docks.by_name["Hits"].raise_()
-        self.docks.hits.list.setFocus()
+        self.docks.switch_to("Browse")
+        self.panels.docks["Hits"].show()
+        self.panels.docks["Hits"].raise_()
+        self.panels.hits.list.setFocus()
 
 
 def _local_paths(data: QMimeData) -> list[Path]:

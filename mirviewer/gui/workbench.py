@@ -1,6 +1,7 @@
 """The state and the controllers of one window, wired together. It holds no widget."""
 
 from functools import partial
+from pathlib import Path
 
 from PySide6.QtWidgets import QApplication
 
@@ -8,6 +9,7 @@ from mirviewer.audio.player import Player
 from mirviewer.gui.controllers.features import FeatureChoices
 from mirviewer.gui.controllers.importer import Importer
 from mirviewer.gui.controllers.opener import Opener
+from mirviewer.gui.controllers.rhythm import RhythmWork
 from mirviewer.gui.controllers.searcher import Searcher
 from mirviewer.gui.controllers.transport import Transport
 from mirviewer.gui.controllers.viewer import Viewer
@@ -18,6 +20,9 @@ from mirviewer.gui.state import Span, State
 from mirviewer.gui.theme import palette_of, theme_named
 from mirviewer.library.home import Home
 from mirviewer.library.library import Library
+from mirviewer.rhythm.split import Layer, split_blocks
+
+LAYERS = {None: "All of it", "harmonic": "Sustained part", "percussive": "Struck part"}
 
 
 class Workbench:
@@ -32,17 +37,20 @@ class Workbench:
         self.transport = Transport(state, player, preferences)
         self.viewer = Viewer(state, library, self.importer, self.features, player.readers, jobs, preferences)
         self.searcher = Searcher(state, library, self.importer, self.transport, jobs, preferences)
+        self.rhythm = RhythmWork(state, self.viewer, player.mixer, jobs, preferences)
+        self.opener.reopened.connect(self.viewer.resume)
+        self.importer.moved.connect(self._follow_move)
         self.opener.collection_swapped.connect(self.searcher.clear)
         self.theme_name = preferences.get("theme", "system")
         self.set_theme(self.theme_name)
 
     @property
     def busy(self) -> bool:
-        return bool(self.jobs.running) or self.viewer.busy
+        return bool(self.jobs.running) or self.viewer.busy or self.rhythm.busy
 
     @property
     def can_resume(self) -> bool:
-        return self.importer.paused or self.viewer.stopped
+        return self.importer.paused or self.viewer.stopped or self.rhythm.stopped
 
     def set_theme(self, name: str) -> None:
         self.theme_name = name
@@ -65,6 +73,27 @@ class Workbench:
         if self.state.selection:
             self.transport.seek(self.state.selection[0])
 
+    def select_nothing(self) -> None:
+        self.state.select(None)
+        self.transport.seek(self.state.playhead)  # playback no longer ends or loops with the selection
+
+    def set_layer(self, layer: Layer | None) -> None:
+        """See and hear only one part of the sound."""
+        if layer != self.viewer.layer:
+            self.viewer.set_layer(layer)
+            self.transport.effect = layer and partial(split_blocks, layer=layer)
+            self.transport.seek(self.state.playhead)
+
+    def set_rhythm_active(self, active: bool) -> None:
+        """Outside its layout nothing of the rhythm analysis is computed, shown or heard."""
+        self.rhythm.set_active(active)
+        if not active:
+            self.set_layer(None)
+
+    def rescan(self) -> None:
+        self.opener.rescan()
+        self.viewer.resume()
+
     def search_for(self, span: Span) -> None:
         self.select(span)
         self.searcher.find_selection()
@@ -73,11 +102,14 @@ class Workbench:
         self.opener.cancel()
         self.searcher.cancel()
         self.viewer.stop()
+        self.rhythm.stop()
         self.importer.pause()
 
     def resume_work(self) -> None:
         self.viewer.resume()
         self.importer.resume()
+        if self.rhythm.stopped:
+            self.rhythm.restart()
 
     def close(self) -> None:
         self.preferences.save()
@@ -85,3 +117,11 @@ class Workbench:
         self.jobs.close()
         self.transport.close()
         self.library.close()
+
+    def _follow_move(self, former: Path, path: Path) -> None:
+        self.searcher.follow_move(former, path)
+        if self.state.path == former:
+            selection, view = self.state.selection, self.state.view
+            self.state.show(path, self.importer.recording_at(path))
+            self.state.select(selection)
+            self.state.set_view(*view)

@@ -45,9 +45,9 @@ class Collection:
     def forget_former_places(self, recording: Recording) -> list[Path]:
         """Drop the entries that this recording left behind when it was moved, and say which."""
         query = "SELECT path FROM files JOIN collection USING (path) WHERE fingerprint = ? AND NOT removed"
-        # A missing file whose folder's folder is gone too is more likely on an unplugged drive: that one stays.
+        # If it was really a copy on an unplugged drive, the next look into its folder brings it back.
         places = self._paths(query, recording.fingerprint)
-        former = [path for path in places if not path.exists() and path.parent.parent.exists()]
+        former = [path for path in places if not os.path.exists(path)]  # noqa: PTH110 - never raises
         if former:
             with self._database.transaction() as sql:
                 sql.executemany("DELETE FROM collection WHERE path = ?", _rows(former))

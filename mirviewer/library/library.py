@@ -1,28 +1,24 @@
 """From a path to its features, computing only what is not stored yet."""
 
 from collections.abc import Callable, Sequence
-from concurrent.futures import ThreadPoolExecutor, as_completed
 from pathlib import Path
-from threading import Event
 from typing import Self
 
-from threadpoolctl import threadpool_limits
-
 from mirviewer.audio.reader import AudioReader
-from mirviewer.cores import core_count
 from mirviewer.errors import FileError, cause_of, printable
 from mirviewer.features.analysis import Analysis
 from mirviewer.features.catalogue import FEATURES, FeatureChoice, choose_feature
 from mirviewer.features.feature import Feature
 from mirviewer.files import file_stamp
+from mirviewer.library.batch import for_each_file
 from mirviewer.library.cache import FeatureCache, cache_key
 from mirviewer.library.catalogue import Catalogue
 from mirviewer.library.collection import Collection
 from mirviewer.library.database import Database
 from mirviewer.library.home import Home
 from mirviewer.library.recording import Analysed, Recording
-from mirviewer.library.turns import Turns
-from mirviewer.progress import Cancelled, Progress, no_progress
+from mirviewer.progress import Progress, no_progress
+from mirviewer.turns import Turns
 
 
 class Library:
@@ -48,28 +44,7 @@ class Library:
         self, paths: Sequence[Path], choice: FeatureChoice, progress: Progress = no_progress
     ) -> list[Analysed | FileError]:
         """On all cores; the results come in the order of `paths`."""
-        abandoned = Event()
-
-        def stop_if_abandoned(share: float) -> None:
-            if abandoned.is_set():
-                raise Cancelled
-
-        def attempt(path: Path) -> Analysed | FileError:
-            try:
-                return self.analyse(path, choice, stop_if_abandoned)
-            except FileError as error:
-                return error
-
-        with threadpool_limits(1), ThreadPoolExecutor(core_count()) as pool:
-            try:
-                # The large files go first, so that the cores finish together.
-                futures = {path: pool.submit(attempt, path) for path in sorted(paths, key=_size, reverse=True)}
-                for done, _ in enumerate(as_completed(futures.values()), 1):
-                    progress(done / len(futures))
-                return [futures[path].result() for path in paths]
-            finally:
-                abandoned.set()
-                pool.shutdown(cancel_futures=True)
+        return for_each_file(paths, lambda path, step: self.analyse(path, choice, step), progress)
 
     def close(self) -> None:
         self._database.close()
@@ -118,10 +93,3 @@ class Library:
                 self._cache_has_failed = True
                 place = printable(self._cache.folder)
                 self._notify(f"{place}: features cannot be stored ({cause_of(error)}) and will be computed each time")
-
-
-def _size(path: Path) -> int:
-    try:
-        return path.stat().st_size
-    except OSError:
-        return 0

@@ -39,7 +39,9 @@ def search(
 
     variants = query_variants(query, transpose=transpose)
     curves = matching_curves(variants, recordings, progress)
-    sample = background_sample(recordings, frames, rate)
+    # By fingerprint, so that adding or removing a recording hardly changes the sample, and with it the verdicts.
+    order = sorted(range(len(collection)), key=lambda index: collection[index].recording.fingerprint)
+    sample = background_sample([recordings[index] for index in order], frames, rate)
     if all(values.shape[1] < frames for values in sample):
         sample.append(query)
     background = matching_curves(query_variants(query[:, ::-1], transpose=transpose), sample, lambda _: progress(1))
@@ -47,12 +49,13 @@ def search(
     chance = chance_level([curve.costs for curve in background], frames, seconds_searched)
 
     hits: list[Hit] = []
-    for match in best_matches(variants, recordings, curves):
+    own = next((index for index, each in enumerate(collection) if _is_same_file(each.recording, source.recording)), -1)
+    for match in best_matches(variants, recordings, curves, favourite=own):
         progress(1)
         recording = collection[match.recording].recording
         hit_start, hit_end = match.first / rate, min(match.last / rate, recording.duration)
         shared = min(hit_end, query_start + (frames - 1) / rate) - max(hit_start, query_start)
-        is_query = shared > (frames - 1) / rate / 2 and _is_same_file(recording, source.recording)
+        is_query = shared > (frames - 1) / rate / 2 and match.recording == own
         tempo_ratio = (frames - 1) / max(match.last - match.first, 1)
         rating = (chance.strength(match.cost), chance.verdict(match.cost))
         hits.append(Hit(recording.path, hit_start, hit_end, match.cost, match.shift, tempo_ratio, *rating, is_query))

@@ -16,7 +16,7 @@ from mirviewer.arrays import Floats
 
 Verdict: TypeAlias = Literal["clear", "possible", "chance"]
 
-_SAMPLE_RECORDINGS, _SAMPLE_SECONDS = 10, 90
+_SAMPLE_RECORDINGS, _SAMPLE_SECONDS = 20, 60
 _SHORTEST_COUNTED_SECONDS = 120
 _COST_AGAINST_SILENCE = 0.98
 
@@ -49,9 +49,9 @@ class ChanceLevel:
 
 
 def background_sample(recordings: Sequence[Floats], query_frames: int, rate: float) -> list[Floats]:
-    """The middles of a few recordings spread over the collection."""
+    """The middles of the first few recordings, which should come in an order that has nothing to do with them."""
     length = max(round(_SAMPLE_SECONDS * rate), 3 * query_frames)
-    chosen = recordings[:: math.ceil(len(recordings) / _SAMPLE_RECORDINGS) or 1]
+    chosen = recordings[:_SAMPLE_RECORDINGS]
     return [values[:, max(0, (values.shape[1] - length) // 2) :][:, :length] for values in chosen]
 
 

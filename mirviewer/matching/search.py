@@ -67,14 +67,16 @@ def matching_curves(variants: Floats, recordings: Sequence[Floats], progress: Pr
     return curves
 
 
-def best_matches(variants: Floats, recordings: Sequence[Floats], curves: Sequence[Curve]) -> Iterator[Match]:
-    """Distinct matches, best first, for as long as the caller asks."""
-    queue = [(float(curve.costs.min(initial=np.inf)), index) for index, curve in enumerate(curves)]
+def best_matches(
+    variants: Floats, recordings: Sequence[Floats], curves: Sequence[Curve], favourite: int = -1
+) -> Iterator[Match]:
+    """Distinct matches, best first, for as long as the caller asks. The `favourite` recording wins a tie."""
+    queue = [(float(curve.costs.min(initial=np.inf)), index != favourite, index) for index, curve in enumerate(curves)]
     heapq.heapify(queue)
     unclaimed: dict[int, Floats] = {}
     found: dict[int, list[Match]] = {}
     while queue and np.isfinite(queue[0][0]):
-        cost, index = queue[0]
+        cost, _, index = queue[0]
         if index not in unclaimed:
             unclaimed[index], found[index] = curves[index].costs.copy(), []
         costs = unclaimed[index]
@@ -85,7 +87,7 @@ def best_matches(variants: Floats, recordings: Sequence[Floats], curves: Sequenc
         is_new = all(_overlap(match, earlier) <= _SAME_PASSAGE_OVERLAP for earlier in found[index])
         reach = (last - first + 1) // (2 if is_new else 8)
         costs[max(0, last - reach) : last + reach + 1] = np.inf
-        heapq.heapreplace(queue, (float(costs.min()), index))
+        heapq.heapreplace(queue, (float(costs.min()), index != favourite, index))
         if is_new:
             found[index].append(match)
             yield match

@@ -14,8 +14,8 @@ from mirviewer.arrays import Doubles, Floats, Integers
 from mirviewer.audio.excerpts import MARGIN_SECONDS, Excerpt
 from mirviewer.features.settings import Description, Settings, setting
 from mirviewer.features.spectrum import magnitudes
-from mirviewer.rhythm.resonance.steadiness import is_steady
 from mirviewer.rhythm.results import OnsetCurve
+from mirviewer.rhythm.steadiness import is_steady
 
 SAMPLE_RATE = 44100
 
@@ -55,8 +55,14 @@ class FrameOnsetSettings(Settings):
         return self.frame_length * (100 - self.overlap) // 100
 
     def relevant_descriptions(self) -> dict[str, Description]:
-        weighted = self.measure in ("additive", "multiplicative")
-        return {name: each for name, each in self.descriptions().items() if weighted or name != "weight"}
+        """The measure is chosen as a method, and the threshold on the curve."""
+        names = [
+            "frame_length",
+            "overlap",
+            "time_at",
+            *(["weight"] if self.measure in ("additive", "multiplicative") else []),
+        ]
+        return {name: self.descriptions()[name] for name in names}
 
 
 # The best fixed settings that benchmarks/instruments.py finds, over slow and fast melodies.

@@ -5,6 +5,9 @@ from dataclasses import dataclass
 
 from mirviewer.arrays import Doubles, Floats
 
+# Of a tempo that the user asks for.
+SLOWEST_BPM, FASTEST_BPM = 20, 400
+
 
 @dataclass(frozen=True, eq=False)
 class OnsetCurve:
@@ -40,3 +43,10 @@ class Beats:
     tatums: Doubles  # empty if the method has no finer grid
     curve_times: Doubles
     curve_bpm: Doubles  # the local tempo at `curve_times`
+
+
+@dataclass(frozen=True, eq=False)
+class Rhythm:
+    tempo: Tempo
+    meter: Meter
+    beats: Beats

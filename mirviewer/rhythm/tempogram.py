@@ -8,7 +8,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from mirviewer.arrays import Doubles, Floats
 from mirviewer.features.feature import Feature
 from mirviewer.features.frames import hann, smoothed
-from mirviewer.features.settings import Settings, setting
+from mirviewer.features.settings import Description, Settings, setting
 from mirviewer.progress import Progress, no_progress
 from mirviewer.rhythm.novelty import NOVELTY_RATE
 
@@ -21,11 +21,21 @@ _FRAMES_PER_BLOCK = 1000
 @dataclass(frozen=True)
 class TempogramSettings(Settings):
     method: str = setting(
-        "fourier", "Method", "", choices={"fourier": "Tempogram (Fourier)", "autocorrelation": "Tempogram (autocorr.)"}
+        "fourier",
+        "Method",
+        "",
+        choices={
+            "fourier": "Tempogram (Fourier)",
+            "autocorrelation": "Tempogram (autocorr.)",
+            "resonators": "Tempogram (resonators)",
+        },
     )
     seconds: int = setting(
         8, "Window", "Long windows give a precise tempo, short ones follow rubato", limits=(3, 30), unit="s"
     )
+
+    def relevant_descriptions(self) -> dict[str, Description]:
+        return {} if self.method == "resonators" else self.descriptions()  # their windows follow the tempo
 
 
 def tempi() -> Doubles:
@@ -34,7 +44,7 @@ def tempi() -> Doubles:
 
 
 def tempogram(novelty: Floats, settings: TempogramSettings, progress: Progress = no_progress) -> Feature:
-    """Strengths from 0 to 1. Fourier shows a pulse and its multiples, autocorrelation a pulse and its fractions."""
+    """From 0 to 1. Fourier shows a pulse and its multiples, autocorrelation a pulse and its fractions."""
     pulses = (novelty - smoothed(novelty[None], hann(NOVELTY_RATE + 1))[0]).clip(min=0)
     window = hann(settings.seconds * NOVELTY_RATE + 1)
     segments = sliding_window_view(np.pad(pulses, len(window) // 2), len(window))[:: NOVELTY_RATE // _FRAME_RATE]

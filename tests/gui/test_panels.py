@@ -35,9 +35,9 @@ def read_out(user, panel, place):
 
 
 def test_the_bright_spot_is_where_the_read_out_names_its_note(beep):
-    spectrogram = beep.docks.spectrogram
+    spectrogram = beep.panels.spectrogram
     beep.wheel(spectrogram, beep.point(spectrogram, 7, 76), 6, Qt.KeyboardModifier.ControlModifier)
-    for panel, note in ((spectrogram, " E5 "), (beep.docks.chroma, " E ")):
+    for panel, note in ((spectrogram, " E5 "), (beep.panels.chroma, " E ")):
         place, lightness = brightest_row(panel, 7)
         assert lightness > 200 > 20 > brightest_row(panel, 12)[1]
         assert note in read_out(beep, panel, place)
@@ -45,48 +45,48 @@ def test_the_bright_spot_is_where_the_read_out_names_its_note(beep):
 
 
 def test_wheel_zooms_at_the_pointer_in_all_panels_and_sharpens(beep):
-    docks = beep.docks
-    place = beep.point(docks.chroma, 7)
-    time = docks.chroma.x_at(place.x())
-    beep.wheel(docks.chroma, place, 8)
+    panels = beep.panels
+    place = beep.point(panels.chroma, 7)
+    time = panels.chroma.x_at(place.x())
+    beep.wheel(panels.chroma, place, 8)
     beep.settle()
     assert beep.state.view[1] - beep.state.view[0] < 4
-    for panel in (docks.spectrogram, docks.chroma, docks.tempogram):
+    for panel in (panels.spectrogram, panels.chroma, panels.tempogram):
         assert panel.pixel_x(time) == pytest.approx(place.x())
-        assert panel.mapToGlobal(QPoint()).x() == docks.chroma.mapToGlobal(QPoint()).x()
+        assert panel.mapToGlobal(QPoint()).x() == panels.chroma.mapToGlobal(QPoint()).x()
     detail = beep.bench.viewer.pictures.detail
     assert detail.column_rate > 200
     assert detail.value_at(5.9, 76) < 100 < 220 < detail.value_at(6.1, 76)
 
 
 def test_an_edge_of_the_selection_can_be_dragged(beep):
-    beep.drag(beep.docks.waveform, 9, 3)
-    beep.drag(beep.docks.spectrogram, 9, 14)
+    beep.drag(beep.panels.waveform, 9, 3)
+    beep.drag(beep.panels.spectrogram, 9, 14)
     assert beep.state.selection == pytest.approx((3, 14), abs=0.05)
 
 
 def test_settings_layout_and_theme_are_remembered(start, beep):
-    dock = beep.docks.by_name["Spectrogram"]
+    dock = beep.panels.docks["Spectrogram"]
     dock.choice.setCurrentText("Spectrogram")
     beep.click(dock.settings_button)
     form = dock.findChild(SettingsForm)
     form.editors["axis"].setCurrentText("Hz, linear")
     form.editors["range_db"].setValue(70)
     form.window().close()
-    beep.docks.by_name["Tempogram"].close()
-    beep.docks.by_name["Hits"].setFloating(True)
+    beep.panels.docks["Tempogram"].close()
+    beep.panels.docks["Hits"].setFloating(True)
     beep.choose("Dark")
     beep.window.close()
 
     again = start()
-    panel = again.docks.spectrogram
+    panel = again.panels.spectrogram
     assert panel.y_at(brightest_row(panel, 7)[0].y()) == pytest.approx(659, abs=120)  # two pixels
     assert (panel.look.range_db, again.bench.theme_name) == (70, "dark")
-    assert again.docks.by_name["Hits"].isFloating()
-    assert not again.docks.tempogram.isVisible()
-    assert again.docks.chroma.bottom_axis.isVisible()
+    assert again.panels.docks["Hits"].isFloating()
+    assert not again.panels.tempogram.isVisible()
+    assert again.panels.chroma.bottom_axis.isVisible()
     again.choose("Reset the Layout")
-    assert all(dock.isVisible() and not dock.isFloating() for dock in again.docks.by_name.values())
+    assert all(dock.isVisible() and not dock.isFloating() for dock in again.panels.docks.values())
 
 
 def test_damaged_settings_give_the_defaults(start, home):

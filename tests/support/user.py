@@ -20,7 +20,7 @@ class User:
         self.qtbot, self.speaker = qtbot, Speaker()
         self.bench = Workbench(Home.default(), player or Player(self.speaker.open))
         self.window = MainWindow(self.bench)
-        self.state, self.docks = self.bench.state, self.window.docks
+        self.state, self.panels = self.bench.state, self.window.panels
         self.window.setWindowState(Qt.WindowState.WindowNoState)
         self.window.resize(1366, 740)
         with qtbot.waitActive(self.window):
@@ -85,7 +85,7 @@ class User:
         next(action for action in actions if action.iconText().startswith(text)).trigger()
 
     def search(self, start, end):
-        self.drag(self.docks.spectrogram, start, end)
+        self.drag(self.panels.spectrogram, start, end)
         self.press(Qt.Key.Key_Return)
         self.settle()
 

@@ -30,6 +30,7 @@ class Importer(QObject):
     entry_changed = Signal(object)
     progressed = Signal()
     finished = Signal()
+    moved = Signal(object, object)  # a recording's former path and its new one
 
     def __init__(self, library: Library, jobs: Jobs, features: FeatureChoices) -> None:
         super().__init__()
@@ -129,6 +130,8 @@ class Importer(QObject):
             entry.analysed, former_places = outcome
             entry.recording = entry.analysed.recording
         self.entry_changed.emit(entry)
+        for former in former_places:
+            self.moved.emit(former, entry.path)
         if former_places:
             self.set_files([path for path in self.entries if path not in former_places])
         else:

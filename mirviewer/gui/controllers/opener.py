@@ -36,6 +36,7 @@ class Opener(QObject):
     """Changes to the collection touch the disk, so they run as jobs, one after the other."""
 
     changed = Signal()
+    reopened = Signal()  # the shown recording, which may have changed
     collection_swapped = Signal()  # into or out of the demo, or emptied
 
     def __init__(
@@ -104,6 +105,9 @@ class Opener(QObject):
         if not self.in_demo:
             self._enqueue(work)
 
+    def remove_unreadable(self) -> None:
+        self.remove([entry.path for entry in self._importer.entries.values() if entry.problem])
+
     def clear(self) -> None:
         def work(job: Job) -> _Listing:
             self._collection.clear()
@@ -153,7 +157,9 @@ class Opener(QObject):
             self.collection_swapped.emit()
             state.show(None)
         kept = set(listing.files)
-        if opened:
+        if state.path in opened[:1]:
+            self.reopened.emit()
+        elif opened:
             state.show(opened[0], importer.recording_at(opened[0]))
         elif state.path in importer.entries and state.path not in kept:
             state.show(None)

@@ -114,6 +114,10 @@ class Searcher(QObject):
         self._transport.prepare()
         self.changed.emit()
 
+    def follow_move(self, former: Path, path: Path) -> None:
+        if self._query and self._query[0] == former:
+            self._query = (path, self._query[1])
+
     def cancel(self) -> None:
         if self._job:
             self._job.cancel()
@@ -205,7 +209,6 @@ class Searcher(QObject):
 
     def _fail(self, error: MirviewerError) -> None:
         self._job = None
-        cause = error.cause if isinstance(error, FileError) else str(error)
+        cause = error.cause if isinstance(error, FileError) and error.path == self._state.path else str(error)
         self.problem = f"{cause[:1].upper()}{cause[1:]}."
-        self._state.set_result(None)
-        self.changed.emit()
+        self.changed.emit()  # if this was a repetition, the earlier hits stay

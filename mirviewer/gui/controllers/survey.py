@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from mirviewer.arrays import Bytes, Floats
-from mirviewer.audio.excerpts import EXCERPT_SECONDS, read_excerpts
+from mirviewer.audio.excerpts import EXCERPT_SECONDS, Excerpt, read_excerpts
 from mirviewer.audio.reader import AudioReader
 from mirviewer.features.envelope import envelope
 from mirviewer.features.feature import Feature
@@ -19,12 +19,27 @@ from mirviewer.gui.plots.picture import Picture
 from mirviewer.gui.state import Span
 from mirviewer.progress import Progress
 from mirviewer.rhythm.novelty import spectral_flux
+from mirviewer.rhythm.resonance import constant_q
+from mirviewer.rhythm.resonance.accents import AccentFeatures
+from mirviewer.rhythm.split import Layer, split_excerpt
 from mirviewer.rhythm.tempogram import OCTAVES, ROWS_PER_OCTAVE, TempogramSettings, tempogram
+from mirviewer.turns import Memo
 
 _MOST_COLUMNS = 60_000
 _COLUMN_RATES = (25, 10, 5, 2)
 _FRAMES_PER_EXCERPT = 750
 _FIRST_REPORT_GAP_SECONDS = 0.3
+
+
+@dataclass(frozen=True)
+class Recipe:
+    """What a spectrogram is drawn from."""
+
+    settings: SpectrogramSettings
+    layer: Layer | None
+
+    def columns(self, excerpt: Excerpt, column_rate: int) -> Bytes:
+        return spectrogram(split_excerpt(excerpt, self.layer) if self.layer else excerpt, self.settings, column_rate)
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,11 +49,11 @@ class Survey:
     duration: float
     envelope: Floats
     spectrogram: Picture
-    settings: SpectrogramSettings
+    recipe: Recipe
     novelty: Floats | None  # once the pass is complete
 
 
-def survey(path: Path, settings: SpectrogramSettings, progress: Progress, report: Callable[[Survey], None]) -> Survey:
+def survey(path: Path, recipe: Recipe, progress: Progress, report: Callable[[Survey], None]) -> Survey:
     """`report` receives the part done so far, at once and then from time to time."""
     envelopes: list[Floats] = []
     novelties: list[Floats] = []
@@ -49,14 +64,14 @@ def survey(path: Path, settings: SpectrogramSettings, progress: Progress, report
         column_rate = next(fitting, _COLUMN_RATES[-1])
 
         def so_far(duration: float, novelty: Floats | None) -> Survey:
-            picture = _picture(columns, 0, column_rate, settings, reader.info.sample_rate)
-            return Survey(duration, np.concatenate(envelopes, axis=1), picture, settings, novelty)
+            picture = _picture(columns, 0, column_rate, recipe.settings, reader.info.sample_rate)
+            return Survey(duration, np.concatenate(envelopes, axis=1), picture, recipe, novelty)
 
         next_report = 0.0
         for excerpt in read_excerpts(reader):
             progress(excerpt.start / max(stated, excerpt.end))
             envelopes.append(envelope(excerpt))
-            columns.append(spectrogram(excerpt, settings, column_rate))
+            columns.append(recipe.columns(excerpt, column_rate))
             if (began := time.monotonic()) >= next_report:
                 report(so_far(max(stated, excerpt.end), None))
                 next_report = time.monotonic() + max(_FIRST_REPORT_GAP_SECONDS, 20 * (time.monotonic() - began))
@@ -64,20 +79,18 @@ def survey(path: Path, settings: SpectrogramSettings, progress: Progress, report
         return so_far(excerpt.end, np.concatenate(novelties))
 
 
-def detail(
-    reader: AudioReader, settings: SpectrogramSettings, span: Span, column_rate: int, progress: Progress
-) -> Picture | None:
+def detail(reader: AudioReader, recipe: Recipe, span: Span, column_rate: int, progress: Progress) -> Picture | None:
     """The spectrogram of a span, finer than the survey's. None if the recording ends before it."""
     start = max(0, math.floor(span[0]))
-    frame_rate = column_rate * settings.frames_per_column(column_rate)
+    frame_rate = column_rate * recipe.settings.frames_per_column(column_rate)
     seconds = max(1, min(_FRAMES_PER_EXCERPT // frame_rate, EXCERPT_SECONDS, math.ceil(span[1] - start)))
     columns = []
     for excerpt in read_excerpts(reader, start=start, seconds=seconds):
         progress((excerpt.start - start) / (span[1] - start))
-        columns.append(spectrogram(excerpt, settings, column_rate))
+        columns.append(recipe.columns(excerpt, column_rate))
         if excerpt.end >= span[1]:
             break
-    return _picture(columns, start, column_rate, settings, reader.info.sample_rate) if columns else None
+    return _picture(columns, start, column_rate, recipe.settings, reader.info.sample_rate) if columns else None
 
 
 def chroma_picture(feature: Feature) -> Picture:
@@ -86,9 +99,24 @@ def chroma_picture(feature: Feature) -> Picture:
     return _feature_picture(feature, (values + 1) / 2, (-0.5, 11.5))
 
 
-def tempogram_picture(novelty: Floats, settings: TempogramSettings, progress: Progress) -> Picture:
+def accent_picture(features: AccentFeatures) -> Picture:
+    """Each curve's rise over 20 ms, scaled within its family. Every second frame is enough."""
+    rises = [(curves[:, 4::2] - curves[:, :-4:2]).clip(min=0) for curves in (features.bands, features.chroma)]
+    shares = [(rise / (6 * rise.std() + 1e-6)).clip(max=1) if rise.size else rise for rise in rises]
+    values = np.pad(np.concatenate(shares), ((0, 0), (1, 1)))
+    return _feature_picture(Feature(values, constant_q.FRAME_RATE / 2, ()), values, (-0.5, len(values) - 0.5))
+
+
+def tempogram_picture(
+    path: Path, memo: Memo, novelty: Floats, settings: TempogramSettings, progress: Progress
+) -> Picture:
     """Heights are octaves above the slowest tempo."""
-    feature = tempogram(novelty, settings, progress)
+    if settings.method == "resonators":
+        from mirviewer.rhythm.analysis import RhythmAnalysis  # loads the compiler
+
+        feature = RhythmAnalysis(path, memo, progress).periodicity().tempogram
+    else:
+        feature = tempogram(novelty, settings, progress)
     return _feature_picture(feature, feature.values, (-0.5 / ROWS_PER_OCTAVE, OCTAVES + 0.5 / ROWS_PER_OCTAVE))
 
 

@@ -3,7 +3,7 @@
 from PySide6.QtCore import QObject, Qt, QTimer
 
 from mirviewer.audio.player import Player
-from mirviewer.audio.voice import Cue
+from mirviewer.audio.voice import Cue, Effect
 from mirviewer.errors import MirviewerError
 from mirviewer.gui.preferences import Preferences
 from mirviewer.gui.state import State
@@ -21,6 +21,8 @@ class Transport(QObject):
         self.follows = preferences.get("playback/follow", True)
         self.device = preferences.get("playback/device", "")
         self.volume = 0
+        self.effect: Effect | None = None
+        self._complaint = ""
         self._state, self._preferences = state, preferences
         self._cue: Cue | None = None
         self._tick = QTimer(self, interval=_TICK_MS, timerType=Qt.TimerType.PreciseTimer)
@@ -43,10 +45,10 @@ class Transport(QObject):
         if state.path is None:
             return
         if state.selection and state.selection[0] <= state.playhead < state.selection[1] - _EDGE_SECONDS:
-            self._cue = Cue(state.path, state.playhead, state.selection[1], state.selection[0])
+            self._cue = Cue(state.path, state.playhead, state.selection[1], state.selection[0], self.effect)
         else:
             at_the_end = 0 < state.duration <= state.playhead + _EDGE_SECONDS
-            self._cue = Cue(state.path, 0 if at_the_end else state.playhead)
+            self._cue = Cue(state.path, 0 if at_the_end else state.playhead, effect=self.effect)
         self.player.play(self._cue)
         if not state.view[0] <= state.playhead <= state.view[1]:
             self._turn_page()
@@ -107,12 +109,16 @@ class Transport(QObject):
             time = self.player.poll()
         except MirviewerError as error:
             self.pause()
-            state.noticed.emit(str(error))
+            self._complaint = str(error)
+            state.noticed.emit(self._complaint)
             return
         if time is None:
             self.pause()
             state.set_playhead(self._cue.loop_start if self._cue else 0)
             return
+        if self._complaint and self._cue and time != self._cue.start:
+            state.notice_withdrawn.emit(self._complaint)
+            self._complaint = ""
         # A user who has scrolled away from the playhead is left in peace.
         was_in_view = state.view[0] <= state.playhead <= state.view[1]
         state.set_playhead(time)

@@ -1,11 +1,9 @@
 """Keeps the pictures of the shown recording up to date with it and with the settings."""
 
 import math
-from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
-from typing import Any
 
 from PySide6.QtCore import QObject, QTimer, Signal
 
@@ -15,16 +13,20 @@ from mirviewer.features.catalogue import FeatureChoice
 from mirviewer.features.spectrogram import SpectrogramSettings
 from mirviewer.gui.controllers.features import FeatureChoices
 from mirviewer.gui.controllers.importer import Importer
-from mirviewer.gui.controllers.survey import Survey, chroma_picture, detail, survey, tempogram_picture
-from mirviewer.gui.jobs import Job, Jobs, Result
+from mirviewer.gui.controllers.survey import Recipe, Survey, chroma_picture, detail, survey, tempogram_picture
+from mirviewer.gui.controllers.tasks import Tasks
+from mirviewer.gui.jobs import Job, Jobs
 from mirviewer.gui.plots.picture import Picture
 from mirviewer.gui.preferences import Preferences
 from mirviewer.gui.state import State
 from mirviewer.library.library import Library
 from mirviewer.library.recording import Recording
+from mirviewer.rhythm.split import Layer
 from mirviewer.rhythm.tempogram import TempogramSettings
+from mirviewer.turns import Memo
 
-_KEPT_BYTES = 100_000_000
+_KEPT_BYTES, _KEPT_COUNT = 100_000_000, 8
+_LONGEST_KEPT_RHYTHM_SECONDS = 600
 _FINEST_COLUMN_RATE = 1000
 _DETAIL_DELAY_MS = 60
 
@@ -38,6 +40,7 @@ class Pictures:
     tempogram: Picture | None = None
     tempogram_settings: TempogramSettings | None = None
     fingerprint: str = ""
+    memo: Memo = field(default_factory=Memo)  # of the rhythm analysis
 
     @property
     def nbytes(self) -> int:
@@ -62,12 +65,13 @@ class Viewer(QObject):
         self.pictures = Pictures()
         self.problem = ""
         self.stopped = False
+        self.layer: Layer | None = None
         self.spectrogram_settings = preferences.get_settings("spectrogram/analysis", SpectrogramSettings())
         self.tempogram_settings = preferences.get_settings("tempogram/analysis", TempogramSettings())
         self._state, self._library, self._importer = state, library, importer
         self._features, self._jobs, self._preferences = features, jobs, preferences
         self._readers = readers
-        self._running: dict[str, Job] = {}
+        self._tasks = Tasks(jobs, self._after_task, self._fail)
         self._recent: dict[Path, Pictures] = {}  # makes going back and forth between hits immediate
         self._detail_pixels = 0
         self._detail_timer = QTimer(self, interval=_DETAIL_DELAY_MS, singleShot=True)
@@ -77,18 +81,23 @@ class Viewer(QObject):
 
     @property
     def busy(self) -> bool:
-        return bool(self._running) or self._detail_timer.isActive()
+        return bool(self._tasks.running) or self._detail_timer.isActive()
 
     def set_spectrogram_settings(self, settings: SpectrogramSettings) -> None:
         self.spectrogram_settings = settings
         self._preferences.set_settings("spectrogram/analysis", settings)
-        self._cancel("survey", "detail")
+        self._tasks.cancel("survey", "detail")
         self._complete()
+
+    def set_layer(self, layer: Layer | None) -> None:
+        self.layer = layer
+        self._tasks.cancel("survey", "detail")
+        self._after_task()
 
     def set_tempogram_settings(self, settings: TempogramSettings) -> None:
         self.tempogram_settings = settings
         self._preferences.set_settings("tempogram/analysis", settings)
-        self._cancel("tempogram")
+        self._tasks.cancel("tempogram")
         self._complete()
 
     def set_tuning(self, tuning_hz: float | None) -> None:
@@ -110,21 +119,25 @@ class Viewer(QObject):
         self._detail_timer.start()
 
     def stop(self) -> None:
-        self.stopped = bool(self._running)
-        self._cancel(*self._running)
+        self.stopped = bool(self._tasks.running)
+        self._tasks.cancel_all()
         self.changed.emit()
 
     def resume(self) -> None:
+        if self.problem and self._state.path:
+            self.pictures.memo = Memo()  # tells the rhythm analysis to try again too
         self.problem, self.stopped = "", False
         self._load_chroma()
         self._complete()
         self.changed.emit()
 
     def _change_recording(self) -> None:
-        self._cancel(*self._running)
+        self._tasks.cancel_all()
         path = self._state.path
+        if self.pictures.survey is None or self.pictures.survey.duration > _LONGEST_KEPT_RHYTHM_SECONDS:
+            self.pictures.memo = Memo()
         self.pictures = self._recent.pop(path, Pictures()) if path else Pictures()
-        while sum(pictures.nbytes for pictures in self._recent.values()) > _KEPT_BYTES:
+        while len(self._recent) > _KEPT_COUNT or sum(each.nbytes for each in self._recent.values()) > _KEPT_BYTES:
             del self._recent[next(iter(self._recent))]
         if path:
             self._recent[path] = self.pictures
@@ -135,23 +148,28 @@ class Viewer(QObject):
         path, pictures, done = self._state.path, self.pictures, self.pictures.survey
         if path is None or self.problem or self.stopped:
             return
-        settings = self.spectrogram_settings
-        if "survey" not in self._running and (done is None or done.novelty is None or done.settings != settings):
+        recipe = Recipe(self.spectrogram_settings, self.layer)
+        if "survey" not in self._tasks.running and (done is None or done.novelty is None or done.recipe != recipe):
 
             def work(job: Job) -> Survey:
-                return survey(path, settings, job.progress, partial(job.deliver, self._take_survey))
+                return survey(path, recipe, job.progress, partial(job.deliver, self._take_survey))
 
-            self._start("survey", work, self._take_survey, "Drawing")
+            self._tasks.start("survey", work, self._take_survey, "Drawing")
         rhythm, novelty = self.tempogram_settings, done.novelty if done else None
-        if "tempogram" not in self._running and novelty is not None and pictures.tempogram_settings != rhythm:
+        if "tempogram" not in self._tasks.running and novelty is not None and pictures.tempogram_settings != rhythm:
 
             def take(picture: Picture) -> None:
                 pictures.tempogram, pictures.tempogram_settings = picture, rhythm
 
-            self._start("tempogram", lambda job: tempogram_picture(novelty, rhythm, job.progress), take, "Drawing")
+            self._tasks.start(
+                "tempogram",
+                lambda job: tempogram_picture(path, pictures.memo, novelty, rhythm, job.progress),
+                take,
+                "Drawing",
+            )
 
     def _take_survey(self, done: Survey) -> None:
-        if self.pictures.survey and self.pictures.survey.settings != done.settings:
+        if self.pictures.survey and self.pictures.survey.recipe != done.recipe:
             self.pictures.detail = None
         self.pictures.survey = done
         if self._state.recording is None and done.duration != self._state.duration:
@@ -171,7 +189,7 @@ class Viewer(QObject):
         def take(outcome: tuple[Recording, Picture]) -> None:
             recording, picture = outcome
             if self.pictures.fingerprint not in ("", recording.fingerprint):
-                self._cancel(*self._running)
+                self._tasks.cancel_all()
                 self.pictures = self._recent[path] = Pictures()
             self.pictures.fingerprint = recording.fingerprint
             self.pictures.chroma, self.pictures.chroma_choice = picture, choice
@@ -180,7 +198,7 @@ class Viewer(QObject):
             if entry and (entry.problem or (entry.analysed and entry.recording != recording)):
                 self._importer.refresh([path])
 
-        self._start("chroma", work, take, "Analysing")
+        self._tasks.start("chroma", work, take, "Analysing")
 
     def _sharpen(self) -> None:
         path, done, have = self._state.path, self.pictures.survey, self.pictures.detail
@@ -197,32 +215,21 @@ class Viewer(QObject):
         def take(picture: Picture | None) -> None:
             if picture is None:
                 self._detail_pixels = 0
-            elif self.pictures.survey and self.pictures.survey.settings == done.settings:
+            elif self.pictures.survey and self.pictures.survey.recipe == done.recipe:
                 self.pictures.detail = picture
 
         def work(job: Job) -> Picture | None:
             with self._readers.borrow(path, keep=start > SLOW_SEEK_SECONDS) as reader:
-                return detail(reader, done.settings, span, rate, job.progress)
+                return detail(reader, done.recipe, span, rate, job.progress)
 
-        self._start("detail", work, take, "")
+        self._tasks.start("detail", work, take)
 
-    def _start(self, name: str, work: Callable[[Job], Result], take: Callable[[Result], None], title: str) -> None:
-        def finish(result: Any) -> None:
-            del self._running[name]
-            take(result)
-            self._complete()
-            self.changed.emit()
-
-        self._cancel(name)
-        self._running[name] = self._jobs.start(work, finish, self._fail, title=title)
-
-    def _cancel(self, *names: str) -> None:
-        for name in names:
-            if job := self._running.pop(name, None):
-                job.cancel()
+    def _after_task(self) -> None:
+        self._complete()
+        self.changed.emit()
 
     def _fail(self, error: MirviewerError) -> None:
-        self._cancel(*self._running)
+        self._tasks.cancel_all()
         self.problem, self.pictures = str(error), Pictures()
         if path := self._state.path:
             self._recent[path] = self.pictures

@@ -3,13 +3,13 @@
 from collections import Counter
 
 import numpy as np
-import pyqtgraph as pg
 from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QMouseEvent, QPainter, QPen
 
-from mirviewer.arrays import Floats, Integers
+from mirviewer.arrays import Doubles, Floats, Integers
 from mirviewer.gui.names import full_title_of, subtitle_of, title_of
 from mirviewer.gui.plots.axes import multiples
+from mirviewer.gui.plots.filled_curve import FilledCurve, column_maxima
 from mirviewer.gui.plots.plot import Plot
 from mirviewer.gui.state import fitted, zoomed
 from mirviewer.gui.theme import hit_colour, translucent
@@ -19,7 +19,8 @@ from mirviewer.times import format_span, format_time
 from mirviewer.words import describe_shift, describe_tempo
 
 HELP = (
-    "All recordings side by side. At each moment the curve shows how well a passage that ends there matches the "
+    "All recordings side by side; those with the best hits get more room. "
+    "At each moment the curve shows how well a passage that ends there matches the "
     "query: 100 % is identical, 0 % is like unrelated music. (It is the cost of dynamic time warping, turned upside "
     "down.) Peaks above the dashed line are clear matches. Click a dot to hear that hit. The wheel zooms and "
     "dragging moves the curve."
@@ -29,22 +30,23 @@ _HIT_REACH_PIXELS = 8
 _NARROWEST_FRAMES = 50
 _NARROWEST_NAME_PIXELS = 44
 _OPENING_LETTERS = 10
+_MOST_WIDENED, _WIDENED_SHARE = 8, 0.14
 _MOST_NAMES_IN_A_CROWD = 8
 
 
 class CurvePanel(Plot):
-    """Its x values are frames, counted through all recordings."""
+    """Its x values are frames, counted through all recordings, except that those with the best hits get more room."""
 
     def __init__(self, bench: Workbench) -> None:
         super().__init__(bench.state)
         self._searcher, self._transport = bench.searcher, bench.transport
         self._result: SearchResult | None = None
-        self._costs: Floats = np.zeros(0, np.float32)
+        self._strengths: Floats = np.zeros(0, np.float32)
         self._borders: Integers = np.zeros(1, np.int64)
+        self._places: Doubles = np.zeros(1)  # the x value of each border
         self._hits: list[tuple[Hit, float]] = []
         self._press: tuple[float, float] | None = None
-        self._image = pg.ImageItem(axisOrder="row-major")
-        self.box.addItem(self._image)
+        self._filled = FilledCurve(self)
         self.left_axis.relabel(_strength_ticks)
         self.bottom_axis.relabel(lambda low, high, room: [])  # its room holds the recordings' names
         self.state.result_changed.connect(self._take_result)
@@ -57,19 +59,10 @@ class CurvePanel(Plot):
 
     def redraw(self) -> None:
         self.set_ranges(self.x_range, _STRENGTHS)
-        size = (self.area.size() * self.devicePixelRatioF()).toSize()
-        self._image.setVisible(not self.message)
-        if self._result is None or self.message or size.isEmpty():
-            return
-        # The best of each pixel's frames, so that no peak is lost however many hours are in view.
-        start, end = self.x_range
-        firsts = np.linspace(start, end, size.width(), endpoint=False).astype(int)
-        costs = np.minimum.reduceat(self._costs[: int(np.ceil(end))], firsts)
-        heights = np.linspace(*_STRENGTHS, size.height())[:, None]
-        filled = heights <= 1 - costs / self._result.chance.typical_cost
-        table = np.array([QColor(colour).getRgb() for colour in (self.state.theme.base, self.state.theme.curve)])
-        self._image.setImage(filled.view(np.uint8), autoLevels=False, levels=(0, 1), lut=table[:, :3].astype(np.uint8))
-        self._image.setRect(QRectF(start, _STRENGTHS[0], end - start, _STRENGTHS[1] - _STRENGTHS[0]))
+        self._filled.setVisible(self._result is not None)
+        if self._result:
+            edges = np.interp(np.linspace(*self.x_range, self.device_size[0] + 1), self._places, self._borders)
+            self._filled.fill(self, column_maxima(self._strengths, edges))
 
     def paint_marks(self, painter: QPainter) -> None:
         if self._result is None:
@@ -90,19 +83,21 @@ class CurvePanel(Plot):
             name = full_title_of(hit.file, next(each for each in self._result.recordings if each.path == hit.file))
             facts = f"{100 * hit.strength:.0f} %   {describe_shift(hit.shift)}   {describe_tempo(hit.tempo_ratio)}"
             return f"{name}   {format_span(hit.start, hit.end)}   {facts}"
-        cost = float(self._costs[min(max(0, int(self.x_at(point.x()))), len(self._costs) - 1)])
+        cost = float(self._result.curves[index][int(time * self._result.curve_rate)])
         value = f"{100 * self._result.chance.strength(cost):.0f} % (cost {cost:.2f})" if np.isfinite(cost) else ""
         return f"{name}   {format_time(time, 1)}   {value}"
 
     def zoom(self, factor: float, point: QPointF, vertically: bool) -> None:
         if not self.message:
-            self.x_range = zoomed(self.x_range, factor, self.x_at(point.x()), _NARROWEST_FRAMES, (0, len(self._costs)))
+            self.x_range = zoomed(
+                self.x_range, factor, self.x_at(point.x()), _NARROWEST_FRAMES, (0, len(self._strengths))
+            )
             self.redraw_soon()
 
     def pan(self, share: float) -> None:
         if not self.message:
             width = self.x_range[1] - self.x_range[0]
-            self.x_range = fitted(self.x_range[0] + share * width, width, 0, len(self._costs))
+            self.x_range = fitted(self.x_range[0] + share * width, width, 0, len(self._strengths))
             self.redraw_soon()
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
@@ -132,15 +127,17 @@ class CurvePanel(Plot):
     def _take_result(self) -> None:
         result = self.state.result
         if result and result.curves and result is not self._result:
-            self._costs = np.concatenate(result.curves)
+            self._strengths = 1 - np.concatenate(result.curves) / np.float32(result.chance.typical_cost)
             self._borders = np.cumsum([0, *map(len, result.curves)])
-            self.x_range = (0, len(self._costs))
+            self._places = _widened(result, self._searcher.listed_hits)
+            self.x_range = (0, len(self._strengths))
         self._result = result if result and result.curves else None
         self._hits = []
         if self._result:
             starts = {each.path: int(at) for each, at in zip(self._result.recordings, self._borders, strict=False)}
-            rate = self._result.curve_rate
-            self._hits = [(hit, starts[hit.file] + hit.end * rate + 0.5) for hit in self._searcher.listed_hits]
+            hits, rate = self._searcher.listed_hits, self._result.curve_rate
+            places = np.interp([starts[hit.file] + hit.end * rate + 0.5 for hit in hits], self._borders, self._places)
+            self._hits = list(zip(hits, places.tolist(), strict=True))
         self.message = (
             "" if self._result else "After a search, this shows how well every moment of the collection matches."
         )
@@ -155,7 +152,7 @@ class CurvePanel(Plot):
 
     def _place_at(self, pixel: float) -> tuple[int, float]:
         """Which recording, and the time in it."""
-        frame = min(max(0, self.x_at(pixel)), len(self._costs) - 1)
+        frame = min(float(np.interp(self.x_at(pixel), self._places, self._borders)), len(self._strengths) - 1)
         index = int(np.searchsorted(self._borders, frame, "right")) - 1
         return index, float(frame - self._borders[index]) / (self._result.curve_rate if self._result else 1)
 
@@ -171,7 +168,7 @@ class CurvePanel(Plot):
     def _paint_recordings(self, painter: QPainter, result: SearchResult) -> None:
         theme, area = self.state.theme, self.area
         first, last = self._place_at(area.left())[0], self._place_at(area.right())[0]
-        borders = self._borders.tolist()
+        borders = self._places.tolist()
         bands = {index: self.band(borders[index], borders[index + 1]) for index in range(first, last + 1)}
         for index, band in bands.items():
             if result.recordings[index].path == self.state.path:
@@ -206,7 +203,7 @@ class CurvePanel(Plot):
             name = title_of(recording.path, recording)
             full_name = f"{name} · {subtitle_of(recording.path, recording)}"
             full_width = self.bottom_axis.metrics.horizontalAdvance(full_name) + 12
-            if is_crowded:
+            if is_crowded and room.width() < _NARROWEST_NAME_PIXELS:
                 width = min(full_width, self.area.width() / 4)
                 left, right = fitted(room.center().x() - width / 2, width, self.area.left(), self.area.right())
                 room, name = QRectF(left, 0, right - left, 1), full_name
@@ -242,6 +239,15 @@ class CurvePanel(Plot):
                     painter.drawText(label, Qt.AlignmentFlag.AlignCenter, text)
                     taken.append(label)
                     break
+
+
+def _widened(result: SearchResult, hits: list[Hit]) -> Doubles:
+    """The borders, moved so that in a large collection the best hits do not shrink to a few pixels."""
+    widths = np.array([len(curve) for curve in result.curves], float)
+    total, best = widths.sum(), list(dict.fromkeys(hit.file for hit in hits))[:_MOST_WIDENED]
+    is_best = np.array([recording.path in best for recording in result.recordings])
+    widths[is_best] = widths[is_best].clip(min=total * _WIDENED_SHARE)
+    return np.cumsum([0, *(widths * total / widths.sum())], dtype=np.float64)
 
 
 def _strength_ticks(low: float, high: float, room: float) -> list[tuple[float, str]]:

@@ -1,5 +1,6 @@
 """The ranked hits."""
 
+import re
 from pathlib import Path
 from typing import Any
 
@@ -10,7 +11,7 @@ from PySide6.QtWidgets import QListView, QPushButton, QVBoxLayout, QWidget
 from mirviewer.errors import printable
 from mirviewer.gui.controllers.searcher import MOST_HITS, Searcher
 from mirviewer.gui.names import subtitle_of, title_of, tooltip
-from mirviewer.gui.panels.rows import ITEM_ROLE, Index, RowDelegate, paint_bar, write
+from mirviewer.gui.panels.rows import ITEM_ROLE, Index, ListWithKeys, RowDelegate, paint_bar, write
 from mirviewer.gui.theme import hit_colour
 from mirviewer.gui.widgets.labels import plain_label
 from mirviewer.gui.workbench import Workbench
@@ -81,7 +82,10 @@ class _HitDelegate(RowDelegate):
         bar = QRect(bottom.left(), bottom.bottom() + 2, bottom.width(), 2)
         paint_bar(painter, bar, hit.strength, colour)
         write(painter, bottom, f"{100 * hit.strength:.0f} %{_VERDICT_MARKS[hit.verdict]}", colour, right=True)
-        write(painter, bottom, f"{describe_shift(hit.shift)}, {describe_tempo(hit.tempo_ratio)}", ink)
+        differences = f"{describe_shift(hit.shift)}, {describe_tempo(hit.tempo_ratio)}"
+        if painter.fontMetrics().horizontalAdvance(differences) > bottom.width():
+            differences = re.sub("semitones?", "st.", differences)
+        write(painter, bottom, differences, ink)
 
 
 class HitsPanel(QWidget):
@@ -91,7 +95,7 @@ class HitsPanel(QWidget):
         self.headline, self.coverage = plain_label(), plain_label(dim=True)
         self.again = QPushButton("Search Again")
         self.more = QPushButton()
-        self.list = QListView()
+        self.list = ListWithKeys(self._is_replay_key)
         self.list.setAccessibleName("Hits")
         self._model = _HitModel()
         self.list.setModel(self._model)
@@ -112,6 +116,7 @@ class HitsPanel(QWidget):
         for button in (self.again, self.more):
             button.setFocusPolicy(Qt.FocusPolicy.TabFocus)
         self.list.pressed.connect(self._play)
+        self.list.activated.connect(self._play_unless_playing)
         self.again.clicked.connect(self._searcher.repeat)
         self.more.clicked.connect(lambda: self._searcher.set_lists_all(not self._searcher.lists_all))
         self._state.result_changed.connect(self._load)
@@ -122,6 +127,17 @@ class HitsPanel(QWidget):
 
     def sizeHint(self) -> QSize:
         return QSize(270, 400)
+
+    def _is_replay_key(self, key: int) -> bool:
+        """On a hit, Enter plays it. To search from a hit there is the toolbar's button."""
+        hit = self._state.hit
+        return (
+            key in (Qt.Key.Key_Return, Qt.Key.Key_Enter) and self._state.is_selected(hit) and not (hit and hit.is_query)
+        )
+
+    def _play_unless_playing(self, index: QModelIndex) -> None:
+        if not self._state.playing:  # some systems count the click that has just started it as activating
+            self._play(index)
 
     def _play(self, index: QModelIndex) -> None:
         self._searcher.play_hit(self._model.hits[index.row()])
@@ -149,7 +165,10 @@ class HitsPanel(QWidget):
             usable = sum(not entry.problem for entry in self._importer.entries.values())
             if len(result.recordings) < usable:
                 searched = f"only {len(result.recordings):,} of {counted(usable, 'recording')}"
-            self.coverage.setText(f"Searched {searched} ({format_total(sum(r.duration for r in result.recordings))}).")
+            has_own_row = any(hit.is_query for hit in result.hits)
+            query = "" if has_own_row else f" for {printable(result.query.file.name)}"
+            total = format_total(sum(recording.duration for recording in result.recordings))
+            self.coverage.setText(f"Searched {searched} ({total}){query}.")
 
 
 def _headline(searcher: Searcher, result: SearchResult | None, has_selection: bool) -> str:

@@ -4,14 +4,14 @@ import unicodedata
 from pathlib import Path
 from typing import Any
 
-from PySide6.QtCore import QAbstractListModel, QEvent, QItemSelectionModel, QModelIndex, QRect, QSize, Qt
+from PySide6.QtCore import QAbstractListModel, QEvent, QItemSelectionModel, QModelIndex, QObject, QRect, QSize, Qt
 from PySide6.QtGui import QAction, QKeyEvent, QKeySequence, QPainter
 from PySide6.QtWidgets import QLineEdit, QListView, QPushButton, QVBoxLayout, QWidget
 
 from mirviewer.errors import printable
 from mirviewer.gui.controllers.importer import Entry
 from mirviewer.gui.names import full_title_of, subtitle_of, title_of, tooltip
-from mirviewer.gui.panels.rows import ITEM_ROLE, Index, RowDelegate, paint_bar, write
+from mirviewer.gui.panels.rows import ITEM_ROLE, Index, ListWithKeys, RowDelegate, paint_bar, write
 from mirviewer.gui.widgets.labels import plain_label
 from mirviewer.gui.workbench import Workbench
 from mirviewer.times import format_time, format_total
@@ -21,6 +21,7 @@ HELP = (
     "Your collection: every search looks through all of these. Click a recording to see it, double-click to play it. "
     "Drop files or folders on the window to add more. Delete takes a recording off the list and leaves its file alone."
 )
+_FILTER_KEYS = (Qt.Key.Key_Down, Qt.Key.Key_Return, Qt.Key.Key_Enter, Qt.Key.Key_Escape)
 
 
 def _folded(text: str) -> str:
@@ -66,21 +67,10 @@ class _EntryDelegate(RowDelegate):
             write(painter, bottom, "waiting", theme.dim, right=True)
         write(painter, top, title_of(entry.path, entry.recording), theme.text if entry.analysed else theme.dim)
         trouble = entry.problem or (entry.recording.warning if entry.recording else "")
-        write(
-            painter,
-            bottom,
-            trouble or subtitle_of(entry.path, entry.recording),
-            theme.warning if trouble else theme.dim,
-        )
-
-
-class _List(QListView):
-    def event(self, event: QEvent) -> bool:
-        # While this list has the focus, Up and Down move in it instead of stepping through the hits.
-        is_override = event.type() == QEvent.Type.ShortcutOverride
-        if is_override and isinstance(event, QKeyEvent) and event.key() in (Qt.Key.Key_Up, Qt.Key.Key_Down):
-            event.accept()
-        return super().event(event)
+        if trouble:
+            write(painter, bottom, trouble, theme.warning, shorten=Qt.TextElideMode.ElideRight)
+        else:
+            write(painter, bottom, subtitle_of(entry.path, entry.recording), theme.dim)
 
 
 class RecordingsPanel(QWidget):
@@ -90,7 +80,8 @@ class RecordingsPanel(QWidget):
         self.filter = QLineEdit(placeholderText="Filter", clearButtonEnabled=True)
         self.filter.setAccessibleName("Filter the recordings")
         self.filter.setAcceptDrops(False)
-        self.list = _List()
+        self.filter.installEventFilter(self)
+        self.list = ListWithKeys(lambda key: key in (Qt.Key.Key_Up, Qt.Key.Key_Down))
         self.list.setAccessibleName("Recordings")
         self._model = _EntryModel()
         self.list.setModel(self._model)
@@ -127,6 +118,19 @@ class RecordingsPanel(QWidget):
 
     def sizeHint(self) -> QSize:
         return QSize(220, 400)
+
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        """From the filter, Down and Enter lead to the first recording listed, and Esc lists all again."""
+        if not isinstance(event, QKeyEvent) or event.key() not in _FILTER_KEYS:
+            return False
+        if event.type() == QEvent.Type.KeyPress:
+            if event.key() == Qt.Key.Key_Escape:
+                self.filter.clear()
+            else:
+                self.list.setCurrentIndex(self._model.index(0))
+            self.list.setFocus()
+        event.accept()
+        return True
 
     def _load(self) -> None:
         words = _folded(self.filter.text()).split()

@@ -1,9 +1,10 @@
 """What the lists of recordings and of hits share."""
 
+from collections.abc import Callable
 from typing import TypeAlias
 
-from PySide6.QtCore import QModelIndex, QPersistentModelIndex, QRect, QSize, Qt
-from PySide6.QtGui import QColor, QFont, QPainter
+from PySide6.QtCore import QEvent, QModelIndex, QPersistentModelIndex, QRect, QSize, Qt
+from PySide6.QtGui import QColor, QFont, QKeyEvent, QPainter
 from PySide6.QtWidgets import QFrame, QListView, QStyle, QStyledItemDelegate, QStyleOptionViewItem
 
 from mirviewer.gui.state import State
@@ -48,13 +49,35 @@ class RowDelegate(QStyledItemDelegate):
         painter.restore()
 
 
-def write(painter: QPainter, line: QRect, text: str, colour: str, *, right: bool = False, bold: bool = False) -> None:
+class ListWithKeys(QListView):
+    """While it has the focus, keys for which `wants` says yes come here instead of triggering the window's actions."""
+
+    def __init__(self, wants: Callable[[int], bool]) -> None:
+        super().__init__()
+        self._wants = wants
+
+    def event(self, event: QEvent) -> bool:
+        if event.type() == QEvent.Type.ShortcutOverride and isinstance(event, QKeyEvent) and self._wants(event.key()):
+            event.accept()
+        return super().event(event)
+
+
+def write(
+    painter: QPainter,
+    line: QRect,
+    text: str,
+    colour: str,
+    *,
+    right: bool = False,
+    bold: bool = False,
+    shorten: Qt.TextElideMode = Qt.TextElideMode.ElideMiddle,
+) -> None:
     """Write at one end of `line`, which shrinks by the room taken."""
     font = QFont(painter.font())
     font.setBold(bold)
     painter.setFont(font)
     painter.setPen(QColor(colour))
-    text = painter.fontMetrics().elidedText(text, Qt.TextElideMode.ElideMiddle, line.width())
+    text = painter.fontMetrics().elidedText(text, shorten, line.width())
     side = Qt.AlignmentFlag.AlignRight if right else Qt.AlignmentFlag.AlignLeft
     painter.drawText(line, side | Qt.AlignmentFlag.AlignVCenter | Qt.TextFlag.TextSingleLine, text)
     taken = painter.fontMetrics().horizontalAdvance(text) + _MARGIN

@@ -69,7 +69,7 @@ class SpectrogramPanel(PicturePlot[SpectrogramLook]):
     def _settings(self) -> SpectrogramSettings:
         """Those of the picture on screen, which may lag behind the user's choice."""
         survey = self.bench.viewer.pictures.survey
-        return survey.settings if survey else SpectrogramSettings()
+        return survey.recipe.settings if survey else SpectrogramSettings()
 
     @property
     def _tuning_hz(self) -> float:
@@ -89,7 +89,7 @@ class SpectrogramPanel(PicturePlot[SpectrogramLook]):
         self._labelled = (settings, offset)
 
         def note_ticks(low: float, high: float, room: float) -> list[tuple[float, str]]:
-            pitches = multiples(low - offset, high - offset, room / 1.1, (1, 12, 24, 36))
+            pitches = multiples(low - offset, high - offset - (high - low) / room / 3, room / 1.1, (1, 12, 24, 36))
             return [(pitch + offset, note_name(round(pitch))) for pitch in pitches]
 
         if settings.axis == "piano":

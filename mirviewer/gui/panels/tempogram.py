@@ -1,20 +1,27 @@
 """The tempogram."""
 
 import math
+from itertools import pairwise
 
-from PySide6.QtCore import QPointF
+import numpy as np
+from PySide6.QtCore import QLineF, QPointF, Qt
+from PySide6.QtGui import QColor, QPainter, QPen
 
+from mirviewer.arrays import Doubles
 from mirviewer.gui.plots.picture_plot import Look, PicturePlot
 from mirviewer.gui.workbench import Workbench
+from mirviewer.rhythm.results import Beats
 from mirviewer.rhythm.tempogram import OCTAVES, SLOWEST_BPM
 
 HELP = (
     "How strongly the music pulses at each tempo, in beats per minute (BPM). A straight bright line is a steady "
     "pulse and a wavy one is rubato. The Fourier tempogram also shows a pulse's multiples (quavers, semiquavers); "
-    "autocorrelation shows its fractions (half bars, bars)."
+    "autocorrelation shows its fractions (half bars, bars); resonators show both. In the Rhythm layout, the blue "
+    "line is the tempo of the beats, and the profile on the right is the mean over the selection or the view."
 )
 # Keeps music without a pulse dark instead of stretching its noise over all the colours.
 _DIMMEST_PEAK = 90
+_MOST_CURVE_POINTS = 300
 
 
 class TempogramPanel(PicturePlot[Look]):
@@ -27,6 +34,41 @@ class TempogramPanel(PicturePlot[Look]):
         brightest = max(picture.bright if picture else 255, _DIMMEST_PEAK)
         self.draw(picture, (0, OCTAVES), (0, brightest), gamma=1.3)
 
+    def paint_marks(self, painter: QPainter) -> None:
+        super().paint_marks(painter)
+        work, picture = self.bench.rhythm, self.bench.viewer.pictures.tempogram
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+        if work.found.rhythm:
+            self._paint_tempo_curve(painter, work.found.rhythm.beats)
+        if work.active and picture:
+            self._paint_profile(painter, picture.mean_column(self.state.selection or self.state.view))
+
+    def _paint_tempo_curve(self, painter: QPainter, beats: Beats) -> None:
+        first, last = np.searchsorted(beats.curve_times, self.x_range)
+        shown = slice(max(0, first - 1), last + 1, 1 + (last - first) // _MOST_CURVE_POINTS)
+        points = zip(beats.curve_times[shown].tolist(), beats.curve_bpm[shown].tolist(), strict=True)
+        places = [
+            QPointF(self.pixel_x(time), self.pixel_y(math.log2(bpm / SLOWEST_BPM))) if bpm > 0 else None
+            for time, bpm in points
+        ]
+        lines = [QLineF(one, other) for one, other in pairwise(places) if one is not None and other is not None]
+        painter.setPen(QPen(QColor(self.mark_theme.beat), 2))
+        painter.drawLines(lines)
+
+    def _paint_profile(self, painter: QPainter, strengths: Doubles) -> None:
+        """Beside the picture."""
+        area, theme = self.area, self.state.theme
+        left, room = area.right() + 3, self.width() - area.right() - 6
+        if not strengths.any():
+            return
+        heights = np.linspace(area.bottom(), area.top(), len(strengths)).tolist()
+        widths = (room * strengths / max(strengths.max(), _DIMMEST_PEAK / 3)).tolist()
+        outline = [QPointF(left + width, y) for width, y in zip(widths, heights, strict=True)]
+        painter.setClipping(False)
+        painter.setPen(Qt.PenStyle.NoPen)
+        painter.setBrush(QColor(theme.curve))
+        painter.drawPolygon([QPointF(left, area.bottom()), *outline, QPointF(left, area.top())])
+
     def describe(self, point: QPointF) -> str:
         picture, height = self.bench.viewer.pictures.tempogram, self.y_at(point.y())
         cell = picture.value_at(self.x_at(point.x()), height) if picture else None
@@ -35,6 +77,6 @@ class TempogramPanel(PicturePlot[Look]):
 
 
 def _tempo_ticks(low: float, high: float, room: float) -> list[tuple[float, str]]:
-    tempi = (40, 60, 80, 120, 160, 240, 360) if room >= 11 else (60, 120, 240) if room >= 3.5 else (120,)
+    tempi = (40, 60, 80, 120, 160, 240, 320) if room >= 11 else (60, 120, 240) if room >= 3.5 else (120,)
     ticks = [(math.log2(bpm / SLOWEST_BPM), str(bpm)) for bpm in tempi]
-    return [*ticks, (OCTAVES - 0.5 * OCTAVES / max(room, 1), "BPM")] if 4.5 <= room < 11 or room > 14 else ticks
+    return [*ticks, (OCTAVES - 0.4 * OCTAVES / room, "BPM")] if 5.5 <= room < 11 or room > 15 else ticks

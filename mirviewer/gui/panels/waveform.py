@@ -7,6 +7,7 @@ from PySide6.QtGui import QColor, QPainter
 
 from mirviewer.arrays import Floats
 from mirviewer.features.envelope import ENVELOPE_RATE
+from mirviewer.gui.plots.filled_curve import column_maxima
 from mirviewer.gui.plots.time_plot import TimePlot
 from mirviewer.gui.theme import hit_colour, translucent
 from mirviewer.gui.workbench import Workbench
@@ -14,8 +15,10 @@ from mirviewer.gui.workbench import Workbench
 HELP = (
     "The whole recording: tall is loud. The framed part is what the panels below show; drag the time ruler to move "
     "it, or turn the wheel to zoom. Drag across the wave to select a passage. Green bars mark the hits in this "
-    "recording."
+    "recording. In the Rhythm layout, the yellow curve is how much the sound changes; its peaks are the borders of "
+    "sections."
 )
+_NOVELTY_POINTS = 200
 
 
 class WaveformPanel(TimePlot):
@@ -56,6 +59,7 @@ class WaveformPanel(TimePlot):
                 painter.fillRect(outside, translucent(theme.window, 0.6))
             painter.setPen(QColor(theme.dim))
             painter.drawRect(view.adjusted(0, 0, -1, -1))
+        self._paint_novelty(painter)
         super().paint_marks(painter)
         if label := self._selection_label():
             self._paint_label(painter, label)
@@ -83,6 +87,23 @@ class WaveformPanel(TimePlot):
         if factor < 1 and not start <= time <= end:
             self.state.scroll(time - (start + end) / 2)
         super().zoom(factor, point, vertically)
+
+    def _paint_novelty(self, painter: QPainter) -> None:
+        sections = self.bench.rhythm.found.sections
+        if sections and sections.novelty.values.any():
+            values, area = sections.novelty.values[0], self.area
+            tops = column_maxima(values, np.linspace(0, len(values), _NOVELTY_POINTS + 1)) / max(values.max(), 0.3)
+            points = [
+                QPointF(
+                    area.left() + (at + 0.5) * area.width() / _NOVELTY_POINTS,
+                    area.bottom() - 1 - top * (area.height() - 2),
+                )
+                for at, top in enumerate(tops.tolist())
+            ]
+            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+            painter.setPen(QColor(self.state.theme.section))
+            painter.drawPolyline(points)
+            painter.setRenderHint(QPainter.RenderHint.Antialiasing, False)
 
     def _selection_label(self) -> str:
         state = self.state

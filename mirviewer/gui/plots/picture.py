@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from mirviewer.arrays import Bytes
+from mirviewer.arrays import Bytes, Doubles
 from mirviewer.gui.state import Span
 
 _COARSEST_COLUMNS = 512
@@ -43,6 +43,13 @@ class Picture:
         rows, columns = self._levels[0].shape
         row, column = math.floor(self._row_at(height)), math.floor((time - self.start) * self.column_rate)
         return int(self._levels[0][row, column]) if 0 <= row < rows and 0 <= column < columns else None
+
+    def mean_column(self, times: Span) -> Doubles:
+        """The mean of each row over a span."""
+        first = max(0, math.floor((times[0] - self.start) * self.column_rate))
+        last = max(first + 1, math.ceil((times[1] - self.start) * self.column_rate))
+        cells = self._levels[0][:, first : last : math.ceil((last - first) / _COARSEST_COLUMNS)]
+        return np.asarray(cells.sum(axis=1) / max(1, cells.shape[1]))
 
     def tile(self, times: Span, extent: Span, width: int, height: int) -> Tile | None:
         """The part in view, with no more cells than pixels, so that scaling drops no peak."""

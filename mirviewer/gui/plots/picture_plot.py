@@ -48,11 +48,6 @@ class PicturePlot(TimePlot, Generic[LookType]):
         self.box.addItem(self._image)
 
     @property
-    def device_size(self) -> tuple[int, int]:
-        ratio = self.devicePixelRatioF()
-        return round(self.area.width() * ratio), round(self.area.height() * ratio)
-
-    @property
     def mark_theme(self) -> Theme:
         return LIGHT if self.look.colours == "ink" else DARK
 

@@ -8,6 +8,7 @@ from PySide6.QtWidgets import QGraphicsGridLayout
 from mirviewer.gui.plots.axes import Axis, time_ticks
 from mirviewer.gui.state import Span, State
 
+_RIGHT_MARGIN = 8
 _ZOOM_PER_NOTCH = 0.8
 _SCROLL_PER_NOTCH = 0.1
 
@@ -27,8 +28,8 @@ class Plot(pg.GraphicsView):
         self.box = pg.ViewBox(enableMouse=False, enableMenu=False, defaultPadding=0)
         self.box.disableAutoRange()
         frame = pg.GraphicsWidget()
-        grid = QGraphicsGridLayout(frame)
-        grid.setContentsMargins(0, 3, 8, 3)
+        self._grid = grid = QGraphicsGridLayout(frame)
+        grid.setContentsMargins(0, 3, _RIGHT_MARGIN, 3)
         grid.setSpacing(0)
         for item, row, column in ((self.left_axis, 0, 0), (self.box, 0, 1), (self.bottom_axis, 1, 1)):
             grid.addItem(item, row, column)
@@ -45,6 +46,11 @@ class Plot(pg.GraphicsView):
         self.box.geometryChanged.connect(self._resized)
         state.theme_changed.connect(self._restyle)
         self._colour_frame()
+
+    @property
+    def device_size(self) -> tuple[int, int]:
+        ratio = self.devicePixelRatioF()
+        return max(1, round(self.area.width() * ratio)), max(1, round(self.area.height() * ratio))
 
     def x_at(self, pixel: float) -> float:
         return self.x_range[0] + (pixel - self.area.left()) / max(self.area.width(), 1) * self._x_span
@@ -70,6 +76,10 @@ class Plot(pg.GraphicsView):
     def set_ranges(self, x_range: Span, y_range: Span) -> None:
         self.x_range, self.y_range = x_range, y_range
         self.box.setRange(xRange=x_range, yRange=y_range, padding=0)
+
+    def show_side(self, shown: bool) -> None:
+        """Room to the right of the data. All time panels have it together, so that they stay aligned."""
+        self._grid.setContentsMargins(0, 3, 4.6 * self.left_axis.metrics.height() if shown else _RIGHT_MARGIN, 3)
 
     def show_ruler(self, shown: bool) -> None:
         if shown != self.bottom_axis.isVisible():

@@ -6,6 +6,7 @@ from PySide6.QtCore import QPointF, QRect, QRectF, Qt
 from PySide6.QtGui import QColor, QMouseEvent, QPainter
 
 from mirviewer.gui.plots.plot import Plot
+from mirviewer.gui.plots.rhythm_marks import paint_rhythm
 from mirviewer.gui.theme import Theme, translucent
 from mirviewer.gui.workbench import Workbench
 from mirviewer.times import format_time
@@ -34,12 +35,15 @@ class TimePlot(Plot):
             signal.connect(self.redraw_soon)
         for signal in (self.state.selection_changed, self.state.result_changed, self.state.hit_changed):
             signal.connect(self._repaint)
+        self._has_side = False
+        bench.rhythm.changed.connect(self._follow_rhythm)
         self.state.playhead_changed.connect(self._move_playhead)
 
     def waiting_message(self) -> str:
         if self.state.path is None:
             return "Choose a recording in the list."
-        return self.bench.viewer.problem or ("Stopped. Press Resume." if self.bench.viewer.stopped else "Analysing…")
+        is_stopped = self.bench.viewer.stopped or self.bench.rhythm.stopped
+        return self.bench.viewer.problem or ("Stopped. Press Resume." if is_stopped else "Analysing…")
 
     @property
     def mark_theme(self) -> Theme:
@@ -73,6 +77,7 @@ class TimePlot(Plot):
         self.state.scroll(share * (self.state.view[1] - self.state.view[0]))
 
     def paint_marks(self, painter: QPainter) -> None:
+        paint_rhythm(painter, self, self.bench.rhythm.found, self.mark_theme)
         if self.state.selection:
             band, colour = self.band(*self.state.selection), self.selection_colour()
             painter.fillRect(band.intersected(self.area), translucent(colour, self.selection_opacity))
@@ -125,6 +130,12 @@ class TimePlot(Plot):
                 if abs(self.pixel_x(edge) - pixel) <= _GRIP_PIXELS:
                     return other
         return None
+
+    def _follow_rhythm(self) -> None:
+        if self._has_side != self.bench.rhythm.active:
+            self._has_side = self.bench.rhythm.active
+            self.show_side(self._has_side)
+        self._repaint()
 
     def _repaint(self) -> None:
         self.viewport().update()

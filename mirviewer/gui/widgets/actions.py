@@ -1,14 +1,15 @@
 """Everything the user can ask for, with its keys. Menus and the toolbar both show these."""
 
-from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
-from PySide6.QtCore import QObject, Qt
-from PySide6.QtGui import QAction, QKeySequence
+from PySide6.QtCore import QObject
+from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QFileDialog, QWidget
 
 from mirviewer.gui.icons import icon
+from mirviewer.gui.widgets.buttons import make_action
+from mirviewer.gui.widgets.rhythm_actions import RhythmActions
 from mirviewer.gui.workbench import Workbench
 from mirviewer.library.scan import RECORDING_SUFFIXES, absolute
 
@@ -21,12 +22,12 @@ class Actions(QObject):
     def __init__(self, window: QWidget, bench: Workbench) -> None:
         super().__init__(window)
         self._window, self._bench = window, bench
-        state, transport, searcher, make = bench.state, bench.transport, bench.searcher, self.make
+        state, transport, searcher, make = bench.state, bench.transport, bench.searcher, partial(make_action, self)
 
         self.open_files = make("&Open Recordings…", self._open_files, "Ctrl+O")
         self.open_folder = make("Open &Folder…", self._open_folder, "Ctrl+Shift+O")
         self.open_demo = make("Open the &Demo", bench.open_demo)
-        self.rescan = make("Look for &Changed Files", bench.opener.rescan, "F5")
+        self.rescan = make("Look for &Changed Files", bench.rescan, "F5")
         self.quit = make("&Quit", window.close, "Ctrl+Q")
 
         self.find = make("&Find This Passage", searcher.find_selection, "Return", "Enter")
@@ -35,14 +36,14 @@ class Actions(QObject):
         self.previous_hit = make("&Previous Hit", partial(searcher.step, -1), "Up", "Left")
         self.back_to_query = make("Back to the &Query", searcher.back_to_query, "Q", "Backspace")
         self.select_all = make("Select the &Whole Recording", lambda: bench.select((0, state.duration)), "Ctrl+Shift+A")
-        self.select_nothing = make("&Clear the Selection", partial(state.select, None), "Esc")
+        self.select_nothing = make("&Clear the Selection", bench.select_nothing, "Esc")
 
         self.play = make("&Play", transport.toggle, "Space")
-        self.loop = make("&Loop", lambda: transport.set_looping(self.loop.isChecked()), "L", checked=False)
+        self.loop: QAction = make("&Loop", lambda: transport.set_looping(self.loop.isChecked()), "L", checked=False)
         self.to_start = make("Go to the &Start", lambda: transport.skip(-state.playhead), "Home")
         self.rewind = make(f"&Back {_SKIP_SECONDS} Seconds", partial(transport.skip, -_SKIP_SECONDS), "Shift+Left")
         self.forward = make(f"&Forward {_SKIP_SECONDS} Seconds", partial(transport.skip, _SKIP_SECONDS), "Shift+Right")
-        self.follow = make(
+        self.follow: QAction = make(
             "Follow the Play&head", lambda: transport.set_follows(self.follow.isChecked()), checked=transport.follows
         )
 
@@ -53,6 +54,8 @@ class Actions(QObject):
         )
         self.zoom_to_all = make("Show the &Whole Recording", lambda: state.set_view(0, state.duration), "0")
 
+        self.rhythm = RhythmActions(self, bench)
+
         self.find.setIcon(icon("find"))
         self.loop.setIcon(icon("loop"))
         self.open_folder.setIcon(icon("open"))
@@ -60,16 +63,6 @@ class Actions(QObject):
         for signal in (state.shown_changed, state.selection_changed, state.result_changed, state.playing_changed):
             signal.connect(self._update)
         self._update()
-
-    def make(self, text: str, handler: Callable[[], object], *keys: str, checked: bool | None = None) -> QAction:
-        action = QAction(text, self, checkable=checked is not None, checked=bool(checked))
-        action.setShortcuts([QKeySequence(key) for key in keys])
-        action.setShortcutContext(Qt.ShortcutContext.ApplicationShortcut)  # also from a floating panel
-        action.setIconVisibleInMenu(False)
-        if keys:
-            action.setToolTip(f"{action.toolTip()} ({keys[0].replace('Return', 'Enter')})")
-        action.triggered.connect(lambda: handler())
-        return action
 
     def _update(self) -> None:
         state = self._bench.state

@@ -1,12 +1,25 @@
-"""Small controls for title bars and the toolbar."""
+"""Small controls for menus, title bars and the toolbar."""
 
 from collections.abc import Callable
 from typing import Any
 
-from PySide6.QtCore import QPoint, QSize, Qt
+from PySide6.QtCore import QObject, QPoint, QSignalBlocker, QSize, Qt
+from PySide6.QtGui import QAction, QKeySequence
 from PySide6.QtWidgets import QComboBox, QFrame, QToolButton, QVBoxLayout, QWidget
 
 from mirviewer.gui.icons import icon
+
+
+def make_action(
+    owner: QObject, text: str, handler: Callable[[], object], *keys: str, checked: bool | None = None
+) -> QAction:
+    action = QAction(text, owner, checkable=checked is not None, checked=bool(checked))
+    action.setShortcuts([QKeySequence(key) for key in keys])
+    action.setIconVisibleInMenu(False)
+    if keys:
+        action.setToolTip(f"{action.toolTip()} ({keys[0].replace('Return', 'Enter')})")
+    action.triggered.connect(lambda: handler())
+    return action
 
 
 def icon_button(icon_name: str, hint: str, on_click: Callable[[], object]) -> QToolButton:
@@ -24,10 +37,16 @@ def chooser(choices: dict[Any, str], current: Any, on_choice: Callable[[Any], No
     box = QComboBox()
     for value, label in choices.items():
         box.addItem(label, value)
-    box.setCurrentIndex(box.findData(current) if current in choices else len(choices) - 1)
+    box.setCurrentIndex(list(choices).index(current) if current in choices else len(choices) - 1)
     box.setFocusPolicy(Qt.FocusPolicy.TabFocus)
     box.currentIndexChanged.connect(lambda index: on_choice(list(choices)[index]))
     return box
+
+
+def show_choice(box: QComboBox, value: Any) -> None:
+    """Without telling anyone: the choice was made elsewhere."""
+    with QSignalBlocker(box):
+        box.setCurrentIndex(max(0, box.findData(value)))
 
 
 def pop_up(below: QWidget, *contents: QWidget) -> QFrame:

@@ -2,6 +2,8 @@
 
 from collections.abc import Callable, Sequence
 
+from PySide6.QtCore import QPoint
+from PySide6.QtGui import QPainter, QPaintEvent
 from PySide6.QtWidgets import QDockWidget, QHBoxLayout, QToolButton, QWidget
 
 from mirviewer.gui.widgets.buttons import icon_button, pop_up
@@ -45,9 +47,22 @@ class Dock(QDockWidget):
         ):
             layout.addWidget(widget, stretch=int(widget is self.heading))
         self.setTitleBarWidget(bar)
+        self.topLevelChanged.connect(self._make_room_for_border)
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        super().paintEvent(event)
+        if self.isFloating():  # with a title bar of our own, the system draws no frame
+            with QPainter(self) as painter:
+                painter.setPen(self.palette().placeholderText().color())
+                painter.drawRect(self.rect().adjusted(0, 0, -1, -1))
 
     def _toggle_floating(self) -> None:
         self.setFloating(not self.isFloating())
+        if self.isFloating():
+            self.move(self.pos() + QPoint(40, 40))  # or it would seem not to have left its place
+
+    def _make_room_for_border(self, floating: bool) -> None:
+        self.setContentsMargins(*[2 * floating] * 4)
 
     def _explain(self) -> None:
         label = plain_label(self._explanation)

@@ -1,155 +1,121 @@
-"""The panels in their docks: the default layout, and remembering the user's."""
+"""Arranging the docks: the named layouts, and remembering what the user makes of each."""
 
-from collections.abc import Callable
-from dataclasses import replace
-from functools import partial
+from dataclasses import dataclass
 from itertools import pairwise
 
-from PySide6.QtCore import QByteArray, QEvent, QObject, Qt, QTimer
-from PySide6.QtWidgets import QComboBox, QMainWindow
+from PySide6.QtCore import QByteArray, QEvent, QObject, Qt, QTimer, Signal
+from PySide6.QtWidgets import QMainWindow
 
-from mirviewer.errors import printable
-from mirviewer.features.settings import Settings
-from mirviewer.gui.controllers.features import CHROMA_TITLES
-from mirviewer.gui.names import full_title_of, tooltip
-from mirviewer.gui.panels import chroma, curve, hits, recordings, spectrogram, tempogram, waveform
-from mirviewer.gui.plots.plot import Plot
-from mirviewer.gui.widgets.buttons import chooser
-from mirviewer.gui.widgets.dock import Dock
-from mirviewer.gui.widgets.settings_form import Section
-from mirviewer.gui.widgets.tuning import TuningButton
+from mirviewer.gui.plots.time_plot import TimePlot
+from mirviewer.gui.widgets.panel_docks import Panels
 from mirviewer.gui.workbench import Workbench
 
-# Of the waveform, spectrogram, chroma, tempogram and matching curve.
-_HEIGHT_SHARES = (0.125, 0.30, 0.225, 0.17, 0.18)
-_LIST_WIDTHS_IN_LETTERS = (34, 39)
+
+@dataclass(frozen=True)
+class Layout:
+    """Between the recordings on the left and one dock on the right, a stack of docks with their shares of height."""
+
+    stack: dict[str, float]
+    right: str
+    closed: tuple[str, ...]  # in the stack, for the View menu to open
+
+
+LAYOUTS = {
+    "Browse": Layout(
+        {"Waveform": 0.125, "Spectrogram": 0.30, "Chroma": 0.225, "Tempogram": 0.17, "Matching Curve": 0.18}, "Hits", ()
+    ),
+    "Rhythm": Layout(
+        {"Waveform": 0.125, "Spectrogram": 0.29, "Chroma": 0.2, "Accents": 0.2, "Onsets": 0.245, "Tempogram": 0.34},
+        "Rhythm",
+        ("Chroma", "Accents"),
+    ),
+}
+_SIDE_WIDTHS_IN_LETTERS = (34, 39)
 
 
 class Docks(QMainWindow):
-    def __init__(self, bench: Workbench) -> None:
+    layout_changed = Signal()
+
+    def __init__(self, bench: Workbench, panels: Panels) -> None:
         super().__init__()
         self.setWindowFlags(Qt.WindowType.Widget)
         self.setDockOptions(QMainWindow.DockOption.AllowNestedDocks | QMainWindow.DockOption.AllowTabbedDocks)
-        self._bench, viewer, features = bench, bench.viewer, bench.features
-        self.recordings, self.hits = recordings.RecordingsPanel(bench), hits.HitsPanel(bench)
-        self.waveform, self.spectrogram = waveform.WaveformPanel(bench), spectrogram.SpectrogramPanel(bench)
-        self.chroma, self.tempogram = chroma.ChromaPanel(bench), tempogram.TempogramPanel(bench)
-        self.curve = curve.CurvePanel(bench)
-        self.tuning = TuningButton(bench)
-
-        self.by_name = {
-            dock.objectName(): dock
-            for dock in (
-                Dock("Recordings", self.recordings, recordings.HELP),
-                Dock("Waveform", self.waveform, waveform.HELP, extra=self.tuning),
-                Dock(
-                    "Spectrogram",
-                    self.spectrogram,
-                    spectrogram.HELP,
-                    choice=_method_chooser(viewer.spectrogram_settings, self._set_spectrogram_method),
-                    settings=self._spectrogram_sections,
-                ),
-                Dock(
-                    "Chroma",
-                    self.chroma,
-                    chroma.HELP,
-                    choice=chooser(CHROMA_TITLES, features.viewed.name, features.view),
-                    settings=self._chroma_sections,
-                ),
-                Dock(
-                    "Tempogram",
-                    self.tempogram,
-                    tempogram.HELP,
-                    choice=_method_chooser(viewer.tempogram_settings, self._set_tempogram_method),
-                    settings=self._tempogram_sections,
-                ),
-                Dock("Matching Curve", self.curve, curve.HELP),
-                Dock("Hits", self.hits, hits.HELP),
-            )
-        }
-        self._is_sized = False
-        self._ruler_timer = QTimer(self, singleShot=True, interval=0)
-        self._ruler_timer.timeout.connect(self._place_rulers)
-        for dock in self.by_name.values():
+        self._bench, self._docks = bench, panels.docks
+        remembered = bench.preferences.get("window/layout", "")
+        self.current = remembered if remembered in LAYOUTS else "Browse"
+        self._is_arranged = False
+        self._tidy_timer = QTimer(self, singleShot=True, interval=0)
+        self._tidy_timer.timeout.connect(self._tidy)
+        for dock in self._docks.values():
+            dock.setParent(self)
             dock.installEventFilter(self)
-        bench.state.facts_changed.connect(self._name_recording)
-        self.reset_layout()
-        if layout := bench.preferences.get("window/layout", ""):
-            self._is_sized = self.restoreState(QByteArray.fromBase64(layout.encode()))
+        self._stack_docks()
+
+    def switch_to(self, name: str) -> None:
+        if name != self.current:
+            self.remember_layout()
+            self.current = name
+            self._bench.preferences.set("window/layout", name)
+            self._stack_docks()
+            self._tidy()
+        self.layout_changed.emit()
 
     def remember_layout(self) -> None:
-        if self._is_sized:
-            self._bench.preferences.set("window/layout", bytes(self.saveState().toBase64().data()).decode())
+        if self._is_arranged:
+            self._bench.preferences.set(f"layouts/{self.current}", bytes(self.saveState().toBase64().data()).decode())
 
     def reset_layout(self) -> None:
-        left, *stack, right = self.by_name.values()
-        for dock in self.by_name.values():
+        self._bench.preferences.set(f"layouts/{self.current}", "")
+        self._stack_docks()
+
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        if event.type() in (QEvent.Type.Move, QEvent.Type.Resize, QEvent.Type.Show, QEvent.Type.Hide):
+            self._tidy_timer.start()
+        return False
+
+    def _stack_docks(self) -> None:
+        layout = LAYOUTS[self.current]
+        members = ["Recordings", *layout.stack, layout.right]
+        left, *stack, right = (self._docks[name] for name in members)
+        for name, dock in self._docks.items():
             dock.setFloating(False)
             self.removeDockWidget(dock)
+            dock.toggleViewAction().setVisible(name in members)
         self.addDockWidget(Qt.DockWidgetArea.LeftDockWidgetArea, left)
-        for dock in self.by_name.values():
-            dock.show()
         self.splitDockWidget(left, stack[0], Qt.Orientation.Horizontal)
         self.splitDockWidget(stack[0], right, Qt.Orientation.Horizontal)
         for above, below in pairwise(stack):
             self.splitDockWidget(above, below, Qt.Orientation.Vertical)
-        self._is_sized = False
-        self._ruler_timer.start()
+        for name in members:
+            self._docks[name].setVisible(name not in layout.closed)
+        self._bench.set_rhythm_active(self.current == "Rhythm")
+        self._is_arranged = False
+        self._tidy_timer.start()
 
-    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
-        if event.type() in (QEvent.Type.Move, QEvent.Type.Resize, QEvent.Type.Show, QEvent.Type.Hide):
-            self._ruler_timer.start()
-        return False
+    def _arrange(self) -> None:
+        """Waits until the docks are seen: sizes need the window's, and a floating dock would end up behind it."""
+        self._is_arranged = True
+        if panel := self._docks["Waveform"].widget():
+            panel.setFocus()  # else a text field gets the focus, and with it the keys
+        layout, saved = LAYOUTS[self.current], self._bench.preferences.get(f"layouts/{self.current}", "")
+        if saved and self.restoreState(QByteArray.fromBase64(saved.encode())):
+            return
+        left, right = (letters * self.fontMetrics().averageCharWidth() for letters in _SIDE_WIDTHS_IN_LETTERS)
+        widths = {"Recordings": left, "Waveform": self.width() - left - right, layout.right: right}
+        heights = {
+            name: round(share * self.height()) for name, share in layout.stack.items() if name not in layout.closed
+        }
+        for sizes, orientation in ((widths, Qt.Orientation.Horizontal), (heights, Qt.Orientation.Vertical)):
+            self.resizeDocks([self._docks[name] for name in sizes], list(sizes.values()), orientation)
 
-    def _size_docks(self) -> None:
-        """Needs the window's real size, so it waits until the docks are first seen."""
-        left, *stack, right = self.by_name.values()
-        sides = [letters * self.fontMetrics().averageCharWidth() for letters in _LIST_WIDTHS_IN_LETTERS]
-        self.resizeDocks(
-            [left, stack[0], right], [sides[0], self.width() - sum(sides), sides[1]], Qt.Orientation.Horizontal
-        )
-        self.resizeDocks(stack, [round(share * self.height()) for share in _HEIGHT_SHARES], Qt.Orientation.Vertical)
-        self._is_sized = True
-
-    def _place_rulers(self) -> None:
+    def _tidy(self) -> None:
         """Time panels that lie one on top of the other share the ruler of the lowest."""
-        if not self._is_sized and self.isVisible():
-            self._size_docks()
-        panels: dict[str, Plot] = {"Spectrogram": self.spectrogram, "Chroma": self.chroma, "Tempogram": self.tempogram}
-        docks = [self.by_name[name] for name in panels]
-        docked = [dock.geometry() for dock in docks if dock.isVisible() and not dock.isFloating()]
-        for dock, panel in zip(docks, panels.values(), strict=True):
+        if not self._is_arranged and self.isVisible():
+            self._arrange()
+        panels = {dock: panel for dock in self._docks.values() if isinstance(panel := dock.widget(), TimePlot)}
+        del panels[self._docks["Waveform"]]  # it has a scale of its own
+        docked = [dock.geometry() for dock in panels if dock.isVisible() and not dock.isFloating()]
+        for dock, panel in panels.items():
             own = dock.geometry()
             aligned = [other for other in docked if (other.left(), other.width()) == (own.left(), own.width())]
             panel.show_ruler(dock.isFloating() or not any(0 < other.top() - own.bottom() < 20 for other in aligned))
-
-    def _name_recording(self) -> None:
-        state, heading = self._bench.state, self.by_name["Waveform"].heading
-        heading.setText(full_title_of(state.path, state.recording) if state.path else "Waveform")
-        sound = f"{state.recording.sample_rate} Hz, {state.recording.channels} ch." if state.recording else ""
-        heading.setToolTip(tooltip(printable(state.path), sound) if state.path else "")
-
-    def _set_spectrogram_method(self, method: str) -> None:
-        self._bench.viewer.set_spectrogram_settings(replace(self._bench.viewer.spectrogram_settings, method=method))
-
-    def _set_tempogram_method(self, method: str) -> None:
-        self._bench.viewer.set_tempogram_settings(replace(self._bench.viewer.tempogram_settings, method=method))
-
-    def _spectrogram_sections(self) -> list[Section]:
-        viewer, panel = self._bench.viewer, self.spectrogram
-        return [(viewer.spectrogram_settings, viewer.set_spectrogram_settings), (panel.look, panel.set_look)]
-
-    def _chroma_sections(self) -> list[Section]:
-        features, panel = self._bench.features, self.chroma
-        return [
-            (features.viewed.settings, partial(features.set_settings, features.viewed.name)),
-            (panel.look, panel.set_look),
-        ]
-
-    def _tempogram_sections(self) -> list[Section]:
-        viewer, panel = self._bench.viewer, self.tempogram
-        return [(viewer.tempogram_settings, viewer.set_tempogram_settings), (panel.look, panel.set_look)]
-
-
-def _method_chooser(settings: Settings, on_choice: Callable[[str], None]) -> QComboBox:
-    return chooser(settings.descriptions()["method"].choices or {}, vars(settings)["method"], on_choice)

@@ -11,7 +11,9 @@ from mirviewer.errors import printable
 from mirviewer.gui.names import menu_text
 from mirviewer.gui.theme import THEME_NAMES
 from mirviewer.gui.widgets.actions import Actions
-from mirviewer.gui.widgets.docks import Docks
+from mirviewer.gui.widgets.buttons import make_action
+from mirviewer.gui.widgets.docks import LAYOUTS, Docks
+from mirviewer.gui.widgets.panel_docks import Panels
 from mirviewer.gui.workbench import Workbench
 
 _MOUSE = (
@@ -23,7 +25,7 @@ _MOUSE = (
 
 
 class Menus(QMenuBar):
-    def __init__(self, bench: Workbench, actions: Actions, docks: Docks) -> None:
+    def __init__(self, bench: Workbench, actions: Actions, panels: Panels, docks: Docks) -> None:
         super().__init__()
         self._bench = bench
         self.recent, self.devices, themes = (
@@ -36,16 +38,25 @@ class Menus(QMenuBar):
         group = QActionGroup(self)
         for name, label in THEME_NAMES.items():
             chosen = name == bench.theme_name
-            themes.addAction(group.addAction(actions.make(label, partial(bench.set_theme, name), checked=chosen)))
+            themes.addAction(group.addAction(make_action(self, label, partial(bench.set_theme, name), checked=chosen)))
 
-        a, make = actions, actions.make
+        self.layouts = [
+            make_action(self, f"{name} Layout", partial(docks.switch_to, name), f"Ctrl+{number}", checked=False)
+            for number, name in enumerate(LAYOUTS, 1)
+        ]
+        self._docks = docks
+        docks.layout_changed.connect(self._tick_layout)
+        self._tick_layout()
+
+        a, make = actions, partial(make_action, self)
         clear = make("&Empty the Collection…", self._ask_to_clear)
-        tuning = make("Set the &Tuning…", docks.tuning.edit)
-        panels = [dock.toggleViewAction() for dock in docks.by_name.values()]
+        tuning = make("Set the &Tuning…", panels.tuning.edit)
+        toggles = [dock.toggleViewAction() for dock in panels.docks.values()]
+        tidy = make("Remove &Unreadable Recordings", bench.opener.remove_unreadable)
         self._add(
             "&File",
             [a.open_files, a.open_folder, self.recent.menuAction(), a.open_demo],
-            [a.rescan, docks.recordings.remove, clear],
+            [a.rescan, panels.recordings.remove, tidy, clear],
             [a.quit],
         )
         self._add(
@@ -58,13 +69,20 @@ class Menus(QMenuBar):
         self._add(
             "&Playback", [a.play, a.loop], [a.to_start, a.rewind, a.forward], [a.follow, self.devices.menuAction()]
         )
+        self._add("&Rhythm", [a.rhythm.clicks], [a.rhythm.halve, a.rhythm.double, a.rhythm.tap, a.rhythm.reset])
         self._add(
             "&View",
+            self.layouts,
             [a.zoom_in, a.zoom_out, a.zoom_to_selection, a.zoom_to_all],
-            panels,
+            toggles,
             [make("&Reset the Layout", docks.reset_layout), themes.menuAction()],
         )
         self._add("&Help", [make("&Mouse and Keys", self._show_keys, "F1"), make("&About mirviewer", self._show_about)])
+
+    def _tick_layout(self) -> None:
+        for action, name in zip(self.layouts, LAYOUTS, strict=True):
+            action.setIconText(name)
+            action.setChecked(name == self._docks.current)
 
     def _add(self, title: str, *groups: list[QAction]) -> None:
         menu = self.addMenu(title)

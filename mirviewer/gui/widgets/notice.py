@@ -24,3 +24,7 @@ class Notice(QWidget):
     def say(self, message: str) -> None:
         self.label.setText(message)
         self.show()
+
+    def withdraw(self, message: str) -> None:
+        if message == self.label.text():
+            self.hide()

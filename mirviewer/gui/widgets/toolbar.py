@@ -1,7 +1,7 @@
 """The toolbar: open, play, the selection's times, and the search."""
 
 from PySide6.QtCore import QEvent, QObject, QSize, Qt
-from PySide6.QtGui import QKeyEvent
+from PySide6.QtGui import QAction, QKeyEvent
 from PySide6.QtWidgets import QCheckBox, QLabel, QLineEdit, QPushButton, QSizePolicy, QSlider, QToolBar, QWidget
 
 from mirviewer.features.catalogue import FEATURES
@@ -75,7 +75,7 @@ class SelectionFields(QObject):
 
 
 class Toolbar(QToolBar):
-    def __init__(self, bench: Workbench, actions: Actions) -> None:
+    def __init__(self, bench: Workbench, actions: Actions, layouts: list[QAction]) -> None:
         super().__init__("Toolbar", movable=False, iconSize=QSize(20, 20))
         self.toggleViewAction().setVisible(False)
         self._state = bench.state
@@ -114,6 +114,8 @@ class Toolbar(QToolBar):
         search = (self.find_button, QLabel(" by "), self.feature, self.other_keys)
         for widget in (*passage, *search, stretch, self._loudspeaker, self.volume):
             self.addWidget(widget)
+        self.addSeparator()
+        self.addActions(layouts)
         if layout := self.layout():
             layout.setSpacing(5)
         for signal in (self._state.playhead_changed, self._state.facts_changed):

@@ -36,7 +36,9 @@ class TuningButton(QToolButton):
         box.valueChanged.connect(self._viewer.set_tuning)
         automatic = QPushButton("Use the Estimate")
         automatic.clicked.connect(lambda: self._viewer.set_tuning(None))
-        automatic.clicked.connect(pop_up(self, explanation, box, automatic).close)
+        popup = pop_up(self, explanation, box, automatic)
+        automatic.clicked.connect(popup.close)
+        box.returnPressed.connect(popup.close)
         box.setFocus()
         box.selectAll()
 

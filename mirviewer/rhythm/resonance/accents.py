@@ -8,8 +8,8 @@ import numpy as np
 from mirviewer.arrays import Doubles, Floats
 from mirviewer.audio.excerpts import Excerpt
 from mirviewer.rhythm.resonance.constant_q import BINS, FRAME_RATE, LOWEST_PITCH, constant_q
-from mirviewer.rhythm.resonance.steadiness import is_steady
 from mirviewer.rhythm.split import harmonic_share
+from mirviewer.rhythm.steadiness import is_steady
 
 BANDS, PITCH_CLASSES = 8, 12
 

@@ -1,0 +1,33 @@
+"""Clicks at given times of a recording, to hear whether they fit."""
+
+from functools import cache
+
+import numpy as np
+
+from mirviewer.arrays import Doubles, Floats
+
+_SECONDS = 0.04
+_PLAIN, _STRESSED = (1000, 0.45), (1600, 0.65)  # Hz, amplitude
+
+
+class Clicks:
+    def __init__(self, times: Doubles, stressed: Doubles) -> None:
+        """`times` are sorted; those that are also in `stressed` sound higher and louder."""
+        self._times, self._is_stressed = times, np.isin(times, stressed)
+
+    def add_to(self, out: Floats, origin: float, offset: int, rate: int) -> None:
+        """`out` holds the frames from `offset` on, counted from the recording's time `origin`."""
+        start = origin + offset / rate
+        first, last = np.searchsorted(self._times, (start - _SECONDS, start + len(out) / rate))
+        for index in range(first, last):
+            sound = _sound(*(_STRESSED if self._is_stressed[index] else _PLAIN), rate)
+            place = round((self._times[index] - origin) * rate) - offset
+            part = sound[max(0, -place) :][: max(0, len(out) - max(0, place))]
+            out[max(0, place) :][: len(part)] += part
+
+
+@cache
+def _sound(hz: float, amplitude: float, rate: int) -> Floats:
+    time = np.arange(int(_SECONDS * rate))[:, None] / rate
+    sound: Floats = (amplitude * np.cos(2 * np.pi * hz * time) * (1 - time / _SECONDS) ** 4).astype(np.float32)
+    return sound

@@ -1,0 +1,210 @@
+"""The rhythm of the shown recording, the listener's corrections to it, and the clicks."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import numpy as np
+from PySide6.QtCore import QObject, QTimer, Signal
+
+from mirviewer.arrays import Doubles
+from mirviewer.audio.clicks import Clicks
+from mirviewer.audio.mixer import Mixer
+from mirviewer.errors import MirviewerError
+from mirviewer.gui.controllers.survey import accent_picture
+from mirviewer.gui.controllers.tasks import Tasks
+from mirviewer.gui.controllers.viewer import Viewer
+from mirviewer.gui.jobs import Job, Jobs, Result
+from mirviewer.gui.plots.picture import Picture
+from mirviewer.gui.preferences import Preferences
+from mirviewer.gui.state import Span, State
+from mirviewer.rhythm.frame_onsets import FrameOnsetSettings
+from mirviewer.rhythm.grids import typical_bpm
+from mirviewer.rhythm.methods import Corrections, RhythmMethods
+from mirviewer.rhythm.results import FASTEST_BPM, SLOWEST_BPM, Meter, OnsetCurve, Rhythm, Tempo
+from mirviewer.rhythm.sections import Sections
+from mirviewer.turns import Memo
+
+if TYPE_CHECKING:
+    from mirviewer.rhythm.analysis import RhythmAnalysis
+
+CLICK_CHOICES = {"": "None", "beats": "On the beats", "tatums": "On the subdivisions", "onsets": "On the onsets"}
+_SELECTION_DELAY_MS = 150
+_TAPPED_SURROUNDINGS_SECONDS = 180
+
+
+@dataclass(eq=False)
+class Findings:
+    curve: OnsetCurve | None = None
+    threshold: float = 0.0
+    onsets: Doubles = field(default_factory=lambda: np.zeros(0))
+    rhythm: Rhythm | None = None
+    sections: Sections | None = None
+    accents: Picture | None = None
+    passage: tuple[Span, Tempo, Meter] | None = None
+
+
+class RhythmWork(QObject):
+    """Does nothing until it is made active."""
+
+    changed = Signal()
+
+    def __init__(self, state: State, viewer: Viewer, mixer: Mixer, jobs: Jobs, preferences: Preferences) -> None:
+        super().__init__()
+        self.active = self.stopped = False
+        self.problem = self.clicks = ""
+        self.found = Findings()
+        self.methods = preferences.get_settings("rhythm/methods", RhythmMethods())
+        self.frame_settings = preferences.get_settings("rhythm/frames", FrameOnsetSettings())
+        self._state, self._viewer, self._mixer, self._preferences = state, viewer, mixer, preferences
+        self._corrections: dict[Path | None, Corrections] = {}
+        self._thresholds: dict[tuple[Path | None, str], float] = {}
+        self._memo: Memo | None = None
+        self._tasks = Tasks(jobs, self._announce, self._fail)
+        self._selection_timer = QTimer(self, interval=_SELECTION_DELAY_MS, singleShot=True)
+        self._selection_timer.timeout.connect(self._describe_selection)
+        state.selection_changed.connect(self._selection_timer.start)
+        viewer.changed.connect(self._follow_viewer)
+
+    @property
+    def busy(self) -> bool:
+        return bool(self._tasks.running) or (self.active and self._selection_timer.isActive())
+
+    @property
+    def corrections(self) -> Corrections:
+        return self._corrections.get(self._state.path, Corrections())
+
+    def set_active(self, active: bool) -> None:
+        if active != self.active:
+            self.active, self.clicks = active, ""
+            self.restart()
+
+    def set_methods(self, methods: RhythmMethods) -> None:
+        former, self.methods = self.methods, methods
+        self._preferences.set_settings("rhythm/methods", methods)
+        if methods.onsets != former.onsets:
+            self._find_onsets()
+        if replace(methods, onsets=former.onsets) != former:
+            self._find_rhythm()
+
+    def set_frame_settings(self, settings: FrameOnsetSettings) -> None:
+        self.frame_settings = settings
+        self._preferences.set_settings("rhythm/frames", settings)
+        self._find_onsets()
+
+    def set_threshold(self, threshold: float | None) -> None:
+        """None returns to the method's own."""
+        if curve := self.found.curve:
+            value = curve.threshold if threshold is None else threshold
+            self.found.threshold = self._thresholds[self._state.path, self.methods.onsets] = value
+            self._tasks.start("pick", lambda job: curve.pick(value), self._take_onsets)
+            self.changed.emit()
+
+    def correct(self, corrections: Corrections) -> None:
+        bpm = corrections.bpm and min(max(corrections.bpm, SLOWEST_BPM), FASTEST_BPM)
+        self._corrections[self._state.path] = replace(corrections, bpm=bpm)
+        self._find_rhythm()
+        self.changed.emit()
+
+    def scale_tempo(self, factor: float) -> None:
+        if bpm := self.corrections.bpm or (self.found.rhythm and self.found.rhythm.tempo.bpm):
+            self.correct(replace(self.corrections, bpm=bpm * factor))
+
+    def set_tapped_tempo(self, bpm: float) -> None:
+        """What is tapped is the tempo at the playhead, which in a long recording need not be the overall one."""
+        beats = self.found.rhythm.beats.times if self.found.rhythm else np.zeros(0)
+        near = beats[np.abs(beats - self._state.playhead) <= _TAPPED_SURROUNDINGS_SECONDS]
+        here, overall = typical_bpm(near), typical_bpm(beats)
+        self.correct(replace(self.corrections, bpm=bpm * overall / here if here and overall else bpm))
+
+    def set_clicks(self, choice: str) -> None:
+        self.clicks = choice
+        self._announce()
+
+    def want_accents(self) -> None:
+        if self.found.accents is None and "accents" not in self._tasks.running:
+
+            def take(picture: Picture) -> None:
+                self.found.accents = picture
+
+            self._start("accents", lambda analysis: accent_picture(analysis.accent_features()), take)
+
+    def stop(self) -> None:
+        self.stopped = self.stopped or bool(self._tasks.running)
+        self._tasks.cancel_all()
+        self.changed.emit()
+
+    def restart(self) -> None:
+        self._tasks.cancel_all()
+        self.found, self.problem, self.stopped = Findings(), "", False
+        self._memo = self._viewer.pictures.memo
+        self._find_onsets()
+        self._find_rhythm()
+        self._announce()
+
+    def _follow_viewer(self) -> None:
+        """The viewer begins a new memo for another recording, and for a file that has changed."""
+        if self._viewer.pictures.memo is not self._memo:
+            self.restart()
+
+    def _find_onsets(self) -> None:
+        methods, settings = self.methods, self.frame_settings
+        chosen = self._thresholds.get((self._state.path, methods.onsets))
+
+        def work(analysis: "RhythmAnalysis") -> tuple[OnsetCurve, float, Doubles]:
+            curve = analysis.onsets(methods, settings)
+            threshold = curve.threshold if chosen is None else chosen
+            return curve, threshold, curve.pick(threshold)
+
+        def take(outcome: tuple[OnsetCurve, float, Doubles]) -> None:
+            self._tasks.cancel("pick")
+            self.found.curve, self.found.threshold, self.found.onsets = outcome
+
+        self._start("onsets", work, take)
+
+    def _take_onsets(self, onsets: Doubles) -> None:
+        self.found.onsets = onsets
+
+    def _find_rhythm(self) -> None:
+        methods, corrections = self.methods, self.corrections
+
+        def take(outcome: tuple[Rhythm, Sections]) -> None:
+            self.found.rhythm, self.found.sections = outcome
+            self._describe_selection()
+
+        self._start("rhythm", lambda each: (each.rhythm(methods, corrections), each.first_pass().sections), take)
+
+    def _describe_selection(self) -> None:
+        span, rhythm, methods, corrections = self._state.selection, self.found.rhythm, self.methods, self.corrections
+        if span and rhythm:
+
+            def take(outcome: tuple[Tempo, Meter]) -> None:
+                self.found.passage = (span, *outcome)
+
+            self._start("passage", lambda each: each.passage(methods, corrections, rhythm.beats, span), take)
+
+    def _start(self, name: str, work: Callable[["RhythmAnalysis"], Result], take: Callable[[Result], None]) -> None:
+        path, memo = self._state.path, self._memo
+        if self.active and path and not (self.stopped or self.problem or self._viewer.problem):
+
+            def run(job: Job) -> Result:
+                from mirviewer.rhythm.analysis import RhythmAnalysis  # loads the compiler
+
+                return work(RhythmAnalysis(path, memo, job.progress))
+
+            self._tasks.start(name, run, take, "Analysing the rhythm")
+
+    def _announce(self) -> None:
+        beats = self.found.rhythm.beats if self.found.rhythm else None
+        clicks = Clicks(self.found.onsets, np.zeros(0)) if self.clicks == "onsets" else None
+        if beats and self.clicks in ("beats", "tatums"):
+            clicks = (
+                Clicks(beats.times, beats.downbeats) if self.clicks == "beats" else Clicks(beats.tatums, beats.times)
+            )
+        self._mixer.clicks = clicks
+        self.changed.emit()
+
+    def _fail(self, error: MirviewerError) -> None:
+        self.problem = str(error)
+        self.changed.emit()

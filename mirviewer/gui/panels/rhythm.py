@@ -1,0 +1,142 @@
+"""The rhythm in words, and the controls to correct and to hear it."""
+
+from dataclasses import replace
+
+from PySide6.QtCore import QSize, Qt
+from PySide6.QtGui import QAction
+from PySide6.QtWidgets import QComboBox, QFormLayout, QHBoxLayout, QLabel, QPushButton, QVBoxLayout, QWidget
+
+from mirviewer.gui.controllers.rhythm import CLICK_CHOICES
+from mirviewer.gui.widgets.buttons import chooser, show_choice
+from mirviewer.gui.widgets.labels import plain_label
+from mirviewer.gui.widgets.rhythm_actions import RhythmActions
+from mirviewer.gui.workbench import LAYERS, Workbench
+from mirviewer.rhythm.methods import Corrections, RhythmMethods
+from mirviewer.rhythm.results import Meter, Tempo
+from mirviewer.rhythm.summary import describe_rhythm
+from mirviewer.times import format_span
+
+HELP = (
+    "The tempo and meter of the recording, or of the selection if there is one. They are suggestions: listeners, too, "
+    "disagree by a factor of two. Switch the clicks on to hear the beats; the first of each bar is higher. If they "
+    "run at the wrong level, halve or double the tempo, or tap it on the T key, and the beats follow."
+)
+_METERS = {0: "As found", **{count: f"{count} beats" for count in (2, 3, 4, 5, 6, 7, 9)}}
+
+
+class RhythmPanel(QWidget):
+    def __init__(self, bench: Workbench, actions: RhythmActions) -> None:
+        super().__init__()
+        self._bench, self._work, self._actions = bench, bench.rhythm, actions
+        self.scope, self.summary, self.details = plain_label(dim=True), plain_label(), plain_label(dim=True)
+        font = self.summary.font()
+        font.setPointSizeF(1.45 * font.pointSizeF())
+        self.summary.setFont(font)
+        # Room for the longest text, so that the buttons stay under the pointer.
+        for label, lines in ((self.summary, 3), (self.details, 4)):
+            label.setMinimumHeight(lines * label.fontMetrics().lineSpacing() + 4)
+            label.setAlignment(Qt.AlignmentFlag.AlignTop)
+        self.halve, self.double = _button("÷ 2", actions.halve), _button("× 2", actions.double)
+        self.tap, self.reset = _button("Tap", actions.tap), _button("Reset", actions.reset)
+        self.meter = chooser(_METERS, 0, self._set_meter)
+        self.clicks = chooser(CLICK_CHOICES, "", self._work.set_clicks)
+        self.layer = chooser(LAYERS, None, bench.set_layer)
+        self.layer.setToolTip("Harmonic/percussive split, for both playback and the spectrogram")
+        self.methods = {task: self._method_chooser(task) for task in ("tempo", "beats", "meter")}
+
+        buttons = QHBoxLayout()
+        buttons.setSpacing(3)
+        for button in (self.halve, self.double, self.tap, self.reset):
+            buttons.addWidget(button)
+        form = QFormLayout()
+        form.addRow(_heading("Correct"))
+        form.addRow(buttons)
+        form.addRow("Bar", self.meter)
+        form.addRow(_heading("Listen"))
+        form.addRow("Clicks", self.clicks)
+        form.addRow("Sound", self.layer)
+        form.addRow(_heading("Methods"))
+        for task, box in self.methods.items():
+            form.addRow(task.capitalize(), box)
+        for box in (self.meter, self.clicks, self.layer, *self.methods.values()):
+            box.setMinimumWidth(100)
+        layout = QVBoxLayout(self)
+        layout.setContentsMargins(8, 4, 8, 4)
+        for label in (self.scope, self.summary, self.details):
+            layout.addWidget(label)
+        layout.addLayout(form)
+        layout.addStretch()
+
+        for signal in (self._work.changed, bench.state.selection_changed, bench.viewer.changed, actions.tapped):
+            signal.connect(self._update)
+        self._update()
+
+    def sizeHint(self) -> QSize:
+        return QSize(270, 400)
+
+    def _method_chooser(self, task: str) -> QComboBox:
+        description = RhythmMethods.descriptions()[task]
+
+        def choose(name: str) -> None:
+            self._work.set_methods(replace(self._work.methods, **{task: name}))
+
+        box = chooser(description.choices or {}, getattr(self._work.methods, task), choose)
+        box.setToolTip(description.hint)
+        return box
+
+    def _set_meter(self, count: int) -> None:
+        self._work.correct(replace(self._work.corrections, beats_per_bar=count or None))
+
+    def _update(self) -> None:
+        work, state = self._work, self._bench.state
+        found, selection = work.found, state.selection
+        estimate = (found.rhythm.tempo, found.rhythm.meter) if found.rhythm else None
+        if selection:
+            estimate = found.passage[1:] if found.passage and found.passage[0] == selection else None
+        self.scope.setText(f"The selection, {format_span(*selection)}" if selection else "The whole recording")
+        if estimate:
+            text = "\n".join(describe_rhythm(*estimate))
+            self.summary.setText(text[0].upper() + text[1:])
+            self.details.setText(self._actions.tap_advice or _details(*estimate, work.corrections))
+        else:
+            is_idle = work.problem or self._bench.viewer.problem or state.path is None
+            self.summary.setText("" if is_idle else "Stopped" if work.stopped else "Listening…")
+            self.details.setText(work.problem)
+        show_choice(self.meter, work.corrections.beats_per_bar or 0)
+        show_choice(self.clicks, work.clicks)
+        show_choice(self.layer, self._bench.viewer.layer)
+
+
+def _details(tempo: Tempo, meter: Meter, corrections: Corrections) -> str:
+    if tempo.bpm is None:
+        return "Too few beats, or none that stand out from chance. If you hear a beat, tap it on the T key."
+    lines = [
+        "Tempo level set by you." if corrections.bpm else f"Confidence in the tempo: {100 * tempo.confidence:.0f} %"
+    ]
+    if meter.beats_per_bar:
+        lines.append(
+            "Meter set by you." if corrections.beats_per_bar else f"In the meter: {100 * meter.confidence:.0f} %"
+        )
+    if meter.tatum and meter.subdivision:
+        lines.append(f"Tatum: {1000 * meter.tatum:.0f} ms, {meter.subdivision} to a beat")
+    return "\n".join(lines)
+
+
+def _button(text: str, action: QAction) -> QPushButton:
+    button = QPushButton(text)
+    button.setToolTip(action.toolTip())
+    button.setMinimumWidth(40)
+    button.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+    button.pressed.connect(action.trigger)  # a tap counts when it lands, not when it lifts
+    action.enabledChanged.connect(button.setEnabled)
+    button.setEnabled(action.isEnabled())
+    return button
+
+
+def _heading(text: str) -> QLabel:
+    label = plain_label(text)
+    font = label.font()
+    font.setBold(True)
+    label.setFont(font)
+    label.setContentsMargins(0, 8, 0, 0)
+    return label

@@ -1,0 +1,36 @@
+"""Beats, bar lines and sections, painted over a time plot."""
+
+import numpy as np
+from PySide6.QtCore import QLineF, QRectF
+from PySide6.QtGui import QColor, QPainter, QPen
+
+from mirviewer.arrays import Doubles
+from mirviewer.gui.controllers.rhythm import Findings
+from mirviewer.gui.plots.plot import Plot
+from mirviewer.gui.theme import Theme, translucent
+
+# Closer than this, lines would hide the picture.
+_LEAST_SPACING_PIXELS = 9
+
+
+def pixels_in_view(plot: Plot, times: Doubles, spacing: float = _LEAST_SPACING_PIXELS) -> list[float]:
+    """Of sorted times; none where they would crowd."""
+    first, last = np.searchsorted(times, plot.x_range)
+    if last - first > plot.area.width() / spacing:
+        return []
+    scale = plot.area.width() / (plot.x_range[1] - plot.x_range[0])
+    pixels: list[float] = np.rint(plot.area.left() + (times[first:last] - plot.x_range[0]) * scale).tolist()
+    return pixels
+
+
+def paint_rhythm(painter: QPainter, plot: Plot, found: Findings, theme: Theme) -> None:
+    top, bottom = plot.area.top(), plot.area.bottom()
+    if found.rhythm:
+        for times, opacity, foot in ((found.rhythm.beats.times, 0.25, 4), (found.rhythm.beats.downbeats, 0.6, 9)):
+            pixels = pixels_in_view(plot, times)
+            painter.setPen(translucent(theme.beat, opacity))
+            painter.drawLines([QLineF(x, top, x, bottom) for x in pixels])
+            painter.setPen(QPen(QColor(theme.beat), 3))
+            painter.drawLines([QLineF(x, bottom - foot, x, bottom) for x in pixels])
+    for x in pixels_in_view(plot, found.sections.boundaries) if found.sections else []:
+        painter.fillRect(QRectF(x - 1, top, 3, bottom - top), QColor(theme.section))

@@ -1,0 +1,101 @@
+"""Each panel in its dock, with its choices and settings."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+from PySide6.QtCore import QObject
+from PySide6.QtWidgets import QComboBox
+
+from mirviewer.errors import printable
+from mirviewer.features.settings import Settings
+from mirviewer.gui.controllers.features import CHROMA_TITLES
+from mirviewer.gui.names import full_title_of, tooltip
+from mirviewer.gui.panels import (
+    accents,
+    chroma,
+    curve,
+    hits,
+    onsets,
+    recordings,
+    rhythm,
+    spectrogram,
+    tempogram,
+    waveform,
+)
+from mirviewer.gui.widgets.buttons import chooser
+from mirviewer.gui.widgets.dock import Dock
+from mirviewer.gui.widgets.rhythm_actions import RhythmActions
+from mirviewer.gui.widgets.settings_form import Section
+from mirviewer.gui.widgets.tuning import TuningButton
+from mirviewer.gui.workbench import Workbench
+from mirviewer.rhythm.methods import FRAME_MEASURES
+
+
+class Panels(QObject):
+    def __init__(self, bench: Workbench, rhythm_actions: RhythmActions) -> None:
+        super().__init__()
+        self._bench, viewer, features, work = bench, bench.viewer, bench.features, bench.rhythm
+        self.recordings, self.hits = recordings.RecordingsPanel(bench), hits.HitsPanel(bench)
+        self.waveform, self.spectrogram = waveform.WaveformPanel(bench), spectrogram.SpectrogramPanel(bench)
+        self.chroma, self.tempogram = chroma.ChromaPanel(bench), tempogram.TempogramPanel(bench)
+        self.onsets, self.accents = onsets.OnsetPanel(bench), accents.AccentPanel(bench)
+        self.curve, self.rhythm = curve.CurvePanel(bench), rhythm.RhythmPanel(bench, rhythm_actions)
+        self.tuning = TuningButton(bench)
+
+        transform = _chooser_for("method", lambda: viewer.spectrogram_settings, viewer.set_spectrogram_settings)
+        folding = chooser(CHROMA_TITLES, features.viewed.name, features.view)
+        periodicity = _chooser_for("method", lambda: viewer.tempogram_settings, viewer.set_tempogram_settings)
+        detector = _chooser_for("onsets", lambda: work.methods, work.set_methods, prefix="Onsets: ")
+        docks = (
+            Dock("Recordings", self.recordings, recordings.HELP),
+            Dock("Waveform", self.waveform, waveform.HELP, extra=self.tuning),
+            Dock("Spectrogram", self.spectrogram, spectrogram.HELP, choice=transform, settings=self._of_spectrogram),
+            Dock("Chroma", self.chroma, chroma.HELP, choice=folding, settings=self._of_chroma),
+            Dock("Onsets", self.onsets, onsets.HELP, choice=detector, settings=self._of_onsets),
+            Dock("Accents", self.accents, accents.HELP, settings=lambda: [(self.accents.look, self.accents.set_look)]),
+            Dock("Tempogram", self.tempogram, tempogram.HELP, choice=periodicity, settings=self._of_tempogram),
+            Dock("Matching Curve", self.curve, curve.HELP),
+            Dock("Hits", self.hits, hits.HELP),
+            Dock("Rhythm", self.rhythm, rhythm.HELP),
+        )
+        self.docks = {dock.objectName(): dock for dock in docks}
+        bench.state.facts_changed.connect(self._name_recording)
+        work.changed.connect(self._offer_onset_settings)
+
+    def _name_recording(self) -> None:
+        state, heading = self._bench.state, self.docks["Waveform"].heading
+        heading.setText(full_title_of(state.path, state.recording) if state.path else "Waveform")
+        sound = f"{state.recording.sample_rate} Hz, {state.recording.channels} ch." if state.recording else ""
+        heading.setToolTip(tooltip(printable(state.path), sound) if state.path else "")
+
+    def _offer_onset_settings(self) -> None:
+        if button := self.docks["Onsets"].settings_button:
+            button.setVisible(self._bench.rhythm.methods.onsets in FRAME_MEASURES)
+
+    def _of_spectrogram(self) -> list[Section]:
+        viewer, panel = self._bench.viewer, self.spectrogram
+        return [(viewer.spectrogram_settings, viewer.set_spectrogram_settings), (panel.look, panel.set_look)]
+
+    def _of_chroma(self) -> list[Section]:
+        features, panel = self._bench.features, self.chroma
+        return [
+            (features.viewed.settings, partial(features.set_settings, features.viewed.name)),
+            (panel.look, panel.set_look),
+        ]
+
+    def _of_onsets(self) -> list[Section]:
+        work = self._bench.rhythm
+        return [(work.methods.frame_settings(work.frame_settings) or work.frame_settings, work.set_frame_settings)]
+
+    def _of_tempogram(self) -> list[Section]:
+        viewer, panel = self._bench.viewer, self.tempogram
+        return [(viewer.tempogram_settings, viewer.set_tempogram_settings), (panel.look, panel.set_look)]
+
+
+def _chooser_for(
+    name: str, current: Callable[[], Settings], apply: Callable[[Any], None], prefix: str = ""
+) -> QComboBox:
+    choices = {value: prefix + label for value, label in (current().descriptions()[name].choices or {}).items()}
+    return chooser(choices, getattr(current(), name), lambda value: apply(replace(current(), **{name: value})))

@@ -1,0 +1,156 @@
+"""Runs the chosen rhythm methods on one recording. Each front end reads it once, and only if it is needed."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import numpy as np
+
+from mirviewer.arrays import Doubles, Floats
+from mirviewer.audio.excerpts import Excerpt
+from mirviewer.features.analysis import Analysis
+from mirviewer.progress import Progress, no_progress
+from mirviewer.rhythm.frame_onsets import FrameOnsetSettings, frame_changes, onset_curve
+from mirviewer.rhythm.grids import beat_grid, typical_bpm
+from mirviewer.rhythm.methods import Corrections, RhythmMethods
+from mirviewer.rhythm.metric.accents import Accents, accents
+from mirviewer.rhythm.metric.grid import track_grid
+from mirviewer.rhythm.metric.histogram import tempo_by_histogram
+from mirviewer.rhythm.metric.onsets import band_onsets
+from mirviewer.rhythm.metric.templates import NO_METER, tempo_by_templates
+from mirviewer.rhythm.metric.vote import tempo_by_vote
+from mirviewer.rhythm.pulse import tracker
+from mirviewer.rhythm.pulse.cues import Cues, cues
+from mirviewer.rhythm.pulse.onsets import flux_onsets
+from mirviewer.rhythm.resonance import beats as resonating
+from mirviewer.rhythm.resonance.accents import AccentFeatures, accent_features
+from mirviewer.rhythm.resonance.periodicity import Periodicity, periodicity
+from mirviewer.rhythm.resonance.tempo import tempo_by_relations
+from mirviewer.rhythm.results import Beats, Meter, OnsetCurve, Rhythm, Tempo
+from mirviewer.rhythm.sections import Sections, find_sections, timbre_frames
+from mirviewer.turns import Memo
+
+_NO_TIMES = np.zeros(0)
+_NO_RHYTHM = Rhythm(Tempo(None), NO_METER, beat_grid(_NO_TIMES, _NO_TIMES, None))
+
+
+@dataclass(frozen=True, eq=False)
+class FirstPass:
+    duration: float
+    warning: str
+    cues: Cues
+    onset_curve: OnsetCurve
+    sections: Sections
+
+    @property
+    def notes(self) -> Doubles:
+        """Onsets, faint ones included: where music is going on."""
+        return self.onset_curve.pick(self.onset_curve.threshold / 2)
+
+
+class RhythmAnalysis:
+    """Analyses that are given one `memo` share their work, also across threads."""
+
+    def __init__(self, path: Path, memo: Memo | None = None, progress: Progress = no_progress) -> None:
+        self._path, self._memo, self._progress = path, memo or Memo(), progress
+
+    def first_pass(self) -> FirstPass:
+        return self._memo.get("first pass", self._read_first, self._progress)
+
+    def onsets(self, methods: RhythmMethods, chosen: FrameOnsetSettings) -> OnsetCurve:
+        if settings := methods.frame_settings(chosen):
+            key = ("frames", settings.frame_length, settings.overlap)
+            changes = self._memo.get(key, lambda step: frame_changes(self._excerpts(step), settings), self._progress)
+            return onset_curve(changes, settings)
+        return band_onsets(self._accents()) if methods.onsets == "bands" else self.first_pass().onset_curve
+
+    def rhythm(self, methods: RhythmMethods, corrections: Corrections) -> Rhythm:
+        """Whether there is a beat at all is decided alike for every method, unless the listener gives a tempo."""
+        first, found = self.first_pass(), self._found_beats()
+        if corrections.bpm is None and typical_bpm(found) is None:
+            return _NO_RHYTHM
+        tempo = Tempo(corrections.bpm) if corrections.bpm else self._tempo(methods.tempo, found, None)
+        if tempo.bpm is None:
+            return _NO_RHYTHM
+        is_pulse_tempo = methods.tempo == "pulse" and not corrections.bpm
+        if methods.beats == "resonators":
+            times = resonating.track_beats(self.accent_features(), tempo.bpm, self._progress).times
+        elif is_pulse_tempo:
+            times = found
+        else:
+            times = tracker.track_beats_at(first.cues, first.notes, tempo.bpm, found, self._progress)
+        meter = self._meter(methods.meter, times, None, corrections)
+
+        if methods.beats == "grid":
+            beats = track_grid(self._accents(), tempo.bpm, meter, self._progress)
+        else:
+            count = corrections.beats_per_bar or (None if methods.meter == "pulse" else meter.beats_per_bar)
+            downbeats = tracker.find_downbeats(first.cues, times, count) if meter.beats_per_bar else _NO_TIMES
+            beats = beat_grid(times, downbeats, meter.subdivision)
+        return Rhythm(tracker.tempo_of(first.cues, beats.times) if corrections.bpm else tempo, meter, beats)
+
+    def passage(
+        self, methods: RhythmMethods, corrections: Corrections, beats: Beats, span: tuple[float, float]
+    ) -> tuple[Tempo, Meter]:
+        """Of a part of the recording, for which `rhythm` gave these beats."""
+        times = beats.times[(beats.times >= span[0]) & (beats.times <= span[1])]
+        if typical_bpm(times) is None or not (corrections.bpm or tracker.may_have_pulse(self.first_pass().cues, *span)):
+            return Tempo(None), NO_METER
+        tempo = self._tempo("pulse" if corrections.bpm else methods.tempo, times, span)
+        return tempo, self._meter(methods.meter, times, span, corrections)
+
+    def accent_features(self) -> AccentFeatures:
+        return self._memo.get("accent features", lambda step: accent_features(self._excerpts(step)), self._progress)
+
+    def periodicity(self) -> Periodicity:
+        features = self.accent_features()
+        return self._memo.get("periodicity", lambda step: periodicity(features, step), self._progress)
+
+    def _tempo(self, method: str, beats: Doubles, span: tuple[float, float] | None) -> Tempo:
+        if method == "pulse":
+            return tracker.tempo_of(self.first_pass().cues, beats)
+        if method == "relations":
+            passage = span and periodicity(self.accent_features().between(*span), self._progress)
+            return tempo_by_relations(passage or self.periodicity())
+        if method == "histogram":
+            return tempo_by_histogram(self._accents(span), self._progress)
+        return self._by_templates(method, span)[0]
+
+    def _meter(self, method: str, beats: Doubles, span: tuple[float, float] | None, corrections: Corrections) -> Meter:
+        meter = (
+            tracker.meter_of_beats(self.first_pass().cues, beats)
+            if method == "pulse"
+            else self._by_templates(method, span)[1]
+        )
+        if corrections.beats_per_bar:
+            return replace(meter, beats_per_bar=corrections.beats_per_bar, alternatives=(), confidence=1.0)
+        return meter
+
+    def _by_templates(self, method: str, span: tuple[float, float] | None) -> tuple[Tempo, Meter]:
+        estimate = tempo_by_vote if method == "vote" else tempo_by_templates
+        passage, boundaries = self._accents(span), self.first_pass().sections.boundaries
+        return self._memo.get((method, span), lambda step: estimate(passage, boundaries, step), self._progress)
+
+    def _found_beats(self) -> Doubles:
+        first = self.first_pass()
+        return self._memo.get("beats", lambda step: tracker.track_beats(first.cues, first.notes, step), self._progress)
+
+    def _accents(self, span: tuple[float, float] | None = None) -> Accents:
+        whole = self._memo.get("accents", lambda step: accents(self._excerpts(step)), self._progress)
+        return whole.between(*span) if span else whole
+
+    def _excerpts(self, progress: Progress) -> Iterator[Excerpt]:
+        return Analysis(self._path, progress=progress).excerpts()
+
+    def _read_first(self, progress: Progress) -> FirstPass:
+        source = Analysis(self._path, progress=progress)
+        timbres: list[Floats] = []
+
+        def noting_timbre() -> Iterator[Excerpt]:
+            for excerpt in source.excerpts():
+                timbres.append(timbre_frames(excerpt))
+                yield excerpt
+
+        found = cues(noting_timbre())
+        sections = find_sections(np.concatenate(timbres, axis=1))
+        return FirstPass(source.info.duration, source.warning, found, flux_onsets(found), sections)

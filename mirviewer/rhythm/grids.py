@@ -1,0 +1,34 @@
+"""What follows from the times of the beats alone."""
+
+import numpy as np
+
+from mirviewer.arrays import Doubles
+from mirviewer.rhythm.results import Beats
+
+_FEWEST_BEATS = 4
+# An interval this many times as long as those around it is a pause, not a beat.
+_PAUSE_RATIO = 2.2
+
+
+def typical_bpm(beats: Doubles) -> float | None:
+    """The median, made finer than the frame rate by averaging the intervals near it."""
+    if len(beats) < _FEWEST_BEATS:
+        return None
+    intervals = np.diff(beats)
+    median = np.quantile(intervals, 0.5, method="nearest")
+    return float(60 / intervals[np.abs(intervals / median - 1) < 0.08].mean())
+
+
+def beat_grid(beats: Doubles, downbeats: Doubles, subdivision: int | None) -> Beats:
+    """With the tatums between the beats, and the local tempo, lightly smoothed. It is NaN in pauses."""
+    if len(beats) < 2:
+        return Beats(beats, downbeats, beats, np.zeros(0), np.zeros(0))
+    intervals = np.diff(beats)
+    around = np.lib.stride_tricks.sliding_window_view(np.pad(intervals, 2, "reflect"), 5)
+    usual = np.median(around, axis=1)
+    is_pause = intervals > _PAUSE_RATIO * usual
+    steps = np.arange(subdivision or 1) / (subdivision or 1)
+    between = beats[:-1, None] + intervals[:, None] * steps
+    tatums = np.union1d(between[~is_pause], beats)
+    smooth = np.convolve(np.pad(np.where(is_pause, usual, intervals), 1, "edge"), [0.25, 0.5, 0.25], "valid")
+    return Beats(beats, downbeats, tatums, beats[:-1] + intervals / 2, np.where(is_pause, np.nan, 60 / smooth))

@@ -1,0 +1,1 @@
+"""The default rhythm methods: one front end for onsets, beats, tempo and meter, and a tracker that follows rubato."""

@@ -1,0 +1,160 @@
+"""Beats, and the tempo and meter that they imply."""
+
+import math
+from collections.abc import Iterator
+from itertools import pairwise
+
+import numpy as np
+from scipy.ndimage import gaussian_filter1d
+
+from mirviewer.arrays import Doubles, Floats
+from mirviewer.progress import Progress, no_progress
+from mirviewer.rhythm.grids import typical_bpm
+from mirviewer.rhythm.pulse.accents import Accents, accents_between
+from mirviewer.rhythm.pulse.bars import FEWEST_BEATS, BeatProfile, meter_of
+from mirviewer.rhythm.pulse.cues import RATE, Cues
+from mirviewer.rhythm.pulse.path import best_path
+from mirviewer.rhythm.pulse.salience import PERIODS, Salience, clarity, pulse_curve
+from mirviewer.rhythm.results import FASTEST_BPM, SLOWEST_BPM, Meter, Tempo
+
+_PREFERRED_BPM = 120.0
+# The price per second and squared octave of straying from the preferred tempo, and from one that is asked for.
+_PREFERENCE, _INSISTENCE = 3, 25
+_SALIENCE_REWARD = 8
+_DELAY_SECONDS = 0.002
+
+_BLOCK_SECONDS, _OVERLAP_SECONDS = 360, 15
+_BAR_BLOCK_BEATS = 400
+_FEWEST_ONSETS = 4
+_LONGEST_REST_SECONDS = 4
+_SHORTEST_JUDGED_SECONDS = 6
+_CLEAR_ATTACK = 2  # in standard deviations
+
+
+def track_beats(cues: Cues, onsets: Doubles, progress: Progress = no_progress) -> Doubles:
+    """At the level that a listener would most likely tap. None in silence, noise and free rhythm."""
+    return _track(cues, onsets, None, progress)
+
+
+def track_beats_at(
+    cues: Cues, onsets: Doubles, bpm: float, found: Doubles, progress: Progress = no_progress
+) -> Doubles:
+    """At about `bpm`. Where the `found` beats of a long recording change tempo, these change in proportion."""
+    return _track(cues, onsets, (bpm, found), progress)
+
+
+def tempo_of(cues: Cues, beats: Doubles) -> Tempo:
+    """The alternatives are the levels above and below, as far as a metronome goes."""
+    bpm = typical_bpm(beats)
+    if bpm is None:
+        return Tempo(None)
+    meter = meter_of_beats(cues, beats)
+    slower, faster = bpm / (3 if meter.beats_per_bar == 3 else 2), bpm * (3 if meter.subdivision == 3 else 2)
+    others = sorted((each for each in (slower, faster) if 35 <= each <= 220), key=lambda each: abs(np.log(each / 105)))
+    steadiness = np.mean(np.abs(np.diff(np.log(np.diff(beats)))) < 0.06) if len(beats) > 2 else 0
+    sample = beats[beats < beats[0] + _BLOCK_SECONDS]
+    above_chance = clarity(pulse_curve(accents_between(cues, sample[0], sample[-1] + 0.5))) - 1
+    return Tempo(bpm, tuple(others), float(steadiness * np.clip(above_chance / 1.5, 0, 1)))
+
+
+def meter_of_beats(cues: Cues, beats: Doubles) -> Meter:
+    bpm = typical_bpm(beats)
+    if bpm is None:
+        return Meter(None, None, None)
+    profiles = _profiles(cues, beats)
+    evidences, subdivisions = zip(*((each.meter_evidence(), each.subdivision()) for each in profiles), strict=True)
+    subdivision = int(np.bincount(subdivisions).argmax())
+    if len(beats) < FEWEST_BEATS:
+        return Meter(None, subdivision, 60 / bpm / subdivision)
+    evidence = {count: float(np.mean([each[count] for each in evidences])) for count in evidences[0]}
+    return meter_of(evidence, subdivision, 60 / bpm)
+
+
+def find_downbeats(cues: Cues, beats: Doubles, beats_per_bar: int | None = None) -> Doubles:
+    """Without `beats_per_bar`, each few minutes get their own meter."""
+    if len(beats) < FEWEST_BEATS:
+        return np.zeros(0)
+    downbeats = []
+    for profile in _profiles(cues, beats):
+        evidence = profile.meter_evidence()
+        downbeats.append(profile.downbeats(beats_per_bar or max(evidence, key=lambda count: evidence[count])))
+    return np.concatenate(downbeats)
+
+
+def may_have_pulse(cues: Cues, start: float, end: float) -> bool:
+    """A passage too short to judge gets the benefit of the doubt."""
+    passage = accents_between(cues, start, min(end, start + _BLOCK_SECONDS))
+    return end - start < _SHORTEST_JUDGED_SECONDS or _beats_chance(pulse_curve(passage))
+
+
+def _beats_chance(curve: Floats) -> bool:
+    """Luck goes further in a short passage."""
+    return clarity(curve) >= 1.3 + 0.8 / math.sqrt(len(curve) / RATE)
+
+
+def _profiles(cues: Cues, beats: Doubles) -> Iterator[BeatProfile]:
+    for part in np.array_split(beats, max(1, len(beats) // _BAR_BLOCK_BEATS)):
+        yield BeatProfile(accents_between(cues, part[0] - 3, part[-1] + 3), part)
+
+
+def _track(cues: Cues, onsets: Doubles, wish: tuple[float, Doubles] | None, progress: Progress) -> Doubles:
+    """In overlapping blocks, which bounds the memory."""
+    beats = np.zeros(0)
+    for start, end in pairwise(np.linspace(0, cues.duration, int(np.ceil(cues.duration / _BLOCK_SECONDS)) + 1)):
+        progress(start / cues.duration)
+        if np.count_nonzero((onsets >= start) & (onsets <= end)) < _FEWEST_ONSETS:
+            continue
+        accents = accents_between(cues, start - _OVERLAP_SECONDS, end + _OVERLAP_SECONDS)
+        curve = pulse_curve(accents)
+        salience = Salience(curve)
+        if wish:
+            bpm, found = wish
+            here, overall = typical_bpm(found[(found >= start) & (found <= end)]), typical_bpm(found)
+            block = _beats(accents, salience, bpm * here / overall if here and overall else bpm)
+        elif _beats_chance(curve):
+            block = _beats(accents, salience, None)
+            if better := _more_natural_bpm(accents, block):
+                block = _beats(accents, salience, better)
+        else:
+            continue
+        earliest = beats[-1] + (beats[-1] - beats[-2]) / 2 if len(beats) > 1 else 0
+        beats = np.concatenate([beats, block[(block >= max(earliest, start - 1)) & (block <= end)]])
+    return _while_music_plays(beats, onsets)
+
+
+def _beats(accents: Accents, salience: Salience, bpm: float | None) -> Doubles:
+    periods, centre, price = PERIODS, _PREFERRED_BPM, _PREFERENCE
+    if bpm:
+        centre, price = float(np.clip(bpm, SLOWEST_BPM, FASTEST_BPM)), _INSISTENCE
+        periods = np.arange(round(60 * RATE / centre / 1.4), round(60 * RATE / centre * 1.5))
+    appeal = _SALIENCE_REWARD * salience.blended(periods) - price * np.log2(60 * RATE / periods / centre) ** 2
+    # Hi-hats are as loud off the beat as on it.
+    accent = gaussian_filter1d(accents.blend((1, 1, 1, 0.7, 0.5)), 1)
+    return accents.start + _DELAY_SECONDS + best_path(accent, periods, appeal) / RATE
+
+
+def _more_natural_bpm(accents: Accents, beats: Doubles) -> float | None:
+    """Two things about the level that periodicity does not tell."""
+    bpm = typical_bpm(beats)
+    if bpm is None or len(beats) < FEWEST_BEATS:
+        return None
+    profile = BeatProfile(accents, beats)
+    on_beat = profile.accent_at(0)
+    between = max(profile.accent_at(1 / 2), profile.accent_at(2 / 3))
+    # A quick pulse of clear attacks with nothing between is the quavers of a slow one, unless it is a waltz.
+    if bpm > 110 and on_beat > _CLEAR_ATTACK and between < 0.17 * on_beat and profile.meter_evidence()[3] < 0:
+        return bpm / 2
+    # It is quavers that swing, so if the halves of our beat are swung, they are the beat.
+    swing = profile.accent_at(1 / 3, 5 / 6) - profile.accent_at(1 / 4, 3 / 4)
+    if bpm < 115 and swing > 0.15 * on_beat and profile.accent_at(1 / 2) > 0.5 * on_beat:
+        return bpm * 2
+    return None
+
+
+def _while_music_plays(beats: Doubles, onsets: Doubles) -> Doubles:
+    """The count goes on through a short rest, but not before the first note, after the last or in a long pause."""
+    near = 0.1
+    places = np.searchsorted(onsets, beats)
+    padded = np.concatenate([[-np.inf], onsets, [np.inf]])
+    since, until = beats - padded[places], padded[places + 1] - beats
+    return np.extract((since + until <= _LONGEST_REST_SECONDS) | (np.minimum(since, until) <= near), beats)
