@@ -52,7 +52,6 @@ class MainWindow(QMainWindow):
         bench.state.facts_changed.connect(self._show_page)
         bench.opener.changed.connect(self._show_page)
         bench.searcher.began.connect(self._focus_hits)
-        self.panels.waveform.setFocus()
         if not self.restoreGeometry(QByteArray.fromBase64(bench.preferences.get("window/geometry", "").encode())):
             room = self.screen().availableSize()
             self.resize(_FIRST_SIZE.boundedTo(room))
@@ -84,7 +83,9 @@ class MainWindow(QMainWindow):
     def _show_page(self) -> None:
         state, bench = self.bench.state, self.bench
         if state.path or bench.importer.entries:
-            self._pages.setCurrentWidget(self.docks)
+            if self._pages.currentWidget() is not self.docks:
+                self._pages.setCurrentWidget(self.docks)
+                self.docks.setFocus()  # not the filter, which would take the keys
         elif not bench.opener.busy:
             self._pages.setCurrentWidget(self.welcome)
         name = title_of(state.path, state.recording).replace("[*]", "[*][*]") if state.path else ""  # Qt's placeholder

@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 
 from mirviewer.audio import player as player_module
+from mirviewer.audio.clicks import Clicks
 from mirviewer.audio.mixer import Mixer
 from mirviewer.audio.output import NoSound
 from mirviewer.audio.player import Player
@@ -140,3 +141,17 @@ def test_warm_reader_is_reused_until_the_file_changes(tone):
     with readers.borrow(tone) as third:
         assert third.info.duration == 1
     readers.close()
+
+
+@pytest.mark.parametrize("rate", [RATE, 48000])
+def test_clicks_begin_on_their_sample_also_in_a_loop(tmp_path, rate):
+    times = np.sort(np.random.default_rng(0).choice(np.arange(0.25, 1.1, 0.0613), 6, replace=False))
+    mixer = Mixer()
+    mixer.looping, mixer.clicks = True, Clicks(times, times[:1])
+    start(mixer, Cue(write(tmp_path / "quiet.wav", np.zeros(2 * RATE)), 0.2, 1.2, 0.2), rate)
+    out = mix(mixer, 2 * rate // 512, rate)[:, 0]
+    sounding = np.flatnonzero(out)
+    starts = sounding[np.diff(sounding, prepend=-999) > 100]
+    assert starts.tolist() == [round((time - 0.2) * rate) + lap * rate for lap in (0, 1) for time in times]
+    stressed, plain = (np.abs(np.fft.rfft(out[place:][: rate // 25], rate)).argmax() for place in starts[:2])
+    assert stressed > 1.4 * plain

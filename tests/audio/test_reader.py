@@ -73,7 +73,9 @@ def test_name_that_is_not_utf8(tmp_path, name):
 def test_truncated_file_gives_what_it_holds(tmp_path, name):
     path = FORMATS[name](tmp_path / name)
     path.write_bytes(path.read_bytes()[: path.stat().st_size // 2])
-    assert len(read(path)[0]) / len(SOUND) == pytest.approx(0.5, abs=0.1)
+    samples, reader = read(path)
+    assert len(samples) / len(SOUND) == pytest.approx(0.5, abs=0.1)
+    assert "cut off" in reader.warning or path.suffix not in (".wav", ".FLAC")  # the others state no exact length
 
 
 def test_wav_whose_header_was_never_finished(tmp_path):

@@ -145,3 +145,26 @@ def test_quitting_in_mid_work_ends_the_workers(start, folder, gate):
     user.wait(lambda: any(entry.job and entry.job.share == 0.5 for entry in user.bench.importer.entries.values()))
     assert user.window.close()
     assert user.bench.jobs._pool.activeThreadCount() == 0
+
+
+def test_f5_follows_a_changed_and_a_renamed_recording(start, own_folder):
+    user = start()
+    user.open(own_folder)
+    write(own_folder / "a-original.wav", music(1, chords=50))
+    user.press(Qt.Key.Key_F5)
+    user.settle()
+    assert user.state.duration == 25
+    user.search(10, 20)
+    renamed = (own_folder / "a-original.wav").rename(own_folder / "z.wav")
+    user.press(Qt.Key.Key_F5)
+    user.settle()
+    assert (user.state.path, user.state.result.query.file, user.bench.viewer.problem) == (renamed, renamed, "")
+    assert len(user.rows(user.panels.recordings.list)) == 5
+    assert user.panels.hits.headline.text().startswith("2 clear matches")
+
+
+def test_down_in_the_filter_leads_to_the_list_not_to_a_hit(user):
+    user.search(10, 20)
+    user.type(user.panels.recordings.filter, "another")
+    user.press(Qt.Key.Key_Down)
+    assert (user.state.path.name, user.state.playing) == ("e-another.wav", False)

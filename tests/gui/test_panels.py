@@ -86,7 +86,8 @@ def test_settings_layout_and_theme_are_remembered(start, beep):
     assert not again.panels.tempogram.isVisible()
     assert again.panels.chroma.bottom_axis.isVisible()
     again.choose("Reset the Layout")
-    assert all(dock.isVisible() and not dock.isFloating() for dock in again.panels.docks.values())
+    docked = {name for name, dock in again.panels.docks.items() if dock.isVisible() and not dock.isFloating()}
+    assert docked == {"Recordings", "Waveform", "Spectrogram", "Chroma", "Tempogram", "Matching Curve", "Hits"}
 
 
 def test_damaged_settings_give_the_defaults(start, home):

@@ -1,4 +1,5 @@
 import json
+import shutil
 
 import numpy as np
 import pytest
@@ -68,3 +69,8 @@ def test_the_demo_finds_exactly_its_occurrences():
     wanted = sorted((each["file"], each["start"], each["shift"]) for each in manifest["occurrences"])
     assert clear == [(name, pytest.approx(start, abs=1), shift) for name, start, shift in wanted]
     assert sum(file.stat().st_size for file in DEMO_FOLDER.iterdir()) < 4_000_000
+
+
+def test_the_query_ranks_before_its_copies(folder, tmp_path):
+    copies = [shutil.copy(folder / "d-other.wav", tmp_path / name) for name in ("a.wav", "b.wav")]
+    assert [hit.is_query for hit in find_passage(copies[1], copies, start=3, end=12, top=2)] == [True, False]

@@ -77,17 +77,19 @@ class Docks(QMainWindow):
         layout = LAYOUTS[self.current]
         members = ["Recordings", *layout.stack, layout.right]
         left, *stack, right = (self._docks[name] for name in members)
-        for name, dock in self._docks.items():
+        for dock in self._docks.values():
             dock.setFloating(False)
             self.removeDockWidget(dock)
-            dock.toggleViewAction().setVisible(name in members)
         self.addDockWidget(Qt.DockWidgetArea.LeftDockWidgetArea, left)
         self.splitDockWidget(left, stack[0], Qt.Orientation.Horizontal)
         self.splitDockWidget(stack[0], right, Qt.Orientation.Horizontal)
         for above, below in pairwise(stack):
             self.splitDockWidget(above, below, Qt.Orientation.Vertical)
-        for name in members:
-            self._docks[name].setVisible(name not in layout.closed)
+        for name, dock in self._docks.items():
+            if name not in members:  # it needs a place too, or restoring a saved state would show it
+                self.addDockWidget(Qt.DockWidgetArea.RightDockWidgetArea, dock)
+            dock.setVisible(name in members and name not in layout.closed)
+            dock.toggleViewAction().setVisible(name in members)
         self._bench.set_rhythm_active(self.current == "Rhythm")
         self._is_arranged = False
         self._tidy_timer.start()
@@ -95,11 +97,12 @@ class Docks(QMainWindow):
     def _arrange(self) -> None:
         """Waits until the docks are seen: sizes need the window's, and a floating dock would end up behind it."""
         self._is_arranged = True
-        if panel := self._docks["Waveform"].widget():
-            panel.setFocus()  # else a text field gets the focus, and with it the keys
-        layout, saved = LAYOUTS[self.current], self._bench.preferences.get(f"layouts/{self.current}", "")
-        if saved and self.restoreState(QByteArray.fromBase64(saved.encode())):
-            return
+        saved = self._bench.preferences.get(f"layouts/{self.current}", "")
+        if not (saved and self.restoreState(QByteArray.fromBase64(saved.encode()))):
+            self._size_docks(LAYOUTS[self.current])
+        self.setFocus()  # else a text field gets the focus, and with it the keys
+
+    def _size_docks(self, layout: Layout) -> None:
         left, right = (letters * self.fontMetrics().averageCharWidth() for letters in _SIDE_WIDTHS_IN_LETTERS)
         widths = {"Recordings": left, "Waveform": self.width() - left - right, layout.right: right}
         heights = {

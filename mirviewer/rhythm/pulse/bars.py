@@ -11,7 +11,7 @@ from mirviewer.rhythm.results import Meter
 FEWEST_BEATS = 8
 
 # Most music is in two or four, so the others need this much evidence more.
-_HANDICAPS = {3: 0.15, 5: 0.6, 7: 0.6}
+_HANDICAPS = {3: 0.07, 5: 0.6, 7: 0.6}
 _SLIP_COST = 8  # of a bar that is too short or too long
 _AUDIBLE_DIVISION = 0.22  # of the accent on the beat
 
@@ -74,7 +74,7 @@ class BeatProfile:
 
 def meter_of(evidence: dict[int, float], subdivision: int, period: float) -> Meter:
     best, second = sorted(evidence, key=lambda count: -evidence[count])[:2]
-    confidence = float(np.tanh(2 * (evidence[best] - evidence[second])))
+    confidence = float(np.tanh(4 * (evidence[best] - evidence[second])))
     alternatives = [*([second] if confidence < 0.6 else []), *([2] if best == 4 else [])]
     return Meter(best, subdivision, period / subdivision, tuple(alternatives), confidence)
 

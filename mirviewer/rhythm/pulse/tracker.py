@@ -112,9 +112,11 @@ def _track(cues: Cues, onsets: Doubles, wish: tuple[float, Doubles] | None, prog
             here, overall = typical_bpm(found[(found >= start) & (found <= end)]), typical_bpm(found)
             block = _beats(accents, salience, bpm * here / overall if here and overall else bpm)
         elif _beats_chance(curve):
-            block = _beats(accents, salience, None)
+            block = _beats(accents, salience, None, _PREFERENCE)
             if better := _more_natural_bpm(accents, block):
                 block = _beats(accents, salience, better)
+            else:  # once more around the piece's own tempo, so that a ritardando is not counted in half beats
+                block = _beats(accents, salience, typical_bpm(block), _PREFERENCE)
         else:
             continue
         earliest = beats[-1] + (beats[-1] - beats[-2]) / 2 if len(beats) > 1 else 0
@@ -122,12 +124,15 @@ def _track(cues: Cues, onsets: Doubles, wish: tuple[float, Doubles] | None, prog
     return _while_music_plays(beats, onsets)
 
 
-def _beats(accents: Accents, salience: Salience, bpm: float | None) -> Doubles:
-    periods, centre, price = PERIODS, _PREFERRED_BPM, _PREFERENCE
+def _beats(accents: Accents, salience: Salience, bpm: float | None, price: float = _INSISTENCE) -> Doubles:
+    periods, centre = PERIODS, _PREFERRED_BPM
     if bpm:
-        centre, price = float(np.clip(bpm, SLOWEST_BPM, FASTEST_BPM)), _INSISTENCE
-        periods = np.arange(round(60 * RATE / centre / 1.4), round(60 * RATE / centre * 1.5))
-    appeal = _SALIENCE_REWARD * salience.blended(periods) - price * np.log2(60 * RATE / periods / centre) ** 2
+        centre = float(np.clip(bpm, SLOWEST_BPM, FASTEST_BPM))
+        periods = np.arange(round(60 * RATE / centre / 1.4), round(60 * RATE / centre * 1.8))
+    octaves = np.log2(60 * RATE / periods / centre)
+    if bpm:  # musicians slow down much further than they hurry
+        octaves[octaves < 0] *= 0.6
+    appeal = _SALIENCE_REWARD * salience.blended(periods) - price * octaves**2
     # Hi-hats are as loud off the beat as on it.
     accent = gaussian_filter1d(accents.blend((1, 1, 1, 0.7, 0.5)), 1)
     return accents.start + _DELAY_SECONDS + best_path(accent, periods, appeal) / RATE
