@@ -5,7 +5,7 @@ from mirviewer.rhythm.results import Meter, Tempo
 NO_STEADY_BEAT = "no steady beat"
 
 _COUNTS = {2: "two", 3: "three", 4: "four", 5: "five", 6: "six", 7: "seven", 9: "nine"}
-_FEELS = {1: "undivided beats", 2: "straight feel", 3: "triplet feel", 4: "straight feel", 6: "triplet feel"}
+_FEELS = {1: "no clear subdivision", 2: "straight feel", 3: "triplet feel", 4: "straight feel", 6: "triplet feel"}
 _FAINT_PULSE = 0.4
 
 

@@ -140,3 +140,18 @@ def test_each_layout_keeps_its_docks(start, user):
     again = start()
     assert [again.panels.docks[name].isVisible() for name in ("Spectrogram", "Hits", "Onsets")] == [False, False, True]
     assert summary(again).startswith("About 112")
+
+
+def test_onsets_are_fitted_to_marks(user):
+    panel = user.panels.onsets
+    user.choose("Fit the Onsets")
+    assert "Shift-click" in user.window.notice.label.text()
+    user.state.set_view(4, 9)
+    user.settle()
+    for time in BEATS[7:15]:
+        QTest.mouseClick(panel.viewport(), LEFT, Qt.KeyboardModifier.ShiftModifier, user.point(panel, time))
+    assert len(user.bench.rhythm.found.onsets) > 2.5 * len(BEATS)
+    user.choose("Fit the Onsets")
+    user.settle()
+    assert "F-measure 1.00 on your 8 marks" in user.window.notice.label.text()
+    assert len(user.bench.rhythm.found.onsets) == pytest.approx(len(BEATS), abs=4)

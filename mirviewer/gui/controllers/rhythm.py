@@ -19,9 +19,10 @@ from mirviewer.gui.jobs import Job, Jobs, Result
 from mirviewer.gui.plots.picture import Picture
 from mirviewer.gui.preferences import Preferences
 from mirviewer.gui.state import Span, State
+from mirviewer.rhythm.fitting import FEWEST_MARKS, OnsetFit, fit_onsets
 from mirviewer.rhythm.frame_onsets import FrameOnsetSettings
 from mirviewer.rhythm.grids import typical_bpm
-from mirviewer.rhythm.methods import Corrections, RhythmMethods
+from mirviewer.rhythm.methods import ONSET_METHODS, Corrections, RhythmMethods
 from mirviewer.rhythm.results import FASTEST_BPM, SLOWEST_BPM, Meter, OnsetCurve, Rhythm, Tempo
 from mirviewer.rhythm.sections import Sections
 from mirviewer.turns import Memo
@@ -43,6 +44,7 @@ class Findings:
     sections: Sections | None = None
     accents: Picture | None = None
     passage: tuple[Span, Tempo, Meter] | None = None
+    marks: list[float] = field(default_factory=list)  # onsets, by the listener
 
 
 class RhythmWork(QObject):
@@ -60,6 +62,7 @@ class RhythmWork(QObject):
         self._state, self._viewer, self._mixer, self._preferences = state, viewer, mixer, preferences
         self._corrections: dict[Path | None, Corrections] = {}
         self._thresholds: dict[tuple[Path | None, str], float] = {}
+        self._marks: dict[Path | None, list[float]] = {}
         self._memo: Memo | None = None
         self._tasks = Tasks(jobs, self._announce, self._fail)
         self._selection_timer = QTimer(self, interval=_SELECTION_DELAY_MS, singleShot=True)
@@ -84,9 +87,12 @@ class RhythmWork(QObject):
         former, self.methods = self.methods, methods
         self._preferences.set_settings("rhythm/methods", methods)
         if methods.onsets != former.onsets:
+            self.found.curve, self.found.onsets = None, np.zeros(0)  # the old curve must not stand under the new name
+            self._tasks.cancel("pick")
             self._find_onsets()
         if replace(methods, onsets=former.onsets) != former:
             self._find_rhythm()
+        self._announce()
 
     def set_frame_settings(self, settings: FrameOnsetSettings) -> None:
         self.frame_settings = settings
@@ -100,6 +106,31 @@ class RhythmWork(QObject):
             self.found.threshold = self._thresholds[self._state.path, self.methods.onsets] = value
             self._tasks.start("pick", lambda job: curve.pick(value), self._take_onsets)
             self.changed.emit()
+
+    def toggle_mark(self, time: float, reach: float) -> None:
+        """Removes a mark within `reach` seconds, or else adds one."""
+        marks = self.found.marks
+        kept = [mark for mark in marks if abs(mark - time) > reach]
+        marks[:] = kept if len(kept) < len(marks) else sorted([*marks, time])
+        self.changed.emit()
+
+    def fit_to_marks(self) -> None:
+        marks = np.array(self.found.marks)
+        if len(marks) < FEWEST_MARKS:
+            advice = f"Shift-click every onset of a short passage in the Onsets panel, at least {FEWEST_MARKS}."
+            self._state.noticed.emit(f"There is nothing to fit to yet. {advice}")
+            return
+
+        def take(fit: OnsetFit) -> None:
+            self._thresholds[self._state.path, fit.method] = fit.threshold
+            self.set_frame_settings(fit.settings)
+            self.set_methods(replace(self.methods, onsets=fit.method))
+            quality = f"F-measure {fit.f_measure:.2f} on your {len(marks)} marks"
+            self._state.noticed.emit(
+                f"Best fit: {ONSET_METHODS[fit.method]}, threshold {fit.threshold:.2g}; {quality}."
+            )
+
+        self._start("fit", lambda analysis: fit_onsets(analysis.onsets, marks), take)
 
     def correct(self, corrections: Corrections) -> None:
         bpm = corrections.bpm and min(max(corrections.bpm, SLOWEST_BPM), FASTEST_BPM)
@@ -137,7 +168,8 @@ class RhythmWork(QObject):
 
     def restart(self) -> None:
         self._tasks.cancel_all()
-        self.found, self.problem, self.stopped = Findings(), "", False
+        self.found = Findings(marks=self._marks.setdefault(self._state.path, []))
+        self.problem, self.stopped = "", False
         self._memo = self._viewer.pictures.memo
         self._find_onsets()
         self._find_rhythm()

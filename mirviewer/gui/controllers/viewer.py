@@ -95,10 +95,12 @@ class Viewer(QObject):
         self._after_task()
 
     def set_tempogram_settings(self, settings: TempogramSettings) -> None:
+        if settings.method != self.tempogram_settings.method:  # the old picture must not stand under the new name
+            self.pictures.tempogram = self.pictures.tempogram_settings = None
         self.tempogram_settings = settings
         self._preferences.set_settings("tempogram/analysis", settings)
         self._tasks.cancel("tempogram")
-        self._complete()
+        self._after_task()
 
     def set_tuning(self, tuning_hz: float | None) -> None:
         """None returns to the estimate."""

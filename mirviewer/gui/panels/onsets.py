@@ -14,7 +14,9 @@ from mirviewer.rhythm.results import OnsetCurve
 HELP = (
     "How much new sound sets in at each moment. Each peak above the orange line counts as an onset, the beginning of "
     "a note, and gets a mark at the top. Drag the line to find more or fewer; double-click it to put it back. Blue "
-    "lines are beats and bar lines, and the black ticks at the bottom the beats' subdivisions."
+    "lines are beats and bar lines, and the black ticks at the bottom the beats' subdivisions.\n\n"
+    "To find the method that suits a recording, Shift-click every onset of a short passage and choose Rhythm ▸ Fit the "
+    "Onsets to My Marks."
 )
 _GRIP_PIXELS = 5
 _TICK_STEPS = (0.01, 0.02, 0.05, 0.1, 0.2, 0.5, 1, 2, 5, 10, 20, 50)
@@ -58,6 +60,10 @@ class OnsetPanel(TimePlot):
         painter.drawLines(
             [QLineF(x, area.top() + 5, x, area.top() + 11) for x in pixels_in_view(self, found.onsets, 2)]
         )
+        painter.setPen(QPen(QColor(self.state.theme.hit), 3))
+        marks = pixels_in_view(self, np.array(found.marks), 1)
+        painter.drawLines([QLineF(x, area.top() + 15, x, area.top() + 26) for x in marks])
+        painter.setPen(QPen(colour, 2))
         y = self._threshold_pixel
         painter.drawLine(QLineF(area.left(), y, area.right(), y))
         painter.setClipping(False)
@@ -78,6 +84,10 @@ class OnsetPanel(TimePlot):
         return f"{super().describe(point)}{value}   {len(found.onsets):,} onsets in the recording"
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
+        if event.modifiers() & Qt.KeyboardModifier.ShiftModifier and not self.message:
+            time = self.x_at(event.position().x())
+            self._work.toggle_mark(time, self.x_at(event.position().x() + _GRIP_PIXELS) - time)
+            return
         self._drags_threshold = event.button() == Qt.MouseButton.LeftButton and self._is_on_threshold(event)
         if not self._drags_threshold:
             super().mousePressEvent(event)

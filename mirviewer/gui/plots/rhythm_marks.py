@@ -10,7 +10,7 @@ from mirviewer.gui.plots.plot import Plot
 from mirviewer.gui.theme import Theme, translucent
 
 # Closer than this, lines would hide the picture.
-_LEAST_SPACING_PIXELS = 9
+_LEAST_SPACING_PIXELS = 13
 
 
 def pixels_in_view(plot: Plot, times: Doubles, spacing: float = _LEAST_SPACING_PIXELS) -> list[float]:

@@ -69,7 +69,12 @@ class Menus(QMenuBar):
         self._add(
             "&Playback", [a.play, a.loop], [a.to_start, a.rewind, a.forward], [a.follow, self.devices.menuAction()]
         )
-        self._add("&Rhythm", [a.rhythm.clicks], [a.rhythm.halve, a.rhythm.double, a.rhythm.tap, a.rhythm.reset])
+        self._add(
+            "&Rhythm",
+            [a.rhythm.clicks],
+            [a.rhythm.halve, a.rhythm.double, a.rhythm.tap, a.rhythm.reset],
+            [a.rhythm.fit],
+        )
         self._add(
             "&View",
             self.layouts,

@@ -24,7 +24,7 @@ from mirviewer.gui.panels import (
     tempogram,
     waveform,
 )
-from mirviewer.gui.widgets.buttons import chooser
+from mirviewer.gui.widgets.buttons import chooser, show_choice
 from mirviewer.gui.widgets.dock import Dock
 from mirviewer.gui.widgets.rhythm_actions import RhythmActions
 from mirviewer.gui.widgets.settings_form import Section
@@ -47,7 +47,7 @@ class Panels(QObject):
         transform = _chooser_for("method", lambda: viewer.spectrogram_settings, viewer.set_spectrogram_settings)
         folding = chooser(CHROMA_TITLES, features.viewed.name, features.view)
         periodicity = _chooser_for("method", lambda: viewer.tempogram_settings, viewer.set_tempogram_settings)
-        detector = _chooser_for("onsets", lambda: work.methods, work.set_methods, prefix="Onsets: ")
+        self._detector = detector = _chooser_for("onsets", lambda: work.methods, work.set_methods, prefix="Onsets: ")
         docks = (
             Dock("Recordings", self.recordings, recordings.HELP),
             Dock("Waveform", self.waveform, waveform.HELP, extra=self.tuning),
@@ -62,7 +62,7 @@ class Panels(QObject):
         )
         self.docks = {dock.objectName(): dock for dock in docks}
         bench.state.facts_changed.connect(self._name_recording)
-        work.changed.connect(self._offer_onset_settings)
+        work.changed.connect(self._follow_onset_method)
 
     def _name_recording(self) -> None:
         state, heading = self._bench.state, self.docks["Waveform"].heading
@@ -70,7 +70,8 @@ class Panels(QObject):
         sound = f"{state.recording.sample_rate} Hz, {state.recording.channels} ch." if state.recording else ""
         heading.setToolTip(tooltip(printable(state.path), sound) if state.path else "")
 
-    def _offer_onset_settings(self) -> None:
+    def _follow_onset_method(self) -> None:
+        show_choice(self._detector, self._bench.rhythm.methods.onsets)
         if button := self.docks["Onsets"].settings_button:
             button.setVisible(self._bench.rhythm.methods.onsets in FRAME_MEASURES)
 

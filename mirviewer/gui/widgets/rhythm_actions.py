@@ -28,6 +28,7 @@ class RhythmActions(QObject):
         self.tap = make("&Tap the Tempo", self._tap, "T")
         self.tap.setAutoRepeat(False)
         self.reset = make("&Reset Tempo and Meter", partial(work.correct, Corrections()))
+        self.fit = make("&Fit the Onsets to My Marks", work.fit_to_marks)
         self._advice_timer = QTimer(self, interval=_ADVICE_MS, singleShot=True)
         self._advice_timer.timeout.connect(partial(self._advise, ""))
         work.changed.connect(self._update)
@@ -47,6 +48,7 @@ class RhythmActions(QObject):
         work = self._work
         self.clicks.setChecked(bool(work.clicks))
         self.clicks.setEnabled(work.active)
+        self.fit.setEnabled(work.active)
         self.tap.setEnabled(work.found.rhythm is not None)
         self.reset.setEnabled(work.active and work.corrections != Corrections())
         for action in (self.halve, self.double):
