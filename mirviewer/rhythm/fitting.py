@@ -25,7 +25,7 @@ class OnsetFit:
 
 
 def fit_onsets(curve_of: Callable[[RhythmMethods, FrameOnsetSettings], OnsetCurve], marks: Doubles) -> OnsetFit:
-    """`marks` are all the onsets of a passage, sorted. Of equally good methods, the one that is better in general wins."""
+    """`marks` are all the onsets of a passage, sorted. Among equals, the generally better method wins."""
     framings = [
         FrameOnsetSettings(frame_length=length, overlap=overlap)
         for length in (1024, 512, 2048, 4096)
