@@ -1,7 +1,8 @@
-"""Time and memory of the default onsets, beats, tempo and meter together, on one core and with decoding."""
+"""Processor time and memory of the default onsets, beats, tempo and meter together, on one core and with decoding."""
 
 import argparse
 import tempfile
+import time
 import tracemalloc
 from functools import partial
 from pathlib import Path
@@ -9,7 +10,7 @@ from pathlib import Path
 import librosa
 from threadpoolctl import threadpool_limits
 
-from benchmarks.common import report, seconds_for
+from benchmarks.common import report
 from benchmarks.long_audio import write_long_recording
 from mirviewer.rhythm.analysis import RhythmAnalysis
 from mirviewer.rhythm.frame_onsets import FrameOnsetSettings
@@ -38,7 +39,9 @@ def main() -> None:
             path = write_long_recording(Path(folder, "music.flac"), minutes)
             figures = []
             for work in (partial(analyse, path), partial(analyse_with_librosa, path)):
-                seconds = seconds_for(work)
+                began = time.process_time()
+                work()
+                seconds = time.process_time() - began
                 tracemalloc.start()
                 work()
                 megabytes = tracemalloc.get_traced_memory()[1] / 1e6
