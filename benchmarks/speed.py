@@ -47,7 +47,7 @@ def measure_kernel(collection: list[Analysed]) -> None:
     rate = collection[0].feature.rate
     recording = np.concatenate([each.feature.values for each in collection], axis=1)[:, :50_000].copy()
     query = recording[:, : round(QUERY_SECONDS * rate)].copy()
-    variants = query_variants(query, transpose=False)
+    variants = query_variants(query, None)
     steps, weights = np.array([[1, 1], [1, 2], [2, 1]]), np.array([1.0, 1.0, 2.0])
 
     def with_librosa() -> None:

@@ -6,7 +6,7 @@ from typing import Any
 
 from mirviewer.features.analysis import Analysis
 from mirviewer.features.chroma import CensSettings, RobustSettings, cens, chroma, robust_chroma
-from mirviewer.features.feature import Feature
+from mirviewer.features.feature import Feature, Transposition
 from mirviewer.features.mfcc import MfccSettings, mfcc
 from mirviewer.features.settings import Settings, with_changes
 
@@ -19,8 +19,10 @@ class FeatureKind:
     explanation: str
     defaults: Settings
     compute: Callable[[Analysis, Any], Feature]
-    # Twelve pitch classes in unit frames: searched in all keys, and small enough to store at every import.
+    # Twelve pitch classes in unit frames, small enough to store at every import.
     is_chroma: bool = False
+    # How another key looks: the rows rotate (pitch classes), move up or down (a row per semitone), or neither.
+    transposition: Transposition = None
     revision: int = 1  # raise it when the values change, so that cached ones are computed again
 
 
@@ -32,6 +34,7 @@ FEATURES = {
         RobustSettings(),
         lambda analysis, settings: robust_chroma(analysis.pitch, settings),
         is_chroma=True,
+        transposition="rotate",
     ),
     "chroma": FeatureKind(
         "Chroma",
@@ -39,6 +42,7 @@ FEATURES = {
         Settings(),
         lambda analysis, settings: chroma(analysis.pitch),
         is_chroma=True,
+        transposition="rotate",
     ),
     "cens": FeatureKind(
         "CENS",
@@ -47,9 +51,14 @@ FEATURES = {
         CensSettings(),
         lambda analysis, settings: cens(analysis.pitch, settings),
         is_chroma=True,
+        transposition="rotate",
     ),
     "pitch": FeatureKind(
-        "Pitch", "The energy at each of the piano's 88 keys.", Settings(), lambda analysis, settings: analysis.pitch
+        "Pitch",
+        "The energy at each of the piano's 88 keys.",
+        Settings(),
+        lambda analysis, settings: analysis.pitch,
+        transposition="move",
     ),
     "mfcc": FeatureKind(
         "MFCC",

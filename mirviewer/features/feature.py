@@ -1,10 +1,13 @@
 """The result type of every feature."""
 
 from dataclasses import dataclass
+from typing import Literal, TypeAlias
 
 import numpy as np
 
 from mirviewer.arrays import Doubles, Floats
+
+Transposition: TypeAlias = Literal["rotate", "move"] | None
 
 
 @dataclass(frozen=True, eq=False)

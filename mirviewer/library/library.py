@@ -72,8 +72,11 @@ class Library:
     def _compute(self, path: Path, stamp: str, fingerprint: str, choice: FeatureChoice, progress: Progress) -> Analysed:
         manual_hz = self.catalogue.manual_tuning(fingerprint)
         analysis = Analysis(path, tuning_hz=manual_hz, progress=progress)
-        # Decoding is most of the work, so the other chroma features come almost free.
-        choices = {choice, *(choose_feature(name) for name, kind in FEATURES.items() if kind.is_chroma)}
+        # Decoding is most of the work, so the other chroma features and the pitches come almost free.
+        choices = {
+            choice,
+            *(choose_feature(name) for name, kind in FEATURES.items() if kind.is_chroma or name == "pitch"),
+        }
         features = {each: each.kind.compute(analysis, each.settings) for each in choices}
         if file_stamp(path) != stamp:
             raise FileError(path, "it changed while it was being read; open it again when it is complete")

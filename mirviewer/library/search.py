@@ -32,19 +32,19 @@ def search(
     """The `top` best places for a passage of `source`, stopping early after `most_by_chance` mere chance hits."""
     passage = query_passage(source.recording, start, end)
     rate = source.feature.rate
-    query, query_start = _sounding_frames(_comparable(source, kind), rate, passage)
+    query, query_start = sounding_frames(comparable(source, kind), rate, passage)
     frames = query.shape[1]
-    recordings = [_comparable(each, kind) for each in collection]
-    transpose = transpose and kind.is_chroma
+    recordings = [comparable(each, kind) for each in collection]
+    transposition = kind.transposition if transpose else None
 
-    variants = query_variants(query, transpose=transpose)
+    variants = query_variants(query, transposition)
     curves = matching_curves(variants, recordings, progress)
     # By fingerprint, so that adding or removing a recording hardly changes the sample, and with it the verdicts.
     order = sorted(range(len(collection)), key=lambda index: collection[index].recording.fingerprint)
     sample = background_sample([recordings[index] for index in order], frames, rate)
     if all(values.shape[1] < frames for values in sample):
         sample.append(query)
-    background = matching_curves(query_variants(query[:, ::-1], transpose=transpose), sample, lambda _: progress(1))
+    background = matching_curves(query_variants(query[:, ::-1], transposition), sample, lambda _: progress(1))
     seconds_searched = sum(each.recording.duration for each in collection)
     chance = chance_level([curve.costs for curve in background], frames, seconds_searched)
 
@@ -87,14 +87,14 @@ def query_passage(recording: Recording, start: float | None, end: float | None) 
 def warm_up() -> None:
     """Compile or load the kernel, so that the first search does not wait for it."""
     values = np.ones((12, 4), np.float32)
-    matching_curves(query_variants(values, transpose=False), [values])
+    matching_curves(query_variants(values, None), [values])
 
 
-def _comparable(analysed: Analysed, kind: FeatureKind) -> Floats:
+def comparable(analysed: Analysed, kind: FeatureKind) -> Floats:
     return analysed.feature.values if kind.is_chroma else unit_frames(analysed.feature.values)
 
 
-def _sounding_frames(values: Floats, rate: float, passage: Passage) -> tuple[Floats, float]:
+def sounding_frames(values: Floats, rate: float, passage: Passage) -> tuple[Floats, float]:
     """The passage's frames without silence at either end, which would match any other silence, and their start."""
     first = round(passage.start * rate)
     frames = values[:, first : round(passage.end * rate) + 1]

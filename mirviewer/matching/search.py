@@ -9,11 +9,13 @@ import numpy as np
 
 from mirviewer.arrays import Bytes, Floats
 from mirviewer.cores import core_count
+from mirviewer.features.feature import Transposition
+from mirviewer.features.frames import unit_frames
 from mirviewer.matching import dtw
 from mirviewer.progress import Progress, no_progress
 
-# Unison first, so that it wins a tie.
-SHIFTS = (0, 1, 2, 3, 4, 5, 6, -5, -4, -3, -2, -1)
+# Unison first, so that it wins a tie. The first twelve are all the pitch classes.
+SHIFTS = (0, 1, 2, 3, 4, 5, 6, -5, -4, -3, -2, -1, 7, 8, 9, 10, 11, -6, -7, -8, -9, -10, -11)
 
 # About 15 ms of work: small enough to share out evenly and to cancel promptly.
 _PRODUCTS_PER_TASK = 600_000_000
@@ -37,10 +39,19 @@ class Match:
     shift: int
 
 
-def query_variants(query: Floats, *, transpose: bool) -> Floats:
+def transposed(values: Floats, shift: int, transposition: Transposition) -> Floats:
+    """(rows, frames) of unit length, `shift` semitones higher."""
+    rolled = np.roll(values, shift, axis=0)
+    if transposition == "move" and shift:
+        rolled[slice(shift) if shift > 0 else slice(shift, None)] = 0
+        return unit_frames(rolled)
+    return rolled
+
+
+def query_variants(query: Floats, transposition: Transposition) -> Floats:
     """(variants, frames, rows) for a (rows, frames) query: variant i is `SHIFTS[i]` semitones higher."""
-    shifts = SHIFTS if transpose else SHIFTS[:1]
-    return np.ascontiguousarray([np.roll(query, shift, axis=0).T for shift in shifts])
+    count = {None: 1, "rotate": 12, "move": len(SHIFTS)}[transposition]
+    return np.ascontiguousarray([transposed(query, shift, transposition).T for shift in SHIFTS[:count]])
 
 
 def matching_curves(variants: Floats, recordings: Sequence[Floats], progress: Progress = no_progress) -> list[Curve]:

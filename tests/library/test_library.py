@@ -138,7 +138,7 @@ def test_a_kill_loses_only_the_files_in_hand(many, home, decodings):
         while len(list(home.rglob("*.npz"))) < 30 and process.poll() is None:
             time.sleep(0.002)
         process.kill()
-    begun = len(list(home.rglob("*.npz"))) // 3
+    begun = len(list(home.rglob("*.npz"))) // 4
     with Library(Home.at(home), print) as library:
         outcomes = library.analyse_all(scan([many]).files, ROBUST)
     assert [outcome.recording.duration for outcome in outcomes] == [40] * 60
@@ -149,7 +149,7 @@ def test_several_copies_share_a_new_library(many, home):
     for process in [index(many) for _ in range(3)]:
         out, errors = process.communicate()
         assert (errors, json.loads(out)["recordings"]) == (b"", 60)
-    assert len(list(home.rglob("*.npz"))) == 180
+    assert len(list(home.rglob("*.npz"))) == 240
 
 
 def test_scan(tmp_path):

@@ -15,7 +15,7 @@ def frames(seed, length, rows=12):
 
 
 def matches(query, recordings, count, transpose=False):
-    variants = query_variants(query, transpose=transpose)
+    variants = query_variants(query, "rotate" if transpose else None)
     return list(islice(best_matches(variants, recordings, matching_curves(variants, recordings)), count))
 
 
@@ -27,7 +27,7 @@ def test_curve_equals_librosas_and_the_path_has_that_cost(seed):
     costs = 1 - query.T @ recording
     steps = {"step_sizes_sigma": np.array([[1, 1], [1, 2], [2, 1]]), "weights_mul": np.array([1.0, 1.0, 2.0])}
     expected = librosa.sequence.dtw(C=costs, subseq=True, backtrack=False, **steps)[-1] / length
-    curve, _ = dtw.matching_curve(query_variants(query, transpose=False), recording)
+    curve, _ = dtw.matching_curve(query_variants(query, None), recording)
     np.testing.assert_allclose(curve, expected, atol=1e-5)
 
     end = random.choice(np.flatnonzero(np.isfinite(curve)))
@@ -39,7 +39,7 @@ def test_curve_equals_librosas_and_the_path_has_that_cost(seed):
 
 
 def test_pieces_give_the_same_curve_as_the_whole(monkeypatch):
-    variants, recording = query_variants(frames(1, 20), transpose=True), frames(2, 3000)
+    variants, recording = query_variants(frames(1, 20), "rotate"), frames(2, 3000)
     monkeypatch.setattr(search, "_PRODUCTS_PER_TASK", 1)
     reports = []
     (curve,) = matching_curves(variants, [recording], reports.append)
@@ -92,4 +92,4 @@ def test_progress_can_cancel():
         raise Cancelled
 
     with pytest.raises(Cancelled):
-        matching_curves(query_variants(frames(1, 20), transpose=True), [frames(2, 100)] * 5, cancel)
+        matching_curves(query_variants(frames(1, 20), "rotate"), [frames(2, 100)] * 5, cancel)
