@@ -48,16 +48,22 @@ def score(query: Query, hits: list[Hit], relevant: dict[Passage, int]) -> dict[s
     }
 
 
+def read_relevant(folder: Path) -> dict[str, dict[Passage, int]]:
+    """By query id, the relevant passages and their shifts."""
+    relevant: dict[str, dict[Passage, int]] = defaultdict(dict)
+    for row in read_table(folder / "relevant.csv", ["query", "file", "start", "end", "shift"]):
+        passage = Passage(folder / row.cells["file"], float(row.cells["start"]), float(row.cells["end"]))
+        relevant[row.cells["query"]][passage] = int(row.cells["shift"])
+    return relevant
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("folder", type=absolute)
     add_feature_options(parser)
     options = parser.parse_args()
     folder, choice = options.folder, chosen_feature(options)
-    relevant: dict[str, dict[Passage, int]] = defaultdict(dict)
-    for row in read_table(folder / "relevant.csv", ["query", "file", "start", "end", "shift"]):
-        passage = Passage(folder / row.cells["file"], float(row.cells["start"]), float(row.cells["end"]))
-        relevant[row.cells["query"]][passage] = int(row.cells["shift"])
+    relevant = read_relevant(folder)
     with tempfile.TemporaryDirectory() as home, Library(Home.at(Path(home)), print) as library:
         outcomes = library.analyse_all(scan([folder]).files, choice)
         collection = {each.recording.path: each for each in outcomes if isinstance(each, Analysed)}

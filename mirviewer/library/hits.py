@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from pathlib import Path
 
-from mirviewer.arrays import Floats
+from mirviewer.arrays import Doubles, Floats
 from mirviewer.library.recording import Recording
 from mirviewer.matching.chance import ChanceLevel, Verdict
 
@@ -36,3 +36,13 @@ class SearchResult:
     curves: list[Floats]  # per recording, the cost of the best match ending at each frame; infinite where none fits
     curve_rate: float
     chance: ChanceLevel
+
+
+@dataclass(frozen=True, eq=False)
+class Alignment:
+    """Which moment of a hit answers to which of the query. All four arrays have the same length."""
+
+    query_times: Doubles  # an even grid from the query's start to its end
+    hit_times: Doubles  # strictly increasing; through silence at the query's ends they go on at the mean tempo
+    query_loudness: Doubles  # dB below full scale, at those times
+    hit_loudness: Doubles

@@ -1,0 +1,78 @@
+"""A passage at 50 frames a second, for alignment: its harmony, its note onsets and its loudness.
+
+The onsets are locally normalised and left to decay, after Ewert, Müller and Grosche (2009).
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.ndimage import gaussian_filter1d, maximum_filter1d
+
+from mirviewer.arrays import Doubles, Floats
+from mirviewer.audio.excerpts import Excerpt
+from mirviewer.features.chroma import RobustSettings, robust_chroma
+from mirviewer.features.feature import Feature
+from mirviewer.features.frames import smoothed
+from mirviewer.features.notes import PIANO_PITCHES, hz_to_pitch
+from mirviewer.features.pitch import SAMPLE_RATE, fine_pitch
+from mirviewer.features.spectrum import magnitudes
+
+FRAME_RATE = 50
+
+_WINDOW, _FFT_SIZE = 1536, 3072
+_CHROMA = RobustSettings(window=1)
+_ONSET_COMPRESSION = 1000
+_ONSET_DECAY = np.sqrt(np.linspace(1, 0, 8, endpoint=False, dtype=np.float32))
+_NEIGHBOURHOOD_FRAMES = FRAME_RATE + 1
+_LOUDNESS_SMOOTHING_SECONDS = 0.1
+_QUIETEST_POWER = 1e-10
+
+
+@dataclass(frozen=True, eq=False)
+class FineFeatures:
+    start: float  # seconds of frame 0
+    chroma: Floats  # (12, frames) of unit length
+    onsets: Floats  # (12, frames), at most of about unit length
+    attacks: Floats  # per frame, 0..1: how clearly a note starts
+    loudness: Doubles  # dB
+
+    @property
+    def times(self) -> Doubles:
+        return self.start + np.arange(len(self.loudness)) / FRAME_RATE
+
+
+def fine_features(excerpts: Sequence[Excerpt]) -> FineFeatures:
+    """Of consecutive excerpts at the pitch features' sample rate, in their own tuning."""
+    pitches = hz_to_pitch(np.fft.rfftfreq(_FFT_SIZE, 1 / SAMPLE_RATE).astype(float), fine_pitch(excerpts).tuning_hz)
+    bands = np.maximum(0, 1 - np.abs(np.array(PIANO_PITCHES)[:, None] - pitches) / 0.75).astype(np.float32)
+    energy_blocks, power_blocks = [], []
+    for excerpt in excerpts:
+        energy_blocks.append(bands @ np.square(magnitudes(excerpt.frames(_WINDOW, FRAME_RATE), size=_FFT_SIZE)).T)
+        power_blocks.append(np.square(excerpt.frames(SAMPLE_RATE // FRAME_RATE, FRAME_RATE)).mean(axis=1, dtype=float))
+    energies = np.concatenate(energy_blocks, axis=1)
+    power = gaussian_filter1d(np.concatenate(power_blocks), _LOUDNESS_SMOOTHING_SECONDS * FRAME_RATE)
+
+    rises = _pitch_class_rises(energies)
+    decaying = np.array([np.convolve(row, _ONSET_DECAY)[: len(row)] for row in rises], np.float32)
+    return FineFeatures(
+        excerpts[0].start,
+        robust_chroma(Feature(energies, FRAME_RATE, ()), _CHROMA).values,
+        decaying / _nearby_peak(np.linalg.norm(decaying, axis=0)),
+        rises.sum(axis=0) / _nearby_peak(rises.sum(axis=0)),
+        10 * np.log10(np.maximum(power, _QUIETEST_POWER)),
+    )
+
+
+def _pitch_class_rises(energies: Floats) -> Floats:
+    compressed = np.log1p(energies * (_ONSET_COMPRESSION / _nearby_peak(energies.max(axis=0), floor=1e-4)))
+    rises = np.diff(compressed, axis=1, prepend=compressed[:, :1]).clip(min=0)
+    folded: Floats = np.eye(12, dtype=np.float32)[:, np.array(PIANO_PITCHES) % 12] @ rises
+    return folded
+
+
+def _nearby_peak(values: Floats, floor: float = 0.1) -> Floats:
+    """A smooth ceiling, never below `floor` times the highest value, so that the noise in a rest stays small."""
+    peaks = smoothed(maximum_filter1d(values, _NEIGHBOURHOOD_FRAMES)[None], np.ones(_NEIGHBOURHOOD_FRAMES, np.float32))
+    ceiling: Floats = np.maximum(peaks[0], floor * values.max() + 1e-12)
+    return ceiling
