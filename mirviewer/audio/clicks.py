@@ -15,13 +15,13 @@ class Clicks:
         """`times` are sorted; those that are also in `stressed` sound higher and louder."""
         self._times, self._is_stressed = times, np.isin(times, stressed)
 
-    def add_to(self, out: Floats, origin: float, offset: int, rate: int) -> None:
-        """`out` holds the frames from `offset` on, counted from the recording's time `origin`."""
-        start = origin + offset / rate
-        first, last = np.searchsorted(self._times, (start - _SECONDS, start + len(out) / rate))
+    def add_to(self, out: Floats, origin: float, offset: int, rate: int, speed: float = 1.0) -> None:
+        """`out` holds the frames from `offset` on, counted from the recording's time `origin` and played at `speed`."""
+        start, end = (origin + frame * speed / rate for frame in (offset, offset + len(out)))
+        first, last = np.searchsorted(self._times, (start - _SECONDS * speed, end))
         for index in range(first, last):
             sound = _sound(*(_STRESSED if self._is_stressed[index] else _PLAIN), rate)
-            place = round((self._times[index] - origin) * rate) - offset
+            place = round((self._times[index] - origin) / speed * rate) - offset
             part = sound[max(0, -place) :][: max(0, len(out) - max(0, place))]
             out[max(0, place) :][: len(part)] += part
 

@@ -7,7 +7,8 @@ import numpy as np
 
 from mirviewer.arrays import Floats
 from mirviewer.audio.clicks import Clicks
-from mirviewer.audio.voice import FADE_SECONDS, Voice, ramp
+from mirviewer.audio.streams import FADE_SECONDS, ramp
+from mirviewer.audio.voice import Voice
 
 _ROOM_FOR_CLICKS = 0.6
 
@@ -46,7 +47,8 @@ class Mixer:
         now = time.monotonic()
         for marked, heard_at, recording_time in self._marks.copy():
             if marked is voice and heard_at >= now:
-                return max(recording_time - (heard_at - now), min(voice.cue.start, recording_time))
+                ahead = (heard_at - now) * voice.cue.speed
+                return max(recording_time - ahead, min(voice.cue.start, recording_time))
         return voice.time
 
     def has_died_away(self, voice: Voice) -> bool:

@@ -8,29 +8,39 @@ from pathlib import Path
 from typing import TypeAlias
 
 import numpy as np
-import soxr
 
 from mirviewer.arrays import Floats
 from mirviewer.audio.channels import to_stereo
 from mirviewer.audio.clicks import Clicks
+from mirviewer.audio.duet import DUET_RATE, Duet
 from mirviewer.audio.reader import AudioReader
+from mirviewer.audio.streams import FADE_SECONDS, faded, limited, resampled
+from mirviewer.audio.stretch import stretched
 from mirviewer.audio.warm_readers import SLOW_SEEK_SECONDS, WarmReaders
 from mirviewer.errors import FileError
 
 # From stereo blocks and their sample rate to as many frames of other sound.
 Effect: TypeAlias = Callable[[Iterable[Floats], int], Iterator[Floats]]
 
-FADE_SECONDS = 0.008
+SLOWEST_SPEED, FASTEST_SPEED = 0.25, 2.0
 _SECONDS_AHEAD = 3
 
 
 @dataclass(frozen=True)
 class Cue:
+    """Times are in the recording's seconds, at any speed."""
+
     path: Path
     start: float
     end: float | None = None  # None: the end of the recording
     loop_start: float = 0.0
     effect: Effect | None = None
+    speed: float = 1.0
+    duet: Duet | None = None  # rendered with `path` as its query
+
+    def __post_init__(self) -> None:
+        if not SLOWEST_SPEED <= self.speed <= FASTEST_SPEED:
+            raise ValueError(f"The speed must be from {SLOWEST_SPEED} to {FASTEST_SPEED}, not {self.speed}")
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,12 +48,6 @@ class _Piece:
     samples: Floats
     time: float
     ends_lap: bool
-
-
-def ramp(frames: int) -> Floats:
-    """(frames, 1), rising smoothly from 0 to 1."""
-    rising: Floats = np.sin(np.linspace(0, np.pi / 2, frames, dtype=np.float32))[:, None] ** 2
-    return rising
 
 
 class Voice:
@@ -74,10 +78,11 @@ class Voice:
             part = self._piece.samples[self._used : self._used + len(out) - written]
             out[written : written + len(part)] = part
             if clicks:
-                clicks.add_to(out[written : written + len(part)], self._piece.time, self._used, self._rate)
+                target = out[written : written + len(part)]
+                clicks.add_to(target, self._piece.time, self._used, self._rate, self.cue.speed)
             written += len(part)
             self._used += len(part)
-            self.time = self._piece.time + self._used / self._rate
+            self.time = self._piece.time + self._used * self.cue.speed / self._rate
             if self._used == len(self._piece.samples):
                 self.finished = self._piece.ends_lap and not looping
                 self._piece = None
@@ -102,35 +107,32 @@ class Voice:
 
     def _queue_lap(self, reader: AudioReader, start: float) -> bool:
         """Whether it is worth going on."""
-        fade = ramp(round(FADE_SECONDS * self._rate))
-        held = np.zeros((0, 2), np.float32)  # the end may come with any block, and has to be faded
+        fade, speed = round(FADE_SECONDS * self._rate), self.cue.speed
+        blocks = faded(self._stereo_blocks(reader, start), fade, channels=2)
+        if speed != 1:
+            # Faded twice: a hard edge would be smeared into a buzz, and stretching blurs the soft one.
+            blocks = stretched(blocks, self._rate, lambda at: at * speed, channels=2, linked=self.cue.duet is None)
+            blocks = faded(blocks, fade, channels=2)
         sent = 0
-        for block in self._stereo_blocks(reader, start):
-            held = np.concatenate([held, block])
-            if len(held) >= 2 * len(fade):
-                ready, held = held[: -len(fade)], held[-len(fade) :]
-                if sent == 0:
-                    ready[: len(fade)] *= fade
-                if not self._offer(_Piece(ready, start + sent / self._rate, ends_lap=False)):
-                    return False
-                sent += len(ready)
-        held *= ramp(len(held))[::-1] * (1 if sent else ramp(len(held)))
-        return self._offer(_Piece(held, start + sent / self._rate, ends_lap=True)) and sent > 0
+        for block in blocks:
+            if not self._offer(_Piece(block, start + sent * speed / self._rate, ends_lap=False)):
+                return False
+            sent += len(block)
+        end = _Piece(np.zeros((0, 2), np.float32), start + sent * speed / self._rate, ends_lap=True)
+        return self._offer(end) and sent >= 2 * fade
 
     def _stereo_blocks(self, reader: AudioReader, start: float) -> Iterator[Floats]:
-        file_rate = reader.info.sample_rate
-        resampler = soxr.ResampleStream(file_rate, self._rate, 2, quality="HQ") if file_rate != self._rate else None
-        position = round(start * file_rate)
-        last = None if self.cue.end is None else round(self.cue.end * file_rate)
-        blocks: Iterator[Floats] = map(to_stereo, reader.blocks(position))
-        for block in self.cue.effect(blocks, file_rate) if self.cue.effect else blocks:
-            stereo = block if last is None else block[: max(0, last - position)]
-            yield resampler.resample_chunk(stereo) if resampler else stereo
-            position += len(block)
-            if last is not None and position >= last:
-                break
-        if resampler:
-            yield resampler.resample_chunk(np.zeros((0, 2), np.float32), last=True)
+        cue, rate = self.cue, reader.info.sample_rate
+        blocks = reader.blocks(round(start * rate))
+        if cue.duet:
+            blocks, rate = cue.duet.beside(blocks, rate, start), DUET_RATE
+        else:
+            blocks = map(to_stereo, blocks)
+        if cue.effect:
+            blocks = cue.effect(blocks, rate)
+        if cue.end is not None:
+            blocks = limited(blocks, round(cue.end * rate) - round(start * rate))
+        return resampled(blocks, rate, self._rate, channels=2)
 
     def _offer(self, piece: _Piece) -> bool:
         self._pieces.append(piece)
