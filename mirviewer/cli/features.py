@@ -14,6 +14,8 @@ from mirviewer.features.feature import Feature
 from mirviewer.files import written_atomically
 from mirviewer.library.scan import absolute
 
+_FRAMES_AT_ONCE = 1000
+
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("file", nargs="?", metavar="FILE", help="a recording")
@@ -49,7 +51,17 @@ def _write(feature: Feature, path: Path) -> None:
         if path.suffix.lower() == ".npz":
             np.savez(file, values=feature.values, times=feature.times, labels=feature.labels, rate=feature.rate)
             return
-        # Plain letters, as spreadsheets misread UTF-8 that has no byte-order mark.
-        header = ",".join(["time", *feature.labels]).replace("♯", "#").replace("♭", "b")
+        file.write(f"time,{','.join(_column_names(feature.labels))}\n".encode())
         formats = ["%.3f"] + ["%.6g"] * len(feature.labels)
-        np.savetxt(file, np.column_stack([feature.times, feature.values.T]), formats, ",", header=header, comments="")
+        times = feature.times
+        for first in range(0, len(times), _FRAMES_AT_ONCE):
+            part = slice(first, first + _FRAMES_AT_ONCE)
+            np.savetxt(file, np.column_stack([times[part], feature.values[:, part].T]), formats, ",")
+
+
+def _column_names(labels: tuple[str, ...]) -> list[str]:
+    # Plain letters, as spreadsheets misread UTF-8 that has no byte-order mark.
+    names = [label.replace("♯", "#").replace("♭", "b") for label in labels]
+    if len(set(names)) == len(names):
+        return names
+    return [f"{name}_{row}" for row, name in enumerate(names)]  # bands less than 1 Hz apart

@@ -8,6 +8,7 @@ from mirviewer.audio.excerpts import Excerpt, read_excerpts
 from mirviewer.audio.info import AudioInfo
 from mirviewer.audio.reader import AudioReader
 from mirviewer.features.feature import Feature
+from mirviewer.features.filter_bank import filter_bank_pitch
 from mirviewer.features.pitch import fine_pitch, pitch_energies
 from mirviewer.progress import Progress, no_progress
 
@@ -23,6 +24,7 @@ class Analysis:
         self._tuning_hz = tuning_hz
         self._progress = progress
         self._measured: tuple[Feature, float] | None = None
+        self._filtered: Feature | None = None
 
     def excerpts(self) -> Iterator[Excerpt]:
         with AudioReader(self._path) as reader:
@@ -35,6 +37,17 @@ class Analysis:
     @property
     def pitch(self) -> Feature:
         return self._pitch_and_tuning()[0]
+
+    @property
+    def filter_bank_pitch(self) -> Feature:
+        if self._filtered is None:
+            self._filtered = filter_bank_pitch(self.excerpts(), self.tuning_hz)
+        return self._filtered
+
+    @property
+    def tuning_hz(self) -> float:
+        """Unless it was given, this costs a pass through the recording."""
+        return self._tuning_hz or self.estimated_tuning_hz
 
     @property
     def estimated_tuning_hz(self) -> float:

@@ -5,22 +5,16 @@ from dataclasses import dataclass
 import numpy as np
 
 from mirviewer.arrays import Floats
+from mirviewer.features.energy_statistics import CensSettings, energy_statistics
 from mirviewer.features.feature import Feature
 from mirviewer.features.frames import cosine_basis, hann, silent_frames, smoothed, unit_frames
 from mirviewer.features.notes import PIANO_PITCHES, PITCH_CLASSES
 from mirviewer.features.settings import Settings, setting
 
-_CENS_THRESHOLDS = (0.05, 0.1, 0.2, 0.4)
 _ROBUST_PITCHES = range(24, 108)
 _KEY_SECONDS = 8
 # Passages more than 40 dB below the recording's peak are not compressed as if they were loud.
 _QUIET_SHARE = 1e-4
-
-
-@dataclass(frozen=True)
-class CensSettings(Settings):
-    window: int = setting(21, "Smoothing", "Length of the Hann window, in frames of 0.1 s", limits=(1, 201))
-    step: int = setting(5, "Step", "Keep every so many frames of 0.1 s", limits=(1, 20))
 
 
 @dataclass(frozen=True)
@@ -40,11 +34,7 @@ def chroma(pitch: Feature) -> Feature:
 
 def cens(pitch: Feature, settings: CensSettings) -> Feature:
     """Chroma energy normalised statistics (Müller, Kurth and Clausen 2005): quantised shares, smoothed."""
-    shares = chroma(pitch).values
-    shares /= shares.sum(axis=0)
-    levels = np.digitize(shares, _CENS_THRESHOLDS, right=True).astype(np.float32)
-    values = smoothed(levels, hann(settings.window))[:, :: settings.step]
-    return Feature(unit_frames(values), pitch.rate / settings.step, PITCH_CLASSES)
+    return energy_statistics(chroma(pitch), settings)
 
 
 def robust_chroma(pitch: Feature, settings: RobustSettings) -> Feature:

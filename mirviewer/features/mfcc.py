@@ -1,35 +1,67 @@
-"""Mel-frequency cepstral coefficients, in the form that matched best in Kreuzer (2008), §5."""
+"""Mel-frequency cepstral coefficients. The defaults are the form that matched best in Kreuzer (2008), §5."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
 
+from mirviewer.arrays import Doubles
 from mirviewer.audio.excerpts import Excerpt
-from mirviewer.features.feature import Feature
+from mirviewer.features.feature import FRAME_RATE, Feature
 from mirviewer.features.frames import cosine_basis, silent_frames
+from mirviewer.features.notes import hz_labels
 from mirviewer.features.settings import Settings, setting
 from mirviewer.features.spectrum import magnitudes
 
-_SAMPLE_RATE, _WINDOW, _FRAME_RATE = 11025, 2048, 10
-_RANGE_HZ = (27.0, 4100.0)
+# Sample rate and window. Both have the same Fourier bins; the first is half the work and clean up to 5 kHz.
+_NARROW, _WIDE = (11025, 2048), (22050, 4096)
+_NARROW_LIMIT_HZ = 5000
 _FLOOR_SHARE = 1e-10
 
 
 @dataclass(frozen=True)
 class MfccSettings(Settings):
-    bands: int = setting(50, "Bands", "Number of mel filters, and of coefficients", limits=(12, 128))
-    cut: int = setting(2, "Drop lowest", "Coefficients 0 and 1 follow loudness and drown the rest", limits=(0, 10))
+    bands: int = setting(50, "Bands", "Number of mel filters", limits=(12, 128))
+    cut: int = setting(2, "Drop lowest", "Coefficients 0 and 1 follow loudness and drown the rest", limits=(0, 127))
+    keep: int = setting(0, "Keep below", "Coefficients from this one on are dropped; 0 keeps all", limits=(0, 128))
+    low: int = setting(27, "From", "Where the lowest filter starts", limits=(0, 11025), unit="Hz")
+    high: int = setting(4100, "To", "Where the highest filter ends", limits=(0, 11025), unit="Hz")
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.low >= self.high:
+            raise ValueError("low must be below high")
+        if self.keep > self.bands:
+            raise ValueError(f"keep must not be above bands ({self.bands})")
+        if not self.coefficients:
+            raise ValueError(f"cut must be below {'keep' if self.keep else 'bands'} ({self.coefficients.stop})")
+
+    @property
+    def coefficients(self) -> range:
+        return range(self.cut, self.keep or self.bands)
 
 
 def mfcc(excerpts: Iterable[Excerpt], settings: MfccSettings) -> Feature:
-    """Coefficients `cut` to `bands` − 1, at 10 frames a second. Silent frames are zero."""
-    low, high = np.log1p(np.array(_RANGE_HZ) / 700)
-    edges = 700 * np.expm1(np.linspace(low, high, settings.bands + 2))
-    frequencies = np.fft.rfftfreq(_WINDOW, 1 / _SAMPLE_RATE)
+    """A row per kept coefficient. Silent frames are zero."""
+    rate, window = _NARROW if settings.high <= _NARROW_LIMIT_HZ else _WIDE
+    edges = _mel_edges(settings)
+    frequencies = np.fft.rfftfreq(window, 1 / rate)
     filters = np.array([np.interp(frequencies, edges[i : i + 3], [0, 1, 0]) for i in range(settings.bands)], np.float32)
-    framed = (excerpt.resampled(_SAMPLE_RATE).frames(_WINDOW, _FRAME_RATE) for excerpt in excerpts)
-    energies = np.concatenate([filters @ magnitudes(frames, size=_WINDOW).T ** 2 for frames in framed], axis=1)
-    values = cosine_basis(settings.bands)[settings.cut :] @ np.log10(energies + _FLOOR_SHARE * energies.max() + 1e-30)
+    framed = (excerpt.resampled(rate).frames(window, FRAME_RATE) for excerpt in excerpts)
+    energies = np.concatenate([filters @ magnitudes(frames, size=window).T ** 2 for frames in framed], axis=1)
+    levels = np.log10(energies + _FLOOR_SHARE * energies.max() + 1e-30)
+    values = cosine_basis(settings.bands)[settings.coefficients] @ levels
     values[:, silent_frames(energies)] = 0
-    return Feature(values, _FRAME_RATE, tuple(f"c{number}" for number in range(settings.cut, settings.bands)))
+    return Feature(values, FRAME_RATE, tuple(f"c{number}" for number in settings.coefficients))
+
+
+def reconstructed_mfcc(excerpts: Iterable[Excerpt], settings: MfccSettings) -> Feature:
+    """A row per mel band: what the kept coefficients still say of its level."""
+    values = cosine_basis(settings.bands)[settings.coefficients].T @ mfcc(excerpts, settings).values
+    return Feature(values, FRAME_RATE, hz_labels(_mel_edges(settings)[1:-1]))
+
+
+def _mel_edges(settings: MfccSettings) -> Doubles:
+    low, high = np.log1p(np.array([settings.low, settings.high]) / 700)
+    edges: Doubles = 700 * np.expm1(np.linspace(low, high, settings.bands + 2))
+    return edges

@@ -16,6 +16,14 @@ def note_name(pitch: int) -> str:
     return f"{PITCH_CLASSES[pitch % 12]}{pitch // 12 - 1}"
 
 
+PIANO_NOTES = tuple(map(note_name, PIANO_PITCHES))
+
+
+def hz_labels(frequencies: Doubles) -> tuple[str, ...]:
+    """Whole Hz: short enough for an axis, and unlike "1.2k" they tell neighbouring Fourier bins apart."""
+    return tuple(f"{hz:.0f}" for hz in frequencies)
+
+
 def pitch_to_hz(pitch: Doubles | float, tuning_hz: float = STANDARD_TUNING_HZ) -> Doubles:
     return np.asarray(tuning_hz * 2 ** ((pitch - 69) / 12))
 

@@ -10,12 +10,11 @@ from numpy.typing import NDArray
 
 from mirviewer.arrays import Doubles, Floats
 from mirviewer.audio.excerpts import Excerpt
-from mirviewer.features.feature import Feature
-from mirviewer.features.notes import PIANO_PITCHES, STANDARD_TUNING_HZ, hz_to_pitch, note_name, pitch_to_hz
+from mirviewer.features.feature import FRAME_RATE, Feature
+from mirviewer.features.notes import PIANO_NOTES, PIANO_PITCHES, STANDARD_TUNING_HZ, hz_to_pitch, pitch_to_hz
 from mirviewer.features.spectrum import magnitudes
 
 SAMPLE_RATE = 11025
-FRAME_RATE = 10
 WINDOW = 2048
 FFT_SIZE = 4096
 
@@ -52,7 +51,7 @@ def pitch_energies(fine: FinePitch, tuning_hz: float) -> Feature:
     values = np.concatenate(
         [weights @ (block.astype(np.uint32) << 16).view(np.float32) for block in fine.blocks], axis=1
     )
-    return Feature(values, FRAME_RATE, tuple(map(note_name, PIANO_PITCHES)))
+    return Feature(values, FRAME_RATE, PIANO_NOTES)
 
 
 def _estimate_tuning(spectrum: Doubles) -> float:

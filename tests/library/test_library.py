@@ -10,15 +10,18 @@ from contextlib import closing
 import numpy as np
 import pytest
 
-from mirviewer.errors import FileError
+from mirviewer.errors import FileError, MirviewerError
 from mirviewer.features import analysis
 from mirviewer.features.catalogue import choose_feature
+from mirviewer.library import cache
+from mirviewer.library import library as library_module
 from mirviewer.library.home import Home
 from mirviewer.library.library import Library
 from mirviewer.library.scan import scan
 from tests.support.music import music, sine, write
 
 ROBUST = choose_feature()
+SPECTRUM = choose_feature("spectrum")
 
 
 @pytest.fixture
@@ -99,6 +102,51 @@ def test_file_that_changes_while_it_is_read_is_not_stored(library, piece, home):
     with pytest.raises(FileError, match="changed while"):
         library.analyse(piece, ROBUST, lambda share: os.utime(piece, (time.time(), 5)))
     assert not list(home.rglob("*.npz"))
+
+
+def test_other_features_are_computed_on_demand_with_the_stored_tuning(library, tmp_path, home, decodings):
+    flat = write(tmp_path / "flat.wav", music(1, chords=8, shift=-0.4))
+    choice = choose_feature("bands-semitones")
+    library.analyse(flat, ROBUST)
+    assert len(list(home.rglob("*.npz"))) == 4
+    added = library.analyse(flat, choice).feature
+    assert len(decodings) == 1
+    np.testing.assert_array_equal(added.values, choice.kind.compute(analysis.Analysis(flat), choice.settings).values)
+
+
+def test_oversize_feature_is_refused_before_any_analysis(library, piece, monkeypatch, decodings):
+    monkeypatch.setattr(library_module, "RECORDING_BUDGET_BYTES", 3 * SPECTRUM.bytes_per_second)
+    for imports in range(2):
+        with pytest.raises(FileError, match="choose a smaller feature"):
+            library.analyse(piece, SPECTRUM)
+        assert len(decodings) == imports
+        library.analyse(piece, ROBUST)
+
+
+@pytest.mark.parametrize(("choice", "is_early"), [(SPECTRUM, True), (ROBUST, False)])
+def test_oversize_collection_is_refused(library, piece, monkeypatch, decodings, choice, is_early):
+    monkeypatch.setattr(library_module, "COLLECTION_BUDGET_BYTES", 6 * choice.bytes_per_second)
+    other = write(piece.with_name("other.wav"), music(2, chords=8))
+    with pytest.raises(MirviewerError, match="hours of recordings"):
+        library.analyse_all([piece, other], choice)
+    assert (not decodings) == is_early
+    analysed, missing = library.analyse_all([piece, piece.with_name("missing.wav")], choice)
+    assert (analysed.recording.path, type(missing)) == (piece, FileError)
+
+
+def test_least_recently_used_features_go_first_and_imported_ones_stay(library, piece, home, monkeypatch, decodings):
+    first, second, third = (choose_feature("robust", {"window": window}) for window in (5, 7, 9))
+    library.analyse(piece, ROBUST)
+    entry_bytes = sorted(entry.stat().st_size for entry in home.rglob("*.npz"))[1]  # CENS is smaller
+    monkeypatch.setattr(cache, "ON_DEMAND_BUDGET_BYTES", 2.5 * entry_bytes)
+    for choice in (first, second, first, third):
+        library.analyse(piece, choice)
+        time.sleep(0.02)  # file times are coarse
+    for choice in (ROBUST, first, third):
+        library.analyse(piece, choice)
+    assert len(decodings) == 4
+    library.analyse(piece, second)
+    assert len(decodings) == 5
 
 
 def test_damaged_library_is_set_aside(home, piece, notices):
