@@ -74,7 +74,7 @@ class Run:
         self.bench.opener.open([path])
         wait_until(lambda: self.state.path == path and viewer.pictures.survey)
         first = time.monotonic() - began
-        wait_until(lambda: viewer.pictures.chroma and viewer.pictures.tempogram)
+        wait_until(lambda: viewer.pictures.feature and viewer.pictures.tempogram)
         report(f"{name}: first picture, all panels", f"{first:.2f} s, {time.monotonic() - began:.2f} s")
         self.settle()
 

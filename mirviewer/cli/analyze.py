@@ -16,7 +16,7 @@ from mirviewer.features.settings import with_changes
 from mirviewer.library.library import Library
 from mirviewer.progress import Progress
 from mirviewer.rhythm.frame_onsets import FrameOnsetSettings
-from mirviewer.rhythm.methods import Corrections, RhythmMethods
+from mirviewer.rhythm.methods import FRAME_MEASURES, Corrections, RhythmMethods
 from mirviewer.rhythm.results import FASTEST_BPM, SLOWEST_BPM, Rhythm
 from mirviewer.rhythm.summary import describe_rhythm
 from mirviewer.times import format_time
@@ -59,6 +59,8 @@ def run(options: argparse.Namespace) -> int:
         frame_settings = with_changes(FrameOnsetSettings(), dict(change.partition("=")[::2] for change in options.set))
     except ValueError as error:
         raise wrong_call(f"--set: {error}") from None
+    if options.set and options.onsets not in FRAME_MEASURES:
+        raise wrong_call(f"--set goes with the onset methods {', '.join(FRAME_MEASURES)}")
     work = Import(options.paths)
     with open_library() as library:
         answers = work.each(partial(_answer, library, options, frame_settings))

@@ -15,8 +15,18 @@ _SHAPES = {
     '<circle cx="15" cy="16" r="2" fill="INK"/>',
     "help": '<path d="M8 8.5c0-5 8-5 8 0 0 3-4 3-4 6.5m0 4v.2"/>',
     "float": '<path d="M5 9h10v10H5zM9 5h10v10"/>',
+    "right": '<path d="m4 13 5 5 11-12" stroke-width="3.5"/>',
+    "wrong": '<path d="m6 6 12 12M18 6 6 18" stroke-width="3.5"/>',
     "close": '<path d="m6 6 12 12M18 6 6 18"/>',
 }
+
+
+def paint_icon(painter: QPainter, name: str, rect: QRect, ink: str, opacity: float = 1) -> None:
+    svg = (
+        f'<svg viewBox="0 0 24 24"><g fill="none" stroke="INK" stroke-width="1.8" opacity="{opacity}" '
+        f'stroke-linecap="round" stroke-linejoin="round">{_SHAPES[name]}</g></svg>'
+    )
+    QSvgRenderer(svg.replace("INK", ink).encode()).render(painter, QRectF(rect))
 
 
 class _Engine(QIconEngine):
@@ -26,12 +36,7 @@ class _Engine(QIconEngine):
 
     def paint(self, painter: QPainter, rect: QRect, mode: QIcon.Mode, state: QIcon.State) -> None:
         ink = QGuiApplication.palette().color(QPalette.ColorRole.Text).name()
-        opacity = 0.3 if mode == QIcon.Mode.Disabled else 0.85
-        svg = (
-            f'<svg viewBox="0 0 24 24"><g fill="none" stroke="INK" stroke-width="1.8" opacity="{opacity}" '
-            f'stroke-linecap="round" stroke-linejoin="round">{_SHAPES[self._name]}</g></svg>'
-        )
-        QSvgRenderer(svg.replace("INK", ink).encode()).render(painter, QRectF(rect))
+        paint_icon(painter, self._name, rect, ink, 0.3 if mode == QIcon.Mode.Disabled else 0.85)
 
     def pixmap(self, size: QSize, mode: QIcon.Mode, state: QIcon.State) -> QPixmap:
         pixmap = QPixmap(size)

@@ -24,15 +24,18 @@ class Theme:
     notice: str  # behind a message
     section: str
     beat: str
+    series: tuple[str, ...]  # for lines that share a plot; none is the query's blue
 
 
 LIGHT = Theme(
     "#eef0f3", "#ffffff", "#f7f8fa", "#c9ced6", "#1c2129", "#5d6673",
     "#dbe8fb", "#1f6fd6", "#0b8a5c", "#8793a5", "#b3401a", "#fff1c7", "#b08900", "#0097b2",
+    ("#d55e00", "#009e73", "#b5489a", "#c79a00", "#3b3b3b", "#56b4e9", "#8c5a2b"),
 )  # fmt: skip
 DARK = Theme(
     "#262a31", "#17191e", "#353a44", "#444a56", "#e6e9ee", "#9ca5b3",
     "#293d5a", "#5aa7ff", "#3fd39b", "#6f7c90", "#ff9a70", "#4d4120", "#ffd84d", "#35d6ee",
+    ("#ff8a3d", "#3fd39b", "#e88ad0", "#f0e442", "#dddddd", "#9fe0ff", "#c99a6b"),
 )  # fmt: skip
 THEME_NAMES = {"system": "Like the System", "light": "Light", "dark": "Dark"}
 

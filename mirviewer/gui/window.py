@@ -29,7 +29,7 @@ class MainWindow(QMainWindow):
         self.setAcceptDrops(True)
         self.bench = bench
         self.commands = Actions(self, bench)
-        self.panels = Panels(bench, self.commands.rhythm)
+        self.panels = Panels(bench, self.commands)
         self.docks, self.welcome, self.notice = Docks(bench, self.panels), Welcome(self.commands), Notice()
         self.menus = Menus(bench, self.commands, self.panels, self.docks)
         self.toolbar, self.status = Toolbar(bench, self.commands, self.menus.layouts), Status(bench)
@@ -95,7 +95,8 @@ class MainWindow(QMainWindow):
         """So that the arrow keys are not taken by the list of recordings or a text field."""
         if focused := QApplication.focusWidget():
             focused.clearFocus()
-        self.docks.switch_to("Browse")
+        if self.docks.current == "Rhythm":  # which has no list of hits
+            self.docks.switch_to("Browse")
         self.panels.docks["Hits"].show()
         self.panels.docks["Hits"].raise_()
         self.panels.hits.list.setFocus()

@@ -1,16 +1,21 @@
 """The state and the controllers of one window, wired together. It holds no widget."""
 
+from contextlib import suppress
 from functools import partial
 from pathlib import Path
 
 from PySide6.QtWidgets import QApplication
 
 from mirviewer.audio.player import Player
+from mirviewer.errors import MirviewerError
+from mirviewer.gui.controllers.comparison import Comparison
+from mirviewer.gui.controllers.evaluation import Evaluation
 from mirviewer.gui.controllers.features import FeatureChoices
 from mirviewer.gui.controllers.importer import Importer
 from mirviewer.gui.controllers.opener import Opener
 from mirviewer.gui.controllers.rhythm import RhythmWork
 from mirviewer.gui.controllers.searcher import Searcher
+from mirviewer.gui.controllers.structure import Structure
 from mirviewer.gui.controllers.transport import Transport
 from mirviewer.gui.controllers.viewer import Viewer
 from mirviewer.gui.demo import demo_query
@@ -38,6 +43,11 @@ class Workbench:
         self.viewer = Viewer(state, library, self.importer, self.features, player.readers, jobs, preferences)
         self.searcher = Searcher(state, library, self.importer, self.transport, jobs, preferences)
         self.rhythm = RhythmWork(state, self.viewer, player.mixer, jobs, preferences)
+        self.comparison = Comparison(state, library, self.searcher, self.transport, jobs)
+        self.evaluation = Evaluation(state, library, self.searcher, self.features, jobs, preferences)
+        self.structure = Structure(state, library, jobs)
+        self._stoppable = (self.viewer, self.rhythm, self.comparison, self.evaluation, self.structure)
+        self.importer.refused.connect(state.noticed)
         self.opener.reopened.connect(self.viewer.resume)
         self.importer.moved.connect(self._follow_move)
         self.opener.collection_swapped.connect(self.searcher.clear)
@@ -46,11 +56,11 @@ class Workbench:
 
     @property
     def busy(self) -> bool:
-        return bool(self.jobs.running) or self.viewer.busy or self.rhythm.busy
+        return bool(self.jobs.running) or self.viewer.busy or self.rhythm.busy or self.structure.busy
 
     @property
     def can_resume(self) -> bool:
-        return self.importer.paused or self.viewer.stopped or self.rhythm.stopped
+        return self.importer.paused or any(each.stopped for each in self._stoppable)
 
     def set_theme(self, name: str) -> None:
         self.theme_name = name
@@ -84,15 +94,19 @@ class Workbench:
             self.transport.effect = layer and partial(split_blocks, layer=layer)
             self.transport.seek(self.state.playhead)
 
-    def set_rhythm_active(self, active: bool) -> None:
-        """Outside its layout nothing of the rhythm analysis is computed, shown or heard."""
-        self.rhythm.set_active(active)
-        if not active:
+    def enter_layout(self, name: str) -> None:
+        """What belongs to another layout is not computed, shown or heard."""
+        self.rhythm.set_active(name == "Rhythm")
+        self.comparison.set_active(name == "Compare")
+        self.evaluation.set_active(name == "Compare")
+        if name != "Rhythm":
             self.set_layer(None)
 
     def rescan(self) -> None:
         self.opener.rescan()
         self.viewer.resume()
+        if self.rhythm.problem or self.rhythm.stopped:
+            self.rhythm.resume()
 
     def search_for(self, span: Span) -> None:
         self.select(span)
@@ -101,21 +115,23 @@ class Workbench:
     def cancel_work(self) -> None:
         self.opener.cancel()
         self.searcher.cancel()
-        self.viewer.stop()
-        self.rhythm.stop()
+        for each in self._stoppable:
+            each.stop()
         self.importer.pause()
 
     def resume_work(self) -> None:
-        self.viewer.resume()
+        for each in self._stoppable:
+            if each.stopped:
+                each.resume()
         self.importer.resume()
-        if self.rhythm.stopped:
-            self.rhythm.restart()
 
     def close(self) -> None:
         self.preferences.save()
         self.transport.pause()
         self.jobs.close()
         self.transport.close()
+        with suppress(MirviewerError):  # there is no window left to tell
+            self.evaluation.save_now()
         self.library.close()
 
     def _follow_move(self, former: Path, path: Path) -> None:

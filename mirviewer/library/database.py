@@ -9,10 +9,8 @@ from pathlib import Path
 
 from mirviewer.errors import FileError, cause_of
 
-FORMAT_VERSION = 1
-
 # Paths are the file system's own bytes, as not every name is valid text.
-_SCHEMA = (
+_VERSION_1 = (
     "CREATE TABLE files (path BLOB PRIMARY KEY, stamp TEXT NOT NULL, fingerprint TEXT NOT NULL)",
     "CREATE INDEX files_by_fingerprint ON files (fingerprint)",
     """CREATE TABLE recordings (
@@ -23,6 +21,15 @@ _SCHEMA = (
     "CREATE TABLE collection (path BLOB PRIMARY KEY, removed INTEGER NOT NULL DEFAULT 0)",
     "CREATE TABLE collection_folders (path BLOB PRIMARY KEY)",
 )
+_VERSION_2 = (
+    """CREATE TABLE hit_marks (
+        query_fingerprint TEXT NOT NULL, query_start REAL NOT NULL, query_end REAL NOT NULL,
+        hit_fingerprint TEXT NOT NULL, hit_start REAL NOT NULL, hit_end REAL NOT NULL, is_right INTEGER NOT NULL)""",
+    "CREATE INDEX hit_marks_by_query ON hit_marks (query_fingerprint)",
+)
+# Each leads from the version before to its own. A new library runs through all of them.
+_MIGRATIONS = (_VERSION_1, _VERSION_2)
+FORMAT_VERSION = len(_MIGRATIONS)
 _PATIENCE_SECONDS = 20
 
 
@@ -66,13 +73,13 @@ class Database:
             raise FileError(self.path, "this library was made by a newer mirviewer; update the program to open it")
         self._use_write_ahead_log()
         self._connection.execute("PRAGMA synchronous = NORMAL")
-        if self._version() == 0:
+        if self._version() < FORMAT_VERSION:
             with self._connection:
                 self._connection.execute("BEGIN IMMEDIATE")
-                if self._version() == 0:  # another copy may have been quicker
-                    for statement in _SCHEMA:
+                for statements in _MIGRATIONS[self._version() :]:  # read again: another copy may have been quicker
+                    for statement in statements:
                         self._connection.execute(statement)
-                    self._connection.execute(f"PRAGMA user_version = {FORMAT_VERSION}")
+                    self._connection.execute(f"PRAGMA user_version = {self._version() + 1}")
 
     def _version(self) -> int:
         return int(self._connection.execute("PRAGMA user_version").fetchone()[0])

@@ -11,7 +11,7 @@ from mirviewer.audio.excerpts import Excerpt
 from mirviewer.features.analysis import Analysis
 from mirviewer.progress import Progress, no_progress
 from mirviewer.rhythm.frame_onsets import FrameOnsetSettings, frame_changes, onset_curve
-from mirviewer.rhythm.grids import beat_grid, typical_bpm
+from mirviewer.rhythm.grids import at_level, beat_grid, typical_bpm
 from mirviewer.rhythm.methods import Corrections, RhythmMethods
 from mirviewer.rhythm.metric.accents import Accents, accents
 from mirviewer.rhythm.metric.grid import track_grid
@@ -78,13 +78,18 @@ class RhythmAnalysis:
         elif is_pulse_tempo:
             times = found
         else:
-            times = tracker.track_beats_at(first.cues, first.notes, tempo.bpm, found, self._progress)
+            times = tracker.track_beats_at(first.cues, first.notes, tempo.bpm, corrections.at, found, self._progress)
+        times = tracker.while_music_plays(times, first.notes)
         meter = self._meter(methods.meter, times, None, corrections)
 
         if methods.beats == "grid":
-            beats = track_grid(self._accents(), tempo.bpm, meter, self._progress)
+            grid = track_grid(self._accents(), tempo.bpm, meter, self._progress)
+            kept = (tracker.while_music_plays(each, first.notes) for each in (grid.times, grid.downbeats, grid.tatums))
+            beats = Beats(next(kept), next(kept), next(kept), grid.curve_times, grid.curve_bpm)
         else:
-            count = corrections.beats_per_bar or (None if methods.meter == "pulse" else meter.beats_per_bar)
+            count = corrections.beats_per_bar or (
+                None if methods.meter == "pulse" and not corrections.bpm else meter.beats_per_bar
+            )
             downbeats = tracker.find_downbeats(first.cues, times, count) if meter.beats_per_bar else _NO_TIMES
             beats = beat_grid(times, downbeats, meter.subdivision)
         return Rhythm(tracker.tempo_of(first.cues, beats.times) if corrections.bpm else tempo, meter, beats)
@@ -94,9 +99,11 @@ class RhythmAnalysis:
     ) -> tuple[Tempo, Meter]:
         """Of a part of the recording, for which `rhythm` gave these beats."""
         times = beats.times[(beats.times >= span[0]) & (beats.times <= span[1])]
-        if typical_bpm(times) is None or not (corrections.bpm or tracker.may_have_pulse(self.first_pass().cues, *span)):
+        if typical_bpm(times) is None:
             return Tempo(None), NO_METER
         tempo = self._tempo("pulse" if corrections.bpm else methods.tempo, times, span)
+        if not (corrections.bpm or tracker.may_have_pulse(self.first_pass().cues, *span)):
+            return Tempo(typical_bpm(times), is_free=True), NO_METER
         return tempo, self._meter(methods.meter, times, span, corrections)
 
     def accent_features(self) -> AccentFeatures:
@@ -117,11 +124,18 @@ class RhythmAnalysis:
         return self._by_templates(method, span)[0]
 
     def _meter(self, method: str, beats: Doubles, span: tuple[float, float] | None, corrections: Corrections) -> Meter:
-        meter = (
-            tracker.meter_of_beats(self.first_pass().cues, beats)
-            if method == "pulse"
-            else self._by_templates(method, span)[1]
-        )
+        bpm, found = typical_bpm(beats), self._found_beats()
+        if span:
+            found = found[(found >= span[0]) & (found <= span[1])]
+        if method != "pulse":
+            tempo, meter = self._by_templates(method, span)
+            meter = at_level(meter, tempo.bpm, bpm) or replace(meter, subdivision=None)
+        else:
+            meter = tracker.meter_of_beats(self.first_pass().cues, beats)
+            if corrections.bpm:  # counting in other beats does not move the bar lines
+                meter = (
+                    at_level(tracker.meter_of_beats(self.first_pass().cues, found), typical_bpm(found), bpm) or meter
+                )
         if corrections.beats_per_bar:
             return replace(meter, beats_per_bar=corrections.beats_per_bar, alternatives=(), confidence=1.0)
         return meter

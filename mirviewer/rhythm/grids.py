@@ -1,11 +1,14 @@
 """What follows from the times of the beats alone."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from mirviewer.arrays import Doubles
-from mirviewer.rhythm.results import Beats
+from mirviewer.rhythm.results import Beats, Meter
 
 _FEWEST_BEATS = 4
+_LEVEL_TOLERANCE = 0.06
 # An interval this many times as long as those around it is a pause, not a beat.
 _PAUSE_RATIO = 2.2
 
@@ -17,6 +20,19 @@ def typical_bpm(beats: Doubles) -> float | None:
     intervals = np.diff(beats)
     median = np.quantile(intervals, 0.5, method="nearest")
     return float(60 / intervals[np.abs(intervals / median - 1) < 0.08].mean())
+
+
+def at_level(meter: Meter, bpm: float | None, other_bpm: float | None) -> Meter | None:
+    """The same bar and tatum, counted in the beats of another tempo. None if those do not fit into the bar."""
+    if not (bpm and other_bpm and meter.beats_per_bar and meter.subdivision):
+        return None
+    count = meter.beats_per_bar * other_bpm / bpm
+    if abs(count / max(round(count), 1) - 1) > _LEVEL_TOLERANCE:
+        return None
+    if round(count) == meter.beats_per_bar:
+        return replace(meter, tatum=60 / other_bpm / meter.subdivision)
+    subdivision = max(1, round(meter.subdivision * bpm / other_bpm))
+    return Meter(round(count), subdivision, 60 / other_bpm / subdivision, (), meter.confidence)
 
 
 def beat_grid(beats: Doubles, downbeats: Doubles, subdivision: int | None) -> Beats:

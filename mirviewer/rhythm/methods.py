@@ -57,3 +57,4 @@ class Corrections:
 
     bpm: float | None = None
     beats_per_bar: int | None = None
+    at: float | None = None  # the time at which `bpm` holds; None: overall

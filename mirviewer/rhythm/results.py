@@ -25,6 +25,7 @@ class Tempo:
     bpm: float | None
     alternatives: tuple[float, ...] = ()  # most likely first
     confidence: float = 0.0  # 0..1
+    is_free: bool = False  # a passage too irregular to have a beat of its own; `bpm` is the count carried through it
 
 
 @dataclass(frozen=True)

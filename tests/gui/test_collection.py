@@ -82,7 +82,7 @@ def test_bad_files_are_marked_and_do_not_stop_the_folder(start, own_folder):
     for row in (1, 2, 3):
         user.click_row(user.panels.recordings.list, row)
         user.settle()
-        assert not user.panels.spectrogram.message + user.panels.chroma.message + user.panels.tempogram.message
+        assert not user.panels.spectrogram.message + user.panels.feature.message + user.panels.tempogram.message
 
 
 def test_opening_nothing_usable_says_so(start, tmp_path):

@@ -149,7 +149,7 @@ def test_tuning_set_by_hand_changes_the_transposition(user):
 
 def test_playback_ends_with_the_selection_or_loops(user):
     state = user.state
-    user.drag(user.panels.chroma, 4, 4.5)
+    user.drag(user.panels.feature, 4, 4.5)
     user.press(Key.Key_Space)
     user.wait(lambda: not state.playing)
     assert state.playhead == state.selection[0]

@@ -37,7 +37,7 @@ def read_out(user, panel, place):
 def test_the_bright_spot_is_where_the_read_out_names_its_note(beep):
     spectrogram = beep.panels.spectrogram
     beep.wheel(spectrogram, beep.point(spectrogram, 7, 76), 6, Qt.KeyboardModifier.ControlModifier)
-    for panel, note in ((spectrogram, " E5 "), (beep.panels.chroma, " E ")):
+    for panel, note in ((spectrogram, " E5 "), (beep.panels.feature, " E ")):
         place, lightness = brightest_row(panel, 7)
         assert lightness > 200 > 20 > brightest_row(panel, 12)[1]
         assert note in read_out(beep, panel, place)
@@ -46,14 +46,14 @@ def test_the_bright_spot_is_where_the_read_out_names_its_note(beep):
 
 def test_wheel_zooms_at_the_pointer_in_all_panels_and_sharpens(beep):
     panels = beep.panels
-    place = beep.point(panels.chroma, 7)
-    time = panels.chroma.x_at(place.x())
-    beep.wheel(panels.chroma, place, 8)
+    place = beep.point(panels.feature, 7)
+    time = panels.feature.x_at(place.x())
+    beep.wheel(panels.feature, place, 8)
     beep.settle()
     assert beep.state.view[1] - beep.state.view[0] < 4
-    for panel in (panels.spectrogram, panels.chroma, panels.tempogram):
+    for panel in (panels.spectrogram, panels.feature, panels.tempogram):
         assert panel.pixel_x(time) == pytest.approx(place.x())
-        assert panel.mapToGlobal(QPoint()).x() == panels.chroma.mapToGlobal(QPoint()).x()
+        assert panel.mapToGlobal(QPoint()).x() == panels.feature.mapToGlobal(QPoint()).x()
     detail = beep.bench.viewer.pictures.detail
     assert detail.column_rate > 200
     assert detail.value_at(5.9, 76) < 100 < 220 < detail.value_at(6.1, 76)
@@ -84,10 +84,10 @@ def test_settings_layout_and_theme_are_remembered(start, beep):
     assert (panel.look.range_db, again.bench.theme_name) == (70, "dark")
     assert again.panels.docks["Hits"].isFloating()
     assert not again.panels.tempogram.isVisible()
-    assert again.panels.chroma.bottom_axis.isVisible()
+    assert again.panels.feature.bottom_axis.isVisible()
     again.choose("Reset the Layout")
     docked = {name for name, dock in again.panels.docks.items() if dock.isVisible() and not dock.isFloating()}
-    assert docked == {"Recordings", "Waveform", "Spectrogram", "Chroma", "Tempogram", "Matching Curve", "Hits"}
+    assert docked == {"Recordings", "Waveform", "Spectrogram", "Feature", "Tempogram", "Matching Curve", "Hits"}
 
 
 def test_damaged_settings_give_the_defaults(start, home):

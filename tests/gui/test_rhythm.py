@@ -21,7 +21,7 @@ def user(start, tmp_path):
     waltz = write(tmp_path / "a-waltz.wav", groove(BEATS, 3, (1 / 3, 2 / 3)))
     opened.open(waltz, write(tmp_path / "b-tone.wav", sine(440, 5)))
     assert opened.bench.rhythm.found.curve is None
-    opened.press(Key.Key_2, Qt.KeyboardModifier.ControlModifier)
+    opened.press(Key.Key_3, Qt.KeyboardModifier.ControlModifier)
     opened.settle()
     return opened
 
@@ -72,6 +72,7 @@ def test_a_missed_tap_and_a_pause():
     tapping = Tapping()
     assert [tapping.tap(moment) for moment in (0, 0.5, 1, 2, 2.5)][-1] == pytest.approx(120)
     assert tapping.tap(9) is None
+    assert [tapping.tap(moment) for moment in (9.5, 10, 10.5, 11, 12, 13, 14)][-1] == pytest.approx(60)
 
 
 def test_dragging_the_threshold_changes_the_onsets(user):

@@ -187,3 +187,29 @@ def test_summary():
 def test_grid_of_two_beats():
     grid = beat_grid(np.array([1.0, 1.5]), np.zeros(0), 2)
     assert (grid.tatums.tolist(), grid.curve_bpm.tolist()) == ([1, 1.25, 1.5], [120])
+
+
+@pytest.mark.parametrize(("factor", "count", "subdivision"), [(2, 6, 1), (1 / 3, 1, 6)])
+def test_counting_in_other_beats_keeps_the_bar_lines(analyse, factor, count, subdivision):
+    beats = steady_beats(120, 30)
+    rhythm = analyse(groove(beats, 3)).rhythm(DEFAULTS, Corrections(120 * factor))
+    assert (rhythm.meter.beats_per_bar, rhythm.meter.subdivision) == (count, subdivision)
+    assert share_found(beats[::3], rhythm.beats.downbeats, 0.03) > 0.9
+
+
+def test_a_tapped_tempo_holds_where_it_was_tapped(analyse, monkeypatch):
+    monkeypatch.setattr(tracker, "_BLOCK_SECONDS", 40)
+    samples = np.concatenate([groove(steady_beats(bpm, 41))[: 40 * RATE] for bpm in (84, 126)])
+    times = analyse(samples).rhythm(DEFAULTS, Corrections(168, at=10)).beats.times
+    assert [60 / np.median(np.diff(times[abs(times - middle) < 12])) for middle in (15, 65)] == pytest.approx(
+        [168, 252], rel=0.04
+    )
+
+
+def test_the_tatum_grid_leaves_pauses_empty(analyse):
+    part = groove(steady_beats(100, 12))
+    times = (
+        analyse(np.concatenate([part, np.zeros(8 * RATE), part])).rhythm(RhythmMethods(beats="grid"), NONE).beats.times
+    )
+    assert len(times) > 30
+    assert not ((times > 13) & (times < 19)).any()

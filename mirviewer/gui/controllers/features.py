@@ -1,4 +1,4 @@
-"""The user's settings for each feature, which the search and the chroma panel share."""
+"""The user's settings for each feature, which the search and the feature panel share."""
 
 from PySide6.QtCore import QObject, Signal
 
@@ -6,7 +6,7 @@ from mirviewer.features.catalogue import FEATURES, FeatureChoice
 from mirviewer.features.settings import Settings
 from mirviewer.gui.preferences import Preferences
 
-CHROMA_TITLES = {name: kind.title for name, kind in FEATURES.items() if kind.is_chroma}
+FEATURE_TITLES = {name: kind.title for name, kind in FEATURES.items()}
 
 
 class FeatureChoices(QObject):
@@ -21,7 +21,7 @@ class FeatureChoices(QObject):
         self._names = {}
         for use, default in (("search", "robust"), ("view", "chroma")):
             name = preferences.get(f"{use}/feature", default)
-            self._names[use] = name if name in CHROMA_TITLES else default
+            self._names[use] = name if name in FEATURES else default
 
     @property
     def searched(self) -> FeatureChoice:
@@ -30,6 +30,9 @@ class FeatureChoices(QObject):
     @property
     def viewed(self) -> FeatureChoice:
         return self._choice("view")
+
+    def with_settings(self, name: str) -> FeatureChoice:
+        return FeatureChoice(name, self._settings[name])
 
     def search_with(self, name: str) -> None:
         self._choose("search", name)
@@ -43,7 +46,7 @@ class FeatureChoices(QObject):
         self.changed.emit()
 
     def _choice(self, use: str) -> FeatureChoice:
-        return FeatureChoice(self._names[use], self._settings[self._names[use]])
+        return self.with_settings(self._names[use])
 
     def _choose(self, use: str, name: str) -> None:
         self._names[use] = name

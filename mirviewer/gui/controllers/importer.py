@@ -9,11 +9,12 @@ from PySide6.QtCore import QObject, Signal
 
 from mirviewer.cores import core_count
 from mirviewer.errors import FileError, MirviewerError
-from mirviewer.features.catalogue import FeatureChoice
+from mirviewer.features.catalogue import DEFAULT_FEATURE, FeatureChoice
 from mirviewer.gui.controllers.features import FeatureChoices
 from mirviewer.gui.jobs import Job, Jobs
-from mirviewer.library.library import Library
+from mirviewer.library.library import COLLECTION_BUDGET_BYTES, Library
 from mirviewer.library.recording import Analysed, Recording
+from mirviewer.times import format_total
 
 
 @dataclass(eq=False)
@@ -30,6 +31,7 @@ class Importer(QObject):
     entry_changed = Signal(object)
     progressed = Signal()
     finished = Signal()
+    refused = Signal(str)
     moved = Signal(object, object)  # a recording's former path and its new one
 
     def __init__(self, library: Library, jobs: Jobs, features: FeatureChoices) -> None:
@@ -93,7 +95,20 @@ class Importer(QObject):
     def _follow_feature(self) -> None:
         if self._features.searched != self.choice:
             self.choice = self._features.searched
-            self.refresh(self.entries)
+            if self._keeps_to_budget():
+                self.refresh(self.entries)
+
+    def _keeps_to_budget(self) -> bool:
+        """A feature too bulky for this collection gives way to the default."""
+        if self.choice.name == DEFAULT_FEATURE:
+            return True
+        seconds = sum(entry.recording.duration for entry in self.entries.values() if entry.recording)
+        if seconds * self.choice.bytes_per_second <= COLLECTION_BUDGET_BYTES:
+            return True
+        most = format_total(COLLECTION_BUDGET_BYTES / self.choice.bytes_per_second)
+        self.refused.emit(f"{self.choice.kind.title} takes too much memory to search more than {most} of music.")
+        self._features.search_with(DEFAULT_FEATURE)
+        return False
 
     def _withdraw(self, entry: Entry) -> None:
         if entry.job:
@@ -130,6 +145,7 @@ class Importer(QObject):
             entry.analysed, former_places = outcome
             entry.recording = entry.analysed.recording
         self.entry_changed.emit(entry)
+        self._keeps_to_budget()
         for former in former_places:
             self.moved.emit(former, entry.path)
         if former_places:

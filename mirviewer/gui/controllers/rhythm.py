@@ -21,7 +21,6 @@ from mirviewer.gui.preferences import Preferences
 from mirviewer.gui.state import Span, State
 from mirviewer.rhythm.fitting import FEWEST_MARKS, OnsetFit, fit_onsets
 from mirviewer.rhythm.frame_onsets import FrameOnsetSettings
-from mirviewer.rhythm.grids import typical_bpm
 from mirviewer.rhythm.methods import ONSET_METHODS, Corrections, RhythmMethods
 from mirviewer.rhythm.results import FASTEST_BPM, SLOWEST_BPM, Meter, OnsetCurve, Rhythm, Tempo
 from mirviewer.rhythm.sections import Sections
@@ -32,7 +31,6 @@ if TYPE_CHECKING:
 
 CLICK_CHOICES = {"": "None", "beats": "On the beats", "tatums": "On the subdivisions", "onsets": "On the onsets"}
 _SELECTION_DELAY_MS = 150
-_TAPPED_SURROUNDINGS_SECONDS = 180
 
 
 @dataclass(eq=False)
@@ -81,17 +79,19 @@ class RhythmWork(QObject):
     def set_active(self, active: bool) -> None:
         if active != self.active:
             self.active, self.clicks = active, ""
-            self.restart()
+            self.resume()
 
     def set_methods(self, methods: RhythmMethods) -> None:
         former, self.methods = self.methods, methods
+        if methods.tempo != former.tempo:  # a tempo set by hand would hide the method's
+            self._corrections[self._state.path] = replace(self.corrections, bpm=None, at=None)
         self._preferences.set_settings("rhythm/methods", methods)
         if methods.onsets != former.onsets:
             self.found.curve, self.found.onsets = None, np.zeros(0)  # the old curve must not stand under the new name
             self._tasks.cancel("pick")
-            self._find_onsets()
+            self._retry_or(self._find_onsets)
         if replace(methods, onsets=former.onsets) != former:
-            self._find_rhythm()
+            self._retry_or(self._find_rhythm)
         self._announce()
 
     def set_frame_settings(self, settings: FrameOnsetSettings) -> None:
@@ -135,26 +135,35 @@ class RhythmWork(QObject):
     def correct(self, corrections: Corrections) -> None:
         bpm = corrections.bpm and min(max(corrections.bpm, SLOWEST_BPM), FASTEST_BPM)
         self._corrections[self._state.path] = replace(corrections, bpm=bpm)
-        self._find_rhythm()
+        self._retry_or(self._find_rhythm)
         self.changed.emit()
 
-    def scale_tempo(self, factor: float) -> None:
-        if bpm := self.corrections.bpm or (self.found.rhythm and self.found.rhythm.tempo.bpm):
-            self.correct(replace(self.corrections, bpm=bpm * factor))
+    def scaled_tempo(self, faster: bool) -> float | None:
+        """Double or half, if that is within the limits."""
+        rhythm = self.found.rhythm
+        if rhythm is None or rhythm.tempo.bpm is None:
+            return None
+        asked = self.corrections.bpm if self.corrections.at is None else None
+        bpm = (asked or rhythm.tempo.bpm) * (2 if faster else 0.5)
+        return bpm if SLOWEST_BPM <= bpm <= FASTEST_BPM else None
+
+    def scale_tempo(self, faster: bool) -> None:
+        if bpm := self.scaled_tempo(faster):
+            self.correct(replace(self.corrections, bpm=bpm, at=None))
 
     def set_tapped_tempo(self, bpm: float) -> None:
-        """What is tapped is the tempo at the playhead, which in a long recording need not be the overall one."""
-        beats = self.found.rhythm.beats.times if self.found.rhythm else np.zeros(0)
-        near = beats[np.abs(beats - self._state.playhead) <= _TAPPED_SURROUNDINGS_SECONDS]
-        here, overall = typical_bpm(near), typical_bpm(beats)
-        self.correct(replace(self.corrections, bpm=bpm * overall / here if here and overall else bpm))
+        self.correct(replace(self.corrections, bpm=bpm, at=self._state.playhead))
+
+    def clear_marks(self) -> None:
+        self.found.marks.clear()
+        self.changed.emit()
 
     def set_clicks(self, choice: str) -> None:
         self.clicks = choice
         self._announce()
 
     def want_accents(self) -> None:
-        if self.found.accents is None and "accents" not in self._tasks.running:
+        if self.found.accents is None and not ("accents" in self._tasks.running or self.stopped or self.problem):
 
             def take(picture: Picture) -> None:
                 self.found.accents = picture
@@ -166,7 +175,7 @@ class RhythmWork(QObject):
         self._tasks.cancel_all()
         self.changed.emit()
 
-    def restart(self) -> None:
+    def resume(self) -> None:
         self._tasks.cancel_all()
         self.found = Findings(marks=self._marks.setdefault(self._state.path, []))
         self.problem, self.stopped = "", False
@@ -175,10 +184,14 @@ class RhythmWork(QObject):
         self._find_rhythm()
         self._announce()
 
+    def _retry_or(self, step: Callable[[], None]) -> None:
+        """After an error or a cancellation, whatever the user asks for starts everything again."""
+        (self.resume if self.problem or self.stopped else step)()
+
     def _follow_viewer(self) -> None:
         """The viewer begins a new memo for another recording, and for a file that has changed."""
         if self._viewer.pictures.memo is not self._memo:
-            self.restart()
+            self.resume()
 
     def _find_onsets(self) -> None:
         methods, settings = self.methods, self.frame_settings
@@ -209,7 +222,7 @@ class RhythmWork(QObject):
 
     def _describe_selection(self) -> None:
         span, rhythm, methods, corrections = self._state.selection, self.found.rhythm, self.methods, self.corrections
-        if span and rhythm:
+        if span and rhythm and not self.problem:
 
             def take(outcome: tuple[Tempo, Meter]) -> None:
                 self.found.passage = (span, *outcome)
@@ -218,7 +231,7 @@ class RhythmWork(QObject):
 
     def _start(self, name: str, work: Callable[["RhythmAnalysis"], Result], take: Callable[[Result], None]) -> None:
         path, memo = self._state.path, self._memo
-        if self.active and path and not (self.stopped or self.problem or self._viewer.problem):
+        if self.active and path and not self._viewer.problem:
 
             def run(job: Job) -> Result:
                 from mirviewer.rhythm.analysis import RhythmAnalysis  # loads the compiler

@@ -7,6 +7,8 @@ from PySide6.QtCore import QObject, Signal
 
 from mirviewer.audio.warm_readers import MOST_WARM_FILES, SLOW_SEEK_SECONDS
 from mirviewer.errors import FileError, MirviewerError
+from mirviewer.features.catalogue import FeatureChoice, choose_feature
+from mirviewer.features.feature import Feature
 from mirviewer.gui.controllers.importer import Importer
 from mirviewer.gui.controllers.transport import Transport
 from mirviewer.gui.jobs import Job, Jobs
@@ -40,7 +42,8 @@ class Searcher(QObject):
         self._state, self._library, self._importer = state, library, importer
         self._transport, self._jobs, self._preferences = transport, jobs, preferences
         self._query: tuple[Path, Span | None] | None = None
-        self._query_recording: Recording | None = None
+        self.query_recording: Recording | None = None
+        self.result_choice = importer.choice  # the feature that gave the present result
         self._query_view: Span | None = None
         self._searched: list[Analysed] = []
         self._job: Job | None = None
@@ -105,12 +108,13 @@ class Searcher(QObject):
                 top=MOST_HITS,
                 most_by_chance=_MOST_BY_CHANCE,
                 progress=job.progress,
+                pitch_of=self.pitch_of,
             )
             return result, source.recording
 
         self.cancel()
         self.problem = ""
-        self._job = self._jobs.start(work, self._succeed, self._fail, title="Searching")
+        self._job = self._jobs.start(work, partial(self._succeed, choice), self._fail, title="Searching")
         self._transport.prepare()
         self.changed.emit()
 
@@ -138,17 +142,26 @@ class Searcher(QObject):
         self.lists_all = lists_all
         self._state.set_result(self._state.result, self._state.hit)
 
+    def pitch_of(self, recording: Recording) -> Feature:
+        """For the search's second stage; runs on workers."""
+        return self._library.analyse(recording.path, choose_feature("pitch")).feature
+
     def play_hit(self, hit: Hit) -> None:
+        self.show_hit(hit)
+        self._transport.play()
+
+    def show_hit(self, hit: Hit) -> None:
         state = self._state
-        if state.result is None:
-            return
         if hit.is_query:
-            self._transport.pause()
-            self.back_to_query()
-        else:
+            self.show_query()
+        elif state.result:
             self._go_to(hit, next(each for each in state.result.recordings if each.path == hit.file), None)
             state.set_hit(hit)
-        self._transport.play()
+
+    def show_query(self) -> None:
+        if result := self._state.result:
+            self._go_to(result.query, self.query_recording, self._query_view)
+            self._state.set_hit(next((hit for hit in result.hits if hit.is_query), None))
 
     def step(self, steps: int) -> None:
         """From the query, the first step leads to the best other hit."""
@@ -160,12 +173,10 @@ class Searcher(QObject):
 
     def back_to_query(self) -> None:
         """Goes on playing if something was."""
-        if result := self._state.result:
-            was_playing = self._state.playing
-            self._go_to(result.query, self._query_recording, self._query_view)
-            self._state.set_hit(next((hit for hit in result.hits if hit.is_query), None))
-            if was_playing:
-                self._transport.play()
+        was_playing = self._state.playing
+        self.show_query()
+        if was_playing:
+            self._transport.play()
 
     def _go_to(self, passage: Passage, recording: Recording | None, view: Span | None) -> None:
         state = self._state
@@ -189,9 +200,9 @@ class Searcher(QObject):
         if ready != self._searched:
             self.repeat()
 
-    def _succeed(self, outcome: tuple[SearchResult, Recording]) -> None:
-        result, self._query_recording = outcome
-        self._job = None
+    def _succeed(self, choice: FeatureChoice, outcome: tuple[SearchResult, Recording]) -> None:
+        result, self.query_recording = outcome
+        self._job, self.result_choice = None, choice
         state, former = self._state, self._state.hit
         if state.result is None and state.path == result.query.file and state.selection is None:
             state.select((result.query.start, result.query.end))

@@ -11,6 +11,7 @@ import numpy as np
 from mirviewer.arrays import Bytes, Floats
 from mirviewer.audio.excerpts import EXCERPT_SECONDS, Excerpt, read_excerpts
 from mirviewer.audio.reader import AudioReader
+from mirviewer.features.catalogue import FeatureKind
 from mirviewer.features.envelope import envelope
 from mirviewer.features.feature import Feature
 from mirviewer.features.frames import flat_frames
@@ -25,6 +26,7 @@ from mirviewer.rhythm.split import Layer, split_excerpt
 from mirviewer.rhythm.tempogram import OCTAVES, ROWS_PER_OCTAVE, TempogramSettings, tempogram
 from mirviewer.turns import Memo
 
+_FEATURE_RANGE_DB, _FEATURE_BLOCK = 90, 2000
 _MOST_COLUMNS = 60_000
 _COLUMN_RATES = (25, 10, 5, 2)
 _FRAMES_PER_EXCERPT = 750
@@ -40,6 +42,15 @@ class Recipe:
 
     def columns(self, excerpt: Excerpt, column_rate: int) -> Bytes:
         return spectrogram(split_excerpt(excerpt, self.layer) if self.layer else excerpt, self.settings, column_rate)
+
+
+@dataclass(frozen=True, eq=False)
+class FeaturePicture:
+    picture: Picture
+    labels: tuple[str, ...]
+    kind: FeatureKind
+    limits: Span  # the values of the cells 0 and 255
+    unit: str
 
 
 @dataclass(frozen=True, eq=False)
@@ -93,10 +104,23 @@ def detail(reader: AudioReader, recipe: Recipe, span: Span, column_rate: int, pr
     return _picture(columns, start, column_rate, recipe.settings, reader.info.sample_rate) if columns else None
 
 
-def chroma_picture(feature: Feature) -> Picture:
-    """A cell c stands for the value c / 127.5 − 1."""
-    values = np.where(flat_frames(feature.values), 0, feature.values)  # silence is shown dark
-    return _feature_picture(feature, (values + 1) / 2, (-0.5, 11.5))
+def feature_picture(feature: Feature, kind: FeatureKind) -> FeaturePicture:
+    values, extent = feature.values, (-0.5, len(feature.labels) - 0.5)
+    factor = {"decibels": 10, "magnitudes": 20}.get(kind.scale)
+    if factor:
+        high = factor * math.log10(max(float(values.max()), 1e-9))
+        low = high - _FEATURE_RANGE_DB
+    else:
+        sample = np.abs(values[:, :: 1 + values.shape[1] // 2000])
+        high = 1.0 if kind.is_chroma else max(float(np.percentile(sample, 99.9)), 1e-9)
+        low = -high if kind.scale == "signed" else 0.0
+    cells = np.empty(values.shape, np.uint8)
+    for first in range(0, values.shape[1], _FEATURE_BLOCK):  # a bulky feature is not copied whole
+        block = values[:, first : first + _FEATURE_BLOCK]
+        shown = factor * np.log10(block.clip(min=1e-20)) if factor else np.where(flat_frames(block), 0, block)
+        cells[:, first : first + _FEATURE_BLOCK] = ((shown - low) * (255 / (high - low)) + 0.5).clip(0, 255)
+    picture = Picture(cells, -0.5 / feature.rate, feature.rate, extent)
+    return FeaturePicture(picture, feature.labels, kind, (low, high), "dB" if factor else "")
 
 
 def accent_picture(features: AccentFeatures) -> Picture:

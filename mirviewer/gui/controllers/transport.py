@@ -1,12 +1,17 @@
 """Playing the shown recording, and moving the playhead with it."""
 
-from PySide6.QtCore import QObject, Qt, QTimer
+from dataclasses import replace
 
+from PySide6.QtCore import QObject, Qt, QTimer, Signal
+
+from mirviewer.audio.duet import Duet
 from mirviewer.audio.player import Player
 from mirviewer.audio.voice import Cue, Effect
 from mirviewer.errors import MirviewerError
 from mirviewer.gui.preferences import Preferences
 from mirviewer.gui.state import State
+
+SPEEDS = {percent / 100: f"{percent} %" for percent in (25, 35, 50, 65, 75, 85, 100, 125, 150, 200)}
 
 _TICK_MS = 25
 # An open device starts at once, but keeps other programs from it and the computer from sleeping.
@@ -15,6 +20,8 @@ _EDGE_SECONDS = 0.02
 
 
 class Transport(QObject):
+    speed_changed = Signal()
+
     def __init__(self, state: State, player: Player, preferences: Preferences) -> None:
         super().__init__()
         self.player = player
@@ -22,6 +29,8 @@ class Transport(QObject):
         self.device = preferences.get("playback/device", "")
         self.volume = 0
         self.effect: Effect | None = None
+        self.duet: Duet | None = None
+        self.speed = 1.0
         self._complaint = ""
         self._state, self._preferences = state, preferences
         self._cue: Cue | None = None
@@ -45,11 +54,11 @@ class Transport(QObject):
         if state.path is None:
             return
         if state.selection and state.selection[0] <= state.playhead < state.selection[1] - _EDGE_SECONDS:
-            self._cue = Cue(state.path, state.playhead, state.selection[1], state.selection[0], self.effect)
+            self._cue = Cue(state.path, state.playhead, state.selection[1], state.selection[0])
         else:
             at_the_end = 0 < state.duration <= state.playhead + _EDGE_SECONDS
-            self._cue = Cue(state.path, 0 if at_the_end else state.playhead, effect=self.effect)
-        self.player.play(self._cue)
+            self._cue = Cue(state.path, 0 if at_the_end else state.playhead)
+        self.player.play(replace(self._cue, effect=self.effect, speed=self.speed, duet=self.duet))
         if not state.view[0] <= state.playhead <= state.view[1]:
             self._turn_page()
         self._idle.stop()
@@ -80,6 +89,11 @@ class Transport(QObject):
 
     def set_looping(self, looping: bool) -> None:
         self.player.mixer.looping = looping
+
+    def set_speed(self, speed: float) -> None:
+        self.speed = speed
+        self.speed_changed.emit()
+        self.seek(self._state.playhead)
 
     def set_follows(self, follows: bool) -> None:
         self.follows = follows

@@ -9,11 +9,19 @@ from PySide6.QtCore import QObject, QTimer, Signal
 
 from mirviewer.audio.warm_readers import SLOW_SEEK_SECONDS, WarmReaders
 from mirviewer.errors import MirviewerError
-from mirviewer.features.catalogue import FeatureChoice
+from mirviewer.features.catalogue import choose_feature
 from mirviewer.features.spectrogram import SpectrogramSettings
 from mirviewer.gui.controllers.features import FeatureChoices
 from mirviewer.gui.controllers.importer import Importer
-from mirviewer.gui.controllers.survey import Recipe, Survey, chroma_picture, detail, survey, tempogram_picture
+from mirviewer.gui.controllers.survey import (
+    FeaturePicture,
+    Recipe,
+    Survey,
+    detail,
+    feature_picture,
+    survey,
+    tempogram_picture,
+)
 from mirviewer.gui.controllers.tasks import Tasks
 from mirviewer.gui.jobs import Job, Jobs
 from mirviewer.gui.plots.picture import Picture
@@ -35,8 +43,8 @@ _DETAIL_DELAY_MS = 60
 class Pictures:
     survey: Survey | None = None
     detail: Picture | None = None
-    chroma: Picture | None = None
-    chroma_choice: FeatureChoice | None = None
+    feature: FeaturePicture | None = None
+    feature_problem: str = ""
     tempogram: Picture | None = None
     tempogram_settings: TempogramSettings | None = None
     fingerprint: str = ""
@@ -44,7 +52,12 @@ class Pictures:
 
     @property
     def nbytes(self) -> int:
-        pictures = (self.survey.spectrogram if self.survey else None, self.detail, self.chroma, self.tempogram)
+        pictures = (
+            self.survey.spectrogram if self.survey else None,
+            self.detail,
+            self.feature.picture if self.feature else None,
+            self.tempogram,
+        )
         return sum(picture.nbytes for picture in pictures if picture)
 
 
@@ -77,7 +90,7 @@ class Viewer(QObject):
         self._detail_timer = QTimer(self, interval=_DETAIL_DELAY_MS, singleShot=True)
         self._detail_timer.timeout.connect(self._sharpen)
         state.shown_changed.connect(self._change_recording)
-        features.changed.connect(self._load_chroma)
+        features.changed.connect(self._load_feature)
 
     @property
     def busy(self) -> bool:
@@ -110,7 +123,7 @@ class Viewer(QObject):
                 entries = self._importer.entries.values()
                 copies = [e.path for e in entries if e.recording and e.recording.fingerprint == recording.fingerprint]
                 self._importer.refresh(copies)
-                self._load_chroma()
+                self._load_feature()
 
             store = self._library.catalogue.set_manual_tuning
             self._jobs.start(lambda job: store(recording.fingerprint, tuning_hz), stored, self._fail)
@@ -129,7 +142,7 @@ class Viewer(QObject):
         if self.problem and self._state.path:
             self.pictures.memo = Memo()  # tells the rhythm analysis to try again too
         self.problem, self.stopped = "", False
-        self._load_chroma()
+        self._load_feature()
         self._complete()
         self.changed.emit()
 
@@ -178,29 +191,40 @@ class Viewer(QObject):
             self._state.set_duration(done.duration)
         self.changed.emit()
 
-    def _load_chroma(self) -> None:
+    def _load_feature(self) -> None:
         """Always asks the library, which notices a file that has changed or vanished."""
         path, choice = self._state.path, self._features.viewed
         if path is None or self.stopped:
             return
+        if self.pictures.feature and self.pictures.feature.kind is not choice.kind:
+            self.pictures.feature = None  # it must not stand under the new name
+            self.changed.emit()
 
-        def work(job: Job) -> tuple[Recording, Picture]:
-            analysed = self._library.analyse(path, choice, job.progress)
-            return analysed.recording, chroma_picture(analysed.feature)
+        def work(job: Job) -> tuple[Recording, FeaturePicture | str]:
+            """A feature that is too bulky for this recording does not cost the other panels."""
+            recording = self._library.analyse(path, choose_feature(), job.progress).recording
+            try:
+                return recording, feature_picture(
+                    self._library.analyse(path, choice, job.progress).feature, choice.kind
+                )
+            except MirviewerError as error:
+                return recording, str(error)
 
-        def take(outcome: tuple[Recording, Picture]) -> None:
+        def take(outcome: tuple[Recording, FeaturePicture | str]) -> None:
             recording, picture = outcome
             if self.pictures.fingerprint not in ("", recording.fingerprint):
                 self._tasks.cancel_all()
                 self.pictures = self._recent[path] = Pictures()
             self.pictures.fingerprint = recording.fingerprint
-            self.pictures.chroma, self.pictures.chroma_choice = picture, choice
+            self.pictures.feature, self.pictures.feature_problem = (
+                (None, picture) if isinstance(picture, str) else (picture, "")
+            )
             self._state.set_recording(recording)
             entry = self._importer.entries.get(path)
             if entry and (entry.problem or (entry.analysed and entry.recording != recording)):
                 self._importer.refresh([path])
 
-        self._tasks.start("chroma", work, take, "Analysing")
+        self._tasks.start("feature", work, take, "Analysing")
 
     def _sharpen(self) -> None:
         path, done, have = self._state.path, self.pictures.survey, self.pictures.detail

@@ -25,7 +25,7 @@ HELP = (
     "down.) Peaks above the dashed line are clear matches. Click a dot to hear that hit. The wheel zooms and "
     "dragging moves the curve."
 )
-_STRENGTHS = (-0.12, 1.16)
+STRENGTHS = (-0.12, 1.16)
 _HIT_REACH_PIXELS = 8
 _NARROWEST_FRAMES = 50
 _NARROWEST_NAME_PIXELS = 44
@@ -43,7 +43,7 @@ class CurvePanel(Plot):
         self._result: SearchResult | None = None
         self._strengths: Floats = np.zeros(0, np.float32)
         self._borders: Integers = np.zeros(1, np.int64)
-        self._places: Doubles = np.zeros(1)  # the x value of each border
+        self.places: Doubles = np.zeros(1)  # the x value of each border
         self._hits: list[tuple[Hit, float]] = []
         self._press: tuple[float, float] | None = None
         self._filled = FilledCurve(self)
@@ -58,10 +58,10 @@ class CurvePanel(Plot):
         return self._marker(hit, next(frame for each, frame in self._hits if each == hit))
 
     def redraw(self) -> None:
-        self.set_ranges(self.x_range, _STRENGTHS)
+        self.set_ranges(self.x_range, STRENGTHS)
         self._filled.setVisible(self._result is not None)
         if self._result:
-            edges = np.interp(np.linspace(*self.x_range, self.device_size[0] + 1), self._places, self._borders)
+            edges = np.interp(np.linspace(*self.x_range, self.device_size[0] + 1), self.places, self._borders)
             self._filled.fill(self, column_maxima(self._strengths, edges))
 
     def paint_marks(self, painter: QPainter) -> None:
@@ -71,7 +71,11 @@ class CurvePanel(Plot):
         level = self.pixel_y(self._result.chance.strength(self._result.chance.clear_cost))
         painter.setPen(QPen(translucent(self.state.theme.hit, 0.7), 1, Qt.PenStyle.DashLine))
         painter.drawLine(QPointF(self.area.left(), level), QPointF(self.area.right(), level))
+        self.paint_curves(painter)
         self._paint_hits(painter)
+
+    def paint_curves(self, painter: QPainter) -> None:
+        """For a panel that draws lines in place of the filled curve."""
 
     def describe(self, point: QPointF) -> str:
         if self._result is None:
@@ -129,14 +133,14 @@ class CurvePanel(Plot):
         if result and result.curves and result is not self._result:
             self._strengths = 1 - np.concatenate(result.curves) / np.float32(result.chance.typical_cost)
             self._borders = np.cumsum([0, *map(len, result.curves)])
-            self._places = _widened(result, self._searcher.listed_hits)
+            self.places = _widened(result, self._searcher.listed_hits)
             self.x_range = (0, len(self._strengths))
         self._result = result if result and result.curves else None
         self._hits = []
         if self._result:
             starts = {each.path: int(at) for each, at in zip(self._result.recordings, self._borders, strict=False)}
             hits, rate = self._searcher.listed_hits, self._result.curve_rate
-            places = np.interp([starts[hit.file] + hit.end * rate + 0.5 for hit in hits], self._borders, self._places)
+            places = np.interp([starts[hit.file] + hit.end * rate + 0.5 for hit in hits], self._borders, self.places)
             self._hits = list(zip(hits, places.tolist(), strict=True))
         self.message = (
             "" if self._result else "After a search, this shows how well every moment of the collection matches."
@@ -152,7 +156,7 @@ class CurvePanel(Plot):
 
     def _place_at(self, pixel: float) -> tuple[int, float]:
         """Which recording, and the time in it."""
-        frame = min(float(np.interp(self.x_at(pixel), self._places, self._borders)), len(self._strengths) - 1)
+        frame = min(float(np.interp(self.x_at(pixel), self.places, self._borders)), len(self._strengths) - 1)
         index = int(np.searchsorted(self._borders, frame, "right")) - 1
         return index, float(frame - self._borders[index]) / (self._result.curve_rate if self._result else 1)
 
@@ -168,7 +172,7 @@ class CurvePanel(Plot):
     def _paint_recordings(self, painter: QPainter, result: SearchResult) -> None:
         theme, area = self.state.theme, self.area
         first, last = self._place_at(area.left())[0], self._place_at(area.right())[0]
-        borders = self._places.tolist()
+        borders = self.places.tolist()
         bands = {index: self.band(borders[index], borders[index + 1]) for index in range(first, last + 1)}
         for index, band in bands.items():
             if result.recordings[index].path == self.state.path:

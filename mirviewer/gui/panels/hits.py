@@ -11,6 +11,7 @@ from PySide6.QtWidgets import QListView, QPushButton, QVBoxLayout, QWidget
 from mirviewer.errors import printable
 from mirviewer.gui.controllers.searcher import MOST_HITS, Searcher
 from mirviewer.gui.names import subtitle_of, title_of, tooltip
+from mirviewer.gui.panels.hit_controls import HitControls, paint_controls
 from mirviewer.gui.panels.rows import ITEM_ROLE, Index, ListWithKeys, RowDelegate, paint_bar, write
 from mirviewer.gui.theme import hit_colour
 from mirviewer.gui.widgets.labels import plain_label
@@ -23,7 +24,9 @@ from mirviewer.words import counted, describe_shift, describe_tempo
 HELP = (
     "Where the passage was found, best first. Click a hit to hear it; the arrow keys step through the hits, and Q "
     "goes back to the query. The bar is the strength of the match: 100 % is identical, 0 % is like unrelated music. "
-    "Grey hits are uncertain (?) or no better than what chance gives in a collection of this size (??)."
+    "Grey hits are uncertain (?) or no better than what chance gives in a collection of this size (??).\n\n"
+    "In the Compare layout, tick hits to see their tempo and loudness, and mark them right (✓) or wrong (✗). "
+    "S switches between the query and the hit at the same moment; B plays both."
 )
 _SHORT_QUERY_SECONDS = 8
 _VERDICT_MARKS = {"clear": "", "possible": " ?", "chance": " ??"}
@@ -65,13 +68,15 @@ class _HitModel(QAbstractListModel):
 class _HitDelegate(RowDelegate):
     def __init__(self, bench: Workbench, model: _HitModel, view: QListView) -> None:
         super().__init__(bench.state, 3, view)
-        self._searcher, self._model = bench.searcher, model
+        self._bench, self._searcher, self._model = bench, bench.searcher, model
 
     def paint_lines(self, painter: QPainter, lines: list[QRect], index: Index) -> None:
         hit, theme = self._model.hits[index.row()], self.state.theme
         recording = self._model.recordings[hit.file]
         colour, ink = hit_colour(theme, hit), theme.text if hit.verdict == "clear" else theme.dim
         top, middle, bottom = lines
+        if not hit.is_query:
+            paint_controls(painter, top, hit, self._bench)
         write(painter, top, "Query" if hit.is_query else str(self._searcher.rank_of(hit)), colour, bold=True)
         write(painter, top, title_of(hit.file, recording), ink, bold=True)
         write(painter, middle, format_span(hit.start, hit.end), ink, right=True)
@@ -115,6 +120,7 @@ class HitsPanel(QWidget):
 
         for button in (self.again, self.more):
             button.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+        self.controls = HitControls(self.list, bench)
         self.list.pressed.connect(self._play)
         self.list.activated.connect(self._play_unless_playing)
         self.again.clicked.connect(self._searcher.repeat)

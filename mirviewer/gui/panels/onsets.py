@@ -76,12 +76,16 @@ class OnsetPanel(TimePlot):
         if tag.top() > height:
             painter.setPen(colour)
             painter.drawText(QPointF(area.right() + 3, tag.top() - 3), "threshold")
+        if tag.top() > 3 * height:
+            painter.drawText(
+                QRectF(area.right() + 3, area.top(), 4 * height, 2 * height), f"{len(found.onsets):,}\nonsets"
+            )
 
     def describe(self, point: QPointF) -> str:
-        curve, found = self._work.found.curve, self._work.found
+        curve = self._work.found.curve
         frame = round((self.x_at(point.x()) - curve.start) * curve.rate) if curve else -1
         value = f"   strength {curve.values[frame]:.3f}" if curve and 0 <= frame < len(curve.values) else ""
-        return f"{super().describe(point)}{value}   {len(found.onsets):,} onsets in the recording"
+        return f"{super().describe(point)}{value}"
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
         if event.modifiers() & Qt.KeyboardModifier.ShiftModifier and not self.message:

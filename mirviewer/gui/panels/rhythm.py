@@ -49,7 +49,7 @@ class RhythmPanel(QWidget):
         for button in (self.halve, self.double, self.tap, self.reset):
             buttons.addWidget(button)
         form = QFormLayout()
-        form.addRow(_heading("Correct"))
+        form.addRow(_heading("Correct the whole recording"))
         form.addRow(buttons)
         form.addRow("Bar", self.meter)
         form.addRow(_heading("Listen"))
@@ -108,10 +108,14 @@ class RhythmPanel(QWidget):
 
 
 def _details(tempo: Tempo, meter: Meter, corrections: Corrections) -> str:
+    if tempo.is_free:
+        return f"The beats drawn here carry on the count around them, at some {tempo.bpm:.0f} BPM."
     if tempo.bpm is None:
         return "Too few beats, or none that stand out from chance. If you hear a beat, tap it on the T key."
     lines = [
-        "Tempo level set by you." if corrections.bpm else f"Confidence in the tempo: {100 * tempo.confidence:.0f} %"
+        f"You asked for {corrections.bpm:.0f} BPM."
+        if corrections.bpm
+        else f"Confidence in the tempo: {100 * tempo.confidence:.0f} %"
     ]
     if meter.beats_per_bar:
         lines.append(

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import TypeAlias
 
 from PySide6.QtCore import QEvent, QModelIndex, QPersistentModelIndex, QRect, QSize, Qt
-from PySide6.QtGui import QColor, QFont, QKeyEvent, QPainter
+from PySide6.QtGui import QColor, QFont, QFontMetrics, QKeyEvent, QPainter
 from PySide6.QtWidgets import QFrame, QListView, QStyle, QStyledItemDelegate, QStyleOptionViewItem
 
 from mirviewer.gui.state import State
@@ -42,11 +42,16 @@ class RowDelegate(QStyledItemDelegate):
         if option.state & QStyle.StateFlag.State_Selected:
             painter.fillRect(row, QColor(theme.chosen))
         painter.fillRect(QRect(row.left(), row.bottom(), row.width(), 1), translucent(theme.line, 0.4))
-        height = option.fontMetrics.height() + 1
-        first = QRect(row.left() + _MARGIN, row.top() + _PADDING, row.width() - 2 * _MARGIN, height)
+        first = first_line(row, option.fontMetrics)
         painter.setFont(option.font)
-        self.paint_lines(painter, [first.translated(0, height * line) for line in range(self._line_count)], index)
+        self.paint_lines(
+            painter, [first.translated(0, first.height() * line) for line in range(self._line_count)], index
+        )
         painter.restore()
+
+
+def first_line(row: QRect, metrics: QFontMetrics) -> QRect:
+    return QRect(row.left() + _MARGIN, row.top() + _PADDING, row.width() - 2 * _MARGIN, metrics.height() + 1)
 
 
 class ListWithKeys(QListView):

@@ -27,6 +27,7 @@ class WaveformPanel(TimePlot):
         self._image = pg.ImageItem(axisOrder="row-major")
         self.box.addItem(self._image)
         self._drawn: tuple[object, ...] = ()
+        bench.comparison.changed.connect(self.viewport().update)
 
     def redraw(self) -> None:
         survey, theme = self.bench.viewer.pictures.survey, self.state.theme
@@ -106,7 +107,9 @@ class WaveformPanel(TimePlot):
             painter.setRenderHint(QPainter.RenderHint.Antialiasing, False)
 
     def _selection_label(self) -> str:
-        state = self.state
+        state, comparison = self.state, self.bench.comparison
+        if comparison.hit and self.bench.transport.duet:
+            return f"Query left, hit {self.bench.searcher.rank_of(comparison.hit)} right"
         if state.result and (state.is_selected(state.result.query) or (state.is_selected(state.hit))):
             return f"Hit {rank}" if state.hit and (rank := self.bench.searcher.rank_of(state.hit)) else "Query"
         return ""

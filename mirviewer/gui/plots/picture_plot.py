@@ -1,15 +1,14 @@
 """A time plot that shows a `Picture`."""
 
 from dataclasses import dataclass
-from functools import cache
 from typing import Generic, TypeVar
 
 import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import QRectF
 
-from mirviewer.arrays import Bytes
 from mirviewer.features.settings import Settings, setting
+from mirviewer.gui.plots.drawing import colour_map
 from mirviewer.gui.plots.picture import Picture
 from mirviewer.gui.plots.time_plot import TimePlot
 from mirviewer.gui.state import Span
@@ -25,13 +24,6 @@ class Look(Settings):
         "In each map, equal steps in value look equally large",
         choices={"magma": "Magma", "viridis": "Viridis", "cividis": "Cividis", "ink": "Black on white"},
     )
-
-
-@cache
-def _colour_map(name: str) -> Bytes:
-    if name == "ink":
-        return np.repeat(np.arange(255, -1, -1, dtype=np.uint8)[:, None], 3, axis=1)
-    return np.asarray(pg.colormap.get(name).getLookupTable(nPts=256, alpha=False), np.uint8)
 
 
 LookType = TypeVar("LookType", bound=Look)
@@ -64,7 +56,7 @@ class PicturePlot(TimePlot, Generic[LookType]):
         self._image.setVisible(tile is not None)
         if tile:
             shares = ((np.arange(256) - levels[0]) / max(levels[1] - levels[0], 1)).clip(0, 1) ** gamma
-            table = _colour_map(self.look.colours)[(255 * shares).astype(int)]
+            table = colour_map(self.look.colours)[(255 * shares).astype(int)]
             self._image.setImage(tile.pixels, autoLevels=False, levels=(0, 255), lut=table)
             (left, right), (bottom, top) = tile.times, tile.extent
             self._image.setRect(QRectF(left, bottom, right - left, top - bottom))

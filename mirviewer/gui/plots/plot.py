@@ -77,9 +77,13 @@ class Plot(pg.GraphicsView):
         self.x_range, self.y_range = x_range, y_range
         self.box.setRange(xRange=x_range, yRange=y_range, padding=0)
 
+    def set_margins(self, *, top: float = 3, right: float = _RIGHT_MARGIN) -> None:
+        """Room beside the data, for `paint_marks` to use."""
+        self._grid.setContentsMargins(0, top, right, 3)
+
     def show_side(self, shown: bool) -> None:
-        """Room to the right of the data. All time panels have it together, so that they stay aligned."""
-        self._grid.setContentsMargins(0, 3, 4.6 * self.left_axis.metrics.height() if shown else _RIGHT_MARGIN, 3)
+        """All time panels have this room together, so that they stay aligned."""
+        self.set_margins(right=4.6 * self.left_axis.metrics.height() if shown else _RIGHT_MARGIN)
 
     def show_ruler(self, shown: bool) -> None:
         if shown != self.bottom_axis.isVisible():

@@ -7,8 +7,10 @@ from PySide6.QtCore import QObject
 from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QFileDialog, QWidget
 
+from mirviewer.gui.controllers.transport import SPEEDS
 from mirviewer.gui.icons import icon
 from mirviewer.gui.widgets.buttons import make_action
+from mirviewer.gui.widgets.compare_actions import CompareActions
 from mirviewer.gui.widgets.rhythm_actions import RhythmActions
 from mirviewer.gui.workbench import Workbench
 from mirviewer.library.scan import RECORDING_SUFFIXES, absolute
@@ -43,6 +45,8 @@ class Actions(QObject):
         self.to_start = make("Go to the &Start", lambda: transport.skip(-state.playhead), "Home")
         self.rewind = make(f"&Back {_SKIP_SECONDS} Seconds", partial(transport.skip, -_SKIP_SECONDS), "Shift+Left")
         self.forward = make(f"&Forward {_SKIP_SECONDS} Seconds", partial(transport.skip, _SKIP_SECONDS), "Shift+Right")
+        self.slower = make("Slo&wer", partial(self._step_speed, -1), ",")
+        self.faster = make("F&aster", partial(self._step_speed, 1), ".")
         self.follow: QAction = make(
             "Follow the Play&head", lambda: transport.set_follows(self.follow.isChecked()), checked=transport.follows
         )
@@ -54,7 +58,7 @@ class Actions(QObject):
         )
         self.zoom_to_all = make("Show the &Whole Recording", lambda: state.set_view(0, state.duration), "0")
 
-        self.rhythm = RhythmActions(self, bench)
+        self.rhythm, self.compare = RhythmActions(self, bench), CompareActions(self, bench)
 
         self.find.setIcon(icon("find"))
         self.loop.setIcon(icon("loop"))
@@ -75,6 +79,10 @@ class Actions(QObject):
         self.play.setText("&Pause" if state.playing else "&Play")
         self.play.setToolTip(f"{'Pause' if state.playing else 'Play'} (Space)")
         self.play.setIcon(self._play_icons[state.playing])
+
+    def _step_speed(self, steps: int) -> None:
+        speeds, transport = list(SPEEDS), self._bench.transport
+        transport.set_speed(speeds[max(0, min(speeds.index(transport.speed) + steps, len(speeds) - 1))])
 
     def _zoom(self, factor: float) -> None:
         state = self._bench.state

@@ -5,7 +5,7 @@ from typing import Any
 
 from PySide6.QtCore import QObject, QPoint, QSignalBlocker, QSize, Qt
 from PySide6.QtGui import QAction, QKeySequence
-from PySide6.QtWidgets import QComboBox, QFrame, QToolButton, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QComboBox, QFrame, QMenu, QToolButton, QVBoxLayout, QWidget
 
 from mirviewer.gui.icons import icon
 
@@ -33,8 +33,18 @@ def icon_button(icon_name: str, hint: str, on_click: Callable[[], object]) -> QT
     return button
 
 
+def menu_button(text: str, actions: list[QAction]) -> QToolButton:
+    button = QToolButton(autoRaise=True, popupMode=QToolButton.ToolButtonPopupMode.InstantPopup)
+    button.setText(f"{text}  ")  # room for the arrow
+    button.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+    menu = QMenu(button)
+    menu.addActions(actions)
+    button.setMenu(menu)
+    return button
+
+
 def chooser(choices: dict[Any, str], current: Any, on_choice: Callable[[Any], None]) -> QComboBox:
-    box = QComboBox()
+    box = QComboBox(maxVisibleItems=30)
     for value, label in choices.items():
         box.addItem(label, value)
     box.setCurrentIndex(list(choices).index(current) if current in choices else len(choices) - 1)

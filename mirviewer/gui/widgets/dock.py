@@ -16,7 +16,7 @@ class Dock(QDockWidget):
         self,
         name: str,
         panel: QWidget,
-        explanation: str,
+        explanation: str | Callable[[], str],
         *,
         choice: QWidget | None = None,
         extra: QWidget | None = None,
@@ -59,13 +59,15 @@ class Dock(QDockWidget):
     def _toggle_floating(self) -> None:
         self.setFloating(not self.isFloating())
         if self.isFloating():
-            self.move(self.pos() + QPoint(40, 40))  # or it would seem not to have left its place
+            # Towards the middle of the screen: where it was, it would seem not to have left its place.
+            offset = self.screen().availableGeometry().center() - self.geometry().center()
+            self.move(self.pos() + QPoint(40 if offset.x() > 0 else -40, 20 if offset.y() > 0 else -20))
 
     def _make_room_for_border(self, floating: bool) -> None:
         self.setContentsMargins(*[2 * floating] * 4)
 
     def _explain(self) -> None:
-        label = plain_label(self._explanation)
+        label = plain_label(self._explanation() if callable(self._explanation) else self._explanation)
         label.setFixedWidth(60 * self.fontMetrics().averageCharWidth())
         pop_up(self.help_button, label)
 

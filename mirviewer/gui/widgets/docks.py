@@ -12,25 +12,39 @@ from mirviewer.gui.workbench import Workbench
 
 
 @dataclass(frozen=True)
-class Layout:
-    """Between the recordings on the left and one dock on the right, a stack of docks with their shares of height."""
+class Column:
+    """Docks from top to bottom, with their shares of the height. Those joined by " + " are tabs."""
 
-    stack: dict[str, float]
-    right: str
-    closed: tuple[str, ...]  # in the stack, for the View menu to open
+    rows: dict[str, float]
+    letters: int = 0  # its width; columns without one share the rest
+
+    @property
+    def groups(self) -> list[list[str]]:
+        return [row.split(" + ") for row in self.rows]
 
 
-LAYOUTS = {
-    "Browse": Layout(
-        {"Waveform": 0.125, "Spectrogram": 0.30, "Chroma": 0.225, "Tempogram": 0.17, "Matching Curve": 0.18}, "Hits", ()
+# A share of 0 is a dock that stays closed until the View menu opens it.
+_RECORDINGS = Column({"Recordings": 1}, 34)
+LAYOUTS: dict[str, tuple[Column, ...]] = {
+    "Browse": (
+        _RECORDINGS,
+        Column({"Waveform": 0.125, "Spectrogram": 0.3, "Feature": 0.225, "Tempogram": 0.17, "Matching Curve": 0.18}),
+        Column({"Hits": 1}, 39),
     ),
-    "Rhythm": Layout(
-        {"Waveform": 0.125, "Spectrogram": 0.29, "Chroma": 0.2, "Accents": 0.2, "Onsets": 0.245, "Tempogram": 0.34},
-        "Rhythm",
-        ("Chroma", "Accents"),
+    "Compare": (
+        Column({"Recordings": 0}, 34),
+        Column({"Waveform": 0.135, "Match Inspector + Self-Similarity": 0.865}),
+        Column({"Tempo and Loudness": 0.55, "Feature Curves + Precision and Recall": 0.45}),
+        Column({"Hits": 1}, 45),
+    ),
+    "Rhythm": (
+        _RECORDINGS,
+        Column(
+            {"Waveform": 0.125, "Spectrogram": 0.29, "Feature": 0, "Accents": 0, "Onsets": 0.245, "Tempogram": 0.34}
+        ),
+        Column({"Rhythm": 1}, 39),
     ),
 }
-_SIDE_WIDTHS_IN_LETTERS = (34, 39)
 
 
 class Docks(QMainWindow):
@@ -74,23 +88,28 @@ class Docks(QMainWindow):
         return False
 
     def _stack_docks(self) -> None:
-        layout = LAYOUTS[self.current]
-        members = ["Recordings", *layout.stack, layout.right]
-        left, *stack, right = (self._docks[name] for name in members)
+        columns = LAYOUTS[self.current]
         for dock in self._docks.values():
             dock.setFloating(False)
             self.removeDockWidget(dock)
-        self.addDockWidget(Qt.DockWidgetArea.LeftDockWidgetArea, left)
-        self.splitDockWidget(left, stack[0], Qt.Orientation.Horizontal)
-        self.splitDockWidget(stack[0], right, Qt.Orientation.Horizontal)
-        for above, below in pairwise(stack):
-            self.splitDockWidget(above, below, Qt.Orientation.Vertical)
+        tops = [self._docks[column.groups[0][0]] for column in columns]
+        self.addDockWidget(Qt.DockWidgetArea.LeftDockWidgetArea, tops[0])
+        for left, right in pairwise(tops):
+            self.splitDockWidget(left, right, Qt.Orientation.Horizontal)
+        shares: dict[str, float] = {}
+        for column in columns:
+            for above, below in pairwise(column.groups):
+                self.splitDockWidget(self._docks[above[0]], self._docks[below[0]], Qt.Orientation.Vertical)
+            for group, share in zip(column.groups, column.rows.values(), strict=True):
+                shares |= dict.fromkeys(group, share)
+                for behind in group[1:]:
+                    self.tabifyDockWidget(self._docks[group[0]], self._docks[behind])
         for name, dock in self._docks.items():
-            if name not in members:  # it needs a place too, or restoring a saved state would show it
+            if name not in shares:  # it needs a place too, or restoring a saved state would show it
                 self.addDockWidget(Qt.DockWidgetArea.RightDockWidgetArea, dock)
-            dock.setVisible(name in members and name not in layout.closed)
-            dock.toggleViewAction().setVisible(name in members)
-        self._bench.set_rhythm_active(self.current == "Rhythm")
+            dock.setVisible(bool(shares.get(name)))
+            dock.toggleViewAction().setVisible(name in shares)
+        self._bench.enter_layout(self.current)
         self._is_arranged = False
         self._tidy_timer.start()
 
@@ -102,12 +121,16 @@ class Docks(QMainWindow):
             self._size_docks(LAYOUTS[self.current])
         self.setFocus()  # else a text field gets the focus, and with it the keys
 
-    def _size_docks(self, layout: Layout) -> None:
-        left, right = (letters * self.fontMetrics().averageCharWidth() for letters in _SIDE_WIDTHS_IN_LETTERS)
-        widths = {"Recordings": left, "Waveform": self.width() - left - right, layout.right: right}
-        heights = {
-            name: round(share * self.height()) for name, share in layout.stack.items() if name not in layout.closed
-        }
+    def _size_docks(self, columns: tuple[Column, ...]) -> None:
+        widths, heights = {}, {}
+        for column in columns:
+            for group, share in zip(column.groups, column.rows.values(), strict=True):
+                if share:
+                    self._docks[group[0]].raise_()
+                    heights[group[0]] = round(share * self.height())
+                    widths[column.groups[0][0]] = column.letters * self.fontMetrics().averageCharWidth()
+        rest = (self.width() - sum(widths.values())) // list(widths.values()).count(0)
+        widths = {name: width or rest for name, width in widths.items()}
         for sizes, orientation in ((widths, Qt.Orientation.Horizontal), (heights, Qt.Orientation.Vertical)):
             self.resizeDocks([self._docks[name] for name in sizes], list(sizes.values()), orientation)
 

@@ -13,6 +13,7 @@ from mirviewer.gui.theme import THEME_NAMES
 from mirviewer.gui.widgets.actions import Actions
 from mirviewer.gui.widgets.buttons import make_action
 from mirviewer.gui.widgets.docks import LAYOUTS, Docks
+from mirviewer.gui.widgets.lessons import lessons, show_lesson
 from mirviewer.gui.widgets.panel_docks import Panels
 from mirviewer.gui.workbench import Workbench
 
@@ -20,6 +21,7 @@ _MOUSE = (
     ("Select a passage", "Drag; drag an edge to change it"),
     ("Move the playhead", "Click"),
     ("Zoom", "Wheel; with Ctrl, in pitch"),
+    ("Switch to a hit, at the same moment", "1 to 9"),
     ("Scroll", "Shift and wheel, or drag the time ruler"),
 )
 
@@ -67,13 +69,26 @@ class Menus(QMenuBar):
             [tuning],
         )
         self._add(
-            "&Playback", [a.play, a.loop], [a.to_start, a.rewind, a.forward], [a.follow, self.devices.menuAction()]
+            "&Playback",
+            [a.play, a.loop],
+            [a.slower, a.faster],
+            [a.to_start, a.rewind, a.forward],
+            [a.follow, self.devices.menuAction()],
+        )
+        ranks, compared = QMenu("Switch to &Hit", self), QMenu("&Features to Compare", self)
+        ranks.addActions(a.compare.ranks)
+        compared.addActions(list(a.compare.features.values()))
+        self._add(
+            "&Compare",
+            [a.compare.switch, ranks.menuAction(), a.compare.both],
+            [a.compare.tick, a.compare.right, a.compare.wrong],
+            [compared.menuAction()],
         )
         self._add(
             "&Rhythm",
             [a.rhythm.clicks],
             [a.rhythm.halve, a.rhythm.double, a.rhythm.tap, a.rhythm.reset],
-            [a.rhythm.fit],
+            [a.rhythm.fit, a.rhythm.clear_marks],
         )
         self._add(
             "&View",
@@ -82,7 +97,12 @@ class Menus(QMenuBar):
             toggles,
             [make("&Reset the Layout", docks.reset_layout), themes.menuAction()],
         )
-        self._add("&Help", [make("&Mouse and Keys", self._show_keys, "F1"), make("&About mirviewer", self._show_about)])
+        taught = [make(f"Lesson: {title}", partial(show_lesson, self, title)) for title in lessons()]
+        self._add(
+            "&Help",
+            taught,
+            [make("&Mouse and Keys", self._show_keys, "F1"), make("&About mirviewer", self._show_about)],
+        )
 
     def _tick_layout(self) -> None:
         for action, name in zip(self.layouts, LAYOUTS, strict=True):
@@ -130,7 +150,12 @@ class Menus(QMenuBar):
             self._bench.opener.clear()
 
     def _show_keys(self) -> None:
-        keyed = [action for menu in self.findChildren(QMenu) for action in menu.actions() if action.shortcuts()]
+        keyed = [
+            action
+            for menu in self.findChildren(QMenu)
+            for action in menu.actions()
+            if action.shortcuts() and not action.text().startswith("Hit ")
+        ]
         native = QKeySequence.SequenceFormat.NativeText
         rows = [(each.iconText(), " or ".join(key.toString(native) for key in each.shortcuts())) for each in keyed]
         table = "".join(f"<tr><td>{what}&nbsp;&nbsp;&nbsp;</td><td>{how}</td></tr>" for what, how in (*_MOUSE, *rows))

@@ -5,28 +5,33 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
-from PySide6.QtCore import QObject
-from PySide6.QtWidgets import QComboBox
+from PySide6.QtCore import QObject, Qt
+from PySide6.QtWidgets import QCheckBox, QComboBox
 
 from mirviewer.errors import printable
 from mirviewer.features.settings import Settings
-from mirviewer.gui.controllers.features import CHROMA_TITLES
+from mirviewer.gui.controllers.features import FEATURE_TITLES
 from mirviewer.gui.names import full_title_of, tooltip
 from mirviewer.gui.panels import (
     accents,
-    chroma,
     curve,
+    feature,
+    feature_curves,
     hits,
+    inspector,
     onsets,
+    precision,
     recordings,
     rhythm,
+    shaping,
+    similarity,
     spectrogram,
     tempogram,
     waveform,
 )
-from mirviewer.gui.widgets.buttons import chooser, show_choice
+from mirviewer.gui.widgets.actions import Actions
+from mirviewer.gui.widgets.buttons import chooser, menu_button, show_choice
 from mirviewer.gui.widgets.dock import Dock
-from mirviewer.gui.widgets.rhythm_actions import RhythmActions
 from mirviewer.gui.widgets.settings_form import Section
 from mirviewer.gui.widgets.tuning import TuningButton
 from mirviewer.gui.workbench import Workbench
@@ -34,29 +39,41 @@ from mirviewer.rhythm.methods import FRAME_MEASURES
 
 
 class Panels(QObject):
-    def __init__(self, bench: Workbench, rhythm_actions: RhythmActions) -> None:
+    def __init__(self, bench: Workbench, actions: Actions) -> None:
         super().__init__()
         self._bench, viewer, features, work = bench, bench.viewer, bench.features, bench.rhythm
         self.recordings, self.hits = recordings.RecordingsPanel(bench), hits.HitsPanel(bench)
         self.waveform, self.spectrogram = waveform.WaveformPanel(bench), spectrogram.SpectrogramPanel(bench)
-        self.chroma, self.tempogram = chroma.ChromaPanel(bench), tempogram.TempogramPanel(bench)
+        self.feature, self.tempogram = feature.FeaturePanel(bench), tempogram.TempogramPanel(bench)
         self.onsets, self.accents = onsets.OnsetPanel(bench), accents.AccentPanel(bench)
-        self.curve, self.rhythm = curve.CurvePanel(bench), rhythm.RhythmPanel(bench, rhythm_actions)
+        self.curve, self.rhythm = curve.CurvePanel(bench), rhythm.RhythmPanel(bench, actions.rhythm)
+        self.inspector, self.shaping = inspector.InspectorPanel(bench), shaping.ShapingPanel(bench)
+        self.feature_curves, self.precision = feature_curves.FeatureCurvesPanel(bench), precision.PrecisionPanel(bench)
+        self.similarity = similarity.SimilarityPanel(bench)
+        self.any_key = QCheckBox("Other keys")
+        self.any_key.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+        self.any_key.toggled.connect(bench.structure.set_any_key)
+        compared = list(actions.compare.features.values())
         self.tuning = TuningButton(bench)
 
         transform = _chooser_for("method", lambda: viewer.spectrogram_settings, viewer.set_spectrogram_settings)
-        folding = chooser(CHROMA_TITLES, features.viewed.name, features.view)
+        folding = chooser(FEATURE_TITLES, features.viewed.name, features.view)
         periodicity = _chooser_for("method", lambda: viewer.tempogram_settings, viewer.set_tempogram_settings)
         self._detector = detector = _chooser_for("onsets", lambda: work.methods, work.set_methods, prefix="Onsets: ")
         docks = (
             Dock("Recordings", self.recordings, recordings.HELP),
             Dock("Waveform", self.waveform, waveform.HELP, extra=self.tuning),
             Dock("Spectrogram", self.spectrogram, spectrogram.HELP, choice=transform, settings=self._of_spectrogram),
-            Dock("Chroma", self.chroma, chroma.HELP, choice=folding, settings=self._of_chroma),
+            Dock("Feature", self.feature, self._explain_feature, choice=folding, settings=self._of_feature),
             Dock("Onsets", self.onsets, onsets.HELP, choice=detector, settings=self._of_onsets),
             Dock("Accents", self.accents, accents.HELP, settings=lambda: [(self.accents.look, self.accents.set_look)]),
             Dock("Tempogram", self.tempogram, tempogram.HELP, choice=periodicity, settings=self._of_tempogram),
             Dock("Matching Curve", self.curve, curve.HELP),
+            Dock("Match Inspector", self.inspector, inspector.HELP),
+            Dock("Self-Similarity", self.similarity, similarity.HELP, extra=self.any_key),
+            Dock("Tempo and Loudness", self.shaping, shaping.HELP),
+            Dock("Feature Curves", self.feature_curves, feature_curves.HELP, extra=menu_button("Features", compared)),
+            Dock("Precision and Recall", self.precision, precision.HELP, extra=menu_button("Features", compared)),
             Dock("Hits", self.hits, hits.HELP),
             Dock("Rhythm", self.rhythm, rhythm.HELP),
         )
@@ -75,12 +92,16 @@ class Panels(QObject):
         if button := self.docks["Onsets"].settings_button:
             button.setVisible(self._bench.rhythm.methods.onsets in FRAME_MEASURES)
 
+    def _explain_feature(self) -> str:
+        kind = self._bench.features.viewed.kind
+        return f"{feature.HELP}\n\n{kind.title}: {kind.explanation}"
+
     def _of_spectrogram(self) -> list[Section]:
         viewer, panel = self._bench.viewer, self.spectrogram
         return [(viewer.spectrogram_settings, viewer.set_spectrogram_settings), (panel.look, panel.set_look)]
 
-    def _of_chroma(self) -> list[Section]:
-        features, panel = self._bench.features, self.chroma
+    def _of_feature(self) -> list[Section]:
+        features, panel = self._bench.features, self.feature
         return [
             (features.viewed.settings, partial(features.set_settings, features.viewed.name)),
             (panel.look, panel.set_look),

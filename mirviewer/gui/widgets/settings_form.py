@@ -5,16 +5,18 @@ from dataclasses import replace
 from functools import partial
 from typing import Any, TypeAlias
 
+from PySide6.QtCore import QSignalBlocker
 from PySide6.QtWidgets import QComboBox, QDoubleSpinBox, QFormLayout, QPushButton, QWidget
 
 from mirviewer.features.settings import Description, Settings
-from mirviewer.gui.widgets.buttons import chooser
+from mirviewer.gui.widgets.buttons import chooser, show_choice
+from mirviewer.gui.widgets.labels import plain_label
 
 # Settings, and who is told when they change.
 Section: TypeAlias = tuple[Settings, Callable[[Any], None]]
 
-# This one is chosen in the panel's title.
-_IN_THE_TITLE = "method"
+# These are chosen in the panel's title.
+_IN_THE_TITLE = ("method", "measure")
 
 
 class SettingsForm(QWidget):
@@ -26,29 +28,45 @@ class SettingsForm(QWidget):
         layout.setContentsMargins(0, 0, 0, 0)
         for number, (settings, _) in enumerate(sections):
             for name, description in settings.relevant_descriptions().items():
-                if name != _IN_THE_TITLE:
+                if name not in _IN_THE_TITLE:
                     editor = _editor(description, getattr(settings, name), partial(self._change, number, name))
                     editor.setToolTip(description.hint)
                     layout.addRow(description.label, editor)
                     self.editors[name] = editor
+        self.complaint = plain_label()
+        layout.addRow(self.complaint)
+        self.complaint.hide()
         reset = QPushButton("Defaults")
         reset.clicked.connect(self._reset)
         layout.addRow("", reset)
 
     def _change(self, number: int, name: str, value: Any) -> None:
         settings, apply = self._sections[number]
-        settings = replace(settings, **{name: type(getattr(settings, name))(value)})
+        try:
+            settings = replace(settings, **{name: type(getattr(settings, name))(value)})
+        except ValueError as error:  # it does not go with another setting
+            self.complaint.setText(str(error))
+            self.complaint.show()
+            return
+        self.complaint.hide()
         self._sections[number] = (settings, apply)
         apply(settings)
 
     def _reset(self) -> None:
-        for settings, _ in list(self._sections):
-            for name, value in vars(type(settings)()).items():
+        for number, (settings, apply) in enumerate(self._sections):
+            defaults = replace(
+                type(settings)(), **{name: value for name, value in vars(settings).items() if name in _IN_THE_TITLE}
+            )
+            self._sections[number] = (defaults, apply)
+            for name, value in vars(defaults).items():
                 editor = self.editors.get(name)
                 if isinstance(editor, QComboBox):
-                    editor.setCurrentIndex(editor.findData(value))
+                    show_choice(editor, value)
                 elif editor:
-                    editor.setValue(value)
+                    with QSignalBlocker(editor):
+                        editor.setValue(value)
+            apply(defaults)
+        self.complaint.hide()
 
 
 def _editor(description: Description, value: Any, on_change: Callable[[Any], None]) -> QComboBox | QDoubleSpinBox:

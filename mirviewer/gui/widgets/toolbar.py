@@ -5,11 +5,12 @@ from PySide6.QtGui import QAction, QKeyEvent
 from PySide6.QtWidgets import QCheckBox, QLabel, QLineEdit, QPushButton, QSizePolicy, QSlider, QToolBar, QWidget
 
 from mirviewer.features.catalogue import FEATURES
-from mirviewer.gui.controllers.features import CHROMA_TITLES
+from mirviewer.gui.controllers.features import FEATURE_TITLES
+from mirviewer.gui.controllers.transport import SPEEDS
 from mirviewer.gui.icons import icon
 from mirviewer.gui.names import tooltip
 from mirviewer.gui.widgets.actions import Actions
-from mirviewer.gui.widgets.buttons import chooser
+from mirviewer.gui.widgets.buttons import chooser, show_choice
 from mirviewer.gui.workbench import Workbench
 from mirviewer.times import format_time, parse_time
 
@@ -86,10 +87,16 @@ class Toolbar(QToolBar):
         self.find_button = QPushButton(icon("find"), "Find This Passage")
         self.find_button.setToolTip(actions.find.toolTip())
         self.find_button.clicked.connect(self.fields.search)
-        self.feature = chooser(CHROMA_TITLES, bench.features.searched.name, bench.features.search_with)
+        self.feature = chooser(FEATURE_TITLES, bench.features.searched.name, bench.features.search_with)
         self.feature.setToolTip("The feature by which passages are compared")
-        for row, name in enumerate(CHROMA_TITLES):
+        for row, name in enumerate(FEATURE_TITLES):
             self.feature.setItemData(row, tooltip(FEATURES[name].explanation), Qt.ItemDataRole.ToolTipRole)
+        self.feature.setFixedWidth(21 * self.fontMetrics().averageCharWidth())
+        self.feature.view().setMinimumWidth(self.feature.sizeHint().width())
+        bench.features.changed.connect(lambda: show_choice(self.feature, bench.features.searched.name))
+        self.speed = chooser(SPEEDS, 1.0, bench.transport.set_speed)
+        self.speed.setToolTip("Playback speed; the pitch stays (, and .)")
+        bench.transport.speed_changed.connect(lambda: show_choice(self.speed, bench.transport.speed))
         self.other_keys = QCheckBox("Other keys")
         self.other_keys.setChecked(bench.searcher.transposes)
         self.other_keys.setToolTip("Search in all twelve transpositions")
@@ -108,6 +115,7 @@ class Toolbar(QToolBar):
         self.addAction(actions.open_folder)
         self.addSeparator()
         self.addActions([actions.play, actions.loop])
+        self.addWidget(self.speed)
         self.addWidget(self.clock)
         self.addSeparator()
         passage = (QLabel(" Passage "), self.fields.start, QLabel("–"), self.fields.end)

@@ -1,7 +1,7 @@
 """How beats are grouped and divided, from what happens on and between them."""
 
 import numpy as np
-from scipy.ndimage import maximum_filter1d
+from scipy.ndimage import maximum_filter1d, uniform_filter1d
 
 from mirviewer.arrays import Doubles, Floats, Integers
 from mirviewer.rhythm.pulse.accents import Accents, change_of_harmony, scored
@@ -12,6 +12,7 @@ FEWEST_BEATS = 8
 
 # Most music is in two or four, so the others need this much evidence more.
 _HANDICAPS = {3: 0.07, 5: 0.6, 7: 0.6}
+_LEAST_ATTACK_SPREAD = 0.1  # so that a machine's identical beats are not told apart by their rounding
 _SLIP_COST = 8  # of a bar that is too short or too long
 _AUDIBLE_DIVISION = 0.22  # of the accent on the beat
 
@@ -32,7 +33,9 @@ class BeatProfile:
         self._levels = _standardised(_means(accents.band_level, edges * RATE))
         self._chroma = chroma[24:]
         self._patterns = _means(curves, quarters * RATE).reshape(len(curves), -1, 4).transpose(0, 2, 1)
-        self._attacks = _standardised(maximum_filter1d(curves, 7, axis=1)[:, accents.frames_at(beats)])
+        self._attacks = _standardised(
+            uniform_filter1d(curves, 9, axis=1)[:, accents.frames_at(beats)], _LEAST_ATTACK_SPREAD
+        )
         spans = ((0, 1), (0, 2), (0, 3), (12, 1), (24, 1), (24, 2))  # which chroma, and how many beats
         changes = np.array([change_of_harmony(chroma[row : row + 12], reach) for row, reach in spans])
         changes[:, 0] = changes[:, 1:].mean(axis=1)  # nothing is known of what came before
@@ -95,14 +98,19 @@ def _places_in_bar(weights: Floats, length: int) -> Integers:
 
 
 def _means(values: Floats, edges: Doubles) -> Floats:
-    frames = np.rint(edges).astype(int).clip(0, values.shape[1] - 1)
-    sums = np.cumsum(values, axis=1, dtype=np.float64)[:, frames]
-    means: Floats = (np.diff(sums, axis=1) / np.diff(frames).clip(min=1)).astype(np.float32)
+    """Between fractional edges: rounding them would repeat every few beats, and look like a meter."""
+    places = edges.clip(0, values.shape[1] - 1)
+    sums = np.array(
+        [np.interp(places, np.arange(len(row)), row) for row in np.cumsum(values, axis=1, dtype=np.float64)]
+    )
+    means: Floats = (np.diff(sums, axis=1) / np.diff(places).clip(min=1)).astype(np.float32)
     return means
 
 
-def _standardised(values: Floats) -> Floats:
-    scores: Floats = (values - values.mean(axis=-1, keepdims=True)) / (values.std(axis=-1, keepdims=True) + 1e-6)
+def _standardised(values: Floats, least_spread: float = 1e-6) -> Floats:
+    scores: Floats = (values - values.mean(axis=-1, keepdims=True)) / (
+        values.std(axis=-1, keepdims=True) + least_spread
+    )
     return scores
 
 

@@ -1,7 +1,7 @@
 """Beats, and the tempo and meter that they imply."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from itertools import pairwise
 
 import numpy as np
@@ -37,10 +37,18 @@ def track_beats(cues: Cues, onsets: Doubles, progress: Progress = no_progress) -
 
 
 def track_beats_at(
-    cues: Cues, onsets: Doubles, bpm: float, found: Doubles, progress: Progress = no_progress
+    cues: Cues, onsets: Doubles, bpm: float, at: float | None, found: Doubles, progress: Progress = no_progress
 ) -> Doubles:
-    """At about `bpm`. Where the `found` beats of a long recording change tempo, these change in proportion."""
-    return _track(cues, onsets, (bpm, found), progress)
+    """At about `bpm`, overall or around the time `at`. Where the `found` beats of a long recording change tempo,
+    these change in proportion."""
+    start, end = next((block for block in _blocks(cues) if at is not None and at <= block[1]), (0, cues.duration))
+    reference = typical_bpm(found[(found >= start) & (found <= end)])
+
+    def wish(start: float, end: float) -> float:
+        here = typical_bpm(found[(found >= start) & (found <= end)])
+        return bpm * here / reference if here and reference else bpm
+
+    return _track(cues, onsets, wish, progress)
 
 
 def tempo_of(cues: Cues, beats: Doubles) -> Tempo:
@@ -72,7 +80,7 @@ def meter_of_beats(cues: Cues, beats: Doubles) -> Meter:
 
 def find_downbeats(cues: Cues, beats: Doubles, beats_per_bar: int | None = None) -> Doubles:
     """Without `beats_per_bar`, each few minutes get their own meter."""
-    if len(beats) < FEWEST_BEATS:
+    if len(beats) < (3 if beats_per_bar else FEWEST_BEATS):
         return np.zeros(0)
     downbeats = []
     for profile in _profiles(cues, beats):
@@ -97,10 +105,14 @@ def _profiles(cues: Cues, beats: Doubles) -> Iterator[BeatProfile]:
         yield BeatProfile(accents_between(cues, part[0] - 3, part[-1] + 3), part)
 
 
-def _track(cues: Cues, onsets: Doubles, wish: tuple[float, Doubles] | None, progress: Progress) -> Doubles:
+def _blocks(cues: Cues) -> Iterator[tuple[float, float]]:
+    return pairwise(np.linspace(0, cues.duration, math.ceil(cues.duration / _BLOCK_SECONDS) + 1).tolist())
+
+
+def _track(cues: Cues, onsets: Doubles, wish: Callable[[float, float], float] | None, progress: Progress) -> Doubles:
     """In overlapping blocks, which bounds the memory."""
     beats = np.zeros(0)
-    for start, end in pairwise(np.linspace(0, cues.duration, int(np.ceil(cues.duration / _BLOCK_SECONDS)) + 1)):
+    for start, end in _blocks(cues):
         progress(start / cues.duration)
         if np.count_nonzero((onsets >= start) & (onsets <= end)) < _FEWEST_ONSETS:
             continue
@@ -108,9 +120,7 @@ def _track(cues: Cues, onsets: Doubles, wish: tuple[float, Doubles] | None, prog
         curve = pulse_curve(accents)
         salience = Salience(curve)
         if wish:
-            bpm, found = wish
-            here, overall = typical_bpm(found[(found >= start) & (found <= end)]), typical_bpm(found)
-            block = _beats(accents, salience, bpm * here / overall if here and overall else bpm)
+            block = _beats(accents, salience, wish(start, end))
         elif _beats_chance(curve):
             block = _beats(accents, salience, None, _PREFERENCE)
             if better := _more_natural_bpm(accents, block):
@@ -121,7 +131,7 @@ def _track(cues: Cues, onsets: Doubles, wish: tuple[float, Doubles] | None, prog
             continue
         earliest = beats[-1] + (beats[-1] - beats[-2]) / 2 if len(beats) > 1 else 0
         beats = np.concatenate([beats, block[(block >= max(earliest, start - 1)) & (block <= end)]])
-    return _while_music_plays(beats, onsets)
+    return while_music_plays(beats, onsets)
 
 
 def _beats(accents: Accents, salience: Salience, bpm: float | None, price: float = _INSISTENCE) -> Doubles:
@@ -156,7 +166,7 @@ def _more_natural_bpm(accents: Accents, beats: Doubles) -> float | None:
     return None
 
 
-def _while_music_plays(beats: Doubles, onsets: Doubles) -> Doubles:
+def while_music_plays(beats: Doubles, onsets: Doubles) -> Doubles:
     """The count goes on through a short rest, but not before the first note, after the last or in a long pause."""
     near = 0.1
     places = np.searchsorted(onsets, beats)

@@ -1,0 +1,164 @@
+"""The current query searched with several features, and the user's marks by which they are judged."""
+
+from collections import deque
+from functools import partial
+
+from PySide6.QtCore import QObject, Signal
+
+from mirviewer.errors import MirviewerError
+from mirviewer.features.catalogue import FEATURES, FeatureChoice
+from mirviewer.gui.controllers.features import FeatureChoices
+from mirviewer.gui.controllers.searcher import Searcher
+from mirviewer.gui.controllers.tasks import Tasks
+from mirviewer.gui.jobs import Job, Jobs
+from mirviewer.gui.preferences import Preferences
+from mirviewer.gui.state import State
+from mirviewer.library.hits import Hit, SearchResult
+from mirviewer.library.library import Library
+from mirviewer.library.marks import RANKS_JUDGED, Marks, Place, marked_place, place_of
+
+MOST_COMPARED = 6
+
+
+class Evaluation(QObject):
+    changed = Signal()
+
+    def __init__(
+        self,
+        state: State,
+        library: Library,
+        searcher: Searcher,
+        features: FeatureChoices,
+        jobs: Jobs,
+        preferences: Preferences,
+    ) -> None:
+        super().__init__()
+        self.active = self.stopped = False
+        remembered = preferences.get("compare/features", ["robust", "chroma", "cens"])
+        self.names = [name for name in FEATURES if name in remembered][:MOST_COMPARED]
+        self.marks: Marks = {}
+        self._state, self._library, self._searcher = state, library, searcher
+        self._features, self._jobs, self._preferences = features, jobs, preferences
+        self._result: SearchResult | None = None
+        self._outcomes: dict[FeatureChoice, SearchResult | MirviewerError] = {}
+        self._unsaved: deque[tuple[Place, Place, bool | None]] = deque()
+        self._tasks = Tasks(jobs, self._complete, self._report)
+        self._saving = Tasks(jobs, self._save_next, self._report)  # apart, as Cancel must not lose a mark
+        state.result_changed.connect(self._follow_result)
+        features.changed.connect(self._complete)
+
+    @property
+    def outcomes(self) -> dict[str, SearchResult | MirviewerError | None]:
+        """By feature; None while it is being computed."""
+        return {name: self._outcomes.get(self._features.with_settings(name)) for name in self.names}
+
+    def set_active(self, active: bool) -> None:
+        self.active = active
+        self._complete()
+
+    def toggle_feature(self, name: str) -> None:
+        if name not in self.names and len(self.names) >= MOST_COMPARED:
+            self._state.noticed.emit(f"At most {MOST_COMPARED} features can be compared at once. Untick one first.")
+        else:
+            self.names = [each for each in FEATURES if (each in self.names) != (each == name)]
+            self._preferences.set("compare/features", self.names)
+            self._tasks.cancel("search")
+        self._complete()
+
+    def mark_of(self, hit: Hit) -> bool | None:
+        place = marked_place(self.marks, place_of(self._result, hit)) if self._result and self.marks else None
+        return self.marks[place] if place else None
+
+    def toggle_mark(self, hit: Hit | None, is_right: bool) -> None:
+        query = self._query_place()
+        if hit and not hit.is_query and self._result and query:
+            place, verdict = place_of(self._result, hit), None if self.mark_of(hit) == is_right else is_right
+            self.marks.pop(marked_place(self.marks, place) or place, None)
+            if verdict is not None:
+                self.marks[place] = verdict
+            self._unsaved.append((query, place, verdict))
+            self._save_next()
+            self.changed.emit()
+
+    def stop(self) -> None:
+        self.stopped = self.stopped or "search" in self._tasks.running
+        self._tasks.cancel("search")
+        self.changed.emit()
+
+    def resume(self) -> None:
+        self.stopped = False
+        self._complete()
+
+    def save_now(self) -> None:
+        """At exit, once the workers have stopped. Storing a mark twice does no harm."""
+        while self._unsaved:
+            self._library.marks.set(*self._unsaved.popleft())
+
+    def _query_place(self) -> Place | None:
+        source, result = self._searcher.query_recording, self._result
+        return Place(source.fingerprint, result.query.start, result.query.end) if source and result else None
+
+    def _save_next(self) -> None:
+        """One at a time, so that the last word on a hit is the one that stays."""
+        if self._unsaved and not self._saving.running:
+            change = self._unsaved[0]
+            self._saving.start(
+                "save", lambda job: self._library.marks.set(*change), lambda _: self._unsaved.remove(change)
+            )
+
+    def _follow_result(self) -> None:
+        if self._state.result is not self._result:
+            self._tasks.cancel_all()
+            self._result, self.marks, self.stopped = self._state.result, {}, False
+            self._outcomes = {self._searcher.result_choice: self._result} if self._result else {}
+            if query := self._query_place():
+                self._tasks.start("marks", lambda job: self._library.marks.of_query(query), self._take_marks)
+            self._complete()
+
+    def _take_marks(self, stored: Marks) -> None:
+        self.marks = stored | self.marks
+
+    def _complete(self) -> None:
+        missing = [self._features.with_settings(name) for name, outcome in self.outcomes.items() if outcome is None]
+        if self.active and self._result and missing and not (self.stopped or "search" in self._tasks.running):
+            work = partial(self._search, self._result, missing[0], self._searcher.transposes)
+            take = partial(self._take_outcome, missing[0])
+            self._tasks.start("search", work, take, f"Searching by {missing[0].kind.title}")
+        self.changed.emit()
+
+    def _take_outcome(self, choice: FeatureChoice, outcome: SearchResult | MirviewerError) -> None:
+        self._outcomes[choice] = outcome
+        if isinstance(outcome, MirviewerError):
+            self._report(outcome)
+
+    def _search(
+        self, like: SearchResult, choice: FeatureChoice, transposes: bool, job: Job
+    ) -> SearchResult | MirviewerError:
+        from mirviewer.library.search import search  # loads the compiler
+
+        def part_done(count: int, share: float) -> None:
+            job.progress((count + share) / (len(like.recordings) + 1))
+
+        try:
+            self._library.refuse_oversize_collection([each.path for each in like.recordings], choice)
+            source = self._library.analyse(like.query.file, choice, partial(part_done, 0))
+            collection = [
+                self._library.analyse(each.path, choice, partial(part_done, count))
+                for count, each in enumerate(like.recordings)
+            ]
+            return search(
+                source,
+                like.query.start,
+                like.query.end,
+                collection,
+                choice.kind,
+                transpose=transposes,
+                top=RANKS_JUDGED + 1,
+                progress=partial(part_done, len(collection)),
+                pitch_of=self._searcher.pitch_of,
+            )
+        except MirviewerError as error:
+            return error.with_traceback(None)
+
+    def _report(self, error: MirviewerError) -> None:
+        self._state.noticed.emit(str(error))

@@ -1,0 +1,51 @@
+"""The matching curves of several features, one over the other."""
+
+import numpy as np
+from PySide6.QtCore import QRectF
+from PySide6.QtGui import QPainter
+
+from mirviewer.errors import MirviewerError
+from mirviewer.features.catalogue import FEATURES
+from mirviewer.gui.panels.curve import STRENGTHS, CurvePanel
+from mirviewer.gui.plots.drawing import paint_legend, paint_line
+from mirviewer.gui.plots.filled_curve import column_maxima
+from mirviewer.gui.workbench import Workbench
+from mirviewer.library.hits import SearchResult
+
+HELP = (
+    "The same query, searched with each of the chosen features. Each curve is scaled so that 100 % is identical and "
+    "0 % is what that feature gives for unrelated music. A good feature has high peaks at the true passages and stays "
+    "low elsewhere. The dots are the hits of the list; click one to hear it. The wheel zooms."
+)
+
+
+def legend_text(name: str, outcome: SearchResult | MirviewerError | None) -> str:
+    return FEATURES[name].title + (
+        " …" if outcome is None else " (failed)" if isinstance(outcome, MirviewerError) else ""
+    )
+
+
+class FeatureCurvesPanel(CurvePanel):
+    def __init__(self, bench: Workbench) -> None:
+        super().__init__(bench)
+        self._work = bench.evaluation
+        self.set_margins(top=self.left_axis.metrics.height() + 6)
+        self._work.changed.connect(self.redraw_soon)
+
+    def redraw(self) -> None:
+        self.set_ranges(self.x_range, STRENGTHS)
+
+    def paint_curves(self, painter: QPainter) -> None:
+        colours, outcomes = self.state.theme.series, self._work.outcomes
+        edges = np.linspace(*self.x_range, int(self.area.width() / 2) + 2)
+        for colour, outcome in reversed(list(zip(colours, outcomes.values(), strict=False))):
+            if isinstance(outcome, SearchResult) and len(outcome.curves) + 1 == len(self.places):
+                borders = np.cumsum([0, *map(len, outcome.curves)])
+                least = -column_maxima(-np.concatenate(outcome.curves), np.interp(edges, self.places, borders))
+                paint_line(
+                    painter, self, (edges[1:] + edges[:-1]) / 2, 1 - least / outcome.chance.typical_cost, colour, 1
+                )
+        painter.save()
+        entries = [(colour, legend_text(*item)) for colour, item in zip(colours, outcomes.items(), strict=False)]
+        paint_legend(painter, self, entries, QRectF(4, 0, self.width() - 8, self.area.top()))
+        painter.restore()
