@@ -24,6 +24,7 @@ _CORE_SECONDS = 48
 _BLOCK_SECONDS = _CORE_SECONDS + 2 * _RINGING_SECONDS
 # Further from its centre than this share, a band passes 100 dB less and is taken as zero.
 _REACH = 0.045
+_RESPONSE_POINTS = 1000
 _LEAST_SAMPLES_PER_FRAME = 20
 
 
@@ -62,9 +63,11 @@ def _bands(tuning_hz: float) -> list[_Band]:
         centre = float(pitch_to_hz(pitch, tuning_hz)) * _BLOCK_SECONDS
         first, stop = round(centre * (1 - _REACH)), round(centre * (1 + _REACH))
         sections, rate = band_pass(pitch, tuning_hz)
-        _, response = scipy.signal.sosfreqz(sections, np.arange(first, stop) / _BLOCK_SECONDS, fs=rate)
+        grid = np.linspace(first, stop, _RESPONSE_POINTS)
+        _, response = scipy.signal.sosfreqz(sections, grid / _BLOCK_SECONDS, fs=rate)
         # Twice, to make up for the negative frequencies.
-        bands.append(_Band(slice(first, stop), (2 * np.abs(response) ** 2).astype(np.float32)))
+        gains = np.interp(np.arange(first, stop), grid, 2 * np.abs(response) ** 2)
+        bands.append(_Band(slice(first, stop), gains.astype(np.float32)))
     return bands
 
 

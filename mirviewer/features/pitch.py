@@ -10,7 +10,8 @@ from numpy.typing import NDArray
 
 from mirviewer.arrays import Doubles, Floats
 from mirviewer.audio.excerpts import Excerpt
-from mirviewer.features.feature import FRAME_RATE, Feature
+from mirviewer.features.feature import FRAME_RATE as FRAME_RATE
+from mirviewer.features.feature import Feature
 from mirviewer.features.notes import PIANO_NOTES, PIANO_PITCHES, STANDARD_TUNING_HZ, hz_to_pitch, pitch_to_hz
 from mirviewer.features.spectrum import magnitudes
 
