@@ -33,6 +33,8 @@ class Import:
             raise MirviewerError(f"{', '.join(map(printable, self._named))}: no recordings found")
 
     def run(self, library: Library, choice: FeatureChoice) -> list[Analysed]:
+        if not choice.is_stored_at_import:
+            library.refuse_oversize_collection(self._scan.files, choice)
         analysed = self.each(lambda path, progress: library.analyse(path, choice, progress))
         for recording in (each.recording for each in analysed if each.recording.warning):
             report(f"{printable(recording.path)}: {recording.warning}")

@@ -18,6 +18,7 @@ from mirviewer.library.catalogue import Catalogue
 from mirviewer.library.collection import Collection
 from mirviewer.library.database import Database
 from mirviewer.library.home import Home
+from mirviewer.library.marks import MarkStore
 from mirviewer.library.recording import Analysed, Recording
 from mirviewer.progress import Progress, no_progress
 from mirviewer.turns import Turns
@@ -38,6 +39,7 @@ class Library:
         self._cache_has_failed = False
         self.catalogue = Catalogue(self._database)
         self.collection = Collection(self._database)
+        self.marks = MarkStore(self._database)
         if self._database.notice:
             notify(self._database.notice)
 

@@ -148,3 +148,10 @@ def test_faults_in_a_query_list_are_named(tmp_path, text, cause):
     (tmp_path / "list.csv").write_text(text)
     with pytest.raises(FileError, match=cause):
         read_queries(tmp_path / "list.csv")
+
+
+def test_a_collection_too_large_for_a_feature_is_refused(run, folder, monkeypatch):
+    monkeypatch.setattr("mirviewer.library.library.COLLECTION_BUDGET_BYTES", 10**6)
+    status, _, errors = run("match", folder / "a-original.wav", "--in", folder, "--feature", "spectrum")
+    assert (status, errors.count("\n")) == (1, 1)
+    assert "choose a smaller feature" in errors
