@@ -19,7 +19,7 @@ from mirviewer.library.home import Home
 from mirviewer.library.library import Library
 from mirviewer.library.recording import Analysed
 from mirviewer.library.scan import absolute, scan
-from mirviewer.library.search import search
+from mirviewer.library.search import pitch_from, search
 from mirviewer.tables import read_table
 
 
@@ -60,19 +60,20 @@ def read_relevant(folder: Path) -> dict[str, dict[Passage, int]]:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("folder", type=absolute)
+    parser.add_argument("--first-stage", action="store_true", help="do not rank short queries' hits again by notes")
     add_feature_options(parser)
     options = parser.parse_args()
     folder, choice = options.folder, chosen_feature(options)
     relevant = read_relevant(folder)
+    figures: dict[str, dict[str, list[float]]] = defaultdict(lambda: defaultdict(list))
     with tempfile.TemporaryDirectory() as home, Library(Home.at(Path(home)), print) as library:
         outcomes = library.analyse_all(scan([folder]).files, choice)
         collection = {each.recording.path: each for each in outcomes if isinstance(each, Analysed)}
-
-    figures: dict[str, dict[str, list[float]]] = defaultdict(lambda: defaultdict(list))
-    for query in read_queries(folder / "queries.csv"):
-        hits = search(collection[query.file], query.start, query.end, list(collection.values()), choice.kind).hits
-        for name, values in score(query, hits, relevant[query.id]).items():
-            figures[name][query.id.rpartition("-")[2]] += values
+        searched, pitch_of = list(collection.values()), None if options.first_stage else pitch_from(library)
+        for query in read_queries(folder / "queries.csv"):
+            hits = search(collection[query.file], query.start, query.end, searched, choice.kind, pitch_of=pitch_of).hits
+            for name, values in score(query, hits, relevant[query.id]).items():
+                figures[name][query.id.rpartition("-")[2]] += values
     for name, groups in figures.items():
         report(name, "   ".join(f"{group} {statistics.mean(values or [0]):.3f}" for group, values in groups.items()))
 

@@ -16,7 +16,7 @@ from mirviewer.library.home import Home
 from mirviewer.library.library import Library
 from mirviewer.library.recording import Analysed
 from mirviewer.library.scan import scan
-from mirviewer.library.search import search, warm_up
+from mirviewer.library.search import pitch_from, search, warm_up
 from mirviewer.matching import dtw
 from mirviewer.matching.search import query_variants
 from mirviewer.times import format_total
@@ -66,12 +66,16 @@ def measure_kernel(collection: list[Analysed]) -> None:
     )
 
 
-def measure_search(collection: list[Analysed]) -> None:
+def measure_search(files: list[Path]) -> None:
     warm_up()
-    kind = choose_feature().kind
-    sources = [each for each in collection if each.recording.duration > QUERY_SECONDS + 5][:40]
-    times = [seconds_for(partial(search, source, 5, 5 + QUERY_SECONDS, collection, kind)) for source in sources]
-    report(f"{QUERY_SECONDS} s query, 12 keys, 20 hits", milliseconds(times))
+    choice = choose_feature()
+    with tempfile.TemporaryDirectory() as folder, Library(Home.at(Path(folder)), print) as library:
+        collection = [each for each in library.analyse_all(files, choice) if isinstance(each, Analysed)]
+        sources = [each for each in collection if each.recording.duration > QUERY_SECONDS + 5][:40]
+        find = partial(search, collection=collection, kind=choice.kind, pitch_of=pitch_from(library))
+        for length in (QUERY_SECONDS, 8, 3):
+            times = [seconds_for(partial(find, source, 5, 5 + length)) for source in sources]
+            report(f"{length} s query, 12 keys, 20 hits", milliseconds(times))
 
 
 def main() -> None:
@@ -81,7 +85,7 @@ def main() -> None:
     collection = import_afresh(files)
     total = format_total(sum(each.recording.duration for each in collection))
     report("collection", f"{len(collection)} recordings, {total}; {core_count()} cores")
-    measure_search(collection)
+    measure_search(files)
     measure_kernel(collection)
     measure_import(files)
 

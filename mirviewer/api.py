@@ -34,7 +34,7 @@ def find_passage(
     Hits come best first and include the query's own passage. An unreadable file of the collection is skipped with a
     warning.
     """
-    from mirviewer.library.search import query_passage, search  # loads the compiler
+    from mirviewer.library.search import pitch_from, query_passage, search  # loads the compiler
 
     if top < 1:
         raise ValueError("top must be at least 1")
@@ -53,7 +53,8 @@ def find_passage(
                 _warn(str(outcome))
             else:
                 collection.append(outcome)
-    return search(source, start, end, collection, choice.kind, transpose=transpose, top=top).hits
+        pitch_of = pitch_from(library)
+        return search(source, start, end, collection, choice.kind, transpose=transpose, top=top, pitch_of=pitch_of).hits
 
 
 def compute_feature(

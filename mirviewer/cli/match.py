@@ -35,7 +35,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(options: argparse.Namespace) -> int:
     queries = _queries(options)
     choice = chosen_feature(options)
-    from mirviewer.library.search import query_passage, search  # loads the compiler, which --help does not need
+    from mirviewer.library.search import pitch_from, query_passage, search  # loads the compiler; --help does not
 
     answers: list[tuple[Query, SearchResult | MirviewerError]] = []
     with open_library() as library:
@@ -48,7 +48,7 @@ def run(options: argparse.Namespace) -> int:
         for query in tqdm(queries, "Searching", unit="query", disable=None, leave=False):
             try:
                 source = library.analyse(query.file, choice)
-                rules = {"transpose": not options.no_transpose, "top": options.top}
+                rules = {"transpose": not options.no_transpose, "top": options.top, "pitch_of": pitch_from(library)}
                 result = search(source, query.start, query.end, collection, choice.kind, **rules)
                 result.curves.clear()  # for a long list they would fill the memory
                 answers.append((query, result))

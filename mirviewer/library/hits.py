@@ -20,7 +20,7 @@ class Passage:
 
 @dataclass(frozen=True)
 class Hit(Passage):
-    cost: float  # mean of 1 − cosine along the warping path
+    cost: float  # mean of 1 − cosine along the warping path; for a short query, scaled by how well the notes agree
     shift: int  # semitones by which the hit is higher, −5..6
     tempo_ratio: float  # above 1: the hit is faster
     strength: float  # 1: identical; 0: like unrelated music

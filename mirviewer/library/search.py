@@ -1,18 +1,21 @@
 """The search for a passage in analysed recordings."""
 
 import os
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
 
 from mirviewer.arrays import Floats
 from mirviewer.errors import FileError, QueryError
-from mirviewer.features.catalogue import FeatureKind
+from mirviewer.features.catalogue import DEFAULT_FEATURE, FEATURES, FeatureKind, choose_feature
+from mirviewer.features.feature import FRAME_RATE, Feature
 from mirviewer.features.frames import flat_frames, unit_frames
 from mirviewer.library.hits import LONGEST_QUERY_SECONDS, SHORTEST_QUERY_SECONDS, Hit, Passage, SearchResult
+from mirviewer.library.library import Library
 from mirviewer.library.recording import Analysed, Recording
 from mirviewer.matching.chance import background_sample, chance_level
-from mirviewer.matching.search import best_matches, matching_curves, query_variants
+from mirviewer.matching.reranking import influence, note_changes, reranked
+from mirviewer.matching.search import Match, best_matches, matching_curves, query_variants
 from mirviewer.progress import Progress, no_progress
 from mirviewer.times import format_span, format_time
 
@@ -27,9 +30,13 @@ def search(
     transpose: bool = True,
     top: int = 20,
     most_by_chance: int | None = None,
+    pitch_of: Callable[[Recording], Feature] | None = None,
     progress: Progress = no_progress,
 ) -> SearchResult:
-    """The `top` best places for a passage of `source`, stopping early after `most_by_chance` mere chance hits."""
+    """The `top` best places for a passage of `source`, stopping early after `most_by_chance` mere chance hits.
+
+    With `pitch_of`, the best hits of a short query in the default feature are ranked again by their notes.
+    """
     passage = query_passage(source.recording, start, end)
     rate = source.feature.rate
     query, query_start = sounding_frames(comparable(source, kind), rate, passage)
@@ -50,7 +57,12 @@ def search(
 
     hits: list[Hit] = []
     own = next((index for index, each in enumerate(collection) if _is_same_file(each.recording, source.recording)), -1)
-    for match in best_matches(variants, recordings, curves, favourite=own):
+    searched = [each.recording for each in collection]
+    matches = best_matches(variants, recordings, curves, favourite=own)
+    if pitch_of and kind == FEATURES[DEFAULT_FEATURE] and rate == FRAME_RATE and influence(frames):
+        span = range(round(query_start * rate), round(query_start * rate) + frames)
+        matches = _ranked_by_notes(matches, source.recording, span, searched, pitch_of, progress)
+    for match in matches:
         progress(1)
         recording = collection[match.recording].recording
         hit_start, hit_end = match.first / rate, min(match.last / rate, recording.duration)
@@ -61,8 +73,12 @@ def search(
         hits.append(Hit(recording.path, hit_start, hit_end, match.cost, match.shift, tempo_ratio, *rating, is_query))
         if len(hits) >= top or sum(hit.verdict == "chance" for hit in hits) == most_by_chance:
             break
-    searched = [each.recording for each in collection]
     return SearchResult(passage, hits, searched, [curve.costs for curve in curves], rate, chance)
+
+
+def pitch_from(library: Library) -> Callable[[Recording], Feature]:
+    """A `pitch_of` for `search`."""
+    return lambda recording: library.analyse(recording.path, choose_feature("pitch")).feature
 
 
 def query_passage(recording: Recording, start: float | None, end: float | None) -> Passage:
@@ -104,6 +120,28 @@ def sounding_frames(values: Floats, rate: float, passage: Passage) -> tuple[Floa
     if len(sounding) < max(2, SHORTEST_QUERY_SECONDS * rate / 2):
         raise FileError(passage.file, f"the passage {format_span(passage.start, passage.end, 1)} is silent")
     return frames[:, sounding[0] : sounding[-1] + 1], (first + int(sounding[0])) / rate
+
+
+def _ranked_by_notes(
+    matches: Iterator[Match],
+    source: Recording,
+    query_frames: range,
+    searched: Sequence[Recording],
+    pitch_of: Callable[[Recording], Feature],
+    progress: Progress,
+) -> Iterator[Match]:
+    def energies(recording: Recording) -> Floats | None:
+        progress(1)
+        try:
+            return pitch_of(recording).values
+        except FileError:  # gone since it was analysed; the first stage's result still holds
+            return None
+
+    own = energies(source)
+    if own is None or own.shape[1] < query_frames.stop:
+        return matches
+    query = note_changes(own, query_frames[0], query_frames[-1])
+    return reranked(matches, query, lambda index: own if searched[index] == source else energies(searched[index]))
 
 
 def _is_same_file(one: Recording, other: Recording) -> bool:

@@ -21,9 +21,9 @@ from mirviewer.features.spectrum import magnitudes
 FRAME_RATE = 50
 
 _WINDOW, _FFT_SIZE = 1536, 3072
-_CHROMA = RobustSettings(window=1)
+_CHROMA = RobustSettings(compression=3000, window=1)
 _ONSET_COMPRESSION = 1000
-_ONSET_DECAY = np.sqrt(np.linspace(1, 0, 8, endpoint=False, dtype=np.float32))
+_ONSET_DECAY = np.array([1, 0.8, 0.5], np.float32)
 _NEIGHBOURHOOD_FRAMES = FRAME_RATE + 1
 _LOUDNESS_SMOOTHING_SECONDS = 0.1
 _QUIETEST_POWER = 1e-10

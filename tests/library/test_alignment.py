@@ -29,7 +29,9 @@ def test_a_change_of_tempo_in_another_key_and_tuning(folder, tmp_path, semitones
     assert alignment.query_times == pytest.approx(np.linspace(1.23, 11, len(alignment.hit_times)))
     chords = np.arange(1.5, 11, 0.5)
     mapped = np.interp(chords, alignment.query_times, alignment.hit_times)
-    assert mapped == pytest.approx(np.interp(chords, [0, 6, 12], [0, 7.5, 12.3]), abs=0.06)  # three frames
+    errors = np.abs(mapped - np.interp(chords, [0, 6, 12], [0, 7.5, 12.3]))
+    assert np.median(errors) < 0.03
+    assert errors.max() < 0.08  # smoothing rounds off the sudden change
     slopes = np.diff(alignment.hit_times) / np.diff(alignment.query_times)
     assert 0.5 < slopes.min() < slopes.max() < 2  # a staircase would have 0 and 2
     assert np.mean(alignment.query_loudness - alignment.hit_loudness) == pytest.approx(6, abs=1)

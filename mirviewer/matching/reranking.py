@@ -1,0 +1,103 @@
+"""The second stage for short queries: do the same notes start and stop, in the same register?
+
+A few seconds of harmony recur in much unrelated music; the notes that spell it out do not. The answer scales the first
+stage's cost, so one chance level serves both stages.
+"""
+
+import math
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
+from functools import cache
+from itertools import islice
+
+import numpy as np
+
+from mirviewer.arrays import Doubles, Floats
+from mirviewer.features.feature import FRAME_RATE
+from mirviewer.features.frames import cosine_basis, unit_frames
+from mirviewer.features.notes import PIANO_PITCHES
+from mirviewer.matching import dtw
+from mirviewer.matching.search import Match, transposed
+
+SHORTLIST = 80
+
+_FULL_INFLUENCE_SECONDS, _NO_INFLUENCE_SECONDS = 5, 10
+_MARGIN_FRAMES = 5
+_COMPRESSION = 1000
+_QUIET_SHARE = 1e-4
+_DETAIL = cosine_basis(len(PIANO_PITCHES))[10:]
+_WITHOUT_TIMBRE = _DETAIL.T @ _DETAIL
+# The share by which luck can undercut the reversed query's note cost in one second. It averages out in longer ones.
+_LUCK = 0.35
+_CONVINCING_SPREADS = 7
+_LEAST_LEVEL = 1e-3
+_STEEPNESS = 3
+_LEAST_FACTOR, _GREATEST_FACTOR = 0.4, 2.0
+
+
+def influence(query_frames: int) -> float:
+    """1 for a short query, fading to 0 for one whose harmony alone is telling."""
+    return float(np.interp(query_frames / FRAME_RATE, [_FULL_INFLUENCE_SECONDS, _NO_INFLUENCE_SECONDS], [1, 0]))
+
+
+def note_changes(energies: Floats, first: int, last: int) -> Floats:
+    """(88, frames) of unit length, `last` included: how each key's compressed energy rises or falls."""
+    start, stop = max(first, 0), min(last + 1, energies.shape[1])
+    excerpt = energies[:, np.arange(start - 2, stop + 1).clip(0, energies.shape[1] - 1)]
+    before, after = excerpt[:, :-1], excerpt[:, 1:]
+    # One reference for both frames, or a loud new note would seem to make all others fall.
+    reference = np.maximum(before, after).max(axis=0) + _QUIET_SHARE * excerpt.max() + np.finfo(np.float32).eps ** 2
+    gain = _COMPRESSION / reference
+    changes = _WITHOUT_TIMBRE @ (np.log1p(gain * after) - np.log1p(gain * before))
+    return unit_frames(changes[:, :-2] / 2 + changes[:, 1:-1] + changes[:, 2:] / 2)
+
+
+def reranked(matches: Iterator[Match], query: Floats, energies_of: Callable[[int], Floats | None]) -> Iterator[Match]:
+    """`matches` with new costs, best first again. `query` holds note changes; `energies_of` a recording may be None."""
+    weight = influence(query.shape[1])
+    shortlist = list(islice(matches, SHORTLIST))
+    factors = _factors(shortlist, query, energies_of) ** weight
+    rescored = [replace(match, cost=match.cost * float(by)) for match, by in zip(shortlist, factors, strict=True)]
+    yield from sorted(rescored, key=lambda match: match.cost)
+    # The rest count as unconfirmed, which keeps them behind the shortlist.
+    for match in matches:
+        yield replace(match, cost=match.cost * _GREATEST_FACTOR**weight)
+
+
+def _factors(shortlist: Sequence[Match], query: Floats, energies_of: Callable[[int], Floats | None]) -> Doubles:
+    """1 where the notes cannot be compared."""
+
+    @cache
+    def variants(shift: int) -> Floats:
+        # The first stage knows the key but not the octave.
+        return np.array([transposed(query, shift + octave, "move").T for octave in (0, -12, 12)])
+
+    ranks_in = defaultdict(list)
+    for rank, match in enumerate(shortlist):
+        ranks_in[match.recording].append(rank)
+    forwards, backwards = np.full((2, len(shortlist)), np.inf)
+    for recording, ranks in ranks_in.items():  # one recording in memory at a time
+        energies = energies_of(recording)
+        for rank in ranks:
+            match = shortlist[rank]
+            if energies is not None and match.last < energies.shape[1]:
+                changes = note_changes(energies, match.first - _MARGIN_FRAMES, match.last + _MARGIN_FRAMES)
+                forwards[rank] = dtw.matching_curve(variants(match.shift), changes)[0].min()
+                backwards[rank] = dtw.matching_curve(variants(match.shift)[:, ::-1], changes)[0].min()
+
+    factors, compared = np.ones(len(shortlist)), np.isfinite(forwards)
+    if compared.any():
+        factors[compared] = _scaling(forwards[compared], backwards[compared], query.shape[1] / FRAME_RATE)
+    return factors
+
+
+def _scaling(note_costs: Doubles, reversed_costs: Doubles, seconds: float) -> Doubles:
+    """Unlike the shortlist's own costs, those of the reversed query show chance even if every candidate is right."""
+    one_spread_below, typical = np.percentile(reversed_costs, [16, 50])
+    doubtful = max(typical * (1 - _LUCK / math.sqrt(seconds)), _LEAST_LEVEL)
+    # Music of few notes has a wide spread, and agrees by luck far more often.
+    convincing = np.clip(typical - _CONVINCING_SPREADS * (typical - one_spread_below), _LEAST_LEVEL, doubtful)
+    ratios = np.maximum(note_costs / doubtful, 1) * np.minimum(note_costs / convincing, 1)
+    factors: Doubles = (ratios**_STEEPNESS).clip(_LEAST_FACTOR, _GREATEST_FACTOR)
+    return factors
