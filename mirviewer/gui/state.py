@@ -30,6 +30,7 @@ class State(QObject):
     shown_changed = Signal()  # another recording
     facts_changed = Signal()  # its length, tags or tuning became known
     view_changed = Signal()
+    all_shown = Signal()  # also for panels with a zoom of their own
     selection_changed = Signal()
     playhead_changed = Signal()
     playing_changed = Signal()
@@ -79,6 +80,10 @@ class State(QObject):
         if view != self.view:
             self.view = view
             self.view_changed.emit()
+
+    def show_all(self) -> None:
+        self.set_view(0, self.duration)
+        self.all_shown.emit()
 
     def zoom(self, factor: float, around: float) -> None:
         self.set_view(*zoomed(self.view, factor, around, NARROWEST_VIEW_SECONDS, (0, self.duration or 1.0)))

@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QApplication, QMainWindow, QStackedWidget, QVBoxLa
 from mirviewer.gui.names import title_of
 from mirviewer.gui.widgets.actions import Actions
 from mirviewer.gui.widgets.docks import Docks
+from mirviewer.gui.widgets.lessons import LessonDock
 from mirviewer.gui.widgets.menus import Menus
 from mirviewer.gui.widgets.notice import Notice
 from mirviewer.gui.widgets.panel_docks import Panels
@@ -31,7 +32,7 @@ class MainWindow(QMainWindow):
         self.commands = Actions(self, bench)
         self.panels = Panels(bench, self.commands)
         self.docks, self.welcome, self.notice = Docks(bench, self.panels), Welcome(self.commands), Notice()
-        self.menus = Menus(bench, self.commands, self.panels, self.docks)
+        self.menus = Menus(bench, self.commands, self.panels, self.docks, LessonDock(self))
         self.toolbar, self.status = Toolbar(bench, self.commands, self.menus.layouts), Status(bench)
         self.setMenuBar(self.menus)
         self.addToolBar(self.toolbar)

@@ -18,6 +18,7 @@ _CONTEXT_POINTS = 11
 _SHORTEST_CONTEXT_STEP_SECONDS = 0.4
 _TEMPI = (0.8, 1.0, 1.25)
 _CELLS_PER_BLOCK = 50
+_SHORTEST_REPEAT_SECONDS = 3
 _STRIPE_SHARE, _FAINTEST_STRIPE = 0.7, 0.45
 
 
@@ -52,7 +53,7 @@ class Similarity:
             (start + first[axis] * (end - start) / count, start + (last[axis] + 1) * (end - start) / count)
             for axis, ((start, end), count) in enumerate(zip((self.down, self.across), self.values.shape, strict=True))
         )
-        return passage, repeat
+        return (passage, repeat) if repeat[1] - repeat[0] >= _SHORTEST_REPEAT_SECONDS else None
 
     def _follow(self, cell: tuple[int, int], direction: int, floor: float) -> tuple[int, int]:
         while True:

@@ -151,3 +151,12 @@ def test_help_opens_the_lessons(user):
         reader = user.window.findChildren(QTextBrowser)[-1]
         assert reader.isVisible()
         assert word in reader.toPlainText()
+
+
+def test_ticks_and_the_chosen_hit_outlast_a_repeated_search(comparing):
+    work = comparing.bench.comparison
+    work.toggle_tick(next(hit for hit in work.ticked if hit != work.hit))
+    comparing.press(Key.Key_Q)
+    comparing.window.toolbar.feature.setCurrentText("Chroma")
+    comparing.settle()
+    assert [hit.file.name[0] for hit in (work.hit, *work.ticked)] == ["b", "b"]

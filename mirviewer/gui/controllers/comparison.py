@@ -37,21 +37,32 @@ class Comparison(QObject):
         self.alignments: dict[Hit, Alignment] = {}
         self._state, self._library, self._searcher, self._transport = state, library, searcher, transport
         self._result: SearchResult | None = None
+        self._has_own_ticks = False
         self._unalignable: set[Hit] = set()
         self._tasks = Tasks(jobs, self._complete, self._fail)
         state.result_changed.connect(self._follow_result)
         state.hit_changed.connect(self._follow_hit)
-        state.shown_changed.connect(self._end_duet)
+        for signal in (state.shown_changed, state.selection_changed):
+            signal.connect(self._end_duet)
 
     @property
     def plays_both(self) -> bool:
         return self._transport.duet is not None or "duet" in self._tasks.running
+
+    def advice(self, otherwise: str) -> str:
+        """For a panel that has nothing to show."""
+        if self.stopped:
+            return "Stopped. Press Resume."
+        if self._result is None:
+            return "Search for a passage, to compare it with its hits."
+        return otherwise if self.hit else "There is no clear match. Show the weaker candidates, and click one."
 
     def set_active(self, active: bool) -> None:
         self.active = active
         self._complete()
 
     def toggle_tick(self, hit: Hit) -> None:
+        self._has_own_ticks = True
         if hit in self.ticked:
             del self.ticked[hit]
         elif len(self.ticked) >= MOST_TICKED:
@@ -157,8 +168,11 @@ class Comparison(QObject):
             self._result, self.alignments, self._unalignable = self._state.result, {}, set()
             others = [hit for hit in self._result.hits if not hit.is_query] if self._result else []
             clear = [hit for hit in others if hit.verdict == "clear"][:_TICKED_AT_FIRST]
-            self.ticked = {hit: colour for colour, hit in enumerate(clear)}
-            self._choose(self._heard_hit() or next(iter(clear), None))
+            # A new query clears the result first, so whatever is left belongs to this query.
+            kept = {same: colour for hit, colour in self.ticked.items() if (same := _counterpart(hit, others))}
+            self.ticked = kept if self._has_own_ticks and kept else {hit: colour for colour, hit in enumerate(clear)}
+            self._has_own_ticks &= bool(kept)
+            self._choose(self._heard_hit() or _counterpart(self.hit, others) or next(iter(clear), None))
 
     def _follow_hit(self) -> None:
         if hit := self._heard_hit():
@@ -223,6 +237,14 @@ class Comparison(QObject):
         self.problem = str(error)
         self._state.noticed.emit(self.problem)
         self._complete()
+
+
+def _counterpart(hit: Hit | None, hits: list[Hit]) -> Hit | None:
+    """The same passage in another search's hits."""
+    alike = (
+        each for each in hits if hit and each.file == hit.file and abs(each.end - hit.end) < (hit.end - hit.start) / 4
+    )
+    return next(alike, None)
 
 
 def _align(result: SearchResult, hit: Hit, job: Job) -> Alignment:

@@ -35,7 +35,8 @@ class Evaluation(QObject):
         super().__init__()
         self.active = self.stopped = False
         remembered = preferences.get("compare/features", ["robust", "chroma", "cens"])
-        self.names = [name for name in FEATURES if name in remembered][:MOST_COMPARED]
+        known = [name for name in FEATURES if name in remembered][:MOST_COMPARED]
+        self.colours = {name: number for number, name in enumerate(known)}  # of the features compared
         self.marks: Marks = {}
         self._state, self._library, self._searcher = state, library, searcher
         self._features, self._jobs, self._preferences = features, jobs, preferences
@@ -46,6 +47,10 @@ class Evaluation(QObject):
         self._saving = Tasks(jobs, self._save_next, self._report)  # apart, as Cancel must not lose a mark
         state.result_changed.connect(self._follow_result)
         features.changed.connect(self._complete)
+
+    @property
+    def names(self) -> list[str]:
+        return list(self.colours)
 
     @property
     def outcomes(self) -> dict[str, SearchResult | MirviewerError | None]:
@@ -60,7 +65,9 @@ class Evaluation(QObject):
         if name not in self.names and len(self.names) >= MOST_COMPARED:
             self._state.noticed.emit(f"At most {MOST_COMPARED} features can be compared at once. Untick one first.")
         else:
-            self.names = [each for each in FEATURES if (each in self.names) != (each == name)]
+            if self.colours.pop(name, None) is None:
+                self.colours[name] = min(set(range(MOST_COMPARED)) - set(self.colours.values()))
+            self.stopped = False
             self._preferences.set("compare/features", self.names)
             self._tasks.cancel("search")
         self._complete()
@@ -76,6 +83,8 @@ class Evaluation(QObject):
             self.marks.pop(marked_place(self.marks, place) or place, None)
             if verdict is not None:
                 self.marks[place] = verdict
+            words = {True: "marked right", False: "marked wrong", None: "no longer marked"}[verdict]
+            self._state.pointed.emit(f"Hit {self._searcher.rank_of(hit)} is {words}.")
             self._unsaved.append((query, place, verdict))
             self._save_next()
             self.changed.emit()
@@ -110,7 +119,7 @@ class Evaluation(QObject):
         if self._state.result is not self._result:
             self._tasks.cancel_all()
             self._result, self.marks, self.stopped = self._state.result, {}, False
-            self._outcomes = {self._searcher.result_choice: self._result} if self._result else {}
+            self._outcomes = {}  # the list's own result may stop short of the ranks that are judged
             if query := self._query_place():
                 self._tasks.start("marks", lambda job: self._library.marks.of_query(query), self._take_marks)
             self._complete()

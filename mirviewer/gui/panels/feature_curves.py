@@ -1,13 +1,12 @@
 """The matching curves of several features, one over the other."""
 
 import numpy as np
-from PySide6.QtCore import QRectF
 from PySide6.QtGui import QPainter
 
 from mirviewer.errors import MirviewerError
 from mirviewer.features.catalogue import FEATURES
 from mirviewer.gui.panels.curve import STRENGTHS, CurvePanel
-from mirviewer.gui.plots.drawing import paint_legend, paint_line
+from mirviewer.gui.plots.drawing import legend_height, paint_legend, paint_line
 from mirviewer.gui.plots.filled_curve import column_maxima
 from mirviewer.gui.workbench import Workbench
 from mirviewer.library.hits import SearchResult
@@ -29,14 +28,15 @@ class FeatureCurvesPanel(CurvePanel):
     def __init__(self, bench: Workbench) -> None:
         super().__init__(bench)
         self._work = bench.evaluation
-        self.set_margins(top=self.left_axis.metrics.height() + 6)
+        self.set_margins(top=legend_height(self))
         self._work.changed.connect(self.redraw_soon)
 
     def redraw(self) -> None:
         self.set_ranges(self.x_range, STRENGTHS)
 
     def paint_curves(self, painter: QPainter) -> None:
-        colours, outcomes = self.state.theme.series, self._work.outcomes
+        outcomes = self._work.outcomes
+        colours = [self.state.theme.series[self._work.colours[name]] for name in outcomes]
         edges = np.linspace(*self.x_range, int(self.area.width() / 2) + 2)
         for colour, outcome in reversed(list(zip(colours, outcomes.values(), strict=False))):
             if isinstance(outcome, SearchResult) and len(outcome.curves) + 1 == len(self.places):
@@ -47,5 +47,5 @@ class FeatureCurvesPanel(CurvePanel):
                 )
         painter.save()
         entries = [(colour, legend_text(*item)) for colour, item in zip(colours, outcomes.items(), strict=False)]
-        paint_legend(painter, self, entries, QRectF(4, 0, self.width() - 8, self.area.top()))
+        paint_legend(painter, self, entries)
         painter.restore()

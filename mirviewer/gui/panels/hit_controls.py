@@ -23,6 +23,8 @@ def paint_controls(painter: QPainter, line: QRect, hit: Hit, bench: Workbench) -
             painter.drawEllipse(boxes[name])
             paint_icon(painter, name, boxes[name].adjusted(3, 3, -3, -3), theme.base if is_set else theme.dim)
             line.setRight(boxes["right"].left() - 4)
+    if comparison.active and hit == comparison.hit:  # the one that the inspector shows and the keys act on
+        painter.fillRect(QRect(0, line.top() - 4, 3, 3 * line.height() + 8), QColor(theme.hit))
     if comparison.active:
         colour = theme.series[comparison.ticked[hit]] if hit in comparison.ticked else ""
         painter.setPen(QColor(colour or theme.dim))

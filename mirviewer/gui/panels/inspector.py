@@ -5,7 +5,6 @@ from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QImage, QMouseEvent, QPainter
 
 from mirviewer.arrays import Floats
-from mirviewer.gui.plots.axes import time_ticks
 from mirviewer.gui.plots.drawing import image_of, paint_line
 from mirviewer.gui.plots.filled_curve import column_maxima
 from mirviewer.gui.plots.plot import Plot
@@ -32,18 +31,13 @@ class InspectorPanel(Plot):
         self._images: list[QImage] = []
         self._strip = 4 * self.left_axis.metrics.height()
         self.set_margins(top=1.7 * self._strip + 2 * _GAP, right=self._strip + 2 * _GAP)
-        self.left_axis.relabel(lambda low, high, room: time_ticks(low, high, room / 3))
+        self.left_axis.show_times()
         self._work.changed.connect(self.redraw_soon)
         self.state.playhead_changed.connect(self.viewport().update)
 
     def redraw(self) -> None:
         found, work = self._work.inspection, self._work
-        waiting = (
-            "Inspecting…"
-            if work.hit and not work.stopped
-            else "Search for a passage and click a hit to see why it matched."
-        )
-        self.message = "" if found else work.problem or waiting
+        self.message = "" if found else work.problem or work.advice("Inspecting…")
         if found and found is not self._drawn:
             likeness = (1 - found.costs - np.median(1 - found.costs)) / max(float(np.median(found.costs)), 1e-3)
             self._images = [image_of(likeness), _feature_image(found.query_values), _feature_image(found.hit_values.T)]

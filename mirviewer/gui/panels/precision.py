@@ -1,12 +1,12 @@
 """Precision and recall of each compared feature, by the user's marks."""
 
 import numpy as np
-from PySide6.QtCore import QPointF, QRectF, Qt
+from PySide6.QtCore import QPointF, Qt
 from PySide6.QtGui import QColor, QPainter
 
 from mirviewer.gui.panels.feature_curves import legend_text
 from mirviewer.gui.plots.axes import multiples
-from mirviewer.gui.plots.drawing import paint_legend, paint_line
+from mirviewer.gui.plots.drawing import legend_height, paint_legend, paint_line
 from mirviewer.gui.plots.plot import Plot
 from mirviewer.gui.workbench import Workbench
 from mirviewer.library.hits import SearchResult
@@ -28,7 +28,7 @@ class PrecisionPanel(Plot):
         super().__init__(bench.state)
         self._work = bench.evaluation
         self.scores: dict[str, list[RankScore]] = {}
-        self.set_margins(top=self.left_axis.metrics.height() + 6)
+        self.set_margins(top=legend_height(self))
         self.left_axis.relabel(lambda low, high, room: _percent_ticks(room / 1.5))
         self.bottom_axis.relabel(lambda low, high, room: _percent_ticks(room))
         self._work.changed.connect(self.redraw_soon)
@@ -54,7 +54,7 @@ class PrecisionPanel(Plot):
         painter.drawText(self.area.adjusted(4, 0, 0, -2), Qt.AlignmentFlag.AlignBottom, "↑ precision   → recall")
         outcomes = self._work.outcomes
         for place, (name, outcome) in enumerate(outcomes.items()):
-            scores, colour = self.scores.get(name, []), theme.series[place]
+            scores, colour = self.scores.get(name, []), theme.series[self._work.colours[name]]
             entries.append(
                 (colour, legend_text(name, outcome) + (f" {average_precision(scores):.2f}" if scores else ""))
             )
@@ -62,7 +62,7 @@ class PrecisionPanel(Plot):
             painter.translate(offset, offset)
             self._paint_scores(painter, scores, colour)
             painter.translate(-offset, -offset)
-        paint_legend(painter, self, entries, QRectF(4, 0, self.width() - 8, self.area.top()))
+        paint_legend(painter, self, entries)
 
     def _paint_scores(self, painter: QPainter, scores: list[RankScore], colour: str) -> None:
         """Up to the rank at which all have been found; after it, precision only falls."""

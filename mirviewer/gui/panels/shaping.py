@@ -8,7 +8,7 @@ from PySide6.QtGui import QColor, QMouseEvent, QPainter
 
 from mirviewer.arrays import Doubles
 from mirviewer.gui.names import title_of
-from mirviewer.gui.plots.drawing import paint_legend, paint_line
+from mirviewer.gui.plots.drawing import legend_height, paint_legend, paint_line
 from mirviewer.gui.plots.plot import Plot
 from mirviewer.gui.theme import translucent
 from mirviewer.gui.workbench import Workbench
@@ -37,17 +37,15 @@ class ShapingPanel(Plot):
         self._times: Doubles = np.zeros(0)
         self.curves: dict[Hit | None, Shape] = {}  # None is the query
         self._tempo_limit, self._loudness_limit = 3.0, 30
-        self.set_margins(top=self.left_axis.metrics.height() + 6)
+        self.set_margins(top=legend_height(self))
         self._work.changed.connect(self.redraw_soon)
         self.state.playhead_changed.connect(self.viewport().update)
 
     def redraw(self) -> None:
         work = self._work
         hits = [hit for hit in work.ticked if hit in work.alignments]
-        waiting = (
-            "Aligning…"
-            if work.ticked and not work.stopped
-            else "Tick hits in the list to compare their tempo and loudness."
+        waiting = work.advice(
+            "Aligning…" if work.ticked else "Tick hits in the list to compare their tempo and loudness."
         )
         self.message, self.curves = "" if hits else waiting, {}
         if hits:
@@ -80,7 +78,7 @@ class ShapingPanel(Plot):
         if (moment := self._work.query_time(self.state.playhead)) is not None:
             painter.fillRect(self.band(moment, moment), translucent(theme.text, 0.8))
         entries = [(self._colour(hit), self._name(hit)) for hit in self.curves]
-        paint_legend(painter, self, entries, QRectF(4, 0, self.width() - 8, area.top()))
+        paint_legend(painter, self, entries)
 
     def describe(self, point: QPointF) -> str:
         if not self.curves:

@@ -3,7 +3,6 @@
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QImage, QMouseEvent, QPainter, QPen
 
-from mirviewer.gui.plots.axes import time_ticks
 from mirviewer.gui.plots.drawing import image_of
 from mirviewer.gui.plots.plot import Plot
 from mirviewer.gui.plots.rhythm_marks import pixels_in_view
@@ -32,9 +31,10 @@ class SimilarityPanel(Plot):
         self._image = QImage()
         self._spans: tuple[Span, Span] | None = None  # None: the whole recording
         self.stripe: tuple[Span, Span] | None = None
-        self.left_axis.relabel(lambda low, high, room: time_ticks(low, high, room / 3))
+        self.left_axis.show_times()
         self._work.changed.connect(self.redraw_soon)
-        self.state.shown_changed.connect(self._start_afresh)
+        for signal in (self.state.shown_changed, self.state.all_shown):
+            signal.connect(self._start_afresh)
         self.state.playhead_changed.connect(self.viewport().update)
 
     def redraw(self) -> None:
@@ -96,7 +96,11 @@ class SimilarityPanel(Plot):
             return
         reach = max(1, round(_REACH_PIXELS * len(self._drawn.values) / self.area.width()))
         self.stripe = self._drawn.stripe_at(self.x_at(point.x()), self.y_at(point.y()), reach)
-        if self.stripe:
+        if abs(point.x() - self.pixel_x(self.y_at(point.y()))) <= _REACH_PIXELS:  # each moment with itself
+            self.stripe = None
+            self._bench.select_nothing()
+            self._bench.transport.seek(self.x_at(point.x()))
+        elif self.stripe:
             self._bench.select(self.stripe[event.button() != Qt.MouseButton.RightButton])
             self._bench.transport.play()
         else:

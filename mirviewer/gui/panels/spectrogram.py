@@ -20,6 +20,7 @@ HELP = (
     "the same height; the spectrogram has one window length for all frequencies. The wheel zooms in time; over the "
     "left axis, or with Ctrl, it zooms in pitch."
 )
+_FIRST_LINEAR_HZ = 5000
 _LOG_TICKS_HZ = (50, 100, 200, 500, 1000, 2000, 5000, 10000, 20000)
 
 
@@ -40,7 +41,8 @@ class SpectrogramPanel(PicturePlot[SpectrogramLook]):
     def redraw(self) -> None:
         survey = self.bench.viewer.pictures.survey
         if survey and survey.spectrogram.extent != self._extent:
-            self._heights = self._extent = survey.spectrogram.extent
+            self._extent = low, high = survey.spectrogram.extent
+            self._heights = (low, min(high, _FIRST_LINEAR_HZ))  # the wheel shows the rest
         self._label_axis()
         brightest = survey.spectrogram.bright if survey else 255
         levels = (max(brightest - self.look.range_db / DB_PER_STEP, 1), brightest)

@@ -58,6 +58,11 @@ class Axis(pg.AxisItem):
         gap = 3 if keyboard_offset is None else _KEYBOARD_WIDTH
         self.setStyle(tickTextOffset=gap)
 
+    def show_times(self) -> None:
+        """For a left axis."""
+        self.setWidth(self.metrics.horizontalAdvance("0:00:00.0") + 8)
+        self.relabel(lambda low, high, room: time_ticks(low, high, room / 3))
+
     def tickValues(self, minVal: float, maxVal: float, size: float) -> list[tuple[float, list[float]]]:
         pitch = 0.85 * self.metrics.height() if self.orientation == "left" else self.metrics.horizontalAdvance("0" * 11)
         self._labels = dict(self._ticks(min(minVal, maxVal), max(minVal, maxVal), size / pitch))

@@ -1,5 +1,6 @@
 """Images, lines and legends for plots that paint in pixels."""
 
+import math
 from collections.abc import Sequence
 from functools import cache
 
@@ -10,7 +11,8 @@ from PySide6.QtGui import QColor, QImage, QPainter, QPen
 
 from mirviewer.arrays import Bytes, Doubles, Floats
 from mirviewer.gui.plots.plot import Plot
-from mirviewer.gui.theme import translucent
+
+_LEGEND_LINES = 2
 
 
 @cache
@@ -39,17 +41,19 @@ def paint_line(painter: QPainter, plot: Plot, x: Doubles, y: Doubles | Floats, c
     painter.drawPath(pg.arrayToQPath(across, down.astype(float), connect="finite"))
 
 
-def paint_legend(painter: QPainter, plot: Plot, entries: Sequence[tuple[str, str]], room: QRectF) -> None:
-    """(colour, text) side by side, sharing the room."""
+def legend_height(plot: Plot) -> int:
+    return int(_LEGEND_LINES * plot.left_axis.metrics.height() + 4)
+
+
+def paint_legend(painter: QPainter, plot: Plot, entries: Sequence[tuple[str, str]]) -> None:
+    """(colour, text) in a grid above the data."""
     painter.setClipping(False)
     painter.setFont(plot.bottom_axis.style["tickFont"])
-    painter.fillRect(room, translucent(plot.state.theme.base, 0.85))
-    metrics, left = painter.fontMetrics(), room.left()
-    for done, (colour, text) in enumerate(entries):
-        needed = sum(metrics.horizontalAdvance(other) + 26 for _, other in entries[done:])
-        share = (room.right() - left) / (len(entries) - done) if needed > room.right() - left else room.width()
-        text = metrics.elidedText(text, Qt.TextElideMode.ElideMiddle, int(share) - 24)
-        painter.fillRect(QRectF(left, room.center().y() - 2, 12, 4), QColor(colour))
+    metrics, columns = painter.fontMetrics(), max(2, math.ceil(len(entries) / _LEGEND_LINES))
+    width = (plot.width() - 8) / columns
+    for place, (colour, text) in enumerate(entries):
+        left, middle = 6 + place % columns * width, 2 + (place // columns + 0.5) * metrics.height()
+        painter.fillRect(QRectF(left, middle - 2, 12, 4), QColor(colour))
         painter.setPen(QColor(plot.state.theme.text))
-        painter.drawText(QPointF(left + 15, room.center().y() + metrics.ascent() / 2 - 1), text)
-        left += metrics.horizontalAdvance(text) + 26
+        text = metrics.elidedText(text, Qt.TextElideMode.ElideMiddle, int(width) - 20)
+        painter.drawText(QPointF(left + 15, middle + metrics.ascent() / 2 - 1), text)

@@ -120,11 +120,12 @@ class Plot(pg.GraphicsView):
             self.redraw()
         super().paintEvent(event)
         with QPainter(self.viewport()) as painter:
-            painter.setClipRect(self.area)
             if self.message:
+                painter.fillRect(self.rect(), QColor(self.state.theme.base))  # axes without content mean nothing
                 painter.setPen(QColor(self.state.theme.dim))
                 painter.drawText(self.area, Qt.AlignmentFlag.AlignCenter | Qt.TextFlag.TextWordWrap, self.message)
             else:
+                painter.setClipRect(self.area)
                 self.paint_marks(painter)
 
     def wheelEvent(self, event: QWheelEvent) -> None:

@@ -56,7 +56,7 @@ class Actions(QObject):
         self.zoom_to_selection = make(
             "Zoom to the &Selection", lambda: state.frame(*state.selection or state.view), "Z"
         )
-        self.zoom_to_all = make("Show the &Whole Recording", lambda: state.set_view(0, state.duration), "0")
+        self.zoom_to_all = make("Show the &Whole Recording", state.show_all, "0")
 
         self.rhythm, self.compare = RhythmActions(self, bench), CompareActions(self, bench)
 

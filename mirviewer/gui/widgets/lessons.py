@@ -1,9 +1,9 @@
-"""The lessons, in a window of their own so that one can work beside them."""
+"""The lessons, beside the panels in every layout."""
 
 from pathlib import Path
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QTextBrowser, QWidget
+from PySide6.QtWidgets import QDockWidget, QMainWindow, QTextBrowser
 
 from mirviewer.gui.demo import RESOURCES
 
@@ -14,13 +14,17 @@ def lessons() -> dict[str, Path]:
     return {file.read_text(encoding="utf-8").partition("\n")[0].removeprefix("# "): file for file in files}
 
 
-def show_lesson(parent: QWidget, title: str) -> None:
-    reader = QTextBrowser(parent)
-    reader.setWindowFlags(Qt.WindowType.Window)
-    reader.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-    reader.setWindowTitle(title)
-    reader.zoomIn(1)
-    reader.document().setDocumentMargin(16)
-    reader.setMarkdown(lessons()[title].read_text(encoding="utf-8"))
-    reader.resize(480, 600)
-    reader.show()
+class LessonDock(QDockWidget):
+    def __init__(self, window: QMainWindow) -> None:
+        super().__init__("Lesson", window)
+        self.reader = QTextBrowser()
+        self.reader.setFocusPolicy(Qt.FocusPolicy.TabFocus)  # the keys that a lesson names must reach the window
+        self.reader.setMinimumWidth(42 * self.fontMetrics().averageCharWidth())
+        self.reader.document().setIndentWidth(20)
+        self.setWidget(self.reader)
+        window.addDockWidget(Qt.DockWidgetArea.RightDockWidgetArea, self)
+        self.hide()
+
+    def open(self, title: str) -> None:
+        self.reader.setMarkdown(lessons()[title].read_text(encoding="utf-8"))
+        self.show()

@@ -13,7 +13,7 @@ from mirviewer.gui.theme import THEME_NAMES
 from mirviewer.gui.widgets.actions import Actions
 from mirviewer.gui.widgets.buttons import make_action
 from mirviewer.gui.widgets.docks import LAYOUTS, Docks
-from mirviewer.gui.widgets.lessons import lessons, show_lesson
+from mirviewer.gui.widgets.lessons import LessonDock, lessons
 from mirviewer.gui.widgets.panel_docks import Panels
 from mirviewer.gui.workbench import Workbench
 
@@ -27,7 +27,7 @@ _MOUSE = (
 
 
 class Menus(QMenuBar):
-    def __init__(self, bench: Workbench, actions: Actions, panels: Panels, docks: Docks) -> None:
+    def __init__(self, bench: Workbench, actions: Actions, panels: Panels, docks: Docks, lesson: LessonDock) -> None:
         super().__init__()
         self._bench = bench
         self.recent, self.devices, themes = (
@@ -97,7 +97,7 @@ class Menus(QMenuBar):
             toggles,
             [make("&Reset the Layout", docks.reset_layout), themes.menuAction()],
         )
-        taught = [make(f"Lesson: {title}", partial(show_lesson, self, title)) for title in lessons()]
+        taught = [make(f"Lesson: {title}", partial(lesson.open, title)) for title in lessons()]
         self._add(
             "&Help",
             taught,
