@@ -143,7 +143,7 @@ class Evaluation(QObject):
     def _search(
         self, like: SearchResult, choice: FeatureChoice, transposes: bool, job: Job
     ) -> SearchResult | MirviewerError:
-        from mirviewer.library.search import search  # loads the compiler
+        from mirviewer.library.search import pitch_from, search  # loads the compiler
 
         def part_done(count: int, share: float) -> None:
             job.progress((count + share) / (len(like.recordings) + 1))
@@ -164,7 +164,7 @@ class Evaluation(QObject):
                 transpose=transposes,
                 top=RANKS_JUDGED + 1,
                 progress=partial(part_done, len(collection)),
-                pitch_of=self._searcher.pitch_of,
+                pitch_of=pitch_from(self._library),
             )
         except MirviewerError as error:
             return error.with_traceback(None)

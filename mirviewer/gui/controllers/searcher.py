@@ -7,8 +7,7 @@ from PySide6.QtCore import QObject, Signal
 
 from mirviewer.audio.warm_readers import MOST_WARM_FILES, SLOW_SEEK_SECONDS
 from mirviewer.errors import FileError, MirviewerError
-from mirviewer.features.catalogue import FeatureChoice, choose_feature
-from mirviewer.features.feature import Feature
+from mirviewer.features.catalogue import FeatureChoice
 from mirviewer.gui.controllers.importer import Importer
 from mirviewer.gui.controllers.transport import Transport
 from mirviewer.gui.jobs import Job, Jobs
@@ -93,7 +92,7 @@ class Searcher(QObject):
         self._searched = [analysed for _, analysed in ready if analysed]
 
         def work(job: Job) -> tuple[SearchResult, Recording]:
-            from mirviewer.library.search import search  # loads the compiler
+            from mirviewer.library.search import pitch_from, search  # loads the compiler
 
             source = self._library.analyse(path, choice, job.progress)
             collection = [source if place == path or analysed is None else analysed for place, analysed in ready]
@@ -108,7 +107,7 @@ class Searcher(QObject):
                 top=MOST_HITS,
                 most_by_chance=_MOST_BY_CHANCE,
                 progress=job.progress,
-                pitch_of=self.pitch_of,
+                pitch_of=pitch_from(self._library),
             )
             return result, source.recording
 
@@ -141,10 +140,6 @@ class Searcher(QObject):
     def set_lists_all(self, lists_all: bool) -> None:
         self.lists_all = lists_all
         self._state.set_result(self._state.result, self._state.hit)
-
-    def pitch_of(self, recording: Recording) -> Feature:
-        """For the search's second stage; runs on workers."""
-        return self._library.analyse(recording.path, choose_feature("pitch")).feature
 
     def play_hit(self, hit: Hit) -> None:
         self.show_hit(hit)

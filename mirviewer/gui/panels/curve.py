@@ -22,7 +22,8 @@ HELP = (
     "All recordings side by side; those with the best hits get more room. "
     "At each moment the curve shows how well a passage that ends there matches the "
     "query: 100 % is identical, 0 % is like unrelated music. (It is the cost of dynamic time warping, turned upside "
-    "down.) Peaks above the dashed line are clear matches. Click a dot to hear that hit. The wheel zooms and "
+    "down.) Dots above the dashed line are clear matches. The hits of a short query are checked again note by note, "
+    "which moves their dots off the peaks. Click a dot to hear that hit. The wheel zooms and "
     "dragging moves the curve."
 )
 STRENGTHS = (-0.12, 1.16)
@@ -225,6 +226,12 @@ class CurvePanel(Plot):
         painter.setFont(self.bottom_axis.style["tickFont"])
         markers = [(hit, self._marker(hit, frame)) for hit, frame in self._hits]
         taken = [QRectF(centre - QPointF(4, 4), centre + QPointF(4, 4)) for _, centre in markers[:30]]
+        for hit, centre in markers:  # a stem from the peak, where the second stage has moved the hit off it
+            frame = min(int(np.interp(self.x_at(centre.x()), self.places, self._borders)), len(self._strengths) - 1)
+            painter.setPen(QColor(hit_colour(theme, hit)))
+            painter.drawLine(
+                centre, QPointF(centre.x(), self.pixel_y(max(float(self._strengths[frame]), STRENGTHS[0])))
+            )
         for hit, centre in reversed(markers):
             colour = QColor(hit_colour(theme, hit))
             painter.setPen(QPen(QColor(theme.text if hit == self.state.hit else theme.base), 1.5))
