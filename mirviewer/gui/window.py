@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QApplication, QMainWindow, QStackedWidget, QVBoxLa
 from mirviewer.gui.names import title_of
 from mirviewer.gui.widgets.actions import Actions
 from mirviewer.gui.widgets.docks import Docks
+from mirviewer.gui.widgets.lessons import LessonDock
 from mirviewer.gui.widgets.menus import Menus
 from mirviewer.gui.widgets.notice import Notice
 from mirviewer.gui.widgets.panel_docks import Panels
@@ -29,9 +30,9 @@ class MainWindow(QMainWindow):
         self.setAcceptDrops(True)
         self.bench = bench
         self.commands = Actions(self, bench)
-        self.panels = Panels(bench, self.commands.rhythm)
+        self.panels = Panels(bench, self.commands)
         self.docks, self.welcome, self.notice = Docks(bench, self.panels), Welcome(self.commands), Notice()
-        self.menus = Menus(bench, self.commands, self.panels, self.docks)
+        self.menus = Menus(bench, self.commands, self.panels, self.docks, LessonDock(self))
         self.toolbar, self.status = Toolbar(bench, self.commands, self.menus.layouts), Status(bench)
         self.setMenuBar(self.menus)
         self.addToolBar(self.toolbar)
@@ -95,7 +96,8 @@ class MainWindow(QMainWindow):
         """So that the arrow keys are not taken by the list of recordings or a text field."""
         if focused := QApplication.focusWidget():
             focused.clearFocus()
-        self.docks.switch_to("Browse")
+        if self.docks.current == "Rhythm":  # which has no list of hits
+            self.docks.switch_to("Browse")
         self.panels.docks["Hits"].show()
         self.panels.docks["Hits"].raise_()
         self.panels.hits.list.setFocus()

@@ -1,0 +1,59 @@
+"""Images, lines and legends for plots that paint in pixels."""
+
+import math
+from collections.abc import Sequence
+from functools import cache
+
+import numpy as np
+import pyqtgraph as pg
+from PySide6.QtCore import QPointF, QRectF, Qt
+from PySide6.QtGui import QColor, QImage, QPainter, QPen
+
+from mirviewer.arrays import Bytes, Doubles, Floats
+from mirviewer.gui.plots.plot import Plot
+
+_LEGEND_LINES = 2
+
+
+@cache
+def colour_map(name: str) -> Bytes:
+    if name == "ink":
+        return np.repeat(np.arange(255, -1, -1, dtype=np.uint8)[:, None], 3, axis=1)
+    return np.asarray(pg.colormap.get(name).getLookupTable(nPts=256, alpha=False), np.uint8)
+
+
+def image_of(shares: Floats) -> QImage:
+    """From (rows, columns) of 0..1, with row 0 at the bottom."""
+    pixels = np.ascontiguousarray(colour_map("magma")[(255 * shares[::-1].clip(0, 1)).astype(np.uint8)])
+    return QImage(pixels.data, pixels.shape[1], pixels.shape[0], pixels.strides[0], QImage.Format.Format_RGB888).copy()
+
+
+def paint_line(painter: QPainter, plot: Plot, x: Doubles, y: Doubles | Floats, colour: str, width: float = 2) -> None:
+    """In the plot's values. The line breaks where `y` is not finite."""
+    (left, right), (low, high), area = plot.x_range, plot.y_range, plot.area
+    across = area.left() + (x - left) / (right - left) * area.width()
+    down = area.bottom() - (y - low) / (high - low) * area.height()
+    painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+    painter.setPen(
+        QPen(QColor(colour), width, Qt.PenStyle.SolidLine, Qt.PenCapStyle.RoundCap, Qt.PenJoinStyle.BevelJoin)
+    )
+    painter.setBrush(Qt.BrushStyle.NoBrush)
+    painter.drawPath(pg.arrayToQPath(across, down.astype(float), connect="finite"))
+
+
+def legend_height(plot: Plot) -> int:
+    return int(_LEGEND_LINES * plot.left_axis.metrics.height() + 4)
+
+
+def paint_legend(painter: QPainter, plot: Plot, entries: Sequence[tuple[str, str]]) -> None:
+    """(colour, text) in a grid above the data."""
+    painter.setClipping(False)
+    painter.setFont(plot.bottom_axis.style["tickFont"])
+    metrics, columns = painter.fontMetrics(), max(2, math.ceil(len(entries) / _LEGEND_LINES))
+    width = (plot.width() - 8) / columns
+    for place, (colour, text) in enumerate(entries):
+        left, middle = 6 + place % columns * width, 2 + (place // columns + 0.5) * metrics.height()
+        painter.fillRect(QRectF(left, middle - 2, 12, 4), QColor(colour))
+        painter.setPen(QColor(plot.state.theme.text))
+        text = metrics.elidedText(text, Qt.TextElideMode.ElideMiddle, int(width) - 20)
+        painter.drawText(QPointF(left + 15, middle + metrics.ascent() / 2 - 1), text)
