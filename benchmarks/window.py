@@ -67,7 +67,7 @@ class Run:
         self.longest_stall = 0
 
     def settle(self) -> None:
-        wait_until(lambda: not self.bench.busy)
+        wait_until(lambda: not (self.bench.busy or self.window.docks.busy))
 
     def open(self, path: Path, name: str) -> None:
         began, viewer = time.monotonic(), self.bench.viewer
@@ -174,6 +174,11 @@ def main() -> None:
         run.state.show(short)
         run.settle()
         run.frames("5 minutes")
+        run.window.docks.switch_to("Rhythm")
+        run.settle()
+        run.frames("5 minutes, Rhythm layout")
+        run.window.docks.switch_to("Browse")
+        pause(0.5)
         run.report_stall("browsing")
 
         run.open(long, "3 hours")

@@ -2,6 +2,7 @@
 
 import ctypes.util
 import gc
+import importlib
 import os
 import signal
 import sys
@@ -28,6 +29,8 @@ from mirviewer.gui.workbench import Workbench
 from mirviewer.library.home import Home
 
 _WARM_UP_DELAY_MS = 800
+# Loaded in a quiet moment, or the first change of layout would stutter.
+_LOADED_LATER = ("mirviewer.rhythm.analysis", "mirviewer.library.alignment")
 _IDLE_POLL_MS = 100
 # How long a busy worker may keep the sound callback or the GUI thread waiting for the interpreter.
 _SWITCH_SECONDS = 0.0002
@@ -70,6 +73,9 @@ def _warm_up(job: Job) -> None:
     from mirviewer.library.search import warm_up
 
     warm_up()
+    for module in _LOADED_LATER:
+        job.progress(0)
+        importlib.import_module(module)
 
 
 def _require_screen(*, may_go_without: bool) -> None:

@@ -1,5 +1,7 @@
 """Line icons that take the colour of the text, at any size and in either theme."""
 
+from functools import cache
+
 from PySide6.QtCore import QRect, QRectF, QSize, Qt
 from PySide6.QtGui import QGuiApplication, QIcon, QIconEngine, QPainter, QPalette, QPixmap
 from PySide6.QtSvg import QSvgRenderer
@@ -22,11 +24,16 @@ _SHAPES = {
 
 
 def paint_icon(painter: QPainter, name: str, rect: QRect, ink: str, opacity: float = 1) -> None:
+    _renderer(name, ink, opacity).render(painter, QRectF(rect))
+
+
+@cache
+def _renderer(name: str, ink: str, opacity: float) -> QSvgRenderer:
     svg = (
         f'<svg viewBox="0 0 24 24"><g fill="none" stroke="INK" stroke-width="1.8" opacity="{opacity}" '
         f'stroke-linecap="round" stroke-linejoin="round">{_SHAPES[name]}</g></svg>'
     )
-    QSvgRenderer(svg.replace("INK", ink).encode()).render(painter, QRectF(rect))
+    return QSvgRenderer(svg.replace("INK", ink).encode())
 
 
 class _Engine(QIconEngine):

@@ -129,7 +129,9 @@ class RhythmAnalysis:
             found = found[(found >= span[0]) & (found <= span[1])]
         if method != "pulse":
             tempo, meter = self._by_templates(method, span)
-            meter = at_level(meter, tempo.bpm, bpm) or replace(meter, subdivision=None)
+            counted = at_level(meter, tempo.bpm, bpm) or replace(meter, subdivision=None)
+            # Unless the listener has chosen the level, the method's own answer for the bar stands.
+            meter = counted if corrections.bpm else replace(meter, subdivision=counted.subdivision, tatum=counted.tatum)
         else:
             meter = tracker.meter_of_beats(self.first_pass().cues, beats)
             if corrections.bpm:  # counting in other beats does not move the bar lines

@@ -34,8 +34,9 @@ class User:
 
     def settle(self):
         for _ in range(2):  # painting may ask for more work
+            self.wait(lambda: not self.window.docks.busy)
             self.window.grab()
-            self.wait(lambda: not self.bench.busy)
+            self.wait(lambda: not (self.bench.busy or self.window.docks.busy))
 
     def drop(self, *paths):
         data = QMimeData()
@@ -83,6 +84,7 @@ class User:
     def choose(self, text):
         actions = [action for menu in self.window.menus.findChildren(QMenu) for action in menu.actions()]
         next(action for action in actions if action.iconText().startswith(text)).trigger()
+        self.wait(lambda: not self.window.docks.busy)
 
     def search(self, start, end):
         self.drag(self.panels.spectrogram, start, end)

@@ -1,13 +1,13 @@
 """The tempogram."""
 
 import math
-from itertools import pairwise
 
 import numpy as np
-from PySide6.QtCore import QLineF, QPointF, Qt
-from PySide6.QtGui import QColor, QPainter, QPen
+from PySide6.QtCore import QPointF, Qt
+from PySide6.QtGui import QColor, QPainter
 
 from mirviewer.arrays import Doubles
+from mirviewer.gui.plots.drawing import paint_line
 from mirviewer.gui.plots.picture_plot import Look, PicturePlot
 from mirviewer.gui.workbench import Workbench
 from mirviewer.rhythm.results import Beats
@@ -38,7 +38,7 @@ class TempogramPanel(PicturePlot[Look]):
         super().paint_marks(painter)
         work, picture = self.bench.rhythm, self.bench.viewer.pictures.tempogram
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-        if work.found.rhythm:
+        if work.found.rhythm and len(work.found.rhythm.beats.curve_times):
             self._paint_tempo_curve(painter, work.found.rhythm.beats)
         if work.active and picture:
             self._paint_profile(painter, picture.mean_column(self.state.selection or self.state.view))
@@ -46,14 +46,8 @@ class TempogramPanel(PicturePlot[Look]):
     def _paint_tempo_curve(self, painter: QPainter, beats: Beats) -> None:
         first, last = np.searchsorted(beats.curve_times, self.x_range)
         shown = slice(max(0, first - 1), last + 1, 1 + (last - first) // _MOST_CURVE_POINTS)
-        points = zip(beats.curve_times[shown].tolist(), beats.curve_bpm[shown].tolist(), strict=True)
-        places = [
-            QPointF(self.pixel_x(time), self.pixel_y(math.log2(bpm / SLOWEST_BPM))) if bpm > 0 else None
-            for time, bpm in points
-        ]
-        lines = [QLineF(one, other) for one, other in pairwise(places) if one is not None and other is not None]
-        painter.setPen(QPen(QColor(self.mark_theme.beat), 2))
-        painter.drawLines(lines)
+        heights = np.log2(beats.curve_bpm[shown] / SLOWEST_BPM)
+        paint_line(painter, self, beats.curve_times[shown], heights, self.mark_theme.beat)
 
     def _paint_profile(self, painter: QPainter, strengths: Doubles) -> None:
         """Beside the picture."""
@@ -65,6 +59,7 @@ class TempogramPanel(PicturePlot[Look]):
         widths = (room * strengths / max(strengths.max(), _DIMMEST_PEAK / 3)).tolist()
         outline = [QPointF(left + width, y) for width, y in zip(widths, heights, strict=True)]
         painter.setClipping(False)
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing, False)
         painter.setPen(Qt.PenStyle.NoPen)
         painter.setBrush(QColor(theme.curve))
         painter.drawPolygon([QPointF(left, area.bottom()), *outline, QPointF(left, area.top())])

@@ -7,6 +7,7 @@ from PySide6.QtGui import QColor, QPainter
 
 from mirviewer.arrays import Floats
 from mirviewer.features.envelope import ENVELOPE_RATE
+from mirviewer.gui.plots.drawing import paint_line
 from mirviewer.gui.plots.filled_curve import column_maxima
 from mirviewer.gui.plots.time_plot import TimePlot
 from mirviewer.gui.theme import hit_colour, translucent
@@ -92,18 +93,10 @@ class WaveformPanel(TimePlot):
     def _paint_novelty(self, painter: QPainter) -> None:
         sections = self.bench.rhythm.found.sections
         if sections and sections.novelty.values.any():
-            values, area = sections.novelty.values[0], self.area
+            values = sections.novelty.values[0]
             tops = column_maxima(values, np.linspace(0, len(values), _NOVELTY_POINTS + 1)) / max(values.max(), 0.3)
-            points = [
-                QPointF(
-                    area.left() + (at + 0.5) * area.width() / _NOVELTY_POINTS,
-                    area.bottom() - 1 - top * (area.height() - 2),
-                )
-                for at, top in enumerate(tops.tolist())
-            ]
-            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-            painter.setPen(QColor(self.state.theme.section))
-            painter.drawPolyline(points)
+            times = (np.arange(_NOVELTY_POINTS) + 0.5) * self.x_range[1] / _NOVELTY_POINTS
+            paint_line(painter, self, times, 1.9 * tops - 0.95, self.state.theme.section, 1)
             painter.setRenderHint(QPainter.RenderHint.Antialiasing, False)
 
     def _selection_label(self) -> str:

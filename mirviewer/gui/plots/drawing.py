@@ -7,7 +7,7 @@ from functools import cache
 import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import QPointF, QRectF, Qt
-from PySide6.QtGui import QColor, QImage, QPainter, QPen
+from PySide6.QtGui import QColor, QImage, QPainter
 
 from mirviewer.arrays import Bytes, Doubles, Floats
 from mirviewer.gui.plots.plot import Plot
@@ -34,11 +34,12 @@ def paint_line(painter: QPainter, plot: Plot, x: Doubles, y: Doubles | Floats, c
     across = area.left() + (x - left) / (right - left) * area.width()
     down = area.bottom() - (y - low) / (high - low) * area.height()
     painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-    painter.setPen(
-        QPen(QColor(colour), width, Qt.PenStyle.SolidLine, Qt.PenCapStyle.RoundCap, Qt.PenJoinStyle.BevelJoin)
-    )
+    painter.setPen(QColor(colour))
     painter.setBrush(Qt.BrushStyle.NoBrush)
-    painter.drawPath(pg.arrayToQPath(across, down.astype(float), connect="finite"))
+    # Qt strokes a wide line far more slowly than it draws a thin one a few times over.
+    path, reach = pg.arrayToQPath(across, down.astype(float), connect="finite"), (width - 1) / 2
+    for dx, dy in ((-reach, 0), (reach, 0), (0, -reach), (0, reach)) if reach else ((0, 0),):
+        painter.drawPath(path.translated(dx, dy))
 
 
 def legend_height(plot: Plot) -> int:

@@ -2,7 +2,7 @@
 
 import numpy as np
 from PySide6.QtCore import QLineF, QRectF
-from PySide6.QtGui import QColor, QPainter, QPen
+from PySide6.QtGui import QColor, QPainter
 
 from mirviewer.arrays import Doubles
 from mirviewer.gui.controllers.rhythm import Findings
@@ -30,7 +30,9 @@ def paint_rhythm(painter: QPainter, plot: Plot, found: Findings, theme: Theme) -
             pixels = pixels_in_view(plot, times)
             painter.setPen(translucent(theme.beat, opacity))
             painter.drawLines([QLineF(x, top, x, bottom) for x in pixels])
-            painter.setPen(QPen(QColor(theme.beat), 3))
-            painter.drawLines([QLineF(x, bottom - foot, x, bottom) for x in pixels])
+            painter.setPen(QColor(theme.beat))  # wide pens are slow
+            painter.drawLines(
+                [QLineF(x + side, bottom - foot, x + side, bottom) for x in pixels for side in (-1, 0, 1)]
+            )
     for x in pixels_in_view(plot, found.sections.boundaries) if found.sections else []:
         painter.fillRect(QRectF(x - 1, top, 3, bottom - top), QColor(theme.section))

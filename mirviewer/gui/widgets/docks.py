@@ -45,6 +45,7 @@ LAYOUTS: dict[str, tuple[Column, ...]] = {
         Column({"Rhythm": 1}, 39),
     ),
 }
+_STEP_MS = 5
 
 
 class Docks(QMainWindow):
@@ -58,20 +59,32 @@ class Docks(QMainWindow):
         remembered = bench.preferences.get("window/layout", "")
         self.current = remembered if remembered in LAYOUTS else "Browse"
         self._is_arranged = False
-        self._tidy_timer = QTimer(self, singleShot=True, interval=0)
+        self._tidy_timer = QTimer(self, singleShot=True, interval=_STEP_MS)
         self._tidy_timer.timeout.connect(self._tidy)
+        self._paint_timer = QTimer(self, singleShot=True, interval=_STEP_MS)
+        self._paint_timer.timeout.connect(lambda: self.setUpdatesEnabled(True))
         for dock in self._docks.values():
             dock.setParent(self)
             dock.installEventFilter(self)
         self._stack_docks()
+
+    @property
+    def busy(self) -> bool:
+        return self._tidy_timer.isActive() or self._paint_timer.isActive()
 
     def switch_to(self, name: str) -> None:
         if name != self.current:
             self.remember_layout()
             self.current = name
             self._bench.preferences.set("window/layout", name)
-            self._stack_docks()
-            self._tidy()
+            # Arranging and painting get a turn of the event loop each, and nothing is painted half arranged.
+            self.setUpdatesEnabled(False)
+            if self._is_arranged and self._restore():
+                self._enter()
+                self.setFocus()
+            else:
+                self._stack_docks()
+            self._tidy_timer.start()
         self.layout_changed.emit()
 
     def remember_layout(self) -> None:
@@ -90,7 +103,8 @@ class Docks(QMainWindow):
     def _stack_docks(self) -> None:
         columns = LAYOUTS[self.current]
         for dock in self._docks.values():
-            dock.setFloating(False)
+            if dock.isFloating():
+                dock.setFloating(False)
             self.removeDockWidget(dock)
         tops = [self._docks[column.groups[0][0]] for column in columns]
         self.addDockWidget(Qt.DockWidgetArea.LeftDockWidgetArea, tops[0])
@@ -108,16 +122,24 @@ class Docks(QMainWindow):
             if name not in shares:  # it needs a place too, or restoring a saved state would show it
                 self.addDockWidget(Qt.DockWidgetArea.RightDockWidgetArea, dock)
             dock.setVisible(bool(shares.get(name)))
-            dock.toggleViewAction().setVisible(name in shares)
-        self._bench.enter_layout(self.current)
+        self._enter()
         self._is_arranged = False
         self._tidy_timer.start()
+
+    def _enter(self) -> None:
+        members = [name for column in LAYOUTS[self.current] for group in column.groups for name in group]
+        for name, dock in self._docks.items():
+            dock.toggleViewAction().setVisible(name in members)
+        self._bench.enter_layout(self.current)
+
+    def _restore(self) -> bool:
+        saved = self._bench.preferences.get(f"layouts/{self.current}", "")
+        return bool(saved) and self.restoreState(QByteArray.fromBase64(saved.encode()))
 
     def _arrange(self) -> None:
         """Waits until the docks are seen: sizes need the window's, and a floating dock would end up behind it."""
         self._is_arranged = True
-        saved = self._bench.preferences.get(f"layouts/{self.current}", "")
-        if not (saved and self.restoreState(QByteArray.fromBase64(saved.encode()))):
+        if not self._restore():
             self._size_docks(LAYOUTS[self.current])
         self.setFocus()  # else a text field gets the focus, and with it the keys
 
@@ -138,6 +160,8 @@ class Docks(QMainWindow):
         """Time panels that lie one on top of the other share the ruler of the lowest."""
         if not self._is_arranged and self.isVisible():
             self._arrange()
+        if not self.updatesEnabled():
+            self._paint_timer.start()
         panels = {dock: panel for dock in self._docks.values() if isinstance(panel := dock.widget(), TimePlot)}
         del panels[self._docks["Waveform"]]  # it has a scale of its own
         docked = [dock.geometry() for dock in panels if dock.isVisible() and not dock.isFloating()]
