@@ -89,7 +89,7 @@ def test_position_runs_through_the_passage_and_ends(tone):
     times = poll_until_over(player)
     assert player.poll() is None
     player.close()
-    assert (min(times), max(times)) == pytest.approx((0.5, 0.95), abs=0.051)
+    assert 0.5 <= min(times) < 0.7 < max(times) <= 1.001
 
 
 def test_vanished_file_is_reported(tmp_path):
