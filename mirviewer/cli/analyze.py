@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from mirviewer.cli.importing import Import, open_library
-from mirviewer.cli.options import wrong_call
+from mirviewer.cli.options import setting_changes, wrong_call
 from mirviewer.cli.output import print_json, report
 from mirviewer.errors import printable
 from mirviewer.features.catalogue import choose_feature
@@ -56,7 +56,7 @@ def run(options: argparse.Namespace) -> int:
     if options.threshold is not None and not 0 <= options.threshold < math.inf:
         raise wrong_call("--threshold must be a number from 0 up")
     try:
-        frame_settings = with_changes(FrameOnsetSettings(), dict(change.partition("=")[::2] for change in options.set))
+        frame_settings = with_changes(FrameOnsetSettings(), setting_changes(options))
     except ValueError as error:
         raise wrong_call(f"--set: {error}") from None
     if options.set and options.onsets not in FRAME_MEASURES:

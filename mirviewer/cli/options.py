@@ -31,8 +31,12 @@ def add_feature_options(parser: argparse.ArgumentParser) -> None:
     )
 
 
+def setting_changes(options: argparse.Namespace) -> dict[str, str]:
+    return dict(change.partition("=")[::2] for change in options.set)
+
+
 def chosen_feature(options: argparse.Namespace) -> FeatureChoice:
     try:
-        return choose_feature(options.feature, dict(change.partition("=")[::2] for change in options.set))
+        return choose_feature(options.feature, setting_changes(options))
     except ValueError as error:
         raise wrong_call(f"--set: {error}") from None

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from mirviewer.arrays import Floats
+from mirviewer.features.bands import pitch_class_folding
 from mirviewer.features.energy_statistics import CensSettings, energy_statistics
 from mirviewer.features.feature import Feature
 from mirviewer.features.frames import cosine_basis, hann, silent_frames, smoothed, unit_frames
@@ -28,7 +28,7 @@ class RobustSettings(Settings):
 
 def chroma(pitch: Feature) -> Feature:
     """The energy of each pitch class."""
-    folded = _folding(PIANO_PITCHES) @ pitch.values
+    folded = pitch_class_folding(PIANO_PITCHES) @ pitch.values
     return Feature(unit_frames(folded, silent_frames(pitch.values)), pitch.rate, PITCH_CLASSES)
 
 
@@ -50,7 +50,7 @@ def robust_chroma(pitch: Feature, settings: RobustSettings) -> Feature:
     np.log1p(compressed, out=compressed)
 
     detail = cosine_basis(len(energies))[settings.timbre_cut :]
-    values = unit_frames((_folding(_ROBUST_PITCHES) @ detail.T @ detail) @ compressed, silent)
+    values = unit_frames((pitch_class_folding(_ROBUST_PITCHES) @ detail.T @ detail) @ compressed, silent)
     values -= values.mean(axis=0)
 
     span = round(_KEY_SECONDS * pitch.rate) + 1
@@ -58,7 +58,3 @@ def robust_chroma(pitch: Feature, settings: RobustSettings) -> Feature:
     kept = slice(None, None, settings.step)
     values = smoothed(values, hann(settings.window))[:, kept]
     return Feature(unit_frames(values, silent[kept]), pitch.rate / settings.step, PITCH_CLASSES)
-
-
-def _folding(pitches: range) -> Floats:
-    return np.eye(12, dtype=np.float32)[:, np.array(pitches) % 12]

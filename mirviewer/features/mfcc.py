@@ -7,6 +7,7 @@ import numpy as np
 
 from mirviewer.arrays import Doubles
 from mirviewer.audio.excerpts import Excerpt
+from mirviewer.features.bands import mel_edges, triangles_between
 from mirviewer.features.feature import FRAME_RATE, Feature
 from mirviewer.features.frames import cosine_basis, silent_frames
 from mirviewer.features.notes import hz_labels
@@ -37,6 +38,10 @@ class MfccSettings(Settings):
             raise ValueError(f"cut must be below {'keep' if self.keep else 'bands'} ({self.coefficients.stop})")
 
     @property
+    def edges(self) -> Doubles:
+        return mel_edges(self.low, self.high, self.bands)
+
+    @property
     def coefficients(self) -> range:
         return range(self.cut, self.keep or self.bands)
 
@@ -44,9 +49,7 @@ class MfccSettings(Settings):
 def mfcc(excerpts: Iterable[Excerpt], settings: MfccSettings) -> Feature:
     """A row per kept coefficient. Silent frames are zero."""
     rate, window = _NARROW if settings.high <= _NARROW_LIMIT_HZ else _WIDE
-    edges = _mel_edges(settings)
-    frequencies = np.fft.rfftfreq(window, 1 / rate)
-    filters = np.array([np.interp(frequencies, edges[i : i + 3], [0, 1, 0]) for i in range(settings.bands)], np.float32)
+    filters = triangles_between(settings.edges, np.fft.rfftfreq(window, 1 / rate).astype(float)).astype(np.float32)
     framed = (excerpt.resampled(rate).frames(window, FRAME_RATE) for excerpt in excerpts)
     energies = np.concatenate([filters @ magnitudes(frames, size=window).T ** 2 for frames in framed], axis=1)
     levels = np.log10(energies + _FLOOR_SHARE * energies.max() + 1e-30)
@@ -58,10 +61,4 @@ def mfcc(excerpts: Iterable[Excerpt], settings: MfccSettings) -> Feature:
 def reconstructed_mfcc(excerpts: Iterable[Excerpt], settings: MfccSettings) -> Feature:
     """A row per mel band: what the kept coefficients still say of its level."""
     values = cosine_basis(settings.bands)[settings.coefficients].T @ mfcc(excerpts, settings).values
-    return Feature(values, FRAME_RATE, hz_labels(_mel_edges(settings)[1:-1]))
-
-
-def _mel_edges(settings: MfccSettings) -> Doubles:
-    low, high = np.log1p(np.array([settings.low, settings.high]) / 700)
-    edges: Doubles = 700 * np.expm1(np.linspace(low, high, settings.bands + 2))
-    return edges
+    return Feature(values, FRAME_RATE, hz_labels(settings.edges[1:-1]))

@@ -8,8 +8,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from mirviewer.arrays import Doubles, Floats
+from mirviewer.arrays import Doubles
 from mirviewer.audio.excerpts import Excerpt
+from mirviewer.features.bands import triangles_around
 from mirviewer.features.feature import FRAME_RATE as FRAME_RATE
 from mirviewer.features.feature import Feature
 from mirviewer.features.notes import PIANO_NOTES, PIANO_PITCHES, STANDARD_TUNING_HZ, hz_to_pitch, pitch_to_hz
@@ -22,7 +23,7 @@ FFT_SIZE = 4096
 # Wide enough for the piano's keys at every tuning that can be set.
 _GRID = np.arange(17, 112.1, 0.25)
 _BIN_PITCHES = hz_to_pitch(np.linspace(0, SAMPLE_RATE / 2, FFT_SIZE // 2 + 1))
-_BAND_HALF_WIDTH = 0.75
+BAND_HALF_WIDTH = 0.75
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,7 +49,7 @@ def fine_pitch(excerpts: Iterable[Excerpt]) -> FinePitch:
 def pitch_energies(fine: FinePitch, tuning_hz: float) -> Feature:
     """88 rows, A0 to C8, at 10 frames a second."""
     centres = hz_to_pitch(pitch_to_hz(np.array(PIANO_PITCHES, float), tuning_hz))
-    weights = _triangles(centres, _GRID, _BAND_HALF_WIDTH)
+    weights = triangles_around(centres, _GRID, BAND_HALF_WIDTH)
     values = np.concatenate(
         [weights @ (block.astype(np.uint32) << 16).view(np.float32) for block in fine.blocks], axis=1
     )
@@ -65,13 +66,8 @@ def _estimate_tuning(spectrum: Doubles) -> float:
     return round(float(pitch_to_hz(69 + np.angle(pull) / (2 * np.pi))), 2)
 
 
-def _triangles(centres: Doubles, positions: Doubles, half_width: float) -> Floats:
-    weights: Floats = np.maximum(0, 1 - np.abs(centres[:, None] - positions) / half_width).astype(np.float32)
-    return weights
-
-
 @cache
 def _grid_weights() -> Any:
     import scipy.sparse  # slow to load, and the window should appear first
 
-    return scipy.sparse.csr_array(_triangles(_GRID, _BIN_PITCHES, _GRID[1] - _GRID[0]))
+    return scipy.sparse.csr_array(triangles_around(_GRID, _BIN_PITCHES, _GRID[1] - _GRID[0]))

@@ -37,6 +37,9 @@ class SearchResult:
     curve_rate: float
     chance: ChanceLevel
 
+    def recording_of(self, hit: Hit) -> Recording:
+        return next(each for each in self.recordings if each.path == hit.file)
+
 
 @dataclass(frozen=True, eq=False)
 class Alignment:

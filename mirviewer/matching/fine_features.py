@@ -11,11 +11,12 @@ from scipy.ndimage import gaussian_filter1d, maximum_filter1d
 
 from mirviewer.arrays import Doubles, Floats
 from mirviewer.audio.excerpts import Excerpt
+from mirviewer.features.bands import pitch_class_folding, triangles_around
 from mirviewer.features.chroma import RobustSettings, robust_chroma
 from mirviewer.features.feature import Feature
 from mirviewer.features.frames import smoothed
 from mirviewer.features.notes import PIANO_PITCHES, hz_to_pitch
-from mirviewer.features.pitch import SAMPLE_RATE, fine_pitch
+from mirviewer.features.pitch import BAND_HALF_WIDTH, SAMPLE_RATE, fine_pitch
 from mirviewer.features.spectrum import magnitudes
 
 FRAME_RATE = 50
@@ -45,7 +46,7 @@ class FineFeatures:
 def fine_features(excerpts: Sequence[Excerpt]) -> FineFeatures:
     """Of consecutive excerpts at the pitch features' sample rate, in their own tuning."""
     pitches = hz_to_pitch(np.fft.rfftfreq(_FFT_SIZE, 1 / SAMPLE_RATE).astype(float), fine_pitch(excerpts).tuning_hz)
-    bands = np.maximum(0, 1 - np.abs(np.array(PIANO_PITCHES)[:, None] - pitches) / 0.75).astype(np.float32)
+    bands = triangles_around(np.array(PIANO_PITCHES, float), pitches, BAND_HALF_WIDTH)
     energy_blocks, power_blocks = [], []
     for excerpt in excerpts:
         energy_blocks.append(bands @ np.square(magnitudes(excerpt.frames(_WINDOW, FRAME_RATE), size=_FFT_SIZE)).T)
@@ -67,7 +68,7 @@ def fine_features(excerpts: Sequence[Excerpt]) -> FineFeatures:
 def _pitch_class_rises(energies: Floats) -> Floats:
     compressed = np.log1p(energies * (_ONSET_COMPRESSION / _nearby_peak(energies.max(axis=0), floor=1e-4)))
     rises = np.diff(compressed, axis=1, prepend=compressed[:, :1]).clip(min=0)
-    folded: Floats = np.eye(12, dtype=np.float32)[:, np.array(PIANO_PITCHES) % 12] @ rises
+    folded: Floats = pitch_class_folding(PIANO_PITCHES) @ rises
     return folded
 
 

@@ -8,6 +8,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from mirviewer.arrays import Doubles, Floats
 from mirviewer.audio.excerpts import Excerpt
+from mirviewer.features.bands import mel_edges, triangles_between
 from mirviewer.features.feature import Feature
 from mirviewer.features.frames import cosine_basis, hann, smoothed
 from mirviewer.features.spectrum import magnitudes
@@ -61,9 +62,8 @@ def find_sections(frames: Floats) -> Sections:
 def _filters() -> tuple[Floats, Floats]:
     frequencies = np.fft.rfftfreq(_FFT_SIZE, 1 / _SAMPLE_RATE)
     members = np.digitize(frequencies, _BAND_EDGES_HZ) == np.arange(len(_BAND_EDGES_HZ) + 1)[:, None]
-    edges = 700 * np.expm1(np.linspace(0, np.log1p(frequencies[-1] / 700), _MEL_FILTERS + 2))
-    mel_filters = [np.interp(frequencies, edges[i : i + 3], [0, 1, 0]) for i in range(_MEL_FILTERS)]
-    return (members / members.sum(axis=1, keepdims=True)).astype(np.float32), np.array(mel_filters, np.float32)
+    mel_filters = triangles_between(mel_edges(0, _SAMPLE_RATE / 2, _MEL_FILTERS), frequencies.astype(float))
+    return (members / members.sum(axis=1, keepdims=True)).astype(np.float32), mel_filters.astype(np.float32)
 
 
 def _directions(frames: Floats) -> Floats:

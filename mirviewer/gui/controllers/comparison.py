@@ -124,7 +124,7 @@ class Comparison(QObject):
             self._end_duet()
             self._transport.seek(self._state.playhead)
             return
-        target = next(each for each in result.recordings if each.path == hit.file)
+        target = result.recording_of(hit)
         semitones = hit.shift + (tuning_cents(target.tuning_hz) - tuning_cents(source.tuning_hz)) / 100
         known = self.alignments.get(hit)
 

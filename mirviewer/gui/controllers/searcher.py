@@ -150,7 +150,7 @@ class Searcher(QObject):
         if hit.is_query:
             self.show_query()
         elif state.result:
-            self._go_to(hit, next(each for each in state.result.recordings if each.path == hit.file), None)
+            self._go_to(hit, state.result.recording_of(hit), None)
             state.set_hit(hit)
 
     def show_query(self) -> None:

@@ -85,7 +85,7 @@ class CurvePanel(Plot):
         recording = self._result.recordings[index]
         name = full_title_of(recording.path, recording)
         if hit := self._hit_near(point):
-            name = full_title_of(hit.file, next(each for each in self._result.recordings if each.path == hit.file))
+            name = full_title_of(hit.file, self._result.recording_of(hit))
             facts = f"{100 * hit.strength:.0f} %   {describe_shift(hit.shift)}   {describe_tempo(hit.tempo_ratio)}"
             return f"{name}   {format_span(hit.start, hit.end)}   {facts}"
         cost = float(self._result.curves[index][int(time * self._result.curve_rate)])

@@ -114,5 +114,5 @@ class ShapingPanel(Plot):
     def _name(self, hit: Hit | None) -> str:
         if hit is None or self.state.result is None:
             return "Query"
-        recording = next(each for each in self.state.result.recordings if each.path == hit.file)
+        recording = self.state.result.recording_of(hit)
         return f"{self._searcher.rank_of(hit)} {title_of(hit.file, recording)}"

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from mirviewer.arrays import Doubles, Floats
 from mirviewer.audio.excerpts import Excerpt
+from mirviewer.features.bands import pitch_class_folding, triangles_around, triangles_between
 from mirviewer.features.notes import hz_to_pitch
 from mirviewer.features.spectrum import magnitudes
 from mirviewer.rhythm.steadiness import is_steady
@@ -100,7 +101,7 @@ def _log_frequency_spectra(excerpt: Excerpt, size: int) -> tuple[Floats, Doubles
 @cache
 def _quarter_tone_filters(size: int) -> tuple[scipy.sparse.csr_array, Doubles]:
     bins = np.unique(np.rint(30 * 2 ** np.arange(0, 9.04, 1 / 24) * size / _SAMPLE_RATE).clip(min=1))
-    filters = np.array([np.interp(np.arange(size // 2 + 1), bins[i : i + 3], [0, 1, 0]) for i in range(len(bins) - 2)])
+    filters = triangles_between(bins, np.arange(size // 2 + 1.0))
     filters /= filters.sum(axis=1, keepdims=True)
     return scipy.sparse.csr_array(filters.astype(np.float32)), bins[1:-1] * _SAMPLE_RATE / size
 
@@ -133,12 +134,12 @@ def _pitch_cues(excerpt: Excerpt, level: _Level) -> tuple[Floats, Floats]:
     pitches = level.normalised(_pitch_filters() @ magnitudes(frames, size=2048).T, excerpt)
     compressed = np.log1p(pitches)
     rises = (compressed[:, 4:] - compressed[:, :-4]).clip(min=0)
-    classes = (np.arange(12)[:, None] == _PITCHES % 12).astype(np.float32)
+    classes = pitch_class_folding(_PITCHES.tolist())
     chroma = [classes @ pitches, (classes * (_PITCHES < 55)) @ pitches, (classes * (_PITCHES >= 48)) @ compressed]
     return np.stack([rises[:24].mean(axis=0), rises[24:].mean(axis=0)]), np.concatenate(chroma)[:, 2:-2]
 
 
 @cache
 def _pitch_filters() -> scipy.sparse.csr_array:
-    distances = np.abs(_PITCHES[:, None] - hz_to_pitch(np.linspace(0, _PITCH_SAMPLE_RATE / 2, 1025)))
-    return scipy.sparse.csr_array((1 - distances / 0.8).clip(min=0).astype(np.float32))
+    bin_pitches = hz_to_pitch(np.linspace(0, _PITCH_SAMPLE_RATE / 2, 1025))
+    return scipy.sparse.csr_array(triangles_around(_PITCHES.astype(float), bin_pitches, 0.8))

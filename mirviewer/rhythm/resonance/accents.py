@@ -7,6 +7,7 @@ import numpy as np
 
 from mirviewer.arrays import Doubles, Floats
 from mirviewer.audio.excerpts import Excerpt
+from mirviewer.features.bands import pitch_class_folding
 from mirviewer.rhythm.resonance.constant_q import BINS, FRAME_RATE, LOWEST_PITCH, constant_q
 from mirviewer.rhythm.split import harmonic_share
 from mirviewer.rhythm.steadiness import is_steady
@@ -77,6 +78,6 @@ def _energies(excerpt: Excerpt) -> tuple[Floats, float]:
     magnitudes, harmonic = magnitudes[:, context:-context], harmonic[:, context:-context]
     bins = np.arange(BINS)
     triangles = (1 - np.abs(bins * (BANDS + 1) / (BINS - 1) - np.arange(1, BANDS + 1)[:, None])).clip(min=0)
-    classes = (LOWEST_PITCH + bins) % PITCH_CLASSES == np.arange(PITCH_CLASSES)[:, None]
-    bands, chroma = triangles.astype(np.float32) @ (magnitudes - harmonic), classes.astype(np.float32) @ harmonic
+    classes = pitch_class_folding(range(LOWEST_PITCH, LOWEST_PITCH + BINS))
+    bands, chroma = triangles.astype(np.float32) @ (magnitudes - harmonic), classes @ harmonic
     return np.concatenate([bands, chroma]), float(magnitudes.max(initial=0))
