@@ -84,8 +84,10 @@ class RhythmAnalysis:
 
         if methods.beats == "grid":
             grid = track_grid(self._accents(), tempo.bpm, meter, self._progress)
-            kept = (tracker.while_music_plays(each, first.notes) for each in (grid.times, grid.downbeats, grid.tatums))
-            beats = Beats(next(kept), next(kept), next(kept), grid.curve_times, grid.curve_bpm)
+            times, downbeats, tatums = (
+                tracker.while_music_plays(each, first.notes) for each in (grid.times, grid.downbeats, grid.tatums)
+            )
+            beats = Beats(times, downbeats, tatums, grid.curve_times, grid.curve_bpm)
         else:
             count = corrections.beats_per_bar or (
                 None if methods.meter == "pulse" and not corrections.bpm else meter.beats_per_bar
@@ -101,9 +103,9 @@ class RhythmAnalysis:
         times = beats.times[(beats.times >= span[0]) & (beats.times <= span[1])]
         if typical_bpm(times) is None:
             return Tempo(None), NO_METER
-        tempo = self._tempo("pulse" if corrections.bpm else methods.tempo, times, span)
         if not (corrections.bpm or tracker.may_have_pulse(self.first_pass().cues, *span)):
             return Tempo(typical_bpm(times), is_free=True), NO_METER
+        tempo = self._tempo("pulse" if corrections.bpm else methods.tempo, times, span)
         return tempo, self._meter(methods.meter, times, span, corrections)
 
     def accent_features(self) -> AccentFeatures:
