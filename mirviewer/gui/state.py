@@ -12,6 +12,8 @@ from mirviewer.library.recording import Recording
 Span: TypeAlias = tuple[float, float]
 
 NARROWEST_VIEW_SECONDS = 0.25
+# A view of more than this share would look like the overview above it, slightly out of line.
+_NEARLY_ALL = 0.9
 
 
 def fitted(start: float, width: float, low: float, high: float) -> Span:
@@ -93,7 +95,11 @@ class State(QObject):
 
     def frame(self, start: float, end: float) -> None:
         """Show this span with some context on either side."""
-        self.set_view(start - (end - start) / 2, end + (end - start) / 2)
+        length = end - start
+        if 0 < _NEARLY_ALL * self.duration < 2 * length:
+            self.set_view(0, self.duration)
+        else:
+            self.set_view(start - length / 2, end + length / 2)
 
     def select(self, span: Span | None) -> None:
         if span:

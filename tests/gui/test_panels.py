@@ -59,6 +59,12 @@ def test_wheel_zooms_at_the_pointer_in_all_panels_and_sharpens(beep):
     assert detail.value_at(5.9, 76) < 100 < 220 < detail.value_at(6.1, 76)
 
 
+@pytest.mark.parametrize(("span", "view"), [((6, 10), (4, 12)), ((1, 10.5), (0, 20))])
+def test_a_framed_span_gets_context_and_nearly_all_becomes_all(beep, span, view):
+    beep.state.frame(*span)
+    assert beep.state.view == pytest.approx(view)
+
+
 def test_an_edge_of_the_selection_can_be_dragged(beep):
     beep.drag(beep.panels.waveform, 9, 3)
     beep.drag(beep.panels.spectrogram, 9, 14)

@@ -64,6 +64,7 @@ class InspectorPanel(Plot):
         ):
             painter.setPen(QColor(colour))
             painter.drawText(place, Qt.AlignmentFlag.AlignCenter, text)
+        self._name_axes(painter)
         paint_line(painter, self, found.path_query_times, found.path_hit_times, "#000000", 3.5)
         paint_line(painter, self, found.path_query_times, found.path_hit_times, DARK.hit, 1.8)
         if (moment := self._work.query_time(self.state.playhead)) is not None:
@@ -91,6 +92,17 @@ class InspectorPanel(Plot):
             self._work.hear(None, self.x_at(point.x()))
         else:
             self._work.hear(self._work.hit, self.y_at(point.y()))
+
+    def _name_axes(self, painter: QPainter) -> None:
+        """In the two corners that the path leaves free."""
+        align = Qt.AlignmentFlag
+        for text, colour, corner in (
+            (" ↑ time in the hit ", DARK.hit, align.AlignLeft | align.AlignTop),
+            (" time in the query → ", DARK.query, align.AlignRight | align.AlignBottom),
+        ):
+            painter.fillRect(painter.boundingRect(self.area, corner, text), Qt.GlobalColor.black)
+            painter.setPen(QColor(colour))
+            painter.drawText(self.area, corner, text)
 
     def _paint_costs(self, painter: QPainter, found: Inspection, room: QRectF) -> None:
         """The full height is the cost of unrelated music."""

@@ -31,7 +31,7 @@ class OnsetPanel(TimePlot):
         self._top = 1.0
         self._drags_threshold = False
         self.left_axis.relabel(
-            lambda low, high, room: [(v, f"{v:g}") for v in multiples(low, high, room / 2, _TICK_STEPS)]
+            lambda low, high, room: [(v, f"{v:g}") for v in multiples(low, high, room / 2, _TICK_STEPS) if v > 0]
         )
         self._work.changed.connect(self.redraw_soon)
 

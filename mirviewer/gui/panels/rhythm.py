@@ -65,6 +65,8 @@ class RhythmPanel(QWidget):
         for label in (self.scope, self.summary, self.details):
             layout.addWidget(label)
         layout.addLayout(form)
+        layout.addSpacing(8)
+        layout.addWidget(plain_label("Blue lines: beats and bars\nYellow lines: sections", dim=True))
         layout.addStretch()
 
         for signal in (self._work.changed, bench.state.selection_changed, bench.viewer.changed, actions.tapped):

@@ -63,7 +63,7 @@ class ShapingPanel(Plot):
     def paint_marks(self, painter: QPainter) -> None:
         theme, area = self.state.theme, self.area
         painter.setFont(self.bottom_axis.style["tickFont"])
-        for middle, name in ((_TEMPO_MIDDLE, "Tempo"), (_LOUDNESS_MIDDLE, "Loudness, dB")):
+        for middle, name in ((_TEMPO_MIDDLE, "Tempo, against the mean"), (_LOUDNESS_MIDDLE, "Loudness, dB")):
             painter.setPen(QColor(theme.line))
             painter.drawLine(QLineF(area.left(), self.pixel_y(middle), area.right(), self.pixel_y(middle)))
             painter.setPen(QColor(theme.dim))
