@@ -17,6 +17,7 @@ COMMANDS = {
     "analyze": "give the tuning, onsets, beats, tempo, meter and sections of recordings",
     "features": "export a feature as CSV or NPZ",
     "index": "compute and store what a search needs",
+    "similar": "rank recordings by how alike they are in rhythm, timbre and harmony",
 }
 
 

@@ -96,7 +96,7 @@ class MainWindow(QMainWindow):
         """So that the arrow keys are not taken by the list of recordings or a text field."""
         if focused := QApplication.focusWidget():
             focused.clearFocus()
-        if self.docks.current == "Rhythm":  # which has no list of hits
+        if self.docks.current not in ("Browse", "Compare"):  # the others have no list of hits
             self.docks.switch_to("Browse")
         self.panels.docks["Hits"].show()
         self.panels.docks["Hits"].raise_()

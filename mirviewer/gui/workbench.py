@@ -11,7 +11,9 @@ from mirviewer.errors import MirviewerError
 from mirviewer.gui.controllers.comparison import Comparison
 from mirviewer.gui.controllers.evaluation import Evaluation
 from mirviewer.gui.controllers.features import FeatureChoices
+from mirviewer.gui.controllers.groove import GrooveWork
 from mirviewer.gui.controllers.importer import Importer
+from mirviewer.gui.controllers.neighbours import NeighbourWork
 from mirviewer.gui.controllers.opener import Opener
 from mirviewer.gui.controllers.rhythm import RhythmWork
 from mirviewer.gui.controllers.searcher import Searcher
@@ -46,7 +48,10 @@ class Workbench:
         self.comparison = Comparison(state, library, self.searcher, self.transport, jobs)
         self.evaluation = Evaluation(state, library, self.searcher, self.features, jobs, preferences)
         self.structure = Structure(state, library, jobs)
-        self._stoppable = (self.viewer, self.rhythm, self.comparison, self.evaluation, self.structure)
+        self.groove = GrooveWork(state, self.viewer, self.rhythm, self.transport, jobs, preferences)
+        self.neighbours = NeighbourWork(state, library, self.importer, self.transport, jobs, preferences)
+        self._delayed = (self.viewer, self.rhythm, self.structure, self.groove, self.neighbours)
+        self._stoppable = (*self._delayed, self.comparison, self.evaluation)
         self.importer.refused.connect(state.noticed)
         self.opener.reopened.connect(self.viewer.resume)
         self.importer.moved.connect(self._follow_move)
@@ -56,7 +61,7 @@ class Workbench:
 
     @property
     def busy(self) -> bool:
-        return bool(self.jobs.running) or self.viewer.busy or self.rhythm.busy or self.structure.busy
+        return bool(self.jobs.running) or any(each.busy for each in self._delayed)
 
     @property
     def can_resume(self) -> bool:
@@ -96,7 +101,9 @@ class Workbench:
 
     def enter_layout(self, name: str) -> None:
         """What belongs to another layout is not computed, shown or heard."""
-        self.rhythm.set_active(name == "Rhythm")
+        self.rhythm.set_active(name in ("Rhythm", "Groove"))
+        self.groove.set_active(name == "Groove")
+        self.neighbours.set_active(name == "Similar")
         self.comparison.set_active(name == "Compare")
         self.evaluation.set_active(name == "Compare")
         if name != "Rhythm":

@@ -1,41 +1,20 @@
-"""The SQLite file: its schema and version, and safe use from several threads and programs."""
+"""An SQLite file: its version, and safe use from several threads and programs."""
 
 import sqlite3
 import threading
 import time
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 
 from mirviewer.errors import FileError, cause_of
 
-# Paths are the file system's own bytes, as not every name is valid text.
-_VERSION_1 = (
-    "CREATE TABLE files (path BLOB PRIMARY KEY, stamp TEXT NOT NULL, fingerprint TEXT NOT NULL)",
-    "CREATE INDEX files_by_fingerprint ON files (fingerprint)",
-    """CREATE TABLE recordings (
-        fingerprint TEXT PRIMARY KEY, duration REAL NOT NULL, sample_rate INTEGER NOT NULL, channels INTEGER NOT NULL,
-        title TEXT NOT NULL, artist TEXT NOT NULL, album TEXT NOT NULL,
-        estimated_tuning_hz REAL NOT NULL, warning TEXT NOT NULL)""",
-    "CREATE TABLE manual_tunings (fingerprint TEXT PRIMARY KEY, tuning_hz REAL NOT NULL)",
-    "CREATE TABLE collection (path BLOB PRIMARY KEY, removed INTEGER NOT NULL DEFAULT 0)",
-    "CREATE TABLE collection_folders (path BLOB PRIMARY KEY)",
-)
-_VERSION_2 = (
-    """CREATE TABLE hit_marks (
-        query_fingerprint TEXT NOT NULL, query_start REAL NOT NULL, query_end REAL NOT NULL,
-        hit_fingerprint TEXT NOT NULL, hit_start REAL NOT NULL, hit_end REAL NOT NULL, is_right INTEGER NOT NULL)""",
-    "CREATE INDEX hit_marks_by_query ON hit_marks (query_fingerprint)",
-)
-# Each leads from the version before to its own. A new library runs through all of them.
-_MIGRATIONS = (_VERSION_1, _VERSION_2)
-FORMAT_VERSION = len(_MIGRATIONS)
 _PATIENCE_SECONDS = 20
 
 
 class Database:
-    def __init__(self, path: Path) -> None:
-        self.path = path
+    def __init__(self, path: Path, migrations: Sequence[Sequence[str]]) -> None:
+        self.path, self._migrations = path, migrations
         self.notice = ""  # for the user, if the file had to be replaced
         self._lock = threading.RLock()
         try:
@@ -68,15 +47,15 @@ class Database:
         self._connection = sqlite3.connect(
             self.path, timeout=_PATIENCE_SECONDS, isolation_level="IMMEDIATE", check_same_thread=False
         )
-        if self._version() > FORMAT_VERSION:
+        if self._version() > len(self._migrations):
             self._connection.close()
             raise FileError(self.path, "this library was made by a newer mirviewer; update the program to open it")
         self._use_write_ahead_log()
         self._connection.execute("PRAGMA synchronous = NORMAL")
-        if self._version() < FORMAT_VERSION:
+        if self._version() < len(self._migrations):
             with self._connection:
                 self._connection.execute("BEGIN IMMEDIATE")
-                for statements in _MIGRATIONS[self._version() :]:  # read again: another copy may have been quicker
+                for statements in self._migrations[self._version() :]:  # read again: another copy may have been quicker
                     for statement in statements:
                         self._connection.execute(statement)
                     self._connection.execute(f"PRAGMA user_version = {self._version() + 1}")

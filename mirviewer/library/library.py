@@ -20,6 +20,7 @@ from mirviewer.library.database import Database
 from mirviewer.library.home import Home
 from mirviewer.library.marks import MarkStore
 from mirviewer.library.recording import Analysed, Recording
+from mirviewer.library.schema import MIGRATIONS
 from mirviewer.progress import Progress, no_progress
 from mirviewer.turns import Turns
 
@@ -32,16 +33,17 @@ class Library:
     """Safe to use from several threads. `notify` hears, once each, of trouble that does not stop the work."""
 
     def __init__(self, home: Home, notify: Callable[[str], None]) -> None:
-        self._database = Database(home.data / "library.sqlite")
+        self.home = home
+        self.database = Database(home.data / "library.sqlite", MIGRATIONS)
         self._cache = FeatureCache(home.cache)
         self._turns = Turns()
         self._notify = notify
         self._cache_has_failed = False
-        self.catalogue = Catalogue(self._database)
-        self.collection = Collection(self._database)
-        self.marks = MarkStore(self._database)
-        if self._database.notice:
-            notify(self._database.notice)
+        self.catalogue = Catalogue(self.database)
+        self.collection = Collection(self.database)
+        self.marks = MarkStore(self.database)
+        if self.database.notice:
+            notify(self.database.notice)
 
     def analyse(self, path: Path, choice: FeatureChoice, progress: Progress = no_progress) -> Analysed:
         """Raises `FileError` if the file cannot be used."""
@@ -78,7 +80,7 @@ class Library:
             _refuse_oversize_collection(total, choice)
 
     def close(self) -> None:
-        self._database.close()
+        self.database.close()
 
     def __enter__(self) -> Self:
         return self

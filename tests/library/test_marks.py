@@ -5,7 +5,7 @@ from types import SimpleNamespace
 
 import pytest
 
-from mirviewer.library import database
+from mirviewer.library import schema
 from mirviewer.library.hits import Hit
 from mirviewer.library.home import Home
 from mirviewer.library.library import Library
@@ -17,7 +17,7 @@ QUERY, HIT = Place("q", 10, 30), Place("h", 5, 25)
 def test_a_version_1_library_keeps_its_content_and_takes_marks(home):
     home.mkdir()
     with closing(sqlite3.connect(home / "library.sqlite")) as connection, connection:
-        connection.executescript(";".join(database._VERSION_1) + "; PRAGMA user_version = 1")
+        connection.executescript(";".join(schema.MIGRATIONS[0]) + "; PRAGMA user_version = 1")
         connection.execute("INSERT INTO collection (path) VALUES (?)", (b"/music/a.wav",))
         connection.execute("INSERT INTO manual_tunings VALUES ('q', 415)")
     with Library(Home.at(home), print) as library:

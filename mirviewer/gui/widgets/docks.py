@@ -1,33 +1,19 @@
 """Arranging the docks: the named layouts, and remembering what the user makes of each."""
 
-from dataclasses import dataclass
 from itertools import pairwise
 
 from PySide6.QtCore import QByteArray, QEvent, QObject, Qt, QTimer, Signal
 from PySide6.QtWidgets import QMainWindow
 
 from mirviewer.gui.plots.time_plot import TimePlot
+from mirviewer.gui.widgets import groove_views, neighbour_views
+from mirviewer.gui.widgets.columns import RECORDINGS, Column
 from mirviewer.gui.widgets.panel_docks import Panels
 from mirviewer.gui.workbench import Workbench
 
-
-@dataclass(frozen=True)
-class Column:
-    """Docks from top to bottom, with their shares of the height. Those joined by " + " are tabs."""
-
-    rows: dict[str, float]
-    letters: int = 0  # its width; columns without one share the rest
-
-    @property
-    def groups(self) -> list[list[str]]:
-        return [row.split(" + ") for row in self.rows]
-
-
-# A share of 0 is a dock that stays closed until the View menu opens it.
-_RECORDINGS = Column({"Recordings": 1}, 34)
 LAYOUTS: dict[str, tuple[Column, ...]] = {
     "Browse": (
-        _RECORDINGS,
+        RECORDINGS,
         Column({"Waveform": 0.125, "Spectrogram": 0.3, "Feature": 0.225, "Tempogram": 0.17, "Matching Curve": 0.18}),
         Column({"Hits": 1}, 39),
     ),
@@ -38,12 +24,14 @@ LAYOUTS: dict[str, tuple[Column, ...]] = {
         Column({"Hits": 1}, 45),
     ),
     "Rhythm": (
-        _RECORDINGS,
+        RECORDINGS,
         Column(
             {"Waveform": 0.125, "Spectrogram": 0.29, "Feature": 0, "Accents": 0, "Onsets": 0.245, "Tempogram": 0.34}
         ),
         Column({"Rhythm": 1}, 39),
     ),
+    "Groove": groove_views.COLUMNS,
+    "Similar": neighbour_views.COLUMNS,
 }
 _STEP_MS = 5
 

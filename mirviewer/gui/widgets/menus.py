@@ -90,6 +90,8 @@ class Menus(QMenuBar):
             [a.rhythm.halve, a.rhythm.double, a.rhythm.tap, a.rhythm.reset],
             [a.rhythm.fit, a.rhythm.clear_marks],
         )
+        self._add("&Groove", *panels.groove.menu_groups)
+        self._add("Si&milar", *panels.neighbours.menu_groups)
         self._add(
             "&View",
             self.layouts,

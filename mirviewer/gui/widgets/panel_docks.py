@@ -32,6 +32,8 @@ from mirviewer.gui.panels import (
 from mirviewer.gui.widgets.actions import Actions
 from mirviewer.gui.widgets.buttons import chooser, menu_button, show_choice
 from mirviewer.gui.widgets.dock import Dock
+from mirviewer.gui.widgets.groove_views import GrooveViews
+from mirviewer.gui.widgets.neighbour_views import NeighbourViews
 from mirviewer.gui.widgets.settings_form import Section
 from mirviewer.gui.widgets.tuning import TuningButton
 from mirviewer.gui.workbench import Workbench
@@ -54,6 +56,7 @@ class Panels(QObject):
         self.any_key.setFocusPolicy(Qt.FocusPolicy.TabFocus)
         self.any_key.toggled.connect(bench.structure.set_any_key)
         compared = list(actions.compare.features.values())
+        self.groove, self.neighbours = GrooveViews(bench, actions), NeighbourViews(bench, actions)
         self.tuning = TuningButton(bench)
 
         transform = _chooser_for("method", lambda: viewer.spectrogram_settings, viewer.set_spectrogram_settings)
@@ -76,6 +79,8 @@ class Panels(QObject):
             Dock("Precision and Recall", self.precision, precision.HELP, extra=menu_button("Features", compared)),
             Dock("Hits", self.hits, hits.HELP),
             Dock("Rhythm", self.rhythm, rhythm.HELP),
+            *self.groove.docks,
+            *self.neighbours.docks,
         )
         self.docks = {dock.objectName(): dock for dock in docks}
         bench.state.facts_changed.connect(self._name_recording)

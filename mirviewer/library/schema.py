@@ -1,0 +1,22 @@
+"""The tables of the library, version by version."""
+
+# Paths are the file system's own bytes, as not every name is valid text.
+_VERSION_1 = (
+    "CREATE TABLE files (path BLOB PRIMARY KEY, stamp TEXT NOT NULL, fingerprint TEXT NOT NULL)",
+    "CREATE INDEX files_by_fingerprint ON files (fingerprint)",
+    """CREATE TABLE recordings (
+        fingerprint TEXT PRIMARY KEY, duration REAL NOT NULL, sample_rate INTEGER NOT NULL, channels INTEGER NOT NULL,
+        title TEXT NOT NULL, artist TEXT NOT NULL, album TEXT NOT NULL,
+        estimated_tuning_hz REAL NOT NULL, warning TEXT NOT NULL)""",
+    "CREATE TABLE manual_tunings (fingerprint TEXT PRIMARY KEY, tuning_hz REAL NOT NULL)",
+    "CREATE TABLE collection (path BLOB PRIMARY KEY, removed INTEGER NOT NULL DEFAULT 0)",
+    "CREATE TABLE collection_folders (path BLOB PRIMARY KEY)",
+)
+_VERSION_2 = (
+    """CREATE TABLE hit_marks (
+        query_fingerprint TEXT NOT NULL, query_start REAL NOT NULL, query_end REAL NOT NULL,
+        hit_fingerprint TEXT NOT NULL, hit_start REAL NOT NULL, hit_end REAL NOT NULL, is_right INTEGER NOT NULL)""",
+    "CREATE INDEX hit_marks_by_query ON hit_marks (query_fingerprint)",
+)
+# Each leads from the version before to its own. A new library runs through all of them.
+MIGRATIONS = (_VERSION_1, _VERSION_2)
