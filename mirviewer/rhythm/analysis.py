@@ -12,6 +12,8 @@ from mirviewer.features.analysis import Analysis
 from mirviewer.progress import Progress, no_progress
 from mirviewer.rhythm.frame_onsets import FrameOnsetSettings, frame_changes, onset_curve
 from mirviewer.rhythm.grids import at_level, beat_grid, typical_bpm
+from mirviewer.rhythm.groove.components import drums_by_components
+from mirviewer.rhythm.groove.kit import DEFAULT_DRUM_METHOD, Drums
 from mirviewer.rhythm.methods import Corrections, RhythmMethods
 from mirviewer.rhythm.metric.accents import Accents, accents
 from mirviewer.rhythm.metric.grid import track_grid
@@ -62,7 +64,7 @@ class RhythmAnalysis:
             key = ("frames", settings.frame_length, settings.overlap)
             changes = self._memo.get(key, lambda step: frame_changes(self._excerpts(step), settings), self._progress)
             return onset_curve(changes, settings)
-        return band_onsets(self._accents()) if methods.onsets == "bands" else self.first_pass().onset_curve
+        return band_onsets(self.accents()) if methods.onsets == "bands" else self.first_pass().onset_curve
 
     def rhythm(self, methods: RhythmMethods, corrections: Corrections) -> Rhythm:
         """Whether there is a beat at all is decided alike for every method, unless the listener gives a tempo."""
@@ -83,7 +85,7 @@ class RhythmAnalysis:
         meter = self._meter(methods.meter, times, None, corrections)
 
         if methods.beats == "grid":
-            grid = track_grid(self._accents(), tempo.bpm, meter, self._progress)
+            grid = track_grid(self.accents(), tempo.bpm, meter, self._progress)
             times, downbeats, tatums = (
                 tracker.while_music_plays(each, first.notes) for each in (grid.times, grid.downbeats, grid.tatums)
             )
@@ -108,6 +110,16 @@ class RhythmAnalysis:
         tempo = self._tempo("pulse" if corrections.bpm else methods.tempo, times, span)
         return tempo, self._meter(methods.meter, times, span, corrections)
 
+    def accents(self, span: tuple[float, float] | None = None) -> Accents:
+        whole = self._memo.get("accents", lambda step: accents(self._excerpts(step)), self._progress)
+        return whole.between(*span) if span else whole
+
+    def drums(self, method: str = DEFAULT_DRUM_METHOD) -> Drums:
+        def find(progress: Progress) -> Drums:
+            return drums_by_components(lambda lap: self._excerpts(lambda share: progress((lap + share) / 2)))
+
+        return self._memo.get(("drums", method), find, self._progress)
+
     def accent_features(self) -> AccentFeatures:
         return self._memo.get("accent features", lambda step: accent_features(self._excerpts(step)), self._progress)
 
@@ -122,7 +134,7 @@ class RhythmAnalysis:
             passage = span and periodicity(self.accent_features().between(*span), self._progress)
             return tempo_by_relations(passage or self.periodicity())
         if method == "histogram":
-            return tempo_by_histogram(self._accents(span), self._progress)
+            return tempo_by_histogram(self.accents(span), self._progress)
         return self._by_templates(method, span)[0]
 
     def _meter(self, method: str, beats: Doubles, span: tuple[float, float] | None, corrections: Corrections) -> Meter:
@@ -146,16 +158,12 @@ class RhythmAnalysis:
 
     def _by_templates(self, method: str, span: tuple[float, float] | None) -> tuple[Tempo, Meter]:
         estimate = tempo_by_vote if method == "vote" else tempo_by_templates
-        passage, boundaries = self._accents(span), self.first_pass().sections.boundaries
+        passage, boundaries = self.accents(span), self.first_pass().sections.boundaries
         return self._memo.get((method, span), lambda step: estimate(passage, boundaries, step), self._progress)
 
     def _found_beats(self) -> Doubles:
         first = self.first_pass()
         return self._memo.get("beats", lambda step: tracker.track_beats(first.cues, first.notes, step), self._progress)
-
-    def _accents(self, span: tuple[float, float] | None = None) -> Accents:
-        whole = self._memo.get("accents", lambda step: accents(self._excerpts(step)), self._progress)
-        return whole.between(*span) if span else whole
 
     def _excerpts(self, progress: Progress) -> Iterator[Excerpt]:
         return Analysis(self._path, progress=progress).excerpts()

@@ -14,7 +14,7 @@ from mirviewer.rhythm.metric.bands import ACCENT_RATE, CONTEXT_FRAMES, LEAD_FRAM
 from mirviewer.rhythm.metric.periodicity import autocorrelation
 
 _SHORTEST_LAG, _LONGEST_LAG = round(0.15 * ACCENT_RATE), 4 * ACCENT_RATE
-_WEIGHT_EXPONENT = 1  # the published 3 leaves too few bands: tempo and beats came out worse
+_PUBLISHED_EXPONENT = 3  # of the band weights; for tempo and beats it leaves too few bands
 _LEAST_WEIGHING_SECONDS = 8
 _BASS_BANDS = 2
 _LONGEST_SEGMENT_SECONDS = 60
@@ -30,6 +30,7 @@ class Accents:
     start: float
     candidates: Doubles  # the times of all possible onsets
     strengths: Floats  # of the candidates
+    periodic: Floats  # `values` as published: bands without a clear period count for next to nothing
 
     @property
     def rate(self) -> int:
@@ -56,7 +57,8 @@ class Accents:
         low, high = np.searchsorted(self.candidates, self.start + (np.array([first, last]) - 0.5) / ACCENT_RATE)
         origin = self.start + first / ACCENT_RATE
         frames, onsets = slice(first, last), slice(low, high)
-        return Accents(self.values[frames], self.bass[frames], origin, self.candidates[onsets], self.strengths[onsets])
+        values, bass, periodic = self.values[frames], self.bass[frames], self.periodic[frames]
+        return Accents(values, bass, origin, self.candidates[onsets], self.strengths[onsets], periodic)
 
     def segments(self, boundaries: Iterable[float]) -> list["Accents"]:
         """The parts between `boundaries` that have a rhythm. Long ones are divided, as no tempo holds for ever."""
@@ -70,7 +72,7 @@ class Accents:
 
 def accents(excerpts: Iterable[Excerpt]) -> Accents:
     """Of consecutive excerpts. Bands are weighed in each excerpt, not in each section, so that none need be kept."""
-    values, bass, strengths = ([np.zeros(0, np.float32)] for _ in range(3))
+    values, bass, strengths, periodic = ([np.zeros(0, np.float32)] for _ in range(4))
     candidates = [np.zeros(0)]
     start, weights = None, None
     for excerpt in excerpts:
@@ -82,6 +84,7 @@ def accents(excerpts: Iterable[Excerpt]) -> Accents:
         if weights is None or not weights.any() or excerpt.end - excerpt.start >= _LEAST_WEIGHING_SECONDS:
             weights = band_weights(rises)
         values.append(weights @ rises)
+        periodic.append(weights**_PUBLISHED_EXPONENT @ rises)
         bass.append(bands.levels[:_BASS_BANDS, CONTEXT_FRAMES:-CONTEXT_FRAMES].sum(axis=0))
         frames, heights = find_attacks(bands)
         inside = (frames >= CONTEXT_FRAMES) & (frames < CONTEXT_FRAMES + rises.shape[1])
@@ -93,11 +96,12 @@ def accents(excerpts: Iterable[Excerpt]) -> Accents:
         float(start or 0),
         np.concatenate(candidates),
         np.concatenate(strengths),
+        np.concatenate(periodic),
     )
 
 
 def band_weights(rises: Floats) -> Floats:
     """How periodic each band is, from 0 to 1 (Eq. 4.9)."""
     repetition = autocorrelation(rises, _LONGEST_LAG)[:, _SHORTEST_LAG:].max(axis=1, initial=0)
-    weights: Floats = (repetition.clip(max=1) ** _WEIGHT_EXPONENT).astype(np.float32)
+    weights: Floats = repetition.clip(max=1).astype(np.float32)
     return weights
