@@ -1,0 +1,41 @@
+"""Choosing among the metrical levels at which a tempo could be counted (sections 5.3 and 5.4)."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from mirviewer.arrays import Doubles
+from mirviewer.likeness.labels import speed_class
+from mirviewer.rhythm.results import FASTEST_BPM, SLOWEST_BPM
+
+THRESHOLDS = np.arange(50.0, 181, 10)
+TOLERANCE = 0.04
+
+# How likely a multiple of the tracked tempo is to be the one that a listener counts.
+_LEVELS = {1: 1, 1 / 2: 0.5, 2: 0.5, 1 / 3: 0.2, 3: 0.2, 2 / 3: 0.1, 3 / 2: 0.1, 1 / 4: 0.1}
+
+
+def levels(bpm: float) -> tuple[Doubles, Doubles]:
+    """Tempi and their strengths. The thesis takes its periodicity function, whose peaks are less often right."""
+    tempi, strengths = bpm * np.array(list(_LEVELS)), np.array(list(_LEVELS.values()))
+    return tempi, strengths * ((tempi >= SLOWEST_BPM) & (tempi <= FASTEST_BPM))
+
+
+def plausibility(tempi: Doubles, thresholds: Doubles, is_faster: NDArray[np.bool_]) -> Doubles:
+    """The thesis's mask, 0..1: how many classifiers put the tempo on this side of their threshold."""
+    votes = ((tempi[:, None] > thresholds) == is_faster).sum(axis=1)
+    best = ((np.append(thresholds, np.inf)[:, None] > thresholds) == is_faster).sum(axis=1).max()
+    mask: Doubles = votes / best
+    return mask
+
+
+def masked_tempo(tempi: Doubles, strengths: Doubles, mask: Doubles, exponent: float) -> float:
+    return float(tempi[np.argmax(mask**exponent * strengths)])
+
+
+def tempo_in_class(tempi: Doubles, strengths: Doubles, speed: str) -> float | None:
+    inside = np.array([speed_class(bpm) == speed for bpm in tempi], float)
+    return masked_tempo(tempi, strengths, inside, 1) if (inside * strengths).any() else None
+
+
+def is_near(bpm: float | None, truth: float) -> bool:
+    return bpm is not None and abs(bpm / truth - 1) <= TOLERANCE
