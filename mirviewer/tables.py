@@ -1,10 +1,10 @@
-"""Reading delimited text as people and spreadsheets really save it."""
+"""Delimited text as people and spreadsheets really save and read it."""
 
 import codecs
 import csv
 import io
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -12,6 +12,7 @@ from mirviewer.errors import FileError, cause_of
 
 MAX_MEGABYTES = 16
 _SEPARATORS = ",;\t|"
+_NOT_TEXT = re.compile(r"'*([=+@-]|\d+[/-]\d+$)")
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -47,8 +48,17 @@ def read_text(path: Path) -> str:
     return text.lstrip("\ufeff").rstrip("\x1a\0")
 
 
-def read_table(path: Path, columns: Sequence[str]) -> list[Row]:
-    """The rows below the first line that names all `columns`, in any order and letter case. Empty rows are left out."""
+def read_table(
+    path: Path,
+    columns: Sequence[str],
+    *,
+    one_of: Sequence[str] = (),
+    other_names: Mapping[str, Sequence[str]] | None = None,
+) -> list[Row]:
+    """The rows below the first line that names all `columns`, and at least `one_of` some further ones.
+
+    They may come in any order and letter case, and under their `other_names`. Empty rows are left out.
+    """
     text = read_text(path)
     for separator in _SEPARATORS:
         reader = csv.reader(io.StringIO(text, newline=None), delimiter=separator, skipinitialspace=True)
@@ -57,10 +67,31 @@ def read_table(path: Path, columns: Sequence[str]) -> list[Row]:
         except csv.Error:
             continue
         for place, (_, cells) in enumerate(lines):
-            if set(columns) <= set(header := _column_names(cells)):
-                body = [(line, cells) for line, cells in lines[place + 1 :] if _is_data(cells, header)]
+            written = _column_names(cells)
+            header = _renamed(written, other_names or {})
+            if set(columns) <= set(header) and (not one_of or set(one_of) & set(header)):
+                body = [(line, cells) for line, cells in lines[place + 1 :] if _is_data(cells, written)]
                 return [_row(path, line, cells, header, columns) for line, cells in body]
-    raise FileError(path, f"no line names the columns {', '.join(columns)}")
+    further = f" and at least one of {', '.join(one_of)}" if one_of else ""
+    raise FileError(path, f"no line names the column{'s' * (len(columns) > 1)} {', '.join(columns)}{further}")
+
+
+def as_text_cell(text: str) -> str:
+    """With an apostrophe in front of what a spreadsheet would take for a formula or a date."""
+    return f"'{text}" if _NOT_TEXT.match(text) else text
+
+
+def from_text_cell(cell: str) -> str:
+    return cell[1:] if cell.startswith("'") and _NOT_TEXT.match(cell[1:]) else cell
+
+
+def _renamed(names: list[str], other_names: Mapping[str, Sequence[str]]) -> list[str]:
+    """Another name counts only where the proper one is missing, and only the first that is there."""
+    names = list(names)
+    for proper, others in other_names.items():
+        if found := next((name for name in (proper, *others) if name in names), None):
+            names[names.index(found)] = proper
+    return names
 
 
 def _column_names(cells: list[str]) -> list[str]:

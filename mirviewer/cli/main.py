@@ -18,6 +18,7 @@ COMMANDS = {
     "features": "export a feature as CSV or NPZ",
     "index": "compute and store what a search needs",
     "similar": "rank recordings by how alike they are in rhythm, timbre and harmony",
+    "learn": "learn dance, meter, speed class or tempo from labels, and suggest them for the rest",
 }
 
 

@@ -18,5 +18,13 @@ _VERSION_2 = (
         hit_fingerprint TEXT NOT NULL, hit_start REAL NOT NULL, hit_end REAL NOT NULL, is_right INTEGER NOT NULL)""",
     "CREATE INDEX hit_marks_by_query ON hit_marks (query_fingerprint)",
 )
+# A label's path and duration find it again when editing the file's tags has changed the fingerprint.
+_VERSION_3 = (
+    """CREATE TABLE labels (
+        fingerprint TEXT NOT NULL, kind TEXT NOT NULL, value TEXT NOT NULL, path BLOB, duration REAL NOT NULL,
+        PRIMARY KEY (fingerprint, kind))""",
+    """CREATE TABLE suggestions (
+        fingerprint TEXT NOT NULL, kind TEXT NOT NULL, value TEXT NOT NULL, PRIMARY KEY (kind, fingerprint))""",
+)
 # Each leads from the version before to its own. A new library runs through all of them.
-MIGRATIONS = (_VERSION_1, _VERSION_2)
+MIGRATIONS = (_VERSION_1, _VERSION_2, _VERSION_3)

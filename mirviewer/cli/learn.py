@@ -1,0 +1,129 @@
+"""mirviewer learn"""
+
+import argparse
+from pathlib import Path
+from typing import Any
+
+from tqdm import tqdm
+
+from mirviewer.cli.describing import Describer
+from mirviewer.cli.importing import Import, open_library
+from mirviewer.cli.options import wrong_call
+from mirviewer.cli.output import print_json, print_table, report
+from mirviewer.errors import printable
+from mirviewer.library.label_sources import labels_from_folders, read_labels, write_labels
+from mirviewer.library.labels import Labels, LabelStore
+from mirviewer.library.recording import Recording
+from mirviewer.library.scan import absolute
+from mirviewer.library.teaching import Learned, learn_labels
+from mirviewer.likeness.labels import KINDS
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("paths", nargs="+", metavar="PATH", help="recordings or folders, labelled or not")
+    parser.add_argument("--what", type=str.lower, choices=KINDS, default="dance", help="default: dance")
+    source = parser.add_mutually_exclusive_group()
+    source.add_argument(
+        "--labels",
+        type=Path,
+        metavar="TABLE.csv",
+        help=f"with the columns file and any of {', '.join(KINDS)}; default: the labels in the library",
+    )
+    source.add_argument("--folders", action="store_true", help="the name of each recording's folder is its label")
+    parser.add_argument(
+        "--for", dest="others", nargs="+", default=[], metavar="PATH", help="recordings whose folders are not labels"
+    )
+    parser.add_argument("--keep", action="store_true", help="store these labels and the suggestions in the library")
+    parser.add_argument("--out", type=Path, metavar="OUT.csv", help="write the labels and the suggestions as a table")
+    parser.add_argument("--json", action="store_true", help="print JSON")
+
+
+def run(options: argparse.Namespace) -> int:
+    if options.out and options.out.suffix.lower() != ".csv":
+        raise wrong_call("--out must end in .csv")
+    if options.out and options.labels and absolute(options.out) == absolute(options.labels):
+        raise wrong_call("--out names the table of labels itself")
+    kind, work = options.what, Import([*options.paths, *options.others])
+    with open_library() as library:
+        described = work.each(Describer(library))
+        recordings, store = [recording for recording, _ in described], LabelStore(library.database)
+        if not recordings:
+            return 1
+        labels = _labels(options, recordings, store)
+        descriptions = {recording.fingerprint: description for recording, description in described}
+        with tqdm(desc="Learning", total=100, bar_format="{l_bar}{bar}|", disable=None, leave=False) as bar:
+
+            def show(share: float) -> None:
+                bar.update(round(100 * share) - bar.n)
+
+            learned = learn_labels(kind, recordings, descriptions, labels, show)
+        if options.keep:
+            store.suggest(kind, learned.suggestions)
+    if options.out:
+        write_labels(options.out, recordings, labels, {each: {} for each in KINDS} | {kind: learned.suggestions})
+    for note in learned.verdict.notes:
+        report(note)
+    if options.json:
+        print_json(_as_json(learned, recordings))
+    else:
+        _print(learned, recordings)
+    return work.status
+
+
+def _labels(options: argparse.Namespace, recordings: list[Recording], store: LabelStore) -> Labels:
+    if not (options.labels or options.folders):
+        store.follow(recordings)
+        return store.labels()
+    if options.labels:
+        reading = read_labels(options.labels, recordings)
+    else:
+        others = {absolute(path) for path in options.others}
+        sorted_ones = [each for each in recordings if others.isdisjoint((each.path, *each.path.parents))]
+        reading = labels_from_folders(sorted_ones, options.what)
+    for problem in reading.problems:
+        report(f"{printable(options.labels)}: {problem}" if options.labels else problem)
+    if options.keep:
+        known = store.labels()  # as in the window, a folder's name does not replace a label
+        store.set(
+            each for each in reading.labels if options.labels or each.recording.fingerprint not in known[each.kind]
+        )
+    labels: Labels = {kind: {} for kind in KINDS}
+    spellings: dict[str, str] = {}
+    for each in reading.labels:
+        labels[each.kind][each.recording.fingerprint] = spellings.setdefault(
+            str(each.value).casefold(), str(each.value)
+        )
+    return labels
+
+
+def _as_json(learned: Learned, recordings: list[Recording]) -> dict[str, Any]:
+    verdict, trials = learned.verdict, {trial.key: trial for trial in learned.verdict.trials}
+    return {
+        "what": verdict.kind,
+        "accuracy": round(verdict.accuracy, 4),
+        "untrained_accuracy": round(verdict.untrained_accuracy, 4),
+        "folds": verdict.folds,
+        "confusion": {"rows": verdict.rows, "columns": verdict.columns, "counts": verdict.confusion},
+        "examples": [
+            {"file": str(each.path), "label": trial.label, "answer": trial.answer}
+            for each in recordings
+            if (trial := trials.get(each.fingerprint))
+        ],
+        "suggestions": [
+            {"file": str(each.path), "label": learned.suggestions[each.fingerprint]}
+            for each in recordings
+            if each.fingerprint in learned.suggestions
+        ],
+    }
+
+
+def _print(learned: Learned, recordings: list[Recording]) -> None:
+    verdict, suggestions = learned.verdict, learned.suggestions
+    print(f"{verdict.summary}\n")
+    rows = [[name, *map(str, counts)] for name, counts in zip(verdict.rows, verdict.confusion, strict=True)]
+    print_table(["label \\ answer", *verdict.columns], rows)
+    if rows := [
+        [suggestions[each.fingerprint], printable(each.path)] for each in recordings if each.fingerprint in suggestions
+    ]:
+        print()
+        print_table(["suggested", "file"], rows)
