@@ -1,16 +1,32 @@
-"""Recordings like the one shown."""
+"""Describing the collection when it is asked for, and the controllers that work on the descriptions."""
 
-from PySide6.QtCore import QObject
+from functools import partial
+from pathlib import Path
 
+from PySide6.QtCore import QObject, QTimer, Signal
+
+from mirviewer.gui.controllers.backlog import Backlog
 from mirviewer.gui.controllers.importer import Importer
+from mirviewer.gui.controllers.labelling import Labelling
+from mirviewer.gui.controllers.learner import Learner
+from mirviewer.gui.controllers.ranking import Ranking
 from mirviewer.gui.controllers.transport import Transport
 from mirviewer.gui.jobs import Jobs
 from mirviewer.gui.preferences import Preferences
 from mirviewer.gui.state import State
+from mirviewer.library.descriptions import Descriptions
+from mirviewer.library.labels import LabelStore
 from mirviewer.library.library import Library
+from mirviewer.library.recording import Recording
+
+# Results arrive one by one and are looked at together. A look costs more in a large collection.
+_LOOK_MS, _RECORDINGS_PER_MS = 250, 20
 
 
 class NeighbourWork(QObject):
+    progressed = Signal()  # more recordings are described or measured
+    columns_changed = Signal()
+
     def __init__(
         self,
         state: State,
@@ -22,16 +38,92 @@ class NeighbourWork(QObject):
     ) -> None:
         super().__init__()
         self.active = self.stopped = False
+        self.shows_columns = preferences.get("recordings/columns", False)
+        self.recordings: list[Recording] = []  # the usable ones, while anything here is wanted
+        self._state, self._importer, self._preferences = state, importer, preferences
+        stored = Descriptions(library, lambda message: jobs.post(partial(state.noticed.emit, message)))
+        self.described = Backlog(
+            jobs, "Describing the recordings", stored.stored_description, stored.description, self._look_soon
+        )
+        self.measured = Backlog(
+            jobs, "Measuring tempo and groove", stored.stored_measures, stored.measures, self._look_soon
+        )
+        self.ranking = Ranking(state, transport, jobs, preferences)
+        self.labelling = Labelling(state, LabelStore(library.database), jobs)
+        self.learner = Learner(self.labelling, self.described, jobs, preferences)
+        self._timer = QTimer(self, singleShot=True)
+        self._timer.timeout.connect(self._look)
+        for signal in (importer.list_changed, importer.entry_changed, importer.finished):
+            signal.connect(self._look_soon)
+        importer.list_changed.connect(self._try_failures_again)
+        importer.finished.connect(self._try_failures_again)
+        self.ranking.query_changed.connect(self._hurry)
 
     @property
     def busy(self) -> bool:
-        return False
+        return self._timer.isActive()
+
+    @property
+    def undescribed(self) -> int:
+        """How many are still to come."""
+        waiting = sum(not self.described.knows(each.fingerprint) for each in self.recordings)
+        return waiting + sum(not (entry.recording or entry.problem) for entry in self._importer.entries.values())
 
     def set_active(self, active: bool) -> None:
-        self.active = active
+        if active != self.active:
+            self.active = active
+            self.ranking.set_active(active)
+            self.resume()
+
+    def set_shows_columns(self, shows: bool) -> None:
+        if shows != self.shows_columns:
+            self.shows_columns = shows
+            self._preferences.set("recordings/columns", shows)
+            self.resume()
+            self.columns_changed.emit()
+
+    def hear(self, path: Path) -> None:
+        self.ranking.hear(path, self._importer.recording_at(path))
 
     def stop(self) -> None:
-        self.stopped = False
+        self.stopped = self.stopped or self.described.running or self.measured.running or self.learner.running
+        self.learner.stop()
+        self._look()
 
     def resume(self) -> None:
         self.stopped = False
+        self._look()
+        if self.active:
+            self.learner.resume()
+
+    def _try_failures_again(self) -> None:
+        """A file that could not be read may be back."""
+        self.described.problems.clear()
+        self.measured.problems.clear()
+
+    def _look_soon(self) -> None:
+        if (self.active or self.shows_columns) and not self._timer.isActive():
+            self._timer.start(_LOOK_MS + len(self.recordings) // _RECORDINGS_PER_MS)
+
+    def _look(self) -> None:
+        self._timer.stop()
+        if self.active or self.shows_columns:
+            entries = self._importer.entries.values()
+            self.recordings = [entry.recording for entry in entries if entry.recording and not entry.problem]
+            self.labelling.follow(self.recordings)
+        by_key = {each.fingerprint: each for each in self.recordings}
+        for backlog, is_wanted in ((self.described, self.active), (self.measured, self.shows_columns)):
+            if is_wanted and not self.stopped:
+                backlog.work_through(by_key)
+            else:
+                backlog.cancel()
+        if self.active:
+            self._hurry()
+            is_complete = not self.undescribed
+            self.ranking.follow(self.recordings, self.described.results, is_complete)
+            self.learner.follow(is_complete)
+        self.progressed.emit()
+
+    def _hurry(self) -> None:
+        if self.ranking.query and (recording := self._importer.recording_at(self.ranking.query)):
+            self.described.hurry(recording)

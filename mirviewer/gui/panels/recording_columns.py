@@ -1,0 +1,68 @@
+"""The columns of the table of recordings: what each shows, and what it sorts by."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+from mirviewer.gui.controllers.importer import Entry
+from mirviewer.gui.controllers.neighbours import NeighbourWork
+from mirviewer.gui.names import title_of
+from mirviewer.library.measures import Measures
+from mirviewer.library.scan import _natural_order
+from mirviewer.likeness.labels import KINDS, label_order
+from mirviewer.times import format_time
+
+
+@dataclass(frozen=True)
+class TableColumn:
+    title: str
+    hint: str
+    letters: int
+    value: Callable[[NeighbourWork, Entry], Any]  # None if there is none
+    text: Callable[[Any], str] = str
+    order: Callable[[Any], Any] = lambda value: value
+    is_number: bool = False
+    is_measured: bool = False
+    label_kind: str = ""
+
+
+def measures_of(work: NeighbourWork, entry: Entry) -> Measures | None:
+    return work.measured.results.get(entry.recording.fingerprint) if entry.recording else None
+
+
+def _measured(title: str, hint: str, letters: int, field: str, text: Callable[[Any], str] = str) -> TableColumn:
+    def value(work: NeighbourWork, entry: Entry) -> Any:
+        found = getattr(measures_of(work, entry), field, None)
+        return None if found == "" else found
+
+    return TableColumn(title, hint, letters, value, text, is_number=text is not str, is_measured=True)
+
+
+def _labelled(kind: str, letters: int) -> TableColumn:
+    def value(work: NeighbourWork, entry: Entry) -> str | None:
+        key = entry.recording.fingerprint if entry.recording else ""
+        return work.labelling.labels[kind].get(key) or work.labelling.suggestions[kind].get(key)
+
+    title = f"My {KINDS[kind].split()[0].lower()}"
+    hint = "Your label; double-click to change it. Grey with a question mark: only a suggestion"
+    return TableColumn(title, hint, letters, value, order=partial(label_order, kind), label_kind=kind)
+
+
+COLUMNS = (
+    TableColumn("Title", "", 26, lambda work, entry: title_of(entry.path, entry.recording), order=_natural_order),
+    TableColumn(
+        "Length", "", 0, lambda work, entry: entry.recording and entry.recording.duration, format_time, is_number=True
+    ),
+    _measured("Tempo", "In beats per minute", 0, "bpm", "{:.0f}".format),
+    _measured("Meter", "Beats per bar", 0, "beats_per_bar", "in {}".format),
+    _labelled("dance", 16),
+    _measured("Intensity", "How far sharp, regular attacks dominate the sound", 0, "intensity", "{:.2f}".format),
+    _measured("Catchiness", "How plain and repetitive the drum pattern is", 0, "catchiness", "{:.2f}".format),
+    _measured("Drums", "Whether drums were heard", 0, "has_drums", lambda found: "yes" if found else "no"),
+    _measured("Genre", "By rules, from the drum pattern", 12, "genre"),
+    _measured("Traits", "Ways of playing found in the drum pattern", 28, "traits"),
+    _labelled("meter", 0),
+    _labelled("speed", 12),
+    _labelled("tempo", 0),
+)
