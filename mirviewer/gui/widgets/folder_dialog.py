@@ -22,7 +22,8 @@ class FolderDialog(QDialog):
         self.setWindowTitle("Label by Folder Name")
         self._labelling, self._kind = labelling, kind
         self._names: list[str] = []
-        self.list = QListWidget(uniformItemSizes=True)
+        self.list = QListWidget()
+        self.list.setUniformItemSizes(True)
         self.list.setAccessibleName("Folders")
         counts = Counter("".join(each.path.parts[-2:-1]) for each in labelling.recordings)
         for name in sorted(counts, key=str.casefold):
