@@ -45,7 +45,8 @@ def main() -> None:
                 continue
             source = library.analyse(query.file, choice)
             for passage in relevant[query.id]:
-                result = search(source, query.start, query.end, [library.analyse(passage.file, choice)], choice.kind)
+                corpus = library.corpus([library.prepare(passage.file, choice)], choice)
+                result = search(source, query.start, query.end, corpus)
                 if hit := next((each for each in result.hits if is_same_passage(each, passage)), None):
                     began = time.perf_counter()
                     alignment = align(result.query, hit)

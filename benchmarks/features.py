@@ -6,12 +6,15 @@ MATLAB Chroma Toolbox made of it, as features-CT-CENS_WINDOW-STEP.mat.
 
 import argparse
 import statistics
+import tempfile
 import time
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from contextlib import closing
 from functools import cached_property
 from pathlib import Path
 
+import numpy as np
 import scipy.io
 from threadpoolctl import threadpool_limits
 
@@ -21,9 +24,12 @@ from mirviewer.audio.excerpts import Excerpt
 from mirviewer.cli.queries import Query, read_queries
 from mirviewer.features.analysis import Analysis
 from mirviewer.features.catalogue import FEATURES, FeatureChoice, choose_feature
-from mirviewer.library.recording import Analysed, Recording
+from mirviewer.features.notes import PIANO_PITCHES
+from mirviewer.library.corpus import Corpus
+from mirviewer.library.recording import Analysed, Recording, comparable
 from mirviewer.library.scan import absolute, scan
 from mirviewer.library.search import search
+from mirviewer.library.store import Store
 
 _BULKY_BYTES_PER_SECOND = 10_000
 _TIMED_FILES = 3
@@ -85,9 +91,14 @@ def mean_average_precision(
 ) -> float:
     relevant = read_relevant(folder)
     precisions = []
-    for query in queries:
-        hits = search(collection[query.file], query.start, query.end, list(collection.values()), choice.kind).hits
-        precisions += score(query, hits, relevant[query.id])["MAP"]
+    with tempfile.TemporaryDirectory() as place, closing(Store(Path(place), print)) as store:
+        for each in collection.values():
+            no_notes = np.zeros((each.feature.values.shape[1], len(PIANO_PITCHES)), np.uint8)
+            store.shelf(choice).put(each.recording, comparable(each, choice.kind), no_notes)
+        corpus = Corpus(store, [each.recording for each in collection.values()], choice)
+        for query in queries:
+            hits = search(collection[query.file], query.start, query.end, corpus, by_notes=False).hits
+            precisions += score(query, hits, relevant[query.id])["MAP"]
     return statistics.mean(precisions)
 
 

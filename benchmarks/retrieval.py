@@ -17,9 +17,10 @@ from mirviewer.cli.queries import Query, read_queries
 from mirviewer.library.hits import Hit, Passage
 from mirviewer.library.home import Home
 from mirviewer.library.library import Library
-from mirviewer.library.recording import Analysed
+from mirviewer.library.methods import CODEBOOKS, METHODS
+from mirviewer.library.recording import Recording
 from mirviewer.library.scan import absolute, scan
-from mirviewer.library.search import pitch_from, search
+from mirviewer.library.search import search
 from mirviewer.tables import read_table
 
 
@@ -61,17 +62,20 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("folder", type=absolute)
     parser.add_argument("--first-stage", action="store_true", help="do not rank short queries' hits again by notes")
+    parser.add_argument("--method", choices=METHODS, default="auto")
+    parser.add_argument("--codebook", choices=CODEBOOKS, default="notes")
     add_feature_options(parser)
     options = parser.parse_args()
     folder, choice = options.folder, chosen_feature(options)
     relevant = read_relevant(folder)
     figures: dict[str, dict[str, list[float]]] = defaultdict(lambda: defaultdict(list))
     with tempfile.TemporaryDirectory() as home, Library(Home.at(Path(home)), print) as library:
-        outcomes = library.analyse_all(scan([folder]).files, choice)
-        collection = {each.recording.path: each for each in outcomes if isinstance(each, Analysed)}
-        searched, pitch_of = list(collection.values()), None if options.first_stage else pitch_from(library)
+        outcomes = library.prepare_all(scan([folder]).files, choice)
+        corpus = library.corpus([each for each in outcomes if isinstance(each, Recording)], choice)
         for query in read_queries(folder / "queries.csv"):
-            hits = search(collection[query.file], query.start, query.end, searched, choice.kind, pitch_of=pitch_of).hits
+            source = library.analyse(query.file, choice)
+            rules = {"by_notes": not options.first_stage, "method": options.method, "codebook": options.codebook}
+            hits = search(source, query.start, query.end, corpus, **rules).hits
             for name, values in score(query, hits, relevant[query.id]).items():
                 figures[name][query.id.rpartition("-")[2]] += values
     for name, groups in figures.items():

@@ -10,23 +10,25 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 from benchmarks.common import median_seconds, milliseconds, report, seconds_for
+from mirviewer.arrays import Floats
 from mirviewer.cores import core_count
 from mirviewer.features.catalogue import choose_feature
 from mirviewer.library.home import Home
 from mirviewer.library.library import Library
-from mirviewer.library.recording import Analysed
+from mirviewer.library.recording import Analysed, Recording
 from mirviewer.library.scan import scan
-from mirviewer.library.search import pitch_from, search, warm_up
-from mirviewer.matching import dtw
-from mirviewer.matching.search import query_variants
+from mirviewer.library.search import search, warm_up
+from mirviewer.matching.sweeps import sweep
+from mirviewer.matching.variants import query_variants
 from mirviewer.times import format_total
+from mirviewer.words import counted
 
 QUERY_SECONDS = 20
 
 
-def import_afresh(files: list[Path]) -> list[Analysed]:
+def import_afresh(files: list[Path]) -> list[Recording]:
     with tempfile.TemporaryDirectory() as folder, Library(Home.at(Path(folder)), print) as library:
-        return [each for each in library.analyse_all(files, choose_feature()) if isinstance(each, Analysed)]
+        return [each for each in library.prepare_all(files, choose_feature()) if isinstance(each, Recording)]
 
 
 def import_with_librosa(files: list[Path]) -> None:
@@ -43,39 +45,44 @@ def measure_import(files: list[Path]) -> None:
 
 
 def measure_kernel(collection: list[Analysed]) -> None:
-    """One key on one core. Both sides compute the costs from the features; neither traces a path."""
+    """On one core. Both sides compute the costs from the features; neither traces a path."""
     rate = collection[0].feature.rate
     recording = np.concatenate([each.feature.values for each in collection], axis=1)[:, :50_000].copy()
     query = recording[:, : round(QUERY_SECONDS * rate)].copy()
-    variants = query_variants(query, None)
+    frames, spans = recording.T.copy(), np.array([[0, 0, recording.shape[1], 0]])
+    curve, winners = np.empty(len(frames), np.float32), np.empty(len(frames), np.uint8)
     steps, weights = np.array([[1, 1], [1, 2], [2, 1]]), np.array([1.0, 1.0, 2.0])
 
-    def with_librosa() -> None:
-        costs = 1 - query.T @ recording
-        librosa.sequence.dtw(C=costs, subseq=True, step_sizes_sigma=steps, weights_mul=weights, backtrack=False)
+    def with_librosa(variants: Floats) -> None:
+        for variant in variants:
+            costs = 1 - variant @ recording
+            librosa.sequence.dtw(C=costs, subseq=True, step_sizes_sigma=steps, weights_mul=weights, backtrack=False)
 
-    with threadpool_limits(1):
-        ours, theirs = (
-            median_seconds(lambda: dtw.matching_curve(variants, recording), 21),
-            median_seconds(with_librosa, 5),
+    for variants in (query_variants(query, None), query_variants(query, "rotate")):
+        with threadpool_limits(1):
+            ours = median_seconds(partial(sweep, variants, frames, spans, curve, winners), 21)
+            theirs = median_seconds(partial(with_librosa, variants), 3)
+        nanoseconds = 1e9 / (len(variants) * query.shape[1] * len(frames))
+        report(
+            f"DTW per cell, {counted(len(variants), 'key')}, one core",
+            f"{ours * nanoseconds:.3f} ns; librosa {theirs * nanoseconds:.1f} ns; {theirs / ours:.0f}×",
         )
-    nanoseconds = 1e9 / (query.shape[1] * recording.shape[1])
-    report(
-        "DTW per cell, one core",
-        f"{ours * nanoseconds:.2f} ns; librosa {theirs * nanoseconds:.1f} ns; {theirs / ours:.0f}×",
-    )
 
 
 def measure_search(files: list[Path]) -> None:
     warm_up()
     choice = choose_feature()
     with tempfile.TemporaryDirectory() as folder, Library(Home.at(Path(folder)), print) as library:
-        collection = [each for each in library.analyse_all(files, choice) if isinstance(each, Analysed)]
+        corpus = library.corpus(
+            [each for each in library.prepare_all(files, choice) if isinstance(each, Recording)], choice
+        )
+        collection = [library.analyse(each.path, choice) for each in corpus.recordings]
         sources = [each for each in collection if each.recording.duration > QUERY_SECONDS + 5][:40]
-        find = partial(search, collection=collection, kind=choice.kind, pitch_of=pitch_from(library))
+        find = partial(search, corpus=corpus)
         for length in (QUERY_SECONDS, 8, 3):
             times = [seconds_for(partial(find, source, 5, 5 + length)) for source in sources]
             report(f"{length} s query, 12 keys, 20 hits", milliseconds(times))
+    measure_kernel(collection)
 
 
 def main() -> None:
@@ -83,10 +90,9 @@ def main() -> None:
     parser.add_argument("folder", type=Path)
     files = scan([parser.parse_args().folder]).files
     collection = import_afresh(files)
-    total = format_total(sum(each.recording.duration for each in collection))
+    total = format_total(sum(each.duration for each in collection))
     report("collection", f"{len(collection)} recordings, {total}; {core_count()} cores")
     measure_search(files)
-    measure_kernel(collection)
     measure_import(files)
 
 

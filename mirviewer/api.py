@@ -11,6 +11,7 @@ from mirviewer.features.feature import Feature
 from mirviewer.library.hits import Hit
 from mirviewer.library.home import Home
 from mirviewer.library.library import Library
+from mirviewer.library.methods import CODEBOOKS, METHODS, Codebook, Method
 from mirviewer.library.recording import Recording
 from mirviewer.library.scan import absolute, scan
 
@@ -28,16 +29,20 @@ def find_passage(
     feature: str = DEFAULT_FEATURE,
     top: int = 20,
     transpose: bool = True,
+    method: Method = "auto",
+    codebook: Codebook = "notes",
 ) -> list[Hit]:
     """The `top` places in the files and folders `within` that best match `start`..`end` seconds of `file`.
 
     Hits come best first and include the query's own passage. An unreadable file of the collection is skipped with a
     warning.
     """
-    from mirviewer.library.search import pitch_from, query_passage, search  # loads the compiler
+    from mirviewer.library.search import query_passage, search  # loads the compiler
 
     if top < 1:
         raise ValueError("top must be at least 1")
+    if method not in METHODS or codebook not in CODEBOOKS:
+        raise ValueError(f"the methods are {', '.join(METHODS)}, and the codebooks {', '.join(CODEBOOKS)}")
     choice = choose_feature(feature)
     found = scan([within] if isinstance(within, str | os.PathLike) else within)
     for problem in found.problems:
@@ -47,14 +52,14 @@ def find_passage(
     with _library() as library:
         source = library.analyse(absolute(file), choice)
         query_passage(source.recording, start, end)
-        collection = []
-        for outcome in library.analyse_all(found.files, choice):
+        recordings = []
+        for outcome in library.prepare_all(found.files, choice):
             if isinstance(outcome, FileError):
                 _warn(str(outcome))
             else:
-                collection.append(outcome)
-        pitch_of = pitch_from(library)
-        return search(source, start, end, collection, choice.kind, transpose=transpose, top=top, pitch_of=pitch_of).hits
+                recordings.append(outcome)
+        corpus = library.corpus(recordings, choice)
+        return search(source, start, end, corpus, transpose=transpose, top=top, method=method, codebook=codebook).hits
 
 
 def compute_feature(

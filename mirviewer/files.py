@@ -3,7 +3,7 @@
 import os
 import uuid
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import BinaryIO
 
@@ -29,3 +29,13 @@ def written_atomically(path: Path, *, durable: bool = True) -> Iterator[BinaryIO
         partial.replace(path)
     finally:
         partial.unlink(missing_ok=True)
+
+
+def folder_size(folder: Path) -> int:
+    """In bytes, of all files in and below it; 0 if it is not there."""
+    total = 0
+    for parent, _, names in os.walk(folder):
+        for name in names:
+            with suppress(OSError):  # deleted meanwhile
+                total += os.stat(f"{parent}/{name}").st_size  # noqa: PTH116 - several times as fast
+    return total

@@ -9,15 +9,16 @@ from mirviewer.cli.output import report
 from mirviewer.errors import FileError, MirviewerError, printable
 from mirviewer.features.catalogue import FeatureChoice
 from mirviewer.library.batch import Result, for_each_file
+from mirviewer.library.extraction import Runner, run_here
 from mirviewer.library.home import Home
 from mirviewer.library.library import Library
-from mirviewer.library.recording import Analysed
+from mirviewer.library.recording import Recording
 from mirviewer.library.scan import absolute, scan
 from mirviewer.progress import Progress
 
 
-def open_library() -> Library:
-    return Library(Home.default(), report)
+def open_library(runner: Runner = run_here) -> Library:
+    return Library(Home.default(), report, runner)
 
 
 class Import:
@@ -32,26 +33,37 @@ class Import:
         if not self._scan.files and not self.skipped:
             raise MirviewerError(f"{', '.join(map(printable, self._named))}: no recordings found")
 
-    def run(self, library: Library, choice: FeatureChoice) -> list[Analysed]:
-        if not choice.is_stored_at_import:
-            library.refuse_oversize_collection(self._scan.files, choice)
-        analysed = self.each(lambda path, progress: library.analyse(path, choice, progress))
-        for recording in (each.recording for each in analysed if each.recording.warning):
+    @property
+    def folders(self) -> list[Path]:
+        return self._scan.folders
+
+    def run(self, library: Library, choice: FeatureChoice, at_once: int = 0) -> list[Recording]:
+        """Make them ready to be searched."""
+        recordings = self._usable(lambda progress: library.prepare_all(self._scan.files, choice, progress, at_once))
+        for recording in (each for each in recordings if each.warning):
             report(f"{printable(recording.path)}: {recording.warning}")
-        return analysed
+        return recordings
 
     def each(self, work: Callable[[Path, Progress], Result]) -> list[Result]:
-        with tqdm(desc="Analysing", total=len(self._scan.files), unit="file", disable=None, leave=False) as bar:
-            outcomes = for_each_file(self._scan.files, work, lambda share: bar.update())
-        for outcome in outcomes:
-            if isinstance(outcome, FileError):
-                self._skip(outcome)
-        return [outcome for outcome in outcomes if not isinstance(outcome, FileError)]
+        return self._usable(lambda progress: for_each_file(self._scan.files, work, progress))
 
     @property
     def status(self) -> int:
         nothing_usable = len(self.skipped) == len(self._scan.files) + len(self._scan.problems)
         return int(nothing_usable or any(problem.path in self._named for problem in self.skipped))
+
+    def _usable(self, work: Callable[[Progress], list[Result | FileError]]) -> list[Result]:
+        with tqdm(desc="Analysing", total=len(self._scan.files), unit="file", disable=None, leave=False) as bar:
+
+            def count(share: float) -> None:
+                bar.total = round((bar.n + 1) / share)  # only the files that need work are counted
+                bar.update()
+
+            outcomes = work(count)
+        for outcome in outcomes:
+            if isinstance(outcome, FileError):
+                self._skip(outcome)
+        return [outcome for outcome in outcomes if not isinstance(outcome, FileError)]
 
     def _skip(self, problem: FileError) -> None:
         self.skipped.append(problem)

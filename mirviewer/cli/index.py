@@ -1,10 +1,19 @@
 """mirviewer index"""
 
 import argparse
+import os
+from collections.abc import Sequence
+from contextlib import ExitStack
+from pathlib import Path
 
 from mirviewer.cli.importing import Import, open_library
-from mirviewer.cli.options import add_feature_options, chosen_feature
-from mirviewer.cli.output import print_json
+from mirviewer.cli.options import add_feature_options, chosen_feature, wrong_call
+from mirviewer.cli.output import print_json, report
+from mirviewer.library.cluster import Cluster
+from mirviewer.library.library import Library
+from mirviewer.library.methods import CODEBOOKS
+from mirviewer.library.presence import PresenceCheck
+from mirviewer.progress import no_progress
 from mirviewer.times import format_total
 from mirviewer.words import counted
 
@@ -12,18 +21,45 @@ from mirviewer.words import counted
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("paths", nargs="+", metavar="PATH", help="recordings or folders")
     add_feature_options(parser)
+    parser.add_argument("--scheduler", metavar="ADDRESS", help="read the audio on this Dask cluster (tcp://HOST:8786)")
+    parser.add_argument("--codebook", type=str.lower, choices=CODEBOOKS, help="also build this inverted index now")
+    parser.add_argument("--forget-offline", action="store_true", help="drop recordings whose subfolder is gone")
     parser.add_argument("--json", action="store_true", help="print JSON")
 
 
 def run(options: argparse.Namespace) -> int:
     choice = chosen_feature(options)
+    if options.codebook and not choice.kind.is_chroma:
+        raise wrong_call("--codebook needs a chroma feature, such as robust or cens")
     work = Import(options.paths)
-    with open_library() as library:
-        durations = [each.recording.duration for each in work.run(library, choice)]
+    with ExitStack() as stack:
+        cluster = None if options.scheduler is None else stack.enter_context(Cluster(options.scheduler, report))
+        library = stack.enter_context(open_library(cluster) if cluster else open_library())
+        recordings = work.run(library, choice, cluster.files_in_flight if cluster else 0)
+        removed, offline = _drop_deleted(library, work.folders, options.forget_offline)
+        if options.codebook and recordings:
+            from mirviewer.library.indexes import inverted_index  # loads the compiler
+
+            inverted_index(library.corpus(recordings, choice), options.codebook, no_progress)
+
+    seconds = sum(recording.duration for recording in recordings)
     if options.json:
         skipped = [{"file": str(problem.path), "cause": problem.cause} for problem in work.skipped]
-        print_json({"recordings": len(durations), "duration": round(sum(durations), 3), "skipped": skipped})
-    elif durations:
-        note = f", {len(work.skipped)} skipped" if work.skipped else ""
-        print(f"{counted(len(durations), 'recording')} ({format_total(sum(durations))}) ready to search{note}")
+        counts = {"recordings": len(recordings), "removed": removed, "offline": offline}
+        print_json({**counts, "duration": round(seconds, 3), "skipped": skipped})
+    elif recordings:
+        others = {"skipped": len(work.skipped), "removed": removed, "offline": offline}
+        note = "".join(f", {count:,} {what}" for what, count in others.items() if count)
+        print(f"{counted(len(recordings), 'recording')} ({format_total(seconds)}) ready to search{note}")
     return work.status
+
+
+def _drop_deleted(library: Library, folders: Sequence[Path], offline_too: bool) -> tuple[int, int]:
+    """How many of the folders' former recordings were dropped, and how many are kept as offline."""
+    within, check = tuple(os.path.join(folder, "") for folder in folders), PresenceCheck()  # noqa: PTH118 - ends in /
+    known = [each for each in library.catalogue.known() if str(each.recording.path).startswith(within)]
+    presences = {each.recording.path: check.of(each.recording.path, each.stamp) for each in known}
+    offline = [path for path, presence in presences.items() if presence == "offline"]
+    gone = [path for path, presence in presences.items() if presence == "deleted"] + (offline if offline_too else [])
+    library.forget(gone)
+    return len(gone), 0 if offline_too else len(offline)

@@ -1,20 +1,31 @@
 """mirviewer match"""
 
 import argparse
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 from tqdm import tqdm
 
 from mirviewer.cli.importing import Import, open_library
-from mirviewer.cli.options import add_feature_options, chosen_feature, time_option, wrong_call
+from mirviewer.cli.options import add_feature_options, chosen_feature, explained, time_option, wrong_call
 from mirviewer.cli.output import print_json, print_table, report
 from mirviewer.cli.queries import Query, read_queries
 from mirviewer.errors import MirviewerError, printable
-from mirviewer.library.hits import Hit, SearchResult
+from mirviewer.library.hits import Hit, Passage
+from mirviewer.library.methods import CODEBOOKS, METHODS, Method
 from mirviewer.library.scan import absolute
 from mirviewer.times import format_span
 from mirviewer.words import describe_shift, describe_tempo
+
+
+@dataclass(frozen=True)
+class _Answer:
+    """A result without its curves, which for a long list would fill the memory."""
+
+    query: Passage
+    hits: list[Hit]
+    method: str
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -28,30 +39,35 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_feature_options(parser)
     parser.add_argument("--top", type=int, default=20, metavar="K", help="hits per query; default: 20")
     parser.add_argument("--no-transpose", action="store_true", help="search in the query's key only")
-    parser.add_argument("--method", choices=["auto", "exact"], default="auto", help="both compare every position")
+    parser.add_argument("--method", type=str.lower, choices=METHODS, default="auto", help=explained(METHODS))
+    parser.add_argument("--codebook", type=str.lower, choices=CODEBOOKS, help=f"for index. {explained(CODEBOOKS)}")
     parser.add_argument("--json", action="store_true", help="print JSON")
 
 
 def run(options: argparse.Namespace) -> int:
     queries = _queries(options)
     choice = chosen_feature(options)
-    from mirviewer.library.search import pitch_from, query_passage, search  # loads the compiler; --help does not
+    method: Method = options.method if options.method != "auto" or not options.codebook else "index"
+    if options.codebook and method != "index":
+        raise wrong_call("--codebook goes with --method index")
+    if method in ("scan", "index") and not choice.kind.is_chroma:
+        raise wrong_call(f"--method {method} needs a chroma feature, such as robust or cens")
+    rules = {"transpose": not options.no_transpose, "top": options.top, "codebook": options.codebook or "notes"}
+    from mirviewer.library.search import query_passage, search  # loads the compiler; --help does not
 
-    answers: list[tuple[Query, SearchResult | MirviewerError]] = []
+    answers: list[tuple[Query, _Answer | MirviewerError]] = []
     with open_library() as library:
         if not options.queries:  # fail before a long import
             query_passage(library.analyse(queries[0].file, choice).recording, options.start, options.end)
         work = Import(options.paths)
-        collection = work.run(library, choice)
-        if not collection:
+        corpus = library.corpus(work.run(library, choice), choice)
+        if not corpus.recordings:
             return 1
         for query in tqdm(queries, "Searching", unit="query", disable=None, leave=False):
             try:
                 source = library.analyse(query.file, choice)
-                rules = {"transpose": not options.no_transpose, "top": options.top, "pitch_of": pitch_from(library)}
-                result = search(source, query.start, query.end, collection, choice.kind, **rules)
-                result.curves.clear()  # for a long list they would fill the memory
-                answers.append((query, result))
+                result = search(source, query.start, query.end, corpus, method=method, **rules)
+                answers.append((query, _Answer(result.query, result.hits, result.method)))
             except MirviewerError as error:
                 if not options.queries:
                     raise
@@ -62,7 +78,7 @@ def run(options: argparse.Namespace) -> int:
         print_json([_as_json(query, answer) for query, answer in answers])
     else:
         for query, answer in answers:
-            if isinstance(answer, SearchResult):
+            if isinstance(answer, _Answer):
                 _print_hits(f"{query.id}: " if options.queries else "", answer)
     return int(work.status or any(isinstance(answer, MirviewerError) for _, answer in answers))
 
@@ -79,7 +95,7 @@ def _queries(options: argparse.Namespace) -> list[Query]:
     return read_queries(options.queries)
 
 
-def _as_json(query: Query, answer: SearchResult | MirviewerError) -> dict[str, Any]:
+def _as_json(query: Query, answer: _Answer | MirviewerError) -> dict[str, Any]:
     entry = {"id": query.id, "file": str(query.file), "start": query.start, "end": query.end}
     if isinstance(answer, MirviewerError):
         return {**entry, "hits": [], "error": str(answer)}
@@ -88,10 +104,16 @@ def _as_json(query: Query, answer: SearchResult | MirviewerError) -> dict[str, A
         | {"file": str(hit.file)}
         for hit in answer.hits
     ]
-    return {**entry, "start": answer.query.start, "end": round(answer.query.end, 6), "hits": hits}
+    return {
+        **entry,
+        "start": answer.query.start,
+        "end": round(answer.query.end, 6),
+        "method": answer.method,
+        "hits": hits,
+    }
 
 
-def _print_hits(prefix: str, result: SearchResult) -> None:
+def _print_hits(prefix: str, result: _Answer) -> None:
     print(f"{prefix}{printable(result.query.file)} {format_span(result.query.start, result.query.end, 1)}")
     if not any(hit.verdict == "clear" and not hit.is_query for hit in result.hits):
         print("No clear match elsewhere.")

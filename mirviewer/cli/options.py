@@ -1,6 +1,8 @@
 """Options that several commands share."""
 
 import argparse
+from collections.abc import Mapping
+from typing import Any
 
 from mirviewer.features.catalogue import DEFAULT_FEATURE, FEATURES, FeatureChoice, choose_feature
 from mirviewer.times import parse_time
@@ -8,6 +10,10 @@ from mirviewer.times import parse_time
 
 def wrong_call(message: str) -> argparse.ArgumentError:
     return argparse.ArgumentError(None, message)
+
+
+def explained(choices: Mapping[Any, str]) -> str:
+    return "; ".join(f"{name}: {meaning}" for name, meaning in choices.items())
 
 
 def time_option(text: str) -> float:

@@ -9,12 +9,14 @@ from PySide6.QtWidgets import QApplication
 from mirviewer.audio.player import Player
 from mirviewer.errors import MirviewerError
 from mirviewer.gui.controllers.comparison import Comparison
+from mirviewer.gui.controllers.curve_filler import CurveFiller
 from mirviewer.gui.controllers.evaluation import Evaluation
 from mirviewer.gui.controllers.features import FeatureChoices
 from mirviewer.gui.controllers.groove import GrooveWork
 from mirviewer.gui.controllers.importer import Importer
 from mirviewer.gui.controllers.neighbours import NeighbourWork
 from mirviewer.gui.controllers.opener import Opener
+from mirviewer.gui.controllers.quantiser import Quantiser
 from mirviewer.gui.controllers.rhythm import RhythmWork
 from mirviewer.gui.controllers.searcher import Searcher
 from mirviewer.gui.controllers.structure import Structure
@@ -40,10 +42,12 @@ class Workbench:
         self.preferences = preferences = Preferences(home.data / "settings.ini")
         self.features = FeatureChoices(preferences)
         self.importer = Importer(library, jobs, self.features)
-        self.opener = Opener(state, library.collection, self.importer, jobs, preferences)
+        self.opener = Opener(state, library, self.importer, jobs, preferences)
         self.transport = Transport(state, player, preferences)
         self.viewer = Viewer(state, library, self.importer, self.features, player.readers, jobs, preferences)
         self.searcher = Searcher(state, library, self.importer, self.transport, jobs, preferences)
+        self.curve_filler = CurveFiller(state, jobs)
+        self.quantiser = Quantiser(library, self.importer, jobs)
         self.rhythm = RhythmWork(state, self.viewer, player.mixer, jobs, preferences)
         self.comparison = Comparison(state, library, self.searcher, self.transport, jobs)
         self.evaluation = Evaluation(state, library, self.searcher, self.features, jobs, preferences)
@@ -51,11 +55,12 @@ class Workbench:
         self.groove = GrooveWork(state, self.viewer, self.rhythm, self.transport, jobs, preferences)
         self.neighbours = NeighbourWork(state, library, self.importer, self.transport, jobs, preferences)
         self._delayed = (self.viewer, self.rhythm, self.structure, self.groove, self.neighbours)
-        self._stoppable = (*self._delayed, self.comparison, self.evaluation)
+        self._stoppable = (*self._delayed, self.comparison, self.evaluation, self.quantiser)
         self.importer.refused.connect(state.noticed)
         self.opener.reopened.connect(self.viewer.resume)
         self.importer.moved.connect(self._follow_move)
-        self.opener.collection_swapped.connect(self.searcher.clear)
+        self.importer.came_back.connect(self.viewer.resume)
+        self.opener.collection_swapped.connect(self._follow_collection)
         self.theme_name = preferences.get("theme", "system")
         self.set_theme(self.theme_name)
 
@@ -140,6 +145,10 @@ class Workbench:
         with suppress(MirviewerError):  # there is no window left to tell
             self.evaluation.save_now()
         self.library.close()
+
+    def _follow_collection(self) -> None:
+        self.searcher.clear()
+        self.searcher.rules.follow_demo(self.opener.in_demo)
 
     def _follow_move(self, former: Path, path: Path) -> None:
         self.searcher.follow_move(former, path)

@@ -16,7 +16,7 @@ Result = TypeVar("Result")
 
 
 def for_each_file(
-    paths: Sequence[Path], work: Callable[[Path, Progress], Result], progress: Progress
+    paths: Sequence[Path], work: Callable[[Path, Progress], Result], progress: Progress, at_once: int = 0
 ) -> list[Result | FileError]:
     """In the order of `paths`. `progress` is called once per file."""
     abandoned = Event()
@@ -31,11 +31,12 @@ def for_each_file(
         except FileError as error:
             return error
 
-    with threadpool_limits(1), ThreadPoolExecutor(core_count()) as pool:
+    with threadpool_limits(1), ThreadPoolExecutor(at_once or core_count()) as pool:
         try:
             # The large files go first, so that the cores finish together.
             futures = {path: pool.submit(attempt, path) for path in sorted(paths, key=_size, reverse=True)}
-            for done, _ in enumerate(as_completed(futures.values()), 1):
+            for done, future in enumerate(as_completed(futures.values()), 1):
+                future.result()  # what is not one file's fault ends the work at once
                 progress(done / len(futures))
             return [futures[path].result() for path in paths]
         finally:

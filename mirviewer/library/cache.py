@@ -2,7 +2,6 @@
 
 import hashlib
 import os
-import threading
 import time
 from contextlib import suppress
 from pathlib import Path
@@ -14,10 +13,7 @@ from mirviewer.features.feature import Feature
 from mirviewer.files import PARTIAL_SUFFIX, written_atomically
 
 FORMAT_VERSION = 1
-ON_DEMAND_BUDGET_BYTES = 2 * 10**9
 _ABANDONED_SECONDS = 3600
-# The folder is measured only after so much of the budget has been written, and then leaves room for as much again.
-_SLACK_SHARE = 0.02
 
 
 def cache_key(fingerprint: str, choice: FeatureChoice, manual_tuning_hz: float | None) -> str:
@@ -27,20 +23,14 @@ def cache_key(fingerprint: str, choice: FeatureChoice, manual_tuning_hz: float |
 
 
 class FeatureCache:
-    """Entries made `on_demand` share a budget, and the least recently used go first. The others stay."""
-
     def __init__(self, folder: Path) -> None:
         self.folder = folder / f"features-v{FORMAT_VERSION}"
-        self._on_demand_folder = self.folder / "on-demand"
-        self._room_bytes = 0.0
-        self._room_lock = threading.Lock()
 
-    def load(self, key: str, *, on_demand: bool = False) -> Feature | None:
+    def load(self, key: str) -> Feature | None:
         """None if the entry is missing or damaged."""
-        path = self._path(key, on_demand)
-        if on_demand:
-            with suppress(OSError):
-                os.utime(path)  # many systems keep no access times
+        path = self._path(key)
+        with suppress(OSError):
+            os.utime(path)  # many systems keep no access times
         try:
             with path.open("rb") as file, np.load(file) as entry:
                 if entry["key"] != key or entry.zip.testzip():
@@ -49,32 +39,25 @@ class FeatureCache:
         except Exception:  # zipfile and numpy report damage by a dozen different exceptions
             return None
 
-    def store(self, key: str, feature: Feature, *, on_demand: bool = False) -> None:
-        path = self._path(key, on_demand)
+    def store(self, key: str, feature: Feature) -> int:
+        """Returns the bytes written."""
+        path = self._path(key)
         path.parent.mkdir(parents=True, exist_ok=True)
-        if not on_demand:
-            self._remove_abandoned(path.parent)
         with written_atomically(path, durable=False) as file:
             np.savez(file, key=key, values=feature.values, rate=feature.rate, labels=feature.labels)
-            size = file.tell()
-        if on_demand:
-            with self._room_lock:
-                self._room_bytes -= size
-                if self._room_bytes < 0:
-                    self._make_room()
+            return file.tell()
 
-    def _path(self, key: str, on_demand: bool) -> Path:
-        return (self._on_demand_folder if on_demand else self.folder / key[:2]) / f"{key}.npz"
-
-    def _make_room(self) -> None:
-        self._remove_abandoned(self._on_demand_folder)
+    def evict(self, budget_bytes: float) -> None:
+        """Delete the least recently used entries until the rest fit."""
         entries = []
-        for path in self._on_demand_folder.glob("*.npz"):
+        for path in self.folder.glob("*/*"):
             with suppress(OSError):  # another copy of the program may be clearing up too
                 status = path.stat()
-                entries.append((status.st_mtime_ns, status.st_size, path))
-        self._room_bytes = _SLACK_SHARE * ON_DEMAND_BUDGET_BYTES
-        excess = sum(size for _, size, _ in entries) + self._room_bytes - ON_DEMAND_BUDGET_BYTES
+                if path.suffix != PARTIAL_SUFFIX:
+                    entries.append((status.st_mtime_ns, status.st_size, path))
+                elif time.time() - status.st_mtime > _ABANDONED_SECONDS:  # its writer was killed
+                    path.unlink()
+        excess = sum(size for _, size, _ in entries) - budget_bytes
         for _, size, path in sorted(entries):
             if excess <= 0:
                 break
@@ -82,10 +65,5 @@ class FeatureCache:
                 path.unlink(missing_ok=True)
                 excess -= size
 
-    @staticmethod
-    def _remove_abandoned(folder: Path) -> None:
-        """Left by a program that was killed while writing. Young ones may belong to a running copy."""
-        for partial in folder.glob(f".*{PARTIAL_SUFFIX}"):
-            with suppress(OSError):
-                if time.time() - partial.stat().st_mtime > _ABANDONED_SECONDS:
-                    partial.unlink()
+    def _path(self, key: str) -> Path:
+        return self.folder / key[:2] / f"{key}.npz"

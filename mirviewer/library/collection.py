@@ -5,6 +5,7 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 from mirviewer.library.database import Database
+from mirviewer.library.presence import is_away
 from mirviewer.library.recording import Recording
 
 
@@ -33,7 +34,8 @@ class Collection:
         """A folder is forgotten with its last recording."""
         with self._database.transaction() as sql:
             sql.executemany("UPDATE collection SET removed = 1 WHERE path = ?", _rows(files))
-            in_use = {parent for file in self.files() for parent in file.parents}
+            holding = {file.parent for file in self.files()}
+            in_use = holding.union(*(folder.parents for folder in holding))
             unused = [folder for folder in self.folders() if folder not in in_use]
             sql.executemany("DELETE FROM collection_folders WHERE path = ?", _rows(unused))
 
@@ -45,12 +47,14 @@ class Collection:
     def forget_former_places(self, recording: Recording) -> list[Path]:
         """Drop the entries that this recording left behind when it was moved, and say which."""
         query = "SELECT path FROM files JOIN collection USING (path) WHERE fingerprint = ? AND NOT removed"
-        # If it was really a copy on an unplugged drive, the next look into its folder brings it back.
-        places = self._paths(query, recording.fingerprint)
-        former = [path for path in places if not os.path.exists(path)]  # noqa: PTH110 - never raises
+        missing = [path for path in self._paths(query, recording.fingerprint) if not os.path.exists(path)]  # noqa: PTH110
+        # A copy on an unplugged drive looks the same. It can go only if a look into the folders will bring it back.
+        folders = set(self.folders()) if missing else set()
+        former = [path for path in missing if not folders.isdisjoint(path.parents) or not is_away(path.parent)]
         if former:
             with self._database.transaction() as sql:
                 sql.executemany("DELETE FROM collection WHERE path = ?", _rows(former))
+                sql.executemany("DELETE FROM files WHERE path = ?", _rows(former))
         return former
 
     def _paths(self, query: str, *parameters: str) -> list[Path]:

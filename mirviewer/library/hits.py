@@ -1,11 +1,15 @@
 """What a search asks and what it returns, in seconds."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 
 from mirviewer.arrays import Doubles, Floats
+from mirviewer.library.corpus import Corpus
+from mirviewer.library.methods import Method
 from mirviewer.library.recording import Recording
 from mirviewer.matching.chance import ChanceLevel, Verdict
+from mirviewer.matching.curves import Curves
 
 SHORTEST_QUERY_SECONDS = 1
 LONGEST_QUERY_SECONDS = 600
@@ -32,13 +36,27 @@ class Hit(Passage):
 class SearchResult:
     query: Passage
     hits: list[Hit]
-    recordings: list[Recording]
-    curves: list[Floats]  # per recording, the cost of the best match ending at each frame; infinite where none fits
-    curve_rate: float
+    corpus: Corpus
+    curves: Curves
     chance: ChanceLevel
+    method: Method  # the one that ran, so never "auto"
+    variants: Floats  # the query's frames in each key
 
-    def recording_of(self, hit: Hit) -> Recording:
-        return next(each for each in self.recordings if each.path == hit.file)
+    @property
+    def recordings(self) -> list[Recording]:
+        return self.corpus.recordings
+
+    @cached_property
+    def ranks(self) -> dict[Hit, int]:
+        """From 1, without the query's own passage."""
+        return {hit: rank for rank, hit in enumerate((hit for hit in self.hits if not hit.is_query), 1)}
+
+    @property
+    def curve_rate(self) -> float:
+        return self.corpus.archive.rate
+
+    def recording_of(self, hit: Passage) -> Recording:
+        return self.recordings[self.corpus.number_of[hit.file]]
 
 
 @dataclass(frozen=True, eq=False)

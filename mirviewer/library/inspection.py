@@ -8,7 +8,7 @@ import numpy as np
 from mirviewer.arrays import Doubles, Floats
 from mirviewer.features.catalogue import FeatureKind
 from mirviewer.library.hits import Hit, Passage
-from mirviewer.library.recording import Analysed
+from mirviewer.library.recording import Analysed, comparable
 
 _MOST_FRAMES = 900
 _CONTEXT_SHARE = 0.08
@@ -29,9 +29,9 @@ class Inspection:
 
 
 def inspect(source: Analysed, query: Passage, target: Analysed, hit: Hit, kind: FeatureKind) -> Inspection:
-    from mirviewer.library.search import comparable, sounding_frames  # these load the compiler
+    from mirviewer.library.search import sounding_frames  # these load the compiler
     from mirviewer.matching.dtw import warping_path
-    from mirviewer.matching.search import transposed
+    from mirviewer.matching.variants import transposed
 
     rate = source.feature.rate
     frames, query_start = sounding_frames(comparable(source, kind), rate, query)

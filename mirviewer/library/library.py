@@ -2,43 +2,51 @@
 
 from collections.abc import Callable, Sequence
 from contextlib import suppress
+from functools import partial
 from pathlib import Path
-from threading import Lock
 from typing import Self
 
 from mirviewer.audio.reader import AudioReader
-from mirviewer.errors import FileError, MirviewerError, cause_of, printable
-from mirviewer.features.analysis import Analysis
-from mirviewer.features.catalogue import FEATURES, FeatureChoice, choose_feature
+from mirviewer.errors import FileError, cause_of, printable
+from mirviewer.features.catalogue import FeatureChoice, choose_feature
 from mirviewer.features.feature import Feature
+from mirviewer.features.note_levels import note_levels
+from mirviewer.features.notes import PITCH_CLASSES
 from mirviewer.files import file_stamp
+from mirviewer.library import limits
 from mirviewer.library.batch import for_each_file
 from mirviewer.library.cache import FeatureCache, cache_key
-from mirviewer.library.catalogue import Catalogue
+from mirviewer.library.catalogue import Catalogue, KnownFile
 from mirviewer.library.collection import Collection
+from mirviewer.library.corpus import Corpus
 from mirviewer.library.database import Database
+from mirviewer.library.extraction import Extraction, Runner, extract, extract_further, identify, run_here
 from mirviewer.library.home import Home
 from mirviewer.library.marks import MarkStore
-from mirviewer.library.recording import Analysed, Recording
+from mirviewer.library.presence import OFFLINE, PresenceCheck, is_away
+from mirviewer.library.recording import Analysed, Recording, comparable
 from mirviewer.library.schema import MIGRATIONS
+from mirviewer.library.shelf import key_of
+from mirviewer.library.storage import Storage
+from mirviewer.library.store import Store
 from mirviewer.progress import Progress, no_progress
 from mirviewer.turns import Turns
 
-# Features are held whole, and a search needs a scaled copy beside them.
-RECORDING_BUDGET_BYTES = 400 * 10**6
-COLLECTION_BUDGET_BYTES = 10**9
+_DEFAULT = choose_feature()
 
 
 class Library:
     """Safe to use from several threads. `notify` hears, once each, of trouble that does not stop the work."""
 
-    def __init__(self, home: Home, notify: Callable[[str], None]) -> None:
+    def __init__(self, home: Home, notify: Callable[[str], None], runner: Runner = run_here) -> None:
         self.home = home
         self.database = Database(home.data / "library.sqlite", MIGRATIONS)
         self._cache = FeatureCache(home.cache)
         self._turns = Turns()
-        self._notify = notify
+        self._notify, self._run = notify, runner
         self._cache_has_failed = False
+        self.store = Store(home.cache, self._report_cache_failure)
+        self.storage = Storage(home, self._cache, self.store)
         self.catalogue = Catalogue(self.database)
         self.collection = Collection(self.database)
         self.marks = MarkStore(self.database)
@@ -48,38 +56,67 @@ class Library:
     def analyse(self, path: Path, choice: FeatureChoice, progress: Progress = no_progress) -> Analysed:
         """Raises `FileError` if the file cannot be used."""
         with self._turns.take(path, progress) as shared_progress:
-            return self._analyse(path, choice, shared_progress)
+            try:
+                return self._analyse(path, choice, shared_progress)
+            except OSError as error:
+                is_offline = self.catalogue.known([path]) and is_away(path.parent)
+                raise FileError(path, OFFLINE if is_offline else cause_of(error)) from error
 
-    def analyse_all(
-        self, paths: Sequence[Path], choice: FeatureChoice, progress: Progress = no_progress
-    ) -> list[Analysed | FileError]:
-        """On all cores; the results come in the order of `paths`. Raises `MirviewerError` if they are too large."""
-        if not choice.is_stored_at_import:  # those rarely come near the budget, so spare opening each file twice
-            self.refuse_oversize_collection(paths, choice)
-        total = 0
-        lock = Lock()
+    def prepare(self, path: Path, choice: FeatureChoice, progress: Progress = no_progress) -> Recording:
+        """Make the file ready to be searched. Raises `FileError` if it cannot be used."""
+        analysed = self.analyse(path, choice, progress)
+        if analysed.recording not in (shelf := self.store.shelf(choice)):
+            shelf.put(analysed.recording, comparable(analysed, choice.kind))
+            self.storage.count(analysed.feature.values.nbytes, choice)
+        return analysed.recording
 
-        def analyse_and_count(path: Path, step: Progress) -> Analysed:
-            nonlocal total
-            analysed = self.analyse(path, choice, step)
-            with lock:
-                total += analysed.feature.values.nbytes
-                _refuse_oversize_collection(total, choice)
-            return analysed
+    def prepare_all(
+        self, paths: Sequence[Path], choice: FeatureChoice, progress: Progress = no_progress, at_once: int = 0
+    ) -> list[Recording | FileError]:
+        """In the order of `paths`; on all cores, or `at_once`. A file that is ready and unchanged is not opened."""
+        check = PresenceCheck()
+        outcomes: dict[Path, Recording | FileError] = {
+            each.recording.path: each.recording
+            for each in self.searchable(paths, choice)
+            if check.of(each.recording.path, each.stamp) == "unchanged"
+        }
+        missing = [path for path in dict.fromkeys(paths) if path not in outcomes]
+        if missing:
+            self._refuse_oversize(paths, choice)
+            prepared = for_each_file(missing, lambda path, step: self.prepare(path, choice, step), progress, at_once)
+            outcomes.update(zip(missing, prepared, strict=True))
+        return [outcomes[path] for path in paths]
 
-        return for_each_file(paths, analyse_and_count, progress)
+    def searchable(self, paths: Sequence[Path], choice: FeatureChoice) -> list[KnownFile]:
+        """Those that were ready when they were last seen. No file is touched."""
+        is_stored = self.stored_with(choice)
+        return [each for each in self.catalogue.known(paths) if is_stored(each.recording)]
 
-    def refuse_oversize_collection(self, paths: Sequence[Path], choice: FeatureChoice) -> None:
-        """Raises `MirviewerError` if, going by their lengths, the features would pass `COLLECTION_BUDGET_BYTES`."""
-        total = 0.0
-        for path in dict.fromkeys(paths):
-            with suppress(FileError, OSError):  # such a file will be reported, and takes no room
-                seconds = self._duration(path)
-                _refuse_oversize_recording(path, seconds, choice)
-                total += seconds * choice.bytes_per_second
-            _refuse_oversize_collection(total, choice)
+    def stored_with(self, choice: FeatureChoice) -> Callable[[Recording], bool]:
+        """A quick test of whether a recording was ready at this moment."""
+        keys = self.store.shelf(choice).keys()
+        return lambda recording: key_of(recording) in keys
+
+    def corpus(
+        self, recordings: Sequence[Recording], choice: FeatureChoice, progress: Progress = no_progress
+    ) -> Corpus:
+        """What is not stored is computed; a recording for which that fails is left out."""
+        corpus = Corpus(self.store, recordings, choice)
+        if len(corpus.recordings) == len(recordings):
+            return corpus
+        limits.refuse_oversize_collection(sum(each.duration for each in recordings), choice)
+        missing = [each.path for each in recordings if each.path not in corpus.number_of]
+        prepared = dict(zip(missing, self.prepare_all(missing, choice, progress), strict=True))
+        current = (prepared.get(each.path, each) for each in recordings)
+        return Corpus(self.store, [each for each in current if isinstance(each, Recording)], choice)
+
+    def forget(self, paths: Sequence[Path]) -> None:
+        """Take these files out of the index, along with whatever no known file holds any more."""
+        self.catalogue.forget_files(paths)
+        self.store.keep_only(lambda: {key_of(each.recording) for each in self.catalogue.known()})
 
     def close(self) -> None:
+        self.store.close()
         self.database.close()
 
     def __enter__(self) -> Self:
@@ -88,88 +125,57 @@ class Library:
     def __exit__(self, *exception: object) -> None:
         self.close()
 
-    def _duration(self, path: Path) -> float:
-        fingerprint = self.catalogue.known_fingerprint(path, file_stamp(path))
-        if fingerprint and (recording := self.catalogue.recording(path, fingerprint)):
-            return recording.duration
-        with AudioReader(path) as reader:
-            return reader.info.duration
+    def _refuse_oversize(self, paths: Sequence[Path], choice: FeatureChoice) -> None:
+        """By the files' headers, before any is analysed."""
+        if choice.kind.is_chroma:
+            return
+        total = 0.0
+        for path in dict.fromkeys(paths):
+            with suppress(FileError, OSError), AudioReader(path) as reader:  # such a file takes no room
+                limits.refuse_oversize_recording(path, reader.info.duration, choice)
+                total += reader.info.duration
+            limits.refuse_oversize_collection(total, choice)
 
     def _analyse(self, path: Path, choice: FeatureChoice, progress: Progress) -> Analysed:
-        try:
-            stamp = file_stamp(path)
-            fingerprint = self.catalogue.known_fingerprint(path, stamp)
-            if fingerprint is None:
-                with AudioReader(path) as reader:  # refuses the unusable and the overlong before gigabytes are hashed
-                    _refuse_oversize_recording(path, reader.info.duration, choice)
-                fingerprint = self.catalogue.take_fingerprint(path, stamp, progress)
-            recording = self.catalogue.recording(path, fingerprint)
-            if recording:
-                key = cache_key(fingerprint, choice, recording.manual_tuning_hz)
-                if feature := self._cache.load(key, on_demand=not choice.is_stored_at_import):
-                    return Analysed(recording, feature)
-                if not choice.is_stored_at_import:
-                    return self._add_feature(recording, stamp, choice, progress)
-            return self._import(path, stamp, fingerprint, choice, progress)
-        except OSError as error:
-            raise FileError(path, cause_of(error)) from error
+        run, stamp = partial(self._run, progress=progress), file_stamp(path)
+        fingerprint = self.catalogue.known_fingerprint(path, stamp)
+        if fingerprint is None:
+            fingerprint = run(identify, path, choice)
+            self.catalogue.note_file(path, stamp, fingerprint)
+        recording = self.catalogue.recording(path, fingerprint)
+        if recording and (feature := self._load(recording, choice)):
+            return Analysed(recording, feature)
+        if recording and not choice.is_stored_at_import and recording in self.store.shelf(_DEFAULT):
+            found = run(extract_further, path, recording, choice)
+        else:
+            found = run(extract, path, fingerprint, self.catalogue.manual_tuning(fingerprint), choice)
+        if file_stamp(path) != stamp:
+            raise FileError(path, "it changed while it was being read; open it again when it is complete")
+        self._keep(found, choice)
+        return Analysed(found.recording, found.features[choice])
 
-    def _import(self, path: Path, stamp: str, fingerprint: str, choice: FeatureChoice, progress: Progress) -> Analysed:
-        manual_hz = self.catalogue.manual_tuning(fingerprint)
-        analysis = Analysis(path, tuning_hz=manual_hz, progress=progress)
-        # Decoding is most of the work, so these come almost free.
-        choices = [choose_feature(name) for name, kind in FEATURES.items() if kind.stored_at_import]
-        features = {each: each.kind.compute(analysis, each.settings) for each in choices}
-        info = analysis.info
-        if choice not in features:
-            _refuse_oversize_recording(path, info.duration, choice)  # the header may have said less
-            features[choice] = choice.kind.compute(analysis, choice.settings)
-        _refuse_changed(path, stamp)
-        sound = (info.duration, info.sample_rate, info.channels, info.tags)
-        recording = Recording(path, fingerprint, *sound, analysis.estimated_tuning_hz, manual_hz, analysis.warning)
-        for each, feature in features.items():
-            self._keep(recording, each, feature)
+    def _load(self, recording: Recording, choice: FeatureChoice) -> Feature | None:
+        if choice != _DEFAULT:
+            return self._cache.load(cache_key(recording.fingerprint, choice, recording.manual_tuning_hz))
+        shelf = self.store.shelf(choice)
+        values = shelf.load(recording)
+        return None if values is None else Feature(values, shelf.rate, PITCH_CLASSES)
+
+    def _keep(self, found: Extraction, wanted: FeatureChoice) -> None:
+        recording = found.recording
         self.catalogue.store(recording)
-        return Analysed(recording, features[choice])
+        for choice, feature in found.features.items():
+            if choice == _DEFAULT:
+                notes = note_levels(found.features[choose_feature("pitch")].values)
+                self.store.shelf(choice).put(recording, feature.values, notes)
+                continue
+            try:
+                key = cache_key(recording.fingerprint, choice, recording.manual_tuning_hz)
+                self.storage.count(self._cache.store(key, feature), wanted)
+            except OSError as error:
+                self._report_cache_failure(self._cache.folder, cause_of(error))
 
-    def _add_feature(self, recording: Recording, stamp: str, choice: FeatureChoice, progress: Progress) -> Analysed:
-        _refuse_oversize_recording(recording.path, recording.duration, choice)
-        analysis = Analysis(recording.path, tuning_hz=recording.tuning_hz, progress=progress)
-        feature = choice.kind.compute(analysis, choice.settings)
-        _refuse_changed(recording.path, stamp)
-        self._keep(recording, choice, feature)
-        return Analysed(recording, feature)
-
-    def _keep(self, recording: Recording, choice: FeatureChoice, feature: Feature) -> None:
-        key = cache_key(recording.fingerprint, choice, recording.manual_tuning_hz)
-        try:
-            self._cache.store(key, feature, on_demand=not choice.is_stored_at_import)
-        except OSError as error:
-            if not self._cache_has_failed:
-                self._cache_has_failed = True
-                place = printable(self._cache.folder)
-                self._notify(f"{place}: features cannot be stored ({cause_of(error)}) and will be computed each time")
-
-
-def _refuse_changed(path: Path, stamp: str) -> None:
-    if file_stamp(path) != stamp:
-        raise FileError(path, "it changed while it was being read; open it again when it is complete")
-
-
-def _refuse_oversize_recording(path: Path, seconds: float, choice: FeatureChoice) -> None:
-    if seconds * choice.bytes_per_second > RECORDING_BUDGET_BYTES:
-        minutes = RECORDING_BUDGET_BYTES / choice.bytes_per_second // 60
-        raise FileError(
-            path,
-            f"it is too long for the feature {choice.kind.title}, which would take more than "
-            f"{RECORDING_BUDGET_BYTES / 1e6:g} MB; choose a smaller feature, or cut it to {minutes:.0f} minutes",
-        )
-
-
-def _refuse_oversize_collection(size_bytes: float, choice: FeatureChoice) -> None:
-    if size_bytes > COLLECTION_BUDGET_BYTES:
-        hours = COLLECTION_BUDGET_BYTES / choice.bytes_per_second / 3600
-        raise MirviewerError(
-            f"the feature {choice.kind.title} would take more than {COLLECTION_BUDGET_BYTES / 1e9:g} GB for these "
-            f"recordings; choose a smaller feature, or at most {hours:.1f} hours of recordings"
-        )
+    def _report_cache_failure(self, folder: Path, cause: str) -> None:
+        if not self._cache_has_failed:
+            self._cache_has_failed = True
+            self._notify(f"{printable(folder)}: features cannot be stored ({cause}) and will be computed each time")

@@ -36,7 +36,7 @@ Marks = dict[Place, bool]  # True: right
 
 
 def place_of(result: SearchResult, hit: Passage) -> Place:
-    return Place(next(each.fingerprint for each in result.recordings if each.path == hit.file), hit.start, hit.end)
+    return Place(result.recording_of(hit).fingerprint, hit.start, hit.end)
 
 
 def marked_place(marks: Marks, place: Place) -> Place | None:

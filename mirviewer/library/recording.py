@@ -3,8 +3,11 @@
 from dataclasses import dataclass
 from pathlib import Path
 
+from mirviewer.arrays import Floats
 from mirviewer.audio.info import Tags
 from mirviewer.features.feature import Feature
+from mirviewer.features.frames import unit_frames
+from mirviewer.features.kind import FeatureKind
 
 
 @dataclass(frozen=True)
@@ -28,3 +31,7 @@ class Recording:
 class Analysed:
     recording: Recording
     feature: Feature
+
+
+def comparable(analysed: Analysed, kind: FeatureKind) -> Floats:
+    return analysed.feature.values if kind.is_chroma else unit_frames(analysed.feature.values)

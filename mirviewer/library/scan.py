@@ -12,6 +12,7 @@ from mirviewer.progress import Progress, no_progress
 _SOUND = "wav wave bwf w64 rf64 aif aiff aifc caf au snd flac ogg oga opus mp3 mp2 m4a m4b aac ac3 wma ape wv mka dsf"
 _VIDEO = "mp4 m4v mov mkv webm avi wmv mpg mpeg ogv flv 3gp mts"
 RECORDING_SUFFIXES = frozenset(f".{ending}" for ending in f"{_SOUND} {_VIDEO}".split())
+_ENDINGS = tuple(RECORDING_SUFFIXES)
 
 
 @dataclass
@@ -39,15 +40,15 @@ def scan(paths: Iterable[str | os.PathLike[str]], progress: Progress = no_progre
             continue
         if path.is_dir():
             result.folders.append(path)
-        for file in _walk(path, seen, result.problems, progress) if path.is_dir() else [path]:
-            if _is_first_sight(file, seen):
-                result.files.append(file)
+            result.files += _walk(path, seen, result.problems, progress)
+        elif _is_first_sight(os.path.realpath(path), seen):
+            result.files.append(path)
     return result
 
 
 def _walk(folder: Path, seen: set[str], problems: list[FileError], progress: Progress) -> Iterator[Path]:
     progress(0)
-    if not _is_first_sight(folder, seen):  # links can lead in circles
+    if not _is_first_sight(str(folder), seen):  # links can lead in circles
         return
     try:
         entries = sorted(os.scandir(folder), key=lambda entry: _natural_order(entry.name))
@@ -57,15 +58,17 @@ def _walk(folder: Path, seen: set[str], problems: list[FileError], progress: Pro
     for entry in entries:
         if entry.name.startswith(".") and not entry.name.startswith(".."):  # hidden, but "...and so on.mp3" is not
             continue
-        if os.path.isdir(entry):  # noqa: PTH112 - never raises
-            yield from _walk(absolute(entry), seen, problems, progress)
-        elif Path(entry).suffix.lower() in RECORDING_SUFFIXES:
-            yield Path(entry)
+        # Only links cost a further look at the disk, which counts in an archive.
+        is_link, is_recording = entry.is_symlink(), entry.name.lower().endswith(_ENDINGS)
+        if os.path.isdir(entry) if is_link else entry.is_dir():  # noqa: PTH112 - never raises
+            yield from _walk(absolute(entry) if is_link else folder / entry.name, seen, problems, progress)
+        elif is_recording and _is_first_sight(os.path.realpath(entry) if is_link else entry.path, seen):
+            yield folder / entry.name
 
 
-def _is_first_sight(path: Path, seen: set[str]) -> bool:
+def _is_first_sight(real_path: str, seen: set[str]) -> bool:
     count = len(seen)
-    seen.add(os.path.realpath(path))
+    seen.add(real_path)
     return len(seen) > count
 
 

@@ -1,21 +1,26 @@
 """The search for a passage in analysed recordings."""
 
-import os
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator
 
 import numpy as np
 
 from mirviewer.arrays import Floats
 from mirviewer.errors import FileError, QueryError
-from mirviewer.features.catalogue import DEFAULT_FEATURE, FEATURES, FeatureKind, choose_feature
-from mirviewer.features.feature import FRAME_RATE, Feature
-from mirviewer.features.frames import flat_frames, unit_frames
+from mirviewer.features.catalogue import DEFAULT_FEATURE
+from mirviewer.features.feature import FRAME_RATE, Transposition
+from mirviewer.features.frames import flat_frames
+from mirviewer.library.corpus import Corpus
 from mirviewer.library.hits import LONGEST_QUERY_SECONDS, SHORTEST_QUERY_SECONDS, Hit, Passage, SearchResult
-from mirviewer.library.library import Library
-from mirviewer.library.recording import Analysed, Recording
-from mirviewer.matching.chance import background_sample, chance_level
+from mirviewer.library.methods import Codebook, Method
+from mirviewer.library.recording import Analysed, Recording, comparable
+from mirviewer.library.shortlist import resolved, shortlist
+from mirviewer.matching import dtw
+from mirviewer.matching.chance import ChanceLevel, background_sample, chance_level
+from mirviewer.matching.curves import Curves
 from mirviewer.matching.reranking import influence, note_changes, reranked
-from mirviewer.matching.search import Match, best_matches, matching_curves, query_variants
+from mirviewer.matching.search import Match, best_matches
+from mirviewer.matching.sweeps import matching_curves, sweep
+from mirviewer.matching.variants import query_variants
 from mirviewer.progress import Progress, no_progress
 from mirviewer.times import format_span, format_time
 
@@ -24,61 +29,58 @@ def search(
     source: Analysed,
     start: float | None,
     end: float | None,
-    collection: Sequence[Analysed],
-    kind: FeatureKind,
+    corpus: Corpus,
     *,
     transpose: bool = True,
     top: int = 20,
     most_by_chance: int | None = None,
-    pitch_of: Callable[[Recording], Feature] | None = None,
+    method: Method = "auto",
+    codebook: Codebook = "notes",
+    by_notes: bool = True,
     progress: Progress = no_progress,
 ) -> SearchResult:
     """The `top` best places for a passage of `source`, stopping early after `most_by_chance` mere chance hits.
 
-    With `pitch_of`, the best hits of a short query in the default feature are ranked again by their notes.
+    Whatever the method, a hit's cost and times are exact. With `by_notes`, the best hits of a short query in the
+    default feature are ranked again by their notes.
     """
     passage = query_passage(source.recording, start, end)
-    rate = source.feature.rate
+    kind, archive, rate = corpus.choice.kind, corpus.archive, source.feature.rate
     query, query_start = sounding_frames(comparable(source, kind), rate, passage)
-    frames = query.shape[1]
-    recordings = [comparable(each, kind) for each in collection]
+    frames = range(round(query_start * rate), round(query_start * rate) + query.shape[1])
     transposition = kind.transposition if transpose else None
+    variants, own = query_variants(query, transposition), corpus.own_number(source.recording)
 
-    variants = query_variants(query, transposition)
-    curves = matching_curves(variants, recordings, progress)
-    # By fingerprint, so that adding or removing a recording hardly changes the sample, and with it the verdicts.
-    order = sorted(range(len(collection)), key=lambda index: collection[index].recording.fingerprint)
-    sample = background_sample([recordings[index] for index in order], frames, rate)
-    if all(values.shape[1] < frames for values in sample):
-        sample.append(query)
-    background = matching_curves(query_variants(query[:, ::-1], transposition), sample, lambda _: progress(1))
-    seconds_searched = sum(each.recording.duration for each in collection)
-    chance = chance_level([curve.costs for curve in background], frames, seconds_searched)
+    method = resolved(method, corpus, len(frames))
+    own_end = (own, frames[-1]) if own >= 0 else None
+    windows = shortlist(
+        query, corpus, method, codebook, hits=top, transpose=transpose, own_end=own_end, progress=progress
+    )
+    curves = matching_curves(variants, archive, windows, progress if method == "exact" else lambda _: progress(1))
+    chance = _chance_level(query, corpus, transposition)
 
     hits: list[Hit] = []
-    own = next((index for index, each in enumerate(collection) if _is_same_file(each.recording, source.recording)), -1)
-    searched = [each.recording for each in collection]
-    matches = best_matches(variants, recordings, curves, favourite=own)
-    if pitch_of and kind == FEATURES[DEFAULT_FEATURE] and rate == FRAME_RATE and influence(frames):
-        span = range(round(query_start * rate), round(query_start * rate) + frames)
-        matches = _ranked_by_notes(matches, source.recording, span, searched, pitch_of, progress)
+    matches = best_matches(variants, archive, curves, favourite=own)
+    if by_notes and corpus.choice.name == DEFAULT_FEATURE and rate == FRAME_RATE and influence(len(frames)):
+        matches = _ranked_by_notes(matches, source.recording, frames, corpus)
     for match in matches:
         progress(1)
-        recording = collection[match.recording].recording
+        recording = corpus.recordings[match.recording]
         hit_start, hit_end = match.first / rate, min(match.last / rate, recording.duration)
-        shared = min(hit_end, query_start + (frames - 1) / rate) - max(hit_start, query_start)
-        is_query = shared > (frames - 1) / rate / 2 and match.recording == own
-        tempo_ratio = (frames - 1) / max(match.last - match.first, 1)
+        shared = min(match.last, frames[-1]) - max(match.first, frames[0])
+        is_query = shared > (len(frames) - 1) / 2 and match.recording == own
+        tempo_ratio = (len(frames) - 1) / max(match.last - match.first, 1)
         rating = (chance.strength(match.cost), chance.verdict(match.cost))
         hits.append(Hit(recording.path, hit_start, hit_end, match.cost, match.shift, tempo_ratio, *rating, is_query))
         if len(hits) >= top or sum(hit.verdict == "chance" for hit in hits) == most_by_chance:
             break
-    return SearchResult(passage, hits, searched, [curve.costs for curve in curves], rate, chance)
+    return SearchResult(passage, hits, corpus, curves, chance, method, variants)
 
 
-def pitch_from(library: Library) -> Callable[[Recording], Feature]:
-    """A `pitch_of` for `search`."""
-    return lambda recording: library.analyse(recording.path, choose_feature("pitch")).feature
+def whole_curve(result: SearchResult, recording: int, progress: Progress = no_progress) -> Curves:
+    """The exact curve of one recording, to fill in what a fast method has left out."""
+    archive = result.corpus.archive
+    return matching_curves(result.variants, archive, archive.whole(np.array([recording])), progress)
 
 
 def query_passage(recording: Recording, start: float | None, end: float | None) -> Passage:
@@ -101,13 +103,12 @@ def query_passage(recording: Recording, start: float | None, end: float | None) 
 
 
 def warm_up() -> None:
-    """Compile or load the kernel, so that the first search does not wait for it."""
-    values = np.ones((12, 4), np.float32)
-    matching_curves(query_variants(values, None), [values])
-
-
-def comparable(analysed: Analysed, kind: FeatureKind) -> Floats:
-    return analysed.feature.values if kind.is_chroma else unit_frames(analysed.feature.values)
+    """Compile or load the kernels, so that the first search does not wait for them."""
+    query = np.ones((12, 4), np.float32)
+    dtw.warping_path(query.T, query, 3)
+    mapped = np.frombuffer(query.tobytes(), np.float32).reshape(4, 12)  # read-only, as the store's are
+    results = np.empty(4, np.float32), np.empty(4, np.uint8)
+    sweep(query_variants(query, "rotate"), mapped, np.array([[0, 0, 4, 0]]), *results)
 
 
 def sounding_frames(values: Floats, rate: float, passage: Passage) -> tuple[Floats, float]:
@@ -122,27 +123,18 @@ def sounding_frames(values: Floats, rate: float, passage: Passage) -> tuple[Floa
     return frames[:, sounding[0] : sounding[-1] + 1], (first + int(sounding[0])) / rate
 
 
-def _ranked_by_notes(
-    matches: Iterator[Match],
-    source: Recording,
-    query_frames: range,
-    searched: Sequence[Recording],
-    pitch_of: Callable[[Recording], Feature],
-    progress: Progress,
-) -> Iterator[Match]:
-    def energies(recording: Recording) -> Floats | None:
-        progress(1)
-        try:
-            return pitch_of(recording).values
-        except FileError:  # gone since it was analysed; the first stage's result still holds
-            return None
+def _chance_level(query: Floats, corpus: Corpus, transposition: Transposition) -> ChanceLevel:
+    backwards = query_variants(query[:, ::-1], transposition)
+    sample = background_sample(corpus.archive, corpus.shuffled, query.shape[1])
+    costs = matching_curves(backwards, corpus.archive, sample).costs
+    if not (corpus.archive.lengths[sample.recordings] >= query.shape[1]).any():  # all too short to tell
+        costs = np.append(costs, dtw.matching_curve(backwards, query)[0][query.shape[1] * 3 // 4 :])
+    return chance_level(costs, corpus.seconds)
 
-    own = energies(source)
-    if own is None or own.shape[1] < query_frames.stop:
+
+def _ranked_by_notes(matches: Iterator[Match], source: Recording, frames: range, corpus: Corpus) -> Iterator[Match]:
+    own = corpus.notes_of(source)
+    if own is None or len(own) < frames.stop:
         return matches
-    query = note_changes(own, query_frames[0], query_frames[-1])
-    return reranked(matches, query, lambda index: own if searched[index] == source else energies(searched[index]))
-
-
-def _is_same_file(one: Recording, other: Recording) -> bool:
-    return one.fingerprint == other.fingerprint and os.path.realpath(one.path) == os.path.realpath(other.path)
+    query = note_changes(own, frames[0], frames[-1])
+    return reranked(matches, query, lambda number: corpus.notes_of(corpus.recordings[number]))

@@ -6,17 +6,17 @@ against a sample of the collection show how unrelated passages score. The best o
 """
 
 import math
-from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal, TypeAlias
 
 import numpy as np
 
-from mirviewer.arrays import Floats
+from mirviewer.arrays import Floats, Integers
+from mirviewer.matching.archive import Archive, Windows
 
 Verdict: TypeAlias = Literal["clear", "possible", "chance"]
 
-_SAMPLE_RECORDINGS, _SAMPLE_SECONDS = 20, 60
+_SAMPLE_RECORDINGS, _SAMPLE_SECONDS = 20, 40
 _SHORTEST_COUNTED_SECONDS = 120
 _COST_AGAINST_SILENCE = 0.98
 
@@ -48,17 +48,19 @@ class ChanceLevel:
         return "possible" if stands_out or very_alike else "chance"
 
 
-def background_sample(recordings: Sequence[Floats], query_frames: int, rate: float) -> list[Floats]:
-    """The middles of the first few recordings, which should come in an order that has nothing to do with them."""
-    length = max(round(_SAMPLE_SECONDS * rate), 3 * query_frames)
-    chosen = recordings[:_SAMPLE_RECORDINGS]
-    return [values[:, max(0, (values.shape[1] - length) // 2) :][:, :length] for values in chosen]
-
-
-def chance_level(background: Sequence[Floats], query_frames: int, seconds_searched: float) -> ChanceLevel:
-    """From the reversed query's curves, of which at least one must have a finite cost."""
+def background_sample(archive: Archive, order: Integers, query_frames: int) -> Windows:
+    """The middles of the first few recordings in an `order` that has nothing to do with them."""
+    chosen = order[:_SAMPLE_RECORDINGS]
+    lengths = archive.lengths[chosen]
     # Near a recording's start only squeezed paths fit, which cost more than is typical.
-    costs = np.concatenate([curve[min(query_frames, len(curve) * 3 // 4) :] for curve in background])
+    earliest = np.minimum(query_frames, lengths * 3 // 4)
+    wanted = max(round(_SAMPLE_SECONDS * archive.rate), 2 * query_frames)
+    starts = np.maximum(earliest, (lengths - wanted) // 2)
+    return Windows.merged(chosen, starts, np.minimum(starts + wanted, lengths))
+
+
+def chance_level(costs: Floats, seconds_searched: float) -> ChanceLevel:
+    """From the reversed query's costs, of which at least one must be finite."""
     sounding = costs[costs < _COST_AGAINST_SILENCE]
     one_spread_below, median = np.percentile(sounding if len(sounding) else costs[np.isfinite(costs)], [16, 50])
     spread = float(median - one_spread_below)

@@ -13,7 +13,6 @@ import numpy as np
 from mirviewer.arrays import Bytes, Floats, Integers
 from mirviewer.matching.simd import (
     LANES,
-    add,
     least,
     load,
     load_spread,
@@ -21,7 +20,6 @@ from mirviewer.matching.simd import (
     spread,
     store,
     store_place_of_least,
-    subtract_product,
     two_back,
 )
 
@@ -45,13 +43,21 @@ def warping_path(query: Floats, recording: Floats, end: int) -> Integers:
     variants, reach = _padded(query[None], recording[:, first : end + 1])
     steps = np.empty((len(query), reach.shape[1]), np.uint8)
     _sweep(variants, reach, steps)
-    path = []
-    n, m = len(query) - 1, end - first
+    path: Integers = _trace_back(steps, end - first)
+    path[:, 1] += first
+    return path
+
+
+@numba.njit(nogil=True, cache=True)
+def _trace_back(steps: Bytes, end: int) -> Integers:
+    path = np.empty((len(steps), 2), np.int64)
+    n, m, place = len(steps) - 1, end, len(steps)
     while n >= 0 and m >= 0:
-        path.append((n, m + first))
-        step = steps.item(n, m)
+        place -= 1
+        path[place, 0], path[place, 1] = n, m
+        step = steps[n, m]
         n, m = n - (2 if step == 2 else 1), m - (2 if step == 1 else 1)
-    return np.array(path[::-1])
+    return path[place:]
 
 
 def _padded(variants: Floats, recording: Floats) -> tuple[Floats, Floats]:
@@ -86,18 +92,18 @@ def _sweep(variants: Floats, recording: Floats, steps: Bytes) -> tuple[Floats, B
                 at_b, at_c, at_d = at_a + rows, at_a + 2 * rows, at_a + 3 * rows
                 for row in range(rows):
                     block = load(recording, row * length + start)
-                    a = subtract_product(a, load_spread(variants, at_a + row), block)
-                    b = subtract_product(b, load_spread(variants, at_b + row), block)
-                    c = subtract_product(c, load_spread(variants, at_c + row), block)
-                    d = subtract_product(d, load_spread(variants, at_d + row), block)
+                    a = a - load_spread(variants, at_a + row) * block
+                    b = b - load_spread(variants, at_b + row) * block
+                    c = c - load_spread(variants, at_c + row) * block
+                    d = d - load_spread(variants, at_d + row) * block
                 for k in range(4):
                     n, cost = group + k, (a, b, c, d)[k]
                     if n == frames:
                         break
-                    fast = add(skipping, cost)
+                    fast = skipping + cost
                     if len(steps):
                         store_place_of_least(steps, n * length + start, even, slow, fast)
-                    total = add(cost, least(least(fast, even), slow))
+                    total = cost + least(least(fast, even), slow)
                     before = load(block_before, n * LANES)
                     store(block_before, n * LANES, total)
                     even, slow = one_back(before, total), two_back(before, total)

@@ -13,12 +13,14 @@ from itertools import islice
 
 import numpy as np
 
-from mirviewer.arrays import Doubles, Floats
+from mirviewer.arrays import Bytes, Doubles, Floats
 from mirviewer.features.feature import FRAME_RATE
 from mirviewer.features.frames import cosine_basis, unit_frames
+from mirviewer.features.note_levels import note_energies
 from mirviewer.features.notes import PIANO_PITCHES
 from mirviewer.matching import dtw
-from mirviewer.matching.search import Match, transposed
+from mirviewer.matching.search import Match
+from mirviewer.matching.variants import transposed
 
 SHORTLIST = 80
 
@@ -41,10 +43,10 @@ def influence(query_frames: int) -> float:
     return float(np.interp(query_frames / FRAME_RATE, [_FULL_INFLUENCE_SECONDS, _NO_INFLUENCE_SECONDS], [1, 0]))
 
 
-def note_changes(energies: Floats, first: int, last: int) -> Floats:
+def note_changes(levels: Bytes, first: int, last: int) -> Floats:
     """(88, frames) of unit length, `last` included: how each key's compressed energy rises or falls."""
-    start, stop = max(first, 0), min(last + 1, energies.shape[1])
-    excerpt = energies[:, np.arange(start - 2, stop + 1).clip(0, energies.shape[1] - 1)]
+    start, stop = max(first, 0), min(last + 1, len(levels))
+    excerpt = note_energies(levels[np.arange(start - 2, stop + 1).clip(0, len(levels) - 1)])
     before, after = excerpt[:, :-1], excerpt[:, 1:]
     # One reference for both frames, or a loud new note would seem to make all others fall.
     reference = np.maximum(before, after).max(axis=0) + _QUIET_SHARE * excerpt.max() + np.finfo(np.float32).eps ** 2
@@ -53,11 +55,11 @@ def note_changes(energies: Floats, first: int, last: int) -> Floats:
     return unit_frames(changes[:, :-2] / 2 + changes[:, 1:-1] + changes[:, 2:] / 2)
 
 
-def reranked(matches: Iterator[Match], query: Floats, energies_of: Callable[[int], Floats | None]) -> Iterator[Match]:
-    """`matches` with new costs, best first again. `query` holds note changes; `energies_of` a recording may be None."""
+def reranked(matches: Iterator[Match], query: Floats, levels_of: Callable[[int], Bytes | None]) -> Iterator[Match]:
+    """`matches` with new costs, best first again. `query` holds note changes; `levels_of` a recording may be None."""
     weight = influence(query.shape[1])
     shortlist = list(islice(matches, SHORTLIST))
-    factors = _factors(shortlist, query, energies_of) ** weight
+    factors = _factors(shortlist, query, levels_of) ** weight
     rescored = [replace(match, cost=match.cost * float(by)) for match, by in zip(shortlist, factors, strict=True)]
     yield from sorted(rescored, key=lambda match: match.cost)
     # The rest count as unconfirmed, which keeps them behind the shortlist.
@@ -65,7 +67,7 @@ def reranked(matches: Iterator[Match], query: Floats, energies_of: Callable[[int
         yield replace(match, cost=match.cost * _GREATEST_FACTOR**weight)
 
 
-def _factors(shortlist: Sequence[Match], query: Floats, energies_of: Callable[[int], Floats | None]) -> Doubles:
+def _factors(shortlist: Sequence[Match], query: Floats, levels_of: Callable[[int], Bytes | None]) -> Doubles:
     """1 where the notes cannot be compared."""
 
     @cache
@@ -77,12 +79,12 @@ def _factors(shortlist: Sequence[Match], query: Floats, energies_of: Callable[[i
     for rank, match in enumerate(shortlist):
         ranks_in[match.recording].append(rank)
     forwards, backwards = np.full((2, len(shortlist)), np.inf)
-    for recording, ranks in ranks_in.items():  # one recording in memory at a time
-        energies = energies_of(recording)
+    for recording, ranks in ranks_in.items():
+        levels = levels_of(recording)
         for rank in ranks:
             match = shortlist[rank]
-            if energies is not None and match.last < energies.shape[1]:
-                changes = note_changes(energies, match.first - _MARGIN_FRAMES, match.last + _MARGIN_FRAMES)
+            if levels is not None and match.last < len(levels):
+                changes = note_changes(levels, match.first - _MARGIN_FRAMES, match.last + _MARGIN_FRAMES)
                 forwards[rank] = dtw.matching_curve(variants(match.shift), changes)[0].min()
                 backwards[rank] = dtw.matching_curve(variants(match.shift)[:, ::-1], changes)[0].min()
 

@@ -4,17 +4,19 @@ LLVM maps them to whatever the processor has: AVX-512, AVX2, SSE or NEON.
 Indices count elements of a contiguous array, whatever its shape, and are not checked.
 """
 
+import operator
 from collections.abc import Callable
 from typing import Any
 
 from llvmlite import ir
 from numba import types
-from numba.core import cgutils, codegen, config
-from numba.extending import intrinsic, models, register_model
+from numba.core import codegen, config
+from numba.extending import intrinsic, models, overload, register_model
 
 # As many as let the kernel's working set stay in registers. numba's cache tells processors apart.
 LANES = 16 if "+avx512f" in (config.CPU_FEATURES or codegen.get_host_cpu_features()) else 8
 
+_CLASSES = 12
 _FLOATS = ir.VectorType(ir.FloatType(), LANES)
 _BYTES = ir.VectorType(ir.IntType(8), LANES)
 _LANE_NUMBERS = ir.VectorType(ir.IntType(32), LANES)
@@ -100,23 +102,42 @@ def load_spread(typing: Any, array: Any, index: Any) -> Any:
 
 
 @intrinsic
-def add(typing: Any, one: Any, other: Any) -> Any:
-    return _VECTOR(_VECTOR, _VECTOR), _on_vectors(lambda builder, a, b: builder.fadd(a, b))
+def load_frames(typing: Any, array: Any, frame: Any) -> Any:
+    """From a (frames, 12) array of floats or small integers, a vector for each of the twelve columns."""
+
+    def build(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        first = builder.mul(arguments[1], arguments[1].type(_CLASSES))
+        kind = ir.VectorType(context.get_data_type(array.dtype), _CLASSES * LANES)
+        frames = builder.load(_address(context, builder, signature, (arguments[0], first), kind), align=1)
+        columns = [
+            _lanes_from(builder, frames, frames, list(range(at, kind.count, _CLASSES))) for at in range(_CLASSES)
+        ]
+        if array.dtype != types.float32:
+            columns = [builder.sitofp(column, _FLOATS) for column in columns]
+        return context.make_tuple(builder, signature.return_type, columns)
+
+    return types.UniTuple(_VECTOR, _CLASSES)(array, types.intp), build
+
+
+def _define(symbol: Callable[..., Any], instruction: str, flags: tuple[str, ...] = ()) -> None:
+    @intrinsic
+    def apply(typing: Any, one: Any, other: Any) -> Any:
+        return _VECTOR(_VECTOR, _VECTOR), _on_vectors(lambda b, x, y: getattr(b, instruction)(x, y, flags=flags))
+
+    @overload(symbol)
+    def choose(one, other):  # type: ignore[no-untyped-def]  # noqa: ANN001, ANN202 - numba compares the signatures
+        return (lambda one, other: apply(one, other)) if one == other == _VECTOR else None
+
+
+# "contract" lets a product and a sum become one instruction.
+_define(operator.add, "fadd", ("contract",))
+_define(operator.sub, "fsub", ("contract",))
+_define(operator.mul, "fmul", ("contract",))
 
 
 @intrinsic
 def least(typing: Any, one: Any, other: Any) -> Any:
     return _VECTOR(_VECTOR, _VECTOR), _on_vectors(_least)
-
-
-@intrinsic
-def subtract_product(typing: Any, total: Any, one: Any, other: Any) -> Any:
-    def build(builder: Any, start: Any, a: Any, b: Any) -> Any:
-        kind = ir.FunctionType(_FLOATS, [_FLOATS] * 3)
-        fused = cgutils.get_or_insert_function(builder.module, kind, f"llvm.fmuladd.v{LANES}f32")
-        return builder.call(fused, [builder.fneg(a), b, start])
-
-    return _VECTOR(_VECTOR, _VECTOR, _VECTOR), _on_vectors(build)
 
 
 def _delay(lanes: int) -> Any:

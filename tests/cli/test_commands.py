@@ -151,7 +151,7 @@ def test_faults_in_a_query_list_are_named(tmp_path, text, cause):
 
 
 def test_a_collection_too_large_for_a_feature_is_refused(run, folder, monkeypatch):
-    monkeypatch.setattr("mirviewer.library.library.COLLECTION_BUDGET_BYTES", 10**6)
+    monkeypatch.setattr("mirviewer.library.limits.COLLECTION_BUDGET_BYTES", 10**6)
     status, _, errors = run("match", folder / "a-original.wav", "--in", folder, "--feature", "spectrum")
     assert (status, errors.count("\n")) == (1, 1)
     assert "choose a smaller feature" in errors

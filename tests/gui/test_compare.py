@@ -5,7 +5,6 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QTextBrowser
 
 from mirviewer.features.catalogue import FEATURES
-from mirviewer.gui.controllers import importer
 from mirviewer.gui.widgets.settings_form import SettingsForm
 from tests.support.music import RATE, music, write
 
@@ -137,12 +136,12 @@ def test_every_feature_is_drawn_and_has_a_working_form(start, tmp_path):
 
 
 def test_a_feature_too_bulky_for_the_collection_is_refused(user, monkeypatch):
-    monkeypatch.setattr(importer, "COLLECTION_BUDGET_BYTES", 10**6)
+    monkeypatch.setattr("mirviewer.library.limits.COLLECTION_BUDGET_BYTES", 10**6)
     user.window.toolbar.feature.setCurrentText(FEATURES["spectrum"].title)
     user.settle()
     assert "too much memory" in user.window.notice.label.text()
     assert user.window.toolbar.feature.currentText() == "Robust chroma"
-    assert all(entry.analysed.feature.values.shape[0] == 12 for entry in user.bench.importer.entries.values())
+    assert user.bench.importer.choice.name == "robust"
 
 
 def test_help_opens_the_lessons(user):

@@ -13,14 +13,14 @@ import pytest
 from mirviewer.errors import FileError, MirviewerError
 from mirviewer.features import analysis
 from mirviewer.features.catalogue import choose_feature
-from mirviewer.library import cache
-from mirviewer.library import library as library_module
+from mirviewer.library import limits
 from mirviewer.library.home import Home
 from mirviewer.library.library import Library
 from mirviewer.library.scan import scan
 from tests.support.music import music, sine, write
 
 ROBUST = choose_feature()
+CENS = choose_feature("cens")
 SPECTRUM = choose_feature("spectrum")
 
 
@@ -77,7 +77,7 @@ def test_changed_setting_or_tuning_is_recomputed(library, piece):
 
 
 def test_any_damage_to_a_cache_entry_is_mended(library, piece, home, decodings):
-    expected = library.analyse(piece, ROBUST).feature.values
+    expected = library.analyse(piece, CENS).feature.values
     entries = {entry: entry.read_bytes() for entry in home.rglob("*.npz")}
     random = np.random.default_rng(0)
     for trial in range(40):
@@ -85,9 +85,9 @@ def test_any_damage_to_a_cache_entry_is_mended(library, piece, home, decodings):
             place = random.integers(len(content))
             flipped = content[:place] + bytes([content[place] ^ 0x55]) + content[place + 1 :]
             entry.write_bytes(flipped if trial % 4 else content[:place])
-        np.testing.assert_array_equal(library.analyse(piece, ROBUST).feature.values, expected)
+        np.testing.assert_array_equal(library.analyse(piece, CENS).feature.values, expected)
     count = len(decodings)
-    library.analyse(piece, ROBUST)
+    library.analyse(piece, CENS)
     assert len(decodings) == count > 20
 
 
@@ -108,14 +108,14 @@ def test_other_features_are_computed_on_demand_with_the_stored_tuning(library, t
     flat = write(tmp_path / "flat.wav", music(1, chords=8, shift=-0.4))
     choice = choose_feature("bands-semitones")
     library.analyse(flat, ROBUST)
-    assert len(list(home.rglob("*.npz"))) == 4
+    assert len(list(home.rglob("*.npz"))) == 3
     added = library.analyse(flat, choice).feature
     assert len(decodings) == 1
     np.testing.assert_array_equal(added.values, choice.kind.compute(analysis.Analysis(flat), choice.settings).values)
 
 
 def test_oversize_feature_is_refused_before_any_analysis(library, piece, monkeypatch, decodings):
-    monkeypatch.setattr(library_module, "RECORDING_BUDGET_BYTES", 3 * SPECTRUM.bytes_per_second)
+    monkeypatch.setattr(limits, "RECORDING_BUDGET_BYTES", 3 * SPECTRUM.bytes_per_second)
     for imports in range(2):
         with pytest.raises(FileError, match="choose a smaller feature"):
             library.analyse(piece, SPECTRUM)
@@ -123,28 +123,30 @@ def test_oversize_feature_is_refused_before_any_analysis(library, piece, monkeyp
         library.analyse(piece, ROBUST)
 
 
-@pytest.mark.parametrize(("choice", "is_early"), [(SPECTRUM, True), (ROBUST, False)])
-def test_oversize_collection_is_refused(library, piece, monkeypatch, decodings, choice, is_early):
-    monkeypatch.setattr(library_module, "COLLECTION_BUDGET_BYTES", 6 * choice.bytes_per_second)
+def test_oversize_collection_is_refused_at_once_but_chroma_has_no_limit(library, piece, monkeypatch, decodings):
+    monkeypatch.setattr(limits, "COLLECTION_BUDGET_BYTES", 6 * SPECTRUM.bytes_per_second)
     other = write(piece.with_name("other.wav"), music(2, chords=8))
     with pytest.raises(MirviewerError, match="hours of recordings"):
-        library.analyse_all([piece, other], choice)
-    assert (not decodings) == is_early
-    analysed, missing = library.analyse_all([piece, piece.with_name("missing.wav")], choice)
-    assert (analysed.recording.path, type(missing)) == (piece, FileError)
+        library.prepare_all([piece, other], SPECTRUM)
+    assert not decodings
+    recording, missing = library.prepare_all([piece, piece.with_name("missing.wav")], SPECTRUM)
+    assert (recording.path, type(missing)) == (piece, FileError)
+    monkeypatch.setattr(limits, "COLLECTION_BUDGET_BYTES", 1)
+    assert [each.path for each in library.prepare_all([piece, other], CENS)] == [piece, other]
 
 
-def test_least_recently_used_features_go_first_and_imported_ones_stay(library, piece, home, monkeypatch, decodings):
+def test_least_recently_used_features_go_first_and_the_index_stays(library, piece, home, decodings):
     first, second, third = (choose_feature("robust", {"window": window}) for window in (5, 7, 9))
     library.analyse(piece, ROBUST)
     entry_bytes = sorted(entry.stat().st_size for entry in home.rglob("*.npz"))[1]  # CENS is smaller
-    monkeypatch.setattr(cache, "ON_DEMAND_BUDGET_BYTES", 2.5 * entry_bytes)
+    library.storage.set_limit(round(2.5 * entry_bytes))
     for choice in (first, second, first, third):
-        library.analyse(piece, choice)
         time.sleep(0.02)  # file times are coarse
+        library.analyse(piece, choice)
     for choice in (ROBUST, first, third):
         library.analyse(piece, choice)
     assert len(decodings) == 4
+    assert 0 < library.storage.usage().cache_bytes <= 2.5 * entry_bytes
     library.analyse(piece, second)
     assert len(decodings) == 5
 
@@ -186,10 +188,10 @@ def test_a_kill_loses_only_the_files_in_hand(many, home, decodings):
         while len(list(home.rglob("*.npz"))) < 30 and process.poll() is None:
             time.sleep(0.002)
         process.kill()
-    begun = len(list(home.rglob("*.npz"))) // 4
+    begun = len(list(home.rglob("*.npz"))) // 3
     with Library(Home.at(home), print) as library:
-        outcomes = library.analyse_all(scan([many]).files, ROBUST)
-    assert [outcome.recording.duration for outcome in outcomes] == [40] * 60
+        outcomes = library.prepare_all(scan([many]).files, ROBUST)
+    assert [outcome.duration for outcome in outcomes] == [40] * 60
     assert len(decodings) <= 60 - begun + os.cpu_count()
 
 
@@ -197,7 +199,7 @@ def test_several_copies_share_a_new_library(many, home):
     for process in [index(many) for _ in range(3)]:
         out, errors = process.communicate()
         assert (errors, json.loads(out)["recordings"]) == (b"", 60)
-    assert len(list(home.rglob("*.npz"))) == 240
+    assert len(list(home.rglob("*.npz"))) == 180
 
 
 def test_scan(tmp_path):
@@ -225,7 +227,7 @@ def test_removed_recording_stays_removed_until_it_is_opened_again(library, tmp_p
 def test_moved_recording_leaves_no_dead_entry_but_a_copy_stays(library, piece):
     copy = shutil.copy(piece, piece.with_name("copy.wav"))
     library.collection.add([piece, copy])
-    library.analyse_all([piece, copy], ROBUST)
+    library.prepare_all([piece, copy], ROBUST)
     moved = library.analyse(piece.rename(piece.with_name("moved.wav")), ROBUST)
     assert library.collection.forget_former_places(moved.recording) == [piece]
     assert library.collection.files() == [copy]

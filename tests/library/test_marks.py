@@ -42,7 +42,7 @@ def test_precision_and_recall_by_hand():
         return Hit(Path("a"), start, start + 10, 0, 0, 1, 1, "clear", is_query)
 
     hits = [hit(0, is_query=True), hit(20), hit(40), hit(22), hit(61), hit(200)]
-    result = SimpleNamespace(hits=hits, recordings=[SimpleNamespace(path=Path("a"), fingerprint="a")])
+    result = SimpleNamespace(hits=hits, recording_of=lambda hit: SimpleNamespace(fingerprint="a"))
     marks = {Place("a", start, start + 10): start != 40 for start in (20, 40, 60, 80)}
     scores = precision_and_recall(result, marks)
     assert [score.precision for score in scores] == pytest.approx([1, 1 / 2, 1 / 3, 2 / 4, 2 / 5])

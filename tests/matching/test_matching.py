@@ -4,19 +4,19 @@ import librosa
 import numpy as np
 import pytest
 
-from mirviewer.features.frames import hann, smoothed, unit_frames
-from mirviewer.matching import dtw, search
-from mirviewer.matching.search import best_matches, matching_curves, query_variants
+from mirviewer.matching import dtw, sweeps
+from mirviewer.matching.archive import Windows
+from mirviewer.matching.search import best_matches
+from mirviewer.matching.sweeps import matching_curves
+from mirviewer.matching.variants import query_variants
 from mirviewer.progress import Cancelled
-
-
-def frames(seed, length, rows=12):
-    return unit_frames(smoothed(np.random.default_rng(seed).normal(size=(rows, length)).astype(np.float32), hann(5)))
+from tests.support.archives import archive_of, frames
 
 
 def matches(query, recordings, count, transpose=False):
     variants = query_variants(query, "rotate" if transpose else None)
-    return list(islice(best_matches(variants, recordings, matching_curves(variants, recordings)), count))
+    archive = archive_of(recordings)
+    return list(islice(best_matches(variants, archive, matching_curves(variants, archive, archive.whole())), count))
 
 
 @pytest.mark.parametrize("seed", range(25))
@@ -38,15 +38,37 @@ def test_curve_equals_librosas_and_the_path_has_that_cost(seed):
     assert weights @ costs[path[:, 0], path[:, 1]] / length == pytest.approx(curve[end], abs=1e-5)
 
 
-def test_pieces_give_the_same_curve_as_the_whole(monkeypatch):
-    variants, recording = query_variants(frames(1, 20), "rotate"), frames(2, 3000)
-    monkeypatch.setattr(search, "_PRODUCTS_PER_TASK", 1)
+@pytest.mark.parametrize("seed", range(30))
+def test_all_keys_at_once_equal_each_key_by_itself(seed):
+    random = np.random.default_rng(seed)
+    variants = query_variants(frames(seed, random.integers(2, 60)), "rotate")
+    recordings = [frames(seed + 100 * count, random.integers(1, 400)) for count in (1, 2, 3)]
+    archive = archive_of(recordings)
+    curves = matching_curves(variants, archive, archive.whole())
+    by_key = np.array(
+        [np.concatenate([dtw.matching_curve(key[None], each)[0] for each in recordings]) for key in variants]
+    )
+    np.testing.assert_allclose(curves.costs, by_key.min(axis=0), atol=1e-5)
+    np.testing.assert_allclose(by_key[curves.variants, np.arange(len(curves.costs))], curves.costs, atol=1e-5)
+
+
+@pytest.mark.parametrize("transposition", ["rotate", None])
+def test_pieces_and_windows_give_the_same_curve_as_the_whole(monkeypatch, transposition):
+    variants = query_variants(frames(1, 20), transposition)
+    archive = archive_of([frames(2, 3000), frames(3, 700), frames(4, 50)], per_segment=2)
+    whole = matching_curves(variants, archive, archive.whole())
+    monkeypatch.setattr(sweeps, "_LEAST_PER_TASK", 1)
     reports = []
-    (curve,) = matching_curves(variants, [recording], reports.append)
+    pieces = matching_curves(variants, archive, archive.whole(), reports.append)
     assert len(reports) > 5
-    whole, winners = dtw.matching_curve(variants, recording)
-    np.testing.assert_array_equal(curve.costs, whole)
-    np.testing.assert_array_equal(curve.variants, winners)
+    np.testing.assert_array_equal(pieces.costs, whole.costs)
+    np.testing.assert_array_equal(pieces.variants, whole.variants)
+
+    windows = Windows.merged(*np.array([[2, 0, 0, 1, 0], [40, 15, 1000, 5, 1010], [50, 30, 1020, 5, 1100]]))
+    part = matching_curves(variants, archive, windows)
+    computed = [frame for frame in range(3750) if part.cost_at(frame) is not None]
+    assert computed == [*range(15, 30), *range(1000, 1100), *range(3740, 3750)]
+    np.testing.assert_array_equal(part.costs, whole.costs[computed])
 
 
 def test_a_cut_out_query_is_found_exactly():
@@ -91,5 +113,6 @@ def test_progress_can_cancel():
     def cancel(share):
         raise Cancelled
 
+    archive = archive_of([frames(2, 100)] * 5)
     with pytest.raises(Cancelled):
-        matching_curves(query_variants(frames(1, 20), "rotate"), [frames(2, 100)] * 5, cancel)
+        matching_curves(query_variants(frames(1, 20), "rotate"), archive, archive.whole(), cancel)

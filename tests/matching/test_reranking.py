@@ -4,11 +4,10 @@ from itertools import pairwise
 import numpy as np
 import pytest
 
-from mirviewer.errors import FileError
 from mirviewer.features.catalogue import choose_feature
 from mirviewer.library.home import Home
 from mirviewer.library.library import Library
-from mirviewer.library.search import pitch_from, search
+from mirviewer.library.search import search
 from mirviewer.matching import reranking
 from tests.support.music import RATE, write
 
@@ -31,8 +30,8 @@ def library(home):
 def find(library, folder):
     def hits(files=None, end=11, feature="robust", **options):
         choice = choose_feature(feature)
-        collection = [library.analyse(file, choice) for file in files or sorted(folder.iterdir())]
-        return search(collection[0], 8, end, collection, choice.kind, **options).hits
+        corpus = library.corpus(library.prepare_all(files or sorted(folder.iterdir()), choice), choice)
+        return search(library.analyse(corpus.recordings[0].path, choice), 8, end, corpus, **options).hits
 
     return hits
 
@@ -47,15 +46,14 @@ def test_the_same_notes_in_any_octave_gain_more_than_the_same_pitch_classes(find
         write(tmp_path / "version.wav", melody(pitches + shift, brightness=1.0) / 2),
     ]
     before, after = (
-        {hit.file.stem: hit.cost for hit in reversed(find(files, pitch_of=pitch_of))}
-        for pitch_of in (None, pitch_from(library))
+        {hit.file.stem: hit.cost for hit in reversed(find(files, by_notes=by_notes))} for by_notes in (False, True)
     )
     assert after["version"] / before["version"] < min(after["scattered"] / before["scattered"] - 0.05, 0.5)
 
 
 def test_ratings_fall_down_the_list_and_past_the_shortlist(find, library, monkeypatch):
     monkeypatch.setattr(reranking, "SHORTLIST", 10)
-    hits = find(top=30, pitch_of=pitch_from(library))
+    hits = find(top=30)
     assert (len(hits), hits[0].is_query, hits[0].cost) == (30, True, pytest.approx(0, abs=1e-5))
     assert {(hit.file.name[0], hit.verdict) for hit in hits[1:3]} == {("b", "clear"), ("c", "clear")}
     grade = ["clear", "possible", "chance"].index
@@ -63,31 +61,18 @@ def test_ratings_fall_down_the_list_and_past_the_shortlist(find, library, monkey
         assert one.cost <= other.cost
         assert one.strength >= other.strength
         assert grade(one.verdict) <= grade(other.verdict)
-    assert find(top=4, pitch_of=pitch_from(library)) == hits[:4]
+    assert find(top=4) == hits[:4]
 
 
 @pytest.mark.parametrize("options", [{"end": 24}, {"feature": "chroma"}])
-def test_long_queries_and_other_features_need_no_pitches(find, options):
-    assert find(pitch_of=pytest.fail, **options) == find(**options)
-
-
-@pytest.mark.parametrize("gone", ["a-original.wav", "b-faster-higher.flac"])
-def test_a_vanished_file_keeps_its_first_cost(find, library, gone):
-    def pitch_of(recording):
-        if recording.path.name == gone:
-            raise FileError(recording.path, "it is gone")
-        return pitch_from(library)(recording)
-
-    with_notes, without = (
-        next(hit for hit in hits if hit.file.name.startswith("b")) for hits in (find(pitch_of=pitch_of), find())
-    )
-    assert with_notes == without
+def test_long_queries_and_other_features_are_not_ranked_again(find, options):
+    assert find(by_notes=False, **options) == find(**options)
 
 
 def test_the_query_ranks_before_its_copy_and_silence_does_not_disturb(find, library, folder, tmp_path):
     copy = tmp_path / "copy.wav"
     shutil.copy(folder / "a-original.wav", copy)
     files = [copy, folder / "a-original.wav", write(tmp_path / "silent.wav", np.zeros(9 * RATE))]
-    hits = find(files, top=100, pitch_of=pitch_from(library))
+    hits = find(files, top=100)
     assert hits[0].is_query
     assert {hit.verdict for hit in hits if hit.file.stem == "silent"} == {"chance"}

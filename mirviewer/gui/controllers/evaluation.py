@@ -18,6 +18,13 @@ from mirviewer.library.library import Library
 from mirviewer.library.marks import RANKS_JUDGED, Marks, Place, marked_place, place_of
 
 MOST_COMPARED = 6
+_ARCHIVE_SECONDS = 20 * 3600
+_MOST_HITS_FROM_AN_ARCHIVE = 50
+
+
+def is_archive(result: SearchResult) -> bool:
+    """Too large to compute further features of it all in passing: they are compared on the recordings with hits."""
+    return result.corpus.seconds > _ARCHIVE_SECONDS
 
 
 class Evaluation(QObject):
@@ -143,28 +150,23 @@ class Evaluation(QObject):
     def _search(
         self, like: SearchResult, choice: FeatureChoice, transposes: bool, job: Job
     ) -> SearchResult | MirviewerError:
-        from mirviewer.library.search import pitch_from, search  # loads the compiler
+        from mirviewer.library.search import search  # loads the compiler
 
-        def part_done(count: int, share: float) -> None:
-            job.progress((count + share) / (len(like.recordings) + 1))
-
+        recordings = like.recordings
+        if is_archive(like):
+            with_hits = {hit.file for hit in like.hits[:_MOST_HITS_FROM_AN_ARCHIVE]}
+            recordings = [each for each in recordings if each.path in with_hits]
         try:
-            self._library.refuse_oversize_collection([each.path for each in like.recordings], choice)
-            source = self._library.analyse(like.query.file, choice, partial(part_done, 0))
-            collection = [
-                self._library.analyse(each.path, choice, partial(part_done, count))
-                for count, each in enumerate(like.recordings)
-            ]
+            corpus = self._library.corpus(recordings, choice, lambda share: job.progress(0.9 * share))
             return search(
-                source,
+                self._library.analyse(like.query.file, choice, lambda share: job.progress(0.9)),
                 like.query.start,
                 like.query.end,
-                collection,
-                choice.kind,
+                corpus,
                 transpose=transposes,
                 top=RANKS_JUDGED + 1,
-                progress=partial(part_done, len(collection)),
-                pitch_of=pitch_from(self._library),
+                method="exact",
+                progress=lambda share: job.progress(0.9 + 0.1 * share),
             )
         except MirviewerError as error:
             return error.with_traceback(None)

@@ -13,7 +13,7 @@ from mirviewer.gui.demo import DEMO_FOLDER
 from mirviewer.gui.jobs import Job, Jobs
 from mirviewer.gui.preferences import Preferences
 from mirviewer.gui.state import State
-from mirviewer.library.collection import Collection
+from mirviewer.library.library import Library
 from mirviewer.library.scan import Scan, absolute, scan
 
 _RECENT_COUNT = 10
@@ -24,6 +24,9 @@ class _Listing:
     files: list[Path]
     opened: Scan = field(default_factory=Scan)
     is_demo: bool = False
+
+    def __post_init__(self) -> None:
+        self.kept = set(self.files)  # here, on the worker: hashing an archive's paths takes a while
 
 
 @dataclass
@@ -40,11 +43,11 @@ class Opener(QObject):
     collection_swapped = Signal()  # into or out of the demo, or emptied
 
     def __init__(
-        self, state: State, collection: Collection, importer: Importer, jobs: Jobs, preferences: Preferences
+        self, state: State, library: Library, importer: Importer, jobs: Jobs, preferences: Preferences
     ) -> None:
         super().__init__()
         self.in_demo = False  # the demo stands in for the user's collection and leaves it as it is
-        self._state, self._collection, self._importer = state, collection, importer
+        self._state, self._library, self._collection, self._importer = state, library, library.collection, importer
         self._jobs, self._preferences = jobs, preferences
         self._changes: deque[_Change] = deque()
         self._job: Job | None = None
@@ -100,6 +103,7 @@ class Opener(QObject):
     def remove(self, paths: Sequence[Path]) -> None:
         def work(job: Job) -> _Listing:
             self._collection.remove(paths)
+            self._library.forget(paths)
             return _Listing(self._collection.files())
 
         if not self.in_demo:
@@ -110,7 +114,9 @@ class Opener(QObject):
 
     def clear(self) -> None:
         def work(job: Job) -> _Listing:
+            files = self._collection.files()
             self._collection.clear()
+            self._library.forget(files)
             return _Listing([])
 
         if self.in_demo:
@@ -156,12 +162,11 @@ class Opener(QObject):
             self.in_demo = listing.is_demo
             self.collection_swapped.emit()
             state.show(None)
-        kept = set(listing.files)
         if state.path in opened[:1]:
             self.reopened.emit()
         elif opened:
             state.show(opened[0], importer.recording_at(opened[0]))
-        elif state.path in importer.entries and state.path not in kept:
+        elif state.path in importer.entries and state.path not in listing.kept:
             state.show(None)
         reopened = [path for path in opened if path in importer.entries]
         importer.set_files(listing.files)

@@ -2,6 +2,7 @@
 
 from functools import partial
 from pathlib import Path
+from typing import TypeAlias
 
 from PySide6.QtCore import QObject, Signal
 
@@ -9,16 +10,20 @@ from mirviewer.audio.warm_readers import MOST_WARM_FILES, SLOW_SEEK_SECONDS
 from mirviewer.errors import FileError, MirviewerError
 from mirviewer.features.catalogue import FeatureChoice
 from mirviewer.gui.controllers.importer import Importer
+from mirviewer.gui.controllers.search_rules import SearchRules, within
 from mirviewer.gui.controllers.transport import Transport
 from mirviewer.gui.jobs import Job, Jobs
 from mirviewer.gui.preferences import Preferences
 from mirviewer.gui.state import Span, State
+from mirviewer.library.corpus import Corpus
 from mirviewer.library.hits import Hit, Passage, SearchResult
 from mirviewer.library.library import Library
-from mirviewer.library.recording import Analysed, Recording
+from mirviewer.library.recording import Recording
 
 MOST_HITS = 200
 _MOST_BY_CHANCE = 10
+
+_Recipe: TypeAlias = tuple[int, FeatureChoice, tuple[Path, ...]]
 
 
 class Searcher(QObject):
@@ -36,6 +41,7 @@ class Searcher(QObject):
     ) -> None:
         super().__init__()
         self.transposes = preferences.get("search/transpose", True)
+        self.rules = SearchRules(preferences)
         self.problem = ""
         self.lists_all = False
         self._state, self._library, self._importer = state, library, importer
@@ -44,13 +50,19 @@ class Searcher(QObject):
         self.query_recording: Recording | None = None
         self.result_choice = importer.choice  # the feature that gave the present result
         self._query_view: Span | None = None
-        self._searched: list[Analysed] = []
+        self._revision = -1  # the importer's, at the last search
+        self._last_corpus: tuple[_Recipe, Corpus] | None = None
         self._job: Job | None = None
         importer.finished.connect(self._catch_up)
+        self.rules.changed.connect(self.repeat)
 
     @property
     def busy(self) -> bool:
         return self._job is not None
+
+    @property
+    def is_outdated(self) -> bool:
+        return self._revision != self._importer.revision
 
     @property
     def has_clear_hit(self) -> bool:
@@ -66,8 +78,7 @@ class Searcher(QObject):
 
     def rank_of(self, hit: Hit) -> int:
         """From 1; the query's own passage has none and gives 0."""
-        others = [each for each in self._state.result.hits if not each.is_query] if self._state.result else []
-        return others.index(hit) + 1 if hit in others else 0
+        return self._state.result.ranks.get(hit, 0) if self._state.result else 0
 
     def find_selection(self) -> None:
         state = self._state
@@ -87,27 +98,29 @@ class Searcher(QObject):
             return
         path, span = self._query
         choice, transposes = self._importer.choice, self.transposes
-        entries = self._importer.entries.values()
-        ready = [(entry.path, entry.analysed) for entry in entries if entry.analysed or entry.path == path]
-        self._searched = [analysed for _, analysed in ready if analysed]
+        (method, codebook), folders = self.rules.way, self.rules.folders
+        ready = [entry.recording for entry in self._importer.entries.values() if entry.analysed and entry.recording]
+        is_listed = path in self._importer.entries
+        self._revision = self._importer.revision
+        recipe = (self._revision, choice, folders)
 
         def work(job: Job) -> tuple[SearchResult, Recording]:
-            from mirviewer.library.search import pitch_from, search  # loads the compiler
+            from mirviewer.library.search import search  # loads the compiler
 
             source = self._library.analyse(path, choice, job.progress)
-            collection = [source if place == path or analysed is None else analysed for place, analysed in ready]
+            corpus = self._corpus(recipe, ready, source.recording if is_listed else None, job)
             start, end = span or (None, None)
             result = search(
                 source,
                 start,
                 end,
-                collection,
-                choice.kind,
+                corpus,
                 transpose=transposes,
                 top=MOST_HITS,
                 most_by_chance=_MOST_BY_CHANCE,
+                method=method if choice.kind.is_chroma else "exact",
+                codebook=codebook,
                 progress=job.progress,
-                pitch_of=pitch_from(self._library),
             )
             return result, source.recording
 
@@ -129,7 +142,7 @@ class Searcher(QObject):
 
     def clear(self) -> None:
         self.cancel()
-        self._query, self._searched, self.problem = None, [], ""
+        self._query, self._last_corpus, self.problem = None, None, ""
         self._state.set_result(None)
 
     def set_transposes(self, transposes: bool) -> None:
@@ -191,9 +204,22 @@ class Searcher(QObject):
 
     def _catch_up(self) -> None:
         """Search again when the import ends, if it has brought anything new."""
-        ready = [entry.analysed for entry in self._importer.entries.values() if entry.analysed]
-        if ready != self._searched:
+        if self.is_outdated:
             self.repeat()
+
+    def _corpus(self, recipe: _Recipe, ready: list[Recording], source: Recording | None, job: Job) -> Corpus:
+        """Kept from one search to the next. The query's recording may be newer than the importer knows."""
+        _, choice, folders = recipe
+        last = self._last_corpus
+        if not last or last[0] != recipe:
+            last = self._last_corpus = (recipe, self._library.corpus(within(folders, ready), choice, job.progress))
+        corpus = last[1]
+        if source and within(folders, [source]):
+            number = corpus.number_of.get(source.path, len(corpus.recordings))
+            if corpus.recordings[number : number + 1] != [source]:
+                recordings = [*corpus.recordings[:number], source, *corpus.recordings[number + 1 :]]
+                return self._library.corpus(recordings, choice, job.progress)
+        return corpus
 
     def _succeed(self, choice: FeatureChoice, outcome: tuple[SearchResult, Recording]) -> None:
         result, self.query_recording = outcome

@@ -4,12 +4,13 @@ from collections import Counter
 
 import numpy as np
 from PySide6.QtCore import QPointF, QRectF, Qt
-from PySide6.QtGui import QColor, QMouseEvent, QPainter, QPen
+from PySide6.QtGui import QBrush, QColor, QMouseEvent, QPainter, QPen
 
-from mirviewer.arrays import Doubles, Floats, Integers
+from mirviewer.arrays import Doubles, Integers
+from mirviewer.gui.controllers.curve_filler import FEATURED_RECORDINGS
 from mirviewer.gui.names import full_title_of, subtitle_of, title_of
 from mirviewer.gui.plots.axes import multiples
-from mirviewer.gui.plots.filled_curve import FilledCurve, column_maxima
+from mirviewer.gui.plots.filled_curve import FilledCurve
 from mirviewer.gui.plots.plot import Plot
 from mirviewer.gui.state import fitted, zoomed
 from mirviewer.gui.theme import hit_colour, translucent
@@ -24,15 +25,17 @@ HELP = (
     "query: 100 % is identical, 0 % is like unrelated music. (It is the cost of dynamic time warping, turned upside "
     "down.) Dots above the dashed line are clear matches. The hits of a short query are checked again note by note, "
     "which moves their dots off the peaks. Click a dot to hear that hit. The wheel zooms and "
-    "dragging moves the curve."
+    "dragging moves the curve.\n\nIn a large collection only the promising places are compared exactly. The rest is "
+    "hatched; click there to have that recording's curve filled in."
 )
 STRENGTHS = (-0.12, 1.16)
 _HIT_REACH_PIXELS = 8
 _NARROWEST_FRAMES = 50
 _NARROWEST_NAME_PIXELS = 44
 _OPENING_LETTERS = 10
-_MOST_WIDENED, _WIDENED_SHARE = 8, 0.14
-_MOST_NAMES_IN_A_CROWD = 8
+_WIDENED_SHARE = 0.14
+_NOT_COMPUTED = " not computed "
+_MOST_NAMES_IN_A_CROWD, _MOST_LABELLED_HITS = 8, 30
 
 
 class CurvePanel(Plot):
@@ -42,7 +45,7 @@ class CurvePanel(Plot):
         super().__init__(bench.state)
         self._searcher, self._transport = bench.searcher, bench.transport
         self._result: SearchResult | None = None
-        self._strengths: Floats = np.zeros(0, np.float32)
+        self._gaps: list[list[int]] = []  # runs of device pixels that were not wholly computed
         self._borders: Integers = np.zeros(1, np.int64)
         self.places: Doubles = np.zeros(1)  # the x value of each border
         self._hits: list[tuple[Hit, float]] = []
@@ -53,6 +56,7 @@ class CurvePanel(Plot):
         self.state.result_changed.connect(self._take_result)
         self.state.hit_changed.connect(self._reveal_hit)
         self.state.shown_changed.connect(self.viewport().update)
+        bench.curve_filler.filled.connect(self.redraw_soon)
         self._take_result()
 
     def marker_position(self, hit: Hit) -> QPointF:
@@ -63,17 +67,33 @@ class CurvePanel(Plot):
         self._filled.setVisible(self._result is not None)
         if self._result:
             edges = np.interp(np.linspace(*self.x_range, self.device_size[0] + 1), self.places, self._borders)
-            self._filled.fill(self, column_maxima(self._strengths, edges))
+            costs, computed = self._result.curves.columns(edges)
+            self._filled.fill(self, 1 - costs / np.float32(self._result.chance.typical_cost))
+            self._gaps = np.flatnonzero(np.diff(computed < 1, prepend=False, append=False)).reshape(-1, 2).tolist()
 
     def paint_marks(self, painter: QPainter) -> None:
         if self._result is None:
             return
+        self.paint_gaps(painter)
         self._paint_recordings(painter, self._result)
         level = self.pixel_y(self._result.chance.strength(self._result.chance.clear_cost))
         painter.setPen(QPen(translucent(self.state.theme.hit, 0.7), 1, Qt.PenStyle.DashLine))
         painter.drawLine(QPointF(self.area.left(), level), QPointF(self.area.right(), level))
         self.paint_curves(painter)
-        self._paint_hits(painter)
+        self._paint_hits(painter, self._result)
+
+    def paint_gaps(self, painter: QPainter) -> None:
+        area, theme, scale = self.area, self.state.theme, self.area.width() / self.device_size[0]
+        gaps = [QRectF(area.left() + a * scale, area.top(), (b - a) * scale, area.height()) for a, b in self._gaps]
+        for gap in gaps:
+            painter.fillRect(gap, QBrush(translucent(theme.dim, 0.35), Qt.BrushStyle.BDiagPattern))
+        widest = max(gaps, key=QRectF.width, default=QRectF())
+        painter.setFont(self.bottom_axis.style["tickFont"])
+        label = painter.boundingRect(widest, Qt.AlignmentFlag.AlignHCenter, _NOT_COMPUTED).translated(0, 2)
+        if gaps and label.width() < widest.width():
+            painter.fillRect(label, QColor(theme.base))
+            painter.setPen(QColor(theme.dim))
+            painter.drawText(label, _NOT_COMPUTED)
 
     def paint_curves(self, painter: QPainter) -> None:
         """For a panel that draws lines in place of the filled curve."""
@@ -88,21 +108,21 @@ class CurvePanel(Plot):
             name = full_title_of(hit.file, self._result.recording_of(hit))
             facts = f"{100 * hit.strength:.0f} %   {describe_shift(hit.shift)}   {describe_tempo(hit.tempo_ratio)}"
             return f"{name}   {format_span(hit.start, hit.end)}   {facts}"
-        cost = float(self._result.curves[index][int(time * self._result.curve_rate)])
+        cost = self._result.curves.cost_at(self._frame_at(point.x()))
+        if cost is None:
+            return f"{name}   {format_time(time, 1)}   not computed; click to fill in this recording"
         value = f"{100 * self._result.chance.strength(cost):.0f} % (cost {cost:.2f})" if np.isfinite(cost) else ""
         return f"{name}   {format_time(time, 1)}   {value}"
 
     def zoom(self, factor: float, point: QPointF, vertically: bool) -> None:
         if not self.message:
-            self.x_range = zoomed(
-                self.x_range, factor, self.x_at(point.x()), _NARROWEST_FRAMES, (0, len(self._strengths))
-            )
+            self.x_range = zoomed(self.x_range, factor, self.x_at(point.x()), _NARROWEST_FRAMES, (0, self._frames))
             self.redraw_soon()
 
     def pan(self, share: float) -> None:
         if not self.message:
             width = self.x_range[1] - self.x_range[0]
-            self.x_range = fitted(self.x_range[0] + share * width, width, 0, len(self._strengths))
+            self.x_range = fitted(self.x_range[0] + share * width, width, 0, self._frames)
             self.redraw_soon()
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
@@ -131,17 +151,16 @@ class CurvePanel(Plot):
 
     def _take_result(self) -> None:
         result = self.state.result
-        if result and result.curves and result is not self._result:
-            self._strengths = 1 - np.concatenate(result.curves) / np.float32(result.chance.typical_cost)
-            self._borders = np.cumsum([0, *map(len, result.curves)])
+        if result and result.recordings and result is not self._result:
+            self._borders = result.curves.borders
             self.places = _widened(result, self._searcher.listed_hits)
-            self.x_range = (0, len(self._strengths))
-        self._result = result if result and result.curves else None
+            self.x_range = (0, self._frames)
+        self._result = result if result and result.recordings else None
         self._hits = []
         if self._result:
-            starts = {each.path: int(at) for each, at in zip(self._result.recordings, self._borders, strict=False)}
-            hits, rate = self._searcher.listed_hits, self._result.curve_rate
-            places = np.interp([starts[hit.file] + hit.end * rate + 0.5 for hit in hits], self._borders, self.places)
+            hits, rate, numbers = self._searcher.listed_hits, self._result.curve_rate, self._result.corpus.number_of
+            ends = [self._borders[numbers[hit.file]] + hit.end * rate + 0.5 for hit in hits]
+            places = np.interp(ends, self._borders, self.places)
             self._hits = list(zip(hits, places.tolist(), strict=True))
         self.message = (
             "" if self._result else "After a search, this shows how well every moment of the collection matches."
@@ -155,9 +174,20 @@ class CurvePanel(Plot):
             self.pan((frame - start) / (end - start) - 0.5)
         self.viewport().update()
 
+    @property
+    def _frames(self) -> int:
+        return int(self._borders[-1])
+
+    def _frame_at(self, pixel: float) -> int:
+        """Counted through all recordings."""
+        x = self.x_at(pixel)
+        first = min(max(int(np.searchsorted(self.places, x)) - 1, 0), len(self.places) - 2)
+        frame = np.interp(x, self.places[first : first + 2], self._borders[first : first + 2])
+        return min(int(frame), self._frames - 1)
+
     def _place_at(self, pixel: float) -> tuple[int, float]:
         """Which recording, and the time in it."""
-        frame = min(float(np.interp(self.x_at(pixel), self.places, self._borders)), len(self._strengths) - 1)
+        frame = self._frame_at(pixel)
         index = int(np.searchsorted(self._borders, frame, "right")) - 1
         return index, float(frame - self._borders[index]) / (self._result.curve_rate if self._result else 1)
 
@@ -173,8 +203,15 @@ class CurvePanel(Plot):
     def _paint_recordings(self, painter: QPainter, result: SearchResult) -> None:
         theme, area = self.state.theme, self.area
         first, last = self._place_at(area.left())[0], self._place_at(area.right())[0]
-        borders = self.places.tolist()
-        bands = {index: self.band(borders[index], borders[index + 1]) for index in range(first, last + 1)}
+        # Of an archive's thousands, only those that are wide enough to see or that matter.
+        widths = np.diff(self.places[first : last + 2]) * area.width() / (self.x_range[1] - self.x_range[0])
+        paths = [self.state.path, *(hit.file for hit, _ in self._hits[:_MOST_LABELLED_HITS])]
+        special = {result.corpus.number_of.get(path, -1) for path in paths if path}
+        visible = {
+            *(first + np.flatnonzero(widths >= 4)).tolist(),
+            *(each for each in special if first <= each <= last),
+        }
+        bands = {index: self.band(self.places[index], self.places[index + 1]) for index in sorted(visible)}
         for index, band in bands.items():
             if result.recordings[index].path == self.state.path:
                 painter.fillRect(band.intersected(area), translucent(theme.query, 0.14))
@@ -187,7 +224,7 @@ class CurvePanel(Plot):
         painter.setClipping(False)
         painter.setFont(self.bottom_axis.style["tickFont"])
         painter.setPen(QColor(theme.dim))
-        names = self._names(result, {index: band.intersected(area) for index, band in bands.items()})
+        names = self._names(result, {index: band.intersected(area) for index, band in bands.items()}, len(widths))
         openings = Counter(name[:_OPENING_LETTERS] for _, name in names)
         for room, name in names:
             # Names that begin alike are told apart by their ends.
@@ -196,10 +233,10 @@ class CurvePanel(Plot):
             painter.drawText(room, Qt.AlignmentFlag.AlignCenter, text)
         painter.restore()
 
-    def _names(self, result: SearchResult, bands: dict[int, QRectF]) -> list[tuple[QRectF, str]]:
+    def _names(self, result: SearchResult, bands: dict[int, QRectF], in_view: int) -> list[tuple[QRectF, str]]:
         """Every name where there is room; in a crowd, those of the shown recording and the best hits."""
         ranks = {hit.file: rank for rank, (hit, _) in reversed(list(enumerate(self._hits)))} | {self.state.path: -1}
-        is_crowded = self.area.width() / len(bands) < _NARROWEST_NAME_PIXELS
+        is_crowded = self.area.width() / in_view < _NARROWEST_NAME_PIXELS
         placed: list[tuple[QRectF, str]] = []
         for index in sorted(bands, key=lambda index: ranks.get(result.recordings[index].path, len(ranks))):
             recording, room = result.recordings[index], QRectF(bands[index])
@@ -220,18 +257,17 @@ class CurvePanel(Plot):
                 placed.append((room, full_name if full_width <= room.width() else name))
         return placed
 
-    def _paint_hits(self, painter: QPainter) -> None:
+    def _paint_hits(self, painter: QPainter, result: SearchResult) -> None:
         theme = self.state.theme
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
         painter.setFont(self.bottom_axis.style["tickFont"])
         markers = [(hit, self._marker(hit, frame)) for hit, frame in self._hits]
-        taken = [QRectF(centre - QPointF(4, 4), centre + QPointF(4, 4)) for _, centre in markers[:30]]
+        taken = [QRectF(centre - QPointF(4, 4), centre + QPointF(4, 4)) for _, centre in markers[:_MOST_LABELLED_HITS]]
         for hit, centre in markers:  # a stem from the peak, where the second stage has moved the hit off it
-            frame = min(int(np.interp(self.x_at(centre.x()), self.places, self._borders)), len(self._strengths) - 1)
-            painter.setPen(QColor(hit_colour(theme, hit)))
-            painter.drawLine(
-                centre, QPointF(centre.x(), self.pixel_y(max(float(self._strengths[frame]), STRENGTHS[0])))
-            )
+            if cost := result.curves.cost_at(self._frame_at(centre.x())):
+                peak = max(1 - cost / result.chance.typical_cost, STRENGTHS[0])
+                painter.setPen(QColor(hit_colour(theme, hit)))
+                painter.drawLine(centre, QPointF(centre.x(), self.pixel_y(peak)))
         for hit, centre in reversed(markers):
             colour = QColor(hit_colour(theme, hit))
             painter.setPen(QPen(QColor(theme.text if hit == self.state.hit else theme.base), 1.5))
@@ -239,7 +275,7 @@ class CurvePanel(Plot):
             radius = 6 if hit == self.state.hit else 4.5
             painter.drawEllipse(centre, radius, radius)
         painter.setPen(QColor(theme.text))
-        for hit, centre in markers[:30]:
+        for hit, centre in markers[:_MOST_LABELLED_HITS]:
             text = "query" if hit.is_query else str(self._searcher.rank_of(hit))
             width, height = painter.fontMetrics().horizontalAdvance(text), painter.fontMetrics().height()
             for left in (centre.x() + 7, centre.x() - 7 - width):
@@ -254,11 +290,11 @@ class CurvePanel(Plot):
 
 def _widened(result: SearchResult, hits: list[Hit]) -> Doubles:
     """The borders, moved so that in a large collection the best hits do not shrink to a few pixels."""
-    widths = np.array([len(curve) for curve in result.curves], float)
-    total, best = widths.sum(), list(dict.fromkeys(hit.file for hit in hits))[:_MOST_WIDENED]
-    is_best = np.array([recording.path in best for recording in result.recordings])
+    widths = result.corpus.archive.lengths.astype(float)
+    total, best = widths.sum(), list(dict.fromkeys(hit.file for hit in hits))[:FEATURED_RECORDINGS]
+    is_best = [result.corpus.number_of[path] for path in best]
     widths[is_best] = widths[is_best].clip(min=total * _WIDENED_SHARE)
-    return np.cumsum([0, *(widths * total / widths.sum())], dtype=np.float64)
+    return np.concatenate([[0], np.cumsum(widths * total / widths.sum())])
 
 
 def _strength_ticks(low: float, high: float, room: float) -> list[tuple[float, str]]:

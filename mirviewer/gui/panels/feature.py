@@ -1,12 +1,19 @@
 """Any feature of the catalogue."""
 
 import math
+from dataclasses import dataclass
+from itertools import groupby
 
-from PySide6.QtCore import QPointF
+from PySide6.QtCore import QPointF, Qt
+from PySide6.QtGui import QColor, QPainter
 
+from mirviewer.features.settings import setting
+from mirviewer.gui.controllers.quantiser import Quantised
 from mirviewer.gui.controllers.survey import FeaturePicture
 from mirviewer.gui.plots.picture_plot import Look, PicturePlot
+from mirviewer.gui.theme import translucent
 from mirviewer.gui.workbench import Workbench
+from mirviewer.library.methods import CODEBOOKS
 
 HELP = "A feature is what a search compares in place of the sound. Time runs to the right, and bright is strong."
 # The pitch classes to label when all twelve do not fit.
@@ -14,16 +21,34 @@ _LABELLED_CLASSES = ((12, range(12)), (9, (0, 2, 4, 7, 9, 11)), (4, (0, 4, 7, 11
 _SHOWN_DB = 50
 
 
-class FeaturePanel(PicturePlot[Look]):
+@dataclass(frozen=True)
+class FeatureLook(Look):
+    codebook: str = setting(
+        "none",
+        "Quantised",
+        "Show chroma as the index sees it: each moment replaced by the nearest vector of a codebook",
+        choices={"none": "No", "notes": "To chords of up to four notes", "trained": "To trained vectors"},
+    )
+
+
+class FeaturePanel(PicturePlot[FeatureLook]):
     def __init__(self, bench: Workbench) -> None:
-        super().__init__(bench, "chroma", Look())
+        super().__init__(bench, "chroma", FeatureLook())
         self._labelled: FeaturePicture | None = None
+        self._quantiser = bench.quantiser
+        self._quantiser.changed.connect(self.redraw_soon)
 
     def waiting_message(self) -> str:
-        return self.bench.viewer.pictures.feature_problem or super().waiting_message()
+        problem = self.bench.viewer.pictures.feature_problem or self._quantiser.problem
+        return problem or ("Stopped. Press Resume." if self._quantiser.stopped else super().waiting_message())
+
+    def paint_marks(self, painter: QPainter) -> None:
+        super().paint_marks(painter)
+        if quantised := self._quantiser.result:
+            self._name_codewords(painter, quantised)
 
     def redraw(self) -> None:
-        shown = self.bench.viewer.pictures.feature
+        shown = self._wanted_picture()
         if shown is not self._labelled:
             self._labelled = shown
             self.left_axis.relabel(self._ticks)
@@ -47,7 +72,36 @@ class FeaturePanel(PicturePlot[Look]):
             return super().describe(point)
         value = shown.limits[0] + cell / 255 * (shown.limits[1] - shown.limits[0])
         figure = f"{value:.0f} {shown.unit}" if shown.unit else f"{value:.2f}"
-        return f"{super().describe(point)}   {shown.labels[math.floor(height + 0.5)]}   {figure.replace('-', '−')}"
+        parts = [super().describe(point), shown.labels[math.floor(height + 0.5)], figure.replace("-", "−")]
+        if quantised := self._quantiser.result:
+            frame = min(round(self.x_at(point.x()) * quantised.rate), len(quantised.codes) - 1)
+            parts.append(f"codeword {quantised.names[quantised.codes[frame]]}")
+        return "   ".join(parts)
+
+    def _wanted_picture(self) -> FeaturePicture | None:
+        shown, recording, choice = self.bench.viewer.pictures.feature, self.state.recording, self.bench.features.viewed
+        codebook = next((name for name in CODEBOOKS if name == self.look.codebook), None)
+        if not (shown and recording and codebook and choice.kind.is_chroma):
+            self._quantiser.want(None)
+            return shown
+        self._quantiser.want((recording, choice, codebook))
+        return self._quantiser.result.shown if self._quantiser.result else None
+
+    def _name_codewords(self, painter: QPainter, quantised: Quantised) -> None:
+        """Over each run that is wide enough for its name; else a reminder that this is not the plain feature."""
+        painter.setFont(self.left_axis.style["tickFont"])
+        metrics, labels = painter.fontMetrics(), []
+        first, last = (min(round(time * quantised.rate), len(quantised.codes) - 1) for time in self.x_range)
+        if self.area.width() / (last - first + 1) > 2 * metrics.height():
+            for code, run in groupby(range(first, last + 1), quantised.codes.__getitem__):
+                frames = list(run)
+                room = self.band((frames[0] - 0.5) / quantised.rate, (frames[-1] + 0.5) / quantised.rate)
+                labels.append((room.intersected(self.area), quantised.names[code], Qt.AlignmentFlag.AlignHCenter))
+        painter.setPen(QColor(self.mark_theme.text))
+        for room, text, side in labels or [(self.area, " quantised ", Qt.AlignmentFlag.AlignRight)]:
+            if (label := painter.boundingRect(room, side, text)).width() < room.width():
+                painter.fillRect(label, translucent(self.mark_theme.base, 0.75))
+                painter.drawText(label, text)
 
     def _ticks(self, low: float, high: float, room: float) -> list[tuple[float, str]]:
         if self._labelled is None:

@@ -3,18 +3,19 @@
 import numpy as np
 from PySide6.QtGui import QPainter
 
+from mirviewer.arrays import Doubles, Floats
 from mirviewer.errors import MirviewerError
 from mirviewer.features.catalogue import FEATURES
 from mirviewer.gui.panels.curve import STRENGTHS, CurvePanel
 from mirviewer.gui.plots.drawing import legend_height, paint_legend, paint_line
-from mirviewer.gui.plots.filled_curve import column_maxima
 from mirviewer.gui.workbench import Workbench
 from mirviewer.library.hits import SearchResult
 
 HELP = (
     "The same query, searched with each of the chosen features. Each curve is scaled so that 100 % is identical and "
     "0 % is what that feature gives for unrelated music. A good feature has high peaks at the true passages and stays "
-    "low elsewhere. The dots are the hits of the list; click one to hear it. The wheel zooms."
+    "low elsewhere. The dots are the hits of the list; click one to hear it. The wheel zooms. In more than "
+    "20 hours of music, the features are compared only on the recordings with hits."
 )
 
 
@@ -34,18 +35,29 @@ class FeatureCurvesPanel(CurvePanel):
     def redraw(self) -> None:
         self.set_ranges(self.x_range, STRENGTHS)
 
+    def paint_gaps(self, painter: QPainter) -> None:
+        """The lines break off by themselves."""
+
     def paint_curves(self, painter: QPainter) -> None:
         outcomes = self._work.outcomes
         colours = [self.state.theme.series[self._work.colours[name]] for name in outcomes]
         edges = np.linspace(*self.x_range, int(self.area.width() / 2) + 2)
         for colour, outcome in reversed(list(zip(colours, outcomes.values(), strict=False))):
-            if isinstance(outcome, SearchResult) and len(outcome.curves) + 1 == len(self.places):
-                borders = np.cumsum([0, *map(len, outcome.curves)])
-                least = -column_maxima(-np.concatenate(outcome.curves), np.interp(edges, self.places, borders))
+            if isinstance(outcome, SearchResult) and self.state.result:
+                costs = _least_costs(outcome, self.state.result, self.places, edges)
                 paint_line(
-                    painter, self, (edges[1:] + edges[:-1]) / 2, 1 - least / outcome.chance.typical_cost, colour, 1
+                    painter, self, (edges[1:] + edges[:-1]) / 2, 1 - costs / outcome.chance.typical_cost, colour, 1
                 )
         painter.save()
         entries = [(colour, legend_text(*item)) for colour, item in zip(colours, outcomes.items(), strict=False)]
         paint_legend(painter, self, entries)
         painter.restore()
+
+
+def _least_costs(outcome: SearchResult, listed: SearchResult, places: Doubles, edges: Doubles) -> Floats:
+    """Between the edges, which count like `places`; NaN over recordings that were left out of `outcome`."""
+    lengths = np.zeros(len(places), np.int64)
+    for recording, length in zip(outcome.recordings, outcome.corpus.archive.lengths, strict=True):
+        lengths[listed.corpus.number_of[recording.path] + 1] = length
+    frames = np.interp(edges, places, np.cumsum(lengths))
+    return np.where(np.diff(frames) > 0, outcome.curves.columns(frames)[0], np.float32(np.nan))

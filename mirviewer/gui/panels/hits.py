@@ -9,6 +9,7 @@ from PySide6.QtGui import QPainter
 from PySide6.QtWidgets import QListView, QPushButton, QVBoxLayout, QWidget
 
 from mirviewer.errors import printable
+from mirviewer.gui.controllers.importer import Importer
 from mirviewer.gui.controllers.searcher import MOST_HITS, Searcher
 from mirviewer.gui.names import subtitle_of, title_of, tooltip
 from mirviewer.gui.panels.hit_controls import HitControls, paint_controls
@@ -29,6 +30,7 @@ HELP = (
     "S switches between the query and the hit at the same moment; B plays both."
 )
 _SHORT_QUERY_SECONDS = 8
+_METHOD_WORDS = {"scan": " by a coarse scan", "index": " by the index"}
 _VERDICT_MARKS = {"clear": "", "possible": " ?", "chance": " ??"}
 _VERDICT_WORDS = {
     "clear": "A clear match",
@@ -46,7 +48,7 @@ class _HitModel(QAbstractListModel):
     def load(self, result: SearchResult | None, hits: list[Hit]) -> None:
         self.beginResetModel()
         self.hits = hits
-        self.recordings = {recording.path: recording for recording in result.recordings} if result else {}
+        self.recordings = {hit.file: result.recording_of(hit) for hit in hits} if result else {}
         self.endResetModel()
 
     def rowCount(self, parent: Index | None = None) -> int:
@@ -80,6 +82,8 @@ class _HitDelegate(RowDelegate):
         write(painter, top, "Query" if hit.is_query else str(self._searcher.rank_of(hit)), colour, bold=True)
         write(painter, top, title_of(hit.file, recording), ink, bold=True)
         write(painter, middle, format_span(hit.start, hit.end), ink, right=True)
+        if (entry := self._bench.importer.entries.get(hit.file)) and entry.offline:
+            write(painter, middle, "offline", theme.warning)
         write(painter, middle, subtitle_of(hit.file, recording), theme.dim)
         if hit.is_query:
             write(painter, bottom, "the passage you searched for", theme.dim)
@@ -127,6 +131,7 @@ class HitsPanel(QWidget):
         self.more.clicked.connect(lambda: self._searcher.set_lists_all(not self._searcher.lists_all))
         self._state.result_changed.connect(self._load)
         self._state.hit_changed.connect(self._mark_current)
+        self._importer.finished.connect(self.list.viewport().update)
         for signal in (self._searcher.changed, self._importer.progressed, self._state.selection_changed):
             signal.connect(self._describe)
         self._describe()
@@ -160,21 +165,24 @@ class HitsPanel(QWidget):
     def _describe(self) -> None:
         result, searcher = self._state.result, self._searcher
         self.headline.setText(_headline(searcher, result, self._state.selection is not None))
-        ready = sum(entry.analysed is not None for entry in self._importer.entries.values())
-        self.again.setVisible(result is not None and ready > len(result.recordings) and not searcher.busy)
+        self.again.setVisible(result is not None and searcher.is_outdated and not searcher.busy)
         self.coverage.setVisible(result is not None)
         unlisted = len(result.hits) - len(searcher.listed_hits) if result else 0
         self.more.setVisible(unlisted > 0 or (result is not None and searcher.lists_all))
         self.more.setText(f"Show {counted(unlisted, 'Weaker Candidate')}" if unlisted else "Hide Weaker Candidates")
         if result:
-            searched = counted(len(result.recordings), "recording")
-            usable = sum(not entry.problem for entry in self._importer.entries.values())
-            if len(result.recordings) < usable:
-                searched = f"only {len(result.recordings):,} of {counted(usable, 'recording')}"
-            has_own_row = any(hit.is_query for hit in result.hits)
-            query = "" if has_own_row else f" for {printable(result.query.file.name)}"
-            total = format_total(sum(recording.duration for recording in result.recordings))
-            self.coverage.setText(f"Searched {searched} ({total}){query}.")
+            self.coverage.setText(_coverage(result, searcher, self._importer))
+
+
+def _coverage(result: SearchResult, searcher: Searcher, importer: Importer) -> str:
+    searched, usable = counted(len(result.recordings), "recording"), len(importer.entries) - importer.totals.unreadable
+    if len(result.recordings) < usable:
+        searched = (
+            f"{'' if searcher.rules.folders else 'only '}{len(result.recordings):,} of {counted(usable, 'recording')}"
+        )
+    query = "" if any(hit.is_query for hit in result.hits) else f" for {printable(result.query.file.name)}"
+    how = _METHOD_WORDS.get(result.method, "")
+    return f"Searched {searched} ({format_total(result.corpus.seconds)}){query}{how}."
 
 
 def _headline(searcher: Searcher, result: SearchResult | None, has_selection: bool) -> str:
@@ -185,6 +193,8 @@ def _headline(searcher: Searcher, result: SearchResult | None, has_selection: bo
     if result is None:
         first_step = "" if has_selection else "Drag across a passage to select it; 10 to 20 seconds work best. "
         return f"{first_step}Press Enter to find the selected passage in every recording."
+    if not result.recordings and searcher.rules.folders:
+        return "There is nothing to search in the chosen folders. Choose others above."
     if not result.recordings:
         return "There is nothing to search in yet. Open a folder of recordings."
     if not searcher.has_clear_hit:

@@ -6,7 +6,7 @@ from typing import Any
 
 from PySide6.QtCore import QAbstractListModel, QEvent, QItemSelectionModel, QModelIndex, QObject, QRect, QSize, Qt
 from PySide6.QtGui import QAction, QKeyEvent, QKeySequence, QPainter
-from PySide6.QtWidgets import QLineEdit, QListView, QPushButton, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QLineEdit, QListView, QMessageBox, QPushButton, QVBoxLayout, QWidget
 
 from mirviewer.errors import printable
 from mirviewer.gui.controllers.importer import Entry
@@ -14,18 +14,24 @@ from mirviewer.gui.names import full_title_of, subtitle_of, title_of, tooltip
 from mirviewer.gui.panels.rows import ITEM_ROLE, Index, ListWithKeys, RowDelegate, paint_bar, write
 from mirviewer.gui.widgets.labels import plain_label
 from mirviewer.gui.workbench import Workbench
+from mirviewer.library.recording import Recording
 from mirviewer.times import format_time, format_total
 from mirviewer.words import counted
 
 HELP = (
-    "Your collection: every search looks through all of these. Click a recording to see it, double-click to play it. "
+    "Your collection: a search looks through all of these, unless you choose folders. "
+    " Click a recording to see it, double-click to play it. "
     "Drop files or folders on the window to add more. Delete takes a recording off the list and leaves its file alone."
 )
+_OFFLINE = "Its drive or folder is not connected. It is still searched, but cannot be shown or played."
+_MOST_REMOVED_UNASKED = 20
 _FILTER_KEYS = (Qt.Key.Key_Down, Qt.Key.Key_Return, Qt.Key.Key_Enter, Qt.Key.Key_Escape)
 
 
 def _folded(text: str) -> str:
     """Without case and accents, so that "dvorak" finds "Dvořák"."""
+    if text.isascii():
+        return text.lower()
     return "".join(c for c in unicodedata.normalize("NFKD", text.casefold()) if not unicodedata.combining(c))
 
 
@@ -33,11 +39,11 @@ class _EntryModel(QAbstractListModel):
     def __init__(self) -> None:
         super().__init__()
         self.entries: list[Entry] = []
-        self.rows: dict[Path, int] = {}
+        self.rows: dict[Entry, int] = {}
 
     def load(self, entries: list[Entry]) -> None:
         self.beginResetModel()
-        self.entries, self.rows = entries, {entry.path: row for row, entry in enumerate(entries)}
+        self.entries, self.rows = entries, dict(zip(entries, range(len(entries)), strict=True))
         self.endResetModel()
 
     def rowCount(self, parent: Index | None = None) -> int:
@@ -49,7 +55,11 @@ class _EntryModel(QAbstractListModel):
             return title_of(entry.path, entry.recording)
         if role == Qt.ItemDataRole.ToolTipRole:
             trouble = entry.problem or (entry.recording.warning if entry.recording else "")
-            return tooltip(full_title_of(entry.path, entry.recording), printable(entry.path), trouble)
+            return tooltip(
+                full_title_of(entry.path, entry.recording),
+                printable(entry.path),
+                _OFFLINE if entry.offline else trouble,
+            )
         return entry if role == ITEM_ROLE else None
 
 
@@ -57,15 +67,18 @@ class _EntryDelegate(RowDelegate):
     def paint_lines(self, painter: QPainter, lines: list[QRect], index: Index) -> None:
         entry: Entry = index.data(ITEM_ROLE)
         theme, (top, bottom) = self.state.theme, lines
+        is_at_hand = entry.analysed and not entry.offline
         if entry.job:
             paint_bar(
                 painter, QRect(bottom.left(), bottom.bottom() + 2, bottom.width(), 3), entry.job.share, theme.query
             )
-        elif entry.analysed:
-            write(painter, bottom, format_time(entry.analysed.recording.duration), theme.dim, right=True)
-        elif not entry.problem:
+        elif entry.recording and (entry.analysed or entry.offline):
+            write(painter, bottom, format_time(entry.recording.duration), theme.dim, right=True)
+        elif not (entry.problem or entry.offline):
             write(painter, bottom, "waiting", theme.dim, right=True)
-        write(painter, top, title_of(entry.path, entry.recording), theme.text if entry.analysed else theme.dim)
+        write(painter, top, title_of(entry.path, entry.recording), theme.text if is_at_hand else theme.dim)
+        if entry.offline:
+            write(painter, bottom, "offline", theme.warning)
         trouble = entry.problem or (entry.recording.warning if entry.recording else "")
         if trouble:
             write(painter, bottom, trouble, theme.warning, shorten=Qt.TextElideMode.ElideRight)
@@ -103,6 +116,7 @@ class RecordingsPanel(QWidget):
             layout.addWidget(widget)
 
         self._is_marking = False
+        self._words: dict[Entry, tuple[Recording | None, str]] = {}
         self.filter.textChanged.connect(self._load)
         self.list.selectionModel().currentChanged.connect(self._show)
         self.list.clicked.connect(self._show)
@@ -112,7 +126,7 @@ class RecordingsPanel(QWidget):
         self._importer.list_changed.connect(self._load)
         self._importer.entry_changed.connect(self._update_row)
         self._importer.progressed.connect(self._summarise)
-        self._importer.finished.connect(self._filter_by_new_tags)
+        self._importer.finished.connect(self._prepare_filter)
         self._state.shown_changed.connect(self._mark_shown)
         self._load()
 
@@ -133,29 +147,27 @@ class RecordingsPanel(QWidget):
         return True
 
     def _load(self) -> None:
-        words = _folded(self.filter.text()).split()
-        self._model.load([entry for entry in self._importer.entries.values() if not words or _has_words(entry, words)])
+        self._model.load(self._matching(_folded(self.filter.text()).split()))
         self.leave_demo.setVisible(self._bench.opener.in_demo)
         self.remove.setEnabled(not self._bench.opener.in_demo)
         self._mark_shown()
         self._summarise()
 
-    def _filter_by_new_tags(self) -> None:
-        if self.filter.text():
-            self._load()
-
     def _update_row(self, entry: Entry) -> None:
-        if entry.path in self._model.rows:
-            self.list.update(self._model.index(self._model.rows[entry.path]))
+        if entry in self._model.rows:
+            self.list.update(self._model.index(self._model.rows[entry]))
 
     def _summarise(self) -> None:
-        entries = self._importer.entries.values()
-        seconds = sum(entry.analysed.recording.duration for entry in entries if entry.analysed)
-        parts = [f"{counted(len(entries), 'recording')}, {format_total(seconds)}"]
-        if len(self._model.entries) < len(entries):
-            parts = [f"{len(self._model.entries):,} of {counted(len(entries), 'recording')} listed; all are searched"]
-        if unusable := sum(bool(entry.problem) for entry in entries):
-            parts.append(f"{unusable:,} cannot be read")
+        count, totals = len(self._importer.entries), self._importer.totals
+        parts = [f"{counted(count, 'recording')}, {format_total(max(0, round(totals.seconds, 3)))}"]
+        if len(self._model.entries) < count:
+            parts = [
+                f"{len(self._model.entries):,} of {counted(count, 'recording')} listed; the search ignores the filter"
+            ]
+        if totals.offline:
+            parts.append(f"{totals.offline:,} offline")
+        if totals.unreadable:
+            parts.append(f"{totals.unreadable:,} cannot be read")
         self.summary.setText("; ".join(parts))
 
     def _show(self, index: QModelIndex) -> None:
@@ -164,17 +176,56 @@ class RecordingsPanel(QWidget):
             self._state.show(entry.path, entry.recording)
 
     def _mark_shown(self) -> None:
-        path = self._state.path
-        index = self._model.index(self._model.rows[path]) if path in self._model.rows else QModelIndex()
+        entry = self._importer.entries.get(self._state.path) if self._state.path else None
+        index = self._model.index(self._model.rows[entry]) if entry in self._model.rows else QModelIndex()
         if index != self.list.currentIndex():
             self._is_marking = True
             self.list.selectionModel().setCurrentIndex(index, QItemSelectionModel.SelectionFlag.ClearAndSelect)
             self._is_marking = False
 
     def _remove_selected(self) -> None:
-        self._bench.opener.remove([self._model.entries[index.row()].path for index in self.list.selectedIndexes()])
+        selection = self.list.selectionModel().selection()
+        ranges = map(selection.at, range(selection.count()))
+        paths = [entry.path for rows in ranges for entry in self._model.entries[rows.top() : rows.bottom() + 1]]
+        question = (
+            f"Take {len(paths):,} recordings off the list? The files are left alone, "
+            "but would have to be analysed again."
+        )
+        yes = QMessageBox.StandardButton.Yes
+        if len(paths) <= _MOST_REMOVED_UNASKED or QMessageBox.question(self, "Remove Recordings", question) == yes:
+            self._bench.opener.remove(paths)
+
+    def _prepare_filter(self) -> None:
+        """Off the GUI thread, as it takes a tenth of a second for an archive."""
+        stale = [(e, e.recording) for e in self._importer.entries.values() if not self._is_folded(e)]
+        if stale:
+            self._bench.jobs.start(
+                lambda job: {entry: (recording, _words_of(entry.path, recording)) for entry, recording in stale},
+                self._take_words,
+                lambda _: None,
+            )
+
+    def _take_words(self, words: dict[Entry, tuple[Recording | None, str]]) -> None:
+        self._words.update(words)
+        if len(self._words) > len(self._importer.entries):
+            self._words = {
+                entry: self._words[entry] for entry in self._importer.entries.values() if entry in self._words
+            }
+        if self.filter.text():
+            self._load()
+
+    def _is_folded(self, entry: Entry) -> bool:
+        return entry in self._words and self._words[entry][0] is entry.recording
+
+    def _matching(self, words: list[str]) -> list[Entry]:
+        entries = list(self._importer.entries.values())
+        for entry in entries if words else ():
+            if not self._is_folded(entry):
+                self._words[entry] = (entry.recording, _words_of(entry.path, entry.recording))
+        for word in words:
+            entries = [entry for entry in entries if word in self._words[entry][1]]
+        return entries
 
 
-def _has_words(entry: Entry, words: list[str]) -> bool:
-    text = _folded(f"{full_title_of(entry.path, entry.recording)} {entry.path.parent.name} {entry.path.name}")
-    return all(word in text for word in words)
+def _words_of(path: Path, recording: Recording | None) -> str:
+    return _folded(f"{full_title_of(path, recording)} {path.parent.name} {path.name}")

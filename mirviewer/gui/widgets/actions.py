@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QFileDialog, QWidget
 
 from mirviewer.gui.controllers.transport import SPEEDS
 from mirviewer.gui.icons import icon
+from mirviewer.gui.widgets.archive_actions import ArchiveActions
 from mirviewer.gui.widgets.buttons import make_action
 from mirviewer.gui.widgets.compare_actions import CompareActions
 from mirviewer.gui.widgets.rhythm_actions import RhythmActions
@@ -58,6 +59,7 @@ class Actions(QObject):
         )
         self.zoom_to_all = make("Show the &Whole Recording", state.show_all, "0")
 
+        self.archive = ArchiveActions(window, bench)
         self.rhythm, self.compare = RhythmActions(self, bench), CompareActions(self, bench)
 
         self.find.setIcon(icon("find"))

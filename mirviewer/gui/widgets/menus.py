@@ -53,17 +53,21 @@ class Menus(QMenuBar):
         a, make = actions, partial(make_action, self)
         clear = make("&Empty the Collection…", self._ask_to_clear)
         tuning = make("Set the &Tuning…", panels.tuning.edit)
+        methods = QMenu("&Method", self, toolTipsVisible=True)
+        methods.addActions(a.archive.methods.actions())
         toggles = [dock.toggleViewAction() for dock in panels.docks.values()]
         tidy = make("Remove &Unreadable Recordings", bench.opener.remove_unreadable)
         self._add(
             "&File",
             [a.open_files, a.open_folder, self.recent.menuAction(), a.open_demo],
             [a.rescan, panels.recordings.remove, tidy, clear],
+            [a.archive.storage],
             [a.quit],
         )
         self._add(
             "&Search",
             [a.find, a.find_file],
+            [a.archive.choose_folders, methods.menuAction()],
             [a.next_hit, a.previous_hit, a.back_to_query],
             [a.select_all, a.select_nothing],
             [tuning],
@@ -147,7 +151,7 @@ class Menus(QMenuBar):
             self.devices.addAction("No sound device found").setEnabled(False)
 
     def _ask_to_clear(self) -> None:
-        question = "Take all recordings off the list? The files themselves are left alone."
+        question = "Take all recordings off the list? The files are left alone, but would have to be analysed again."
         if QMessageBox.question(self, "Empty the Collection", question) == QMessageBox.StandardButton.Yes:
             self._bench.opener.clear()
 

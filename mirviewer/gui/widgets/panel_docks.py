@@ -77,7 +77,7 @@ class Panels(QObject):
             Dock("Tempo and Loudness", self.shaping, shaping.HELP),
             Dock("Feature Curves", self.feature_curves, feature_curves.HELP, extra=menu_button("Features", compared)),
             Dock("Precision and Recall", self.precision, precision.HELP, extra=menu_button("Features", compared)),
-            Dock("Hits", self.hits, hits.HELP),
+            Dock("Hits", self.hits, hits.HELP, extra=actions.archive.scope_button),
             Dock("Rhythm", self.rhythm, rhythm.HELP),
             *self.groove.docks,
             *self.neighbours.docks,

@@ -41,7 +41,9 @@ class Status(QStatusBar):
         bench, importer = self._bench, self._bench.importer
         titled = [job for job in bench.jobs.running if job.title and not job.cancelled]
         ready = f"{len(importer.entries) - importer.remaining:,} of {len(importer.entries):,}"
-        if importer.busy:
+        if importer.is_checking:
+            text, share = "Looking for changes", importer.share_done
+        elif importer.busy:
             text, share = f"Analysing: {ready} done", importer.share_done
         elif titled:
             text, share = titled[-1].title, titled[-1].share
