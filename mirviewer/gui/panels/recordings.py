@@ -6,11 +6,21 @@ from typing import Any
 
 from PySide6.QtCore import QAbstractListModel, QEvent, QItemSelectionModel, QModelIndex, QObject, QRect, QSize, Qt
 from PySide6.QtGui import QAction, QKeyEvent, QKeySequence, QPainter
-from PySide6.QtWidgets import QLineEdit, QListView, QMessageBox, QPushButton, QVBoxLayout, QWidget
+from PySide6.QtWidgets import (
+    QDockWidget,
+    QLineEdit,
+    QListView,
+    QMainWindow,
+    QMessageBox,
+    QPushButton,
+    QVBoxLayout,
+    QWidget,
+)
 
 from mirviewer.errors import printable
 from mirviewer.gui.controllers.importer import Entry
 from mirviewer.gui.names import full_title_of, subtitle_of, title_of, tooltip
+from mirviewer.gui.panels.recording_table import RecordingTable
 from mirviewer.gui.panels.rows import ITEM_ROLE, Index, ListWithKeys, RowDelegate, paint_bar, write
 from mirviewer.gui.widgets.labels import plain_label
 from mirviewer.gui.workbench import Workbench
@@ -100,6 +110,7 @@ class RecordingsPanel(QWidget):
         self.list.setModel(self._model)
         self.list.setSelectionMode(QListView.SelectionMode.ExtendedSelection)
         _EntryDelegate(bench.state, 2, self.list)
+        self.table = RecordingTable(bench)
         self.summary = plain_label(dim=True)
         self.summary.setContentsMargins(8, 2, 8, 2)
         self.leave_demo = QPushButton("Leave the Demo")
@@ -107,12 +118,13 @@ class RecordingsPanel(QWidget):
         self.remove = QAction("&Remove from Collection", self, shortcut=QKeySequence(Qt.Key.Key_Delete))
         self.remove.setShortcutContext(Qt.ShortcutContext.WidgetShortcut)
         self.list.addAction(self.remove)
+        self.table.addAction(self.remove)
         self.list.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
 
         layout = QVBoxLayout(self)
         layout.setContentsMargins(0, 0, 0, 0)
         layout.setSpacing(2)
-        for widget in (self.filter, self.list, self.summary, self.leave_demo):
+        for widget in (self.filter, self.list, self.table, self.summary, self.leave_demo):
             layout.addWidget(widget)
 
         self._is_marking = False
@@ -128,7 +140,8 @@ class RecordingsPanel(QWidget):
         self._importer.progressed.connect(self._summarise)
         self._importer.finished.connect(self._prepare_filter)
         self._state.shown_changed.connect(self._mark_shown)
-        self._load()
+        bench.neighbours.columns_changed.connect(self._swap_view)
+        self._swap_view()
 
     def sizeHint(self) -> QSize:
         return QSize(220, 400)
@@ -138,23 +151,40 @@ class RecordingsPanel(QWidget):
         if not isinstance(event, QKeyEvent) or event.key() not in _FILTER_KEYS:
             return False
         if event.type() == QEvent.Type.KeyPress:
+            view = self.table if self._shows_table else self.list
             if event.key() == Qt.Key.Key_Escape:
                 self.filter.clear()
             else:
-                self.list.setCurrentIndex(self._model.index(0))
-            self.list.setFocus()
+                view.setCurrentIndex(view.model().index(0, 0))
+            view.setFocus()
         event.accept()
         return True
 
+    @property
+    def _shows_table(self) -> bool:
+        return self._bench.neighbours.shows_columns
+
+    def _swap_view(self) -> None:
+        self.list.setVisible(not self._shows_table)
+        self.table.setVisible(self._shows_table)
+        self._load()
+        dock = self.parentWidget()
+        if isinstance(dock, QDockWidget) and isinstance(docks := dock.parentWidget(), QMainWindow):
+            width = (self.table if self._shows_table else self).sizeHint().width()
+            docks.resizeDocks([dock], [width], Qt.Orientation.Horizontal)
+
     def _load(self) -> None:
         self._model.load(self._matching(_folded(self.filter.text()).split()))
+        self.table.set_entries(self._model.entries if self._shows_table else [])
         self.leave_demo.setVisible(self._bench.opener.in_demo)
         self.remove.setEnabled(not self._bench.opener.in_demo)
         self._mark_shown()
         self._summarise()
 
     def _update_row(self, entry: Entry) -> None:
-        if entry in self._model.rows:
+        if self._shows_table:
+            self.table.viewport().update()
+        elif entry in self._model.rows:
             self.list.update(self._model.index(self._model.rows[entry]))
 
     def _summarise(self) -> None:
@@ -187,6 +217,7 @@ class RecordingsPanel(QWidget):
         selection = self.list.selectionModel().selection()
         ranges = map(selection.at, range(selection.count()))
         paths = [entry.path for rows in ranges for entry in self._model.entries[rows.top() : rows.bottom() + 1]]
+        paths = self.table.selected_paths() if self._shows_table else paths
         question = (
             f"Take {len(paths):,} recordings off the list? The files are left alone, "
             "but would have to be analysed again."
