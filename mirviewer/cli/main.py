@@ -16,6 +16,8 @@ COMMANDS = {
     "match": "find a passage in other recordings",
     "analyze": "give the tuning, onsets, beats, tempo, meter and sections of recordings",
     "features": "export a feature as CSV or NPZ",
+    "convert": "convert annotations from one file format to another",
+    "transfer": "carry annotations from one performance to another",
     "index": "compute and store what a search needs",
     "similar": "rank recordings by how alike they are in rhythm, timbre and harmony",
     "learn": "learn dance, meter, speed class or tempo from labels, and suggest them for the rest",

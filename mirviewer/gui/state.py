@@ -5,6 +5,7 @@ from typing import TypeAlias
 
 from PySide6.QtCore import QObject, Signal
 
+from mirviewer.gui.history import History
 from mirviewer.gui.theme import LIGHT, Theme
 from mirviewer.library.hits import Hit, Passage, SearchResult
 from mirviewer.library.recording import Recording
@@ -55,6 +56,7 @@ class State(QObject):
         self.result: SearchResult | None = None
         self.hit: Hit | None = None
         self.theme = LIGHT
+        self.history = History()
 
     def show(self, path: Path | None, recording: Recording | None = None) -> None:
         if path == self.path:

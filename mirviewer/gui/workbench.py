@@ -8,6 +8,7 @@ from PySide6.QtWidgets import QApplication
 
 from mirviewer.audio.player import Player
 from mirviewer.errors import MirviewerError
+from mirviewer.gui.controllers.annotator import Annotator
 from mirviewer.gui.controllers.comparison import Comparison
 from mirviewer.gui.controllers.curve_filler import CurveFiller
 from mirviewer.gui.controllers.evaluation import Evaluation
@@ -54,7 +55,8 @@ class Workbench:
         self.structure = Structure(state, library, jobs)
         self.groove = GrooveWork(state, self.viewer, self.rhythm, self.transport, jobs, preferences)
         self.neighbours = NeighbourWork(state, library, self.importer, self.transport, jobs, preferences)
-        self._delayed = (self.viewer, self.rhythm, self.structure, self.groove, self.neighbours)
+        self.annotator = Annotator(state, library, self.importer, self.rhythm, self.transport, jobs, preferences)
+        self._delayed = (self.annotator, self.viewer, self.rhythm, self.structure, self.groove, self.neighbours)
         self._stoppable = (*self._delayed, self.comparison, self.evaluation, self.quantiser)
         self.importer.refused.connect(state.noticed)
         self.opener.reopened.connect(self.viewer.resume)
@@ -109,6 +111,7 @@ class Workbench:
         self.rhythm.set_active(name in ("Rhythm", "Groove"))
         self.groove.set_active(name == "Groove")
         self.neighbours.set_active(name == "Similar")
+        self.annotator.set_active(name == "Annotate")
         self.comparison.set_active(name == "Compare")
         self.evaluation.set_active(name == "Compare")
         if name != "Rhythm":

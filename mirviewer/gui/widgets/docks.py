@@ -6,7 +6,7 @@ from PySide6.QtCore import QByteArray, QEvent, QObject, Qt, QTimer, Signal
 from PySide6.QtWidgets import QMainWindow
 
 from mirviewer.gui.plots.time_plot import TimePlot
-from mirviewer.gui.widgets import groove_views, neighbour_views
+from mirviewer.gui.widgets import annotation_views, groove_views, neighbour_views
 from mirviewer.gui.widgets.columns import RECORDINGS, Column
 from mirviewer.gui.widgets.panel_docks import Panels
 from mirviewer.gui.workbench import Workbench
@@ -30,6 +30,7 @@ LAYOUTS: dict[str, tuple[Column, ...]] = {
         ),
         Column({"Rhythm": 1}, 39),
     ),
+    "Annotate": annotation_views.COLUMNS,
     "Groove": groove_views.COLUMNS,
     "Similar": neighbour_views.COLUMNS,
 }

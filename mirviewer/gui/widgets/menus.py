@@ -57,19 +57,30 @@ class Menus(QMenuBar):
         methods.addActions(a.archive.methods.actions())
         toggles = [dock.toggleViewAction() for dock in panels.docks.values()]
         tidy = make("Remove &Unreadable Recordings", bench.opener.remove_unreadable)
+        exports = QMenu("&Export", self)
+        exports.addActions(panels.publish.exports)
+        exports.addSeparator()
+        exports.addActions(panels.annotation.exports)
+        undo, redo = (
+            bench.state.history.createUndoAction(self, "&Undo"),
+            bench.state.history.createRedoAction(self, "&Redo"),
+        )
+        undo.setShortcut(QKeySequence("Ctrl+Z"))
+        redo.setShortcuts([QKeySequence("Ctrl+Shift+Z"), QKeySequence("Ctrl+Y")])
         self._add(
             "&File",
             [a.open_files, a.open_folder, self.recent.menuAction(), a.open_demo],
+            [*panels.annotation.imports, exports.menuAction()],
             [a.rescan, panels.recordings.remove, tidy, clear],
             [a.archive.storage],
             [a.quit],
         )
+        self._add("&Edit", [undo, redo], panels.publish.copies, [a.select_all, a.select_nothing])
         self._add(
             "&Search",
             [a.find, a.find_file],
             [a.archive.choose_folders, methods.menuAction()],
             [a.next_hit, a.previous_hit, a.back_to_query],
-            [a.select_all, a.select_nothing],
             [tuning],
         )
         self._add(
@@ -94,6 +105,7 @@ class Menus(QMenuBar):
             [a.rhythm.halve, a.rhythm.double, a.rhythm.tap, a.rhythm.reset],
             [a.rhythm.fit, a.rhythm.clear_marks],
         )
+        self._add("&Annotate", *panels.annotation.menu_groups)
         self._add("&Groove", *panels.groove.menu_groups)
         self._add("Si&milar", *panels.neighbours.menu_groups)
         self._add(

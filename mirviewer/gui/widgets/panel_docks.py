@@ -30,10 +30,12 @@ from mirviewer.gui.panels import (
     waveform,
 )
 from mirviewer.gui.widgets.actions import Actions
+from mirviewer.gui.widgets.annotation_views import AnnotationViews
 from mirviewer.gui.widgets.buttons import chooser, menu_button, show_choice
 from mirviewer.gui.widgets.dock import Dock
 from mirviewer.gui.widgets.groove_views import GrooveViews
 from mirviewer.gui.widgets.neighbour_views import NeighbourViews
+from mirviewer.gui.widgets.publish_actions import PublishActions
 from mirviewer.gui.widgets.settings_form import Section
 from mirviewer.gui.widgets.tuning import TuningButton
 from mirviewer.gui.workbench import Workbench
@@ -57,6 +59,7 @@ class Panels(QObject):
         self.any_key.toggled.connect(bench.structure.set_any_key)
         compared = list(actions.compare.features.values())
         self.groove, self.neighbours = GrooveViews(bench, actions), NeighbourViews(bench, actions)
+        self.annotation = AnnotationViews(bench, actions)
         self.tuning = TuningButton(bench)
 
         transform = _chooser_for("method", lambda: viewer.spectrogram_settings, viewer.set_spectrogram_settings)
@@ -79,10 +82,12 @@ class Panels(QObject):
             Dock("Precision and Recall", self.precision, precision.HELP, extra=menu_button("Features", compared)),
             Dock("Hits", self.hits, hits.HELP, extra=actions.archive.scope_button),
             Dock("Rhythm", self.rhythm, rhythm.HELP),
+            *self.annotation.docks,
             *self.groove.docks,
             *self.neighbours.docks,
         )
         self.docks = {dock.objectName(): dock for dock in docks}
+        self.publish = PublishActions(bench, self.docks)
         bench.state.facts_changed.connect(self._name_recording)
         work.changed.connect(self._follow_onset_method)
 

@@ -10,7 +10,7 @@ from mirviewer.gui.controllers.transport import SPEEDS
 from mirviewer.gui.icons import icon
 from mirviewer.gui.names import tooltip
 from mirviewer.gui.widgets.actions import Actions
-from mirviewer.gui.widgets.buttons import chooser, show_choice
+from mirviewer.gui.widgets.buttons import chooser, menu_button, show_choice
 from mirviewer.gui.workbench import Workbench
 from mirviewer.times import format_time, parse_time
 
@@ -109,6 +109,13 @@ class Toolbar(QToolBar):
         self.volume.valueChanged.connect(bench.transport.set_volume)
         for control in (self.find_button, self.other_keys, self.volume):
             control.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+        self.layout_button = menu_button("", layouts)
+        self.layout_button.setAutoRaise(False)
+        self.layout_button.setToolTip("The layout: which panels are shown")
+        self.layout_button.setMinimumWidth(self.fontMetrics().horizontalAdvance("Annotate layout") + 34)
+        for action in layouts:
+            action.changed.connect(lambda: self._name_layout(layouts))
+        self._name_layout(layouts)
         self._loudspeaker, stretch = QLabel(), QWidget()
         stretch.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Preferred)
 
@@ -123,7 +130,7 @@ class Toolbar(QToolBar):
         for widget in (*passage, *search, stretch, self._loudspeaker, self.volume):
             self.addWidget(widget)
         self.addSeparator()
-        self.addActions(layouts)
+        self.addWidget(self.layout_button)
         if layout := self.layout():
             layout.setSpacing(5)
         for signal in (self._state.playhead_changed, self._state.facts_changed):
@@ -131,6 +138,9 @@ class Toolbar(QToolBar):
         self._state.theme_changed.connect(self._paint_loudspeaker)
         self._show_time()
         self._paint_loudspeaker()
+
+    def _name_layout(self, layouts: list[QAction]) -> None:
+        self.layout_button.setText(next((f"{each.iconText()} layout  " for each in layouts if each.isChecked()), ""))
 
     def _show_time(self) -> None:
         state = self._state

@@ -1,0 +1,1 @@
+"""Layers of points and regions, and their file formats."""

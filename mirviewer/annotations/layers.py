@@ -1,0 +1,25 @@
+"""What the user marks in a recording. Layers never change: an edit makes a new one, which makes undoing easy."""
+
+from dataclasses import dataclass
+from typing import Literal, TypeAlias
+
+Shape: TypeAlias = Literal["points", "regions"]
+Role: TypeAlias = Literal["", "beats", "onsets", "sections", "hits", "tempo"]
+
+
+@dataclass(frozen=True, slots=True)
+class Item:
+    start: float
+    end: float  # of a point, the same as `start`
+    label: str = ""  # of a beat, bar.beat or the beat's number in its bar
+    value: float | None = None  # of a curve's point or a region; in a tempo layer, BPM
+    confidence: float | None = None
+    frequencies: tuple[float | None, float | None] | None = None  # the low and high edge in Hz
+
+
+@dataclass(frozen=True)
+class Layer:
+    name: str
+    shape: Shape  # a layer of regions may hold points too
+    items: tuple[Item, ...] = ()  # in the order of their starts
+    role: Role = ""

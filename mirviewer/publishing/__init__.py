@@ -1,0 +1,1 @@
+"""Hits, features and searches as files for others."""
