@@ -1,0 +1,188 @@
+"""Layers to and from the files of other programs."""
+
+import gzip
+import math
+import re
+import stat
+import zlib
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import ExitStack
+from itertools import count
+from pathlib import Path
+
+from mirviewer.annotations.formats import FORMATS, Detail, Format
+from mirviewer.annotations.layers import Item, Layer
+from mirviewer.annotations.reading import Reading
+from mirviewer.annotations.writing import Sound, number_in_bar, one_line
+from mirviewer.audio.reader import AudioReader
+from mirviewer.errors import FileError, cause_of, printable
+from mirviewer.files import written_atomically
+from mirviewer.tables import MAX_MEGABYTES, read_text
+from mirviewer.words import counted
+
+__all__ = ["FORMATS", "Format", "format_of", "read_layers", "write_layers"]
+
+_USUAL_SAMPLE_RATE = 44100
+_GZIP_MARK = b"\x1f\x8b"
+_HEAD_BYTES = 4096
+_LONGEST_NAME_BYTES = 60
+
+
+def _ignore(message: str) -> None:
+    pass
+
+
+def format_of(path: Path, name: str | None = None) -> Format:
+    """The format of that name, or else the one for the file's ending. Raises `FileError` if there is none."""
+    for each in FORMATS.values():
+        if each.name == name or (name is None and path.suffix.lower() in each.endings):
+            return each
+    if name is not None:
+        raise FileError(path, f"there is no format '{name}'; there are: {', '.join(FORMATS)}")
+    endings = dict.fromkeys(each.endings[0] for each in FORMATS.values())
+    raise FileError(path, f"its ending is not that of an annotation format ({', '.join(endings)})")
+
+
+def read_layers(
+    path: Path, *, offset: float = 0.0, sample_rate: int | None = None, notify: Callable[[str], None] = _ignore
+) -> list[Layer]:
+    """At least one layer, with `offset` seconds added to every time. Raises `FileError` naming the line and the cause.
+
+    `sample_rate` is needed for a CSV file that counts samples. `notify` hears of items that the offset moves out.
+    """
+    if not math.isfinite(offset):
+        raise FileError(path, "the offset must be a number of seconds")
+    text = _text_of(path)
+    reading = Reading(path, offset, sample_rate)
+    layers = _format_by_content(path, text).read(reading, text)
+    if reading.left_out:
+        notify(f"{printable(path)}: left out {counted(reading.left_out, 'item')} that the offset moves before 0:00")
+    return layers
+
+
+def write_layers(
+    path: Path,
+    layers: Sequence[Layer],
+    *,
+    format: str | None = None,
+    duration: float | None = None,
+    sample_rate: int | None = None,
+    keep: Sequence[Path] = (),
+    notify: Callable[[str], None] = _ignore,
+) -> list[Path]:
+    """The files written. Raises `FileError`, and then no file has changed.
+
+    If the format holds one layer, the first goes to `path` and each further one beside it, under a name that includes
+    the layer's and is none of `keep`. `duration` and `sample_rate` are the recording's. `notify` hears of what the
+    format has no place for.
+    """
+    chosen = format_of(path, format)
+    if not layers:
+        raise FileError(path, "there is no layer to write")
+    last = max((item.end for layer in layers for item in layer.items), default=0.0)
+    sound = Sound(float(max(duration or 0, last)), sample_rate or _USUAL_SAMPLE_RATE)
+    groups = [layers] if chosen.holds_several else [[layer] for layer in layers]
+    target = path
+    try:
+        paths = [path, *_sibling_paths(path, [group[0].name for group in groups[1:]], keep)]
+        for target in paths:
+            _refuse_to_replace(target)
+        with ExitStack() as written:  # none is put in place before all are written
+            for target, group in zip(paths, groups, strict=True):
+                file = written.enter_context(written_atomically(target))
+                file.write(chosen.write(group, sound))
+                file.flush()
+    except OSError as error:
+        raise FileError(target, f"it cannot be written ({cause_of(error)})") from error
+    items = [item for layer in layers for item in layer.items]
+    if lost := [detail for detail in chosen.loses if any(_is_lost(detail, item, chosen) for item in items)]:
+        notify(f"{printable(path)}: this format has no place for the {', '.join(lost)}; JAMS keeps everything")
+    return paths
+
+
+def _text_of(path: Path) -> str:
+    limit = MAX_MEGABYTES << 20
+    try:
+        status = path.stat()
+        if not stat.S_ISREG(status.st_mode):
+            raise FileError(path, "it is a folder" if path.is_dir() else "it is not an ordinary file")
+        with path.open("rb") as file:
+            head = file.read(_HEAD_BYTES)
+        if _is_recording(path, head):
+            raise FileError(path, "it is a recording, not a file of annotations")
+        if status.st_size > limit:
+            raise FileError(path, f"it is larger than the limit of {MAX_MEGABYTES} MB for annotations")
+        text = _unpacked(path, limit) if head.startswith(_GZIP_MARK) else read_text(path)
+    except OSError as error:
+        raise FileError(path, cause_of(error)) from error
+    if "\0" in text:
+        raise FileError(path, "it is not a text file, or it is damaged")
+    if text.startswith("{\\rtf"):
+        raise FileError(path, "it is rich text; save it as plain text")
+    return text
+
+
+def _unpacked(path: Path, limit: int) -> str:
+    try:
+        with gzip.open(path) as file:
+            data = file.read(limit + 1)
+        if len(data) > limit:
+            raise FileError(path, f"unpacked, it is larger than the limit of {MAX_MEGABYTES} MB for annotations")
+        return data.decode("utf-8-sig")
+    except (gzip.BadGzipFile, EOFError, zlib.error, UnicodeDecodeError) as error:
+        raise FileError(path, "its compressed data is damaged, cut off or not UTF-8") from error
+
+
+def _format_by_content(path: Path, text: str) -> Format:
+    """JAMS and layer files are known under any ending, as `.json` and `.xml` are common."""
+    if re.match(r'\s*\{\s*"', text):
+        return FORMATS["jams"]
+    return FORMATS["svl"] if re.match(r"\s*<(\?xml|!DOCTYPE sonic|sv>)", text) else format_of(path)
+
+
+def _is_recording(path: Path, head: bytes) -> bool:
+    if not re.search(rb"[\0-\x08]", head) or head.startswith((_GZIP_MARK, b"\xff\xfe", b"\xfe\xff")):
+        return False
+    try:
+        AudioReader(path).close()
+    except FileError:
+        return head.startswith((b"RIFF", b"RF64", b"FORM", b"fLaC", b"OggS", b"ID3"))  # damaged, or overlong
+    return True
+
+
+def _refuse_to_replace(path: Path) -> None:
+    if path.is_file():
+        with path.open("rb") as file:
+            if _is_recording(path, file.read(_HEAD_BYTES)):
+                raise FileError(path, "it is a recording, and recordings are never written over")
+    elif path.exists():
+        raise FileError(path, "it is a folder" if path.is_dir() else "it is not an ordinary file")
+
+
+def _sibling_paths(path: Path, names: list[str], keep: Sequence[Path]) -> Iterator[Path]:
+    """A file that is there already is replaced only along with `path`, which is exporting once more."""
+    taken, is_again = {str(each.resolve()).casefold() for each in (path, *keep)}, path.exists()
+    for name in names:
+        word = re.sub(r"\W+", "-", name).encode()[:_LONGEST_NAME_BYTES].decode(errors="ignore").strip("-") or "layer"
+        for number in count(1):
+            sibling = path.with_stem(f"{path.stem}-{word}" + (f"-{number}" if number > 1 else ""))
+            if (key := str(sibling.resolve()).casefold()) not in taken and (is_again or not sibling.exists()):
+                taken.add(key)
+                yield sibling
+                break
+
+
+def _is_lost(detail: Detail, item: Item, chosen: Format) -> bool:
+    is_kept_as_number = "bar numbers" in chosen.loses and number_in_bar(item.label) is not None
+    match detail:
+        case "ends":
+            return item.end > item.start
+        case "labels":
+            return bool(one_line(item.label)) and not is_kept_as_number
+        case "bar numbers":
+            return is_kept_as_number and "." in item.label
+        case "values":  # one may stand in for a missing label
+            return item.value is not None and (bool(item.label) or "labels" in chosen.loses)
+        case "confidences":
+            return item.confidence is not None
+    return item.frequencies is not None

@@ -1,0 +1,177 @@
+"""JAMS (Humphrey et al. 2014): JSON with one annotation for each layer.
+
+A namespace fixes what an observation's value may be. Whatever else an item has, such as the bar of a beat, goes into
+the annotation's sandbox together with the observation it belongs to, and is ignored once another program changes that.
+"""
+
+import json
+from collections import defaultdict, deque
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any, get_args
+
+from mirviewer.annotations.layers import Item, Layer, Role, Shape
+from mirviewer.annotations.reading import Reading, as_number
+from mirviewer.annotations.writing import Sound, number_in_bar, storable
+from mirviewer.errors import FileError
+
+_VERSION = "0.3.4"
+_OURS = "mirviewer"
+_FIELDS = ("time", "duration", "value", "confidence")
+_DETAILS = ("label", "value", "confidence", "frequencies")
+_ROLES: dict[str, Role] = {"beat": "beats", "onset": "onsets", "tempo": "tempo", "segment": "sections"}
+
+
+def read_jams(reading: Reading, text: str) -> list[Layer]:
+    try:
+        document = json.loads(text, strict=False)
+    except json.JSONDecodeError as error:
+        raise reading.error(f"line {error.lineno}", f"it is not valid JSON ({error.msg.lower()})") from error
+    except (RecursionError, ValueError) as error:
+        raise FileError(
+            reading.path, "it is not a JAMS file: it is nested too deeply or has endless numbers"
+        ) from error
+    annotations = _within(document, "annotations")
+    if not isinstance(annotations, list):
+        raise FileError(reading.path, "it is not a JAMS file: it has no list of annotations")
+    if not annotations:
+        raise FileError(reading.path, "it holds no annotations")
+    reading.refuse_many_layers(len(annotations))
+    return [_layer(reading, f"annotation {number}", each) for number, each in enumerate(annotations, 1)]
+
+
+def jams(layers: Sequence[Layer], sound: Sound) -> bytes:
+    metadata = {"title": "", "artist": "", "release": "", "duration": sound.duration, "identifiers": {}}
+    document = {
+        "file_metadata": metadata | {"jams_version": _VERSION},
+        "annotations": [_annotation(layer, sound) for layer in layers],
+        "sandbox": {},
+    }
+    # An observation to a line: readable, and half the size of indented JSON.
+    return (json.dumps(document, allow_nan=False).replace('{"time": ', '\n{"time": ') + "\n").encode()
+
+
+def _within(parent: Any, *keys: str) -> Any:
+    for key in keys:
+        parent = parent.get(key) if isinstance(parent, dict) else None
+    return parent
+
+
+def _layer(reading: Reading, place: str, annotation: Any) -> Layer:
+    namespace, ours = _within(annotation, "namespace"), _within(annotation, "sandbox", _OURS)
+    if not isinstance(namespace, str):
+        raise reading.error(place, "it has no namespace")
+    details: defaultdict[str, deque[Any]] = defaultdict(deque)
+    if isinstance(stored := _within(ours, "details"), list):
+        for detail in stored:
+            details[_key(_within(detail, "time"), _within(detail, "of"))].append(detail)
+
+    items = []
+    for number, observation in enumerate(_observations(reading, place, annotation.get("data")), 1):
+        at = f"{place}, observation {number}"
+        start = reading.number(at, _within(observation, "time"), "time")
+        end = start + reading.number(at, observation.get("duration") or 0, "duration")
+        item = _item(start, end, namespace, observation)
+        if details and (waiting := details.get(_key(start, observation.get("value")))):
+            item = _with_detail(item, waiting.popleft())
+        items.append(reading.checked(at, item))
+
+    name, shape, role = (_within(ours, key) for key in ("name", "shape", "role"))
+    if not isinstance(name, str):
+        name = _name(namespace, _within(annotation, "annotation_metadata", "annotator", "name"))
+    if role not in get_args(Role):
+        role = _ROLES.get(namespace.removeprefix("multi_").partition("_")[0], "")
+    if role == "beats" and shape != "regions":  # some collections give each beat the time until the next
+        items = [replace(item, end=item.start) for item in items]
+    return reading.layer(storable(name), items, shape if shape in get_args(Shape) else None, role)
+
+
+def _observations(reading: Reading, place: str, data: Any) -> list[Any]:
+    if isinstance(data, dict) and isinstance(times := data.get("time"), list):
+        reading.refuse_many_items(len(times))
+        columns = [data.get(name, [None] * len(times)) for name in _FIELDS]
+        if not all(isinstance(column, list) and len(column) == len(times) for column in columns):
+            raise reading.error(place, "its lists of times, durations, values and confidences differ in length")
+        return [dict(zip(_FIELDS, row, strict=True)) for row in zip(*columns, strict=True)]
+    if not isinstance(data, list):
+        raise reading.error(place, "it has no list of observations")
+    reading.refuse_many_items(len(data))
+    return data
+
+
+def _name(namespace: str, annotator: Any) -> str:
+    known = {"beat": "Beats", "beat_position": "Beats", "onset": "Onsets", "segment_open": "Sections"}
+    name = known.get(namespace) or namespace.replace("_", " ").capitalize()
+    return f"{name} ({annotator})" if annotator and isinstance(annotator, str) else name
+
+
+def _item(start: float, end: float, namespace: str, observation: dict[str, Any]) -> Item:
+    value, confidence = observation.get("value"), as_number(observation.get("confidence"))
+    if isinstance(value, dict):
+        bar, beat = as_number(value.get("measure")), as_number(value.get("position"))
+        is_beat = bar is not None and beat is not None
+        value = f"{bar:g}.{beat:g}" if is_beat else value.get("label", value.get("frequency", value))
+    number = None if isinstance(value, str) else as_number(value)
+    if number is not None:
+        label, number = (f"{number:g}", None) if namespace == "beat" else ("", number)
+        return Item(start, end, label, number, confidence)
+    if isinstance(value, list | dict | bool):
+        value = json.dumps(value, ensure_ascii=False)
+    return Item(start, end, storable(value) if isinstance(value, str) else "", None, confidence)
+
+
+def _key(time: Any, value: Any) -> str:
+    return f"{as_number(time)} {value if isinstance(value, str) else as_number(value)}"
+
+
+def _with_detail(item: Item, detail: dict[str, Any]) -> Item:
+    label, edges = detail.get("label"), detail.get("frequencies")
+    return Item(
+        item.start,
+        item.end,
+        storable(label) if isinstance(label, str) else item.label,
+        as_number(detail.get("value", item.value)),
+        as_number(detail.get("confidence", item.confidence)),
+        (as_number(edges[0]), as_number(edges[1])) if isinstance(edges, list) and len(edges) == 2 else None,
+    )
+
+
+def _namespace(layer: Layer) -> str:
+    if layer.role == "tempo" and all(item.value is not None and item.value >= 0 for item in layer.items):
+        return "tempo"
+    if layer.shape == "regions":
+        return "segment_open"
+    return "beat" if layer.role == "beats" else "onset"
+
+
+def _observation(item: Item, namespace: str) -> dict[str, Any]:
+    value: str | float | None = storable(item.label)
+    confidence = as_number(item.confidence)
+    if namespace == "beat":
+        value = number_in_bar(item.label)
+    elif namespace == "tempo":
+        value, confidence = as_number(item.value), 1.0 if confidence is None else min(max(confidence, 0.0), 1.0)
+    elif namespace == "onset":
+        value = value or as_number(item.value)
+    return dict(zip(_FIELDS, (item.start, round(item.end - item.start, 9), value, confidence), strict=True))
+
+
+def _annotation(layer: Layer, sound: Sound) -> dict[str, Any]:
+    namespace = _namespace(layer)
+    data = [_observation(item, namespace) for item in layer.items]
+    details = []
+    for item, observation in zip(layer.items, data, strict=True):
+        plain = _item(item.start, item.end, namespace, observation)
+        lost = {name: getattr(item, name) for name in _DETAILS if getattr(item, name) != getattr(plain, name)}
+        details.append({"time": item.start, "of": observation["value"], **lost})
+    # Observations that look alike take their details in order, so even an empty one has to hold its place.
+    needed = {_key(each["time"], each["of"]) for each in details if len(each) > 2}
+    details = [each for each in details if _key(each["time"], each["of"]) in needed]
+    return {
+        "namespace": namespace,
+        "time": 0,
+        "duration": sound.duration,
+        "annotation_metadata": {"curator": {"name": "", "email": ""}, "annotator": {}, "annotation_tools": _OURS},
+        "sandbox": {_OURS: {"name": layer.name, "shape": layer.shape, "role": layer.role, "details": details}},
+        "data": data,
+    }

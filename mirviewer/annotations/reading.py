@@ -1,0 +1,121 @@
+"""What the readers of all formats share: limits, the offset, and the checks on an item."""
+
+import math
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass
+from pathlib import Path
+
+from mirviewer.annotations.layers import Item, Layer, Role, Shape
+from mirviewer.audio.info import MAX_HOURS
+from mirviewer.errors import FileError, printable
+
+MAX_ITEMS = 200_000
+MAX_LAYERS = 200
+
+_BAR_AND_BEAT = re.compile(r"\d{1,5}\.[1-9]\d?")
+_ROLE_WORDS: dict[Role, str] = {
+    "tempo": "tempo|bpm",
+    "beats": "beats?",
+    "onsets": "onsets?",
+    "sections": "sections?|segments?",
+}
+# Decoders disagree by some tens of milliseconds, and correcting for that must not cost the first beat.
+_EARLIEST_SECONDS = -0.1
+_QUOTED_CHARACTERS = 40
+
+
+@dataclass
+class Reading:
+    """One file being read. A `place` is where the user finds something in it, such as "line 7"."""
+
+    path: Path
+    offset: float = 0.0
+    sample_rate: int | None = None
+    count: int = 0
+    left_out: int = 0  # moved before the recording's start by the offset
+
+    def error(self, place: str, cause: str) -> FileError:
+        return FileError(self.path, f"{place}: {cause}")
+
+    def refuse_many_items(self, count: int) -> None:
+        if count > MAX_ITEMS:
+            raise FileError(self.path, f"it holds more than the limit of {MAX_ITEMS:,} points and regions")
+
+    def refuse_many_layers(self, count: int) -> None:
+        if count > MAX_LAYERS:
+            raise FileError(self.path, f"it holds more than the limit of {MAX_LAYERS} layers")
+
+    def checked(self, place: str, item: Item) -> Item:
+        self.count += 1
+        self.refuse_many_items(self.count)
+        if item.end < item.start:
+            raise self.error(place, f"the region ends at {item.end:g} s, before its start at {item.start:g} s")
+        if max(item.start, item.start + self.offset) < _EARLIEST_SECONDS:
+            raise self.error(place, f"the time {item.start:g} s is negative; correct it, or import with an offset")
+        if not item.end + min(self.offset, 0) <= 3600 * MAX_HOURS:
+            raise self.error(place, f"{item.end:g} s is past the limit of {MAX_HOURS} hours; are the times in seconds?")
+        return item
+
+    def number(self, place: str, written: object, what: str) -> float:
+        if (number := as_number(written)) is None:
+            raise self.error(place, f"the {what} is missing" if written in (None, "") else _no_number(written, what))
+        return number
+
+    def layer(self, name: str, items: Iterable[Item], shape: Shape | None = None, role: Role | None = None) -> Layer:
+        """Sorted and moved by the offset. What is not given is told from the items and the name."""
+        found = sorted(items, key=lambda item: item.start)
+        if any(item.end > item.start for item in found):
+            shape = "regions"
+        kept = tuple(self._moved(item) for item in found if self._stays(item))
+        self.left_out += len(found) - len(kept)
+        name, shape = " ".join(name.split()) or printable(self.path.stem), shape or "points"
+        return Layer(name, shape, kept, _role(name, shape, found) if role is None else role)
+
+    def _stays(self, item: Item) -> bool:
+        return item.start + self.offset >= _EARLIEST_SECONDS or item.end + self.offset > 0
+
+    def _moved(self, item: Item) -> Item:
+        start, end = (max(0.0, round(time + self.offset, 9)) for time in (item.start, item.end))
+        return Item(start, end, item.label, item.value, item.confidence, item.frequencies)
+
+
+def as_number(written: object) -> float | None:
+    """A finite number, also from text with a decimal comma."""
+    if isinstance(written, str) and "_" not in written:
+        written = written.replace(",", ".").replace("−", "-")
+    elif isinstance(written, bool) or not isinstance(written, int | float):
+        return None
+    try:
+        number = float(written)
+    except (ValueError, OverflowError):
+        return None
+    return number if math.isfinite(number) else None
+
+
+def quoted(written: object) -> str:
+    """A piece of a file, short enough for a message of one line."""
+    text = "".join(each if each.isprintable() else " " for each in str(written)[: _QUOTED_CHARACTERS + 1])
+    return f"'{text[:_QUOTED_CHARACTERS]}…'" if len(text) > _QUOTED_CHARACTERS else f"'{text}'"
+
+
+def without_stand_in_values(items: list[Item]) -> list[Item]:
+    """Sonic Visualiser's regions must have a value, so those that have none are all written with 0."""
+    if any(item.value for item in items):
+        return items
+    return [Item(item.start, item.end, item.label, None, item.confidence, item.frequencies) for item in items]
+
+
+def _no_number(written: object, what: str) -> str:
+    return f"the {what} {quoted(written)} is not a number"
+
+
+def _role(name: str, shape: Shape, items: list[Item]) -> Role:
+    has_values = bool(items) and all(item.value is not None and item.value > 0 for item in items)
+    fits = {"tempo": has_values, "beats": shape == "points", "onsets": shape == "points", "sections": shape != "points"}
+    for role, words in _ROLE_WORDS.items():
+        if fits[role] and re.search(rf"(?<![a-z])({words})(?![a-z])", name.lower()):
+            return role
+    labels = [item.label for item in items]
+    is_counted = all(map(_BAR_AND_BEAT.fullmatch, labels)) and any(label.endswith(".1") for label in labels)
+    return "beats" if shape == "points" and is_counted and not has_values else ""

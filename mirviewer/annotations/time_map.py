@@ -1,0 +1,83 @@
+"""Where the moments of one performance lie in another, and a layer moved accordingly."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from mirviewer.annotations.layers import Item, Layer
+from mirviewer.arrays import Doubles
+
+# A region that merely touches the shared music, by no more than the alignment's error, has no counterpart.
+_LEAST_SHARED_SECONDS = 0.5
+_TEMPO_REACH_SECONDS = 1.0
+
+
+@dataclass(frozen=True, eq=False)
+class Stretch:
+    """Music that both recordings hold: the same moments in the seconds of each, both increasing."""
+
+    source: Doubles
+    target: Doubles
+
+    def __call__(self, seconds: float) -> float:
+        return float(np.interp(seconds, self.source, self.target))
+
+
+@dataclass(frozen=True, eq=False)
+class TimeMap:
+    stretches: tuple[Stretch, ...]  # in order; between them lies a repeat or a cut
+    shift: int = 0  # semitones by which the target is higher, -5..6
+
+    def __call__(self, seconds: Doubles) -> Doubles:
+        """The target's seconds for the source's; NaN where there is no counterpart."""
+        places = np.full(len(seconds), np.nan)
+        for each in self.stretches:
+            inside = (seconds >= each.source[0]) & (seconds <= each.source[-1])
+            places[inside] = np.interp(seconds[inside], each.source, each.target)
+        return places
+
+    @property
+    def shared_seconds(self) -> float:
+        """Of the source."""
+        return float(sum(each.source[-1] - each.source[0] for each in self.stretches))
+
+
+def transferred(layer: Layer, time_map: TimeMap) -> Layer:
+    """Items without a counterpart are left out, and regions are cut to the part that has one.
+
+    Frequency ranges follow the change of key, and the values of a tempo layer the change of tempo.
+    """
+    items = []
+    for item in layer.items:
+        if span := _shared_span(item, time_map):
+            start, end = span
+            value = item.value
+            if layer.role == "tempo" and value is not None:
+                value *= _tempo_ratio(item, time_map)
+            items.append(Item(start, end, item.label, value, item.confidence, _transposed(item, time_map.shift)))
+    return replace(layer, items=tuple(sorted(items, key=lambda item: item.start)))
+
+
+def _shared_span(item: Item, time_map: TimeMap) -> tuple[float, float] | None:
+    least = min(_LEAST_SHARED_SECONDS, (item.end - item.start) / 2)
+    shared = [each for each in time_map.stretches if _shared_seconds(item.start, item.end, each) >= least]
+    return (shared[0](item.start), shared[-1](item.end)) if shared else None
+
+
+def _shared_seconds(start: float, end: float, stretch: Stretch) -> float:
+    return float(min(end, stretch.source[-1]) - max(start, stretch.source[0]))
+
+
+def _tempo_ratio(item: Item, time_map: TimeMap) -> float:
+    stretch = max(time_map.stretches, key=lambda each: _shared_seconds(item.start, item.end, each))
+    start = max(item.start - _TEMPO_REACH_SECONDS, float(stretch.source[0]))
+    end = min(item.end + _TEMPO_REACH_SECONDS, float(stretch.source[-1]))
+    length = stretch(end) - stretch(start)
+    return (end - start) / length if length > 0 else 1.0
+
+
+def _transposed(item: Item, shift: int) -> tuple[float | None, float | None] | None:
+    if item.frequencies is None:
+        return None
+    low, high = (None if edge is None else edge * 2 ** (shift / 12) for edge in item.frequencies)
+    return low, high
