@@ -23,6 +23,9 @@ _NOVELTY_POINTS = 200
 
 
 class WaveformPanel(TimePlot):
+    is_overview = True
+    line_strength = 0.7
+
     def __init__(self, bench: Workbench) -> None:
         super().__init__(bench)
         self._image = pg.ImageItem(axisOrder="row-major")

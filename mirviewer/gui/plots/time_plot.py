@@ -1,18 +1,21 @@
-"""A plot over the shown recording's time: drag selects, click seeks, the wheel zooms."""
+"""A plot over the shown recording's time: drag selects, click seeks, the wheel zooms. It shows the layers."""
 
 from dataclasses import dataclass
 
 from PySide6.QtCore import QPointF, QRect, QRectF, Qt
 from PySide6.QtGui import QColor, QMouseEvent, QPainter
+from PySide6.QtWidgets import QDockWidget
 
+from mirviewer.gui.plots import layer_marks
+from mirviewer.gui.plots.layer_marks import Strip, layer_colour
+from mirviewer.gui.plots.layer_mouse import DRAG_PIXELS, GRIP_PIXELS, Grip, ItemDrag, grip_at
 from mirviewer.gui.plots.plot import Plot
 from mirviewer.gui.plots.rhythm_marks import paint_rhythm
 from mirviewer.gui.theme import Theme, translucent
 from mirviewer.gui.workbench import Workbench
-from mirviewer.times import format_time
+from mirviewer.times import format_span, format_time
 
-_GRIP_PIXELS = 5
-_DRAG_PIXELS = 4
+_STRIPS_SHARE = 0.34  # of the height, at most
 
 
 @dataclass
@@ -25,15 +28,22 @@ class _Drag:
 
 class TimePlot(Plot):
     selection_opacity = 0.16
+    line_strength = 1.0  # of the layers' lines
+    has_lanes = False  # it is there for the layers
+    is_overview = False
 
     def __init__(self, bench: Workbench) -> None:
         super().__init__(bench.state)
         self.bench = bench
         self._drag: _Drag | None = None
+        self._item_drag: ItemDrag | None = None
         self._playhead_pixel = 0
         for signal in (self.state.view_changed, self.state.facts_changed, bench.viewer.changed):
             signal.connect(self.redraw_soon)
         for signal in (self.state.selection_changed, self.state.result_changed, self.state.hit_changed):
+            signal.connect(self._repaint)
+        store = bench.annotator.store
+        for signal in (store.changed, store.chosen_changed, store.dragged):
             signal.connect(self._repaint)
         self._has_side = False
         bench.rhythm.changed.connect(self._follow_rhythm)
@@ -49,6 +59,31 @@ class TimePlot(Plot):
     def mark_theme(self) -> Theme:
         """The theme whose colours stand out against this plot's content."""
         return self.state.theme
+
+    @property
+    def is_printed(self) -> bool:
+        """A figure has no playhead and no handles."""
+        return getattr(self, "for_print", False)
+
+    def strips(self) -> list[Strip]:
+        """Along the top edge, for as many layers as have room: the current one first, on the overview the regions."""
+        store = self.bench.annotator.store
+        shown = store.shown
+        if not (shown and self._labels_layers()):
+            return []
+        area, height = self.area, self.left_axis.metrics.height() + 2
+        wanted = sorted(
+            shown, key=lambda place: (shown[place].layer.shape == "points" and self.is_overview, place != store.place)
+        )
+        places = sorted(wanted[: 1 if self.is_overview else max(1, int(_STRIPS_SHARE * area.height() / height))])
+        return [
+            Strip(place, shown[place], QRectF(area.left(), area.top() + number * height, area.width(), height))
+            for number, place in enumerate(places)
+        ]
+
+    def grip_at(self, point: QPointF) -> Grip | None:
+        strip = None if self.message else next((each for each in self.strips() if each.rect.contains(point)), None)
+        return grip_at(self, strip, point.x()) if strip else None
 
     def selection_colour(self) -> str:
         hit = self.state.hit
@@ -67,6 +102,10 @@ class TimePlot(Plot):
     def clicked(self, time: float) -> None:
         self.bench.transport.seek(time)
 
+    def passage_dragged(self) -> None:
+        if self.state.selection:
+            self.bench.select(self.state.selection)
+
     def describe(self, point: QPointF) -> str:
         return format_time(self.x_at(point.x()), 2)
 
@@ -78,12 +117,15 @@ class TimePlot(Plot):
 
     def paint_marks(self, painter: QPainter) -> None:
         paint_rhythm(painter, self, self.bench.rhythm.found, self.mark_theme)
+        self._paint_layers(painter)
         if self.state.selection:
             band, colour = self.band(*self.state.selection), self.selection_colour()
             painter.fillRect(band.intersected(self.area), translucent(colour, self.selection_opacity))
             painter.fillRect(QRectF(band.left(), band.top(), band.width(), 3), QColor(colour))
             for edge in (band.left(), band.right()):
                 painter.fillRect(QRectF(round(edge) - 1, band.top(), 2, band.height()), QColor(colour))
+        if self.is_printed:
+            return
         self._playhead_pixel = round(self.pixel_x(self.state.playhead))
         line = QRectF(self._playhead_pixel, self.area.top(), 1, self.area.height())
         painter.fillRect(line.adjusted(-1, 0, 1, 0), QColor(0, 0, 0, 170))
@@ -91,6 +133,12 @@ class TimePlot(Plot):
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
         pixel = event.position().x()
+        grip = self.grip_at(event.position())
+        if grip and event.button() == Qt.MouseButton.RightButton and not self._is_chosen(grip):
+            self.bench.annotator.store.choose(grip.place, [grip.row])
+        if grip and event.button() == Qt.MouseButton.LeftButton and self._may_drag(grip):
+            self._item_drag = ItemDrag(self, self.bench.annotator, grip, event.position(), event.modifiers())
+            return
         if self.state.duration == 0 or event.button() not in (Qt.MouseButton.LeftButton, Qt.MouseButton.MiddleButton):
             return
         pans = event.button() == Qt.MouseButton.MiddleButton or self.pans_at(event.position())
@@ -100,10 +148,11 @@ class TimePlot(Plot):
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
         super().mouseMoveEvent(event)
         pixel, drag = event.position().x(), self._drag
-        if drag is None:
-            at_edge = Qt.CursorShape.ArrowCursor if self._edge_opposite(pixel) is None else Qt.CursorShape.SizeHorCursor
-            self.viewport().setCursor(Qt.CursorShape.OpenHandCursor if self.pans_at(event.position()) else at_edge)
-        elif drag.moved or abs(pixel - drag.origin) >= _DRAG_PIXELS:
+        if self._item_drag:
+            self._item_drag.move(event.position(), event.modifiers())
+        elif drag is None:
+            self._hover(event.position())
+        elif drag.moved or abs(pixel - drag.origin) >= DRAG_PIXELS:
             drag.moved = True
             if drag.pans:
                 drag.anchor = self.drag_view(drag.anchor, self.x_at(pixel))
@@ -112,10 +161,85 @@ class TimePlot(Plot):
 
     def mouseReleaseEvent(self, event: QMouseEvent) -> None:
         drag, self._drag = self._drag, None
-        if drag and not drag.moved:
+        item_drag, self._item_drag = self._item_drag, None
+        if item_drag:
+            item_drag.release()
+        elif drag and not drag.moved and (grip := self.grip_at(event.position())):
+            self.bench.annotator.store.choose(grip.place, [grip.row])
+            self.bench.annotator.marking.visit(grip.row)
+        elif drag and not drag.moved:
             self.clicked(self.x_at(event.position().x()))
-        elif drag and not drag.pans and self.state.selection:
-            self.bench.select(self.state.selection)
+        elif drag and not drag.pans:
+            self.passage_dragged()
+
+    def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
+        if event.button() == Qt.MouseButton.LeftButton and (grip := self.grip_at(event.position())):
+            self.bench.annotator.store.choose(grip.place, [grip.row])
+            self.bench.annotator.marking.label_wanted.emit()
+        else:
+            super().mouseDoubleClickEvent(event)
+
+    def paint_advice(self, painter: QPainter, advice: str) -> None:
+        """Unlike `message`, it leaves the ruler in sight, which the panels above may depend on."""
+        painter.setPen(QColor(self.state.theme.dim))
+        painter.drawText(self.area, Qt.AlignmentFlag.AlignCenter | Qt.TextFlag.TextWordWrap, advice)
+
+    def _labels_layers(self) -> bool:
+        """Of a stack of time panels only the top one does, and none if the lanes are there."""
+        dock = self.parentWidget()
+        if self.is_printed or not (isinstance(dock, QDockWidget) and (docks := dock.parent())) or dock.isFloating():
+            return True
+        for other in docks.findChildren(QDockWidget, options=Qt.FindChildOption.FindDirectChildrenOnly):
+            if other.isVisible() and other.x() == dock.x() and isinstance(panel := other.widget(), TimePlot):
+                is_above = other.y() < dock.y() and not (panel.is_overview or self.is_overview)
+                if panel.has_lanes or is_above:
+                    return False
+        return True
+
+    def _paint_layers(self, painter: QPainter) -> None:
+        store, theme, shown = self.bench.annotator.store, self.mark_theme, self.bench.annotator.store.shown
+        if not shown:
+            return
+        painter.save()
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing, False)
+        painter.setFont(self.left_axis.style["tickFont"])
+        for place, timeline in shown.items() if not self.has_lanes else ():
+            layer_marks.paint_lines(painter, self, timeline, layer_colour(theme, place), self.line_strength)
+        held = None
+        if store.place in shown and len(store.chosen) and not self.is_printed:
+            held = store.ghosts or (shown[store.place].starts[store.chosen], shown[store.place].ends[store.chosen])
+            if store.ghosts or not self.has_lanes:
+                layer_marks.paint_edges(painter, self, *held, layer_colour(theme, store.place))
+        for strip in self.strips():
+            if not self.has_lanes:
+                painter.fillRect(strip.rect, translucent(theme.base, 0.75))
+            if held and strip.place == store.place:
+                layer_marks.paint_handles(painter, self, strip.rect, *held, theme)
+            layer_marks.paint_strip(painter, self, strip, theme)
+        painter.restore()
+
+    def _is_chosen(self, grip: Grip) -> bool:
+        store = self.bench.annotator.store
+        return grip.place == store.place and grip.row in store.chosen
+
+    def _may_drag(self, grip: Grip) -> bool:
+        """Over a picture, a drag that begins within a region is meant to select a passage, until that is clicked."""
+        return self.has_lanes or grip.part != "body" or self._is_chosen(grip)
+
+    def _hover(self, point: QPointF) -> None:
+        shape, grip = Qt.CursorShape, self.grip_at(point)
+        if grip:
+            item = grip.timeline.layer.items[grip.row]
+            times = format_span(item.start, item.end, 3) if item.end > item.start else format_time(item.start, 3)
+            value = "" if item.value is None else f"{item.value:g}"
+            self.state.pointed.emit("   ".join(filter(None, (grip.timeline.layer.name, times, value, item.label))))
+        if grip and self._may_drag(grip):
+            cursor = shape.SizeAllCursor if grip.part == "body" else shape.SplitHCursor
+        elif self.pans_at(point):
+            cursor = shape.OpenHandCursor
+        else:
+            cursor = shape.ArrowCursor if self._edge_opposite(point.x()) is None else shape.SizeHorCursor
+        self.viewport().setCursor(cursor)
 
     def _select_to(self, anchor: float, time: float) -> None:
         self.state.select((round(anchor, 2), round(time, 2)))
@@ -127,7 +251,7 @@ class TimePlot(Plot):
         """If the pixel is on one edge of the selection, the time of the other."""
         if selection := self.state.selection:
             for edge, other in (selection[::-1], selection):
-                if abs(self.pixel_x(edge) - pixel) <= _GRIP_PIXELS:
+                if abs(self.pixel_x(edge) - pixel) <= GRIP_PIXELS:
                     return other
         return None
 

@@ -1,0 +1,40 @@
+"""Layers from what the analysis has found."""
+
+from itertools import pairwise
+
+import numpy as np
+
+from mirviewer.annotations.bars import labels_between
+from mirviewer.annotations.layers import Item, Layer
+from mirviewer.annotations.timeline import Timeline
+from mirviewer.arrays import Doubles
+from mirviewer.rhythm.results import Rhythm
+
+
+def beats_layer(rhythm: Rhythm) -> Layer:
+    times = rhythm.beats.times
+    downbeats = np.flatnonzero(np.isin(times, rhythm.beats.downbeats)).tolist()
+    labels = labels_between(downbeats, len(times), rhythm.meter.beats_per_bar or 4)
+    items = (Item(time, time, label) for time, label in zip(times.round(6).tolist(), labels, strict=True))
+    return Layer("Beats", "points", tuple(items), "beats")
+
+
+def onsets_layer(onsets: Doubles) -> Layer:
+    return Layer("Onsets", "points", tuple(Item(time, time) for time in onsets.round(6).tolist()), "onsets")
+
+
+def sections_layer(boundaries: Doubles, duration: float) -> Layer:
+    spans = pairwise([0.0, *boundaries.tolist(), duration])
+    items = (Item(start, end, f"Section {number}") for number, (start, end) in enumerate(spans, 1))
+    return Layer("Sections", "regions", tuple(items), "sections")
+
+
+def tempo_layer(beats: Timeline) -> Layer:
+    """At each beat, the tempo up to the next."""
+    times, tempi = beats.tempo
+    items = (
+        Item(time, time, value=round(bpm, 2))
+        for time, bpm in zip(times.tolist(), tempi.tolist(), strict=False)
+        if not np.isnan(bpm)
+    )
+    return Layer(f"Tempo of {beats.layer.name}", "points", tuple(items), "tempo")

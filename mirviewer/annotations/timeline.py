@@ -1,0 +1,82 @@
+"""A layer as arrays, so that drawing and finding items takes no loop over all of them."""
+
+from functools import cached_property
+from operator import attrgetter
+
+import numpy as np
+from numpy.typing import NDArray
+
+from mirviewer.annotations.bars import is_downbeat
+from mirviewer.annotations.editing import SAME_MOMENT
+from mirviewer.annotations.layers import Layer
+from mirviewer.arrays import Doubles, Integers
+from mirviewer.rhythm.grids import beat_grid
+from mirviewer.rhythm.results import FASTEST_BPM, SLOWEST_BPM
+
+_FEWEST_TAPS = 4
+
+
+class Timeline:
+    def __init__(self, layer: Layer) -> None:
+        self.layer = layer
+
+    @cached_property
+    def starts(self) -> Doubles:
+        return self._column("start")
+
+    @cached_property
+    def ends(self) -> Doubles:
+        return self.starts if self.layer.shape == "points" else self._column("end")
+
+    @cached_property
+    def values(self) -> Doubles | None:
+        """NaN for an item without one; None if no item has one."""
+        values = [item.value for item in self.layer.items]
+        return None if values.count(None) == len(values) else np.array(values, float)
+
+    @cached_property
+    def is_labelled(self) -> NDArray[np.bool_]:
+        return np.fromiter(map(bool, map(attrgetter("label"), self.layer.items)), bool, len(self.layer.items))
+
+    @cached_property
+    def downbeats(self) -> Integers:
+        """Their rows."""
+        items = self.layer.items if self.layer.role == "beats" else ()
+        rows = [row for row, item in enumerate(items) if item.label[-1:] == "1" and is_downbeat(item.label)]
+        return np.array(rows, np.int64)
+
+    @cached_property
+    def has_beats(self) -> bool:
+        """Also points that were tapped at a musical tempo and not yet numbered."""
+        if self.layer.shape != "points" or len(self.starts) < 2 or self.layer.role not in ("", "beats"):
+            return False
+        if self.layer.role == "beats":
+            return True
+        usual = float(np.median(np.diff(self.starts)))
+        return (
+            len(self.starts) >= _FEWEST_TAPS and self.values is None and 60 / FASTEST_BPM <= usual <= 60 / SLOWEST_BPM
+        )
+
+    @cached_property
+    def tempo(self) -> tuple[Doubles, Doubles]:
+        """The beats, and the BPM from each to the next: one fewer, and NaN in pauses."""
+        beats = self.starts[np.diff(self.starts, prepend=-np.inf) >= SAME_MOMENT] if self.has_beats else np.zeros(0)
+        in_pause = np.isnan(beat_grid(beats, beats[:0], None).curve_bpm)
+        return beats, np.where(in_pause, np.nan, 60 / np.diff(beats))
+
+    def rows_touching(self, start: float, end: float) -> Integers:
+        first, last = int(np.searchsorted(self._reach, start)), np.searchsorted(self.starts, end, "right")
+        return first + np.flatnonzero(self.ends[first:last] >= start)
+
+    def rows_within(self, start: float, end: float) -> Integers:
+        return np.flatnonzero((self.starts >= start - SAME_MOMENT) & (self.ends <= end + SAME_MOMENT))
+
+    def row_nearest(self, time: float) -> int:
+        return int(np.abs(self.starts - time).argmin())
+
+    @cached_property
+    def _reach(self) -> Doubles:
+        return np.maximum.accumulate(self.ends)
+
+    def _column(self, name: str) -> Doubles:
+        return np.fromiter(map(attrgetter(name), self.layer.items), float, len(self.layer.items))

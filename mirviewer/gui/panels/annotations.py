@@ -1,0 +1,72 @@
+"""The list of layers over the table of the current one, with the commonest commands."""
+
+from PySide6.QtCore import QSize, Qt
+from PySide6.QtGui import QAction
+from PySide6.QtWidgets import QCheckBox, QHBoxLayout, QLabel, QSizePolicy, QToolButton, QVBoxLayout, QWidget
+
+from mirviewer.gui.controllers.snapping import SNAP_CHOICES
+from mirviewer.gui.panels.item_table import ItemTable
+from mirviewer.gui.panels.layer_list import LayerList
+from mirviewer.gui.widgets.annotation_actions import AnnotationActions
+from mirviewer.gui.widgets.buttons import chooser, show_choice
+from mirviewer.gui.workbench import Workbench
+
+HELP = (
+    "This recording's layers, and the items of the one you are working on. Untick a layer to hide it, and double-click "
+    "to rename it. In the table, a row takes the playhead to its item; double-click a cell or press Enter to change "
+    "it. Times are typed as 83.5, 1:23.5 or 1:02:03. Ctrl+Z undoes every change. The right mouse button and the "
+    "Annotate menu offer the rest."
+)
+
+
+class AnnotationsPanel(QWidget):
+    def __init__(self, bench: Workbench, actions: AnnotationActions) -> None:
+        super().__init__()
+        annotator, snapping = bench.annotator, bench.annotator.snapping
+        self.layers, self.table = LayerList(bench), ItemTable(bench)
+        self.snap = chooser(SNAP_CHOICES, snapping.kind, snapping.set_kind)
+        self.snap.setAccessibleName("Snap to")
+        self.snap.setToolTip("What new and dragged items snap to")
+        self.clicks = QCheckBox("Clicks")
+        self.clicks.setToolTip(actions.clicks.toolTip())
+        self.clicks.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+        self.clicks.clicked.connect(annotator.set_clicks)
+        snapping.changed.connect(lambda: show_choice(self.snap, snapping.kind))
+        annotator.clicks_changed.connect(lambda: self.clicks.setChecked(annotator.clicks))
+
+        buttons, settings = QHBoxLayout(), QHBoxLayout()
+        for text, action in (
+            ("+ Point", actions.tap),
+            ("+ Region", actions.add_region),
+            ("Number…", actions.number),
+            ("Carry…", actions.carry),
+        ):
+            buttons.addWidget(_button(text, action))
+        settings.setContentsMargins(4, 0, 4, 0)
+        settings.setSpacing(6)
+        settings.addWidget(QLabel("Snap to"))
+        settings.addWidget(self.snap)
+        settings.addStretch()
+        settings.addWidget(self.clicks)
+        layout = QVBoxLayout(self)
+        layout.setContentsMargins(0, 0, 2, 2)
+        layout.setSpacing(3)
+        layout.addWidget(self.layers)
+        layout.addLayout(buttons)
+        layout.addWidget(self.table, 1)
+        layout.addLayout(settings)
+
+    def sizeHint(self) -> QSize:
+        return QSize(300, 400)
+
+
+def _button(text: str, action: QAction) -> QToolButton:
+    button = QToolButton()
+    button.setText(text)
+    button.setToolTip(action.toolTip())
+    button.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Fixed)
+    button.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+    button.pressed.connect(action.trigger)  # a tap counts when it lands, not when it lifts
+    action.enabledChanged.connect(button.setEnabled)
+    button.setEnabled(action.isEnabled())
+    return button
