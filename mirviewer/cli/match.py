@@ -1,6 +1,8 @@
 """mirviewer match"""
 
 import argparse
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -11,20 +13,23 @@ from mirviewer.cli.importing import Import, open_library
 from mirviewer.cli.options import add_feature_options, chosen_feature, explained, time_option, wrong_call
 from mirviewer.cli.output import print_json, print_table, report
 from mirviewer.cli.queries import Query, read_queries
-from mirviewer.errors import MirviewerError, printable
-from mirviewer.library.hits import Hit, Passage
+from mirviewer.errors import FileError, MirviewerError, printable
+from mirviewer.library.hits import Hit, SearchResult
 from mirviewer.library.methods import CODEBOOKS, METHODS, Method
 from mirviewer.library.scan import absolute
+from mirviewer.progress import Progress
+from mirviewer.publishing.excerpts import write_excerpts
+from mirviewer.publishing.hit_table import write_hit_table
+from mirviewer.publishing.listing import Listing, listing_of
+from mirviewer.publishing.page import write_page
+from mirviewer.publishing.writing import check_file, check_folder
 from mirviewer.times import format_span
 from mirviewer.words import describe_shift, describe_tempo
 
 
 @dataclass(frozen=True)
 class _Answer:
-    """A result without its curves, which for a long list would fill the memory."""
-
-    query: Passage
-    hits: list[Hit]
+    listing: Listing
     method: str
 
 
@@ -42,6 +47,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--method", type=str.lower, choices=METHODS, default="auto", help=explained(METHODS))
     parser.add_argument("--codebook", type=str.lower, choices=CODEBOOKS, help=f"for index. {explained(CODEBOOKS)}")
     parser.add_argument("--json", action="store_true", help="print JSON")
+    parser.add_argument("--csv", type=absolute, metavar="OUT.csv", help="also write the hits as a table")
+    parser.add_argument("--excerpts", type=absolute, metavar="FOLDER", help="also write the hits as WAV, to a new folder")
+    parser.add_argument("--page", type=absolute, metavar="OUT.html", help="also write a web page with playable hits")
 
 
 def run(options: argparse.Namespace) -> int:
@@ -52,10 +60,12 @@ def run(options: argparse.Namespace) -> int:
         raise wrong_call("--codebook goes with --method index")
     if method in ("scan", "index") and not choice.kind.is_chroma:
         raise wrong_call(f"--method {method} needs a chroma feature, such as robust or cens")
+    _check_exports(options)
     rules = {"transpose": not options.no_transpose, "top": options.top, "codebook": options.codebook or "notes"}
     from mirviewer.library.search import query_passage, search  # loads the compiler; --help does not
 
     answers: list[tuple[Query, _Answer | MirviewerError]] = []
+    result: SearchResult | None = None  # the last
     with open_library() as library:
         if not options.queries:  # fail before a long import
             query_passage(library.analyse(queries[0].file, choice).recording, options.start, options.end)
@@ -67,20 +77,22 @@ def run(options: argparse.Namespace) -> int:
             try:
                 source = library.analyse(query.file, choice)
                 result = search(source, query.start, query.end, corpus, method=method, **rules)
-                answers.append((query, _Answer(result.query, result.hits, result.method)))
+                listing = listing_of(result, source.recording, result.hits, query_id=query.id)
+                answers.append((query, _Answer(listing, result.method)))
             except MirviewerError as error:
                 if not options.queries:
                     raise
                 report(f"query {query.id}: {error}")
                 answers.append((query, error))
+        unread = _export(options, [each.listing for _, each in answers if isinstance(each, _Answer)], result)
 
     if options.json:
         print_json([_as_json(query, answer) for query, answer in answers])
     else:
         for query, answer in answers:
             if isinstance(answer, _Answer):
-                _print_hits(f"{query.id}: " if options.queries else "", answer)
-    return int(work.status or any(isinstance(answer, MirviewerError) for _, answer in answers))
+                _print_hits(f"{query.id}: " if options.queries else "", answer.listing)
+    return int(work.status or bool(unread) or any(isinstance(answer, MirviewerError) for _, answer in answers))
 
 
 def _queries(options: argparse.Namespace) -> list[Query]:
@@ -95,6 +107,41 @@ def _queries(options: argparse.Namespace) -> list[Query]:
     return read_queries(options.queries)
 
 
+def _check_exports(options: argparse.Namespace) -> None:
+    """Before a long import."""
+    if options.page and options.queries:
+        raise wrong_call("--page shows one search; it goes with FILE, not with --queries")
+    for flag, path, endings in (("--csv", options.csv, (".csv",)), ("--page", options.page, (".html", ".htm"))):
+        if path and path.suffix.lower() not in endings:
+            raise wrong_call(f"{flag} must end in {endings[0]}")
+        if path:
+            check_file(path)
+    if options.excerpts:
+        check_folder(options.excerpts)
+
+
+def _export(options: argparse.Namespace, listings: list[Listing], result: SearchResult | None) -> list[FileError]:
+    """Gives the recordings that could not be read."""
+    unread: list[FileError] = []
+    if options.excerpts:  # first, as the others may be meant to lie in its folder
+        with _progress_bar("Writing excerpts") as progress:
+            unread += write_excerpts(options.excerpts, listings, progress)
+    if options.csv:
+        write_hit_table(options.csv, listings)
+    if options.page and result:
+        with _progress_bar("Writing the page") as progress:
+            unread += write_page(options.page, result, listings[0], progress)
+    for message in dict.fromkeys(map(str, unread)):
+        report(f"{message}; its sound is left out")
+    return unread
+
+
+@contextmanager
+def _progress_bar(title: str) -> Iterator[Progress]:
+    with tqdm(desc=title, total=1, bar_format="{l_bar}{bar}| {remaining}", disable=None, leave=False) as bar:
+        yield lambda share: bar.update(min(share, 1) - bar.n)
+
+
 def _as_json(query: Query, answer: _Answer | MirviewerError) -> dict[str, Any]:
     entry = {"id": query.id, "file": str(query.file), "start": query.start, "end": query.end}
     if isinstance(answer, MirviewerError):
@@ -102,22 +149,22 @@ def _as_json(query: Query, answer: _Answer | MirviewerError) -> dict[str, Any]:
     hits = [
         {name: round(value, 4) if isinstance(value, float) else value for name, value in vars(hit).items()}
         | {"file": str(hit.file)}
-        for hit in answer.hits
+        for hit in (each.hit for each in answer.listing.entries)
     ]
     return {
         **entry,
-        "start": answer.query.start,
-        "end": round(answer.query.end, 6),
+        "start": answer.listing.query.start,
+        "end": round(answer.listing.query.end, 6),
         "method": answer.method,
         "hits": hits,
     }
 
 
-def _print_hits(prefix: str, result: _Answer) -> None:
-    print(f"{prefix}{printable(result.query.file)} {format_span(result.query.start, result.query.end, 1)}")
-    if not any(hit.verdict == "clear" and not hit.is_query for hit in result.hits):
+def _print_hits(prefix: str, listing: Listing) -> None:
+    print(f"{prefix}{printable(listing.query.file)} {format_span(listing.query.start, listing.query.end, 1)}")
+    if not any(entry.hit.verdict == "clear" for entry in listing.others):
         print("No clear match elsewhere.")
-    rows = [[str(rank), *_cells(hit)] for rank, hit in enumerate(result.hits, 1)]
+    rows = [[str(entry.rank), *_cells(entry.hit)] for entry in listing.entries]
     print_table(["rank", "time", "strength", "match", "key", "tempo", "file"], rows)
     print()
 

@@ -1,0 +1,54 @@
+"""Hits as a folder of audio files."""
+
+import os
+from collections.abc import Sequence
+from pathlib import Path
+
+from mirviewer.errors import FileError
+from mirviewer.library.hits import Passage
+from mirviewer.progress import Progress, no_progress
+from mirviewer.publishing.hit_table import hit_table
+from mirviewer.publishing.listing import Listing
+from mirviewer.publishing.shares import part_of
+from mirviewer.publishing.sound import write_wav
+from mirviewer.publishing.writing import exported_folder, file_name, unused
+from mirviewer.times import format_time
+
+_TABLE = "hits.csv"
+
+
+def write_excerpts(folder: Path, listings: Sequence[Listing], progress: Progress = no_progress) -> list[FileError]:
+    """A new folder with each query, its hits and their table. Gives the recordings that could not be read."""
+    wanted = [each for listing in listings for each in _named_passages(listing, with_id=len(listings) > 1)]
+    problems: list[FileError] = []
+    with exported_folder(folder) as partial:
+        for done, (name, passage) in enumerate(wanted):
+            path = unused(partial, name, ".wav")
+            try:
+                with path.open("xb") as file:
+                    write_wav(file, passage, part_of(progress, done / len(wanted), (done + 1) / len(wanted)))
+                    file.flush()
+                    os.fsync(file.fileno())
+            except FileError as error:
+                path.unlink()
+                problems.append(error)
+        if problems and len(problems) == len(wanted):
+            raise problems[0]
+        (partial / _TABLE).write_bytes(hit_table(listings))
+    return list({error.path: error for error in problems}.values())
+
+
+def _named_passages(listing: Listing, *, with_id: bool) -> list[tuple[str, Passage]]:
+    """The names sort by rank, and say where each excerpt is from."""
+    digits = max(2, len(str(len(listing.others))))
+    prefix = f"{file_name(listing.id[:20])} " if with_id else ""
+    ranked = [(f"{0:0{digits}} query", listing.query), *((f"{e.rank:0{digits}}", e.hit) for e in listing.others)]
+    return [
+        (f"{prefix}{rank} {file_name(each.file.stem)} {span_name(each)}", each) for rank, each in ranked
+    ]
+
+
+def span_name(passage: Passage) -> str:
+    """`1m05s-1m20s`, as a file name cannot hold a colon."""
+    parts = [format_time(time).split(":") for time in (passage.start, passage.end)]
+    return "-".join("".join(map(str.__add__, each, "hms"[-len(each) :])) for each in parts)

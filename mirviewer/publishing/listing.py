@@ -1,0 +1,41 @@
+"""A query and its hits, as every export lists them."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+
+from mirviewer.library.hits import Hit, Passage, SearchResult
+from mirviewer.library.recording import Recording
+
+
+@dataclass(frozen=True)
+class Entry:
+    rank: int  # from 1; 0 for the query's own passage
+    hit: Hit
+    recording: Recording
+    mark: bool | None  # whether the user has marked it as right
+
+
+@dataclass(frozen=True)
+class Listing:
+    """It holds no curves, which for many queries would fill the memory."""
+
+    id: str
+    query: Passage
+    source: Recording
+    entries: list[Entry]
+
+    @property
+    def others(self) -> list[Entry]:
+        return [entry for entry in self.entries if not entry.hit.is_query]
+
+
+def listing_of(
+    result: SearchResult,
+    source: Recording,
+    hits: Iterable[Hit],
+    *,
+    query_id: str = "1",
+    mark_of: Callable[[Hit], bool | None] = lambda hit: None,
+) -> Listing:
+    entries = [Entry(result.ranks.get(hit, 0), hit, result.recording_of(hit), mark_of(hit)) for hit in hits]
+    return Listing(query_id, result.query, source, entries)

@@ -1,0 +1,99 @@
+"""Writing an export so that it is whole or absent, and never in the place of a recording."""
+
+import os
+import re
+import shutil
+import uuid
+from collections.abc import Iterator
+from contextlib import contextmanager
+from itertools import count
+from pathlib import Path
+from typing import BinaryIO
+
+from mirviewer.audio.reader import AudioReader
+from mirviewer.errors import FileError, cause_of, printable
+from mirviewer.files import PARTIAL_SUFFIX, written_atomically
+
+# How our own exports begin. FFmpeg is not asked about these, as it can take compressed data for sound.
+_NOT_SOUND = (b"PK\x03\x04", b"%PDF", b"\x89PNG", b"<", b"\xef\xbb\xbf", b"time,")
+_NAME_BYTES = 120
+_WINDOWS_DEVICES = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\.|$)", re.IGNORECASE)
+
+
+@contextmanager
+def exported_file(path: Path) -> Iterator[BinaryIO]:
+    check_file(path)
+    with _blaming(path), written_atomically(path) as file:
+        yield file
+
+
+@contextmanager
+def exported_folder(path: Path) -> Iterator[Path]:
+    """A folder to fill, which gets its name once it is complete."""
+    check_folder(path)
+    partial = path.parent / f".{uuid.uuid4().hex}{PARTIAL_SUFFIX}"
+    try:
+        with _blaming(path):
+            partial.mkdir()
+            yield partial
+            if path.exists():
+                path.rmdir()  # fails unless it is still empty
+            partial.rename(path)
+    finally:
+        shutil.rmtree(partial, ignore_errors=True)
+
+
+def check_file(path: Path) -> None:
+    """Raises `FileError` for what can be foreseen, so that it is known before the work is done."""
+    with _blaming(path):
+        _check_parent(path)
+        if path.exists() and not path.is_file():
+            raise FileError(path, "it cannot be written (it is not an ordinary file)")
+        if path.exists() and _is_recording(path):
+            raise FileError(path, "it is a recording, and recordings are never overwritten")
+
+
+def check_folder(path: Path) -> None:
+    with _blaming(path):
+        _check_parent(path)
+        if path.exists() and (not path.is_dir() or any(path.iterdir())):
+            raise FileError(path, "it is there already and is not an empty folder; give a new name")
+
+
+def file_name(text: str) -> str:
+    """Users' text as a name that every system takes, with room for an ending."""
+    name = re.sub(r'[<>"/\\|?*]', "_", printable(text).replace(":", "."))
+    name = name.encode()[:_NAME_BYTES].decode(errors="ignore").strip(" .") or "untitled"
+    return f"_{name}" if _WINDOWS_DEVICES.match(name) else name
+
+
+def unused(folder: Path, stem: str, suffix: str = "") -> Path:
+    """With a number after the name if that is taken."""
+    paths = (folder / f"{stem}{f' ({number})' * (number > 1)}{suffix}" for number in count(1))
+    return next(path for path in paths if not os.path.lexists(path))
+
+
+@contextmanager
+def _blaming(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        raise FileError(path, f"it cannot be written ({cause_of(error)})") from error
+
+
+def _check_parent(path: Path) -> None:
+    path.parent.stat()
+    if not os.access(path.parent, os.W_OK):
+        raise FileError(path, "it cannot be written (the folder is read-only)")
+
+
+def _is_recording(path: Path) -> bool:
+    """By its content, as a recording may have any ending."""
+    with path.open("rb") as file:
+        if file.read(8).startswith(_NOT_SOUND):
+            return False
+    try:
+        AudioReader(path).close()
+    except FileError:
+        return False
+    return True
