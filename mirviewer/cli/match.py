@@ -48,7 +48,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--codebook", type=str.lower, choices=CODEBOOKS, help=f"for index. {explained(CODEBOOKS)}")
     parser.add_argument("--json", action="store_true", help="print JSON")
     parser.add_argument("--csv", type=absolute, metavar="OUT.csv", help="also write the hits as a table")
-    parser.add_argument("--excerpts", type=absolute, metavar="FOLDER", help="also write the hits as WAV, to a new folder")
+    parser.add_argument(
+        "--excerpts", type=absolute, metavar="FOLDER", help="also write the hits as WAV, to a new folder"
+    )
     parser.add_argument("--page", type=absolute, metavar="OUT.html", help="also write a web page with playable hits")
 
 

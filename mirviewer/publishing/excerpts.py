@@ -43,9 +43,7 @@ def _named_passages(listing: Listing, *, with_id: bool) -> list[tuple[str, Passa
     digits = max(2, len(str(len(listing.others))))
     prefix = f"{file_name(listing.id[:20])} " if with_id else ""
     ranked = [(f"{0:0{digits}} query", listing.query), *((f"{e.rank:0{digits}}", e.hit) for e in listing.others)]
-    return [
-        (f"{prefix}{rank} {file_name(each.file.stem)} {span_name(each)}", each) for rank, each in ranked
-    ]
+    return [(f"{prefix}{rank} {file_name(each.file.stem)} {span_name(each)}", each) for rank, each in ranked]
 
 
 def span_name(passage: Passage) -> str:

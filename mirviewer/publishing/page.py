@@ -13,8 +13,8 @@ from mirviewer.library.recording import Recording
 from mirviewer.progress import Progress, no_progress
 from mirviewer.publishing.listing import Entry, Listing
 from mirviewer.publishing.names import subtitle_of, title_of
-from mirviewer.publishing.shares import part_of
 from mirviewer.publishing.page_curves import curve_section
+from mirviewer.publishing.shares import part_of
 from mirviewer.publishing.sound import as_mp3
 from mirviewer.publishing.writing import check_file, exported_file
 from mirviewer.times import format_span, format_total

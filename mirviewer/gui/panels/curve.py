@@ -3,7 +3,7 @@
 from collections import Counter
 
 import numpy as np
-from PySide6.QtCore import QPointF, QRectF, Qt
+from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QBrush, QColor, QMouseEvent, QPainter, QPen
 
 from mirviewer.arrays import Doubles, Integers
@@ -34,6 +34,7 @@ _NARROWEST_FRAMES = 50
 _NARROWEST_NAME_PIXELS = 44
 _OPENING_LETTERS = 10
 _WIDENED_SHARE = 0.14
+_HATCH_PIXELS = 8
 _NOT_COMPUTED = " not computed "
 _MOST_NAMES_IN_A_CROWD, _MOST_LABELLED_HITS = 8, 30
 
@@ -86,7 +87,10 @@ class CurvePanel(Plot):
         area, theme, scale = self.area, self.state.theme, self.area.width() / self.device_size[0]
         gaps = [QRectF(area.left() + a * scale, area.top(), (b - a) * scale, area.height()) for a, b in self._gaps]
         for gap in gaps:
-            painter.fillRect(gap, QBrush(translucent(theme.dim, 0.35), Qt.BrushStyle.BDiagPattern))
+            if self.for_print:
+                _hatch(painter, gap, translucent(theme.dim, 0.35))
+            else:
+                painter.fillRect(gap, QBrush(translucent(theme.dim, 0.35), Qt.BrushStyle.BDiagPattern))
         widest = max(gaps, key=QRectF.width, default=QRectF())
         painter.setFont(self.bottom_axis.style["tickFont"])
         label = painter.boundingRect(widest, Qt.AlignmentFlag.AlignHCenter, _NOT_COMPUTED).translated(0, 2)
@@ -97,6 +101,9 @@ class CurvePanel(Plot):
 
     def paint_curves(self, painter: QPainter) -> None:
         """For a panel that draws lines in place of the filled curve."""
+
+    def axis_titles(self) -> tuple[str, str]:
+        return "Time, one recording after the other (not to scale)", "Match"
 
     def describe(self, point: QPointF) -> str:
         if self._result is None:
@@ -213,7 +220,7 @@ class CurvePanel(Plot):
         }
         bands = {index: self.band(self.places[index], self.places[index + 1]) for index in sorted(visible)}
         for index, band in bands.items():
-            if result.recordings[index].path == self.state.path:
+            if result.recordings[index].path == self.state.path and not self.for_print:
                 painter.fillRect(band.intersected(area), translucent(theme.query, 0.14))
             if band.width() >= 4:
                 painter.fillRect(
@@ -295,6 +302,17 @@ def _widened(result: SearchResult, hits: list[Hit]) -> Doubles:
     is_best = [result.corpus.number_of[path] for path in best]
     widths[is_best] = widths[is_best].clip(min=total * _WIDENED_SHARE)
     return np.concatenate([[0], np.cumsum(widths * total / widths.sum())])
+
+
+def _hatch(painter: QPainter, gap: QRectF, colour: QColor) -> None:
+    """Qt's pattern is made of device pixels, which in print would blur to a tint."""
+    painter.save()
+    painter.setClipRect(gap, Qt.ClipOperation.IntersectClip)
+    painter.setPen(QPen(colour, 0.7))
+    first = int(gap.left() - gap.height()) // _HATCH_PIXELS * _HATCH_PIXELS
+    feet = range(first, int(gap.right()) + 1, _HATCH_PIXELS)
+    painter.drawLines([QLineF(x, gap.bottom(), x + gap.height(), gap.top()) for x in feet])
+    painter.restore()
 
 
 def _strength_ticks(low: float, high: float, room: float) -> list[tuple[float, str]]:

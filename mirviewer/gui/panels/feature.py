@@ -10,6 +10,7 @@ from PySide6.QtGui import QColor, QPainter
 from mirviewer.features.settings import setting
 from mirviewer.gui.controllers.quantiser import Quantised
 from mirviewer.gui.controllers.survey import FeaturePicture
+from mirviewer.gui.plots.axes import TIME_TITLE
 from mirviewer.gui.plots.picture_plot import Look, PicturePlot
 from mirviewer.gui.theme import translucent
 from mirviewer.gui.workbench import Workbench
@@ -70,13 +71,18 @@ class FeaturePanel(PicturePlot[FeatureLook]):
         cell = shown.picture.value_at(self.x_at(point.x()), height) if shown else None
         if shown is None or cell is None:
             return super().describe(point)
-        value = shown.limits[0] + cell / 255 * (shown.limits[1] - shown.limits[0])
-        figure = f"{value:.0f} {shown.unit}" if shown.unit else f"{value:.2f}"
-        parts = [super().describe(point), shown.labels[math.floor(height + 0.5)], figure.replace("-", "−")]
+        parts = [super().describe(point), shown.labels[math.floor(height + 0.5)], _value_of(cell, shown)]
         if quantised := self._quantiser.result:
             frame = min(round(self.x_at(point.x()) * quantised.rate), len(quantised.codes) - 1)
             parts.append(f"codeword {quantised.names[quantised.codes[frame]]}")
         return "   ".join(parts)
+
+    def axis_titles(self) -> tuple[str, str]:
+        return TIME_TITLE, _row_title(self._labelled) if self._labelled else ""
+
+    def name_levels(self, low: float, high: float) -> tuple[str, str]:
+        shown = self._labelled
+        return (_value_of(low, shown), _value_of(high, shown)) if shown else super().name_levels(low, high)
 
     def _wanted_picture(self) -> FeaturePicture | None:
         shown, recording, choice = self.bench.viewer.pictures.feature, self.state.recording, self.bench.features.viewed
@@ -115,3 +121,18 @@ class FeaturePanel(PicturePlot[FeatureLook]):
         rows = octaves if len(octaves) > 3 else list(range(len(labels)))
         step = math.ceil(1.2 * len(rows) / max(room, 1))
         return [(row, labels[row]) for row in rows[step // 2 :: step]]
+
+
+def _value_of(cell: float, shown: FeaturePicture) -> str:
+    value = shown.limits[0] + cell / 255 * (shown.limits[1] - shown.limits[0])
+    return (f"{value:z.0f} {shown.unit}" if shown.unit else f"{value:z.2f}").replace("-", "−")
+
+
+def _row_title(shown: FeaturePicture) -> str:
+    """Told from the labels, so that a new feature needs no entry here."""
+    label = shown.labels[-1]
+    if shown.kind.is_chroma:
+        return "Pitch class"
+    if label[0].isdigit():
+        return "Frequency (Hz)"
+    return "Pitch" if label[0] in "ABCDEFG" else "Coefficient" if label[1:].isdigit() else "Level"

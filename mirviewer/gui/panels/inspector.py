@@ -5,8 +5,9 @@ from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QImage, QMouseEvent, QPainter
 
 from mirviewer.arrays import Floats
-from mirviewer.gui.plots.drawing import image_of, paint_line
+from mirviewer.gui.plots.drawing import image_of, likeness_key, paint_line
 from mirviewer.gui.plots.filled_curve import column_maxima
+from mirviewer.gui.plots.paper import ColourKey, Paper
 from mirviewer.gui.plots.plot import Plot
 from mirviewer.gui.theme import DARK
 from mirviewer.gui.workbench import Workbench
@@ -24,11 +25,14 @@ _GAP = 4
 
 
 class InspectorPanel(Plot):
+    is_square = True
+
     def __init__(self, bench: Workbench) -> None:
         super().__init__(bench.state)
         self._work, self._searcher = bench.comparison, bench.searcher
         self._drawn: Inspection | None = None
         self._images: list[QImage] = []
+        self._image_paper: Paper | None = None
         self._strip = 4 * self.left_axis.metrics.height()
         self.set_margins(top=1.7 * self._strip + 2 * _GAP, right=self._strip + 2 * _GAP)
         self.left_axis.show_times()
@@ -38,11 +42,13 @@ class InspectorPanel(Plot):
     def redraw(self) -> None:
         found, work = self._work.inspection, self._work
         self.message = "" if found else work.problem or work.advice("Inspecting…")
-        if found and found is not self._drawn:
+        if found and (found is not self._drawn or self.paper is not self._image_paper):
             likeness = (1 - found.costs - np.median(1 - found.costs)) / max(float(np.median(found.costs)), 1e-3)
-            self._images = [image_of(likeness), _feature_image(found.query_values), _feature_image(found.hit_values.T)]
+            self._images = [
+                image_of(each, self) for each in (likeness, _scaled(found.query_values), _scaled(found.hit_values.T))
+            ]
             self.set_ranges(found.query_span, found.hit_span)
-        self._drawn = found
+        self._drawn, self._image_paper = found, self.paper
 
     def paint_marks(self, painter: QPainter) -> None:
         found, area, theme = self._drawn, self.area, self.state.theme
@@ -64,9 +70,13 @@ class InspectorPanel(Plot):
         ):
             painter.setPen(QColor(colour))
             painter.drawText(place, Qt.AlignmentFlag.AlignCenter, text)
-        self._name_axes(painter)
         paint_line(painter, self, found.path_query_times, found.path_hit_times, "#000000", 3.5)
-        paint_line(painter, self, found.path_query_times, found.path_hit_times, DARK.hit, 1.8)
+        paint_line(
+            painter, self, found.path_query_times, found.path_hit_times, "white" if self.is_grey else DARK.hit, 1.8
+        )
+        if self.for_print:
+            return
+        self._name_axes(painter)
         if (moment := self._work.query_time(self.state.playhead)) is not None:
             x, y = (
                 self.pixel_x(moment),
@@ -74,6 +84,12 @@ class InspectorPanel(Plot):
             )
             painter.setPen(QColor(255, 255, 255, 190))
             painter.drawLines([QLineF(x, above.top(), x, y), QLineF(x, y, beside.right(), y)])
+
+    def axis_titles(self) -> tuple[str, str]:
+        return "Time in the query (min:s)", "Time in the hit (min:s)"
+
+    def colour_key(self) -> ColourKey:
+        return likeness_key(self)
 
     def describe(self, point: QPointF) -> str:
         if self._drawn is None:
@@ -123,5 +139,5 @@ class InspectorPanel(Plot):
             )
 
 
-def _feature_image(values: Floats) -> QImage:
-    return image_of(values / max(float(np.percentile(values, 99)), 1e-6))
+def _scaled(values: Floats) -> Floats:
+    return values / max(float(np.percentile(values, 99)), 1e-6)

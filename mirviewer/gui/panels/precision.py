@@ -51,7 +51,8 @@ class PrecisionPanel(Plot):
         theme, entries = self.state.theme, []
         painter.setFont(self.bottom_axis.style["tickFont"])
         painter.setPen(QColor(theme.dim))
-        painter.drawText(self.area.adjusted(4, 0, 0, -2), Qt.AlignmentFlag.AlignBottom, "↑ precision   → recall")
+        if not self.for_print:
+            painter.drawText(self.area.adjusted(4, 0, 0, -2), Qt.AlignmentFlag.AlignBottom, "↑ precision   → recall")
         outcomes = self._work.outcomes
         for place, (name, outcome) in enumerate(outcomes.items()):
             scores, colour = self.scores.get(name, []), theme.series[self._work.colours[name]]
@@ -73,6 +74,9 @@ class PrecisionPanel(Plot):
         for score in shown:
             painter.setBrush(QColor(colour if score.is_marked else self.state.theme.base))
             painter.drawEllipse(QPointF(self.pixel_x(score.recall), self.pixel_y(score.precision)), 3, 3)
+
+    def axis_titles(self) -> tuple[str, str]:
+        return "Recall", "Precision"
 
     def describe(self, point: QPointF) -> str:
         return f"recall {100 * self.x_at(point.x()):.0f} %   precision {100 * self.y_at(point.y()):.0f} %"

@@ -7,7 +7,7 @@ from PySide6.QtCore import QLineF, QPointF, QRectF
 from PySide6.QtGui import QColor, QMouseEvent, QPainter
 
 from mirviewer.arrays import Doubles
-from mirviewer.gui.names import title_of
+from mirviewer.gui.names import subtitle_of, title_of
 from mirviewer.gui.plots.drawing import legend_height, paint_legend, paint_line
 from mirviewer.gui.plots.plot import Plot
 from mirviewer.gui.theme import translucent
@@ -75,10 +75,13 @@ class ShapingPanel(Plot):
         for hit, shape in self.curves.items():
             for heights in self._heights(shape):
                 paint_line(painter, self, self._times[every], heights[every], self._colour(hit), 1.7)
-        if (moment := self._work.query_time(self.state.playhead)) is not None:
+        if not self.for_print and (moment := self._work.query_time(self.state.playhead)) is not None:
             painter.fillRect(self.band(moment, moment), translucent(theme.text, 0.8))
         entries = [(self._colour(hit), self._name(hit)) for hit in self.curves]
         paint_legend(painter, self, entries)
+
+    def axis_titles(self) -> tuple[str, str]:
+        return "Time in the query (min:s)", "Loudness (dB) and tempo (%)"
 
     def describe(self, point: QPointF) -> str:
         if not self.curves:
@@ -114,5 +117,9 @@ class ShapingPanel(Plot):
     def _name(self, hit: Hit | None) -> str:
         if hit is None or self.state.result is None:
             return "Query"
-        recording = self.state.result.recording_of(hit)
-        return f"{self._searcher.rank_of(hit)} {title_of(hit.file, recording)}"
+        result = self.state.result
+        recording, others = result.recording_of(hit), [each for each in self.curves if each and each.file != hit.file]
+        name = title_of(hit.file, recording)
+        if any(title_of(each.file, result.recording_of(each)) == name for each in others):
+            name = subtitle_of(hit.file, recording)  # the performer, where all play the same piece
+        return f"{self._searcher.rank_of(hit)} {name}"

@@ -3,7 +3,9 @@
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QImage, QMouseEvent, QPainter, QPen
 
-from mirviewer.gui.plots.drawing import image_of
+from mirviewer.gui.plots.axes import TIME_TITLE
+from mirviewer.gui.plots.drawing import image_of, likeness_key
+from mirviewer.gui.plots.paper import ColourKey, Paper
 from mirviewer.gui.plots.plot import Plot
 from mirviewer.gui.plots.rhythm_marks import pixels_in_view
 from mirviewer.gui.state import Span, fitted, zoomed
@@ -24,11 +26,14 @@ _DARKEST = 0.25
 
 
 class SimilarityPanel(Plot):
+    is_square = True
+
     def __init__(self, bench: Workbench) -> None:
         super().__init__(bench.state)
         self._bench, self._work = bench, bench.structure
         self._drawn: Similarity | None = None
         self._image = QImage()
+        self._image_paper: Paper | None = None
         self._spans: tuple[Span, Span] | None = None  # None: the whole recording
         self.stripe: tuple[Span, Span] | None = None
         self.left_axis.show_times()
@@ -49,27 +54,35 @@ class SimilarityPanel(Plot):
             else "Choose a recording."
         )
         self.message = "" if work.similarity else work.problem or self._bench.viewer.problem or waiting
-        if work.similarity and work.similarity is not self._drawn:
-            self._image = image_of(((work.similarity.values - _DARKEST) / (1 - _DARKEST)).clip(min=0) ** 1.3)
-        self._drawn = work.similarity
+        if work.similarity and (work.similarity is not self._drawn or self.paper is not self._image_paper):
+            self._image = image_of(((work.similarity.values - _DARKEST) / (1 - _DARKEST)).clip(min=0) ** 1.3, self)
+        self._drawn, self._image_paper = work.similarity, self.paper
 
     def paint_marks(self, painter: QPainter) -> None:
         if self._drawn is None:
             return
-        area = self.area
+        area, marks = self.area, self.state.theme if self.is_grey else DARK
         painter.setRenderHint(QPainter.RenderHint.SmoothPixmapTransform)
         painter.drawImage(self._rectangle(self._drawn.across, self._drawn.down), self._image)
         if (borders := self._work.sections) is not None and (columns := pixels_in_view(self, borders)):
             rows = [self.pixel_y(time) for time in borders.tolist() if self.y_range[0] <= time <= self.y_range[1]]
-            painter.setPen(translucent(DARK.section, 0.6))
+            painter.setPen(translucent(marks.section, 0.6))
             painter.drawLines([QLineF(x, area.top(), x, area.bottom()) for x in columns])
             painter.drawLines([QLineF(area.left(), y, area.right(), y) for y in rows])
-        if self.stripe:
-            painter.setPen(QPen(QColor(DARK.hit), 2))
+        if self.stripe and (self.state.selection or not self.for_print):
+            painter.setPen(QPen(QColor(marks.hit), 2))
             painter.drawRect(self._rectangle(*self.stripe))
+        if self.for_print:
+            return
         x, y = self.pixel_x(self.state.playhead), self.pixel_y(self.state.playhead)
         painter.setPen(QColor(255, 255, 255, 130))
         painter.drawLines([QLineF(x, area.top(), x, area.bottom()), QLineF(area.left(), y, area.right(), y)])
+
+    def axis_titles(self) -> tuple[str, str]:
+        return TIME_TITLE, TIME_TITLE
+
+    def colour_key(self) -> ColourKey:
+        return likeness_key(self)
 
     def describe(self, point: QPointF) -> str:
         across, down = self.x_at(point.x()), self.y_at(point.y())

@@ -7,7 +7,7 @@ from PySide6.QtCore import QPointF
 from mirviewer.features.notes import STANDARD_TUNING_HZ, hz_to_pitch, note_name, pitch_to_hz, tuning_cents
 from mirviewer.features.settings import setting
 from mirviewer.features.spectrogram import DB_PER_STEP, FLOOR_DB, SpectrogramSettings
-from mirviewer.gui.plots.axes import multiples
+from mirviewer.gui.plots.axes import TIME_TITLE, multiples
 from mirviewer.gui.plots.picture import Picture
 from mirviewer.gui.plots.picture_plot import Look, PicturePlot
 from mirviewer.gui.state import Span, zoomed
@@ -37,6 +37,7 @@ class SpectrogramPanel(PicturePlot[SpectrogramLook]):
         self._extent: Span = SpectrogramSettings().extent(44100)
         self._heights = self._extent
         self._labelled: tuple[object, ...] = ()
+        self._printed_columns = (self.state.view, 0)  # what a figure of that view has asked for
 
     def redraw(self) -> None:
         survey = self.bench.viewer.pictures.survey
@@ -47,8 +48,19 @@ class SpectrogramPanel(PicturePlot[SpectrogramLook]):
         brightest = survey.spectrogram.bright if survey else 255
         levels = (max(brightest - self.look.range_db / DB_PER_STEP, 1), brightest)
         self.draw(self._sharpest_picture(), self._heights, levels, gamma=1.5)
-        if survey and self.isVisible():
-            self.bench.viewer.want_detail(self.device_size[0])
+        if survey and self.isVisible() and not self.for_print:
+            view, columns = self._printed_columns
+            self.bench.viewer.want_detail(max(self.device_size[0], columns if view == self.state.view else 0))
+
+    def want_columns(self, count: int) -> None:
+        self._printed_columns = (self.state.view, count)
+        self.bench.viewer.want_detail(count)
+
+    def axis_titles(self) -> tuple[str, str]:
+        return TIME_TITLE, "Pitch" if self._settings.axis == "piano" else "Frequency (Hz)"
+
+    def name_levels(self, low: float, high: float) -> tuple[str, str]:
+        return signed(round(FLOOR_DB + low * DB_PER_STEP)), f"{signed(round(FLOOR_DB + high * DB_PER_STEP))} dB"
 
     def zoom(self, factor: float, point: QPointF, vertically: bool) -> None:
         if vertically:

@@ -6,7 +6,7 @@ from typing import Any, TypeAlias
 
 import pyqtgraph as pg
 from PySide6.QtCore import QRectF, Qt
-from PySide6.QtGui import QColor, QFontMetrics, QPainter
+from PySide6.QtGui import QColor, QFont, QFontMetrics, QPainter, QPen
 from PySide6.QtWidgets import QApplication
 
 from mirviewer.times import format_time
@@ -14,9 +14,19 @@ from mirviewer.times import format_time
 # For a visible range and the number of labels that fit: where the labels go and what they say.
 Ticks: TypeAlias = Callable[[float, float, float], Sequence[tuple[float, str]]]
 
+TIME_TITLE = "Time (min:s)"
 _TIME_STEPS = (0.01, 0.02, 0.05, 0.1, 0.2, 0.5, 1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200)
 _BLACK_KEYS = (1, 3, 6, 8, 10)
 _KEYBOARD_WIDTH = 14
+_PRINTED_LINE_WIDTH = 0.7
+
+
+def label_font(*, for_print: bool = False) -> QFont:
+    font = QApplication.font()
+    font.setPointSizeF(font.pointSizeF() * 0.88)
+    if for_print:  # letters that were fitted to the screen's pixels stand unevenly when enlarged
+        font.setHintingPreference(QFont.HintingPreference.PreferNoHinting)
+    return font
 
 
 def multiples(low: float, high: float, room: float, steps: Sequence[float]) -> list[float]:
@@ -43,14 +53,19 @@ class Axis(pg.AxisItem):
         self._ticks = ticks
         self._labels: dict[float, str] = {}
         self._keyboard_offset: float | None = None
-        font = QApplication.font()
-        font.setPointSizeF(font.pointSizeF() * 0.88)
-        self.metrics = QFontMetrics(font)
-        self.setStyle(tickFont=font, autoExpandTextSpace=False, hideOverlappingLabels=orientation == "bottom")
+        self.metrics = QFontMetrics(label_font())
+        self.setStyle(autoExpandTextSpace=False)
+        self.set_for_print(False)
         if orientation == "left":
             self.setWidth(self.metrics.horizontalAdvance("C♯4") + _KEYBOARD_WIDTH + 10)  # the same in every panel
         else:
             self.setHeight(self.metrics.height() + 4)
+
+    def set_for_print(self, for_print: bool) -> None:
+        """On paper there is room for the labels at both ends."""
+        self._for_print = for_print
+        overhang = 2 * self.metrics.height() if for_print else self.orientation == "bottom"
+        self.setStyle(tickFont=label_font(for_print=for_print), hideOverlappingLabels=overhang)
 
     def relabel(self, ticks: Ticks, keyboard_offset: float | None = None) -> None:
         """`keyboard_offset` is the tuning in semitones, or None for no keyboard."""
@@ -72,9 +87,24 @@ class Axis(pg.AxisItem):
         return [self._labels[value] for value in values]
 
     def paint(self, painter: QPainter, *arguments: Any) -> None:
-        super().paint(painter, *arguments)
+        if self._for_print:
+            self._print(painter)
+        else:
+            super().paint(painter, *arguments)
         if self._keyboard_offset is not None:
             self._paint_keyboard(painter, self._keyboard_offset)
+
+    def _print(self, painter: QPainter) -> None:
+        """pyqtgraph's lines are one device pixel wide, which in print is a hair."""
+        painter.setFont(self.style["tickFont"])
+        if specs := self.generateDrawSpecs(painter):
+            line, ticks, labels = specs
+            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+            painter.setPen(QPen(self.textPen().color(), _PRINTED_LINE_WIDTH))
+            for _, start, end in (line, *ticks):
+                painter.drawLine(start, end)
+            for room, flags, text in labels:
+                painter.drawText(room, int(flags), text)
 
     def _paint_keyboard(self, painter: QPainter, offset: float) -> None:
         low, high = (edge - offset for edge in self.range)

@@ -6,13 +6,16 @@ from functools import cache
 
 import numpy as np
 import pyqtgraph as pg
-from PySide6.QtCore import QPointF, QRectF, Qt
-from PySide6.QtGui import QColor, QImage, QPainter
+from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
+from PySide6.QtGui import QColor, QImage, QPainter, QPen
 
 from mirviewer.arrays import Bytes, Doubles, Floats
+from mirviewer.gui.plots.paper import ColourKey, enlarged, rgb_image
 from mirviewer.gui.plots.plot import Plot
 
 _LEGEND_LINES = 2
+# What tells the theme's series apart in grey, in line widths.
+_DASHES = ((4, 2), (1, 1.5), (5, 1.5, 1, 1.5), (), (2, 2), (8, 2), (4, 1.5, 1, 1.5, 1, 1.5))
 
 
 @cache
@@ -22,10 +25,15 @@ def colour_map(name: str) -> Bytes:
     return np.asarray(pg.colormap.get(name).getLookupTable(nPts=256, alpha=False), np.uint8)
 
 
-def image_of(shares: Floats) -> QImage:
+def image_of(shares: Floats, plot: Plot) -> QImage:
     """From (rows, columns) of 0..1, with row 0 at the bottom."""
-    pixels = np.ascontiguousarray(colour_map("magma")[(255 * shares[::-1].clip(0, 1)).astype(np.uint8)])
-    return QImage(pixels.data, pixels.shape[1], pixels.shape[0], pixels.strides[0], QImage.Format.Format_RGB888).copy()
+    cells = (255 * shares[::-1].clip(0, 1)).astype(np.uint8)
+    return rgb_image(likeness_key(plot).colours[enlarged(cells, *plot.device_size) if plot.for_print else cells])
+
+
+def likeness_key(plot: Plot) -> ColourKey:
+    """For `image_of`."""
+    return ColourKey(colour_map("ink" if plot.is_grey else "magma"), "unlike", "alike")
 
 
 def paint_line(painter: QPainter, plot: Plot, x: Doubles, y: Doubles | Floats, colour: str, width: float = 2) -> None:
@@ -36,10 +44,23 @@ def paint_line(painter: QPainter, plot: Plot, x: Doubles, y: Doubles | Floats, c
     painter.setRenderHint(QPainter.RenderHint.Antialiasing)
     painter.setPen(QColor(colour))
     painter.setBrush(Qt.BrushStyle.NoBrush)
-    # Qt strokes a wide line far more slowly than it draws a thin one a few times over.
     path, reach = pg.arrayToQPath(across, down.astype(float), connect="finite"), (width - 1) / 2
+    if plot.for_print:
+        painter.save()
+        painter.setPen(_printed_pen(plot, colour, width))
+        painter.drawPath(path)
+        painter.restore()
+        return
+    # Qt strokes a wide line far more slowly than it draws a thin one a few times over.
     for dx, dy in ((-reach, 0), (reach, 0), (0, -reach), (0, reach)) if reach else ((0, 0),):
         painter.drawPath(path.translated(dx, dy))
+
+
+def _printed_pen(plot: Plot, colour: str, width: float) -> QPen:
+    pen = QPen(QColor(colour), width, c=Qt.PenCapStyle.FlatCap, j=Qt.PenJoinStyle.RoundJoin)
+    if plot.is_grey and (dashes := dict(zip(plot.state.theme.series, _DASHES, strict=False)).get(colour)):
+        pen.setDashPattern(dashes)
+    return pen
 
 
 def legend_height(plot: Plot) -> int:
@@ -51,10 +72,14 @@ def paint_legend(painter: QPainter, plot: Plot, entries: Sequence[tuple[str, str
     painter.setClipping(False)
     painter.setFont(plot.bottom_axis.style["tickFont"])
     metrics, columns = painter.fontMetrics(), max(2, math.ceil(len(entries) / _LEGEND_LINES))
-    width = (plot.width() - 8) / columns
+    width, sample = (plot.width() - 8) / columns, 24 if plot.is_grey else 12
     for place, (colour, text) in enumerate(entries):
         left, middle = 6 + place % columns * width, 2 + (place // columns + 0.5) * metrics.height()
-        painter.fillRect(QRectF(left, middle - 2, 12, 4), QColor(colour))
+        if plot.is_grey:
+            painter.setPen(_printed_pen(plot, colour, 1.5))
+            painter.drawLine(QLineF(left, middle, left + sample, middle))
+        else:
+            painter.fillRect(QRectF(left, middle - 2, sample, 4), QColor(colour))
         painter.setPen(QColor(plot.state.theme.text))
-        text = metrics.elidedText(text, Qt.TextElideMode.ElideMiddle, int(width) - 20)
-        painter.drawText(QPointF(left + 15, middle + metrics.ascent() / 2 - 1), text)
+        text = metrics.elidedText(text, Qt.TextElideMode.ElideMiddle, int(width) - sample - 8)
+        painter.drawText(QPointF(left + sample + 3, middle + metrics.ascent() / 2 - 1), text)

@@ -7,8 +7,10 @@ import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import QRectF
 
+from mirviewer.arrays import Bytes, Doubles
 from mirviewer.features.settings import Settings, setting
 from mirviewer.gui.plots.drawing import colour_map
+from mirviewer.gui.plots.paper import ColourKey, enlarged
 from mirviewer.gui.plots.picture import Picture
 from mirviewer.gui.plots.time_plot import TimePlot
 from mirviewer.gui.state import Span
@@ -38,10 +40,19 @@ class PicturePlot(TimePlot, Generic[LookType]):
         self.look = bench.preferences.get_settings(self._preference, default_look)
         self._image = pg.ImageItem(axisOrder="row-major")
         self.box.addItem(self._image)
+        self._levels: Span = (0, 255)
+        self._gamma = 1.0
 
     @property
     def mark_theme(self) -> Theme:
-        return LIGHT if self.look.colours == "ink" else DARK
+        return self.state.theme if self.is_grey else LIGHT if self.look.colours == "ink" else DARK
+
+    def colour_key(self) -> ColourKey:
+        return ColourKey(self._colours(np.linspace(0, 1, 256)), *self.name_levels(*self._levels))
+
+    def name_levels(self, low: float, high: float) -> tuple[str, str]:
+        """What the cell values of the first and the last colour mean."""
+        return "weak", "strong"
 
     def set_look(self, look: LookType) -> None:
         self.look = look
@@ -51,12 +62,18 @@ class PicturePlot(TimePlot, Generic[LookType]):
     def draw(self, picture: Picture | None, heights: Span, levels: Span, gamma: float = 1.0) -> None:
         """`levels` are the cell values of the first and the last colour."""
         self.message = "" if picture else self.waiting_message()
+        self._levels, self._gamma = levels, gamma
         self.set_ranges(self.state.view, heights)
         tile = picture.tile(self.state.view, heights, *self.device_size) if picture else None
         self._image.setVisible(tile is not None)
         if tile:
-            shares = ((np.arange(256) - levels[0]) / max(levels[1] - levels[0], 1)).clip(0, 1) ** gamma
-            table = colour_map(self.look.colours)[(255 * shares).astype(int)]
-            self._image.setImage(tile.pixels, autoLevels=False, levels=(0, 255), lut=table)
+            table = self._colours((np.arange(256) - levels[0]) / max(levels[1] - levels[0], 1))
+            pixels = enlarged(tile.pixels, *self.device_size) if self.for_print else tile.pixels
+            self._image.setImage(pixels, autoLevels=False, levels=(0, 255), lut=table)
             (left, right), (bottom, top) = tile.times, tile.extent
             self._image.setRect(QRectF(left, bottom, right - left, top - bottom))
+
+    def _colours(self, shares: Doubles) -> Bytes:
+        steps = (255 * shares.clip(0, 1) ** self._gamma).astype(int)
+        colours: Bytes = colour_map("ink" if self.is_grey else self.look.colours)[steps]
+        return colours

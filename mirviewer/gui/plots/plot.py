@@ -1,12 +1,17 @@
 """The base of every panel: pyqtgraph's axes and view, with marks painted over them in pixels."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+
 import pyqtgraph as pg
 from PySide6.QtCore import QEvent, QPointF, QRectF, QSize, Qt
 from PySide6.QtGui import QColor, QMouseEvent, QPainter, QPaintEvent, QWheelEvent
 from PySide6.QtWidgets import QGraphicsGridLayout
 
 from mirviewer.gui.plots.axes import Axis, time_ticks
+from mirviewer.gui.plots.paper import ColourKey, Paper, resized
 from mirviewer.gui.state import Span, State
+from mirviewer.gui.theme import Theme
 
 _RIGHT_MARGIN = 8
 _ZOOM_PER_NOTCH = 0.8
@@ -16,10 +21,14 @@ _SCROLL_PER_NOTCH = 0.1
 class Plot(pg.GraphicsView):
     """Mouse events stop here instead of entering the scene; subclasses give them meaning."""
 
+    is_square = False  # in a figure, unless the user gives a height
+
     def __init__(self, state: State) -> None:
         super().__init__()
         self.state = state
         self.message = ""  # shown in place of missing content
+        self.for_print = False  # while it is drawn into a figure, which has no playhead
+        self.paper: Paper | None = None  # of that figure
         self.area = QRectF(0, 0, 1, 1)  # the data's rectangle in the widget
         self._is_stale = True
         self.x_range: Span = (0.0, 1.0)
@@ -45,12 +54,24 @@ class Plot(pg.GraphicsView):
         self.setViewportUpdateMode(self.ViewportUpdateMode.NoViewportUpdate)
         self.box.geometryChanged.connect(self._resized)
         state.theme_changed.connect(self._restyle)
-        self._colour_frame()
+        self._colour_frame(state.theme)
 
     @property
     def device_size(self) -> tuple[int, int]:
         ratio = self.devicePixelRatioF()
         return max(1, round(self.area.width() * ratio)), max(1, round(self.area.height() * ratio))
+
+    @property
+    def ruler_height(self) -> int:
+        return int(self.bottom_axis.metrics.height() + 4)
+
+    @property
+    def is_grey(self) -> bool:
+        return self.paper is not None and self.paper.is_grey
+
+    def devicePixelRatioF(self) -> float:
+        """The figure's while one is drawn, so that pictures are made at its resolution."""
+        return self.paper.ratio if self.paper else float(super().devicePixelRatioF())
 
     def x_at(self, pixel: float) -> float:
         return self.x_range[0] + (pixel - self.area.left()) / max(self.area.width(), 1) * self._x_span
@@ -88,7 +109,7 @@ class Plot(pg.GraphicsView):
     def show_ruler(self, shown: bool) -> None:
         if shown != self.bottom_axis.isVisible():
             self.bottom_axis.setVisible(shown)
-            self.bottom_axis.setHeight(self.bottom_axis.metrics.height() + 4 if shown else 0)
+            self.bottom_axis.setHeight(self.ruler_height if shown else 0)
 
     def redraw(self) -> None:
         """Bring the content up to date with the size, the theme and the state."""
@@ -97,6 +118,11 @@ class Plot(pg.GraphicsView):
         """Just before the next paint: once for many changes, and not at all while hidden."""
         self._is_stale = True
         self.viewport().update()
+
+    def catch_up(self) -> None:
+        if self._is_stale:
+            self._is_stale = False
+            self.redraw()
 
     def paint_marks(self, painter: QPainter) -> None:
         """Painted over the content, clipped to `area`."""
@@ -111,13 +137,46 @@ class Plot(pg.GraphicsView):
     def pan(self, share: float) -> None:
         """By this share of the visible range."""
 
+    def axis_titles(self) -> tuple[str, str] | None:
+        """For a figure: those of the bottom and the left axis, with their units."""
+        return None
+
+    def colour_key(self) -> ColourKey | None:
+        """For a figure: what the colours of a picture stand for."""
+        return None
+
+    def want_columns(self, count: int) -> None:
+        """A figure will be this many pixels wide; order finer content if there is any to be had."""
+
+    @contextmanager
+    def set_for_print(self, size: QSize, paper: Paper, *, has_ruler: bool) -> Iterator[None]:
+        """Laid out and drawn for a figure, in the state's theme."""
+        had_ruler, theme = self.bottom_axis.isVisible(), self._frame_theme
+        try:
+            self._use(paper, has_ruler, self.state.theme)
+            with resized(self, size):
+                self._grid.activate()
+                self.redraw()
+                yield
+        finally:
+            self._use(None, had_ruler, theme)
+            self._grid.activate()
+            self.redraw_soon()
+
+    def print_on(self, painter: QPainter) -> None:
+        """As `paintEvent` does, but through any device."""
+        whole = QRectF(self.rect())
+        painter.save()
+        self.scene().render(painter, whole, whole)
+        painter.setClipRect(self.area)
+        self.paint_marks(painter)
+        painter.restore()
+
     def sizeHint(self) -> QSize:
         return QSize(800, 120)
 
     def paintEvent(self, event: QPaintEvent) -> None:
-        if self._is_stale:
-            self._is_stale = False
-            self.redraw()
+        self.catch_up()
         super().paintEvent(event)
         with QPainter(self.viewport()) as painter:
             if self.message:
@@ -161,13 +220,21 @@ class Plot(pg.GraphicsView):
         self.area = self.box.geometry()
         self.redraw_soon()
 
+    def _use(self, paper: Paper | None, has_ruler: bool, theme: Theme) -> None:
+        self.paper, self.for_print = paper, paper is not None
+        self.show_ruler(has_ruler)
+        self._colour_frame(theme)
+        for axis in (self.left_axis, self.bottom_axis):
+            axis.set_for_print(self.for_print)
+
     def _restyle(self) -> None:
-        self._colour_frame()
+        self._colour_frame(self.state.theme)
         self.redraw_soon()
 
-    def _colour_frame(self) -> None:
-        self.setBackground(self.state.theme.base)
+    def _colour_frame(self, theme: Theme) -> None:
+        self._frame_theme = theme
+        self.setBackground(theme.base)
         for axis in (self.left_axis, self.bottom_axis):
-            axis.setPen(self.state.theme.line)
-            axis.setTickPen(self.state.theme.dim)
-            axis.setTextPen(self.state.theme.dim)
+            axis.setPen(theme.line)
+            axis.setTickPen(theme.dim)
+            axis.setTextPen(theme.dim)

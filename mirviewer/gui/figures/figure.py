@@ -1,0 +1,229 @@
+"""Panels arranged on a sheet, with headings, axis titles and colour keys."""
+
+import math
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from string import ascii_lowercase
+
+from PySide6.QtCore import QPoint, QRect, QRectF, QSize, Qt
+from PySide6.QtGui import QColor, QFont, QFontMetrics, QPainter, QRegion
+from PySide6.QtWidgets import QWidget
+
+from mirviewer.errors import MirviewerError
+from mirviewer.gui.figures.parts import Part
+from mirviewer.gui.figures.settings import FigureSettings
+from mirviewer.gui.names import full_title_of
+from mirviewer.gui.plots.axes import label_font
+from mirviewer.gui.plots.paper import COLOUR_PRINT, GREY_PRINT, ColourKey, Paper, resized
+from mirviewer.gui.plots.plot import Plot
+from mirviewer.gui.plots.time_plot import TimePlot
+from mirviewer.gui.state import State
+
+MM_PER_INCH = 25.4
+MOST_MEGAPIXELS = 40
+# In lines of type.
+_LEAST_WIDTH, _LEAST_HEIGHT, _TIME_PANEL_HEIGHTS, _KEY_WIDTH, _GAP = 10, 3, (6, 14), 4, 0.4
+_TALLEST_BY_ITSELF_MM = 230
+_ALIGN = Qt.AlignmentFlag
+
+
+@dataclass(frozen=True)
+class _Place:
+    part: Part
+    heading: str
+    frame: QRect  # of the panel itself; the heading lies above it, the axis titles to its left and below
+    has_ruler: bool
+
+
+class Figure:
+    """Laid out in the panels' own pixels, which are scaled so that their labels come out at the chosen size.
+
+    Raises `MirviewerError` if the panels have nothing to show or do not fit.
+    """
+
+    def __init__(self, state: State, parts: Sequence[Part], settings: FigureSettings) -> None:
+        if not parts:
+            raise MirviewerError("No panel is chosen that has something to show.")
+        for part in parts:
+            if part.lack:
+                raise MirviewerError(f"{part.name} has nothing to show. {part.lack}")
+        self._state, self.parts, self.settings = state, parts, settings
+        self._theme = GREY_PRINT if settings.colours == "grey" else COLOUR_PRINT
+        self._font = label_font(for_print=True)
+        self._line = QFontMetrics(self._font).height()
+        self.font_dpi = parts[0].widget.logicalDpiY()  # which a device must have for type to keep its size
+        self.pixels_per_mm = self.font_dpi / MM_PER_INCH * self._font.pointSizeF() / settings.type_size
+        shows_recording = state.path and any(isinstance(part.widget, TimePlot) for part in parts)
+        self.title = full_title_of(state.path, state.recording) if state.path and shows_recording else ""
+        self._top = round(1.4 * self._line) if self.title and settings.headings == "names" else 2
+        self._title_room = self._line
+        self._places, height = self._arrange()
+        if any(self._is_title_too_long(place) for place in self._places):
+            self._title_room *= 2
+            self._places, height = self._arrange()
+        self.width_mm, self.height_mm = settings.width, settings.height or math.ceil(height / self.pixels_per_mm)
+        pixels = self.size_at(settings.resolution)
+        if (megapixels := pixels.width() * pixels.height() / 1e6) > MOST_MEGAPIXELS:
+            raise MirviewerError(
+                f"That is {megapixels:.0f} million pixels, and the limit is {MOST_MEGAPIXELS}. "
+                "Choose a smaller size or a lower resolution."
+            )
+
+    def size_at(self, dpi: float) -> QSize:
+        return QSize(round(self.width_mm / MM_PER_INCH * dpi), round(self.height_mm / MM_PER_INCH * dpi))
+
+    def ask_for_detail(self) -> None:
+        """Have the panels order what the full resolution needs."""
+        for place in self._places:
+            if isinstance(plot := place.part.widget, Plot):
+                plot.want_columns(round(place.frame.width() * self._ratio(self.settings.resolution)))
+
+    def paint(self, painter: QPainter, device_dpi: float, picture_dpi: float) -> Iterator[float]:
+        """Pauses after each panel, with the share done."""
+        painter.scale(*[self._ratio(device_dpi)] * 2)
+        painter.setRenderHints(QPainter.RenderHint.Antialiasing | QPainter.RenderHint.LosslessImageRendering)
+        painter.setFont(self._font)
+        painter.setPen(QColor(self._theme.text))
+        width = self.width_mm * self.pixels_per_mm
+        painter.fillRect(QRectF(0, 0, width + 1, self.height_mm * self.pixels_per_mm + 1), QColor(self._theme.base))
+        if self.settings.headings == "names":
+            _write(painter, QRectF(2, 1, width - 4, self._line), self.title, _ALIGN.AlignLeft, bold=True)
+        for done, place in enumerate(self._places, 1):
+            painter.save()
+            painter.translate(place.frame.topLeft())
+            with self._print_state():
+                if isinstance(plot := place.part.widget, Plot):
+                    self._paint_plot(painter, plot, place, Paper(self._ratio(picture_dpi), self._theme is GREY_PRINT))
+                else:
+                    self._paint_widget(painter, place)
+            painter.restore()
+            yield done / len(self._places)
+
+    def _ratio(self, dpi: float) -> float:
+        return dpi / MM_PER_INCH / self.pixels_per_mm
+
+    def _arrange(self) -> tuple[list[_Place], int]:
+        """And the height of it all."""
+        per_column = math.ceil(len(self.parts) / self.settings.columns)
+        columns = [self.parts[first : first + per_column] for first in range(0, len(self.parts), per_column)]
+        column_width = int(self.settings.width * self.pixels_per_mm / len(columns))
+        width = column_width - self._title_room - self._line - 2  # the last label of a ruler reaches beyond it
+        wishes = [[self._natural_height(part, width) for part in column] for column in columns]
+        surrounds = [sum(self._surround(column, row) for row in range(len(column))) for column in columns]
+        natural = self._top + max(sum(each) + surround for each, surround in zip(wishes, surrounds, strict=True))
+        tallest = max(_TALLEST_BY_ITSELF_MM, self.settings.width) * self.pixels_per_mm
+        height = int(self.settings.height * self.pixels_per_mm or min(natural, tallest))
+        places = []
+        for number, (column, wished, surround) in enumerate(zip(columns, wishes, surrounds, strict=True)):
+            top = self._top
+            for row, (part, wish) in enumerate(zip(column, wished, strict=True)):
+                own = int(wish * (height - self._top - surround) / sum(wished))
+                if own < _LEAST_HEIGHT * self._line or width < _LEAST_WIDTH * self._line:
+                    raise MirviewerError("The panels do not fit. Choose a larger size, smaller type or fewer panels.")
+                has_ruler = _has_ruler(column, row)
+                ruler = part.widget.ruler_height if has_ruler and isinstance(part.widget, Plot) else 0
+                frame = QRect(
+                    number * column_width + self._title_room + 2, top + self._heading_room, width, own + ruler
+                )
+                places.append(_Place(part, self._heading(part), frame, has_ruler))
+                top += own + self._surround(column, row)
+        return places, height
+
+    @property
+    def _heading_room(self) -> int:
+        """Also for the colour key."""
+        return self._line + 1
+
+    def _surround(self, column: Sequence[Part], row: int) -> int:
+        """The height of what goes with a panel."""
+        part, below = column[row], 0
+        if isinstance(part.widget, Plot) and _has_ruler(column, row):
+            below = part.widget.ruler_height + self._line * bool(part.axis_titles[0])
+        return self._heading_room + below + round(_GAP * self._line)
+
+    def _natural_height(self, part: Part, width: int) -> float:
+        """Time panels keep their heights in the window, and others their shape."""
+        widget, (least, most) = part.widget, _TIME_PANEL_HEIGHTS
+        if not isinstance(widget, Plot):
+            return min(widget.sizeHint().height() if widget.sizeHint().isValid() else widget.height(), width)
+        if widget.is_square:
+            margins = widget.size().toSizeF() - widget.area.size()
+            return float(width - margins.width() + margins.height() - widget.ruler_height)
+        least_height = max(least * self._line, QFontMetrics(self._font).horizontalAdvance(part.axis_titles[1]) + 8)
+        if isinstance(widget, TimePlot):
+            return max(least_height, min(widget.area.height(), most * self._line))
+        return max(least_height + self._line, width * min(widget.height() / widget.width(), 0.6))
+
+    def _is_title_too_long(self, place: _Place) -> bool:
+        return QFontMetrics(self._font).horizontalAdvance(place.part.axis_titles[1]) > place.frame.height()
+
+    def _heading(self, part: Part) -> str:
+        style = self.settings.headings
+        letter = f"({ascii_lowercase[self.parts.index(part) % 26]})" if len(self.parts) > 1 else ""
+        return "" if style == "none" else letter if style == "letters" else f"{letter} {part.heading}".strip()
+
+    @contextmanager
+    def _print_state(self) -> Iterator[None]:
+        """Panels read these as they paint. No signal is sent, so the window notices nothing."""
+        state = self._state
+        theme, selection = state.theme, state.selection
+        state.theme, state.selection = self._theme, selection if self.settings.selection == "shown" else None
+        try:
+            yield
+        finally:
+            state.theme, state.selection = theme, selection
+
+    def _paint_plot(self, painter: QPainter, plot: Plot, place: _Place, paper: Paper) -> None:
+        with plot.set_for_print(place.frame.size(), paper, has_ruler=place.has_ruler):
+            plot.print_on(painter)
+            area, key = QRectF(plot.area), plot.colour_key()
+        bottom_title, left_title = place.part.axis_titles
+        self._paint_heading(painter, place, key, area.right())
+        if place.has_ruler:
+            _write(painter, QRectF(area.left(), place.frame.height() - 2, area.width(), self._line), bottom_title)
+        painter.translate(-self._title_room, area.center().y())
+        painter.rotate(-90)
+        length = place.frame.height() + 1
+        flags = _ALIGN.AlignCenter | Qt.TextFlag.TextWordWrap | Qt.TextFlag.TextDontClip
+        painter.drawText(QRectF(-length / 2, 0, length, self._title_room), flags, left_title)
+
+    def _paint_widget(self, painter: QPainter, place: _Place) -> None:
+        self._paint_heading(painter, place, None, place.frame.width())
+        with resized(place.part.widget, place.frame.size()):
+            place.part.widget.render(painter, QPoint(), QRegion(), QWidget.RenderFlag.DrawChildren)
+
+    def _paint_heading(self, painter: QPainter, place: _Place, key: ColourKey | None, right: float) -> None:
+        """The key stands at its right."""
+        room = QRectF(-self._title_room, -self._heading_room, right + self._title_room, self._line)
+        if key:
+            low, high = (painter.fontMetrics().horizontalAdvance(text) + 4 for text in (key.low, key.high))
+            length = min(_KEY_WIDTH * self._line, room.width() / 8)
+            bar = QRectF(right - high - length, room.center().y() - self._line / 4, length, self._line / 2)
+            painter.drawImage(bar, key.image())
+            painter.save()
+            painter.setPen(self._theme.line)
+            painter.drawRect(bar)
+            painter.restore()
+            _write(painter, QRectF(bar.left() - low, room.top(), low, self._line), key.low, _ALIGN.AlignLeft)
+            _write(painter, QRectF(bar.right(), room.top(), high, self._line), key.high, _ALIGN.AlignRight)
+            room.setRight(bar.left() - low - 4)
+        _write(painter, room, place.heading, _ALIGN.AlignLeft, bold=True)
+
+
+def _has_ruler(column: Sequence[Part], row: int) -> bool:
+    """Time panels over the same span share the ruler of the lowest."""
+    upper, lower = column[row].widget, column[row + 1].widget if row + 1 < len(column) else None
+    return not (isinstance(upper, TimePlot) and isinstance(lower, TimePlot) and upper.x_range == lower.x_range)
+
+
+def _write(
+    painter: QPainter, room: QRectF, text: str, side: Qt.AlignmentFlag = _ALIGN.AlignHCenter, *, bold: bool = False
+) -> None:
+    painter.save()
+    font = QFont(painter.font())
+    font.setBold(bold)
+    painter.setFont(font)
+    text = painter.fontMetrics().elidedText(text, Qt.TextElideMode.ElideRight, int(room.width()))
+    painter.drawText(room, side | _ALIGN.AlignVCenter | Qt.TextFlag.TextSingleLine | Qt.TextFlag.TextDontClip, text)
+    painter.restore()

@@ -1,0 +1,80 @@
+"""The pictures that the docks hold, with what a figure says about each."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+from PySide6.QtWidgets import QComboBox, QWidget
+
+from mirviewer.gui.plots.axes import TIME_TITLE
+from mirviewer.gui.plots.plot import Plot
+from mirviewer.gui.plots.time_plot import TimePlot
+from mirviewer.gui.widgets.dock import Dock
+
+# By dock, for plots that do not name their axes themselves: the bottom one and the left one.
+_AXIS_TITLES = {
+    "Waveform": (TIME_TITLE, "Amplitude"),
+    "Tempogram": (TIME_TITLE, "Tempo (BPM)"),
+    "Onsets": (TIME_TITLE, "Onset strength"),
+    "Accents": (TIME_TITLE, "Band, pitch class"),
+    "Intensity": (TIME_TITLE, "Intensity"),
+    "Drum Hits": (TIME_TITLE, "Instrument"),
+    "Drum Pattern": ("Beat", "Instrument"),
+    "Map": ("First principal component", "Second principal component"),
+    "Learn from My Labels": ("Tempo", "Plausibility"),
+}
+
+
+@dataclass(frozen=True)
+class Part:
+    dock: Dock
+    widget: QWidget
+
+    @property
+    def name(self) -> str:
+        return self.widget.accessibleName() or self.dock.windowTitle()
+
+    @property
+    def heading(self) -> str:
+        """With the choice in the title bar, which says what is shown."""
+        name, choice = self.name, self.dock.choice
+        chosen = choice.currentText() if isinstance(choice, QComboBox) else ""
+        if name in ("Feature", "Spectrogram") or name.casefold() in chosen.casefold():
+            return chosen or name
+        return f"{name}: {chosen}" if chosen else name
+
+    @property
+    def axis_titles(self) -> tuple[str, str]:
+        if not isinstance(self.widget, Plot):
+            return "", ""
+        default = (TIME_TITLE if isinstance(self.widget, TimePlot) else "", "")
+        return self.widget.axis_titles() or _AXIS_TITLES.get(self.dock.objectName(), default)
+
+    @property
+    def is_in_sight(self) -> bool:
+        """Not behind another tab."""
+        return not self.dock.visibleRegion().isEmpty()
+
+    @property
+    def lack(self) -> str:
+        """What the panel says while it has nothing to show."""
+        if not isinstance(self.widget, Plot):
+            return ""
+        self.widget.catch_up()
+        return self.widget.message
+
+
+def parts_of(docks: Iterable[Dock]) -> list[Part]:
+    """Of the open docks, column by column."""
+    parts = [Part(dock, widget) for dock in docks for widget in pictures_in(dock) if widget.isVisible()]
+    return sorted(parts, key=lambda part: (not part.is_in_sight, part.dock.isFloating(), part.dock.x(), part.dock.y()))
+
+
+def pictures_in(dock: Dock) -> list[QWidget]:
+    panel = dock.widget()
+    return [each for each in (panel, *panel.findChildren(QWidget)) if _is_picture(each)] if panel else []
+
+
+def _is_picture(widget: QWidget) -> bool:
+    """A plot, or a plain widget that paints itself."""
+    kind = type(widget)
+    return isinstance(widget, Plot) or (QWidget in kind.__bases__ and "paintEvent" in vars(kind))
