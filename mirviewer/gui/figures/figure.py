@@ -153,7 +153,8 @@ class Figure:
         least_height = max(least * self._line, QFontMetrics(self._font).horizontalAdvance(part.axis_titles[1]) + 8)
         if isinstance(widget, TimePlot):
             return max(least_height, min(widget.area.height(), most * self._line))
-        return max(least_height + self._line, width * min(widget.height() / widget.width(), 0.6))
+        shaped = max(least_height + self._line, width * min(widget.height() / widget.width(), 0.6))
+        return float(shaped + widget.extra_lines_in_print * self._line)
 
     def _is_title_too_long(self, place: _Place) -> bool:
         return QFontMetrics(self._font).horizontalAdvance(place.part.axis_titles[1]) > place.frame.height()
@@ -181,7 +182,8 @@ class Figure:
         bottom_title, left_title = place.part.axis_titles
         self._paint_heading(painter, place, key, area.right())
         if place.has_ruler:
-            _write(painter, QRectF(area.left(), place.frame.height() - 2, area.width(), self._line), bottom_title)
+            below = QRectF(area.left(), place.frame.height() - 2, area.width(), self._line)
+            painter.drawText(below, _ALIGN.AlignCenter | Qt.TextFlag.TextDontClip, bottom_title)
         painter.translate(-self._title_room, area.center().y())
         painter.rotate(-90)
         length = place.frame.height() + 1
@@ -217,9 +219,7 @@ def _has_ruler(column: Sequence[Part], row: int) -> bool:
     return not (isinstance(upper, TimePlot) and isinstance(lower, TimePlot) and upper.x_range == lower.x_range)
 
 
-def _write(
-    painter: QPainter, room: QRectF, text: str, side: Qt.AlignmentFlag = _ALIGN.AlignHCenter, *, bold: bool = False
-) -> None:
+def _write(painter: QPainter, room: QRectF, text: str, side: Qt.AlignmentFlag, *, bold: bool = False) -> None:
     painter.save()
     font = QFont(painter.font())
     font.setBold(bold)

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from inspect import isfunction
 
 from PySide6.QtWidgets import QComboBox, QWidget
 
@@ -75,6 +76,6 @@ def pictures_in(dock: Dock) -> list[QWidget]:
 
 
 def _is_picture(widget: QWidget) -> bool:
-    """A plot, or a plain widget that paints itself."""
+    """A plot, or a plain widget of ours that paints itself."""
     kind = type(widget)
-    return isinstance(widget, Plot) or (QWidget in kind.__bases__ and "paintEvent" in vars(kind))
+    return isinstance(widget, Plot) or (QWidget in kind.__bases__ and isfunction(vars(kind).get("paintEvent")))

@@ -1,10 +1,11 @@
 """The matching curve: the recordings of the collection side by side."""
 
+import math
 from collections import Counter
 
 import numpy as np
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
-from PySide6.QtGui import QBrush, QColor, QMouseEvent, QPainter, QPen
+from PySide6.QtGui import QBrush, QColor, QFontMetrics, QMouseEvent, QPainter, QPen
 
 from mirviewer.arrays import Doubles, Integers
 from mirviewer.gui.controllers.curve_filler import FEATURED_RECORDINGS
@@ -41,6 +42,8 @@ _MOST_NAMES_IN_A_CROWD, _MOST_LABELLED_HITS = 8, 30
 
 class CurvePanel(Plot):
     """Its x values are frames, counted through all recordings, except that those with the best hits get more room."""
+
+    extra_lines_in_print = 2  # for the names
 
     def __init__(self, bench: Workbench) -> None:
         super().__init__(bench.state)
@@ -103,7 +106,10 @@ class CurvePanel(Plot):
         """For a panel that draws lines in place of the filled curve."""
 
     def axis_titles(self) -> tuple[str, str]:
-        return "Time, one recording after the other (not to scale)", "Match"
+        return "Recordings, each from start to end", "Match"
+
+    def fit_for_print(self) -> None:
+        self.bottom_axis.setHeight(self.ruler_height + self.extra_lines_in_print * self.bottom_axis.metrics.height())
 
     def describe(self, point: QPointF) -> str:
         if self._result is None:
@@ -234,6 +240,10 @@ class CurvePanel(Plot):
         names = self._names(result, {index: band.intersected(area) for index, band in bands.items()}, len(widths))
         openings = Counter(name[:_OPENING_LETTERS] for _, name in names)
         for room, name in names:
+            if self.for_print:
+                lines = _wrapped(name, painter.fontMetrics(), int(room.width()) - 4, 1 + self.extra_lines_in_print)
+                painter.drawText(room.adjusted(0, 3, 0, 3), Qt.AlignmentFlag.AlignHCenter, lines)
+                continue
             # Names that begin alike are told apart by their ends.
             side = Qt.TextElideMode.ElideLeft if openings[name[:_OPENING_LETTERS]] > 1 else Qt.TextElideMode.ElideRight
             text = painter.fontMetrics().elidedText(name, side, int(room.width()) - 6)
@@ -244,6 +254,7 @@ class CurvePanel(Plot):
         """Every name where there is room; in a crowd, those of the shown recording and the best hits."""
         ranks = {hit.file: rank for rank, (hit, _) in reversed(list(enumerate(self._hits)))} | {self.state.path: -1}
         is_crowded = self.area.width() / in_view < _NARROWEST_NAME_PIXELS
+        titles = Counter(title_of(result.recordings[index].path, result.recordings[index]) for index in bands)
         placed: list[tuple[QRectF, str]] = []
         for index in sorted(bands, key=lambda index: ranks.get(result.recordings[index].path, len(ranks))):
             recording, room = result.recordings[index], QRectF(bands[index])
@@ -251,11 +262,13 @@ class CurvePanel(Plot):
                 break
             name = title_of(recording.path, recording)
             full_name = f"{name} · {subtitle_of(recording.path, recording)}"
+            if self.for_print and titles[name] > 1:
+                name = full_name = subtitle_of(recording.path, recording)  # the performer, where all play one piece
             full_width = self.bottom_axis.metrics.horizontalAdvance(full_name) + 12
             if is_crowded and room.width() < _NARROWEST_NAME_PIXELS:
                 width = min(full_width, self.area.width() / 4)
                 left, right = fitted(room.center().x() - width / 2, width, self.area.left(), self.area.right())
-                room, name = QRectF(left, 0, right - left, 1), full_name
+                room, name = QRectF(left, 0, right - left, 1), name if self.for_print else full_name
             elif room.width() < _NARROWEST_NAME_PIXELS / 2:
                 continue
             room.setTop(self.area.bottom())
@@ -304,15 +317,26 @@ def _widened(result: SearchResult, hits: list[Hit]) -> Doubles:
     return np.concatenate([[0], np.cumsum(widths * total / widths.sum())])
 
 
+def _wrapped(text: str, metrics: QFontMetrics, width: int, most_lines: int) -> str:
+    """If it is too long, the middle goes: names that begin alike are told apart by their ends."""
+    lines: list[str] = []
+    for word in text.split():
+        if lines and metrics.horizontalAdvance(f"{lines[-1]} {word}") <= width:
+            lines[-1] += f" {word}"
+        else:
+            lines.append(word)
+    if len(lines) > most_lines:
+        lines = [f"{lines[0]}…", *lines[1 - most_lines :]]
+    return "\n".join(metrics.elidedText(line, Qt.TextElideMode.ElideRight, width) for line in lines)
+
+
 def _hatch(painter: QPainter, gap: QRectF, colour: QColor) -> None:
     """Qt's pattern is made of device pixels, which in print would blur to a tint."""
-    painter.save()
-    painter.setClipRect(gap, Qt.ClipOperation.IntersectClip)
     painter.setPen(QPen(colour, 0.7))
-    first = int(gap.left() - gap.height()) // _HATCH_PIXELS * _HATCH_PIXELS
-    feet = range(first, int(gap.right()) + 1, _HATCH_PIXELS)
-    painter.drawLines([QLineF(x, gap.bottom(), x + gap.height(), gap.top()) for x in feet])
-    painter.restore()
+    first = math.ceil((gap.left() - gap.height()) / _HATCH_PIXELS) * _HATCH_PIXELS
+    for foot in range(first, math.ceil(gap.right()), _HATCH_PIXELS):
+        left, right = max(foot, gap.left()), min(foot + gap.height(), gap.right())
+        painter.drawLine(QLineF(left, gap.bottom() - (left - foot), right, gap.bottom() - (right - foot)))
 
 
 def _strength_ticks(low: float, high: float, room: float) -> list[tuple[float, str]]:

@@ -49,9 +49,16 @@ class FeatureCurvesPanel(CurvePanel):
                     painter, self, (edges[1:] + edges[:-1]) / 2, 1 - costs / outcome.chance.typical_cost, colour, 1
                 )
         painter.save()
-        entries = [(colour, legend_text(*item)) for colour, item in zip(colours, outcomes.items(), strict=False)]
-        paint_legend(painter, self, entries)
+        paint_legend(painter, self, self._legend())
         painter.restore()
+
+    def fit_for_print(self) -> None:
+        super().fit_for_print()
+        self.set_margins(top=legend_height(self, self._legend()))
+
+    def _legend(self) -> list[tuple[str, str]]:
+        series, colours = self.state.theme.series, self._work.colours
+        return [(series[colours[name]], legend_text(name, outcome)) for name, outcome in self._work.outcomes.items()]
 
 
 def _least_costs(outcome: SearchResult, listed: SearchResult, places: Doubles, edges: Doubles) -> Floats:

@@ -48,22 +48,29 @@ class PrecisionPanel(Plot):
         self.set_ranges(_RANGE, _RANGE)
 
     def paint_marks(self, painter: QPainter) -> None:
-        theme, entries = self.state.theme, []
+        theme = self.state.theme
         painter.setFont(self.bottom_axis.style["tickFont"])
         painter.setPen(QColor(theme.dim))
         if not self.for_print:
             painter.drawText(self.area.adjusted(4, 0, 0, -2), Qt.AlignmentFlag.AlignBottom, "↑ precision   → recall")
         outcomes = self._work.outcomes
-        for place, (name, outcome) in enumerate(outcomes.items()):
+        for place, name in enumerate(outcomes):
             scores, colour = self.scores.get(name, []), theme.series[self._work.colours[name]]
-            entries.append(
-                (colour, legend_text(name, outcome) + (f" {average_precision(scores):.2f}" if scores else ""))
-            )
-            offset = _APART * (place - (len(outcomes) - 1) / 2)
+            offset = (1 if self.for_print else _APART) * (place - (len(outcomes) - 1) / 2)
             painter.translate(offset, offset)
             self._paint_scores(painter, scores, colour)
             painter.translate(-offset, -offset)
-        paint_legend(painter, self, entries)
+        paint_legend(painter, self, self._legend())
+
+    def fit_for_print(self) -> None:
+        self.set_margins(top=legend_height(self, self._legend()))
+
+    def _legend(self) -> list[tuple[str, str]]:
+        entries = []
+        for name, outcome in self._work.outcomes.items():
+            score = f" {average_precision(scores):.2f}" if (scores := self.scores.get(name)) else ""
+            entries.append((self.state.theme.series[self._work.colours[name]], legend_text(name, outcome) + score))
+        return entries
 
     def _paint_scores(self, painter: QPainter, scores: list[RankScore], colour: str) -> None:
         """Up to the rank at which all have been found; after it, precision only falls."""

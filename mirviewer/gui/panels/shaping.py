@@ -31,6 +31,8 @@ _MOST_POINTS = 400
 
 
 class ShapingPanel(Plot):
+    extra_lines_in_print = 2
+
     def __init__(self, bench: Workbench) -> None:
         super().__init__(bench.state)
         self._work, self._searcher = bench.comparison, bench.searcher
@@ -77,8 +79,7 @@ class ShapingPanel(Plot):
                 paint_line(painter, self, self._times[every], heights[every], self._colour(hit), 1.7)
         if not self.for_print and (moment := self._work.query_time(self.state.playhead)) is not None:
             painter.fillRect(self.band(moment, moment), translucent(theme.text, 0.8))
-        entries = [(self._colour(hit), self._name(hit)) for hit in self.curves]
-        paint_legend(painter, self, entries)
+        paint_legend(painter, self, self._legend())
 
     def axis_titles(self) -> tuple[str, str]:
         return "Time in the query (min:s)", "Loudness (dB) and tempo (%)"
@@ -95,6 +96,12 @@ class ShapingPanel(Plot):
         if self.curves:
             hit, index = self._nearest(event.position())
             self._work.hear(hit, float(self._work.alignments[hit].hit_times[index] if hit else self._times[index]))
+
+    def fit_for_print(self) -> None:
+        self.set_margins(top=legend_height(self, self._legend()))
+
+    def _legend(self) -> list[tuple[str, str]]:
+        return [(self._colour(hit), self._name(hit)) for hit in self.curves]
 
     def _heights(self, shape: Shape) -> tuple[Doubles, Doubles]:
         tempo, loudness = np.log(shape.tempo) / math.log(self._tempo_limit), shape.loudness / self._loudness_limit

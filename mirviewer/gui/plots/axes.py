@@ -17,6 +17,7 @@ Ticks: TypeAlias = Callable[[float, float, float], Sequence[tuple[float, str]]]
 TIME_TITLE = "Time (min:s)"
 _TIME_STEPS = (0.01, 0.02, 0.05, 0.1, 0.2, 0.5, 1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200)
 _BLACK_KEYS = (1, 3, 6, 8, 10)
+_UNITS = ("BPM",)  # labels that stand in for the title which an axis has in print
 _KEYBOARD_WIDTH = 14
 _PRINTED_LINE_WIDTH = 0.7
 
@@ -79,23 +80,25 @@ class Axis(pg.AxisItem):
         self.relabel(lambda low, high, room: time_ticks(low, high, room / 3))
 
     def tickValues(self, minVal: float, maxVal: float, size: float) -> list[tuple[float, list[float]]]:
-        pitch = 0.85 * self.metrics.height() if self.orientation == "left" else self.metrics.horizontalAdvance("0" * 11)
+        digits = "0" * (8 if self._for_print else 11)
+        pitch = 0.85 * self.metrics.height() if self.orientation == "left" else self.metrics.horizontalAdvance(digits)
         self._labels = dict(self._ticks(min(minVal, maxVal), max(minVal, maxVal), size / pitch))
+        if self._for_print:
+            self._labels = {value: label for value, label in self._labels.items() if label not in _UNITS}
         return [(1.0, list(self._labels))]
 
     def tickStrings(self, values: list[float], scale: float, spacing: float) -> list[str]:
         return [self._labels[value] for value in values]
 
     def paint(self, painter: QPainter, *arguments: Any) -> None:
-        if self._for_print:
-            self._print(painter)
-        else:
+        if not self._for_print:
             super().paint(painter, *arguments)
-        if self._keyboard_offset is not None:
-            self._paint_keyboard(painter, self._keyboard_offset)
+            self._paint_keyboard(painter)
 
-    def _print(self, painter: QPainter) -> None:
-        """pyqtgraph's lines are one device pixel wide, which in print is a hair."""
+    def print_on(self, painter: QPainter) -> None:
+        """Not by the scene, whose lines are one device pixel wide and whose clipping gets lost in SVG."""
+        painter.save()
+        painter.translate(self.pos())
         painter.setFont(self.style["tickFont"])
         if specs := self.generateDrawSpecs(painter):
             line, ticks, labels = specs
@@ -105,8 +108,12 @@ class Axis(pg.AxisItem):
                 painter.drawLine(start, end)
             for room, flags, text in labels:
                 painter.drawText(room, int(flags), text)
+        self._paint_keyboard(painter)
+        painter.restore()
 
-    def _paint_keyboard(self, painter: QPainter, offset: float) -> None:
+    def _paint_keyboard(self, painter: QPainter) -> None:
+        if (offset := self._keyboard_offset) is None:
+            return
         low, high = (edge - offset for edge in self.range)
         board = QRectF(self.size().width() - _KEYBOARD_WIDTH, 0, _KEYBOARD_WIDTH, self.size().height())
         semitone = board.height() / (high - low)

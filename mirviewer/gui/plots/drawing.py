@@ -63,16 +63,30 @@ def _printed_pen(plot: Plot, colour: str, width: float) -> QPen:
     return pen
 
 
-def legend_height(plot: Plot) -> int:
-    return int(_LEGEND_LINES * plot.left_axis.metrics.height() + 4)
+def legend_height(plot: Plot, entries: Sequence[tuple[str, str]] = ()) -> int:
+    """For print, give the entries: there the legend takes the lines that it needs."""
+    lines = math.ceil(len(entries) / _legend_columns(plot, entries)) if entries else _LEGEND_LINES
+    return int(lines * plot.left_axis.metrics.height() + 4)
+
+
+def _legend_columns(plot: Plot, entries: Sequence[tuple[str, str]]) -> int:
+    if not (plot.for_print and entries):
+        return max(2, math.ceil(len(entries) / _LEGEND_LINES))
+    widest = max(plot.left_axis.metrics.horizontalAdvance(text) for _, text in entries)
+    return max(1, int((plot.width() - 8) / (1.05 * widest + _sample_width(plot) + 12)))
+
+
+def _sample_width(plot: Plot) -> int:
+    """Dashes need more room than a colour."""
+    return 24 if plot.is_grey else 12
 
 
 def paint_legend(painter: QPainter, plot: Plot, entries: Sequence[tuple[str, str]]) -> None:
     """(colour, text) in a grid above the data."""
     painter.setClipping(False)
     painter.setFont(plot.bottom_axis.style["tickFont"])
-    metrics, columns = painter.fontMetrics(), max(2, math.ceil(len(entries) / _LEGEND_LINES))
-    width, sample = (plot.width() - 8) / columns, 24 if plot.is_grey else 12
+    metrics, columns = painter.fontMetrics(), _legend_columns(plot, entries)
+    width, sample = (plot.width() - 8) / columns, _sample_width(plot)
     for place, (colour, text) in enumerate(entries):
         left, middle = 6 + place % columns * width, 2 + (place // columns + 0.5) * metrics.height()
         if plot.is_grey:

@@ -64,11 +64,13 @@ class PicturePlot(TimePlot, Generic[LookType]):
         self.message = "" if picture else self.waiting_message()
         self._levels, self._gamma = levels, gamma
         self.set_ranges(self.state.view, heights)
-        tile = picture.tile(self.state.view, heights, *self.device_size) if picture else None
+        width, height = self.device_size
+        # A tile may have half as many columns as it is allowed, and print should get all that it asked for.
+        tile = picture.tile(self.state.view, heights, width * (1 + self.for_print), height) if picture else None
         self._image.setVisible(tile is not None)
         if tile:
             table = self._colours((np.arange(256) - levels[0]) / max(levels[1] - levels[0], 1))
-            pixels = enlarged(tile.pixels, *self.device_size) if self.for_print else tile.pixels
+            pixels = enlarged(tile.pixels, width, height) if self.for_print else tile.pixels
             self._image.setImage(pixels, autoLevels=False, levels=(0, 255), lut=table)
             (left, right), (bottom, top) = tile.times, tile.extent
             self._image.setRect(QRectF(left, bottom, right - left, top - bottom))

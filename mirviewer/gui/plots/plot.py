@@ -22,6 +22,7 @@ class Plot(pg.GraphicsView):
     """Mouse events stop here instead of entering the scene; subclasses give them meaning."""
 
     is_square = False  # in a figure, unless the user gives a height
+    extra_lines_in_print = 0  # what `fit_for_print` usually takes from the data
 
     def __init__(self, state: State) -> None:
         super().__init__()
@@ -145,6 +146,9 @@ class Plot(pg.GraphicsView):
         """For a figure: what the colours of a picture stand for."""
         return None
 
+    def fit_for_print(self) -> None:
+        """Widen the margins or the ruler for what a figure must not shorten. They are put back afterwards."""
+
     def want_columns(self, count: int) -> None:
         """A figure will be this many pixels wide; order finer content if there is any to be had."""
 
@@ -152,22 +156,28 @@ class Plot(pg.GraphicsView):
     def set_for_print(self, size: QSize, paper: Paper, *, has_ruler: bool) -> Iterator[None]:
         """Laid out and drawn for a figure, in the state's theme."""
         had_ruler, theme = self.bottom_axis.isVisible(), self._frame_theme
+        margins, ruler_height = self._grid.getContentsMargins(), self.bottom_axis.fixedHeight
         try:
             self._use(paper, has_ruler, self.state.theme)
             with resized(self, size):
+                self.fit_for_print()
                 self._grid.activate()
                 self.redraw()
                 yield
         finally:
             self._use(None, had_ruler, theme)
+            self._grid.setContentsMargins(*margins)
+            self.bottom_axis.setHeight(ruler_height)
             self._grid.activate()
             self.redraw_soon()
 
     def print_on(self, painter: QPainter) -> None:
         """As `paintEvent` does, but through any device."""
-        whole = QRectF(self.rect())
+        self.scene().render(painter, self.area, self.area, Qt.AspectRatioMode.IgnoreAspectRatio)
+        for axis in (self.left_axis, self.bottom_axis):
+            if axis.isVisible():
+                axis.print_on(painter)
         painter.save()
-        self.scene().render(painter, whole, whole)
         painter.setClipRect(self.area)
         self.paint_marks(painter)
         painter.restore()
