@@ -39,7 +39,7 @@ class Plot(pg.GraphicsView):
         self.box.disableAutoRange()
         frame = pg.GraphicsWidget()
         self._grid = grid = QGraphicsGridLayout(frame)
-        grid.setContentsMargins(0, 3, _RIGHT_MARGIN, 3)
+        self.set_margins()
         grid.setSpacing(0)
         for item, row, column in ((self.left_axis, 0, 0), (self.box, 0, 1), (self.bottom_axis, 1, 1)):
             grid.addItem(item, row, column)
@@ -101,6 +101,7 @@ class Plot(pg.GraphicsView):
 
     def set_margins(self, *, top: float = 3, right: float = _RIGHT_MARGIN) -> None:
         """Room beside the data, for `paint_marks` to use."""
+        self._margins = top, right
         self._grid.setContentsMargins(0, top, right, 3)
 
     def show_side(self, shown: bool) -> None:
@@ -156,7 +157,7 @@ class Plot(pg.GraphicsView):
     def set_for_print(self, size: QSize, paper: Paper, *, has_ruler: bool) -> Iterator[None]:
         """Laid out and drawn for a figure, in the state's theme."""
         had_ruler, theme = self.bottom_axis.isVisible(), self._frame_theme
-        margins, ruler_height = self._grid.getContentsMargins(), self.bottom_axis.fixedHeight
+        margins, ruler_height = self._margins, self.bottom_axis.fixedHeight
         try:
             self._use(paper, has_ruler, self.state.theme)
             with resized(self, size):
@@ -166,7 +167,7 @@ class Plot(pg.GraphicsView):
                 yield
         finally:
             self._use(None, had_ruler, theme)
-            self._grid.setContentsMargins(*margins)
+            self.set_margins(top=margins[0], right=margins[1])
             self.bottom_axis.setHeight(ruler_height)
             self._grid.activate()
             self.redraw_soon()
