@@ -6,7 +6,6 @@ from importlib.resources import files
 from pathlib import Path
 from string import Template
 
-from mirviewer import __version__
 from mirviewer.errors import FileError, printable
 from mirviewer.library.hits import Passage, SearchResult
 from mirviewer.library.recording import Recording
@@ -40,7 +39,6 @@ def write_page(path: Path, result: SearchResult, listing: Listing, progress: Pro
         query=_card(0, "query", query, listing.source, "", players[0]),
         hits="\n".join(hits) or "<p>The passage was found nowhere else.</p>",
         curves=curves,
-        version=__version__,
     )
     with exported_file(path) as file:
         file.write(page.encode())

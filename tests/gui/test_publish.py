@@ -193,4 +193,4 @@ def test_copying_and_the_exports_of_a_search(user, tmp_path):
     user.choose("Web Page")
     save(user, out / "page.html")
     assert (out / "page.html").read_text(encoding="utf-8").count("<audio") == len(hits)
-    assert user.window.notice.label.text() == f"The web page is in {out / 'page.html'}"
+    assert user.window.notice.label.text() == f"The web page is in {out / 'page.html'}."

@@ -46,8 +46,8 @@ class Figure:
         if not parts:
             raise MirviewerError("No panel is chosen that has something to show.")
         for part in parts:
-            if part.lack:
-                raise MirviewerError(f"{part.name} has nothing to show. {part.lack}")
+            if lack := part.lack:
+                raise MirviewerError(f"{part.name} has nothing to show. {lack}")
         self._state, self.parts, self.settings = state, parts, settings
         self._theme = GREY_PRINT if settings.colours == "grey" else COLOUR_PRINT
         self._font = label_font(for_print=True)

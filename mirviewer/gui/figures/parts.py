@@ -17,6 +17,7 @@ _AXIS_TITLES = {
     "Tempogram": (TIME_TITLE, "Tempo (BPM)"),
     "Onsets": (TIME_TITLE, "Onset strength"),
     "Accents": (TIME_TITLE, "Band, pitch class"),
+    "Tempo Curve": (TIME_TITLE, "Tempo (BPM)"),
     "Intensity": (TIME_TITLE, "Intensity"),
     "Drum Hits": (TIME_TITLE, "Instrument"),
     "Drum Pattern": ("Beat", "Instrument"),
@@ -58,10 +59,7 @@ class Part:
     @property
     def lack(self) -> str:
         """What the panel says while it has nothing to show."""
-        if not isinstance(self.widget, Plot):
-            return ""
-        self.widget.catch_up()
-        return self.widget.message
+        return self.widget.message_in_print() if isinstance(self.widget, Plot) else ""
 
 
 def parts_of(docks: Iterable[Dock]) -> list[Part]:

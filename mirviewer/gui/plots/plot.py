@@ -121,11 +121,6 @@ class Plot(pg.GraphicsView):
         self._is_stale = True
         self.viewport().update()
 
-    def catch_up(self) -> None:
-        if self._is_stale:
-            self._is_stale = False
-            self.redraw()
-
     def paint_marks(self, painter: QPainter) -> None:
         """Painted over the content, clipped to `area`."""
 
@@ -138,6 +133,16 @@ class Plot(pg.GraphicsView):
 
     def pan(self, share: float) -> None:
         """By this share of the visible range."""
+
+    def message_in_print(self) -> str:
+        """Empty if it has something to show in a figure, as opposed to mere advice."""
+        self.for_print = True
+        try:
+            self.redraw()
+            return self.message
+        finally:
+            self.for_print = False
+            self.redraw_soon()
 
     def axis_titles(self) -> tuple[str, str] | None:
         """For a figure: those of the bottom and the left axis, with their units."""
@@ -187,7 +192,9 @@ class Plot(pg.GraphicsView):
         return QSize(800, 120)
 
     def paintEvent(self, event: QPaintEvent) -> None:
-        self.catch_up()
+        if self._is_stale:
+            self._is_stale = False
+            self.redraw()
         super().paintEvent(event)
         with QPainter(self.viewport()) as painter:
             if self.message:

@@ -15,6 +15,7 @@ from mirviewer.gui.controllers.features import FEATURE_TITLES
 from mirviewer.gui.figures.parts import Part, parts_of, pictures_in
 from mirviewer.gui.jobs import Job
 from mirviewer.gui.names import menu_text
+from mirviewer.gui.notices import notice_of
 from mirviewer.gui.widgets.buttons import make_action
 from mirviewer.gui.widgets.dock import Dock
 from mirviewer.gui.widgets.export_progress import ExportProgress
@@ -29,7 +30,6 @@ from mirviewer.publishing.hit_table import write_hit_table
 from mirviewer.publishing.listing import Listing, listing_of
 from mirviewer.publishing.page import write_page
 from mirviewer.publishing.shares import part_of
-from mirviewer.words import counted
 
 # Writes to the path, and gives the recordings that could not be read.
 _Writer = Callable[[Path, Job], list[FileError] | None]
@@ -165,8 +165,8 @@ class PublishActions(QObject):
         tell = self._bench.state.noticed.emit
 
         def report(unread: list[FileError] | None) -> None:
-            missing = f". It lacks the sound of {counted(len(unread), 'recording')}. {unread[0]}" if unread else ""
-            tell(f"The {what} is in {printable(path)}{missing}")
+            missing = [f"It lacks the sound of {error}" for error in unread or []]
+            tell(notice_of([f"The {what} is in {printable(path)}", *missing]))
 
         progress = ExportProgress(self._window, self._bench.jobs, f"Writing the {what}", lambda error: tell(str(error)))
         progress.work(partial(write, path), report)
