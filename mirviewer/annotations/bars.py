@@ -79,7 +79,9 @@ def with_downbeat(layer: Layer, row: int, beats_per_bar: int) -> Edit:
         edit = numbered(layer, range(row, len(items)), meter, before[0] + 1)
     else:  # the beats have only their number in the bar, or some have none
         last = position_of(items[downbeats[-1]].label)
-        if last is None:
+        if last:
+            layer = numbered(layer, range(downbeats[-1], row), row - downbeats[-1], last[0]).layer
+        else:
             layer = relabelled(layer, range(row), labels_between(downbeats, row, meter)).layer
         edit = numbered(layer, range(row, len(items)), meter, (last[0] if last else len(downbeats)) + 1)
     return Edit(edit.layer, [row])

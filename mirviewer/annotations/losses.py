@@ -12,14 +12,14 @@ _LONGEST_LABEL = 24
 
 
 def describe_losses(layers: Sequence[Layer], carried: Sequence[Layer], time_map: TimeMap) -> str:
-    """Such as `12 of 96 items had no counterpart: 0:41–0:47 (29.1 to 32.3)`; empty if all had one."""
+    """Such as `12 of 96 items had no counterpart, at 0:41–0:47 (29.1 to 32.3)`; empty if all had one."""
     total, arrived = (sum(len(layer.items) for layer in each) for each in (layers, carried))
     if arrived == total:
         return ""
     edges = [-math.inf, *(time for each in time_map.stretches for time in each.source[[0, -1]]), math.inf]
     gaps = [gap for start, end in zip(edges[::2], edges[1::2], strict=True) if (gap := _name(layers, start, end))]
     named = ", ".join(gaps[:_MOST_GAPS_NAMED]) + (" and more" if len(gaps) > _MOST_GAPS_NAMED else "")
-    return f"{total - arrived:,} of {total:,} items had no counterpart" + (f": {named}" if named else "")
+    return f"{total - arrived:,} of {total:,} items had no counterpart" + (f", at {named}" if named else "")
 
 
 def _name(layers: Sequence[Layer], start: float, end: float) -> str:

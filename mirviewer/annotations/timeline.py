@@ -1,5 +1,6 @@
 """A layer as arrays, so that drawing and finding items takes no loop over all of them."""
 
+from dataclasses import replace
 from functools import cached_property
 from operator import attrgetter
 
@@ -7,18 +8,28 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mirviewer.annotations.bars import is_downbeat
-from mirviewer.annotations.editing import SAME_MOMENT
+from mirviewer.annotations.editing import SAME_MOMENT, Splice
 from mirviewer.annotations.layers import Layer
 from mirviewer.arrays import Doubles, Integers
 from mirviewer.rhythm.grids import beat_grid
 from mirviewer.rhythm.results import FASTEST_BPM, SLOWEST_BPM
 
 _FEWEST_TAPS = 4
+_COLUMNS = ("starts", "ends", "is_labelled", "_values", "_is_downbeat")  # with an entry for each item
 
 
 class Timeline:
     def __init__(self, layer: Layer) -> None:
         self.layer = layer
+
+    def spliced(self, splice: Splice, layer: Layer) -> "Timeline":
+        """For the layer that the splice makes of this one. Only the changed items are looked at."""
+        whole, middle = Timeline(layer), Timeline(replace(layer, items=splice.new))
+        for name in vars(self).keys() & _COLUMNS:
+            column = getattr(self, name)
+            parts = (column[: splice.first], getattr(middle, name), column[splice.first + len(splice.old) :])
+            setattr(whole, name, np.concatenate(parts))
+        return whole
 
     @cached_property
     def starts(self) -> Doubles:
@@ -31,8 +42,7 @@ class Timeline:
     @cached_property
     def values(self) -> Doubles | None:
         """NaN for an item without one; None if no item has one."""
-        values = [item.value for item in self.layer.items]
-        return None if values.count(None) == len(values) else np.array(values, float)
+        return None if np.isnan(self._values).all() else self._values
 
     @cached_property
     def is_labelled(self) -> NDArray[np.bool_]:
@@ -41,9 +51,7 @@ class Timeline:
     @cached_property
     def downbeats(self) -> Integers:
         """Their rows."""
-        items = self.layer.items if self.layer.role == "beats" else ()
-        rows = [row for row, item in enumerate(items) if item.label[-1:] == "1" and is_downbeat(item.label)]
-        return np.array(rows, np.int64)
+        return np.flatnonzero(self._is_downbeat if self.layer.role == "beats" else ())
 
     @cached_property
     def has_beats(self) -> bool:
@@ -73,6 +81,14 @@ class Timeline:
 
     def row_nearest(self, time: float) -> int:
         return int(np.abs(self.starts - time).argmin())
+
+    @cached_property
+    def _values(self) -> Doubles:
+        return np.array([item.value for item in self.layer.items], float)
+
+    @cached_property
+    def _is_downbeat(self) -> NDArray[np.bool_]:
+        return np.array([is_downbeat(item.label) for item in self.layer.items], bool)
 
     @cached_property
     def _reach(self) -> Doubles:

@@ -22,6 +22,7 @@ from mirviewer.gui.preferences import Preferences
 from mirviewer.gui.state import State
 from mirviewer.library.hits import Hit
 from mirviewer.library.library import Library
+from mirviewer.words import counted
 
 # For each kind, its layer from the findings and the recording's length.
 DETECTED: dict[str, Callable[[Detected, float], Layer]] = {
@@ -114,8 +115,9 @@ class Annotator(QObject):
         self.store.add("Add the Hits", layers)
         if not layers:
             self._state.noticed.emit("The search has no hits to make a layer of.")
-        elif self.store.fingerprint not in layers:
-            self._state.noticed.emit("Each recording with hits now has them as a layer. This one has none.")
+        elif layers.keys() != {self.store.fingerprint}:
+            here = "" if self.store.fingerprint in layers else " This one has none."
+            self._state.noticed.emit(f"The hits are now a layer in {counted(len(layers), 'recording')}.{here}")
 
     def add_tempo(self) -> None:
         if self.store.current and self.store.current.has_beats:

@@ -11,7 +11,7 @@ from mirviewer.annotations.losses import describe_losses
 from mirviewer.errors import MirviewerError
 from mirviewer.gui.controllers.layer_store import LayerStore
 from mirviewer.gui.jobs import Job, Jobs
-from mirviewer.gui.names import title_of
+from mirviewer.gui.names import full_title_of
 from mirviewer.gui.notices import notice_of
 from mirviewer.gui.state import State
 from mirviewer.library.library import Library
@@ -83,7 +83,7 @@ class Carrier(QObject):
             return _Arrival(target, [], str(error))
         carried = [transferred(layer, time_map) for layer in layers]
         losses = describe_losses(layers, carried, time_map)
-        remark = f"In {title_of(target.path, target)}, {losses}" if losses else ""
+        remark = f"{full_title_of(target.path, target)}: {losses}" if losses else ""
         return _Arrival(target, [layer for layer in carried if layer.items], remark)
 
     def _arrive(self, arrival: _Arrival) -> None:

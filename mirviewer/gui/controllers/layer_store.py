@@ -145,6 +145,8 @@ class LayerStore(QObject):
             self._state.show(path, recording)  # nothing is undone out of sight
         sheet = self._sheets[key]
         layer = replace(sheet.layers[place], items=splice.applied(sheet.layers[place].items), role=role)
+        if key == self.fingerprint:
+            self.timelines[place] = self.timelines[place].spliced(splice, layer)
         self._take({key: sheet.with_layer(place, layer)}, rows if key == self.fingerprint else _NO_ROWS)
 
     def _take(self, sheets: dict[str, _Sheet], rows: Integers = _NO_ROWS) -> None:

@@ -1,7 +1,7 @@
 """The list of layers over the table of the current one, with the commonest commands."""
 
 from PySide6.QtCore import QSize, Qt
-from PySide6.QtGui import QAction
+from PySide6.QtGui import QAction, QColor, QPalette
 from PySide6.QtWidgets import QCheckBox, QHBoxLayout, QLabel, QSizePolicy, QToolButton, QVBoxLayout, QWidget
 
 from mirviewer.gui.controllers.snapping import SNAP_CHOICES
@@ -55,9 +55,20 @@ class AnnotationsPanel(QWidget):
         layout.addLayout(buttons)
         layout.addWidget(self.table, 1)
         layout.addLayout(settings)
+        self._state = bench.state
+        bench.state.theme_changed.connect(self._colour_rows)
+        self._colour_rows()
 
     def sizeHint(self) -> QSize:
         return QSize(300, 400)
+
+    def _colour_rows(self) -> None:
+        """Selected rows look as in the other lists."""
+        palette = QPalette()
+        palette.setColor(QPalette.ColorRole.Highlight, QColor(self._state.theme.chosen))
+        palette.setColor(QPalette.ColorRole.HighlightedText, QColor(self._state.theme.text))
+        for view in (self.layers, self.table):
+            view.setPalette(palette)
 
 
 def _button(text: str, action: QAction) -> QToolButton:

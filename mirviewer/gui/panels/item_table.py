@@ -15,7 +15,7 @@ from PySide6.QtCore import (
     Qt,
 )
 from PySide6.QtGui import QKeyEvent
-from PySide6.QtWidgets import QHeaderView, QTableView
+from PySide6.QtWidgets import QAbstractItemDelegate, QHeaderView, QTableView, QWidget
 
 from mirviewer.annotations.layers import Item, Layer
 from mirviewer.gui.names import tooltip
@@ -70,7 +70,7 @@ class ItemModel(QAbstractTableModel):
 
     def headerData(self, section: int, orientation: Qt.Orientation, role: int = _Role.DisplayRole) -> Any:
         if role == _Role.TextAlignmentRole and section != LABEL:
-            return _RIGHT_ALIGNED
+            return Qt.AlignmentFlag.AlignCenter
         if role != _Role.DisplayRole or orientation == Qt.Orientation.Vertical:
             return None
         start = "Time" if self.layer.shape == "points" else "Start"
@@ -110,7 +110,7 @@ class ItemModel(QAbstractTableModel):
         if time < item.end and item.start < item.end:
             return replace(item, start=time)
         # A point moves, and so does a region whose start is put beyond its end.
-        return replace(item, start=time, end=max(time, min(time + item.end - item.start, self._state.duration)))
+        return replace(item, start=time, end=max(time, min(time + (item.end - item.start), self._state.duration)))
 
 
 class ItemTable(QTableView):
@@ -119,7 +119,7 @@ class ItemTable(QTableView):
         self._store, self._marking = bench.annotator.store, bench.annotator.marking
         self._model = ItemModel(bench)
         self._shown: tuple[str, int, int] | None = None
-        self._is_following = False
+        self._is_following = self._is_committing = False
         self.setModel(self._model)
         self.setAccessibleName("Items of the layer")
         self.setSelectionBehavior(QTableView.SelectionBehavior.SelectRows)
@@ -139,6 +139,18 @@ class ItemTable(QTableView):
         self.selectionModel().setCurrentIndex(index, QItemSelectionModel.SelectionFlag.NoUpdate)
         self.edit(index)
 
+    def finish_editing(self) -> None:
+        if self.state() == QTableView.State.EditingState and (editor := self.indexWidget(self.currentIndex())):
+            self.commitData(editor)
+            self.closeEditor(editor, QAbstractItemDelegate.EndEditHint.NoHint)
+
+    def commitData(self, editor: QWidget) -> None:
+        self._is_committing = True
+        try:
+            super().commitData(editor)
+        finally:
+            self._is_committing = False
+
     def event(self, event: QEvent) -> bool:
         if event.type() == QEvent.Type.ShortcutOverride and isinstance(event, QKeyEvent) and self._wants(event):
             event.accept()
@@ -155,9 +167,11 @@ class ItemTable(QTableView):
         """Letters are commands here."""
 
     def _wants(self, event: QKeyEvent) -> bool:
-        sideways = event.key() in (_Key.Key_Left, _Key.Key_Right)
-        windows = _Modifier.AltModifier | _Modifier.ControlModifier | _Modifier.ShiftModifier if sideways else None
-        return event.key() in _OWN_KEYS and not event.modifiers() & (windows or _Modifier.AltModifier)
+        """With Alt the arrows are the window's, and sideways also with Ctrl or Shift."""
+        reserved = _Modifier.AltModifier
+        if event.key() in (_Key.Key_Left, _Key.Key_Right):
+            reserved |= _Modifier.ControlModifier | _Modifier.ShiftModifier
+        return event.key() in _OWN_KEYS and not event.modifiers() & reserved
 
     def _set_up_headers(self) -> None:
         metrics, rows, header = self.fontMetrics(), self.verticalHeader(), self.horizontalHeader()
@@ -176,8 +190,10 @@ class ItemTable(QTableView):
     def _follow_layer(self) -> None:
         store, current = self._store, self._store.current
         shown = (store.fingerprint, store.place, len(store.timelines))
+        # What is being typed was meant for a row as it stood.
+        drops_editor = self.state() == QTableView.State.EditingState and not self._is_committing
         self._is_following = True
-        self._model.show(current.layer if current else _NO_LAYER, is_another=shown != self._shown)
+        self._model.show(current.layer if current else _NO_LAYER, is_another=shown != self._shown or drops_editor)
         self._is_following, self._shown = False, shown
         self.setColumnHidden(END, self._model.layer.shape == "points")
         self.setColumnHidden(VALUE, current is None or current.values is None)
@@ -197,7 +213,8 @@ class ItemTable(QTableView):
             column = self.currentIndex().column()
             index = model.index(int(rows[0]), LABEL if column < 0 or self.isColumnHidden(column) else column)
             self.selectionModel().setCurrentIndex(index, flag.NoUpdate)
-            self.scrollTo(index)
+            if not self.viewport().rect().contains(self.visualRect(index).center()):
+                self.scrollTo(index, QTableView.ScrollHint.PositionAtCenter)
         self._is_following = False
 
     def _selected_rows(self) -> list[int]:

@@ -49,7 +49,7 @@ class LanesPanel(TimePlot):
         theme, caption = self.state.theme, self._caption_height
         painter.save()
         painter.setClipping(False)
-        axis_line = QRectF(self.area.left() - 2, 0, 3, self.area.bottom())  # it would cross the names
+        axis_line = QRectF(self.area.left() - 2, 0, 3, self.area.bottom() + 1)  # it would cross the names
         painter.fillRect(axis_line, QColor(theme.base))
         painter.setFont(self.left_axis.style["tickFont"])
         for place, timeline, lane in self._lanes():

@@ -65,7 +65,9 @@ class LayerList(QTreeWidget):
                 swatch = QPixmap(self.iconSize())
                 swatch.fill(QColor(layer_colour(theme, place)))
                 row.setFlags(row.flags() | Qt.ItemFlag.ItemIsEditable)
-                row.setIcon(0, QIcon(swatch))
+                icon = QIcon(swatch)
+                icon.addPixmap(swatch, QIcon.Mode.Selected)  # untinted
+                row.setIcon(0, icon)
                 row.setText(0, layer.name)
                 row.setToolTip(0, tooltip(layer.name, "Untick to hide; double-click to rename"))
                 row.setCheckState(0, Qt.CheckState.Checked if place in shown else Qt.CheckState.Unchecked)

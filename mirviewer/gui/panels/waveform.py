@@ -30,6 +30,7 @@ class WaveformPanel(TimePlot):
         super().__init__(bench)
         self._image = pg.ImageItem(axisOrder="row-major")
         self.box.addItem(self._image)
+        self.setMinimumHeight(4 * self.left_axis.metrics.height())  # a layer's labels, the wave and the ruler
         self._drawn: tuple[object, ...] = ()
         bench.comparison.changed.connect(self.viewport().update)
 

@@ -14,7 +14,7 @@ from mirviewer.gui.plots.plot import Plot
 from mirviewer.gui.plots.rhythm_marks import pixels_in_view
 from mirviewer.gui.theme import Theme, translucent
 
-_SERIES_ORDER = (1, 0, 2, 3, 6, 5, 4)  # first what stands out against the pictures
+_SERIES_ORDER = (1, 5, 0, 2, 3, 6, 4)  # first what stands out against the pictures
 _LEAST_PIXELS_PER_ITEM = 4
 _LONGEST_LABEL_PIXELS = 220
 _LABEL_GAP = 3

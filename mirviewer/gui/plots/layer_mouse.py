@@ -82,6 +82,8 @@ class ItemDrag:
         self._store.show_ghosts(None)
         if self._still_holds and self._outcome:
             self._annotator.marking.move(*self._outcome)
+            if self._grip.part in ("start", "end"):  # the neighbour that went along is not left selected
+                self._store.choose(self._grip.place, [self._store.chosen[-1 if self._grip.part == "start" else 0]])
         elif self._still_holds and not self._extends:
             self._store.choose(self._grip.place, [self._grip.row])
             self._annotator.marking.visit(self._grip.row)

@@ -66,9 +66,10 @@ class TimePlot(Plot):
         return getattr(self, "for_print", False)
 
     def strips(self) -> list[Strip]:
-        """Along the top edge, for as many layers as have room: the current one first, on the overview the regions."""
+        """Along the top edge, for the current layer and those with labels, as room allows. The overview has one."""
         store = self.bench.annotator.store
-        shown = store.shown
+        current = None if self.is_printed else store.current
+        shown = {place: each for place, each in store.shown.items() if each is current or each.is_labelled.any()}
         if not (shown and self._labels_layers()):
             return []
         area, height = self.area, self.left_axis.metrics.height() + 2

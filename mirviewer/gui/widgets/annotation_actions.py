@@ -1,9 +1,10 @@
 """What the user can ask for about layers and their items."""
 
+from collections.abc import Callable
 from functools import partial
 
 from PySide6.QtCore import QObject, Signal
-from PySide6.QtGui import QActionGroup, QKeySequence
+from PySide6.QtGui import QAction, QActionGroup, QKeySequence
 from PySide6.QtWidgets import QApplication, QWidget
 
 from mirviewer.gui.controllers.annotator import DETECTED
@@ -18,12 +19,13 @@ _DELETE = QKeySequence("Del")
 
 
 class AnnotationActions(QObject):
+    starting = Signal()  # before any of the commands
     rename_wanted = Signal()
 
     def __init__(self, window: QWidget, bench: Workbench) -> None:
         super().__init__(window)
         self._window, self._bench = window, bench
-        annotator, make = bench.annotator, partial(make_action, self)
+        annotator, make = bench.annotator, self._make
         self._store = store = annotator.store
         marking, snapping = annotator.marking, annotator.snapping
 
@@ -86,6 +88,13 @@ class AnnotationActions(QObject):
         if isinstance(application := QApplication.instance(), QApplication):
             application.focusChanged.connect(self._share_delete_key)
         self._update()
+
+    def _make(self, text: str, handler: Callable[[], object], *keys: str, checked: bool | None = None) -> QAction:
+        def run() -> None:
+            self.starting.emit()
+            handler()
+
+        return make_action(self, text, run, *keys, checked=checked)
 
     def _update(self) -> None:
         bench, store, current = self._bench, self._store, self._store.current

@@ -67,6 +67,7 @@ class AnnotationViews(QObject):
 
         self._marking.label_wanted.connect(self._ask_for_label)
         self._store.chosen_changed.connect(self._take_focus)
+        a.starting.connect(self.panel.table.finish_editing)
         a.rename_wanted.connect(self._ask_for_name)
 
     def _joined(self, *groups: Sequence[QAction]) -> list[QAction]:

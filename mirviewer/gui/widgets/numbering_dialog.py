@@ -11,7 +11,7 @@ from mirviewer.gui.widgets.buttons import chooser
 from mirviewer.gui.widgets.labels import plain_label
 from mirviewer.times import format_time
 
-_LABELS_PREVIEWED = 7
+_LABELS_PREVIEWED = 6
 
 
 class NumberingDialog(QDialog):
@@ -38,6 +38,7 @@ class NumberingDialog(QDialog):
         self.beats_per_bar, self.first_bar = QSpinBox(minimum=1, maximum=32), QSpinBox(maximum=99_999)
         self.upbeats = QSpinBox()
         self.preview = plain_label(dim=True)
+        self.preview.setWordWrap(False)
         buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Ok | QDialogButtonBox.StandardButton.Cancel)
         layout = QFormLayout(self)
         layout.addRow("Beats in a &bar", self.beats_per_bar)
