@@ -21,6 +21,8 @@ from mirviewer.errors import FileError
 
 # From stereo blocks and their sample rate to as many frames of other sound.
 Effect: TypeAlias = Callable[[Iterable[Floats], int], Iterator[Floats]]
+# An effect that is also told the time at which the blocks begin.
+Rendition: TypeAlias = Callable[[Iterable[Floats], int, float], Iterator[Floats]]
 
 SLOWEST_SPEED, FASTEST_SPEED = 0.25, 2.0
 _SECONDS_AHEAD = 3
@@ -37,6 +39,7 @@ class Cue:
     effect: Effect | None = None
     speed: float = 1.0
     duet: Duet | None = None  # rendered with `path` as its query
+    rendition: Rendition | None = None
 
     def __post_init__(self) -> None:
         if not SLOWEST_SPEED <= self.speed <= FASTEST_SPEED:
@@ -130,6 +133,8 @@ class Voice:
             blocks = map(to_stereo, blocks)
         if cue.effect:
             blocks = cue.effect(blocks, rate)
+        if cue.rendition:
+            blocks = cue.rendition(blocks, rate, start)
         if cue.end is not None:
             blocks = limited(blocks, round(cue.end * rate) - round(start * rate))
         return resampled(blocks, rate, self._rate, channels=2)

@@ -5,8 +5,9 @@ import math
 from collections.abc import Iterable
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
+from mirviewer.cli import grooves
 from mirviewer.cli.importing import Import, open_library
 from mirviewer.cli.options import setting_changes, wrong_call
 from mirviewer.cli.output import print_json, report
@@ -17,18 +18,22 @@ from mirviewer.library.library import Library
 from mirviewer.progress import Progress
 from mirviewer.rhythm.frame_onsets import FrameOnsetSettings
 from mirviewer.rhythm.methods import FRAME_MEASURES, Corrections, RhythmMethods
+from mirviewer.rhythm.metric.grid import tatum_confidences
 from mirviewer.rhythm.results import FASTEST_BPM, SLOWEST_BPM, Rhythm
-from mirviewer.rhythm.summary import describe_rhythm
+from mirviewer.rhythm.summary import describe_rhythm, describe_tatum
 from mirviewer.times import format_time
 
-TOPICS = ("info", "onsets", "beats", "tempo", "meter", "sections")
+if TYPE_CHECKING:
+    from mirviewer.rhythm.analysis import RhythmAnalysis
+
+TOPICS = ("info", "onsets", "beats", "tempo", "meter", "drums", "groove", "sections")
 _METHOD_OPTIONS = {"onsets": "onset", "tempo": "tempo", "beats": "beat", "meter": "meter"}
 _TIMES_SHOWN = 6
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("paths", nargs="+", metavar="FILE", help="recordings or folders")
-    parser.add_argument("--what", type=_topics, default=TOPICS, help=f"any of {','.join(TOPICS)}; default: all")
+    parser.add_argument("--what", type=_topics, help=f"any of {','.join(TOPICS)}; default: all, or none when exporting")
     for task, description in RhythmMethods.descriptions().items():
         names, default = list(description.choices or {}), getattr(RhythmMethods(), task)
         option, hint = f"--{_METHOD_OPTIONS[task]}-method", f"{', '.join(names)}; default: {default}"
@@ -48,6 +53,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--beats-per-bar", type=int, choices=range(2, 10), metavar="N", help="the meter, if you know it"
     )
     parser.add_argument("--json", action="store_true", help="print JSON")
+    grooves.add_arguments(parser)
 
 
 def run(options: argparse.Namespace) -> int:
@@ -61,6 +67,8 @@ def run(options: argparse.Namespace) -> int:
         raise wrong_call(f"--set: {error}") from None
     if options.set and options.onsets not in FRAME_MEASURES:
         raise wrong_call(f"--set goes with the onset methods {', '.join(FRAME_MEASURES)}")
+    options.what = options.what or (() if grooves.export_targets(options) else TOPICS)
+    grooves.check_call(options, set(options.what))
     work = Import(options.paths)
     with open_library() as library:
         answers = work.each(partial(_answer, library, options, frame_settings))
@@ -88,7 +96,8 @@ def _answer(
         answer |= {"duration": round(recording.duration, 6), "sample_rate": recording.sample_rate}
         answer |= {"channels": recording.channels, "tuning_hz": recording.tuning_hz, **vars(recording.tags)}
         warning = recording.warning
-    if topics - {"info"}:
+    is_exporting = bool(grooves.export_targets(options))
+    if topics - {"info"} or is_exporting:
         from mirviewer.rhythm.analysis import RhythmAnalysis  # loads the compiler
 
         analysis = RhythmAnalysis(path, progress=progress)
@@ -97,8 +106,13 @@ def _answer(
         if "onsets" in topics:
             curve = analysis.onsets(methods, frame_settings)
             answer["onsets"] = _rounded(curve.pick(curve.threshold if options.threshold is None else options.threshold))
-        if topics & {"beats", "tempo", "meter"}:
-            answer |= _rhythm_fields(analysis.rhythm(methods, Corrections(options.bpm, options.beats_per_bar)), topics)
+        rhythm = None
+        if topics & {"beats", "tempo", "meter", "groove"} or options.midi or options.pattern_midi:
+            rhythm = analysis.rhythm(methods, Corrections(options.bpm, options.beats_per_bar))
+            answer |= _rhythm_fields(rhythm, topics)
+            answer |= _tatum_fields(analysis, rhythm, topics) if "meter" in topics else {}
+        if topics & {"drums", "groove"} or is_exporting:
+            answer |= grooves.answer(analysis, rhythm, options, topics, path, progress)
         if "sections" in topics:
             answer["sections"] = _rounded(analysis.first_pass().sections.boundaries)
     if warning:
@@ -135,6 +149,19 @@ def _rhythm_fields(rhythm: Rhythm, topics: set[str]) -> dict[str, Any]:
     return {"summary": "; ".join(describe_rhythm(tempo, meter)), **chosen}
 
 
+def _tatum_fields(analysis: "RhythmAnalysis", rhythm: Rhythm, topics: set[str]) -> dict[str, Any]:
+    tatum = analysis.tatum()
+    fields: dict[str, Any] = {
+        "tatum_summary": describe_tatum(tatum),
+        "tatum_vote": tatum.period and round(tatum.period, 4),
+        "tatum_confidence": round(tatum.confidence, 2),
+        "tatum_opinions": {name: period and round(period, 4) for name, period in tatum.opinions.items()},
+    }
+    if "beats" in topics:
+        fields["tatum_confidences"] = _rounded(tatum_confidences(analysis.accents(), rhythm.beats.tatums), 2)
+    return fields
+
+
 def _rounded(values: Iterable[float], decimals: int = 3) -> list[float]:
     return [round(float(value), decimals) for value in values]
 
@@ -145,10 +172,15 @@ def _as_text(answer: dict[str, Any]) -> str:
         lines["sound"] = f"{answer['sample_rate']} Hz, {answer['channels']} ch., A = {answer['tuning_hz']:.1f} Hz"
     if "summary" in answer:
         lines["rhythm"] = answer["summary"]
+    if "tatum_summary" in answer:
+        lines["tatum"] = "\n".join(answer["tatum_summary"])
     for name in ("onsets", "beats", "downbeats", "sections"):
         if times := answer.get(name):
             more = f" … ({len(times)} in all; --json lists them)" if len(times) > _TIMES_SHOWN else ""
             lines[name] = " ".join(format_time(time, 2) for time in times[:_TIMES_SHOWN]) + more
         elif name in answer:
             lines[name] = "none"
-    return "\n".join([printable(answer["file"]), *(f"  {name:11}{text}" for name, text in lines.items())])
+    rows = [
+        f"  {name:11}{text}".replace("\n", "\n" + 13 * " ") for name, text in (lines | grooves.as_lines(answer)).items()
+    ]
+    return "\n".join([printable(answer["file"]), *rows])

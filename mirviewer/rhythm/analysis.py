@@ -12,15 +12,15 @@ from mirviewer.features.analysis import Analysis
 from mirviewer.progress import Progress, no_progress
 from mirviewer.rhythm.frame_onsets import FrameOnsetSettings, frame_changes, onset_curve
 from mirviewer.rhythm.grids import at_level, beat_grid, typical_bpm
-from mirviewer.rhythm.groove.components import drums_by_components
 from mirviewer.rhythm.groove.kit import DEFAULT_DRUM_METHOD, Drums
 from mirviewer.rhythm.methods import Corrections, RhythmMethods
 from mirviewer.rhythm.metric.accents import Accents, accents
 from mirviewer.rhythm.metric.grid import track_grid
 from mirviewer.rhythm.metric.histogram import tempo_by_histogram
 from mirviewer.rhythm.metric.onsets import band_onsets
+from mirviewer.rhythm.metric.tatum import Tatum, find_tatum
 from mirviewer.rhythm.metric.templates import NO_METER, tempo_by_templates
-from mirviewer.rhythm.metric.vote import tempo_by_vote
+from mirviewer.rhythm.metric.vote import tempo_by_vote, vote
 from mirviewer.rhythm.pulse import tracker
 from mirviewer.rhythm.pulse.cues import Cues, cues
 from mirviewer.rhythm.pulse.onsets import flux_onsets
@@ -114,8 +114,19 @@ class RhythmAnalysis:
         whole = self._memo.get("accents", lambda step: accents(self._excerpts(step)), self._progress)
         return whole.between(*span) if span else whole
 
+    def tatum(self, span: tuple[float, float] | None = None) -> Tatum:
+        """What the four estimators make of the section with the most accent, whichever methods give the meter."""
+        passage = self.accents(span)
+        segment = passage.representative_segment(self.first_pass().sections.boundaries)
+        return find_tatum(segment or passage.between(0, 0), self._progress)
+
     def drums(self, method: str = DEFAULT_DRUM_METHOD) -> Drums:
         def find(progress: Progress) -> Drums:
+            from mirviewer.rhythm.groove.components import drums_by_components
+            from mirviewer.rhythm.groove.network import drums_by_network
+
+            if method == "network":
+                return drums_by_network(self._excerpts(progress))
             return drums_by_components(lambda lap: self._excerpts(lambda share: progress((lap + share) / 2)))
 
         return self._memo.get(("drums", method), find, self._progress)
@@ -157,9 +168,17 @@ class RhythmAnalysis:
         return meter
 
     def _by_templates(self, method: str, span: tuple[float, float] | None) -> tuple[Tempo, Meter]:
-        estimate = tempo_by_vote if method == "vote" else tempo_by_templates
         passage, boundaries = self.accents(span), self.first_pass().sections.boundaries
-        return self._memo.get((method, span), lambda step: estimate(passage, boundaries, step), self._progress)
+
+        def estimate(progress: Progress) -> tuple[Tempo, Meter]:
+            from mirviewer.rhythm.groove.drum_meter import drum_estimates
+
+            by_drums = [] if method == "templates" else drum_estimates(self.drums(), passage, boundaries, progress)
+            if method == "vote":
+                return tempo_by_vote(passage, boundaries, progress, others=by_drums)
+            return vote(by_drums) if by_drums else tempo_by_templates(passage, boundaries, progress)
+
+        return self._memo.get((method, span), estimate, self._progress)
 
     def _found_beats(self) -> Doubles:
         first = self.first_pass()

@@ -26,6 +26,7 @@ class RhythmMethods(Settings):
             "relations": "Metrical relations (Gkiokas)",
             "templates": "Metric templates (Uhle)",
             "histogram": "Beat histogram (Uhle)",
+            "drums": "Drum pattern (Uhle)",
             "vote": "Vote (Uhle)",
         },
     )
@@ -39,7 +40,12 @@ class RhythmMethods(Settings):
         "pulse",
         "Meter",
         "How the beats per bar and their subdivision are chosen",
-        choices={"pulse": "Harmony, bass, accents", "templates": "Metric templates (Uhle)", "vote": "Vote (Uhle)"},
+        choices={
+            "pulse": "Harmony, bass, accents",
+            "templates": "Metric templates (Uhle)",
+            "drums": "Drum pattern (Uhle)",
+            "vote": "Vote (Uhle)",
+        },
     )
 
     def frame_settings(self, chosen: FrameOnsetSettings) -> FrameOnsetSettings | None:

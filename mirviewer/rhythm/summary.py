@@ -1,5 +1,6 @@
 """A rhythm in plain words."""
 
+from mirviewer.rhythm.metric.tatum import Tatum
 from mirviewer.rhythm.results import Meter, Tempo
 
 NO_STEADY_BEAT = "no steady beat"
@@ -26,6 +27,14 @@ def describe_rhythm(tempo: Tempo, meter: Meter) -> list[str]:
     if meter.subdivision:
         clauses.append(_FEELS.get(meter.subdivision, "straight feel"))
     return clauses
+
+
+def describe_tatum(tatum: Tatum) -> list[str]:
+    """The outcome of the estimators' vote, then each one's opinion."""
+    if tatum.period is None:
+        return ["no regular pulse"]
+    opinions = [f"{name}: {f'{1000 * own:.0f} ms' if own else 'no opinion'}" for name, own in tatum.opinions.items()]
+    return [f"{1000 * tatum.period:.0f} ms, confidence {100 * tatum.confidence:.0f} %", *opinions]
 
 
 def _in_words(count: int) -> str:

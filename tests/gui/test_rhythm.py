@@ -7,6 +7,7 @@ from PySide6.QtTest import QTest
 
 from mirviewer.gui.controllers.tapping import Tapping
 from mirviewer.gui.widgets import rhythm_actions
+from mirviewer.rhythm.metric.tatum import ESTIMATORS
 from tests.support.grooves import groove, steady_beats
 from tests.support.music import sine, write
 from tests.support.user import LEFT
@@ -156,3 +157,13 @@ def test_onsets_are_fitted_to_marks(user):
     user.settle()
     assert "F-measure 1.00 on your 8 marks" in user.window.notice.label.text()
     assert len(user.bench.rhythm.found.onsets) == pytest.approx(len(BEATS), abs=4)
+
+
+def test_the_tatum_with_its_confidence_and_four_opinions(user):
+    outcome, *opinions = user.panels.rhythm.tatum.text().splitlines()
+    assert outcome.startswith(("178 ms, confidence", "179 ms, confidence"))
+    assert [opinion.partition(":")[0] for opinion in opinions] == list(ESTIMATORS)
+    assert np.median(user.bench.rhythm.found.tatum_confidences) > 0.7
+    user.click_row(user.panels.recordings.list, 1)
+    user.settle()
+    assert user.panels.rhythm.tatum.text() == "no regular pulse"

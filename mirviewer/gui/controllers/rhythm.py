@@ -22,6 +22,8 @@ from mirviewer.gui.state import Span, State
 from mirviewer.rhythm.fitting import FEWEST_MARKS, OnsetFit, fit_onsets
 from mirviewer.rhythm.frame_onsets import FrameOnsetSettings
 from mirviewer.rhythm.methods import ONSET_METHODS, Corrections, RhythmMethods
+from mirviewer.rhythm.metric.grid import tatum_confidences
+from mirviewer.rhythm.metric.tatum import Tatum
 from mirviewer.rhythm.results import FASTEST_BPM, SLOWEST_BPM, Meter, OnsetCurve, Rhythm, Tempo
 from mirviewer.rhythm.sections import Sections
 from mirviewer.turns import Memo
@@ -42,6 +44,8 @@ class Findings:
     sections: Sections | None = None
     accents: Picture | None = None
     passage: tuple[Span, Tempo, Meter] | None = None
+    tatum: tuple[Span | None, Tatum] | None = None  # of the selection, or of the whole
+    tatum_confidences: Doubles = field(default_factory=lambda: np.zeros(0))  # of the rhythm's tatums, once known
     marks: list[float] = field(default_factory=list)  # onsets, by the listener
 
 
@@ -216,6 +220,7 @@ class RhythmWork(QObject):
 
         def take(outcome: tuple[Rhythm, Sections]) -> None:
             self.found.rhythm, self.found.sections = outcome
+            self.found.tatum_confidences = np.zeros(0)
             self._describe_selection()
 
         self._start("rhythm", lambda each: (each.rhythm(methods, corrections), each.first_pass().sections), take)
@@ -228,6 +233,17 @@ class RhythmWork(QObject):
                 self.found.passage = (span, *outcome)
 
             self._start("passage", lambda each: each.passage(methods, corrections, rhythm.beats, span), take)
+        if rhythm and not self.problem:
+            self._weigh_tatum(rhythm, span)
+
+    def _weigh_tatum(self, rhythm: Rhythm, span: Span | None) -> None:
+        def work(analysis: "RhythmAnalysis") -> tuple[Tatum, Doubles]:
+            return analysis.tatum(span), tatum_confidences(analysis.accents(), rhythm.beats.tatums)
+
+        def take(outcome: tuple[Tatum, Doubles]) -> None:
+            self.found.tatum, self.found.tatum_confidences = (span, outcome[0]), outcome[1]
+
+        self._start("tatum", work, take)
 
     def _start(self, name: str, work: Callable[["RhythmAnalysis"], Result], take: Callable[[Result], None]) -> None:
         path, memo = self._state.path, self._memo

@@ -6,7 +6,7 @@ from PySide6.QtCore import QObject, Qt, QTimer, Signal
 
 from mirviewer.audio.duet import Duet
 from mirviewer.audio.player import Player
-from mirviewer.audio.voice import Cue, Effect
+from mirviewer.audio.voice import Cue, Effect, Rendition
 from mirviewer.errors import MirviewerError
 from mirviewer.gui.preferences import Preferences
 from mirviewer.gui.state import State
@@ -30,6 +30,7 @@ class Transport(QObject):
         self.volume = 0
         self.effect: Effect | None = None
         self.duet: Duet | None = None
+        self.rendition: Rendition | None = None
         self.speed = 1.0
         self._complaint = ""
         self._state, self._preferences = state, preferences
@@ -58,7 +59,9 @@ class Transport(QObject):
         else:
             at_the_end = 0 < state.duration <= state.playhead + _EDGE_SECONDS
             self._cue = Cue(state.path, 0 if at_the_end else state.playhead)
-        self.player.play(replace(self._cue, effect=self.effect, speed=self.speed, duet=self.duet))
+        self.player.play(
+            replace(self._cue, effect=self.effect, speed=self.speed, duet=self.duet, rendition=self.rendition)
+        )
         if not state.view[0] <= state.playhead <= state.view[1]:
             self._turn_page()
         self._idle.stop()

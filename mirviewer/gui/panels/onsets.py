@@ -14,7 +14,8 @@ from mirviewer.rhythm.results import OnsetCurve
 HELP = (
     "How much new sound sets in at each moment. Each peak above the orange line counts as an onset, the beginning of "
     "a note, and gets a mark at the top. Drag the line to find more or fewer; double-click it to put it back. Blue "
-    "lines are beats and bar lines, and the black ticks at the bottom the beats' subdivisions.\n\n"
+    "lines are beats and bar lines, and the black ticks at the bottom the beats' subdivisions: the taller a tick, "
+    "the nearer an onset confirms it.\n\n"
     "To find the method that suits a recording, Shift-click every onset of a short passage and choose Rhythm ▸ Fit the "
     "Onsets to My Marks."
 )
@@ -52,9 +53,7 @@ class OnsetPanel(TimePlot):
 
     def paint_marks(self, painter: QPainter) -> None:
         found, area, colour = self._work.found, self.area, QColor(self.state.theme.warning)
-        painter.setPen(QColor(self.state.theme.text))
-        tatums = pixels_in_view(self, found.rhythm.beats.tatums) if found.rhythm else []
-        painter.drawLines([QLineF(x, area.bottom() - 5, x, area.bottom()) for x in tatums])
+        self._paint_tatums(painter)
         super().paint_marks(painter)
         painter.setPen(QPen(colour, 2))
         painter.drawLines(
@@ -112,6 +111,15 @@ class OnsetPanel(TimePlot):
             self._work.set_threshold(None)
         else:
             super().mouseDoubleClickEvent(event)
+
+    def _paint_tatums(self, painter: QPainter) -> None:
+        found, foot = self._work.found, self.area.bottom()
+        if found.rhythm:
+            pixels = pixels_in_view(self, found.rhythm.beats.tatums)
+            confidences = found.tatum_confidences[np.searchsorted(found.rhythm.beats.tatums, self.x_range[0]) :]
+            heights = 2 + 7 * confidences if len(confidences) else np.full(len(pixels), 2)
+            painter.setPen(QColor(self.state.theme.text))
+            painter.drawLines([QLineF(x, foot - height, x, foot) for x, height in zip(pixels, heights, strict=False)])
 
     @property
     def _threshold_pixel(self) -> float:

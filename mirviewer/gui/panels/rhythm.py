@@ -12,14 +12,17 @@ from mirviewer.gui.widgets.labels import plain_label
 from mirviewer.gui.widgets.rhythm_actions import RhythmActions
 from mirviewer.gui.workbench import LAYERS, Workbench
 from mirviewer.rhythm.methods import Corrections, RhythmMethods
+from mirviewer.rhythm.metric.tatum import ESTIMATORS
 from mirviewer.rhythm.results import Meter, Tempo
-from mirviewer.rhythm.summary import describe_rhythm
+from mirviewer.rhythm.summary import describe_rhythm, describe_tatum
 from mirviewer.times import format_span
 
 HELP = (
     "The tempo and meter of the recording, or of the selection if there is one. They are suggestions: listeners, too, "
     "disagree by a factor of two. Switch the clicks on to hear the beats; the first of each bar is higher. If they "
-    "run at the wrong level, halve or double the tempo, or tap it on the T key, and the beats follow."
+    "run at the wrong level, halve or double the tempo, or tap it on the T key, and the beats follow.\n\n"
+    "The tatum is the fastest regular pulse. Four estimators judge it every few seconds, without knowing the beats; "
+    "the confidence is the share of their estimates that agree with the outcome."
 )
 _METERS = {0: "As found", **{count: f"{count} beats" for count in (2, 3, 4, 5, 6, 7, 9)}}
 
@@ -36,6 +39,9 @@ class RhythmPanel(QWidget):
         for label, lines in ((self.summary, 3), (self.details, 4)):
             label.setMinimumHeight(lines * label.fontMetrics().lineSpacing() + 4)
             label.setAlignment(Qt.AlignmentFlag.AlignTop)
+        self.tatum = plain_label(dim=True)
+        self.tatum.setMinimumHeight((1 + len(ESTIMATORS)) * self.tatum.fontMetrics().lineSpacing() + 4)
+        self.tatum.setAlignment(Qt.AlignmentFlag.AlignTop)
         self.halve, self.double = _button("÷ 2", actions.halve), _button("× 2", actions.double)
         self.tap, self.reset = _button("Tap", actions.tap), _button("Reset", actions.reset)
         self.meter = chooser(_METERS, 0, self._set_meter)
@@ -65,6 +71,8 @@ class RhythmPanel(QWidget):
         for label in (self.scope, self.summary, self.details):
             layout.addWidget(label)
         layout.addLayout(form)
+        layout.addWidget(_heading("The tatum by four estimators"))
+        layout.addWidget(self.tatum)
         layout.addSpacing(8)
         layout.addWidget(plain_label("Blue lines: beats and bars\nYellow lines: sections", dim=True))
         layout.addStretch()
@@ -104,6 +112,9 @@ class RhythmPanel(QWidget):
             is_idle = work.problem or self._bench.viewer.problem or state.path is None
             self.summary.setText("" if is_idle else "Stopped" if work.stopped else "Listening…")
             self.details.setText(work.problem)
+        self.tatum.setText(
+            "\n".join(describe_tatum(found.tatum[1])) if found.tatum and found.tatum[0] == selection else ""
+        )
         show_choice(self.meter, work.corrections.beats_per_bar or 0)
         show_choice(self.clicks, work.clicks)
         show_choice(self.layer, self._bench.viewer.layer)

@@ -63,8 +63,7 @@ def _onsets(excerpt: Excerpt) -> tuple[Integers, Floats, Floats]:
     after = _DECAY_FRAMES + _RISE_FRAMES
     spectra = magnitudes(excerpt.resampled(_SAMPLE_RATE).frames(_WINDOW, _RATE, before=1, after=after), size=_WINDOW)
     rises = np.diff(spectra, axis=0).clip(min=0)
-    # Summed over all bins, a hi-hat's thousand would drown a kick's five.
-    sums = rises @ (1 / np.sqrt(_HZ.clip(min=100))).astype(np.float32)
+    sums = rises.sum(axis=1)
     is_onset = (sums == maximum_filter1d(sums, 9)) & (sums > _LEAST_ONSET_SHARE * sums.max())
     frames = np.flatnonzero(is_onset[:-after] & (not is_steady(excerpt)))
     return frames + 1, spectra, rises[frames]

@@ -9,6 +9,13 @@ from mirviewer.rhythm.metric.accents import Accents
 
 WINDOW_SECONDS = 10
 
+_GRADES = (
+    (0.05, "hardly any regular attacks"),
+    (0.2, "soft or uneven attacks"),
+    (0.6, "clear, regular attacks"),
+    (np.inf, "sharp, regular attacks dominate"),
+)
+
 
 @dataclass(frozen=True, eq=False)
 class Intensity:
@@ -16,6 +23,11 @@ class Intensity:
     deviation: float
     times: Doubles  # a second apart
     curve: Doubles  # the mean of the `WINDOW_SECONDS` around each, as far as the passage goes
+
+    @property
+    def explanation(self) -> str:
+        words = next(words for limit, words in _GRADES if self.mean < limit)
+        return f"{words}; standard deviation {self.deviation:.2f}"
 
 
 def intensity(accents: Accents) -> Intensity:

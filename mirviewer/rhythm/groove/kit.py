@@ -29,7 +29,8 @@ INSTRUMENTS = {
     "kick": Instrument("Kick", 36, "skin"),
 }
 NOT_A_DRUM = "none"
-DRUM_METHODS = {"network": "Trained on synthetic kits", "components": "Independent components (Uhle)"}
+LABELS = {**{name: each.title for name, each in INSTRUMENTS.items()}, NOT_A_DRUM: "Ignored"}
+DRUM_METHODS = {"network": "Neural network", "components": "Independent components (Uhle)"}
 DEFAULT_DRUM_METHOD = "network"
 NO_DRUMS = "no drums found"
 
@@ -41,7 +42,7 @@ class Source:
     """One sound that the detector has told apart from the others."""
 
     name: str  # unique in its recording, and kept when it is relabelled
-    instrument: str  # a key of `INSTRUMENTS`, or `NOT_A_DRUM`
+    instrument: str  # a key of `LABELS`
     times: Doubles  # sorted
     strengths: Floats  # of the hits, 0..1
     hz: Doubles

@@ -10,7 +10,7 @@ from mirviewer.rhythm.groove.folding import Cells, Fold, downbeat_scores, fold, 
 from mirviewer.rhythm.groove.kit import Drums
 from mirviewer.rhythm.results import Beats
 
-_FEWEST_REPEATS, _FEWEST_LONG_REPEATS = 2, 3
+_FEWEST_REPEATS = 2
 _LONGER_SLACK = 0.85  # real playing is never exact, so a longer pattern must repeat clearly better
 _SHORTEST_STEP_SECONDS = 0.055
 _TRIPLET_SHARE, _SEXTUPLET_SHARE = 0.06, 0.2  # of the hits, that only the other grid explains
@@ -39,6 +39,11 @@ class Pattern:
         return self.length // (self.steps_per_beat * self.beats_per_bar)
 
     @property
+    def one_bar(self) -> Fold:
+        counts = self.fold.counts.reshape(len(self.fold.counts), self.bars, -1).sum(axis=1)
+        return Fold(self.fold.instruments, counts, self.bars * self.fold.repeats)
+
+    @property
     def is_ternary(self) -> bool:
         return self.steps_per_beat % 3 == 0
 
@@ -63,7 +68,8 @@ def find_pattern(drums: Drums, beats: Beats, beats_per_bar: int | None) -> Patte
     division = _steps_per_beat(times, played, bpm)
     steps = beat_grid(played, played[:0], division).tatums[:-1]
     cells, bar = quantise(drums, steps), division * count
-    lengths = [bar, *(bars * bar for bars in (2, 4) if _FEWEST_LONG_REPEATS * bars * bar <= len(steps))]
+    # The longer the pattern, the more repeats it takes to tell it from chance.
+    lengths = [bar, *(bars * bar for bars in (2, 4) if (bars + 1) * bars * bar <= len(steps))]
     length = pattern_length(repetition(cells), lengths, _LONGER_SLACK) or bar
     if len(steps) < _FEWEST_REPEATS * length - division:
         return None

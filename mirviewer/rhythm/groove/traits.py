@@ -23,7 +23,7 @@ TRAIT_TITLES = {
     "swing": "swing",
     "kick_variation": "varied kick",
 }
-LEAST_REGULARITY = 0.4
+LEAST_REGULARITY = 0.5
 
 _IDIOPHONES, _MEMBRANOPHONES = (
     tuple(name for name, each in INSTRUMENTS.items() if each.family == family) for family in ("solid", "skin")
@@ -65,9 +65,11 @@ def find_traits(pattern: Pattern) -> tuple[Trait, ...]:
 
 
 class _Reader:
+    """Places are judged on all bars laid over each other, so that a fill does not undo a backbeat."""
+
     def __init__(self, pattern: Pattern) -> None:
         self._pattern, self._division = pattern, pattern.steps_per_beat
-        self._steps = np.arange(pattern.length)
+        self._bar, self._steps = pattern.one_bar, np.arange(pattern.length // pattern.bars)
         self.beats = self._steps % self._division == 0
 
     def on_places(self, name: str, players: tuple[str, ...], who: str, places: Cells, what: str) -> list[Trait]:
@@ -146,15 +148,15 @@ class _Reader:
         return Trait("kick_variation", count >= _FEWEST_KICK_INTERVALS, evidence, count)
 
     def _core(self, players: tuple[str, ...]) -> Cells:
-        return self._pattern.fold.row(*players) > 0.5
+        return self._bar.row(*players) > 0.5
 
     def _intervals(self, players: tuple[str, ...]) -> list[int]:
         """From each hit to the next, round the pattern."""
-        steps = np.flatnonzero(self._core(players))
+        steps = np.flatnonzero(self._pattern.fold.row(*players) > 0.5)
         return np.diff(steps, append=steps[:1] + self._pattern.length).tolist()  # type: ignore[no-any-return]
 
     def _coverage(self, players: tuple[str, ...], who: str, places: Cells, what: str) -> str:
-        share = self._pattern.fold.row(*players)[places].mean()
+        share = self._bar.row(*players)[places].mean()
         return f"{who} on {100 * share:.0f} % of the {what}s"
 
 

@@ -69,6 +69,9 @@ class Accents:
             parts += itertools.starmap(self.between, itertools.pairwise(cuts.tolist()))
         return [part for part in parts if part.has_rhythm]
 
+    def representative_segment(self, boundaries: Iterable[float]) -> "Accents | None":
+        return max(self.segments(boundaries), key=lambda part: float(part.values.sum()), default=None)
+
 
 def accents(excerpts: Iterable[Excerpt]) -> Accents:
     """Of consecutive excerpts. Bands are weighed in each excerpt, not in each section, so that none need be kept."""

@@ -1,6 +1,6 @@
 """Tempo and meter from the periodicity at each multiple of the tatum, matched with metric templates (§4.2.4)."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -51,10 +51,9 @@ def tempo_by_templates(
     accents: Accents, boundaries: Iterable[float], progress: Progress = no_progress
 ) -> tuple[Tempo, Meter]:
     """Of the segment with the most accent. If no template fits, there is no meter and the histogram gives the tempo."""
-    segments = accents.segments(boundaries)
-    if not segments:
+    segment = accents.representative_segment(boundaries)
+    if segment is None:
         return Tempo(None), NO_METER
-    segment = max(segments, key=lambda part: float(part.values.sum()))
     tempo, meter = segment_meter(segment, progress)
     return tempo_by_histogram(segment) if tempo.bpm is None else tempo, meter
 
@@ -94,22 +93,24 @@ def periodicity_profile(segment: Accents, tatum: float) -> tuple[Doubles, float]
     return profile, tatum
 
 
-def match_templates(profile: Doubles, tatum: float) -> Meter:
-    """`profile` holds the periodicity at 1, 2, 3 … tatums."""
+def match_templates(profile: Doubles, tatum: float, favour: Callable[[int], float] = lambda count: 1) -> Meter:
+    """`profile` holds the periodicity at 1, 2, 3 … tatums. `favour` weighs each number of tatums as the beat."""
     templates = [template for template in _TEMPLATES if template.levels[-1] <= len(profile)]
     if not templates or _detrended(profile).std() < _LEAST_SPREAD:
         return Meter(None, None, tatum)
     misfits = {template: _misfit(profile, template) for template in templates}
     tolerated = _MISFIT_SLACK * min(misfits.values()) + 1e-4
 
+    def preference(count: int) -> float:
+        return float(beat_preference(count * tatum)) * favour(count)
+
     def rank(template: _Template) -> tuple[float, float]:
-        preference = beat_preference(np.array(template.subdivisions) * tatum).max()
-        return max(misfits[template], tolerated), -template.prior * preference
+        return max(misfits[template], tolerated), -template.prior * max(map(preference, template.subdivisions))
 
     best, *others = sorted(templates, key=rank)
     if 1 - misfits[best] < _LEAST_FIT:
         return Meter(None, None, tatum)
-    subdivision = max(best.subdivisions, key=lambda count: float(profile[count - 1] * beat_preference(count * tatum)))
+    subdivision = max(best.subdivisions, key=lambda count: float(profile[count - 1] * preference(count)))
     rivals = dict.fromkeys(other.beats_per_bar for other in others if 1 - misfits[other] >= _LEAST_FIT)
     alternatives = tuple(beats for beats in rivals if beats != best.beats_per_bar)[:2]
     return Meter(best.beats_per_bar, subdivision, tatum, alternatives, 1 - misfits[best])

@@ -28,9 +28,9 @@ class Estimate:
 
 
 def tempo_by_vote(
-    accents: Accents, boundaries: Iterable[float], progress: Progress = no_progress
+    accents: Accents, boundaries: Iterable[float], progress: Progress = no_progress, *, others: Sequence[Estimate] = ()
 ) -> tuple[Tempo, Meter]:
-    return vote(segment_estimates(accents, boundaries, progress))
+    return vote([*segment_estimates(accents, boundaries, progress), *others])
 
 
 def segment_estimates(
