@@ -3,7 +3,7 @@ import threading
 
 import numpy as np
 import pytest
-from PySide6.QtCore import QPoint, Qt
+from PySide6.QtCore import QPoint, QSize, Qt
 from PySide6.QtGui import QColor
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QFileDialog, QInputDialog, QLineEdit, QMenu
@@ -13,6 +13,7 @@ from mirviewer.annotations.exchange import FORMATS, read_layers
 from mirviewer.annotations.layers import Item, Layer
 from mirviewer.gui.panels.item_table import END, LABEL, START, ItemModel
 from mirviewer.gui.plots.layer_marks import layer_colour
+from mirviewer.gui.plots.paper import Paper
 from mirviewer.gui.widgets.carry_dialog import CarryDialog
 from mirviewer.gui.widgets.layer_file_dialogs import ExportDialog, ImportDialog, OffsetDialog
 from mirviewer.gui.widgets.numbering_dialog import NumberingDialog
@@ -234,6 +235,13 @@ def test_layers_are_painted_in_every_panel_and_figures_have_no_handles(user):
     lanes.for_print = False
     user.store.toggle_hidden(0)
     assert all(column(panel, 4) != former for panel, former in zip(panels, painted, strict=True))
+
+    user.store.toggle_hidden(0)
+    user.views.docks[0].close()
+    picture = user.panels.spectrogram
+    assert picture.area.contains(picture.strips()[0].rect)
+    with picture.set_for_print(QSize(600, 200), Paper(1, False), has_ruler=True):
+        assert 0 <= picture.strips()[0].rect.top() < picture.strips()[0].rect.bottom() <= picture.area.top()
 
 
 def test_taps_are_numbered_heard_and_give_the_tempo(user):

@@ -116,7 +116,7 @@ class ItemModel(QAbstractTableModel):
 class ItemTable(QTableView):
     def __init__(self, bench: Workbench) -> None:
         super().__init__()
-        self._store, self._marking = bench.annotator.store, bench.annotator.marking
+        self._state, self._store, self._marking = bench.state, bench.annotator.store, bench.annotator.marking
         self._model = ItemModel(bench)
         self._shown: tuple[str, int, int] | None = None
         self._is_following = self._is_committing = False
@@ -183,9 +183,13 @@ class ItemTable(QTableView):
         header.setDefaultAlignment(Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter)
         # With the table's own selection, the header would ask of every row whether its column is selected.
         header.setSelectionModel(QItemSelectionModel(self._model, self))
-        for column, sample in ((START, "0:00:00.000"), (END, "0:00:00.000"), (VALUE, "000.00")):
-            self.setColumnWidth(column, metrics.horizontalAdvance(sample) + 12)
         self.setColumnWidth(LABEL, 40)
+
+    def _fit_columns(self) -> None:
+        """The label gets all that the recording's times do not need."""
+        longest = format_time(max(self._state.duration, 600), 3)
+        for column, sample in ((START, longest), (END, longest), (VALUE, "000.00")):
+            self.setColumnWidth(column, self.fontMetrics().horizontalAdvance(sample) + 12)
 
     def _follow_layer(self) -> None:
         store, current = self._store, self._store.current
@@ -194,6 +198,8 @@ class ItemTable(QTableView):
         drops_editor = self.state() == QTableView.State.EditingState and not self._is_committing
         self._is_following = True
         self._model.show(current.layer if current else _NO_LAYER, is_another=shown != self._shown or drops_editor)
+        if self._shown is None or shown[0] != self._shown[0]:
+            self._fit_columns()
         self._is_following, self._shown = False, shown
         self.setColumnHidden(END, self._model.layer.shape == "points")
         self.setColumnHidden(VALUE, current is None or current.values is None)

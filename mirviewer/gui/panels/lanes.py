@@ -36,11 +36,14 @@ class LanesPanel(TimePlot):
         if not self._store.fingerprint:
             self.message = self.waiting_message()
         else:
-            self.message = _ADVICE if self.is_printed and not self._store.shown else ""
+            self.message = _ADVICE if self.for_print and not self._store.shown else ""
 
     def strips(self) -> list[Strip]:
         caption = self._caption_height
         return [strip._replace(rect=strip.rect.adjusted(0, caption or 1, 0, -2)) for strip in self._lanes()]
+
+    def fit_for_print(self) -> None:
+        """Its strips need no margin."""
 
     def paint_marks(self, painter: QPainter) -> None:
         if not self._store.shown:
@@ -54,7 +57,7 @@ class LanesPanel(TimePlot):
         painter.setFont(self.left_axis.style["tickFont"])
         for place, timeline, lane in self._lanes():
             whole = QRectF(2, lane.top(), lane.right() - 2, lane.height())
-            is_current = place == self._store.place and not self.is_printed
+            is_current = place == self._store.place and not self.for_print
             if is_current:
                 painter.fillRect(whole, translucent(layer_colour(theme, place), 0.08))
             painter.fillRect(
@@ -98,7 +101,8 @@ class LanesPanel(TimePlot):
 
     def _lanes(self) -> list[Strip]:
         area, shown = self.area, self._store.shown
-        height = min(area.height() // max(1, len(shown)), _TALLEST_LINES * self.left_axis.metrics.height())
+        tallest = area.height() if self.for_print else _TALLEST_LINES * self.left_axis.metrics.height()
+        height = min(area.height() // max(1, len(shown)), tallest)
         return [
             Strip(place, timeline, QRectF(area.left(), area.top() + number * height, area.width(), height))
             for number, (place, timeline) in enumerate(shown.items())

@@ -35,7 +35,7 @@ class TempoCurvePanel(TimePlot):
     def redraw(self) -> None:
         if self._limits is None:
             self._limits = _limits_of([each.tempo[1] for each in self._curves.values()])
-        self.message = _ADVICE if self.is_printed and not self._curves else ""
+        self.message = _ADVICE if self.for_print and not self._curves else ""
         self.left_axis.relabel(_tempo_ticks if self._curves else no_ticks)
         self.set_ranges(self.state.view, self._limits)
 
@@ -48,6 +48,8 @@ class TempoCurvePanel(TimePlot):
             times, tempi = self._line_of(*timeline.tempo)
             low, high = self.y_range
             paint_line(painter, self, times, tempi.clip(low, high), layer_colour(self.state.theme, place))
+        if self.for_print:  # a figure names its axes
+            return
         painter.setFont(self.left_axis.style["tickFont"])
         painter.setPen(QColor(self.state.theme.dim))
         painter.drawText(self.area.adjusted(4, 0, 0, 0), Qt.AlignmentFlag.AlignBottom, "BPM")

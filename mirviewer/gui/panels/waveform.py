@@ -17,7 +17,7 @@ HELP = (
     "The whole recording: tall is loud. The framed part is what the panels below show; drag the time ruler to move "
     "it, or turn the wheel to zoom. Drag across the wave to select a passage. Green bars mark the hits in this "
     "recording. In the Rhythm layout, the yellow curve is how much the sound changes; its peaks are the borders of "
-    "sections."
+    "sections. Other lines and labels are your layers."
 )
 _NOVELTY_POINTS = 200
 

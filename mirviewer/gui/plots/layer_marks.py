@@ -112,7 +112,7 @@ def _paint_values(painter: QPainter, plot: Plot, strip: Strip, rows: Integers, c
         bottom, top = plot.y_at(rect.bottom() - 2), plot.y_at(rect.top() + 2)
         heights = bottom + (values[shown] - low) / ((high - low) or 1) * (top - bottom)
         paint_line(painter, plot, strip.timeline.starts[shown], heights, colour, 1)
-        painter.setRenderHint(QPainter.RenderHint.Antialiasing, False)
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing, plot.for_print)
 
 
 def _write_labels(painter: QPainter, plot: Plot, strip: Strip, rows: Integers) -> None:

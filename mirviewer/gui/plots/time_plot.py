@@ -6,6 +6,7 @@ from PySide6.QtCore import QPointF, QRect, QRectF, Qt
 from PySide6.QtGui import QColor, QMouseEvent, QPainter
 from PySide6.QtWidgets import QDockWidget
 
+from mirviewer.annotations.timeline import Timeline
 from mirviewer.gui.plots import layer_marks
 from mirviewer.gui.plots.layer_marks import Strip, layer_colour
 from mirviewer.gui.plots.layer_mouse import DRAG_PIXELS, GRIP_PIXELS, Grip, ItemDrag, grip_at
@@ -16,6 +17,7 @@ from mirviewer.gui.workbench import Workbench
 from mirviewer.times import format_span, format_time
 
 _STRIPS_SHARE = 0.34  # of the height, at most
+_MOST_PRINTED_STRIPS = 4
 
 
 @dataclass
@@ -60,27 +62,18 @@ class TimePlot(Plot):
         """The theme whose colours stand out against this plot's content."""
         return self.state.theme
 
-    @property
-    def is_printed(self) -> bool:
-        """A figure has no playhead and no handles."""
-        return getattr(self, "for_print", False)
-
     def strips(self) -> list[Strip]:
-        """Along the top edge, for the current layer and those with labels, as room allows. The overview has one."""
-        store = self.bench.annotator.store
-        current = None if self.is_printed else store.current
-        shown = {place: each for place, each in store.shown.items() if each is current or each.is_labelled.any()}
-        if not (shown and self._labels_layers()):
-            return []
-        area, height = self.area, self.left_axis.metrics.height() + 2
-        wanted = sorted(
-            shown, key=lambda place: (shown[place].layer.shape == "points" and self.is_overview, place != store.place)
-        )
-        places = sorted(wanted[: 1 if self.is_overview else max(1, int(_STRIPS_SHARE * area.height() / height))])
+        """Along the top edge: over the data, but in a figure above them."""
+        area, height, layers = self.area, self._strip_height, self._stripped_layers()
+        top = area.top() - (len(layers) * height + 1) * self.for_print
         return [
-            Strip(place, shown[place], QRectF(area.left(), area.top() + number * height, area.width(), height))
-            for number, place in enumerate(places)
+            Strip(place, timeline, QRectF(area.left(), top + number * height, area.width(), height))
+            for number, (place, timeline) in enumerate(layers.items())
         ]
+
+    def fit_for_print(self) -> None:
+        top, right = self._margins
+        self.set_margins(top=top + len(self._stripped_layers()) * self._strip_height, right=right)
 
     def grip_at(self, point: QPointF) -> Grip | None:
         strip = None if self.message else next((each for each in self.strips() if each.rect.contains(point)), None)
@@ -125,7 +118,7 @@ class TimePlot(Plot):
             painter.fillRect(QRectF(band.left(), band.top(), band.width(), 3), QColor(colour))
             for edge in (band.left(), band.right()):
                 painter.fillRect(QRectF(round(edge) - 1, band.top(), 2, band.height()), QColor(colour))
-        if self.is_printed:
+        if self.for_print:
             return
         self._playhead_pixel = round(self.pixel_x(self.state.playhead))
         line = QRectF(self._playhead_pixel, self.area.top(), 1, self.area.height())
@@ -185,10 +178,27 @@ class TimePlot(Plot):
         painter.setPen(QColor(self.state.theme.dim))
         painter.drawText(self.area, Qt.AlignmentFlag.AlignCenter | Qt.TextFlag.TextWordWrap, advice)
 
+    @property
+    def _strip_height(self) -> int:
+        return int(self.left_axis.metrics.height() + 2)
+
+    def _stripped_layers(self) -> dict[int, Timeline]:
+        """The current one and those with labels, as room allows. The overview has one, of regions if it can."""
+        store = self.bench.annotator.store
+        current = None if self.for_print else store.current
+        shown = {place: each for place, each in store.shown.items() if each is current or each.is_labelled.any()}
+        if not (shown and self._labels_layers()):
+            return {}
+        wanted = sorted(shown, key=lambda place: place != store.place)
+        if self.is_overview:
+            wanted = [min(wanted, key=lambda place: shown[place].layer.shape == "points")]
+        room = _MOST_PRINTED_STRIPS if self.for_print else int(_STRIPS_SHARE * self.area.height() / self._strip_height)
+        return {place: shown[place] for place in sorted(wanted[: max(1, room)])}
+
     def _labels_layers(self) -> bool:
         """Of a stack of time panels only the top one does, and none if the lanes are there."""
         dock = self.parentWidget()
-        if self.is_printed or not (isinstance(dock, QDockWidget) and (docks := dock.parent())) or dock.isFloating():
+        if not (isinstance(dock, QDockWidget) and (docks := dock.parent())) or dock.isFloating():
             return True
         for other in docks.findChildren(QDockWidget, options=Qt.FindChildOption.FindDirectChildrenOnly):
             if other.isVisible() and other.x() == dock.x() and isinstance(panel := other.widget(), TimePlot):
@@ -202,17 +212,20 @@ class TimePlot(Plot):
         if not shown:
             return
         painter.save()
-        painter.setRenderHint(QPainter.RenderHint.Antialiasing, False)
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing, self.for_print)
         painter.setFont(self.left_axis.style["tickFont"])
         for place, timeline in shown.items() if not self.has_lanes else ():
             layer_marks.paint_lines(painter, self, timeline, layer_colour(theme, place), self.line_strength)
         held = None
-        if store.place in shown and len(store.chosen) and not self.is_printed:
+        if store.place in shown and len(store.chosen) and not self.for_print:
             held = store.ghosts or (shown[store.place].starts[store.chosen], shown[store.place].ends[store.chosen])
             if store.ghosts or not self.has_lanes:
                 layer_marks.paint_edges(painter, self, *held, layer_colour(theme, store.place))
         for strip in self.strips():
-            if not self.has_lanes:
+            if self.for_print:
+                theme = self.state.theme
+                painter.setClipRect(strip.rect)
+            elif not self.has_lanes:
                 painter.fillRect(strip.rect, translucent(theme.base, 0.75))
             if held and strip.place == store.place:
                 layer_marks.paint_handles(painter, self, strip.rect, *held, theme)

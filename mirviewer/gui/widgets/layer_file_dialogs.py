@@ -1,6 +1,5 @@
 """Asking which annotation files to read or write."""
 
-import os
 import re
 from collections.abc import Iterable, Sequence
 from pathlib import Path
@@ -13,10 +12,9 @@ from mirviewer.annotations.layers import Layer
 from mirviewer.errors import printable
 from mirviewer.gui.widgets.labels import plain_label
 from mirviewer.gui.workbench import Workbench
+from mirviewer.publishing.writing import file_name, unused
 from mirviewer.times import parse_time
 from mirviewer.words import counted
-
-_LONGEST_NAME = 40
 
 
 class _FileDialog(QFileDialog):
@@ -100,18 +98,15 @@ class ExportDialog(_FileDialog):
         self.setDefaultSuffix(usual.endings[0])
         self.filterSelected.connect(lambda text: self.setDefaultSuffix(self._formats[text].endings[0]))
         words = [printable(bench.state.path.stem)] if bench.state.path else []
-        words += [re.sub(r"\W+", "-", layers[0].name[:_LONGEST_NAME]).strip("-")] if len(layers) == 1 else []
-        self.selectFile("-".join(filter(None, words)) + usual.endings[0])
+        words += [layers[0].name] if len(layers) == 1 else []
+        self.selectFile(file_name("-".join(words)) + usual.endings[0])
 
     def take(self, paths: list[Path]) -> None:
         """A typed ending counts for more than the file type chosen."""
         path, selected = paths[0], self._formats.get(self.selectedNameFilter(), FORMATS["jams"])
         chosen = next((each for each in (selected, *FORMATS.values()) if path.suffix.lower() in each.endings), None)
-        if chosen is None:  # as in "Op. 27"
-            path, chosen = path.with_name(path.name + selected.endings[0]), selected
-            if os.path.lexists(path):
-                self._bench.state.noticed.emit(f"{printable(path)} exists. To replace it, export under its full name.")
-                return
+        if chosen is None:  # as in "Op. 27"; nobody was asked about replacing the longer name
+            path, chosen = unused(path.parent, path.name, selected.endings[0]), selected
         self._bench.preferences.set(self._preference, chosen.name)
         self._bench.annotator.files.export(path, self._layers, chosen.name)
 
