@@ -15,6 +15,7 @@ from mirviewer.library.library import Library
 from mirviewer.library.measures import Measures
 from mirviewer.library.recording import Recording
 from mirviewer.likeness.description import ASPECTS, SIZES, Description
+from mirviewer.likeness.loading import ONE_IMPORT_AT_A_TIME
 from mirviewer.progress import Progress, no_progress
 
 FORMAT_VERSION = 1
@@ -43,7 +44,8 @@ class Descriptions:
         """Raises `FileError`."""
         if stored := self.stored_description(recording):
             return stored
-        from mirviewer.likeness.describing import describe  # loads the compiler
+        with ONE_IMPORT_AT_A_TIME:
+            from mirviewer.likeness.describing import describe  # loads the compiler
 
         found = self._unless_changed(recording, lambda: describe(recording.path, recording.duration, progress))
         values = np.concatenate([found.of(aspect) for aspect in ASPECTS]).astype("<f2")

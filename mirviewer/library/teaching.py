@@ -10,7 +10,8 @@ from mirviewer.library.labels import Labels
 from mirviewer.library.recording import Recording
 from mirviewer.likeness.description import Description
 from mirviewer.likeness.labels import speed_class
-from mirviewer.likeness.tempo_choice import levels, tempo_in_class
+from mirviewer.likeness.loading import ONE_IMPORT_AT_A_TIME
+from mirviewer.likeness.tempo_choice import level_strengths, levels, tempo_in_class
 from mirviewer.likeness.verdict import Verdict
 from mirviewer.progress import Progress, no_progress
 
@@ -52,7 +53,8 @@ def learn_labels(
     seed: int = 0,
 ) -> Learned:
     """`descriptions` are by fingerprint. Raises `MirviewerError` if there are too few examples."""
-    from mirviewer.likeness.learning import Example, learn  # slow to load
+    with ONE_IMPORT_AT_A_TIME:
+        from mirviewer.likeness.learning import Example, learn  # slow to load
 
     described = {each.fingerprint: each for each in recordings if each.fingerprint in descriptions}
     given, tempi = labels[kind], {key: float(value) for key, value in labels["tempo"].items()}
@@ -81,4 +83,4 @@ def learn_labels(
 
 def tempo_at(description: Description, speed: str) -> float | None:
     """The tempo, counted at the level that lies in this speed class."""
-    return tempo_in_class(*levels(description.bpm), speed) if description.bpm else None
+    return tempo_in_class(*levels(description.bpm, level_strengths()), speed) if description.bpm else None

@@ -30,8 +30,7 @@ class Classifier:
         places: Integers,
         tick: Callable[[], None],
     ) -> None:
-        def right_answers(settings: tuple[TrainingSet, float, float]) -> int:
-            chosen, gamma, cost = settings
+        def right_answers(chosen: TrainingSet, gamma: float, cost: float) -> int:
             count = 0
             for training, testing in folds(tuning, places, _INNER_FOLDS):
                 tick()
@@ -41,7 +40,12 @@ class Classifier:
             return count
 
         tuning = thinned(examples, places, _MOST_TUNING_TRACKS)
-        self._set, self._gamma, cost = max(product(sets, _GAMMAS, _COSTS), key=right_answers)
+        scores = {}
+        for settings in product(sets, _GAMMAS, _COSTS):
+            scores[settings] = right_answers(*settings)
+            if scores[settings] == len(tuning):
+                break
+        self._set, self._gamma, cost = max(scores, key=lambda settings: scores[settings])
         self._rows = rows = self._set.rows(examples)
         self._machine = trained(self._set.kernel(rows, rows, self._gamma), targets[rows], cost, balanced=True)
 

@@ -5,6 +5,7 @@ from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
+from sklearn import config_context
 from sklearn.metrics.pairwise import euclidean_distances
 from sklearn.svm import SVC
 
@@ -49,7 +50,8 @@ def trained(kernel: Doubles, targets: NDArray[Any], cost: float, *, balanced: bo
     if (targets == targets[0]).all():
         return lambda kernel: np.full(len(kernel), targets[0])
     weights = "balanced" if balanced else None
-    machine: Machine = SVC(C=cost, kernel="precomputed", class_weight=weights).fit(kernel, targets).predict
+    with config_context(skip_parameter_validation=True, assume_finite=True):  # most of the time of a small fit
+        machine: Machine = SVC(C=cost, kernel="precomputed", class_weight=weights).fit(kernel, targets).predict
     return machine
 
 

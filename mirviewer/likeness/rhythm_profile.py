@@ -37,8 +37,8 @@ def _resonance(features: AccentFeatures) -> Floats:
     """The full periodicity function (section 2.6), each row as standard scores."""
     bank = _resonate(features.curves, _RESONATOR_TEMPI, lambda share: None)
     strengths = np.array([each.totals / len(each.centres()) for each in bank], np.float32).T
-    pooled = _pooled(np.vstack([strengths[:BANDS], strengths[BANDS:].sum(axis=0)]), _RESONATOR_TEMPI, RESONANCE)
-    scores: Floats = (pooled - pooled.mean(axis=1, keepdims=True)) / (pooled.std(axis=1, keepdims=True) + _TINY)
+    rows = pooled(np.vstack([strengths[:BANDS], strengths[BANDS:].sum(axis=0)]), _RESONATOR_TEMPI, RESONANCE)
+    scores: Floats = (rows - rows.mean(axis=1, keepdims=True)) / (rows.std(axis=1, keepdims=True) + _TINY)
     return scores
 
 
@@ -50,19 +50,20 @@ def _repetition(curves: Floats) -> Floats:
     # A long lag has fewer frames to go by, which would tell a short clip from a long one of the same music.
     overlaps = np.maximum(1 - lags / frames, 0.5).astype(np.float32)
     shares = correlations[:, lags] / (correlations[:, :1] + _TINY) / overlaps
-    return _pooled(shares, 60 * RATE / lags, REPETITION, reach=1.3)
+    return pooled(shares, 60 * RATE / lags, REPETITION, reach=1.3)
 
 
 def _modulation(curves: Floats) -> Floats:
     length = min(_WINDOW, curves.shape[1])
     segments = sliding_window_view(curves, length, axis=1)[:, :: length // 4] * hann(length)
     spectrum = np.sqrt(np.square(np.abs(scipy.fft.rfft(segments, _FFT_SIZE))).mean(axis=1))
-    pooled = _pooled(spectrum[:, 1:], 60 * np.fft.rfftfreq(_FFT_SIZE, 1 / RATE)[1:].astype(float), MODULATION)
-    unit: Floats = pooled / (np.linalg.norm(pooled, axis=1, keepdims=True) + _TINY)
+    rows = pooled(spectrum[:, 1:], 60 * np.fft.rfftfreq(_FFT_SIZE, 1 / RATE)[1:].astype(float), MODULATION)
+    unit: Floats = rows / (np.linalg.norm(rows, axis=1, keepdims=True) + _TINY)
     return unit
 
 
-def _pooled(values: Floats, tempi: Doubles, view: View, reach: float = 1) -> Floats:
+def pooled(values: Floats, tempi: Doubles, view: View, reach: float = 1) -> Floats:
+    """Onto the tempi of a view, by overlapping triangles (section 3.2)."""
     weights = triangles_around(np.log2(view.tempi), np.log2(tempi), reach / STEPS_PER_OCTAVE)
-    pooled: Floats = values @ (weights / weights.sum(axis=1, keepdims=True)).T
-    return pooled
+    means: Floats = values @ (weights / weights.sum(axis=1, keepdims=True)).T
+    return means

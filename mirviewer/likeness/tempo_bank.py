@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from mirviewer.arrays import Doubles, Integers
 from mirviewer.likeness.description import Description
 from mirviewer.likeness.machines import Machine, TrainingSet, folds, thinned, trained
-from mirviewer.likeness.tempo_choice import THRESHOLDS, is_near, levels, masked_tempo, plausibility
+from mirviewer.likeness.tempo_choice import THRESHOLDS, is_near, level_strengths, levels, masked_tempo, plausibility
 
 _GAMMA, _COST = 1, 10
 _EXPONENTS = (3, 2, 5, 1, 8, 0, 12, 20)  # of equally good ones the first is taken
@@ -55,6 +55,7 @@ class TempoBank:
 
     def _train(self, examples: Integers) -> None:
         self._rows = rows = self._set.rows(examples)
+        self.strengths = level_strengths((self._tracked[each], self._targets[each]) for each in examples)
         kernel = self._set.kernel(rows, rows, _GAMMA)
         self._machines: list[Machine] = []
         for threshold in self.thresholds:
@@ -73,7 +74,7 @@ class TempoBank:
     def _tempo(self, tracked: float | None, votes: NDArray[np.bool_], exponent: float) -> float | None:
         if tracked is None:
             return None
-        tempi, strengths = levels(tracked)
+        tempi, strengths = levels(tracked, self.strengths)
         return masked_tempo(tempi, strengths, plausibility(tempi, self.thresholds, votes), exponent)
 
     def _labels(self, tracked: Sequence[float | None], votes: NDArray[np.bool_]) -> list[str | None]:

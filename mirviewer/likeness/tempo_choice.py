@@ -1,5 +1,7 @@
 """Choosing among the metrical levels at which a tempo could be counted (sections 5.3 and 5.4)."""
 
+from collections.abc import Iterable
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -12,11 +14,21 @@ TOLERANCE = 0.04
 
 # How likely a multiple of the tracked tempo is to be the one that a listener counts.
 _LEVELS = {1: 1, 1 / 2: 0.5, 2: 0.5, 1 / 3: 0.2, 3: 0.2, 2 / 3: 0.1, 3 / 2: 0.1, 1 / 4: 0.1}
+_PRIOR_EXAMPLES = 10
 
 
-def levels(bpm: float) -> tuple[Doubles, Doubles]:
+def level_strengths(pairs: Iterable[tuple[float | None, float]] = ()) -> Doubles:
+    """0..1 for each level, moved towards those at which these tracked tempi were labelled."""
+    counts = _PRIOR_EXAMPLES * np.array(list(_LEVELS.values()))
+    for tracked, labelled in pairs:
+        counts += [is_near(level * (tracked or 0), labelled) for level in _LEVELS]
+    strengths: Doubles = counts / counts.max()
+    return strengths
+
+
+def levels(bpm: float, strengths: Doubles) -> tuple[Doubles, Doubles]:
     """Tempi and their strengths. The thesis takes its periodicity function, whose peaks are less often right."""
-    tempi, strengths = bpm * np.array(list(_LEVELS)), np.array(list(_LEVELS.values()))
+    tempi = bpm * np.array(list(_LEVELS))
     return tempi, strengths * ((tempi >= SLOWEST_BPM) & (tempi <= FASTEST_BPM))
 
 

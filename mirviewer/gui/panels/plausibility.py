@@ -9,7 +9,7 @@ from mirviewer.gui.plots.axes import multiples
 from mirviewer.gui.plots.drawing import legend_height, paint_legend, paint_line
 from mirviewer.gui.plots.plot import Plot
 from mirviewer.gui.workbench import Workbench
-from mirviewer.likeness.tempo_choice import levels
+from mirviewer.likeness.tempo_choice import level_strengths, levels
 
 _TEMPI = np.arange(20.0, 261)
 
@@ -39,7 +39,7 @@ class PlausibilityPlot(Plot):
 
     def paint_marks(self, painter: QPainter) -> None:
         theme = self.state.theme
-        for bpm, strength in zip(*levels(self._bpm or 0), strict=True):
+        for bpm, strength in zip(*levels(self._bpm or 0, level_strengths()), strict=True):
             top = self.pixel_y(strength)
             painter.fillRect(QRectF(self.pixel_x(bpm) - 1.5, top, 3, self.area.bottom() - top), QColor(theme.beat))
         paint_line(painter, self, _TEMPI, self.curve, theme.series[0])
