@@ -19,10 +19,11 @@ _PRIOR_EXAMPLES = 10
 
 def level_strengths(pairs: Iterable[tuple[float | None, float]] = ()) -> Doubles:
     """0..1 for each level, moved towards those at which these tracked tempi were labelled."""
-    counts = _PRIOR_EXAMPLES * np.array(list(_LEVELS.values()))
+    counts = _PRIOR_EXAMPLES * np.array(list(_LEVELS.values())) ** 2
     for tracked, labelled in pairs:
         counts += [is_near(level * (tracked or 0), labelled) for level in _LEVELS]
-    strengths: Doubles = counts / counts.max()
+    # The root leaves the classifiers room to overrule the commonest level.
+    strengths: Doubles = np.sqrt(counts / counts.max())
     return strengths
 
 

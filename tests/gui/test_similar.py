@@ -8,7 +8,6 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
 from mirviewer.gui.panels.recording_columns import COLUMNS
-from mirviewer.gui.panels.recording_table import RecordingTable
 from tests.support.dances import write_dances
 from tests.support.user import LEFT
 
@@ -100,7 +99,9 @@ def test_labels_are_given_learned_accepted_and_kept(user, start, tmp_path):
     user.click(panel.accept)
     assert (user.rows(panel.list), len(labelling.store.labels()["dance"])) == ([], 8)
     assert "changed since" in panel.summary.text()
-    user.choose("Undo Labelling")
+    for step, count in (("Undo", 6), ("Redo", 8), ("Undo", 6)):
+        user.choose(f"{step} Labelling")
+        assert len(labelling.store.labels()["dance"]) == count
     user.window.close()
 
     again = start()
@@ -109,12 +110,8 @@ def test_labels_are_given_learned_accepted_and_kept(user, start, tmp_path):
     assert again.rows(panel.list) == ["march 4: March?", "waltz 4: Waltz?"]
 
 
-def test_the_table_measures_sorts_and_labels(user, qtbot):
-    table, titles = RecordingTable(user.bench), [column.title for column in COLUMNS]
-    qtbot.addWidget(table)
-    table.set_entries(list(user.bench.importer.entries.values()))
-    table.resize(1300, 400)
-    table.show()
+def test_the_table_measures_sorts_and_labels(user):
+    table, titles = user.panels.recordings.table, [column.title for column in COLUMNS]
 
     def cells(title):
         return [table.model().index(row, titles.index(title)).data() for row in range(9)]
@@ -123,10 +120,9 @@ def test_the_table_measures_sorts_and_labels(user, qtbot):
         header = table.horizontalHeader()
         user.click(header.viewport(), QPointF(header.sectionViewportPosition(titles.index(title)) + 20, 8).toPoint())
 
-    assert set(cells("Tempo")) == {"…"}
+    user.choose("Recordings as a Table")
+    assert cells("Tempo")[-1] == "…"
     sort_by("Tempo")
-    with qtbot.waitSignal(user.bench.neighbours.columns_changed):
-        user.choose("Recordings as a Table")
     user.settle()
     assert cells("Tempo") == ["112", "113", "114", "115", "168", "169", "170", "171", "–"]
     assert cells("Meter")[3:5] == ["in 4", "in 3"]

@@ -18,7 +18,6 @@ from mirviewer.words import counted
 
 # So few are stored at once: a job would be dropped if the window closed in that moment.
 _FEW_LABELS = 200
-_UNDO_STEPS = 30
 
 
 class Labelling(QObject):
@@ -33,12 +32,8 @@ class Labelling(QObject):
         self.selected: Callable[[], list[Recording]] | None = None  # set by the table while it is seen
         self.store = store
         self._state, self._jobs = state, jobs
-        self._history: deque[list[Change]] = deque(maxlen=_UNDO_STEPS)
+        self._writes: deque[tuple[Sequence[Label], Callable[[list[Change]], None]]] = deque()
         self._loading: Job | None = None
-
-    @property
-    def can_undo(self) -> bool:
-        return bool(self._history)
 
     @property
     def chosen(self) -> list[Recording]:
@@ -64,24 +59,13 @@ class Labelling(QObject):
             self._loading.cancel()
         self._loading = self._jobs.start(load, self._take_stored, self._fail)
 
-    def give(self, labels: Sequence[Label], *, can_be_undone: bool = True) -> None:
-        take = partial(self._take_changes, can_be_undone=can_be_undone)
-        if len(labels) > _FEW_LABELS:
-            self._jobs.start(lambda job: self.store.set(labels), take, self._fail, title="Storing the labels")
-            return
-        try:
-            take(self.store.set(labels))
-        except MirviewerError as error:
-            self._fail(error)
+    def give(self, labels: Sequence[Label]) -> None:
+        self._write(labels, self._record)
 
     def accept(self, recordings: Sequence[Recording], kinds: Sequence[str]) -> None:
         """Makes their suggestions the user's own."""
         labels = (Label(each, kind, self.suggestion(kind, each.fingerprint)) for each in recordings for kind in kinds)
         self.give([label for label in labels if label.value])
-
-    def undo(self) -> None:
-        if self._history:
-            self.give([change.before for change in self._history.pop()], can_be_undone=False)
 
     def label_by_folder(self, kind: str, names: Set[str]) -> None:
         """Labels that are there already stay."""
@@ -116,7 +100,7 @@ class Labelling(QObject):
 
         def finish(outcome: tuple[Reading, list[Change]]) -> None:
             reading, changes = outcome
-            self._take_changes(changes, can_be_undone=True)
+            self._record(changes)
             self._state.noticed.emit(_account(source, reading, changes))
             if changes:
                 self.labelled_in_bulk.emit(changes[0].after.kind)
@@ -128,14 +112,55 @@ class Labelling(QObject):
         self.labels, self.suggestions = stored
         self.changed.emit()
 
-    def _take_changes(self, changes: list[Change], *, can_be_undone: bool) -> None:
+    def _write(self, labels: Sequence[Label], take: Callable[[list[Change]], None]) -> None:
+        """One after the other, so that an undo never overtakes what it undoes."""
+        self._writes.append((labels, take))
+        if len(self._writes) == 1:
+            self._write_next()
+
+    def _write_next(self) -> None:
+        labels = self._writes[0][0]
+        if len(labels) > _FEW_LABELS:
+            self._jobs.start(lambda job: self.store.set(labels), self._wrote, self._wrote, title="Storing the labels")
+            return
+        try:
+            outcome: list[Change] | MirviewerError = self.store.set(labels)
+        except MirviewerError as error:
+            outcome = error
+        self._wrote(outcome)
+
+    def _wrote(self, outcome: list[Change] | MirviewerError) -> None:
+        if isinstance(outcome, MirviewerError):
+            self._fail(outcome)
+        else:
+            self._writes[0][1](outcome)
+        self._writes.popleft()
+        if self._writes:
+            self._write_next()
+
+    def _record(self, changes: list[Change]) -> None:
+        """Puts changes that have been stored into the window's history."""
+        is_stored = True
+
+        def redo() -> None:
+            nonlocal is_stored
+            if not is_stored:
+                self._write([change.after for change in changes], self._take_changes)
+            is_stored = False
+
+        def undo() -> None:
+            self._write([change.before for change in changes], self._take_changes)
+
+        self._take_changes(changes)
+        if changes:
+            self._state.history.do("Labelling", redo, undo)
+
+    def _take_changes(self, changes: list[Change]) -> None:
         for label in (change.after for change in changes):
             if label.value:
                 self.labels[label.kind][label.recording.fingerprint] = label.value
             else:
                 self.labels[label.kind].pop(label.recording.fingerprint, None)
-        if changes and can_be_undone:
-            self._history.append(changes)
         if self._loading:  # it may have read the labels just before
             self.reload()
         self.changed.emit()
@@ -147,7 +172,7 @@ class Labelling(QObject):
 def _account(source: str, reading: Reading, changes: list[Change]) -> str:
     sentences = [f"Took {counted(len(changes), 'label') if changes else 'no new labels'} from {source}."]
     if replaced := sum(change.before.value is not None for change in changes):
-        sentences.append(f"This replaced {replaced:,} of yours; Undo in the Similar menu brings them back.")
+        sentences.append(f"This replaced {replaced:,} of yours; Edit ▸ Undo brings them back.")
     if problems := reading.problems:
         more = f" (and {len(problems) - 1:,} more)" if len(problems) > 1 else ""
         sentences.append(f"Left out: {problems[0]}{more}.")

@@ -53,10 +53,9 @@ class NeighbourWork(QObject):
         self.learner = Learner(self.labelling, self.described, jobs, preferences)
         self._timer = QTimer(self, singleShot=True)
         self._timer.timeout.connect(self._look)
-        for signal in (importer.list_changed, importer.entry_changed, importer.finished):
-            signal.connect(self._look_soon)
-        importer.list_changed.connect(self._try_failures_again)
-        importer.finished.connect(self._try_failures_again)
+        importer.entry_changed.connect(self._look_soon)
+        for signal in (importer.list_changed, importer.finished, importer.came_back):
+            signal.connect(self._try_failures_again)
         self.ranking.query_changed.connect(self._hurry)
 
     @property
@@ -66,8 +65,9 @@ class NeighbourWork(QObject):
     @property
     def undescribed(self) -> int:
         """How many are still to come."""
+        entries = self._importer.entries.values()
         waiting = sum(not self.described.knows(each.fingerprint) for each in self.recordings)
-        return waiting + sum(not (entry.recording or entry.problem) for entry in self._importer.entries.values())
+        return waiting + sum(not (entry.recording or entry.problem or entry.offline) for entry in entries)
 
     def set_active(self, active: bool) -> None:
         if active != self.active:
@@ -100,6 +100,7 @@ class NeighbourWork(QObject):
         """A file that could not be read may be back."""
         self.described.problems.clear()
         self.measured.problems.clear()
+        self._look_soon()
 
     def _look_soon(self) -> None:
         if (self.active or self.shows_columns) and not self._timer.isActive():

@@ -43,10 +43,9 @@ class NeighbourViews(QObject):
         self.by_folder = make("Label by &Folder Name…", self._ask_for_folders)
         self.import_table = make("&Import Labels…", self._import)
         self.export_table = make("&Export Labels…", self._export)
-        self.undo = make("&Undo Labelling", labelling.undo, "Ctrl+Z")
         self.train = make("T&rain and Suggest", self._train)
         self.accept = make("&Accept the Suggestions", lambda: labelling.accept(labelling.chosen, [*KINDS]))
-        sources = [self.by_folder, self.import_table, self.export_table, self.undo]
+        sources = [self.by_folder, self.import_table, self.export_table]
 
         self.neighbours = neighbour_list.NeighbourPanel(bench, self.more_like_this)
         self.map, self.learning = (
@@ -110,7 +109,6 @@ class NeighbourViews(QObject):
             action.setEnabled(has_labels)
         for action in (self.label, self.accept):
             action.setEnabled(has_labels and self._state.recording is not None)
-        self.undo.setEnabled(has_labels and work.labelling.can_undo)
         self.more_like_this.setEnabled(self._state.path is not None)
         self.train.setEnabled(self._state.path is not None)
         self.columns.setChecked(work.shows_columns)
