@@ -45,9 +45,10 @@ class Space:
 
     def blend(self, weights: Mapping[str, float]) -> Floats:
         """The points of several aspects side by side, each with its share of the variance."""
-        return np.hstack(
-            [self.points[aspect] * np.float32(weight**0.5) for aspect, weight in weights.items() if weight]
-        )
+        shares = {aspect: weight for aspect, weight in weights.items() if weight}
+        if len(shares) == 1:
+            return self.points[next(iter(shares))]
+        return np.hstack([self.points[aspect] * np.float32(share**0.5) for aspect, share in shares.items()])
 
 
 def local_scores(distances: Doubles) -> Doubles:

@@ -45,8 +45,8 @@ class Backlog(Generic[Value]):
             self.cancel()
         for key in self.results.keys() - recordings.keys():
             del self.results[key]
-        if not self.running and (missing := [each for key, each in recordings.items() if not self.knows(key)]):
-            self._in_hand = {each.fingerprint for each in missing}
+        if not self.running and (unknown := recordings.keys() - self.results.keys() - self.problems.keys()):
+            self._in_hand, missing = unknown, [each for key, each in recordings.items() if key in unknown]
             self._job = self._jobs.start(partial(self._work, missing), self._end, self._fail, title=self._title)
 
     def hurry(self, recording: Recording) -> None:

@@ -40,6 +40,7 @@ class NeighbourWork(QObject):
         self.active = self.stopped = False
         self.shows_columns = preferences.get("recordings/columns", False)
         self.recordings: list[Recording] = []  # the usable ones, while anything here is wanted
+        self.undescribed = 0  # how many are still to come
         self._state, self._importer, self._preferences = state, importer, preferences
         stored = Descriptions(library, lambda message: jobs.post(partial(state.noticed.emit, message)))
         self.described = Backlog(
@@ -61,13 +62,6 @@ class NeighbourWork(QObject):
     @property
     def busy(self) -> bool:
         return self._timer.isActive()
-
-    @property
-    def undescribed(self) -> int:
-        """How many are still to come."""
-        entries = self._importer.entries.values()
-        waiting = sum(not self.described.knows(each.fingerprint) for each in self.recordings)
-        return waiting + sum(not (entry.recording or entry.problem or entry.offline) for entry in entries)
 
     def set_active(self, active: bool) -> None:
         if active != self.active:
@@ -120,6 +114,9 @@ class NeighbourWork(QObject):
                 backlog.cancel()
         if self.active:
             self._hurry()
+            entries, described = self._importer.entries.values(), self.described
+            self.undescribed = len(by_key.keys() - described.results.keys() - described.problems.keys())
+            self.undescribed += sum(not (entry.recording or entry.problem or entry.offline) for entry in entries)
             is_complete = not self.undescribed
             self.ranking.follow(self.recordings, self.described.results, is_complete)
             self.learner.follow(is_complete)
