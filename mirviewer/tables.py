@@ -25,10 +25,16 @@ _MARKS = (
 class Row:
     line: int
     cells: dict[str, str]
+    is_guessed: bool = False  # the file is not clean Unicode, so letters beyond ASCII may be wrong
 
 
 def read_text(path: Path) -> str:
     """UTF-8, UTF-16 or UTF-32, else Windows-1252."""
+    return _read(path)[0]
+
+
+def _read(path: Path) -> tuple[str, bool]:
+    """The text, and whether its letters beyond ASCII are a guess."""
     try:
         with path.open("rb") as file:
             data = file.read((MAX_MEGABYTES << 20) + 1)
@@ -42,10 +48,13 @@ def read_text(path: Path) -> str:
     if encoding is None and data.count(0) > len(data) // 4:
         encoding = "utf-16-le" if data[1::2].count(0) > data[::2].count(0) else "utf-16-be"
     try:
-        text = data.decode(encoding or "utf-8")
+        text, is_guessed = data.decode(encoding or "utf-8"), False
     except UnicodeDecodeError:
-        text = data.decode("cp1252", "replace")
-    return text.lstrip("\ufeff").rstrip("\x1a\0")
+        text, is_guessed = data.decode(encoding or "utf-8", "replace"), True
+        # A stray byte does not make the rest another encoding.
+        if 2 * text.count("\ufffd") >= len(text) - len(text.encode("ascii", "ignore")):
+            text = data.decode("cp1252", "replace")
+    return text.lstrip("\ufeff").rstrip("\x1a\0"), is_guessed
 
 
 def read_table(
@@ -59,7 +68,7 @@ def read_table(
 
     They may come in any order and letter case, and under their `other_names`. Empty rows are left out.
     """
-    text = read_text(path)
+    text, is_guessed = _read(path)
     for separator in _SEPARATORS:
         reader = csv.reader(io.StringIO(text, newline=None), delimiter=separator, skipinitialspace=True)
         try:
@@ -71,7 +80,7 @@ def read_table(
             header = _renamed(written, other_names or {})
             if set(columns) <= set(header) and (not one_of or set(one_of) & set(header)):
                 body = [(line, cells) for line, cells in lines[place + 1 :] if _is_data(cells, written)]
-                return [_row(path, line, cells, header, columns) for line, cells in body]
+                return [Row(line, _cells(path, line, cells, header, columns), is_guessed) for line, cells in body]
     further = f" and at least one of {', '.join(one_of)}" if one_of else ""
     raise FileError(path, f"no line names the column{'s' * (len(columns) > 1)} {', '.join(columns)}{further}")
 
@@ -107,9 +116,9 @@ def _is_data(cells: list[str], header: list[str]) -> bool:
     return any(cells) and not is_comment and _column_names(cells) != header
 
 
-def _row(path: Path, line: int, cells: list[str], header: list[str], columns: Sequence[str]) -> Row:
+def _cells(path: Path, line: int, cells: list[str], header: list[str], columns: Sequence[str]) -> dict[str, str]:
     if len(cells) <= max(map(header.index, columns)):
         raise FileError(path, f"line {line} has fewer cells than the header")
     if any(cells[len(header) :]):
         raise FileError(path, f"line {line} has more cells than the header; put quotes around cells with a separator")
-    return Row(line, dict(zip(header, cells, strict=False)))
+    return dict(zip(header, cells, strict=False))

@@ -80,7 +80,7 @@ def _labels(options: argparse.Namespace, recordings: list[Recording], store: Lab
         others = {absolute(path) for path in options.others}
         sorted_ones = [each for each in recordings if others.isdisjoint((each.path, *each.path.parents))]
         reading = labels_from_folders(sorted_ones, options.what)
-    for problem in reading.problems:
+    for problem in filter(None, [*reading.problems, reading.doubt]):
         report(f"{printable(options.labels)}: {problem}" if options.labels else problem)
     if options.keep:
         known = store.labels()  # as in the window, a folder's name does not replace a label

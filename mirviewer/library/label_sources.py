@@ -32,6 +32,7 @@ _NO_VALUE = frozenset(("", "-", "–", "—", "?", "na", "n/a", "#n/a", "nan", "
 class Reading:
     labels: list[Label] = field(default_factory=list)
     problems: list[str] = field(default_factory=list)  # of the rows or folders that were left out
+    doubt: str = ""  # of labels that were taken
 
 
 def labels_from_folders(recordings: Iterable[Recording], kind: str) -> Reading:
@@ -62,6 +63,8 @@ def read_labels(path: Path, recordings: Iterable[Recording]) -> Reading:
                 if first.casefold() != value.casefold():
                     raise ValueError(f"line {line} calls the same recording '{first}'")
                 reading.labels.append(Label(found, kind, value))
+                if row.is_guessed and not (value.isascii() or reading.doubt):
+                    reading.doubt = f"line {row.line} was read as '{value}'; if that is wrong, save the table as UTF-8"
             except ValueError as error:
                 problems.append(f"line {row.line}: {error}")
         reading.problems += dict.fromkeys(problems)

@@ -176,4 +176,6 @@ def _account(source: str, reading: Reading, changes: list[Change]) -> str:
     if problems := reading.problems:
         more = f" (and {len(problems) - 1:,} more)" if len(problems) > 1 else ""
         sentences.append(f"Left out: {problems[0]}{more}.")
+    if reading.doubt:
+        sentences.append(f"Note: {reading.doubt}.")
     return " ".join(sentences)

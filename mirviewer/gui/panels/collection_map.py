@@ -118,19 +118,20 @@ class CollectionMap(Plot):
         if not self._ranking.map:
             return
         theme, pixels, rows = self.state.theme, self.pixels(), self._ranking.map[0].rows
+        painter.setClipping(False)
+        painter.drawPixmap(0, 0, self._picture)
+        painter.setClipRect(self.area)
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
         query, shown = (rows.get(path) if path else None for path in (self._ranking.query, self.state.path))
         painter.setPen(QPen(translucent(theme.query, 0.6), 1.2))
         for recording, _ in self._ranking.neighbours[:_LINKED]:
             if query is not None and recording.path in rows:
                 painter.drawLine(QPointF(*pixels[query]), QPointF(*pixels[rows[recording.path]]))
-        painter.setClipping(False)
-        painter.drawPixmap(0, 0, self._picture)
-        painter.setClipRect(self.area)
         for row, colour in ((shown, theme.text), (query, theme.query)):
             if row is not None:
-                painter.setPen(QPen(QColor(colour), 2))
-                painter.drawEllipse(QPointF(*pixels[row]), 2 * _RADIUS, 2 * _RADIUS)
+                for pen in (QPen(QColor(theme.base), 5), QPen(QColor(colour), 2)):  # stands out of a crowd too
+                    painter.setPen(pen)
+                    painter.drawEllipse(QPointF(*pixels[row]), 2 * _RADIUS, 2 * _RADIUS)
         if self._pointed is not None and self.underMouse():
             self._paint_name(painter, self._pointed, QPointF(*pixels[self._pointed]))
 

@@ -1,6 +1,7 @@
 """Labelling, training, and what came of it."""
 
 from collections import Counter
+from collections.abc import Callable
 from typing import Any
 
 from PySide6.QtCore import QAbstractListModel, QModelIndex, QRect, Qt
@@ -17,13 +18,15 @@ from mirviewer.gui.widgets.label_dialog import LabelField
 from mirviewer.gui.widgets.labels import ShortenedLabel, plain_label
 from mirviewer.gui.workbench import Workbench
 from mirviewer.library.recording import Recording
+from mirviewer.library.teaching import tempo_at
 from mirviewer.likeness.labels import KINDS
 from mirviewer.words import counted
 
 HELP = (
     "Label some recordings, and a classifier learns to suggest labels for the rest. Suggestions carry a question mark "
-    "and are never trained on; they become your labels only if you accept them.\n\n"
-    "The accuracy is honest: each labelled recording is judged by a classifier that was trained without it and "
+    "and are never trained on; they become your labels only if you accept them. Every suggestion is "
+    "one of your labels, even for music that fits none.\n\n"
+    "For the accuracy, each labelled recording is judged by a classifier that was trained without it and "
     "without other excerpts of its track. The grid shows your labels against those answers, green where they agree. "
     "Click a cell to list and hear its recordings."
 )
@@ -34,8 +37,9 @@ _FIRST_STEPS = (
 
 
 class _Model(QAbstractListModel):
-    def __init__(self) -> None:
+    def __init__(self, worded: Callable[[Recording, str], str]) -> None:
         super().__init__()
+        self._worded = worded
         self.rows: list[tuple[Recording, str]] = []
 
     def load(self, rows: list[tuple[Recording, str]]) -> None:
@@ -48,7 +52,8 @@ class _Model(QAbstractListModel):
         return len(self.rows)
 
     def data(self, index: Index, role: int = Qt.ItemDataRole.DisplayRole) -> Any:
-        recording, answer = self.rows[index.row()]
+        recording, value = self.rows[index.row()]
+        answer = self._worded(recording, value)
         if role == Qt.ItemDataRole.DisplayRole:
             return f"{title_of(recording.path, recording)}: {answer}"
         if role == Qt.ItemDataRole.ToolTipRole:
@@ -77,7 +82,7 @@ class LearningPanel(QWidget):
         self.list = ListWithKeys(lambda key: key in (Qt.Key.Key_Up, Qt.Key.Key_Down))
         self.list.setAccessibleName("Suggestions")
         self.list.setSelectionMode(QListView.SelectionMode.ExtendedSelection)
-        self._model = _Model()
+        self._model = _Model(self._worded)
         self.list.setModel(self._model)
         _Delegate(bench.state, 1, self.list)
         self._lay_out(menu_button("Label Many", sources))
@@ -190,7 +195,7 @@ class LearningPanel(QWidget):
             }
         else:
             given = self._labelling.labels[kind]
-            answers = {key: f"{value}?" for key, value in self._labelling.suggestions[kind].items() if key not in given}
+            answers = {key: value for key, value in self._labelling.suggestions[kind].items() if key not in given}
         rows = [(each, answers[each.fingerprint]) for each in self._labelling.recordings if each.fingerprint in answers]
         scrolled = self.list.verticalScrollBar().value()
         self._model.load(rows)
@@ -207,6 +212,14 @@ class LearningPanel(QWidget):
         self.accept.setVisible(bool(rows) and not cell)
         self.back.setVisible(bool(cell))
         self._name_accept()
+
+    def _worded(self, recording: Recording, value: str) -> str:
+        """A speed class also tells at which level to count the tempo."""
+        if self.matrix.chosen:
+            return value
+        description = self._work.described.results.get(recording.fingerprint) if self._learner.kind == "speed" else None
+        bpm = tempo_at(description, value) if description else None
+        return f"{value}? {bpm:.0f} BPM" if bpm else f"{value}?"
 
     def _accepted(self) -> list[Recording]:
         selection = self.list.selectionModel().selection()

@@ -94,6 +94,7 @@ class NeighbourPanel(QWidget):
         super().__init__()
         self._state, self._importer, self._work = bench.state, bench.importer, bench.neighbours
         self._ranking = ranking = bench.neighbours.ranking
+        self.setMinimumWidth(44 * self.fontMetrics().averageCharWidth())
         self.headline, self.coverage = plain_label(), plain_label(dim=True)
         self.again = QPushButton("More Like the One Shown")
         self.again.setToolTip(more_like_this.toolTip())

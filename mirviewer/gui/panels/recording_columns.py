@@ -23,6 +23,7 @@ class TableColumn:
     text: Callable[[Any], str] = str
     order: Callable[[Any], Any] = lambda value: value
     is_number: bool = False
+    is_short: bool = False  # and so centred
     is_measured: bool = False
     label_kind: str = ""
 
@@ -36,7 +37,8 @@ def _measured(title: str, hint: str, letters: int, field: str, text: Callable[[A
         found = getattr(measures_of(work, entry), field, None)
         return None if found == "" else found
 
-    return TableColumn(title, hint, letters, value, text, is_number=text is not str, is_measured=True)
+    is_number = field in ("bpm", "intensity", "catchiness")
+    return TableColumn(title, hint, letters, value, text, is_number=is_number, is_short=not letters, is_measured=True)
 
 
 def _labelled(kind: str, letters: int) -> TableColumn:
@@ -46,7 +48,9 @@ def _labelled(kind: str, letters: int) -> TableColumn:
 
     title = f"My {KINDS[kind].split()[0].lower()}"
     hint = "Your label; double-click to change it. Grey with a question mark: only a suggestion"
-    return TableColumn(title, hint, letters, value, order=partial(label_order, kind), label_kind=kind)
+    return TableColumn(
+        title, hint, letters, value, order=partial(label_order, kind), is_short=not letters, label_kind=kind
+    )
 
 
 COLUMNS = (

@@ -4,7 +4,16 @@ from itertools import groupby
 from pathlib import Path
 from typing import Any
 
-from PySide6.QtCore import QAbstractTableModel, QEvent, QItemSelection, QItemSelectionModel, QModelIndex, QSize, Qt
+from PySide6.QtCore import (
+    QAbstractTableModel,
+    QEvent,
+    QItemSelection,
+    QItemSelectionModel,
+    QModelIndex,
+    QSize,
+    Qt,
+    QTimer,
+)
 from PySide6.QtGui import QColor, QHideEvent, QKeyEvent, QShowEvent
 from PySide6.QtWidgets import QFrame, QHeaderView, QTableView
 
@@ -25,6 +34,7 @@ _OWN_KEYS = (Qt.Key.Key_Up, Qt.Key.Key_Down, Qt.Key.Key_Left, Qt.Key.Key_Right)
 _LEFT, _RIGHT = (
     side | Qt.AlignmentFlag.AlignVCenter for side in (Qt.AlignmentFlag.AlignLeft, Qt.AlignmentFlag.AlignRight)
 )
+_CENTRE = Qt.AlignmentFlag.AlignCenter
 _ROLES = frozenset(map(int, (_Role.DisplayRole, _Role.ForegroundRole, _Role.TextAlignmentRole, _Role.ToolTipRole)))
 
 
@@ -56,7 +66,7 @@ class _Model(QAbstractTableModel):
             return None
         entry, column, theme = self.entries[index.row()], COLUMNS[index.column()], self._state.theme
         if role == _Role.TextAlignmentRole:
-            return _RIGHT if column.is_number else _LEFT
+            return _RIGHT if column.is_number else _CENTRE if column.is_short else _LEFT
         text, doubt = self._cell(entry, column)
         if role == _Role.ForegroundRole:
             return QColor(theme.warning if entry.problem else theme.dim) if doubt or entry.problem else None
@@ -138,6 +148,7 @@ class RecordingTable(QTableView):
     def showEvent(self, event: QShowEvent) -> None:
         self._work.labelling.selected = self._selected
         super().showEvent(event)
+        QTimer.singleShot(0, self, self._scroll_to_shown)  # once it has its size
 
     def hideEvent(self, event: QHideEvent) -> None:
         self._work.labelling.selected = None
@@ -215,6 +226,9 @@ class RecordingTable(QTableView):
             self.ask_for_labels(kind)
         else:
             self._transport.play()
+
+    def _scroll_to_shown(self) -> None:
+        self.scrollTo(self.currentIndex().siblingAtColumn(max(0, self.columnAt(0))))
 
     def _mark_shown(self) -> None:
         row = self._model.rows.get(self._state.path, -1) if self._state.path else -1

@@ -44,7 +44,12 @@ class NeighbourViews(QObject):
         self.import_table = make("&Import Labels…", self._import)
         self.export_table = make("&Export Labels…", self._export)
         self.train = make("T&rain and Suggest", self._train)
-        self.accept = make("&Accept the Suggestions", lambda: labelling.accept(labelling.chosen, [*KINDS]))
+        self.accept = make(
+            "&Accept the Suggestions for the Chosen Recordings", lambda: labelling.accept(labelling.chosen, [*KINDS])
+        )
+        self.accept_all = make(
+            "Accept All &Suggestions", lambda: labelling.accept(labelling.recordings, [work.learner.kind])
+        )
         sources = [self.by_folder, self.import_table, self.export_table]
 
         self.neighbours = neighbour_list.NeighbourPanel(bench, self.more_like_this)
@@ -79,7 +84,7 @@ class NeighbourViews(QObject):
             [self.more_like_this, map_menu, colour_menu],
             [self.columns],
             [kind_menu, self.label, *sources],
-            [self.train, self.accept],
+            [self.train, self.accept, self.accept_all],
         ]
         self.map.colouring_changed.connect(lambda: show_choice(self.colouring, self.map.colouring))
         labelling.labelled_in_bulk.connect(work.learner.set_kind)
@@ -105,7 +110,7 @@ class NeighbourViews(QObject):
     def _update(self) -> None:
         work = self._work
         has_labels = (work.active or work.shows_columns) and bool(work.recordings)
-        for action in (self.by_folder, self.import_table, self.export_table):
+        for action in (self.by_folder, self.import_table, self.export_table, self.accept_all):
             action.setEnabled(has_labels)
         for action in (self.label, self.accept):
             action.setEnabled(has_labels and self._state.recording is not None)
