@@ -8,6 +8,7 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
 from mirviewer.gui.panels.recording_columns import COLUMNS
+from mirviewer.gui.widgets.docks import LAYOUTS
 from tests.support.dances import write_dances
 from tests.support.user import LEFT
 
@@ -120,8 +121,8 @@ def test_the_table_measures_sorts_and_labels(user):
         header = table.horizontalHeader()
         user.click(header.viewport(), QPointF(header.sectionViewportPosition(titles.index(title)) + 20, 8).toPoint())
 
-    user.choose("Recordings as a Table")
-    assert cells("Tempo")[-1] == "…"
+    user.panels.neighbours.columns.trigger()
+    assert set(cells("Tempo")) == {"…"}
     sort_by("Tempo")
     user.settle()
     assert cells("Tempo") == ["112", "113", "114", "115", "168", "169", "170", "171", "–"]
@@ -140,3 +141,15 @@ def test_the_table_measures_sorts_and_labels(user):
     assert "'brisk' is not a tempo" in dialog.advice.text()
     answer_dialog(user, lambda dialog: dialog.fields["tempo"].setEditText("56,5"))
     assert cells("My tempo") == ["", "", "56.5", "56.5", "", "", "", "", ""]
+    table.selectAll()
+    table.ask_for_labels("tempo")
+    answer_dialog(user, lambda dialog: dialog.fields["dance"].setEditText("Jig"))
+    assert (cells("My tempo").count("56.5"), set(cells("My dance"))) == (2, {"Jig"})
+    table.ask_for_labels("tempo")
+    answer_dialog(user, lambda dialog: dialog.fields["tempo"].setEditText(""))
+    assert set(cells("My tempo")) == {""}
+
+    for layout in LAYOUTS:
+        user.window.docks.switch_to(layout)
+        user.wait(lambda: not user.window.docks.busy)
+        assert user.window.minimumSizeHint().width() <= 1366, layout

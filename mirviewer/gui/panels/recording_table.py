@@ -28,7 +28,7 @@ from mirviewer.gui.workbench import Workbench
 from mirviewer.library.recording import Recording
 from mirviewer.likeness.labels import KINDS
 
-_MAIN_COLUMNS = 5
+_MAIN_COLUMNS, _FEWEST_LETTERS = 5, 58
 _Role = Qt.ItemDataRole
 _OWN_KEYS = (Qt.Key.Key_Up, Qt.Key.Key_Down, Qt.Key.Key_Left, Qt.Key.Key_Right)
 _LEFT, _RIGHT = (
@@ -139,6 +139,10 @@ class RecordingTable(QTableView):
         return QSize(
             sum(map(self.columnWidth, range(_MAIN_COLUMNS))) + self.verticalScrollBar().sizeHint().width(), 400
         )
+
+    def minimumSizeHint(self) -> QSize:
+        """Any narrower, and it would show less than the list."""
+        return QSize(_FEWEST_LETTERS * self.fontMetrics().averageCharWidth(), super().minimumSizeHint().height())
 
     def event(self, event: QEvent) -> bool:
         if event.type() == QEvent.Type.ShortcutOverride and isinstance(event, QKeyEvent) and event.key() in _OWN_KEYS:

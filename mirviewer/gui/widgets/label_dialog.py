@@ -14,6 +14,7 @@ from mirviewer.likeness.labels import KINDS, SPEEDS, label_order, parse_label
 from mirviewer.words import counted
 
 _USUAL = {"meter": ("2/4", "3/4", "4/4", "6/8"), "speed": SPEEDS}
+_VARIOUS = "(various)"  # text, not a placeholder, so that it can be emptied
 _HINTS = {"dance": "dance or style", "meter": "3/4, 6/8…", "speed": "slow, moderate, fast", "tempo": "BPM"}
 
 
@@ -33,12 +34,12 @@ class LabelField(QComboBox):
         values = {labelling.labels[kind].get(each.fingerprint, "") for each in recordings}
         suggested = labelling.suggestion(kind, recordings[0].fingerprint) if len(recordings) == 1 else None
         names = {*_USUAL.get(kind, ()), *([] if kind == "tempo" else labelling.labels[kind].values())}
-        self._kind, self._given = kind, next(iter(values)) if len(values) == 1 else ""
+        self._kind, self._given = kind, next(iter(values)) if len(values) == 1 else _VARIOUS if values else ""
         self.clear()
         self.addItems(sorted(names, key=lambda name: label_order(kind, name)))
         self.setCurrentIndex(self.findText(self._given))
         self.setEditText(self._given)
-        self.field.setPlaceholderText("various" if len(values) > 1 else f"{suggested}?" if suggested else _HINTS[kind])
+        self.field.setPlaceholderText(f"{suggested}?" if suggested else _HINTS[kind])
         self.setAccessibleName(KINDS[kind])
 
     @property
