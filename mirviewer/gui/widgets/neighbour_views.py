@@ -32,7 +32,7 @@ _TABLES = "Tables (*.csv *.tsv *.txt *.CSV);;All files (*)"
 
 class NeighbourViews(QObject):
     def __init__(self, bench: Workbench, actions: Actions) -> None:
-        super().__init__()
+        super().__init__(actions)  # goes with the window, and so hears no late signal
         self._state, self._work = bench.state, bench.neighbours
         work, labelling, make = bench.neighbours, bench.neighbours.labelling, partial(make_action, self)
         self.more_like_this = make("&More Like This", self._ask_for_shown, "M")
