@@ -47,7 +47,7 @@ def survey(folder: Path, method: str, describe: bool) -> None:
         analysis = RhythmAnalysis(path)
         drums = analysis.drums(method)
         if (annotation := path.with_suffix(".drums")).exists():
-            for group in ("all", "full mixes" if "MIX" in path.stem else "drums alone", path.stem):
+            for group in ("all", *(("full mixes", path.stem) if "MIX" in path.stem else ("drums alone",))):
                 scored[group].append(hit_counts(drums, annotation))
         findings.update(["recordings", *["with drums"] * bool(drums.instruments)])
         if describe:
@@ -57,7 +57,7 @@ def survey(folder: Path, method: str, describe: bool) -> None:
         right, total = np.sum(counts, axis=0).T
         scores = right / total.clip(min=1)
         cells = [f"{name} {f:.3f}" for name, f, any_ in zip(_CLASSES.values(), scores, total, strict=True) if any_]
-        report(f"F, {group}", "  ".join([f"mean {scores[:3][total[:3] > 0].mean():.3f}", *cells]))
+        report(f"F, {group}", "  ".join([f"mean {scores[:3].mean():.3f}", *cells]))
     for name, count in findings.most_common():
         report(name, str(count))
 

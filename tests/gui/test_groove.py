@@ -3,7 +3,7 @@ import numpy as np
 import pytest
 import soundfile
 from PySide6.QtCore import QPoint, Qt
-from PySide6.QtWidgets import QApplication, QFileDialog
+from PySide6.QtWidgets import QApplication, QFileDialog, QLineEdit
 
 from mirviewer.gui.plots.drum_colours import drum_colour
 from tests.support.drums import RATE, ROCK, drum_track, hit_times
@@ -46,14 +46,14 @@ def test_the_pattern_its_words_and_music_without_drums(user):
     assert user.bench.groove.shown.pattern.bpm == pytest.approx(60, abs=1)
     user.click_row(user.panels.recordings.list, 1)
     assert summary(user) == "No drums found"
-    assert views.hits.message.startswith("No drums found")
+    assert views.hits.advice.startswith("No drums found")
     assert [action.isEnabled() for action in views.commands.exports] == [False, False, True]
     assert not views.intensity.message
 
 
 def test_a_label_changes_the_pattern_and_is_remembered(start, user):
     hits = user.panels.groove.hits
-    user.click(hits.viewport(), QPoint(20, round(hits.pixel_y(1.5))))
+    user.click(hits.viewport(), QPoint(20, round(hits.area.center().y())))
     menu = QApplication.activePopupWidget()
     next(action for action in menu.actions() if action.text() == "Conga").trigger()
     menu.close()
@@ -94,10 +94,13 @@ def test_each_sound_is_heard_and_ends_with_the_layout(user):
     assert user.bench.transport.rendition is None
 
 
-def test_exports_and_their_refusal(user, tmp_path, monkeypatch):
+def test_exports_and_their_refusal(user, tmp_path):
     def export(title, name):
-        monkeypatch.setattr(QFileDialog, "getSaveFileName", lambda *_: (str(tmp_path / name), ""))
         user.choose(f"Export the {title}")
+        dialog = next(each for each in user.window.findChildren(QFileDialog) if each.isVisible())
+        dialog.setOption(QFileDialog.Option.DontConfirmOverwrite)
+        dialog.findChild(QLineEdit, "fileNameEdit").setText(str(tmp_path / name))
+        dialog.accept()
         user.settle()
         return user.window.notice.label.text()
 
@@ -116,7 +119,7 @@ def test_stopping_and_resuming(user):
     user.panels.groove.detector.setCurrentIndex(1)
     user.bench.cancel_work()
     user.settle()
-    assert user.panels.groove.hits.message == "Stopped. Press Resume."
+    assert user.panels.groove.hits.advice == "Stopped. Press Resume."
     user.bench.resume_work()
     user.settle()
-    assert not user.panels.groove.hits.message
+    assert not user.panels.groove.hits.advice

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QPainter
 
+from mirviewer.gui.plots.axes import no_ticks
 from mirviewer.gui.plots.drum_colours import drum_colour
 from mirviewer.gui.plots.plot import Plot
 from mirviewer.gui.theme import translucent
@@ -30,7 +31,7 @@ class DrumPatternPanel(Plot):
         self._work = bench.groove
         self._pattern: Pattern | None = None
         self._step: int | None = None
-        self.bottom_axis.relabel(lambda low, high, room: [])
+        self.bottom_axis.relabel(no_ticks)
         self._work.changed.connect(self.redraw_soon)
         for signal in (self.state.playhead_changed, self.state.playing_changed):
             signal.connect(self._follow_playhead)
@@ -38,6 +39,8 @@ class DrumPatternPanel(Plot):
     def redraw(self) -> None:
         groove = self._work.shown
         self._pattern = groove.pattern if groove else None
+        for axis in (self.left_axis, self.bottom_axis):
+            axis.setPen(self.state.theme.base)  # the grid has its own frame
         self.message = (
             "" if self._pattern else f"No pattern: {groove.pattern_problem}." if groove else self._work.status
         )
@@ -53,7 +56,6 @@ class DrumPatternPanel(Plot):
             return
         theme, fold = self.state.theme, pattern.fold
         painter.setClipping(False)
-        painter.fillRect(self.rect(), QColor(theme.base))  # the grid has its own frame
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
         painter.setFont(self.left_axis.style["tickFont"])
         for row, (instrument, shares) in enumerate(zip(fold.instruments, fold.shares, strict=True)):
@@ -106,7 +108,7 @@ class DrumPatternPanel(Plot):
                 label = QRectF(column.left() - 5, column.bottom() + 1, column.width() + 10, metrics.height())
                 text = _SYLLABLES[pattern.steps_per_beat][part] or str(beat % pattern.beats_per_bar + 1)
                 painter.drawText(label, Qt.AlignmentFlag.AlignCenter, text)
-            if step == self._step:
+            if step == self._step and not self.for_print:
                 painter.setPen(QColor(theme.query))
                 painter.setBrush(translucent(theme.query, 0.2))
                 painter.drawRoundedRect(column, 3, 3)

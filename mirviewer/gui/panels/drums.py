@@ -19,6 +19,7 @@ HELP = (
 NO_DRUMS_HERE = "No drums found in this recording.\nIts intensity and its rhythm skeleton do not need them."
 _SPECTRUM_HZ = np.geomspace(40, 15000, 40)
 _SHORTEST_STROKE = 0.25
+_BEAT_MARK_PIXELS = 9  # kept free at the bottom, or the marks would pass for soft kicks
 _WIDE_STROKE_PIXELS = 5  # between hits
 
 
@@ -29,15 +30,20 @@ class DrumPanel(TimePlot):
         super().__init__(bench)
         self._work = bench.groove
         self._sources: tuple[Source, ...] = ()
+        self.advice = ""
         self._work.changed.connect(self.redraw_soon)
 
     def redraw(self) -> None:
         groove = self._work.whole
         self._sources = groove.drums.sources if groove else ()
-        self.message = "" if self._sources else NO_DRUMS_HERE if groove else self._work.status
-        self.set_ranges(self.state.view, (0, max(len(self._sources), 1)))
+        self.advice = "" if self._sources else NO_DRUMS_HERE if groove else self._work.status
+        self.message = self.advice if self.for_print else ""
+        self.set_ranges(self.state.view, (0, 1))
 
     def paint_marks(self, painter: QPainter) -> None:
+        if self.advice:
+            self.paint_advice(painter, self.advice)
+            return
         theme = self.state.theme
         for row in range(1, len(self._sources)):
             painter.fillRect(
@@ -72,12 +78,12 @@ class DrumPanel(TimePlot):
             self.state.pointed.emit("Click to relabel this row")
 
     def _lane(self, row: int) -> QRectF:
-        height = self.area.height() / len(self._sources)
+        height = max(self.area.height() - _BEAT_MARK_PIXELS, 1) / len(self._sources)
         return QRectF(self.area.left(), round(self.area.top() + row * height), self.area.width(), height)
 
     def _source_at(self, point: QPointF) -> Source | None:
-        row = int(np.floor(len(self._sources) - self.y_at(point.y())))
-        return self._sources[row] if 0 <= row < len(self._sources) else None
+        lanes = ((self._lane(row), source) for row, source in enumerate(self._sources))
+        return next((source for lane, source in lanes if lane.top() <= point.y() <= lane.bottom()), None)
 
     def _strokes(self, source: Source, lane: QRectF) -> list[QLineF]:
         """At most one for each pixel, however many hits there are."""

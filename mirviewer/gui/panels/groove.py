@@ -87,7 +87,10 @@ def _findings(groove: "Groove", dim: str) -> str:
 
     catchiness = "unknown" if groove.catchiness is None else f"{groove.catchiness:.2f}"
     parts = [
-        _evidence(groove.style.explanation if groove.has_drums else "so genre, catchiness and traits are unknown", dim),
+        _evidence(
+            groove.style.explanation if groove.has_drums else "Without them, genre, catchiness and traits are unknown.",
+            dim,
+        ),
         entry(f"<b>Intensity</b> {groove.intensity:.2f}", groove.intensities.explanation),
     ]
     if not groove.has_drums:

@@ -6,16 +6,16 @@ from pathlib import Path
 
 from PySide6.QtCore import QObject, QPoint, Qt
 from PySide6.QtGui import QAction
-from PySide6.QtWidgets import QFileDialog, QMenu, QWidget
+from PySide6.QtWidgets import QMenu, QWidget
 
 from mirviewer.gui.controllers.groove import SOUNDS
 from mirviewer.gui.widgets.buttons import make_action
+from mirviewer.gui.widgets.save_dialog import ask_for_file
 from mirviewer.gui.workbench import Workbench
-from mirviewer.library.scan import absolute
 from mirviewer.rhythm.groove.kit import DRUM_METHODS, LABELS, Source
 from mirviewer.words import counted
 
-_MIDI_FILES, _SOUND_FILES = "MIDI files (*.mid *.midi)", "WAV or FLAC (*.wav *.flac)"
+_MIDI_FILES, _SOUND_FILES = {".mid": "MIDI"}, {".wav": "WAV", ".flac": "FLAC"}
 
 
 class GrooveActions(QObject):
@@ -36,9 +36,9 @@ class GrooveActions(QObject):
         self.exports = [
             make(f"Export the {title}…", partial(self._export, ending, kinds, write))
             for title, ending, kinds, write in (
-                ("Drum &Hits as MIDI", "drums.mid", _MIDI_FILES, work.export_hits),
-                ("Pattern as &MIDI", "pattern.mid", _MIDI_FILES, work.export_pattern),
-                ("Rhythm S&keleton", "skeleton.wav", _SOUND_FILES, work.export_skeleton),
+                ("Drum &Hits as MIDI", "drums", _MIDI_FILES, work.export_hits),
+                ("Pattern as &MIDI", "pattern", _MIDI_FILES, work.export_pattern),
+                ("Rhythm S&keleton", "skeleton", _SOUND_FILES, work.export_skeleton),
             )
         ]
         self.listen, self.relabel, self.detector = (
@@ -83,18 +83,9 @@ class GrooveActions(QObject):
             relabel = partial(self._work.relabel, source.name, label)
             menu.addAction(make_action(menu, title, relabel, checked=label == source.instrument))
 
-    def _export(self, ending: str, kinds: str, write: Callable[[Path], None]) -> None:
-        if (path := self._state.path) is None:
-            return
-        # Not beside the recording, where a skeleton would be taken into the collection.
-        folder = Path(self._preferences.get("groove/export_folder", "") or Path.home())
-        suggested = folder / f"{path.stem}-{ending}"
-        if name := QFileDialog.getSaveFileName(self._window, "Export", str(suggested), kinds)[0]:
-            target = absolute(name)
-            self._preferences.set("groove/export_folder", str(target.parent))
-            if not target.suffix and not target.with_suffix(suggested.suffix).exists():  # nobody agreed to replace it
-                target = target.with_suffix(suggested.suffix)
-            write(target)
+    def _export(self, ending: str, formats: dict[str, str], write: Callable[[Path], None]) -> None:
+        if path := self._state.path:
+            ask_for_file(self._window, self._preferences, "Export", f"{path.stem}-{ending}", formats, write)
 
     def _update(self) -> None:
         work, groove = self._work, self._work.shown

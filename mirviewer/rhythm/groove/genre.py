@@ -15,7 +15,7 @@ _KITS = {
     "techno": {"kick", "hihat"},
 }
 _STRAIGHT, _TRIPLET = (False,), (True,)
-MOST_POINTS, _LEAST_POINTS = 5, 3
+MOST_POINTS, _LEAST_POINTS = 5, 3.5
 _CLOSE_POINTS = 0.5
 
 

@@ -29,9 +29,11 @@ _REGISTERS_HZ = {
 HEARD = tuple(_REGISTERS_HZ)
 
 _SHORT_EXCERPT_SECONDS = 10
-_LEAST_CHANCE = 0.4
+_LEAST_CHANCES = np.array([0.5 if name == "snare" else 0.4 for name in HEARD])  # a false snare spoils the backbeat
+_SURE_OF_HIT = 0.8
+_SHEEN_HZ, _LEAST_SHEEN = 9000, 0.01
 _SURE_OF_DRUMS, _DRUMS_GO_ON = 0.85, 0.3
-_FEWEST_SURE_HITS, _FEWEST_HITS = 8, 2
+_FEWEST_SURE_HITS, _FEWEST_HITS = 6, 2
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,8 +74,8 @@ def drums_of(parts: Sequence[Verdicts]) -> Drums:
     times, found, rises = (
         np.concatenate([getattr(part, name) for part in parts]) for name in ("times", "chances", "rises")
     )
-    is_hit = found[:, :-1] > _LEAST_CHANCE
-    is_hit &= _while_drums_play(found)[:, None]
+    is_hit = found[:, :-1] > _LEAST_CHANCES
+    is_hit &= _while_drums_play(found, rises)[:, None]
     sources = {
         name: _source(name, times[hits], rises[hits], is_hit[hits].sum(axis=1))
         for name, hits in zip(HEARD, is_hit.T, strict=True)
@@ -82,12 +84,16 @@ def drums_of(parts: Sequence[Verdicts]) -> Drums:
     return Drums(tuple(sources[name] for name in INSTRUMENTS if name in sources))
 
 
-def _while_drums_play(found: Floats) -> NDArray[np.bool_]:
+def _while_drums_play(found: Floats, rises: Floats) -> NDArray[np.bool_]:
     """A stretch in which there may be drums counts as a whole if it has enough hits of which there is little doubt."""
-    may_play = found[:, -1] > _DRUMS_GO_ON
-    is_sure = (found[:, -1] > _SURE_OF_DRUMS) & (found[:, :-1].max(axis=1) > _LEAST_CHANCE)
+    kick, snare, hihat, cymbal, _, any_drums = found.T
+    # Where the top octave is cut off, a piano's hammers pass for a hi-hat.
+    has_sheen = rises[:, BAND_HZ > _SHEEN_HZ].max(axis=1) > _LEAST_SHEEN * rises.max(axis=1)
+    is_clear = (np.maximum(kick, snare) > _SURE_OF_HIT) | ((hihat + cymbal > _SURE_OF_HIT) & has_sheen)
+    may_play = any_drums > _DRUMS_GO_ON
     stretches = np.cumsum(~may_play)
-    return np.asarray(may_play & (np.bincount(stretches, is_sure)[stretches] >= _FEWEST_SURE_HITS))
+    sure_hits = np.bincount(stretches, is_clear & (any_drums > _SURE_OF_DRUMS))
+    return np.asarray(may_play & (sure_hits[stretches] >= _FEWEST_SURE_HITS))
 
 
 def _source(name: str, times: Doubles, rises: Floats, players: NDArray[np.int64]) -> Source:
