@@ -1,0 +1,45 @@
+#!/usr/bin/env bash
+# Runs a built Linux bundle on a virtual screen, with no Python on the path and nothing else in the environment.
+# usage: check.sh [FOLDER]   Needs xvfb-run, unless DISPLAY is set.
+set -euo pipefail
+[[ -n ${DISPLAY:-} ]] || exec xvfb-run --auto-servernum --server-args="-screen 0 1366x768x24" "$0" "$@"
+bundle=$(cd "${1:-$(dirname "$0")/../../dist/mirviewer}" && pwd)
+demo=$bundle/_internal/mirviewer/resources/demo
+scratch=$(mktemp -d)
+trap 'rm -rf "$scratch"' EXIT
+trap 'echo "The bundle fails the check at line $LINENO" >&2' ERR
+cd "$scratch"
+
+# The window reports an unexpected error and carries on, so a traceback counts as a failure.
+run() {
+    env -i PATH="$scratch/nothing" HOME="$scratch" MIRVIEWER_HOME="$scratch/home" DISPLAY="$DISPLAY" \
+        XAUTHORITY="${XAUTHORITY:-}" LANG=C.UTF-8 "$bundle/mirviewer" "$@" 2>errors || { cat errors >&2; return 1; }
+    ! grep -A30 Traceback errors >&2
+}
+
+for command in $(run --help | sed -n '/^commands/,$s/^  \([a-z]*\) .*/\1/p'); do
+    run "$command" --help >/dev/null
+done
+echo "Every command loads"
+
+run --demo --screenshot demo.png
+test -s demo.png
+test -n "$(find home/cache/compiled -name '*.nbi')"
+echo "The demo runs and searches, and its compiled code is kept"
+
+for layout in Compare Rhythm Annotate Groove Similar; do
+    printf '[window]\nlayout="\\"%s\\""\n' "$layout" >home/settings.ini
+    run "$demo" --screenshot "$layout.png"
+    grep -q "^$layout=" home/settings.ini
+    echo "The $layout layout runs"
+done
+
+run match "$demo/minuet-piano.ogg" --start 24 --end 36 --in "$demo" --top 2 --page page.html >hits
+grep -q "clear .*minuet-guitars" hits
+grep -q "data:audio/mpeg" page.html
+run analyze "$demo/rock-groove.ogg" --what beats,tempo,drums --json | grep -c '"kick"' >/dev/null
+echo "match and analyze give their results"
+
+XDG_DATA_HOME=$scratch/share "$bundle/add-to-menu.sh" >/dev/null
+grep -qF "$bundle/mirviewer" share/applications/mirviewer.desktop
+echo "The menu entry names the program"
