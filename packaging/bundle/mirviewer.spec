@@ -1,5 +1,7 @@
 # What goes into the bundle. make_bundle.py draws the icons and runs PyInstaller on this file.
+import re
 import sys
+import tomllib
 from pathlib import Path
 
 from PyInstaller.utils.hooks import copy_metadata
@@ -17,15 +19,17 @@ modules = {
 }
 # numba keeps compiled code in our cache folder only for functions whose source file exists.
 kernels = [name for name, path in modules.items() if "cache=True" in path.read_text(encoding="utf-8")]
-licences = [each for each in copy_metadata("mirviewer", recursive=True) if not each[1].startswith("mirviewer-")]
+dependencies = tomllib.loads((root / "pyproject.toml").read_text(encoding="utf-8"))["project"]["dependencies"]
+licences = {folder for each in dependencies for folder in copy_metadata(re.match(r"[\w-]+", each)[0], recursive=True)}
 
 # Optional imports of our dependencies, which would come along from a developer's environment. readline is GPL.
 unwanted = """
-    IPython PIL _pytest cupy dask distributed h5py jinja2 librosa matplotlib mypy pandas psutil pygments pytest
-    readline rich setuptools tkinter torch yaml
+    IPython PIL _pytest charset_normalizer cupy curses dask distributed h5py jinja2 librosa matplotlib mypy pandas
+    psutil pygments pytest readline rich setuptools tkinter torch tornado yaml
 """.split()
-# These must be the user's own, as they load the system's drivers, plug-ins and configuration.
-of_the_system = ("libasound.so", "libfontconfig.so", "libfreetype.so", "libgcc_s.so", "libstdc++.so")
+# Of Linux's libraries, only those that a desktop may lack or have in another version. The rest (ALSA, fontconfig,
+# GTK, OpenGL) must be the user's own, as they load the system's drivers, plug-ins and configuration.
+brought_along = "bz2 crypto db- ffi jack lzma mpdec portaudio sqlite3 ssl xcb- xkbcommon".split()
 
 analysis = Analysis(
     [str(root / "packaging/bundle/launch.py")],
@@ -35,7 +39,8 @@ analysis = Analysis(
     excludes=unwanted,
     module_collection_mode=dict.fromkeys(kernels, "py"),
 )
-binaries = [each for each in analysis.binaries if not each[0].startswith(of_the_system)]
+if sys.platform == "linux":
+    analysis.exclude_system_libraries([f"lib{name}*" for name in brought_along])
 archive = PYZ(analysis.pure)
 
 # By name, whether each has a console. Windows needs one program for commands and one that opens no console.
@@ -47,7 +52,7 @@ executables = [
     EXE(archive, analysis.scripts, exclude_binaries=True, name=name, console=console, icon=icon, upx=False)
     for name, console in programs.items()
 ]
-folder = COLLECT(*executables, binaries, analysis.datas, name="mirviewer", upx=False)
+folder = COLLECT(*executables, analysis.binaries, analysis.datas, name="mirviewer", upx=False)
 
 if sys.platform == "darwin":
     BUNDLE(

@@ -77,10 +77,10 @@ def test_a_figure_has_the_chosen_size_and_real_text_and_leaves_the_window_as_it_
     dialog.form.editors["height"].setValue(254)
     user.wait(lambda: not dialog.busy)
     assert dialog.preview.image.height() == pytest.approx(2 * dialog.preview.image.width(), abs=2)
-    for name in ("f.png", "f.pdf", "f.svg", "No. 3"):
+    for name in ("f.png", "f.svg", "f.pdf", "No. 3"):
         dialog.save.click()
         save(user, tmp_path / name)
-    assert dialog.note.text().endswith("No. 3.svg")
+    assert dialog.note.text().endswith("No. 3.pdf")
 
     image = QImage(str(tmp_path / "f.png"))
     assert (image.width(), image.height(), round(image.dotsPerMeterX() * 0.0254)) == (1500, 3000, 300)
@@ -97,8 +97,15 @@ def test_a_figure_has_the_chosen_size_and_real_text_and_leaves_the_window_as_it_
     user.wait(lambda: not dialog.busy)
     assert "do not fit" in dialog.preview.problem
     assert not dialog.save.isEnabled()
+    dialog.form.editors["height"].setValue(0)
+    user.wait(lambda: not dialog.busy)
+    dialog.save.click()
+    answer(user, tmp_path / "late.svg")
     dialog.reject()
-    user.wait(lambda: not user.window.findChild(FigureDialog))
+    finish(user)
+    assert (tmp_path / "late.svg").exists()
+    assert not user.window.findChild(FigureDialog)
+    user.window.notice.hide()
     user.settle()
     assert looks() == before
 
@@ -135,6 +142,11 @@ def test_limits_and_empty_panels_are_refused_in_words(user):
         Figure(user.state, parts_in(user), FigureSettings(width=600, height=600, resolution=600))
     with pytest.raises(MirviewerError, match="Matching Curve has nothing to show"):
         Figure(user.state, parts_of(user.panels.docks.values()), FigureSettings())
+    steps = draw_image(Figure(user.state, parts_in(user), FigureSettings(resolution=150)))
+    next(steps)
+    user.panels.docks["Tempogram"].close()
+    with pytest.raises(MirviewerError, match="It has been closed"):
+        drawn(steps)
 
 
 def test_a_widget_that_paints_itself_is_a_picture_too(user, qtbot):

@@ -46,8 +46,7 @@ class Figure:
         if not parts:
             raise MirviewerError("No panel is chosen that has something to show.")
         for part in parts:
-            if lack := part.lack:
-                raise MirviewerError(f"{part.name} has nothing to show. {lack}")
+            _require_content(part)
         self._state, self.parts, self.settings = state, parts, settings
         self._theme = GREY_PRINT if settings.colours == "grey" else COLOUR_PRINT
         self._font = label_font(for_print=True)
@@ -90,6 +89,7 @@ class Figure:
         if self.settings.headings == "names":
             _write(painter, QRectF(2, 1, width - 4, self._line), self.title, _ALIGN.AlignLeft, bold=True)
         for done, place in enumerate(self._places, 1):
+            _require_content(place.part)  # the window has had a turn since
             painter.save()
             painter.translate(place.frame.topLeft())
             with self._print_state():
@@ -211,6 +211,11 @@ class Figure:
             _write(painter, QRectF(bar.right(), room.top(), high, self._line), key.high, _ALIGN.AlignRight)
             room.setRight(bar.left() - low - 4)
         _write(painter, room, place.heading, _ALIGN.AlignLeft, bold=True)
+
+
+def _require_content(part: Part) -> None:
+    if lack := part.lack:
+        raise MirviewerError(f"{part.name} has nothing to show. {lack}")
 
 
 def _has_ruler(column: Sequence[Part], row: int) -> bool:

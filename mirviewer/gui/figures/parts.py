@@ -59,6 +59,8 @@ class Part:
     @property
     def lack(self) -> str:
         """What the panel says while it has nothing to show."""
+        if not self.widget.isVisible():
+            return "It has been closed."
         return self.widget.message_in_print() if isinstance(self.widget, Plot) else ""
 
 

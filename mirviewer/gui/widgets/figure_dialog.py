@@ -68,7 +68,7 @@ class FigureDialog(QDialog):
         super().__init__(parent)
         self.setWindowTitle("Export a Figure")
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-        self._bench = bench
+        self._window, self._bench = parent, bench
         self.preview, self.note = Preview(), plain_label()
         self._export = FigureExport(bench, self, self.note.setText)
         self._settings = self._export.settings
@@ -106,6 +106,7 @@ class FigureDialog(QDialog):
 
     def done(self, result: int) -> None:
         self._stop_drawing()
+        self._export.hand_over(self._window, self._bench.state.noticed.emit)
         super().done(result)
 
     def _lay_out(self, buttons: QDialogButtonBox) -> None:
@@ -180,6 +181,7 @@ class FigureDialog(QDialog):
             self.note.setText(
                 f"{figure.width_mm} × {figure.height_mm} mm, {pixels.width():,} × {pixels.height():,} pixels"
             )
+        figure.ask_for_detail()
         room = self.preview.room
         per_mm = min(room.width() / figure.width_mm, room.height() / figure.height_mm)
         return draw_image(figure, per_mm * MM_PER_INCH * max(_OVERSAMPLING, self.devicePixelRatioF()))

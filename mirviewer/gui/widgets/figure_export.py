@@ -32,6 +32,15 @@ class FigureExport:
     def remember(self, settings: FigureSettings) -> None:
         self._bench.preferences.set_settings(_PREFERENCE, settings)
 
+    def hand_over(self, parent: QWidget, tell: Callable[[str], None]) -> None:
+        """So that what is under way outlives a dialog."""
+        for progress in self._parent.findChildren(ExportProgress):
+            was_visible = progress.isVisible()
+            progress.setParent(parent, progress.windowFlags())
+            if was_visible:
+                progress.show()
+        self._parent, self._tell = parent, tell
+
     def copy(self, parts: Sequence[Part], settings: FigureSettings) -> None:
         progress = self._progress()
 
