@@ -38,7 +38,12 @@ run match "$demo/minuet-piano.ogg" --start 24 --end 36 --in "$demo" --top 2 --pa
 grep -q "clear .*minuet-guitars" hits
 grep -q "data:audio/mpeg" page.html
 run analyze "$demo/rock-groove.ogg" --what beats,tempo,drums --json | grep -c '"kick"' >/dev/null
-echo "match and analyze give their results"
+mkdir minuets others
+cp "$demo"/minuet-{piano,winds,strings}.ogg minuets
+cp "$demo"/{entertainer,gymnopedie,greensleeves}.ogg others
+run learn minuets others --folders >verdict
+grep -q minuets verdict
+echo "match, analyze and learn give their results"
 
 XDG_DATA_HOME=$scratch/share "$bundle/add-to-menu.sh" >/dev/null
 grep -qF "$bundle/mirviewer" share/applications/mirviewer.desktop

@@ -1,5 +1,6 @@
 import csv
 import re
+from dataclasses import replace
 from xml.etree import ElementTree
 
 import numpy as np
@@ -17,6 +18,7 @@ from mirviewer.gui.widgets.dock import Dock
 from mirviewer.gui.widgets.docks import LAYOUTS
 from mirviewer.gui.widgets.export_progress import ExportProgress
 from mirviewer.gui.widgets.figure_dialog import FigureDialog
+from mirviewer.matching.sweeps import matching_curves
 from tests.support.music import music, write
 
 CONTROL = Qt.KeyboardModifier.ControlModifier
@@ -135,6 +137,16 @@ def test_grey_selection_and_type_size(user):
     scale = float(group.get("transform").removeprefix("matrix(").split(",")[0])
     points_per_unit = 170 / 25.4 * 72 / float(svg.get("viewBox").split()[2])
     assert float(group.get("font-size")) * scale * points_per_unit == pytest.approx(12, abs=0.05)
+
+
+def test_a_printed_curve_shows_what_was_not_computed(user):
+    user.search(10, 20)
+    curve = [part for part in parts_in(user) if part.name == "Matching Curve"]
+    assert " not computed " not in texts_of(drawn(draw_svg(Figure(user.state, curve, FigureSettings()))))
+    result, first = user.state.result, np.array([0])
+    curves = matching_curves(result.variants, result.corpus.archive, result.corpus.archive.whole(first))
+    user.state.set_result(replace(result, curves=curves))
+    assert " not computed " in texts_of(drawn(draw_svg(Figure(user.state, curve, FigureSettings()))))
 
 
 def test_limits_and_empty_panels_are_refused_in_words(user):

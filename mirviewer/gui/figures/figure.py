@@ -192,8 +192,11 @@ class Figure:
 
     def _paint_widget(self, painter: QPainter, place: _Place) -> None:
         self._paint_heading(painter, place, None, place.frame.width())
-        with resized(place.part.widget, place.frame.size()):
-            place.part.widget.render(painter, QPoint(), QRegion(), QWidget.RenderFlag.DrawChildren)
+        widget = place.part.widget
+        scale = self._font.pointSizeF() / widget.font().pointSizeF()  # so that its type has the chosen size
+        painter.scale(scale, scale)
+        with resized(widget, place.frame.size() / scale):
+            widget.render(painter, QPoint(), QRegion(), QWidget.RenderFlag.DrawChildren)
 
     def _paint_heading(self, painter: QPainter, place: _Place, key: ColourKey | None, right: float) -> None:
         """The key stands at its right."""

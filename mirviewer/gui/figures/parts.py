@@ -19,8 +19,7 @@ _AXIS_TITLES = {
     "Accents": (TIME_TITLE, "Band, pitch class"),
     "Tempo Curve": (TIME_TITLE, "Tempo (BPM)"),
     "Intensity": (TIME_TITLE, "Intensity"),
-    "Drum Hits": (TIME_TITLE, "Instrument"),
-    "Drum Pattern": ("Beat", "Instrument"),
+    "Drum Pattern": ("Beat", ""),
     "Map": ("First principal component", "Second principal component"),
     "Learn from My Labels": ("Tempo", "Plausibility"),
 }
@@ -39,7 +38,7 @@ class Part:
     def heading(self) -> str:
         """With the choice in the title bar, which says what is shown."""
         name, choice = self.name, self.dock.choice
-        chosen = choice.currentText() if isinstance(choice, QComboBox) else ""
+        chosen = choice.currentText() if isinstance(choice, QComboBox) and self.widget is self.dock.widget() else ""
         if name in ("Feature", "Spectrogram") or name.casefold() in chosen.casefold():
             return chosen or name
         return f"{name}: {chosen}" if chosen else name
