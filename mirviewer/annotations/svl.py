@@ -15,7 +15,7 @@ from mirviewer.errors import FileError
 _Attributes: TypeAlias = dict[str, str]
 _DEEPEST = 20
 _ESCAPES = {'"': "&quot;", "\n": "&#10;", "\r": "&#13;", "\t": "&#9;"}
-_COLOURS = (("Purple", "#c832ff"), ("Orange", "#ff9632"), ("Blue", "#1e64ff"), ("Green", "#14ff5a"), ("Red", "#ff0000"))
+_COLOURS = (("Purple", "#c832ff"), ("Orange", "#ff9632"), ("Green", "#008000"), ("Red", "#ff0000"))
 
 
 @dataclass

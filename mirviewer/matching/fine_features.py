@@ -3,8 +3,9 @@
 The onsets are locally normalised and left to decay, after Ewert, Müller and Grosche (2009).
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from itertools import chain, pairwise
 
 import numpy as np
 from scipy.ndimage import gaussian_filter1d, maximum_filter1d
@@ -28,6 +29,7 @@ _ONSET_DECAY = np.array([1, 0.8, 0.5], np.float32)
 _NEIGHBOURHOOD_FRAMES = FRAME_RATE + 1
 _LOUDNESS_SMOOTHING_SECONDS = 0.1
 _QUIETEST_POWER = 1e-10
+_CONTEXT_FRAMES = 5 * FRAME_RATE  # beyond the reach of every running mean
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,20 +47,43 @@ class FineFeatures:
 
 def fine_features(excerpts: Sequence[Excerpt]) -> FineFeatures:
     """Of consecutive excerpts at the pitch features' sample rate, in their own tuning."""
-    pitches = hz_to_pitch(np.fft.rfftfreq(_FFT_SIZE, 1 / SAMPLE_RATE).astype(float), fine_pitch(excerpts).tuning_hz)
-    bands = triangles_around(np.array(PIANO_PITCHES, float), pitches, BAND_HALF_WIDTH)
-    energy_blocks, power_blocks = [], []
-    for excerpt in excerpts:
-        energy_blocks.append(bands @ np.square(magnitudes(excerpt.frames(_WINDOW, FRAME_RATE), size=_FFT_SIZE)).T)
-        power_blocks.append(np.square(excerpt.frames(SAMPLE_RATE // FRAME_RATE, FRAME_RATE)).mean(axis=1, dtype=float))
-    energies = np.concatenate(energy_blocks, axis=1)
-    power = gaussian_filter1d(np.concatenate(power_blocks), _LOUDNESS_SMOOTHING_SECONDS * FRAME_RATE)
+    bands = _bands(fine_pitch(excerpts).tuning_hz)
+    return _features(excerpts[0].start, np.concatenate([_energies(each, bands) for each in excerpts], axis=1))
 
-    rises = _pitch_class_rises(energies)
+
+def whole_fine_features(excerpts: Iterable[Excerpt], tuning_hz: float) -> FineFeatures:
+    """Of a recording of any length: only one excerpt's spectra are held at a time, with some of its neighbours'."""
+    bands = _bands(tuning_hz)
+    blocks = (_energies(each.resampled(SAMPLE_RATE), bands) for each in excerpts)
+    parts = []
+    before = nothing = np.empty((len(bands) + 1, 0), np.float32)
+    for block, after in pairwise(chain(blocks, [nothing])):
+        wide = _features(0, np.concatenate([before, block, after[:, :_CONTEXT_FRAMES]], axis=1))
+        core = slice(before.shape[1], before.shape[1] + block.shape[1])
+        parts.append([each[..., core].copy() for each in (wide.chroma, wide.onsets, wide.attacks, wide.loudness)])
+        before = block[:, -_CONTEXT_FRAMES:]
+    return FineFeatures(0, *(np.concatenate(each, axis=-1) for each in zip(*parts, strict=True)))
+
+
+def _bands(tuning_hz: float) -> Floats:
+    pitches = hz_to_pitch(np.fft.rfftfreq(_FFT_SIZE, 1 / SAMPLE_RATE).astype(float), tuning_hz)
+    return triangles_around(np.array(PIANO_PITCHES, float), pitches, BAND_HALF_WIDTH)
+
+
+def _energies(excerpt: Excerpt, bands: Floats) -> Floats:
+    """A row for each key, and a last one for the power of the whole."""
+    keys = bands @ np.square(magnitudes(excerpt.frames(_WINDOW, FRAME_RATE), size=_FFT_SIZE)).T
+    power = np.square(excerpt.frames(SAMPLE_RATE // FRAME_RATE, FRAME_RATE)).mean(axis=1, dtype=float)
+    return np.vstack([keys, power], dtype=np.float32)
+
+
+def _features(start: float, energies: Floats) -> FineFeatures:
+    keys, power = energies[:-1], gaussian_filter1d(energies[-1].astype(float), _LOUDNESS_SMOOTHING_SECONDS * FRAME_RATE)
+    rises = _pitch_class_rises(keys)
     decaying = np.array([np.convolve(row, _ONSET_DECAY)[: len(row)] for row in rises], np.float32)
     return FineFeatures(
-        excerpts[0].start,
-        robust_chroma(Feature(energies, FRAME_RATE, ()), _CHROMA).values,
+        start,
+        robust_chroma(Feature(keys, FRAME_RATE, ()), _CHROMA).values,
         decaying / _nearby_peak(np.linalg.norm(decaying, axis=0)),
         rises.sum(axis=0) / _nearby_peak(rises.sum(axis=0)),
         10 * np.log10(np.maximum(power, _QUIETEST_POWER)),

@@ -1,0 +1,53 @@
+"""mirviewer transfer"""
+
+import argparse
+from pathlib import Path
+
+from tqdm import tqdm
+
+from mirviewer.audio.reader import AudioReader
+from mirviewer.cli.annotation_files import add_annotation_options, check_output, chosen_layers, write_and_describe
+from mirviewer.cli.importing import open_library
+from mirviewer.cli.output import report
+from mirviewer.errors import printable
+from mirviewer.features.catalogue import choose_feature
+from mirviewer.library.scan import absolute
+from mirviewer.library.transfer import align_recordings, transferred
+from mirviewer.times import format_span
+from mirviewer.words import describe_shift
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("annotations", type=Path, metavar="IN", help="the annotations, in any format")
+    parser.add_argument("out", type=Path, metavar="OUT", help="the file to write; its ending chooses the format")
+    parser.add_argument(
+        "--from", dest="source", type=absolute, required=True, metavar="FILE", help="the recording that IN belongs to"
+    )
+    parser.add_argument(
+        "--to", dest="target", type=absolute, required=True, metavar="FILE", help="the recording that OUT is for"
+    )
+    add_annotation_options(parser)
+
+
+def run(options: argparse.Namespace) -> int:
+    check_output(options, [options.annotations, options.source, options.target])
+    with AudioReader(options.source) as reader:
+        layers = chosen_layers(options, reader.info.sample_rate)
+    with open_library() as library:
+        with tqdm(desc="Aligning", total=100, unit="%", disable=None, leave=False) as bar:
+
+            def show(share: float) -> None:
+                bar.update(round(100 * share) - bar.n)
+
+            time_map = align_recordings(library, options.source, options.target, show)
+        source, target = (
+            library.analyse(each, choose_feature()).recording for each in (options.source, options.target)
+        )
+    for recording in (each for each in (source, target) if each.warning):
+        report(f"{printable(recording.path)}: {recording.warning}")
+    for stretch in time_map.stretches:
+        ours, theirs = (format_span(times[0], times[-1], 1) for times in (stretch.source, stretch.target))
+        report(f"{ours} is {theirs} in {printable(target.path.name)} ({describe_shift(time_map.shift)})")
+    moved = [transferred(layer, time_map) for layer in layers]
+    write_and_describe(options, moved, target.duration, target.sample_rate, layers)
+    return 0
