@@ -48,13 +48,16 @@ def read_layers(
 ) -> list[Layer]:
     """At least one layer, with `offset` seconds added to every time. Raises `FileError` naming the line and the cause.
 
-    `sample_rate` is needed for a CSV file that counts samples. `notify` hears of items that the offset moves out.
+    `sample_rate` is needed for a CSV file that counts samples. `notify` hears of doubtful letters, and of
+    items that the offset moves before the recording's start.
     """
     if not math.isfinite(offset):
         raise FileError(path, "the offset must be a number of seconds")
     text = _text_of(path)
     reading = Reading(path, offset, sample_rate)
     layers = _format_by_content(path, text).read(reading, text)
+    if _seems_misread(text):
+        notify(f"{printable(path)}: its letters may be in another code page than Windows-1252; if so, save it as UTF-8")
     if reading.left_out:
         notify(f"{printable(path)}: left out {counted(reading.left_out, 'item')} that the offset moves before 0:00")
     return layers
@@ -115,11 +118,18 @@ def _text_of(path: Path) -> str:
         text = _unpacked(path, limit) if head.startswith(_GZIP_MARK) else read_text(path)
     except OSError as error:
         raise FileError(path, cause_of(error)) from error
+    if not text.strip():
+        raise FileError(path, "it is empty")
     if "\0" in text:
         raise FileError(path, "it is not a text file, or it is damaged")
     if text.startswith("{\\rtf"):
         raise FileError(path, "it is rich text; save it as plain text")
     return text
+
+
+def _seems_misread(text: str) -> bool:
+    """Runs of accented letters and signs are what other scripts, and damaged UTF-8, look like in Windows-1252."""
+    return re.search("[\xa1-\xff]{4}|[\xc2\xc3][\xa0-\xbf]|ƒ.ƒ|\ufffd", text) is not None
 
 
 def _unpacked(path: Path, limit: int) -> str:

@@ -62,7 +62,7 @@ def _label_item(reading: Reading, row: Row, separator: str, is_numbered: bool) -
     # These formats have no quoting, but a spreadsheet adds some, and drops the zeros at the end of the times.
     if label == '""' or (re.search(r'.[,;"].', label) and not _WRITTEN_BY_A_PROGRAM.fullmatch(row.cells[0])):
         label = unquoted(label)
-    return Item(start, start if end is None else end, label)
+    return Item(start, start if end is None else end, _with_point(label, row.cells[0]))
 
 
 def _rest(row: Row, column: int, separator: str) -> str:
@@ -82,7 +82,7 @@ def _read_events(reading: Reading, text: str, role: Role, label_of: Callable[[Ro
         column = header.columns["start"] if header else 0
         time = _seconds(reading, row, header, "start") if header else _time(reading, row, column)
         label = label_of(Row(row.line, [row.cell(column), *row.cells[:column], *row.cells[column + 1 :]]))
-        items.append(reading.checked(row.place, Item(time, time, label)))
+        items.append(reading.checked(row.place, Item(time, time, _with_point(label, row.cell(column)))))
     return [reading.layer("", items, role=role)]
 
 
@@ -127,7 +127,12 @@ def _column_item(reading: Reading, row: Row, table: Rows, header: Header) -> Ite
     elif row.cell(columns.get("duration")):
         end = start + _seconds(reading, row, header, "duration")
     value, confidence = (_optional_number(reading, row, columns.get(kind), kind) for kind in ("value", "confidence"))
-    return Item(start, end, from_text_cell(label), value, confidence)
+    return Item(start, end, _with_point(from_text_cell(label), row.cell(columns["start"])), value, confidence)
+
+
+def _with_point(label: str, time: str) -> str:
+    """A spreadsheet that writes decimal commas does the same to bar.beat."""
+    return label.replace(",", ".") if "." not in time and re.fullmatch(r"\d+,\d\d?", label) else label
 
 
 def _spare_column(header: Header) -> int:

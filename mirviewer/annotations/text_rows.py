@@ -28,8 +28,11 @@ _NAMES = {
     "layer": "layer",
 }
 _UNITS = {"ms": "ms|msec|milliseconds", "samples": "samples?|frames?", "s": "s|secs?|seconds"}
+_UNITS_OF_A_SECOND_ROW = ("s", "sec", "seconds", "-", "m:ss", "h:mm:ss")
 _UNIT = re.compile(rf"\s*[(\[].*| (in )?({'|'.join(_UNITS.values())})$")
-_BROKEN_TIME = re.compile(r"[-+−]?\d[\d.,:]*[.,:]\S*|nan|[-+]?inf", re.IGNORECASE)
+_COMMENT = re.compile(r'[ \t"]*#(?![A-Z/0]{3,6}[!?]|N/A\b|NV\b|#{3,}"?[,;\t]"?\d)')  # but not a spreadsheet's error
+_THOUSANDS = re.compile(r"(\d\d?)(?:[,'’ \xa0\u202f](\d{3}\.\d+)|[. \xa0\u202f](\d{3},\d+))")
+_BROKEN_TIME = re.compile(r"[-+−]?\d[\d.,:]*[.,:]\S*|nan|[-+]?inf|#.*", re.IGNORECASE)
 
 
 class Row(NamedTuple):
@@ -64,6 +67,8 @@ def as_time(cell: str) -> float | None:
     try:
         seconds = parse_time(cell[1:] if is_negative or cell.startswith("+") else cell)
     except ValueError:
+        if grouped := _THOUSANDS.fullmatch(cell):
+            return parse_time(grouped[1] + (grouped[2] or grouped[3]))
         return float(cell) if re.fullmatch(r"\d{1,15}(\.\d*)?", cell) else None  # a count of samples, perhaps
     return -seconds if is_negative else seconds
 
@@ -93,12 +98,14 @@ def split_rows(reading: Reading, text: str, *, is_csv: bool, fields: int = 3) ->
     else:  # files that were joined repeat it
         column = header.columns["start"]
         rows = [row for row in rows if not row.cell(column)[:1].isalpha() or _header(row.cells) != header]
+        if rows and rows[0].cell(column).strip("([])").lower() in _UNITS_OF_A_SECOND_ROW:
+            del rows[0]
     reading.refuse_many_items(sum(row.cells[0] != "\\" for row in rows))
     return Rows(rows, separator, header)
 
 
 def _is_comment(line: str) -> bool:
-    return line.lstrip(' \t"').startswith("#")
+    return _COMMENT.match(line) is not None
 
 
 def _cells(line: str, separator: str) -> list[str]:

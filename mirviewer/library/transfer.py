@@ -1,23 +1,65 @@
 """Two whole recordings aligned, so that annotations made on one serve the other."""
 
+from collections.abc import Callable
 from pathlib import Path
 
 from mirviewer.annotations.time_map import Stretch, TimeMap, transferred
 from mirviewer.errors import MirviewerError, printable
+from mirviewer.features.analysis import Analysis
 from mirviewer.features.catalogue import choose_feature
-from mirviewer.features.feature import FRAME_RATE
 from mirviewer.library.library import Library
+from mirviewer.library.recording import Recording
+from mirviewer.matching.fine_features import FineFeatures, whole_fine_features
+from mirviewer.matching.fine_stretch import fine_stretch
+from mirviewer.matching.seams import joined
 from mirviewer.matching.shared_stretches import shared_stretches
 from mirviewer.progress import Progress, no_progress
 
-__all__ = ["TimeMap", "align_recordings", "transferred"]
+__all__ = ["TimeMap", "align_recordings", "fine_features_of", "transferred"]
 
 
-def align_recordings(library: Library, source: Path, target: Path, progress: Progress = no_progress) -> TimeMap:
-    """Raises `FileError` if a recording cannot be used, and `MirviewerError` if they are not the same music."""
-    ours = library.analyse(source, choose_feature(), lambda share: progress(0.4 * share))
-    theirs = library.analyse(target, choose_feature(), lambda share: progress(0.4 + 0.4 * share))
-    overlap = shared_stretches(ours.feature.values, theirs.feature.values, lambda share: progress(0.8 + 0.2 * share))
+def fine_features_of(recording: Recording, progress: Progress) -> FineFeatures:
+    return whole_fine_features(Analysis(recording.path, progress=progress).excerpts(), recording.tuning_hz)
+
+
+def align_recordings(
+    library: Library,
+    source: Path,
+    target: Path,
+    progress: Progress = no_progress,
+    *,
+    features_of: Callable[[Recording, Progress], FineFeatures] = fine_features_of,
+) -> TimeMap:
+    """Raises `FileError` if a recording cannot be used, and `MirviewerError` if they are not the same music.
+
+    Whoever aligns a recording many times can remember its features in `features_of`.
+    """
+
+    def part(start: float, end: float) -> Progress:
+        return lambda share: progress(start + share * (end - start))
+
+    ours = library.analyse(source, choose_feature(), part(0, 0.1))
+    theirs = library.analyse(target, choose_feature(), part(0.1, 0.2))
+    overlap = shared_stretches(ours.feature.values, theirs.feature.values, part(0.2, 0.3))
     if overlap is None:
-        raise MirviewerError(f"{printable(source.name)} and {printable(target.name)} do not seem to be the same music")
-    return TimeMap(tuple(Stretch(*(each / FRAME_RATE).T) for each in overlap.stretches), overlap.shift)
+        raise _not_the_same(source, target)
+    features = features_of(ours.recording, part(0.3, 0.6)), features_of(theirs.recording, part(0.6, 0.9))
+    step = 0.1 / len(overlap.stretches)
+    stretches = joined(
+        stretch
+        for place, coarse in enumerate(overlap.stretches)
+        for stretch in fine_stretch(
+            *features, coarse, overlap.shift, part(0.9 + place * step, 0.9 + (place + 1) * step)
+        )
+    )
+    if not stretches:
+        raise _not_the_same(source, target)
+    progress(1)
+    return TimeMap(tuple(Stretch(*each.T.copy()) for each in stretches), overlap.shift)
+
+
+def _not_the_same(source: Path, target: Path) -> MirviewerError:
+    ours, theirs = (printable(each if source.name == target.name else each.name) for each in (source, target))
+    return MirviewerError(
+        f"{ours} and {theirs} do not seem to be the same music: in no key do they share a passage that is long enough"
+    )

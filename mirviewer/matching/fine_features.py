@@ -19,6 +19,7 @@ from mirviewer.features.frames import smoothed
 from mirviewer.features.notes import PIANO_PITCHES, hz_to_pitch
 from mirviewer.features.pitch import BAND_HALF_WIDTH, SAMPLE_RATE, fine_pitch
 from mirviewer.features.spectrum import magnitudes
+from mirviewer.matching.rise_times import rise_times
 
 FRAME_RATE = 50
 
@@ -39,6 +40,7 @@ class FineFeatures:
     onsets: Floats  # (12, frames), at most of about unit length
     attacks: Floats  # per frame, 0..1: how clearly a note starts
     loudness: Doubles  # dB
+    rise_times: Floats  # in frames, of the notes that start at each frame; 0 where none does
 
     @property
     def times(self) -> Doubles:
@@ -60,7 +62,8 @@ def whole_fine_features(excerpts: Iterable[Excerpt], tuning_hz: float) -> FineFe
     for block, after in pairwise(chain(blocks, [nothing])):
         wide = _features(0, np.concatenate([before, block, after[:, :_CONTEXT_FRAMES]], axis=1))
         core = slice(before.shape[1], before.shape[1] + block.shape[1])
-        parts.append([each[..., core].copy() for each in (wide.chroma, wide.onsets, wide.attacks, wide.loudness)])
+        curves = (wide.chroma, wide.onsets, wide.attacks, wide.loudness, wide.rise_times)
+        parts.append([each[..., core].copy() for each in curves])
         before = block[:, -_CONTEXT_FRAMES:]
     return FineFeatures(0, *(np.concatenate(each, axis=-1) for each in zip(*parts, strict=True)))
 
@@ -87,6 +90,7 @@ def _features(start: float, energies: Floats) -> FineFeatures:
         decaying / _nearby_peak(np.linalg.norm(decaying, axis=0)),
         rises.sum(axis=0) / _nearby_peak(rises.sum(axis=0)),
         10 * np.log10(np.maximum(power, _QUIETEST_POWER)),
+        rise_times(keys),
     )
 
 

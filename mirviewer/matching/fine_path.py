@@ -15,6 +15,7 @@ _BAND_FRAMES = 3 * FRAME_RATE
 _LONGEST_STEP = 5
 _ONSET_WEIGHT = 1.5
 _UNEVEN_STEP_COST = 0.4
+_ENTRY = 255  # in place of a step: the path begins here
 _STIFFNESS = 5.0
 _LEAST_SLOPE = 0.1
 
@@ -22,13 +23,32 @@ _LEAST_SLOPE = 0.1
 def fine_path(query: FineFeatures, span: slice, hit: FineFeatures, shift: int) -> Doubles:
     """For each query frame in `span`, its place among the hit's frames: fractional and strictly increasing."""
     centres, shift = _coarse_path(query.chroma[:, span], hit.chroma, shift)
-    frames = hit.chroma.shape[1]
-    width = min(2 * _BAND_FRAMES + 1, frames)
-    lows = (np.round(centres).astype(np.int64) - _BAND_FRAMES).clip(0, frames - width)
     slope = max((centres[-1] - centres[0]) / (len(centres) - 1), _LEAST_SLOPE)
-    step_costs = (_UNEVEN_STEP_COST * np.abs(np.arange(_LONGEST_STEP + 1) - slope) / slope).astype(np.float32)
-    path = _banded_path(_points(query, shift)[span], _points(hit, 0), lows, width, step_costs)
-    return _without_stairs(path, query.attacks[span] * hit.attacks[path])
+    step_costs = _UNEVEN_STEP_COST * unevenness(np.full(len(centres), slope))
+    _, path = refined_path(points(query, span, shift), points(hit, slice(None)), centres, step_costs)
+    slope = max((path[-1] - path[0]) / (len(path) - 1), _LEAST_SLOPE)
+    return without_stairs(path, query.attacks[span] * hit.attacks[path], slope * np.arange(len(path)))
+
+
+def refined_path(
+    query: Floats, hit: Floats, centres: Doubles, step_costs: Floats, loose: int = 0, blank_costs: Doubles | float = 0.0
+) -> tuple[int, Integers]:
+    """A first frame, and from there on, for each of the query's `points` one of the hit's near its centre.
+
+    Up to `loose` frames may be left out at either end. Each then pays as against a point of zeros, plus its blank cost.
+    """
+    width = min(2 * _BAND_FRAMES + 1, len(hit))
+    lows = (np.round(centres).astype(np.int64) - _BAND_FRAMES).clip(0, len(hit) - width)
+    blanks = np.square(query).sum(axis=1, dtype=float) / 2 + blank_costs
+    entry_costs, exit_costs = np.cumsum(blanks) - blanks, blanks.sum() - np.cumsum(blanks)
+    entry_costs[loose + 1 :] = exit_costs[: -loose - 1] = np.inf
+    first, path = _banded_path(query, hit, lows, width, step_costs, entry_costs, exit_costs)
+    return first, path
+
+
+def unevenness(slopes: Doubles) -> Floats:
+    """(frames, steps): by which share each step that a path can take departs from the frame's slope."""
+    return np.abs(np.arange(_LONGEST_STEP + 1) / slopes[:, None] - 1).astype(np.float32)
 
 
 def _coarse_path(query: Floats, hit: Floats, shift: int) -> tuple[Doubles, int]:
@@ -45,17 +65,21 @@ def _coarse_path(query: Floats, hit: Floats, shift: int) -> tuple[Doubles, int]:
     return np.interp(np.arange(query.shape[1]), path[:, 0], path[:, 1]), shifts[winners[end]]
 
 
-def _points(features: FineFeatures, shift: int) -> Floats:
+def points(features: FineFeatures, span: slice, shift: int = 0) -> Floats:
     """(frames, 24), such that half the squared distance is 1 − cosine of the chroma plus the onsets' mismatch."""
-    parts = (features.chroma, _ONSET_WEIGHT * features.onsets)
+    parts = (features.chroma[:, span], _ONSET_WEIGHT * features.onsets[:, span])
     return np.ascontiguousarray(np.concatenate([np.roll(part, shift, axis=0) for part in parts]).T, np.float32)
 
 
 @numba.njit(nogil=True, cache=True, fastmath={"reassoc", "contract"})
-def _banded_path(query: Floats, hit: Floats, lows: Integers, width: int, step_costs: Floats) -> Integers:
+def _banded_path(
+    query: Floats, hit: Floats, lows: Integers, width: int, step_costs: Floats, entries: Doubles, exits: Doubles
+) -> tuple[int, Integers]:
     """Each query frame pays once, the mean cost of the hit frames it passes, so no tempo is cheaper as such."""
     steps = np.zeros((len(query), width), np.uint8)
-    costs, totals, before = np.zeros(width), np.zeros(width), np.zeros(width)
+    costs, totals, before = np.zeros(width), np.zeros(width), np.full(width, np.inf)
+    path = np.zeros(len(query), np.int64)
+    least, last = np.inf, 0
     for n in range(len(query)):
         for place in range(width):
             squares = np.float32(0)
@@ -64,27 +88,30 @@ def _banded_path(query: Floats, hit: Floats, lows: Integers, width: int, step_co
             costs[place] = squares / 2
         moved = lows[n] - lows[max(n - 1, 0)]
         for place in range(width):
-            totals[place], passed = np.inf, 0.0
-            for step in range(len(step_costs)):
+            totals[place], steps[n, place], passed = entries[n] + costs[place], _ENTRY, 0.0
+            for step in range(step_costs.shape[1]):
                 if step:
                     passed += costs[max(place - step + 1, 0)]
                 origin = place + moved - step
                 if 0 <= origin < width:
-                    total = before[origin] + step_costs[step] + (passed / step if step else costs[place])
+                    total = before[origin] + step_costs[n, step] + (passed / step if step else costs[place])
                     if total < totals[place]:
                         totals[place], steps[n, place] = total, step
+            if totals[place] + exits[n] < least:
+                least, last, path[n] = totals[place] + exits[n], n, lows[n] + place
         before, totals = totals, before
-    path = np.empty(len(query), np.int64)
-    path[-1] = lows[-1] + before.argmin()
-    for n in range(len(query) - 1, 0, -1):
+    n = last
+    while n > 0 and steps[n, path[n] - lows[n]] != _ENTRY:
         path[n - 1] = path[n] - steps[n, path[n] - lows[n]]
-    return path
+        n -= 1
+    return n, path[n : last + 1]
 
 
-def _without_stairs(path: Integers, trust: Floats) -> Doubles:
-    """An elastic line, pinned to the path where both versions start a note. Between notes the path is guesswork."""
-    slope = max((path[-1] - path[0]) / (len(path) - 1), _LEAST_SLOPE)
-    even = slope * np.arange(len(path))
+def without_stairs(path: Integers, trust: Floats, even: Doubles) -> Doubles:
+    """An elastic line, pinned to the path where both versions start a note. Between notes the path is guesswork.
+
+    Left to itself, the line would run parallel to `even`.
+    """
     weights = np.square(trust, dtype=float) + 0.01
     diagonal = weights + 2 * _STIFFNESS
     diagonal[[0, -1]] -= _STIFFNESS

@@ -1,105 +1,95 @@
 """Which stretches two whole recordings share, and in which key.
 
-This is local alignment with a fixed price for each gap (Smith and Waterman 1981, Gotoh 1982), so either recording may
-start later, end earlier, or leave out a repeat. It is multiscale (Müller, Mattes and Kurth 2006): the whole matrix is
-searched only at a resolution at which it fits a fixed budget, and the path is then refined within a band.
+Either may start later, end earlier, or leave out a repeat. The alignment is multiscale (Müller, Mattes and Kurth
+2006): all keys are tried at a resolution at which the matrix fits a fixed budget, and each finer level is searched only
+near the path of the one before.
 """
 
 import math
 from dataclasses import dataclass
 
-import numba
 import numpy as np
 
-from mirviewer.arrays import Bytes, Doubles, Floats, Integers
+from mirviewer.arrays import Doubles, Floats, Integers
 from mirviewer.features.feature import FRAME_RATE
 from mirviewer.features.frames import flat_frames, hann, smoothed, unit_frames
+from mirviewer.matching.local_alignment import local_alignment, path_score
 from mirviewer.progress import Progress
 
-_MOST_CELLS = 20_000_000
+_MOST_CELLS = 16_000_000
 _FINEST_STEP = 2
-_LEAST_SIMILARITY = 0.4
-_STALL_COST = 0.15
-_GAP_SECONDS = 3.0
-_DIAGONAL, _DOWN, _ACROSS, _FROM_GAP, _FROM_START = range(5)
-_GAP_OPENS, _GAP_DOWN, _GAP_ACROSS = 0, 8, 16
+_STEP_RATIO = 3
+_BAND_FRAMES = 75
+_SHIFTS = range(-5, 7)
+# The best score of unrelated music grows with the logarithm of the cells searched (Karlin and Altschul 1990).
+_CHANCE_PER_LOG_CELLS = 1.6
+_LEAD_OVER_OTHER_KEYS = 2.5
+_LONGEST_STALL_FRAMES = 8
 
 
 @dataclass(frozen=True, eq=False)
 class Overlap:
     shift: int  # semitones by which the target is higher, -5..6
-    stretches: list[Doubles]  # each (steps, 2): frames of source and target, never decreasing
-    score: float
+    stretches: list[Doubles]  # each (steps, 2): seconds of source and target, never decreasing
 
 
 def shared_stretches(source: Floats, target: Floats, progress: Progress) -> Overlap | None:
-    """Of (12, frames) robust chroma. None if they share no more than unrelated music does."""
+    """Of two (12, frames) robust chroma features. None if they share no more than unrelated music does."""
     step = max(_FINEST_STEP, math.ceil(math.sqrt(source.shape[1] * target.shape[1] / _MOST_CELLS)))
     ours, theirs = _coarse(source, step), _coarse(target, step)
-    found = []
-    for shift in range(-5, 7):
-        progress((shift + 5) / 12)
-        found.append(_align(np.roll(ours, shift, axis=1), theirs, step, shift))
-    best = max(found, key=lambda each: each.score)
-    return best if best.score > 8 else None
+    by_shift = {}
+    for place, shift in enumerate(_SHIFTS):
+        progress(place / len(_SHIFTS))
+        by_shift[shift] = local_alignment(np.roll(ours, shift, axis=1), theirs)
+    shift = max(by_shift, key=lambda each: (by_shift[each].score, -abs(each)))
+    if by_shift[shift].score <= max(0, _LEAD_OVER_OTHER_KEYS * np.median([each.score for each in by_shift.values()])):
+        return None
+
+    paths, ours = by_shift[shift].paths, np.roll(ours, shift, axis=1)
+    while step > _FINEST_STEP:
+        progress(1)
+        coarser, step = step, max(_FINEST_STEP, step // _STEP_RATIO)
+        ours, theirs = np.roll(_coarse(source, step), shift, axis=1), _coarse(target, step)
+        band = _band(np.concatenate(paths) * coarser / step, len(ours), len(theirs))
+        paths = local_alignment(ours, theirs, band).paths
+    parts = [part for path in _beyond_chance(paths, ours, theirs) for part in _between_stalls(path)]
+    return Overlap(shift, [part * step / FRAME_RATE for part in parts]) if parts else None
 
 
 def _coarse(chroma: Floats, step: int) -> Floats:
-    sounding = np.where(flat_frames(chroma), np.float32(0), chroma)
-    frames = unit_frames(smoothed(sounding, hann(2 * step - 1))[:, ::step])
-    return np.ascontiguousarray(np.where(flat_frames(frames), np.float32(0), frames).T)
+    """(frames, 12) of unit length, or zeros for silence."""
+    frames = unit_frames(smoothed(np.where(flat_frames(chroma), np.float32(0), chroma), hann(2 * step - 1))[:, ::step])
+    return np.where(flat_frames(frames), np.float32(0), frames).T
 
 
-def _align(source: Floats, target: Floats, step: int, shift: int) -> Overlap:
-    lows = np.zeros(len(source), np.int64)
-    steps = np.empty((len(source), len(target)), np.uint8)
-    score, n, m = _sweep(source, target, lows, steps, _GAP_SECONDS * FRAME_RATE / step)
-    stretches, cells = [], []
-    in_gap = False
-    while True:
-        code = int(steps[n, m])
-        if in_gap:
-            in_gap = code >= _GAP_DOWN
-            n, m = n - (code & 24 == _GAP_DOWN), m - (code & 24 == _GAP_ACROSS)
-            continue
-        cells.append((n, m))
-        move = code & 7
-        if move >= _FROM_GAP:
-            stretches.append(step * np.array(cells[::-1], float))
-            cells, in_gap = [], True
-        if move == _FROM_START:
-            return Overlap(shift, stretches[::-1], score * step / FRAME_RATE)
-        n, m = n - (move != _ACROSS), m - (move != _DOWN)
+def _band(path: Doubles, source_frames: int, target_frames: int) -> tuple[Integers, Integers]:
+    """Around the path, straight across its gaps, and onwards from its ends in case they were found too short."""
+    beyond = max(source_frames, target_frames)
+    rows, columns = np.vstack([path[0] - beyond, path, path[-1] + beyond]).T
+    frames = np.arange(source_frames)
+    lows, highs = (np.interp(frames + side, rows, columns) + side for side in (-_BAND_FRAMES, _BAND_FRAMES))
+    return lows.clip(0, target_frames - 1).astype(np.int64), highs.clip(1, target_frames).astype(np.int64)
 
 
-@numba.njit(nogil=True, cache=True, fastmath={"reassoc", "contract"})
-def _sweep(source: Floats, target: Floats, lows: Integers, steps: Bytes, gap: float) -> tuple[float, int, int]:
-    width = steps.shape[1]
-    before, gaps = np.full(width + 1, -1e9), np.full(width + 1, -1e9)
-    best, best_n, best_m = -1e9, 0, 0
-    for n in range(len(source)):
-        corner, gap_corner = -1e9, -1e9
-        for m in range(width):
-            gain = -_LEAST_SIMILARITY
-            for row in range(12):
-                gain += source[n, row] * target[m, row]
-            stall = min(gain, 0) - _STALL_COST
-            total, move = gain, _FROM_START
-            if corner + gain > total:
-                total, move = corner + gain, _DIAGONAL
-            if gap_corner + gain > total:
-                total, move = gap_corner + gain, _FROM_GAP
-            if before[m + 1] + stall > total:
-                total, move = before[m + 1] + stall, _DOWN
-            if before[m] + stall > total:
-                total, move = before[m] + stall, _ACROSS
-            skipped, way = total - gap, _GAP_OPENS
-            if gaps[m + 1] > skipped:
-                skipped, way = gaps[m + 1], _GAP_DOWN
-            if gaps[m] > skipped:
-                skipped, way = gaps[m], _GAP_ACROSS
-            corner, gap_corner = before[m + 1], gaps[m + 1]
-            before[m + 1], gaps[m + 1], steps[n, m] = total, skipped, move + way
-            if total > best:
-                best, best_n, best_m = total, n, m
-    return best, best_n, best_m
+def _beyond_chance(paths: list[Integers], source: Floats, target: Floats) -> list[Integers]:
+    """Each must score more than luck would in the room that its neighbours leave it."""
+    scored = [(path, path_score(source, target, path)) for path in paths]
+    while scored:
+        firsts = [np.zeros(2), *(path[-1] for path, _ in scored[:-1])]
+        lasts = [*(path[0] for path, _ in scored[1:]), np.array([len(source), len(target)])]
+        luck = _CHANCE_PER_LOG_CELLS * np.log(np.subtract(lasts, firsts).prod(axis=1))
+        margins = np.array([score for _, score in scored]) - luck
+        if margins.min() > 0:
+            break
+        del scored[margins.argmin()]
+    return [path for path, _ in scored]
+
+
+def _between_stalls(path: Integers) -> list[Integers]:
+    """Where one recording goes on for long while the other stands still, there is a pause or a short cut."""
+    is_stalled = np.zeros(len(path), bool)
+    for frames in path.T:
+        is_stalled |= np.bincount(frames)[frames] > _LONGEST_STALL_FRAMES
+    borders = np.flatnonzero(np.diff(is_stalled)) + 1
+    parts = zip(np.split(path, borders), np.split(is_stalled, borders), strict=True)
+    return [part for part, stalled in parts if not stalled[0] and np.ptp(part, axis=0).min() > 1]
