@@ -118,7 +118,7 @@ def unrelated(library: Library, works: list[list[Path]]) -> None:
     accepted = 0
     for pair in pairs:
         ours, theirs = (library.analyse(file, choose_feature()).feature.values for file in pair)
-        accepted += shared_stretches(ours, theirs, no_progress) is not None
+        accepted += bool(shared_stretches(ours, theirs, no_progress))
     report("pairs of different works refused", f"{len(pairs) - accepted} of {len(pairs)}")
 
 

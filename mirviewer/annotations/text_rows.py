@@ -9,7 +9,6 @@ from itertools import islice, pairwise
 from typing import NamedTuple
 
 from mirviewer.annotations.reading import MAX_ITEMS, Reading, quoted
-from mirviewer.errors import FileError
 from mirviewer.times import parse_time
 
 SPACES = " "
@@ -32,6 +31,7 @@ _UNITS_OF_A_SECOND_ROW = ("s", "sec", "seconds", "-", "m:ss", "h:mm:ss")
 _UNIT = re.compile(rf"\s*[(\[].*| (in )?({'|'.join(_UNITS.values())})$")
 _COMMENT = re.compile(r'[ \t"]*#(?![A-Z/0]{3,6}[!?]|N/A\b|NV\b|#{3,}"?[,;\t]"?\d)')  # but not a spreadsheet's error
 _THOUSANDS = re.compile(r"(\d\d?)(?:[,'’ \xa0\u202f](\d{3}\.\d+)|[. \xa0\u202f](\d{3},\d+))")
+_DATE = re.compile(r"\d\d?\.\d\d?\.\d{4}")
 _BROKEN_TIME = re.compile(r"[-+−]?\d[\d.,:]*[.,:]\S*|nan|[-+]?inf|#.*", re.IGNORECASE)
 
 
@@ -92,7 +92,7 @@ def split_rows(reading: Reading, text: str, *, is_csv: bool, fields: int = 3) ->
     cut = _cut(reading, lines, header_line, separator, header.width if header else fields, is_quoted)
     rows = [row for row in cut if row.cells]
     if header is None:
-        rows = _without_margin(_without_title(reading, rows))
+        rows = _without_margin(_without_title(reading, rows, separator))
         if separator == "," and is_csv:
             rows = _with_decimal_commas_joined(reading, rows)
     else:  # files that were joined repeat it
@@ -215,32 +215,27 @@ def unquoted(cell: str) -> str:
     return cell[1:-1].replace('""', '"') if is_wrapped else cell
 
 
-def _without_title(reading: Reading, rows: list[Row]) -> list[Row]:
+def _without_title(reading: Reading, rows: list[Row], separator: str) -> list[Row]:
     """Lines of words above the data are a title. One that holds a time is data with a mistake in it."""
     for count, row in enumerate(rows[: _MOST_TITLE_LINES + 1]):
         first = next(filter(None, row.cells))
         second = row.cell(row.cells.index(first) + 1)
-        is_heading = re.fullmatch(r"\d+\.?", first) and second[:1].isalpha() and _is_odd_one_out(row, rows[count + 1 :])
-        if not is_heading and (as_time(first) is not None or _is_mistyped(row, first, second)):
+        if _is_numbered_title(first, second, rows[-1]) or _DATE.fullmatch(first):
+            continue
+        is_opus = second.isdigit() and (separator == SPACES or len(row.cells) == 2)
+        if as_time(first) is not None or _BROKEN_TIME.fullmatch(first) or (as_time(second) is not None and not is_opus):
             return rows[count:]
-    if rows and not rows[0].cells[0].lower().startswith("sep="):
-        raise reading.error(rows[0].place, f"{quoted(rows[0].cells[0])} is not a time, and no line of times follows")
     if rows:
-        raise FileError(reading.path, "it holds no times")
+        raise reading.error(rows[0].place, f"{quoted(rows[0].cells[0])} is not a time, and no line of times follows")
     return rows
 
 
-def _is_odd_one_out(row: Row, below: list[Row]) -> bool:
-    """`2. Satz` or `1 Allegro` above times that have decimals and start earlier, or have no words beside them."""
-    if not below or (time := as_time(below[0].cells[0])) is None:
+def _is_numbered_title(first: str, second: str, last_row: Row) -> bool:
+    """`2. Satz`, or `1812 Overture` above times that end before that."""
+    if not second[:1].isalpha():
         return False
-    return row.cells[0].endswith(".") or time < (as_time(row.cells[0]) or 0) > (as_time(below[-1].cells[0]) or 0)
-
-
-def _is_mistyped(row: Row, first: str, second: str) -> bool:
-    is_date = re.fullmatch(r"\d\d?\.\d\d?\.\d{4}", first)
-    has_time_beside = as_time(second) is not None and (len(row.cells) > 2 or not second.isdigit())
-    return not is_date and (bool(_BROKEN_TIME.fullmatch(first)) or has_time_beside)
+    is_year = re.fullmatch(r"\d{4}", first) and int(first) > (as_time(last_row.cells[0]) or 0)
+    return bool(is_year or re.fullmatch(r"\d\d?\.", first))
 
 
 def _without_margin(rows: list[Row]) -> list[Row]:

@@ -18,15 +18,15 @@ class Stretch:
 
     source: Doubles
     target: Doubles
+    shift: int = 0  # semitones by which the target is higher, -5..6
 
     def __call__(self, seconds: float) -> float:
-        return float(np.interp(seconds, self.source, self.target))
+        return round(float(np.interp(seconds, self.source, self.target)), 6)
 
 
 @dataclass(frozen=True, eq=False)
 class TimeMap:
     stretches: tuple[Stretch, ...]  # in order; between them lies a repeat or a cut
-    shift: int = 0  # semitones by which the target is higher, -5..6
 
     def __call__(self, seconds: Doubles) -> Doubles:
         """The target's seconds for the source's; NaN where there is no counterpart."""
@@ -35,6 +35,11 @@ class TimeMap:
             inside = (seconds >= each.source[0]) & (seconds <= each.source[-1])
             places[inside] = np.interp(seconds[inside], each.source, each.target)
         return places
+
+    @property
+    def shift(self) -> int:
+        """That of the longest stretch."""
+        return max(self.stretches, key=lambda each: each.source[-1] - each.source[0]).shift
 
     @property
     def shared_seconds(self) -> float:
@@ -49,27 +54,21 @@ def transferred(layer: Layer, time_map: TimeMap) -> Layer:
     """
     items = []
     for item in layer.items:
-        if span := _shared_span(item, time_map):
-            start, end = span
+        least = min(_LEAST_SHARED_SECONDS, (item.end - item.start) / 2)
+        if shared := [each for each in time_map.stretches if _shared_seconds(item, each) >= least]:
             value = item.value
             if layer.role == "tempo" and value is not None:
-                value *= _tempo_ratio(item, time_map)
-            items.append(Item(start, end, item.label, value, item.confidence, _transposed(item, time_map.shift)))
+                value *= _tempo_ratio(item, shared[0])
+            start, end, frequencies = shared[0](item.start), shared[-1](item.end), _transposed(item, shared[0].shift)
+            items.append(Item(start, end, item.label, value, item.confidence, frequencies))
     return replace(layer, items=tuple(sorted(items, key=lambda item: item.start)))
 
 
-def _shared_span(item: Item, time_map: TimeMap) -> tuple[float, float] | None:
-    least = min(_LEAST_SHARED_SECONDS, (item.end - item.start) / 2)
-    shared = [each for each in time_map.stretches if _shared_seconds(item.start, item.end, each) >= least]
-    return (shared[0](item.start), shared[-1](item.end)) if shared else None
+def _shared_seconds(item: Item, stretch: Stretch) -> float:
+    return float(min(item.end, stretch.source[-1]) - max(item.start, stretch.source[0]))
 
 
-def _shared_seconds(start: float, end: float, stretch: Stretch) -> float:
-    return float(min(end, stretch.source[-1]) - max(start, stretch.source[0]))
-
-
-def _tempo_ratio(item: Item, time_map: TimeMap) -> float:
-    stretch = max(time_map.stretches, key=lambda each: _shared_seconds(item.start, item.end, each))
+def _tempo_ratio(item: Item, stretch: Stretch) -> float:
     start = max(item.start - _TEMPO_REACH_SECONDS, float(stretch.source[0]))
     end = min(item.end + _TEMPO_REACH_SECONDS, float(stretch.source[-1]))
     length = stretch(end) - stretch(start)

@@ -47,7 +47,7 @@ def run(options: argparse.Namespace) -> int:
         report(f"{printable(recording.path)}: {recording.warning}")
     for stretch in time_map.stretches:
         ours, theirs = (format_span(times[0], times[-1], 1) for times in (stretch.source, stretch.target))
-        report(f"{ours} is {theirs} in {printable(target.path.name)} ({describe_shift(time_map.shift)})")
+        report(f"{ours} is {theirs} in {printable(target.path.name)} ({describe_shift(stretch.shift)})")
     moved = [transferred(layer, time_map) for layer in layers]
     write_and_describe(options, moved, target.duration, target.sample_rate, layers)
     return 0

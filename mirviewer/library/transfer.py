@@ -1,7 +1,10 @@
 """Two whole recordings aligned, so that annotations made on one serve the other."""
 
 from collections.abc import Callable
+from itertools import pairwise
 from pathlib import Path
+
+import numpy as np
 
 from mirviewer.annotations.time_map import Stretch, TimeMap, transferred
 from mirviewer.errors import MirviewerError, printable
@@ -12,7 +15,7 @@ from mirviewer.library.recording import Recording
 from mirviewer.matching.fine_features import FineFeatures, whole_fine_features
 from mirviewer.matching.fine_stretch import fine_stretch
 from mirviewer.matching.seams import joined
-from mirviewer.matching.shared_stretches import shared_stretches
+from mirviewer.matching.shared_stretches import Shared, shared_stretches
 from mirviewer.progress import Progress, no_progress
 
 __all__ = ["TimeMap", "align_recordings", "fine_features_of", "transferred"]
@@ -40,22 +43,18 @@ def align_recordings(
 
     ours = library.analyse(source, choose_feature(), part(0, 0.1))
     theirs = library.analyse(target, choose_feature(), part(0.1, 0.2))
-    overlap = shared_stretches(ours.feature.values, theirs.feature.values, part(0.2, 0.3))
-    if overlap is None:
+    shared = shared_stretches(ours.feature.values, theirs.feature.values, part(0.2, 0.3))
+    if not shared:
         raise _not_the_same(source, target)
     features = features_of(ours.recording, part(0.3, 0.6)), features_of(theirs.recording, part(0.6, 0.9))
-    step = 0.1 / len(overlap.stretches)
-    stretches = joined(
-        stretch
-        for place, coarse in enumerate(overlap.stretches)
-        for stretch in fine_stretch(
-            *features, coarse, overlap.shift, part(0.9 + place * step, 0.9 + (place + 1) * step)
-        )
-    )
+    exact: list[Shared] = []
+    for coarse, shares in zip(shared, pairwise(np.linspace(0.9, 1, len(shared) + 1).tolist()), strict=True):
+        exact += fine_stretch(*features, coarse, part(*shares))
+    stretches = tuple(Stretch(each.steps[:, 0].copy(), each.steps[:, 1].copy(), each.shift) for each in joined(exact))
     if not stretches:
         raise _not_the_same(source, target)
     progress(1)
-    return TimeMap(tuple(Stretch(*each.T.copy()) for each in stretches), overlap.shift)
+    return TimeMap(stretches)
 
 
 def _not_the_same(source: Path, target: Path) -> MirviewerError:

@@ -7,6 +7,7 @@ from scipy.ndimage import gaussian_filter1d, maximum_filter1d, uniform_filter1d
 from mirviewer.arrays import Doubles, Floats, Integers
 from mirviewer.matching.fine_features import FRAME_RATE, FineFeatures
 from mirviewer.matching.fine_path import points, refined_path, unevenness, without_stairs
+from mirviewer.matching.shared_stretches import Shared
 from mirviewer.progress import Progress
 
 # All lengths are in frames.
@@ -21,7 +22,7 @@ _LOOSE_END = 5 * FRAME_RATE
 _BLANK_COST, _BLANK_COST_PER_MISMATCH = -0.25, 0.5
 _LENIENCE = 0.3
 _NEARBY = 3 * FRAME_RATE
-_DOUBT_PER_MISMATCH = 45
+_LEAST_DOUBT, _DOUBT_PER_MISMATCH = 4, 45
 _LEAD = 20
 _QUIET_DECIBELS = 15
 
@@ -33,11 +34,10 @@ _LONGEST_LAG = 5
 _FEWEST_NOTES = 10
 
 
-def fine_stretch(
-    source: FineFeatures, target: FineFeatures, coarse: Doubles, shift: int, progress: Progress
-) -> list[Doubles]:
-    """From `coarse`, (steps, 2) seconds of source and target, the same but exact; in parts if it has short cuts."""
-    frames, centres, slopes = _expected(coarse * FRAME_RATE, len(source.attacks))
+def fine_stretch(source: FineFeatures, target: FineFeatures, coarse: Shared, progress: Progress) -> list[Shared]:
+    """The same stretch, exactly; in several parts if the target has short cuts."""
+    shift = coarse.shift
+    frames, centres, slopes = _expected(coarse.steps * FRAME_RATE, len(source.attacks))
     path, mismatch = np.full(len(frames), -1), np.empty(len(frames), np.float32)
     for first in range(0, len(frames), _BLOCK):
         progress(first / len(frames))
@@ -60,12 +60,13 @@ def fine_stretch(
         source.loudness[::-1], last - frames[-1], mismatch[::-1], is_open=path[-1] < last_place - _MARGIN
     )
     kept = np.arange(start, end + 1)
+    beyond = (kept - kept.clip(frames[0], frames[-1])) * np.interp(kept, frames, slopes)
     lag = _lag(source.rise_times[frames], target.rise_times[path[0] : path[-1] + 1])
-    places = np.interp(kept, frames, places) + kept - kept.clip(frames[0], frames[-1]) - lag
+    places = np.interp(kept, frames, places) + beyond - lag
     steps = np.column_stack([kept, places.clip(0, last_place)]) / FRAME_RATE
     is_cut = np.interp(kept, frames, squeezed) > 0
     borders = np.flatnonzero(np.diff(is_cut)) + 1
-    return np.split(steps, borders)[int(is_cut[:1].any()) :: 2]
+    return [Shared(part, shift) for part in np.split(steps, borders)[int(is_cut[:1].any()) :: 2]]
 
 
 def _squeezed(places: Doubles, mismatch: Floats) -> NDArray[np.bool_]:
@@ -105,14 +106,20 @@ def _block_path(
 
 
 def _lenience(source: FineFeatures, target: FineFeatures, frames: Integers, centres: Doubles) -> Doubles:
-    """Where both recordings rise from quiet or fall into it, even a poor match is the same opening or close."""
+    """Towards an end that is sure to have a counterpart, even a poor match is accepted."""
     lenience = np.zeros(len(frames))
-    sides = ((source.loudness, frames), (target.loudness, centres))
-    if all(_rises_from_quiet(loudness, int(places[0])) for loudness, places in sides):
+    ours, theirs = source.loudness, target.loudness
+    if _is_sure_start(ours, frames[0], theirs, int(centres[0])):
         lenience[:_LOOSE_END] = _LENIENCE
-    if all(_rises_from_quiet(loudness[::-1], len(loudness) - 1 - int(places[-1])) for loudness, places in sides):
+    if _is_sure_start(ours[::-1], len(ours) - 1 - frames[-1], theirs[::-1], len(theirs) - 1 - int(centres[-1])):
         lenience[-_LOOSE_END:] = _LENIENCE
     return lenience
+
+
+def _is_sure_start(ours: Doubles, frame: int, theirs: Doubles, place: int) -> bool:
+    """By loudness: both rise from quiet here, or the source is an excerpt that begins well inside the target."""
+    is_excerpt = frame == 0 and place > _NEARBY
+    return is_excerpt or (_rises_from_quiet(ours, frame) and _rises_from_quiet(theirs, place))
 
 
 def _rises_from_quiet(loudness: Doubles, frame: int) -> bool:
@@ -136,7 +143,7 @@ def _edge(loudness: Doubles, first: int, mismatch: Floats, *, is_open: bool) -> 
     before = loudness[max(0, first - _NEARBY) : max(0, first - _LEAD)]
     if before.max() < loudness[first : first + _NEARBY].max() - _QUIET_DECIBELS if len(before) else is_open:
         return max(0, first - _LEAD)
-    return first + round(_DOUBT_PER_MISMATCH * float(mismatch[:_NEARBY].mean()))
+    return first + max(_LEAST_DOUBT, round(_DOUBT_PER_MISMATCH * float(mismatch[:_NEARBY].mean())))
 
 
 def _lag(ours: Floats, theirs: Floats) -> float:

@@ -5,28 +5,32 @@ from collections.abc import Iterable
 import numpy as np
 
 from mirviewer.arrays import Doubles
+from mirviewer.matching.shared_stretches import Shared
 
 _LONGEST_BRIDGE_SECONDS = 8
 _MOST_UNEVEN_BRIDGE = 1.6
 
 
-def joined(stretches: Iterable[Doubles]) -> list[Doubles]:
-    """Each is (steps, 2) seconds of source and target. Afterwards no moment of either recording is claimed twice.
+def joined(stretches: Iterable[Shared]) -> list[Shared]:
+    """Afterwards no moment of either recording is claimed twice.
 
     A short hole that is about as long in both recordings is bridged, as nothing can have been left out there.
     """
-    result: list[Doubles] = []
+    result: list[Shared] = []
     for stretch in stretches:
-        while result and len(stretch) > 1:
-            before, stretch = _without_overlap(result.pop(), stretch)
-            if len(before) > 1:
-                if len(stretch) > 1 and _can_be_bridged(before, stretch):
-                    stretch = np.concatenate([before, stretch])
-                else:
-                    result.append(before)
-                break
-        if len(stretch) > 1:
-            result.append(stretch)
+        steps = stretch.steps
+        while result and len(steps) > 1:
+            previous = result.pop()
+            before, steps = _without_overlap(previous.steps, steps)
+            if len(before) < 2:
+                continue
+            if len(steps) > 1 and previous.shift == stretch.shift and _can_be_bridged(before, steps):
+                steps = np.concatenate([before, steps])
+            else:
+                result.append(Shared(before, previous.shift))
+            break
+        if len(steps) > 1:
+            result.append(Shared(steps, stretch.shift))
     return result
 
 

@@ -23,18 +23,37 @@ _BAND_FRAMES = 75
 _SHIFTS = range(-5, 7)
 # The best score of unrelated music grows with the logarithm of the cells searched (Karlin and Altschul 1990).
 _CHANCE_PER_LOG_CELLS = 1.6
-_LEAD_OVER_OTHER_KEYS = 2.5
+_LEAD_OVER_WRONG_KEYS = 2.5
+_SMALLEST_ROOM_FRAMES = 20 * FRAME_RATE
 _LONGEST_STALL_FRAMES = 8
 
 
 @dataclass(frozen=True, eq=False)
-class Overlap:
+class Shared:
+    steps: Doubles  # (steps, 2): seconds of source and target, never decreasing
     shift: int  # semitones by which the target is higher, -5..6
-    stretches: list[Doubles]  # each (steps, 2): seconds of source and target, never decreasing
 
 
-def shared_stretches(source: Floats, target: Floats, progress: Progress) -> Overlap | None:
-    """Of two (12, frames) robust chroma features. None if they share no more than unrelated music does."""
+def shared_stretches(source: Floats, target: Floats, progress: Progress) -> list[Shared]:
+    """Of two (12, frames) robust chroma features, in order. Empty if they share no more than unrelated music does.
+
+    What one key leaves over in both recordings is searched again, as singers transpose a cycle song by song.
+    """
+    found: list[Shared] = []
+    rooms = [(np.zeros(2, np.int64), np.array([source.shape[1], target.shape[1]]))]
+    while rooms:
+        low, high = rooms.pop()
+        report = (lambda share: progress(1)) if found else progress
+        shift, paths = _in_one_key(source[:, low[0] : high[0]], target[:, low[1] : high[1]], report)
+        found += [Shared((low + path) / FRAME_RATE, shift) for path in paths]
+        if paths:
+            lows, highs = [low, *(low + path[-1] + 1 for path in paths)], [*(low + path[0] for path in paths), high]
+            rooms += [room for room in zip(lows, highs, strict=True) if min(room[1] - room[0]) >= _SMALLEST_ROOM_FRAMES]
+    return sorted(found, key=lambda each: each.steps[0, 0])
+
+
+def _in_one_key(source: Floats, target: Floats, progress: Progress) -> tuple[int, list[Integers]]:
+    """The best shift, and its paths in frames."""
     step = max(_FINEST_STEP, math.ceil(math.sqrt(source.shape[1] * target.shape[1] / _MOST_CELLS)))
     ours, theirs = _coarse(source, step), _coarse(target, step)
     by_shift = {}
@@ -42,8 +61,9 @@ def shared_stretches(source: Floats, target: Floats, progress: Progress) -> Over
         progress(place / len(_SHIFTS))
         by_shift[shift] = local_alignment(np.roll(ours, shift, axis=1), theirs)
     shift = max(by_shift, key=lambda each: (by_shift[each].score, -abs(each)))
-    if by_shift[shift].score <= max(0, _LEAD_OVER_OTHER_KEYS * np.median([each.score for each in by_shift.values()])):
-        return None
+    wrong_key_score = np.percentile([each.score for each in by_shift.values()], 25)
+    if by_shift[shift].score <= max(0, _LEAD_OVER_WRONG_KEYS * wrong_key_score):
+        return shift, []
 
     paths, ours = by_shift[shift].paths, np.roll(ours, shift, axis=1)
     while step > _FINEST_STEP:
@@ -52,8 +72,7 @@ def shared_stretches(source: Floats, target: Floats, progress: Progress) -> Over
         ours, theirs = np.roll(_coarse(source, step), shift, axis=1), _coarse(target, step)
         band = _band(np.concatenate(paths) * coarser / step, len(ours), len(theirs))
         paths = local_alignment(ours, theirs, band).paths
-    parts = [part for path in _beyond_chance(paths, ours, theirs) for part in _between_stalls(path)]
-    return Overlap(shift, [part * step / FRAME_RATE for part in parts]) if parts else None
+    return shift, [part * step for path in _beyond_chance(paths, ours, theirs) for part in _between_stalls(path)]
 
 
 def _coarse(chroma: Floats, step: int) -> Floats:
