@@ -93,8 +93,10 @@ def write_layers(
         with ExitStack() as written:  # none is put in place before all are written
             for target, group in zip(paths, groups, strict=True):
                 file = written.enter_context(written_atomically(target))
-                file.write(chosen.write(group, sound))
+                size = file.write(chosen.write(group, sound))
                 file.flush()
+                if size > MAX_MEGABYTES << 20:
+                    notify(f"{printable(target)}: it is over {MAX_MEGABYTES} MB, too large to be imported here again")
     except OSError as error:
         raise FileError(target, f"it cannot be written ({cause_of(error)})") from error
     items = [item for layer in layers for item in layer.items]

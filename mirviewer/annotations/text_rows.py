@@ -78,6 +78,7 @@ def split_rows(reading: Reading, text: str, *, is_csv: bool, fields: int = 3) ->
     if max(text.count("\n"), text.count("\r")) > _MOST_LINES:
         reading.refuse_many_items(_MOST_LINES)
     lines = io.StringIO(text, newline=None).readlines()
+    reading.refuse_many_items(sum(line[0].isdigit() for line in lines))
     if lines and max(map(len, lines)) > _LONGEST_LINE:
         line = next(number for number, each in enumerate(lines, 1) if len(each) > _LONGEST_LINE)
         raise reading.error(f"line {line}", f"it is longer than the limit of {_LONGEST_LINE:,} characters")

@@ -27,7 +27,7 @@ def fine_path(query: FineFeatures, span: slice, hit: FineFeatures, shift: int) -
     step_costs = _UNEVEN_STEP_COST * unevenness(np.full(len(centres), slope))
     _, path = refined_path(points(query, span, shift), points(hit, slice(None)), centres, step_costs)
     slope = max((path[-1] - path[0]) / (len(path) - 1), _LEAST_SLOPE)
-    return without_stairs(path, query.attacks[span] * hit.attacks[path], slope * np.arange(len(path)))
+    return without_stairs(path, query.attacks[span] * hit.attacks[path], slope * np.arange(len(path), dtype=np.float64))
 
 
 def refined_path(

@@ -48,7 +48,8 @@ def fine_stretch(source: FineFeatures, target: FineFeatures, coarse: Shared, pro
         found = _block_path(source, target, shift, frames[block], centres[block], slopes[block])
         path[core] = found[first - block.start :][:_BLOCK]
         mismatch[core] = _mismatch(source, target, shift, frames[core], path[core])
-    frames, slopes, mismatch, path = (each[path >= 0] for each in (frames, slopes, mismatch, path))
+    is_found = path >= 0
+    frames, slopes, mismatch, path = frames[is_found], slopes[is_found], mismatch[is_found], path[is_found]
     if len(path) < 2:
         return []
     places = without_stairs(path, source.attacks[frames] * target.attacks[path], np.cumsum(slopes))

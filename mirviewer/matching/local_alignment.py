@@ -82,7 +82,7 @@ def _sweep(
             similarity = np.float32(0)
             for row in range(source.shape[1]):
                 similarity += source[n, row] * target[m, row]
-            gain = similarity - _LEAST_SIMILARITY
+            gain = float(similarity) - _LEAST_SIMILARITY
             stall = min(gain, 0.0) - _STALL_COST
             total, move = total + stall, _ACROSS
             if totals[m + 1] + stall > total:

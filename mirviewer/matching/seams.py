@@ -8,6 +8,7 @@ from mirviewer.arrays import Doubles
 from mirviewer.matching.shared_stretches import Shared
 
 _LONGEST_BRIDGE_SECONDS = 8
+_LONGEST_UNEVEN_BRIDGE_SECONDS = 2.2  # a note held longer, rather than a bar left out
 _MOST_UNEVEN_BRIDGE = 1.6
 
 
@@ -45,4 +46,5 @@ def _without_overlap(before: Doubles, after: Doubles) -> tuple[Doubles, Doubles]
 def _can_be_bridged(before: Doubles, after: Doubles) -> bool:
     hole, lengths = after[0] - before[-1], before[-1] - before[0] + after[-1] - after[0]
     shares = hole / np.maximum(lengths, 1e-9)
-    return bool(hole.max() <= _LONGEST_BRIDGE_SECONDS and shares.max() <= _MOST_UNEVEN_BRIDGE * shares.min())
+    is_even = shares.max() <= _MOST_UNEVEN_BRIDGE * shares.min()
+    return bool(hole.max() <= (_LONGEST_BRIDGE_SECONDS if is_even else _LONGEST_UNEVEN_BRIDGE_SECONDS))

@@ -14,6 +14,7 @@ from mirviewer.arrays import Doubles, Floats, Integers
 from mirviewer.features.feature import FRAME_RATE
 from mirviewer.features.frames import flat_frames, hann, smoothed, unit_frames
 from mirviewer.matching.local_alignment import local_alignment, path_score
+from mirviewer.matching.repeats import through_first_passes
 from mirviewer.progress import Progress
 
 _MOST_CELLS = 16_000_000
@@ -72,7 +73,8 @@ def _in_one_key(source: Floats, target: Floats, progress: Progress) -> tuple[int
         ours, theirs = np.roll(_coarse(source, step), shift, axis=1), _coarse(target, step)
         band = _band(np.concatenate(paths) * coarser / step, len(ours), len(theirs))
         paths = local_alignment(ours, theirs, band).paths
-    return shift, [part * step for path in _beyond_chance(paths, ours, theirs) for part in _between_stalls(path)]
+    paths = through_first_passes(_beyond_chance(paths, ours, theirs), ours, theirs)
+    return shift, [part * step for path in paths for part in _between_stalls(path)]
 
 
 def _coarse(chroma: Floats, step: int) -> Floats:

@@ -13,7 +13,7 @@ from mirviewer.library.transfer import align_recordings, transferred
 from mirviewer.matching import fine_stretch, shared_stretches
 from mirviewer.matching.fine_features import fine_features, whole_fine_features
 from mirviewer.matching.rise_times import rise_times
-from mirviewer.progress import Cancelled, no_progress
+from mirviewer.progress import Cancelled
 from tests.support.music import RATE, music, write
 
 CHORDS = np.arange(60) / 2  # of the original
@@ -62,6 +62,16 @@ def test_a_cut_with_other_music_around_it(library, folder, tmp_path):
     time_map = align_recordings(library, folder / "a-original.wav", write(tmp_path / "cut.wav", np.concatenate(parts)))
     expected = np.select([CHORDS < 10, CHORDS >= 20], [CHORDS + 5, CHORDS - 5], np.nan)
     assert_carried(time_map(CHORDS), expected, most_lost=2)
+
+
+@pytest.mark.parametrize("lead_in", [0, 12])
+def test_of_a_repeat_that_only_one_takes_the_first_pass_counts(library, folder, tmp_path, lead_in):
+    parts = [chords(0, lead_in + 24, tempo=0.9), chords(lead_in, 60, tempo=1)]
+    original, repeated = folder / "a-original.wav", write(tmp_path / "repeated.wav", np.concatenate(parts))
+    turn = (lead_in + 24) / 2
+    with_repeat = np.where(turn > CHORDS, CHORDS / 0.9, turn / 0.9 + CHORDS - lead_in / 2)
+    assert_carried(align_recordings(library, original, repeated)(CHORDS), with_repeat, most_lost=1)
+    assert_carried(align_recordings(library, repeated, original)(with_repeat), CHORDS, most_lost=1)
 
 
 def test_long_recordings_go_level_by_level_and_each_song_has_its_key(library, tmp_path, monkeypatch):
