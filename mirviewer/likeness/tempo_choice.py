@@ -14,7 +14,7 @@ TOLERANCE = 0.04
 
 # How likely a multiple of the tracked tempo is to be the one that a listener counts.
 _LEVELS = {1: 1, 1 / 2: 0.5, 2: 0.5, 1 / 3: 0.2, 3: 0.2, 2 / 3: 0.1, 3 / 2: 0.1, 1 / 4: 0.1}
-_PRIOR_EXAMPLES = 10
+_PRIOR_EXAMPLES = 40  # how many labels that assumption is worth
 
 
 def level_strengths(pairs: Iterable[tuple[float | None, float]] = ()) -> Doubles:
