@@ -26,7 +26,7 @@ from mirviewer.times import format_time
 if TYPE_CHECKING:
     from mirviewer.rhythm.analysis import RhythmAnalysis
 
-TOPICS = ("info", "onsets", "beats", "tempo", "meter", "drums", "groove", "sections")
+TOPICS = ("info", "onsets", "beats", "tempo", "meter", "tatum", "drums", "groove", "sections")
 _METHOD_OPTIONS = {"onsets": "onset", "tempo": "tempo", "beats": "beat", "meter": "meter"}
 _TIMES_SHOWN = 6
 
@@ -107,10 +107,10 @@ def _answer(
             curve = analysis.onsets(methods, frame_settings)
             answer["onsets"] = _rounded(curve.pick(curve.threshold if options.threshold is None else options.threshold))
         rhythm = None
-        if topics & {"beats", "tempo", "meter", "groove"} or options.midi or options.pattern_midi:
+        if topics & {"beats", "tempo", "meter", "tatum", "groove"} or options.midi or options.pattern_midi:
             rhythm = analysis.rhythm(methods, Corrections(options.bpm, options.beats_per_bar))
             answer |= _rhythm_fields(rhythm, topics)
-            answer |= _tatum_fields(analysis, rhythm, topics) if "meter" in topics else {}
+            answer |= _tatum_fields(analysis, rhythm, topics) if "tatum" in topics else {}
         if topics & {"drums", "groove"} or is_exporting:
             answer |= grooves.answer(analysis, rhythm, options, topics, path, progress)
         if "sections" in topics:
@@ -150,6 +150,7 @@ def _rhythm_fields(rhythm: Rhythm, topics: set[str]) -> dict[str, Any]:
 
 
 def _tatum_fields(analysis: "RhythmAnalysis", rhythm: Rhythm, topics: set[str]) -> dict[str, Any]:
+    """A topic apart from the meter, as it costs another pass through the recording."""
     tatum = analysis.tatum()
     fields: dict[str, Any] = {
         "tatum_summary": describe_tatum(tatum),

@@ -1,4 +1,4 @@
-"""Train the drum detector on random mixes and write its weights. It takes about 25 minutes on one core.
+"""Train the drum detector on random mixes and write its weights. It takes about half an hour on one core.
 
 The default paths are those of Debian's packages fluidsynth, fluid-soundfont-gm, musescore-general-soundfont-small and
 sonic-pi-samples.

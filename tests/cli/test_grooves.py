@@ -39,13 +39,13 @@ def test_drums_as_json(analyze):
 
 
 def test_groove_and_tatum_as_text_and_json(analyze):
-    status, text, errors = analyze("beat.wav silence.wav --what drums,groove,meter")
+    status, text, errors = analyze("beat.wav silence.wav --what drums,groove,tatum")
     assert (status, errors) == (0, "")
     for line in ("kick   X... ..X. ..X. ....", "genre      rock/pop (", "snare on 100 % of the backbeats"):
         assert line in text
     for line in ("Common divisor: 22", "drums      no drums found", "genre      unknown (no drums found)"):
         assert line in text
-    (found,) = json.loads(analyze("beat.wav --what groove,meter,beats --json")[1])
+    (found,) = json.loads(analyze("beat.wav --what groove,tatum,beats --json")[1])
     assert (found["genre"], found["traits"]["swing"]["present"], found["pattern"]["repeats"]) == ("rock/pop", False, 6)
     assert len(found["intensity_curve"]) == 12
     assert (found["tatum_vote"], len(found["tatum_opinions"])) == (pytest.approx(30 / 132, rel=0.02), 4)

@@ -80,7 +80,7 @@ def _replacing(
     except OSError as error:
         raise FileError(target, f"not written: {cause_of(error)}") from error
     except soundfile.LibsndfileError as error:
-        raise FileError(target, f"not written: {error.error_string.rstrip('.').lower()}") from error
+        raise FileError(target, f"not written: {error.error_string.rstrip('.').lower()}; is the disk full?") from error
 
 
 def _is_midi(path: Path) -> bool:
