@@ -102,7 +102,19 @@ def split_rows(reading: Reading, text: str, *, is_csv: bool, fields: int = 3) ->
         if rows and rows[0].cell(column).strip("([])").lower() in _UNITS_OF_A_SECOND_ROW:
             del rows[0]
     reading.refuse_many_items(sum(row.cells[0] != "\\" for row in rows))
+    columns = [header.columns.get(kind) for kind in ("start", "end", "duration")] if header else [0]
+    _refuse_doubtful_thousands(reading, [(row, row.cell(column)) for row in rows for column in columns])
     return Rows(rows, separator, header)
+
+
+def _refuse_doubtful_thousands(reading: Reading, times: list[tuple[Row, str]]) -> None:
+    """Among times with a decimal point, `1,209` may well be twenty minutes; and the other way round."""
+    for mark, other in (",.", ".,"):
+        marked = [(row, cell) for row, cell in times if mark in cell and other not in cell]
+        is_grouped = all(re.fullmatch(r"[1-9]\d?[.,]\d{3}", cell) for _, cell in marked)
+        if marked and is_grouped and any(other in cell for _, cell in times):
+            row, cell = marked[0]
+            raise reading.error(row.place, f"{quoted(cell)} may have decimals or thousands; write it like the others")
 
 
 def _is_comment(line: str) -> bool:

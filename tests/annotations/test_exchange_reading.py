@@ -150,6 +150,7 @@ def test_another_code_page_is_pointed_out(read):
         ("a.lab", "-4 2 A\n", "line 1: the time -4 s is negative"),
         ("a.beats", "1\nnan\n", "line 2: 'nan' is not a time"),
         ("a.csv", "1,5\n2,7\n", "line 1: '1,5' may be one time or a time and a label"),
+        ("a.csv", "time;label\n8,5;a\n1.209;b\n", "line 3: '1.209' may have decimals or thousands"),
         ("a.csv", "441000,a\n", "line 1: 441000 s is past the limit"),
         ("a.csv", "FRAME,LABEL\n4000,a\n", "sample rate"),
         ("a.csv", "TIME,VALUE\n1,loud\n", "line 2: the value 'loud' is not a number"),
