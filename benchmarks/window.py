@@ -16,30 +16,17 @@ from pathlib import Path
 
 import numpy as np
 import soundfile
-from PySide6.QtCore import QEventLoop, QPoint, Qt, QTimer
+from PySide6.QtCore import QPoint, Qt, QTimer
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
 from benchmarks.common import milliseconds, report, seconds_for
 from benchmarks.null_sink import DEVICE, RATE, Recorder, null_sink
+from benchmarks.waiting import pause, wait_until
 from mirviewer.gui.application import start_window
 from mirviewer.library.home import Home, keep_compiled_code_in
 
 _TONE_HZ = 440
-
-
-def pause(seconds: float) -> None:
-    loop = QEventLoop()
-    QTimer.singleShot(round(1000 * seconds), loop.quit)
-    loop.exec()
-
-
-def wait_until(condition: Callable[[], object]) -> None:
-    deadline = time.monotonic() + 600
-    while not condition():
-        if time.monotonic() > deadline:
-            raise TimeoutError
-        pause(0.005)
 
 
 class Run:
@@ -189,7 +176,7 @@ def main() -> None:
         run.click_hits("3 hours")
         run.report_stall("3 hours")
         report("peak memory of the whole run", f"{resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024:.0f} MB")
-        run.window.close()
+        run.window.close_unasked()
 
 
 if __name__ == "__main__":

@@ -3,11 +3,11 @@
 from typing import TYPE_CHECKING, Any
 
 from mirviewer.errors import FileError, MirviewerError, QueryError
+from mirviewer.version import __version__ as __version__
 
 if TYPE_CHECKING:
     from mirviewer.api import Feature, Hit, Recording, compute_feature, describe, find_passage
 
-__version__ = "0.1.0"
 __all__ = [
     "Feature",
     "FileError",

@@ -8,7 +8,10 @@ os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
 _compiled = tempfile.TemporaryDirectory()
 os.environ["NUMBA_CACHE_DIR"] = _compiled.name
 
+from mirviewer.imports import load_one_module_at_a_time  # noqa: E402
 from tests.support.music import music, write  # noqa: E402
+
+load_one_module_at_a_time()  # as the program does
 
 
 @pytest.fixture(autouse=True)

@@ -9,7 +9,13 @@ from mirviewer.cli.options import time_option, wrong_call
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("paths", nargs="*", type=Path, metavar="PATH", help="recordings or folders; the first is shown")
+    parser.add_argument(
+        "paths",
+        nargs="*",
+        type=Path,
+        metavar="PATH",
+        help="recordings or folders, of which the first is shown; annotations; or a workspace",
+    )
     parser.add_argument("--demo", action="store_true", help="open the demo collection")
     parser.add_argument("--query", type=_span, metavar="START-END", help="select this passage and search for it")
     parser.add_argument("--screenshot", type=Path, metavar="OUT.png", help="save the window when all is done, and quit")

@@ -6,14 +6,12 @@ import importlib
 import os
 import signal
 import sys
-import traceback
 from collections.abc import Sequence
-from functools import partial
+from functools import cache, partial
 from pathlib import Path
-from types import TracebackType
 
-from PySide6.QtCore import QBuffer, QTimer
-from PySide6.QtGui import QIcon
+from PySide6.QtCore import QBuffer, Qt, QTimer
+from PySide6.QtGui import QFont, QIcon
 from PySide6.QtWidgets import QApplication
 from threadpoolctl import threadpool_limits
 
@@ -21,11 +19,14 @@ from mirviewer.audio.player import Player
 from mirviewer.errors import FileError, MirviewerError, cause_of
 from mirviewer.files import written_atomically
 from mirviewer.gui.demo import RESOURCES
+from mirviewer.gui.faults import catch_faults
 from mirviewer.gui.garbage import GarbageCollector
 from mirviewer.gui.jobs import Job
 from mirviewer.gui.state import Span
+from mirviewer.gui.theme import type_size
 from mirviewer.gui.window import MainWindow
 from mirviewer.gui.workbench import Workbench
+from mirviewer.imports import load_one_module_at_a_time
 from mirviewer.library.home import Home
 
 _WARM_UP_DELAY_MS = 800
@@ -35,38 +36,64 @@ _IDLE_POLL_MS = 100
 # How long a busy worker may keep the sound callback or the GUI thread waiting for the interpreter.
 _SWITCH_SECONDS = 0.0002
 
+_windows: list[MainWindow] = []  # the present one, which nothing else keeps alive
+
 
 def run_window(paths: Sequence[Path], *, demo: bool, query: Span | None, screenshot: Path | None) -> int:
     _require_screen(may_go_without=screenshot is not None)
     application = QApplication(["mirviewer"])
     window = start_window(application)
     bench = window.bench
-    if demo:
-        bench.open_demo(query)
-    else:
-        bench.opener.restore()
-        if paths:
-            bench.opener.open(paths, partial(bench.search_for, query) if query else None)
-    for number in (signal.SIGINT, signal.SIGTERM):
-        signal.signal(number, lambda *_: bench.jobs.post(window.close))
+    opening = partial(window.commands.open_paths, paths, partial(bench.search_for, query) if query else None)
+    then = partial(bench.open_demo, query) if demo else opening if paths else None
+    bench.workspaces.start(where_left_off=then is None, then=then)
     if screenshot:
         return _save_screenshot(application, window, screenshot)
     return application.exec()
 
 
 def start_window(application: QApplication) -> MainWindow:
+    load_one_module_at_a_time()
     sys.setswitchinterval(_SWITCH_SECONDS)
     threadpool_limits(1)  # the pool already fills the cores
     application.setStyle("Fusion")
+    application.setQuitOnLastWindowClosed(False)
     application.setWindowIcon(QIcon(str(RESOURCES / "mirviewer.svg")))
     bench = Workbench(Home.default(), Player())
-    sys.excepthook = partial(_report_unexpected, bench)
+    catch_faults(
+        bench.library.home.data / "errors.log", lambda text: bench.jobs.post(partial(bench.state.noticed.emit, text))
+    )
+    font = QFont(_system_font())
+    font.setPointSizeF(font.pointSizeF() * type_size(bench.preferences) / 100)
+    application.setFont(font)
     window = MainWindow(bench)
+    _windows[:] = [window]
     window.closed.connect(application.quit)
+    window.view_actions.type_size_changed.connect(partial(_rebuild, application), Qt.ConnectionType.QueuedConnection)
+    for number in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(number, lambda *_: bench.jobs.post(window.close_unasked))
     GarbageCollector(bench).setParent(window)
     window.show()
     QTimer.singleShot(_WARM_UP_DELAY_MS, window, lambda: bench.jobs.start(_warm_up, lambda _: gc.freeze(), print))
     return window
+
+
+@cache
+def _system_font() -> QFont:
+    return QApplication.font()
+
+
+def _rebuild(application: QApplication) -> None:
+    """Every size follows from the type's, so a new window takes up where the old one leaves off."""
+    old = _windows[0]
+    was_in_demo, lesson = old.bench.opener.in_demo, old.lesson.title if old.lesson.isVisible() else ""
+    old.closed.disconnect(application.quit)
+    old.close_unasked()
+    old.deleteLater()
+    window = start_window(application)
+    window.bench.workspaces.start(where_left_off=True, then=window.bench.open_demo if was_in_demo else None)
+    if lesson:
+        window.lesson.open(lesson)
 
 
 def _warm_up(job: Job) -> None:
@@ -91,13 +118,6 @@ def _require_screen(*, may_go_without: bool) -> None:
         raise MirviewerError("there is no screen to show the window on; see --help for commands that need none")
 
 
-def _report_unexpected(
-    bench: Workbench, kind: type[BaseException], error: BaseException, trace: TracebackType | None
-) -> None:
-    traceback.print_exception(kind, error, trace)
-    bench.jobs.post(partial(bench.state.noticed.emit, f"Something went wrong ({error!r}). You can carry on working."))
-
-
 def _save_screenshot(application: QApplication, window: MainWindow, path: Path) -> int:
     """Whatever went wrong on the way is reported, as nobody is watching the window."""
     bench = window.bench
@@ -111,7 +131,7 @@ def _save_screenshot(application: QApplication, window: MainWindow, path: Path) 
         idle_polls = 0 if bench.busy else idle_polls + 1
         if idle_polls == 3:  # by now the status bar has caught up too
             window.grab().save(image, path.suffix[1:].upper())
-            window.close()
+            window.close_unasked()
 
     timer = QTimer(window, interval=_IDLE_POLL_MS)
     timer.timeout.connect(poll)

@@ -1,6 +1,9 @@
 """What the window remembers. A missing or unusable value gives the default."""
 
 import json
+import re
+from collections.abc import Mapping
+from contextlib import suppress
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -9,6 +12,9 @@ from PySide6.QtCore import QSettings
 from mirviewer.features.settings import SettingsType, with_changes
 
 FORMAT_VERSION = 1
+_PORTABLE = re.compile(
+    r"(features|layouts|rhythm|compare)/[\w-]+|\w+/(analysis|look|feature)|search/(transpose|method)|window/layout"
+)
 
 Value = TypeVar("Value")
 
@@ -42,6 +48,19 @@ class Preferences:
         """Only what the user changed is kept, so that a later version's better defaults take effect."""
         defaults = vars(type(settings)())
         self.set(key, {name: value for name, value in vars(settings).items() if value != defaults[name]})
+
+    def portable(self) -> dict[str, Any]:
+        """What belongs to a piece of work rather than to this computer."""
+        values = {}
+        for key in filter(_PORTABLE.fullmatch, self._file.allKeys()):
+            with suppress(ValueError):
+                values[key] = json.loads(str(self._file.value(key)))
+        return {key: value for key, value in values.items() if value is not None}
+
+    def take_portable(self, values: Mapping[str, Any]) -> None:
+        """In place of the present ones, so that what `values` leaves out is at its default."""
+        for key in {*self.portable(), *filter(_PORTABLE.fullmatch, values)}:
+            self.set(key, values.get(key))
 
     def save(self) -> None:
         self._file.sync()

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QColor, QGuiApplication, QPalette
 
+from mirviewer.gui.preferences import Preferences
 from mirviewer.library.hits import Hit
 
 
@@ -38,6 +39,14 @@ DARK = Theme(
     ("#ff8a3d", "#3fd39b", "#e88ad0", "#f0e442", "#dddddd", "#9fe0ff", "#c99a6b"),
 )  # fmt: skip
 THEME_NAMES = {"system": "Like the System", "light": "Light", "dark": "Dark"}
+COLOUR_SCHEMES = {"light": Qt.ColorScheme.Light, "dark": Qt.ColorScheme.Dark}
+TYPE_SIZES = {100: "Normal", 125: "Large", 150: "For a Projector"}
+
+
+def type_size(preferences: Preferences) -> int:
+    """In per cent of the system's."""
+    size = preferences.get("type-size", 100)
+    return size if size in TYPE_SIZES else 100
 
 
 def theme_named(name: str) -> Theme:

@@ -1,15 +1,17 @@
 """The state and the controllers of one window, wired together. It holds no widget."""
 
-from contextlib import suppress
+import sys
 from functools import partial
 from pathlib import Path
 
+from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QApplication
 
 from mirviewer.audio.player import Player
 from mirviewer.errors import MirviewerError
 from mirviewer.gui.controllers.annotator import Annotator
 from mirviewer.gui.controllers.comparison import Comparison
+from mirviewer.gui.controllers.contents import Contents
 from mirviewer.gui.controllers.curve_filler import CurveFiller
 from mirviewer.gui.controllers.evaluation import Evaluation
 from mirviewer.gui.controllers.features import FeatureChoices
@@ -23,11 +25,12 @@ from mirviewer.gui.controllers.searcher import Searcher
 from mirviewer.gui.controllers.structure import Structure
 from mirviewer.gui.controllers.transport import Transport
 from mirviewer.gui.controllers.viewer import Viewer
+from mirviewer.gui.controllers.workspaces import Workspaces
 from mirviewer.gui.demo import demo_query
 from mirviewer.gui.jobs import Jobs
 from mirviewer.gui.preferences import Preferences
 from mirviewer.gui.state import Span, State
-from mirviewer.gui.theme import palette_of, theme_named
+from mirviewer.gui.theme import COLOUR_SCHEMES, palette_of, theme_named
 from mirviewer.library.home import Home
 from mirviewer.library.library import Library
 from mirviewer.rhythm.split import Layer, split_blocks
@@ -56,6 +59,12 @@ class Workbench:
         self.groove = GrooveWork(state, self.viewer, self.rhythm, self.transport, jobs, preferences)
         self.neighbours = NeighbourWork(state, library, self.importer, self.transport, jobs, preferences)
         self.annotator = Annotator(state, library, self.importer, self.rhythm, self.transport, jobs, preferences)
+        contents = Contents(state, self.importer, self.searcher, self.rhythm, self.annotator)
+        self.workspaces = Workspaces(state, library, self.opener, contents, jobs, preferences)
+        for change in (self.annotator.edited, self.opener.edited, self.searcher.remembered, state.history.indexChanged):
+            change.connect(self.workspaces.note_change)
+        for look in (state.view_changed, state.selection_changed, state.playing_changed, state.result_changed):
+            look.connect(self.workspaces.note_looking)
         self._delayed = (self.annotator, self.viewer, self.rhythm, self.structure, self.groove, self.neighbours)
         self._stoppable = (*self._delayed, self.comparison, self.evaluation, self.quantiser)
         self.importer.refused.connect(state.noticed)
@@ -77,6 +86,8 @@ class Workbench:
     def set_theme(self, name: str) -> None:
         self.theme_name = name
         self.preferences.set("theme", name)
+        # Fusion draws outlines that can be seen in the dark only if it is told that it is dark.
+        QApplication.styleHints().setColorScheme(COLOUR_SCHEMES.get(name, Qt.ColorScheme.Unknown))
         QApplication.setPalette(palette_of(theme_named(name)))
         self.state.set_theme(theme_named(name))
 
@@ -128,6 +139,7 @@ class Workbench:
         self.searcher.find_selection()
 
     def cancel_work(self) -> None:
+        self.workspaces.cancel()
         self.opener.cancel()
         self.searcher.cancel()
         for each in self._stoppable:
@@ -141,12 +153,16 @@ class Workbench:
         self.importer.resume()
 
     def close(self) -> None:
-        self.preferences.save()
+        self.state.history.blockSignals(True)  # it signals once more when it is destroyed
         self.transport.pause()
         self.jobs.close()
         self.transport.close()
-        with suppress(MirviewerError):  # there is no window left to tell
-            self.evaluation.save_now()
+        for part in (self.evaluation, self.workspaces):
+            try:
+                part.save_now()
+            except MirviewerError as error:  # there is no window left to tell
+                print(f"mirviewer: {error}", file=sys.stderr)
+        self.preferences.save()
         self.library.close()
 
     def _follow_collection(self) -> None:

@@ -20,6 +20,10 @@ class KnownFile:
     recording: Recording
     stamp: str  # the file's, when it was read
 
+    @property
+    def size(self) -> int:
+        return int(self.stamp.partition(":")[0])
+
 
 class Catalogue:
     def __init__(self, database: Database) -> None:
@@ -30,6 +34,12 @@ class Catalogue:
             query = "SELECT fingerprint FROM files WHERE path = ? AND stamp = ?"
             row = sql.execute(query, (os.fsencode(path), stamp)).fetchone()
         return str(row[0]) if row else None
+
+    def places_of(self, fingerprint: str) -> list[tuple[Path, str]]:
+        """With their stamps."""
+        with self._database.transaction() as sql:
+            rows = sql.execute("SELECT path, stamp FROM files WHERE fingerprint = ?", (fingerprint,)).fetchall()
+        return [(Path(os.fsdecode(path)), stamp) for path, stamp in rows]
 
     def note_file(self, path: Path, stamp: str, fingerprint: str) -> None:
         with self._database.transaction() as sql:

@@ -9,10 +9,10 @@ from typing import Any, Self
 
 from threadpoolctl import threadpool_limits
 
-import mirviewer
 from mirviewer.errors import FileError, MirviewerError, cause_of, printable
 from mirviewer.library.extraction import Result
 from mirviewer.progress import Cancelled, Progress, no_progress
+from mirviewer.version import __version__
 
 CONNECT_SECONDS = 10
 _POLL_SECONDS = 0.5
@@ -47,7 +47,7 @@ class Cluster:
         from distributed import KilledWorker
 
         try:
-            future = self._client.submit(_on_worker, mirviewer.__version__, work, path, arguments, pure=False)
+            future = self._client.submit(_on_worker, __version__, work, path, arguments, pure=False)
             while True:
                 progress(0)
                 with suppress(TimeoutError):
@@ -73,8 +73,8 @@ class Cluster:
 
 
 def _on_worker(version: str, work: Callable[..., Result], path: Path, arguments: tuple[Any, ...]) -> Result:
-    if version != mirviewer.__version__:
-        raise MirviewerError(f"a worker has mirviewer {mirviewer.__version__}, and this machine has {version}")
+    if version != __version__:
+        raise MirviewerError(f"a worker has mirviewer {__version__}, and this machine has {version}")
     if not path.exists():
         raise FileError(path, "the workers do not see it; they need the audio under the same path")
     threadpool_limits(1)  # as in the local pool, so that sums round alike

@@ -62,5 +62,22 @@ class Collection:
             return [Path(os.fsdecode(path)) for (path,) in sql.execute(query, parameters)]
 
 
+class FixedList:
+    """A workspace's recordings. Unlike a `Collection` it watches no folders, and is not stored in the library."""
+
+    def __init__(self, files: Iterable[Path]) -> None:
+        self._files = list(dict.fromkeys(files))
+
+    def files(self) -> list[Path]:
+        return self._files
+
+    def add(self, files: Iterable[Path], folders: Iterable[Path] = ()) -> None:
+        self._files = list(dict.fromkeys([*self._files, *files]))
+
+    def remove(self, files: Sequence[Path]) -> None:
+        removed = set(files)
+        self._files = [file for file in self._files if file not in removed]
+
+
 def _rows(paths: Iterable[Path]) -> list[tuple[bytes]]:
     return [(os.fsencode(path),) for path in paths]

@@ -15,10 +15,8 @@ from mirviewer.library.library import Library
 from mirviewer.library.measures import Measures
 from mirviewer.library.recording import Recording
 from mirviewer.likeness.description import ASPECTS, SIZES, Description
-from mirviewer.likeness.loading import ONE_IMPORT_AT_A_TIME
 from mirviewer.progress import Progress, no_progress
 
-FORMAT_VERSION = 1
 # Each names a folder. Raise its number when the values change.
 _DESCRIPTIONS, _MEASURES = "likeness-1", "measures-1"
 
@@ -29,7 +27,7 @@ class Descriptions:
     """Safe to use from several threads. `notify` hears, once, that nothing can be stored."""
 
     def __init__(self, library: Library, notify: Callable[[str], None]) -> None:
-        self.folder = library.home.cache / f"descriptions-v{FORMAT_VERSION}"
+        self.folder = library.home.descriptions
         self._catalogue, self._notify = library.catalogue, notify
         self._has_failed = False
 
@@ -44,8 +42,7 @@ class Descriptions:
         """Raises `FileError`."""
         if stored := self.stored_description(recording):
             return stored
-        with ONE_IMPORT_AT_A_TIME:
-            from mirviewer.likeness.describing import describe  # loads the compiler
+        from mirviewer.likeness.describing import describe  # loads the compiler
 
         found = self._unless_changed(recording, lambda: describe(recording.path, recording.duration, progress))
         values = np.concatenate([found.of(aspect) for aspect in ASPECTS]).astype("<f2")

@@ -36,9 +36,13 @@ class Extraction:
 
 
 def identify(path: Path, choice: FeatureChoice, progress: Progress) -> str:
-    """The file's fingerprint."""
+    """The fingerprint of a file that can be analysed."""
     with AudioReader(path) as reader:  # refuses the unusable and the overlong before gigabytes are hashed
         refuse_oversize_recording(path, reader.info.duration, choice)
+    return fingerprint_of(path, progress)
+
+
+def fingerprint_of(path: Path, progress: Progress) -> str:
     digest = hashlib.sha256()
     with path.open("rb") as file:
         while block := file.read(_HASH_BLOCK):

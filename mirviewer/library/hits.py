@@ -55,6 +55,17 @@ class SearchResult:
     def curve_rate(self) -> float:
         return self.corpus.archive.rate
 
+    def counterpart(self, hit: Hit | None) -> Hit | None:
+        """The same passage as a hit of another search, which is the query's own only if that one was."""
+        alike = (
+            each
+            for each in self.hits
+            if hit
+            and (each.file, each.is_query) == (hit.file, hit.is_query)
+            and abs(each.end - hit.end) < (hit.end - hit.start) / 4
+        )
+        return next(alike, None)
+
     def recording_of(self, hit: Passage) -> Recording:
         return self.recordings[self.corpus.number_of[hit.file]]
 

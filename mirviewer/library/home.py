@@ -12,6 +12,10 @@ class Home:
     data: Path
     cache: Path
 
+    @property
+    def descriptions(self) -> Path:
+        return self.cache / "descriptions-v1"
+
     @classmethod
     def at(cls, folder: Path) -> "Home":
         return cls(folder, folder / "cache")

@@ -1,6 +1,6 @@
 """The user's judgement of hits, and what it says of a hit list."""
 
-from collections.abc import Sequence
+from collections.abc import Sequence, Set
 from dataclasses import dataclass
 
 from mirviewer.library.database import Database
@@ -26,6 +26,13 @@ class Place:
 
 
 @dataclass(frozen=True)
+class Mark:
+    query: Place
+    hit: Place
+    is_right: bool
+
+
+@dataclass(frozen=True)
 class RankScore:
     precision: float
     recall: float
@@ -37,6 +44,10 @@ Marks = dict[Place, bool]  # True: right
 
 def place_of(result: SearchResult, hit: Passage) -> Place:
     return Place(result.recording_of(hit).fingerprint, hit.start, hit.end)
+
+
+def is_same_query(one: Place, other: Place) -> bool:
+    return one.overlap(other) >= _SAME_QUERY
 
 
 def marked_place(marks: Marks, place: Place) -> Place | None:
@@ -69,6 +80,12 @@ class MarkStore:
     def of_query(self, query: Place) -> Marks:
         return {hit: is_right for _, hit, is_right in self._rows(query)}
 
+    def within(self, fingerprints: Set[str]) -> list[Mark]:
+        """Those whose query lies in one of these recordings."""
+        with self._database.transaction() as sql:
+            rows = sql.execute("SELECT * FROM hit_marks ORDER BY rowid").fetchall()
+        return [Mark(Place(*row[:3]), Place(*row[3:6]), bool(row[6])) for row in rows if row[0] in fingerprints]
+
     def set(self, query: Place, hit: Place, is_right: bool | None) -> None:
         """None takes the mark away."""
         with self._database.transaction() as sql:
@@ -81,5 +98,5 @@ class MarkStore:
     def _rows(self, query: Place) -> list[tuple[int, Place, bool]]:
         with self._database.transaction() as sql:
             rows = sql.execute("SELECT rowid, * FROM hit_marks WHERE query_fingerprint = ?", (query.fingerprint,))
-            alike = [row for row in rows if query.overlap(Place(*row[1:4])) >= _SAME_QUERY]
+            alike = [row for row in rows if is_same_query(query, Place(*row[1:4]))]
         return [(row[0], Place(*row[4:7]), bool(row[7])) for row in alike]

@@ -3,7 +3,6 @@
 from dataclasses import dataclass
 from pathlib import Path
 
-from mirviewer.likeness.loading import ONE_IMPORT_AT_A_TIME
 from mirviewer.progress import Progress
 
 
@@ -21,10 +20,9 @@ class Measures:
 
     @classmethod
     def of(cls, path: Path, progress: Progress) -> "Measures":
-        with ONE_IMPORT_AT_A_TIME:
-            from mirviewer.rhythm.analysis import RhythmAnalysis  # loads the compiler
-            from mirviewer.rhythm.groove.descriptors import describe_groove
-            from mirviewer.rhythm.methods import Corrections, RhythmMethods
+        from mirviewer.rhythm.analysis import RhythmAnalysis  # loads the compiler
+        from mirviewer.rhythm.groove.descriptors import describe_groove
+        from mirviewer.rhythm.methods import Corrections, RhythmMethods
 
         analysis = RhythmAnalysis(path, progress=progress)
         rhythm = analysis.rhythm(RhythmMethods(), Corrections())

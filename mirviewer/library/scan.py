@@ -51,7 +51,7 @@ def _walk(folder: Path, seen: set[str], problems: list[FileError], progress: Pro
     if not _is_first_sight(str(folder), seen):  # links can lead in circles
         return
     try:
-        entries = sorted(os.scandir(folder), key=lambda entry: _natural_order(entry.name))
+        entries = sorted(os.scandir(folder), key=lambda entry: natural_order(entry.name))
     except OSError as error:
         problems.append(FileError(folder, cause_of(error)))
         return
@@ -72,6 +72,6 @@ def _is_first_sight(real_path: str, seen: set[str]) -> bool:
     return len(seen) > count
 
 
-def _natural_order(name: str) -> list[str | int]:
+def natural_order(name: str) -> list[str | int]:
     """Track 2 comes before track 10."""
     return [int(part) if place % 2 else part for place, part in enumerate(re.split(r"([0-9]+)", name.casefold()))]

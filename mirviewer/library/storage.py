@@ -1,6 +1,7 @@
 """How much room the cache takes, and keeping it within the user's limit."""
 
 import json
+import shutil
 import threading
 from contextlib import suppress
 from dataclasses import dataclass
@@ -22,6 +23,7 @@ _SLACK_SHARE = 0.02
 class Usage:
     index_bytes: int
     cache_bytes: int
+    description_bytes: int
     limit_bytes: int
 
 
@@ -30,6 +32,7 @@ class Storage:
 
     def __init__(self, home: Home, cache: FeatureCache, store: Store) -> None:
         self._settings = home.data / "storage.json"
+        self._descriptions = home.descriptions
         self._cache, self._store = cache, store
         self._room_bytes = 0.0
         self._lock = threading.Lock()
@@ -51,11 +54,12 @@ class Storage:
 
     def usage(self) -> Usage:
         cached = folder_size(self._cache.folder) + self._store.cached_bytes
-        return Usage(self._store.index_bytes, cached, self.limit_bytes)
+        return Usage(self._store.index_bytes, cached, folder_size(self._descriptions), self.limit_bytes)
 
     def clear_cache(self) -> None:
         self._store.evict(-1)
         self._cache.evict(0)
+        shutil.rmtree(self._descriptions, ignore_errors=True)
 
     def count(self, written_bytes: int, in_use: FeatureChoice) -> None:
         """The shelf that is being filled is never evicted, whatever its size."""

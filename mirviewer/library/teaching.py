@@ -10,7 +10,6 @@ from mirviewer.library.labels import Labels
 from mirviewer.library.recording import Recording
 from mirviewer.likeness.description import Description
 from mirviewer.likeness.labels import speed_class
-from mirviewer.likeness.loading import ONE_IMPORT_AT_A_TIME
 from mirviewer.likeness.tempo_choice import level_strengths, levels, tempo_in_class
 from mirviewer.likeness.verdict import Verdict
 from mirviewer.progress import Progress, no_progress
@@ -53,8 +52,7 @@ def learn_labels(
     seed: int = 0,
 ) -> Learned:
     """`descriptions` are by fingerprint. Raises `MirviewerError` if there are too few examples."""
-    with ONE_IMPORT_AT_A_TIME:
-        from mirviewer.likeness.learning import Example, learn  # slow to load
+    from mirviewer.likeness.learning import Example, learn  # slow to load
 
     described = {each.fingerprint: each for each in recordings if each.fingerprint in descriptions}
     given, tempi = labels[kind], {key: float(value) for key, value in labels["tempo"].items()}

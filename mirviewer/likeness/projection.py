@@ -5,7 +5,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from mirviewer.arrays import Doubles, Floats
-from mirviewer.likeness.loading import ONE_IMPORT_AT_A_TIME
 
 _NEGLIGIBLE_VARIANCE = 1e-9
 
@@ -21,8 +20,7 @@ class Projection:
 
 def principal_components(values: Floats, count: int, *, whiten: bool = False) -> Projection:
     """Whitened components have a variance of 1. Those for which there are too few different rows are zero."""
-    with ONE_IMPORT_AT_A_TIME:
-        from sklearn.utils.extmath import randomized_svd  # slow to load
+    from sklearn.utils.extmath import randomized_svd  # slow to load
 
     centred = values - values.mean(axis=0)
     points, axes = np.zeros((len(values), count)), np.zeros((count, values.shape[1]))

@@ -16,7 +16,7 @@ from mirviewer.likeness.description import MODULATION, REPETITION, RESONANCE, ST
 from mirviewer.rhythm.pulse.accents import Accents
 from mirviewer.rhythm.pulse.cues import RATE
 from mirviewer.rhythm.resonance.accents import BANDS, AccentFeatures
-from mirviewer.rhythm.resonance.periodicity import _resonate
+from mirviewer.rhythm.resonance.periodicity import resonate
 
 # Three to a column resolve every peak, at a seventh of the cost of one for each BPM.
 _RESONATOR_TEMPI = np.geomspace(RESONANCE.tempi[0], RESONANCE.tempi[-1], 3 * len(RESONANCE.tempi) - 2)
@@ -35,7 +35,7 @@ def rhythm_profile(features: AccentFeatures, accents: Accents) -> Floats:
 
 def _resonance(features: AccentFeatures) -> Floats:
     """The full periodicity function (section 2.6), each row as standard scores."""
-    bank = _resonate(features.curves, _RESONATOR_TEMPI, lambda share: None)
+    bank = resonate(features.curves, _RESONATOR_TEMPI, lambda share: None)
     strengths = np.array([each.totals / len(each.centres()) for each in bank], np.float32).T
     rows = pooled(np.vstack([strengths[:BANDS], strengths[BANDS:].sum(axis=0)]), _RESONATOR_TEMPI, RESONANCE)
     scores: Floats = (rows - rows.mean(axis=1, keepdims=True)) / (rows.std(axis=1, keepdims=True) + _TINY)

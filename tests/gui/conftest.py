@@ -18,7 +18,7 @@ def start(qtbot):
     gc.disable()
     yield start_program
     for each in users:
-        each.window.close()
+        each.window.close_unasked()
         each.window.deleteLater()
     QCoreApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
     users.clear()

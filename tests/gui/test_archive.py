@@ -9,6 +9,7 @@ from mirviewer.gui.controllers import evaluation
 from mirviewer.gui.panels.feature import FeatureLook
 from mirviewer.gui.widgets.folder_choice import FolderChoice
 from mirviewer.library import extraction, shortlist
+from mirviewer.library.storage import Usage
 from tests.support.music import sine, write
 
 
@@ -133,7 +134,7 @@ def test_clearing_the_cache_keeps_the_index_and_removing_shrinks_it(user, monkey
     user.settle()
     user.click(dialog.clear)
     user.settle()
-    assert vars(storage.usage()) == {"index_bytes": before.index_bytes, "cache_bytes": 0, "limit_bytes": 5 * 10**8}
+    assert storage.usage() == Usage(before.index_bytes, 0, 0, 5 * 10**8)
     dialog.reject()
 
     user.bench.searcher.repeat()

@@ -3,9 +3,10 @@
 from PySide6.QtCore import QMimeData, QPoint, QPointF, Qt, QUrl
 from PySide6.QtGui import QDragEnterEvent, QDropEvent, QWheelEvent
 from PySide6.QtTest import QTest
-from PySide6.QtWidgets import QApplication, QMenu
+from PySide6.QtWidgets import QApplication
 
 from mirviewer.audio.player import Player
+from mirviewer.gui.widgets.buttons import submenu_of
 from mirviewer.gui.window import MainWindow
 from mirviewer.gui.workbench import Workbench
 from mirviewer.library.home import Home
@@ -13,6 +14,12 @@ from tests.support.speaker import Speaker
 
 LEFT = Qt.MouseButton.LeftButton
 PLAIN = Qt.KeyboardModifier.NoModifier
+
+
+def lists_below(actions):
+    yield actions
+    for menu in filter(None, map(submenu_of, actions)):
+        yield from lists_below(menu.actions())
 
 
 class User:
@@ -26,7 +33,7 @@ class User:
         with qtbot.waitActive(self.window):
             self.window.show()
             self.window.activateWindow()
-        self.bench.opener.restore()
+        self.bench.workspaces.start(where_left_off=True)
         self.settle()
 
     def wait(self, condition):
@@ -82,7 +89,9 @@ class User:
         QTest.keyClicks(field, text)
 
     def choose(self, text):
-        actions = [action for menu in self.window.menus.findChildren(QMenu) for action in menu.actions()]
+        actions = [
+            action for each in lists_below(self.window.menus.actions()) for action in each if not submenu_of(action)
+        ]
         next(action for action in actions if action.iconText().startswith(text)).trigger()
         self.wait(lambda: not self.window.docks.busy)
 

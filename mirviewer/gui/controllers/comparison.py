@@ -169,10 +169,11 @@ class Comparison(QObject):
             others = [hit for hit in self._result.hits if not hit.is_query] if self._result else []
             clear = [hit for hit in others if hit.verdict == "clear"][:_TICKED_AT_FIRST]
             # A new query clears the result first, so whatever is left belongs to this query.
-            kept = {same: colour for hit, colour in self.ticked.items() if (same := _counterpart(hit, others))}
+            counterpart = self._result.counterpart if self._result else lambda hit: None
+            kept = {same: colour for hit, colour in self.ticked.items() if (same := counterpart(hit))}
             self.ticked = kept if self._has_own_ticks and kept else {hit: colour for colour, hit in enumerate(clear)}
             self._has_own_ticks &= bool(kept)
-            self._choose(self._heard_hit() or _counterpart(self.hit, others) or next(iter(clear), None))
+            self._choose(self._heard_hit() or counterpart(self.hit) or next(iter(clear), None))
 
     def _follow_hit(self) -> None:
         if hit := self._heard_hit():
@@ -237,14 +238,6 @@ class Comparison(QObject):
         self.problem = str(error)
         self._state.noticed.emit(self.problem)
         self._complete()
-
-
-def _counterpart(hit: Hit | None, hits: list[Hit]) -> Hit | None:
-    """The same passage in another search's hits."""
-    alike = (
-        each for each in hits if hit and each.file == hit.file and abs(each.end - hit.end) < (hit.end - hit.start) / 4
-    )
-    return next(alike, None)
 
 
 def _align(result: SearchResult, hit: Hit, job: Job) -> Alignment:

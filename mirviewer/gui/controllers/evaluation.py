@@ -15,7 +15,7 @@ from mirviewer.gui.preferences import Preferences
 from mirviewer.gui.state import State
 from mirviewer.library.hits import Hit, SearchResult
 from mirviewer.library.library import Library
-from mirviewer.library.marks import RANKS_JUDGED, Marks, Place, marked_place, place_of
+from mirviewer.library.marks import RANKS_JUDGED, Marks, Place, is_same_query, marked_place, place_of
 
 MOST_COMPARED = 6
 _ARCHIVE_SECONDS = 20 * 3600
@@ -41,9 +41,7 @@ class Evaluation(QObject):
     ) -> None:
         super().__init__()
         self.active = self.stopped = False
-        remembered = preferences.get("compare/features", ["robust", "chroma", "cens"])
-        known = [name for name in FEATURES if name in remembered][:MOST_COMPARED]
-        self.colours = {name: number for number, name in enumerate(known)}  # of the features compared
+        self.colours: dict[str, int] = {}  # of the features compared
         self.marks: Marks = {}
         self._state, self._library, self._searcher = state, library, searcher
         self._features, self._jobs, self._preferences = features, jobs, preferences
@@ -54,6 +52,7 @@ class Evaluation(QObject):
         self._saving = Tasks(jobs, self._save_next, self._report)  # apart, as Cancel must not lose a mark
         state.result_changed.connect(self._follow_result)
         features.changed.connect(self._complete)
+        self.reload()
 
     @property
     def names(self) -> list[str]:
@@ -63,6 +62,12 @@ class Evaluation(QObject):
     def outcomes(self) -> dict[str, SearchResult | MirviewerError | None]:
         """By feature; None while it is being computed."""
         return {name: self._outcomes.get(self._features.with_settings(name)) for name in self.names}
+
+    def reload(self) -> None:
+        remembered = self._preferences.get("compare/features", ["robust", "chroma", "cens"])
+        known = [name for name in FEATURES if name in remembered][:MOST_COMPARED]
+        self.colours = {name: number for number, name in enumerate(known)}
+        self._complete()
 
     def set_active(self, active: bool) -> None:
         self.active = active
@@ -86,15 +91,12 @@ class Evaluation(QObject):
     def toggle_mark(self, hit: Hit | None, is_right: bool) -> None:
         query = self._query_place()
         if hit and not hit.is_query and self._result and query:
-            place, verdict = place_of(self._result, hit), None if self.mark_of(hit) == is_right else is_right
-            self.marks.pop(marked_place(self.marks, place) or place, None)
-            if verdict is not None:
-                self.marks[place] = verdict
+            place, former = place_of(self._result, hit), self.mark_of(hit)
+            verdict = None if former == is_right else is_right
+            change, revert = (partial(self._set_mark, query, place, each) for each in (verdict, former))
+            self._state.history.do("Mark a Hit", change, revert)
             words = {True: "marked right", False: "marked wrong", None: "no longer marked"}[verdict]
             self._state.pointed.emit(f"Hit {self._searcher.rank_of(hit)} is {words}.")
-            self._unsaved.append((query, place, verdict))
-            self._save_next()
-            self.changed.emit()
 
     def stop(self) -> None:
         self.stopped = self.stopped or "search" in self._tasks.running
@@ -109,6 +111,15 @@ class Evaluation(QObject):
         """At exit, once the workers have stopped. Storing a mark twice does no harm."""
         while self._unsaved:
             self._library.marks.set(*self._unsaved.popleft())
+
+    def _set_mark(self, query: Place, place: Place, verdict: bool | None) -> None:
+        if (present := self._query_place()) and is_same_query(present, query):
+            self.marks.pop(marked_place(self.marks, place) or place, None)
+            if verdict is not None:
+                self.marks[place] = verdict
+        self._unsaved.append((query, place, verdict))
+        self._save_next()
+        self.changed.emit()
 
     def _query_place(self) -> Place | None:
         source, result = self._searcher.query_recording, self._result

@@ -15,13 +15,18 @@ class FeatureChoices(QObject):
     def __init__(self, preferences: Preferences) -> None:
         super().__init__()
         self._preferences = preferences
+        self.reload()
+
+    def reload(self) -> None:
+        stored = self._preferences
         self._settings = {
-            name: preferences.get_settings(f"features/{name}", kind.defaults) for name, kind in FEATURES.items()
+            name: stored.get_settings(f"features/{name}", kind.defaults) for name, kind in FEATURES.items()
         }
         self._names = {}
         for use, default in (("search", "robust"), ("view", "chroma")):
-            name = preferences.get(f"{use}/feature", default)
+            name = stored.get(f"{use}/feature", default)
             self._names[use] = name if name in FEATURES else default
+        self.changed.emit()
 
     @property
     def searched(self) -> FeatureChoice:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -62,9 +63,9 @@ class RhythmWork(QObject):
         self.methods = preferences.get_settings("rhythm/methods", RhythmMethods())
         self.frame_settings = preferences.get_settings("rhythm/frames", FrameOnsetSettings())
         self._state, self._viewer, self._mixer, self._preferences = state, viewer, mixer, preferences
-        self._corrections: dict[Path | None, Corrections] = {}
+        self.corrections_by_path: dict[Path | None, Corrections] = {}
         self._thresholds: dict[tuple[Path | None, str], float] = {}
-        self._marks: dict[Path | None, list[float]] = {}
+        self.marks_by_path: dict[Path | None, list[float]] = {}
         self._memo: Memo | None = None
         self._tasks = Tasks(jobs, self._announce, self._fail)
         self._selection_timer = QTimer(self, interval=_SELECTION_DELAY_MS, singleShot=True)
@@ -78,7 +79,12 @@ class RhythmWork(QObject):
 
     @property
     def corrections(self) -> Corrections:
-        return self._corrections.get(self._state.path, Corrections())
+        return self.corrections_by_path.get(self._state.path, Corrections())
+
+    def load(self, corrections: dict[Path | None, Corrections], marks: dict[Path | None, list[float]]) -> None:
+        """In place of all present ones, as when a workspace is opened."""
+        self.corrections_by_path, self.marks_by_path = corrections, marks
+        self.resume()
 
     def set_active(self, active: bool) -> None:
         if active != self.active:
@@ -88,7 +94,7 @@ class RhythmWork(QObject):
     def set_methods(self, methods: RhythmMethods) -> None:
         former, self.methods = self.methods, methods
         if methods.tempo != former.tempo:  # a tempo set by hand would hide the method's
-            self._corrections[self._state.path] = replace(self.corrections, bpm=None, at=None)
+            self.corrections_by_path[self._state.path] = replace(self.corrections, bpm=None, at=None)
         self._preferences.set_settings("rhythm/methods", methods)
         if methods.onsets != former.onsets:
             self.found.curve, self.found.onsets = None, np.zeros(0)  # the old curve must not stand under the new name
@@ -115,8 +121,7 @@ class RhythmWork(QObject):
         """Removes a mark within `reach` seconds, or else adds one."""
         marks = self.found.marks
         kept = [mark for mark in marks if abs(mark - time) > reach]
-        marks[:] = kept if len(kept) < len(marks) else sorted([*marks, time])
-        self.changed.emit()
+        self._change_marks("Mark an Onset", kept if len(kept) < len(marks) else sorted([*marks, time]))
 
     def fit_to_marks(self) -> None:
         marks = np.array(self.found.marks)
@@ -138,9 +143,9 @@ class RhythmWork(QObject):
 
     def correct(self, corrections: Corrections) -> None:
         bpm = corrections.bpm and min(max(corrections.bpm, SLOWEST_BPM), FASTEST_BPM)
-        self._corrections[self._state.path] = replace(corrections, bpm=bpm)
-        self._retry_or(self._find_rhythm)
-        self.changed.emit()
+        apply = partial(self._apply_corrections, self._state.path)
+        change, revert = partial(apply, replace(corrections, bpm=bpm)), partial(apply, self.corrections)
+        self._state.history.do("Correct the Rhythm", change, revert)
 
     def scaled_tempo(self, faster: bool) -> float | None:
         """Double or half, if that is within the limits."""
@@ -159,8 +164,7 @@ class RhythmWork(QObject):
         self.correct(replace(self.corrections, bpm=bpm, at=self._state.playhead))
 
     def clear_marks(self) -> None:
-        self.found.marks.clear()
-        self.changed.emit()
+        self._change_marks("Clear the Marked Onsets", [])
 
     def set_clicks(self, choice: str) -> None:
         self.clicks = choice
@@ -181,12 +185,27 @@ class RhythmWork(QObject):
 
     def resume(self) -> None:
         self._tasks.cancel_all()
-        self.found = Findings(marks=self._marks.setdefault(self._state.path, []))
+        self.found = Findings(marks=self.marks_by_path.setdefault(self._state.path, []))
         self.problem, self.stopped = "", False
         self._memo = self._viewer.pictures.memo
         self._find_onsets()
         self._find_rhythm()
         self._announce()
+
+    def _apply_corrections(self, path: Path | None, corrections: Corrections) -> None:
+        self.corrections_by_path[path] = corrections
+        if path == self._state.path:
+            self._retry_or(self._find_rhythm)
+            self.changed.emit()
+
+    def _change_marks(self, text: str, marks: list[float]) -> None:
+        held = self.found.marks
+
+        def apply(times: list[float]) -> None:
+            held[:] = times
+            self.changed.emit()
+
+        self._state.history.do(text, partial(apply, marks), partial(apply, held.copy()))
 
     def _retry_or(self, step: Callable[[], None]) -> None:
         """After an error or a cancellation, whatever the user asks for starts everything again."""

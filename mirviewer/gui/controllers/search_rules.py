@@ -25,13 +25,17 @@ class SearchRules(QObject):
     def __init__(self, preferences: Preferences) -> None:
         super().__init__()
         self._preferences = preferences
-        remembered = tuple(preferences.get("search/method", [""]))
-        self.way = next((way for way in WAYS.values() if way == remembered), WAYS["Automatic"])
+        self.reload()
         # With their subfolders. None chosen: the whole collection.
         self.folders = tuple(
             Path(name) for name in preferences.get("search/folders", [""]) if name and type(name) is str
         )
         self._set_aside: tuple[Path, ...] | None = None
+
+    def reload(self) -> None:
+        remembered = tuple(self._preferences.get("search/method", [""]))
+        self.way = next((way for way in WAYS.values() if way == remembered), WAYS["Automatic"])
+        self.changed.emit()
 
     def set_way(self, way: tuple[Method, Codebook]) -> None:
         self.way = way

@@ -1,5 +1,6 @@
 """Searching for the selection, and going to the hits."""
 
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import TypeAlias
@@ -22,6 +23,7 @@ from mirviewer.library.recording import Recording
 
 MOST_HITS = 200
 _MOST_BY_CHANCE = 10
+_MOST_REMEMBERED = 30
 
 _Recipe: TypeAlias = tuple[int, FeatureChoice, tuple[Path, ...]]
 
@@ -29,6 +31,7 @@ _Recipe: TypeAlias = tuple[int, FeatureChoice, tuple[Path, ...]]
 class Searcher(QObject):
     began = Signal()  # with a new query
     changed = Signal()
+    remembered = Signal()  # one more query
 
     def __init__(
         self,
@@ -44,6 +47,7 @@ class Searcher(QObject):
         self.rules = SearchRules(preferences)
         self.problem = ""
         self.lists_all = False
+        self.queries: list[Passage] = []  # earlier ones, the latest first
         self._state, self._library, self._importer = state, library, importer
         self._transport, self._jobs, self._preferences = transport, jobs, preferences
         self._query: tuple[Path, Span | None] | None = None
@@ -88,6 +92,20 @@ class Searcher(QObject):
             self.problem = "Select a passage first: drag across it in any panel."
             self.changed.emit()
 
+    def find_again(self, query: Passage) -> None:
+        self._go_to(query, self._importer.recording_at(query.file), None)
+        self.find_selection()
+
+    def take_up(self, query: Passage) -> None:
+        """As it was left: neither the view nor the layout changes."""
+        self._query, self._query_view = (query.file, (query.start, query.end)), None
+        self.repeat()
+
+    def reload(self) -> None:
+        self.transposes = self._preferences.get("search/transpose", True)
+        self.rules.reload()
+        self.changed.emit()
+
     def find_file(self, path: Path) -> None:
         """The whole of a file that need not be in the collection."""
         self._state.show(path, self._importer.recording_at(path))
@@ -131,6 +149,7 @@ class Searcher(QObject):
         self.changed.emit()
 
     def follow_move(self, former: Path, path: Path) -> None:
+        self.queries = [replace(each, file=path) if each.file == former else each for each in self.queries]
         if self._query and self._query[0] == former:
             self._query = (path, self._query[1])
 
@@ -149,6 +168,7 @@ class Searcher(QObject):
         self.transposes = transposes
         self._preferences.set("search/transpose", transposes)
         self.repeat()
+        self.changed.emit()
 
     def set_lists_all(self, lists_all: bool) -> None:
         self.lists_all = lists_all
@@ -224,11 +244,13 @@ class Searcher(QObject):
     def _succeed(self, choice: FeatureChoice, outcome: tuple[SearchResult, Recording]) -> None:
         result, self.query_recording = outcome
         self._job, self.result_choice = None, choice
+        if result.query not in self.queries:
+            self.queries = [result.query, *self.queries][:_MOST_REMEMBERED]
+            self.remembered.emit()
         state, former = self._state, self._state.hit
         if state.result is None and state.path == result.query.file and state.selection is None:
             state.select((result.query.start, result.query.end))
-        same = (hit for hit in result.hits if former and hit.file == former.file and abs(hit.end - former.end) < 1)
-        state.set_result(result, next(same, None))
+        state.set_result(result, result.counterpart(former))
         self.changed.emit()
         late = dict.fromkeys(hit.file for hit in self.listed_hits if hit.start > SLOW_SEEK_SECONDS)
         for path in list(late)[:MOST_WARM_FILES]:

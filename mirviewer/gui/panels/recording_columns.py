@@ -9,7 +9,7 @@ from mirviewer.gui.controllers.importer import Entry
 from mirviewer.gui.controllers.neighbours import NeighbourWork
 from mirviewer.gui.names import title_of
 from mirviewer.library.measures import Measures
-from mirviewer.library.scan import _natural_order
+from mirviewer.library.scan import natural_order
 from mirviewer.likeness.labels import KINDS, label_order
 from mirviewer.times import format_time
 
@@ -54,7 +54,7 @@ def _labelled(kind: str, letters: int) -> TableColumn:
 
 
 COLUMNS = (
-    TableColumn("Title", "", 26, lambda work, entry: title_of(entry.path, entry.recording), order=_natural_order),
+    TableColumn("Title", "", 26, lambda work, entry: title_of(entry.path, entry.recording), order=natural_order),
     TableColumn(
         "Length", "", 0, lambda work, entry: entry.recording and entry.recording.duration, format_time, is_number=True
     ),

@@ -134,8 +134,9 @@ class RecordingsPanel(QWidget):
         self.list.clicked.connect(self._show)
         self.list.doubleClicked.connect(bench.transport.play)
         self.remove.triggered.connect(self._remove_selected)
-        self.leave_demo.clicked.connect(bench.opener.restore)
+        self.leave_demo.clicked.connect(lambda: bench.opener.restore())
         self._importer.list_changed.connect(self._load)
+        bench.opener.changed.connect(self._follow_demo)
         self._importer.entry_changed.connect(self._update_row)
         self._importer.progressed.connect(self._summarise)
         self._importer.finished.connect(self._prepare_filter)
@@ -176,10 +177,13 @@ class RecordingsPanel(QWidget):
     def _load(self) -> None:
         self._model.load(self._matching(_folded(self.filter.text()).split()))
         self.table.set_entries(self._model.entries if self._shows_table else [])
-        self.leave_demo.setVisible(self._bench.opener.in_demo)
-        self.remove.setEnabled(not self._bench.opener.in_demo)
+        self._follow_demo()
         self._mark_shown()
         self._summarise()
+
+    def _follow_demo(self) -> None:
+        self.leave_demo.setVisible(self._bench.opener.in_demo)
+        self.remove.setEnabled(not self._bench.opener.in_demo)
 
     def _update_row(self, entry: Entry) -> None:
         if self._shows_table:

@@ -1,5 +1,6 @@
 """Everything the user can ask for, with its keys. Menus and the toolbar both show these."""
 
+from collections.abc import Callable, Sequence
 from functools import partial
 from pathlib import Path
 
@@ -7,18 +8,22 @@ from PySide6.QtCore import QObject
 from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QFileDialog, QWidget
 
+from mirviewer.annotations.formats import FORMATS
 from mirviewer.gui.controllers.transport import SPEEDS
 from mirviewer.gui.icons import icon
 from mirviewer.gui.widgets.archive_actions import ArchiveActions
 from mirviewer.gui.widgets.buttons import make_action
 from mirviewer.gui.widgets.compare_actions import CompareActions
 from mirviewer.gui.widgets.rhythm_actions import RhythmActions
+from mirviewer.gui.widgets.workspace_actions import WorkspaceActions
 from mirviewer.gui.workbench import Workbench
 from mirviewer.library.scan import RECORDING_SUFFIXES, absolute
+from mirviewer.workspace.model import SUFFIX
 
 _SKIP_SECONDS = 5
+_ANNOTATION_ENDINGS = {ending for each in FORMATS.values() for ending in each.endings}
 _PATTERNS = " ".join(f"*{suffix}" for suffix in sorted(RECORDING_SUFFIXES))
-_FILE_TYPES = f"Recordings ({_PATTERNS} {_PATTERNS.upper()});;All files (*)"
+_FILE_TYPES = f"Recordings and workspaces ({_PATTERNS} {_PATTERNS.upper()} *{SUFFIX});;All files (*)"
 
 
 class Actions(QObject):
@@ -38,12 +43,17 @@ class Actions(QObject):
         self.next_hit = make("&Next Hit", partial(searcher.step, 1), "Down", "Right")
         self.previous_hit = make("&Previous Hit", partial(searcher.step, -1), "Up", "Left")
         self.back_to_query = make("Back to the &Query", searcher.back_to_query, "Q", "Backspace")
-        self.select_all = make("Select the &Whole Recording", lambda: bench.select((0, state.duration)), "Ctrl+Shift+A")
+        self.other_keys = make("Other &Keys", lambda: searcher.set_transposes(not searcher.transposes), checked=False)
+        self.weaker_hits = make(
+            "&Weaker Candidates", lambda: searcher.set_lists_all(not searcher.lists_all), checked=False
+        )
+        self.select_all = make("Select the &Whole Recording", lambda: bench.select((0, state.duration)), "Ctrl+A")
         self.select_nothing = make("&Clear the Selection", bench.select_nothing, "Esc")
 
         self.play = make("&Play", transport.toggle, "Space")
         self.loop: QAction = make("&Loop", lambda: transport.set_looping(self.loop.isChecked()), "L", checked=False)
         self.to_start = make("Go to the &Start", lambda: transport.skip(-state.playhead), "Home")
+        self.to_end = make("Go to the &End", lambda: transport.skip(state.duration), "End")
         self.rewind = make(f"&Back {_SKIP_SECONDS} Seconds", partial(transport.skip, -_SKIP_SECONDS), "Shift+Left")
         self.forward = make(f"&Forward {_SKIP_SECONDS} Seconds", partial(transport.skip, _SKIP_SECONDS), "Shift+Right")
         self.slower = make("Slo&wer", partial(self._step_speed, -1), ",")
@@ -59,7 +69,7 @@ class Actions(QObject):
         )
         self.zoom_to_all = make("Show the &Whole Recording", state.show_all, "0")
 
-        self.archive = ArchiveActions(window, bench)
+        self.archive, self.workspace = ArchiveActions(window, bench), WorkspaceActions(window, bench)
         self.rhythm, self.compare = RhythmActions(self, bench), CompareActions(self, bench)
 
         self.find.setIcon(icon("find"))
@@ -68,16 +78,38 @@ class Actions(QObject):
         self._play_icons = (icon("play"), icon("pause"))
         for signal in (state.shown_changed, state.selection_changed, state.result_changed, state.playing_changed):
             signal.connect(self._update)
+        searcher.changed.connect(self._update)
         self._update()
+
+    def open_paths(self, paths: Sequence[Path], then: Callable[[], None] | None = None) -> None:
+        """Each as what it is: a workspace, annotations for the shown recording, or recordings."""
+        if workspace := next((path for path in paths if path.suffix.lower() == SUFFIX), None):
+            self.workspace.open_file(workspace)
+            return
+        annotations = [path for path in paths if path.suffix.lower() in _ANNOTATION_ENDINGS and not path.is_dir()]
+        recordings = [path for path in paths if path not in annotations]
+
+        def finish() -> None:
+            if annotations:
+                self._bench.annotator.import_files(annotations)
+            if then:
+                then()
+
+        if recordings:
+            self._bench.opener.open(recordings, finish)
+        else:
+            finish()
 
     def _update(self) -> None:
         state = self._bench.state
-        for action in (self.find, self.play, self.to_start, self.rewind, self.forward, self.select_all):
+        for action in (self.find, self.play, self.to_start, self.to_end, self.rewind, self.forward, self.select_all):
             action.setEnabled(state.path is not None)
-        for action in (self.next_hit, self.previous_hit, self.back_to_query):
+        for action in (self.next_hit, self.previous_hit, self.back_to_query, self.weaker_hits):
             action.setEnabled(state.result is not None)
         for action in (self.select_nothing, self.zoom_to_selection):
             action.setEnabled(state.selection is not None)
+        self.other_keys.setChecked(self._bench.searcher.transposes)
+        self.weaker_hits.setChecked(self._bench.searcher.lists_all)
         self.play.setText("&Pause" if state.playing else "&Play")
         self.play.setToolTip(f"{'Pause' if state.playing else 'Play'} (Space)")
         self.play.setIcon(self._play_icons[state.playing])
@@ -97,7 +129,7 @@ class Actions(QObject):
 
     def _open_files(self) -> None:
         if names := QFileDialog.getOpenFileNames(self._window, "Open Recordings", self._last_folder(), _FILE_TYPES)[0]:
-            self._bench.opener.open([Path(name) for name in names])
+            self.open_paths([Path(name) for name in names])
 
     def _open_folder(self) -> None:
         if name := QFileDialog.getExistingDirectory(self._window, "Open a Folder of Recordings", self._last_folder()):

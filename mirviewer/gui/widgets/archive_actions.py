@@ -21,7 +21,7 @@ class ArchiveActions(QObject):
         self._window, self._bench, self._rules = window, bench, bench.searcher.rules
         self._storage: StorageDialog | None = None
         self.choose_folders = make_action(self, "Search in F&olders…", self._choose_folders, "Ctrl+Shift+I")
-        self.storage = make_action(self, "&Storage…", self._show_storage)
+        self.storage = make_action(self, "S&torage…", self._show_storage)
         self.methods = QActionGroup(self)
         for name, way in WAYS.items():
             action = make_action(self, name, partial(self._rules.set_way, way), checked=way == self._rules.way)
@@ -31,10 +31,12 @@ class ArchiveActions(QObject):
         self.scope_button.setFocusPolicy(Qt.FocusPolicy.TabFocus)
         self.scope_button.setToolTip("Choose the folders to search in")
         self.scope_button.clicked.connect(self._choose_folders)
-        self._rules.changed.connect(self._name_scope)
-        self._name_scope()
+        self._rules.changed.connect(self._follow_rules)
+        self._follow_rules()
 
-    def _name_scope(self) -> None:
+    def _follow_rules(self) -> None:
+        for action, way in zip(self.methods.actions(), WAYS.values(), strict=True):
+            action.setChecked(way == self._rules.way)
         count = len(self._rules.folders)
         self.scope_button.setText(f"In {counted(count, 'folder') if count else 'all folders'}…")
 

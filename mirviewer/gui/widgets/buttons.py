@@ -22,6 +22,11 @@ def make_action(
     return action
 
 
+def submenu_of(action: QAction) -> QMenu | None:
+    owner = action.parent()
+    return owner if isinstance(owner, QMenu) and owner.menuAction() is action else None
+
+
 def icon_button(icon_name: str, hint: str, on_click: Callable[[], object]) -> QToolButton:
     button = QToolButton(autoRaise=True)
     button.setIcon(icon(icon_name))

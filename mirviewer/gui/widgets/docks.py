@@ -45,8 +45,7 @@ class Docks(QMainWindow):
         self.setWindowFlags(Qt.WindowType.Widget)
         self.setDockOptions(QMainWindow.DockOption.AllowNestedDocks | QMainWindow.DockOption.AllowTabbedDocks)
         self._bench, self._docks = bench, panels.docks
-        remembered = bench.preferences.get("window/layout", "")
-        self.current = remembered if remembered in LAYOUTS else "Browse"
+        self.current = ""
         self._is_arranged = False
         self._tidy_timer = QTimer(self, singleShot=True, interval=_STEP_MS)
         self._tidy_timer.timeout.connect(self._tidy)
@@ -55,7 +54,7 @@ class Docks(QMainWindow):
         for dock in self._docks.values():
             dock.setParent(self)
             dock.installEventFilter(self)
-        self._stack_docks()
+        self.reload()
 
     @property
     def busy(self) -> bool:
@@ -74,6 +73,12 @@ class Docks(QMainWindow):
             else:
                 self._stack_docks()
             self._tidy_timer.start()
+        self.layout_changed.emit()
+
+    def reload(self) -> None:
+        remembered = self._bench.preferences.get("window/layout", "")
+        self.current = remembered if remembered in LAYOUTS else "Browse"
+        self._stack_docks()
         self.layout_changed.emit()
 
     def remember_layout(self) -> None:
@@ -115,15 +120,22 @@ class Docks(QMainWindow):
         self._is_arranged = False
         self._tidy_timer.start()
 
+    @property
+    def _members(self) -> set[str]:
+        return {name for column in LAYOUTS[self.current] for group in column.groups for name in group}
+
     def _enter(self) -> None:
-        members = [name for column in LAYOUTS[self.current] for group in column.groups for name in group]
         for name, dock in self._docks.items():
-            dock.toggleViewAction().setVisible(name in members)
+            dock.toggleViewAction().setVisible(name in self._members)
         self._bench.enter_layout(self.current)
 
     def _restore(self) -> bool:
         saved = self._bench.preferences.get(f"layouts/{self.current}", "")
-        return bool(saved) and self.restoreState(QByteArray.fromBase64(saved.encode()))
+        if not (saved and self.restoreState(QByteArray.fromBase64(saved.encode()))):
+            return False
+        for name in self._docks.keys() - self._members:  # a state saved by another version may not know them
+            self._docks[name].hide()
+        return True
 
     def _arrange(self) -> None:
         """Waits until the docks are seen: sizes need the window's, and a floating dock would end up behind it."""

@@ -23,8 +23,10 @@ class LessonDock(QDockWidget):
         self.reader.document().setIndentWidth(20)
         self.setWidget(self.reader)
         window.addDockWidget(Qt.DockWidgetArea.RightDockWidgetArea, self)
+        self.title = ""
         self.hide()
 
     def open(self, title: str) -> None:
+        self.title = title
         self.reader.setMarkdown(lessons()[title].read_text(encoding="utf-8"))
         self.show()

@@ -90,6 +90,9 @@ class Panels(QObject):
         self.publish = PublishActions(bench, self.docks)
         bench.state.facts_changed.connect(self._name_recording)
         work.changed.connect(self._follow_onset_method)
+        features.changed.connect(lambda: show_choice(folding, features.viewed.name))
+        bench.workspaces.changed.connect(lambda: show_choice(transform, viewer.spectrogram_settings.method))
+        bench.workspaces.changed.connect(lambda: show_choice(periodicity, viewer.tempogram_settings.method))
 
     def _name_recording(self) -> None:
         state, heading = self._bench.state, self.docks["Waveform"].heading

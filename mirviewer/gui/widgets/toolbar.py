@@ -1,7 +1,7 @@
 """The toolbar: open, play, the selection's times, and the search."""
 
 from PySide6.QtCore import QEvent, QObject, QSize, Qt
-from PySide6.QtGui import QAction, QKeyEvent
+from PySide6.QtGui import QAction, QKeyEvent, QResizeEvent
 from PySide6.QtWidgets import QCheckBox, QLabel, QLineEdit, QPushButton, QSizePolicy, QSlider, QToolBar, QWidget
 
 from mirviewer.features.catalogue import FEATURES
@@ -58,6 +58,10 @@ class SelectionFields(QObject):
         self._show_selection()
         return True
 
+    def edit(self) -> None:
+        self.start.setFocus()
+        self.start.selectAll()
+
     def search(self) -> None:
         if self.commit():
             self._bench.searcher.find_selection()
@@ -100,7 +104,8 @@ class Toolbar(QToolBar):
         self.other_keys = QCheckBox("Other keys")
         self.other_keys.setChecked(bench.searcher.transposes)
         self.other_keys.setToolTip("Search in all twelve transpositions")
-        self.other_keys.toggled.connect(bench.searcher.set_transposes)
+        self.other_keys.clicked.connect(bench.searcher.set_transposes)
+        bench.searcher.changed.connect(lambda: self.other_keys.setChecked(bench.searcher.transposes))
         self.volume = QSlider(Qt.Orientation.Horizontal)
         self.volume.setRange(0, 100)
         self.volume.setValue(bench.transport.volume)
@@ -122,13 +127,20 @@ class Toolbar(QToolBar):
         self.addAction(actions.open_folder)
         self.addSeparator()
         self.addActions([actions.play, actions.loop])
-        self.addWidget(self.speed)
-        self.addWidget(self.clock)
+        holders: dict[QWidget, QAction] = {widget: self.addWidget(widget) for widget in (self.speed, self.clock)}
         self.addSeparator()
         passage = (QLabel(" Passage "), self.fields.start, QLabel("–"), self.fields.end)
         search = (self.find_button, QLabel(" by "), self.feature, self.other_keys)
         for widget in (*passage, *search, stretch, self._loudspeaker, self.volume):
-            self.addWidget(widget)
+            holders[widget] = self.addWidget(widget)
+        spare = (
+            (self._loudspeaker, self.volume),
+            (passage[0], search[1]),
+            (self.speed,),
+            (self.clock,),
+            (self.other_keys,),
+        )
+        self._spare = [[holders[widget] for widget in group] for group in spare]
         self.addSeparator()
         self.addWidget(self.layout_button)
         if layout := self.layout():
@@ -138,6 +150,20 @@ class Toolbar(QToolBar):
         self._state.theme_changed.connect(self._paint_loudspeaker)
         self._show_time()
         self._paint_loudspeaker()
+
+    def change_volume(self, percent: int) -> None:
+        self.volume.setValue(self.volume.value() + percent)
+        self._state.pointed.emit(f"Volume {self.volume.value()} %")
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        """Where room is short, what the menus also offer gives way to the search and the layouts."""
+        for hidden in range(len(self._spare) + 1):
+            for number, group in enumerate(self._spare):
+                for holder in group:
+                    holder.setVisible(number >= hidden)
+            if self.sizeHint().width() <= self.width():
+                break
+        super().resizeEvent(event)
 
     def _name_layout(self, layouts: list[QAction]) -> None:
         self.layout_button.setText(next((f"{each.iconText()} layout  " for each in layouts if each.isChecked()), ""))

@@ -42,7 +42,7 @@ def periodicity(features: AccentFeatures, progress: Progress = no_progress) -> P
     full = np.zeros((BANDS + 1, len(tempi)))
     picture = np.zeros((len(tempogram.tempi()), math.ceil(frames * _TEMPOGRAM_RATE / FRAME_RATE)), np.float32)
     if features.may_have_pulse:
-        bank = _resonate(features.curves, tempi, progress)
+        bank = resonate(features.curves, tempi, progress)
         strengths = np.array([each.totals / len(each.centres()) for each in bank]).T
         full[:BANDS], full[BANDS] = strengths[:BANDS], strengths[BANDS:].sum(axis=0)
         _draw(picture, bank)
@@ -99,7 +99,7 @@ def _slope(order: float) -> Doubles:
     return (1 - share) * np.pad(differentiator(below), 1) + share * differentiator(below + 1)
 
 
-def _resonate(curves: Floats, tempi: Doubles, progress: Progress) -> list[_Resonance]:
+def resonate(curves: Floats, tempi: Doubles, progress: Progress) -> list[_Resonance]:
     import scipy.fft
 
     frames = curves.shape[1]

@@ -1,0 +1,85 @@
+"""The real window on a library made by `benchmarks.archive build`. Needs a screen."""
+
+import argparse
+import os
+import resource
+import time
+from collections.abc import Callable
+from functools import partial
+from itertools import pairwise
+
+import psutil
+from PySide6.QtCore import QPointF, Qt, QTimer
+from PySide6.QtWidgets import QApplication
+
+from benchmarks.common import milliseconds, report, seconds_for
+from benchmarks.waiting import pause, wait_until
+from mirviewer.library.home import Home, keep_compiled_code_in
+from mirviewer.library.scan import absolute
+
+
+def frames(steps: list[Callable[[], object]]) -> str:
+    """Each step and all that it causes, painting included."""
+    times = []
+    for step in steps:
+        times.append(seconds_for(step) + sum(seconds_for(QApplication.processEvents) for _ in range(3)))
+        pause(0.016)
+    return milliseconds(times)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("home", type=absolute)
+    os.environ["MIRVIEWER_HOME"] = str(parser.parse_args().home)
+    keep_compiled_code_in(Home.default())
+    from mirviewer.gui.application import start_window  # after the compiler's folder is set
+
+    started, beats = psutil.Process().create_time(), []
+    window = start_window(application := QApplication([]))
+    bench, panels = window.bench, window.panels
+    bench.workspaces.start(where_left_off=False)
+    window.docks.switch_to("Browse")
+    heart = QTimer(application, interval=2, timerType=Qt.TimerType.PreciseTimer)
+    heart.timeout.connect(lambda: beats.append(time.monotonic()))
+    heart.start()
+    wait_until(lambda: bench.importer.totals.analysed)
+    report("from the command to a list that can be searched", f"{time.time() - started:.2f} s")
+    wait_until(lambda: not bench.busy)
+    report("until every file and folder is checked", f"{time.time() - started:.2f} s")
+    report("longest stall on the way", f"{1000 * max(b - a for a, b in pairwise(beats)):.0f} ms")
+    report("collection", panels.recordings.summary.text())
+
+    bench.state.show(next(iter(bench.importer.entries)))
+    pause(1)
+    wait_until(lambda: not bench.busy)
+
+    def search(start: float) -> None:
+        bench.search_for((start, start + 20))
+        wait_until(lambda: bench.state.result)
+        QApplication.processEvents()
+
+    report("first search, from the key to the hits", f"{seconds_for(partial(search, 5)):.2f} s")
+    report("later searches", milliseconds([seconds_for(partial(search, start)) for start in range(10, 60, 5)]))
+    wait_until(lambda: not bench.busy)
+    bar, curve = panels.recordings.list.verticalScrollBar(), panels.curve
+    report("scrolling the list", frames([partial(bar.setValue, bar.maximum() * at // 100) for at in range(100)]))
+    typed = ["m", "me", "med", "medley 1", "medley 12", "medley 1", "", "album 7", "z", ""]
+    report("typing in the filter", frames([partial(panels.recordings.filter.setText, text) for text in typed]))
+    point = QPointF(curve.area.right() - 30, curve.area.center().y())
+    zooms: list[Callable[[], object]] = [
+        partial(curve.zoom, factor, point, False) for factor in [0.8] * 40 + [1.25] * 40
+    ]
+    report("zooming the matching curve", frames(zooms))
+    report("peak memory", f"{resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1000:.0f} MB")
+
+    bench.searcher.rules.set_way(("exact", "notes"))
+    report("exact search", f"{seconds_for(partial(search, 5)):.2f} s")
+    bench.searcher.rules.set_way(("auto", "notes"))
+    bench.searcher.cancel()
+    report("zooming the exact curve", frames(zooms))
+    report("peak memory with it", f"{resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1000:.0f} MB")
+    window.close_unasked()
+
+
+if __name__ == "__main__":
+    main()

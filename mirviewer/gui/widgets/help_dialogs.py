@@ -1,0 +1,83 @@
+"""The sheet of shortcuts, and what the program says of itself."""
+
+from collections.abc import Iterator
+
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QAction, QKeySequence
+from PySide6.QtWidgets import (
+    QDialog,
+    QHeaderView,
+    QLineEdit,
+    QMenuBar,
+    QMessageBox,
+    QTreeWidget,
+    QTreeWidgetItem,
+    QVBoxLayout,
+    QWidget,
+)
+
+from mirviewer import __version__
+from mirviewer.gui.widgets.buttons import submenu_of
+
+_MOUSE = (
+    ("Select a passage", "Drag; drag an edge to change it"),
+    ("Move the playhead", "Click"),
+    ("Zoom", "Wheel; with Ctrl, in pitch"),
+    ("Scroll", "Shift and wheel, or drag the time ruler"),
+)
+
+
+class ShortcutSheet(QDialog):
+    """Made from the menus, so it cannot fall behind them. It stays open while the keys are tried."""
+
+    def __init__(self, menus: QMenuBar) -> None:
+        super().__init__(menus.window())
+        self.setWindowTitle("Mouse and Keys")
+        self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        self.filter = QLineEdit(placeholderText="Filter", clearButtonEnabled=True)
+        self.tree = QTreeWidget(columnCount=2)
+        self.tree.setHeaderHidden(True)
+        self.tree.setRootIsDecorated(False)
+        self.tree.header().setSectionResizeMode(0, QHeaderView.ResizeMode.ResizeToContents)
+        self._groups: list[tuple[QTreeWidgetItem, list[QTreeWidgetItem]]] = []
+        self._add("Mouse", list(_MOUSE))
+        for action in menus.actions():
+            self._add(action.iconText(), list(_keyed([action])))
+        layout = QVBoxLayout(self)
+        layout.addWidget(self.filter)
+        layout.addWidget(self.tree)
+        self.filter.textChanged.connect(self._narrow)
+        self.resize(90 * self.fontMetrics().averageCharWidth(), round(0.85 * menus.window().height()))
+
+    def _add(self, title: str, rows: list[tuple[str, str]]) -> None:
+        if rows:
+            group, font = QTreeWidgetItem(self.tree, [title]), self.font()
+            font.setBold(True)
+            group.setFont(0, font)
+            self._groups.append((group, [QTreeWidgetItem(group, [f"{what}   ", how]) for what, how in rows]))
+            group.setExpanded(True)
+
+    def _narrow(self, text: str) -> None:
+        for group, rows in self._groups:
+            for row in rows:
+                row.setHidden(text.casefold() not in f"{group.text(0)} {row.text(0)} {row.text(1)}".casefold())
+            group.setHidden(all(row.isHidden() for row in rows))
+
+
+def _keyed(actions: list[QAction]) -> Iterator[tuple[str, str]]:
+    for action in actions:
+        keys = dict.fromkeys(key.toString(QKeySequence.SequenceFormat.NativeText) for key in action.shortcuts())
+        if submenu := submenu_of(action):
+            yield from _keyed(submenu.actions())
+        elif keys:
+            yield action.text().replace("&", "").rstrip("…"), "  or  ".join(keys)
+
+
+def show_about(parent: QWidget) -> None:
+    QMessageBox.about(
+        parent,
+        "About mirviewer",
+        f"<b>mirviewer {__version__}</b><p>Select a passage, find it in every other recording, and hear it.</p>"
+        "<p>Free software under the MIT licence. The demo is public-domain music, played on Frank Wen's FluidR3 "
+        "sounds.</p>",
+    )

@@ -1,0 +1,34 @@
+"""Making the window follow settings that came from a workspace instead of from its own controls."""
+
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import Any
+
+from mirviewer.gui.plots.picture_plot import PicturePlot
+from mirviewer.gui.widgets.docks import Docks
+from mirviewer.gui.widgets.panel_docks import Panels
+from mirviewer.gui.workbench import Workbench
+
+
+def follow_preferences(bench: Workbench, panels: Panels, docks: Docks, search_folders: Sequence[Path]) -> None:
+    stored, viewer, rhythm = bench.preferences, bench.viewer, bench.rhythm
+    analyses: list[tuple[str, Any, Callable[[Any], None]]] = [
+        ("spectrogram/analysis", viewer.spectrogram_settings, viewer.set_spectrogram_settings),
+        ("tempogram/analysis", viewer.tempogram_settings, viewer.set_tempogram_settings),
+        ("rhythm/methods", rhythm.methods, rhythm.set_methods),
+        ("rhythm/frames", rhythm.frame_settings, rhythm.set_frame_settings),
+    ]
+    for key, present, apply in analyses:
+        if (settings := stored.get_settings(key, type(present)())) != present:
+            apply(settings)
+    pictures: dict[str, PicturePlot[Any]] = {
+        "spectrogram": panels.spectrogram,
+        "chroma": panels.feature,
+        "tempogram": panels.tempogram,
+        "accents": panels.accents,
+    }
+    for name, panel in pictures.items():
+        panel.set_look(stored.get_settings(f"{name}/look", type(panel.look)()))
+    for part in (bench.features, bench.searcher, bench.evaluation, docks):
+        part.reload()
+    bench.searcher.rules.set_folders(search_folders)

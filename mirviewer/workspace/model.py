@@ -1,0 +1,63 @@
+"""What a workspace holds. Paths are absolute here, and relative in the file."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Any
+
+from mirviewer.annotations.layers import Layer
+from mirviewer.library.hits import Passage
+from mirviewer.library.marks import Mark
+from mirviewer.rhythm.methods import Corrections
+
+FORMAT_NAME, FORMAT_VERSION = "mirviewer workspace", 1
+SUFFIX = ".mirviewer"
+
+
+@dataclass(frozen=True)
+class SavedRecording:
+    path: Path
+    fingerprint: str = ""  # empty if it has never been read
+    size: int = 0  # in bytes, by which a moved file is recognised before it is hashed
+    duration: float = 0.0
+    listed: bool = True  # if not, it is here only for the sake of its layers or a query
+    tuning_hz: float | None = None
+    corrections: Corrections = field(default_factory=Corrections)
+    onset_marks: tuple[float, ...] = ()
+    layers: tuple[Layer, ...] = ()
+    hidden_layers: frozenset[str] = frozenset()  # by name
+
+
+@dataclass(frozen=True)
+class View:
+    shown: Path
+    span: tuple[float, float]
+    selection: tuple[float, float] | None
+    playhead: float
+    query: Passage | None  # whose hits are listed
+
+
+@dataclass(frozen=True)
+class Workspace:
+    recordings: tuple[SavedRecording, ...] = ()
+    queries: tuple[Passage, ...] = ()  # the latest first
+    marks: tuple[Mark, ...] = ()
+    search_folders: tuple[Path, ...] = ()
+    view: View | None = None
+    settings: Mapping[str, Any] = field(default_factory=dict)
+
+    def with_moves(self, moves: Mapping[Path, Path]) -> "Workspace":
+        def moved(query: Passage) -> Passage:
+            return replace(query, file=moves.get(query.file, query.file))
+
+        view = self.view
+        if view:
+            view = replace(view, shown=moves.get(view.shown, view.shown), query=view.query and moved(view.query))
+        left = {folder for former in moves for folder in former.parents}
+        return replace(
+            self,
+            recordings=tuple(replace(each, path=moves.get(each.path, each.path)) for each in self.recordings),
+            queries=tuple(map(moved, self.queries)),
+            search_folders=self.search_folders if left.isdisjoint(self.search_folders) else (),
+            view=view,
+        )

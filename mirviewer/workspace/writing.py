@@ -1,0 +1,118 @@
+"""Writing a workspace as JSON with one item to a line, so that people and version control can read it."""
+
+import json
+import os
+from collections.abc import Iterator
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+from mirviewer.annotations.layers import Item, Layer
+from mirviewer.errors import FileError, cause_of
+from mirviewer.files import written_atomically
+from mirviewer.library.hits import Passage
+from mirviewer.library.marks import Place
+from mirviewer.workspace.model import FORMAT_NAME, FORMAT_VERSION, SavedRecording, Workspace
+
+
+def write_workspace(path: Path, workspace: Workspace, base: Path | None = None) -> None:
+    """Paths are relative to `base`, or to the file's folder. After a `FileError` the former file is as it was."""
+    target = Path(os.path.realpath(path))
+    content = _Content(base or target.parent).of(workspace)
+    try:
+        if target.exists() and not os.access(target, os.W_OK):
+            raise FileError(path, "it is read-only; save under another name")
+        with written_atomically(target) as file:
+            for part in _laid_out(content, ""):
+                file.write(part.encode("utf-8", "backslashreplace"))  # a name that is no text becomes JSON's escape
+            file.write(b"\n")
+    except OSError as error:
+        raise FileError(path, f"it cannot be written ({cause_of(error)})") from error
+
+
+class _Content:
+    def __init__(self, base: Path) -> None:
+        self._base = base
+
+    def of(self, workspace: Workspace) -> dict[str, Any]:
+        content = {
+            "format": FORMAT_NAME,
+            "version": FORMAT_VERSION,
+            "recordings": [self._recording(each) for each in workspace.recordings],
+            "queries": [self._passage(query) for query in workspace.queries],
+            "marks": [
+                {"query": _place(mark.query), "hit": _place(mark.hit), "right": mark.is_right}
+                for mark in workspace.marks
+            ],
+            "search_folders": [self._relative(folder) for folder in workspace.search_folders],
+            "settings": dict(sorted(workspace.settings.items())),
+        }
+        if view := workspace.view:
+            content["view"] = _present(
+                path=self._relative(view.shown),
+                span=view.span,
+                selection=view.selection,
+                playhead=view.playhead,
+                query=view.query and self._passage(view.query),
+            )
+        return content
+
+    def _relative(self, path: Path) -> str:
+        try:
+            return os.path.relpath(path, self._base).replace(os.sep, "/")
+        except ValueError:  # on another drive
+            return path.as_posix()
+
+    def _passage(self, passage: Passage) -> dict[str, Any]:
+        return {"path": self._relative(passage.file), "start": passage.start, "end": passage.end}
+
+    def _recording(self, each: SavedRecording) -> dict[str, Any]:
+        return _present(
+            path=self._relative(each.path),
+            sha256=each.fingerprint or None,
+            bytes=each.size or None,
+            duration=each.duration or None,
+            listed=None if each.listed else False,
+            tuning_hz=each.tuning_hz,
+            corrections=_present(**asdict(each.corrections)) or None,
+            onset_marks=each.onset_marks or None,
+            layers=[_layer(layer) for layer in each.layers] or None,
+            hidden_layers=tuple(sorted(each.hidden_layers)) or None,
+        )
+
+
+def _place(place: Place) -> dict[str, Any]:
+    return {"sha256": place.fingerprint, "start": place.start, "end": place.end}
+
+
+def _layer(layer: Layer) -> dict[str, Any]:
+    return _present(name=layer.name, shape=layer.shape, role=layer.role or None, items=list(map(_item, layer.items)))
+
+
+def _item(item: Item) -> dict[str, Any]:
+    return _present(
+        start=item.start,
+        end=None if item.end == item.start else item.end,
+        label=item.label or None,
+        value=item.value,
+        confidence=item.confidence,
+        frequencies=item.frequencies,
+    )
+
+
+def _present(**fields: Any) -> dict[str, Any]:
+    return {name: value for name, value in fields.items() if value is not None}
+
+
+def _laid_out(value: Any, indent: str) -> Iterator[str]:
+    """What holds no further objects takes one line."""
+    members = value.values() if isinstance(value, dict) else value if isinstance(value, list) else ()
+    if not any(isinstance(member, dict | list) for member in members):
+        yield json.dumps(value, ensure_ascii=False, default=float)
+        return
+    is_object = isinstance(value, dict)
+    yield "{" if is_object else "["
+    for number, (name, member) in enumerate(value.items() if is_object else enumerate(value)):
+        yield f"{',' if number else ''}\n{indent}  {json.dumps(name) + ': ' if is_object else ''}"
+        yield from _laid_out(member, f"{indent}  ")
+    yield f"\n{indent}{'}' if is_object else ']'}"

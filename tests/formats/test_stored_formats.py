@@ -1,0 +1,84 @@
+"""Files as released versions wrote them. Never change a sample: a new format gets a new one beside it."""
+
+import shutil
+from pathlib import Path
+
+from mirviewer.annotations.layers import Item, Layer
+from mirviewer.audio.info import Tags
+from mirviewer.gui import preferences
+from mirviewer.gui.controllers.features import FeatureChoices
+from mirviewer.gui.controllers.search_rules import SearchRules
+from mirviewer.library import schema, storage
+from mirviewer.library.hits import Passage
+from mirviewer.library.home import Home
+from mirviewer.library.labels import LabelStore
+from mirviewer.library.library import Library
+from mirviewer.library.marks import Mark, Place
+from mirviewer.library.recording import Recording
+from mirviewer.rhythm.methods import Corrections
+from mirviewer.workspace import model
+from mirviewer.workspace.model import SavedRecording, View, Workspace
+from mirviewer.workspace.reading import read_workspace
+
+SAMPLES = Path(__file__).resolve().parent
+A, B = "a" * 64, "b" * 64
+MARK = Mark(Place(A, 0, 20), Place(B, 3, 22.5), True)
+
+
+def test_each_present_format_has_a_sample():
+    names = [
+        f"library-{len(schema.MIGRATIONS)}.sqlite",
+        f"settings-{preferences.FORMAT_VERSION}.ini",
+        f"storage-{storage.FORMAT_VERSION}.json",
+        f"workspace-{model.FORMAT_VERSION}.mirviewer",
+    ]
+    assert [name for name in names if not (SAMPLES / name).exists()] == []
+
+
+def test_library_3_and_storage_1(tmp_path):
+    shutil.copy(SAMPLES / "library-3.sqlite", tmp_path / "library.sqlite")
+    shutil.copy(SAMPLES / "storage-1.json", tmp_path / "storage.json")
+    path, tags = Path("/music/Träumerei.flac"), Tags("Träumerei", "A pianist", "Kinderszenen")
+    with Library(Home.at(tmp_path), print) as library:
+        library.collection.add_newcomers([Path("/music/removed.wav")])
+        assert (library.collection.files(), library.collection.folders()) == ([path], [path.parent])
+        assert [each.recording for each in library.catalogue.known()] == [
+            Recording(path, A, 30.5, 44100, 2, tags, 441.5, 415, "")
+        ]
+        assert library.marks.within({A}) == [MARK]
+        labels = LabelStore(library.database)
+        assert (labels.labels()["dance"], labels.suggestions()["dance"]) == ({A: "Waltz"}, {B: "Tango"})
+        assert library.storage.limit_bytes == 5 * 10**9
+
+
+def test_settings_1(tmp_path):
+    stored = preferences.Preferences(shutil.copy(SAMPLES / "settings-1.ini", tmp_path / "settings.ini"))
+    searched = FeatureChoices(stored).searched
+    assert (searched.name, searched.settings.window, SearchRules(stored).way) == ("cens", 41, ("index", "trained"))
+    assert (stored.get("theme", ""), stored.get("playback/volume", 0), stored.get("search/transpose", True)) == (
+        "dark",
+        60,
+        False,
+    )
+
+
+def test_workspace_1():
+    piano = SAMPLES / "audio" / "Träumerei.flac"
+    layers = (
+        Layer("Bars", "points", (Item(0.5, 0.5, "1.1"), Item(1.5, 1.5, "1.2")), "beats"),
+        Layer("Phrases", "regions", (Item(0.5, 8, "“A”", 2, 0.5, (80, None)),)),
+    )
+    recordings = (
+        SavedRecording(
+            piano, A, 1000, 30.5, True, 415, Corrections(60, 4, 12), (0.5, 1.25), layers, frozenset({"Phrases"})
+        ),
+        SavedRecording(SAMPLES.parent / "cello.wav", B, 2000, 40, listed=False),
+    )
+    query, settings = (
+        Passage(piano, 0, 20),
+        {"search/feature": "cens", "features/cens": {"window": 41}, "window/layout": "Annotate"},
+    )
+    expected = Workspace(
+        recordings, (query,), (MARK,), (piano.parent,), View(piano, (0, 25), (0, 20), 4, query), settings
+    )
+    assert read_workspace(SAMPLES / "workspace-1.mirviewer") == expected

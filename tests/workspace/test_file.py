@@ -1,0 +1,192 @@
+import json
+import os
+import random
+import resource
+import shutil
+import signal
+from dataclasses import replace
+from pathlib import Path
+
+import pytest
+
+from mirviewer.annotations.layers import Item, Layer
+from mirviewer.errors import FileError
+from mirviewer.features.catalogue import choose_feature
+from mirviewer.library.hits import Passage
+from mirviewer.library.home import Home
+from mirviewer.library.library import Library
+from mirviewer.library.marks import Mark, Place
+from mirviewer.progress import no_progress
+from mirviewer.rhythm.methods import Corrections
+from mirviewer.workspace import reading, relocation
+from mirviewer.workspace.autosave import Desk
+from mirviewer.workspace.model import SavedRecording, View, Workspace
+from mirviewer.workspace.reading import read_workspace
+from mirviewer.workspace.sharing import completed
+from mirviewer.workspace.writing import write_workspace
+
+TEXTS = ["", "1.1", 'say "A"', "Dvořák\n♯", "=1+1", "<b>", "\\u", "\udce9"]
+
+
+def made_up(folder, seed=0):
+    chance = random.Random(seed)
+
+    def item(start):
+        end = start + chance.choice([0, chance.random()])
+        return Item(
+            start,
+            end,
+            chance.choice(TEXTS),
+            chance.choice([None, 0.0, -2.5]),
+            None,
+            chance.choice([None, (None, 80.0)]),
+        )
+
+    layers = tuple(
+        Layer(name, "regions", tuple(map(item, sorted(chance.random() for _ in range(5))))) for name in TEXTS
+    )
+    one, other = folder / "audio" / "caf\udce9.wav", folder.parent / "b.wav"
+    query = Passage(one, chance.random(), 20.0)
+    return Workspace(
+        (
+            SavedRecording(one, "aa", 10, 30.0, True, 415.0, Corrections(90.0, 3), (0.5,), layers, frozenset({"1.1"})),
+            SavedRecording(other),
+        ),
+        (query,),
+        (Mark(Place("aa", 0, 20), Place("bb", 3, 22), False),),
+        (folder / "audio",),
+        View(other, (1.0, 9.0), None, 2.0, query),
+        {"search/feature": "cens", "features/cens": {"window": 41}},
+    )
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_all_comes_back_and_moves_with_its_folder(tmp_path, seed):
+    (first := tmp_path / "old" / "work").mkdir(parents=True)
+    write_workspace(first / "w.mirviewer", made_up(first, seed))
+    assert str(tmp_path) not in (first / "w.mirviewer").read_text(encoding="utf-8")
+    moved = first.parent.rename(tmp_path / "new") / "work"
+    assert read_workspace(moved / "w.mirviewer") == made_up(moved, seed)
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])
+def test_a_file_saved_by_an_editor(tmp_path, encoding):
+    content = {"format": "mirviewer workspace", "version": 1, "recordings": [{"path": "Träumerei.wav"}], "new": 1}
+    (path := tmp_path / "w.mirviewer").write_text(
+        json.dumps(content, ensure_ascii=False, indent=1), encoding, newline="\r\n"
+    )
+    assert read_workspace(path) == Workspace((SavedRecording(tmp_path / "Träumerei.wav"),))
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "cause"),
+    [
+        ('"version": 1', '"version": 2', "newer mirviewer"),
+        ("mirviewer workspace", "other", "not a workspace"),
+        ('"end": 20.0', '"end": "x"', r"queries\[0\].end must be a number"),
+        ('"end": 20.0', '"end": NaN', r"queries\[0\].end must be a number"),
+        ('"regions"', '"blobs"', r"recordings\[0\].layers\[0\].shape must be one of points, regions"),
+        ('"queries": [', '"queries" [', "line [0-9]+"),
+    ],
+)
+def test_what_is_wrong_is_named(tmp_path, old, new, cause):
+    write_workspace(path := tmp_path / "w.mirviewer", made_up(tmp_path))
+    path.write_text(path.read_text(encoding="utf-8").replace(old, new), encoding="utf-8")
+    with pytest.raises(FileError, match=f"w.mirviewer: .*{cause}"):
+        read_workspace(path)
+
+
+def test_any_field_of_the_wrong_kind_is_read_or_refused_cleanly(tmp_path):
+    write_workspace(path := tmp_path / "w.mirviewer", made_up(tmp_path))
+    original, chance, refused = path.read_bytes(), random.Random(0), 0
+    for _ in range(300):
+        holder = content = json.loads(original)
+        while True:
+            key = chance.choice(list(holder) if isinstance(holder, dict) else range(len(holder)))
+            if not (isinstance(holder[key], dict | list) and holder[key] and chance.random() < 0.8):
+                break
+            holder = holder[key]
+        holder[key] = chance.choice([None, True, -1, 10**400, "x\0", "\ud800", [], [[]], {}])
+        path.write_text(json.dumps(content))
+        try:
+            read_workspace(path)
+        except FileError:
+            refused += 1
+    assert 150 < refused < 300
+
+
+def test_a_file_past_the_limit_is_refused_unread(tmp_path):
+    with (path := tmp_path / "w.mirviewer").open("wb") as file:
+        file.truncate(reading.LARGEST_BYTES + 1)
+    with pytest.raises(FileError, match="too large"):
+        read_workspace(path)
+
+
+def test_a_disk_that_fills_up_leaves_the_old_file_whole(tmp_path):
+    write_workspace(path := tmp_path / "w.mirviewer", Workspace())
+    before, limits = path.read_bytes(), resource.getrlimit(resource.RLIMIT_FSIZE)
+    handler = signal.signal(signal.SIGXFSZ, signal.SIG_IGN)
+    resource.setrlimit(resource.RLIMIT_FSIZE, (1000, limits[1]))
+    try:
+        with pytest.raises(FileError, match="cannot be written"):
+            write_workspace(path, made_up(tmp_path))
+    finally:
+        resource.setrlimit(resource.RLIMIT_FSIZE, limits)
+        signal.signal(signal.SIGXFSZ, handler)
+    assert (path.read_bytes(), list(tmp_path.iterdir())) == (before, [path])
+
+
+def test_a_read_only_folder_leaves_the_old_file_whole(tmp_path, monkeypatch):
+    write_workspace(path := tmp_path / "w.mirviewer", Workspace())
+
+    def refuse(*arguments):  # as permissions do not hold for root
+        raise PermissionError(13, "Permission denied")
+
+    with monkeypatch.context() as patch, pytest.raises(FileError, match=r"w\.mirviewer: .*permission denied"):
+        patch.setattr(Path, "open", refuse)
+        write_workspace(path, made_up(tmp_path))
+    assert read_workspace(path) == Workspace()
+
+
+def test_moved_audio_is_known_by_its_content_not_its_name(folder, tmp_path):
+    audio = shutil.copytree(folder, tmp_path / "audio")
+    files = sorted(audio.iterdir())
+    with Library(Home.at(tmp_path / "one"), print) as library:
+        library.prepare_all(files, choose_feature())
+        saved = completed(Workspace(tuple(map(SavedRecording, files))), library).recordings
+    (elsewhere := tmp_path / "deep" / "er").mkdir(parents=True)
+    assert os.path.getsize(files[0]) == os.path.getsize(files[3])  # noqa: PTH202
+    files[0].rename(elsewhere / "renamed.wav")
+    files[3].rename(elsewhere / files[0].name)
+    files[1].unlink()
+    with Library(Home.at(tmp_path / "another computer"), print) as library:
+        moves = relocation.find_again(relocation.missing(saved), library.catalogue, [tmp_path], no_progress)
+    assert moves == {files[0]: elsewhere / "renamed.wav", files[3]: elsewhere / files[0].name}
+
+
+def test_two_running_copies_keep_each_others_layers(tmp_path):
+    def desk_with(**names):
+        layers = {key: (Layer(name, "points"),) for key, name in names.items()}
+        return Workspace(tuple(SavedRecording(tmp_path / key, key, layers=layers[key]) for key in layers))
+
+    one, other = Desk(Home.at(tmp_path)), Desk(Home.at(tmp_path))
+    one.read()
+    one.write(desk_with(a="old", b="old"))
+    other.read()
+    other.write(desk_with(a="old", b="theirs", c="theirs"))
+    for _ in range(2):
+        one.write(desk_with(a="mine", b="old"))
+    other.write(replace(desk_with(a="old", b="theirs"), queries=()))
+    names = {each.fingerprint: each.layers[0].name for each in Desk(Home.at(tmp_path)).read()[0].recordings}
+    assert names == {"a": "mine", "b": "theirs"}
+
+
+def test_a_damaged_autosave_is_set_aside_and_a_newer_one_left_alone(tmp_path):
+    desk = Desk(Home.at(tmp_path))
+    desk.path.write_text("{precious")
+    assert "is kept as" in desk.read()[1]
+    assert next(tmp_path.glob("*.damaged-*")).read_text() == "{precious"
+    desk.path.write_text(newer := '{"format": "mirviewer workspace", "version": 9}')
+    assert "newer" in desk.read()[1]
+    desk.write(Workspace())
+    assert desk.path.read_text() == newer
