@@ -3,4 +3,4 @@
 set -euo pipefail
 cd "$(dirname "$0")"
 packaging/setup.sh dev
-exec .venv/bin/python -m pytest "$@"
+exec .venv/bin/python -m pytest --numprocesses auto --maxprocesses 4 --dist loadfile "$@"

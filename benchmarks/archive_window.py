@@ -3,12 +3,12 @@
 import argparse
 import os
 import resource
+import sys
 import time
 from collections.abc import Callable
 from functools import partial
 from itertools import pairwise
 
-import psutil
 from PySide6.QtCore import QPointF, Qt, QTimer
 from PySide6.QtWidgets import QApplication
 
@@ -16,6 +16,8 @@ from benchmarks.common import milliseconds, report, seconds_for
 from benchmarks.waiting import pause, wait_until
 from mirviewer.library.home import Home, keep_compiled_code_in
 from mirviewer.library.scan import absolute
+
+_STARTED = "BENCHMARK_STARTED"
 
 
 def frames(steps: list[Callable[[], object]]) -> str:
@@ -28,13 +30,15 @@ def frames(steps: list[Callable[[], object]]) -> str:
 
 
 def main() -> None:
+    if _STARTED not in os.environ:  # again, to count the start of Python and the imports too
+        os.execve(sys.executable, sys.orig_argv, {**os.environ, _STARTED: str(time.time())})
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("home", type=absolute)
     os.environ["MIRVIEWER_HOME"] = str(parser.parse_args().home)
     keep_compiled_code_in(Home.default())
     from mirviewer.gui.application import start_window  # after the compiler's folder is set
 
-    started, beats = psutil.Process().create_time(), []
+    started, beats = float(os.environ[_STARTED]), []
     window = start_window(application := QApplication([]))
     bench, panels = window.bench, window.panels
     bench.workspaces.start(where_left_off=False)

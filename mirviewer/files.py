@@ -7,6 +7,8 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import BinaryIO
 
+from mirviewer.errors import FileError, cause_of
+
 PARTIAL_SUFFIX = ".partial"
 
 
@@ -29,6 +31,14 @@ def written_atomically(path: Path, *, durable: bool = True) -> Iterator[BinaryIO
         partial.replace(path)
     finally:
         partial.unlink(missing_ok=True)
+
+
+@contextmanager
+def blaming_writes(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        raise FileError(path, f"it cannot be written ({cause_of(error)})") from error
 
 
 def folder_size(folder: Path) -> int:

@@ -47,6 +47,7 @@ if [[ $(cat "$stamp" 2>/dev/null) != "$wanted" ]]; then
     echo "Installing Python packages into .venv; this takes a minute or two" >&2
     "$python" -m venv .venv
     .venv/bin/python -m pip install --quiet --constraint packaging/constraints.txt --editable "$target" >&2
+    .venv/bin/python -m compileall -q mirviewer  # pip does not, for a checkout
     if [[ $target == . ]]; then  # so that the first search does not wait for the compiler
         .venv/bin/python -c 'from mirviewer.library import home; home.keep_compiled_code_in(home.Home.default())
 from mirviewer.library.search import warm_up; warm_up()'

@@ -4,12 +4,13 @@ import tempfile
 import pytest
 
 os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
-# Shared by the tests' subprocesses, so that the kernel is compiled once.
-_compiled = tempfile.TemporaryDirectory()
-os.environ["NUMBA_CACHE_DIR"] = _compiled.name
+# Shared by all processes of a run, so that each kernel is compiled once.
+if "PYTEST_XDIST_WORKER" not in os.environ:
+    _compiled = tempfile.TemporaryDirectory()
+    os.environ["NUMBA_CACHE_DIR"] = _compiled.name
 
-from mirviewer.imports import load_one_module_at_a_time  # noqa: E402
-from tests.support.music import music, write  # noqa: E402
+from mirviewer.imports import load_one_module_at_a_time
+from tests.support.music import music, write
 
 load_one_module_at_a_time()  # as the program does
 

@@ -14,8 +14,8 @@ from mirviewer.annotations.formats import FORMATS, Detail, Format
 from mirviewer.annotations.layers import Item, Layer
 from mirviewer.annotations.reading import Reading
 from mirviewer.annotations.writing import Sound, number_in_bar, one_line
-from mirviewer.audio.reader import AudioReader
 from mirviewer.errors import FileError, cause_of, printable
+from mirviewer.exports import check_file, is_recording
 from mirviewer.files import written_atomically
 from mirviewer.tables import MAX_MEGABYTES, read_text
 from mirviewer.words import counted
@@ -89,7 +89,7 @@ def write_layers(
     try:
         paths = [path, *_sibling_paths(path, [group[0].name for group in groups[1:]], keep)]
         for target in paths:
-            _refuse_to_replace(target)
+            check_file(target)
         with ExitStack() as written:  # none is put in place before all are written
             for target, group in zip(paths, groups, strict=True):
                 file = written.enter_context(written_atomically(target))
@@ -113,7 +113,7 @@ def _text_of(path: Path) -> str:
             raise FileError(path, "it is a folder" if path.is_dir() else "it is not an ordinary file")
         with path.open("rb") as file:
             head = file.read(_HEAD_BYTES)
-        if _is_recording(path, head):
+        if is_recording(path):
             raise FileError(path, "it is a recording, not a file of annotations")
         if status.st_size > limit:
             raise FileError(path, f"it is larger than the limit of {MAX_MEGABYTES} MB for annotations")
@@ -150,25 +150,6 @@ def _format_by_content(path: Path, text: str) -> Format:
     if re.match(r'\s*\{\s*"', text):
         return FORMATS["jams"]
     return FORMATS["svl"] if re.match(r"\s*<(\?xml|!DOCTYPE sonic|sv>)", text) else format_of(path)
-
-
-def _is_recording(path: Path, head: bytes) -> bool:
-    if not re.search(rb"[\0-\x08]", head) or head.startswith((_GZIP_MARK, b"\xff\xfe", b"\xfe\xff")):
-        return False
-    try:
-        AudioReader(path).close()
-    except FileError:
-        return head.startswith((b"RIFF", b"RF64", b"FORM", b"fLaC", b"OggS", b"ID3"))  # damaged, or overlong
-    return True
-
-
-def _refuse_to_replace(path: Path) -> None:
-    if path.is_file():
-        with path.open("rb") as file:
-            if _is_recording(path, file.read(_HEAD_BYTES)):
-                raise FileError(path, "it is a recording, and recordings are never written over")
-    elif path.exists():
-        raise FileError(path, "it is a folder" if path.is_dir() else "it is not an ordinary file")
 
 
 def _sibling_paths(path: Path, names: list[str], keep: Sequence[Path]) -> Iterator[Path]:

@@ -7,10 +7,10 @@ from mirviewer.cli.importing import open_library
 from mirviewer.cli.options import add_feature_options, chosen_feature, wrong_call
 from mirviewer.cli.output import report
 from mirviewer.errors import printable
+from mirviewer.exports import check_file
 from mirviewer.features.catalogue import FEATURES
 from mirviewer.library.scan import absolute
 from mirviewer.publishing.feature_table import FEATURE_FORMATS, write_feature
-from mirviewer.publishing.writing import check_file
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -14,6 +14,7 @@ from mirviewer.cli.options import add_feature_options, chosen_feature, explained
 from mirviewer.cli.output import print_json, print_table, report
 from mirviewer.cli.queries import Query, read_queries
 from mirviewer.errors import FileError, MirviewerError, printable
+from mirviewer.exports import check_file, check_folder
 from mirviewer.library.hits import Hit, SearchResult
 from mirviewer.library.methods import CODEBOOKS, METHODS, Method
 from mirviewer.library.scan import absolute
@@ -22,7 +23,6 @@ from mirviewer.publishing.excerpts import write_excerpts
 from mirviewer.publishing.hit_table import write_hit_table
 from mirviewer.publishing.listing import Listing, listing_of
 from mirviewer.publishing.page import write_page
-from mirviewer.publishing.writing import check_file, check_folder
 from mirviewer.times import format_span
 from mirviewer.words import describe_shift, describe_tempo
 

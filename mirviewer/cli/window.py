@@ -1,6 +1,7 @@
 """mirviewer, without a command"""
 
 import argparse
+import gc
 import re
 from pathlib import Path
 
@@ -29,6 +30,7 @@ def run(options: argparse.Namespace) -> int:
         raise wrong_call("give either --demo or recordings")
     if options.screenshot and options.screenshot.suffix.lower() not in (".png", ".jpg", ".jpeg"):
         raise wrong_call("--screenshot must end in .png or .jpg")
+    gc.disable()  # the window collects by itself, and loads a tenth sooner without
     from mirviewer.gui.application import run_window  # the only way by which the command line reaches Qt
 
     return run_window(options.paths, demo=options.demo, query=options.query, screenshot=options.screenshot)

@@ -16,8 +16,8 @@ from PySide6.QtWidgets import QApplication
 from threadpoolctl import threadpool_limits
 
 from mirviewer.audio.player import Player
-from mirviewer.errors import FileError, MirviewerError, cause_of
-from mirviewer.files import written_atomically
+from mirviewer.errors import FileError, MirviewerError
+from mirviewer.exports import exported_file
 from mirviewer.gui.demo import RESOURCES
 from mirviewer.gui.faults import catch_faults
 from mirviewer.gui.garbage import GarbageCollector
@@ -74,7 +74,7 @@ def start_window(application: QApplication) -> MainWindow:
         signal.signal(number, lambda *_: bench.jobs.post(window.close_unasked))
     GarbageCollector(bench).setParent(window)
     window.show()
-    QTimer.singleShot(_WARM_UP_DELAY_MS, window, lambda: bench.jobs.start(_warm_up, lambda _: gc.freeze(), print))
+    QTimer.singleShot(_WARM_UP_DELAY_MS, window, partial(_warm_up_when_listed, window))
     return window
 
 
@@ -94,6 +94,15 @@ def _rebuild(application: QApplication) -> None:
     window.bench.workspaces.start(where_left_off=True, then=window.bench.open_demo if was_in_demo else None)
     if lesson:
         window.lesson.open(lesson)
+
+
+def _warm_up_when_listed(window: MainWindow) -> None:
+    """Loading modules keeps the interpreter from reading a large library."""
+    bench = window.bench
+    if (bench.opener.busy or bench.workspaces.busy) and not bench.importer.entries:
+        QTimer.singleShot(_IDLE_POLL_MS, window, partial(_warm_up_when_listed, window))
+    else:
+        bench.jobs.start(_warm_up, lambda _: gc.freeze(), print)
 
 
 def _warm_up(job: Job) -> None:
@@ -139,11 +148,8 @@ def _save_screenshot(application: QApplication, window: MainWindow, path: Path) 
     application.exec()
     if image.size() == 0:
         raise FileError(path, "the window was closed before the picture was taken")
-    try:
-        with written_atomically(path) as file:
-            file.write(image.data().data())
-    except OSError as error:
-        raise FileError(path, f"it cannot be written ({cause_of(error)})") from error
+    with exported_file(path) as file:
+        file.write(image.data().data())
     if problem := next(filter(None, [*problems, bench.viewer.problem, bench.searcher.problem]), None):
         raise MirviewerError(problem)
     return 0

@@ -3,19 +3,10 @@
 import html
 from pathlib import Path
 
-from mirviewer.errors import printable
 from mirviewer.library.recording import Recording
+from mirviewer.publishing.names import subtitle_of, title_of
 
-
-def title_of(path: Path, recording: Recording | None) -> str:
-    return recording.tags.title if recording and recording.tags.title else printable(path.stem)
-
-
-def subtitle_of(path: Path, recording: Recording | None) -> str:
-    """What tells recordings of one title apart: artist and album, else the place on disk."""
-    tags = [recording.tags.artist, recording.tags.album] if recording else []
-    place = path.name if recording and recording.tags.title else path.parent.name
-    return " · ".join(filter(None, tags)) or printable(place)
+__all__ = ["full_title_of", "menu_text", "subtitle_of", "title_of", "tooltip"]
 
 
 def full_title_of(path: Path, recording: Recording | None) -> str:

@@ -1,6 +1,7 @@
 """Running the extraction on the workers of a Dask cluster that see the audio under the same paths."""
 
 import logging
+import threading
 from collections.abc import Callable
 from concurrent.futures import CancelledError
 from contextlib import suppress
@@ -48,13 +49,14 @@ class Cluster:
 
         try:
             future = self._client.submit(_on_worker, __version__, work, path, arguments, pure=False)
-            while True:
+            done = threading.Event()  # Dask's own time-outs can end in a fault of its own
+            future.add_done_callback(lambda _: done.set())
+            while not done.wait(_POLL_SECONDS):
                 progress(0)
-                with suppress(TimeoutError):
-                    result: Result = future.result(_POLL_SECONDS)
-                    return result
                 if self._client.status != "running":
                     raise ConnectionError
+            result: Result = future.result()
+            return result
         except KilledWorker:
             raise FileError(path, "every worker that tried to read it died") from None
         except (MirviewerError, Cancelled):

@@ -10,8 +10,8 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from mirviewer.errors import FileError, cause_of, printable
-from mirviewer.files import written_atomically
+from mirviewer.errors import FileError, printable
+from mirviewer.exports import exported_file
 from mirviewer.library.labels import Label, Labels
 from mirviewer.library.recording import Recording
 from mirviewer.library.scan import absolute
@@ -84,11 +84,8 @@ def write_labels(path: Path, recordings: Sequence[Recording], labels: Labels, su
         own = [labels[kind].get(key, "") for kind in KINDS]
         others = ["" if key in labels[kind] else suggestions[kind].get(key, "") for kind in suggested]
         writer.writerow(map(as_text_cell, [printable(recording.path), *own, *others]))
-    try:
-        with written_atomically(path) as file:
-            file.write(text.getvalue().encode("utf-8-sig"))  # without the mark, spreadsheets misread accents
-    except OSError as error:
-        raise FileError(path, f"it cannot be written ({cause_of(error)})") from error
+    with exported_file(path) as file:
+        file.write(text.getvalue().encode("utf-8-sig"))  # without the mark, spreadsheets misread accents
 
 
 class _Finder:

@@ -10,17 +10,17 @@ from mirviewer.library.corpus import Corpus
 from mirviewer.library.indexes import inverted_index
 from mirviewer.library.methods import Codebook, Method
 from mirviewer.matching.archive import Windows
-from mirviewer.matching.coarse_scan import scan, scan_step
+from mirviewer.matching.coarse_scan import narrowed, scan, scan_step
 from mirviewer.matching.inverted_index import index_step
 from mirviewer.progress import Progress
 
-# Query frames times recording frames. Up to here the exact search takes less than about 0.1 s on two cores.
-QUICK_CELLS = 10**8
+# Query frames times recording frames. Up to here the exact search feels as instant as any, and gives the whole curve.
+QUICK_CELLS = 3 * 10**7
 
 _CANDIDATES_PER_HIT, _LEAST_CANDIDATES = 2, 40
 # Short queries are less sure of their places and cheaper to check, so they get more candidates.
 _SURE_SECONDS = 10
-_INDEX_CANDIDATES_FACTOR = 6
+_INDEX_SURPLUS, _MOST_LOOKED_UP = 40, 20_000
 
 
 def resolved(method: Method, corpus: Corpus, query_frames: int) -> Method:
@@ -52,14 +52,17 @@ def shortlist(
         return archive.whole()
     shortness = max(1.0, _SURE_SECONDS * archive.rate / frames)
     count = round(max(_LEAST_CANDIDATES * shortness**3, _CANDIDATES_PER_HIT * hits))
-    if method == "scan" and (step := scan_step(frames, archive)):
+    step, reach = scan_step(frames, archive), 2 * archive.steps[0] + frames // 8
+    if method == "scan" and step:
         found = scan(query, archive, step, count, transpose=transpose, progress=progress)
-        reach = 2 * archive.steps[0] + frames // 8
     else:
-        index = inverted_index(corpus, codebook, progress)
-        count = min(_INDEX_CANDIDATES_FACTOR * count, 20_000)
-        found = index.look_up(query, archive, count, transpose=transpose, progress=progress)
-        reach = 3 * index_step(archive) + frames // 3
+        index, looked_up = inverted_index(corpus, codebook, progress), min(_INDEX_SURPLUS * count, _MOST_LOOKED_UP)
+        found = index.look_up(query, archive, looked_up, transpose=transpose, progress=progress)
+        vote_reach = 3 * index_step(archive) + frames // 3
+        if step:
+            found = narrowed(query, archive, found, vote_reach, count, transpose=transpose)
+        else:
+            reach = vote_reach
     segments, ends = found.segments, found.frames
     if own_end:
         segments = np.append(segments, archive.segment_of[own_end[0]])

@@ -6,9 +6,8 @@ import threading
 from contextlib import suppress
 from dataclasses import dataclass
 
-from mirviewer.errors import FileError, cause_of
 from mirviewer.features.catalogue import FeatureChoice
-from mirviewer.files import folder_size, written_atomically
+from mirviewer.files import blaming_writes, folder_size, written_atomically
 from mirviewer.library.cache import FeatureCache
 from mirviewer.library.home import Home
 from mirviewer.library.store import Store
@@ -44,11 +43,8 @@ class Storage:
         return DEFAULT_LIMIT_BYTES
 
     def set_limit(self, limit_bytes: int) -> None:
-        try:
-            with written_atomically(self._settings) as file:
-                file.write(json.dumps({"version": FORMAT_VERSION, "cache_limit_bytes": limit_bytes}).encode())
-        except OSError as error:
-            raise FileError(self._settings, f"it cannot be written ({cause_of(error)})") from error
+        with blaming_writes(self._settings), written_atomically(self._settings) as file:
+            file.write(json.dumps({"version": FORMAT_VERSION, "cache_limit_bytes": limit_bytes}).encode())
         with self._lock:
             self._make_room(None)
 

@@ -25,12 +25,18 @@ def scan(
     query: Floats, archive: Archive, step: int, count: int, *, transpose: bool, progress: Progress = no_progress
 ) -> Candidates:
     """For a (12, frames) query. Paths may cross from one recording into the next; the exact comparison's do not."""
-    finest = archive.steps[0]
-    if step == finest:
+    if step == archive.steps[0]:
         return _valleys(query, archive, archive.runs, step, count, transpose, progress)
     rough = _valleys(query, archive, archive.runs, step, _FIRST_PASS_SURPLUS * count, transpose, progress)
-    stretches = archive.runs_around(rough.segments, rough.frames, 2 * step)
-    return _valleys(query, archive, stretches, finest, count, transpose, lambda _: progress(1))
+    return narrowed(query, archive, rough, 2 * step, count, transpose=transpose)
+
+
+def narrowed(
+    query: Floats, archive: Archive, rough: Candidates, reach: int, count: int, *, transpose: bool
+) -> Candidates:
+    """The best places within `reach` of the rough ones, by the finest level."""
+    stretches = archive.runs_around(rough.segments, rough.frames, reach)
+    return _valleys(query, archive, stretches, archive.steps[0], count, transpose, no_progress)
 
 
 def _valleys(

@@ -5,13 +5,13 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from mirviewer.errors import FileError
+from mirviewer.exports import exported_folder, file_name, unused
 from mirviewer.library.hits import Passage
 from mirviewer.progress import Progress, no_progress
 from mirviewer.publishing.hit_table import hit_table
 from mirviewer.publishing.listing import Listing
 from mirviewer.publishing.shares import part_of
 from mirviewer.publishing.sound import write_wav
-from mirviewer.publishing.writing import exported_folder, file_name, unused
 from mirviewer.times import format_time
 
 _TABLE = "hits.csv"

@@ -6,9 +6,9 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from mirviewer.errors import printable
+from mirviewer.exports import exported_file
 from mirviewer.publishing.listing import Entry, Listing
 from mirviewer.publishing.names import title_of
-from mirviewer.publishing.writing import exported_file
 from mirviewer.tables import as_text_cell
 
 _COLUMNS = (

@@ -7,6 +7,7 @@ from pathlib import Path
 from string import Template
 
 from mirviewer.errors import FileError, printable
+from mirviewer.exports import check_file, exported_file
 from mirviewer.library.hits import Passage, SearchResult
 from mirviewer.library.recording import Recording
 from mirviewer.progress import Progress, no_progress
@@ -15,7 +16,6 @@ from mirviewer.publishing.names import subtitle_of, title_of
 from mirviewer.publishing.page_curves import curve_section
 from mirviewer.publishing.shares import part_of
 from mirviewer.publishing.sound import as_mp3
-from mirviewer.publishing.writing import check_file, exported_file
 from mirviewer.times import format_span, format_total
 from mirviewer.words import counted, describe_shift, describe_tempo
 

@@ -8,8 +8,8 @@ from pathlib import Path
 from typing import Any
 
 from mirviewer.annotations.layers import Item, Layer
-from mirviewer.errors import FileError, cause_of
-from mirviewer.files import written_atomically
+from mirviewer.errors import FileError
+from mirviewer.exports import exported_file
 from mirviewer.library.hits import Passage
 from mirviewer.library.marks import Place
 from mirviewer.workspace.model import FORMAT_NAME, FORMAT_VERSION, SavedRecording, Workspace
@@ -19,15 +19,12 @@ def write_workspace(path: Path, workspace: Workspace, base: Path | None = None) 
     """Paths are relative to `base`, or to the file's folder. After a `FileError` the former file is as it was."""
     target = Path(os.path.realpath(path))
     content = _Content(base or target.parent).of(workspace)
-    try:
-        if target.exists() and not os.access(target, os.W_OK):
-            raise FileError(path, "it is read-only; save under another name")
-        with written_atomically(target) as file:
-            for part in _laid_out(content, ""):
-                file.write(part.encode("utf-8", "backslashreplace"))  # a name that is no text becomes JSON's escape
-            file.write(b"\n")
-    except OSError as error:
-        raise FileError(path, f"it cannot be written ({cause_of(error)})") from error
+    if os.access(target, os.F_OK) and not os.access(target, os.W_OK):
+        raise FileError(path, "it is read-only; save under another name")
+    with exported_file(target) as file:
+        for part in _laid_out(content, ""):
+            file.write(part.encode("utf-8", "backslashreplace"))  # a name that is no text becomes JSON's escape
+        file.write(b"\n")
 
 
 class _Content:

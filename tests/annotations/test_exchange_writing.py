@@ -74,7 +74,8 @@ def test_a_beat_that_another_program_renumbered_loses_its_old_bar(tmp_path):
 @pytest.mark.filterwarnings("ignore::DeprecationWarning")
 @pytest.mark.parametrize("ending", ["jams", "jamz"])
 def test_the_jams_package_agrees(tmp_path, ending):
-    jams = pytest.importorskip("jams")
+    import jams  # slow to load
+
     [path] = write_layers(tmp_path / f"a.{ending}", [BEATS, FORM, TEMPO, ONSETS], duration=30)
     document = jams.load(str(path), validate=True, strict=True)
     assert document.file_metadata.duration == 30

@@ -4,9 +4,9 @@ import sys
 import numpy as np
 import pytest
 
-from mirviewer.cli.features import _write
 from mirviewer.features.catalogue import FEATURES, choose_feature
 from mirviewer.features.frames import unit_frames
+from mirviewer.publishing.feature_table import write_feature
 from tests.support.music import music
 
 MUSIC = music(1, chords=8)
@@ -38,7 +38,7 @@ def test_a_semitone_is_a_row(extract, name):
 def test_csv_columns_have_different_names_even_where_labels_coincide(extract, tmp_path):
     feature = extract(MUSIC, "bands-custom", last=21, growth=0.2, overlap=0.8, highest=40)
     assert len(set(feature.labels)) < len(feature.labels)
-    _write(feature, tmp_path / "out.csv")
+    write_feature(tmp_path / "out.csv", feature)
     header, *lines = (tmp_path / "out.csv").read_text().splitlines()
     assert (len(set(header.split(","))), len(lines)) == (1 + len(feature.labels), 40)
 

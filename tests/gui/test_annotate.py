@@ -116,7 +116,7 @@ def test_points_regions_and_layers_from_the_keyboard(user):
     user.press(Key.Key_B, CTRL)
     enter(user, "Theme")
     assert items(user) == [(2, 5, "Theme")]
-    assert user.state.result is None and not user.bench.busy  # Enter went to the label, not to the search
+    assert user.state.result is None and not user.bench.searcher.busy  # Enter went to the label, not to the search
 
     for key, modifier in ((Key.Key_Up, ALT), (Key.Key_Left, ALT), (Key.Key_Right, CTRL)):
         user.press(key, modifier)

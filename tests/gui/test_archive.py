@@ -85,7 +85,6 @@ def test_searching_chosen_folders(start, shelves):
 def test_the_curve_owns_up_to_its_gaps_and_fills_in_the_shown_recording(user, monkeypatch, way):
     monkeypatch.setattr(shortlist, "_CANDIDATES_PER_HIT", 0)
     monkeypatch.setattr(shortlist, "_LEAST_CANDIDATES", 3)
-    monkeypatch.setattr(shortlist, "_INDEX_CANDIDATES_FACTOR", 1)
     user.choose(way)
     user.search(6, 26)
     curves, panel = user.state.result.curves, user.panels.curve

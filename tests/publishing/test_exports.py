@@ -15,6 +15,7 @@ import soundfile
 from mirviewer.audio.info import Tags
 from mirviewer.cli.main import main
 from mirviewer.errors import FileError
+from mirviewer.exports import file_name
 from mirviewer.features.catalogue import choose_feature
 from mirviewer.library.hits import Passage
 from mirviewer.library.home import Home
@@ -28,7 +29,6 @@ from mirviewer.publishing.excerpts import span_name, write_excerpts
 from mirviewer.publishing.hit_table import write_hit_table
 from mirviewer.publishing.listing import Listing, listing_of
 from mirviewer.publishing.page import write_page
-from mirviewer.publishing.writing import file_name
 
 MARKUP = '=1+1 </title><script>alert("$title")</script> & é'
 

@@ -170,9 +170,14 @@ class GrooveWork(QObject):
         self._announce()
 
     def _store_labels(self, labels: _Labels) -> None:
-        stored = {**self._preferences.get(_LABELS_KEY, dict[str, _Labels]()), str(self._state.path): labels}
-        self._preferences.set(_LABELS_KEY, {path: each for path, each in stored.items() if each})
-        self.resume()
+        name = str(self._state.path)
+
+        def store(new: _Labels) -> None:
+            stored = {**self._preferences.get(_LABELS_KEY, dict[str, _Labels]()), name: new}
+            self._preferences.set(_LABELS_KEY, {path: each for path, each in stored.items() if each})
+            self.resume()
+
+        self._state.history.do("Relabel the Drums", partial(store, labels), partial(store, self.labels))
 
     def _follow_rhythm(self) -> None:
         if self._rhythm_work.found.rhythm is not self._rhythm:

@@ -73,7 +73,8 @@ class Importer(QObject):
     def recording_at(self, path: Path) -> Recording | None:
         return self.entries[path].recording if path in self.entries else None
 
-    def set_files(self, paths: Sequence[Path]) -> None:
+    def set_files(self, paths: Sequence[Path], ready: Sequence[Recording] = ()) -> None:
+        """Those that are `ready` can be searched at once."""
         former, self.entries, new = self.entries, {}, {}
         for path in paths:
             if entry := former.pop(path, None):
@@ -83,6 +84,9 @@ class Importer(QObject):
         for entry in former.values():
             self._withdraw(entry)
             self._set(entry, None)
+        for recording in ready:
+            if entry := new.get(recording.path):
+                self._set(entry, recording, analysed=True)
         if new or former:
             self.list_changed.emit()
         self._check(new)

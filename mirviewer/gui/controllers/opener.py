@@ -9,6 +9,7 @@ from pathlib import Path
 from PySide6.QtCore import QObject, Signal
 
 from mirviewer.errors import FileError, MirviewerError
+from mirviewer.features.catalogue import FeatureChoice
 from mirviewer.gui.controllers.importer import Importer
 from mirviewer.gui.demo import DEMO_FOLDER
 from mirviewer.gui.jobs import Job, Jobs
@@ -16,6 +17,7 @@ from mirviewer.gui.preferences import Preferences
 from mirviewer.gui.state import State
 from mirviewer.library.collection import Collection, FixedList
 from mirviewer.library.library import Library
+from mirviewer.library.recording import Recording
 from mirviewer.library.scan import Scan, absolute, scan
 
 _RECENT_COUNT = 10
@@ -27,6 +29,7 @@ class _Listing:
     opened: Scan = field(default_factory=Scan)
     is_demo: bool = False
     is_edited: bool = False
+    ready: tuple[FeatureChoice, list[Recording]] | None = None
 
     def __post_init__(self) -> None:
         self.kept = set(self.files)  # here, on the worker: hashing an archive's paths takes a while
@@ -77,8 +80,14 @@ class Opener(QObject):
 
     def restore(self, then: Callable[[], None] | None = None) -> None:
         """Back to the workspace or the collection, then a look for new files in the collection's folders."""
-        listed = self._list
-        self._enqueue(lambda job: _Listing(listed.files()), then, needs_files=False)
+        listed, choice = self._list, self._importer.choice
+
+        def work(job: Job) -> _Listing:
+            """Looked up first of all: once the panels load their modules, it would take five times as long."""
+            files = listed.files()
+            return _Listing(files, ready=(choice, [each.recording for each in self._library.searchable(files, choice)]))
+
+        self._enqueue(work, then, needs_files=False)
         self._look_for_newcomers()
 
     def switch_to(self, workspace: FixedList | None, then: Callable[[], None] | None) -> None:
@@ -219,7 +228,9 @@ class Opener(QObject):
         elif state.path in importer.entries and state.path not in listing.kept:
             state.show(None)
         reopened = [path for path in opened if path in importer.entries]
-        importer.set_files(listing.files)
+        importer.set_files(
+            listing.files, listing.ready[1] if listing.ready and listing.ready[0] == importer.choice else ()
+        )
         self._show_something()
         if opened:
             importer.refresh(reopened)

@@ -8,7 +8,7 @@ from pathlib import Path
 from PySide6.QtCore import QObject, QTimer, Signal
 
 from mirviewer.audio.warm_readers import SLOW_SEEK_SECONDS, WarmReaders
-from mirviewer.errors import MirviewerError
+from mirviewer.errors import FileError, MirviewerError
 from mirviewer.features.catalogue import choose_feature
 from mirviewer.features.spectrogram import SpectrogramSettings
 from mirviewer.gui.controllers.features import FeatureChoices
@@ -28,6 +28,7 @@ from mirviewer.gui.plots.picture import Picture
 from mirviewer.gui.preferences import Preferences
 from mirviewer.gui.state import State
 from mirviewer.library.library import Library
+from mirviewer.library.presence import OFFLINE
 from mirviewer.library.recording import Recording
 from mirviewer.rhythm.split import Layer
 from mirviewer.rhythm.tempogram import TempogramSettings
@@ -88,6 +89,7 @@ class Viewer(QObject):
         self._recent: dict[Path, Pictures] = {}  # makes going back and forth between hits immediate
         self._detail_pixels = 0
         self._detail_timer = QTimer(self, interval=_DETAIL_DELAY_MS, singleShot=True)
+        importer.finished.connect(self._explain_offline)
         self._detail_timer.timeout.connect(self._sharpen)
         state.shown_changed.connect(self._change_recording)
         features.changed.connect(self._load_feature)
@@ -254,6 +256,13 @@ class Viewer(QObject):
         self._complete()
         self.changed.emit()
 
+    def _explain_offline(self) -> None:
+        """Whichever job fails first only knows that the file is not there."""
+        entry = self._importer.entries.get(self._state.path) if self._state.path else None
+        if entry and entry.offline and self.problem:
+            self.problem = str(FileError(entry.path, OFFLINE))
+            self.changed.emit()
+
     def _fail(self, error: MirviewerError) -> None:
         self._tasks.cancel_all()
         self.problem, self.pictures = str(error), Pictures()
@@ -262,3 +271,4 @@ class Viewer(QObject):
             if path in self._importer.entries and self._importer.entries[path].analysed:
                 self._importer.refresh([path])
         self.changed.emit()
+        self._explain_offline()

@@ -20,7 +20,6 @@ _AXIS_TITLES = {
     "Tempo Curve": (TIME_TITLE, "Tempo (BPM)"),
     "Intensity": (TIME_TITLE, "Intensity"),
     "Drum Pattern": ("Beat", ""),
-    "Map": ("First principal component", "Second principal component"),
     "Learn from My Labels": ("Tempo", "Plausibility"),
 }
 

@@ -94,32 +94,45 @@ class CollectionMap(Plot):
         self._explain_emptiness()
         if self.groups is None:
             self.groups = self._grouped()
-        ratio, pixels, area = self.devicePixelRatioF(), self.pixels(), self.area
+        ratio = self.devicePixelRatioF()
         self._picture = QPixmap(self.viewport().size() * ratio)
         self._picture.setDevicePixelRatio(ratio)
         self._picture.fill(Qt.GlobalColor.transparent)
+        with QPainter(self._picture) as painter:
+            self._paint_points(painter, self.groups)
+
+    def axis_titles(self) -> tuple[str, str]:
+        shares = self._ranking.map[1].shares if self._ranking.map else (0, 0)
+        across, up = (f"Component {number} ({100 * share:.0f} %)" for number, share in enumerate(shares, 1))
+        return across, up
+
+    def _paint_points(self, painter: QPainter, groups: list[_Group]) -> None:
+        pixels, area = self.pixels(), self.area
         x, y = pixels.T
         in_view = (x >= area.left()) & (x <= area.right()) & (y >= area.top()) & (y <= area.bottom())
         is_crowded = np.count_nonzero(in_view) > _MOST_SYMBOLS
-        with QPainter(self._picture) as painter:
-            painter.setRenderHint(QPainter.RenderHint.Antialiasing, not is_crowded)
-            for group in sorted(self.groups, key=lambda group: group.style is not None):
-                for rows, is_own in ((group.suggested, False), (group.own, True)):
-                    points = pixels[rows[in_view[rows]]]
-                    if not is_crowded:
-                        self._paint_symbols(painter, points, group.style, is_own)
-                    elif len(points):
-                        painter.setPen(QPen(translucent(self._colour(group.style), 0.8 if is_own else 0.4), 3))
-                        painter.drawPointsNp(*points.T.copy())
-            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-            self._paint_legend(painter, self.groups)
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing, not is_crowded)
+        for group in sorted(groups, key=lambda group: group.style is not None):
+            for rows, is_own in ((group.suggested, False), (group.own, True)):
+                points = pixels[rows[in_view[rows]]]
+                if not is_crowded:
+                    self._paint_symbols(painter, points, group.style, is_own)
+                elif len(points):
+                    painter.setPen(QPen(translucent(self._colour(group.style), 0.8 if is_own else 0.4), 3))
+                    painter.drawPointsNp(*points.T.copy())
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+        self._paint_legend(painter, groups)
 
     def paint_marks(self, painter: QPainter) -> None:
         if not self._ranking.map:
             return
         theme, pixels, rows = self.state.theme, self.pixels(), self._ranking.map[0].rows
         painter.setClipping(False)
-        painter.drawPixmap(0, 0, self._picture)
+        if self.for_print:
+            self._paint_points(painter, self.groups or [])
+            painter.setBrush(Qt.BrushStyle.NoBrush)
+        else:
+            painter.drawPixmap(0, 0, self._picture)
         painter.setClipRect(self.area)
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
         query, shown = (rows.get(path) if path else None for path in (self._ranking.query, self.state.path))
@@ -272,7 +285,7 @@ class CollectionMap(Plot):
                 Qt.AlignmentFlag.AlignVCenter,
                 metrics.elidedText(name, Qt.TextElideMode.ElideMiddle, int(row.width())),
             )
-        if self._ranking.map:
+        if self._ranking.map and not self.for_print:
             across, up = (f"{100 * share:.0f} %" for share in self._ranking.map[1].shares)
             painter.setPen(QColor(theme.dim))
             below = QPointF(self.area.left(), self.area.bottom() + 3 + metrics.ascent())

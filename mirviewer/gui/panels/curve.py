@@ -1,15 +1,15 @@
 """The matching curve: the recordings of the collection side by side."""
 
 import math
-from collections import Counter
 
 import numpy as np
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
-from PySide6.QtGui import QBrush, QColor, QFontMetrics, QMouseEvent, QPainter, QPen
+from PySide6.QtGui import QBrush, QColor, QMouseEvent, QPainter, QPen
 
 from mirviewer.arrays import Doubles, Integers
 from mirviewer.gui.controllers.curve_filler import FEATURED_RECORDINGS
-from mirviewer.gui.names import full_title_of, subtitle_of, title_of
+from mirviewer.gui.names import full_title_of
+from mirviewer.gui.panels.curve_names import paint_names
 from mirviewer.gui.plots.axes import multiples
 from mirviewer.gui.plots.filled_curve import FilledCurve
 from mirviewer.gui.plots.plot import Plot
@@ -32,12 +32,10 @@ HELP = (
 STRENGTHS = (-0.12, 1.16)
 _HIT_REACH_PIXELS = 8
 _NARROWEST_FRAMES = 50
-_NARROWEST_NAME_PIXELS = 44
-_OPENING_LETTERS = 10
 _WIDENED_SHARE = 0.14
 _HATCH_PIXELS = 8
 _NOT_COMPUTED = " not computed "
-_MOST_NAMES_IN_A_CROWD, _MOST_LABELLED_HITS = 8, 30
+_MOST_LABELLED_HITS = 30
 
 
 class CurvePanel(Plot):
@@ -233,49 +231,8 @@ class CurvePanel(Plot):
                     QRectF(round(band.left()), area.top(), 1, area.height()),
                     translucent(theme.dim, 0.3 if band.width() > 30 else 0.12),
                 )
-        painter.save()
-        painter.setClipping(False)
-        painter.setFont(self.bottom_axis.style["tickFont"])
-        painter.setPen(QColor(theme.dim))
-        names = self._names(result, {index: band.intersected(area) for index, band in bands.items()}, len(widths))
-        openings = Counter(name[:_OPENING_LETTERS] for _, name in names)
-        for room, name in names:
-            if self.for_print:
-                lines = _wrapped(name, painter.fontMetrics(), int(room.width()) - 4, 1 + self.extra_lines_in_print)
-                painter.drawText(room.adjusted(0, 3, 0, 3), Qt.AlignmentFlag.AlignHCenter, lines)
-                continue
-            # Names that begin alike are told apart by their ends.
-            side = Qt.TextElideMode.ElideLeft if openings[name[:_OPENING_LETTERS]] > 1 else Qt.TextElideMode.ElideRight
-            text = painter.fontMetrics().elidedText(name, side, int(room.width()) - 6)
-            painter.drawText(room, Qt.AlignmentFlag.AlignCenter, text)
-        painter.restore()
-
-    def _names(self, result: SearchResult, bands: dict[int, QRectF], in_view: int) -> list[tuple[QRectF, str]]:
-        """Every name where there is room; in a crowd, those of the shown recording and the best hits."""
-        ranks = {hit.file: rank for rank, (hit, _) in reversed(list(enumerate(self._hits)))} | {self.state.path: -1}
-        is_crowded = self.area.width() / in_view < _NARROWEST_NAME_PIXELS
-        titles = Counter(title_of(result.recordings[index].path, result.recordings[index]) for index in bands)
-        placed: list[tuple[QRectF, str]] = []
-        for index in sorted(bands, key=lambda index: ranks.get(result.recordings[index].path, len(ranks))):
-            recording, room = result.recordings[index], QRectF(bands[index])
-            if is_crowded and (recording.path not in ranks or len(placed) >= _MOST_NAMES_IN_A_CROWD):
-                break
-            name = title_of(recording.path, recording)
-            full_name = f"{name} · {subtitle_of(recording.path, recording)}"
-            if self.for_print and titles[name] > 1:
-                name = full_name = subtitle_of(recording.path, recording)  # the performer, where all play one piece
-            full_width = self.bottom_axis.metrics.horizontalAdvance(full_name) + 12
-            if is_crowded and room.width() < _NARROWEST_NAME_PIXELS:
-                width = min(full_width, self.area.width() / 4)
-                left, right = fitted(room.center().x() - width / 2, width, self.area.left(), self.area.right())
-                room, name = QRectF(left, 0, right - left, 1), name if self.for_print else full_name
-            elif room.width() < _NARROWEST_NAME_PIXELS / 2:
-                continue
-            room.setTop(self.area.bottom())
-            room.setBottom(self.height())
-            if not any(room.adjusted(1, 0, -1, 0).intersects(other) for other, _ in placed):
-                placed.append((room, full_name if full_width <= room.width() else name))
-        return placed
+        rooms = {index: band.intersected(area) for index, band in bands.items()}
+        paint_names(painter, self, result, [hit for hit, _ in self._hits], rooms, len(widths))
 
     def _paint_hits(self, painter: QPainter, result: SearchResult) -> None:
         theme = self.state.theme
@@ -315,19 +272,6 @@ def _widened(result: SearchResult, hits: list[Hit]) -> Doubles:
     is_best = [result.corpus.number_of[path] for path in best]
     widths[is_best] = widths[is_best].clip(min=total * _WIDENED_SHARE)
     return np.concatenate([[0], np.cumsum(widths * total / widths.sum())])
-
-
-def _wrapped(text: str, metrics: QFontMetrics, width: int, most_lines: int) -> str:
-    """If it is too long, the middle goes: names that begin alike are told apart by their ends."""
-    lines: list[str] = []
-    for word in text.split():
-        if lines and metrics.horizontalAdvance(f"{lines[-1]} {word}") <= width:
-            lines[-1] += f" {word}"
-        else:
-            lines.append(word)
-    if len(lines) > most_lines:
-        lines = [f"{lines[0]}…", *lines[1 - most_lines :]]
-    return "\n".join(metrics.elidedText(line, Qt.TextElideMode.ElideRight, width) for line in lines)
 
 
 def _hatch(painter: QPainter, gap: QRectF, colour: QColor) -> None:

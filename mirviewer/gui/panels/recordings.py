@@ -1,10 +1,8 @@
 """The recordings of the collection."""
 
-import unicodedata
-from pathlib import Path
 from typing import Any
 
-from PySide6.QtCore import QAbstractListModel, QEvent, QItemSelectionModel, QModelIndex, QObject, QRect, QSize, Qt
+from PySide6.QtCore import QEvent, QItemSelectionModel, QModelIndex, QObject, QRect, QSize, QStringListModel, Qt
 from PySide6.QtGui import QAction, QKeyEvent, QKeySequence, QPainter
 from PySide6.QtWidgets import (
     QDockWidget,
@@ -20,11 +18,11 @@ from PySide6.QtWidgets import (
 from mirviewer.errors import printable
 from mirviewer.gui.controllers.importer import Entry
 from mirviewer.gui.names import full_title_of, subtitle_of, title_of, tooltip
+from mirviewer.gui.panels.recording_filter import RecordingFilter
 from mirviewer.gui.panels.recording_table import RecordingTable
 from mirviewer.gui.panels.rows import ITEM_ROLE, Index, ListWithKeys, RowDelegate, paint_bar, write
 from mirviewer.gui.widgets.labels import plain_label
 from mirviewer.gui.workbench import Workbench
-from mirviewer.library.recording import Recording
 from mirviewer.times import format_time, format_total
 from mirviewer.words import counted
 
@@ -38,26 +36,17 @@ _MOST_REMOVED_UNASKED = 20
 _FILTER_KEYS = (Qt.Key.Key_Down, Qt.Key.Key_Return, Qt.Key.Key_Enter, Qt.Key.Key_Escape)
 
 
-def _folded(text: str) -> str:
-    """Without case and accents, so that "dvorak" finds "Dvořák"."""
-    if text.isascii():
-        return text.lower()
-    return "".join(c for c in unicodedata.normalize("NFKD", text.casefold()) if not unicodedata.combining(c))
+class _EntryModel(QStringListModel):
+    """Its strings are empty and only count the rows, which a view asks for once per row: too often for Python."""
 
-
-class _EntryModel(QAbstractListModel):
     def __init__(self) -> None:
         super().__init__()
         self.entries: list[Entry] = []
         self.rows: dict[Entry, int] = {}
 
     def load(self, entries: list[Entry]) -> None:
-        self.beginResetModel()
         self.entries, self.rows = entries, dict(zip(entries, range(len(entries)), strict=True))
-        self.endResetModel()
-
-    def rowCount(self, parent: Index | None = None) -> int:
-        return len(self.entries)
+        self.setStringList([""] * len(entries))
 
     def data(self, index: Index, role: int = Qt.ItemDataRole.DisplayRole) -> Any:
         entry = self.entries[index.row()]
@@ -108,6 +97,7 @@ class RecordingsPanel(QWidget):
         self.list.setAccessibleName("Recordings")
         self._model = _EntryModel()
         self.list.setModel(self._model)
+        self.list.setEditTriggers(QListView.EditTrigger.NoEditTriggers)
         self.list.setSelectionMode(QListView.SelectionMode.ExtendedSelection)
         _EntryDelegate(bench.state, 2, self.list)
         self.table = RecordingTable(bench)
@@ -128,7 +118,7 @@ class RecordingsPanel(QWidget):
             layout.addWidget(widget)
 
         self._is_marking = False
-        self._words: dict[Entry, tuple[Recording | None, str]] = {}
+        self._finder = RecordingFilter(bench.jobs)
         self.filter.textChanged.connect(self._load)
         self.list.selectionModel().currentChanged.connect(self._show)
         self.list.clicked.connect(self._show)
@@ -139,7 +129,7 @@ class RecordingsPanel(QWidget):
         bench.opener.changed.connect(self._follow_demo)
         self._importer.entry_changed.connect(self._update_row)
         self._importer.progressed.connect(self._summarise)
-        self._importer.finished.connect(self._prepare_filter)
+        self._importer.finished.connect(self._follow_tags)
         self._state.shown_changed.connect(self._mark_shown)
         bench.neighbours.columns_changed.connect(self._swap_view)
         self._swap_view()
@@ -175,7 +165,7 @@ class RecordingsPanel(QWidget):
             docks.resizeDocks([dock], [width], Qt.Orientation.Horizontal)
 
     def _load(self) -> None:
-        self._model.load(self._matching(_folded(self.filter.text()).split()))
+        self._model.load(self._finder.matching(self._importer.entries.values(), self.filter.text()))
         self.table.set_entries(self._model.entries if self._shows_table else [])
         self._follow_demo()
         self._mark_shown()
@@ -230,37 +220,7 @@ class RecordingsPanel(QWidget):
         if len(paths) <= _MOST_REMOVED_UNASKED or QMessageBox.question(self, "Remove Recordings", question) == yes:
             self._bench.opener.remove(paths)
 
-    def _prepare_filter(self) -> None:
-        """Off the GUI thread, as it takes a tenth of a second for an archive."""
-        stale = [(e, e.recording) for e in self._importer.entries.values() if not self._is_folded(e)]
-        if stale:
-            self._bench.jobs.start(
-                lambda job: {entry: (recording, _words_of(entry.path, recording)) for entry, recording in stale},
-                self._take_words,
-                lambda _: None,
-            )
-
-    def _take_words(self, words: dict[Entry, tuple[Recording | None, str]]) -> None:
-        self._words.update(words)
-        if len(self._words) > len(self._importer.entries):
-            self._words = {
-                entry: self._words[entry] for entry in self._importer.entries.values() if entry in self._words
-            }
+    def _follow_tags(self) -> None:
         if self.filter.text():
             self._load()
-
-    def _is_folded(self, entry: Entry) -> bool:
-        return entry in self._words and self._words[entry][0] is entry.recording
-
-    def _matching(self, words: list[str]) -> list[Entry]:
-        entries = list(self._importer.entries.values())
-        for entry in entries if words else ():
-            if not self._is_folded(entry):
-                self._words[entry] = (entry.recording, _words_of(entry.path, entry.recording))
-        for word in words:
-            entries = [entry for entry in entries if word in self._words[entry][1]]
-        return entries
-
-
-def _words_of(path: Path, recording: Recording | None) -> str:
-    return _folded(f"{full_title_of(path, recording)} {path.parent.name} {path.name}")
+        self._finder.prepare(self._importer.entries.values())

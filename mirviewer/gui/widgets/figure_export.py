@@ -7,6 +7,7 @@ from PySide6.QtGui import QGuiApplication, QImage
 from PySide6.QtWidgets import QWidget
 
 from mirviewer.errors import MirviewerError, printable
+from mirviewer.exports import exported_file
 from mirviewer.gui.figures.figure import Figure
 from mirviewer.gui.figures.formats import FIGURE_FORMATS, draw_image, encoded
 from mirviewer.gui.figures.parts import Part
@@ -14,7 +15,6 @@ from mirviewer.gui.figures.settings import FigureSettings
 from mirviewer.gui.jobs import Job, Result
 from mirviewer.gui.widgets.export_progress import ExportProgress
 from mirviewer.gui.workbench import Workbench
-from mirviewer.publishing.writing import exported_file
 
 _PREFERENCE = "publish/figure"
 

@@ -10,9 +10,9 @@ from PySide6.QtWidgets import QDialog, QDialogButtonBox, QFileDialog, QFormLayou
 from mirviewer.annotations.exchange import FORMATS, Format
 from mirviewer.annotations.layers import Layer
 from mirviewer.errors import printable
+from mirviewer.exports import file_name, unused
 from mirviewer.gui.widgets.labels import plain_label
 from mirviewer.gui.workbench import Workbench
-from mirviewer.publishing.writing import file_name, unused
 from mirviewer.times import parse_time
 from mirviewer.words import counted
 

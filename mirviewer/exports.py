@@ -11,11 +11,13 @@ from pathlib import Path
 from typing import BinaryIO
 
 from mirviewer.audio.reader import AudioReader
-from mirviewer.errors import FileError, cause_of, printable
-from mirviewer.files import PARTIAL_SUFFIX, written_atomically
+from mirviewer.errors import FileError, printable
+from mirviewer.files import PARTIAL_SUFFIX, blaming_writes, written_atomically
 
 # How our own exports begin. FFmpeg is not asked about these, as it can take compressed data for sound.
-_NOT_SOUND = (b"PK\x03\x04", b"%PDF", b"\x89PNG", b"<", b"\xef\xbb\xbf", b"time,")
+_NOT_SOUND = (b"PK\x03\x04", b"\x1f\x8b", b"%PDF", b"\x89PNG", b"\xff\xd8\xff", b"\xff\xfe", b"\xfe\xff")
+_SOUND = (b"RIFF", b"RF64", b"FORM", b"fLaC", b"OggS", b"ID3")
+_HEAD_BYTES = 4096
 _NAME_BYTES = 120
 _WINDOWS_DEVICES = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\.|$)", re.IGNORECASE)
 
@@ -23,7 +25,7 @@ _WINDOWS_DEVICES = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\.|$)", re.IGNOREC
 @contextmanager
 def exported_file(path: Path) -> Iterator[BinaryIO]:
     check_file(path)
-    with _blaming(path), written_atomically(path) as file:
+    with blaming_writes(path), written_atomically(path) as file:
         yield file
 
 
@@ -33,7 +35,7 @@ def exported_folder(path: Path) -> Iterator[Path]:
     check_folder(path)
     partial = path.parent / f".{uuid.uuid4().hex}{PARTIAL_SUFFIX}"
     try:
-        with _blaming(path):
+        with blaming_writes(path):
             partial.mkdir()
             yield partial
             if path.exists():
@@ -45,16 +47,16 @@ def exported_folder(path: Path) -> Iterator[Path]:
 
 def check_file(path: Path) -> None:
     """Raises `FileError` for what can be foreseen, so that it is known before the work is done."""
-    with _blaming(path):
+    with blaming_writes(path):
         _check_parent(path)
         if path.exists() and not path.is_file():
             raise FileError(path, "it cannot be written (it is not an ordinary file)")
-        if path.exists() and _is_recording(path):
+        if path.exists() and is_recording(path):
             raise FileError(path, "it is a recording, and recordings are never overwritten")
 
 
 def check_folder(path: Path) -> None:
-    with _blaming(path):
+    with blaming_writes(path):
         _check_parent(path)
         if path.exists() and (not path.is_dir() or any(path.iterdir())):
             raise FileError(path, "it is there already and is not an empty folder; give a new name")
@@ -73,27 +75,20 @@ def unused(folder: Path, stem: str, suffix: str = "") -> Path:
     return next(path for path in paths if not os.path.lexists(path))
 
 
-@contextmanager
-def _blaming(path: Path) -> Iterator[None]:
-    try:
-        yield
-    except OSError as error:
-        raise FileError(path, f"it cannot be written ({cause_of(error)})") from error
-
-
 def _check_parent(path: Path) -> None:
     path.parent.stat()
     if not os.access(path.parent, os.W_OK):
         raise FileError(path, "it cannot be written (the folder is read-only)")
 
 
-def _is_recording(path: Path) -> bool:
+def is_recording(path: Path) -> bool:
     """By its content, as a recording may have any ending."""
     with path.open("rb") as file:
-        if file.read(8).startswith(_NOT_SOUND):
-            return False
+        head = file.read(_HEAD_BYTES)
+    if head.startswith(_NOT_SOUND) or not re.search(rb"[\0-\x08]", head):  # text
+        return False
     try:
         AudioReader(path).close()
     except FileError:
-        return False
+        return head.startswith(_SOUND)  # damaged, or overlong
     return True
