@@ -51,7 +51,7 @@ def shortlist(
     if method == "exact":
         return archive.whole()
     shortness = max(1.0, _SURE_SECONDS * archive.rate / frames)
-    count = round(max(_LEAST_CANDIDATES * shortness**3, _CANDIDATES_PER_HIT * hits))
+    count = round(max(_LEAST_CANDIDATES * shortness**5, _CANDIDATES_PER_HIT * hits))
     step, reach = scan_step(frames, archive), 2 * archive.steps[0] + frames // 8
     if method == "scan" and step:
         found = scan(query, archive, step, count, transpose=transpose, progress=progress)
