@@ -1,12 +1,13 @@
 """How much work can run at once."""
 
 import os
+from collections import deque
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from functools import cache
 from typing import TypeVar
 
-from mirviewer.progress import Progress
+from mirviewer.progress import Progress, no_progress
 
 Task = TypeVar("Task")
 Result = TypeVar("Result")
@@ -18,16 +19,28 @@ def core_count() -> int:
 
 
 def on_all_cores(work: Callable[[Task], Result], tasks: Sequence[Task], progress: Progress) -> list[Result]:
-    """For short tasks that release the interpreter. The threads stay, as starting them would take as long."""
-    futures = [_pool().submit(work, task) for task in tasks]
+    """For short tasks that release the interpreter. The caller works too, so it never waits for a thread to wake."""
+    waiting = deque(enumerate(tasks))
+    results: dict[int, Result] = {}
+
+    def work_through(report: Progress) -> None:
+        while True:
+            try:
+                number, task = waiting.popleft()
+            except IndexError:
+                return
+            results[number] = work(task)
+            report(len(results) / len(tasks))
+
+    helpers = [_pool().submit(work_through, no_progress) for _ in range(min(core_count(), len(tasks)) - 1)]
     try:
-        for done, future in enumerate(futures, 1):
-            future.result()
-            progress(done / len(futures))
-        return [future.result() for future in futures]
+        work_through(progress)
     finally:
-        for future in futures:
-            future.cancel()
+        waiting.clear()
+        begun = [helper for helper in helpers if not helper.cancel()]
+    for helper in begun:
+        helper.result()
+    return [results[number] for number in range(len(tasks))]
 
 
 @cache

@@ -10,15 +10,14 @@ from mirviewer.matching.sweeps import plan, sweep
 from mirviewer.matching.variants import query_variants
 from mirviewer.progress import Progress, no_progress
 
-# With fewer query frames than these, a level loses true matches. From the finest level to the coarsest.
-_LEAST_FRAMES = (12, 12, 20)
+# With fewer query frames than these, a level loses true matches.
+_LEAST_FRAMES = 12
 _FIRST_PASS_SURPLUS = 10
 
 
 def scan_step(query_frames: int, archive: Archive) -> int | None:
     """That of the coarsest level that suits the query; None if it is too short for all."""
-    levels = zip(archive.steps, _LEAST_FRAMES, strict=True)
-    return max((step for step, least in levels if -(-query_frames // step) >= least), default=None)
+    return max((step for step in archive.steps if -(-query_frames // step) >= _LEAST_FRAMES), default=None)
 
 
 def scan(

@@ -58,6 +58,7 @@ def test_pieces_and_windows_give_the_same_curve_as_the_whole(monkeypatch, transp
     archive = archive_of([frames(2, 3000), frames(3, 700), frames(4, 50)], per_segment=2)
     whole = matching_curves(variants, archive, archive.whole())
     monkeypatch.setattr(sweeps, "_LEAST_PER_TASK", 1)
+    monkeypatch.setattr("mirviewer.cores.core_count", lambda: 1)  # so that every task is reported
     reports = []
     pieces = matching_curves(variants, archive, archive.whole(), reports.append)
     assert len(reports) > 5
@@ -113,6 +114,6 @@ def test_progress_can_cancel():
     def cancel(share):
         raise Cancelled
 
-    archive = archive_of([frames(2, 100)] * 5)
+    archive = archive_of([frames(2, 100)] * 5)  # one task, which the caller does itself
     with pytest.raises(Cancelled):
         matching_curves(query_variants(frames(1, 20), "rotate"), archive, archive.whole(), cancel)
