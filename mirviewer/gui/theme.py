@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QColor, QGuiApplication, QPalette
+from PySide6.QtWidgets import QApplication
 
 from mirviewer.gui.preferences import Preferences
 from mirviewer.library.hits import Hit
@@ -39,7 +40,6 @@ DARK = Theme(
     ("#ff8a3d", "#3fd39b", "#e88ad0", "#f0e442", "#dddddd", "#9fe0ff", "#c99a6b"),
 )  # fmt: skip
 THEME_NAMES = {"system": "Like the System", "light": "Light", "dark": "Dark"}
-COLOUR_SCHEMES = {"light": Qt.ColorScheme.Light, "dark": Qt.ColorScheme.Dark}
 TYPE_SIZES = {100: "Normal", 125: "Large", 150: "For a Projector"}
 
 
@@ -52,6 +52,15 @@ def type_size(preferences: Preferences) -> int:
 def theme_named(name: str) -> Theme:
     system_is_dark = QGuiApplication.styleHints().colorScheme() == Qt.ColorScheme.Dark
     return DARK if name == "dark" or (name != "light" and system_is_dark) else LIGHT
+
+
+def apply_palette(theme: Theme) -> None:
+    palette = palette_of(theme)
+    QApplication.setPalette(palette)
+    if theme is DARK:  # Fusion outlines a box to tick by darkening this colour, which then cannot be seen
+        palette.setColor(QPalette.ColorRole.Window, QColor(theme.dim))
+    for widget_class in ("QCheckBox", "QListWidget", "QTreeWidget"):
+        QApplication.setPalette(palette, widget_class)
 
 
 def palette_of(theme: Theme) -> QPalette:

@@ -4,9 +4,6 @@ import sys
 from functools import partial
 from pathlib import Path
 
-from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QApplication
-
 from mirviewer.audio.player import Player
 from mirviewer.errors import MirviewerError
 from mirviewer.gui.controllers.annotator import Annotator
@@ -30,7 +27,7 @@ from mirviewer.gui.demo import demo_query
 from mirviewer.gui.jobs import Jobs
 from mirviewer.gui.preferences import Preferences
 from mirviewer.gui.state import Span, State
-from mirviewer.gui.theme import COLOUR_SCHEMES, palette_of, theme_named
+from mirviewer.gui.theme import apply_palette, theme_named
 from mirviewer.library.home import Home
 from mirviewer.library.library import Library
 from mirviewer.rhythm.split import Layer, split_blocks
@@ -86,9 +83,7 @@ class Workbench:
     def set_theme(self, name: str) -> None:
         self.theme_name = name
         self.preferences.set("theme", name)
-        # Fusion draws outlines that can be seen in the dark only if it is told that it is dark.
-        QApplication.styleHints().setColorScheme(COLOUR_SCHEMES.get(name, Qt.ColorScheme.Unknown))
-        QApplication.setPalette(palette_of(theme_named(name)))
+        apply_palette(theme_named(name))
         self.state.set_theme(theme_named(name))
 
     def open_demo(self, span: Span | None = None) -> None:

@@ -116,10 +116,12 @@ class Figure:
         height = int(self.settings.height * self.pixels_per_mm or min(natural, tallest))
         places = []
         for number, (column, wished, surround) in enumerate(zip(columns, wishes, surrounds, strict=True)):
-            top = self._top
-            for row, (part, wish) in enumerate(zip(column, wished, strict=True)):
-                own = int(wish * (height - self._top - surround) / sum(wished))
-                if own < _LEAST_HEIGHT * self._line or width < _LEAST_WIDTH * self._line:
+            top, least = self._top, _LEAST_HEIGHT * self._line
+            # Each gets the least it needs, and the rest goes by what it wishes beyond that.
+            spare, beyond = height - top - surround - least * len(column), [max(wish - least, 1) for wish in wished]
+            for row, (part, wish) in enumerate(zip(column, beyond, strict=True)):
+                own = least + math.floor(wish * spare / sum(beyond))
+                if own < least or width < _LEAST_WIDTH * self._line:
                     raise MirviewerError("The panels do not fit. Choose a larger size, smaller type or fewer panels.")
                 has_ruler = _has_ruler(column, row)
                 ruler = part.widget.ruler_height if has_ruler and isinstance(part.widget, Plot) else 0

@@ -4,7 +4,16 @@ from dataclasses import replace
 
 from PySide6.QtCore import QSize, Qt
 from PySide6.QtGui import QAction
-from PySide6.QtWidgets import QComboBox, QFormLayout, QHBoxLayout, QLabel, QPushButton, QVBoxLayout, QWidget
+from PySide6.QtWidgets import (
+    QComboBox,
+    QFormLayout,
+    QHBoxLayout,
+    QLabel,
+    QPushButton,
+    QScrollArea,
+    QVBoxLayout,
+    QWidget,
+)
 
 from mirviewer.gui.controllers.rhythm import CLICK_CHOICES
 from mirviewer.gui.widgets.buttons import chooser, show_choice
@@ -27,7 +36,7 @@ HELP = (
 _METERS = {0: "As found", **{count: f"{count} beats" for count in (2, 3, 4, 5, 6, 7, 9)}}
 
 
-class RhythmPanel(QWidget):
+class RhythmPanel(QScrollArea):
     def __init__(self, bench: Workbench, actions: RhythmActions) -> None:
         super().__init__()
         self._bench, self._work, self._actions = bench, bench.rhythm, actions
@@ -66,7 +75,7 @@ class RhythmPanel(QWidget):
             form.addRow(task.capitalize(), box)
         for box in (self.meter, self.clicks, self.layer, *self.methods.values()):
             box.setMinimumWidth(100)
-        layout = QVBoxLayout(self)
+        layout = QVBoxLayout(content := QWidget())
         layout.setContentsMargins(8, 4, 8, 4)
         for label in (self.scope, self.summary, self.details):
             layout.addWidget(label)
@@ -76,6 +85,12 @@ class RhythmPanel(QWidget):
         layout.addSpacing(8)
         layout.addWidget(plain_label("Blue lines: beats and bars\nYellow lines: sections", dim=True))
         layout.addStretch()
+        self.setWidget(content)
+        self.setWidgetResizable(True)
+        self.setFrameShape(QScrollArea.Shape.NoFrame)
+        self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        self.setMinimumWidth(32 * self.fontMetrics().averageCharWidth())
 
         for signal in (self._work.changed, bench.state.selection_changed, bench.viewer.changed, actions.tapped):
             signal.connect(self._update)

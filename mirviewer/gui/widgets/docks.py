@@ -6,6 +6,7 @@ from PySide6.QtCore import QByteArray, QEvent, QObject, Qt, QTimer, Signal
 from PySide6.QtWidgets import QMainWindow
 
 from mirviewer.gui.plots.time_plot import TimePlot
+from mirviewer.gui.theme import type_size
 from mirviewer.gui.widgets import annotation_views, groove_views, neighbour_views
 from mirviewer.gui.widgets.columns import RECORDINGS, Column
 from mirviewer.gui.widgets.panel_docks import Panels
@@ -35,6 +36,7 @@ LAYOUTS: dict[str, tuple[Column, ...]] = {
     "Similar": neighbour_views.COLUMNS,
 }
 _STEP_MS = 5
+_WIDEST_SIDE = 0.26  # of the window; with large type the sides would leave no room for the pictures
 
 
 class Docks(QMainWindow):
@@ -45,7 +47,7 @@ class Docks(QMainWindow):
         self.setWindowFlags(Qt.WindowType.Widget)
         self.setDockOptions(QMainWindow.DockOption.AllowNestedDocks | QMainWindow.DockOption.AllowTabbedDocks)
         self._bench, self._docks = bench, panels.docks
-        self.current = ""
+        self.current, self._type_size = "", type_size(bench.preferences)
         self._is_arranged = False
         self._tidy_timer = QTimer(self, singleShot=True, interval=_STEP_MS)
         self._tidy_timer.timeout.connect(self._tidy)
@@ -83,10 +85,10 @@ class Docks(QMainWindow):
 
     def remember_layout(self) -> None:
         if self._is_arranged:
-            self._bench.preferences.set(f"layouts/{self.current}", bytes(self.saveState().toBase64().data()).decode())
+            self._bench.preferences.set(self._preference, bytes(self.saveState().toBase64().data()).decode())
 
     def reset_layout(self) -> None:
-        self._bench.preferences.set(f"layouts/{self.current}", "")
+        self._bench.preferences.set(self._preference, "")
         self._stack_docks()
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
@@ -121,6 +123,11 @@ class Docks(QMainWindow):
         self._tidy_timer.start()
 
     @property
+    def _preference(self) -> str:
+        """Widths that suit one size of type do not suit another."""
+        return f"layouts/{self.current}" + f"-{self._type_size}" * (self._type_size != 100)
+
+    @property
     def _members(self) -> set[str]:
         return {name for column in LAYOUTS[self.current] for group in column.groups for name in group}
 
@@ -130,7 +137,7 @@ class Docks(QMainWindow):
         self._bench.enter_layout(self.current)
 
     def _restore(self) -> bool:
-        saved = self._bench.preferences.get(f"layouts/{self.current}", "")
+        saved = self._bench.preferences.get(self._preference, "")
         if not (saved and self.restoreState(QByteArray.fromBase64(saved.encode()))):
             return False
         for name in self._docks.keys() - self._members:  # a state saved by another version may not know them
@@ -151,7 +158,8 @@ class Docks(QMainWindow):
                 if share:
                     self._docks[group[0]].raise_()
                     heights[group[0]] = round(share * self.height())
-                    widths[column.groups[0][0]] = column.letters * self.fontMetrics().averageCharWidth()
+                    wanted = column.letters * self.fontMetrics().averageCharWidth()
+                    widths[column.groups[0][0]] = min(wanted, round(_WIDEST_SIDE * self.width()))
         rest = (self.width() - sum(widths.values())) // list(widths.values()).count(0)
         widths = {name: width or rest for name, width in widths.items()}
         for sizes, orientation in ((widths, Qt.Orientation.Horizontal), (heights, Qt.Orientation.Vertical)):

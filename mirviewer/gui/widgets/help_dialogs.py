@@ -64,13 +64,13 @@ class ShortcutSheet(QDialog):
             group.setHidden(all(row.isHidden() for row in rows))
 
 
-def _keyed(actions: list[QAction]) -> Iterator[tuple[str, str]]:
+def _keyed(actions: list[QAction], depth: int = 0, within: str = "") -> Iterator[tuple[str, str]]:
     for action in actions:
         keys = dict.fromkeys(key.toString(QKeySequence.SequenceFormat.NativeText) for key in action.shortcuts())
         if submenu := submenu_of(action):
-            yield from _keyed(submenu.actions())
+            yield from _keyed(submenu.actions(), depth + 1, f"{action.iconText()} ▸ " if depth else "")
         elif keys:
-            yield action.text().replace("&", "").rstrip("…"), "  or  ".join(keys)
+            yield within + action.text().replace("&", "").rstrip("…"), "  or  ".join(keys)
 
 
 def show_about(parent: QWidget) -> None:

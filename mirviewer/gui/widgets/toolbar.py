@@ -2,7 +2,7 @@
 
 from PySide6.QtCore import QEvent, QObject, QSize, Qt
 from PySide6.QtGui import QAction, QKeyEvent, QResizeEvent
-from PySide6.QtWidgets import QCheckBox, QLabel, QLineEdit, QPushButton, QSizePolicy, QSlider, QToolBar, QWidget
+from PySide6.QtWidgets import QCheckBox, QLabel, QLineEdit, QMenu, QPushButton, QSizePolicy, QSlider, QToolBar, QWidget
 
 from mirviewer.features.catalogue import FEATURES
 from mirviewer.gui.controllers.features import FEATURE_TITLES
@@ -10,7 +10,7 @@ from mirviewer.gui.controllers.transport import SPEEDS
 from mirviewer.gui.icons import icon
 from mirviewer.gui.names import tooltip
 from mirviewer.gui.widgets.actions import Actions
-from mirviewer.gui.widgets.buttons import chooser, menu_button, show_choice
+from mirviewer.gui.widgets.buttons import chooser, show_choice
 from mirviewer.gui.workbench import Workbench
 from mirviewer.times import format_time, parse_time
 
@@ -114,10 +114,13 @@ class Toolbar(QToolBar):
         self.volume.valueChanged.connect(bench.transport.set_volume)
         for control in (self.find_button, self.other_keys, self.volume):
             control.setFocusPolicy(Qt.FocusPolicy.TabFocus)
-        self.layout_button = menu_button("", layouts)
-        self.layout_button.setAutoRaise(False)
+        self.layout_button = QPushButton()
+        self.layout_button.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+        menu = QMenu(self.layout_button)
+        menu.addActions(layouts)
+        self.layout_button.setMenu(menu)
         self.layout_button.setToolTip("The layout: which panels are shown")
-        self.layout_button.setMinimumWidth(self.fontMetrics().horizontalAdvance("Annotate layout") + 34)
+        self.layout_button.setMinimumWidth(self.fontMetrics().horizontalAdvance("Annotate layout") + 40)
         for action in layouts:
             action.changed.connect(lambda: self._name_layout(layouts))
         self._name_layout(layouts)
@@ -166,7 +169,7 @@ class Toolbar(QToolBar):
         super().resizeEvent(event)
 
     def _name_layout(self, layouts: list[QAction]) -> None:
-        self.layout_button.setText(next((f"{each.iconText()} layout  " for each in layouts if each.isChecked()), ""))
+        self.layout_button.setText(next((f"{each.iconText()} layout" for each in layouts if each.isChecked()), ""))
 
     def _show_time(self) -> None:
         state = self._state
