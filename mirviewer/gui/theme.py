@@ -60,7 +60,7 @@ def apply_palette(theme: Theme) -> None:
     if theme is DARK:  # Fusion outlines a box to tick by darkening this colour, which then cannot be seen
         palette.setColor(QPalette.ColorRole.Window, QColor(theme.dim))
     for widget_class in ("QCheckBox", "QListWidget", "QTreeWidget"):
-        QApplication.setPalette(palette, widget_class)
+        QApplication.setPalette(palette, widget_class)  # type: ignore[arg-type]  # it does take text
 
 
 def palette_of(theme: Theme) -> QPalette:

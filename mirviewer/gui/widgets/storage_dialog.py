@@ -80,7 +80,9 @@ class StorageDialog(QDialog):
         self.problem.setText(str(outcome) if isinstance(outcome, MirviewerError) else "")
         if isinstance(outcome, Usage):
             self.index_size.setText(_size(outcome.index_bytes))
-            described = f", and {_size(outcome.description_bytes)} for More Like This" * bool(outcome.description_bytes)
+            described = f", and {_size(outcome.description_bytes)} for More Like This" * (
+                outcome.description_bytes > 10**5
+            )
             self.cache_size.setText(_size(outcome.cache_bytes) + described)
             with QSignalBlocker(self.limit):
                 self.limit.setValue(outcome.limit_bytes / 1e9)
