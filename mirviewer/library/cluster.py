@@ -27,11 +27,14 @@ class Cluster:
     def __init__(self, address: str, notify: Callable[[str], None]) -> None:
         try:
             import distributed
+            from distributed.comm import get_address_host_port
         except ImportError:
             raise MirviewerError("--scheduler needs Dask: install mirviewer with the extra [cluster]") from None
         self._address = printable(address)
-        logging.getLogger("distributed").setLevel(logging.CRITICAL)  # what matters is said in one line of ours
+        for name in ("distributed", "distributed.client"):  # what matters is said in one line of ours
+            logging.getLogger(name).setLevel(logging.CRITICAL)
         try:
+            get_address_host_port(address)  # a client that fails on this takes long to go away
             connect: Callable[..., Any] = distributed.Client
             self._client = connect(address, timeout=CONNECT_SECONDS, set_as_default=False)
             threads = sum(self._client.nthreads().values())

@@ -89,6 +89,11 @@ def test_a_scheduler_that_does_not_answer(folder, capsys, monkeypatch):
     assert capsys.readouterr().err.startswith(f"mirviewer: {address}: no Dask scheduler answers")
 
 
+def test_an_address_of_another_kind(folder, capsys):
+    assert main(["index", str(folder), "--scheduler", "nonsense://127.0.0.1:1"]) == 1
+    assert "not a scheduler's address" in capsys.readouterr().err
+
+
 def test_without_dask_the_extra_is_named(folder, capsys, monkeypatch):
     monkeypatch.setitem(sys.modules, "distributed", None)
     assert main(["index", str(folder), "--scheduler", "tcp://127.0.0.1:1"]) == 1

@@ -1,11 +1,13 @@
 import shutil
 import sys
+import threading
 
 import pytest
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QApplication, QMessageBox
 
 from mirviewer.annotations.layers import Item, Layer
+from mirviewer.gui.controllers import workspaces
 from mirviewer.gui.faults import catch_faults
 from mirviewer.gui.panels.feature import FeatureLook
 from mirviewer.rhythm.methods import Corrections
@@ -186,3 +188,20 @@ def test_an_unexpected_exception_is_logged_and_told_once(tmp_path, monkeypatch):
         sys.excepthook(KeyError, KeyError("lost"), None)
     assert (len(told), "errors.log" in told[0]) == (1, True)
     assert "KeyError: 'lost'" in (tmp_path / "errors.log").read_text()
+
+
+def test_what_is_edited_while_a_workspace_loads_is_not_lost(user, tmp_path, monkeypatch):
+    path = save(user, tmp_path / "w.mirviewer")
+    user.choose("Close Workspace")
+    user.settle()
+    reading, go_on = threading.Event(), threading.Event()
+    monkeypatch.setattr(workspaces, "take_into_library", lambda *_: reading.set() or go_on.wait(60))
+    user.drop(path)
+    user.wait(reading.is_set)
+    annotate(user)
+    go_on.set()
+    user.settle()
+    assert (user.bench.workspaces.path, layers_of(user)) == (path, None)
+    user.choose("Close Workspace")
+    user.settle()
+    assert layers_of(user) == BARS

@@ -58,6 +58,10 @@ class Contents:
         )
         return Workspace(tuple(saved), tuple(self._searcher.queries), (), self._searcher.rules.folders, view)
 
+    def leave(self) -> None:
+        """Or new settings would repeat the old search."""
+        self._searcher.clear()
+
     def take(self, workspace: Workspace) -> None:
         """All but the list of recordings and the view."""
         saved = [each for each in workspace.recordings if each.fingerprint]

@@ -258,18 +258,25 @@ class Workspaces(QObject):
     def _load(
         self, read: Callable[[Progress], _Loaded], then: Callable[[], None] | None, may_cancel: bool = True
     ) -> None:
+        changes = self._changes
+
         def take(loaded: _Loaded) -> None:
             self._loading, workspace = None, loaded.workspace
+            if self._is_loaded and self._changes != changes:  # made while it was read, and about to be replaced
+                self._steps.appendleft(self._autosave)  # and then this step again
+                self._autosave()
+                return
             listed = [each.path for each in workspace.recordings if each.listed]
             view = workspace.view
             self._opener.switch_to(
                 FixedList(listed) if loaded.path else None, partial(self._contents.show, view) if view else None
             )
-            self._contents.take(workspace)
+            self._contents.leave()
             if loaded.path:
                 self._preferences.take_portable(workspace.settings)
             if loaded.path or self.path:
                 self.settings_loaded.emit(workspace.search_folders)
+            self._contents.take(workspace)
             self._is_loaded, self._changes_saved = True, self._changes - loaded.is_modified
             self._name(loaded.path)
             if loaded.message:
