@@ -27,7 +27,7 @@ class Cluster:
     def __init__(self, address: str, notify: Callable[[str], None]) -> None:
         try:
             import distributed
-            from distributed.comm import get_address_host_port
+            from distributed.comm.addressing import get_address_host_port
         except ImportError:
             raise MirviewerError("--scheduler needs Dask: install mirviewer with the extra [cluster]") from None
         self._address = printable(address)
