@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QApplication, QMainWindow, QStackedWidget, QVBoxLa
 
 from mirviewer.errors import printable
 from mirviewer.gui.names import title_of
+from mirviewer.gui.theme import type_size
 from mirviewer.gui.widgets.actions import Actions
 from mirviewer.gui.widgets.docks import Docks
 from mirviewer.gui.widgets.lessons import LessonDock
@@ -37,7 +38,10 @@ class MainWindow(QMainWindow):
         self.commands = Actions(self, bench)
         self.panels = Panels(bench, self.commands)
         self.docks, self.welcome, self.notice = Docks(bench, self.panels), Welcome(self.commands), Notice()
-        self.view_actions, self.lesson = ViewActions(self, bench, self.panels, self.docks), LessonDock(self)
+        self.view_actions, self.lesson = (
+            ViewActions(self, bench, self.panels, self.docks),
+            LessonDock(self, type_size(bench.preferences)),
+        )
         self.toolbar, self.status = Toolbar(bench, self.commands, self.view_actions.layouts), Status(bench)
         self.menus = Menus(bench, self.commands, self.view_actions, self.panels, self.toolbar, self.lesson)
         self.setMenuBar(self.menus)

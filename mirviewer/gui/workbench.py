@@ -56,7 +56,8 @@ class Workbench:
         self.groove = GrooveWork(state, self.viewer, self.rhythm, self.transport, jobs, preferences)
         self.neighbours = NeighbourWork(state, library, self.importer, self.transport, jobs, preferences)
         self.annotator = Annotator(state, library, self.importer, self.rhythm, self.transport, jobs, preferences)
-        contents = Contents(state, self.importer, self.searcher, self.rhythm, self.annotator)
+        self._was_in_demo = False
+        self._contents = contents = Contents(state, self.importer, self.searcher, self.rhythm, self.annotator)
         self.workspaces = Workspaces(state, library, self.opener, contents, jobs, preferences)
         for change in (self.annotator.edited, self.opener.edited, self.searcher.remembered, state.history.indexChanged):
             change.connect(self.workspaces.note_change)
@@ -93,7 +94,12 @@ class Workbench:
             self.state.show(query.file, self.importer.recording_at(query.file))
             self.search_for(span or (query.start, query.end))
 
+        if not self.opener.in_demo:
+            self._contents.enter_demo()
         self.opener.open_demo(select_and_search)
+
+    def leave_demo(self) -> None:
+        self.opener.restore(self._contents.return_from_demo)
 
     def select(self, span: Span) -> None:
         """Select, and have playback go on from there."""
@@ -163,6 +169,9 @@ class Workbench:
     def _follow_collection(self) -> None:
         self.searcher.clear()
         self.searcher.rules.follow_demo(self.opener.in_demo)
+        if self.opener.in_demo != self._was_in_demo:
+            self._was_in_demo = self.opener.in_demo
+            self._contents.forget_history()
 
     def _follow_move(self, former: Path, path: Path) -> None:
         self.searcher.follow_move(former, path)

@@ -47,7 +47,10 @@ class Collection:
     def forget_former_places(self, recording: Recording) -> list[Path]:
         """Drop the entries that this recording left behind when it was moved, and say which."""
         query = "SELECT path FROM files JOIN collection USING (path) WHERE fingerprint = ? AND NOT removed"
-        missing = [path for path in self._paths(query, recording.fingerprint) if not os.path.exists(path)]  # noqa: PTH110
+        places = self._paths(query, recording.fingerprint)
+        if recording.path not in places:  # it was met in a workspace, and the collection would only lose it
+            return []
+        missing = [path for path in places if not os.path.exists(path)]  # noqa: PTH110 - never raises
         # A copy on an unplugged drive looks the same. It can go only if a look into the folders will bring it back.
         folders = set(self.folders()) if missing else set()
         former = [path for path in missing if not folders.isdisjoint(path.parents) or not is_away(path.parent)]

@@ -8,7 +8,7 @@ from mirviewer.files import file_stamp
 
 Presence: TypeAlias = Literal["unchanged", "changed", "offline", "deleted"]
 
-OFFLINE = "offline: its drive or folder is not connected"
+OFFLINE = "offline: its drive is not connected, or its folder was moved"
 
 
 class PresenceCheck:

@@ -429,3 +429,12 @@ def test_any_sequence_of_commands_can_be_undone_and_redone(user):
     for index in [*range(history.count(), -1, -1), *range(history.count() + 1)]:
         history.setIndex(index)
         assert (user.annotator.layers, user.annotator.hidden) == states[index]
+
+
+def test_snapping_after_tapping_takes_all_the_taps(user):
+    for time in (1.04, 2.04, 3.04):
+        user.bench.transport.seek(time)
+        user.press(Key.Key_Semicolon)
+    user.choose("Snap Items to Onsets")
+    user.settle()
+    assert user.bench.annotator.store.current.starts == pytest.approx([1, 2, 3], abs=0.025)

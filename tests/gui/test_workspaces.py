@@ -1,6 +1,7 @@
 import shutil
 import sys
 import threading
+from dataclasses import replace
 
 import pytest
 from PySide6.QtCore import Qt
@@ -11,6 +12,7 @@ from mirviewer.gui.controllers import workspaces
 from mirviewer.gui.faults import catch_faults
 from mirviewer.gui.panels.feature import FeatureLook
 from mirviewer.rhythm.methods import Corrections
+from mirviewer.workspace.reading import read_workspace
 from tests.support.music import music, write
 
 BARS = (Layer("Bars", "points", (Item(1, 1, "1.1"), Item(3, 3, "2.1")), "beats"),)
@@ -205,3 +207,34 @@ def test_what_is_edited_while_a_workspace_loads_is_not_lost(user, tmp_path, monk
     user.choose("Close Workspace")
     user.settle()
     assert layers_of(user) == BARS
+
+
+def test_the_demo_and_other_work_stay_out_of_a_workspace(user, tmp_path):
+    bench, files = user.bench, list(user.bench.importer.entries)
+    user.search(8, 24)
+    annotate(user)
+    bench.opener.remove(files[:1])
+    user.settle()
+    user.search(5, 20)
+    shown, selection = user.state.path, user.state.selection
+    path = save(user, tmp_path / "w.mirviewer")
+    saved = read_workspace(path)
+    assert ([each.path for each in saved.recordings], len(saved.queries)) == (files[1:], 1)
+
+    bench.open_demo()
+    user.settle()
+    assert not user.state.history.canUndo()
+    user.press(Qt.Key.Key_Semicolon)
+    assert (layers_of(user) is not None, bench.workspaces.is_modified) == (True, False)
+    assert replace(read_workspace(save(user, path)), settings=saved.settings) == saved
+    user.click(user.panels.recordings.leave_demo)
+    user.settle()
+    assert (user.state.path, user.state.selection, user.state.result.query.file) == (shown, selection, shown)
+
+
+def test_a_moved_workspace_takes_nothing_from_the_collection(start, project, tmp_path):
+    user = start()
+    user.open(project / "audio")
+    save(user, project / "w.mirviewer")
+    user.open(project.rename(tmp_path / "moved") / "w.mirviewer")
+    assert (user.bench.importer.totals.analysed, len(user.bench.library.collection.files())) == (5, 5)

@@ -229,5 +229,7 @@ def test_moved_recording_leaves_no_dead_entry_but_a_copy_stays(library, piece):
     library.collection.add([piece, copy])
     library.prepare_all([piece, copy], ROBUST)
     moved = library.analyse(piece.rename(piece.with_name("moved.wav")), ROBUST)
+    assert library.collection.forget_former_places(moved.recording) == []  # not yet in the collection
+    library.collection.add([moved.recording.path])
     assert library.collection.forget_former_places(moved.recording) == [piece]
-    assert library.collection.files() == [copy]
+    assert library.collection.files() == [copy, moved.recording.path]

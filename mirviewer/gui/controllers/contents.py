@@ -9,8 +9,10 @@ from mirviewer.gui.controllers.annotator import Annotator
 from mirviewer.gui.controllers.importer import Importer
 from mirviewer.gui.controllers.rhythm import RhythmWork
 from mirviewer.gui.controllers.searcher import Searcher
+from mirviewer.gui.demo import DEMO_FOLDER
 from mirviewer.gui.state import State
 from mirviewer.library.recording import Recording
+from mirviewer.library.scan import absolute
 from mirviewer.rhythm.methods import Corrections
 from mirviewer.workspace.model import SavedRecording, View, Workspace
 
@@ -26,12 +28,13 @@ class Contents:
         # Where each sound was last seen. Its layers outlast its place in the list, and a drive that is away.
         self._seen: dict[str, SavedRecording] = {}
         self._fingerprints: dict[Path, str] = {}
+        self._before_demo: View | None = None
         self.is_loading = False
         state.facts_changed.connect(lambda: self._meet(state.recording))
         annotator.edited.connect(self._meet_annotated)
 
-    def gather(self, listed: Sequence[Path], *, with_view: bool) -> Workspace:
-        """Without what only the library knows."""
+    def gather(self, listed: Sequence[Path], foreign: set[Path] | None, *, in_demo: bool) -> Workspace:
+        """Without what only the library knows. Given `foreign`, those paths and the demo come along only if listed."""
         state, layers, rhythm = self._state, self._annotator.layers, self._rhythm
         recordings = {path: self._saved(path) for path in listed}
         corrected = [path for path, each in rhythm.corrections_by_path.items() if path and each != Corrections()]
@@ -52,15 +55,37 @@ class Contents:
             replace(each, hidden_layers=hidden.get(each.fingerprint, frozenset())) if each.layers else each
             for each in saved
         ]
-        query = state.result.query if state.result else None
-        view = (
-            View(state.path, state.view, state.selection, state.playhead, query) if state.path and with_view else None
-        )
-        return Workspace(tuple(saved), tuple(self._searcher.queries), (), self._searcher.rules.folders, view)
+        if foreign is not None:
+            demo = absolute(DEMO_FOLDER)
+            saved = [each for each in saved if each.listed or not (each.path in foreign or each.path.parent == demo)]
+        paths = {each.path for each in saved}
+        queries = tuple(query for query in self._searcher.queries if query.file in paths)
+        view = self._before_demo if in_demo and state.path not in listed else self._view()
+        if view and view.query and view.query.file not in paths:
+            view = replace(view, query=None)
+        return Workspace(tuple(saved), queries, (), self._searcher.rules.folders, view)
+
+    def split_off(self, listed: Sequence[Path]) -> set[Path]:
+        """What would stay behind with the collection if these recordings became a workspace."""
+        return {each.path for each in self.gather(listed, None, in_demo=False).recordings if not each.listed}
+
+    def enter_demo(self) -> None:
+        self._before_demo = self._view()
+
+    def return_from_demo(self) -> None:
+        if self._before_demo:
+            self.show(self._before_demo)
+
+    def forget_history(self) -> None:
+        """Undoing what is out of sight would go unnoticed."""
+        self.is_loading = True
+        self._state.history.clear()
+        self.is_loading = False
 
     def leave(self) -> None:
         """Or new settings would repeat the old search."""
         self._searcher.clear()
+        self._before_demo = None
 
     def take(self, workspace: Workspace) -> None:
         """All but the list of recordings and the view."""
@@ -98,6 +123,11 @@ class Contents:
             state.set_playhead(view.playhead)
         if view.query:
             self._searcher.take_up(view.query)
+
+    def _view(self) -> View | None:
+        state = self._state
+        query = state.result.query if state.result else None
+        return View(state.path, state.view, state.selection, state.playhead, query) if state.path else None
 
     def _saved(self, path: Path) -> SavedRecording:
         seen = self._seen.get(self._fingerprints.get(path, ""))

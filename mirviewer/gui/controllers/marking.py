@@ -30,6 +30,7 @@ class Marking(QObject):
         self, state: State, store: LayerStore, snapping: Snapping, transport: Transport, preferences: Preferences
     ) -> None:
         super().__init__()
+        self._just_tapped: object = None  # the layer as the last tap left it
         self.beats_per_bar = max(1, preferences.get("annotate/beats_per_bar", 4))
         self._state, self._store, self._snapping = state, store, snapping
         self._transport, self._preferences = transport, preferences
@@ -78,6 +79,7 @@ class Marking(QObject):
     def tap(self) -> None:
         now = self.now
         self.add(now, now)
+        self._just_tapped = self._store.current
 
     def add_labelled_point(self) -> None:
         self.tap()
@@ -174,11 +176,11 @@ class Marking(QObject):
             self.move(self._store.chosen, *self.shifted(self.now - first))
 
     def snap(self, kind: str) -> None:
-        """The chosen items, or else the whole layer."""
+        """The chosen items, or else the whole layer. The last of a row of taps does not count as chosen."""
         store, timeline = self._store, self._store.current
         if timeline is None:
             return
-        were_chosen = len(store.chosen) > 0
+        were_chosen = len(store.chosen) > (timeline is self._just_tapped)
         rows = store.chosen if were_chosen else np.arange(len(timeline.starts))
 
         def take(targets: Doubles) -> None:

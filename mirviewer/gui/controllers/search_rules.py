@@ -39,7 +39,8 @@ class SearchRules(QObject):
 
     def set_way(self, way: tuple[Method, Codebook]) -> None:
         self.way = way
-        self._preferences.set("search/method", way)
+        if self._set_aside is None:
+            self._preferences.set("search/method", way)
         self.changed.emit()
 
     def set_folders(self, folders: Sequence[Path]) -> None:
@@ -50,13 +51,15 @@ class SearchRules(QObject):
             self.changed.emit()
 
     def follow_demo(self, in_demo: bool) -> None:
-        """The demo is searched whole, and leaves the user's choice as it was."""
+        """The demo is searched whole and in the usual way, and leaves the user's choices as they were."""
         if in_demo and self._set_aside is None:
-            self._set_aside = self.folders
+            self._set_aside, self.way = self.folders, WAYS["Automatic"]
             self.set_folders(())
+            self.changed.emit()
         elif not in_demo and self._set_aside is not None:
             self.set_folders(self._set_aside)
             self._set_aside = None
+            self.reload()
 
 
 def within(folders: Sequence[Path], recordings: list[Recording]) -> list[Recording]:

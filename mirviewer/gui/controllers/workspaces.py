@@ -58,6 +58,7 @@ class Workspaces(QObject):
         self._desk = Desk(library.home)
         self._changes = self._changes_saved = 0
         self._is_loaded = False
+        self._foreign: set[Path] = set()  # what belongs to the collection, and must not travel with the workspace
         self._complaint = ""
         self._steps: deque[Callable[[], None]] = deque()
         self._loading: Job | None = None
@@ -77,7 +78,7 @@ class Workspaces(QObject):
         return [Path(path) for path in self._preferences.get("recent-workspaces", [""]) if path and type(path) is str]
 
     def note_change(self) -> None:
-        if not self._contents.is_loading:
+        if not (self._contents.is_loading or (self.path and self._opener.in_demo)):
             self._changes += 1
             self._autosave_within(_AFTER_A_CHANGE_MS)
             self.changed.emit()
@@ -124,7 +125,7 @@ class Workspaces(QObject):
 
     def locate_missing(self, folder: Path) -> None:
         def begin() -> None:
-            path, workspace = self.path, self._gather(self._opener.listed)
+            path, workspace = self.path, self._gather(self._opener.listed, self._foreign)
 
             def read(progress: Progress) -> _Loaded:
                 whole = completed(workspace, self._library)
@@ -143,7 +144,8 @@ class Workspaces(QObject):
 
         def begin() -> None:
             former, changes, listed = self.path, self._changes, self._opener.listed
-            workspace = self._gather(listed)
+            foreign = self._foreign if former else self._contents.split_off(listed)
+            workspace = self._gather(listed, foreign)
 
             def work(job: Job) -> None:
                 write_workspace(target, completed(workspace, self._library))
@@ -153,6 +155,7 @@ class Workspaces(QObject):
             def finish(nothing: None) -> None:
                 if former is None:
                     self._opener.keep_as(FixedList(listed))
+                    self._foreign = foreign
                 self._changes_saved = changes
                 self._name(target)
                 self._state.pointed.emit(f"Saved as {printable(target)}")
@@ -193,9 +196,9 @@ class Workspaces(QObject):
         self._state.noticed.emit(str(error))
         self._next()
 
-    def _gather(self, listed: list[Path]) -> Workspace:
+    def _gather(self, listed: list[Path], foreign: set[Path] | None) -> Workspace:
         self.about_to_save.emit()
-        workspace = self._contents.gather(listed, with_view=bool(listed) or not self._opener.in_demo)
+        workspace = self._contents.gather(listed, foreign, in_demo=self._opener.in_demo)
         return replace(workspace, settings=self._preferences.portable())
 
     def _autosave_within(self, milliseconds: int) -> None:
@@ -208,11 +211,11 @@ class Workspaces(QObject):
         if not self._is_loaded:
             return lambda: None
         if path is None:  # its list, marks and settings have places of their own
-            own = replace(self._gather([]), search_folders=(), settings={})
+            own = replace(self._gather([], None), search_folders=(), settings={})
             return lambda: self._desk.write(completed(own, library, with_marks=False))
         if not self.is_modified:
             return partial(drop_recovery, library.home, path)
-        workspace = self._gather(self._opener.listed)
+        workspace = self._gather(self._opener.listed, self._foreign)
         return lambda: write_recovery(library.home, path, completed(workspace, library))
 
     def _autosave(self) -> None:
@@ -272,6 +275,7 @@ class Workspaces(QObject):
                 FixedList(listed) if loaded.path else None, partial(self._contents.show, view) if view else None
             )
             self._contents.leave()
+            self._foreign = set() if loaded.path != self.path else self._foreign
             if loaded.path:
                 self._preferences.take_portable(workspace.settings)
             if loaded.path or self.path:
@@ -298,7 +302,8 @@ class Workspaces(QObject):
 
 def _account(workspace: Workspace, moves: dict[Path, Path]) -> str:
     lost = [each for each in relocation.missing(workspace.recordings) if each.listed and each.path not in moves]
-    sentences = [f"Found {counted(len(moves), 'moved recording')} again."] if moves else []
+    found = sum(each.listed and each.path in moves for each in workspace.recordings)
+    sentences = [f"Found {counted(found, 'moved recording')} again."] if found else []
     if lost:
         more = f" and {len(lost) - 1:,} more" if len(lost) > 1 else ""
         advice = "All layers are kept; File ▸ Workspace ▸ Locate Missing Recordings looks in a folder that you name."

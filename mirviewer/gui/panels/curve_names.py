@@ -45,6 +45,7 @@ def _placed(
     ranks = {hit.file: rank for rank, hit in reversed(list(enumerate(hits)))} | {plot.state.path: -1}
     is_crowded = plot.area.width() / in_view < _NARROWEST_NAME_PIXELS
     titles = Counter(title_of(result.recordings[index].path, result.recordings[index]) for index in bands)
+    subtitles = Counter(subtitle_of(result.recordings[index].path, result.recordings[index]) for index in bands)
     placed: list[tuple[QRectF, str]] = []
     for index in sorted(bands, key=lambda index: ranks.get(result.recordings[index].path, len(ranks))):
         recording, room = result.recordings[index], QRectF(bands[index])
@@ -52,7 +53,7 @@ def _placed(
             break
         name = title_of(recording.path, recording)
         full_name = f"{name} · {subtitle_of(recording.path, recording)}"
-        if titles[name] > 1:
+        if titles[name] > 1 and subtitles[subtitle_of(recording.path, recording)] == 1:
             name = subtitle_of(recording.path, recording)  # the performer, where all play one piece
             full_name = name if plot.for_print else full_name
         full_width = plot.bottom_axis.metrics.horizontalAdvance(full_name) + 12

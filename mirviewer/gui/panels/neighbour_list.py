@@ -86,7 +86,8 @@ class _Delegate(RowDelegate):
                 likeness,
                 theme.hit if counts else theme.dim,
             )
-            write(painter, cell, f"{aspect} {100 * likeness:.0f} %", theme.text if counts else theme.dim)
+            figure = f"{100 * likeness:.0f} %" if likeness > 0 else "< 0"  # how far below still counts for the order
+            write(painter, cell, f"{aspect} {figure}", theme.text if counts else theme.dim)
 
 
 class NeighbourPanel(QWidget):

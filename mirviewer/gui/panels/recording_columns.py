@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
+from mirviewer.errors import printable
 from mirviewer.gui.controllers.importer import Entry
 from mirviewer.gui.controllers.neighbours import NeighbourWork
 from mirviewer.gui.names import title_of
@@ -69,4 +70,5 @@ COLUMNS = (
     _labelled("meter", 0),
     _labelled("speed", 12),
     _labelled("tempo", 0),
+    TableColumn("Folder", "", 26, lambda work, entry: printable(entry.path.parent.name), order=natural_order),
 )

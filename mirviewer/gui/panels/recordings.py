@@ -31,7 +31,10 @@ HELP = (
     " Click a recording to see it, double-click to play it. "
     "Drop files or folders on the window to add more. Delete takes a recording off the list and leaves its file alone."
 )
-_OFFLINE = "Its drive or folder is not connected. It is still searched, but cannot be shown or played."
+_OFFLINE = (
+    "It is still searched, but cannot be shown or played until its drive is back. If its folder was moved, open the "
+    "new one, or in a workspace choose File ▸ Workspace ▸ Locate Missing Recordings."
+)
 _MOST_REMOVED_UNASKED = 20
 _FILTER_KEYS = (Qt.Key.Key_Down, Qt.Key.Key_Return, Qt.Key.Key_Enter, Qt.Key.Key_Escape)
 
@@ -124,7 +127,7 @@ class RecordingsPanel(QWidget):
         self.list.clicked.connect(self._show)
         self.list.doubleClicked.connect(bench.transport.play)
         self.remove.triggered.connect(self._remove_selected)
-        self.leave_demo.clicked.connect(lambda: bench.opener.restore())
+        self.leave_demo.clicked.connect(lambda: bench.leave_demo())
         self._importer.list_changed.connect(self._load)
         bench.opener.changed.connect(self._follow_demo)
         self._importer.entry_changed.connect(self._update_row)

@@ -64,7 +64,7 @@ class RhythmPanel(QScrollArea):
         for button in (self.halve, self.double, self.tap, self.reset):
             buttons.addWidget(button)
         form = QFormLayout()
-        form.addRow(_heading("Correct the whole recording"))
+        form.addRow(_heading("Correct throughout"))
         form.addRow(buttons)
         form.addRow("Bar", self.meter)
         form.addRow(_heading("Listen"))
@@ -80,7 +80,7 @@ class RhythmPanel(QScrollArea):
         for label in (self.scope, self.summary, self.details):
             layout.addWidget(label)
         layout.addLayout(form)
-        layout.addWidget(_heading("The tatum by four estimators"))
+        layout.addWidget(_heading("Estimates of the tatum"))
         layout.addWidget(self.tatum)
         layout.addSpacing(8)
         layout.addWidget(plain_label("Blue lines: beats and bars\nYellow lines: sections", dim=True))
@@ -167,6 +167,7 @@ def _button(text: str, action: QAction) -> QPushButton:
 
 def _heading(text: str) -> QLabel:
     label = plain_label(text)
+    label.setWordWrap(False)
     font = label.font()
     font.setBold(True)
     label.setFont(font)

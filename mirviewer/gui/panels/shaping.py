@@ -122,11 +122,12 @@ class ShapingPanel(Plot):
         return self.state.theme.series[self._work.ticked.get(hit, 0)] if hit else self.state.theme.query
 
     def _name(self, hit: Hit | None) -> str:
-        if hit is None or self.state.result is None:
-            return "Query"
         result = self.state.result
-        recording, others = result.recording_of(hit), [each for each in self.curves if each and each.file != hit.file]
-        name = title_of(hit.file, recording)
-        if any(title_of(each.file, result.recording_of(each)) == name for each in others):
-            name = subtitle_of(hit.file, recording)  # the performer, where all play the same piece
-        return f"{self._searcher.rank_of(hit)} {name}"
+        source = result.recording_of(hit) if result and hit else self._searcher.query_recording
+        if result is None or source is None:
+            return "Query"
+        others = [result.recording_of(each) for each in self.curves if each and each.file != source.path]
+        name = title_of(source.path, source)
+        if any(title_of(each.path, each) == name for each in others):
+            name = subtitle_of(source.path, source)  # the performer, where all play the same piece
+        return f"{self._searcher.rank_of(hit)} {name}" if hit else f"Query: {name}"

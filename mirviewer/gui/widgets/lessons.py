@@ -15,11 +15,14 @@ def lessons() -> dict[str, Path]:
 
 
 class LessonDock(QDockWidget):
-    def __init__(self, window: QMainWindow) -> None:
+    def __init__(self, window: QMainWindow, type_size: int) -> None:
         super().__init__("Lesson", window)
         self.reader = QTextBrowser()
         self.reader.setFocusPolicy(Qt.FocusPolicy.TabFocus)  # the keys that a lesson names must reach the window
-        self.reader.setMinimumWidth(42 * self.fontMetrics().averageCharWidth())
+        font = self.font()  # the teacher reads it, and the class needs the room for the pictures
+        font.setPointSizeF(font.pointSizeF() * 100 / type_size)
+        self.reader.setFont(font)
+        self.reader.setMinimumWidth(42 * self.reader.fontMetrics().averageCharWidth())
         self.reader.document().setIndentWidth(20)
         self.setWidget(self.reader)
         window.addDockWidget(Qt.DockWidgetArea.RightDockWidgetArea, self)
