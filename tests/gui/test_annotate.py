@@ -431,10 +431,12 @@ def test_any_sequence_of_commands_can_be_undone_and_redone(user):
         assert (user.annotator.layers, user.annotator.hidden) == states[index]
 
 
-def test_snapping_after_tapping_takes_all_the_taps(user):
-    for time in (1.04, 2.04, 3.04):
+def test_snapping_after_tapping_takes_all_the_taps(start, tmp_path):
+    truth = steady_beats(112, 8)
+    user = begin(start, write(tmp_path / "waltz.wav", groove(truth, 3, ())))
+    for time in truth[:3] + 0.06:
         user.bench.transport.seek(time)
         user.press(Key.Key_Semicolon)
-    user.choose("Snap Items to Onsets")
+    choose(user, "Snap Items to Onsets")
     user.settle()
-    assert user.bench.annotator.store.current.starts == pytest.approx([1, 2, 3], abs=0.025)
+    assert starts(user) == pytest.approx(truth[:3], abs=0.02)
