@@ -1,6 +1,7 @@
 """Noticing that a file has changed, and writing one so that it is either whole or untouched."""
 
 import os
+import time
 import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -39,6 +40,11 @@ def blaming_writes(path: Path) -> Iterator[None]:
         yield
     except OSError as error:
         raise FileError(path, f"it cannot be written ({cause_of(error)})") from error
+
+
+def name_when_damaged(path: Path) -> Path:
+    """Under which a file is set aside, not deleted."""
+    return path.with_name(f"{path.name}.damaged-{time.strftime('%Y%m%d-%H%M%S')}")
 
 
 def folder_size(folder: Path) -> int:

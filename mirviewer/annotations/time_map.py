@@ -41,11 +41,6 @@ class TimeMap:
         """That of the longest stretch."""
         return max(self.stretches, key=lambda each: each.source[-1] - each.source[0]).shift
 
-    @property
-    def shared_seconds(self) -> float:
-        """Of the source."""
-        return float(sum(each.source[-1] - each.source[0] for each in self.stretches))
-
 
 def transferred(layer: Layer, time_map: TimeMap) -> Layer:
     """Items without a counterpart are left out, and regions are cut to the part that has one.

@@ -1,7 +1,6 @@
 """mirviewer index"""
 
 import argparse
-import os
 from collections.abc import Sequence
 from contextlib import ExitStack
 from pathlib import Path
@@ -13,6 +12,7 @@ from mirviewer.library.cluster import Cluster
 from mirviewer.library.library import Library
 from mirviewer.library.methods import CODEBOOKS
 from mirviewer.library.presence import PresenceCheck
+from mirviewer.library.scan import lying_within
 from mirviewer.progress import no_progress
 from mirviewer.times import format_total
 from mirviewer.words import counted
@@ -56,8 +56,8 @@ def run(options: argparse.Namespace) -> int:
 
 def _drop_deleted(library: Library, folders: Sequence[Path], offline_too: bool) -> tuple[int, int]:
     """How many of the folders' former recordings were dropped, and how many are kept as offline."""
-    within, check = tuple(os.path.join(folder, "") for folder in folders), PresenceCheck()  # noqa: PTH118 - ends in /
-    known = [each for each in library.catalogue.known() if str(each.recording.path).startswith(within)]
+    is_within, check = lying_within(folders), PresenceCheck()
+    known = [each for each in library.catalogue.known() if is_within(each.recording.path)]
     presences = {each.recording.path: check.of(each.recording.path, each.stamp) for each in known}
     offline = [path for path, presence in presences.items() if presence == "offline"]
     gone = [path for path, presence in presences.items() if presence == "deleted"] + (offline if offline_too else [])

@@ -8,6 +8,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from mirviewer.errors import FileError, cause_of
+from mirviewer.files import name_when_damaged
 
 _PATIENCE_SECONDS = 20
 
@@ -77,7 +78,7 @@ class Database:
 
     def _set_aside(self) -> None:
         self._connection.close()
-        kept = self.path.with_name(f"{self.path.name}.damaged-{time.strftime('%Y%m%d-%H%M%S')}")
+        kept = name_when_damaged(self.path)
         for ending in ("", "-wal", "-shm"):
             if (part := Path(f"{self.path}{ending}")).exists():
                 part.replace(f"{kept}{ending}")

@@ -2,7 +2,7 @@
 
 import os
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -75,3 +75,9 @@ def _is_first_sight(real_path: str, seen: set[str]) -> bool:
 def natural_order(name: str) -> list[str | int]:
     """Track 2 comes before track 10."""
     return [int(part) if place % 2 else part for place, part in enumerate(re.split(r"([0-9]+)", name.casefold()))]
+
+
+def lying_within(folders: Iterable[Path]) -> Callable[[Path], bool]:
+    """A test that is quick enough for every path of an archive."""
+    prefixes = tuple(os.path.join(folder, "") for folder in folders)  # noqa: PTH118 - ends in a separator
+    return lambda path: str(path).startswith(prefixes)

@@ -2,13 +2,12 @@
 
 import hashlib
 import os
-import time
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
 from mirviewer.errors import FileError, cause_of, printable
-from mirviewer.files import file_stamp
+from mirviewer.files import file_stamp, name_when_damaged
 from mirviewer.library.home import Home
 from mirviewer.workspace.model import SUFFIX, SavedRecording, Workspace
 from mirviewer.workspace.reading import NewerVersionError, read_workspace
@@ -34,7 +33,7 @@ def drop_recovery(home: Home, workspace_path: Path) -> None:
 
 def set_aside(path: Path, error: FileError) -> str:
     """Keeps a damaged file under another name, and says so."""
-    kept = path.with_name(f"{path.name}.damaged-{time.strftime('%Y%m%d-%H%M%S')}")
+    kept = name_when_damaged(path)
     try:
         path.replace(kept)
     except OSError as failure:

@@ -3,23 +3,14 @@ import json
 import pytest
 
 from mirviewer.annotations.exchange import read_layers
-from mirviewer.cli.main import main
 
 
 @pytest.fixture
-def run(tmp_path, monkeypatch, capsys):
+def run(run, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     (tmp_path / "all.csv").write_text(
         "layer,start,end,label\nBeats,5,,1.1\nBeats,10,,2.1\nBeats,40,,3.1\nForm,5,10,A\n"
     )
-
-    def run(*words):
-        try:
-            status = main(list(map(str, words)))
-        except SystemExit as exit:
-            status = exit.code
-        return status, *capsys.readouterr()
-
     return run
 
 

@@ -8,25 +8,12 @@ from pathlib import Path
 
 import pytest
 
-from mirviewer.cli.main import main
 from tests.support.dances import write_dances
 
 
 @pytest.fixture(scope="module")
 def dances(tmp_path_factory):
     return write_dances(tmp_path_factory.mktemp("dances"))
-
-
-@pytest.fixture
-def run(capsys):
-    def call(*words):
-        try:
-            status = main(list(map(str, words)))
-        except SystemExit as exit:
-            status = exit.code
-        return status, *capsys.readouterr()
-
-    return call
 
 
 def test_similar_ranks_the_others(run, dances, tmp_path):

@@ -1,6 +1,5 @@
 """Where and how the window searches."""
 
-import os
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -9,6 +8,7 @@ from PySide6.QtCore import QObject, Signal
 from mirviewer.gui.preferences import Preferences
 from mirviewer.library.methods import Codebook, Method
 from mirviewer.library.recording import Recording
+from mirviewer.library.scan import lying_within
 
 WAYS: dict[str, tuple[Method, Codebook]] = {
     "Automatic": ("auto", "notes"),
@@ -63,5 +63,5 @@ class SearchRules(QObject):
 
 
 def within(folders: Sequence[Path], recordings: list[Recording]) -> list[Recording]:
-    prefixes = tuple(os.path.join(folder, "") for folder in folders)  # noqa: PTH118 - ends in a separator
-    return [each for each in recordings if str(each.path).startswith(prefixes)] if folders else recordings
+    is_within = lying_within(folders)
+    return [each for each in recordings if is_within(each.path)] if folders else recordings

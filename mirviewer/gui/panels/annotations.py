@@ -8,7 +8,7 @@ from mirviewer.gui.controllers.snapping import SNAP_CHOICES
 from mirviewer.gui.panels.item_table import ItemTable
 from mirviewer.gui.panels.layer_list import LayerList
 from mirviewer.gui.widgets.annotation_actions import AnnotationActions
-from mirviewer.gui.widgets.buttons import chooser, show_choice
+from mirviewer.gui.widgets.buttons import chooser, show_choice, tie_to_action
 from mirviewer.gui.workbench import Workbench
 
 HELP = (
@@ -74,10 +74,6 @@ class AnnotationsPanel(QWidget):
 def _button(text: str, action: QAction) -> QToolButton:
     button = QToolButton()
     button.setText(text)
-    button.setToolTip(action.toolTip())
     button.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Fixed)
-    button.setFocusPolicy(Qt.FocusPolicy.TabFocus)
-    button.pressed.connect(action.trigger)  # a tap counts when it lands, not when it lifts
-    action.enabledChanged.connect(button.setEnabled)
-    button.setEnabled(action.isEnabled())
+    tie_to_action(button, action)
     return button

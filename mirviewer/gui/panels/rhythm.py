@@ -16,7 +16,7 @@ from PySide6.QtWidgets import (
 )
 
 from mirviewer.gui.controllers.rhythm import CLICK_CHOICES
-from mirviewer.gui.widgets.buttons import chooser, show_choice
+from mirviewer.gui.widgets.buttons import chooser, show_choice, tie_to_action
 from mirviewer.gui.widgets.labels import plain_label
 from mirviewer.gui.widgets.rhythm_actions import RhythmActions
 from mirviewer.gui.workbench import LAYERS, Workbench
@@ -156,12 +156,8 @@ def _details(tempo: Tempo, meter: Meter, corrections: Corrections) -> str:
 
 def _button(text: str, action: QAction) -> QPushButton:
     button = QPushButton(text)
-    button.setToolTip(action.toolTip())
     button.setMinimumWidth(40)
-    button.setFocusPolicy(Qt.FocusPolicy.TabFocus)
-    button.pressed.connect(action.trigger)  # a tap counts when it lands, not when it lifts
-    action.enabledChanged.connect(button.setEnabled)
-    button.setEnabled(action.isEnabled())
+    tie_to_action(button, action)
     return button
 
 

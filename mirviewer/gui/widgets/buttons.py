@@ -5,7 +5,7 @@ from typing import Any
 
 from PySide6.QtCore import QObject, QPoint, QSignalBlocker, QSize, Qt
 from PySide6.QtGui import QAction, QKeySequence
-from PySide6.QtWidgets import QComboBox, QFrame, QMenu, QToolButton, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QAbstractButton, QComboBox, QFrame, QMenu, QToolButton, QVBoxLayout, QWidget
 
 from mirviewer.gui.icons import icon
 
@@ -36,6 +36,14 @@ def icon_button(icon_name: str, hint: str, on_click: Callable[[], object]) -> QT
     button.setFocusPolicy(Qt.FocusPolicy.TabFocus)
     button.clicked.connect(lambda: on_click())
     return button
+
+
+def tie_to_action(button: QAbstractButton, action: QAction) -> None:
+    button.setToolTip(action.toolTip())
+    button.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+    button.pressed.connect(action.trigger)  # a tap counts when it lands, not when it lifts
+    action.enabledChanged.connect(button.setEnabled)
+    button.setEnabled(action.isEnabled())
 
 
 def menu_button(text: str, actions: list[QAction]) -> QToolButton:
