@@ -34,6 +34,7 @@ _NARROWEST = 0.005
 _REACH_PIXELS, _RADIUS = 12, 4.5
 _LINKED = 5
 _MOST_SYMBOLS = 2500  # more points in view are drawn as dots
+_MOST_NAMED = 40
 _TEMPO_BAND = 20
 _LEGEND_LETTERS, _MOST_NAMES = 21, 20
 _FURTHER_COLOURS = ("#7b61ff", "#e5334b", "#86b300")  # beyond the theme's; they show on light and dark
@@ -121,7 +122,27 @@ class CollectionMap(Plot):
                     painter.setPen(QPen(translucent(self._colour(group.style), 0.8 if is_own else 0.4), 3))
                     painter.drawPointsNp(*points.T.copy())
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+        if np.count_nonzero(in_view) <= _MOST_NAMED:
+            self._name_points(painter, np.flatnonzero(in_view), pixels)
         self._paint_legend(painter, groups)
+
+    def _name_points(self, painter: QPainter, rows: Integers, pixels: Doubles) -> None:
+        """To the right or the left, wherever that covers no point and no other name."""
+        painter.setFont(self.bottom_axis.style["tickFont"])
+        painter.setPen(QColor(self.state.theme.dim))
+        metrics, gap = painter.fontMetrics(), 2 * _RADIUS + 3
+        taken = [QRectF(x - _RADIUS, y - _RADIUS, 2 * _RADIUS, 2 * _RADIUS) for x, y in pixels[rows].tolist()]
+        for row in rows.tolist():
+            recording, (x, y) = self.recordings[row], pixels[row]
+            title = title_of(recording.path, recording)
+            name = metrics.elidedText(title, Qt.TextElideMode.ElideMiddle, int(self.area.width() / 4))
+            width, height = metrics.horizontalAdvance(name) + 2, metrics.height()
+            for left in (x + gap, x - gap - width):
+                room = QRectF(left, y - height / 2, width, height)
+                if self.area.contains(room) and not any(map(room.intersects, taken)):
+                    painter.drawText(room, Qt.AlignmentFlag.AlignCenter, name)
+                    taken.append(room)
+                    break
 
     def paint_marks(self, painter: QPainter) -> None:
         if not self._ranking.map:

@@ -86,7 +86,7 @@ class _Delegate(RowDelegate):
                 likeness,
                 theme.hit if counts else theme.dim,
             )
-            figure = f"{100 * likeness:.0f} %" if likeness > 0 else "< 0"  # how far below still counts for the order
+            figure = f"{100 * likeness:.0f} %" if likeness > 0 else "far"  # how far below still counts for the order
             write(painter, cell, f"{aspect} {figure}", theme.text if counts else theme.dim)
 
 
