@@ -12,15 +12,15 @@ import numpy as np
 
 from benchmarks.common import milliseconds, report
 from benchmarks.retrieval import is_same_passage, read_relevant
-from mirviewer.arrays import Doubles
 from mirviewer.cli.queries import read_queries
+from mirviewer.common.arrays import Doubles
 from mirviewer.features.catalogue import choose_feature
-from mirviewer.library.alignment import align
-from mirviewer.library.hits import Alignment
+from mirviewer.library.alignment.passages import align
 from mirviewer.library.home import Home
+from mirviewer.library.importing.scan import absolute
 from mirviewer.library.library import Library
-from mirviewer.library.scan import absolute
-from mirviewer.library.search import search
+from mirviewer.library.search.hits import Alignment
+from mirviewer.library.search.passages import search
 
 
 def beat_errors(alignment: Alignment, query_file: Path, hit_file: Path) -> tuple[Doubles, Doubles]:

@@ -14,16 +14,16 @@ from PySide6.QtWidgets import QApplication
 from mirviewer.annotations.bars import numbered
 from mirviewer.annotations.layers import Item, Layer
 from mirviewer.audio.player import Player
+from mirviewer.gui.context import AppContext
 from mirviewer.gui.window import MainWindow
-from mirviewer.gui.workbench import Workbench
 from mirviewer.library.home import Home
 
 _SECONDS, _RATE = 120, 8000
 
 
 def measure(window: MainWindow, layer: Layer) -> None:
-    bench = window.bench
-    state, store, marking = bench.state, bench.annotator.store, bench.annotator.marking
+    app = window.app
+    state, store, marking = app.state, app.annotator.store, app.annotator.marking
     random = np.random.default_rng(0)
 
     def report(name: str, action: Callable[[], object], times: int = 15) -> None:
@@ -40,7 +40,7 @@ def measure(window: MainWindow, layer: Layer) -> None:
         marking.add(start, start + (layer.shape == "regions"))
 
     print(f"{len(layer.items):,} {layer.shape}")
-    bench.annotator.load({store.fingerprint: [layer]})
+    app.annotator.load({store.fingerprint: [layer]})
     for width in (0.99 * _SECONDS, 0.3):
         state.set_view(0, width)
         report(f"Scroll, {width:.1f} s in view", lambda: state.scroll(0.01))
@@ -61,11 +61,11 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder) / "noise.wav"
         soundfile.write(path, np.random.default_rng(0).uniform(-0.1, 0.1, _SECONDS * _RATE), _RATE)
-        window = MainWindow(Workbench(Home.at(Path(folder) / "home"), Player()))
+        window = MainWindow(AppContext(Home.at(Path(folder) / "home"), Player()))
         window.show()
-        window.bench.opener.open([path])
+        window.app.opener.open([path])
         window.docks.switch_to("Annotate")
-        while window.bench.busy or window.docks.busy or not window.bench.annotator.store.fingerprint:
+        while window.app.busy or window.docks.busy or not window.app.annotator.store.fingerprint:
             application.processEvents()
             time.sleep(0.01)
         points = Layer("Beats", "points", tuple(Item(start, start) for start in starts))

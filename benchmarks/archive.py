@@ -21,18 +21,18 @@ from benchmarks.haystack import haystack
 from benchmarks.retrieval import read_relevant, score
 from mirviewer.audio.info import Tags
 from mirviewer.cli.queries import read_queries
+from mirviewer.common.files import file_stamp
+from mirviewer.common.times import format_total
 from mirviewer.features.catalogue import choose_feature
 from mirviewer.features.chroma import RobustSettings, robust_chroma
 from mirviewer.features.feature import FRAME_RATE, Feature
 from mirviewer.features.note_levels import note_levels
-from mirviewer.files import file_stamp
 from mirviewer.library.home import Home
+from mirviewer.library.importing.scan import absolute, scan
 from mirviewer.library.library import Library
-from mirviewer.library.methods import Codebook, Method
 from mirviewer.library.recording import Recording
-from mirviewer.library.scan import absolute, scan
-from mirviewer.library.search import search
-from mirviewer.times import format_total
+from mirviewer.library.search.methods import Codebook, Method
+from mirviewer.library.search.passages import search
 
 WAYS: dict[str, tuple[Method, Codebook]] = {
     "exact": ("exact", "notes"),
@@ -52,7 +52,7 @@ def build(options: argparse.Namespace) -> None:
         files, seconds = [each.recording.path for each in needles], sum(each.recording.duration for each in needles)
         library.prepare_all(files, choose_feature())
         library.forget([each.recording.path for each in others])
-        shelf, root = library.store.shelf(choose_feature()), options.home / "haystack"
+        store, root = library.index.store_of(choose_feature()), options.home / "haystack"
         energies = haystack([each.feature.values for each in others], [each.feature.values for each in needles])
         for number, pitch in enumerate(energies):
             if seconds >= 3600 * options.hours:
@@ -65,7 +65,7 @@ def build(options: argparse.Namespace) -> None:
             library.catalogue.note_file(path, file_stamp(path), fingerprint)
             library.catalogue.store(recording)
             chroma = robust_chroma(Feature(pitch, FRAME_RATE, ()), RobustSettings())
-            shelf.put(recording, chroma.values, note_levels(pitch))
+            store.put(recording, chroma.values, note_levels(pitch))
             files.append(path)
             seconds += duration
         library.collection.add(files, [options.needles, root])

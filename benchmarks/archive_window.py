@@ -15,7 +15,7 @@ from PySide6.QtWidgets import QApplication
 from benchmarks.common import milliseconds, report, seconds_for
 from benchmarks.waiting import pause, wait_until
 from mirviewer.library.home import Home, keep_compiled_code_in
-from mirviewer.library.scan import absolute
+from mirviewer.library.importing.scan import absolute
 
 _STARTED = "BENCHMARK_STARTED"
 
@@ -40,31 +40,31 @@ def main() -> None:
 
     started, beats = float(os.environ[_STARTED]), []
     window = start_window(application := QApplication([]))
-    bench, panels = window.bench, window.panels
-    bench.workspaces.start(where_left_off=False)
+    app, panels = window.app, window.panels
+    app.workspaces.start(where_left_off=False)
     window.docks.switch_to("Browse")
     heart = QTimer(application, interval=2, timerType=Qt.TimerType.PreciseTimer)
     heart.timeout.connect(lambda: beats.append(time.monotonic()))
     heart.start()
-    wait_until(lambda: bench.importer.totals.analysed)
+    wait_until(lambda: app.importer.totals.analysed)
     report("from the command to a list that can be searched", f"{time.time() - started:.2f} s")
-    wait_until(lambda: not bench.busy)
+    wait_until(lambda: not app.busy)
     report("until every file and folder is checked", f"{time.time() - started:.2f} s")
     report("longest stall on the way", f"{1000 * max(b - a for a, b in pairwise(beats)):.0f} ms")
     report("collection", panels.recordings.summary.text())
 
-    bench.state.show(next(iter(bench.importer.entries)))
+    app.state.show(next(iter(app.importer.entries)))
     pause(1)
-    wait_until(lambda: not bench.busy)
+    wait_until(lambda: not app.busy)
 
     def search(start: float) -> None:
-        bench.search_for((start, start + 20))
-        wait_until(lambda: bench.state.result)
+        app.search_for((start, start + 20))
+        wait_until(lambda: app.state.result)
         QApplication.processEvents()
 
     report("first search, from the key to the hits", f"{seconds_for(partial(search, 5)):.2f} s")
     report("later searches", milliseconds([seconds_for(partial(search, start)) for start in range(10, 60, 5)]))
-    wait_until(lambda: not bench.busy)
+    wait_until(lambda: not app.busy)
     bar, curve = panels.recordings.list.verticalScrollBar(), panels.curve
     report("scrolling the list", frames([partial(bar.setValue, bar.maximum() * at // 100) for at in range(100)]))
     typed = ["m", "me", "med", "medley 1", "medley 12", "medley 1", "", "album 7", "z", ""]
@@ -76,10 +76,10 @@ def main() -> None:
     report("zooming the matching curve", frames(zooms))
     report("peak memory", f"{resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1000:.0f} MB")
 
-    bench.searcher.rules.set_way(("exact", "notes"))
+    app.searcher.rules.set_way(("exact", "notes"))
     report("exact search", f"{seconds_for(partial(search, 5)):.2f} s")
-    bench.searcher.rules.set_way(("auto", "notes"))
-    bench.searcher.cancel()
+    app.searcher.rules.set_way(("auto", "notes"))
+    app.searcher.cancel()
     report("zooming the exact curve", frames(zooms))
     report("peak memory with it", f"{resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1000:.0f} MB")
     window.close_unasked()

@@ -25,11 +25,11 @@ from mirviewer.cli.queries import Query, read_queries
 from mirviewer.features.analysis import Analysis
 from mirviewer.features.catalogue import FEATURES, FeatureChoice, choose_feature
 from mirviewer.features.notes import PIANO_PITCHES
-from mirviewer.library.corpus import Corpus
+from mirviewer.library.cache.search_index import SearchIndex
+from mirviewer.library.importing.scan import absolute, scan
 from mirviewer.library.recording import Analysed, Recording, comparable
-from mirviewer.library.scan import absolute, scan
-from mirviewer.library.search import search
-from mirviewer.library.store import Store
+from mirviewer.library.search.corpus import Corpus
+from mirviewer.library.search.passages import search
 
 _BULKY_BYTES_PER_SECOND = 10_000
 _TIMED_FILES = 3
@@ -91,11 +91,11 @@ def mean_average_precision(
 ) -> float:
     relevant = read_relevant(folder)
     precisions = []
-    with tempfile.TemporaryDirectory() as place, closing(Store(Path(place), print)) as store:
+    with tempfile.TemporaryDirectory() as place, closing(SearchIndex(Path(place), print)) as index:
         for each in collection.values():
             no_notes = np.zeros((each.feature.values.shape[1], len(PIANO_PITCHES)), np.uint8)
-            store.shelf(choice).put(each.recording, comparable(each, choice.kind), no_notes)
-        corpus = Corpus(store, [each.recording for each in collection.values()], choice)
+            index.store_of(choice).put(each.recording, comparable(each, choice.kind), no_notes)
+        corpus = Corpus(index, [each.recording for each in collection.values()], choice)
         for query in queries:
             hits = search(collection[query.file], query.start, query.end, corpus, by_notes=False).hits
             precisions += score(query, hits, relevant[query.id])["MAP"]

@@ -18,9 +18,9 @@ import soundfile
 from threadpoolctl import threadpool_limits
 
 from benchmarks.common import report
-from mirviewer.arrays import Integers
-from mirviewer.gui.demo import demo_query
-from mirviewer.library.scan import scan
+from mirviewer.common.arrays import Integers
+from mirviewer.gui.recordings.demo import demo_query
+from mirviewer.library.importing.scan import scan
 from mirviewer.rhythm.analysis import RhythmAnalysis
 from mirviewer.rhythm.groove.descriptors import describe_groove
 from mirviewer.rhythm.groove.export import export_skeleton
@@ -40,7 +40,7 @@ def hit_counts(drums: Drums, annotation: Path) -> Integers:
     return np.array(counts)
 
 
-def survey(folder: Path, method: str, describe: bool) -> None:
+def overview(folder: Path, method: str, describe: bool) -> None:
     scored: dict[str, list[Integers]] = defaultdict(list)
     findings: Counter[str] = Counter()
     for path in sorted(scan([folder]).files):
@@ -97,7 +97,7 @@ def main() -> None:
     options = parser.parse_args()
     with threadpool_limits(1):
         if options.folder:
-            survey(options.folder, options.method, options.describe)
+            overview(options.folder, options.method, options.describe)
         else:
             speed(options.minutes)
 

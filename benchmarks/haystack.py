@@ -9,7 +9,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from mirviewer.arrays import Floats
+from mirviewer.common.arrays import Floats
 from mirviewer.features.feature import FRAME_RATE
 
 MEAN_SECONDS = 180

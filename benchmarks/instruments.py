@@ -16,9 +16,9 @@ import mido
 import numpy as np
 from threadpoolctl import threadpool_limits
 
-from mirviewer.arrays import Doubles
 from mirviewer.audio.excerpts import Excerpt, read_excerpts
 from mirviewer.audio.reader import AudioReader
+from mirviewer.common.arrays import Doubles
 from mirviewer.rhythm.frame_onsets import (
     INSTRUMENT_PRESETS,
     SAMPLE_RATE,

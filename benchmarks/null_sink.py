@@ -13,7 +13,7 @@ from unittest import mock
 
 import numpy as np
 
-from mirviewer.arrays import Floats
+from mirviewer.common.arrays import Floats
 
 RATE = 44100
 DEVICE = "pulse"  # ALSA's name for its way into PulseAudio

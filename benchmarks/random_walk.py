@@ -16,9 +16,9 @@ from PySide6.QtWidgets import QApplication
 from benchmarks.common import report
 from benchmarks.null_sink import DEVICE, null_sink
 from benchmarks.walker import Walker
+from mirviewer.common.resources import DEMO_FOLDER
 from mirviewer.gui.application import start_window
-from mirviewer.gui.demo import DEMO_FOLDER
-from mirviewer.library.scan import scan
+from mirviewer.library.importing.scan import scan
 
 _REPORTS = 10
 
@@ -34,8 +34,8 @@ def main() -> int:
         os.environ["MIRVIEWER_HOME"] = scratch
         application = QApplication([])
         window = start_window(application)
-        window.bench.transport.choose_device(DEVICE)
-        window.bench.workspaces.start(where_left_off=True)
+        window.app.transport.choose_device(DEVICE)
+        window.app.workspaces.start(where_left_off=True)
         walker = Walker(window, scan([options.folder]).files, Path(scratch), options.seed)
 
         def note(kind: type[BaseException], error: BaseException, trace: TracebackType | None) -> None:

@@ -14,14 +14,14 @@ from pathlib import Path
 from benchmarks.common import report
 from mirviewer.cli.options import add_feature_options, chosen_feature
 from mirviewer.cli.queries import Query, read_queries
-from mirviewer.library.hits import Hit, Passage
+from mirviewer.common.tables import read_table
 from mirviewer.library.home import Home
+from mirviewer.library.importing.scan import absolute, scan
 from mirviewer.library.library import Library
-from mirviewer.library.methods import CODEBOOKS, METHODS
 from mirviewer.library.recording import Recording
-from mirviewer.library.scan import absolute, scan
-from mirviewer.library.search import search
-from mirviewer.tables import read_table
+from mirviewer.library.search.hits import Hit, Passage
+from mirviewer.library.search.methods import CODEBOOKS, METHODS
+from mirviewer.library.search.passages import search
 
 
 def is_same_passage(one: Passage, other: Passage) -> bool:

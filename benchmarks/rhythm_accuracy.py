@@ -15,11 +15,11 @@ import mir_eval
 import numpy as np
 
 from benchmarks.common import report
-from mirviewer.arrays import Doubles
-from mirviewer.errors import FileError
-from mirviewer.library.batch import for_each_file
-from mirviewer.library.scan import scan
-from mirviewer.progress import Progress, no_progress
+from mirviewer.common.arrays import Doubles
+from mirviewer.common.errors import FileError
+from mirviewer.common.progress import Progress, no_progress
+from mirviewer.library.importing.batch import for_each_file
+from mirviewer.library.importing.scan import scan
 from mirviewer.rhythm.analysis import RhythmAnalysis
 from mirviewer.rhythm.frame_onsets import FrameOnsetSettings
 from mirviewer.rhythm.methods import ONSET_METHODS, Corrections, RhythmMethods

@@ -10,18 +10,18 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 from benchmarks.common import median_seconds, milliseconds, report, seconds_for
-from mirviewer.arrays import Floats
-from mirviewer.cores import core_count
+from mirviewer.common.arrays import Floats
+from mirviewer.common.cores import core_count
+from mirviewer.common.times import format_total
+from mirviewer.common.words import counted
 from mirviewer.features.catalogue import choose_feature
 from mirviewer.library.home import Home
+from mirviewer.library.importing.scan import scan
 from mirviewer.library.library import Library
 from mirviewer.library.recording import Analysed, Recording
-from mirviewer.library.scan import scan
-from mirviewer.library.search import search, warm_up
+from mirviewer.library.search.passages import search, warm_up
 from mirviewer.matching.sweeps import sweep
 from mirviewer.matching.variants import query_variants
-from mirviewer.times import format_total
-from mirviewer.words import counted
 
 QUERY_SECONDS = 20
 

@@ -17,19 +17,19 @@ import numpy as np
 import soundfile
 
 from benchmarks.common import report
-from mirviewer.arrays import Doubles
 from mirviewer.audio.excerpts import read_excerpts
 from mirviewer.audio.reader import AudioReader
-from mirviewer.errors import MirviewerError
+from mirviewer.common.arrays import Doubles
+from mirviewer.common.errors import MirviewerError
+from mirviewer.common.progress import Progress, no_progress
 from mirviewer.features.catalogue import choose_feature
+from mirviewer.library.alignment.recordings import align_recordings, fine_features_of
 from mirviewer.library.home import Home
+from mirviewer.library.importing.scan import absolute, scan
 from mirviewer.library.library import Library
 from mirviewer.library.recording import Recording
-from mirviewer.library.scan import absolute, scan
-from mirviewer.library.transfer import align_recordings, fine_features_of
-from mirviewer.matching.fine_features import FineFeatures
-from mirviewer.matching.shared_stretches import shared_stretches
-from mirviewer.progress import Progress, no_progress
+from mirviewer.matching.alignment.fine_features import FineFeatures
+from mirviewer.matching.alignment.shared_stretches import shared_stretches
 
 RATE = 22050
 EDITS = ("only its middle half", "its second quarter cut", "8 beats cut")

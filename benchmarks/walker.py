@@ -38,7 +38,7 @@ class Walker:
 
     def __init__(self, window: MainWindow, recordings: Sequence[Path], scratch: Path, seed: int) -> None:
         self.log: list[str] = []
-        self._window, self._bench, self._recordings = window, window.bench, recordings
+        self._window, self._app, self._recordings = window, window.app, recordings
         self._workspace, self._random = scratch / "walk.mirviewer", random.Random(seed)
         self._steps: dict[Callable[[], object], float] = {
             self._choose_from_a_menu: 30,
@@ -50,10 +50,10 @@ class Walker:
             self._press_a_button: 5,
             self._change_a_choice: 4,
             self._search: 6,
-            self._bench.cancel_work: 2,
-            self._bench.resume_work: 3,
-            self._bench.state.history.undo: 3,
-            self._bench.state.history.redo: 1,
+            self._app.cancel_work: 2,
+            self._app.resume_work: 3,
+            self._app.state.history.undo: 3,
+            self._app.state.history.redo: 1,
             self._close_a_dock: 1,
             self._open: 3,
             self._save_or_reopen: 1,
@@ -73,7 +73,7 @@ class Walker:
     def settle(self) -> None:
         deadline = time.monotonic() + HANG_SECONDS
         self._pause(0.01)
-        while self._bench.busy or self._window.docks.busy:
+        while self._app.busy or self._window.docks.busy:
             if time.monotonic() > deadline:
                 raise TimeoutError(f"still busy after {self.log[-10:]}")
             self._pause(0.01)
@@ -164,8 +164,8 @@ class Walker:
             box.activated.emit(index)
 
     def _search(self) -> None:
-        start = self._random.uniform(0, self._bench.state.duration)
-        self._bench.search_for((start, start + self._random.choice([0.5, 3, 10, 20])))
+        start = self._random.uniform(0, self._app.state.duration)
+        self._app.search_for((start, start + self._random.choice([0.5, 3, 10, 20])))
 
     def _close_a_dock(self) -> None:
         if docks := [dock for dock in self._window.panels.docks.values() if dock.isVisible()]:
@@ -178,6 +178,6 @@ class Walker:
 
     def _save_or_reopen(self) -> None:
         if self._random.random() < 0.5:
-            self._bench.workspaces.save(self._workspace)
+            self._app.workspaces.save(self._workspace)
         else:
             self._window.commands.open_paths([self._workspace])

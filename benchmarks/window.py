@@ -35,8 +35,8 @@ class Run:
         self.application = QApplication([])
         self.window = start_window(self.application)
         self.window.setGeometry(0, 0, 1920, 1080)
-        self.bench, self.state = self.window.bench, self.window.bench.state
-        self.bench.transport.choose_device(DEVICE)
+        self.app, self.state = self.window.app, self.window.app.state
+        self.app.transport.choose_device(DEVICE)
         self.state.noticed.connect(print)
         self.application.processEvents()
         self.longest_stall = 0.0
@@ -54,12 +54,12 @@ class Run:
         self.longest_stall = 0
 
     def settle(self) -> None:
-        wait_until(lambda: not (self.bench.busy or self.window.docks.busy))
+        wait_until(lambda: not (self.app.busy or self.window.docks.busy))
 
     def open(self, path: Path, name: str) -> None:
-        began, viewer = time.monotonic(), self.bench.viewer
-        self.bench.opener.open([path])
-        wait_until(lambda: self.state.path == path and viewer.pictures.survey)
+        began, viewer = time.monotonic(), self.app.viewer
+        self.app.opener.open([path])
+        wait_until(lambda: self.state.path == path and viewer.pictures.overview)
         first = time.monotonic() - began
         wait_until(lambda: viewer.pictures.feature and viewer.pictures.tempogram)
         report(f"{name}: first picture, all panels", f"{first:.2f} s, {time.monotonic() - began:.2f} s")
@@ -90,25 +90,25 @@ class Run:
             QTest.mouseClick(hits.viewport(), Qt.MouseButton.LeftButton, pos=QPoint(place))
             pause(0.6)
             delays.append((self.recorder.first_sound_after(clicked) or np.inf) - clicked)
-            self.bench.transport.pause()
+            self.app.transport.pause()
             pause(0.4)
         report(f"{name}: from click to sound", milliseconds(delays))
 
     def drop_outs(self, tone: Path, folder: Path) -> None:
         """A pure tone plays while a folder is imported and searched; any break shows as a kink in it."""
-        self.bench.opener.open([tone])
+        self.app.opener.open([tone])
         wait_until(lambda: self.state.path == tone)
-        self.bench.transport.play()
+        self.app.transport.play()
         pause(0.5)
         began = time.monotonic()
-        self.bench.opener.open([tone, folder])
-        while self.bench.importer.busy or time.monotonic() < began + 10:
+        self.app.opener.open([tone, folder])
+        while self.app.importer.busy or time.monotonic() < began + 10:
             self.state.select((0, 20))
-            self.bench.searcher.find_selection()
+            self.app.searcher.find_selection()
             self.state.zoom(0.9, 0)
             pause(0.4)
         heard = self.recorder.since(began)[:, 0]
-        self.bench.transport.pause()
+        self.app.transport.pause()
         kinks = np.abs(heard[2:] - 2 * np.cos(2 * np.pi * _TONE_HZ / RATE) * heard[1:-1] + heard[:-2]) > 2e-3
         breaks = len(set(np.flatnonzero(kinks) // (RATE // 10))) if heard.std() > 0.1 else "no sound, so nothing but"
         report("drop-outs during import and search", f"{breaks} breaks in {len(heard) / RATE:.0f} s")
@@ -155,8 +155,8 @@ def main() -> None:
         run.open(short, "5 minutes")
         run.drop_outs(tone, options.folder)
         run.report_stall("first import")
-        run.state.show(list(run.bench.importer.entries)[2])
-        run.bench.search_for((20, 40))
+        run.state.show(list(run.app.importer.entries)[2])
+        run.app.search_for((20, 40))
         run.click_hits("collection")
         run.state.show(short)
         run.settle()
@@ -172,7 +172,7 @@ def main() -> None:
         run.frames("3 hours")
         run.state.set_view(9000, 9002)
         report("3 hours: sharp picture of 2 s", f"{seconds_for(run.settle):.2f} s")
-        run.bench.search_for((9000, 9020))
+        run.app.search_for((9000, 9020))
         run.click_hits("3 hours")
         run.report_stall("3 hours")
         report("peak memory of the whole run", f"{resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024:.0f} MB")

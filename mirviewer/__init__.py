@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING, Any
 
-from mirviewer.errors import FileError, MirviewerError, QueryError
+from mirviewer.common.errors import FileError, MirviewerError, QueryError
 from mirviewer.version import __version__ as __version__
 
 if TYPE_CHECKING:

@@ -5,15 +5,15 @@ import warnings
 from collections.abc import Iterable
 from typing import TypeAlias
 
-from mirviewer.errors import FileError
+from mirviewer.common.errors import FileError
 from mirviewer.features.catalogue import DEFAULT_FEATURE, choose_feature
 from mirviewer.features.feature import Feature
-from mirviewer.library.hits import Hit
 from mirviewer.library.home import Home
+from mirviewer.library.importing.scan import absolute, scan
 from mirviewer.library.library import Library
-from mirviewer.library.methods import CODEBOOKS, METHODS, Codebook, Method
 from mirviewer.library.recording import Recording
-from mirviewer.library.scan import absolute, scan
+from mirviewer.library.search.hits import Hit
+from mirviewer.library.search.methods import CODEBOOKS, METHODS, Codebook, Method
 
 __all__ = ["Feature", "Hit", "Recording", "compute_feature", "describe", "find_passage"]
 
@@ -37,7 +37,7 @@ def find_passage(
     Hits come best first and include the query's own passage. An unreadable file of the collection is skipped with a
     warning.
     """
-    from mirviewer.library.search import query_passage, search  # loads the compiler
+    from mirviewer.library.search.passages import query_passage, search  # loads the compiler
 
     if top < 1:
         raise ValueError("top must be at least 1")

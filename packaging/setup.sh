@@ -50,7 +50,7 @@ if [[ $(cat "$stamp" 2>/dev/null) != "$wanted" ]]; then
     .venv/bin/python -m compileall -q mirviewer  # pip does not, for a checkout
     if [[ $target == . ]]; then  # so that the first search does not wait for the compiler
         .venv/bin/python -c 'from mirviewer.library import home; home.keep_compiled_code_in(home.Home.default())
-from mirviewer.library.search import warm_up; warm_up()'
+from mirviewer.library.search.passages import warm_up; warm_up()'
     fi
     echo "$wanted" >"$stamp"
 fi

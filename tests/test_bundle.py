@@ -33,7 +33,7 @@ def test_a_bundled_library_is_found_where_the_system_has_none(tmp_path, monkeypa
 @pytest.mark.skipif(sys.platform != "linux", reason="desktop entries are Linux's")
 def test_the_menu_entry_names_the_program_wherever_it_lies(tmp_path):
     folder = shutil.copytree(BUNDLE, tmp_path / 'my "100%" $tools')
-    shutil.copy(BUNDLE.parents[1] / "mirviewer/resources/mirviewer.svg", folder)
+    shutil.copy(BUNDLE.parents[1] / "resources/mirviewer.svg", folder)
     share = tmp_path / "share"
     environment = os.environ | {"XDG_DATA_HOME": str(share)}
     subprocess.run([folder / "add-to-menu.sh"], env=environment, check=True)

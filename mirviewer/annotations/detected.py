@@ -7,7 +7,7 @@ import numpy as np
 from mirviewer.annotations.bars import labels_between
 from mirviewer.annotations.layers import Item, Layer
 from mirviewer.annotations.timeline import Timeline
-from mirviewer.arrays import Doubles
+from mirviewer.common.arrays import Doubles
 from mirviewer.rhythm.results import Rhythm
 
 

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mirviewer.annotations.layers import Item, Layer
-from mirviewer.arrays import Doubles
+from mirviewer.common.arrays import Doubles
 
 # Times closer than this are one moment: the table shows milliseconds.
 SAME_MOMENT = 0.001

@@ -14,11 +14,11 @@ from mirviewer.annotations.formats import FORMATS, Detail, Format
 from mirviewer.annotations.layers import Item, Layer
 from mirviewer.annotations.reading import Reading
 from mirviewer.annotations.writing import Sound, number_in_bar, one_line
-from mirviewer.errors import FileError, cause_of, printable
-from mirviewer.exports import check_file, is_recording
-from mirviewer.files import written_atomically
-from mirviewer.tables import MAX_MEGABYTES, read_text
-from mirviewer.words import counted
+from mirviewer.audio.safe_export import check_file, is_recording
+from mirviewer.common.errors import FileError, cause_of, printable
+from mirviewer.common.files import written_atomically
+from mirviewer.common.tables import MAX_MEGABYTES, read_text
+from mirviewer.common.words import counted
 
 __all__ = ["FORMATS", "Format", "format_of", "read_layers", "write_layers"]
 

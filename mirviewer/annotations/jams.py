@@ -13,7 +13,7 @@ from typing import Any, get_args
 from mirviewer.annotations.layers import Item, Layer, Role, Shape
 from mirviewer.annotations.reading import Reading, as_number
 from mirviewer.annotations.writing import Sound, number_in_bar, storable
-from mirviewer.errors import FileError
+from mirviewer.common.errors import FileError
 
 _VERSION = "0.3.4"
 _OURS = "mirviewer"

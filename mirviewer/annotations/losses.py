@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from mirviewer.annotations.layers import Layer
 from mirviewer.annotations.time_map import TimeMap
-from mirviewer.times import format_span, format_time
+from mirviewer.common.times import format_span, format_time
 
 _MOST_GAPS_NAMED = 3
 _LONGEST_LABEL = 24

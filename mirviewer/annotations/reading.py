@@ -8,7 +8,7 @@ from pathlib import Path
 
 from mirviewer.annotations.layers import Item, Layer, Role, Shape
 from mirviewer.audio.info import MAX_HOURS
-from mirviewer.errors import FileError, printable
+from mirviewer.common.errors import FileError, printable
 
 MAX_ITEMS = 200_000
 MAX_LAYERS = 200

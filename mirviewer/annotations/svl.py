@@ -5,16 +5,17 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import TypeAlias
 from xml.parsers import expat
-from xml.sax.saxutils import escape
 
 from mirviewer.annotations.layers import Item, Layer
 from mirviewer.annotations.reading import Reading, quoted, without_stand_in_values
 from mirviewer.annotations.writing import Sound, has_values, storable
-from mirviewer.errors import FileError
+from mirviewer.common.errors import FileError
 
 _Attributes: TypeAlias = dict[str, str]
 _DEEPEST = 20
-_ESCAPES = {'"': "&quot;", "\n": "&#10;", "\r": "&#13;", "\t": "&#9;"}
+_ESCAPES = str.maketrans(
+    {"&": "&amp;", "<": "&lt;", ">": "&gt;", '"': "&quot;", "\n": "&#10;", "\r": "&#13;", "\t": "&#9;"}
+)
 _COLOURS = (("Purple", "#c832ff"), ("Orange", "#ff9632"), ("Green", "#008000"), ("Red", "#ff0000"))
 
 
@@ -138,4 +139,4 @@ def _layer_line(layer: Layer, dataset: int, colour: tuple[str, str]) -> str:
 
 
 def _attributes(attributes: dict[str, object]) -> str:
-    return " ".join(f'{name}="{escape(storable(str(value)), _ESCAPES)}"' for name, value in attributes.items())
+    return " ".join(f'{name}="{storable(str(value)).translate(_ESCAPES)}"' for name, value in attributes.items())

@@ -8,8 +8,8 @@ from itertools import pairwise
 from mirviewer.annotations.layers import Item, Layer, Role, Shape
 from mirviewer.annotations.reading import Reading, as_number, quoted, without_stand_in_values
 from mirviewer.annotations.text_rows import SPACES, Header, Row, Rows, as_time, split_rows, unquoted
-from mirviewer.errors import FileError
-from mirviewer.tables import from_text_cell
+from mirviewer.common.errors import FileError
+from mirviewer.common.tables import from_text_cell
 
 _WRITTEN_BY_A_PROGRAM = re.compile(r"-?\d+[.,]\d{6}")
 _ROUNDING_SECONDS = 0.02

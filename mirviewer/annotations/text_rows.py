@@ -9,7 +9,7 @@ from itertools import islice, pairwise
 from typing import NamedTuple
 
 from mirviewer.annotations.reading import MAX_ITEMS, Reading, quoted
-from mirviewer.times import parse_time
+from mirviewer.common.times import parse_time
 
 SPACES = " "
 _SEPARATORS = ("\t", ";", "|", SPACES, ",")  # the comma last, as it may be a decimal one

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 
 from mirviewer.annotations.layers import Item, Layer
 from mirviewer.annotations.writing import has_values, number_in_bar, one_line
-from mirviewer.tables import as_text_cell
+from mirviewer.common.tables import as_text_cell
 
 
 def audacity_labels(layer: Layer) -> bytes:

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from mirviewer.annotations.layers import Item, Layer
-from mirviewer.arrays import Doubles
+from mirviewer.common.arrays import Doubles
 
 # A region that merely touches the shared music, by no more than the alignment's error, has no counterpart.
 _LEAST_SHARED_SECONDS = 0.5

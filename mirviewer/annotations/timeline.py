@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from mirviewer.annotations.bars import is_downbeat
 from mirviewer.annotations.editing import SAME_MOMENT, Splice
 from mirviewer.annotations.layers import Layer
-from mirviewer.arrays import Doubles, Integers
+from mirviewer.common.arrays import Doubles, Integers
 from mirviewer.rhythm.grids import beat_grid
 from mirviewer.rhythm.results import FASTEST_BPM, SLOWEST_BPM
 

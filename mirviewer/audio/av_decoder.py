@@ -7,8 +7,8 @@ from pathlib import Path
 import av
 import numpy as np
 
-from mirviewer.arrays import Floats
 from mirviewer.audio.info import BLOCK_FRAMES, AudioInfo, Tags, Undecodable
+from mirviewer.common.arrays import Floats
 
 # Time stamps and samples are unreliable just after the start or a seek.
 _SETTLING_SECONDS = 0.5

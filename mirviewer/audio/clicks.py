@@ -4,7 +4,7 @@ from functools import cache
 
 import numpy as np
 
-from mirviewer.arrays import Doubles, Floats
+from mirviewer.common.arrays import Doubles, Floats
 
 _SECONDS = 0.04
 _PLAIN, _STRESSED = (1000, 0.45), (1600, 0.65)  # Hz, amplitude

@@ -6,13 +6,13 @@ from pathlib import Path
 
 import numpy as np
 
-from mirviewer.arrays import Doubles, Floats
 from mirviewer.audio.channels import to_mono
 from mirviewer.audio.reader import AudioReader
 from mirviewer.audio.streams import faded, limited, resampled
 from mirviewer.audio.stretch import stretched
-from mirviewer.errors import MirviewerError
-from mirviewer.progress import Progress, no_progress
+from mirviewer.common.arrays import Doubles, Floats
+from mirviewer.common.errors import MirviewerError
+from mirviewer.common.progress import Progress, no_progress
 
 DUET_RATE = 44100
 MAX_DUET_SECONDS = 600

@@ -12,9 +12,9 @@ import numpy as np
 import soxr
 from numpy.lib.stride_tricks import sliding_window_view
 
-from mirviewer.arrays import Floats
 from mirviewer.audio.channels import to_mono
 from mirviewer.audio.reader import AudioReader
+from mirviewer.common.arrays import Floats
 
 # Whole seconds, so that every whole-numbered sample rate and frame rate has a point at each border.
 MARGIN_SECONDS = 1

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Protocol
 
-from mirviewer.arrays import Floats
+from mirviewer.common.arrays import Floats
 
 MAX_HOURS = 6
 BLOCK_FRAMES = 1 << 16

@@ -5,10 +5,10 @@ from collections import deque
 
 import numpy as np
 
-from mirviewer.arrays import Floats
 from mirviewer.audio.clicks import Clicks
 from mirviewer.audio.streams import FADE_SECONDS, ramp
 from mirviewer.audio.voice import Voice
+from mirviewer.common.arrays import Floats
 
 _ROOM_FOR_CLICKS = 0.6
 

@@ -7,8 +7,8 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from mirviewer.arrays import Floats
-from mirviewer.errors import MirviewerError
+from mirviewer.common.arrays import Floats
+from mirviewer.common.errors import MirviewerError
 
 # Long enough for the callback to wait out a busy interpreter, short enough for a click to feel immediate.
 _LATENCY_SECONDS = 0.08

@@ -5,12 +5,12 @@ from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor
 from typing import TypeAlias
 
-from mirviewer.arrays import Floats
 from mirviewer.audio.mixer import Mixer
 from mirviewer.audio.output import Fill, NoSound, Output, device_names
 from mirviewer.audio.voice import Cue, Voice
 from mirviewer.audio.warm_readers import WarmReaders
-from mirviewer.errors import MirviewerError
+from mirviewer.common.arrays import Floats
+from mirviewer.common.errors import MirviewerError
 
 OpenOutput: TypeAlias = Callable[[str | None, Fill], Output]
 

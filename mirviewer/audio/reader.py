@@ -7,10 +7,10 @@ from typing import Self
 
 import numpy as np
 
-from mirviewer.arrays import Floats
 from mirviewer.audio.info import MAX_HOURS, Decoder, Undecodable
 from mirviewer.audio.sndfile_decoder import SndfileDecoder
-from mirviewer.errors import FileError, cause_of
+from mirviewer.common.arrays import Floats
+from mirviewer.common.errors import FileError, cause_of
 
 _LOWEST_RATE, _HIGHEST_RATE = 1000, 1_536_000
 # Far above any real sample, yet its square summed over a window still fits a float32.

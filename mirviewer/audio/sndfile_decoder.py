@@ -7,8 +7,8 @@ from pathlib import Path
 
 import soundfile
 
-from mirviewer.arrays import Floats
 from mirviewer.audio.info import BLOCK_FRAMES, AudioInfo, Tags, Undecodable
+from mirviewer.common.arrays import Floats
 
 _SIGNATURES = (b"RIFF", b"RIFX", b"RF64", b"riff", b"FORM", b"fLaC", b"OggS", b"caff", b".snd")
 _UNKNOWN_LENGTH = 1 << 62

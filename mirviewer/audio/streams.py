@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 import soxr
 
-from mirviewer.arrays import Floats
+from mirviewer.common.arrays import Floats
 
 FADE_SECONDS = 0.008
 

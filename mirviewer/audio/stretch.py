@@ -10,7 +10,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
-from mirviewer.arrays import Doubles, Floats, Integers
+from mirviewer.common.arrays import Doubles, Floats, Integers
 
 # From positions in the result to positions in the source, both in samples. It rises, also before 0.
 TimeMap: TypeAlias = Callable[[Doubles], Doubles]

@@ -9,7 +9,6 @@ from typing import TypeAlias
 
 import numpy as np
 
-from mirviewer.arrays import Floats
 from mirviewer.audio.channels import to_stereo
 from mirviewer.audio.clicks import Clicks
 from mirviewer.audio.duet import DUET_RATE, Duet
@@ -17,7 +16,8 @@ from mirviewer.audio.reader import AudioReader
 from mirviewer.audio.streams import FADE_SECONDS, faded, limited, resampled
 from mirviewer.audio.stretch import stretched
 from mirviewer.audio.warm_readers import SLOW_SEEK_SECONDS, WarmReaders
-from mirviewer.errors import FileError
+from mirviewer.common.arrays import Floats
+from mirviewer.common.errors import FileError
 
 # From stereo blocks and their sample rate to as many frames of other sound.
 Effect: TypeAlias = Callable[[Iterable[Floats], int], Iterator[Floats]]

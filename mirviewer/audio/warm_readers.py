@@ -10,8 +10,8 @@ from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
 from mirviewer.audio.reader import AudioReader
-from mirviewer.errors import FileError, cause_of
-from mirviewer.files import file_stamp
+from mirviewer.common.errors import FileError, cause_of
+from mirviewer.common.files import file_stamp
 
 # Before this time, even a first seek is quick enough.
 SLOW_SEEK_SECONDS = 480

@@ -11,17 +11,17 @@ from mirviewer.cli import grooves
 from mirviewer.cli.importing import Import, open_library
 from mirviewer.cli.options import setting_changes, wrong_call
 from mirviewer.cli.output import print_json, report
-from mirviewer.errors import printable
+from mirviewer.common.errors import printable
+from mirviewer.common.progress import Progress
+from mirviewer.common.times import format_time
 from mirviewer.features.catalogue import choose_feature
 from mirviewer.features.settings import with_changes
 from mirviewer.library.library import Library
-from mirviewer.progress import Progress
 from mirviewer.rhythm.frame_onsets import FrameOnsetSettings
 from mirviewer.rhythm.methods import FRAME_MEASURES, Corrections, RhythmMethods
 from mirviewer.rhythm.metric.grid import tatum_confidences
 from mirviewer.rhythm.results import FASTEST_BPM, SLOWEST_BPM, Rhythm
 from mirviewer.rhythm.summary import describe_rhythm, describe_tatum
-from mirviewer.times import format_time
 
 if TYPE_CHECKING:
     from mirviewer.rhythm.analysis import RhythmAnalysis

@@ -9,8 +9,8 @@ from mirviewer.annotations.exchange import FORMATS, format_of, read_layers, writ
 from mirviewer.annotations.layers import Layer
 from mirviewer.cli.options import explained, time_option, wrong_call
 from mirviewer.cli.output import print_json, print_table, report
-from mirviewer.errors import FileError, printable
-from mirviewer.library.scan import absolute
+from mirviewer.common.errors import FileError, printable
+from mirviewer.library.importing.scan import absolute
 
 
 def add_annotation_options(parser: argparse.ArgumentParser) -> None:

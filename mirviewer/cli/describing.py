@@ -4,14 +4,14 @@ from contextlib import suppress
 from pathlib import Path
 
 from mirviewer.cli.output import report
-from mirviewer.errors import printable
+from mirviewer.common.errors import printable
+from mirviewer.common.files import file_stamp
+from mirviewer.common.progress import Progress
 from mirviewer.features.catalogue import choose_feature
-from mirviewer.files import file_stamp
-from mirviewer.library.descriptions import Descriptions
+from mirviewer.library.cache.descriptions import Descriptions
 from mirviewer.library.library import Library
 from mirviewer.library.recording import Recording
-from mirviewer.likeness.description import Description
-from mirviewer.progress import Progress
+from mirviewer.similar.description import Description
 
 
 class Describer:

@@ -3,13 +3,13 @@
 import argparse
 from pathlib import Path
 
+from mirviewer.audio.safe_export import check_file
 from mirviewer.cli.importing import open_library
 from mirviewer.cli.options import add_feature_options, chosen_feature, wrong_call
 from mirviewer.cli.output import report
-from mirviewer.errors import printable
-from mirviewer.exports import check_file
+from mirviewer.common.errors import printable
 from mirviewer.features.catalogue import FEATURES
-from mirviewer.library.scan import absolute
+from mirviewer.library.importing.scan import absolute
 from mirviewer.publishing.feature_table import FEATURE_FORMATS, write_feature
 
 

@@ -7,13 +7,13 @@ from typing import TYPE_CHECKING, Any
 
 from mirviewer.cli.options import time_option, wrong_call
 from mirviewer.cli.output import report
-from mirviewer.errors import QueryError, printable
-from mirviewer.library.scan import absolute
-from mirviewer.progress import Progress
+from mirviewer.common.errors import QueryError, printable
+from mirviewer.common.progress import Progress
+from mirviewer.common.times import format_time
+from mirviewer.common.words import counted
+from mirviewer.library.importing.scan import absolute
 from mirviewer.rhythm.groove.kit import DEFAULT_DRUM_METHOD, DRUM_METHODS, INSTRUMENTS, LABELS, NO_DRUMS, Drums
 from mirviewer.rhythm.results import Rhythm
-from mirviewer.times import format_time
-from mirviewer.words import counted
 
 if TYPE_CHECKING:
     from mirviewer.rhythm.analysis import RhythmAnalysis

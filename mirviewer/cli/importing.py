@@ -6,15 +6,15 @@ from pathlib import Path
 from tqdm import tqdm
 
 from mirviewer.cli.output import report
-from mirviewer.errors import FileError, MirviewerError, printable
+from mirviewer.common.errors import FileError, MirviewerError, printable
+from mirviewer.common.progress import Progress
 from mirviewer.features.catalogue import FeatureChoice
-from mirviewer.library.batch import Result, for_each_file
-from mirviewer.library.extraction import Runner, run_here
 from mirviewer.library.home import Home
+from mirviewer.library.importing.batch import Result, for_each_file
+from mirviewer.library.importing.extraction import Runner, run_here
+from mirviewer.library.importing.scan import absolute, scan
 from mirviewer.library.library import Library
 from mirviewer.library.recording import Recording
-from mirviewer.library.scan import absolute, scan
-from mirviewer.progress import Progress
 
 
 def open_library(runner: Runner = run_here) -> Library:

@@ -8,14 +8,14 @@ from pathlib import Path
 from mirviewer.cli.importing import Import, open_library
 from mirviewer.cli.options import add_feature_options, chosen_feature, wrong_call
 from mirviewer.cli.output import print_json, report
-from mirviewer.library.cluster import Cluster
+from mirviewer.common.progress import no_progress
+from mirviewer.common.times import format_total
+from mirviewer.common.words import counted
+from mirviewer.library.importing.cluster import Cluster
+from mirviewer.library.importing.presence import PresenceCheck
+from mirviewer.library.importing.scan import lying_within
 from mirviewer.library.library import Library
-from mirviewer.library.methods import CODEBOOKS
-from mirviewer.library.presence import PresenceCheck
-from mirviewer.library.scan import lying_within
-from mirviewer.progress import no_progress
-from mirviewer.times import format_total
-from mirviewer.words import counted
+from mirviewer.library.search.methods import CODEBOOKS
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -38,7 +38,7 @@ def run(options: argparse.Namespace) -> int:
         recordings = work.run(library, choice, cluster.files_in_flight if cluster else 0)
         removed, offline = _drop_deleted(library, work.folders, options.forget_offline)
         if options.codebook and recordings:
-            from mirviewer.library.indexes import inverted_index  # loads the compiler
+            from mirviewer.library.search.inverted_indexes import inverted_index  # loads the compiler
 
             inverted_index(library.corpus(recordings, choice), options.codebook, no_progress)
 

@@ -10,13 +10,13 @@ from mirviewer.cli.describing import Describer
 from mirviewer.cli.importing import Import, open_library
 from mirviewer.cli.options import wrong_call
 from mirviewer.cli.output import print_json, print_table, report
-from mirviewer.errors import printable
-from mirviewer.library.label_sources import labels_from_folders, read_labels, write_labels
-from mirviewer.library.labels import Labels, LabelStore
+from mirviewer.common.errors import printable
+from mirviewer.library.importing.scan import absolute
+from mirviewer.library.learning import Learned, learn_labels
 from mirviewer.library.recording import Recording
-from mirviewer.library.scan import absolute
-from mirviewer.library.teaching import Learned, learn_labels
-from mirviewer.likeness.labels import KINDS
+from mirviewer.library.user_data.label_sources import labels_from_folders, read_labels, write_labels
+from mirviewer.library.user_data.labels import Labels, LabelStore
+from mirviewer.similar.labels import KINDS
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -8,8 +8,8 @@ import sys
 from collections.abc import Sequence
 from typing import NoReturn
 
-from mirviewer.errors import MirviewerError, QueryError
-from mirviewer.imports import load_one_module_at_a_time
+from mirviewer.common.errors import MirviewerError, QueryError
+from mirviewer.common.imports import load_one_module_at_a_time
 from mirviewer.library.home import Home, keep_compiled_code_in
 
 # Each is a module of this package with `add_arguments` and `run`. Without a command, `window` runs.

@@ -9,22 +9,22 @@ from typing import Any
 
 from tqdm import tqdm
 
+from mirviewer.audio.safe_export import check_file, check_folder
 from mirviewer.cli.importing import Import, open_library
 from mirviewer.cli.options import add_feature_options, chosen_feature, explained, time_option, wrong_call
 from mirviewer.cli.output import print_json, print_table, report
 from mirviewer.cli.queries import Query, read_queries
-from mirviewer.errors import FileError, MirviewerError, printable
-from mirviewer.exports import check_file, check_folder
-from mirviewer.library.hits import Hit, SearchResult
-from mirviewer.library.methods import CODEBOOKS, METHODS, Method
-from mirviewer.library.scan import absolute
-from mirviewer.progress import Progress
+from mirviewer.common.errors import FileError, MirviewerError, printable
+from mirviewer.common.progress import Progress
+from mirviewer.common.times import format_span
+from mirviewer.common.words import describe_shift, describe_tempo
+from mirviewer.library.importing.scan import absolute
+from mirviewer.library.search.hits import Hit, SearchResult
+from mirviewer.library.search.methods import CODEBOOKS, METHODS, Method
 from mirviewer.publishing.excerpts import write_excerpts
 from mirviewer.publishing.hit_table import write_hit_table
 from mirviewer.publishing.listing import Listing, listing_of
 from mirviewer.publishing.page import write_page
-from mirviewer.times import format_span
-from mirviewer.words import describe_shift, describe_tempo
 
 
 @dataclass(frozen=True)
@@ -64,7 +64,7 @@ def run(options: argparse.Namespace) -> int:
         raise wrong_call(f"--method {method} needs a chroma feature, such as robust or cens")
     _check_exports(options)
     rules = {"transpose": not options.no_transpose, "top": options.top, "codebook": options.codebook or "notes"}
-    from mirviewer.library.search import query_passage, search  # loads the compiler; --help does not
+    from mirviewer.library.search.passages import query_passage, search  # loads the compiler; --help does not
 
     answers: list[tuple[Query, _Answer | MirviewerError]] = []
     result: SearchResult | None = None  # the last

@@ -4,8 +4,8 @@ import argparse
 from collections.abc import Mapping
 from typing import Any
 
+from mirviewer.common.times import parse_time
 from mirviewer.features.catalogue import DEFAULT_FEATURE, FEATURES, FeatureChoice, choose_feature
-from mirviewer.times import parse_time
 
 
 def wrong_call(message: str) -> argparse.ArgumentError:

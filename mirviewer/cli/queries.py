@@ -6,10 +6,10 @@ import unicodedata
 from dataclasses import dataclass
 from pathlib import Path
 
-from mirviewer.errors import FileError
-from mirviewer.library.scan import absolute
-from mirviewer.tables import Row, read_table
-from mirviewer.times import parse_time
+from mirviewer.common.errors import FileError
+from mirviewer.common.tables import Row, read_table
+from mirviewer.common.times import parse_time
+from mirviewer.library.importing.scan import absolute
 
 
 @dataclass(frozen=True)

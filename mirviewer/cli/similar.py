@@ -7,11 +7,11 @@ from mirviewer.cli.describing import Describer
 from mirviewer.cli.importing import Import, open_library
 from mirviewer.cli.options import wrong_call
 from mirviewer.cli.output import print_json, print_table, report
-from mirviewer.errors import FileError, printable
-from mirviewer.library.scan import absolute
-from mirviewer.likeness.description import ASPECTS, DEFAULT_WEIGHTS
-from mirviewer.likeness.space import Space
-from mirviewer.progress import no_progress
+from mirviewer.common.errors import FileError, printable
+from mirviewer.common.progress import no_progress
+from mirviewer.library.importing.scan import absolute
+from mirviewer.similar.description import ASPECTS, DEFAULT_WEIGHTS
+from mirviewer.similar.space import Space
 
 _TOP = 20
 
@@ -49,7 +49,7 @@ def run(options: argparse.Namespace) -> int:
         print_json(
             [
                 {"file": str(others[each.row][0].path), "distance": round(each.distance, 4)}
-                | {aspect: round(likeness, 4) for aspect, likeness in each.likeness.items()}
+                | {aspect: round(similarity, 4) for aspect, similarity in each.similarity.items()}
                 for each in found
             ]
         )
@@ -57,7 +57,7 @@ def run(options: argparse.Namespace) -> int:
         rows = [
             [
                 str(rank),
-                *(f"{100 * each.likeness[aspect]:.0f} %" for aspect in ASPECTS),
+                *(f"{100 * each.similarity[aspect]:.0f} %" for aspect in ASPECTS),
                 printable(others[each.row][0].path),
             ]
             for rank, each in enumerate(found, 1)

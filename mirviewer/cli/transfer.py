@@ -9,12 +9,12 @@ from mirviewer.audio.reader import AudioReader
 from mirviewer.cli.annotation_files import add_annotation_options, check_output, chosen_layers, write_and_describe
 from mirviewer.cli.importing import open_library
 from mirviewer.cli.output import report
-from mirviewer.errors import printable
+from mirviewer.common.errors import printable
+from mirviewer.common.times import format_span
+from mirviewer.common.words import describe_shift
 from mirviewer.features.catalogue import choose_feature
-from mirviewer.library.scan import absolute
-from mirviewer.library.transfer import align_recordings, transferred
-from mirviewer.times import format_span
-from mirviewer.words import describe_shift
+from mirviewer.library.alignment.recordings import align_recordings, transferred
+from mirviewer.library.importing.scan import absolute
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

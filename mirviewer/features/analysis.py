@@ -7,10 +7,10 @@ from pathlib import Path
 from mirviewer.audio.excerpts import Excerpt, read_excerpts
 from mirviewer.audio.info import AudioInfo
 from mirviewer.audio.reader import AudioReader
+from mirviewer.common.progress import Progress, no_progress
 from mirviewer.features.feature import Feature
 from mirviewer.features.filter_bank import filter_bank_pitch
 from mirviewer.features.pitch import fine_pitch, pitch_energies
-from mirviewer.progress import Progress, no_progress
 
 
 class Analysis:

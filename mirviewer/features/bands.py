@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from mirviewer.arrays import Doubles, Floats
+from mirviewer.common.arrays import Doubles, Floats
 
 
 def triangles_around(centres: Doubles, positions: Doubles, half_width: float) -> Floats:

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from mirviewer.arrays import Doubles, Floats
 from mirviewer.audio.excerpts import Excerpt
+from mirviewer.common.arrays import Doubles, Floats
 from mirviewer.features.feature import FRAME_RATE, Feature
 from mirviewer.features.notes import STANDARD_TUNING_HZ, hz_labels, hz_to_pitch, note_name, pitch_to_hz
 from mirviewer.features.settings import Description, Settings, setting

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from mirviewer.arrays import Floats
+from mirviewer.common.arrays import Floats
 from mirviewer.features.feature import Feature
 from mirviewer.features.frames import hann, silent_frames, smoothed, unit_frames
 from mirviewer.features.settings import Settings, setting

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from mirviewer.arrays import Floats
 from mirviewer.audio.excerpts import Excerpt
+from mirviewer.common.arrays import Floats
 
 ENVELOPE_RATE = 100
 

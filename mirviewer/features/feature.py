@@ -5,7 +5,7 @@ from typing import Literal, TypeAlias
 
 import numpy as np
 
-from mirviewer.arrays import Doubles, Floats
+from mirviewer.common.arrays import Doubles, Floats
 
 Transposition: TypeAlias = Literal["rotate", "move"] | None
 # How values are best mapped to colours: from 0 up, around 0, energies by 10·log10, or magnitudes by 20·log10.

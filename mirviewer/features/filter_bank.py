@@ -11,8 +11,8 @@ from functools import lru_cache
 
 import numpy as np
 
-from mirviewer.arrays import Doubles, Floats
 from mirviewer.audio.excerpts import Excerpt
+from mirviewer.common.arrays import Doubles, Floats
 from mirviewer.features.feature import FRAME_RATE, Feature
 from mirviewer.features.notes import PIANO_NOTES, PIANO_PITCHES, pitch_to_hz
 

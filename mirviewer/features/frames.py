@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from mirviewer.arrays import Floats
+from mirviewer.common.arrays import Floats
 
 # Of energies in which a full-scale sine is about 1: 70 dB below the recording's peak, or 120 dB below full scale.
 _SILENT_SHARE, _SILENT_ENERGY = 1e-7, 1e-12

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from mirviewer.arrays import Doubles
 from mirviewer.audio.excerpts import Excerpt
+from mirviewer.common.arrays import Doubles
 from mirviewer.features.bands import mel_edges, triangles_between
 from mirviewer.features.feature import FRAME_RATE, Feature
 from mirviewer.features.frames import cosine_basis, silent_frames

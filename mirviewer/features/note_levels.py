@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from mirviewer.arrays import Bytes, Floats
+from mirviewer.common.arrays import Bytes, Floats
 
 _DECIBELS_PER_LEVEL = 0.4
 _TOP = 255

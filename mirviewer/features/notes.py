@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from mirviewer.arrays import Doubles
+from mirviewer.common.arrays import Doubles
 
 STANDARD_TUNING_HZ = 440.0
 LOWEST_TUNING_HZ, HIGHEST_TUNING_HZ = 380.0, 500.0

@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from mirviewer.arrays import Doubles
 from mirviewer.audio.excerpts import Excerpt
+from mirviewer.common.arrays import Doubles
 from mirviewer.features.bands import triangles_around
 from mirviewer.features.feature import FRAME_RATE as FRAME_RATE
 from mirviewer.features.feature import Feature

@@ -6,8 +6,8 @@ from functools import cache
 
 import numpy as np
 
-from mirviewer.arrays import Bytes, Doubles, Floats
 from mirviewer.audio.excerpts import Excerpt
+from mirviewer.common.arrays import Bytes, Doubles, Floats
 from mirviewer.features.frames import hann
 from mirviewer.features.notes import hz_to_pitch, pitch_to_hz
 from mirviewer.features.settings import Description, Settings, setting

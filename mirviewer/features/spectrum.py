@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from mirviewer.arrays import Floats
+from mirviewer.common.arrays import Floats
 from mirviewer.features.frames import hann
 
 

@@ -4,8 +4,8 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
-from mirviewer.arrays import Floats
 from mirviewer.audio.excerpts import Excerpt
+from mirviewer.common.arrays import Floats
 from mirviewer.features.feature import FRAME_RATE, Feature
 from mirviewer.features.notes import hz_labels
 from mirviewer.features.spectrum import magnitudes

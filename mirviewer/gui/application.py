@@ -16,22 +16,22 @@ from PySide6.QtWidgets import QApplication
 from threadpoolctl import threadpool_limits
 
 from mirviewer.audio.player import Player
-from mirviewer.errors import FileError, MirviewerError
-from mirviewer.exports import exported_file
-from mirviewer.gui.demo import RESOURCES
-from mirviewer.gui.faults import catch_faults
-from mirviewer.gui.garbage import GarbageCollector
-from mirviewer.gui.jobs import Job
-from mirviewer.gui.state import Span
-from mirviewer.gui.theme import type_size
+from mirviewer.audio.safe_export import exported_file
+from mirviewer.common.errors import FileError, MirviewerError
+from mirviewer.common.imports import load_one_module_at_a_time
+from mirviewer.common.resources import RESOURCES
+from mirviewer.common.times import Span
+from mirviewer.gui.context import AppContext
+from mirviewer.gui.shell.faults import catch_faults
+from mirviewer.gui.shell.garbage import GarbageCollector
+from mirviewer.gui.shell.jobs import Job
+from mirviewer.gui.shell.theme import type_size
 from mirviewer.gui.window import MainWindow
-from mirviewer.gui.workbench import Workbench
-from mirviewer.imports import load_one_module_at_a_time
 from mirviewer.library.home import Home
 
 _WARM_UP_DELAY_MS = 800
 # Loaded in a quiet moment, or the first change of layout would stutter.
-_LOADED_LATER = ("mirviewer.rhythm.analysis", "mirviewer.library.alignment")
+_LOADED_LATER = ("mirviewer.rhythm.analysis", "mirviewer.library.alignment.passages")
 _IDLE_POLL_MS = 100
 # How long a busy worker may keep the sound callback or the GUI thread waiting for the interpreter.
 _SWITCH_SECONDS = 0.0002
@@ -43,10 +43,10 @@ def run_window(paths: Sequence[Path], *, demo: bool, query: Span | None, screens
     _require_screen(may_go_without=screenshot is not None)
     application = QApplication(["mirviewer"])
     window = start_window(application)
-    bench = window.bench
-    opening = partial(window.commands.open_paths, paths, partial(bench.search_for, query) if query else None)
-    then = partial(bench.open_demo, query) if demo else opening if paths else None
-    bench.workspaces.start(where_left_off=then is None, then=then)
+    app = window.app
+    opening = partial(window.commands.open_paths, paths, partial(app.search_for, query) if query else None)
+    then = partial(app.open_demo, query) if demo else opening if paths else None
+    app.workspaces.start(where_left_off=then is None, then=then)
     if screenshot:
         return _save_screenshot(application, window, screenshot)
     return application.exec()
@@ -59,20 +59,20 @@ def start_window(application: QApplication) -> MainWindow:
     application.setStyle("Fusion")
     application.setQuitOnLastWindowClosed(False)
     application.setWindowIcon(QIcon(str(RESOURCES / "mirviewer.svg")))
-    bench = Workbench(Home.default(), Player())
+    app = AppContext(Home.default(), Player())
     catch_faults(
-        bench.library.home.data / "errors.log", lambda text: bench.jobs.post(partial(bench.state.noticed.emit, text))
+        app.library.home.data / "errors.log", lambda text: app.jobs.post(partial(app.state.noticed.emit, text))
     )
     font = QFont(_system_font())
-    font.setPointSizeF(font.pointSizeF() * type_size(bench.preferences) / 100)
+    font.setPointSizeF(font.pointSizeF() * type_size(app.preferences) / 100)
     application.setFont(font)
-    window = MainWindow(bench)
+    window = MainWindow(app)
     _windows[:] = [window]
     window.closed.connect(application.quit)
     window.view_actions.type_size_changed.connect(partial(_rebuild, application), Qt.ConnectionType.QueuedConnection)
     for number in (signal.SIGINT, signal.SIGTERM):
-        signal.signal(number, lambda *_: bench.jobs.post(window.close_unasked))
-    GarbageCollector(bench).setParent(window)
+        signal.signal(number, lambda *_: app.jobs.post(window.close_unasked))
+    GarbageCollector(app).setParent(window)
     window.show()
     QTimer.singleShot(_WARM_UP_DELAY_MS, window, partial(_warm_up_when_listed, window))
     return window
@@ -86,27 +86,27 @@ def _system_font() -> QFont:
 def _rebuild(application: QApplication) -> None:
     """Every size follows from the type's, so a new window takes up where the old one leaves off."""
     old = _windows[0]
-    was_in_demo, lesson = old.bench.opener.in_demo, old.lesson.title if old.lesson.isVisible() else ""
+    was_in_demo, lesson = old.app.opener.in_demo, old.lesson.title if old.lesson.isVisible() else ""
     old.closed.disconnect(application.quit)
     old.close_unasked()
     old.deleteLater()
     window = start_window(application)
-    window.bench.workspaces.start(where_left_off=True, then=window.bench.open_demo if was_in_demo else None)
+    window.app.workspaces.start(where_left_off=True, then=window.app.open_demo if was_in_demo else None)
     if lesson:
         window.lesson.open(lesson)
 
 
 def _warm_up_when_listed(window: MainWindow) -> None:
     """Loading modules keeps the interpreter from reading a large library."""
-    bench = window.bench
-    if (bench.opener.busy or bench.workspaces.busy) and not bench.importer.entries:
+    app = window.app
+    if (app.opener.busy or app.workspaces.busy) and not app.importer.entries:
         QTimer.singleShot(_IDLE_POLL_MS, window, partial(_warm_up_when_listed, window))
     else:
-        bench.jobs.start(_warm_up, lambda _: gc.freeze(), print)
+        app.jobs.start(_warm_up, lambda _: gc.freeze(), print)
 
 
 def _warm_up(job: Job) -> None:
-    from mirviewer.library.search import warm_up
+    from mirviewer.library.search.passages import warm_up
 
     warm_up()
     for module in _LOADED_LATER:
@@ -129,15 +129,15 @@ def _require_screen(*, may_go_without: bool) -> None:
 
 def _save_screenshot(application: QApplication, window: MainWindow, path: Path) -> int:
     """Whatever went wrong on the way is reported, as nobody is watching the window."""
-    bench = window.bench
+    app = window.app
     problems: list[str] = []
-    bench.state.noticed.connect(problems.append)
+    app.state.noticed.connect(problems.append)
     image = QBuffer()
     idle_polls = 0
 
     def poll() -> None:
         nonlocal idle_polls
-        idle_polls = 0 if bench.busy else idle_polls + 1
+        idle_polls = 0 if app.busy else idle_polls + 1
         if idle_polls == 3:  # by now the status bar has caught up too
             window.grab().save(image, path.suffix[1:].upper())
             window.close_unasked()
@@ -150,6 +150,6 @@ def _save_screenshot(application: QApplication, window: MainWindow, path: Path) 
         raise FileError(path, "the window was closed before the picture was taken")
     with exported_file(path) as file:
         file.write(image.data().data())
-    if problem := next(filter(None, [*problems, bench.viewer.problem, bench.searcher.problem]), None):
+    if problem := next(filter(None, [*problems, app.viewer.problem, app.searcher.problem]), None):
         raise MirviewerError(problem)
     return 0

@@ -7,8 +7,8 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 
-from mirviewer.errors import FileError, cause_of
-from mirviewer.files import name_when_damaged
+from mirviewer.common.errors import FileError, cause_of
+from mirviewer.common.files import name_when_damaged
 
 _PATIENCE_SECONDS = 20
 

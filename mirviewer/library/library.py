@@ -7,30 +7,30 @@ from pathlib import Path
 from typing import Self
 
 from mirviewer.audio.reader import AudioReader
-from mirviewer.errors import FileError, cause_of, printable
+from mirviewer.common.errors import FileError, cause_of, printable
+from mirviewer.common.files import file_stamp
+from mirviewer.common.progress import Progress, no_progress
+from mirviewer.common.sharing import KeyLocks
 from mirviewer.features.catalogue import FeatureChoice, choose_feature
 from mirviewer.features.feature import Feature
 from mirviewer.features.note_levels import note_levels
 from mirviewer.features.notes import PITCH_CLASSES
-from mirviewer.files import file_stamp
-from mirviewer.library import limits
-from mirviewer.library.batch import for_each_file
-from mirviewer.library.cache import FeatureCache, cache_key
-from mirviewer.library.catalogue import Catalogue, KnownFile
-from mirviewer.library.collection import Collection
-from mirviewer.library.corpus import Corpus
+from mirviewer.library.cache.feature_store import key_of
+from mirviewer.library.cache.features import FeatureCache, cache_key
+from mirviewer.library.cache.search_index import SearchIndex
+from mirviewer.library.cache.storage import Storage
 from mirviewer.library.database import Database
-from mirviewer.library.extraction import Extraction, Runner, extract, extract_further, identify, run_here
 from mirviewer.library.home import Home
-from mirviewer.library.marks import MarkStore
-from mirviewer.library.presence import OFFLINE, PresenceCheck, is_away
+from mirviewer.library.importing import limits
+from mirviewer.library.importing.batch import for_each_file
+from mirviewer.library.importing.extraction import Extraction, Runner, extract, extract_further, identify, run_here
+from mirviewer.library.importing.presence import OFFLINE, PresenceCheck, is_away
 from mirviewer.library.recording import Analysed, Recording, comparable
-from mirviewer.library.schema import MIGRATIONS
-from mirviewer.library.shelf import key_of
-from mirviewer.library.storage import Storage
-from mirviewer.library.store import Store
-from mirviewer.progress import Progress, no_progress
-from mirviewer.turns import Turns
+from mirviewer.library.search.corpus import Corpus
+from mirviewer.library.user_data.catalogue import Catalogue, KnownFile
+from mirviewer.library.user_data.collection import Collection
+from mirviewer.library.user_data.marks import MarkStore
+from mirviewer.library.user_data.schema import MIGRATIONS
 
 _DEFAULT = choose_feature()
 
@@ -42,11 +42,11 @@ class Library:
         self.home = home
         self.database = Database(home.data / "library.sqlite", MIGRATIONS)
         self._cache = FeatureCache(home.cache)
-        self._turns = Turns()
+        self._locks = KeyLocks()
         self._notify, self._run = notify, runner
         self._cache_has_failed = False
-        self.store = Store(home.cache, self._report_cache_failure)
-        self.storage = Storage(home, self._cache, self.store)
+        self.index = SearchIndex(home.cache, self._report_cache_failure)
+        self.storage = Storage(home, self._cache, self.index)
         self.catalogue = Catalogue(self.database)
         self.collection = Collection(self.database)
         self.marks = MarkStore(self.database)
@@ -55,7 +55,7 @@ class Library:
 
     def analyse(self, path: Path, choice: FeatureChoice, progress: Progress = no_progress) -> Analysed:
         """Raises `FileError` if the file cannot be used."""
-        with self._turns.take(path, progress) as shared_progress:
+        with self._locks.take(path, progress) as shared_progress:
             try:
                 return self._analyse(path, choice, shared_progress)
             except OSError as error:
@@ -65,8 +65,8 @@ class Library:
     def prepare(self, path: Path, choice: FeatureChoice, progress: Progress = no_progress) -> Recording:
         """Make the file ready to be searched. Raises `FileError` if it cannot be used."""
         analysed = self.analyse(path, choice, progress)
-        if analysed.recording not in (shelf := self.store.shelf(choice)):
-            shelf.put(analysed.recording, comparable(analysed, choice.kind))
+        if analysed.recording not in (store := self.index.store_of(choice)):
+            store.put(analysed.recording, comparable(analysed, choice.kind))
             self.storage.count(analysed.feature.values.nbytes, choice)
         return analysed.recording
 
@@ -94,29 +94,29 @@ class Library:
 
     def stored_with(self, choice: FeatureChoice) -> Callable[[Recording], bool]:
         """A quick test of whether a recording was ready at this moment."""
-        keys = self.store.shelf(choice).keys()
+        keys = self.index.store_of(choice).keys()
         return lambda recording: key_of(recording) in keys
 
     def corpus(
         self, recordings: Sequence[Recording], choice: FeatureChoice, progress: Progress = no_progress
     ) -> Corpus:
         """What is not stored is computed; a recording for which that fails is left out."""
-        corpus = Corpus(self.store, recordings, choice)
+        corpus = Corpus(self.index, recordings, choice)
         if len(corpus.recordings) == len(recordings):
             return corpus
         limits.refuse_oversize_collection(sum(each.duration for each in recordings), choice)
         missing = [each.path for each in recordings if each.path not in corpus.number_of]
         prepared = dict(zip(missing, self.prepare_all(missing, choice, progress), strict=True))
         current = (prepared.get(each.path, each) for each in recordings)
-        return Corpus(self.store, [each for each in current if isinstance(each, Recording)], choice)
+        return Corpus(self.index, [each for each in current if isinstance(each, Recording)], choice)
 
     def forget(self, paths: Sequence[Path]) -> None:
         """Take these files out of the index, along with whatever no known file holds any more."""
         self.catalogue.forget_files(paths)
-        self.store.keep_only(lambda: {key_of(each.recording) for each in self.catalogue.known()})
+        self.index.keep_only(lambda: {key_of(each.recording) for each in self.catalogue.known()})
 
     def close(self) -> None:
-        self.store.close()
+        self.index.close()
         self.database.close()
 
     def __enter__(self) -> Self:
@@ -145,7 +145,7 @@ class Library:
         recording = self.catalogue.recording(path, fingerprint)
         if recording and (feature := self._load(recording, choice)):
             return Analysed(recording, feature)
-        if recording and not choice.is_stored_at_import and recording in self.store.shelf(_DEFAULT):
+        if recording and not choice.is_stored_at_import and recording in self.index.store_of(_DEFAULT):
             found = run(extract_further, path, recording, choice)
         else:
             found = run(extract, path, fingerprint, self.catalogue.manual_tuning(fingerprint), choice)
@@ -157,9 +157,9 @@ class Library:
     def _load(self, recording: Recording, choice: FeatureChoice) -> Feature | None:
         if choice != _DEFAULT:
             return self._cache.load(cache_key(recording.fingerprint, choice, recording.manual_tuning_hz))
-        shelf = self.store.shelf(choice)
-        values = shelf.load(recording)
-        return None if values is None else Feature(values, shelf.rate, PITCH_CLASSES)
+        store = self.index.store_of(choice)
+        values = store.load(recording)
+        return None if values is None else Feature(values, store.rate, PITCH_CLASSES)
 
     def _keep(self, found: Extraction, wanted: FeatureChoice) -> None:
         recording = found.recording
@@ -167,7 +167,7 @@ class Library:
         for choice, feature in found.features.items():
             if choice == _DEFAULT:
                 notes = note_levels(found.features[choose_feature("pitch")].values)
-                self.store.shelf(choice).put(recording, feature.values, notes)
+                self.index.store_of(choice).put(recording, feature.values, notes)
                 continue
             try:
                 key = cache_key(recording.fingerprint, choice, recording.manual_tuning_hz)

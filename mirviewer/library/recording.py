@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 from pathlib import Path
 
-from mirviewer.arrays import Floats
 from mirviewer.audio.info import Tags
+from mirviewer.common.arrays import Floats
 from mirviewer.features.feature import Feature
 from mirviewer.features.frames import unit_frames
 from mirviewer.features.kind import FeatureKind

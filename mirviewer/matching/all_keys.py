@@ -10,7 +10,7 @@ from typing import Any
 import numba
 import numpy as np
 
-from mirviewer.arrays import Bytes, Floats, Integers
+from mirviewer.common.arrays import Bytes, Floats, Integers
 from mirviewer.matching.simd import LANES, least, load, load_frames, load_spread, spread, store
 
 KEYS = 12

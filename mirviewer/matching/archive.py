@@ -6,7 +6,7 @@ from math import lcm
 
 import numpy as np
 
-from mirviewer.arrays import Floats, Integers, SignedBytes
+from mirviewer.common.arrays import Floats, Integers, SignedBytes
 from mirviewer.features.frames import hann, unit_frames
 
 COARSE_SCALE = 127  # a coarse frame's length, so that it fits into bytes

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numba
 import numpy as np
 
-from mirviewer.arrays import Floats, Integers
+from mirviewer.common.arrays import Floats, Integers
 
 
 @dataclass(frozen=True, eq=False)

@@ -11,7 +11,7 @@ from typing import Literal, TypeAlias
 
 import numpy as np
 
-from mirviewer.arrays import Floats, Integers
+from mirviewer.common.arrays import Floats, Integers
 from mirviewer.matching.archive import Archive, Windows
 
 Verdict: TypeAlias = Literal["clear", "possible", "chance"]

@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from mirviewer.arrays import Floats, Integers
-from mirviewer.cores import on_all_cores
+from mirviewer.common.arrays import Floats, Integers
+from mirviewer.common.cores import on_all_cores
+from mirviewer.common.progress import Progress, no_progress
 from mirviewer.matching.archive import COARSE_SCALE, Archive, coarsened
 from mirviewer.matching.candidates import Candidates, best_candidates, deepest_valleys
 from mirviewer.matching.sweeps import plan, sweep
 from mirviewer.matching.variants import query_variants
-from mirviewer.progress import Progress, no_progress
 
 # With fewer query frames than these, a level loses true matches.
 _LEAST_FRAMES = 12

@@ -11,9 +11,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from mirviewer.arrays import Floats
+from mirviewer.common.arrays import Floats
+from mirviewer.common.progress import Progress, no_progress
 from mirviewer.features.frames import unit_frames
-from mirviewer.progress import Progress, no_progress
 
 TRAINED_SIZE = 200
 NOTE_SETS = tuple(notes for size in range(1, 5) for notes in combinations(range(12), size))

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from mirviewer.arrays import Bytes, Doubles, Floats, Integers
+from mirviewer.common.arrays import Bytes, Doubles, Floats, Integers
 from mirviewer.matching.archive import Windows
 
 # A curve longer than this is drawn from the minima of blocks until the view is narrow.

@@ -10,7 +10,7 @@ with the last two rows in registers. Of the matrix, only the block before is kep
 import numba
 import numpy as np
 
-from mirviewer.arrays import Bytes, Floats, Integers
+from mirviewer.common.arrays import Bytes, Floats, Integers
 from mirviewer.matching.simd import (
     LANES,
     least,

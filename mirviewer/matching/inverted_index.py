@@ -11,12 +11,12 @@ import numba
 import numpy as np
 from numpy.typing import NDArray
 
-from mirviewer.arrays import Bytes, Floats, Integers
-from mirviewer.cores import on_all_cores
+from mirviewer.common.arrays import Bytes, Floats, Integers
+from mirviewer.common.cores import on_all_cores
+from mirviewer.common.progress import Progress, no_progress
 from mirviewer.matching.archive import Archive, coarsened
 from mirviewer.matching.candidates import Candidates, best_candidates, deepest_valleys
 from mirviewer.matching.variants import query_variants
-from mirviewer.progress import Progress, no_progress
 
 _TEMPI = np.geomspace(0.6, 1.7, 9)
 _NEAREST_SHARE = 0.02  # of the codebook

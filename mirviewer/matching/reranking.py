@@ -13,7 +13,7 @@ from itertools import islice
 
 import numpy as np
 
-from mirviewer.arrays import Bytes, Doubles, Floats
+from mirviewer.common.arrays import Bytes, Doubles, Floats
 from mirviewer.features.feature import FRAME_RATE
 from mirviewer.features.frames import cosine_basis, unit_frames
 from mirviewer.features.note_levels import note_energies

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from mirviewer.arrays import Floats
+from mirviewer.common.arrays import Floats
 from mirviewer.matching import dtw
 from mirviewer.matching.archive import Archive
 from mirviewer.matching.curves import Curves

@@ -5,12 +5,12 @@ from typing import Any
 
 import numpy as np
 
-from mirviewer.arrays import Bytes, Floats, Integers
-from mirviewer.cores import core_count, on_all_cores
+from mirviewer.common.arrays import Bytes, Floats, Integers
+from mirviewer.common.cores import core_count, on_all_cores
+from mirviewer.common.progress import Progress, no_progress
 from mirviewer.matching import all_keys, dtw
 from mirviewer.matching.archive import Archive, Windows, spread_out
 from mirviewer.matching.curves import Curves
-from mirviewer.progress import Progress, no_progress
 
 # In products of a query value and a recording's: between what is worth a thread's while, and what cancels promptly.
 _LEAST_PER_TASK, _MOST_PER_TASK = 30_000_000, 1_000_000_000

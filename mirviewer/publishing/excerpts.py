@@ -4,15 +4,15 @@ import os
 from collections.abc import Sequence
 from pathlib import Path
 
-from mirviewer.errors import FileError
-from mirviewer.exports import exported_folder, file_name, unused
-from mirviewer.library.hits import Passage
-from mirviewer.progress import Progress, no_progress
+from mirviewer.audio.safe_export import exported_folder
+from mirviewer.common.errors import FileError
+from mirviewer.common.files import file_name, unused
+from mirviewer.common.progress import Progress, no_progress, part_of
+from mirviewer.common.times import format_time
+from mirviewer.library.search.hits import Passage
 from mirviewer.publishing.hit_table import hit_table
 from mirviewer.publishing.listing import Listing
-from mirviewer.publishing.shares import part_of
 from mirviewer.publishing.sound import write_wav
-from mirviewer.times import format_time
 
 _TABLE = "hits.csv"
 

@@ -4,9 +4,9 @@ from pathlib import Path
 
 import numpy as np
 
-from mirviewer.exports import exported_file
+from mirviewer.audio.safe_export import exported_file
+from mirviewer.common.progress import Progress, no_progress
 from mirviewer.features.feature import Feature
-from mirviewer.progress import Progress, no_progress
 
 FEATURE_FORMATS = {".csv": "Table", ".npz": "NumPy arrays"}
 _VALUES_AT_ONCE = 20_000

@@ -5,11 +5,11 @@ import io
 from collections.abc import Sequence
 from pathlib import Path
 
-from mirviewer.errors import printable
-from mirviewer.exports import exported_file
+from mirviewer.audio.safe_export import exported_file
+from mirviewer.common.errors import printable
+from mirviewer.common.tables import as_text_cell
 from mirviewer.publishing.listing import Entry, Listing
 from mirviewer.publishing.names import title_of
-from mirviewer.tables import as_text_cell
 
 _COLUMNS = (
     "id rank title artist start end strength verdict shift tempo_ratio cost marked file "

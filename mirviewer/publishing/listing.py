@@ -3,8 +3,8 @@
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 
-from mirviewer.library.hits import Hit, Passage, SearchResult
 from mirviewer.library.recording import Recording
+from mirviewer.library.search.hits import Hit, Passage, SearchResult
 
 
 @dataclass(frozen=True)

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from mirviewer.errors import printable
+from mirviewer.common.errors import printable
 from mirviewer.library.recording import Recording
 
 

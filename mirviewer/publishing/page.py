@@ -2,22 +2,21 @@
 
 import base64
 from html import escape
-from importlib.resources import files
 from pathlib import Path
 from string import Template
 
-from mirviewer.errors import FileError, printable
-from mirviewer.exports import check_file, exported_file
-from mirviewer.library.hits import Passage, SearchResult
+from mirviewer.audio.safe_export import check_file, exported_file
+from mirviewer.common.errors import FileError, printable
+from mirviewer.common.progress import Progress, no_progress, part_of
+from mirviewer.common.resources import RESOURCES
+from mirviewer.common.times import format_span, format_total
+from mirviewer.common.words import counted, describe_shift, describe_tempo
 from mirviewer.library.recording import Recording
-from mirviewer.progress import Progress, no_progress
+from mirviewer.library.search.hits import Passage, SearchResult
 from mirviewer.publishing.listing import Entry, Listing
 from mirviewer.publishing.names import subtitle_of, title_of
 from mirviewer.publishing.page_curves import curve_section
-from mirviewer.publishing.shares import part_of
 from mirviewer.publishing.sound import as_mp3
-from mirviewer.times import format_span, format_total
-from mirviewer.words import counted, describe_shift, describe_tempo
 
 MOST_SOUND_MINUTES = 20  # about 26 MB
 _VERDICTS = {"clear": "clear match", "possible": "possible match", "chance": "no better than chance"}
@@ -33,7 +32,7 @@ def write_page(path: Path, result: SearchResult, listing: Listing, progress: Pro
     players, problems = _players(passages, part_of(progress, _SHARE_OF_CURVES, 1))
     hits = [_hit(entry, player) for entry, player in zip(listing.others, players[1:], strict=True)]
     query = listing.query
-    page = Template(files("mirviewer").joinpath("resources/page.html").read_text(encoding="utf-8")).substitute(
+    page = Template((RESOURCES / "page.html").read_text(encoding="utf-8")).substitute(
         title=escape(printable(f"{title_of(query.file, listing.source)}, {format_span(query.start, query.end)}")),
         summary=escape(_summary(result, listing)),
         query=_card(0, "query", query, listing.source, "", players[0]),

@@ -5,14 +5,13 @@ from html import escape
 
 import numpy as np
 
-from mirviewer.errors import printable
-from mirviewer.library.hits import SearchResult
-from mirviewer.progress import Progress
+from mirviewer.common.errors import printable
+from mirviewer.common.progress import Progress, part_of
+from mirviewer.common.times import format_span, format_time
+from mirviewer.common.words import counted
+from mirviewer.library.search.hits import SearchResult
 from mirviewer.publishing.listing import Entry, Listing
 from mirviewer.publishing.names import subtitle_of, title_of
-from mirviewer.publishing.shares import part_of
-from mirviewer.times import format_span, format_time
-from mirviewer.words import counted
 
 MOST_CURVES = 24
 _POINTS = 600
@@ -59,7 +58,7 @@ def _row(result: SearchResult, listing: Listing, number: int, progress: Progress
 
 def _outline(result: SearchResult, number: int, progress: Progress) -> str:
     """In seconds and per cent, downwards. Each point keeps the peak of its stretch."""
-    from mirviewer.library.search import whole_curve  # loads the compiler
+    from mirviewer.library.search.passages import whole_curve  # loads the compiler
 
     progress(0)
     curves = result.curves if result.curves.is_whole(number) else whole_curve(result, number, progress)

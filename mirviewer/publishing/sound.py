@@ -8,14 +8,14 @@ from typing import BinaryIO
 import numpy as np
 import soundfile
 
-from mirviewer.arrays import Floats
 from mirviewer.audio.channels import to_stereo
 from mirviewer.audio.reader import AudioReader
 from mirviewer.audio.streams import FADE_SECONDS, faded, limited, resampled
-from mirviewer.errors import FileError
-from mirviewer.library.hits import Passage
-from mirviewer.progress import Progress
-from mirviewer.times import format_time
+from mirviewer.common.arrays import Floats
+from mirviewer.common.errors import FileError
+from mirviewer.common.progress import Progress
+from mirviewer.common.times import format_time
+from mirviewer.library.search.hits import Passage
 
 _FULL_SCALE = 1 << 23
 _MP3_RATE = 44_100

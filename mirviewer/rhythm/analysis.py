@@ -6,10 +6,11 @@ from pathlib import Path
 
 import numpy as np
 
-from mirviewer.arrays import Doubles, Floats
 from mirviewer.audio.excerpts import Excerpt
+from mirviewer.common.arrays import Doubles, Floats
+from mirviewer.common.progress import Progress, no_progress
+from mirviewer.common.sharing import Memo
 from mirviewer.features.analysis import Analysis
-from mirviewer.progress import Progress, no_progress
 from mirviewer.rhythm.frame_onsets import FrameOnsetSettings, frame_changes, onset_curve
 from mirviewer.rhythm.grids import at_level, beat_grid, typical_bpm
 from mirviewer.rhythm.groove.kit import DEFAULT_DRUM_METHOD, Drums
@@ -30,7 +31,6 @@ from mirviewer.rhythm.resonance.periodicity import Periodicity, periodicity
 from mirviewer.rhythm.resonance.tempo import tempo_by_relations
 from mirviewer.rhythm.results import Beats, Meter, OnsetCurve, Rhythm, Tempo
 from mirviewer.rhythm.sections import Sections, find_sections, timbre_frames
-from mirviewer.turns import Memo
 
 _NO_TIMES = np.zeros(0)
 _NO_RHYTHM = Rhythm(Tempo(None), NO_METER, beat_grid(_NO_TIMES, _NO_TIMES, None))

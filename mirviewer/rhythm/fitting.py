@@ -6,7 +6,7 @@ from itertools import product
 
 import numpy as np
 
-from mirviewer.arrays import Doubles
+from mirviewer.common.arrays import Doubles
 from mirviewer.rhythm.frame_onsets import FrameOnsetSettings
 from mirviewer.rhythm.methods import FRAME_MEASURES, RhythmMethods
 from mirviewer.rhythm.results import OnsetCurve

@@ -10,8 +10,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from mirviewer.arrays import Doubles, Floats, Integers
 from mirviewer.audio.excerpts import MARGIN_SECONDS, Excerpt
+from mirviewer.common.arrays import Doubles, Floats, Integers
 from mirviewer.features.settings import Description, Settings, setting
 from mirviewer.features.spectrum import magnitudes
 from mirviewer.rhythm.results import OnsetCurve

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from mirviewer.arrays import Doubles
+from mirviewer.common.arrays import Doubles
 from mirviewer.rhythm.results import Beats, Meter
 
 _FEWEST_BEATS = 4

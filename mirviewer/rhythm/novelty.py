@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from mirviewer.arrays import Floats
 from mirviewer.audio.excerpts import Excerpt
+from mirviewer.common.arrays import Floats
 from mirviewer.features.spectrum import magnitudes
 
 NOVELTY_RATE = 100

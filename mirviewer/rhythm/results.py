@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from mirviewer.arrays import Doubles, Floats
+from mirviewer.common.arrays import Doubles, Floats
 
 # Of a tempo that the user asks for.
 SLOWEST_BPM, FASTEST_BPM = 20, 400

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from mirviewer.arrays import Doubles, Floats
 from mirviewer.audio.excerpts import Excerpt
+from mirviewer.common.arrays import Doubles, Floats
 from mirviewer.features.bands import mel_edges, triangles_between
 from mirviewer.features.feature import Feature
 from mirviewer.features.frames import cosine_basis, hann, smoothed

@@ -7,10 +7,10 @@ from typing import Literal, TypeAlias
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from mirviewer.arrays import Floats
 from mirviewer.audio.excerpts import MARGIN_SECONDS, Excerpt
+from mirviewer.common.arrays import Floats
 
-Layer: TypeAlias = Literal["harmonic", "percussive"]
+SoundPart: TypeAlias = Literal["harmonic", "percussive"]
 
 _HOP_SECONDS = 512 / 44100  # half a window
 _LINE = 11  # in frames and in bins
@@ -29,8 +29,8 @@ def harmonic_share(magnitudes: Floats, *, frames: int, bins: int) -> Floats:
     return share
 
 
-def split_blocks(blocks: Iterable[Floats], rate: int, layer: Layer) -> Iterator[Floats]:
-    """One layer of a stream of (frames, channels) blocks, sample for sample. The two layers add up to the input."""
+def split_blocks(blocks: Iterable[Floats], rate: int, part: SoundPart) -> Iterator[Floats]:
+    """One part of a stream of (frames, channels) blocks, sample for sample. The two layers add up to the input."""
     hop = _hop(rate)
     context, chunk = _CONTEXT_HOPS * hop, _HOPS_PER_CHUNK * hop
     parts: list[Floats] = []
@@ -43,22 +43,22 @@ def split_blocks(blocks: Iterable[Floats], rate: int, layer: Layer) -> Iterator[
         if pending >= chunk + context:
             samples = np.concatenate(parts)
             while pending >= chunk + context:
-                yield _inner_layer(samples[: chunk + 2 * context], hop, layer)
+                yield _inner_part(samples[: chunk + 2 * context], hop, part)
                 samples, pending = samples[chunk:], pending - chunk
             parts = [samples]
     if pending:
         samples = np.pad(np.concatenate(parts), ((0, -pending % hop + context), (0, 0)))
-        yield _inner_layer(samples, hop, layer)[:pending]
+        yield _inner_part(samples, hop, part)[:pending]
 
 
-def split_excerpt(excerpt: Excerpt, layer: Layer) -> Excerpt:
-    """One layer of an excerpt and its margins."""
+def split_excerpt(excerpt: Excerpt, part: SoundPart) -> Excerpt:
+    """One part of an excerpt and its margins."""
     hop = _hop(excerpt.rate)
     # Frames keep to the recording's grid, so that neighbouring excerpts join without a seam.
     lead = (excerpt.start - MARGIN_SECONDS) * excerpt.rate % hop + _CONTEXT_HOPS * hop
     length = len(excerpt.samples)
     padded = np.pad(excerpt.samples, (lead, -(lead + length) % hop + _CONTEXT_HOPS * hop))
-    samples = _inner_layer(padded[:, None], hop, layer)[lead - _CONTEXT_HOPS * hop :, 0]
+    samples = _inner_part(padded[:, None], hop, part)[lead - _CONTEXT_HOPS * hop :, 0]
     return replace(excerpt, samples=samples[:length])
 
 
@@ -66,8 +66,8 @@ def _hop(rate: int) -> int:
     return 1 << round(float(np.log2(rate * _HOP_SECONDS)))
 
 
-def _inner_layer(samples: Floats, hop: int, layer: Layer) -> Floats:
-    """The layer of a whole number of hops, less the context at both ends."""
+def _inner_part(samples: Floats, hop: int, part: SoundPart) -> Floats:
+    """The part of a whole number of hops, less the context at both ends."""
     window = np.hanning(2 * hop + 1)[:-1].astype(np.float32)
     spectra = np.fft.rfft(sliding_window_view(samples.T, 2 * hop, axis=1)[:, ::hop] * window)
     # One mask for all channels leaves every instrument where it stands in the stereo image.
@@ -76,7 +76,7 @@ def _inner_layer(samples: Floats, hop: int, layer: Layer) -> Floats:
     frames *= window / (window**2 + np.roll(window, hop) ** 2)
     harmonic = (frames[:, :-1, hop:] + frames[:, 1:, :hop]).reshape(len(frames), -1).T
     whole = samples[_CONTEXT_HOPS * hop : -_CONTEXT_HOPS * hop]
-    return np.ascontiguousarray(harmonic if layer == "harmonic" else whole - harmonic, np.float32)
+    return np.ascontiguousarray(harmonic if part == "harmonic" else whole - harmonic, np.float32)
 
 
 def _opening(values: Floats, length: int) -> Floats:

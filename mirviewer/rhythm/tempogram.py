@@ -5,11 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from mirviewer.arrays import Doubles, Floats
+from mirviewer.common.arrays import Doubles, Floats
+from mirviewer.common.progress import Progress, no_progress
 from mirviewer.features.feature import Feature
 from mirviewer.features.frames import hann, smoothed
 from mirviewer.features.settings import Description, Settings, setting
-from mirviewer.progress import Progress, no_progress
 from mirviewer.rhythm.novelty import NOVELTY_RATE
 
 SLOWEST_BPM, OCTAVES, ROWS_PER_OCTAVE = 30, 4, 48

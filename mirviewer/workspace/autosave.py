@@ -6,8 +6,8 @@ from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
-from mirviewer.errors import FileError, cause_of, printable
-from mirviewer.files import file_stamp, name_when_damaged
+from mirviewer.common.errors import FileError, cause_of, printable
+from mirviewer.common.files import file_stamp, name_when_damaged
 from mirviewer.library.home import Home
 from mirviewer.workspace.model import SUFFIX, SavedRecording, Workspace
 from mirviewer.workspace.reading import NewerVersionError, read_workspace
@@ -41,7 +41,7 @@ def set_aside(path: Path, error: FileError) -> str:
     return f"{error}. It is kept as {printable(kept.name)}."
 
 
-class Desk:
+class CollectionAutosave:
     """The layers, queries and view that belong to the user's own collection. Several running copies may share it."""
 
     def __init__(self, home: Home) -> None:

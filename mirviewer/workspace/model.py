@@ -6,8 +6,8 @@ from pathlib import Path
 from typing import Any
 
 from mirviewer.annotations.layers import Layer
-from mirviewer.library.hits import Passage
-from mirviewer.library.marks import Mark
+from mirviewer.library.search.hits import Passage
+from mirviewer.library.user_data.marks import Mark
 from mirviewer.rhythm.methods import Corrections
 
 FORMAT_NAME, FORMAT_VERSION = "mirviewer workspace", 1

@@ -8,9 +8,9 @@ from pathlib import Path
 from typing import Any, TypeVar, get_args
 
 from mirviewer.annotations.layers import Item, Layer, Role, Shape
-from mirviewer.errors import FileError, cause_of
-from mirviewer.library.hits import Passage
-from mirviewer.library.marks import Mark, Place
+from mirviewer.common.errors import FileError, cause_of
+from mirviewer.library.search.hits import Passage
+from mirviewer.library.user_data.marks import Mark, Place
 from mirviewer.rhythm.methods import Corrections
 from mirviewer.rhythm.results import FASTEST_BPM, SLOWEST_BPM
 from mirviewer.workspace.model import FORMAT_NAME, FORMAT_VERSION, SavedRecording, View, Workspace

@@ -7,11 +7,11 @@ from contextlib import suppress
 from itertools import islice
 from pathlib import Path
 
-from mirviewer.errors import FileError
-from mirviewer.files import file_stamp
-from mirviewer.library.catalogue import Catalogue
-from mirviewer.library.extraction import fingerprint_of
-from mirviewer.progress import Progress
+from mirviewer.common.errors import FileError
+from mirviewer.common.files import file_stamp
+from mirviewer.common.progress import Progress
+from mirviewer.library.importing.extraction import fingerprint_of
+from mirviewer.library.user_data.catalogue import Catalogue
 from mirviewer.workspace.model import SavedRecording
 
 # Looked at below each folder that is only a guess, which may turn out to be a whole disk.

@@ -8,10 +8,10 @@ from pathlib import Path
 from typing import Any
 
 from mirviewer.annotations.layers import Item, Layer
-from mirviewer.errors import FileError
-from mirviewer.exports import exported_file
-from mirviewer.library.hits import Passage
-from mirviewer.library.marks import Place
+from mirviewer.audio.safe_export import exported_file
+from mirviewer.common.errors import FileError
+from mirviewer.library.search.hits import Passage
+from mirviewer.library.user_data.marks import Place
 from mirviewer.workspace.model import FORMAT_NAME, FORMAT_VERSION, SavedRecording, Workspace
 
 

@@ -14,7 +14,7 @@ from PySide6.QtSvg import QSvgRenderer
 
 HERE = Path(__file__).resolve().parent
 ROOT = HERE.parents[1]
-ICON = ROOT / "mirviewer/resources/mirviewer.svg"
+ICON = ROOT / "resources/mirviewer.svg"
 _ICON_PIXELS = {"mirviewer.ico": 256, "mirviewer.icns": 1024}
 
 

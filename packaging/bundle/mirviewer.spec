@@ -22,6 +22,13 @@ kernels = [name for name, path in modules.items() if "cache=True" in path.read_t
 dependencies = tomllib.loads((root / "pyproject.toml").read_text(encoding="utf-8"))["project"]["dependencies"]
 licences = {folder for each in dependencies for folder in copy_metadata(re.match(r"[\w-]+", each)[0], recursive=True)}
 
+shipped = [
+    (str(path), str("mirviewer" / path.parent.relative_to(root)))
+    for folder in ("resources", "docs")
+    for path in (root / folder).rglob("*.*")
+    if "generator" not in path.relative_to(root).parts
+]
+
 # Optional imports of our dependencies, which would come along from a developer's environment. readline is GPL.
 unwanted = """
     IPython PIL _pytest charset_normalizer cupy curses dask distributed h5py jinja2 librosa matplotlib mypy pandas
@@ -34,7 +41,7 @@ brought_along = "bz2 crypto db- ffi jack lzma mpdec portaudio sqlite3 ssl xcb- x
 analysis = Analysis(
     [str(root / "packaging/bundle/launch.py")],
     pathex=[str(root)],
-    datas=[(str(root / "mirviewer/resources"), "mirviewer/resources"), *licences],
+    datas=[*shipped, *licences],
     hiddenimports=list(modules),
     excludes=unwanted,
     module_collection_mode=dict.fromkeys(kernels, "py"),

@@ -11,7 +11,7 @@ from mirviewer.audio.output import NoSound
 from mirviewer.audio.player import Player
 from mirviewer.audio.voice import Cue, Voice
 from mirviewer.audio.warm_readers import WarmReaders
-from mirviewer.errors import FileError
+from mirviewer.common.errors import FileError
 from tests.support.music import RATE, sine, write
 from tests.support.speaker import Speaker
 

@@ -7,7 +7,7 @@ import soundfile
 from mirviewer.audio.channels import to_mono, to_stereo
 from mirviewer.audio.excerpts import read_excerpts
 from mirviewer.audio.reader import AudioReader
-from mirviewer.errors import FileError
+from mirviewer.common.errors import FileError
 from tests.support.music import RATE, encode, music, sine, write
 
 SOUND = music(5, chords=40, rate=48000)

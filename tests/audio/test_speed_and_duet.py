@@ -9,8 +9,8 @@ from mirviewer.audio.mixer import Mixer
 from mirviewer.audio.stretch import stretched
 from mirviewer.audio.voice import Cue, Voice
 from mirviewer.audio.warm_readers import WarmReaders
-from mirviewer.errors import FileError, MirviewerError
-from mirviewer.progress import Cancelled
+from mirviewer.common.errors import FileError, MirviewerError
+from mirviewer.common.progress import Cancelled
 from tests.support.music import RATE, sine, write
 
 SPEEDS = [0.25, 0.5, 2.0]

@@ -6,21 +6,8 @@ import sys
 import numpy as np
 import pytest
 
-from mirviewer.cli.main import main
 from mirviewer.cli.queries import read_queries
-from mirviewer.errors import FileError
-
-
-@pytest.fixture
-def run(capsys):
-    def call(*words):
-        try:
-            status = main([str(word) for word in words])
-        except SystemExit as stop:
-            status = stop.code
-        return status, *capsys.readouterr()
-
-    return call
+from mirviewer.common.errors import FileError
 
 
 def test_match_as_json(run, folder, monkeypatch):
@@ -151,7 +138,7 @@ def test_faults_in_a_query_list_are_named(tmp_path, text, cause):
 
 
 def test_a_collection_too_large_for_a_feature_is_refused(run, folder, monkeypatch):
-    monkeypatch.setattr("mirviewer.library.limits.COLLECTION_BUDGET_BYTES", 10**6)
+    monkeypatch.setattr("mirviewer.library.importing.limits.COLLECTION_BUDGET_BYTES", 10**6)
     status, _, errors = run("match", folder / "a-original.wav", "--in", folder, "--feature", "spectrum")
     assert (status, errors.count("\n")) == (1, 1)
     assert "choose a smaller feature" in errors

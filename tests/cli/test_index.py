@@ -11,8 +11,8 @@ import pytest
 
 from mirviewer.cli.main import main
 from mirviewer.features.catalogue import choose_feature
-from mirviewer.library import cluster
 from mirviewer.library.home import Home
+from mirviewer.library.importing import cluster
 from mirviewer.library.library import Library
 from tests.support.music import music, write
 
@@ -27,11 +27,11 @@ def run_json(capsys, *words):
 def stored(home):
     """All that the library and its index say of each file."""
     with Library(Home.at(home), pytest.fail) as library:
-        shelf = library.store.shelf(ROBUST)
+        store = library.index.store_of(ROBUST)
         return {
-            each.recording.path.name: (each, values.tobytes(), shelf.notes(each.recording).tobytes())
+            each.recording.path.name: (each, values.tobytes(), store.notes(each.recording).tobytes())
             for each in library.catalogue.known()
-            if (values := shelf.load(each.recording)) is not None
+            if (values := store.load(each.recording)) is not None
         }
 
 
@@ -62,7 +62,7 @@ def test_deleted_recordings_leave_the_index_and_offline_ones_stay(folder, tmp_pa
     assert {name[0] for name in stored(home)} == set("bcdm")
     assert run_json(capsys, "index", root, "--forget-offline")["removed"] == 1
     with Library(Home.at(home), pytest.fail) as library:
-        assert len(library.store.shelf(ROBUST).keys()) == 3
+        assert len(library.index.store_of(ROBUST).keys()) == 3
 
 
 @pytest.mark.parametrize("feature", ["robust", "cens"])

@@ -5,16 +5,17 @@ from pathlib import Path
 
 from mirviewer.annotations.layers import Item, Layer
 from mirviewer.audio.info import Tags
-from mirviewer.gui import preferences
-from mirviewer.gui.controllers.features import FeatureChoices
-from mirviewer.gui.controllers.search_rules import SearchRules
-from mirviewer.library import schema, storage
-from mirviewer.library.hits import Passage
+from mirviewer.gui.search.features import FeatureChoices
+from mirviewer.gui.search.rules import SearchRules
+from mirviewer.gui.shell import preferences
+from mirviewer.library.cache import storage
 from mirviewer.library.home import Home
-from mirviewer.library.labels import LabelStore
 from mirviewer.library.library import Library
-from mirviewer.library.marks import Mark, Place
 from mirviewer.library.recording import Recording
+from mirviewer.library.search.hits import Passage
+from mirviewer.library.user_data import schema
+from mirviewer.library.user_data.labels import LabelStore
+from mirviewer.library.user_data.marks import Mark, Place
 from mirviewer.rhythm.methods import Corrections
 from mirviewer.workspace import model
 from mirviewer.workspace.model import SavedRecording, View, Workspace

@@ -10,13 +10,13 @@ from contextlib import closing
 import numpy as np
 import pytest
 
-from mirviewer.errors import FileError, MirviewerError
+from mirviewer.common.errors import FileError, MirviewerError
 from mirviewer.features import analysis
 from mirviewer.features.catalogue import choose_feature
-from mirviewer.library import limits
 from mirviewer.library.home import Home
+from mirviewer.library.importing import limits
+from mirviewer.library.importing.scan import scan
 from mirviewer.library.library import Library
-from mirviewer.library.scan import scan
 from tests.support.music import music, sine, write
 
 ROBUST = choose_feature()

@@ -4,12 +4,12 @@ import librosa
 import numpy as np
 import pytest
 
+from mirviewer.common.progress import Cancelled
 from mirviewer.matching import dtw, sweeps
 from mirviewer.matching.archive import Windows
 from mirviewer.matching.search import best_matches
 from mirviewer.matching.sweeps import matching_curves
 from mirviewer.matching.variants import query_variants
-from mirviewer.progress import Cancelled
 from tests.support.archives import archive_of, frames
 
 
@@ -58,7 +58,7 @@ def test_pieces_and_windows_give_the_same_curve_as_the_whole(monkeypatch, transp
     archive = archive_of([frames(2, 3000), frames(3, 700), frames(4, 50)], per_segment=2)
     whole = matching_curves(variants, archive, archive.whole())
     monkeypatch.setattr(sweeps, "_LEAST_PER_TASK", 1)
-    monkeypatch.setattr("mirviewer.cores.core_count", lambda: 1)  # so that every task is reported
+    monkeypatch.setattr("mirviewer.common.cores.core_count", lambda: 1)  # so that every task is reported
     reports = []
     pieces = matching_curves(variants, archive, archive.whole(), reports.append)
     assert len(reports) > 5

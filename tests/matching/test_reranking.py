@@ -7,7 +7,7 @@ import pytest
 from mirviewer.features.catalogue import choose_feature
 from mirviewer.library.home import Home
 from mirviewer.library.library import Library
-from mirviewer.library.search import search
+from mirviewer.library.search.passages import search
 from mirviewer.matching import reranking
 from tests.support.music import RATE, write
 

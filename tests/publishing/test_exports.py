@@ -14,16 +14,16 @@ import soundfile
 
 from mirviewer.audio.info import Tags
 from mirviewer.cli.main import main
-from mirviewer.errors import FileError
-from mirviewer.exports import file_name
+from mirviewer.common.errors import FileError
+from mirviewer.common.files import file_name
+from mirviewer.common.progress import Cancelled
 from mirviewer.features.catalogue import choose_feature
-from mirviewer.library.hits import Passage
 from mirviewer.library.home import Home
 from mirviewer.library.library import Library
-from mirviewer.library.search import search
+from mirviewer.library.search.hits import Passage
+from mirviewer.library.search.passages import search
 from mirviewer.matching.archive import Windows
 from mirviewer.matching.sweeps import matching_curves
-from mirviewer.progress import Cancelled
 from mirviewer.publishing import page
 from mirviewer.publishing.excerpts import span_name, write_excerpts
 from mirviewer.publishing.hit_table import write_hit_table

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from mirviewer.audio.excerpts import Excerpt
-from mirviewer.progress import Cancelled
+from mirviewer.common.progress import Cancelled
 from mirviewer.rhythm.metric.accents import accents, band_weights
 from mirviewer.rhythm.metric.bands import band_accents
 from mirviewer.rhythm.metric.grid import tatum_confidences, track_grid

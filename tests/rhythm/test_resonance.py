@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from mirviewer.audio.excerpts import Excerpt
-from mirviewer.progress import Cancelled
+from mirviewer.common.progress import Cancelled
 from mirviewer.rhythm import tempogram
 from mirviewer.rhythm.resonance.accents import BANDS, AccentFeatures, accent_features, differentiator
 from mirviewer.rhythm.resonance.beats import track_beats

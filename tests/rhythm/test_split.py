@@ -11,9 +11,9 @@ SINE = np.sin(2 * np.pi * 440 * np.arange(3 * RATE) / RATE).astype(np.float32)
 CLICKS = (np.arange(3 * RATE) % (RATE // 2) == RATE // 4).astype(np.float32)
 
 
-def layer_of(samples, layer, *, size=4096, rate=RATE):
+def layer_of(samples, part, *, size=4096, rate=RATE):
     blocks = (samples[first : first + size] for first in range(0, len(samples), size))
-    return np.concatenate(list(split_blocks(blocks, rate, layer)))
+    return np.concatenate(list(split_blocks(blocks, rate, part)))
 
 
 def noise(length):
@@ -27,10 +27,10 @@ def test_lines_along_time_are_harmonic_and_lines_along_frequency_percussive():
     assert [share[10, 5], share[25, 30], share[10, 30], share[25, 5]] == pytest.approx([1, 0, 0.5, 0.5])
 
 
-@pytest.mark.parametrize(("sound", "layer"), [(SINE, "harmonic"), (CLICKS, "percussive")])
-def test_a_sound_goes_to_its_layer(sound, layer):
+@pytest.mark.parametrize(("sound", "part"), [(SINE, "harmonic"), (CLICKS, "percussive")])
+def test_a_sound_goes_to_its_layer(sound, part):
     stereo = np.column_stack([sound, -sound])
-    part = layer_of(stereo, layer)
+    part = layer_of(stereo, part)
     assert np.sum(part**2) > 0.95 * (np.sum(part**2) + np.sum((stereo - part) ** 2))
 
 
@@ -43,7 +43,7 @@ def test_a_mixture_comes_apart_in_time_with_the_input():
 @pytest.mark.parametrize("length", [1, 512, 70001])
 def test_the_layers_add_up_to_the_input(rate, length):
     samples = noise(length)
-    harmonic, percussive = (layer_of(samples, layer, rate=rate) for layer in ("harmonic", "percussive"))
+    harmonic, percussive = (layer_of(samples, part, rate=rate) for part in ("harmonic", "percussive"))
     assert (harmonic.shape, harmonic.dtype) == (samples.shape, np.float32)
     np.testing.assert_allclose(harmonic + percussive, samples, atol=1e-6)
 

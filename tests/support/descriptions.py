@@ -6,7 +6,7 @@ import numpy as np
 
 from mirviewer.audio.info import Tags
 from mirviewer.library.recording import Recording
-from mirviewer.likeness.description import ASPECTS, SIZES, VIEWS, Description
+from mirviewer.similar.description import ASPECTS, SIZES, VIEWS, Description
 
 
 def random_description(random, scale=1.0):

@@ -6,9 +6,9 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
 from mirviewer.audio.player import Player
+from mirviewer.gui.context import AppContext
 from mirviewer.gui.widgets.buttons import submenu_of
 from mirviewer.gui.window import MainWindow
-from mirviewer.gui.workbench import Workbench
 from mirviewer.library.home import Home
 from tests.support.speaker import Speaker
 
@@ -25,15 +25,15 @@ def lists_below(actions):
 class User:
     def __init__(self, qtbot, player=None):
         self.qtbot, self.speaker = qtbot, Speaker()
-        self.bench = Workbench(Home.default(), player or Player(self.speaker.open))
-        self.window = MainWindow(self.bench)
-        self.state, self.panels = self.bench.state, self.window.panels
+        self.app = AppContext(Home.default(), player or Player(self.speaker.open))
+        self.window = MainWindow(self.app)
+        self.state, self.panels = self.app.state, self.window.panels
         self.window.setWindowState(Qt.WindowState.WindowNoState)
         self.window.resize(1366, 740)
         with qtbot.waitActive(self.window):
             self.window.show()
             self.window.activateWindow()
-        self.bench.workspaces.start(where_left_off=True)
+        self.app.workspaces.start(where_left_off=True)
         self.settle()
 
     def wait(self, condition):
@@ -43,7 +43,7 @@ class User:
         for _ in range(2):  # painting may ask for more work
             self.wait(lambda: not self.window.docks.busy)
             self.window.grab()
-            self.wait(lambda: not (self.bench.busy or self.window.docks.busy))
+            self.wait(lambda: not (self.app.busy or self.window.docks.busy))
 
     def drop(self, *paths):
         data = QMimeData()

@@ -10,16 +10,16 @@ from pathlib import Path
 import pytest
 
 from mirviewer.annotations.layers import Item, Layer
-from mirviewer.errors import FileError
+from mirviewer.common.errors import FileError
+from mirviewer.common.progress import no_progress
 from mirviewer.features.catalogue import choose_feature
-from mirviewer.library.hits import Passage
 from mirviewer.library.home import Home
 from mirviewer.library.library import Library
-from mirviewer.library.marks import Mark, Place
-from mirviewer.progress import no_progress
+from mirviewer.library.search.hits import Passage
+from mirviewer.library.user_data.marks import Mark, Place
 from mirviewer.rhythm.methods import Corrections
 from mirviewer.workspace import reading, relocation
-from mirviewer.workspace.autosave import Desk
+from mirviewer.workspace.autosave import CollectionAutosave
 from mirviewer.workspace.model import SavedRecording, View, Workspace
 from mirviewer.workspace.reading import read_workspace
 from mirviewer.workspace.sharing import completed
@@ -169,7 +169,7 @@ def test_two_running_copies_keep_each_others_layers(tmp_path):
         layers = {key: (Layer(name, "points"),) for key, name in names.items()}
         return Workspace(tuple(SavedRecording(tmp_path / key, key, layers=layers[key]) for key in layers))
 
-    one, other = Desk(Home.at(tmp_path)), Desk(Home.at(tmp_path))
+    one, other = CollectionAutosave(Home.at(tmp_path)), CollectionAutosave(Home.at(tmp_path))
     one.read()
     one.write(desk_with(a="old", b="old"))
     other.read()
@@ -177,16 +177,18 @@ def test_two_running_copies_keep_each_others_layers(tmp_path):
     for _ in range(2):
         one.write(desk_with(a="mine", b="old"))
     other.write(replace(desk_with(a="old", b="theirs"), queries=()))
-    names = {each.fingerprint: each.layers[0].name for each in Desk(Home.at(tmp_path)).read()[0].recordings}
+    names = {
+        each.fingerprint: each.layers[0].name for each in CollectionAutosave(Home.at(tmp_path)).read()[0].recordings
+    }
     assert names == {"a": "mine", "b": "theirs"}
 
 
 def test_a_damaged_autosave_is_set_aside_and_a_newer_one_left_alone(tmp_path):
-    desk = Desk(Home.at(tmp_path))
-    desk.path.write_text("{precious")
-    assert "is kept as" in desk.read()[1]
+    autosave = CollectionAutosave(Home.at(tmp_path))
+    autosave.path.write_text("{precious")
+    assert "is kept as" in autosave.read()[1]
     assert next(tmp_path.glob("*.damaged-*")).read_text() == "{precious"
-    desk.path.write_text(newer := '{"format": "mirviewer workspace", "version": 9}')
-    assert "newer" in desk.read()[1]
-    desk.write(Workspace())
-    assert desk.path.read_text() == newer
+    autosave.path.write_text(newer := '{"format": "mirviewer workspace", "version": 9}')
+    assert "newer" in autosave.read()[1]
+    autosave.write(Workspace())
+    assert autosave.path.read_text() == newer

@@ -10,15 +10,15 @@ from PySide6.QtCore import QPoint, QRect, QRectF, QSize, Qt
 from PySide6.QtGui import QColor, QFont, QFontMetrics, QPainter, QRegion
 from PySide6.QtWidgets import QWidget
 
-from mirviewer.errors import MirviewerError
+from mirviewer.common.errors import MirviewerError
 from mirviewer.gui.figures.parts import Part
 from mirviewer.gui.figures.settings import FigureSettings
-from mirviewer.gui.names import full_title_of
 from mirviewer.gui.plots.axes import label_font
 from mirviewer.gui.plots.paper import COLOUR_PRINT, GREY_PRINT, ColourKey, Paper, resized
 from mirviewer.gui.plots.plot import Plot
 from mirviewer.gui.plots.time_plot import TimePlot
-from mirviewer.gui.state import State
+from mirviewer.gui.shell.state import State
+from mirviewer.gui.widgets.names import full_title_of
 
 MM_PER_INCH = 25.4
 MOST_MEGAPIXELS = 40

@@ -9,7 +9,7 @@ from PySide6.QtGui import QFontInfo, QImage, QPageSize, QPainter, QPdfWriter
 from PySide6.QtSvg import QSvgGenerator
 
 from mirviewer import __version__
-from mirviewer.errors import printable
+from mirviewer.common.errors import printable
 from mirviewer.gui.figures.figure import MM_PER_INCH, Figure
 from mirviewer.gui.plots.axes import label_font
 

@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QComboBox, QWidget
 from mirviewer.gui.plots.axes import TIME_TITLE
 from mirviewer.gui.plots.plot import Plot
 from mirviewer.gui.plots.time_plot import TimePlot
-from mirviewer.gui.widgets.dock import Dock
+from mirviewer.gui.shell.dock import Dock
 
 # By dock, for plots that do not name their axes themselves: the bottom one and the left one.
 _AXIS_TITLES = {

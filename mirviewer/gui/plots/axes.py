@@ -9,7 +9,7 @@ from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QColor, QFont, QFontMetrics, QPainter, QPen
 from PySide6.QtWidgets import QApplication
 
-from mirviewer.times import format_time
+from mirviewer.common.times import format_time
 
 # For a visible range and the number of labels that fit: where the labels go and what they say.
 Ticks: TypeAlias = Callable[[float, float, float], Sequence[tuple[float, str]]]

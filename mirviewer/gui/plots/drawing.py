@@ -9,7 +9,7 @@ import pyqtgraph as pg
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QImage, QPainter, QPen
 
-from mirviewer.arrays import Bytes, Doubles, Floats
+from mirviewer.common.arrays import Bytes, Doubles, Floats
 from mirviewer.gui.plots.paper import ColourKey, enlarged, rgb_image
 from mirviewer.gui.plots.plot import Plot
 
@@ -28,10 +28,10 @@ def colour_map(name: str) -> Bytes:
 def image_of(shares: Floats, plot: Plot) -> QImage:
     """From (rows, columns) of 0..1, with row 0 at the bottom."""
     cells = (255 * shares[::-1].clip(0, 1)).astype(np.uint8)
-    return rgb_image(likeness_key(plot).colours[enlarged(cells, *plot.device_size) if plot.for_print else cells])
+    return rgb_image(similarity_key(plot).colours[enlarged(cells, *plot.device_size) if plot.for_print else cells])
 
 
-def likeness_key(plot: Plot) -> ColourKey:
+def similarity_key(plot: Plot) -> ColourKey:
     """For `image_of`."""
     return ColourKey(colour_map("ink" if plot.is_grey else "magma"), "unlike", "alike")
 

@@ -8,11 +8,11 @@ from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QPainter
 
 from mirviewer.annotations.timeline import Timeline
-from mirviewer.arrays import Doubles, Integers
+from mirviewer.common.arrays import Doubles, Integers
 from mirviewer.gui.plots.drawing import paint_line
 from mirviewer.gui.plots.plot import Plot
 from mirviewer.gui.plots.rhythm_marks import pixels_in_view
-from mirviewer.gui.theme import Theme, translucent
+from mirviewer.gui.shell.theme import Theme, translucent
 
 _SERIES_ORDER = (1, 5, 0, 2, 3, 6, 4)  # first what stands out against the pictures
 _LEAST_PIXELS_PER_ITEM = 4

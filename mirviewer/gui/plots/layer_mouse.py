@@ -8,8 +8,8 @@ from PySide6.QtCore import QPointF, Qt
 
 from mirviewer.annotations.editing import SAME_MOMENT, snapped
 from mirviewer.annotations.timeline import Timeline
-from mirviewer.arrays import Doubles, Integers
-from mirviewer.gui.controllers.annotator import Annotator
+from mirviewer.common.arrays import Doubles, Integers
+from mirviewer.gui.layers.annotator import Annotator
 from mirviewer.gui.plots.layer_marks import Strip
 from mirviewer.gui.plots.plot import Plot
 

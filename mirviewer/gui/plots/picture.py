@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from mirviewer.arrays import Bytes, Doubles
-from mirviewer.gui.state import Span
+from mirviewer.common.arrays import Bytes, Doubles
+from mirviewer.common.times import Span
 
 _COARSEST_COLUMNS = 512
 _SAMPLED_COLUMNS = 2000

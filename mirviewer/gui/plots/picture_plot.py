@@ -7,15 +7,15 @@ import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import QRectF
 
-from mirviewer.arrays import Bytes, Doubles
+from mirviewer.common.arrays import Bytes, Doubles
+from mirviewer.common.times import Span
 from mirviewer.features.settings import Settings, setting
+from mirviewer.gui.context import AppContext
 from mirviewer.gui.plots.drawing import colour_map
 from mirviewer.gui.plots.paper import ColourKey, enlarged
 from mirviewer.gui.plots.picture import Picture
 from mirviewer.gui.plots.time_plot import TimePlot
-from mirviewer.gui.state import Span
-from mirviewer.gui.theme import DARK, LIGHT, Theme
-from mirviewer.gui.workbench import Workbench
+from mirviewer.gui.shell.theme import DARK, LIGHT, Theme
 
 
 @dataclass(frozen=True)
@@ -34,10 +34,10 @@ LookType = TypeVar("LookType", bound=Look)
 class PicturePlot(TimePlot, Generic[LookType]):
     selection_opacity = 0.07  # more would falsify the colours, which are the data
 
-    def __init__(self, bench: Workbench, name: str, default_look: LookType) -> None:
-        super().__init__(bench)
+    def __init__(self, app: AppContext, name: str, default_look: LookType) -> None:
+        super().__init__(app)
         self._preference = f"{name}/look"
-        self.look = bench.preferences.get_settings(self._preference, default_look)
+        self.look = app.preferences.get_settings(self._preference, default_look)
         self._image = pg.ImageItem(axisOrder="row-major")
         self.box.addItem(self._image)
         self._levels: Span = (0, 255)
@@ -56,7 +56,7 @@ class PicturePlot(TimePlot, Generic[LookType]):
 
     def set_look(self, look: LookType) -> None:
         self.look = look
-        self.bench.preferences.set_settings(self._preference, look)
+        self.app.preferences.set_settings(self._preference, look)
         self.redraw_soon()
 
     def draw(self, picture: Picture | None, heights: Span, levels: Span, gamma: float = 1.0) -> None:

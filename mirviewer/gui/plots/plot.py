@@ -8,10 +8,11 @@ from PySide6.QtCore import QEvent, QPointF, QRectF, QSize, Qt
 from PySide6.QtGui import QColor, QMouseEvent, QPainter, QPaintEvent, QWheelEvent
 from PySide6.QtWidgets import QGraphicsGridLayout
 
+from mirviewer.common.times import Span
 from mirviewer.gui.plots.axes import Axis, time_ticks
 from mirviewer.gui.plots.paper import ColourKey, Paper, resized
-from mirviewer.gui.state import Span, State
-from mirviewer.gui.theme import Theme
+from mirviewer.gui.shell.state import State
+from mirviewer.gui.shell.theme import Theme
 
 _RIGHT_MARGIN = 8
 _ZOOM_PER_NOTCH = 0.8

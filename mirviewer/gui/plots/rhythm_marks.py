@@ -4,10 +4,10 @@ import numpy as np
 from PySide6.QtCore import QLineF, QRectF
 from PySide6.QtGui import QColor, QPainter
 
-from mirviewer.arrays import Doubles
-from mirviewer.gui.controllers.rhythm import Findings
+from mirviewer.common.arrays import Doubles
+from mirviewer.gui.beats.analysis import Findings
 from mirviewer.gui.plots.plot import Plot
-from mirviewer.gui.theme import Theme, translucent
+from mirviewer.gui.shell.theme import Theme, translucent
 
 # Closer than this, lines would hide the picture.
 _LEAST_SPACING_PIXELS = 13

@@ -7,14 +7,14 @@ from PySide6.QtGui import QColor, QMouseEvent, QPainter
 from PySide6.QtWidgets import QDockWidget
 
 from mirviewer.annotations.timeline import Timeline
+from mirviewer.common.times import format_span, format_time
+from mirviewer.gui.context import AppContext
 from mirviewer.gui.plots import layer_marks
 from mirviewer.gui.plots.layer_marks import Strip, layer_colour
 from mirviewer.gui.plots.layer_mouse import DRAG_PIXELS, GRIP_PIXELS, Grip, ItemDrag, grip_at
 from mirviewer.gui.plots.plot import Plot
 from mirviewer.gui.plots.rhythm_marks import paint_rhythm
-from mirviewer.gui.theme import Theme, translucent
-from mirviewer.gui.workbench import Workbench
-from mirviewer.times import format_span, format_time
+from mirviewer.gui.shell.theme import Theme, translucent
 
 _STRIPS_SHARE = 0.34  # of the height, at most
 _MOST_PRINTED_STRIPS = 4
@@ -34,28 +34,28 @@ class TimePlot(Plot):
     has_lanes = False  # it is there for the layers
     is_overview = False
 
-    def __init__(self, bench: Workbench) -> None:
-        super().__init__(bench.state)
-        self.bench = bench
+    def __init__(self, app: AppContext) -> None:
+        super().__init__(app.state)
+        self.app = app
         self._drag: _Drag | None = None
         self._item_drag: ItemDrag | None = None
         self._playhead_pixel = 0
-        for signal in (self.state.view_changed, self.state.facts_changed, bench.viewer.changed):
+        for signal in (self.state.view_changed, self.state.facts_changed, app.viewer.changed):
             signal.connect(self.redraw_soon)
         for signal in (self.state.selection_changed, self.state.result_changed, self.state.hit_changed):
             signal.connect(self._repaint)
-        store = bench.annotator.store
+        store = app.annotator.store
         for signal in (store.changed, store.chosen_changed, store.dragged):
             signal.connect(self._repaint)
         self._has_side = False
-        bench.rhythm.changed.connect(self._follow_rhythm)
+        app.rhythm.changed.connect(self._follow_rhythm)
         self.state.playhead_changed.connect(self._move_playhead)
 
     def waiting_message(self) -> str:
         if self.state.path is None:
             return "Choose a recording in the list."
-        is_stopped = self.bench.viewer.stopped or self.bench.rhythm.stopped
-        return self.bench.viewer.problem or ("Stopped. Press Resume." if is_stopped else "Analysing…")
+        is_stopped = self.app.viewer.stopped or self.app.rhythm.stopped
+        return self.app.viewer.problem or ("Stopped. Press Resume." if is_stopped else "Analysing…")
 
     @property
     def mark_theme(self) -> Theme:
@@ -94,11 +94,11 @@ class TimePlot(Plot):
         return anchor
 
     def clicked(self, time: float) -> None:
-        self.bench.transport.seek(time)
+        self.app.transport.seek(time)
 
     def passage_dragged(self) -> None:
         if self.state.selection:
-            self.bench.select(self.state.selection)
+            self.app.select(self.state.selection)
 
     def describe(self, point: QPointF) -> str:
         return format_time(self.x_at(point.x()), 2)
@@ -110,7 +110,7 @@ class TimePlot(Plot):
         self.state.scroll(share * (self.state.view[1] - self.state.view[0]))
 
     def paint_marks(self, painter: QPainter) -> None:
-        paint_rhythm(painter, self, self.bench.rhythm.found, self.mark_theme)
+        paint_rhythm(painter, self, self.app.rhythm.found, self.mark_theme)
         self._paint_layers(painter)
         if self.state.selection:
             band, colour = self.band(*self.state.selection), self.selection_colour()
@@ -129,9 +129,9 @@ class TimePlot(Plot):
         pixel = event.position().x()
         grip = self.grip_at(event.position())
         if grip and event.button() == Qt.MouseButton.RightButton and not self._is_chosen(grip):
-            self.bench.annotator.store.choose(grip.place, [grip.row])
+            self.app.annotator.store.choose(grip.place, [grip.row])
         if grip and event.button() == Qt.MouseButton.LeftButton and self._may_drag(grip):
-            self._item_drag = ItemDrag(self, self.bench.annotator, grip, event.position(), event.modifiers())
+            self._item_drag = ItemDrag(self, self.app.annotator, grip, event.position(), event.modifiers())
             return
         if self.state.duration == 0 or event.button() not in (Qt.MouseButton.LeftButton, Qt.MouseButton.MiddleButton):
             return
@@ -159,8 +159,8 @@ class TimePlot(Plot):
         if item_drag:
             item_drag.release()
         elif drag and not drag.moved and (grip := self.grip_at(event.position())):
-            self.bench.annotator.store.choose(grip.place, [grip.row])
-            self.bench.annotator.marking.visit(grip.row)
+            self.app.annotator.store.choose(grip.place, [grip.row])
+            self.app.annotator.marking.visit(grip.row)
         elif drag and not drag.moved:
             self.clicked(self.x_at(event.position().x()))
         elif drag and not drag.pans:
@@ -168,8 +168,8 @@ class TimePlot(Plot):
 
     def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
         if event.button() == Qt.MouseButton.LeftButton and (grip := self.grip_at(event.position())):
-            self.bench.annotator.store.choose(grip.place, [grip.row])
-            self.bench.annotator.marking.label_wanted.emit()
+            self.app.annotator.store.choose(grip.place, [grip.row])
+            self.app.annotator.marking.label_wanted.emit()
         else:
             super().mouseDoubleClickEvent(event)
 
@@ -184,7 +184,7 @@ class TimePlot(Plot):
 
     def _stripped_layers(self) -> dict[int, Timeline]:
         """The current one and those with labels, as room allows. The overview has one, of regions if it can."""
-        store = self.bench.annotator.store
+        store = self.app.annotator.store
         current = None if self.for_print else store.current
         shown = {place: each for place, each in store.shown.items() if each is current or each.is_labelled.any()}
         if not (shown and self._labels_layers()):
@@ -208,7 +208,7 @@ class TimePlot(Plot):
         return True
 
     def _paint_layers(self, painter: QPainter) -> None:
-        store, theme, shown = self.bench.annotator.store, self.mark_theme, self.bench.annotator.store.shown
+        store, theme, shown = self.app.annotator.store, self.mark_theme, self.app.annotator.store.shown
         if not shown:
             return
         painter.save()
@@ -233,7 +233,7 @@ class TimePlot(Plot):
         painter.restore()
 
     def _is_chosen(self, grip: Grip) -> bool:
-        store = self.bench.annotator.store
+        store = self.app.annotator.store
         return grip.place == store.place and grip.row in store.chosen
 
     def _may_drag(self, grip: Grip) -> bool:
@@ -270,8 +270,8 @@ class TimePlot(Plot):
         return None
 
     def _follow_rhythm(self) -> None:
-        if self._has_side != self.bench.rhythm.active:
-            self._has_side = self.bench.rhythm.active
+        if self._has_side != self.app.rhythm.active:
+            self._has_side = self.app.rhythm.active
             self.show_side(self._has_side)
         self._repaint()
 

@@ -1,1 +1,1 @@
-"""The parts of the window around the panels."""
+"""Small controls that any panel may use."""

@@ -7,7 +7,7 @@ from PySide6.QtCore import QObject, QPoint, QSignalBlocker, QSize, Qt
 from PySide6.QtGui import QAction, QKeySequence
 from PySide6.QtWidgets import QAbstractButton, QComboBox, QFrame, QMenu, QToolButton, QVBoxLayout, QWidget
 
-from mirviewer.gui.icons import icon
+from mirviewer.gui.shell.icons import icon
 
 
 def make_action(

@@ -4,14 +4,14 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
 
+from mirviewer.gui.context import AppContext
 from mirviewer.gui.plots.picture_plot import PicturePlot
-from mirviewer.gui.widgets.docks import Docks
-from mirviewer.gui.widgets.panel_docks import Panels
-from mirviewer.gui.workbench import Workbench
+from mirviewer.gui.shell.docks import Docks
+from mirviewer.gui.shell.panels import Panels
 
 
-def follow_preferences(bench: Workbench, panels: Panels, docks: Docks, search_folders: Sequence[Path]) -> None:
-    stored, viewer, rhythm = bench.preferences, bench.viewer, bench.rhythm
+def follow_preferences(app: AppContext, panels: Panels, docks: Docks, search_folders: Sequence[Path]) -> None:
+    stored, viewer, rhythm = app.preferences, app.viewer, app.rhythm
     analyses: list[tuple[str, Any, Callable[[Any], None]]] = [
         ("spectrogram/analysis", viewer.spectrogram_settings, viewer.set_spectrogram_settings),
         ("tempogram/analysis", viewer.tempogram_settings, viewer.set_tempogram_settings),
@@ -29,6 +29,6 @@ def follow_preferences(bench: Workbench, panels: Panels, docks: Docks, search_fo
     }
     for name, panel in pictures.items():
         panel.set_look(stored.get_settings(f"{name}/look", type(panel.look)()))
-    for part in (bench.features, bench.searcher, bench.evaluation, docks):
+    for part in (app.features, app.searcher, app.evaluation, docks):
         part.reload()
-    bench.searcher.rules.set_folders(search_folders)
+    app.searcher.rules.set_folders(search_folders)

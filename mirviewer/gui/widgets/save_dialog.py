@@ -6,8 +6,8 @@ from pathlib import Path
 from PySide6.QtCore import QStandardPaths, Qt
 from PySide6.QtWidgets import QFileDialog, QWidget
 
-from mirviewer.exports import file_name, unused
-from mirviewer.gui.preferences import Preferences
+from mirviewer.common.files import file_name, unused
+from mirviewer.gui.shell.preferences import Preferences
 
 _FOLDER = "publish/folder"
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from mirviewer.arrays import Doubles
+from mirviewer.common.arrays import Doubles
 from mirviewer.rhythm.groove.pattern import Pattern
 
 _STEPS = 16

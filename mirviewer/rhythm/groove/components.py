@@ -6,8 +6,8 @@ from collections.abc import Callable, Iterable
 import numpy as np
 from scipy.ndimage import maximum_filter1d
 
-from mirviewer.arrays import Doubles, Floats, Integers
 from mirviewer.audio.excerpts import Excerpt
+from mirviewer.common.arrays import Doubles, Floats, Integers
 from mirviewer.features.spectrum import magnitudes
 from mirviewer.rhythm.groove.kit import INSTRUMENTS, Drums, Source
 from mirviewer.rhythm.steadiness import is_steady

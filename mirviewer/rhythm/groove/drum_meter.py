@@ -2,8 +2,8 @@
 
 from collections.abc import Iterable
 
-from mirviewer.arrays import Doubles
-from mirviewer.progress import Progress, no_progress
+from mirviewer.common.arrays import Doubles
+from mirviewer.common.progress import Progress, no_progress
 from mirviewer.rhythm.groove.folding import Fold, fold, pattern_length, quantise, repetition
 from mirviewer.rhythm.groove.kit import Drums
 from mirviewer.rhythm.metric.accents import Accents
@@ -37,12 +37,12 @@ def drum_estimates(
 def estimate_from_drums(drums: Drums, tatums: Doubles, period: float, accent: float = 1.0) -> Estimate | None:
     """It weighs as much as the segment's `accent` if the pattern repeats exactly (Eq. 4.28)."""
     cells = quantise(drums, tatums)
-    likeness = repetition(cells)
-    length = pattern_length(likeness)
+    similarity = repetition(cells)
+    length = pattern_length(similarity)
     if length is None or not cells.any():
         return None
     folded = fold(drums.instruments, cells, length)
-    meter = match_templates(likeness[:_MULTIPLES], period, lambda subdivision: _style_cues(folded, subdivision))
+    meter = match_templates(similarity[:_MULTIPLES], period, lambda subdivision: _style_cues(folded, subdivision))
     if meter.subdivision is None or not folded.regularity:
         return None
     return Estimate(60 / period / meter.subdivision, accent * folded.regularity, meter.beats_per_bar, meter.subdivision)

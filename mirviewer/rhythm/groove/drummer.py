@@ -7,7 +7,7 @@ from typing import TypeAlias
 
 import numpy as np
 
-from mirviewer.arrays import Doubles, Floats
+from mirviewer.common.arrays import Doubles, Floats
 from mirviewer.rhythm.groove.kit import Drums
 from mirviewer.rhythm.groove.pattern import Pattern
 

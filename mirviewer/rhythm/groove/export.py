@@ -9,9 +9,9 @@ import soundfile
 
 from mirviewer.audio.reader import AudioReader
 from mirviewer.audio.streams import FADE_SECONDS, faded, limited
-from mirviewer.errors import FileError, cause_of
-from mirviewer.files import written_atomically
-from mirviewer.progress import Progress, no_progress
+from mirviewer.common.errors import FileError, cause_of
+from mirviewer.common.files import written_atomically
+from mirviewer.common.progress import Progress, no_progress
 from mirviewer.rhythm.groove.descriptors import Groove
 from mirviewer.rhythm.groove.kit import NO_DRUMS
 from mirviewer.rhythm.groove.skeleton import skeleton_blocks

@@ -7,7 +7,7 @@ from typing import TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from mirviewer.arrays import Doubles, Integers
+from mirviewer.common.arrays import Doubles, Integers
 from mirviewer.rhythm.groove.kit import Drums
 
 Cells: TypeAlias = NDArray[np.bool_]
@@ -68,17 +68,17 @@ def repetition(cells: Cells) -> Doubles:
     worth = np.array([_SHARED_REST, _MISMATCH, _SHARED_HIT])
     hits = cells.astype(np.int8)
     lags = range(1, min(LONGEST_PATTERN, cells.shape[1] // 2) + 1) if len(cells) else range(0)
-    likeness = np.array([worth[hits[:, lag:] + hits[:, :-lag]].mean() for lag in lags])
-    if not len(likeness) or np.ptp(likeness) < 1e-9:
-        return np.ones(len(likeness))
-    return np.asarray((likeness - likeness.min()) / np.ptp(likeness))
+    similarity = np.array([worth[hits[:, lag:] + hits[:, :-lag]].mean() for lag in lags])
+    if not len(similarity) or np.ptp(similarity) < 1e-9:
+        return np.ones(len(similarity))
+    return np.asarray((similarity - similarity.min()) / np.ptp(similarity))
 
 
-def pattern_length(likeness: Doubles, among: Sequence[int] | None = None, slack: float = _NEARLY_BEST) -> int | None:
+def pattern_length(similarity: Doubles, among: Sequence[int] | None = None, slack: float = _NEARLY_BEST) -> int | None:
     """The shortest length that repeats nearly as well as any. None if the hits are too few to tell."""
-    lengths = [each for each in among or range(SHORTEST_PATTERN, LONGEST_PATTERN + 1) if each <= len(likeness)]
-    best = max((likeness[each - 1] for each in lengths), default=0)
-    return next((each for each in lengths if likeness[each - 1] >= slack * best), None)
+    lengths = [each for each in among or range(SHORTEST_PATTERN, LONGEST_PATTERN + 1) if each <= len(similarity)]
+    best = max((similarity[each - 1] for each in lengths), default=0)
+    return next((each for each in lengths if similarity[each - 1] >= slack * best), None)
 
 
 def fold(instruments: tuple[str, ...], cells: Cells, length: int, starts: Integers | None = None) -> Fold:

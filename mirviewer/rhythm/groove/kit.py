@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from mirviewer.arrays import Doubles, Floats
+from mirviewer.common.arrays import Doubles, Floats
 
 
 @dataclass(frozen=True)

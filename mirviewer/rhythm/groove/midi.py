@@ -6,7 +6,7 @@ from itertools import pairwise
 import mido
 import numpy as np
 
-from mirviewer.arrays import Doubles, Integers
+from mirviewer.common.arrays import Doubles, Integers
 from mirviewer.rhythm.grids import typical_bpm
 from mirviewer.rhythm.groove.drummer import PATTERN_STRENGTH
 from mirviewer.rhythm.groove.kit import INSTRUMENTS, Drums

@@ -1,18 +1,18 @@
 """The default drum detector: one small neural network judges each stroke by its sound, another by its context.
 
-`packaging/drum_network/train.py` trains both on synthetic mixes.
+`resources/drums/generator/train.py` trains both on synthetic mixes.
 """
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cache
-from importlib.resources import files
 
 import numpy as np
 from numpy.typing import NDArray
 
-from mirviewer.arrays import Doubles, Floats
 from mirviewer.audio.excerpts import Excerpt
+from mirviewer.common.arrays import Doubles, Floats
+from mirviewer.common.resources import RESOURCES
 from mirviewer.rhythm.groove.context import context_features
 from mirviewer.rhythm.groove.kit import INSTRUMENTS, Drums, Source
 from mirviewer.rhythm.groove.strokes import BAND_HZ, Strokes, find_strokes, stroke_features
@@ -107,5 +107,5 @@ def _source(name: str, times: Doubles, rises: Floats, players: NDArray[np.int64]
 
 @cache
 def _layers(name: str) -> list[Floats]:
-    with files("mirviewer").joinpath(f"resources/drums/{name}.npz").open("rb") as file, np.load(file) as stored:
+    with np.load(RESOURCES / "drums" / f"{name}.npz") as stored:
         return [stored[key].astype(np.float32) for key in stored.files]

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from mirviewer.arrays import Doubles, Integers
+from mirviewer.common.arrays import Doubles, Integers
 from mirviewer.rhythm.grids import beat_grid, typical_bpm
 from mirviewer.rhythm.groove.folding import Cells, Fold, downbeat_scores, fold, pattern_length, quantise, repetition
 from mirviewer.rhythm.groove.kit import Drums

@@ -8,7 +8,7 @@ from functools import cache
 
 import numpy as np
 
-from mirviewer.arrays import Doubles
+from mirviewer.common.arrays import Doubles
 from mirviewer.rhythm.resonance.accents import differentiator
 from mirviewer.rhythm.resonance.resonators import humps
 

@@ -7,9 +7,9 @@ from itertools import chain
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from mirviewer.arrays import Doubles, Floats
 from mirviewer.audio.channels import to_mono
 from mirviewer.audio.streams import resampled
+from mirviewer.common.arrays import Doubles, Floats
 from mirviewer.features.bands import mel_edges, triangles_between
 from mirviewer.features.spectrum import magnitudes
 from mirviewer.rhythm.groove.rhythm_transform import (

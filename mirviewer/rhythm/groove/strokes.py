@@ -6,8 +6,8 @@ from functools import cache
 import numpy as np
 from scipy.ndimage import maximum_filter1d, uniform_filter1d
 
-from mirviewer.arrays import Doubles, Floats, Integers
 from mirviewer.audio.excerpts import MARGIN_SECONDS, Excerpt
+from mirviewer.common.arrays import Doubles, Floats, Integers
 from mirviewer.features.bands import triangles_between
 from mirviewer.features.spectrum import magnitudes
 

@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from mirviewer.common.words import counted
 from mirviewer.rhythm.groove.folding import Cells
 from mirviewer.rhythm.groove.kit import INSTRUMENTS
 from mirviewer.rhythm.groove.pattern import Pattern
-from mirviewer.words import counted
 
 TRAIT_TITLES = {
     "strict_four_on_the_floor": "strict four-on-the-floor",

@@ -7,8 +7,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from mirviewer.arrays import Doubles, Floats
 from mirviewer.audio.excerpts import Excerpt
+from mirviewer.common.arrays import Doubles, Floats
 from mirviewer.rhythm.metric.attacks import ONSET_THRESHOLD, find_attacks
 from mirviewer.rhythm.metric.bands import ACCENT_RATE, CONTEXT_FRAMES, LEAD_FRAMES, band_accents
 from mirviewer.rhythm.metric.periodicity import autocorrelation

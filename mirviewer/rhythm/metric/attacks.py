@@ -4,7 +4,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
-from mirviewer.arrays import Floats, Integers
+from mirviewer.common.arrays import Floats, Integers
 from mirviewer.features.frames import hann
 from mirviewer.rhythm.metric.bands import ACCENT_RATE, BANDWIDTHS_HZ, Bands
 from mirviewer.rhythm.metric.periodicity import is_peak

@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from mirviewer.arrays import Floats
 from mirviewer.audio.excerpts import Excerpt
+from mirviewer.common.arrays import Floats
 from mirviewer.features.frames import smoothed
 from mirviewer.features.spectrum import magnitudes
 

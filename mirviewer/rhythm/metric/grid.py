@@ -9,8 +9,8 @@ import math
 
 import numpy as np
 
-from mirviewer.arrays import Doubles, Floats, Integers
-from mirviewer.progress import Progress, no_progress
+from mirviewer.common.arrays import Doubles, Floats, Integers
+from mirviewer.common.progress import Progress, no_progress
 from mirviewer.rhythm.metric.accents import Accents
 from mirviewer.rhythm.metric.bands import ACCENT_RATE
 from mirviewer.rhythm.results import Beats, Meter

@@ -3,8 +3,8 @@
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from mirviewer.arrays import Doubles
-from mirviewer.progress import Progress, no_progress
+from mirviewer.common.arrays import Doubles
+from mirviewer.common.progress import Progress, no_progress
 from mirviewer.rhythm.metric.accents import Accents
 from mirviewer.rhythm.metric.bands import ACCENT_RATE
 from mirviewer.rhythm.metric.periodicity import autocorrelation, beat_preference, is_peak, peak_offsets, peaks

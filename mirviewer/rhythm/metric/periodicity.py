@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from mirviewer.arrays import Doubles, Floats
+from mirviewer.common.arrays import Doubles, Floats
 
 _PREFERRED_BEAT_SECONDS, _PREFERENCE_DECADES = 0.5, 0.2
 

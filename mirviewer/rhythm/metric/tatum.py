@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from mirviewer.arrays import Doubles
-from mirviewer.progress import Progress, no_progress
+from mirviewer.common.arrays import Doubles
+from mirviewer.common.progress import Progress, no_progress
 from mirviewer.rhythm.metric.accents import Accents
 from mirviewer.rhythm.metric.bands import ACCENT_RATE
 from mirviewer.rhythm.metric.periodicity import autocorrelation, is_peak, peaks

@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from mirviewer.arrays import Doubles
-from mirviewer.progress import Progress, no_progress
+from mirviewer.common.arrays import Doubles
+from mirviewer.common.progress import Progress, no_progress
 from mirviewer.rhythm.metric.accents import Accents
 from mirviewer.rhythm.metric.histogram import beat_periods, tempo_by_histogram
 from mirviewer.rhythm.metric.periodicity import autocorrelation, beat_preference, peaks

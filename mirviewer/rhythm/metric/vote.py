@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from mirviewer.progress import Progress, no_progress
+from mirviewer.common.progress import Progress, no_progress
 from mirviewer.rhythm.metric.accents import Accents
 from mirviewer.rhythm.metric.histogram import ranked_tempo, tempo_by_histogram
 from mirviewer.rhythm.metric.periodicity import peaks

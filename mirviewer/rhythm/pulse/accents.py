@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.ndimage import uniform_filter1d
 
-from mirviewer.arrays import Doubles, Floats, Integers
+from mirviewer.common.arrays import Doubles, Floats, Integers
 from mirviewer.rhythm.pulse.cues import PITCH_RATE, RATE, Cues, Halves
 
 _SCORE_FRAMES, _BACKGROUND_FRAMES = 601, 41

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.ndimage import maximum_filter1d, uniform_filter1d
 
-from mirviewer.arrays import Doubles, Floats, Integers
+from mirviewer.common.arrays import Doubles, Floats, Integers
 from mirviewer.rhythm.pulse.accents import Accents, change_of_harmony, scored
 from mirviewer.rhythm.pulse.cues import PITCH_RATE, RATE
 from mirviewer.rhythm.results import Meter
@@ -62,9 +62,11 @@ class BeatProfile:
         """For each number of beats in a bar. Four, which stands for two as well, is 0."""
         events = np.concatenate([self._changes, self._attacks])
         views = (events, self._patterns.reshape(-1, len(self._beats)), self._chroma, self._levels)
-        likeness = np.mean([[_likeness(view, lag) for lag in range(15)] for view in views], axis=0)
-        duple = likeness[4] + 0.7 * likeness[8] + 0.5 * (likeness[2] - (likeness[1] + likeness[5]) / 2)
-        odd = {count: likeness[count] + 0.7 * likeness[2 * count] - duple - cost for count, cost in _HANDICAPS.items()}
+        similarity = np.mean([[_similarity(view, lag) for lag in range(15)] for view in views], axis=0)
+        duple = similarity[4] + 0.7 * similarity[8] + 0.5 * (similarity[2] - (similarity[1] + similarity[5]) / 2)
+        odd = {
+            count: similarity[count] + 0.7 * similarity[2 * count] - duple - cost for count, cost in _HANDICAPS.items()
+        }
         return {4: 0.0, **odd}
 
     def downbeats(self, beats_per_bar: int) -> Doubles:
@@ -114,7 +116,7 @@ def _standardised(values: Floats, least_spread: float = 1e-6) -> Floats:
     return scores
 
 
-def _likeness(values: Floats, lag: int) -> float:
+def _similarity(values: Floats, lag: int) -> float:
     """The autocorrelation over beats."""
     if not 0 < lag < values.shape[1] - 2:
         return 0.0

@@ -9,8 +9,8 @@ import numpy as np
 import scipy.sparse
 from numpy.typing import NDArray
 
-from mirviewer.arrays import Doubles, Floats
 from mirviewer.audio.excerpts import Excerpt
+from mirviewer.common.arrays import Doubles, Floats
 from mirviewer.features.bands import pitch_class_folding, triangles_around, triangles_between
 from mirviewer.features.notes import hz_to_pitch
 from mirviewer.features.spectrum import magnitudes

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.ndimage import convolve1d, maximum_filter1d, uniform_filter1d
 
-from mirviewer.arrays import Doubles, Floats
+from mirviewer.common.arrays import Doubles, Floats
 from mirviewer.rhythm.pulse.cues import FLUX_RATE, Cues
 from mirviewer.rhythm.results import OnsetCurve
 

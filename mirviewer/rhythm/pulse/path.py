@@ -7,7 +7,7 @@ Unlike a tracker with one fixed tempo (Ellis 2007), it pays for each *change* of
 import numba
 import numpy as np
 
-from mirviewer.arrays import Floats, Integers
+from mirviewer.common.arrays import Floats, Integers
 from mirviewer.rhythm.pulse.cues import RATE
 
 _CHANGE_COST = 16

@@ -7,7 +7,7 @@ import scipy.fft
 from numpy.lib.stride_tricks import sliding_window_view
 from scipy.ndimage import gaussian_filter1d, maximum_filter1d, uniform_filter1d
 
-from mirviewer.arrays import Doubles, Floats, Integers
+from mirviewer.common.arrays import Doubles, Floats, Integers
 from mirviewer.rhythm.pulse.accents import Accents, scored
 from mirviewer.rhythm.pulse.cues import RATE
 

@@ -7,8 +7,8 @@ from itertools import pairwise
 import numpy as np
 from scipy.ndimage import gaussian_filter1d
 
-from mirviewer.arrays import Doubles, Floats
-from mirviewer.progress import Progress, no_progress
+from mirviewer.common.arrays import Doubles, Floats
+from mirviewer.common.progress import Progress, no_progress
 from mirviewer.rhythm.grids import typical_bpm
 from mirviewer.rhythm.pulse.accents import Accents, accents_between
 from mirviewer.rhythm.pulse.bars import FEWEST_BEATS, BeatProfile, meter_of

@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from mirviewer.arrays import Doubles, Floats
 from mirviewer.audio.excerpts import Excerpt
+from mirviewer.common.arrays import Doubles, Floats
 from mirviewer.features.bands import pitch_class_folding
 from mirviewer.rhythm.resonance.constant_q import BINS, FRAME_RATE, LOWEST_PITCH, constant_q
 from mirviewer.rhythm.split import harmonic_share

@@ -6,8 +6,8 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
-from mirviewer.arrays import Doubles, Floats, Integers
-from mirviewer.progress import Progress, no_progress
+from mirviewer.common.arrays import Doubles, Floats, Integers
+from mirviewer.common.progress import Progress, no_progress
 from mirviewer.rhythm.resonance.accents import AccentFeatures, differentiator
 from mirviewer.rhythm.resonance.constant_q import FRAME_RATE
 from mirviewer.rhythm.resonance.resonators import resonator

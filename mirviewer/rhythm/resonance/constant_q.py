@@ -5,8 +5,8 @@ import math
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from mirviewer.arrays import Doubles, Floats
 from mirviewer.audio.excerpts import MARGIN_SECONDS, Excerpt
+from mirviewer.common.arrays import Doubles, Floats
 
 FRAME_RATE = 200
 LOWEST_PITCH, BINS = 19, 93  # MIDI numbers from G0 to D♯8

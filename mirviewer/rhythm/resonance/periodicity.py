@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from mirviewer.arrays import Doubles, Floats
+from mirviewer.common.arrays import Doubles, Floats
+from mirviewer.common.progress import Progress, no_progress
 from mirviewer.features.feature import Feature
-from mirviewer.progress import Progress, no_progress
 from mirviewer.rhythm import tempogram
 from mirviewer.rhythm.resonance.accents import BANDS, AccentFeatures, differentiator
 from mirviewer.rhythm.resonance.constant_q import FRAME_RATE

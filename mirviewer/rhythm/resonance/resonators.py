@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from mirviewer.arrays import Doubles
+from mirviewer.common.arrays import Doubles
 
 _SHARPNESS = 5  # towards 0 the humps become a cosine, towards infinity spikes
 

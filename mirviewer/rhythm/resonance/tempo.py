@@ -4,7 +4,7 @@ from itertools import combinations
 
 import numpy as np
 
-from mirviewer.arrays import Doubles
+from mirviewer.common.arrays import Doubles
 from mirviewer.rhythm.resonance.periodicity import Periodicity
 from mirviewer.rhythm.results import Tempo
 

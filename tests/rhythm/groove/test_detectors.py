@@ -3,8 +3,8 @@ import pytest
 import scipy.signal
 import soxr
 
-from mirviewer.gui.demo import demo_query
-from mirviewer.progress import Cancelled
+from mirviewer.common.progress import Cancelled
+from mirviewer.gui.recordings.demo import demo_query
 from mirviewer.rhythm.analysis import RhythmAnalysis
 from mirviewer.rhythm.groove.components import drums_by_components
 from mirviewer.rhythm.groove.kit import DRUM_METHODS, NOT_A_DRUM

@@ -5,8 +5,8 @@ import numpy as np
 import pytest
 import soundfile
 
-from mirviewer.errors import FileError
-from mirviewer.progress import Cancelled
+from mirviewer.common.errors import FileError
+from mirviewer.common.progress import Cancelled
 from mirviewer.rhythm.grids import beat_grid
 from mirviewer.rhythm.groove.drummer import drummed, parts_of_hits
 from mirviewer.rhythm.groove.export import export_skeleton

@@ -1,0 +1,159 @@
+"""Neighbours and learning: their accuracy on annotated folders, and their speed.
+
+--dances has a subfolder per dance; those named "…Waltz" are in three, the rest in four. --clips has NAME.beats, a time
+per line, beside each recording. --works has a subfolder per piece, whose files are named after their instruments.
+"""
+
+import argparse
+import statistics
+import time
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import numpy as np
+from threadpoolctl import threadpool_limits
+
+from benchmarks.common import milliseconds, report, seconds_for
+from mirviewer.common.progress import no_progress
+from mirviewer.features.catalogue import choose_feature
+from mirviewer.library.cache.measures import Measures
+from mirviewer.library.home import Home
+from mirviewer.library.importing.scan import scan
+from mirviewer.library.learning import learn_labels, tempo_at, track_of
+from mirviewer.library.library import Library
+from mirviewer.library.recording import Recording
+from mirviewer.similar.describing import describe
+from mirviewer.similar.description import ASPECTS, DEFAULT_WEIGHTS, SIZES, Description
+from mirviewer.similar.labels import KINDS
+from mirviewer.similar.projection import principal_components
+from mirviewer.similar.space import Space
+from mirviewer.similar.tempo_choice import is_near
+from mirviewer.similar.verdict import Verdict
+
+_SHUFFLES = 5
+_MANY = 20_000
+
+
+@dataclass(frozen=True)
+class Described:
+    recordings: list[Recording]
+    descriptions: dict[str, Description]
+
+    def nearest_shares(self, name: str, label: Callable[[Path], str]) -> None:
+        """How often the nearest recording of another track has the same label."""
+        recordings, tracks = self.recordings, list(map(track_of, self.recordings))
+        space, cells = Space([self.descriptions[each.fingerprint] for each in recordings]), []
+        for title, weights in {**{aspect: {aspect: 1.0} for aspect in ASPECTS}, "default": DEFAULT_WEIGHTS}.items():
+            nearest = [
+                next(each.row for each in space.neighbours(row, weights, 20) if tracks[each.row] != track)
+                for row, track in enumerate(tracks)
+            ]
+            same = [
+                label(own.path) == label(recordings[row].path) for own, row in zip(recordings, nearest, strict=True)
+            ]
+            cells.append(f"{title} {statistics.mean(same):.3f}")
+        report(f"  nearest neighbour has the same {name}", "   ".join(cells))
+
+    def learned(self, name: str, kind: str, given: Mapping[str, Callable[[Path], object]]) -> list[Verdict]:
+        labels: dict[str, dict[str, str]] = {each: {} for each in KINDS}
+        for each, label in given.items():
+            labels[each] = {recording.fingerprint: str(label(recording.path)) for recording in self.recordings}
+        verdicts = [
+            learn_labels(kind, self.recordings, self.descriptions, labels, seed=seed).verdict
+            for seed in range(_SHUFFLES)
+        ]
+        scores = [each.accuracy for each in verdicts]
+        spread = f"{statistics.mean(scores):.3f} ({min(scores):.3f} to {max(scores):.3f})"
+        report(f"  {name}, cross-validated", f"{spread}   untrained {verdicts[0].untrained_accuracy:.3f}")
+        return verdicts
+
+
+def described(folder: Path, with_columns: bool) -> Described:
+    with TemporaryDirectory() as home, Library(Home.at(Path(home)), print) as library:
+        recordings = [library.analyse(path, choose_feature()).recording for path in scan([folder]).files]
+    print(f"{folder.name}: {len(recordings)} recordings")
+    descriptions: dict[str, Description] = {}
+
+    def describe_one(each: Recording) -> None:
+        descriptions[each.fingerprint] = describe(each.path, each.duration)
+
+    real_time("describing", describe_one, recordings)
+    if with_columns:
+        real_time("the table's columns", lambda each: Measures.of(each.path, no_progress), recordings)
+    return Described(recordings, descriptions)
+
+
+def real_time(name: str, work: Callable[[Recording], object], recordings: list[Recording]) -> None:
+    work(recordings[0])  # compiles
+    began = time.process_time()
+    for recording in recordings:
+        work(recording)
+    factor = sum(each.duration for each in recordings) / (time.process_time() - began)
+    report(f"  {name}, one core", f"{factor:.0f} times real time")
+
+
+def annotated_bpm(path: Path) -> float:
+    return float(60 / np.median(np.diff(np.loadtxt(path.with_suffix(".beats"), ndmin=2)[:, 0])))
+
+
+def judge_dances(dances: Described) -> None:
+    dances.nearest_shares("dance", lambda path: path.parent.name)
+    dances.learned("dance", "dance", {"dance": lambda path: path.parent.name})
+    dances.learned("meter", "meter", {"meter": lambda path: 3 if path.parent.name.endswith("Waltz") else 4})
+
+
+def judge_clips(clips: Described) -> None:
+    clips.learned("tempo Acc1", "tempo", {"tempo": annotated_bpm})
+    clips.learned("tempo Acc1, labelled at half speed", "tempo", {"tempo": lambda path: annotated_bpm(path) / 2})
+    tempi = {each.fingerprint: annotated_bpm(each.path) for each in clips.recordings}
+    trials = [
+        trial for each in clips.learned("speed class", "speed", {"tempo": annotated_bpm}) for trial in each.trials
+    ]
+    by_answer, by_label = (
+        statistics.mean(
+            is_near(tempo_at(clips.descriptions[each.key], getattr(each, field)), tempi[each.key]) for each in trials
+        )
+        for field in ("answer", "label")
+    )
+    report("  tempo Acc1 within the speed class", f"learned class {by_answer:.3f}   true class {by_label:.3f}")
+
+
+def time_many() -> None:
+    random = np.random.default_rng(0)
+    rhythms, timbres, harmonies = (
+        random.random((_MANY, SIZES[each]), np.float32).astype(np.float16) for each in ASPECTS
+    )
+    descriptions = [Description(*parts, None) for parts in zip(rhythms, timbres, harmonies, strict=True)]
+    print(f"{_MANY:,} random descriptions")
+    report("  putting them on common scales", f"{seconds_for(partial(Space, descriptions)):.2f} s")
+    space, weights = Space(descriptions), dict.fromkeys(ASPECTS, 1.0)
+    report(
+        "  neighbours", milliseconds([seconds_for(partial(space.neighbours, row, weights, 50)) for row in range(40)])
+    )
+    principal_components(space.points["timbre"][:10], 2)  # loads scikit-learn
+    report("  the map of rhythm", f"{seconds_for(partial(principal_components, space.points['rhythm'], 2)):.2f} s")
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    for name in ("--dances", "--clips", "--works"):
+        parser.add_argument(name, type=Path, metavar="FOLDER")
+    parser.add_argument("--columns", action="store_true", help="also time the table's columns, on the clips")
+    options = parser.parse_args()
+    with threadpool_limits(1):
+        if options.dances:
+            judge_dances(described(options.dances, False))
+        if options.clips:
+            judge_clips(described(options.clips, options.columns))
+        if options.works:
+            works = described(options.works, False)
+            works.nearest_shares("piece", lambda path: path.parent.name)
+            works.nearest_shares("instruments", lambda path: path.stem)
+        time_many()
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,57 @@
+"""What the user can ask for in the Rhythm layout."""
+
+import time
+from functools import partial
+
+from PySide6.QtCore import QObject, QTimer, Signal
+
+from mirviewer.gui.beats.tapping import TAPS_NEEDED, Tapping
+from mirviewer.gui.context import AppContext
+from mirviewer.gui.widgets.buttons import make_action
+from mirviewer.rhythm.methods import Corrections
+
+_ADVICE_MS = 3000
+
+
+class BeatActions(QObject):
+    tapped = Signal()
+
+    def __init__(self, parent: QObject, app: AppContext) -> None:
+        super().__init__(parent)
+        self._work = work = app.rhythm
+        self._tapping = Tapping()
+        self.tap_advice = ""
+        make = partial(make_action, self)
+        self.clicks = make("&Clicks", lambda: work.set_clicks("" if work.clicks else "beats"), "C", checked=False)
+        self.halve = make("&Halve the Tempo", partial(work.scale_tempo, False), "H")
+        self.double = make("&Double the Tempo", partial(work.scale_tempo, True), "D")
+        self.tap = make("&Tap the Tempo", self._tap, "T")
+        self.tap.setAutoRepeat(False)
+        self.reset = make("&Reset Tempo and Meter", partial(work.correct, Corrections()))
+        self.fit = make("&Fit the Onsets to My Marks", work.fit_to_marks)
+        self.clear_marks = make("Clear My &Marks", work.clear_marks)
+        self._advice_timer = QTimer(self, interval=_ADVICE_MS, singleShot=True)
+        self._advice_timer.timeout.connect(partial(self._advise, ""))
+        work.changed.connect(self._update)
+        self._update()
+
+    def _tap(self) -> None:
+        if bpm := self._tapping.tap(time.monotonic()):
+            self._work.set_tapped_tempo(bpm)
+        self._advise(f"Tapped: {bpm:.0f} BPM" if bpm else f"Keep tapping: {len(self._tapping.taps)} of {TAPS_NEEDED}")
+        self._advice_timer.start()
+
+    def _advise(self, text: str) -> None:
+        self.tap_advice = text
+        self.tapped.emit()
+
+    def _update(self) -> None:
+        work = self._work
+        self.clicks.setChecked(bool(work.clicks))
+        self.clicks.setEnabled(work.active)
+        self.fit.setEnabled(work.active)
+        self.tap.setEnabled(work.found.rhythm is not None)
+        self.reset.setEnabled(work.active and work.corrections != Corrections())
+        self.halve.setEnabled(work.scaled_tempo(faster=False) is not None)
+        self.double.setEnabled(work.scaled_tempo(faster=True) is not None)
+        self.clear_marks.setEnabled(bool(work.found.marks))

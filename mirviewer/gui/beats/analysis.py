@@ -1,0 +1,291 @@
+"""The rhythm of the shown recording, the listener's corrections to it, and the clicks."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import numpy as np
+from PySide6.QtCore import QObject, QTimer, Signal
+
+from mirviewer.audio.clicks import Clicks
+from mirviewer.audio.mixer import Mixer
+from mirviewer.common.arrays import Doubles
+from mirviewer.common.errors import MirviewerError
+from mirviewer.common.sharing import Memo
+from mirviewer.common.times import Span
+from mirviewer.gui.pictures.overview import accent_picture
+from mirviewer.gui.pictures.viewer import Viewer
+from mirviewer.gui.plots.picture import Picture
+from mirviewer.gui.shell.jobs import Job, Jobs, Result
+from mirviewer.gui.shell.preferences import Preferences
+from mirviewer.gui.shell.state import State
+from mirviewer.gui.shell.tasks import Tasks
+from mirviewer.rhythm.fitting import FEWEST_MARKS, OnsetFit, fit_onsets
+from mirviewer.rhythm.frame_onsets import FrameOnsetSettings
+from mirviewer.rhythm.methods import ONSET_METHODS, Corrections, RhythmMethods
+from mirviewer.rhythm.metric.grid import tatum_confidences
+from mirviewer.rhythm.metric.tatum import Tatum
+from mirviewer.rhythm.results import FASTEST_BPM, SLOWEST_BPM, Meter, OnsetCurve, Rhythm, Tempo
+from mirviewer.rhythm.sections import Sections
+
+if TYPE_CHECKING:
+    from mirviewer.rhythm.analysis import RhythmAnalysis
+
+CLICK_CHOICES = {"": "None", "beats": "On the beats", "tatums": "On the subdivisions", "onsets": "On the onsets"}
+_SELECTION_DELAY_MS = 150
+
+
+@dataclass(eq=False)
+class Findings:
+    curve: OnsetCurve | None = None
+    threshold: float = 0.0
+    onsets: Doubles = field(default_factory=lambda: np.zeros(0))
+    rhythm: Rhythm | None = None
+    sections: Sections | None = None
+    accents: Picture | None = None
+    passage: tuple[Span, Tempo, Meter] | None = None
+    tatum: tuple[Span | None, Tatum] | None = None  # of the selection, or of the whole
+    tatum_confidences: Doubles = field(default_factory=lambda: np.zeros(0))  # of the rhythm's tatums, once known
+    marks: list[float] = field(default_factory=list)  # onsets, by the listener
+
+
+class BeatAnalysis(QObject):
+    """Does nothing until it is made active."""
+
+    changed = Signal()
+
+    def __init__(self, state: State, viewer: Viewer, mixer: Mixer, jobs: Jobs, preferences: Preferences) -> None:
+        super().__init__()
+        self.active = self.stopped = False
+        self.problem = self.clicks = ""
+        self.found = Findings()
+        self.methods = preferences.get_settings("rhythm/methods", RhythmMethods())
+        self.frame_settings = preferences.get_settings("rhythm/frames", FrameOnsetSettings())
+        self._state, self._viewer, self._mixer, self._preferences = state, viewer, mixer, preferences
+        self.corrections_by_path: dict[Path | None, Corrections] = {}
+        self._thresholds: dict[tuple[Path | None, str], float] = {}
+        self.marks_by_path: dict[Path | None, list[float]] = {}
+        self._memo: Memo | None = None
+        self._tasks = Tasks(jobs, self._announce, self._fail)
+        self._selection_timer = QTimer(self, interval=_SELECTION_DELAY_MS, singleShot=True)
+        self._selection_timer.timeout.connect(self._describe_selection)
+        state.selection_changed.connect(self._selection_timer.start)
+        viewer.changed.connect(self._follow_viewer)
+
+    @property
+    def busy(self) -> bool:
+        return bool(self._tasks.running) or (self.active and self._selection_timer.isActive())
+
+    @property
+    def corrections(self) -> Corrections:
+        return self.corrections_by_path.get(self._state.path, Corrections())
+
+    def load(self, corrections: dict[Path | None, Corrections], marks: dict[Path | None, list[float]]) -> None:
+        """In place of all present ones, as when a workspace is opened."""
+        self.corrections_by_path, self.marks_by_path = corrections, marks
+        self.resume()
+
+    def set_active(self, active: bool) -> None:
+        if active != self.active:
+            self.active, self.clicks = active, ""
+            self.resume()
+
+    def set_methods(self, methods: RhythmMethods) -> None:
+        former, self.methods = self.methods, methods
+        if methods.tempo != former.tempo:  # a tempo set by hand would hide the method's
+            self.corrections_by_path[self._state.path] = replace(self.corrections, bpm=None, at=None)
+        self._preferences.set_settings("rhythm/methods", methods)
+        if methods.onsets != former.onsets:
+            self.found.curve, self.found.onsets = None, np.zeros(0)  # the old curve must not stand under the new name
+            self._tasks.cancel("pick")
+            self._retry_or(self._find_onsets)
+        if replace(methods, onsets=former.onsets) != former:
+            self._retry_or(self._find_rhythm)
+        self._announce()
+
+    def set_frame_settings(self, settings: FrameOnsetSettings) -> None:
+        self.frame_settings = settings
+        self._preferences.set_settings("rhythm/frames", settings)
+        self._find_onsets()
+
+    def set_threshold(self, threshold: float | None) -> None:
+        """None returns to the method's own."""
+        if curve := self.found.curve:
+            value = curve.threshold if threshold is None else threshold
+            self.found.threshold = self._thresholds[self._state.path, self.methods.onsets] = value
+            self._tasks.start("pick", lambda job: curve.pick(value), self._take_onsets)
+            self.changed.emit()
+
+    def toggle_mark(self, time: float, reach: float) -> None:
+        """Removes a mark within `reach` seconds, or else adds one."""
+        marks = self.found.marks
+        kept = [mark for mark in marks if abs(mark - time) > reach]
+        self._change_marks("Mark an Onset", kept if len(kept) < len(marks) else sorted([*marks, time]))
+
+    def fit_to_marks(self) -> None:
+        marks = np.array(self.found.marks)
+        if len(marks) < FEWEST_MARKS:
+            advice = f"Shift-click every onset of a short passage in the Onsets panel, at least {FEWEST_MARKS}."
+            self._state.noticed.emit(f"There is nothing to fit to yet. {advice}")
+            return
+
+        def take(fit: OnsetFit) -> None:
+            self._thresholds[self._state.path, fit.method] = fit.threshold
+            self.set_frame_settings(fit.settings)
+            self.set_methods(replace(self.methods, onsets=fit.method))
+            quality = f"F-measure {fit.f_measure:.2f} on your {len(marks)} marks"
+            self._state.noticed.emit(
+                f"Best fit: {ONSET_METHODS[fit.method]}, threshold {fit.threshold:.2g}; {quality}."
+            )
+
+        self._start("fit", lambda analysis: fit_onsets(analysis.onsets, marks), take)
+
+    def correct(self, corrections: Corrections) -> None:
+        bpm = corrections.bpm and min(max(corrections.bpm, SLOWEST_BPM), FASTEST_BPM)
+        apply = partial(self._apply_corrections, self._state.path)
+        change, revert = partial(apply, replace(corrections, bpm=bpm)), partial(apply, self.corrections)
+        self._state.history.do("Correct the Rhythm", change, revert)
+
+    def scaled_tempo(self, faster: bool) -> float | None:
+        """Double or half, if that is within the limits."""
+        rhythm = self.found.rhythm
+        if rhythm is None or rhythm.tempo.bpm is None:
+            return None
+        asked = self.corrections.bpm if self.corrections.at is None else None
+        bpm = (asked or rhythm.tempo.bpm) * (2 if faster else 0.5)
+        return bpm if SLOWEST_BPM <= bpm <= FASTEST_BPM else None
+
+    def scale_tempo(self, faster: bool) -> None:
+        if bpm := self.scaled_tempo(faster):
+            self.correct(replace(self.corrections, bpm=bpm, at=None))
+
+    def set_tapped_tempo(self, bpm: float) -> None:
+        self.correct(replace(self.corrections, bpm=bpm, at=self._state.playhead))
+
+    def clear_marks(self) -> None:
+        self._change_marks("Clear the Marked Onsets", [])
+
+    def set_clicks(self, choice: str) -> None:
+        self.clicks = choice
+        self._announce()
+
+    def want_accents(self) -> None:
+        if self.found.accents is None and not ("accents" in self._tasks.running or self.stopped or self.problem):
+
+            def take(picture: Picture) -> None:
+                self.found.accents = picture
+
+            self._start("accents", lambda analysis: accent_picture(analysis.accent_features()), take)
+
+    def stop(self) -> None:
+        self.stopped = self.stopped or bool(self._tasks.running)
+        self._tasks.cancel_all()
+        self.changed.emit()
+
+    def resume(self) -> None:
+        self._tasks.cancel_all()
+        self.found = Findings(marks=self.marks_by_path.setdefault(self._state.path, []))
+        self.problem, self.stopped = "", False
+        self._memo = self._viewer.pictures.memo
+        self._find_onsets()
+        self._find_rhythm()
+        self._announce()
+
+    def _apply_corrections(self, path: Path | None, corrections: Corrections) -> None:
+        self.corrections_by_path[path] = corrections
+        if path == self._state.path:
+            self._retry_or(self._find_rhythm)
+            self.changed.emit()
+
+    def _change_marks(self, text: str, marks: list[float]) -> None:
+        held = self.found.marks
+
+        def apply(times: list[float]) -> None:
+            held[:] = times
+            self.changed.emit()
+
+        self._state.history.do(text, partial(apply, marks), partial(apply, held.copy()))
+
+    def _retry_or(self, step: Callable[[], None]) -> None:
+        """After an error or a cancellation, whatever the user asks for starts everything again."""
+        (self.resume if self.problem or self.stopped else step)()
+
+    def _follow_viewer(self) -> None:
+        """The viewer begins a new memo for another recording, and for a file that has changed."""
+        if self._viewer.pictures.memo is not self._memo:
+            self.resume()
+
+    def _find_onsets(self) -> None:
+        methods, settings = self.methods, self.frame_settings
+        chosen = self._thresholds.get((self._state.path, methods.onsets))
+
+        def work(analysis: "RhythmAnalysis") -> tuple[OnsetCurve, float, Doubles]:
+            curve = analysis.onsets(methods, settings)
+            threshold = curve.threshold if chosen is None else chosen
+            return curve, threshold, curve.pick(threshold)
+
+        def take(outcome: tuple[OnsetCurve, float, Doubles]) -> None:
+            self._tasks.cancel("pick")
+            self.found.curve, self.found.threshold, self.found.onsets = outcome
+
+        self._start("onsets", work, take)
+
+    def _take_onsets(self, onsets: Doubles) -> None:
+        self.found.onsets = onsets
+
+    def _find_rhythm(self) -> None:
+        methods, corrections = self.methods, self.corrections
+
+        def take(outcome: tuple[Rhythm, Sections]) -> None:
+            self.found.rhythm, self.found.sections = outcome
+            self.found.tatum_confidences = np.zeros(0)
+            self._describe_selection()
+
+        self._start("rhythm", lambda each: (each.rhythm(methods, corrections), each.first_pass().sections), take)
+
+    def _describe_selection(self) -> None:
+        span, rhythm, methods, corrections = self._state.selection, self.found.rhythm, self.methods, self.corrections
+        if span and rhythm and not self.problem:
+
+            def take(outcome: tuple[Tempo, Meter]) -> None:
+                self.found.passage = (span, *outcome)
+
+            self._start("passage", lambda each: each.passage(methods, corrections, rhythm.beats, span), take)
+        if rhythm and not self.problem:
+            self._weigh_tatum(rhythm, span)
+
+    def _weigh_tatum(self, rhythm: Rhythm, span: Span | None) -> None:
+        def work(analysis: "RhythmAnalysis") -> tuple[Tatum, Doubles]:
+            return analysis.tatum(span), tatum_confidences(analysis.accents(), rhythm.beats.tatums)
+
+        def take(outcome: tuple[Tatum, Doubles]) -> None:
+            self.found.tatum, self.found.tatum_confidences = (span, outcome[0]), outcome[1]
+
+        self._start("tatum", work, take)
+
+    def _start(self, name: str, work: Callable[["RhythmAnalysis"], Result], take: Callable[[Result], None]) -> None:
+        path, memo = self._state.path, self._memo
+        if self.active and path and not self._viewer.problem:
+
+            def run(job: Job) -> Result:
+                from mirviewer.rhythm.analysis import RhythmAnalysis  # loads the compiler
+
+                return work(RhythmAnalysis(path, memo, job.progress))
+
+            self._tasks.start(name, run, take, "Analysing the rhythm")
+
+    def _announce(self) -> None:
+        beats = self.found.rhythm.beats if self.found.rhythm else None
+        clicks = Clicks(self.found.onsets, np.zeros(0)) if self.clicks == "onsets" else None
+        if beats and self.clicks in ("beats", "tatums"):
+            clicks = (
+                Clicks(beats.times, beats.downbeats) if self.clicks == "beats" else Clicks(beats.tatums, beats.times)
+            )
+        self._mixer.clicks = clicks
+        self.changed.emit()
+
+    def _fail(self, error: MirviewerError) -> None:
+        self.problem = str(error)
+        self.changed.emit()

@@ -1,0 +1,183 @@
+"""The state and the controllers of one window, wired together. It holds no widget."""
+
+import sys
+from functools import partial
+from pathlib import Path
+
+from mirviewer.audio.player import Player
+from mirviewer.common.errors import MirviewerError
+from mirviewer.common.times import Span
+from mirviewer.gui.beats.analysis import BeatAnalysis
+from mirviewer.gui.layers.annotator import Annotator
+from mirviewer.gui.layouts.compare.evaluation import Evaluation
+from mirviewer.gui.layouts.compare.repeats import Repeats
+from mirviewer.gui.layouts.groove.analysis import GrooveAnalysis
+from mirviewer.gui.layouts.similar.descriptions import DescribedCollection
+from mirviewer.gui.pictures.quantiser import Quantiser
+from mirviewer.gui.pictures.viewer import Viewer
+from mirviewer.gui.playback.transport import Transport
+from mirviewer.gui.recordings.demo import demo_query
+from mirviewer.gui.recordings.importer import Importer
+from mirviewer.gui.recordings.opener import Opener
+from mirviewer.gui.search.curve_filler import CurveFiller
+from mirviewer.gui.search.features import FeatureChoices
+from mirviewer.gui.search.listening import Comparison
+from mirviewer.gui.search.searcher import Searcher
+from mirviewer.gui.shell.jobs import Jobs
+from mirviewer.gui.shell.preferences import Preferences
+from mirviewer.gui.shell.state import State
+from mirviewer.gui.shell.theme import apply_palette, theme_named
+from mirviewer.gui.workspaces.contents import Contents
+from mirviewer.gui.workspaces.workspaces import Workspaces
+from mirviewer.library.home import Home
+from mirviewer.library.library import Library
+from mirviewer.rhythm.split import SoundPart, split_blocks
+
+SOUND_PARTS = {None: "All of it", "harmonic": "Sustained part", "percussive": "Struck part"}
+
+
+class AppContext:
+    def __init__(self, home: Home, player: Player) -> None:
+        self.state = state = State()
+        self.jobs = jobs = Jobs()
+        self.library = library = Library(home, lambda message: jobs.post(partial(state.noticed.emit, message)))
+        self.preferences = preferences = Preferences(home.data / "settings.ini")
+        self.features = FeatureChoices(preferences)
+        self.importer = Importer(library, jobs, self.features)
+        self.opener = Opener(state, library, self.importer, jobs, preferences)
+        self.transport = Transport(state, player, preferences)
+        self.viewer = Viewer(state, library, self.importer, self.features, player.readers, jobs, preferences)
+        self.searcher = Searcher(state, library, self.importer, self.transport, jobs, preferences)
+        self.curve_filler = CurveFiller(state, jobs)
+        self.quantiser = Quantiser(library, self.importer, jobs)
+        self.rhythm = BeatAnalysis(state, self.viewer, player.mixer, jobs, preferences)
+        self.comparison = Comparison(state, library, self.searcher, self.transport, jobs)
+        self.evaluation = Evaluation(state, library, self.searcher, self.features, jobs, preferences)
+        self.structure = Repeats(state, library, jobs)
+        self.groove = GrooveAnalysis(state, self.viewer, self.rhythm, self.transport, jobs, preferences)
+        self.neighbours = DescribedCollection(state, library, self.importer, self.transport, jobs, preferences)
+        self.annotator = Annotator(state, library, self.importer, self.rhythm, self.transport, jobs, preferences)
+        self._was_in_demo = False
+        self._contents = contents = Contents(state, self.importer, self.searcher, self.rhythm, self.annotator)
+        self.workspaces = Workspaces(state, library, self.opener, contents, jobs, preferences)
+        for change in (self.annotator.edited, self.opener.edited, self.searcher.remembered, state.history.indexChanged):
+            change.connect(self.workspaces.note_change)
+        for look in (state.view_changed, state.selection_changed, state.playing_changed, state.result_changed):
+            look.connect(self.workspaces.note_looking)
+        self._delayed = (self.annotator, self.viewer, self.rhythm, self.structure, self.groove, self.neighbours)
+        self._stoppable = (*self._delayed, self.comparison, self.evaluation, self.quantiser)
+        self.importer.refused.connect(state.noticed)
+        self.opener.reopened.connect(self.viewer.resume)
+        self.importer.moved.connect(self._follow_move)
+        self.importer.came_back.connect(self.viewer.resume)
+        self.opener.collection_swapped.connect(self._follow_collection)
+        self.theme_name = preferences.get("theme", "system")
+        self.set_theme(self.theme_name)
+
+    @property
+    def busy(self) -> bool:
+        return bool(self.jobs.running) or any(each.busy for each in self._delayed)
+
+    @property
+    def can_resume(self) -> bool:
+        return self.importer.paused or any(each.stopped for each in self._stoppable)
+
+    def set_theme(self, name: str) -> None:
+        self.theme_name = name
+        self.preferences.set("theme", name)
+        apply_palette(theme_named(name))
+        self.state.set_theme(theme_named(name))
+
+    def open_demo(self, span: Span | None = None) -> None:
+        query = demo_query()
+
+        def select_and_search() -> None:
+            self.state.show(query.file, self.importer.recording_at(query.file))
+            self.search_for(span or (query.start, query.end))
+
+        if not self.opener.in_demo:
+            self._contents.enter_demo()
+        self.opener.open_demo(select_and_search)
+
+    def leave_demo(self) -> None:
+        self.opener.restore(self._contents.return_from_demo)
+
+    def select(self, span: Span) -> None:
+        """Select, and have playback go on from there."""
+        self.state.select(span)
+        if self.state.selection:
+            self.transport.seek(self.state.selection[0])
+
+    def select_nothing(self) -> None:
+        self.state.select(None)
+        self.transport.seek(self.state.playhead)  # playback no longer ends or loops with the selection
+
+    def set_sound_part(self, sound_part: SoundPart | None) -> None:
+        """See and hear only one part of the sound."""
+        if sound_part != self.viewer.sound_part:
+            self.viewer.set_sound_part(sound_part)
+            self.transport.effect = sound_part and partial(split_blocks, part=sound_part)
+            self.transport.seek(self.state.playhead)
+
+    def enter_layout(self, name: str) -> None:
+        """What belongs to another layout is not computed, shown or heard."""
+        self.rhythm.set_active(name in ("Rhythm", "Groove"))
+        self.groove.set_active(name == "Groove")
+        self.neighbours.set_active(name == "Similar")
+        self.annotator.set_active(name == "Annotate")
+        self.comparison.set_active(name == "Compare")
+        self.evaluation.set_active(name == "Compare")
+        if name != "Rhythm":
+            self.set_sound_part(None)
+
+    def rescan(self) -> None:
+        self.opener.rescan()
+        self.viewer.resume()
+        if self.rhythm.problem or self.rhythm.stopped:
+            self.rhythm.resume()
+
+    def search_for(self, span: Span) -> None:
+        self.select(span)
+        self.searcher.find_selection()
+
+    def cancel_work(self) -> None:
+        self.workspaces.cancel()
+        self.opener.cancel()
+        self.searcher.cancel()
+        for each in self._stoppable:
+            each.stop()
+        self.importer.pause()
+
+    def resume_work(self) -> None:
+        for each in self._stoppable:
+            if each.stopped:
+                each.resume()
+        self.importer.resume()
+
+    def close(self) -> None:
+        self.state.history.blockSignals(True)  # it signals once more when it is destroyed
+        self.transport.pause()
+        self.jobs.close()
+        self.transport.close()
+        for part in (self.evaluation, self.workspaces):
+            try:
+                part.save_now()
+            except MirviewerError as error:  # there is no window left to tell
+                print(f"mirviewer: {error}", file=sys.stderr)
+        self.preferences.save()
+        self.library.close()
+
+    def _follow_collection(self) -> None:
+        self.searcher.clear()
+        self.searcher.rules.follow_demo(self.opener.in_demo)
+        if self.opener.in_demo != self._was_in_demo:
+            self._was_in_demo = self.opener.in_demo
+            self._contents.forget_history()
+
+    def _follow_move(self, former: Path, path: Path) -> None:
+        self.searcher.follow_move(former, path)
+        if self.state.path == former:
+            selection, view = self.state.selection, self.state.view
+            self.state.show(path, self.importer.recording_at(path))
+            self.state.select(selection)
+            self.state.set_view(*view)

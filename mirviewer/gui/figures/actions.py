@@ -1,0 +1,172 @@
+"""What the user can take out of the window: figures, hits, features and pages."""
+
+from collections.abc import Callable, Mapping
+from copy import copy
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+
+from PySide6.QtCore import QObject, Qt
+from PySide6.QtGui import QAction
+from PySide6.QtWidgets import QMenu, QWidget
+
+from mirviewer.common.errors import FileError, printable
+from mirviewer.common.progress import part_of
+from mirviewer.gui.context import AppContext
+from mirviewer.gui.figures.dialog import FigureDialog
+from mirviewer.gui.figures.export import FigureExport
+from mirviewer.gui.figures.export_progress import ExportProgress
+from mirviewer.gui.figures.parts import Part, parts_of, pictures_in
+from mirviewer.gui.search.features import FEATURE_TITLES
+from mirviewer.gui.shell.dock import Dock
+from mirviewer.gui.shell.jobs import Job
+from mirviewer.gui.shell.notice_text import notice_of
+from mirviewer.gui.widgets.buttons import make_action
+from mirviewer.gui.widgets.names import menu_text
+from mirviewer.gui.widgets.save_dialog import ask_for_file, ask_for_new_folder
+from mirviewer.library.search.hits import SearchResult
+from mirviewer.publishing.excerpts import span_name, write_excerpts
+from mirviewer.publishing.feature_table import FEATURE_FORMATS, write_feature
+from mirviewer.publishing.hit_table import write_hit_table
+from mirviewer.publishing.listing import Listing, listing_of
+from mirviewer.publishing.page import write_page
+
+# Writes to the path, and gives the recordings that could not be read.
+_Writer = Callable[[Path, Job], list[FileError] | None]
+
+
+class PublishActions(QObject):
+    def __init__(self, app: AppContext, docks: Mapping[str, Dock]) -> None:
+        super().__init__()
+        self._app, self._docks, make = app, docks, partial(make_action, self)
+        self._features, self._panels = QMenu("&Values of a Feature"), QMenu("Copy One Pa&nel")
+        self._features.aboutToShow.connect(self._list_features)
+        self._panels.aboutToShow.connect(self._list_panels)
+        self._of_search = [
+            make("Table of &Hits…", self._ask_for_table),
+            make("Audio E&xcerpts of the Hits…", self._ask_for_excerpts),
+            make("&Web Page of the Search…", self._ask_for_page),
+        ]
+        # For the File menu and the Edit menu.
+        self.exports: list[QAction] = [
+            make("&Figure…", self._compose, "Ctrl+P"),
+            *self._of_search,
+            self._features.menuAction(),
+        ]
+        self.copies: list[QAction] = [
+            make("Copy the &Panels as a Picture", self._copy, "Ctrl+Shift+C"),
+            self._panels.menuAction(),
+        ]
+        for dock in docks.values():
+            if pictures_in(dock) and (bar := dock.titleBarWidget()):
+                bar.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
+                bar.addAction(make("Export as a &Figure…", partial(self._compose, dock)))
+                bar.addAction(make("&Copy as a Picture", partial(self._copy, dock)))
+        for signal in (app.state.shown_changed, app.state.result_changed):
+            signal.connect(self._update)
+        self._update()
+
+    @property
+    def _window(self) -> QWidget:
+        """The main one, also while docks float."""
+        dock = next(iter(self._docks.values()))
+        return (dock.parentWidget() or dock).window()
+
+    def _update(self) -> None:
+        state = self._app.state
+        for action in (*self.exports, *self.copies):
+            action.setEnabled((state.result if action in self._of_search else state.path) is not None)
+
+    def _list_features(self) -> None:
+        self._features.clear()
+        for name, title in FEATURE_TITLES.items():
+            action = self._features.addAction(f"{title}…", partial(self._ask_for_feature, name))
+            if name == self._app.features.viewed.name:
+                self._features.setDefaultAction(action)
+
+    def _list_panels(self) -> None:
+        self._panels.clear()
+        for part in parts_of(self._docks.values()):
+            self._panels.addAction(menu_text(part.name), partial(self._copy_parts, [part]))
+        if self._panels.isEmpty():
+            self._panels.addAction("No panel is open").setEnabled(False)
+
+    def _wanted_parts(self, dock: Dock | None) -> list[Part]:
+        """Those of one dock, or all that show something."""
+        if dock:
+            return parts_of([dock])
+        return [part for part in parts_of(self._docks.values()) if part.is_in_sight and not part.lack]
+
+    def _compose(self, dock: Dock | None = None) -> None:
+        self._app.transport.pause()
+        FigureDialog(self._window, self._app, parts_of(self._docks.values()), self._wanted_parts(dock)).open()
+
+    def _copy(self, dock: Dock | None = None) -> None:
+        self._copy_parts(self._wanted_parts(dock))
+
+    def _copy_parts(self, parts: list[Part]) -> None:
+        """With the settings of the last figure, whose height suited other panels."""
+        export = FigureExport(self._app, self._window, self._app.state.noticed.emit)
+        export.copy(parts, replace(export.settings, height=0))
+
+    def _ask_for_table(self) -> None:
+        if search := self._search():
+            _, listing, name = search
+            self._ask_for_file(
+                "table of hits", name, {".csv": "Table"}, lambda path, job: write_hit_table(path, [listing])
+            )
+
+    def _ask_for_excerpts(self) -> None:
+        if search := self._search():
+            _, listing, name = search
+            write = partial(
+                self._write, "folder of excerpts", lambda path, job: write_excerpts(path, [listing], job.progress)
+            )
+            ask_for_new_folder(self._window, self._app.preferences, "Put a Folder of Excerpts In", name, write)
+
+    def _ask_for_page(self) -> None:
+        if search := self._search():
+            result, listing, name = search
+            self._ask_for_file(
+                "web page",
+                name,
+                {".html": "Web page"},
+                lambda path, job: write_page(path, result, listing, job.progress),
+            )
+
+    def _ask_for_feature(self, name: str) -> None:
+        library, choice = self._app.library, self._app.features.with_settings(name)
+        if recording := self._app.state.path:
+
+            def write(path: Path, job: Job) -> None:
+                feature = library.analyse(recording, choice, part_of(job.progress, 0, 0.5)).feature
+                write_feature(path, feature, part_of(job.progress, 0.5, 1))
+
+            self._ask_for_file("feature", f"{recording.stem} {name}", FEATURE_FORMATS, write)
+
+    def _search(self) -> tuple[SearchResult, Listing, str] | None:
+        """As it is listed now, and a name for its files."""
+        app, result, source = self._app, self._app.state.result, self._app.searcher.query_recording
+        if result is None or source is None:
+            return None
+        listing = listing_of(result, source, app.searcher.listed_hits, mark_of=app.evaluation.mark_of)
+        # The window goes on filling in its own curves.
+        return (
+            replace(result, curves=copy(result.curves)),
+            listing,
+            f"{source.path.stem} {span_name(result.query)} hits",
+        )
+
+    def _ask_for_file(self, what: str, name: str, formats: Mapping[str, str], write: _Writer) -> None:
+        title = f"Save the {what.title().replace(' Of ', ' of ')}"
+        ask_for_file(self._window, self._app.preferences, title, name, formats, partial(self._write, what, write))
+
+    def _write(self, what: str, write: _Writer, path: Path) -> None:
+        tell = self._app.state.noticed.emit
+
+        def report(unread: list[FileError] | None) -> None:
+            missing = [f"It lacks the sound of {error}" for error in unread or []]
+            tell(notice_of([f"The {what} is in {printable(path)}", *missing]))
+
+        progress = ExportProgress(self._window, self._app.jobs, f"Writing the {what}", lambda error: tell(str(error)))
+        progress.work(partial(write, path), report)

@@ -1,0 +1,1 @@
+"""Annotation layers, which every layout shows and can edit."""

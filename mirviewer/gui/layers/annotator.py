@@ -1,0 +1,148 @@
+"""The layers of every recording, and the controllers that work on them."""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from pathlib import Path
+
+from PySide6.QtCore import QObject, Signal
+
+from mirviewer.annotations.detected import beats_layer, onsets_layer, sections_layer, tempo_layer
+from mirviewer.annotations.layers import Item, Layer, Shape
+from mirviewer.audio.clicks import Clicks
+from mirviewer.common.words import counted
+from mirviewer.gui.beats.analysis import BeatAnalysis
+from mirviewer.gui.layers.detector import Detected, Detector
+from mirviewer.gui.layers.files import LayerFiles
+from mirviewer.gui.layers.marking import Marking
+from mirviewer.gui.layers.snapping import Snapping
+from mirviewer.gui.layers.store import LayerStore
+from mirviewer.gui.layers.transfer import AnnotationTransfer
+from mirviewer.gui.playback.transport import Transport
+from mirviewer.gui.recordings.importer import Importer
+from mirviewer.gui.shell.jobs import Jobs
+from mirviewer.gui.shell.preferences import Preferences
+from mirviewer.gui.shell.state import State
+from mirviewer.library.library import Library
+from mirviewer.library.search.hits import Hit
+
+# For each kind, its layer from the findings and the recording's length.
+DETECTED: dict[str, Callable[[Detected, float], Layer]] = {
+    "beats": lambda found, duration: beats_layer(found.rhythm),
+    "onsets": lambda found, duration: onsets_layer(found.onsets),
+    "sections": lambda found, duration: sections_layer(found.boundaries, duration),
+}
+
+
+class Annotator(QObject):
+    edited = Signal()  # `layers` or `hidden` has changed
+    clicks_changed = Signal()
+
+    def __init__(
+        self,
+        state: State,
+        library: Library,
+        importer: Importer,
+        rhythm: BeatAnalysis,
+        transport: Transport,
+        jobs: Jobs,
+        preferences: Preferences,
+    ) -> None:
+        super().__init__()
+        self.active = self.stopped = self.clicks = False
+        self.store = store = LayerStore(state, importer)
+        self.detector = Detector(state, rhythm, jobs)
+        self.snapping = Snapping(store, self.detector)
+        self.marking = Marking(state, store, self.snapping, transport, preferences)
+        self.files = LayerFiles(state, store, jobs)
+        self.transfer = AnnotationTransfer(state, library, store, jobs)
+        self._state, self._rhythm, self._mixer = state, rhythm, transport.player.mixer
+        self._sounding: Clicks | None = None
+        store.edited.connect(self.edited)
+        for signal in (store.changed, rhythm.changed):
+            signal.connect(self._sound_clicks)
+
+    @property
+    def layers(self) -> dict[str, tuple[Layer, ...]]:
+        """By the recording's fingerprint."""
+        return self.store.layers
+
+    @property
+    def hidden(self) -> dict[str, frozenset[str]]:
+        """The names of the hidden layers, by the recording's fingerprint."""
+        return self.store.hidden
+
+    @property
+    def busy(self) -> bool:
+        return self.snapping.busy or self.detector.busy or self.transfer.busy
+
+    def load(self, layers: Mapping[str, Sequence[Layer]], hidden: Mapping[str, Iterable[str]] | None = None) -> None:
+        """In place of all present ones, as when a workspace is opened. It empties the undo history."""
+        self.transfer.abandon()
+        self.detector.stop()
+        self.files.stop()
+        self.store.load(layers, hidden or {})
+
+    def import_files(self, paths: Sequence[Path], offset: float = 0.0) -> None:
+        """Into the shown recording, as soon as that has been read."""
+        self.files.import_files(paths, offset)
+
+    def add_empty(self, shape: Shape) -> None:
+        self.store.add_here("Add a Layer", Layer(shape.title(), shape))
+
+    def add_detected(self, kind: str) -> None:
+        fingerprint, duration = self.store.fingerprint, self._state.duration
+
+        def take(found: Detected) -> None:
+            layer = DETECTED[kind](found, duration)
+            if layer.items:
+                self.store.add(f"Add the Detected {layer.name}", {fingerprint: [layer]})
+            else:
+                self._state.noticed.emit(f"No {kind} were found. You can tap them on the ; key while the music plays.")
+
+        if fingerprint:
+            self.detector.ask(take)
+
+    def add_hits(self, hits: Iterable[Hit]) -> None:
+        """A layer in each recording that has some of these hits of the present search."""
+        result = self._state.result
+        if result is None:
+            return
+        items: dict[str, dict[float, Item]] = {}  # by start, as copies of a file have the same hits
+        for hit in sorted(hits, key=lambda hit: hit.start):
+            label = "Query" if hit.is_query else f"Hit {result.ranks[hit]}"
+            item = Item(hit.start, hit.end, label, confidence=round(min(max(hit.strength, 0.0), 1.0), 3))
+            items.setdefault(result.recording_of(hit).fingerprint, {}).setdefault(hit.start, item)
+        layers = {key: [Layer("Hits", "regions", tuple(each.values()), "hits")] for key, each in items.items()}
+        self.store.add("Add the Hits", layers)
+        if not layers:
+            self._state.noticed.emit("The search has no hits to make a layer of.")
+        elif layers.keys() != {self.store.fingerprint}:
+            here = "" if self.store.fingerprint in layers else " This one has none."
+            self._state.noticed.emit(f"The hits are now a layer in {counted(len(layers), 'recording')}.{here}")
+
+    def add_tempo(self) -> None:
+        if self.store.current and self.store.current.has_beats:
+            self.store.add_here("Add the Tempo", tempo_layer(self.store.current))
+
+    def set_clicks(self, clicks: bool) -> None:
+        self.clicks = clicks
+        self._sound_clicks()
+        self.clicks_changed.emit()
+
+    def set_active(self, active: bool) -> None:
+        self.active = active
+
+    def stop(self) -> None:
+        """What was stopped is asked for anew, so there is nothing to resume."""
+        for each in (self.detector, self.transfer, self.files):
+            each.stop()
+
+    def resume(self) -> None:
+        self.stopped = False
+
+    def _sound_clicks(self) -> None:
+        """The Rhythm layout's own clicks go first."""
+        current = self.store.current
+        if self.clicks and current and not self._rhythm.clicks:
+            self._mixer.clicks = self._sounding = Clicks(current.starts, current.starts[current.downbeats])
+        elif self._sounding and self._mixer.clicks is self._sounding:
+            self._mixer.clicks = self._sounding = None

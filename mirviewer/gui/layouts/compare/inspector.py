@@ -1,0 +1,143 @@
+"""The cost matrix of one hit, with the warping path and both passages' features."""
+
+import numpy as np
+from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
+from PySide6.QtGui import QColor, QImage, QMouseEvent, QPainter
+
+from mirviewer.common.arrays import Floats
+from mirviewer.common.times import format_time
+from mirviewer.gui.context import AppContext
+from mirviewer.gui.plots.drawing import image_of, paint_line, similarity_key
+from mirviewer.gui.plots.filled_curve import column_maxima
+from mirviewer.gui.plots.paper import ColourKey, Paper
+from mirviewer.gui.plots.plot import Plot
+from mirviewer.gui.shell.theme import DARK
+from mirviewer.library.search.inspection import Inspection
+
+HELP = (
+    "Why this hit matched. The query runs to the right and the hit upwards; their features lie along the top and the "
+    "right edge, the query's moved to the hit's key. Each point of the square compares two moments: bright is alike "
+    "(the cost matrix). The green line is the path that the search found: steep where the hit is slower. The bars at "
+    "the very top are the cost along it: where they are tall, the two disagree.\n\n"
+    "Click to hear the hit from that moment; right-click, or click above the square, to hear the query."
+)
+_GAP = 4
+
+
+class InspectorPanel(Plot):
+    is_square = True
+
+    def __init__(self, app: AppContext) -> None:
+        super().__init__(app.state)
+        self._work, self._searcher = app.comparison, app.searcher
+        self._drawn: Inspection | None = None
+        self._images: list[QImage] = []
+        self._image_paper: Paper | None = None
+        self._strip = 4 * self.left_axis.metrics.height()
+        self.set_margins(top=1.7 * self._strip + 2 * _GAP, right=self._strip + 2 * _GAP)
+        self.left_axis.show_times()
+        self._work.changed.connect(self.redraw_soon)
+        self.state.playhead_changed.connect(self.viewport().update)
+
+    def redraw(self) -> None:
+        found, work = self._work.inspection, self._work
+        self.message = "" if found else work.problem or work.advice("Inspecting…")
+        if found and (found is not self._drawn or self.paper is not self._image_paper):
+            similarity = (1 - found.costs - np.median(1 - found.costs)) / max(float(np.median(found.costs)), 1e-3)
+            self._images = [
+                image_of(each, self) for each in (similarity, _scaled(found.query_values), _scaled(found.hit_values.T))
+            ]
+            self.set_ranges(found.query_span, found.hit_span)
+        self._drawn, self._image_paper = found, self.paper
+
+    def paint_marks(self, painter: QPainter) -> None:
+        found, area, theme = self._drawn, self.area, self.state.theme
+        if found is None:
+            return
+        painter.setClipping(False)
+        above = QRectF(area.left(), area.top() - _GAP - self._strip, area.width(), self._strip)
+        beside = QRectF(area.right() + _GAP, area.top(), self._strip, area.height())
+        for place, image in zip((area, above, beside), self._images, strict=True):
+            painter.drawImage(place, image)
+        bars = QRectF(area.left(), _GAP, area.width(), above.top() - 2 * _GAP)
+        self._paint_costs(painter, found, bars)
+        painter.setFont(self.bottom_axis.style["tickFont"])
+        rank = self._searcher.rank_of(self._work.hit) if self._work.hit else 0
+        for text, colour, place in (
+            ("Cost", theme.dim, QRectF(0, bars.top(), area.left() - _GAP, bars.height())),
+            ("Query", theme.query, QRectF(0, above.top(), area.left() - _GAP, above.height())),
+            (f"Hit {rank}", theme.hit, QRectF(beside.left(), above.center().y(), beside.width(), above.height() / 2)),
+        ):
+            painter.setPen(QColor(colour))
+            painter.drawText(place, Qt.AlignmentFlag.AlignCenter, text)
+        paint_line(painter, self, found.path_query_times, found.path_hit_times, "#000000", 3.5)
+        paint_line(
+            painter, self, found.path_query_times, found.path_hit_times, "white" if self.is_grey else DARK.hit, 1.8
+        )
+        if self.for_print:
+            return
+        self._name_axes(painter)
+        if (moment := self._work.query_time(self.state.playhead)) is not None:
+            x, y = (
+                self.pixel_x(moment),
+                self.pixel_y(float(np.interp(moment, found.path_query_times, found.path_hit_times))),
+            )
+            painter.setPen(QColor(255, 255, 255, 190))
+            painter.drawLines([QLineF(x, above.top(), x, y), QLineF(x, y, beside.right(), y)])
+
+    def axis_titles(self) -> tuple[str, str]:
+        return "Time in the query (min:s)", "Time in the hit (min:s)"
+
+    def colour_key(self) -> ColourKey:
+        return similarity_key(self)
+
+    def describe(self, point: QPointF) -> str:
+        if self._drawn is None:
+            return ""
+        rows, columns = self._drawn.costs.shape
+        row = min(int((self.area.bottom() - point.y()) / self.area.height() * rows), rows - 1)
+        column = min(int((point.x() - self.area.left()) / self.area.width() * columns), columns - 1)
+        times = f"query {format_time(self.x_at(point.x()), 1)}   hit {format_time(self.y_at(point.y()), 1)}"
+        return f"{times}   cost {self._drawn.costs[row, column]:.2f}"
+
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        point = event.position()
+        if self._drawn is None:
+            return
+        if point.y() < self.area.top() or event.button() == Qt.MouseButton.RightButton:
+            self._work.hear(None, self.x_at(point.x()))
+        else:
+            self._work.hear(self._work.hit, self.y_at(point.y()))
+
+    def _name_axes(self, painter: QPainter) -> None:
+        """In the two corners that the path leaves free."""
+        align = Qt.AlignmentFlag
+        for text, colour, corner in (
+            (" ↑ time in the hit ", DARK.hit, align.AlignLeft | align.AlignTop),
+            (" time in the query → ", DARK.query, align.AlignRight | align.AlignBottom),
+        ):
+            painter.fillRect(painter.boundingRect(self.area, corner, text), Qt.GlobalColor.black)
+            painter.setPen(QColor(colour))
+            painter.drawText(self.area, corner, text)
+
+    def _paint_costs(self, painter: QPainter, found: Inspection, room: QRectF) -> None:
+        """The full height is the cost of unrelated music."""
+        typical = self.state.result.chance.typical_cost if self.state.result else 1
+        count = max(1, int(room.width() / 3))
+        edges = np.interp(
+            np.linspace(*found.query_span, count + 1), found.path_query_times, np.arange(len(found.path_costs))
+        )
+        for place, cost in enumerate((column_maxima(found.path_costs, edges) / typical).clip(0.02, 1).tolist()):
+            bar = QRectF(
+                room.left() + place * room.width() / count,
+                room.bottom(),
+                room.width() / count + 0.5,
+                -cost * room.height(),
+            )
+            painter.fillRect(
+                bar.normalized(), QColor(self.state.theme.warning if cost > 0.7 else self.state.theme.curve)
+            )
+
+
+def _scaled(values: Floats) -> Floats:
+    return values / max(float(np.percentile(values, 99)), 1e-6)

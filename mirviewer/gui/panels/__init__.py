@@ -1,1 +1,0 @@
-"""The contents of the docks. Panels watch the state and never each other."""

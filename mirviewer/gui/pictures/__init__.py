@@ -1,0 +1,1 @@
+"""Waveform, spectrogram, feature and tempogram of the shown recording."""

@@ -1,0 +1,160 @@
+"""The work behind the time panels. These functions run on worker threads."""
+
+import math
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from mirviewer.audio.excerpts import EXCERPT_SECONDS, Excerpt, read_excerpts
+from mirviewer.audio.reader import AudioReader
+from mirviewer.common.arrays import Bytes, Floats
+from mirviewer.common.progress import Progress
+from mirviewer.common.sharing import Memo
+from mirviewer.common.times import Span
+from mirviewer.features.catalogue import FeatureKind
+from mirviewer.features.envelope import envelope
+from mirviewer.features.feature import Feature
+from mirviewer.features.frames import flat_frames
+from mirviewer.features.spectrogram import SpectrogramSettings, spectrogram
+from mirviewer.gui.plots.picture import Picture
+from mirviewer.rhythm.novelty import spectral_flux
+from mirviewer.rhythm.resonance import constant_q
+from mirviewer.rhythm.resonance.accents import AccentFeatures
+from mirviewer.rhythm.split import SoundPart, split_excerpt
+from mirviewer.rhythm.tempogram import OCTAVES, ROWS_PER_OCTAVE, TempogramSettings, tempogram
+
+_FEATURE_RANGE_DB, _FEATURE_BLOCK = 90, 2000
+_MOST_COLUMNS = 60_000
+_COLUMN_RATES = (25, 10, 5, 2)
+_FRAMES_PER_EXCERPT = 750
+_FIRST_REPORT_GAP_SECONDS = 0.3
+
+
+@dataclass(frozen=True)
+class Recipe:
+    """What a spectrogram is drawn from."""
+
+    settings: SpectrogramSettings
+    sound_part: SoundPart | None
+
+    def columns(self, excerpt: Excerpt, column_rate: int) -> Bytes:
+        return spectrogram(
+            split_excerpt(excerpt, self.sound_part) if self.sound_part else excerpt, self.settings, column_rate
+        )
+
+
+@dataclass(frozen=True, eq=False)
+class FeaturePicture:
+    picture: Picture
+    labels: tuple[str, ...]
+    kind: FeatureKind
+    limits: Span  # the values of the cells 0 and 255
+    unit: str
+
+
+@dataclass(frozen=True, eq=False)
+class Overview:
+    """What one pass over a recording gives, or has given so far."""
+
+    duration: float
+    envelope: Floats
+    spectrogram: Picture
+    recipe: Recipe
+    novelty: Floats | None  # once the pass is complete
+
+
+def overview(path: Path, recipe: Recipe, progress: Progress, report: Callable[[Overview], None]) -> Overview:
+    """`report` receives the part done so far, at once and then from time to time."""
+    envelopes: list[Floats] = []
+    novelties: list[Floats] = []
+    columns: list[Bytes] = []
+    with AudioReader(path) as reader:
+        stated = reader.info.duration
+        fitting = (rate for rate in _COLUMN_RATES if rate * (stated or 3600) <= _MOST_COLUMNS)
+        column_rate = next(fitting, _COLUMN_RATES[-1])
+
+        def so_far(duration: float, novelty: Floats | None) -> Overview:
+            picture = _picture(columns, 0, column_rate, recipe.settings, reader.info.sample_rate)
+            return Overview(duration, np.concatenate(envelopes, axis=1), picture, recipe, novelty)
+
+        next_report = 0.0
+        for excerpt in read_excerpts(reader):
+            progress(excerpt.start / max(stated, excerpt.end))
+            envelopes.append(envelope(excerpt))
+            columns.append(recipe.columns(excerpt, column_rate))
+            if (began := time.monotonic()) >= next_report:
+                report(so_far(max(stated, excerpt.end), None))
+                next_report = time.monotonic() + max(_FIRST_REPORT_GAP_SECONDS, 20 * (time.monotonic() - began))
+            novelties.append(spectral_flux(excerpt))
+        return so_far(excerpt.end, np.concatenate(novelties))
+
+
+def detail(reader: AudioReader, recipe: Recipe, span: Span, column_rate: int, progress: Progress) -> Picture | None:
+    """The spectrogram of a span, finer than the overview's. None if the recording ends before it."""
+    start = max(0, math.floor(span[0]))
+    frame_rate = column_rate * recipe.settings.frames_per_column(column_rate)
+    seconds = max(1, min(_FRAMES_PER_EXCERPT // frame_rate, EXCERPT_SECONDS, math.ceil(span[1] - start)))
+    columns = []
+    for excerpt in read_excerpts(reader, start=start, seconds=seconds):
+        progress((excerpt.start - start) / (span[1] - start))
+        columns.append(recipe.columns(excerpt, column_rate))
+        if excerpt.end >= span[1]:
+            break
+    return _picture(columns, start, column_rate, recipe.settings, reader.info.sample_rate) if columns else None
+
+
+def feature_picture(feature: Feature, kind: FeatureKind) -> FeaturePicture:
+    values, extent = feature.values, (-0.5, len(feature.labels) - 0.5)
+    factor = {"decibels": 10, "magnitudes": 20}.get(kind.scale)
+    if factor:
+        high = factor * math.log10(max(float(values.max()), 1e-9))
+        low = high - _FEATURE_RANGE_DB
+    else:
+        sample = np.abs(values[:, :: 1 + values.shape[1] // 2000])
+        high = 1.0 if kind.is_chroma else max(float(np.percentile(sample, 99.9)), 1e-9)
+        low = -high if kind.scale == "signed" else 0.0
+    cells = np.empty(values.shape, np.uint8)
+    for first in range(0, values.shape[1], _FEATURE_BLOCK):  # a bulky feature is not copied whole
+        block = values[:, first : first + _FEATURE_BLOCK]
+        shown = factor * np.log10(block.clip(min=1e-20)) if factor else np.where(flat_frames(block), 0, block)
+        cells[:, first : first + _FEATURE_BLOCK] = ((shown - low) * (255 / (high - low)) + 0.5).clip(0, 255)
+    picture = Picture(cells, -0.5 / feature.rate, feature.rate, extent)
+    return FeaturePicture(picture, feature.labels, kind, (low, high), "dB" if factor else "")
+
+
+def accent_picture(features: AccentFeatures) -> Picture:
+    """Each curve's rise over 20 ms, scaled within its family. Every second frame is enough."""
+    rises = [(curves[:, 4::2] - curves[:, :-4:2]).clip(min=0) for curves in (features.bands, features.chroma)]
+    shares = [(rise / (6 * rise.std() + 1e-6)).clip(max=1) if rise.size else rise for rise in rises]
+    values = np.pad(np.concatenate(shares), ((0, 0), (1, 1)))
+    return _feature_picture(Feature(values, constant_q.FRAME_RATE / 2, ()), values, (-0.5, len(values) - 0.5))
+
+
+def tempogram_picture(
+    path: Path, memo: Memo, novelty: Floats, settings: TempogramSettings, progress: Progress
+) -> Picture:
+    """Heights are octaves above the slowest tempo."""
+    if settings.method == "resonators":
+        from mirviewer.rhythm.analysis import RhythmAnalysis  # loads the compiler
+
+        feature = RhythmAnalysis(path, memo, progress).periodicity().tempogram
+    else:
+        feature = tempogram(novelty, settings, progress)
+    return _feature_picture(feature, feature.values, (-0.5 / ROWS_PER_OCTAVE, OCTAVES + 0.5 / ROWS_PER_OCTAVE))
+
+
+def _feature_picture(feature: Feature, shares: Floats, extent: Span) -> Picture:
+    return Picture(
+        np.multiply(shares, 255.5, out=np.empty(shares.shape, np.uint8), casting="unsafe"),
+        -0.5 / feature.rate,
+        feature.rate,
+        extent,
+    )
+
+
+def _picture(columns: list[Bytes], start: int, rate: int, settings: SpectrogramSettings, sample_rate: int) -> Picture:
+    half_a_frame = 0.5 / (rate * settings.frames_per_column(rate))
+    return Picture(np.concatenate(columns, axis=1), start - half_a_frame, rate, settings.extent(sample_rate))

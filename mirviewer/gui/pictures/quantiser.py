@@ -1,0 +1,84 @@
+"""The shown recording's chroma as an inverted index sees it."""
+
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import NDArray
+from PySide6.QtCore import QObject, Signal
+
+from mirviewer.common.errors import MirviewerError
+from mirviewer.features.catalogue import FeatureChoice
+from mirviewer.features.feature import Feature
+from mirviewer.features.frames import flat_frames
+from mirviewer.features.notes import PITCH_CLASSES
+from mirviewer.gui.pictures.overview import FeaturePicture, feature_picture
+from mirviewer.gui.recordings.importer import Importer
+from mirviewer.gui.shell.jobs import Job, Jobs
+from mirviewer.gui.shell.tasks import Tasks
+from mirviewer.library.library import Library
+from mirviewer.library.recording import Recording
+from mirviewer.library.search.methods import Codebook
+from mirviewer.matching.codebooks import NOTE_SETS, quantised
+
+
+@dataclass(frozen=True, eq=False)
+class Quantised:
+    shown: FeaturePicture
+    codes: NDArray[np.uint16]
+    rate: float
+    names: tuple[str, ...]  # of each codeword
+
+
+class Quantiser(QObject):
+    changed = Signal()
+
+    def __init__(self, library: Library, importer: Importer, jobs: Jobs) -> None:
+        super().__init__()
+        self.result: Quantised | None = None
+        self.problem = ""
+        self.stopped = False
+        self._library, self._importer = library, importer
+        self._wanted: tuple[Recording, FeatureChoice, Codebook] | None = None
+        self._tasks = Tasks(jobs, self.changed.emit, self._fail)
+
+    def want(self, wanted: tuple[Recording, FeatureChoice, Codebook] | None) -> None:
+        if wanted != self._wanted:
+            self._wanted, self.result, self.problem, self.stopped = wanted, None, "", False
+            self._tasks.cancel_all()
+            if wanted:
+                work = partial(self._quantise, *wanted, list(self._importer.entries))
+                self._tasks.start("quantise", work, partial(setattr, self, "result"), "Quantising")
+
+    def stop(self) -> None:
+        self.stopped = self.stopped or bool(self._tasks.running)
+        self._tasks.cancel_all()
+        self.changed.emit()
+
+    def resume(self) -> None:
+        self.want(None)
+        self.changed.emit()
+
+    def _quantise(
+        self, recording: Recording, choice: FeatureChoice, name: Codebook, collection: list[Path], job: Job
+    ) -> Quantised:
+        from mirviewer.library.search.inverted_indexes import codebook_of  # these load the compiler
+        from mirviewer.matching.inverted_index import index_step
+
+        library = self._library
+        others = [each.recording for each in library.searchable(collection if name == "trained" else [], choice)]
+        corpus = library.corpus([library.prepare(recording.path, choice, job.progress), *others], choice)
+        codebook, archive, step = codebook_of(corpus, name, job.progress), corpus.archive, index_step(corpus.archive)
+        level = archive.segments[archive.segment_of[0]].coarse[step]
+        frames = level[archive.starts[0] // step :][: -(-archive.lengths[0] // step)]
+        codes = quantised(frames, codebook, job.progress)
+        values = np.where(flat_frames(frames.T.astype(np.float32)), np.float32(0), codebook[codes].T)
+        shown = feature_picture(Feature(values, archive.rate / step, PITCH_CLASSES), choice.kind)
+        chords = (" ".join(PITCH_CLASSES[note] for note in notes) for notes in NOTE_SETS)
+        names = chords if name == "notes" else (f"no. {number + 1}" for number in range(len(codebook)))
+        return Quantised(shown, codes, archive.rate / step, tuple(names))
+
+    def _fail(self, error: MirviewerError) -> None:
+        self.problem = str(error)
+        self.changed.emit()

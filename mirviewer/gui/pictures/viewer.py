@@ -1,0 +1,274 @@
+"""Keeps the pictures of the shown recording up to date with it and with the settings."""
+
+import math
+from dataclasses import dataclass, field
+from functools import partial
+from pathlib import Path
+
+from PySide6.QtCore import QObject, QTimer, Signal
+
+from mirviewer.audio.warm_readers import SLOW_SEEK_SECONDS, WarmReaders
+from mirviewer.common.errors import FileError, MirviewerError
+from mirviewer.common.sharing import Memo
+from mirviewer.features.catalogue import choose_feature
+from mirviewer.features.spectrogram import SpectrogramSettings
+from mirviewer.gui.pictures.overview import (
+    FeaturePicture,
+    Overview,
+    Recipe,
+    detail,
+    feature_picture,
+    overview,
+    tempogram_picture,
+)
+from mirviewer.gui.plots.picture import Picture
+from mirviewer.gui.recordings.importer import Importer
+from mirviewer.gui.search.features import FeatureChoices
+from mirviewer.gui.shell.jobs import Job, Jobs
+from mirviewer.gui.shell.preferences import Preferences
+from mirviewer.gui.shell.state import State
+from mirviewer.gui.shell.tasks import Tasks
+from mirviewer.library.importing.presence import OFFLINE
+from mirviewer.library.library import Library
+from mirviewer.library.recording import Recording
+from mirviewer.rhythm.split import SoundPart
+from mirviewer.rhythm.tempogram import TempogramSettings
+
+_KEPT_BYTES, _KEPT_COUNT = 100_000_000, 8
+_LONGEST_KEPT_RHYTHM_SECONDS = 600
+_FINEST_COLUMN_RATE = 1000
+_DETAIL_DELAY_MS = 60
+
+
+@dataclass(eq=False)
+class Pictures:
+    overview: Overview | None = None
+    detail: Picture | None = None
+    feature: FeaturePicture | None = None
+    feature_problem: str = ""
+    tempogram: Picture | None = None
+    tempogram_settings: TempogramSettings | None = None
+    fingerprint: str = ""
+    memo: Memo = field(default_factory=Memo)  # of the rhythm analysis
+
+    @property
+    def nbytes(self) -> int:
+        pictures = (
+            self.overview.spectrogram if self.overview else None,
+            self.detail,
+            self.feature.picture if self.feature else None,
+            self.tempogram,
+        )
+        return sum(picture.nbytes for picture in pictures if picture)
+
+
+class Viewer(QObject):
+    changed = Signal()
+
+    def __init__(
+        self,
+        state: State,
+        library: Library,
+        importer: Importer,
+        features: FeatureChoices,
+        readers: WarmReaders,
+        jobs: Jobs,
+        preferences: Preferences,
+    ) -> None:
+        super().__init__()
+        self.pictures = Pictures()
+        self.problem = ""
+        self.stopped = False
+        self.sound_part: SoundPart | None = None
+        self.spectrogram_settings = preferences.get_settings("spectrogram/analysis", SpectrogramSettings())
+        self.tempogram_settings = preferences.get_settings("tempogram/analysis", TempogramSettings())
+        self._state, self._library, self._importer = state, library, importer
+        self._features, self._jobs, self._preferences = features, jobs, preferences
+        self._readers = readers
+        self._tasks = Tasks(jobs, self._after_task, self._fail)
+        self._recent: dict[Path, Pictures] = {}  # makes going back and forth between hits immediate
+        self._detail_pixels = 0
+        self._detail_timer = QTimer(self, interval=_DETAIL_DELAY_MS, singleShot=True)
+        importer.finished.connect(self._explain_offline)
+        self._detail_timer.timeout.connect(self._sharpen)
+        state.shown_changed.connect(self._change_recording)
+        features.changed.connect(self._load_feature)
+
+    @property
+    def busy(self) -> bool:
+        return bool(self._tasks.running) or self._detail_timer.isActive()
+
+    def set_spectrogram_settings(self, settings: SpectrogramSettings) -> None:
+        self.spectrogram_settings = settings
+        self._preferences.set_settings("spectrogram/analysis", settings)
+        self._tasks.cancel("overview", "detail")
+        self._complete()
+
+    def set_sound_part(self, sound_part: SoundPart | None) -> None:
+        self.sound_part = sound_part
+        self._tasks.cancel("overview", "detail")
+        self._after_task()
+
+    def set_tempogram_settings(self, settings: TempogramSettings) -> None:
+        if settings.method != self.tempogram_settings.method:  # the old picture must not stand under the new name
+            self.pictures.tempogram = self.pictures.tempogram_settings = None
+        self.tempogram_settings = settings
+        self._preferences.set_settings("tempogram/analysis", settings)
+        self._tasks.cancel("tempogram")
+        self._after_task()
+
+    def set_tuning(self, tuning_hz: float | None) -> None:
+        """None returns to the estimate."""
+        if recording := self._state.recording:
+
+            def stored(_: None) -> None:
+                entries = self._importer.entries.values()
+                copies = [e.path for e in entries if e.recording and e.recording.fingerprint == recording.fingerprint]
+                self._importer.refresh(copies)
+                self._load_feature()
+
+            store = self._library.catalogue.set_manual_tuning
+            self._jobs.start(lambda job: store(recording.fingerprint, tuning_hz), stored, self._fail)
+
+    def want_detail(self, pixels: int) -> None:
+        """Ask for a spectrogram with about this many columns in view, once the view has come to rest."""
+        self._detail_pixels = pixels
+        self._detail_timer.start()
+
+    def stop(self) -> None:
+        self.stopped = bool(self._tasks.running)
+        self._tasks.cancel_all()
+        self.changed.emit()
+
+    def resume(self) -> None:
+        if self.problem and self._state.path:
+            self.pictures.memo = Memo()  # tells the rhythm analysis to try again too
+        self.problem, self.stopped = "", False
+        self._load_feature()
+        self._complete()
+        self.changed.emit()
+
+    def _change_recording(self) -> None:
+        self._tasks.cancel_all()
+        path = self._state.path
+        if self.pictures.overview is None or self.pictures.overview.duration > _LONGEST_KEPT_RHYTHM_SECONDS:
+            self.pictures.memo = Memo()
+        self.pictures = self._recent.pop(path, Pictures()) if path else Pictures()
+        while len(self._recent) > _KEPT_COUNT or sum(each.nbytes for each in self._recent.values()) > _KEPT_BYTES:
+            del self._recent[next(iter(self._recent))]
+        if path:
+            self._recent[path] = self.pictures
+        self.resume()
+
+    def _complete(self) -> None:
+        """Start whatever is missing or out of date."""
+        path, pictures, done = self._state.path, self.pictures, self.pictures.overview
+        if path is None or self.problem or self.stopped:
+            return
+        recipe = Recipe(self.spectrogram_settings, self.sound_part)
+        if "overview" not in self._tasks.running and (done is None or done.novelty is None or done.recipe != recipe):
+
+            def work(job: Job) -> Overview:
+                return overview(path, recipe, job.progress, partial(job.deliver, self._take_overview))
+
+            self._tasks.start("overview", work, self._take_overview, "Drawing")
+        rhythm, novelty = self.tempogram_settings, done.novelty if done else None
+        if "tempogram" not in self._tasks.running and novelty is not None and pictures.tempogram_settings != rhythm:
+
+            def take(picture: Picture) -> None:
+                pictures.tempogram, pictures.tempogram_settings = picture, rhythm
+
+            self._tasks.start(
+                "tempogram",
+                lambda job: tempogram_picture(path, pictures.memo, novelty, rhythm, job.progress),
+                take,
+                "Drawing",
+            )
+
+    def _take_overview(self, done: Overview) -> None:
+        if self.pictures.overview and self.pictures.overview.recipe != done.recipe:
+            self.pictures.detail = None
+        self.pictures.overview = done
+        if self._state.recording is None and done.duration != self._state.duration:
+            self._state.set_duration(done.duration)
+        self.changed.emit()
+
+    def _load_feature(self) -> None:
+        """Always asks the library, which notices a file that has changed or vanished."""
+        path, choice = self._state.path, self._features.viewed
+        if path is None or self.stopped:
+            return
+        if self.pictures.feature and self.pictures.feature.kind is not choice.kind:
+            self.pictures.feature = None  # it must not stand under the new name
+            self.changed.emit()
+
+        def work(job: Job) -> tuple[Recording, FeaturePicture | str]:
+            """A feature that is too bulky for this recording does not cost the other panels."""
+            recording = self._library.analyse(path, choose_feature(), job.progress).recording
+            try:
+                return recording, feature_picture(
+                    self._library.analyse(path, choice, job.progress).feature, choice.kind
+                )
+            except MirviewerError as error:
+                return recording, str(error)
+
+        def take(outcome: tuple[Recording, FeaturePicture | str]) -> None:
+            recording, picture = outcome
+            if self.pictures.fingerprint not in ("", recording.fingerprint):
+                self._tasks.cancel_all()
+                self.pictures = self._recent[path] = Pictures()
+            self.pictures.fingerprint = recording.fingerprint
+            self.pictures.feature, self.pictures.feature_problem = (
+                (None, picture) if isinstance(picture, str) else (picture, "")
+            )
+            self._state.set_recording(recording)
+            entry = self._importer.entries.get(path)
+            if entry and (entry.problem or (entry.analysed and entry.recording != recording)):
+                self._importer.refresh([path])
+
+        self._tasks.start("feature", work, take, "Analysing")
+
+    def _sharpen(self) -> None:
+        path, done, have = self._state.path, self.pictures.overview, self.pictures.detail
+        start, end = self._state.view
+        rate = min(math.ceil(self._detail_pixels / (end - start)), _FINEST_COLUMN_RATE)
+        if path is None or done is None or self.problem or rate <= 1.4 * done.spectrogram.column_rate:
+            return
+        # Columns reach slightly less far than the recording, and the margin covers a page turn.
+        covered = have and have.start <= start and have.end >= min(end + (end - start) / 4, self._state.duration - 0.3)
+        if have and covered and rate <= 1.4 * have.column_rate:
+            return
+        span = (start - (end - start) / 2, end + (end - start))
+
+        def take(picture: Picture | None) -> None:
+            if picture is None:
+                self._detail_pixels = 0
+            elif self.pictures.overview and self.pictures.overview.recipe == done.recipe:
+                self.pictures.detail = picture
+
+        def work(job: Job) -> Picture | None:
+            with self._readers.borrow(path, keep=start > SLOW_SEEK_SECONDS) as reader:
+                return detail(reader, done.recipe, span, rate, job.progress)
+
+        self._tasks.start("detail", work, take)
+
+    def _after_task(self) -> None:
+        self._complete()
+        self.changed.emit()
+
+    def _explain_offline(self) -> None:
+        """Whichever job fails first only knows that the file is not there."""
+        entry = self._importer.entries.get(self._state.path) if self._state.path else None
+        if entry and entry.offline and self.problem:
+            self.problem = str(FileError(entry.path, OFFLINE))
+            self.changed.emit()
+
+    def _fail(self, error: MirviewerError) -> None:
+        self._tasks.cancel_all()
+        self.problem, self.pictures = str(error), Pictures()
+        if path := self._state.path:
+            self._recent[path] = self.pictures
+            if path in self._importer.entries and self._importer.entries[path].analysed:
+                self._importer.refresh([path])
+        self.changed.emit()
+        self._explain_offline()

@@ -1,0 +1,1 @@
+"""The collection: opening, importing, listing and labelling recordings."""

@@ -1,0 +1,74 @@
+"""The columns of the table of recordings: what each shows, and what it sorts by."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+from mirviewer.common.errors import printable
+from mirviewer.common.times import format_time
+from mirviewer.gui.layouts.similar.descriptions import DescribedCollection
+from mirviewer.gui.recordings.importer import Entry
+from mirviewer.gui.widgets.names import title_of
+from mirviewer.library.cache.measures import Measures
+from mirviewer.library.importing.scan import natural_order
+from mirviewer.similar.labels import KINDS, label_order
+
+
+@dataclass(frozen=True)
+class TableColumn:
+    title: str
+    hint: str
+    letters: int
+    value: Callable[[DescribedCollection, Entry], Any]  # None if there is none
+    text: Callable[[Any], str] = str
+    order: Callable[[Any], Any] = lambda value: value
+    is_number: bool = False
+    is_short: bool = False  # and so centred
+    is_measured: bool = False
+    label_kind: str = ""
+
+
+def measures_of(work: DescribedCollection, entry: Entry) -> Measures | None:
+    return work.measured.results.get(entry.recording.fingerprint) if entry.recording else None
+
+
+def _measured(title: str, hint: str, letters: int, field: str, text: Callable[[Any], str] = str) -> TableColumn:
+    def value(work: DescribedCollection, entry: Entry) -> Any:
+        found = getattr(measures_of(work, entry), field, None)
+        return None if found == "" else found
+
+    is_number = field in ("bpm", "intensity", "catchiness")
+    return TableColumn(title, hint, letters, value, text, is_number=is_number, is_short=not letters, is_measured=True)
+
+
+def _labelled(kind: str, letters: int) -> TableColumn:
+    def value(work: DescribedCollection, entry: Entry) -> str | None:
+        key = entry.recording.fingerprint if entry.recording else ""
+        return work.labelling.labels[kind].get(key) or work.labelling.suggestions[kind].get(key)
+
+    title = f"My {KINDS[kind].split()[0].lower()}"
+    hint = "Your label; double-click to change it. Grey with a question mark: only a suggestion"
+    return TableColumn(
+        title, hint, letters, value, order=partial(label_order, kind), is_short=not letters, label_kind=kind
+    )
+
+
+COLUMNS = (
+    TableColumn("Title", "", 26, lambda work, entry: title_of(entry.path, entry.recording), order=natural_order),
+    TableColumn(
+        "Length", "", 0, lambda work, entry: entry.recording and entry.recording.duration, format_time, is_number=True
+    ),
+    _measured("Tempo", "In beats per minute", 0, "bpm", "{:.0f}".format),
+    _measured("Meter", "Beats per bar", 0, "beats_per_bar", "in {}".format),
+    _labelled("dance", 16),
+    _measured("Intensity", "How far sharp, regular attacks dominate the sound", 0, "intensity", "{:.2f}".format),
+    _measured("Catchiness", "How plain and repetitive the drum pattern is", 0, "catchiness", "{:.2f}".format),
+    _measured("Drums", "Whether drums were heard", 0, "has_drums", lambda found: "yes" if found else "no"),
+    _measured("Genre", "By rules, from the drum pattern", 12, "genre"),
+    _measured("Traits", "Ways of playing found in the drum pattern", 28, "traits"),
+    _labelled("meter", 0),
+    _labelled("speed", 12),
+    _labelled("tempo", 0),
+    TableColumn("Folder", "", 26, lambda work, entry: printable(entry.path.parent.name), order=natural_order),
+)

@@ -1,0 +1,53 @@
+"""Finding recordings by words of their titles, performers and file names."""
+
+import unicodedata
+from collections.abc import Collection
+from pathlib import Path
+from typing import TypeAlias
+
+from mirviewer.gui.recordings.importer import Entry
+from mirviewer.gui.shell.jobs import Jobs
+from mirviewer.gui.widgets.names import full_title_of
+from mirviewer.library.recording import Recording
+
+_Words: TypeAlias = dict[Entry, tuple[Recording | None, str]]
+
+
+class RecordingFilter:
+    def __init__(self, jobs: Jobs) -> None:
+        self._jobs = jobs
+        self._words: _Words = {}
+
+    def matching(self, entries: Collection[Entry], text: str) -> list[Entry]:
+        found, words = list(entries), _folded(text).split()
+        if words:
+            self._words.update(_words_of(self._stale(entries)))
+        for word in words:
+            found = [entry for entry in found if word in self._words[entry][1]]
+        return found
+
+    def prepare(self, entries: Collection[Entry]) -> None:
+        """Off the GUI thread, as it takes a tenth of a second for an archive."""
+        if len(self._words) > len(entries):
+            self._words = {entry: self._words[entry] for entry in entries if entry in self._words}
+        if stale := self._stale(entries):
+            self._jobs.start(lambda job: _words_of(stale), lambda words: self._words.update(words), lambda _: None)
+
+    def _stale(self, entries: Collection[Entry]) -> list[tuple[Entry, Recording | None]]:
+        known = self._words
+        return [(each, each.recording) for each in entries if each not in known or known[each][0] is not each.recording]
+
+
+def _words_of(entries: list[tuple[Entry, Recording | None]]) -> _Words:
+    return {entry: (recording, _folded(_text_of(entry.path, recording))) for entry, recording in entries}
+
+
+def _text_of(path: Path, recording: Recording | None) -> str:
+    return f"{full_title_of(path, recording)} {path.parent.name} {path.name}"
+
+
+def _folded(text: str) -> str:
+    """Without case and accents, so that "dvorak" finds "Dvořák"."""
+    if text.isascii():
+        return text.lower()
+    return "".join(c for c in unicodedata.normalize("NFKD", text.casefold()) if not unicodedata.combining(c))

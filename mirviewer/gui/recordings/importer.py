@@ -1,0 +1,280 @@
+"""The open recordings, and getting each ready for the search in the background."""
+
+from collections import OrderedDict
+from collections.abc import Iterable, Sequence
+from functools import partial
+from pathlib import Path
+
+from PySide6.QtCore import QObject, QTimer, Signal
+
+from mirviewer.common.cores import core_count
+from mirviewer.common.errors import FileError, MirviewerError
+from mirviewer.common.times import format_total
+from mirviewer.features.catalogue import DEFAULT_FEATURE, FeatureChoice
+from mirviewer.gui.recordings.entries import Entry, Totals
+from mirviewer.gui.search.features import FeatureChoices
+from mirviewer.gui.shell.jobs import Job, Jobs
+from mirviewer.library.importing.limits import most_seconds_searched
+from mirviewer.library.importing.presence import OFFLINE, Presence, PresenceCheck, is_away
+from mirviewer.library.library import Library
+from mirviewer.library.recording import Recording
+
+__all__ = ["Entry", "Importer"]
+
+_DRIVE_POLL_MS = 3000
+_MOST_SINGLE_UPDATES = 200
+
+
+class Importer(QObject):
+    """An entry is first looked up in the library, all at once. Only the new and the changed then get a job each."""
+
+    list_changed = Signal()  # also when many entries have changed
+    entry_changed = Signal(object)
+    progressed = Signal()
+    finished = Signal()
+    refused = Signal(str)
+    moved = Signal(object, object)  # a recording's former path and its new one
+    came_back = Signal()  # a drive that was offline
+
+    def __init__(self, library: Library, jobs: Jobs, features: FeatureChoices) -> None:
+        super().__init__()
+        self.entries: dict[Path, Entry] = {}
+        self.totals = Totals()
+        self.revision = 0  # rises whenever the searchable recordings change
+        self.choice = features.searched
+        self.paused = False
+        self._library, self._jobs, self._features = library, jobs, features
+        self._unchecked: dict[Path, Entry] = {}
+        self._waiting: OrderedDict[Path, Entry] = OrderedDict()
+        self._working: set[Entry] = set()
+        self._look_up: Job | None = None
+        self._drive_timer = QTimer(self, interval=_DRIVE_POLL_MS, singleShot=True)
+        self._drive_timer.timeout.connect(self._look_for_drives)
+        features.changed.connect(self._follow_feature)
+
+    @property
+    def remaining(self) -> int:
+        return len(self._unchecked) + len(self._waiting) + len(self._working)
+
+    @property
+    def busy(self) -> bool:
+        return self.remaining > 0 and not self.paused
+
+    @property
+    def is_checking(self) -> bool:
+        return self._look_up is not None
+
+    @property
+    def share_done(self) -> float:
+        in_hand = sum(entry.job.share for entry in self._working if entry.job)
+        in_hand += self._look_up.share * len(self._unchecked) if self._look_up else 0
+        return (len(self.entries) - self.remaining + in_hand) / max(1, len(self.entries))
+
+    def recording_at(self, path: Path) -> Recording | None:
+        return self.entries[path].recording if path in self.entries else None
+
+    def set_files(self, paths: Sequence[Path], ready: Sequence[Recording] = ()) -> None:
+        """Those that are `ready` can be searched at once."""
+        former, self.entries, new = self.entries, {}, {}
+        for path in paths:
+            if entry := former.pop(path, None):
+                self.entries[path] = entry
+            else:
+                self.entries[path] = new[path] = Entry(path)
+        for entry in former.values():
+            self._withdraw(entry)
+            self._set(entry, None)
+        for recording in ready:
+            if entry := new.get(recording.path):
+                self._set(entry, recording, analysed=True)
+        if new or former:
+            self.list_changed.emit()
+        self._check(new)
+
+    def refresh(self, paths: Iterable[Path]) -> None:
+        """Look at these files again; unchanged ones are not opened."""
+        entries = {entry.path: entry for entry in filter(None, map(self.entries.get, list(paths)))}
+        for entry in [*self._working, *self._waiting.values()]:
+            if entry.path in entries:
+                self._withdraw(entry)
+        self._check(entries)
+
+    def pause(self) -> None:
+        self.paused = self.remaining > 0
+        self._stop_look_up()
+        for entry in list(self._working):
+            self._withdraw(entry)
+            self._waiting[entry.path] = entry
+            self.entry_changed.emit(entry)
+        self.progressed.emit()
+
+    def resume(self) -> None:
+        self.paused = False
+        self._advance()
+
+    def _follow_feature(self) -> None:
+        if self._features.searched != self.choice:
+            self.choice = self._features.searched
+            if self._keeps_to_budget():
+                for entry in self.entries.values():
+                    self._set(entry, entry.recording, offline=entry.offline)
+                self._announce(list(self.entries.values()))
+                self.refresh(self.entries)
+
+    def _keeps_to_budget(self) -> bool:
+        """A feature too bulky for this collection gives way to the default."""
+        most = most_seconds_searched(self.choice)
+        if most == float("inf") or sum(e.recording.duration for e in self.entries.values() if e.recording) <= most:
+            return True
+        title = self.choice.kind.title
+        self.refused.emit(f"{title} takes too much memory to search more than {format_total(most)} of music.")
+        self._features.search_with(DEFAULT_FEATURE)
+        return False
+
+    def _set(
+        self,
+        entry: Entry,
+        recording: Recording | None,
+        analysed: bool = False,
+        offline: bool = False,
+        problem: str = "",
+    ) -> None:
+        self.revision += analysed != entry.analysed or (analysed and recording != entry.recording)
+        self.totals.count(entry, -1)
+        entry.recording, entry.analysed, entry.offline, entry.problem = recording, analysed, offline, problem
+        self.totals.count(entry, 1)
+
+    def _announce(self, entries: Sequence[Entry]) -> None:
+        if len(entries) > _MOST_SINGLE_UPDATES:
+            self.list_changed.emit()
+        else:
+            for entry in entries:
+                self.entry_changed.emit(entry)
+
+    def _withdraw(self, entry: Entry) -> None:
+        if entry.job:
+            entry.job.cancel()
+        entry.job = None
+        self._working.discard(entry)
+        self._waiting.pop(entry.path, None)
+        self._unchecked.pop(entry.path, None)
+
+    def _check(self, entries: dict[Path, Entry]) -> None:
+        if entries:
+            self._stop_look_up()
+            self._unchecked.update(entries)
+        self._advance()
+
+    def _stop_look_up(self) -> None:
+        if self._look_up:
+            self._look_up.cancel()
+            self._look_up = None
+
+    def _advance(self) -> None:
+        if self._unchecked and not (self._look_up or self.paused):
+            work = partial(self._compare_with_library, list(self._unchecked), self.choice)
+            self._look_up = self._jobs.start(work, self._sort_out, self._give_up)
+        while self._waiting and not self.paused and len(self._working) < core_count():
+            self._start(self._waiting.popitem(last=False)[1])
+        self.paused = self.paused and self.remaining > 0
+        if self.totals.offline and not self._drive_timer.isActive():
+            self._drive_timer.start()
+        self.progressed.emit()
+        if not self.remaining:
+            self.finished.emit()
+
+    def _compare_with_library(self, paths: list[Path], choice: FeatureChoice, job: Job) -> dict[Path, Presence]:
+        """What is stored can be searched at once, however long a slow drive takes to confirm it."""
+        known = self._library.catalogue.known(paths)
+        is_stored = self._library.stored_with(choice)
+        job.deliver(self._take_known, [(each.recording, is_stored(each.recording)) for each in known])
+        check, presences = PresenceCheck(), {}
+        for done, each in enumerate(known):
+            job.progress(done / len(known))
+            presence = check.of(each.recording.path, each.stamp)
+            presences[each.recording.path] = (
+                presence if presence != "unchanged" or is_stored(each.recording) else "changed"
+            )
+        return presences
+
+    def _take_known(self, known: list[tuple[Recording, bool]]) -> None:
+        changed = []
+        for recording, is_stored in known:
+            entry = self._unchecked.get(recording.path)
+            if entry and not entry.problem and (entry.analysed != is_stored or entry.recording != recording):
+                self._set(entry, recording, is_stored, entry.offline)
+                changed.append(entry)
+        self._announce(changed)
+        self.progressed.emit()
+
+    def _sort_out(self, presences: dict[Path, Presence]) -> None:
+        entries, self._unchecked, self._look_up, changed = self._unchecked, {}, None, []
+        for path, entry in entries.items():
+            presence = presences.get(path)
+            is_offline = presence == "offline"
+            is_done = is_offline or (presence == "unchanged" and not entry.problem)
+            if not is_done:
+                self._waiting[path] = entry
+            if entry.offline != is_offline or entry.problem or (entry.analysed and not is_done):
+                self._set(entry, entry.recording, entry.analysed and is_done, is_offline)
+                changed.append(entry)
+        self._announce(changed)
+        if len(entries) < len(self.entries) and any(entry.offline for entry in changed):  # its drive holds more
+            self._unchecked = {path: entry for path, entry in self.entries.items() if entry.analysed}
+        if self._keeps_to_budget():
+            self._advance()
+
+    def _give_up(self, error: MirviewerError) -> None:
+        self._look_up = None
+        self.refused.emit(str(error))
+        self.pause()
+
+    def _look_for_drives(self) -> None:
+        paths = [path for path, entry in self.entries.items() if entry.offline]
+
+        def work(job: Job) -> list[Path]:
+            back = {folder for folder in {path.parent for path in paths} if not is_away(folder)}
+            return [path for path in paths if path.parent in back] if back else []
+
+        def take(returned: list[Path]) -> None:
+            if returned:
+                self.refresh(returned)
+                self.came_back.emit()
+            elif self.totals.offline:
+                self._drive_timer.start()
+
+        self._jobs.start(work, take, lambda _: None)
+
+    def _start(self, entry: Entry) -> None:
+        self._working.add(entry)
+        work = partial(self._prepare, entry.path, self.choice)
+        entry.job = self._jobs.start(work, partial(self._end, entry), partial(self._end, entry))
+        entry.job.on_progress = lambda share: self.entry_changed.emit(entry)
+
+    def _prepare(self, path: Path, choice: FeatureChoice, job: Job) -> tuple[Recording, list[Path]]:
+        recording = self._library.prepare(path, choice, job.progress)
+        return recording, self._library.collection.forget_former_places(recording)
+
+    def _end(self, entry: Entry, outcome: tuple[Recording, list[Path]] | MirviewerError) -> None:
+        self._withdraw(entry)
+        former_places: list[Path] = []
+        if isinstance(outcome, MirviewerError):
+            is_about_this_file = isinstance(outcome, FileError) and outcome.path == entry.path
+            cause = outcome.cause if isinstance(outcome, FileError) and is_about_this_file else str(outcome)
+            self._set(entry, entry.recording, offline=cause == OFFLINE, problem="" if cause == OFFLINE else cause)
+        else:
+            recording, former_places = outcome
+            self._set(entry, recording, analysed=True)
+        self.entry_changed.emit(entry)
+        self._keeps_to_budget()
+        for former in former_places:
+            self.moved.emit(former, entry.path)
+        if former_places:
+            self._drop(former_places)
+        self._advance()
+
+    def _drop(self, paths: Sequence[Path]) -> None:
+        for entry in filter(None, (self.entries.pop(path, None) for path in paths)):
+            self._withdraw(entry)
+            self._set(entry, None)
+        self.list_changed.emit()

@@ -1,0 +1,1 @@
+"""Searching for the selection, and the hits."""

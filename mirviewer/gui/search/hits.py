@@ -1,0 +1,209 @@
+"""The ranked hits."""
+
+import re
+from pathlib import Path
+from typing import Any
+
+from PySide6.QtCore import QAbstractListModel, QModelIndex, QRect, QSize, Qt
+from PySide6.QtGui import QPainter
+from PySide6.QtWidgets import QListView, QPushButton, QVBoxLayout, QWidget
+
+from mirviewer.common.errors import printable
+from mirviewer.common.times import format_span, format_total
+from mirviewer.common.words import counted, describe_shift, describe_tempo
+from mirviewer.gui.context import AppContext
+from mirviewer.gui.layouts.compare.hit_controls import HitControls, paint_controls
+from mirviewer.gui.recordings.importer import Importer
+from mirviewer.gui.search.searcher import MOST_HITS, Searcher
+from mirviewer.gui.shell.theme import hit_colour
+from mirviewer.gui.widgets.labels import plain_label
+from mirviewer.gui.widgets.names import subtitle_of, title_of, tooltip
+from mirviewer.gui.widgets.rows import ITEM_ROLE, Index, ListWithKeys, RowDelegate, paint_bar, write
+from mirviewer.library.recording import Recording
+from mirviewer.library.search.hits import Hit, SearchResult
+
+HELP = (
+    "Where the passage was found, best first. Click a hit to hear it; the arrow keys step through the hits, and Q "
+    "goes back to the query. The bar is the strength of the match: 100 % is identical, 0 % is like unrelated music. "
+    "Grey hits are uncertain (?) or no better than what chance gives in a collection of this size (??).\n\n"
+    "In the Compare layout, tick hits to see their tempo and loudness, and mark them right (✓) or wrong (✗). "
+    "S switches between the query and the hit at the same moment; B plays both."
+)
+_SHORT_QUERY_SECONDS = 8
+_METHOD_WORDS = {"scan": " by a coarse scan", "index": " by the index"}
+_VERDICT_MARKS = {"clear": "", "possible": " ?", "chance": " ??"}
+_VERDICT_WORDS = {
+    "clear": "A clear match",
+    "possible": "Uncertain: it could be chance",
+    "chance": "No better than chance",
+}
+
+
+class _HitModel(QAbstractListModel):
+    def __init__(self) -> None:
+        super().__init__()
+        self.hits: list[Hit] = []
+        self.recordings: dict[Path, Recording] = {}
+
+    def load(self, result: SearchResult | None, hits: list[Hit]) -> None:
+        self.beginResetModel()
+        self.hits = hits
+        self.recordings = {hit.file: result.recording_of(hit) for hit in hits} if result else {}
+        self.endResetModel()
+
+    def rowCount(self, parent: Index | None = None) -> int:
+        return len(self.hits)
+
+    def data(self, index: Index, role: int = Qt.ItemDataRole.DisplayRole) -> Any:
+        hit = self.hits[index.row()]
+        if role == Qt.ItemDataRole.DisplayRole:  # for screen readers
+            facts = (format_span(hit.start, hit.end), describe_shift(hit.shift), describe_tempo(hit.tempo_ratio))
+            return ", ".join([title_of(hit.file, self.recordings[hit.file]), *facts])
+        if role == Qt.ItemDataRole.ToolTipRole:
+            figures = f"DTW cost {hit.cost:.3f}, tempo ratio {hit.tempo_ratio:.2f}"
+            return tooltip(
+                _VERDICT_WORDS[hit.verdict], printable(hit.file), format_span(hit.start, hit.end, 1), figures
+            )
+        return hit if role == ITEM_ROLE else None
+
+
+class _HitDelegate(RowDelegate):
+    def __init__(self, app: AppContext, model: _HitModel, view: QListView) -> None:
+        super().__init__(app.state, 3, view)
+        self._app, self._searcher, self._model = app, app.searcher, model
+
+    def paint_lines(self, painter: QPainter, lines: list[QRect], index: Index) -> None:
+        hit, theme = self._model.hits[index.row()], self.state.theme
+        recording = self._model.recordings[hit.file]
+        colour, ink = hit_colour(theme, hit), theme.text if hit.verdict == "clear" else theme.dim
+        top, middle, bottom = lines
+        if not hit.is_query:
+            paint_controls(painter, top, hit, self._app)
+        write(painter, top, "Query" if hit.is_query else str(self._searcher.rank_of(hit)), colour, bold=True)
+        write(painter, top, title_of(hit.file, recording), ink, bold=True)
+        write(painter, middle, format_span(hit.start, hit.end), ink, right=True)
+        if (entry := self._app.importer.entries.get(hit.file)) and entry.offline:
+            write(painter, middle, "offline", theme.warning)
+        write(painter, middle, subtitle_of(hit.file, recording), theme.dim)
+        if hit.is_query:
+            write(painter, bottom, "the passage you searched for", theme.dim)
+            return
+        bar = QRect(bottom.left(), bottom.bottom() + 2, bottom.width(), 2)
+        paint_bar(painter, bar, hit.strength, colour)
+        write(painter, bottom, f"{100 * hit.strength:.0f} %{_VERDICT_MARKS[hit.verdict]}", colour, right=True)
+        differences = f"{describe_shift(hit.shift)}, {describe_tempo(hit.tempo_ratio)}"
+        if painter.fontMetrics().horizontalAdvance(differences) > bottom.width():
+            differences = re.sub("semitones?", "st.", differences)
+        write(painter, bottom, differences, ink)
+
+
+class HitsPanel(QWidget):
+    def __init__(self, app: AppContext) -> None:
+        super().__init__()
+        self._state, self._searcher, self._importer = app.state, app.searcher, app.importer
+        self.headline, self.coverage = plain_label(), plain_label(dim=True)
+        self.again = QPushButton("Search Again")
+        self.more = QPushButton()
+        self.list = ListWithKeys(self._is_replay_key)
+        self.list.setAccessibleName("Hits")
+        self._model = _HitModel()
+        self.list.setModel(self._model)
+        _HitDelegate(app, self._model, self.list)
+
+        head = QVBoxLayout()
+        head.setContentsMargins(8, 4, 8, 4)
+        head.setSpacing(3)
+        for widget in (self.headline, self.coverage, self.again):
+            head.addWidget(widget)
+        layout = QVBoxLayout(self)
+        layout.setContentsMargins(0, 0, 0, 0)
+        layout.setSpacing(2)
+        layout.addLayout(head)
+        layout.addWidget(self.list, 1)
+        layout.addWidget(self.more)
+
+        for button in (self.again, self.more):
+            button.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+        self.controls = HitControls(self.list, app)
+        self.list.pressed.connect(self._play)
+        self.list.activated.connect(self._play_unless_playing)
+        self.again.clicked.connect(self._searcher.repeat)
+        self.more.clicked.connect(lambda: self._searcher.set_lists_all(not self._searcher.lists_all))
+        self._state.result_changed.connect(self._load)
+        self._state.hit_changed.connect(self._mark_current)
+        self._importer.finished.connect(self.list.viewport().update)
+        for signal in (self._searcher.changed, self._importer.progressed, self._state.selection_changed):
+            signal.connect(self._describe)
+        self._describe()
+
+    def sizeHint(self) -> QSize:
+        return QSize(270, 400)
+
+    def _is_replay_key(self, key: int) -> bool:
+        """On a hit, Enter plays it. To search from a hit there is the toolbar's button."""
+        hit = self._state.hit
+        return (
+            key in (Qt.Key.Key_Return, Qt.Key.Key_Enter) and self._state.is_selected(hit) and not (hit and hit.is_query)
+        )
+
+    def _play_unless_playing(self, index: QModelIndex) -> None:
+        if not self._state.playing:  # some systems count the click that has just started it as activating
+            self._play(index)
+
+    def _play(self, index: QModelIndex) -> None:
+        self._searcher.play_hit(self._model.hits[index.row()])
+
+    def _load(self) -> None:
+        self._model.load(self._state.result, self._searcher.listed_hits)
+        self._mark_current()
+        self._describe()
+
+    def _mark_current(self) -> None:
+        hits, hit = self._model.hits, self._state.hit
+        self.list.setCurrentIndex(self._model.index(hits.index(hit)) if hit in hits else QModelIndex())
+
+    def _describe(self) -> None:
+        result, searcher = self._state.result, self._searcher
+        self.headline.setText(_headline(searcher, result, self._state.selection is not None))
+        self.again.setVisible(result is not None and searcher.is_outdated and not searcher.busy)
+        self.coverage.setVisible(result is not None)
+        unlisted = len(result.hits) - len(searcher.listed_hits) if result else 0
+        self.more.setVisible(unlisted > 0 or (result is not None and searcher.lists_all))
+        self.more.setText(f"Show {counted(unlisted, 'Weaker Candidate')}" if unlisted else "Hide Weaker Candidates")
+        if result:
+            self.coverage.setText(_coverage(result, searcher, self._importer))
+
+
+def _coverage(result: SearchResult, searcher: Searcher, importer: Importer) -> str:
+    searched, usable = counted(len(result.recordings), "recording"), len(importer.entries) - importer.totals.unreadable
+    if len(result.recordings) < usable:
+        searched = (
+            f"{'' if searcher.rules.folders else 'only '}{len(result.recordings):,} of {counted(usable, 'recording')}"
+        )
+    query = "" if any(hit.is_query for hit in result.hits) else f" for {printable(result.query.file.name)}"
+    how = _METHOD_WORDS.get(result.method, "")
+    return f"Searched {searched} ({format_total(result.corpus.seconds)}){query}{how}."
+
+
+def _headline(searcher: Searcher, result: SearchResult | None, has_selection: bool) -> str:
+    if searcher.problem:
+        return searcher.problem
+    if result is None and searcher.busy:
+        return "Searching…"
+    if result is None:
+        first_step = "" if has_selection else "Drag across a passage to select it; 10 to 20 seconds work best. "
+        return f"{first_step}Press Enter to find the selected passage in every recording."
+    if not result.recordings and searcher.rules.folders:
+        return "There is nothing to search in the chosen folders. Choose others above."
+    if not result.recordings:
+        return "There is nothing to search in yet. Open a folder of recordings."
+    if not searcher.has_clear_hit:
+        is_short = result.query.end - result.query.start < _SHORT_QUERY_SECONDS
+        return "No clear match elsewhere." + (" A longer passage is easier to tell from chance." if is_short else "")
+    clear = counted(
+        sum(hit.verdict == "clear" and not hit.is_query for hit in result.hits), "clear match", "clear matches"
+    )
+    is_cut_off = len(result.hits) == MOST_HITS and result.hits[-1].verdict == "clear"
+    uncertain = sum(hit.verdict == "possible" for hit in result.hits)
+    others = f", {uncertain} uncertain" if uncertain else ""
+    return f"{'The best ' if is_cut_off else ''}{clear}{others}. Click to listen."

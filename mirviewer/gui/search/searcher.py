@@ -1,0 +1,269 @@
+"""Searching for the selection, and going to the hits."""
+
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+from typing import TypeAlias
+
+from PySide6.QtCore import QObject, Signal
+
+from mirviewer.audio.warm_readers import MOST_WARM_FILES, SLOW_SEEK_SECONDS
+from mirviewer.common.errors import FileError, MirviewerError
+from mirviewer.common.times import Span
+from mirviewer.features.catalogue import FeatureChoice
+from mirviewer.gui.playback.transport import Transport
+from mirviewer.gui.recordings.importer import Importer
+from mirviewer.gui.search.rules import SearchRules, within
+from mirviewer.gui.shell.jobs import Job, Jobs
+from mirviewer.gui.shell.preferences import Preferences
+from mirviewer.gui.shell.state import State
+from mirviewer.library.library import Library
+from mirviewer.library.recording import Recording
+from mirviewer.library.search.corpus import Corpus
+from mirviewer.library.search.hits import Hit, Passage, SearchResult
+
+MOST_HITS = 200
+_MOST_BY_CHANCE = 10
+_MOST_REMEMBERED = 30
+
+_Recipe: TypeAlias = tuple[int, FeatureChoice, tuple[Path, ...]]
+
+
+class Searcher(QObject):
+    began = Signal()  # with a new query
+    changed = Signal()
+    remembered = Signal()  # one more query
+
+    def __init__(
+        self,
+        state: State,
+        library: Library,
+        importer: Importer,
+        transport: Transport,
+        jobs: Jobs,
+        preferences: Preferences,
+    ) -> None:
+        super().__init__()
+        self.transposes = preferences.get("search/transpose", True)
+        self.rules = SearchRules(preferences)
+        self.problem = ""
+        self.lists_all = False
+        self.queries: list[Passage] = []  # earlier ones, the latest first
+        self._state, self._library, self._importer = state, library, importer
+        self._transport, self._jobs, self._preferences = transport, jobs, preferences
+        self._query: tuple[Path, Span | None] | None = None
+        self.query_recording: Recording | None = None
+        self.result_choice = importer.choice  # the feature that gave the present result
+        self._query_view: Span | None = None
+        self._revision = -1  # the importer's, at the last search
+        self._last_corpus: tuple[_Recipe, Corpus] | None = None
+        self._job: Job | None = None
+        importer.finished.connect(self._catch_up)
+        self.rules.changed.connect(self.repeat)
+
+    @property
+    def busy(self) -> bool:
+        return self._job is not None
+
+    @property
+    def is_outdated(self) -> bool:
+        return self._revision != self._importer.revision
+
+    @property
+    def has_clear_hit(self) -> bool:
+        result = self._state.result
+        return result is not None and any(hit.verdict == "clear" and not hit.is_query for hit in result.hits)
+
+    @property
+    def listed_hits(self) -> list[Hit]:
+        """Uncertain hits are listed only beside clear ones, and chance hits only on request."""
+        hits = self._state.result.hits if self._state.result else []
+        verdicts = ("clear", "possible") if self.has_clear_hit else ()
+        return [hit for hit in hits if self.lists_all or hit.is_query or hit.verdict in verdicts]
+
+    def rank_of(self, hit: Hit) -> int:
+        """From 1; the query's own passage has none and gives 0."""
+        return self._state.result.ranks.get(hit, 0) if self._state.result else 0
+
+    def find_selection(self) -> None:
+        state = self._state
+        if state.path and state.selection:
+            self._begin(state.path, state.selection, state.view if state.duration else None)
+        elif state.path:
+            self.problem = "Select a passage first: drag across it in any panel."
+            self.changed.emit()
+
+    def find_again(self, query: Passage) -> None:
+        self._go_to(query, self._importer.recording_at(query.file), None)
+        self.find_selection()
+
+    def take_up(self, query: Passage) -> None:
+        """As it was left: neither the view nor the layout changes."""
+        self._query, self._query_view = (query.file, (query.start, query.end)), None
+        self.repeat()
+
+    def reload(self) -> None:
+        self.transposes = self._preferences.get("search/transpose", True)
+        self.rules.reload()
+        self.changed.emit()
+
+    def find_file(self, path: Path) -> None:
+        """The whole of a file that need not be in the collection."""
+        self._state.show(path, self._importer.recording_at(path))
+        self._begin(path, None, None)
+
+    def repeat(self) -> None:
+        if self._query is None:
+            return
+        path, span = self._query
+        choice, transposes = self._importer.choice, self.transposes
+        (method, codebook), folders = self.rules.way, self.rules.folders
+        ready = [entry.recording for entry in self._importer.entries.values() if entry.analysed and entry.recording]
+        is_listed = path in self._importer.entries
+        self._revision = self._importer.revision
+        recipe = (self._revision, choice, folders)
+
+        def work(job: Job) -> tuple[SearchResult, Recording]:
+            from mirviewer.library.search.passages import search  # loads the compiler
+
+            source = self._library.analyse(path, choice, job.progress)
+            corpus = self._corpus(recipe, ready, source.recording if is_listed else None, job)
+            start, end = span or (None, None)
+            result = search(
+                source,
+                start,
+                end,
+                corpus,
+                transpose=transposes,
+                top=MOST_HITS,
+                most_by_chance=_MOST_BY_CHANCE,
+                method=method if choice.kind.is_chroma else "exact",
+                codebook=codebook,
+                progress=job.progress,
+            )
+            return result, source.recording
+
+        self.cancel()
+        self.problem = ""
+        self._job = self._jobs.start(work, partial(self._succeed, choice), self._fail, title="Searching")
+        self._transport.prepare()
+        self.changed.emit()
+
+    def follow_move(self, former: Path, path: Path) -> None:
+        self.queries = [replace(each, file=path) if each.file == former else each for each in self.queries]
+        if self._query and self._query[0] == former:
+            self._query = (path, self._query[1])
+
+    def cancel(self) -> None:
+        if self._job:
+            self._job.cancel()
+            self._job = None
+            self.changed.emit()
+
+    def clear(self) -> None:
+        self.cancel()
+        self._query, self._last_corpus, self.problem = None, None, ""
+        self._state.set_result(None)
+
+    def set_transposes(self, transposes: bool) -> None:
+        self.transposes = transposes
+        self._preferences.set("search/transpose", transposes)
+        self.repeat()
+        self.changed.emit()
+
+    def set_lists_all(self, lists_all: bool) -> None:
+        self.lists_all = lists_all
+        self._state.set_result(self._state.result, self._state.hit)
+
+    def play_hit(self, hit: Hit) -> None:
+        self.show_hit(hit)
+        self._transport.play()
+
+    def show_hit(self, hit: Hit) -> None:
+        state = self._state
+        if hit.is_query:
+            self.show_query()
+        elif state.result:
+            self._go_to(hit, state.result.recording_of(hit), None)
+            state.set_hit(hit)
+
+    def show_query(self) -> None:
+        if result := self._state.result:
+            self._go_to(result.query, self.query_recording, self._query_view)
+            self._state.set_hit(next((hit for hit in result.hits if hit.is_query), None))
+
+    def step(self, steps: int) -> None:
+        """From the query, the first step leads to the best other hit."""
+        hits = self.listed_hits
+        current = self._state.hit or next((hit for hit in hits if hit.is_query), None)
+        place = (hits.index(current) if current in hits else -1) + steps
+        if 0 <= place < len(hits):
+            self.play_hit(hits[place])
+
+    def back_to_query(self) -> None:
+        """Goes on playing if something was."""
+        was_playing = self._state.playing
+        self.show_query()
+        if was_playing:
+            self._transport.play()
+
+    def _go_to(self, passage: Passage, recording: Recording | None, view: Span | None) -> None:
+        state = self._state
+        state.show(passage.file, recording)
+        state.select((passage.start, passage.end))
+        state.set_playhead(passage.start)
+        if view:
+            state.set_view(*view)
+        else:
+            state.frame(passage.start, passage.end)
+
+    def _begin(self, path: Path, span: Span | None, view: Span | None) -> None:
+        self._query, self._query_view, self.lists_all = (path, span), view, False
+        self._state.set_result(None)
+        self.repeat()
+        self.began.emit()
+
+    def _catch_up(self) -> None:
+        """Search again when the import ends, if it has brought anything new."""
+        if self.is_outdated:
+            self.repeat()
+
+    def _corpus(self, recipe: _Recipe, ready: list[Recording], source: Recording | None, job: Job) -> Corpus:
+        """Kept from one search to the next. The query's recording may be newer than the importer knows."""
+        _, choice, folders = recipe
+        last = self._last_corpus
+        if not last or last[0] != recipe:
+            last = self._last_corpus = (recipe, self._library.corpus(within(folders, ready), choice, job.progress))
+        corpus = last[1]
+        if source and within(folders, [source]):
+            number = corpus.number_of.get(source.path, len(corpus.recordings))
+            if corpus.recordings[number : number + 1] != [source]:
+                recordings = [*corpus.recordings[:number], source, *corpus.recordings[number + 1 :]]
+                return self._library.corpus(recordings, choice, job.progress)
+        return corpus
+
+    def _succeed(self, choice: FeatureChoice, outcome: tuple[SearchResult, Recording]) -> None:
+        result, self.query_recording = outcome
+        self._job, self.result_choice = None, choice
+        if result.query not in self.queries:
+            self.queries = [result.query, *self.queries][:_MOST_REMEMBERED]
+            self.remembered.emit()
+        state, former = self._state, self._state.hit
+        if state.result is None and state.path == result.query.file and state.selection is None:
+            state.select((result.query.start, result.query.end))
+        state.set_result(result, result.counterpart(former))
+        self.changed.emit()
+        late = dict.fromkeys(hit.file for hit in self.listed_hits if hit.start > SLOW_SEEK_SECONDS)
+        for path in list(late)[:MOST_WARM_FILES]:
+            latest = max(hit.start for hit in result.hits if hit.file == path)
+            self._jobs.start(partial(self._warm_up, path, latest), lambda _: None, lambda _: None)
+
+    def _warm_up(self, path: Path, seconds: float, job: Job) -> None:
+        """A file that has gone is reported when its hit is played."""
+        self._transport.player.readers.warm_up(path, seconds)
+
+    def _fail(self, error: MirviewerError) -> None:
+        self._job = None
+        cause = error.cause if isinstance(error, FileError) and error.path == self._state.path else str(error)
+        self.problem = f"{cause[:1].upper()}{cause[1:]}."
+        self.changed.emit()  # if this was a repetition, the earlier hits stay

@@ -1,0 +1,181 @@
+"""The toolbar: open, play, the selection's times, and the search."""
+
+from PySide6.QtCore import QEvent, QObject, QSize, Qt
+from PySide6.QtGui import QAction, QKeyEvent, QResizeEvent
+from PySide6.QtWidgets import QCheckBox, QLabel, QLineEdit, QMenu, QPushButton, QSizePolicy, QSlider, QToolBar, QWidget
+
+from mirviewer.common.times import format_time, parse_time
+from mirviewer.features.catalogue import FEATURES
+from mirviewer.gui.context import AppContext
+from mirviewer.gui.playback.transport import SPEEDS
+from mirviewer.gui.search.features import FEATURE_TITLES
+from mirviewer.gui.shell.actions import Actions
+from mirviewer.gui.shell.icons import icon
+from mirviewer.gui.widgets.buttons import chooser, show_choice
+from mirviewer.gui.widgets.names import tooltip
+
+_USUAL_QUERY_SECONDS = 20
+
+
+class SelectionFields(QObject):
+    """The selection's start and end as text. Enter takes them and searches."""
+
+    def __init__(self, app: AppContext, parent: QWidget) -> None:
+        super().__init__(parent)
+        self._app = app
+        self.start, self.end = QLineEdit(placeholderText="m:ss"), QLineEdit(placeholderText="m:ss")
+        for field, name in ((self.start, "Start of the passage"), (self.end, "End of the passage")):
+            field.setAccessibleName(name)
+            field.setToolTip(f"{name}: 1:23.5 or 83.5")
+            field.setAlignment(Qt.AlignmentFlag.AlignCenter)
+            field.setFixedWidth(field.fontMetrics().horizontalAdvance("0:00:00.00") + 12)
+            field.setAcceptDrops(False)
+            field.installEventFilter(self)
+            field.editingFinished.connect(self.commit)
+        app.state.selection_changed.connect(self._show_selection)
+
+    def commit(self) -> bool:
+        """Whether the fields were understood."""
+        if not (self.start.isModified() or self.end.isModified()):
+            return True
+        state = self._app.state
+        try:
+            start = parse_time(self.start.text() or "0")
+            end = parse_time(self.end.text()) if self.end.text() else None
+            if end is None or (end <= start and not self.end.isModified()):  # the end is still to be typed
+                end = start + (state.selection[1] - state.selection[0] if state.selection else _USUAL_QUERY_SECONDS)
+            if start >= state.duration:
+                raise ValueError(f"The recording is only {format_time(state.duration, 1)} long")
+            if end <= start:
+                raise ValueError("The passage must end after its start")
+        except ValueError as error:
+            state.noticed.emit(f"{error}.")
+            self._show_selection()
+            return False
+        self._app.select((start, end))
+        if start < state.view[0] or end > state.view[1]:
+            state.frame(start, min(end, state.duration))
+        self._show_selection()
+        return True
+
+    def edit(self) -> None:
+        self.start.setFocus()
+        self.start.selectAll()
+
+    def search(self) -> None:
+        if self.commit():
+            self._app.searcher.find_selection()
+
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        if not isinstance(event, QKeyEvent) or event.key() not in (Qt.Key.Key_Return, Qt.Key.Key_Enter):
+            return False
+        if event.type() == QEvent.Type.KeyPress:
+            self.search()
+        event.accept()
+        return True
+
+    def _show_selection(self) -> None:
+        for field, time in zip((self.start, self.end), self._app.state.selection or (None, None), strict=True):
+            field.setText("" if time is None else format_time(time, 2))
+
+
+class Toolbar(QToolBar):
+    def __init__(self, app: AppContext, actions: Actions, layouts: list[QAction]) -> None:
+        super().__init__("Toolbar", movable=False, iconSize=QSize(20, 20))
+        self.toggleViewAction().setVisible(False)
+        self._state = app.state
+        self.clock = QLabel(alignment=Qt.AlignmentFlag.AlignCenter)
+        self.clock.setToolTip("The playhead and the recording's length")
+        self.clock.setMinimumWidth(self.fontMetrics().horizontalAdvance("0:00:00.0 / 0:00:00") + 8)
+        self.fields = SelectionFields(app, self)
+        self.find_button = QPushButton(icon("find"), "Find This Passage")
+        self.find_button.setToolTip(actions.find.toolTip())
+        self.find_button.clicked.connect(self.fields.search)
+        self.feature = chooser(FEATURE_TITLES, app.features.searched.name, app.features.search_with)
+        self.feature.setToolTip("The feature by which passages are compared")
+        for row, name in enumerate(FEATURE_TITLES):
+            self.feature.setItemData(row, tooltip(FEATURES[name].explanation), Qt.ItemDataRole.ToolTipRole)
+        self.feature.setFixedWidth(21 * self.fontMetrics().averageCharWidth())
+        self.feature.view().setMinimumWidth(self.feature.sizeHint().width())
+        app.features.changed.connect(lambda: show_choice(self.feature, app.features.searched.name))
+        self.speed = chooser(SPEEDS, 1.0, app.transport.set_speed)
+        self.speed.setToolTip("Playback speed; the pitch stays (, and .)")
+        app.transport.speed_changed.connect(lambda: show_choice(self.speed, app.transport.speed))
+        self.other_keys = QCheckBox("Other keys")
+        self.other_keys.setChecked(app.searcher.transposes)
+        self.other_keys.setToolTip("Search in all twelve transpositions")
+        self.other_keys.clicked.connect(app.searcher.set_transposes)
+        app.searcher.changed.connect(lambda: self.other_keys.setChecked(app.searcher.transposes))
+        self.volume = QSlider(Qt.Orientation.Horizontal)
+        self.volume.setRange(0, 100)
+        self.volume.setValue(app.transport.volume)
+        self.volume.setToolTip("Volume")
+        self.volume.setFixedWidth(90)
+        self.volume.valueChanged.connect(app.transport.set_volume)
+        for control in (self.find_button, self.other_keys, self.volume):
+            control.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+        self.layout_button = QPushButton()
+        self.layout_button.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+        menu = QMenu(self.layout_button)
+        menu.addActions(layouts)
+        self.layout_button.setMenu(menu)
+        self.layout_button.setToolTip("The layout: which panels are shown")
+        self.layout_button.setMinimumWidth(self.fontMetrics().horizontalAdvance("Annotate layout") + 40)
+        for action in layouts:
+            action.changed.connect(lambda: self._name_layout(layouts))
+        self._name_layout(layouts)
+        self._loudspeaker, stretch = QLabel(), QWidget()
+        stretch.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Preferred)
+
+        self.addAction(actions.open_folder)
+        self.addSeparator()
+        self.addActions([actions.play, actions.loop])
+        holders: dict[QWidget, QAction] = {widget: self.addWidget(widget) for widget in (self.speed, self.clock)}
+        self.addSeparator()
+        passage = (QLabel(" Passage "), self.fields.start, QLabel("–"), self.fields.end)
+        search = (self.find_button, QLabel(" by "), self.feature, self.other_keys)
+        for widget in (*passage, *search, stretch, self._loudspeaker, self.volume):
+            holders[widget] = self.addWidget(widget)
+        spare = (
+            (self._loudspeaker, self.volume),
+            (passage[0], search[1]),
+            (self.speed,),
+            (self.clock,),
+            (self.other_keys,),
+        )
+        self._spare = [[holders[widget] for widget in group] for group in spare]
+        self.addSeparator()
+        self.addWidget(self.layout_button)
+        if layout := self.layout():
+            layout.setSpacing(5)
+        for signal in (self._state.playhead_changed, self._state.facts_changed):
+            signal.connect(self._show_time)
+        self._state.theme_changed.connect(self._paint_loudspeaker)
+        self._show_time()
+        self._paint_loudspeaker()
+
+    def change_volume(self, percent: int) -> None:
+        self.volume.setValue(self.volume.value() + percent)
+        self._state.pointed.emit(f"Volume {self.volume.value()} %")
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        """Where room is short, what the menus also offer gives way to the search and the layouts."""
+        for hidden in range(len(self._spare) + 1):
+            for number, group in enumerate(self._spare):
+                for holder in group:
+                    holder.setVisible(number >= hidden)
+            if self.sizeHint().width() <= self.width():
+                break
+        super().resizeEvent(event)
+
+    def _name_layout(self, layouts: list[QAction]) -> None:
+        self.layout_button.setText(next((f"{each.iconText()} layout" for each in layouts if each.isChecked()), ""))
+
+    def _show_time(self) -> None:
+        state = self._state
+        self.clock.setText(f"{format_time(state.playhead, 1)} / {format_time(state.duration)}")
+        for control in (self.fields.start, self.fields.end, self.find_button):
+            control.setEnabled(state.path is not None)
+
+    def _paint_loudspeaker(self) -> None:
+        self._loudspeaker.setPixmap(icon("volume").pixmap(QSize(18, 18), self.devicePixelRatioF()))

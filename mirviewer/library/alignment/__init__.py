@@ -1,0 +1,1 @@
+"""Which moment of one recording answers to which of another, in seconds."""

@@ -1,0 +1,105 @@
+"""What searches read: a store for each feature that has been searched with."""
+
+import shutil
+import tempfile
+import threading
+from collections.abc import Callable
+from pathlib import Path
+
+from mirviewer.common.errors import FileError, cause_of
+from mirviewer.common.files import folder_size
+from mirviewer.features.catalogue import FeatureChoice, choose_feature
+from mirviewer.library.cache.feature_store import FeatureStore, store_name
+from mirviewer.library.database import Database
+
+FORMAT_VERSION = 1
+# In these tables a "shelf" is a `FeatureStore`.
+_TABLES = (
+    "CREATE TABLE shelves (name TEXT PRIMARY KEY, last_used REAL NOT NULL)",
+    """CREATE TABLE segments (
+        name TEXT PRIMARY KEY, shelf TEXT NOT NULL, frames INTEGER NOT NULL,
+        is_open INTEGER NOT NULL, is_sparse INTEGER NOT NULL)""",
+    """CREATE TABLE entries (
+        shelf TEXT NOT NULL, key TEXT NOT NULL, segment TEXT NOT NULL, start INTEGER NOT NULL, frames INTEGER NOT NULL,
+        checksum INTEGER NOT NULL, settled INTEGER NOT NULL, PRIMARY KEY (shelf, key))""",
+    "CREATE UNIQUE INDEX entries_by_segment ON entries (segment, key)",
+)
+
+
+class SearchIndex:
+    """The default feature's store is the search index. The others are part of the cache. Nothing opens until needed."""
+
+    def __init__(self, cache_folder: Path, on_trouble: Callable[[Path, str], None]) -> None:
+        self._folder = cache_folder / f"search-v{FORMAT_VERSION}"
+        self._on_trouble = on_trouble
+        self._index_name = store_name(choose_feature())
+        self._database: Database | None = None
+        self._stand_in: tempfile.TemporaryDirectory[str] | None = None
+        self._stores: dict[FeatureChoice, FeatureStore] = {}
+        self._lock = threading.RLock()
+
+    def store_of(self, choice: FeatureChoice) -> FeatureStore:
+        with self._lock:
+            if choice not in self._stores:
+                self._stores[choice] = FeatureStore(self._opened(), self._folder, choice)
+            return self._stores[choice]
+
+    @property
+    def index_bytes(self) -> int:
+        return folder_size(self._folder / self._index_name)
+
+    @property
+    def cached_bytes(self) -> int:
+        return sum(folder_size(self._folder / name) for name in self._cached_stores())
+
+    def keep_only(self, wanted_keys: Callable[[], set[str]]) -> None:
+        """Of the index and the stores in use. The others go whole when the cache needs their room."""
+        self.store_of(choose_feature())
+        # In this order, or what is being imported just now would be taken for unwanted.
+        held = [(store, store.keys()) for store in list(self._stores.values())]
+        wanted = wanted_keys()
+        for store, keys in held:
+            store.remove(keys - wanted)
+
+    def evict(self, budget_bytes: float, sparing: FeatureChoice | None = None) -> None:
+        """Delete the least recently used of the other features' stores until they fit."""
+        with self._lock:
+            sizes = {name: folder_size(self._folder / name) for name in self._cached_stores()}
+            for name in [name for name in sizes if not sparing or name != store_name(sparing)]:
+                if sum(sizes.values()) <= budget_bytes:
+                    break
+                with self._opened().transaction() as sql:
+                    for table, column in (("entries", "shelf"), ("segments", "shelf"), ("shelves", "name")):
+                        sql.execute(f"DELETE FROM {table} WHERE {column} = ?", (name,))
+                    shutil.rmtree(self._folder / name, ignore_errors=True)
+                self._stores = {choice: store for choice, store in self._stores.items() if store.name != name}
+                del sizes[name]
+
+    def close(self) -> None:
+        with self._lock:
+            for store in self._stores.values():
+                store.close()
+            self._stores.clear()
+            if self._database:
+                self._database.close()
+            if self._stand_in:
+                self._stand_in.cleanup()
+
+    def _cached_stores(self) -> list[str]:
+        with self._opened().transaction() as sql:
+            rows = sql.execute("SELECT name FROM shelves WHERE name != ? ORDER BY last_used", (self._index_name,))
+            return [name for (name,) in rows]
+
+    def _opened(self) -> Database:
+        with self._lock:
+            if self._database is None:
+                try:
+                    self._database = Database(self._folder / "places.sqlite", [_TABLES])
+                except FileError as error:
+                    failure = error.__cause__
+                    cause = cause_of(failure) if isinstance(failure, OSError) else str(failure or error.cause)
+                    self._on_trouble(self._folder.parent, cause)
+                    self._stand_in = tempfile.TemporaryDirectory(prefix="mirviewer-", ignore_cleanup_errors=True)
+                    self._folder = Path(self._stand_in.name)
+                    self._database = Database(self._folder / "places.sqlite", [_TABLES])
+            return self._database

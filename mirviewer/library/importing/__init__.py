@@ -1,0 +1,1 @@
+"""Finding recordings and reading them, here or on a cluster."""

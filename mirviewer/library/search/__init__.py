@@ -1,0 +1,1 @@
+"""Finding a passage in analysed recordings, in seconds."""

@@ -1,0 +1,80 @@
+"""What a search asks and what it returns, in seconds."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+
+from mirviewer.common.arrays import Doubles, Floats
+from mirviewer.library.recording import Recording
+from mirviewer.library.search.corpus import Corpus
+from mirviewer.library.search.methods import Method
+from mirviewer.matching.chance import ChanceLevel, Verdict
+from mirviewer.matching.curves import Curves
+
+SHORTEST_QUERY_SECONDS = 1
+LONGEST_QUERY_SECONDS = 600
+
+
+@dataclass(frozen=True)
+class Passage:
+    file: Path
+    start: float
+    end: float
+
+
+@dataclass(frozen=True)
+class Hit(Passage):
+    cost: float  # mean of 1 − cosine along the warping path; for a short query, scaled by how well the notes agree
+    shift: int  # semitones by which the hit is higher, −5..6
+    tempo_ratio: float  # above 1: the hit is faster
+    strength: float  # 1: identical; 0: like unrelated music
+    verdict: Verdict
+    is_query: bool  # the query's own passage
+
+
+@dataclass(frozen=True, eq=False)
+class SearchResult:
+    query: Passage
+    hits: list[Hit]
+    corpus: Corpus
+    curves: Curves
+    chance: ChanceLevel
+    method: Method  # the one that ran, so never "auto"
+    variants: Floats  # the query's frames in each key
+
+    @property
+    def recordings(self) -> list[Recording]:
+        return self.corpus.recordings
+
+    @cached_property
+    def ranks(self) -> dict[Hit, int]:
+        """From 1, without the query's own passage."""
+        return {hit: rank for rank, hit in enumerate((hit for hit in self.hits if not hit.is_query), 1)}
+
+    @property
+    def curve_rate(self) -> float:
+        return self.corpus.archive.rate
+
+    def counterpart(self, hit: Hit | None) -> Hit | None:
+        """The same passage as a hit of another search, which is the query's own only if that one was."""
+        alike = (
+            each
+            for each in self.hits
+            if hit
+            and (each.file, each.is_query) == (hit.file, hit.is_query)
+            and abs(each.end - hit.end) < (hit.end - hit.start) / 4
+        )
+        return next(alike, None)
+
+    def recording_of(self, hit: Passage) -> Recording:
+        return self.recordings[self.corpus.number_of[hit.file]]
+
+
+@dataclass(frozen=True, eq=False)
+class Alignment:
+    """Which moment of a hit answers to which of the query. All four arrays have the same length."""
+
+    query_times: Doubles  # an even grid from the query's start to its end
+    hit_times: Doubles  # strictly increasing; through silence at the query's ends they go on at the mean tempo
+    query_loudness: Doubles  # dB below full scale, at those times
+    hit_loudness: Doubles

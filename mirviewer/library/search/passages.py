@@ -1,0 +1,140 @@
+"""The search for a passage in analysed recordings."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from mirviewer.common.arrays import Floats
+from mirviewer.common.errors import FileError, QueryError
+from mirviewer.common.progress import Progress, no_progress
+from mirviewer.common.times import format_span, format_time
+from mirviewer.features.catalogue import DEFAULT_FEATURE
+from mirviewer.features.feature import FRAME_RATE, Transposition
+from mirviewer.features.frames import flat_frames
+from mirviewer.library.recording import Analysed, Recording, comparable
+from mirviewer.library.search.corpus import Corpus
+from mirviewer.library.search.hits import LONGEST_QUERY_SECONDS, SHORTEST_QUERY_SECONDS, Hit, Passage, SearchResult
+from mirviewer.library.search.methods import Codebook, Method
+from mirviewer.library.search.shortlist import resolved, shortlist
+from mirviewer.matching import dtw
+from mirviewer.matching.chance import ChanceLevel, background_sample, chance_level
+from mirviewer.matching.curves import Curves
+from mirviewer.matching.reranking import influence, note_changes, reranked
+from mirviewer.matching.search import Match, best_matches
+from mirviewer.matching.sweeps import matching_curves, sweep
+from mirviewer.matching.variants import query_variants
+
+
+def search(
+    source: Analysed,
+    start: float | None,
+    end: float | None,
+    corpus: Corpus,
+    *,
+    transpose: bool = True,
+    top: int = 20,
+    most_by_chance: int | None = None,
+    method: Method = "auto",
+    codebook: Codebook = "notes",
+    by_notes: bool = True,
+    progress: Progress = no_progress,
+) -> SearchResult:
+    """The `top` best places for a passage of `source`, stopping early after `most_by_chance` mere chance hits.
+
+    Whatever the method, a hit's cost and times are exact. With `by_notes`, the best hits of a short query in the
+    default feature are ranked again by their notes.
+    """
+    passage = query_passage(source.recording, start, end)
+    kind, archive, rate = corpus.choice.kind, corpus.archive, source.feature.rate
+    query, query_start = sounding_frames(comparable(source, kind), rate, passage)
+    frames = range(round(query_start * rate), round(query_start * rate) + query.shape[1])
+    transposition = kind.transposition if transpose else None
+    variants, own = query_variants(query, transposition), corpus.own_number(source.recording)
+
+    method = resolved(method, corpus, len(frames))
+    own_end = (own, frames[-1]) if own >= 0 else None
+    windows = shortlist(
+        query, corpus, method, codebook, hits=top, transpose=transpose, own_end=own_end, progress=progress
+    )
+    curves = matching_curves(variants, archive, windows, progress if method == "exact" else lambda _: progress(1))
+    chance = _chance_level(query, corpus, transposition)
+
+    hits: list[Hit] = []
+    matches = best_matches(variants, archive, curves, favourite=own)
+    if by_notes and corpus.choice.name == DEFAULT_FEATURE and rate == FRAME_RATE and influence(len(frames)):
+        matches = _ranked_by_notes(matches, source.recording, frames, corpus)
+    for match in matches:
+        progress(1)
+        recording = corpus.recordings[match.recording]
+        hit_start, hit_end = match.first / rate, min(match.last / rate, recording.duration)
+        shared = min(match.last, frames[-1]) - max(match.first, frames[0])
+        is_query = shared > (len(frames) - 1) / 2 and match.recording == own
+        tempo_ratio = (len(frames) - 1) / max(match.last - match.first, 1)
+        rating = (chance.strength(match.cost), chance.verdict(match.cost))
+        hits.append(Hit(recording.path, hit_start, hit_end, match.cost, match.shift, tempo_ratio, *rating, is_query))
+        if len(hits) >= top or sum(hit.verdict == "chance" for hit in hits) == most_by_chance:
+            break
+    return SearchResult(passage, hits, corpus, curves, chance, method, variants)
+
+
+def whole_curve(result: SearchResult, recording: int, progress: Progress = no_progress) -> Curves:
+    """The exact curve of one recording, to fill in what a fast method has left out."""
+    archive = result.corpus.archive
+    return matching_curves(result.variants, archive, archive.whole(np.array([recording])), progress)
+
+
+def query_passage(recording: Recording, start: float | None, end: float | None) -> Passage:
+    """The passage, cut to the recording. `QueryError` blames the times, `FileError` the file."""
+    if recording.duration < SHORTEST_QUERY_SECONDS:
+        raise FileError(recording.path, f"it is too short to search for; the least is {SHORTEST_QUERY_SECONDS} s")
+    passage = Passage(recording.path, start or 0.0, recording.duration if end is None else min(end, recording.duration))
+    length = passage.end - passage.start
+    if not 0 <= passage.start < recording.duration:
+        cause = f"the passage starts outside the recording, which is {format_time(recording.duration, 1)} long"
+    elif length <= 0:
+        cause = "the passage must end after its start"
+    elif length < SHORTEST_QUERY_SECONDS - 1e-6:
+        cause = f"the passage is too short; select at least {SHORTEST_QUERY_SECONDS} s, better 10"
+    elif length > LONGEST_QUERY_SECONDS:
+        cause = f"the passage is too long; select at most {LONGEST_QUERY_SECONDS // 60} minutes"
+    else:
+        return passage
+    raise QueryError(recording.path, cause)
+
+
+def warm_up() -> None:
+    """Compile or load the kernels, so that the first search does not wait for them."""
+    query = np.ones((12, 4), np.float32)
+    dtw.warping_path(query.T, query, 3)
+    mapped = np.frombuffer(query.tobytes(), np.float32).reshape(4, 12)  # read-only, as the store's are
+    results = np.empty(4, np.float32), np.empty(4, np.uint8)
+    sweep(query_variants(query, "rotate"), mapped, np.array([[0, 0, 4, 0]]), *results)
+
+
+def sounding_frames(values: Floats, rate: float, passage: Passage) -> tuple[Floats, float]:
+    """The passage's frames without silence at either end, which would match any other silence, and their start."""
+    first = round(passage.start * rate)
+    frames = values[:, first : round(passage.end * rate) + 1]
+    if frames.shape[1] < 2:
+        raise QueryError(passage.file, "the passage is shorter than two frames of this feature")
+    sounding = np.flatnonzero(~flat_frames(frames))
+    if len(sounding) < max(2, SHORTEST_QUERY_SECONDS * rate / 2):
+        raise FileError(passage.file, f"the passage {format_span(passage.start, passage.end, 1)} is silent")
+    return frames[:, sounding[0] : sounding[-1] + 1], (first + int(sounding[0])) / rate
+
+
+def _chance_level(query: Floats, corpus: Corpus, transposition: Transposition) -> ChanceLevel:
+    backwards = query_variants(query[:, ::-1], transposition)
+    sample = background_sample(corpus.archive, corpus.shuffled, query.shape[1])
+    costs = matching_curves(backwards, corpus.archive, sample).costs
+    if not (corpus.archive.lengths[sample.recordings] >= query.shape[1]).any():  # all too short to tell
+        costs = np.append(costs, dtw.matching_curve(backwards, query)[0][query.shape[1] * 3 // 4 :])
+    return chance_level(costs, corpus.seconds)
+
+
+def _ranked_by_notes(matches: Iterator[Match], source: Recording, frames: range, corpus: Corpus) -> Iterator[Match]:
+    own = corpus.notes_of(source)
+    if own is None or len(own) < frames.stop:
+        return matches
+    query = note_changes(own, frames[0], frames[-1])
+    return reranked(matches, query, lambda number: corpus.notes_of(corpus.recordings[number]))

@@ -1,0 +1,1 @@
+"""Following two versions of the same music note by note."""
