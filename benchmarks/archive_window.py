@@ -51,7 +51,7 @@ def main() -> None:
     wait_until(lambda: not app.busy)
     report("until every file and folder is checked", f"{time.time() - started:.2f} s")
     report("longest stall on the way", f"{1000 * max(b - a for a, b in pairwise(beats)):.0f} ms")
-    report("collection", panels.recordings.summary.text())
+    report("collection", panels["Recordings"].summary.text())
 
     app.state.show(next(iter(app.importer.entries)))
     pause(1)
@@ -65,10 +65,10 @@ def main() -> None:
     report("first search, from the key to the hits", f"{seconds_for(partial(search, 5)):.2f} s")
     report("later searches", milliseconds([seconds_for(partial(search, start)) for start in range(10, 60, 5)]))
     wait_until(lambda: not app.busy)
-    bar, curve = panels.recordings.list.verticalScrollBar(), panels.curve
+    bar, curve = panels["Recordings"].list.verticalScrollBar(), panels["Matching Curve"]
     report("scrolling the list", frames([partial(bar.setValue, bar.maximum() * at // 100) for at in range(100)]))
     typed = ["m", "me", "med", "medley 1", "medley 12", "medley 1", "", "album 7", "z", ""]
-    report("typing in the filter", frames([partial(panels.recordings.filter.setText, text) for text in typed]))
+    report("typing in the filter", frames([partial(panels["Recordings"].filter.setText, text) for text in typed]))
     point = QPointF(curve.area.right() - 30, curve.area.center().y())
     zooms: list[Callable[[], object]] = [
         partial(curve.zoom, factor, point, False) for factor in [0.8] * 40 + [1.25] * 40

@@ -22,7 +22,7 @@ from PySide6.QtWidgets import (
 )
 
 from mirviewer.gui.plots.plot import Plot
-from mirviewer.gui.widgets.buttons import submenu_of
+from mirviewer.gui.widgets.menus import submenu_of
 from mirviewer.gui.window import MainWindow
 
 Widget = TypeVar("Widget", bound=QWidget)
@@ -50,6 +50,7 @@ class Walker:
             self._press_a_button: 5,
             self._change_a_choice: 4,
             self._search: 6,
+            self._click_a_tab: 4,
             self._app.cancel_work: 2,
             self._app.resume_work: 3,
             self._app.state.history.undo: 3,
@@ -162,6 +163,10 @@ class Walker:
         if (box := self._any(QComboBox)) and box.count():
             box.setCurrentIndex(index := self._random.randrange(box.count()))
             box.activated.emit(index)
+
+    def _click_a_tab(self) -> None:
+        tabs = self._window.menu_row.tabs
+        QTest.mouseClick(tabs, _LEFT, _PLAIN, tabs.tabRect(self._random.randrange(tabs.count())).center())
 
     def _search(self) -> None:
         start = self._random.uniform(0, self._app.state.duration)

@@ -82,7 +82,7 @@ class Run:
 
     def click_hits(self, name: str) -> None:
         self.settle()
-        hits, delays = self.window.panels.hits.list, []
+        hits, delays = self.window.panels["Hits"].list, []
         for row in [*range(1, min(hits.model().rowCount(), 9))] * 2:
             hits.scrollTo(hits.model().index(row, 0))
             place = hits.visualRect(hits.model().index(row, 0)).center()

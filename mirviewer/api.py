@@ -6,6 +6,7 @@ from collections.abc import Iterable
 from typing import TypeAlias
 
 from mirviewer.common.errors import FileError
+from mirviewer.common.imports import import_lock
 from mirviewer.features.catalogue import DEFAULT_FEATURE, choose_feature
 from mirviewer.features.feature import Feature
 from mirviewer.library.home import Home
@@ -37,7 +38,8 @@ def find_passage(
     Hits come best first and include the query's own passage. An unreadable file of the collection is skipped with a
     warning.
     """
-    from mirviewer.library.search.passages import query_passage, search  # loads the compiler
+    with import_lock:
+        from mirviewer.library.search.passages import query_passage, search
 
     if top < 1:
         raise ValueError("top must be at least 1")

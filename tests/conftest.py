@@ -9,10 +9,7 @@ if "PYTEST_XDIST_WORKER" not in os.environ:
     _compiled = tempfile.TemporaryDirectory()
     os.environ["NUMBA_CACHE_DIR"] = _compiled.name
 
-from mirviewer.common.imports import load_one_module_at_a_time
 from tests.support.music import music, write
-
-load_one_module_at_a_time()  # as the program does
 
 
 @pytest.fixture(autouse=True)

@@ -4,7 +4,7 @@ import os
 import re
 import shutil
 import uuid
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import BinaryIO
@@ -20,10 +20,12 @@ _HEAD_BYTES = 4096
 
 
 @contextmanager
-def exported_file(path: Path) -> Iterator[BinaryIO]:
-    check_file(path)
-    with blaming_writes(path), written_atomically(path) as file:
-        yield file
+def exported_file(path: Path, check: Callable[[Path], None] | None = None) -> Iterator[BinaryIO]:
+    """`check` refuses an existing file in place of the usual rule, for an export that is itself sound."""
+    with blaming_writes(path):
+        (check if check and path.exists() else check_file)(path)
+        with written_atomically(path) as file:
+            yield file
 
 
 @contextmanager

@@ -12,8 +12,10 @@ from mirviewer.cli.importing import Import, open_library
 from mirviewer.cli.options import setting_changes, wrong_call
 from mirviewer.cli.output import print_json, report
 from mirviewer.common.errors import printable
+from mirviewer.common.imports import import_lock
 from mirviewer.common.progress import Progress
 from mirviewer.common.times import format_time
+from mirviewer.features.analysis import Analysis
 from mirviewer.features.catalogue import choose_feature
 from mirviewer.features.settings import with_changes
 from mirviewer.library.library import Library
@@ -91,18 +93,21 @@ def _answer(
 ) -> dict[str, Any]:
     topics = set(options.what)
     answer: dict[str, Any] = {"file": str(path)}
+    is_exporting, analysis = bool(grooves.export_targets(options)), None
+    source = Analysis(path, progress=progress, keeps_pitch="info" in topics)
+    if topics - {"info"} or is_exporting:
+        with import_lock:
+            from mirviewer.rhythm.analysis import RhythmAnalysis
+
+        analysis = RhythmAnalysis(path, progress=progress, source=source)
+        answer["duration"], warning = round(analysis.first_pass().duration, 6), analysis.first_pass().warning
     if "info" in topics:
-        recording = library.analyse(path, choose_feature(), progress).recording
+        recording = library.analyse(path, choose_feature(), progress, source).recording
         answer |= {"duration": round(recording.duration, 6), "sample_rate": recording.sample_rate}
         answer |= {"channels": recording.channels, "tuning_hz": recording.tuning_hz, **vars(recording.tags)}
         warning = recording.warning
-    is_exporting = bool(grooves.export_targets(options))
-    if topics - {"info"} or is_exporting:
-        from mirviewer.rhythm.analysis import RhythmAnalysis  # loads the compiler
-
-        analysis = RhythmAnalysis(path, progress=progress)
+    if analysis:
         methods = RhythmMethods(options.onsets, options.tempo, options.beats, options.meter)
-        answer["duration"], warning = round(analysis.first_pass().duration, 6), analysis.first_pass().warning
         if "onsets" in topics:
             curve = analysis.onsets(methods, frame_settings)
             answer["onsets"] = _rounded(curve.pick(curve.threshold if options.threshold is None else options.threshold))

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 from mirviewer.cli.options import time_option, wrong_call
 from mirviewer.cli.output import report
 from mirviewer.common.errors import QueryError, printable
+from mirviewer.common.imports import import_lock
 from mirviewer.common.progress import Progress
 from mirviewer.common.times import format_time
 from mirviewer.common.words import counted
@@ -72,8 +73,9 @@ def answer(
     progress: Progress,
 ) -> dict[str, Any]:
     """`rhythm` is needed for the topic `groove` and for MIDI."""
-    from mirviewer.rhythm.groove import export
-    from mirviewer.rhythm.groove.descriptors import describe_groove
+    with import_lock:
+        from mirviewer.rhythm.groove import export
+        from mirviewer.rhythm.groove.descriptors import describe_groove
 
     span, labels = _span(options, path, analysis.first_pass().duration), dict(options.relabel)
     fields: dict[str, Any] = {}

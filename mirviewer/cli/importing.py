@@ -15,6 +15,7 @@ from mirviewer.library.importing.extraction import Runner, run_here
 from mirviewer.library.importing.scan import absolute, scan
 from mirviewer.library.library import Library
 from mirviewer.library.recording import Recording
+from mirviewer.library.user_data.catalogue import KnownFile
 
 
 def open_library(runner: Runner = run_here) -> Library:
@@ -37,9 +38,13 @@ class Import:
     def folders(self) -> list[Path]:
         return self._scan.folders
 
-    def run(self, library: Library, choice: FeatureChoice, at_once: int = 0) -> list[Recording]:
+    def run(
+        self, library: Library, choice: FeatureChoice, at_once: int = 0, known: Sequence[KnownFile] | None = None
+    ) -> list[Recording]:
         """Make them ready to be searched."""
-        recordings = self._usable(lambda progress: library.prepare_all(self._scan.files, choice, progress, at_once))
+        recordings = self._usable(
+            lambda progress: library.prepare_all(self._scan.files, choice, progress, at_once, known)
+        )
         for recording in (each for each in recordings if each.warning):
             report(f"{printable(recording.path)}: {recording.warning}")
         return recordings

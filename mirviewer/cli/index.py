@@ -8,6 +8,7 @@ from pathlib import Path
 from mirviewer.cli.importing import Import, open_library
 from mirviewer.cli.options import add_feature_options, chosen_feature, wrong_call
 from mirviewer.cli.output import print_json, report
+from mirviewer.common.imports import import_lock
 from mirviewer.common.progress import no_progress
 from mirviewer.common.times import format_total
 from mirviewer.common.words import counted
@@ -15,7 +16,9 @@ from mirviewer.library.importing.cluster import Cluster
 from mirviewer.library.importing.presence import PresenceCheck
 from mirviewer.library.importing.scan import lying_within
 from mirviewer.library.library import Library
+from mirviewer.library.recording import Recording
 from mirviewer.library.search.methods import CODEBOOKS
+from mirviewer.library.user_data.catalogue import KnownFile
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -35,10 +38,12 @@ def run(options: argparse.Namespace) -> int:
     with ExitStack() as stack:
         cluster = None if options.scheduler is None else stack.enter_context(Cluster(options.scheduler, report))
         library = stack.enter_context(open_library(cluster) if cluster else open_library())
-        recordings = work.run(library, choice, cluster.files_in_flight if cluster else 0)
-        removed, offline = _drop_deleted(library, work.folders, options.forget_offline)
+        known = library.catalogue.known()
+        recordings = work.run(library, choice, cluster.files_in_flight if cluster else 0, known)
+        removed, offline = _drop_deleted(library, known, recordings, work.folders, options.forget_offline)
         if options.codebook and recordings:
-            from mirviewer.library.search.inverted_indexes import inverted_index  # loads the compiler
+            with import_lock:
+                from mirviewer.library.search.inverted_indexes import inverted_index
 
             inverted_index(library.corpus(recordings, choice), options.codebook, no_progress)
 
@@ -54,12 +59,15 @@ def run(options: argparse.Namespace) -> int:
     return work.status
 
 
-def _drop_deleted(library: Library, folders: Sequence[Path], offline_too: bool) -> tuple[int, int]:
+def _drop_deleted(
+    library: Library, known: Sequence[KnownFile], ready: Sequence[Recording], folders: Sequence[Path], offline_too: bool
+) -> tuple[int, int]:
     """How many of the folders' former recordings were dropped, and how many are kept as offline."""
-    is_within, check = lying_within(folders), PresenceCheck()
-    known = [each for each in library.catalogue.known() if is_within(each.recording.path)]
-    presences = {each.recording.path: check.of(each.recording.path, each.stamp) for each in known}
+    is_within, check, seen = lying_within(folders), PresenceCheck(), {each.path for each in ready}
+    unseen = [each for each in known if each.recording.path not in seen and is_within(each.recording.path)]
+    presences = {each.recording.path: check.of(each.recording.path, each.stamp) for each in unseen}
     offline = [path for path, presence in presences.items() if presence == "offline"]
     gone = [path for path, presence in presences.items() if presence == "deleted"] + (offline if offline_too else [])
-    library.forget(gone)
+    if gone or set(ready) - {each.recording for each in known}:  # a changed file leaves its former sound behind
+        library.forget(gone)
     return len(gone), 0 if offline_too else len(offline)

@@ -9,7 +9,6 @@ from collections.abc import Sequence
 from typing import NoReturn
 
 from mirviewer.common.errors import MirviewerError, QueryError
-from mirviewer.common.imports import load_one_module_at_a_time
 from mirviewer.library.home import Home, keep_compiled_code_in
 
 # Each is a module of this package with `add_arguments` and `run`. Without a command, `window` runs.
@@ -33,7 +32,6 @@ class _Parser(argparse.ArgumentParser):
 def main(arguments: Sequence[str] | None = None) -> int:
     words = list(sys.argv[1:] if arguments is None else arguments)
     keep_compiled_code_in(Home.default())
-    load_one_module_at_a_time()
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="replace")  # a terminal may not know the script of a file name
     if words and words[0] in COMMANDS:

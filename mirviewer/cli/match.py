@@ -15,6 +15,7 @@ from mirviewer.cli.options import add_feature_options, chosen_feature, explained
 from mirviewer.cli.output import print_json, print_table, report
 from mirviewer.cli.queries import Query, read_queries
 from mirviewer.common.errors import FileError, MirviewerError, printable
+from mirviewer.common.imports import import_lock
 from mirviewer.common.progress import Progress
 from mirviewer.common.times import format_span
 from mirviewer.common.words import describe_shift, describe_tempo
@@ -64,7 +65,8 @@ def run(options: argparse.Namespace) -> int:
         raise wrong_call(f"--method {method} needs a chroma feature, such as robust or cens")
     _check_exports(options)
     rules = {"transpose": not options.no_transpose, "top": options.top, "codebook": options.codebook or "notes"}
-    from mirviewer.library.search.passages import query_passage, search  # loads the compiler; --help does not
+    with import_lock:
+        from mirviewer.library.search.passages import query_passage, search
 
     answers: list[tuple[Query, _Answer | MirviewerError]] = []
     result: SearchResult | None = None  # the last

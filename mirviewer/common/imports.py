@@ -1,22 +1,19 @@
-"""Loading heavy modules on worker threads safely."""
+"""Loading heavy modules when they are first needed, on any thread.
 
-import importlib
+Two threads that enter scipy by different doors wait for each other, and Python ends that by handing one of them a
+module that is half loaded. So an import inside a function holds `import_lock`, which a test checks.
+"""
+
 import threading
 from functools import cache
 from typing import Any
 
+import_lock = threading.RLock()
+
 
 @cache
-def load_one_module_at_a_time() -> None:
-    """Two threads that enter scipy by different doors wait for each other, and Python ends that by handing one of them
-    a module that is half loaded. Python has no public switch for this, so only our own program asks for it.
-    """
-    machinery: Any = getattr(importlib, "_bootstrap", None)
-    if load := getattr(machinery, "_find_and_load", None):
-        turn = threading.RLock()
+def scipy_fft() -> Any:
+    with import_lock:
+        import scipy.fft
 
-        def load_in_turn(*arguments: Any, **options: Any) -> Any:
-            with turn:
-                return load(*arguments, **options)
-
-        machinery._find_and_load = load_in_turn
+    return scipy.fft

@@ -10,7 +10,7 @@ from mirviewer.audio.reader import AudioReader
 from mirviewer.common.progress import Progress, no_progress
 from mirviewer.features.feature import Feature
 from mirviewer.features.filter_bank import filter_bank_pitch
-from mirviewer.features.pitch import fine_pitch, pitch_energies
+from mirviewer.features.pitch import FinePitch, pitch_energies
 
 
 class Analysis:
@@ -19,18 +19,27 @@ class Analysis:
     info: AudioInfo  # with the true length; set, like `warning`, once the recording has been read
     warning: str
 
-    def __init__(self, path: Path, *, tuning_hz: float | None = None, progress: Progress = no_progress) -> None:
+    def __init__(
+        self, path: Path, *, tuning_hz: float | None = None, progress: Progress = no_progress, keeps_pitch: bool = False
+    ) -> None:
+        """With `keeps_pitch`, the first pass measures the pitch too, whatever it is made for."""
+        self._keeps_pitch = keeps_pitch
+        self._fine: FinePitch | None = None
         self._path = path
-        self._tuning_hz = tuning_hz
+        self.given_tuning_hz = tuning_hz
         self._progress = progress
         self._measured: tuple[Feature, float] | None = None
         self._filtered: Feature | None = None
 
     def excerpts(self) -> Iterator[Excerpt]:
+        fine = FinePitch() if self._keeps_pitch and not (self._fine or self._measured) else None
         with AudioReader(self._path) as reader:
             for excerpt in read_excerpts(reader):
                 self._progress(excerpt.start / max(reader.info.duration, excerpt.end))
+                if fine:
+                    fine.add(excerpt)
                 yield excerpt
+        self._fine = fine or self._fine
         self.info = replace(reader.info, duration=excerpt.end)
         self.warning = reader.warning
 
@@ -47,7 +56,7 @@ class Analysis:
     @property
     def tuning_hz(self) -> float:
         """Unless it was given, this costs a pass through the recording."""
-        return self._tuning_hz or self.estimated_tuning_hz
+        return self.given_tuning_hz or self.estimated_tuning_hz
 
     @property
     def estimated_tuning_hz(self) -> float:
@@ -56,6 +65,6 @@ class Analysis:
     def _pitch_and_tuning(self) -> tuple[Feature, float]:
         # Not a cached_property: on Python 3.11 that holds one lock for all instances, and so for all workers.
         if self._measured is None:
-            fine = fine_pitch(self.excerpts())
-            self._measured = pitch_energies(fine, self._tuning_hz or fine.tuning_hz), fine.tuning_hz
+            fine, self._fine = self._fine or FinePitch(self.excerpts()), None
+            self._measured = pitch_energies(fine, self.given_tuning_hz or fine.tuning_hz), fine.tuning_hz
         return self._measured

@@ -13,6 +13,7 @@ import numpy as np
 
 from mirviewer.audio.excerpts import Excerpt
 from mirviewer.common.arrays import Doubles, Floats
+from mirviewer.common.imports import import_lock, scipy_fft
 from mirviewer.features.feature import FRAME_RATE, Feature
 from mirviewer.features.notes import PIANO_NOTES, PIANO_PITCHES, pitch_to_hz
 
@@ -36,18 +37,17 @@ class _Band:
 
 def filter_bank_pitch(excerpts: Iterable[Excerpt], tuning_hz: float) -> Feature:
     """88 rows, A0 to C8: the mean power over 200 ms. A full-scale sine gives about 1."""
-    import scipy.fft  # slow to load, and the window should appear first
-
     parts = []
     for samples, frames in _blocks(excerpts):
-        spectrum = scipy.fft.rfft(samples, _BLOCK_SECONDS * _SAMPLE_RATE, norm="forward")
+        spectrum = scipy_fft().rfft(samples, _BLOCK_SECONDS * _SAMPLE_RATE, norm="forward")
         parts.append(np.array([_power(spectrum[band.bins] * band.gains)[:frames] for band in _bands(tuning_hz)]))
     return Feature(np.concatenate(parts, axis=1), FRAME_RATE, PIANO_NOTES)
 
 
 def band_pass(pitch: int, tuning_hz: float) -> tuple[Doubles, int]:
     """Second-order sections of order 8 in all, and the sample rate that they are made for."""
-    import scipy.signal
+    with import_lock:
+        import scipy.signal
 
     rate = 22050 if pitch >= 93 else 4410 if pitch >= 57 else 882
     edges = pitch_to_hz(pitch, tuning_hz) * (1 + np.array([-0.5, 0.5]) / _QUALITY)
@@ -56,7 +56,8 @@ def band_pass(pitch: int, tuning_hz: float) -> tuple[Doubles, int]:
 
 @lru_cache(maxsize=2)
 def _bands(tuning_hz: float) -> list[_Band]:
-    import scipy.signal
+    with import_lock:
+        import scipy.signal
 
     bands = []
     for pitch in PIANO_PITCHES:
@@ -89,11 +90,9 @@ def _blocks(excerpts: Iterable[Excerpt]) -> Iterator[tuple[Floats, int]]:
 
 def _power(bins: Floats) -> Floats:
     """Of one band, from the start of the block's core."""
-    import scipy.fft
-
     hops = _BLOCK_SECONDS * FRAME_RATE
-    per_hop = scipy.fft.next_fast_len(max(_LEAST_SAMPLES_PER_FRAME, math.ceil(len(bins) / hops)))
-    squares = np.abs(scipy.fft.ifft(bins, hops * per_hop, norm="forward")).reshape(hops, per_hop) ** 2
+    per_hop = scipy_fft().next_fast_len(max(_LEAST_SAMPLES_PER_FRAME, math.ceil(len(bins) / hops)))
+    squares = np.abs(scipy_fft().ifft(bins, hops * per_hop, norm="forward")).reshape(hops, per_hop) ** 2
     # By the trapezoid rule, or the frames would be half a sample of the envelope early.
     means = squares[:-1].mean(axis=1) + np.diff(squares[:, 0]) / (2 * per_hop)
     means = means[_RINGING_SECONDS * FRAME_RATE - 1 :]

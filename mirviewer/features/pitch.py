@@ -1,7 +1,6 @@
 """Energy per piano key, and the tuning that places the keys."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
 from functools import cache
 from typing import Any
 
@@ -10,6 +9,7 @@ from numpy.typing import NDArray
 
 from mirviewer.audio.excerpts import Excerpt
 from mirviewer.common.arrays import Doubles
+from mirviewer.common.imports import import_lock
 from mirviewer.features.bands import triangles_around
 from mirviewer.features.feature import FRAME_RATE as FRAME_RATE
 from mirviewer.features.feature import Feature
@@ -26,33 +26,35 @@ _BIN_PITCHES = hz_to_pitch(np.linspace(0, SAMPLE_RATE / 2, FFT_SIZE // 2 + 1))
 BAND_HALF_WIDTH = 0.75
 
 
-@dataclass(frozen=True, eq=False)
 class FinePitch:
     """Energies on a grid of quarter semitones. The tuning is known only at the end of a recording; this is small
     enough to keep until then, where the spectra are not."""
 
-    blocks: list[NDArray[np.uint16]]  # each (grid, frames), as the upper halves of float32: good to 0.4 %
-    tuning_hz: float
+    def __init__(self, excerpts: Iterable[Excerpt] = ()) -> None:
+        self.blocks: list[NDArray[np.uint16]] = []  # each (grid, frames), as upper halves of float32: good to 0.4 %
+        self._magnitude_sum = np.zeros(len(_BIN_PITCHES))
+        for excerpt in excerpts:
+            self.add(excerpt)
 
+    @property
+    def tuning_hz(self) -> float:
+        return _estimate_tuning(self._magnitude_sum)
 
-def fine_pitch(excerpts: Iterable[Excerpt]) -> FinePitch:
-    blocks = []
-    magnitude_sum = np.zeros(len(_BIN_PITCHES))
-    for excerpt in excerpts:
+    def add(self, excerpt: Excerpt) -> None:
         spectra = magnitudes(excerpt.resampled(SAMPLE_RATE).frames(WINDOW, FRAME_RATE), size=FFT_SIZE)
-        magnitude_sum += spectra.sum(axis=0)
+        self._magnitude_sum += spectra.sum(axis=0)
         energies = _grid_weights() @ np.square(spectra.T, order="C")
-        blocks.append(((energies.view(np.uint32) + 0x8000) >> 16).astype(np.uint16))
-    return FinePitch(blocks, _estimate_tuning(magnitude_sum))
+        self.blocks.append(((energies.view(np.uint32) + 0x8000) >> 16).astype(np.uint16))
 
 
 def pitch_energies(fine: FinePitch, tuning_hz: float) -> Feature:
     """88 rows, A0 to C8, at 10 frames a second."""
     centres = hz_to_pitch(pitch_to_hz(np.array(PIANO_PITCHES, float), tuning_hz))
     weights = triangles_around(centres, _GRID, BAND_HALF_WIDTH)
-    values = np.concatenate(
-        [weights @ (block.astype(np.uint32) << 16).view(np.float32) for block in fine.blocks], axis=1
-    )
+    ends = np.cumsum([block.shape[1] for block in fine.blocks])
+    values = np.empty((len(weights), ends[-1]), np.float32)
+    for block, end in zip(fine.blocks, ends, strict=True):
+        values[:, end - block.shape[1] : end] = weights @ (block.astype(np.uint32) << 16).view(np.float32)
     return Feature(values, FRAME_RATE, PIANO_NOTES)
 
 
@@ -68,6 +70,7 @@ def _estimate_tuning(spectrum: Doubles) -> float:
 
 @cache
 def _grid_weights() -> Any:
-    import scipy.sparse  # slow to load, and the window should appear first
+    with import_lock:
+        import scipy.sparse
 
     return scipy.sparse.csr_array(triangles_around(_GRID, _BIN_PITCHES, _GRID[1] - _GRID[0]))

@@ -1,8 +1,6 @@
 """Starting and ending the program with a window."""
 
 import ctypes.util
-import gc
-import importlib
 import os
 import signal
 import sys
@@ -18,20 +16,16 @@ from threadpoolctl import threadpool_limits
 from mirviewer.audio.player import Player
 from mirviewer.audio.safe_export import exported_file
 from mirviewer.common.errors import FileError, MirviewerError
-from mirviewer.common.imports import load_one_module_at_a_time
 from mirviewer.common.resources import RESOURCES
 from mirviewer.common.times import Span
 from mirviewer.gui.context import AppContext
+from mirviewer.gui.search.warm_up import WarmUp
 from mirviewer.gui.shell.faults import catch_faults
 from mirviewer.gui.shell.garbage import GarbageCollector
-from mirviewer.gui.shell.jobs import Job
 from mirviewer.gui.shell.theme import type_size
 from mirviewer.gui.window import MainWindow
 from mirviewer.library.home import Home
 
-_WARM_UP_DELAY_MS = 800
-# Loaded in a quiet moment, or the first change of layout would stutter.
-_LOADED_LATER = ("mirviewer.rhythm.analysis", "mirviewer.library.alignment.passages")
 _IDLE_POLL_MS = 100
 # How long a busy worker may keep the sound callback or the GUI thread waiting for the interpreter.
 _SWITCH_SECONDS = 0.0002
@@ -53,7 +47,6 @@ def run_window(paths: Sequence[Path], *, demo: bool, query: Span | None, screens
 
 
 def start_window(application: QApplication) -> MainWindow:
-    load_one_module_at_a_time()
     sys.setswitchinterval(_SWITCH_SECONDS)
     threadpool_limits(1)  # the pool already fills the cores
     application.setStyle("Fusion")
@@ -63,6 +56,14 @@ def start_window(application: QApplication) -> MainWindow:
     catch_faults(
         app.library.home.data / "errors.log", lambda text: app.jobs.post(partial(app.state.noticed.emit, text))
     )
+    for number in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(number, lambda *_: app.jobs.post(_windows[0].close_unasked))
+    GarbageCollector(app).setParent(application)
+    WarmUp(app).setParent(application)
+    return _open_window(application, app)
+
+
+def _open_window(application: QApplication, app: AppContext) -> MainWindow:
     font = QFont(_system_font())
     font.setPointSizeF(font.pointSizeF() * type_size(app.preferences) / 100)
     application.setFont(font)
@@ -70,11 +71,7 @@ def start_window(application: QApplication) -> MainWindow:
     _windows[:] = [window]
     window.closed.connect(application.quit)
     window.view_actions.type_size_changed.connect(partial(_rebuild, application), Qt.ConnectionType.QueuedConnection)
-    for number in (signal.SIGINT, signal.SIGTERM):
-        signal.signal(number, lambda *_: app.jobs.post(window.close_unasked))
-    GarbageCollector(app).setParent(window)
     window.show()
-    QTimer.singleShot(_WARM_UP_DELAY_MS, window, partial(_warm_up_when_listed, window))
     return window
 
 
@@ -84,34 +81,15 @@ def _system_font() -> QFont:
 
 
 def _rebuild(application: QApplication) -> None:
-    """Every size follows from the type's, so a new window takes up where the old one leaves off."""
+    """Every size follows from the type's, so a new window shows the same work."""
     old = _windows[0]
-    was_in_demo, lesson = old.app.opener.in_demo, old.lesson.title if old.lesson.isVisible() else ""
-    old.closed.disconnect(application.quit)
-    old.close_unasked()
+    lesson = old.help.lesson.title if old.help.lesson.isVisible() else ""
+    old.put_away()
     old.deleteLater()
-    window = start_window(application)
-    window.app.workspaces.start(where_left_off=True, then=window.app.open_demo if was_in_demo else None)
+    window = _open_window(application, old.app)
+    window.show_page()
     if lesson:
-        window.lesson.open(lesson)
-
-
-def _warm_up_when_listed(window: MainWindow) -> None:
-    """Loading modules keeps the interpreter from reading a large library."""
-    app = window.app
-    if (app.opener.busy or app.workspaces.busy) and not app.importer.entries:
-        QTimer.singleShot(_IDLE_POLL_MS, window, partial(_warm_up_when_listed, window))
-    else:
-        app.jobs.start(_warm_up, lambda _: gc.freeze(), print)
-
-
-def _warm_up(job: Job) -> None:
-    from mirviewer.library.search.passages import warm_up
-
-    warm_up()
-    for module in _LOADED_LATER:
-        job.progress(0)
-        importlib.import_module(module)
+        window.help.lesson.open(lesson)
 
 
 def _require_screen(*, may_go_without: bool) -> None:

@@ -1,31 +1,32 @@
-"""The state and the controllers of one window, wired together. It holds no widget."""
+"""The state and the controllers that every layout shares, wired together. It holds no widget."""
 
 import sys
+from collections.abc import Callable
 from functools import partial
 from pathlib import Path
+from typing import Any, TypeVar, cast
 
 from mirviewer.audio.player import Player
 from mirviewer.common.errors import MirviewerError
 from mirviewer.common.times import Span
 from mirviewer.gui.beats.analysis import BeatAnalysis
 from mirviewer.gui.layers.annotator import Annotator
-from mirviewer.gui.layouts.compare.evaluation import Evaluation
-from mirviewer.gui.layouts.compare.repeats import Repeats
-from mirviewer.gui.layouts.groove.analysis import GrooveAnalysis
-from mirviewer.gui.layouts.similar.descriptions import DescribedCollection
 from mirviewer.gui.pictures.quantiser import Quantiser
 from mirviewer.gui.pictures.viewer import Viewer
 from mirviewer.gui.playback.transport import Transport
 from mirviewer.gui.recordings.demo import demo_query
+from mirviewer.gui.recordings.details import CollectionDetails
 from mirviewer.gui.recordings.importer import Importer
 from mirviewer.gui.recordings.opener import Opener
 from mirviewer.gui.search.curve_filler import CurveFiller
 from mirviewer.gui.search.features import FeatureChoices
-from mirviewer.gui.search.listening import Comparison
+from mirviewer.gui.search.listening import Listening
+from mirviewer.gui.search.marks import HitMarks
 from mirviewer.gui.search.searcher import Searcher
 from mirviewer.gui.shell.jobs import Jobs
 from mirviewer.gui.shell.preferences import Preferences
 from mirviewer.gui.shell.state import State
+from mirviewer.gui.shell.tasks import BackgroundWork
 from mirviewer.gui.shell.theme import apply_palette, theme_named
 from mirviewer.gui.workspaces.contents import Contents
 from mirviewer.gui.workspaces.workspaces import Workspaces
@@ -33,7 +34,7 @@ from mirviewer.library.home import Home
 from mirviewer.library.library import Library
 from mirviewer.rhythm.split import SoundPart, split_blocks
 
-SOUND_PARTS = {None: "All of it", "harmonic": "Sustained part", "percussive": "Struck part"}
+Work = TypeVar("Work", bound=BackgroundWork)
 
 
 class AppContext:
@@ -50,37 +51,42 @@ class AppContext:
         self.searcher = Searcher(state, library, self.importer, self.transport, jobs, preferences)
         self.curve_filler = CurveFiller(state, jobs)
         self.quantiser = Quantiser(library, self.importer, jobs)
-        self.rhythm = BeatAnalysis(state, self.viewer, player.mixer, jobs, preferences)
-        self.comparison = Comparison(state, library, self.searcher, self.transport, jobs)
-        self.evaluation = Evaluation(state, library, self.searcher, self.features, jobs, preferences)
-        self.structure = Repeats(state, library, jobs)
-        self.groove = GrooveAnalysis(state, self.viewer, self.rhythm, self.transport, jobs, preferences)
-        self.neighbours = DescribedCollection(state, library, self.importer, self.transport, jobs, preferences)
-        self.annotator = Annotator(state, library, self.importer, self.rhythm, self.transport, jobs, preferences)
-        self._was_in_demo = False
-        self._contents = contents = Contents(state, self.importer, self.searcher, self.rhythm, self.annotator)
+        self.beats = BeatAnalysis(state, self.viewer, player.mixer, jobs, preferences)
+        self.listening = Listening(state, self.searcher, self.transport, jobs)
+        self.hit_marks = HitMarks(state, library, self.searcher, jobs)
+        self.details = CollectionDetails(state, library, self.importer, jobs, preferences)
+        self.annotator = Annotator(state, library, self.importer, self.beats, self.transport, jobs, preferences)
+        self._contents = contents = Contents(state, self.importer, self.searcher, self.beats, self.annotator)
         self.workspaces = Workspaces(state, library, self.opener, contents, jobs, preferences)
-        for change in (self.annotator.edited, self.opener.edited, self.searcher.remembered, state.history.indexChanged):
+        for change in (self.annotator.edited, self.opener.edited, self.searcher.remembered, state.histories.stepped):
             change.connect(self.workspaces.note_change)
         for look in (state.view_changed, state.selection_changed, state.playing_changed, state.result_changed):
             look.connect(self.workspaces.note_looking)
-        self._delayed = (self.annotator, self.viewer, self.rhythm, self.structure, self.groove, self.neighbours)
-        self._stoppable = (*self._delayed, self.comparison, self.evaluation, self.quantiser)
+        self._work = [self.annotator, self.viewer, self.beats, self.details, self.listening, self.quantiser]
+        self._of_layouts: dict[object, Any] = {}
+        self.workspaces.leaving.connect(self.searcher.clear)  # or its new settings would repeat the old search
         self.importer.refused.connect(state.noticed)
         self.opener.reopened.connect(self.viewer.resume)
         self.importer.moved.connect(self._follow_move)
         self.importer.came_back.connect(self.viewer.resume)
-        self.opener.collection_swapped.connect(self._follow_collection)
+        self.opener.collection_swapped.connect(self.searcher.clear)
         self.theme_name = preferences.get("theme", "system")
         self.set_theme(self.theme_name)
 
     @property
     def busy(self) -> bool:
-        return bool(self.jobs.running) or any(each.busy for each in self._delayed)
+        return bool(self.jobs.running) or any(each.busy for each in self._work)
 
     @property
     def can_resume(self) -> bool:
-        return self.importer.paused or any(each.stopped for each in self._stoppable)
+        return self.importer.paused or any(each.stopped for each in self._work)
+
+    def controller(self, kind: Callable[["AppContext"], Work]) -> Work:
+        """A layout's own, made when first asked for. Like the undo history, it outlasts a change of type size."""
+        if kind not in self._of_layouts:
+            self._of_layouts[kind] = kind(self)
+            self._work.append(self._of_layouts[kind])
+        return cast(Work, self._of_layouts[kind])
 
     def set_theme(self, name: str) -> None:
         self.theme_name = name
@@ -95,12 +101,12 @@ class AppContext:
             self.state.show(query.file, self.importer.recording_at(query.file))
             self.search_for(span or (query.start, query.end))
 
-        if not self.opener.in_demo:
-            self._contents.enter_demo()
+        if not self.state.in_demo:
+            self.workspaces.view_before_demo = self._contents.view()
         self.opener.open_demo(select_and_search)
 
     def leave_demo(self) -> None:
-        self.opener.restore(self._contents.return_from_demo)
+        self.opener.restore(partial(self._contents.show, self.workspaces.view_before_demo))
 
     def select(self, span: Span) -> None:
         """Select, and have playback go on from there."""
@@ -119,22 +125,11 @@ class AppContext:
             self.transport.effect = sound_part and partial(split_blocks, part=sound_part)
             self.transport.seek(self.state.playhead)
 
-    def enter_layout(self, name: str) -> None:
-        """What belongs to another layout is not computed, shown or heard."""
-        self.rhythm.set_active(name in ("Rhythm", "Groove"))
-        self.groove.set_active(name == "Groove")
-        self.neighbours.set_active(name == "Similar")
-        self.annotator.set_active(name == "Annotate")
-        self.comparison.set_active(name == "Compare")
-        self.evaluation.set_active(name == "Compare")
-        if name != "Rhythm":
-            self.set_sound_part(None)
-
     def rescan(self) -> None:
         self.opener.rescan()
         self.viewer.resume()
-        if self.rhythm.problem or self.rhythm.stopped:
-            self.rhythm.resume()
+        if self.beats.problem or self.beats.stopped:
+            self.beats.resume()
 
     def search_for(self, span: Span) -> None:
         self.select(span)
@@ -144,35 +139,28 @@ class AppContext:
         self.workspaces.cancel()
         self.opener.cancel()
         self.searcher.cancel()
-        for each in self._stoppable:
+        for each in self._work:
             each.stop()
         self.importer.pause()
 
     def resume_work(self) -> None:
-        for each in self._stoppable:
+        for each in self._work:
             if each.stopped:
                 each.resume()
         self.importer.resume()
 
     def close(self) -> None:
-        self.state.history.blockSignals(True)  # it signals once more when it is destroyed
+        self.state.histories.blockSignals(True)  # they signal once more when they are destroyed
         self.transport.pause()
         self.jobs.close()
         self.transport.close()
-        for part in (self.evaluation, self.workspaces):
+        for part in (self.hit_marks, self.workspaces):
             try:
                 part.save_now()
             except MirviewerError as error:  # there is no window left to tell
                 print(f"mirviewer: {error}", file=sys.stderr)
         self.preferences.save()
         self.library.close()
-
-    def _follow_collection(self) -> None:
-        self.searcher.clear()
-        self.searcher.rules.follow_demo(self.opener.in_demo)
-        if self.opener.in_demo != self._was_in_demo:
-            self._was_in_demo = self.opener.in_demo
-            self._contents.forget_history()
 
     def _follow_move(self, former: Path, path: Path) -> None:
         self.searcher.follow_move(former, path)

@@ -1,27 +1,28 @@
 """The main window, which only assembles."""
 
-from functools import partial
 from pathlib import Path
 
 from PySide6.QtCore import QByteArray, QMimeData, QSize, Qt, QTimer, Signal
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
-from PySide6.QtWidgets import QApplication, QMainWindow, QStackedWidget, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QApplication, QMainWindow, QStackedWidget
 
 from mirviewer.common.errors import printable
 from mirviewer.gui.context import AppContext
-from mirviewer.gui.help.lessons import LessonDock
+from mirviewer.gui.help.actions import Help
+from mirviewer.gui.help.dialogs import ShortcutSheet
+from mirviewer.gui.layouts import LAYOUTS
 from mirviewer.gui.shell.actions import Actions
 from mirviewer.gui.shell.docks import Docks
 from mirviewer.gui.shell.menus import Menus
 from mirviewer.gui.shell.notice import Notice
 from mirviewer.gui.shell.panels import Panels
 from mirviewer.gui.shell.status import Status
+from mirviewer.gui.shell.tabs import MenuRow
 from mirviewer.gui.shell.theme import type_size
 from mirviewer.gui.shell.toolbar import Toolbar
 from mirviewer.gui.shell.view_actions import ViewActions
 from mirviewer.gui.shell.welcome import Welcome
-from mirviewer.gui.widgets.names import title_of
-from mirviewer.gui.widgets.restoring import follow_preferences
+from mirviewer.publishing.names import title_of
 
 _FIRST_SIZE = QSize(1600, 960)
 
@@ -37,35 +38,28 @@ class MainWindow(QMainWindow):
         self._may_close = False
         self.commands = Actions(self, app)
         self.panels = Panels(app, self.commands)
-        self.docks, self.welcome, self.notice = Docks(app, self.panels), Welcome(self.commands), Notice()
-        self.view_actions, self.lesson = (
+        self.docks, self.welcome = Docks(app, self.panels, LAYOUTS), Welcome(self.commands)
+        self.view_actions, self.help = (
             ViewActions(self, app, self.panels, self.docks),
-            LessonDock(self, type_size(app.preferences)),
+            Help(self, type_size(app.preferences)),
         )
-        self.toolbar, self.status = Toolbar(app, self.commands, self.view_actions.layouts), Status(app)
-        self.menus = Menus(app, self.commands, self.view_actions, self.panels, self.toolbar, self.lesson)
-        self.setMenuBar(self.menus)
+        self.toolbar, self.status = Toolbar(app, self.commands), Status(app)
+        self.menus = Menus(app, self.commands, self.view_actions, self.docks, self.toolbar, self.help)
+        self.menu_row = MenuRow(self.menus, self.docks)
+        self.setMenuWidget(self.menu_row)
         self.addToolBar(self.toolbar)
         self.setStatusBar(self.status)
         self._pages = QStackedWidget()
         self._pages.addWidget(self.docks)
         self._pages.addWidget(self.welcome)
-        centre = QWidget()
-        layout = QVBoxLayout(centre)
-        layout.setContentsMargins(0, 0, 0, 0)
-        layout.setSpacing(0)
-        layout.addWidget(self.notice)
-        layout.addWidget(self._pages, 1)
-        self.setCentralWidget(centre)
+        self.setCentralWidget(self._pages)
+        self.notice = Notice(self._pages, app.state)
+        self.docks.reload()
 
-        app.state.noticed.connect(self.notice.say)
-        app.state.notice_withdrawn.connect(self.notice.withdraw)
-        app.state.facts_changed.connect(self._show_page)
-        app.opener.changed.connect(self._show_page)
-        app.workspaces.changed.connect(self._show_page)
+        for signal in (app.state.facts_changed, app.opener.changed, app.workspaces.changed):
+            signal.connect(self.show_page)
         app.workspaces.about_to_save.connect(self.docks.remember_layout)
-        app.workspaces.settings_loaded.connect(partial(follow_preferences, app, self.panels, self.docks))
-        self.docks.layout_changed.connect(app.workspaces.note_looking)
+        self.docks.layout_changed.connect(self._follow_layout)
         app.searcher.began.connect(self._focus_hits)
         if not self.restoreGeometry(QByteArray.fromBase64(app.preferences.get("window/geometry", "").encode())):
             room = self.screen().availableSize()
@@ -88,18 +82,22 @@ class MainWindow(QMainWindow):
         self._may_close = True
         self.close()
 
+    def put_away(self) -> None:
+        """The work goes on, for another window to show."""
+        self.app.preferences.set("window/geometry", bytes(self.saveGeometry().toBase64().data()).decode())
+        self.docks.remember_layout()
+        for dock in self.panels.docks.values():
+            if dock.isFloating():
+                dock.hide()
+        self.hide()
+
     def closeEvent(self, event: QCloseEvent) -> None:
         if self.isVisible() and self.app.workspaces.is_modified and not self._may_close:
             event.ignore()
             self.commands.workspace.settle_changes(self._close_settled)
             return
         if self.isVisible():
-            self.app.preferences.set("window/geometry", bytes(self.saveGeometry().toBase64().data()).decode())
-            self.docks.remember_layout()
-            for dock in self.panels.docks.values():
-                if dock.isFloating():
-                    dock.hide()
-            self.hide()  # at once, even if a worker needs a moment to stop
+            self.put_away()  # at once, even if a worker needs a moment to stop
             self.app.close()
             self.closed.emit()
         event.accept()
@@ -109,7 +107,7 @@ class MainWindow(QMainWindow):
             self.app.workspaces.discard_changes()
         QTimer.singleShot(0, self, self.close_unasked)  # once the question has gone
 
-    def _show_page(self) -> None:
+    def show_page(self) -> None:
         state, app = self.app.state, self.app
         if state.path or app.importer.entries:
             if self._pages.currentWidget() is not self.docks:
@@ -117,6 +115,7 @@ class MainWindow(QMainWindow):
                 self.docks.setFocus()  # not the filter, which would take the keys
         elif not (app.opener.busy or app.workspaces.busy):
             self._pages.setCurrentWidget(self.welcome)
+        self.notice.raise_()
         workspace = app.workspaces.path
         names = [
             title_of(state.path, state.recording) if state.path else "",
@@ -130,11 +129,13 @@ class MainWindow(QMainWindow):
         """So that the arrow keys are not taken by the list of recordings or a text field."""
         if focused := QApplication.focusWidget():
             focused.clearFocus()
-        if self.docks.current not in ("Browse", "Compare"):  # the others have no list of hits
-            self.docks.switch_to("Browse")
-        self.panels.docks["Hits"].show()
-        self.panels.docks["Hits"].raise_()
-        self.panels.hits.list.setFocus()
+        self.docks.bring_up("Hits")
+        self.panels["Hits"].list.setFocus()
+
+    def _follow_layout(self) -> None:
+        self.app.workspaces.note_looking()
+        if sheet := self.findChild(ShortcutSheet):
+            sheet.list_keys()
 
 
 def _local_paths(data: QMimeData) -> list[Path]:

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 from mirviewer.common.arrays import Doubles
+from mirviewer.common.imports import import_lock
 from mirviewer.common.progress import Progress, no_progress
 from mirviewer.library.recording import Recording
 from mirviewer.library.user_data.labels import Labels
@@ -30,7 +31,8 @@ class Learned:
 
     def plausibility(self, description: Description, tempi: Doubles) -> Doubles | None:
         """Of each tempo for this recording, 0..1, if it is the tempo that was learned."""
-        from mirviewer.similar.tempo_bank import TempoBank
+        with import_lock:
+            from mirviewer.similar.tempo_bank import TempoBank
 
         return self.model.plausibility_of(description, tempi) if isinstance(self.model, TempoBank) else None
 
@@ -52,7 +54,8 @@ def learn_labels(
     seed: int = 0,
 ) -> Learned:
     """`descriptions` are by fingerprint. Raises `MirviewerError` if there are too few examples."""
-    from mirviewer.similar.learning import Example, learn  # slow to load
+    with import_lock:
+        from mirviewer.similar.learning import Example, learn
 
     described = {each.fingerprint: each for each in recordings if each.fingerprint in descriptions}
     given, tempi = labels[kind], {key: float(value) for key, value in labels["tempo"].items()}

@@ -11,6 +11,7 @@ from mirviewer.common.errors import FileError, cause_of, printable
 from mirviewer.common.files import file_stamp
 from mirviewer.common.progress import Progress, no_progress
 from mirviewer.common.sharing import KeyLocks
+from mirviewer.features.analysis import Analysis
 from mirviewer.features.catalogue import FeatureChoice, choose_feature
 from mirviewer.features.feature import Feature
 from mirviewer.features.note_levels import note_levels
@@ -23,7 +24,15 @@ from mirviewer.library.database import Database
 from mirviewer.library.home import Home
 from mirviewer.library.importing import limits
 from mirviewer.library.importing.batch import for_each_file
-from mirviewer.library.importing.extraction import Extraction, Runner, extract, extract_further, identify, run_here
+from mirviewer.library.importing.extraction import (
+    Extraction,
+    Runner,
+    extract,
+    extract_from,
+    extract_further,
+    identify,
+    run_here,
+)
 from mirviewer.library.importing.presence import OFFLINE, PresenceCheck, is_away
 from mirviewer.library.recording import Analysed, Recording, comparable
 from mirviewer.library.search.corpus import Corpus
@@ -53,11 +62,13 @@ class Library:
         if self.database.notice:
             notify(self.database.notice)
 
-    def analyse(self, path: Path, choice: FeatureChoice, progress: Progress = no_progress) -> Analysed:
-        """Raises `FileError` if the file cannot be used."""
+    def analyse(
+        self, path: Path, choice: FeatureChoice, progress: Progress = no_progress, read: Analysis | None = None
+    ) -> Analysed:
+        """Raises `FileError` if the file cannot be used. `read` is a pass through it that has been made already."""
         with self._locks.take(path, progress) as shared_progress:
             try:
-                return self._analyse(path, choice, shared_progress)
+                return self._analyse(path, choice, shared_progress, read)
             except OSError as error:
                 is_offline = self.catalogue.known([path]) and is_away(path.parent)
                 raise FileError(path, OFFLINE if is_offline else cause_of(error)) from error
@@ -71,14 +82,21 @@ class Library:
         return analysed.recording
 
     def prepare_all(
-        self, paths: Sequence[Path], choice: FeatureChoice, progress: Progress = no_progress, at_once: int = 0
+        self,
+        paths: Sequence[Path],
+        choice: FeatureChoice,
+        progress: Progress = no_progress,
+        at_once: int = 0,
+        known: Sequence[KnownFile] | None = None,
     ) -> list[Recording | FileError]:
         """In the order of `paths`; on all cores, or `at_once`. A file that is ready and unchanged is not opened."""
-        check = PresenceCheck()
+        check, is_stored, wanted = PresenceCheck(), self.stored_with(choice), set(paths)
         outcomes: dict[Path, Recording | FileError] = {
             each.recording.path: each.recording
-            for each in self.searchable(paths, choice)
-            if check.of(each.recording.path, each.stamp) == "unchanged"
+            for each in (self.catalogue.known(paths) if known is None else known)
+            if each.recording.path in wanted
+            and is_stored(each.recording)
+            and check.of(each.recording.path, each.stamp) == "unchanged"
         }
         missing = [path for path in dict.fromkeys(paths) if path not in outcomes]
         if missing:
@@ -136,7 +154,7 @@ class Library:
                 total += reader.info.duration
             limits.refuse_oversize_collection(total, choice)
 
-    def _analyse(self, path: Path, choice: FeatureChoice, progress: Progress) -> Analysed:
+    def _analyse(self, path: Path, choice: FeatureChoice, progress: Progress, read: Analysis | None) -> Analysed:
         run, stamp = partial(self._run, progress=progress), file_stamp(path)
         fingerprint = self.catalogue.known_fingerprint(path, stamp)
         if fingerprint is None:
@@ -147,6 +165,8 @@ class Library:
             return Analysed(recording, feature)
         if recording and not choice.is_stored_at_import and recording in self.index.store_of(_DEFAULT):
             found = run(extract_further, path, recording, choice)
+        elif read:
+            found = extract_from(read, path, fingerprint, self.catalogue.manual_tuning(fingerprint), choice)
         else:
             found = run(extract, path, fingerprint, self.catalogue.manual_tuning(fingerprint), choice)
         if file_stamp(path) != stamp:

@@ -7,8 +7,8 @@ narrow enough for three rows of all twelve matrices to stay in the first-level c
 
 from typing import Any
 
-import numba
 import numpy as np
+from numba import njit
 
 from mirviewer.common.arrays import Bytes, Floats, Integers
 from mirviewer.matching.simd import LANES, least, load, load_frames, load_spread, spread, store
@@ -30,7 +30,7 @@ _FOURIER = np.array(
 )
 _INVERSE_WEIGHTS = np.array([1, 1] + [2] * 10, np.float32) / KEYS
 
-_inlined = numba.njit(forceinline=True, error_model="numpy")
+_inlined = njit(forceinline=True, error_model="numpy")
 
 
 def query_spectra(query: Floats) -> Floats:
@@ -39,7 +39,7 @@ def query_spectra(query: Floats) -> Floats:
     return spectra
 
 
-@numba.njit(nogil=True, cache=True, error_model="numpy")
+@njit(nogil=True, cache=True, error_model="numpy")
 def sweep(spectra: Floats, values: Any, spans: Integers, costs: Floats, keys: Bytes) -> None:
     """For each end frame, the least mean cost in any key, and by how many semitones (0..11) the query was raised.
 

@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-import numba
 import numpy as np
+from numba import njit
 
 from mirviewer.common.arrays import Floats, Integers
 
@@ -26,7 +26,7 @@ def best_candidates(parts: Sequence[Candidates], count: int) -> Candidates:
     return Candidates(segments[best], frames[best], scores[best])
 
 
-@numba.njit(nogil=True, cache=True)
+@njit(nogil=True, cache=True)
 def deepest_valleys(scores: Floats, reach: int, count: int) -> Integers:
     """The places of the `count` lowest scores that have none lower within `reach`, in no order."""
     # A heap with the highest on top. `heapq` would do, but takes seconds to compile.
@@ -51,7 +51,7 @@ def deepest_valleys(scores: Floats, reach: int, count: int) -> Integers:
     return places[:kept]
 
 
-@numba.njit(inline="always")
+@njit(inline="always")
 def _is_valley(scores: Floats, place: int, reach: int) -> bool:
     for distance in range(1, reach + 1):
         if place >= distance and scores[place - distance] <= scores[place]:

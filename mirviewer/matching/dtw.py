@@ -7,8 +7,8 @@ No cell depends on its own row, so the kernel takes a block of 8 or 16 recording
 with the last two rows in registers. Of the matrix, only the block before is kept.
 """
 
-import numba
 import numpy as np
+from numba import njit
 
 from mirviewer.common.arrays import Bytes, Floats, Integers
 from mirviewer.matching.simd import (
@@ -48,7 +48,7 @@ def warping_path(query: Floats, recording: Floats, end: int) -> Integers:
     return path
 
 
-@numba.njit(nogil=True, cache=True)
+@njit(nogil=True, cache=True)
 def _trace_back(steps: Bytes, end: int) -> Integers:
     path = np.empty((len(steps), 2), np.int64)
     n, m, place = len(steps) - 1, end, len(steps)
@@ -71,7 +71,7 @@ def _padded(variants: Floats, recording: Floats) -> tuple[Floats, Floats]:
     return queries, blocks
 
 
-@numba.njit(nogil=True, cache=True, error_model="numpy")
+@njit(nogil=True, cache=True, error_model="numpy")
 def _sweep(variants: Floats, recording: Floats, steps: Bytes) -> tuple[Floats, Bytes]:
     """Unless `steps` is empty, it receives the step that reaches each cell best: 0 (1,1), 1 (1,2) or 2 (2,1)."""
     variant_count, frames, rows = len(variants), variants.shape[1] - _SPARE_FRAMES, variants.shape[2]

@@ -7,8 +7,8 @@ then end gets a vote. That is repeated for several tempi and for each key.
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-import numba
 import numpy as np
+from numba import njit
 from numpy.typing import NDArray
 
 from mirviewer.common.arrays import Bytes, Floats, Integers
@@ -83,7 +83,7 @@ class InvertedIndex:
         return best_candidates(parts, count)
 
 
-@numba.njit(nogil=True, cache=True)
+@njit(nogil=True, cache=True)
 def _votes(words: Integers, weights: Bytes, frames: NDArray[np.uint32], offsets: Integers) -> Bytes:
     """For each end frame, the most votes in any key. `words` is (keys, query frames, nearest)."""
     length = words.shape[1]

@@ -6,6 +6,7 @@ from html import escape
 import numpy as np
 
 from mirviewer.common.errors import printable
+from mirviewer.common.imports import import_lock
 from mirviewer.common.progress import Progress, part_of
 from mirviewer.common.times import format_span, format_time
 from mirviewer.common.words import counted
@@ -58,7 +59,8 @@ def _row(result: SearchResult, listing: Listing, number: int, progress: Progress
 
 def _outline(result: SearchResult, number: int, progress: Progress) -> str:
     """In seconds and per cent, downwards. Each point keeps the peak of its stretch."""
-    from mirviewer.library.search.passages import whole_curve  # loads the compiler
+    with import_lock:
+        from mirviewer.library.search.passages import whole_curve
 
     progress(0)
     curves = result.curves if result.curves.is_whole(number) else whole_curve(result, number, progress)

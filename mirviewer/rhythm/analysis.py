@@ -8,6 +8,7 @@ import numpy as np
 
 from mirviewer.audio.excerpts import Excerpt
 from mirviewer.common.arrays import Doubles, Floats
+from mirviewer.common.imports import import_lock
 from mirviewer.common.progress import Progress, no_progress
 from mirviewer.common.sharing import Memo
 from mirviewer.features.analysis import Analysis
@@ -30,7 +31,7 @@ from mirviewer.rhythm.resonance.accents import AccentFeatures, accent_features
 from mirviewer.rhythm.resonance.periodicity import Periodicity, periodicity
 from mirviewer.rhythm.resonance.tempo import tempo_by_relations
 from mirviewer.rhythm.results import Beats, Meter, OnsetCurve, Rhythm, Tempo
-from mirviewer.rhythm.sections import Sections, find_sections, timbre_frames
+from mirviewer.rhythm.sections import Sections, shared_sections, timbre_frames
 
 _NO_TIMES = np.zeros(0)
 _NO_RHYTHM = Rhythm(Tempo(None), NO_METER, beat_grid(_NO_TIMES, _NO_TIMES, None))
@@ -53,8 +54,12 @@ class FirstPass:
 class RhythmAnalysis:
     """Analyses that are given one `memo` share their work, also across threads."""
 
-    def __init__(self, path: Path, memo: Memo | None = None, progress: Progress = no_progress) -> None:
-        self._path, self._memo, self._progress = path, memo or Memo(), progress
+    def __init__(
+        self, path: Path, memo: Memo | None = None, progress: Progress = no_progress, source: Analysis | None = None
+    ) -> None:
+        """The first pass reads through `source`, if one is given."""
+        self._path, self._memo, self._progress, self._source = path, memo or Memo(), progress, source
+        self._meters: dict[bytes, Meter] = {}
 
     def first_pass(self) -> FirstPass:
         return self._memo.get("first pass", self._read_first, self._progress)
@@ -96,7 +101,7 @@ class RhythmAnalysis:
             )
             downbeats = tracker.find_downbeats(first.cues, times, count) if meter.beats_per_bar else _NO_TIMES
             beats = beat_grid(times, downbeats, meter.subdivision)
-        return Rhythm(tracker.tempo_of(first.cues, beats.times) if corrections.bpm else tempo, meter, beats)
+        return Rhythm(self._tempo("pulse", beats.times, None) if corrections.bpm else tempo, meter, beats)
 
     def passage(
         self, methods: RhythmMethods, corrections: Corrections, beats: Beats, span: tuple[float, float]
@@ -122,8 +127,9 @@ class RhythmAnalysis:
 
     def drums(self, method: str = DEFAULT_DRUM_METHOD) -> Drums:
         def find(progress: Progress) -> Drums:
-            from mirviewer.rhythm.groove.components import drums_by_components
-            from mirviewer.rhythm.groove.network import drums_by_network
+            with import_lock:
+                from mirviewer.rhythm.groove.components import drums_by_components
+                from mirviewer.rhythm.groove.network import drums_by_network
 
             if method == "network":
                 return drums_by_network(self._excerpts(progress))
@@ -140,7 +146,7 @@ class RhythmAnalysis:
 
     def _tempo(self, method: str, beats: Doubles, span: tuple[float, float] | None) -> Tempo:
         if method == "pulse":
-            return tracker.tempo_of(self.first_pass().cues, beats)
+            return tracker.tempo_of(self.first_pass().cues, beats, self._meter_of_beats(beats))
         if method == "relations":
             passage = span and periodicity(self.accent_features().between(*span), self._progress)
             return tempo_by_relations(passage or self.periodicity())
@@ -158,20 +164,25 @@ class RhythmAnalysis:
             # Unless the listener has chosen the level, the method's own answer for the bar stands.
             meter = counted if corrections.bpm else replace(meter, subdivision=counted.subdivision, tatum=counted.tatum)
         else:
-            meter = tracker.meter_of_beats(self.first_pass().cues, beats)
+            meter = self._meter_of_beats(beats)
             if corrections.bpm:  # counting in other beats does not move the bar lines
-                meter = (
-                    at_level(tracker.meter_of_beats(self.first_pass().cues, found), typical_bpm(found), bpm) or meter
-                )
+                meter = at_level(self._meter_of_beats(found), typical_bpm(found), bpm) or meter
         if corrections.beats_per_bar:
             return replace(meter, beats_per_bar=corrections.beats_per_bar, alternatives=(), confidence=1.0)
         return meter
+
+    def _meter_of_beats(self, beats: Doubles) -> Meter:
+        """Both the tempo and the meter ask for it."""
+        if (key := beats.tobytes()) not in self._meters:
+            self._meters[key] = tracker.meter_of_beats(self.first_pass().cues, beats)
+        return self._meters[key]
 
     def _by_templates(self, method: str, span: tuple[float, float] | None) -> tuple[Tempo, Meter]:
         passage, boundaries = self.accents(span), self.first_pass().sections.boundaries
 
         def estimate(progress: Progress) -> tuple[Tempo, Meter]:
-            from mirviewer.rhythm.groove.drum_meter import drum_estimates
+            with import_lock:
+                from mirviewer.rhythm.groove.drum_meter import drum_estimates
 
             by_drums = [] if method == "templates" else drum_estimates(self.drums(), passage, boundaries, progress)
             if method == "vote":
@@ -188,7 +199,7 @@ class RhythmAnalysis:
         return Analysis(self._path, progress=progress).excerpts()
 
     def _read_first(self, progress: Progress) -> FirstPass:
-        source = Analysis(self._path, progress=progress)
+        source = self._source or Analysis(self._path, progress=progress)
         timbres: list[Floats] = []
 
         def noting_timbre() -> Iterator[Excerpt]:
@@ -197,5 +208,5 @@ class RhythmAnalysis:
                 yield excerpt
 
         found = cues(noting_timbre())
-        sections = find_sections(np.concatenate(timbres, axis=1))
+        sections = shared_sections(self._memo, lambda step: timbres, progress)
         return FirstPass(source.info.duration, source.warning, found, flux_onsets(found), sections)

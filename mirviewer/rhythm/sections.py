@@ -1,6 +1,7 @@
 """Where the sound of a recording changes (Uhle 2005, §4.2.1, after Foote 2000)."""
 
 import functools
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,6 +9,8 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from mirviewer.audio.excerpts import Excerpt
 from mirviewer.common.arrays import Doubles, Floats
+from mirviewer.common.progress import Progress
+from mirviewer.common.sharing import Memo
 from mirviewer.features.bands import mel_edges, triangles_between
 from mirviewer.features.feature import Feature
 from mirviewer.features.frames import cosine_basis, hann, smoothed
@@ -97,3 +100,8 @@ def _dominant_peaks(novelty: Floats) -> Doubles:
     centres = novelty[reach:-reach]
     dominant = (centres > windows[: -reach - 1]) & (centres >= windows[reach + 1 :]) & (centres >= _LEAST_NOVELTY)
     return np.flatnonzero(dominant).astype(np.float64) + reach
+
+
+def shared_sections(memo: Memo, timbres: Callable[[Progress], Iterable[Floats]], progress: Progress) -> Sections:
+    """Whoever asks first supplies the `timbre_frames`."""
+    return memo.get("sections", lambda step: find_sections(np.concatenate([*timbres(step)], axis=1)), progress)

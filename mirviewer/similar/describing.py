@@ -12,7 +12,7 @@ from mirviewer.common.arrays import Floats
 from mirviewer.common.errors import FileError
 from mirviewer.common.progress import Progress, no_progress
 from mirviewer.features.chroma import RobustSettings, robust_chroma
-from mirviewer.features.pitch import fine_pitch, pitch_energies
+from mirviewer.features.pitch import FinePitch, pitch_energies
 from mirviewer.rhythm.grids import typical_bpm
 from mirviewer.rhythm.pulse.accents import accents_between
 from mirviewer.rhythm.pulse.cues import cues
@@ -84,6 +84,6 @@ def _describe(excerpts: list[Excerpt], progress: Progress, share: float) -> tupl
         onsets = flux_onsets(found)
         bpm = typical_bpm(track_beats(found, onsets.pick(onsets.threshold / 2)))
     # On plain chroma, the nearest by harmony is more often the same instrument than the same piece.
-    fine = fine_pitch(cancellable())
+    fine = FinePitch(cancellable())
     chroma = robust_chroma(pitch_energies(fine, fine.tuning_hz), RobustSettings())
     return rhythm, timbre_profile(excerpts), harmony_profile(chroma), bpm

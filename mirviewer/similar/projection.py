@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from mirviewer.common.arrays import Doubles, Floats
+from mirviewer.common.imports import import_lock
 
 _NEGLIGIBLE_VARIANCE = 1e-9
 
@@ -20,7 +21,8 @@ class Projection:
 
 def principal_components(values: Floats, count: int, *, whiten: bool = False) -> Projection:
     """Whitened components have a variance of 1. Those for which there are too few different rows are zero."""
-    from sklearn.utils.extmath import randomized_svd  # slow to load
+    with import_lock:
+        from sklearn.utils.extmath import randomized_svd
 
     centred = values - values.mean(axis=0)
     points, axes = np.zeros((len(values), count)), np.zeros((count, values.shape[1]))

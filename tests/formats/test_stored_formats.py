@@ -8,6 +8,7 @@ from mirviewer.audio.info import Tags
 from mirviewer.gui.search.features import FeatureChoices
 from mirviewer.gui.search.rules import SearchRules
 from mirviewer.gui.shell import preferences
+from mirviewer.gui.shell.state import State
 from mirviewer.library.cache import storage
 from mirviewer.library.home import Home
 from mirviewer.library.library import Library
@@ -55,7 +56,11 @@ def test_library_3_and_storage_1(tmp_path):
 def test_settings_1(tmp_path):
     stored = preferences.Preferences(shutil.copy(SAMPLES / "settings-1.ini", tmp_path / "settings.ini"))
     searched = FeatureChoices(stored).searched
-    assert (searched.name, searched.settings.window, SearchRules(stored).way) == ("cens", 41, ("index", "trained"))
+    assert (searched.name, searched.settings.window, SearchRules(State(), stored).way) == (
+        "cens",
+        41,
+        ("index", "trained"),
+    )
     assert (stored.get("theme", ""), stored.get("playback/volume", 0), stored.get("search/transpose", True)) == (
         "dark",
         60,

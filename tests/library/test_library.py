@@ -38,8 +38,8 @@ def library(home, notices):
 @pytest.fixture
 def decodings(monkeypatch):
     """Grows by one whenever a recording is really analysed."""
-    calls, real = [], analysis.fine_pitch
-    monkeypatch.setattr(analysis, "fine_pitch", lambda excerpts: calls.append(1) or real(excerpts))
+    calls, real = [], analysis.FinePitch
+    monkeypatch.setattr(analysis, "FinePitch", lambda excerpts: calls.append(1) or real(excerpts))
     return calls
 
 

@@ -7,7 +7,7 @@ from PySide6.QtWidgets import QApplication
 
 from mirviewer.audio.player import Player
 from mirviewer.gui.context import AppContext
-from mirviewer.gui.widgets.buttons import submenu_of
+from mirviewer.gui.widgets.menus import submenu_of
 from mirviewer.gui.window import MainWindow
 from mirviewer.library.home import Home
 from tests.support.speaker import Speaker
@@ -26,15 +26,22 @@ class User:
     def __init__(self, qtbot, player=None):
         self.qtbot, self.speaker = qtbot, Speaker()
         self.app = AppContext(Home.default(), player or Player(self.speaker.open))
-        self.window = MainWindow(self.app)
-        self.state, self.panels = self.app.state, self.window.panels
-        self.window.setWindowState(Qt.WindowState.WindowNoState)
-        self.window.resize(1366, 740)
-        with qtbot.waitActive(self.window):
-            self.window.show()
-            self.window.activateWindow()
+        self.state = self.app.state
+        self.show(MainWindow(self.app))
         self.app.workspaces.start(where_left_off=True)
         self.settle()
+
+    def show(self, window):
+        self.window, self.panels = window, window.panels
+        self.window.setWindowState(Qt.WindowState.WindowNoState)
+        self.window.resize(1366, 740)
+        with self.qtbot.waitActive(self.window):
+            self.window.show()
+            self.window.activateWindow()
+
+    @property
+    def view(self):
+        return self.window.docks.view
 
     def wait(self, condition):
         self.qtbot.waitUntil(lambda: bool(condition()), timeout=60_000)
@@ -96,7 +103,7 @@ class User:
         self.wait(lambda: not self.window.docks.busy)
 
     def search(self, start, end):
-        self.drag(self.panels.spectrogram, start, end)
+        self.drag(self.panels["Spectrogram"], start, end)
         self.press(Qt.Key.Key_Return)
         self.settle()
 

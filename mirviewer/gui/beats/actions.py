@@ -1,4 +1,4 @@
-"""What the user can ask for in the Rhythm layout."""
+"""What the user can ask for about the beats."""
 
 import time
 from functools import partial
@@ -18,7 +18,7 @@ class BeatActions(QObject):
 
     def __init__(self, parent: QObject, app: AppContext) -> None:
         super().__init__(parent)
-        self._work = work = app.rhythm
+        self._work = work = app.beats
         self._tapping = Tapping()
         self.tap_advice = ""
         make = partial(make_action, self)
@@ -30,6 +30,7 @@ class BeatActions(QObject):
         self.reset = make("&Reset Tempo and Meter", partial(work.correct, Corrections()))
         self.fit = make("&Fit the Onsets to My Marks", work.fit_to_marks)
         self.clear_marks = make("Clear My &Marks", work.clear_marks)
+        self.menu = ([self.clicks], [self.halve, self.double, self.tap, self.reset])
         self._advice_timer = QTimer(self, interval=_ADVICE_MS, singleShot=True)
         self._advice_timer.timeout.connect(partial(self._advise, ""))
         work.changed.connect(self._update)

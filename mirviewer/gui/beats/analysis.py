@@ -7,12 +7,12 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 import numpy as np
-from PySide6.QtCore import QObject, QTimer, Signal
+from PySide6.QtCore import QTimer
 
 from mirviewer.audio.clicks import Clicks
 from mirviewer.audio.mixer import Mixer
 from mirviewer.common.arrays import Doubles
-from mirviewer.common.errors import MirviewerError
+from mirviewer.common.imports import import_lock
 from mirviewer.common.sharing import Memo
 from mirviewer.common.times import Span
 from mirviewer.gui.pictures.overview import accent_picture
@@ -21,7 +21,7 @@ from mirviewer.gui.plots.picture import Picture
 from mirviewer.gui.shell.jobs import Job, Jobs, Result
 from mirviewer.gui.shell.preferences import Preferences
 from mirviewer.gui.shell.state import State
-from mirviewer.gui.shell.tasks import Tasks
+from mirviewer.gui.shell.tasks import BackgroundWork
 from mirviewer.rhythm.fitting import FEWEST_MARKS, OnsetFit, fit_onsets
 from mirviewer.rhythm.frame_onsets import FrameOnsetSettings
 from mirviewer.rhythm.methods import ONSET_METHODS, Corrections, RhythmMethods
@@ -51,15 +51,12 @@ class Findings:
     marks: list[float] = field(default_factory=list)  # onsets, by the listener
 
 
-class BeatAnalysis(QObject):
+class BeatAnalysis(BackgroundWork):
     """Does nothing until it is made active."""
 
-    changed = Signal()
-
     def __init__(self, state: State, viewer: Viewer, mixer: Mixer, jobs: Jobs, preferences: Preferences) -> None:
-        super().__init__()
-        self.active = self.stopped = False
-        self.problem = self.clicks = ""
+        super().__init__(jobs)
+        self.clicks = ""
         self.found = Findings()
         self.methods = preferences.get_settings("rhythm/methods", RhythmMethods())
         self.frame_settings = preferences.get_settings("rhythm/frames", FrameOnsetSettings())
@@ -68,15 +65,11 @@ class BeatAnalysis(QObject):
         self._thresholds: dict[tuple[Path | None, str], float] = {}
         self.marks_by_path: dict[Path | None, list[float]] = {}
         self._memo: Memo | None = None
-        self._tasks = Tasks(jobs, self._announce, self._fail)
         self._selection_timer = QTimer(self, interval=_SELECTION_DELAY_MS, singleShot=True)
         self._selection_timer.timeout.connect(self._describe_selection)
-        state.selection_changed.connect(self._selection_timer.start)
+        state.selection_changed.connect(lambda: self.active and self._selection_timer.start())
+        preferences.replaced.connect(self._load_settings)
         viewer.changed.connect(self._follow_viewer)
-
-    @property
-    def busy(self) -> bool:
-        return bool(self._tasks.running) or (self.active and self._selection_timer.isActive())
 
     @property
     def corrections(self) -> Corrections:
@@ -88,9 +81,8 @@ class BeatAnalysis(QObject):
         self.resume()
 
     def set_active(self, active: bool) -> None:
-        if active != self.active:
-            self.active, self.clicks = active, ""
-            self.resume()
+        self.clicks = self.clicks if active else ""
+        super().set_active(active)
 
     def set_methods(self, methods: RhythmMethods) -> None:
         former, self.methods = self.methods, methods
@@ -103,7 +95,7 @@ class BeatAnalysis(QObject):
             self._retry_or(self._find_onsets)
         if replace(methods, onsets=former.onsets) != former:
             self._retry_or(self._find_rhythm)
-        self._announce()
+        self._after_task()
 
     def set_frame_settings(self, settings: FrameOnsetSettings) -> None:
         self.frame_settings = settings
@@ -136,7 +128,7 @@ class BeatAnalysis(QObject):
             self.set_frame_settings(fit.settings)
             self.set_methods(replace(self.methods, onsets=fit.method))
             quality = f"F-measure {fit.f_measure:.2f} on your {len(marks)} marks"
-            self._state.noticed.emit(
+            self._state.reported.emit(
                 f"Best fit: {ONSET_METHODS[fit.method]}, threshold {fit.threshold:.2g}; {quality}."
             )
 
@@ -169,7 +161,7 @@ class BeatAnalysis(QObject):
 
     def set_clicks(self, choice: str) -> None:
         self.clicks = choice
-        self._announce()
+        self._after_task()
 
     def want_accents(self) -> None:
         if self.found.accents is None and not ("accents" in self._tasks.running or self.stopped or self.problem):
@@ -179,11 +171,6 @@ class BeatAnalysis(QObject):
 
             self._start("accents", lambda analysis: accent_picture(analysis.accent_features()), take)
 
-    def stop(self) -> None:
-        self.stopped = self.stopped or bool(self._tasks.running)
-        self._tasks.cancel_all()
-        self.changed.emit()
-
     def resume(self) -> None:
         self._tasks.cancel_all()
         self.found = Findings(marks=self.marks_by_path.setdefault(self._state.path, []))
@@ -191,7 +178,13 @@ class BeatAnalysis(QObject):
         self._memo = self._viewer.pictures.memo
         self._find_onsets()
         self._find_rhythm()
-        self._announce()
+        self._after_task()
+
+    def _load_settings(self) -> None:
+        if (methods := self._preferences.get_settings("rhythm/methods", RhythmMethods())) != self.methods:
+            self.set_methods(methods)
+        if (settings := self._preferences.get_settings("rhythm/frames", FrameOnsetSettings())) != self.frame_settings:
+            self.set_frame_settings(settings)
 
     def _apply_corrections(self, path: Path | None, corrections: Corrections) -> None:
         self.corrections_by_path[path] = corrections
@@ -270,13 +263,14 @@ class BeatAnalysis(QObject):
         if self.active and path and not self._viewer.problem:
 
             def run(job: Job) -> Result:
-                from mirviewer.rhythm.analysis import RhythmAnalysis  # loads the compiler
+                with import_lock:
+                    from mirviewer.rhythm.analysis import RhythmAnalysis
 
                 return work(RhythmAnalysis(path, memo, job.progress))
 
             self._tasks.start(name, run, take, "Analysing the rhythm")
 
-    def _announce(self) -> None:
+    def _after_task(self) -> None:
         beats = self.found.rhythm.beats if self.found.rhythm else None
         clicks = Clicks(self.found.onsets, np.zeros(0)) if self.clicks == "onsets" else None
         if beats and self.clicks in ("beats", "tatums"):
@@ -284,8 +278,4 @@ class BeatAnalysis(QObject):
                 Clicks(beats.times, beats.downbeats) if self.clicks == "beats" else Clicks(beats.tatums, beats.times)
             )
         self._mixer.clicks = clicks
-        self.changed.emit()
-
-    def _fail(self, error: MirviewerError) -> None:
-        self.problem = str(error)
         self.changed.emit()

@@ -18,10 +18,9 @@ from mirviewer.gui.figures.export import FigureExport
 from mirviewer.gui.figures.export_progress import ExportProgress
 from mirviewer.gui.figures.parts import Part, parts_of, pictures_in
 from mirviewer.gui.search.features import FEATURE_TITLES
-from mirviewer.gui.shell.dock import Dock
 from mirviewer.gui.shell.jobs import Job
-from mirviewer.gui.shell.notice_text import notice_of
 from mirviewer.gui.widgets.buttons import make_action
+from mirviewer.gui.widgets.dock import Dock
 from mirviewer.gui.widgets.names import menu_text
 from mirviewer.gui.widgets.save_dialog import ask_for_file, ask_for_new_folder
 from mirviewer.library.search.hits import SearchResult
@@ -36,10 +35,10 @@ _Writer = Callable[[Path, Job], list[FileError] | None]
 
 
 class PublishActions(QObject):
-    def __init__(self, app: AppContext, docks: Mapping[str, Dock]) -> None:
-        super().__init__()
-        self._app, self._docks, make = app, docks, partial(make_action, self)
-        self._features, self._panels = QMenu("&Values of a Feature"), QMenu("Copy One Pa&nel")
+    def __init__(self, window: QWidget, app: AppContext, docks: Mapping[str, Dock]) -> None:
+        super().__init__(window)
+        self._window, self._app, self._docks, make = window, app, docks, partial(make_action, self)
+        self._features, self._panels = QMenu("&Values of a Feature", window), QMenu("Copy One Pa&nel", window)
         self._features.aboutToShow.connect(self._list_features)
         self._panels.aboutToShow.connect(self._list_panels)
         self._of_search = [
@@ -57,20 +56,15 @@ class PublishActions(QObject):
             make("Copy the &Panels as a Picture", self._copy, "Ctrl+Shift+C"),
             self._panels.menuAction(),
         ]
-        for dock in docks.values():
-            if pictures_in(dock) and (bar := dock.titleBarWidget()):
-                bar.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
-                bar.addAction(make("Export as a &Figure…", partial(self._compose, dock)))
-                bar.addAction(make("&Copy as a Picture", partial(self._copy, dock)))
         for signal in (app.state.shown_changed, app.state.result_changed):
             signal.connect(self._update)
         self._update()
 
-    @property
-    def _window(self) -> QWidget:
-        """The main one, also while docks float."""
-        dock = next(iter(self._docks.values()))
-        return (dock.parentWidget() or dock).window()
+    def serve(self, dock: Dock) -> None:
+        if pictures_in(dock) and (bar := dock.titleBarWidget()):
+            bar.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
+            bar.addAction(make_action(self, "Export as a &Figure…", partial(self._compose, dock)))
+            bar.addAction(make_action(self, "&Copy as a Picture", partial(self._copy, dock)))
 
     def _update(self) -> None:
         state = self._app.state
@@ -106,7 +100,7 @@ class PublishActions(QObject):
 
     def _copy_parts(self, parts: list[Part]) -> None:
         """With the settings of the last figure, whose height suited other panels."""
-        export = FigureExport(self._app, self._window, self._app.state.noticed.emit)
+        export = FigureExport(self._app, self._window)
         export.copy(parts, replace(export.settings, height=0))
 
     def _ask_for_table(self) -> None:
@@ -149,7 +143,7 @@ class PublishActions(QObject):
         app, result, source = self._app, self._app.state.result, self._app.searcher.query_recording
         if result is None or source is None:
             return None
-        listing = listing_of(result, source, app.searcher.listed_hits, mark_of=app.evaluation.mark_of)
+        listing = listing_of(result, source, app.searcher.listed_hits, mark_of=app.hit_marks.mark_of)
         # The window goes on filling in its own curves.
         return (
             replace(result, curves=copy(result.curves)),
@@ -162,11 +156,13 @@ class PublishActions(QObject):
         ask_for_file(self._window, self._app.preferences, title, name, formats, partial(self._write, what, write))
 
     def _write(self, what: str, write: _Writer, path: Path) -> None:
-        tell = self._app.state.noticed.emit
+        state = self._app.state
 
         def report(unread: list[FileError] | None) -> None:
             missing = [f"It lacks the sound of {error}" for error in unread or []]
-            tell(notice_of([f"The {what} is in {printable(path)}", *missing]))
+            state.tell(f"The {what} is in {printable(path)}", missing)
 
-        progress = ExportProgress(self._window, self._app.jobs, f"Writing the {what}", lambda error: tell(str(error)))
+        progress = ExportProgress(
+            self._window, self._app.jobs, f"Writing the {what}", lambda error: state.noticed.emit(str(error))
+        )
         progress.work(partial(write, path), report)

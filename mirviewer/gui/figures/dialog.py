@@ -106,7 +106,7 @@ class FigureDialog(QDialog):
 
     def done(self, result: int) -> None:
         self._stop_drawing()
-        self._export.hand_over(self._window, self._app.state.noticed.emit)
+        self._export.hand_over(self._window)
         super().done(result)
 
     def _lay_out(self, buttons: QDialogButtonBox) -> None:

@@ -14,16 +14,18 @@ from mirviewer.gui.figures.figure import Figure
 from mirviewer.gui.figures.formats import FIGURE_FORMATS, draw_image, encoded
 from mirviewer.gui.figures.parts import Part
 from mirviewer.gui.figures.settings import FigureSettings
+from mirviewer.gui.plots.plot import Plot
 from mirviewer.gui.shell.jobs import Job, Result
 
 _PREFERENCE = "publish/figure"
 
 
 class FigureExport:
-    """`tell` gets the outcome in words, good or bad."""
+    """`tell` gets the outcome in words, good or bad; without it, the window shows it."""
 
-    def __init__(self, app: AppContext, parent: QWidget, tell: Callable[[str], None]) -> None:
-        self._app, self._parent, self._tell = app, parent, tell
+    def __init__(self, app: AppContext, parent: QWidget, tell: Callable[[str], None] | None = None) -> None:
+        self._app, self._parent = app, parent
+        self._tell, self._warn = tell or app.state.reported.emit, tell or app.state.noticed.emit
 
     @property
     def settings(self) -> FigureSettings:
@@ -32,14 +34,14 @@ class FigureExport:
     def remember(self, settings: FigureSettings) -> None:
         self._app.preferences.set_settings(_PREFERENCE, settings)
 
-    def hand_over(self, parent: QWidget, tell: Callable[[str], None]) -> None:
+    def hand_over(self, parent: QWidget) -> None:
         """So that what is under way outlives a dialog."""
         for progress in self._parent.findChildren(ExportProgress):
             was_visible = progress.isVisible()
             progress.setParent(parent, progress.windowFlags())
             if was_visible:
                 progress.show()
-        self._parent, self._tell = parent, tell
+        self._parent, self._tell, self._warn = parent, self._app.state.reported.emit, self._app.state.noticed.emit
 
     def copy(self, parts: Sequence[Part], settings: FigureSettings) -> None:
         progress = self._progress()
@@ -66,7 +68,7 @@ class FigureExport:
 
     def _progress(self) -> ExportProgress:
         def fail(error: MirviewerError) -> None:
-            self._tell(str(error))
+            self._warn(str(error))
 
         return ExportProgress(self._parent, self._app.jobs, "Drawing the figure", fail)
 
@@ -80,6 +82,6 @@ class FigureExport:
         app = self._app
         app.transport.pause()  # or the view could move on between two panels
         Figure(app.state, parts, settings).ask_for_detail()
-        while app.viewer.busy or app.structure.busy:
+        while any(part.widget.is_sharpening for part in parts if isinstance(part.widget, Plot)):
             yield 0
         return (yield from draw(Figure(app.state, parts, settings)))

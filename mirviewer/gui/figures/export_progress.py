@@ -42,6 +42,7 @@ class ExportProgress(QProgressDialog):
 
         self._job = self._jobs.start(work, lambda result: end(then, result), lambda error: end(self._on_error, error))
         self._job.on_progress = self._show_share
+        self.destroyed.connect(self._job.cancel)
 
     def step_through(self, steps: Generator[float, None, Result], then: Callable[[Result], None]) -> None:
         """For painting, which needs the GUI thread: a step in each turn of the event loop."""

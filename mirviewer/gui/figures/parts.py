@@ -6,22 +6,8 @@ from inspect import isfunction
 
 from PySide6.QtWidgets import QComboBox, QWidget
 
-from mirviewer.gui.plots.axes import TIME_TITLE
 from mirviewer.gui.plots.plot import Plot
-from mirviewer.gui.plots.time_plot import TimePlot
-from mirviewer.gui.shell.dock import Dock
-
-# By dock, for plots that do not name their axes themselves: the bottom one and the left one.
-_AXIS_TITLES = {
-    "Waveform": (TIME_TITLE, "Amplitude"),
-    "Tempogram": (TIME_TITLE, "Tempo (BPM)"),
-    "Onsets": (TIME_TITLE, "Onset strength"),
-    "Accents": (TIME_TITLE, "Band, pitch class"),
-    "Tempo Curve": (TIME_TITLE, "Tempo (BPM)"),
-    "Intensity": (TIME_TITLE, "Intensity"),
-    "Drum Pattern": ("Beat", ""),
-    "Learn from My Labels": ("Tempo", "Plausibility"),
-}
+from mirviewer.gui.widgets.dock import Dock
 
 
 @dataclass(frozen=True)
@@ -44,10 +30,7 @@ class Part:
 
     @property
     def axis_titles(self) -> tuple[str, str]:
-        if not isinstance(self.widget, Plot):
-            return "", ""
-        default = (TIME_TITLE if isinstance(self.widget, TimePlot) else "", "")
-        return self.widget.axis_titles() or _AXIS_TITLES.get(self.dock.objectName(), default)
+        return self.widget.axis_titles() if isinstance(self.widget, Plot) else ("", "")
 
     @property
     def is_in_sight(self) -> bool:

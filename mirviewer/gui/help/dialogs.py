@@ -8,6 +8,7 @@ from PySide6.QtWidgets import (
     QDialog,
     QHeaderView,
     QLineEdit,
+    QMainWindow,
     QMenuBar,
     QMessageBox,
     QTreeWidget,
@@ -17,7 +18,7 @@ from PySide6.QtWidgets import (
 )
 
 from mirviewer import __version__
-from mirviewer.gui.widgets.buttons import submenu_of
+from mirviewer.gui.widgets.menus import submenu_of
 
 _MOUSE = (
     ("Select a passage", "Drag; drag an edge to change it"),
@@ -30,8 +31,8 @@ _MOUSE = (
 class ShortcutSheet(QDialog):
     """Made from the menus, so it cannot fall behind them. It stays open while the keys are tried."""
 
-    def __init__(self, menus: QMenuBar) -> None:
-        super().__init__(menus.window())
+    def __init__(self, window: QMainWindow) -> None:
+        super().__init__(window)
         self.setWindowTitle("Mouse and Keys")
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         self.filter = QLineEdit(placeholderText="Filter", clearButtonEnabled=True)
@@ -40,14 +41,24 @@ class ShortcutSheet(QDialog):
         self.tree.setRootIsDecorated(False)
         self.tree.header().setSectionResizeMode(0, QHeaderView.ResizeMode.ResizeToContents)
         self._groups: list[tuple[QTreeWidgetItem, list[QTreeWidgetItem]]] = []
-        self._add("Mouse", list(_MOUSE))
-        for action in menus.actions():
-            self._add(action.iconText(), list(_keyed([action])))
+        self._menus = window.findChildren(QMenuBar)[0]
+        self.list_keys()
         layout = QVBoxLayout(self)
         layout.addWidget(self.filter)
         layout.addWidget(self.tree)
         self.filter.textChanged.connect(self._narrow)
-        self.resize(90 * self.fontMetrics().averageCharWidth(), round(0.85 * menus.window().height()))
+        self.resize(90 * self.fontMetrics().averageCharWidth(), round(0.85 * window.height()))
+
+    def list_keys(self) -> None:
+        """Those of the present layout. Keys that its menu repeats are listed there."""
+        self._groups.clear()
+        self.tree.clear()
+        self._add("Mouse", list(_MOUSE))
+        rows = [(action.iconText(), list(_keyed([action]))) for action in self._menus.actions()]
+        last_menu = {keys: title for title, listed in rows for _, keys in listed}
+        for title, listed in rows:
+            self._add(title, [row for row in listed if last_menu[row[1]] == title])
+        self._narrow(self.filter.text())
 
     def _add(self, title: str, rows: list[tuple[str, str]]) -> None:
         if rows:
@@ -67,8 +78,8 @@ class ShortcutSheet(QDialog):
 def _keyed(actions: list[QAction], depth: int = 0, within: str = "") -> Iterator[tuple[str, str]]:
     for action in actions:
         keys = dict.fromkeys(key.toString(QKeySequence.SequenceFormat.NativeText) for key in action.shortcuts())
-        if submenu := submenu_of(action):
-            yield from _keyed(submenu.actions(), depth + 1, f"{action.iconText()} ▸ " if depth else "")
+        if menu := submenu_of(action):
+            yield from _keyed(menu.actions(), depth + 1, f"{action.iconText()} ▸ " if depth else "")
         elif keys:
             yield within + action.text().replace("&", "").rstrip("…"), "  or  ".join(keys)
 

@@ -2,11 +2,13 @@
 
 from collections.abc import Callable
 from functools import partial
+from typing import Protocol
 
-from PySide6.QtCore import QObject, Signal
+from PySide6.QtCore import QObject, Qt, Signal
 from PySide6.QtGui import QAction, QActionGroup, QKeySequence
-from PySide6.QtWidgets import QApplication, QWidget
+from PySide6.QtWidgets import QApplication, QInputDialog, QWidget
 
+from mirviewer.common.words import counted
 from mirviewer.gui.context import AppContext
 from mirviewer.gui.layers.annotator import DETECTED
 from mirviewer.gui.layers.file_dialogs import ExportDialog, ImportDialog
@@ -14,17 +16,27 @@ from mirviewer.gui.layers.numbering_dialog import NumberingDialog
 from mirviewer.gui.layers.snapping import SNAP_CHOICES
 from mirviewer.gui.layers.transfer_dialog import TransferDialog
 from mirviewer.gui.widgets.buttons import make_action
+from mirviewer.gui.widgets.menus import joined, submenu
 
 _DELETE = QKeySequence("Del")
 
 
+class LayerEditor(Protocol):
+    """A panel in which labels and names are typed in place. While it is not seen, dialogs ask for them."""
+
+    def isVisible(self) -> bool: ...
+    def edit_label(self) -> None: ...
+    def rename(self) -> None: ...
+    def focus_items(self) -> None: ...
+
+
 class LayerActions(QObject):
     starting = Signal()  # before any of the commands
-    rename_wanted = Signal()
 
     def __init__(self, window: QWidget, app: AppContext) -> None:
         super().__init__(window)
         self._window, self._app = window, app
+        self.editor: LayerEditor | None = None
         annotator, make = app.annotator, self._make
         self._store = store = annotator.store
         marking, snapping = annotator.marking, annotator.snapping
@@ -70,7 +82,7 @@ class LayerActions(QObject):
         ]
         self.new_hits = make("&Hits of the Search", lambda: annotator.add_hits(app.searcher.listed_hits))
         self.new_tempo = make("&Tempo of These Beats", annotator.add_tempo)
-        self.rename = make("Rena&me the Layer…", self.rename_wanted.emit)
+        self.rename = make("Rena&me the Layer…", self._ask_for_name)
         self.hide = make("&Hide the Layer", lambda: store.toggle_hidden(store.place), "Shift+H", checked=False)
         self.delete_layer = make("Delete the La&yer", lambda: store.delete(store.place))
         self.carry = make("Carry &to Other Recordings…", self._carry, "Ctrl+T")
@@ -81,6 +93,25 @@ class LayerActions(QObject):
         self.export_layer.setIconText("Export This Layer")
         self.export_all.setIconText("Export All Layers")
 
+        self.snaps = [self.snap_to_beats, self.snap_to_onsets]
+        self.new = joined(self, self.new_empty, self.new_detected, [self.new_hits, self.new_tempo])
+        steps = [self.next_item, self.previous_item, self.choose_all, self.choose_none]
+        self.menu = (
+            [self.tap, self.add_point, self.add_region, self.begin_passage, self.end_passage],
+            [
+                submenu(window, "&Select", steps, [self.next_layer, self.previous_layer]),
+                self.label,
+                submenu(window, "Mo&ve", [self.earlier, self.later, self.to_playhead], self.snaps),
+                submenu(window, "Snap Wh&ile Editing", self.snap_choices.actions()),
+                self.delete,
+            ],
+            [self.number, self.downbeat, self.clicks],
+            [submenu(window, "&New Layer", self.new), self.rename, self.hide, self.delete_layer],
+            [self.carry],
+        )
+
+        marking.label_wanted.connect(self._ask_for_label)
+        store.chosen_changed.connect(self._take_focus)
         for signal in (store.changed, store.chosen_changed, snapping.changed, annotator.clicks_changed):
             signal.connect(self._update)
         for signal in (app.state.selection_changed, app.state.result_changed):
@@ -137,3 +168,35 @@ class LayerActions(QObject):
         store = self._store
         layers = [each.layer for each in store.timelines if everything or each is store.current]
         ExportDialog(self._window, self._app, layers).open()
+
+    def _take_focus(self) -> None:
+        """From a list in which Delete would remove a recording or a layer instead of the items just chosen."""
+        focused = QApplication.focusWidget()
+        if focused and len(self._store.chosen) and self.delete.shortcut().isEmpty():
+            (self.editor.focus_items if self.editor and self.editor.isVisible() else self._window.setFocus)()
+
+    def _ask_for_label(self) -> None:
+        rows, timeline = self._store.chosen, self._store.current
+        if timeline is None or len(rows) == 0:
+            return
+        if len(rows) == 1 and self.editor and self.editor.isVisible():
+            self.editor.edit_label()
+        else:
+            title = "Label" if len(rows) == 1 else f"Label of {counted(len(rows), 'item')}"
+            self._ask(title, timeline.layer.items[rows[0]].label, self._app.annotator.marking.set_label)
+
+    def _ask_for_name(self) -> None:
+        store, place = self._store, self._store.place
+        if self.editor and self.editor.isVisible():
+            self.editor.rename()
+        elif store.current:
+            self._ask("Name of the layer", store.current.layer.name, lambda name: store.rename(place, name))
+
+    def _ask(self, title: str, text: str, take: Callable[[str], None]) -> None:
+        dialog = QInputDialog(self._window)
+        dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        dialog.setWindowTitle("Annotate")
+        dialog.setLabelText(title)
+        dialog.setTextValue(text)
+        dialog.textValueSelected.connect(take)
+        dialog.open()

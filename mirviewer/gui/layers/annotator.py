@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from pathlib import Path
 
-from PySide6.QtCore import QObject, Signal
+from PySide6.QtCore import Signal
 
 from mirviewer.annotations.detected import beats_layer, onsets_layer, sections_layer, tempo_layer
 from mirviewer.annotations.layers import Item, Layer, Shape
@@ -21,6 +21,7 @@ from mirviewer.gui.recordings.importer import Importer
 from mirviewer.gui.shell.jobs import Jobs
 from mirviewer.gui.shell.preferences import Preferences
 from mirviewer.gui.shell.state import State
+from mirviewer.gui.shell.tasks import BackgroundWork
 from mirviewer.library.library import Library
 from mirviewer.library.search.hits import Hit
 
@@ -32,7 +33,7 @@ DETECTED: dict[str, Callable[[Detected, float], Layer]] = {
 }
 
 
-class Annotator(QObject):
+class Annotator(BackgroundWork):
     edited = Signal()  # `layers` or `hidden` has changed
     clicks_changed = Signal()
 
@@ -46,8 +47,8 @@ class Annotator(QObject):
         jobs: Jobs,
         preferences: Preferences,
     ) -> None:
-        super().__init__()
-        self.active = self.stopped = self.clicks = False
+        super().__init__(jobs)
+        self.clicks = False
         self.store = store = LayerStore(state, importer)
         self.detector = Detector(state, rhythm, jobs)
         self.snapping = Snapping(store, self.detector)
@@ -117,7 +118,7 @@ class Annotator(QObject):
             self._state.noticed.emit("The search has no hits to make a layer of.")
         elif layers.keys() != {self.store.fingerprint}:
             here = "" if self.store.fingerprint in layers else " This one has none."
-            self._state.noticed.emit(f"The hits are now a layer in {counted(len(layers), 'recording')}.{here}")
+            self._state.reported.emit(f"The hits are now a layer in {counted(len(layers), 'recording')}.{here}")
 
     def add_tempo(self) -> None:
         if self.store.current and self.store.current.has_beats:
@@ -128,16 +129,10 @@ class Annotator(QObject):
         self._sound_clicks()
         self.clicks_changed.emit()
 
-    def set_active(self, active: bool) -> None:
-        self.active = active
-
     def stop(self) -> None:
         """What was stopped is asked for anew, so there is nothing to resume."""
         for each in (self.detector, self.transfer, self.files):
             each.stop()
-
-    def resume(self) -> None:
-        self.stopped = False
 
     def _sound_clicks(self) -> None:
         """The Rhythm layout's own clicks go first."""

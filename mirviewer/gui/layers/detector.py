@@ -7,6 +7,7 @@ from PySide6.QtCore import QObject, Signal
 
 from mirviewer.common.arrays import Doubles
 from mirviewer.common.errors import MirviewerError
+from mirviewer.common.imports import import_lock
 from mirviewer.gui.beats.analysis import BeatAnalysis
 from mirviewer.gui.shell.jobs import Job, Jobs
 from mirviewer.gui.shell.state import State
@@ -52,7 +53,8 @@ class Detector(QObject):
         elif path:
 
             def detect(job: Job) -> Detected:
-                from mirviewer.rhythm.analysis import RhythmAnalysis  # loads the compiler
+                with import_lock:
+                    from mirviewer.rhythm.analysis import RhythmAnalysis
 
                 analysis = RhythmAnalysis(path, progress=job.progress)
                 curve, boundaries = analysis.onsets(methods, settings), analysis.first_pass().sections.boundaries

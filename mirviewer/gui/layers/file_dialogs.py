@@ -22,7 +22,7 @@ class _FileDialog(QFileDialog):
 
     def __init__(self, parent: QWidget, app: AppContext, title: str) -> None:
         last = app.preferences.get("annotate/folder", "")
-        beside = app.state.path.parent if app.state.path and not app.opener.in_demo else Path.home()
+        beside = app.state.path.parent if app.state.path and not app.state.in_demo else Path.home()
         super().__init__(parent, title, last if last and Path(last).is_dir() else str(beside))
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         self._app, self._window = app, parent

@@ -13,7 +13,6 @@ from mirviewer.common.times import format_time
 from mirviewer.common.words import counted
 from mirviewer.gui.layers.store import LayerStore
 from mirviewer.gui.shell.jobs import Job, Jobs
-from mirviewer.gui.shell.notice_text import notice_of
 from mirviewer.gui.shell.state import State
 from mirviewer.library.recording import Recording
 
@@ -41,7 +40,7 @@ class LayerFiles(QObject):
         if recording is None:
             return
 
-        def write(job: Job) -> list[str]:
+        def write(job: Job) -> tuple[str, list[str]]:
             remarks: list[str] = []
             written = write_layers(
                 path,
@@ -52,9 +51,9 @@ class LayerFiles(QObject):
                 notify=remarks.append,
             )
             names = ", ".join(printable(each.name) for each in written)
-            return [f"Exported {counted(len(layers), 'layer')} to {names} in {printable(path.parent)}", *remarks]
+            return f"Exported {counted(len(layers), 'layer')} to {names} in {printable(path.parent)}", remarks
 
-        self._jobs.start(write, self._say, self._fail, title="Exporting layers")
+        self._jobs.start(write, lambda outcome: self._state.tell(*outcome), self._fail, title="Exporting layers")
 
     def stop(self) -> None:
         for job in self._imports:
@@ -65,7 +64,9 @@ class LayerFiles(QObject):
         state, waiting, self._waiting = self._state, self._waiting, []
         for owner, paths, offset in waiting:
             if owner != state.path:
-                self._say([f"{printable(paths[0].name)} was not imported, as {printable(owner.name)} was not yet read"])
+                state.tell(
+                    "", [f"{printable(paths[0].name)} was not imported, as {printable(owner.name)} was not yet read"]
+                )
             elif recording := state.recording:
                 read, take = partial(_read, recording, paths, offset), partial(self._take, recording)
                 self._imports = [job for job in self._imports if job in self._jobs.running]
@@ -77,13 +78,10 @@ class LayerFiles(QObject):
         layers, remarks = outcome
         self._store.add("Import Layers", {recording.fingerprint: layers})
         items = counted(sum(len(layer.items) for layer in layers), "item")
-        self._say([f"Imported {counted(len(layers), 'layer')} with {items}", *remarks] if layers else remarks)
-
-    def _say(self, lines: list[str]) -> None:
-        self._state.noticed.emit(notice_of(lines))
+        self._state.tell(f"Imported {counted(len(layers), 'layer')} with {items}" if layers else "", remarks)
 
     def _fail(self, error: MirviewerError) -> None:
-        self._say([str(error)])
+        self._state.tell("", [str(error)])
 
 
 def _read(recording: Recording, paths: Sequence[Path], offset: float, job: Job) -> tuple[list[Layer], list[str]]:

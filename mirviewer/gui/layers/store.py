@@ -77,7 +77,7 @@ class LayerStore(QObject):
         return {place: each for place, each in enumerate(self.timelines) if each.layer.name not in self._sheet.hidden}
 
     def load(self, layers: Mapping[str, Sequence[Layer]], hidden: Mapping[str, Iterable[str]]) -> None:
-        self._state.history.clear()  # its steps would not fit these layers
+        self._state.histories.clear()  # their steps would not fit these layers
         self._sheets = {}
         self._take({key: _Sheet(hidden=frozenset(hidden.get(key, ()))).extended(each) for key, each in layers.items()})
 

@@ -9,10 +9,10 @@ from PySide6.QtCore import QObject
 from mirviewer.annotations.layers import Layer
 from mirviewer.annotations.losses import describe_losses
 from mirviewer.common.errors import MirviewerError
+from mirviewer.common.imports import import_lock
 from mirviewer.common.words import counted
 from mirviewer.gui.layers.store import LayerStore
 from mirviewer.gui.shell.jobs import Job, Jobs
-from mirviewer.gui.shell.notice_text import notice_of
 from mirviewer.gui.shell.state import State
 from mirviewer.gui.widgets.names import full_title_of
 from mirviewer.library.library import Library
@@ -60,10 +60,10 @@ class AnnotationTransfer(QObject):
             count = sum(bool(each.layers) for each in arrivals)
             where = counted(self._wanted, "recording")
             summary = f"Carried {self._subject} to {'' if count == self._wanted else f'{count} of '}{where}"
-            lines = [summary if count else "Nothing was carried", *(each.remark for each in arrivals if each.remark)]
-            if len(lines) == 1 and count == self._wanted:
-                lines[0] += "; every item had a counterpart"
-            self._state.noticed.emit(notice_of(lines))
+            remarks = [each.remark for each in arrivals if each.remark]
+            if not remarks and count == self._wanted:
+                summary += "; every item had a counterpart"
+            self._state.tell(summary if count else "Nothing was carried", remarks)
 
     def abandon(self) -> None:
         if self._job:
@@ -73,7 +73,8 @@ class AnnotationTransfer(QObject):
     def _carry_to(
         self, target: Recording, source: Path, layers: Sequence[Layer], job: Job, number: int, total: int
     ) -> _Arrival:
-        from mirviewer.library.alignment.recordings import align_recordings, transferred  # loads the compiler
+        with import_lock:
+            from mirviewer.library.alignment.recordings import align_recordings, transferred
 
         try:
             time_map = align_recordings(

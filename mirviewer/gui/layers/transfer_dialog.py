@@ -11,11 +11,12 @@ from PySide6.QtWidgets import QDialog, QDialogButtonBox, QFormLayout, QLineEdit,
 from mirviewer.common.errors import printable
 from mirviewer.common.words import counted
 from mirviewer.gui.context import AppContext
-from mirviewer.gui.layouts.annotate.item_table import Index
 from mirviewer.gui.widgets.buttons import chooser
 from mirviewer.gui.widgets.labels import plain_label
-from mirviewer.gui.widgets.names import full_title_of, title_of, tooltip
+from mirviewer.gui.widgets.names import full_title_of, tooltip
+from mirviewer.gui.widgets.rows import Index
 from mirviewer.library.recording import Recording
+from mirviewer.publishing.names import title_of
 
 _ALL = -1
 _ROOT = QModelIndex()

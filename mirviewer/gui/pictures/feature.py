@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import partial
 from itertools import groupby
 
 from PySide6.QtCore import QPointF, Qt
@@ -13,7 +14,11 @@ from mirviewer.gui.pictures.overview import FeaturePicture
 from mirviewer.gui.pictures.quantiser import Quantised
 from mirviewer.gui.plots.axes import TIME_TITLE
 from mirviewer.gui.plots.picture_plot import Look, PicturePlot
+from mirviewer.gui.search.features import FEATURE_TITLES
 from mirviewer.gui.shell.theme import translucent
+from mirviewer.gui.widgets.buttons import chooser, follow, show_choice
+from mirviewer.gui.widgets.dock import Dock
+from mirviewer.gui.widgets.settings_form import Section
 from mirviewer.library.search.methods import CODEBOOKS
 
 HELP = "A feature is what a search compares in place of the sound. Time runs to the right, and bright is strong."
@@ -136,3 +141,20 @@ def _row_title(shown: FeaturePicture) -> str:
     if label[0].isdigit():
         return "Frequency (Hz)"
     return "Pitch" if label[0] in "ABCDEFG" else "Coefficient" if label[1:].isdigit() else "Level"
+
+
+def make_dock(app: AppContext) -> Dock:
+    features, panel = app.features, FeaturePanel(app)
+
+    def explanation() -> str:
+        return f"{HELP}\n\n{features.viewed.kind.title}: {features.viewed.kind.explanation}"
+
+    def settings() -> list[Section]:
+        return [
+            (features.viewed.settings, partial(features.set_settings, features.viewed.name)),
+            (panel.look, panel.set_look),
+        ]
+
+    choice = chooser(FEATURE_TITLES, features.viewed.name, features.view)
+    follow(choice, lambda: show_choice(choice, features.viewed.name), features.changed)
+    return Dock("Feature", panel, explanation, choice=choice, settings=settings)

@@ -11,6 +11,7 @@ import numpy as np
 from mirviewer.audio.excerpts import EXCERPT_SECONDS, Excerpt, read_excerpts
 from mirviewer.audio.reader import AudioReader
 from mirviewer.common.arrays import Bytes, Floats
+from mirviewer.common.imports import import_lock
 from mirviewer.common.progress import Progress
 from mirviewer.common.sharing import Memo
 from mirviewer.common.times import Span
@@ -138,7 +139,8 @@ def tempogram_picture(
 ) -> Picture:
     """Heights are octaves above the slowest tempo."""
     if settings.method == "resonators":
-        from mirviewer.rhythm.analysis import RhythmAnalysis  # loads the compiler
+        with import_lock:
+            from mirviewer.rhythm.analysis import RhythmAnalysis
 
         feature = RhythmAnalysis(path, memo, progress).periodicity().tempogram
     else:

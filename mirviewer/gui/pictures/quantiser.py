@@ -6,9 +6,8 @@ from pathlib import Path
 
 import numpy as np
 from numpy.typing import NDArray
-from PySide6.QtCore import QObject, Signal
 
-from mirviewer.common.errors import MirviewerError
+from mirviewer.common.imports import import_lock
 from mirviewer.features.catalogue import FeatureChoice
 from mirviewer.features.feature import Feature
 from mirviewer.features.frames import flat_frames
@@ -16,7 +15,7 @@ from mirviewer.features.notes import PITCH_CLASSES
 from mirviewer.gui.pictures.overview import FeaturePicture, feature_picture
 from mirviewer.gui.recordings.importer import Importer
 from mirviewer.gui.shell.jobs import Job, Jobs
-from mirviewer.gui.shell.tasks import Tasks
+from mirviewer.gui.shell.tasks import BackgroundWork
 from mirviewer.library.library import Library
 from mirviewer.library.recording import Recording
 from mirviewer.library.search.methods import Codebook
@@ -31,17 +30,12 @@ class Quantised:
     names: tuple[str, ...]  # of each codeword
 
 
-class Quantiser(QObject):
-    changed = Signal()
-
+class Quantiser(BackgroundWork):
     def __init__(self, library: Library, importer: Importer, jobs: Jobs) -> None:
-        super().__init__()
+        super().__init__(jobs)
         self.result: Quantised | None = None
-        self.problem = ""
-        self.stopped = False
         self._library, self._importer = library, importer
         self._wanted: tuple[Recording, FeatureChoice, Codebook] | None = None
-        self._tasks = Tasks(jobs, self.changed.emit, self._fail)
 
     def want(self, wanted: tuple[Recording, FeatureChoice, Codebook] | None) -> None:
         if wanted != self._wanted:
@@ -51,11 +45,6 @@ class Quantiser(QObject):
                 work = partial(self._quantise, *wanted, list(self._importer.entries))
                 self._tasks.start("quantise", work, partial(setattr, self, "result"), "Quantising")
 
-    def stop(self) -> None:
-        self.stopped = self.stopped or bool(self._tasks.running)
-        self._tasks.cancel_all()
-        self.changed.emit()
-
     def resume(self) -> None:
         self.want(None)
         self.changed.emit()
@@ -63,8 +52,9 @@ class Quantiser(QObject):
     def _quantise(
         self, recording: Recording, choice: FeatureChoice, name: Codebook, collection: list[Path], job: Job
     ) -> Quantised:
-        from mirviewer.library.search.inverted_indexes import codebook_of  # these load the compiler
-        from mirviewer.matching.inverted_index import index_step
+        with import_lock:
+            from mirviewer.library.search.inverted_indexes import codebook_of
+            from mirviewer.matching.inverted_index import index_step
 
         library = self._library
         others = [each.recording for each in library.searchable(collection if name == "trained" else [], choice)]
@@ -78,7 +68,3 @@ class Quantiser(QObject):
         chords = (" ".join(PITCH_CLASSES[note] for note in notes) for notes in NOTE_SETS)
         names = chords if name == "notes" else (f"no. {number + 1}" for number in range(len(codebook)))
         return Quantised(shown, codes, archive.rate / step, tuple(names))
-
-    def _fail(self, error: MirviewerError) -> None:
-        self.problem = str(error)
-        self.changed.emit()

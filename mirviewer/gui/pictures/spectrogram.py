@@ -14,6 +14,8 @@ from mirviewer.gui.plots.axes import TIME_TITLE, multiples
 from mirviewer.gui.plots.picture import Picture
 from mirviewer.gui.plots.picture_plot import Look, PicturePlot
 from mirviewer.gui.shell.state import zoomed
+from mirviewer.gui.widgets.dock import Dock
+from mirviewer.gui.widgets.settings_form import Section, title_chooser
 
 HELP = (
     "Which frequencies sound when: time runs to the right, pitch upwards, and bright is loud. Each note is a "
@@ -129,3 +131,15 @@ def _log_ticks(low: float, high: float, room: float) -> list[tuple[float, str]]:
     else:
         frequencies = list(_LOG_TICKS_HZ if (high - low) / 12 <= room else _LOG_TICKS_HZ[1::3])
     return [(pitch, _hz_label(hz)) for hz in frequencies if low <= (pitch := float(hz_to_pitch(hz))) <= high]
+
+
+def make_dock(app: AppContext) -> Dock:
+    viewer, panel = app.viewer, SpectrogramPanel(app)
+
+    def settings() -> list[Section]:
+        return [(viewer.spectrogram_settings, viewer.set_spectrogram_settings), (panel.look, panel.set_look)]
+
+    method = title_chooser(
+        "method", lambda: viewer.spectrogram_settings, viewer.set_spectrogram_settings, viewer.changed
+    )
+    return Dock("Spectrogram", panel, HELP, choice=method, settings=settings)

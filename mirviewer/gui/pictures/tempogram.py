@@ -10,6 +10,8 @@ from mirviewer.common.arrays import Doubles
 from mirviewer.gui.context import AppContext
 from mirviewer.gui.plots.drawing import paint_line
 from mirviewer.gui.plots.picture_plot import Look, PicturePlot
+from mirviewer.gui.widgets.dock import Dock
+from mirviewer.gui.widgets.settings_form import Section, title_chooser
 from mirviewer.rhythm.results import Beats
 from mirviewer.rhythm.tempogram import OCTAVES, SLOWEST_BPM
 
@@ -25,6 +27,8 @@ _MOST_CURVE_POINTS = 300
 
 
 class TempogramPanel(PicturePlot[Look]):
+    left_title = "Tempo (BPM)"
+
     def __init__(self, app: AppContext) -> None:
         super().__init__(app, "tempogram", Look())
         self.left_axis.relabel(_tempo_ticks)
@@ -36,7 +40,7 @@ class TempogramPanel(PicturePlot[Look]):
 
     def paint_marks(self, painter: QPainter) -> None:
         super().paint_marks(painter)
-        work, picture = self.app.rhythm, self.app.viewer.pictures.tempogram
+        work, picture = self.app.beats, self.app.viewer.pictures.tempogram
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
         if work.found.rhythm and len(work.found.rhythm.beats.curve_times):
             self._paint_tempo_curve(painter, work.found.rhythm.beats)
@@ -75,3 +79,13 @@ def _tempo_ticks(low: float, high: float, room: float) -> list[tuple[float, str]
     tempi = (40, 60, 80, 120, 160, 240, 320) if room >= 11 else (60, 120, 240) if room >= 3.5 else (120,)
     ticks = [(math.log2(bpm / SLOWEST_BPM), str(bpm)) for bpm in tempi]
     return [*ticks, (OCTAVES - 0.4 * OCTAVES / room, "BPM")] if 5.5 <= room < 11 or room > 15 else ticks
+
+
+def make_dock(app: AppContext) -> Dock:
+    viewer, panel = app.viewer, TempogramPanel(app)
+
+    def settings() -> list[Section]:
+        return [(viewer.tempogram_settings, viewer.set_tempogram_settings), (panel.look, panel.set_look)]
+
+    method = title_chooser("method", lambda: viewer.tempogram_settings, viewer.set_tempogram_settings, viewer.changed)
+    return Dock("Tempogram", panel, HELP, choice=method, settings=settings)

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
 
-from PySide6.QtCore import QObject, QTimer, Signal
+from PySide6.QtCore import QTimer
 
 from mirviewer.audio.warm_readers import SLOW_SEEK_SECONDS, WarmReaders
 from mirviewer.common.errors import FileError, MirviewerError
@@ -27,7 +27,7 @@ from mirviewer.gui.search.features import FeatureChoices
 from mirviewer.gui.shell.jobs import Job, Jobs
 from mirviewer.gui.shell.preferences import Preferences
 from mirviewer.gui.shell.state import State
-from mirviewer.gui.shell.tasks import Tasks
+from mirviewer.gui.shell.tasks import BackgroundWork
 from mirviewer.library.importing.presence import OFFLINE
 from mirviewer.library.library import Library
 from mirviewer.library.recording import Recording
@@ -62,9 +62,7 @@ class Pictures:
         return sum(picture.nbytes for picture in pictures if picture)
 
 
-class Viewer(QObject):
-    changed = Signal()
-
+class Viewer(BackgroundWork):
     def __init__(
         self,
         state: State,
@@ -75,17 +73,14 @@ class Viewer(QObject):
         jobs: Jobs,
         preferences: Preferences,
     ) -> None:
-        super().__init__()
+        super().__init__(jobs)
         self.pictures = Pictures()
-        self.problem = ""
-        self.stopped = False
         self.sound_part: SoundPart | None = None
         self.spectrogram_settings = preferences.get_settings("spectrogram/analysis", SpectrogramSettings())
         self.tempogram_settings = preferences.get_settings("tempogram/analysis", TempogramSettings())
         self._state, self._library, self._importer = state, library, importer
         self._features, self._jobs, self._preferences = features, jobs, preferences
         self._readers = readers
-        self._tasks = Tasks(jobs, self._after_task, self._fail)
         self._recent: dict[Path, Pictures] = {}  # makes going back and forth between hits immediate
         self._detail_pixels = 0
         self._detail_timer = QTimer(self, interval=_DETAIL_DELAY_MS, singleShot=True)
@@ -93,16 +88,13 @@ class Viewer(QObject):
         self._detail_timer.timeout.connect(self._sharpen)
         state.shown_changed.connect(self._change_recording)
         features.changed.connect(self._load_feature)
-
-    @property
-    def busy(self) -> bool:
-        return bool(self._tasks.running) or self._detail_timer.isActive()
+        preferences.replaced.connect(self._load_settings)
 
     def set_spectrogram_settings(self, settings: SpectrogramSettings) -> None:
         self.spectrogram_settings = settings
         self._preferences.set_settings("spectrogram/analysis", settings)
         self._tasks.cancel("overview", "detail")
-        self._complete()
+        self._after_task()
 
     def set_sound_part(self, sound_part: SoundPart | None) -> None:
         self.sound_part = sound_part
@@ -135,11 +127,6 @@ class Viewer(QObject):
         self._detail_pixels = pixels
         self._detail_timer.start()
 
-    def stop(self) -> None:
-        self.stopped = bool(self._tasks.running)
-        self._tasks.cancel_all()
-        self.changed.emit()
-
     def resume(self) -> None:
         if self.problem and self._state.path:
             self.pictures.memo = Memo()  # tells the rhythm analysis to try again too
@@ -147,6 +134,13 @@ class Viewer(QObject):
         self._load_feature()
         self._complete()
         self.changed.emit()
+
+    def _load_settings(self) -> None:
+        stored = self._preferences.get_settings
+        if (spectrogram := stored("spectrogram/analysis", SpectrogramSettings())) != self.spectrogram_settings:
+            self.set_spectrogram_settings(spectrogram)
+        if (tempogram := stored("tempogram/analysis", TempogramSettings())) != self.tempogram_settings:
+            self.set_tempogram_settings(tempogram)
 
     def _change_recording(self) -> None:
         self._tasks.cancel_all()
@@ -204,13 +198,11 @@ class Viewer(QObject):
 
         def work(job: Job) -> tuple[Recording, FeaturePicture | str]:
             """A feature that is too bulky for this recording does not cost the other panels."""
-            recording = self._library.analyse(path, choose_feature(), job.progress).recording
             try:
-                return recording, feature_picture(
-                    self._library.analyse(path, choice, job.progress).feature, choice.kind
-                )
+                analysed = self._library.analyse(path, choice, job.progress)
             except MirviewerError as error:
-                return recording, str(error)
+                return self._library.analyse(path, choose_feature(), job.progress).recording, str(error)
+            return analysed.recording, feature_picture(analysed.feature, choice.kind)
 
         def take(outcome: tuple[Recording, FeaturePicture | str]) -> None:
             recording, picture = outcome

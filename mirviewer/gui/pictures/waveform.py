@@ -3,15 +3,20 @@
 import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import QPointF, QRectF, Qt
-from PySide6.QtGui import QColor, QPainter
+from PySide6.QtGui import QAction, QColor, QPainter
 
 from mirviewer.common.arrays import Floats
+from mirviewer.common.errors import printable
 from mirviewer.features.envelope import ENVELOPE_RATE
 from mirviewer.gui.context import AppContext
+from mirviewer.gui.pictures.tuning import TuningButton
 from mirviewer.gui.plots.drawing import paint_line
 from mirviewer.gui.plots.filled_curve import column_maxima
 from mirviewer.gui.plots.time_plot import TimePlot
 from mirviewer.gui.shell.theme import hit_colour, translucent
+from mirviewer.gui.widgets.buttons import follow
+from mirviewer.gui.widgets.dock import Dock
+from mirviewer.gui.widgets.names import full_title_of, tooltip
 
 HELP = (
     "The whole recording: tall is loud. The framed part is what the panels below show; drag the time ruler to move "
@@ -23,6 +28,7 @@ _NOVELTY_POINTS = 200
 
 
 class WaveformPanel(TimePlot):
+    left_title = "Amplitude"
     is_overview = True
     line_strength = 0.7
 
@@ -32,7 +38,7 @@ class WaveformPanel(TimePlot):
         self.box.addItem(self._image)
         self.setMinimumHeight(4 * self.left_axis.metrics.height())  # a layer's labels, the wave and the ruler
         self._drawn: tuple[object, ...] = ()
-        app.comparison.changed.connect(self.viewport().update)
+        app.listening.changed.connect(self.viewport().update)
 
     def redraw(self) -> None:
         overview, theme = self.app.viewer.pictures.overview, self.state.theme
@@ -95,7 +101,7 @@ class WaveformPanel(TimePlot):
         super().zoom(factor, point, vertically)
 
     def _paint_novelty(self, painter: QPainter) -> None:
-        sections = self.app.rhythm.found.sections
+        sections = self.app.beats.found.sections
         if sections and sections.novelty.values.any():
             values = sections.novelty.values[0]
             tops = column_maxima(values, np.linspace(0, len(values), _NOVELTY_POINTS + 1)) / max(values.max(), 0.3)
@@ -104,9 +110,9 @@ class WaveformPanel(TimePlot):
             painter.setRenderHint(QPainter.RenderHint.Antialiasing, False)
 
     def _selection_label(self) -> str:
-        state, comparison = self.state, self.app.comparison
-        if comparison.hit and self.app.transport.duet:
-            return f"Query left, hit {self.app.searcher.rank_of(comparison.hit)} right"
+        state, listening = self.state, self.app.listening
+        if listening.hit and self.app.transport.duet:
+            return f"Query left, hit {self.app.searcher.rank_of(listening.hit)} right"
         if state.result and (state.is_selected(state.result.query) or (state.is_selected(state.hit))):
             return f"Hit {rank}" if state.hit and (rank := self.app.searcher.rank_of(state.hit)) else "Query"
         return ""
@@ -129,3 +135,18 @@ def _outline(envelope: Floats, columns: int) -> Floats:
     levels = np.stack([np.maximum.reduceat(envelope[0], firsts), np.add.reduceat(envelope[1], firsts) / counts])
     scaled: Floats = levels / max(levels[0].max(), 1e-6)
     return scaled
+
+
+def make_dock(app: AppContext, set_tuning: QAction) -> Dock:
+    state, tuning = app.state, TuningButton(app)
+    dock = Dock("Waveform", WaveformPanel(app), HELP, extra=tuning)
+
+    def name_recording() -> None:
+        dock.heading.setText(full_title_of(state.path, state.recording) if state.path else "Waveform")
+        sound = f"{state.recording.sample_rate} Hz, {state.recording.channels} ch." if state.recording else ""
+        dock.heading.setToolTip(tooltip(printable(state.path), sound) if state.path else "")
+
+    set_tuning.triggered.connect(tuning.edit)
+    follow(dock, name_recording, state.facts_changed)
+    name_recording()
+    return dock

@@ -42,6 +42,7 @@ class PicturePlot(TimePlot, Generic[LookType]):
         self.box.addItem(self._image)
         self._levels: Span = (0, 255)
         self._gamma = 1.0
+        app.preferences.replaced.connect(self._load_look)
 
     @property
     def mark_theme(self) -> Theme:
@@ -74,6 +75,9 @@ class PicturePlot(TimePlot, Generic[LookType]):
             self._image.setImage(pixels, autoLevels=False, levels=(0, 255), lut=table)
             (left, right), (bottom, top) = tile.times, tile.extent
             self._image.setRect(QRectF(left, bottom, right - left, top - bottom))
+
+    def _load_look(self) -> None:
+        self.set_look(self.app.preferences.get_settings(self._preference, type(self.look)()))
 
     def _colours(self, shares: Doubles) -> Bytes:
         steps = (255 * shares.clip(0, 1) ** self._gamma).astype(int)

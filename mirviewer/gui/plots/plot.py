@@ -22,6 +22,7 @@ _SCROLL_PER_NOTCH = 0.1
 class Plot(pg.GraphicsView):
     """Mouse events stop here instead of entering the scene; subclasses give them meaning."""
 
+    bottom_title = left_title = ""
     is_square = False  # in a figure, unless the user gives a height
     extra_lines_in_print = 0  # what `fit_for_print` usually takes from the data
 
@@ -66,6 +67,11 @@ class Plot(pg.GraphicsView):
     @property
     def ruler_height(self) -> int:
         return int(self.bottom_axis.metrics.height() + 4)
+
+    @property
+    def is_sharpening(self) -> bool:
+        """Finer content is on its way, for which a figure waits."""
+        return False
 
     @property
     def is_grey(self) -> bool:
@@ -145,9 +151,9 @@ class Plot(pg.GraphicsView):
             self.for_print = False
             self.redraw_soon()
 
-    def axis_titles(self) -> tuple[str, str] | None:
+    def axis_titles(self) -> tuple[str, str]:
         """For a figure: those of the bottom and the left axis, with their units."""
-        return None
+        return self.bottom_title, self.left_title
 
     def colour_key(self) -> ColourKey | None:
         """For a figure: what the colours of a picture stand for."""

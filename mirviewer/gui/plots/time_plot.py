@@ -10,6 +10,7 @@ from mirviewer.annotations.timeline import Timeline
 from mirviewer.common.times import format_span, format_time
 from mirviewer.gui.context import AppContext
 from mirviewer.gui.plots import layer_marks
+from mirviewer.gui.plots.axes import TIME_TITLE
 from mirviewer.gui.plots.layer_marks import Strip, layer_colour
 from mirviewer.gui.plots.layer_mouse import DRAG_PIXELS, GRIP_PIXELS, Grip, ItemDrag, grip_at
 from mirviewer.gui.plots.plot import Plot
@@ -29,6 +30,7 @@ class _Drag:
 
 
 class TimePlot(Plot):
+    bottom_title = TIME_TITLE
     selection_opacity = 0.16
     line_strength = 1.0  # of the layers' lines
     has_lanes = False  # it is there for the layers
@@ -48,14 +50,19 @@ class TimePlot(Plot):
         for signal in (store.changed, store.chosen_changed, store.dragged):
             signal.connect(self._repaint)
         self._has_side = False
-        app.rhythm.changed.connect(self._follow_rhythm)
+        app.beats.changed.connect(self._follow_rhythm)
+        self._follow_rhythm()
         self.state.playhead_changed.connect(self._move_playhead)
 
     def waiting_message(self) -> str:
         if self.state.path is None:
             return "Choose a recording in the list."
-        is_stopped = self.app.viewer.stopped or self.app.rhythm.stopped
+        is_stopped = self.app.viewer.stopped or self.app.beats.stopped
         return self.app.viewer.problem or ("Stopped. Press Resume." if is_stopped else "Analysing…")
+
+    @property
+    def is_sharpening(self) -> bool:
+        return self.app.viewer.busy
 
     @property
     def mark_theme(self) -> Theme:
@@ -110,7 +117,7 @@ class TimePlot(Plot):
         self.state.scroll(share * (self.state.view[1] - self.state.view[0]))
 
     def paint_marks(self, painter: QPainter) -> None:
-        paint_rhythm(painter, self, self.app.rhythm.found, self.mark_theme)
+        paint_rhythm(painter, self, self.app.beats.found, self.mark_theme)
         self._paint_layers(painter)
         if self.state.selection:
             band, colour = self.band(*self.state.selection), self.selection_colour()
@@ -270,8 +277,8 @@ class TimePlot(Plot):
         return None
 
     def _follow_rhythm(self) -> None:
-        if self._has_side != self.app.rhythm.active:
-            self._has_side = self.app.rhythm.active
+        if self._has_side != self.app.beats.active:
+            self._has_side = self.app.beats.active
             self.show_side(self._has_side)
         self._repaint()
 

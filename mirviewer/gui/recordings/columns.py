@@ -7,11 +7,11 @@ from typing import Any
 
 from mirviewer.common.errors import printable
 from mirviewer.common.times import format_time
-from mirviewer.gui.layouts.similar.descriptions import DescribedCollection
-from mirviewer.gui.recordings.importer import Entry
-from mirviewer.gui.widgets.names import title_of
+from mirviewer.gui.recordings.details import CollectionDetails
+from mirviewer.gui.recordings.entries import Entry
 from mirviewer.library.cache.measures import Measures
 from mirviewer.library.importing.scan import natural_order
+from mirviewer.publishing.names import title_of
 from mirviewer.similar.labels import KINDS, label_order
 
 
@@ -20,7 +20,7 @@ class TableColumn:
     title: str
     hint: str
     letters: int
-    value: Callable[[DescribedCollection, Entry], Any]  # None if there is none
+    value: Callable[[CollectionDetails, Entry], Any]  # None if there is none
     text: Callable[[Any], str] = str
     order: Callable[[Any], Any] = lambda value: value
     is_number: bool = False
@@ -29,12 +29,12 @@ class TableColumn:
     label_kind: str = ""
 
 
-def measures_of(work: DescribedCollection, entry: Entry) -> Measures | None:
+def measures_of(work: CollectionDetails, entry: Entry) -> Measures | None:
     return work.measured.results.get(entry.recording.fingerprint) if entry.recording else None
 
 
 def _measured(title: str, hint: str, letters: int, field: str, text: Callable[[Any], str] = str) -> TableColumn:
-    def value(work: DescribedCollection, entry: Entry) -> Any:
+    def value(work: CollectionDetails, entry: Entry) -> Any:
         found = getattr(measures_of(work, entry), field, None)
         return None if found == "" else found
 
@@ -43,7 +43,7 @@ def _measured(title: str, hint: str, letters: int, field: str, text: Callable[[A
 
 
 def _labelled(kind: str, letters: int) -> TableColumn:
-    def value(work: DescribedCollection, entry: Entry) -> str | None:
+    def value(work: CollectionDetails, entry: Entry) -> str | None:
         key = entry.recording.fingerprint if entry.recording else ""
         return work.labelling.labels[kind].get(key) or work.labelling.suggestions[kind].get(key)
 

@@ -5,7 +5,7 @@ from collections.abc import Collection
 from pathlib import Path
 from typing import TypeAlias
 
-from mirviewer.gui.recordings.importer import Entry
+from mirviewer.gui.recordings.entries import Entry
 from mirviewer.gui.shell.jobs import Jobs
 from mirviewer.gui.widgets.names import full_title_of
 from mirviewer.library.recording import Recording

@@ -2,6 +2,7 @@
 
 from collections import OrderedDict
 from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 
@@ -18,11 +19,18 @@ from mirviewer.library.importing.limits import most_seconds_searched
 from mirviewer.library.importing.presence import OFFLINE, Presence, PresenceCheck, is_away
 from mirviewer.library.library import Library
 from mirviewer.library.recording import Recording
-
-__all__ = ["Entry", "Importer"]
+from mirviewer.library.user_data.catalogue import KnownFile
 
 _DRIVE_POLL_MS = 3000
 _MOST_SINGLE_UPDATES = 200
+
+
+@dataclass(frozen=True)
+class LookUp:
+    """What the library knows of some files, and whether each is ready to be searched with `choice`."""
+
+    choice: FeatureChoice
+    known: list[tuple[KnownFile, bool]]
 
 
 class Importer(QObject):
@@ -73,8 +81,9 @@ class Importer(QObject):
     def recording_at(self, path: Path) -> Recording | None:
         return self.entries[path].recording if path in self.entries else None
 
-    def set_files(self, paths: Sequence[Path], ready: Sequence[Recording] = ()) -> None:
-        """Those that are `ready` can be searched at once."""
+    def set_files(self, paths: Sequence[Path], looked_up: LookUp | None = None) -> None:
+        """With `looked_up`, those that are ready can be searched at once."""
+        looked_up = looked_up if looked_up and looked_up.choice == self.choice else None
         former, self.entries, new = self.entries, {}, {}
         for path in paths:
             if entry := former.pop(path, None):
@@ -84,12 +93,17 @@ class Importer(QObject):
         for entry in former.values():
             self._withdraw(entry)
             self._set(entry, None)
-        for recording in ready:
-            if entry := new.get(recording.path):
-                self._set(entry, recording, analysed=True)
+        for file, is_stored in looked_up.known if looked_up else ():
+            if entry := new.get(file.recording.path):
+                self._set(entry, file.recording, analysed=is_stored)
         if new or former:
             self.list_changed.emit()
-        self._check(new)
+        self._check(new, looked_up if len(new) == len(self.entries) else None)
+
+    def look_up(self, paths: Sequence[Path], choice: FeatureChoice) -> LookUp:
+        """For a worker."""
+        is_stored = self._library.stored_with(choice)
+        return LookUp(choice, [(each, is_stored(each.recording)) for each in self._library.catalogue.known(paths)])
 
     def refresh(self, paths: Iterable[Path]) -> None:
         """Look at these files again; unchanged ones are not opened."""
@@ -159,20 +173,20 @@ class Importer(QObject):
         self._waiting.pop(entry.path, None)
         self._unchecked.pop(entry.path, None)
 
-    def _check(self, entries: dict[Path, Entry]) -> None:
+    def _check(self, entries: dict[Path, Entry], looked_up: LookUp | None = None) -> None:
         if entries:
             self._stop_look_up()
             self._unchecked.update(entries)
-        self._advance()
+        self._advance(looked_up)
 
     def _stop_look_up(self) -> None:
         if self._look_up:
             self._look_up.cancel()
             self._look_up = None
 
-    def _advance(self) -> None:
+    def _advance(self, looked_up: LookUp | None = None) -> None:
         if self._unchecked and not (self._look_up or self.paused):
-            work = partial(self._compare_with_library, list(self._unchecked), self.choice)
+            work = partial(self._compare_with_library, list(self._unchecked), self.choice, looked_up)
             self._look_up = self._jobs.start(work, self._sort_out, self._give_up)
         while self._waiting and not self.paused and len(self._working) < core_count():
             self._start(self._waiting.popitem(last=False)[1])
@@ -183,24 +197,24 @@ class Importer(QObject):
         if not self.remaining:
             self.finished.emit()
 
-    def _compare_with_library(self, paths: list[Path], choice: FeatureChoice, job: Job) -> dict[Path, Presence]:
+    def _compare_with_library(
+        self, paths: list[Path], choice: FeatureChoice, looked_up: LookUp | None, job: Job
+    ) -> dict[Path, Presence]:
         """What is stored can be searched at once, however long a slow drive takes to confirm it."""
-        known = self._library.catalogue.known(paths)
-        is_stored = self._library.stored_with(choice)
-        job.deliver(self._take_known, [(each.recording, is_stored(each.recording)) for each in known])
+        if looked_up is None:
+            looked_up = self.look_up(paths, choice)
+            job.deliver(self._take_known, looked_up)
         check, presences = PresenceCheck(), {}
-        for done, each in enumerate(known):
-            job.progress(done / len(known))
-            presence = check.of(each.recording.path, each.stamp)
-            presences[each.recording.path] = (
-                presence if presence != "unchanged" or is_stored(each.recording) else "changed"
-            )
+        for done, (file, is_stored) in enumerate(looked_up.known):
+            job.progress(done / len(looked_up.known))
+            presence = check.of(file.recording.path, file.stamp)
+            presences[file.recording.path] = presence if presence != "unchanged" or is_stored else "changed"
         return presences
 
-    def _take_known(self, known: list[tuple[Recording, bool]]) -> None:
+    def _take_known(self, looked_up: LookUp) -> None:
         changed = []
-        for recording, is_stored in known:
-            entry = self._unchecked.get(recording.path)
+        for file, is_stored in looked_up.known:
+            recording, entry = file.recording, self._unchecked.get(file.recording.path)
             if entry and not entry.problem and (entry.analysed != is_stored or entry.recording != recording):
                 self._set(entry, recording, is_stored, entry.offline)
                 changed.append(entry)

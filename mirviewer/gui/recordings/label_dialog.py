@@ -8,9 +8,9 @@ from PySide6.QtWidgets import QComboBox, QDialog, QDialogButtonBox, QFormLayout,
 from mirviewer.common.words import counted
 from mirviewer.gui.recordings.labelling import Labelling
 from mirviewer.gui.widgets.labels import plain_label
-from mirviewer.gui.widgets.names import title_of
 from mirviewer.library.recording import Recording
 from mirviewer.library.user_data.labels import Label
+from mirviewer.publishing.names import title_of
 from mirviewer.similar.labels import KINDS, SPEEDS, label_order, parse_label
 
 _USUAL = {"meter": ("2/4", "3/4", "4/4", "6/8"), "speed": SPEEDS}

@@ -10,6 +10,7 @@ from PySide6.QtCore import QObject, Signal
 from mirviewer.common.errors import MirviewerError, printable
 from mirviewer.common.words import counted
 from mirviewer.gui.shell.jobs import Job, Jobs
+from mirviewer.gui.shell.preferences import Preferences
 from mirviewer.gui.shell.state import State
 from mirviewer.library.recording import Recording
 from mirviewer.library.user_data.label_sources import Reading, labels_from_folders, read_labels, write_labels
@@ -24,8 +25,10 @@ class Labelling(QObject):
     changed = Signal()
     labelled_in_bulk = Signal(str)  # the kind
 
-    def __init__(self, state: State, store: LabelStore, jobs: Jobs) -> None:
+    def __init__(self, state: State, store: LabelStore, jobs: Jobs, preferences: Preferences) -> None:
         super().__init__()
+        remembered = preferences.get("similar/label", "")
+        self.kind = remembered if remembered in KINDS else next(iter(KINDS))  # the one being worked on
         self.labels: Labels = {kind: {} for kind in KINDS}
         self.suggestions: Labels = {kind: {} for kind in KINDS}
         self.recordings: list[Recording] = []
@@ -85,7 +88,7 @@ class Labelling(QObject):
         message = f"The labels of {counted(len(recordings), 'recording')} are in {printable(path)}"
         self._jobs.start(
             lambda job: write_labels(path, recordings, self.store.labels(), self.store.suggestions()),
-            lambda nothing: self._state.noticed.emit(message),
+            lambda nothing: self._state.reported.emit(message),
             self._fail,
             title="Writing the labels",
         )
@@ -101,7 +104,8 @@ class Labelling(QObject):
         def finish(outcome: tuple[Reading, list[Change]]) -> None:
             reading, changes = outcome
             self._record(changes)
-            self._state.noticed.emit(_account(source, reading, changes))
+            is_plain = not (reading.problems or reading.doubt or any(change.before.value for change in changes))
+            (self._state.reported if is_plain else self._state.noticed).emit(_account(source, reading, changes))
             if changes:
                 self.labelled_in_bulk.emit(changes[0].after.kind)
 

@@ -10,15 +10,15 @@ from PySide6.QtCore import QObject, Signal
 
 from mirviewer.common.errors import FileError, MirviewerError
 from mirviewer.common.resources import DEMO_FOLDER
-from mirviewer.features.catalogue import FeatureChoice
-from mirviewer.gui.recordings.importer import Importer
+from mirviewer.common.words import counted
+from mirviewer.gui.recordings.importer import Importer, LookUp
 from mirviewer.gui.shell.jobs import Job, Jobs
 from mirviewer.gui.shell.preferences import Preferences
 from mirviewer.gui.shell.state import State
 from mirviewer.library.importing.scan import Scan, absolute, scan
 from mirviewer.library.library import Library
-from mirviewer.library.recording import Recording
 from mirviewer.library.user_data.collection import Collection, FixedList
+from mirviewer.publishing.names import title_of
 
 _RECENT_COUNT = 10
 
@@ -29,7 +29,7 @@ class _Listing:
     opened: Scan = field(default_factory=Scan)
     is_demo: bool = False
     is_edited: bool = False
-    ready: tuple[FeatureChoice, list[Recording]] | None = None
+    looked_up: LookUp | None = None
 
     def __post_init__(self) -> None:
         self.kept = set(self.files)  # here, on the worker: hashing an archive's paths takes a while
@@ -54,7 +54,6 @@ class Opener(QObject):
         self, state: State, library: Library, importer: Importer, jobs: Jobs, preferences: Preferences
     ) -> None:
         super().__init__()
-        self.in_demo = False  # the demo stands in for the user's collection and leaves it as it is
         self._state, self._library, self._importer = state, library, importer
         self._list: Collection | FixedList = library.collection
         self._is_switching = False
@@ -85,7 +84,7 @@ class Opener(QObject):
         def work(job: Job) -> _Listing:
             """Looked up first of all: once the panels load their modules, it would take five times as long."""
             files = listed.files()
-            return _Listing(files, ready=(choice, [each.recording for each in self._library.searchable(files, choice)]))
+            return _Listing(files, looked_up=self._importer.look_up(files, choice))
 
         self._enqueue(work, then, needs_files=False)
         self._look_for_newcomers()
@@ -98,7 +97,11 @@ class Opener(QObject):
 
     def keep_as(self, workspace: FixedList) -> None:
         """What is listed has become a workspace."""
-        self._list, self.in_demo = workspace, False
+        self._list, histories = workspace, self._state.histories
+        if self._state.in_demo:  # its steps belong to the workspace now
+            histories.own, histories.demo = histories.demo, histories.own
+            histories.demo.clear()
+        self._state.set_in_demo(False)
         self.changed.emit()
 
     def open(self, paths: Sequence[Path], then: Callable[[], None] | None = None) -> None:
@@ -130,7 +133,7 @@ class Opener(QObject):
         self._enqueue(work, then)
 
     def rescan(self) -> None:
-        if not self.in_demo:
+        if not self._state.in_demo:
             self._look_for_newcomers()
         self._importer.refresh(self._importer.entries)
         self._importer.resume()
@@ -153,9 +156,12 @@ class Opener(QObject):
             if listed is self._list:
                 self._enqueue(work)
 
-        if paths and not self.in_demo:
+        if paths and not self._state.in_demo:
+            recording = self._importer.recording_at(paths[0])
             folders = listed.folders() if isinstance(listed, Collection) else []
             self._state.history.do("Remove Recordings", partial(run, take_off), partial(run, put_back))
+            what = f"“{title_of(paths[0], recording)}”" if len(paths) == 1 else counted(len(paths), "recording")
+            self._state.undo_offered.emit(f"Took {what} off the list. No file was deleted.")
 
     def remove_unreadable(self) -> None:
         self.remove([entry.path for entry in self._importer.entries.values() if entry.problem])
@@ -167,7 +173,7 @@ class Opener(QObject):
             self._library.forget(files)
             return _Listing([])
 
-        if self.in_demo:
+        if self._state.in_demo:
             self.restore()
         elif isinstance(self._list, FixedList):
             self.remove(self.listed)
@@ -217,9 +223,10 @@ class Opener(QObject):
 
     def _take_over(self, listing: _Listing) -> None:
         state, importer, opened = self._state, self._importer, listing.opened.files
-        if self._is_switching or listing.is_demo != self.in_demo or (importer.entries and not listing.files):
-            self.in_demo, self._is_switching = listing.is_demo, False
+        if self._is_switching or listing.is_demo != self._state.in_demo or (importer.entries and not listing.files):
+            self._is_switching = False
             self.collection_swapped.emit()
+            state.set_in_demo(listing.is_demo)
             state.show(None)
         if state.path in opened[:1]:
             self.reopened.emit()
@@ -228,9 +235,7 @@ class Opener(QObject):
         elif state.path in importer.entries and state.path not in listing.kept:
             state.show(None)
         reopened = [path for path in opened if path in importer.entries]
-        importer.set_files(
-            listing.files, listing.ready[1] if listing.ready and listing.ready[0] == importer.choice else ()
-        )
+        importer.set_files(listing.files, listing.looked_up)
         self._show_something()
         if opened:
             importer.refresh(reopened)
@@ -253,5 +258,5 @@ class Opener(QObject):
             self._list.remove([former])
 
     def _remember_shown(self) -> None:
-        if self._state.path and not self.in_demo:
+        if self._state.path and not self._state.in_demo:
             self._preferences.set("shown", str(self._state.path))

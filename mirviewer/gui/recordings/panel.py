@@ -3,7 +3,7 @@
 from typing import Any
 
 from PySide6.QtCore import QEvent, QItemSelectionModel, QModelIndex, QObject, QRect, QSize, QStringListModel, Qt
-from PySide6.QtGui import QAction, QKeyEvent, QKeySequence, QPainter
+from PySide6.QtGui import QAction, QKeyEvent, QPainter
 from PySide6.QtWidgets import (
     QDockWidget,
     QLineEdit,
@@ -19,16 +19,18 @@ from mirviewer.common.errors import printable
 from mirviewer.common.times import format_time, format_total
 from mirviewer.common.words import counted
 from mirviewer.gui.context import AppContext
+from mirviewer.gui.recordings.entries import Entry
 from mirviewer.gui.recordings.filter import RecordingFilter
-from mirviewer.gui.recordings.importer import Entry
 from mirviewer.gui.recordings.table import RecordingTable
+from mirviewer.gui.widgets.dock import Dock
 from mirviewer.gui.widgets.labels import plain_label
-from mirviewer.gui.widgets.names import full_title_of, subtitle_of, title_of, tooltip
+from mirviewer.gui.widgets.names import full_title_of, tooltip
 from mirviewer.gui.widgets.rows import ITEM_ROLE, Index, ListWithKeys, RowDelegate, paint_bar, write
+from mirviewer.publishing.names import subtitle_of, title_of
 
 HELP = (
     "Your collection: a search looks through all of these, unless you choose folders. "
-    " Click a recording to see it, double-click to play it. "
+    "Click a recording to see it, double-click to play it. "
     "Drop files or folders on the window to add more. Delete takes a recording off the list and leaves its file alone."
 )
 _OFFLINE = (
@@ -89,7 +91,7 @@ class _EntryDelegate(RowDelegate):
 
 
 class RecordingsPanel(QWidget):
-    def __init__(self, app: AppContext) -> None:
+    def __init__(self, app: AppContext, remove: QAction) -> None:
         super().__init__()
         self._app, self._state, self._importer = app, app.state, app.importer
         self.filter = QLineEdit(placeholderText="Filter", clearButtonEnabled=True)
@@ -108,10 +110,8 @@ class RecordingsPanel(QWidget):
         self.summary.setContentsMargins(8, 2, 8, 2)
         self.leave_demo = QPushButton("Leave the Demo")
         self.leave_demo.setFocusPolicy(Qt.FocusPolicy.TabFocus)
-        self.remove = QAction("&Remove from Collection", self, shortcut=QKeySequence(Qt.Key.Key_Delete))
-        self.remove.setShortcutContext(Qt.ShortcutContext.WidgetShortcut)
-        self.list.addAction(self.remove)
-        self.table.addAction(self.remove)
+        self.list.addAction(remove)
+        self.table.addAction(remove)
         self.list.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
 
         layout = QVBoxLayout(self)
@@ -126,15 +126,16 @@ class RecordingsPanel(QWidget):
         self.list.selectionModel().currentChanged.connect(self._show)
         self.list.clicked.connect(self._show)
         self.list.doubleClicked.connect(app.transport.play)
-        self.remove.triggered.connect(self._remove_selected)
+        remove.triggered.connect(self._remove_selected)
         self.leave_demo.clicked.connect(lambda: app.leave_demo())
         self._importer.list_changed.connect(self._load)
-        app.opener.changed.connect(self._follow_demo)
+        app.state.demo_changed.connect(self._summarise)
+        app.opener.collection_swapped.connect(self.filter.clear)  # it would hide the other collection
         self._importer.entry_changed.connect(self._update_row)
         self._importer.progressed.connect(self._summarise)
         self._importer.finished.connect(self._follow_tags)
         self._state.shown_changed.connect(self._mark_shown)
-        app.neighbours.columns_changed.connect(self._swap_view)
+        app.details.table_toggled.connect(self._swap_view)
         self._swap_view()
 
     def sizeHint(self) -> QSize:
@@ -156,7 +157,7 @@ class RecordingsPanel(QWidget):
 
     @property
     def _shows_table(self) -> bool:
-        return self._app.neighbours.shows_columns
+        return self._app.details.shows_table
 
     def _swap_view(self) -> None:
         self.list.setVisible(not self._shows_table)
@@ -170,13 +171,8 @@ class RecordingsPanel(QWidget):
     def _load(self) -> None:
         self._model.load(self._finder.matching(self._importer.entries.values(), self.filter.text()))
         self.table.set_entries(self._model.entries if self._shows_table else [])
-        self._follow_demo()
         self._mark_shown()
         self._summarise()
-
-    def _follow_demo(self) -> None:
-        self.leave_demo.setVisible(self._app.opener.in_demo)
-        self.remove.setEnabled(not self._app.opener.in_demo)
 
     def _update_row(self, entry: Entry) -> None:
         if self._shows_table:
@@ -196,6 +192,7 @@ class RecordingsPanel(QWidget):
         if totals.unreadable:
             parts.append(f"{totals.unreadable:,} cannot be read")
         self.summary.setText("; ".join(parts))
+        self.leave_demo.setVisible(self._state.in_demo)
 
     def _show(self, index: QModelIndex) -> None:
         if index.isValid() and not self._is_marking:
@@ -227,3 +224,7 @@ class RecordingsPanel(QWidget):
         if self.filter.text():
             self._load()
         self._finder.prepare(self._importer.entries.values())
+
+
+def make_dock(app: AppContext, remove: QAction) -> Dock:
+    return Dock("Recordings", RecordingsPanel(app, remove), HELP)

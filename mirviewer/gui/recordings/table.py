@@ -20,7 +20,7 @@ from PySide6.QtWidgets import QFrame, QHeaderView, QTableView
 from mirviewer.common.errors import printable
 from mirviewer.gui.context import AppContext
 from mirviewer.gui.recordings.columns import COLUMNS, TableColumn, measures_of
-from mirviewer.gui.recordings.importer import Entry
+from mirviewer.gui.recordings.entries import Entry
 from mirviewer.gui.recordings.label_dialog import LabelDialog
 from mirviewer.gui.widgets.buttons import make_action
 from mirviewer.gui.widgets.names import full_title_of, tooltip
@@ -41,7 +41,7 @@ _ROLES = frozenset(map(int, (_Role.DisplayRole, _Role.ForegroundRole, _Role.Text
 class _Model(QAbstractTableModel):
     def __init__(self, app: AppContext) -> None:
         super().__init__()
-        self._state, self._work = app.state, app.neighbours
+        self._state, self._work = app.state, app.details
         self.entries: list[Entry] = []
         self.rows: dict[Path, int] = {}
 
@@ -94,7 +94,7 @@ class _Model(QAbstractTableModel):
 class RecordingTable(QTableView):
     def __init__(self, app: AppContext) -> None:
         super().__init__()
-        self._state, self._transport, self._work = app.state, app.transport, app.neighbours
+        self._state, self._transport, self._work = app.state, app.transport, app.details
         self._model, self._given = _Model(app), list[Entry]()
         self._is_marking = self._was_measuring = False
         self.setModel(self._model)
@@ -109,7 +109,7 @@ class RecordingTable(QTableView):
         self._set_up_headers()
 
         labelling = self._work.labelling
-        self.addAction(make_action(self, "&Label…", lambda: self.ask_for_labels(self._work.learner.kind)))
+        self.addAction(make_action(self, "&Label…", lambda: self.ask_for_labels(labelling.kind)))
         self.addAction(
             make_action(self, "&Accept the Suggestions", lambda: labelling.accept(self._selected(), [*KINDS]))
         )
@@ -119,7 +119,7 @@ class RecordingTable(QTableView):
         self.clicked.connect(self._show)
         self.doubleClicked.connect(self._play_or_label)
         self._state.shown_changed.connect(self._mark_shown)
-        self._work.progressed.connect(self._follow_measures)
+        self._work.changed.connect(self._follow_measures)
         for signal in (labelling.changed, self._state.theme_changed):
             signal.connect(self.viewport().update)
 

@@ -1,50 +1,64 @@
-"""What the user can ask for in a large collection: where and how to search, and what is stored."""
+"""What the user can ask for in searching, and in listening to the hits."""
 
 from functools import partial
 
-from PySide6.QtCore import QObject, Qt
+from PySide6.QtCore import QObject
 from PySide6.QtGui import QActionGroup
-from PySide6.QtWidgets import QToolButton, QWidget
+from PySide6.QtWidgets import QMenu, QWidget
 
-from mirviewer.common.words import counted
 from mirviewer.gui.context import AppContext
-from mirviewer.gui.recordings.storage_dialog import StorageDialog
 from mirviewer.gui.search.folder_choice import FolderChoice
 from mirviewer.gui.search.rules import WAYS
 from mirviewer.gui.widgets.buttons import make_action
 from mirviewer.library.search.methods import CODEBOOKS, METHODS
 
 
-class ArchiveActions(QObject):
+class SearchActions(QObject):
     def __init__(self, window: QWidget, app: AppContext) -> None:
         super().__init__(window)
         self._window, self._app, self._rules = window, app, app.searcher.rules
-        self._storage: StorageDialog | None = None
-        self.choose_folders = make_action(self, "Search in F&olders…", self._choose_folders, "Ctrl+Shift+I")
-        self.storage = make_action(self, "S&torage…", self._show_storage)
-        self.methods = QActionGroup(self)
+        searcher, listening, make = app.searcher, app.listening, partial(make_action, self)
+        self.find = make("&Find This Passage", searcher.find_selection, "Return", "Enter")
+        self.next_hit = make("&Next Hit", partial(searcher.step, 1), "Down", "Right")
+        self.previous_hit = make("&Previous Hit", partial(searcher.step, -1), "Up", "Left")
+        self.back_to_query = make("Back to the &Query", searcher.back_to_query, "Q", "Backspace")
+        self.other_keys = make("Other &Keys", lambda: searcher.set_transposes(not searcher.transposes), checked=False)
+        self.weaker_hits = make(
+            "&Weaker Candidates", lambda: searcher.set_lists_all(not searcher.lists_all), checked=False
+        )
+        self.choose_folders = make("Search in F&olders…", self._choose_folders, "Ctrl+Shift+I")
+        self.switch = make("Switch Between Query a&nd Hit", listening.switch, "S")
+        self.ranks = [make(f"Hit &{rank}", partial(listening.switch_to_rank, rank), str(rank)) for rank in range(1, 10)]
+        self.both = make("Play Both, Left and &Right", listening.toggle_duet, "B", checked=False)
+        self._ways, menu = QActionGroup(self), QMenu("&Method", window, toolTipsVisible=True)
         for name, way in WAYS.items():
-            action = make_action(self, name, partial(self._rules.set_way, way), checked=way == self._rules.way)
+            action = make(name, partial(self._rules.set_way, way), checked=False)
             action.setToolTip(METHODS[way[0]].capitalize() + (f" ({CODEBOOKS[way[1]]})" if way[0] == "index" else ""))
-            self.methods.addAction(action)
-        self.scope_button = QToolButton(autoRaise=True)
-        self.scope_button.setFocusPolicy(Qt.FocusPolicy.TabFocus)
-        self.scope_button.setToolTip("Choose the folders to search in")
-        self.scope_button.clicked.connect(self._choose_folders)
-        self._rules.changed.connect(self._follow_rules)
-        self._follow_rules()
+            menu.addAction(self._ways.addAction(action))
+        self.method = menu.menuAction()
+        for signal in (
+            app.state.shown_changed,
+            app.state.result_changed,
+            searcher.changed,
+            self._rules.changed,
+            listening.changed,
+        ):
+            signal.connect(self._update)
+        self._update()
 
-    def _follow_rules(self) -> None:
-        for action, way in zip(self.methods.actions(), WAYS.values(), strict=True):
-            action.setChecked(way == self._rules.way)
-        count = len(self._rules.folders)
-        self.scope_button.setText(f"In {counted(count, 'folder') if count else 'all folders'}…")
+    def _update(self) -> None:
+        state, searcher, listening = self._app.state, self._app.searcher, self._app.listening
+        self.find.setEnabled(state.path is not None)
+        for action in (self.next_hit, self.previous_hit, self.back_to_query, self.weaker_hits, *self.ranks):
+            action.setEnabled(state.result is not None)
+        for action in (self.switch, self.both):
+            action.setEnabled(listening.hit is not None)
+        self.other_keys.setChecked(searcher.transposes)
+        self.weaker_hits.setChecked(searcher.lists_all)
+        self.both.setChecked(listening.plays_both)
+        self._ways.actions()[list(WAYS.values()).index(self._rules.way)].setChecked(True)
 
     def _choose_folders(self) -> None:
         dialog = FolderChoice(self._window, self._app.importer.entries, self._rules.folders)
         dialog.accepted.connect(lambda: self._rules.set_folders(dialog.chosen))
         dialog.open()
-
-    def _show_storage(self) -> None:
-        self._storage = self._storage or StorageDialog(self._window, self._app)
-        self._storage.open()

@@ -2,6 +2,7 @@
 
 from PySide6.QtCore import QObject, Signal
 
+from mirviewer.common.imports import import_lock
 from mirviewer.gui.shell.jobs import Job, Jobs
 from mirviewer.gui.shell.state import State
 from mirviewer.gui.shell.tasks import Tasks
@@ -27,7 +28,8 @@ class CurveFiller(QObject):
         if result and (number := self._most_wanted(result)) is not None:
 
             def work(job: Job) -> Curves:
-                from mirviewer.library.search.passages import whole_curve  # loads the compiler
+                with import_lock:
+                    from mirviewer.library.search.passages import whole_curve
 
                 return whole_curve(result, number, job.progress)
 

@@ -8,8 +8,8 @@ from PySide6.QtGui import QColor, QFontMetrics, QPainter
 
 from mirviewer.gui.plots.plot import Plot
 from mirviewer.gui.shell.state import fitted
-from mirviewer.gui.widgets.names import subtitle_of, title_of
 from mirviewer.library.search.hits import Hit, SearchResult
+from mirviewer.publishing.names import subtitle_of, title_of
 
 _NARROWEST_NAME_PIXELS = 44
 _OPENING_LETTERS = 10

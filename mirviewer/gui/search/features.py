@@ -15,9 +15,10 @@ class FeatureChoices(QObject):
     def __init__(self, preferences: Preferences) -> None:
         super().__init__()
         self._preferences = preferences
-        self.reload()
+        self._load()
+        preferences.replaced.connect(self._load)
 
-    def reload(self) -> None:
+    def _load(self) -> None:
         stored = self._preferences
         self._settings = {
             name: stored.get_settings(f"features/{name}", kind.defaults) for name, kind in FEATURES.items()

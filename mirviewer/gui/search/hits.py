@@ -1,26 +1,31 @@
 """The ranked hits."""
 
 import re
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 from PySide6.QtCore import QAbstractListModel, QModelIndex, QRect, QSize, Qt
-from PySide6.QtGui import QPainter
-from PySide6.QtWidgets import QListView, QPushButton, QVBoxLayout, QWidget
+from PySide6.QtGui import QAction, QColor, QPainter
+from PySide6.QtWidgets import QListView, QPushButton, QToolButton, QVBoxLayout, QWidget
 
 from mirviewer.common.errors import printable
 from mirviewer.common.times import format_span, format_total
 from mirviewer.common.words import counted, describe_shift, describe_tempo
 from mirviewer.gui.context import AppContext
-from mirviewer.gui.layouts.compare.hit_controls import HitControls, paint_controls
 from mirviewer.gui.recordings.importer import Importer
 from mirviewer.gui.search.searcher import MOST_HITS, Searcher
+from mirviewer.gui.shell.icons import paint_icon
 from mirviewer.gui.shell.theme import hit_colour
+from mirviewer.gui.widgets.buttons import follow
+from mirviewer.gui.widgets.dock import Dock
 from mirviewer.gui.widgets.labels import plain_label
-from mirviewer.gui.widgets.names import subtitle_of, title_of, tooltip
+from mirviewer.gui.widgets.names import tooltip
 from mirviewer.gui.widgets.rows import ITEM_ROLE, Index, ListWithKeys, RowDelegate, paint_bar, write
 from mirviewer.library.recording import Recording
 from mirviewer.library.search.hits import Hit, SearchResult
+from mirviewer.publishing.names import subtitle_of, title_of
 
 HELP = (
     "Where the passage was found, best first. Click a hit to hear it; the arrow keys step through the hits, and Q "
@@ -67,10 +72,12 @@ class _HitModel(QAbstractListModel):
         return hit if role == ITEM_ROLE else None
 
 
-class _HitDelegate(RowDelegate):
+class HitDelegate(RowDelegate):
     def __init__(self, app: AppContext, model: _HitModel, view: QListView) -> None:
         super().__init__(app.state, 3, view)
         self._app, self._searcher, self._model = app, app.searcher, model
+        # A layout may put its own controls into the first line, which shrinks by the room that they take.
+        self.paint_controls: Callable[[QPainter, QRect, Hit], None] = partial(paint_marks, app)
 
     def paint_lines(self, painter: QPainter, lines: list[QRect], index: Index) -> None:
         hit, theme = self._model.hits[index.row()], self.state.theme
@@ -78,7 +85,7 @@ class _HitDelegate(RowDelegate):
         colour, ink = hit_colour(theme, hit), theme.text if hit.verdict == "clear" else theme.dim
         top, middle, bottom = lines
         if not hit.is_query:
-            paint_controls(painter, top, hit, self._app)
+            self.paint_controls(painter, top, hit)
         write(painter, top, "Query" if hit.is_query else str(self._searcher.rank_of(hit)), colour, bold=True)
         write(painter, top, title_of(hit.file, recording), ink, bold=True)
         write(painter, middle, format_span(hit.start, hit.end), ink, right=True)
@@ -108,7 +115,7 @@ class HitsPanel(QWidget):
         self.list.setAccessibleName("Hits")
         self._model = _HitModel()
         self.list.setModel(self._model)
-        _HitDelegate(app, self._model, self.list)
+        self.delegate = HitDelegate(app, self._model, self.list)
 
         head = QVBoxLayout()
         head.setContentsMargins(8, 4, 8, 4)
@@ -124,17 +131,17 @@ class HitsPanel(QWidget):
 
         for button in (self.again, self.more):
             button.setFocusPolicy(Qt.FocusPolicy.TabFocus)
-        self.controls = HitControls(self.list, app)
         self.list.pressed.connect(self._play)
         self.list.activated.connect(self._play_unless_playing)
         self.again.clicked.connect(self._searcher.repeat)
         self.more.clicked.connect(lambda: self._searcher.set_lists_all(not self._searcher.lists_all))
         self._state.result_changed.connect(self._load)
         self._state.hit_changed.connect(self._mark_current)
-        self._importer.finished.connect(self.list.viewport().update)
+        for signal in (self._importer.finished, app.hit_marks.changed):
+            signal.connect(self.list.viewport().update)
         for signal in (self._searcher.changed, self._importer.progressed, self._state.selection_changed):
             signal.connect(self._describe)
-        self._describe()
+        self._load()
 
     def sizeHint(self) -> QSize:
         return QSize(270, 400)
@@ -174,6 +181,40 @@ class HitsPanel(QWidget):
             self.coverage.setText(_coverage(result, searcher, self._importer))
 
 
+def make_dock(app: AppContext, choose_folders: QAction) -> Dock:
+    def name_folders() -> None:
+        count = len(app.searcher.rules.folders)
+        folders.setText(f"In {counted(count, 'folder') if count else 'all folders'}…")
+
+    folders = QToolButton(autoRaise=True)
+    folders.setToolTip("Choose the folders to search in")
+    folders.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+    folders.clicked.connect(choose_folders.trigger)
+    follow(folders, name_folders, app.searcher.rules.changed)
+    name_folders()
+    return Dock("Hits", HitsPanel(app), HELP, extra=folders)
+
+
+def paint_marks(app: AppContext, painter: QPainter, line: QRect, hit: Hit, *, also_unset: bool = False) -> None:
+    theme, mark, boxes = app.state.theme, app.hit_marks.mark_of(hit), control_boxes(line)
+    painter.save()
+    painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+    for name, is_set, colour in (("right", mark is True, theme.hit), ("wrong", mark is False, theme.warning)):
+        if is_set or also_unset:
+            painter.setPen(QColor(colour if is_set else theme.line))
+            painter.setBrush(QColor(colour if is_set else theme.base))
+            painter.drawEllipse(boxes[name])
+            paint_icon(painter, name, boxes[name].adjusted(3, 3, -3, -3), theme.base if is_set else theme.dim)
+            line.setRight(boxes["right"].left() - 4)
+    painter.restore()
+
+
+def control_boxes(line: QRect) -> dict[str, QRect]:
+    size = line.height() + 1
+    lefts = {"tick": line.left() - 1, "right": line.right() - 2 * size - 4, "wrong": line.right() - size}
+    return {name: QRect(left, line.top() - 2, size, size) for name, left in lefts.items()}
+
+
 def _coverage(result: SearchResult, searcher: Searcher, importer: Importer) -> str:
     searched, usable = counted(len(result.recordings), "recording"), len(importer.entries) - importer.totals.unreadable
     if len(result.recordings) < usable:
@@ -200,9 +241,7 @@ def _headline(searcher: Searcher, result: SearchResult | None, has_selection: bo
     if not searcher.has_clear_hit:
         is_short = result.query.end - result.query.start < _SHORT_QUERY_SECONDS
         return "No clear match elsewhere." + (" A longer passage is easier to tell from chance." if is_short else "")
-    clear = counted(
-        sum(hit.verdict == "clear" and not hit.is_query for hit in result.hits), "clear match", "clear matches"
-    )
+    clear = counted(len(result.clear_hits), "clear match", "clear matches")
     is_cut_off = len(result.hits) == MOST_HITS and result.hits[-1].verdict == "clear"
     uncertain = sum(hit.verdict == "possible" for hit in result.hits)
     others = f", {uncertain} uncertain" if uncertain else ""

@@ -6,6 +6,7 @@ from pathlib import Path
 from PySide6.QtCore import QObject, Signal
 
 from mirviewer.gui.shell.preferences import Preferences
+from mirviewer.gui.shell.state import State
 from mirviewer.library.importing.scan import lying_within
 from mirviewer.library.recording import Recording
 from mirviewer.library.search.methods import Codebook, Method
@@ -20,46 +21,39 @@ WAYS: dict[str, tuple[Method, Codebook]] = {
 
 
 class SearchRules(QObject):
+    """The demo is searched whole and in the usual way, and leaves the user's choices as they were."""
+
     changed = Signal()
 
-    def __init__(self, preferences: Preferences) -> None:
+    def __init__(self, state: State, preferences: Preferences) -> None:
         super().__init__()
-        self._preferences = preferences
-        self.reload()
-        # With their subfolders. None chosen: the whole collection.
-        self.folders = tuple(
-            Path(name) for name in preferences.get("search/folders", [""]) if name and type(name) is str
-        )
-        self._set_aside: tuple[Path, ...] | None = None
-
-    def reload(self) -> None:
-        remembered = tuple(self._preferences.get("search/method", [""]))
-        self.way = next((way for way in WAYS.values() if way == remembered), WAYS["Automatic"])
-        self.changed.emit()
+        self._state, self._preferences = state, preferences
+        self.folders: tuple[Path, ...] = ()  # with their subfolders; none: the whole collection
+        self._load()
+        for signal in (state.demo_changed, preferences.replaced):
+            signal.connect(self._load)
 
     def set_way(self, way: tuple[Method, Codebook]) -> None:
         self.way = way
-        if self._set_aside is None:
-            self._preferences.set("search/method", way)
-        self.changed.emit()
+        self._keep("search/method", way)
 
     def set_folders(self, folders: Sequence[Path]) -> None:
         if tuple(folders) != self.folders:
             self.folders = tuple(folders)
-            if self._set_aside is None:
-                self._preferences.set("search/folders", [str(folder) for folder in folders])
-            self.changed.emit()
+            self._keep("search/folders", [str(folder) for folder in folders])
 
-    def follow_demo(self, in_demo: bool) -> None:
-        """The demo is searched whole and in the usual way, and leaves the user's choices as they were."""
-        if in_demo and self._set_aside is None:
-            self._set_aside, self.way = self.folders, WAYS["Automatic"]
-            self.set_folders(())
-            self.changed.emit()
-        elif not in_demo and self._set_aside is not None:
-            self.set_folders(self._set_aside)
-            self._set_aside = None
-            self.reload()
+    def _keep(self, key: str, value: object) -> None:
+        if not self._state.in_demo:
+            self._preferences.set(key, value)
+        self.changed.emit()
+
+    def _load(self) -> None:
+        way, names = (
+            [] if self._state.in_demo else self._preferences.get(f"search/{key}", [""]) for key in ("method", "folders")
+        )
+        self.way = next((each for each in WAYS.values() if each == tuple(way)), WAYS["Automatic"])
+        self.folders = tuple(Path(name) for name in names if name and type(name) is str)
+        self.changed.emit()
 
 
 def within(folders: Sequence[Path], recordings: list[Recording]) -> list[Recording]:

@@ -9,6 +9,7 @@ from PySide6.QtCore import QObject, Signal
 
 from mirviewer.audio.warm_readers import MOST_WARM_FILES, SLOW_SEEK_SECONDS
 from mirviewer.common.errors import FileError, MirviewerError
+from mirviewer.common.imports import import_lock
 from mirviewer.common.times import Span
 from mirviewer.features.catalogue import FeatureChoice
 from mirviewer.gui.playback.transport import Transport
@@ -45,7 +46,7 @@ class Searcher(QObject):
     ) -> None:
         super().__init__()
         self.transposes = preferences.get("search/transpose", True)
-        self.rules = SearchRules(preferences)
+        self.rules = SearchRules(state, preferences)
         self.problem = ""
         self.lists_all = False
         self.queries: list[Passage] = []  # earlier ones, the latest first
@@ -60,6 +61,7 @@ class Searcher(QObject):
         self._job: Job | None = None
         importer.finished.connect(self._catch_up)
         self.rules.changed.connect(self.repeat)
+        preferences.replaced.connect(self._reload)
 
     @property
     def busy(self) -> bool:
@@ -71,8 +73,7 @@ class Searcher(QObject):
 
     @property
     def has_clear_hit(self) -> bool:
-        result = self._state.result
-        return result is not None and any(hit.verdict == "clear" and not hit.is_query for hit in result.hits)
+        return bool(self._state.result and self._state.result.clear_hits)
 
     @property
     def listed_hits(self) -> list[Hit]:
@@ -102,9 +103,8 @@ class Searcher(QObject):
         self._query, self._query_view = (query.file, (query.start, query.end)), None
         self.repeat()
 
-    def reload(self) -> None:
+    def _reload(self) -> None:
         self.transposes = self._preferences.get("search/transpose", True)
-        self.rules.reload()
         self.changed.emit()
 
     def find_file(self, path: Path) -> None:
@@ -124,7 +124,8 @@ class Searcher(QObject):
         recipe = (self._revision, choice, folders)
 
         def work(job: Job) -> tuple[SearchResult, Recording]:
-            from mirviewer.library.search.passages import search  # loads the compiler
+            with import_lock:
+                from mirviewer.library.search.passages import search
 
             source = self._library.analyse(path, choice, job.progress)
             corpus = self._corpus(recipe, ready, source.recording if is_listed else None, job)

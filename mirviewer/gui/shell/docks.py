@@ -1,42 +1,18 @@
 """Arranging the docks: the named layouts, and remembering what the user makes of each."""
 
+from collections.abc import Sequence
 from itertools import pairwise
 
 from PySide6.QtCore import QByteArray, QEvent, QObject, Qt, QTimer, Signal
 from PySide6.QtWidgets import QMainWindow
 
 from mirviewer.gui.context import AppContext
-from mirviewer.gui.layouts.annotate import view as annotation_views
-from mirviewer.gui.layouts.groove import view as groove_views
-from mirviewer.gui.layouts.similar import view as neighbour_views
 from mirviewer.gui.plots.time_plot import TimePlot
-from mirviewer.gui.shell.layout import RECORDINGS, Column
+from mirviewer.gui.shell.layout import Column, Layout, LayoutView
 from mirviewer.gui.shell.panels import Panels
 from mirviewer.gui.shell.theme import type_size
+from mirviewer.gui.widgets.dock import Dock
 
-LAYOUTS: dict[str, tuple[Column, ...]] = {
-    "Browse": (
-        RECORDINGS,
-        Column({"Waveform": 0.125, "Spectrogram": 0.3, "Feature": 0.225, "Tempogram": 0.17, "Matching Curve": 0.18}),
-        Column({"Hits": 1}, 39),
-    ),
-    "Compare": (
-        Column({"Recordings": 0}, 34),
-        Column({"Waveform": 0.135, "Match Inspector + Self-Similarity": 0.865}),
-        Column({"Tempo and Loudness": 0.55, "Feature Curves + Precision and Recall": 0.45}),
-        Column({"Hits": 1}, 45),
-    ),
-    "Rhythm": (
-        RECORDINGS,
-        Column(
-            {"Waveform": 0.125, "Spectrogram": 0.29, "Feature": 0, "Accents": 0, "Onsets": 0.245, "Tempogram": 0.34}
-        ),
-        Column({"Rhythm": 1}, 39),
-    ),
-    "Annotate": annotation_views.COLUMNS,
-    "Groove": groove_views.COLUMNS,
-    "Similar": neighbour_views.COLUMNS,
-}
 _STEP_MS = 5
 _WIDEST_SIDE = 0.26  # of the window; with large type the sides would leave no room for the pictures
 
@@ -44,46 +20,49 @@ _WIDEST_SIDE = 0.26  # of the window; with large type the sides would leave no r
 class Docks(QMainWindow):
     layout_changed = Signal()
 
-    def __init__(self, app: AppContext, panels: Panels) -> None:
+    def __init__(self, app: AppContext, panels: Panels, layouts: Sequence[Layout]) -> None:
         super().__init__()
         self.setWindowFlags(Qt.WindowType.Widget)
         self.setDockOptions(QMainWindow.DockOption.AllowNestedDocks | QMainWindow.DockOption.AllowTabbedDocks)
-        self._app, self._docks = app, panels.docks
-        self.current, self._type_size = "", type_size(app.preferences)
-        self._is_arranged = False
+        self.layouts = {layout.name: layout for layout in layouts}
+        self.current = layouts[0]
+        self.view: LayoutView | None = None
+        self._app, self._panels, self._docks = app, panels, panels.docks
+        self._type_size, self._is_arranged = type_size(app.preferences), False
         self._tidy_timer = QTimer(self, singleShot=True, interval=_STEP_MS)
         self._tidy_timer.timeout.connect(self._tidy)
         self._paint_timer = QTimer(self, singleShot=True, interval=_STEP_MS)
         self._paint_timer.timeout.connect(lambda: self.setUpdatesEnabled(True))
-        for dock in self._docks.values():
-            dock.setParent(self)
-            dock.installEventFilter(self)
-        self.reload()
+        app.preferences.portable_keys.update(key for layout in layouts for key in layout.saved)
+        app.preferences.replaced.connect(self.reload)
+        panels.added.connect(self._adopt)
 
     @property
     def busy(self) -> bool:
         return self._tidy_timer.isActive() or self._paint_timer.isActive()
 
     def switch_to(self, name: str) -> None:
-        if name != self.current:
+        if name != self.current.name:
             self.remember_layout()
-            self.current = name
             self._app.preferences.set("window/layout", name)
             # Arranging and painting get a turn of the event loop each, and nothing is painted half arranged.
             self.setUpdatesEnabled(False)
+            self._enter(self.layouts[name])
             if self._is_arranged and self._restore():
-                self._enter()
                 self.setFocus()
             else:
                 self._stack_docks()
             self._tidy_timer.start()
-        self.layout_changed.emit()
+
+    def bring_up(self, name: str) -> None:
+        """A panel, in the first layout that has it unless the present one does."""
+        self.switch_to(next(each.name for each in (self.current, *self.layouts.values()) if name in each.panels))
+        self._docks[name].bring_up()
 
     def reload(self) -> None:
         remembered = self._app.preferences.get("window/layout", "")
-        self.current = remembered if remembered in LAYOUTS else "Browse"
+        self._enter(self.layouts.get(remembered) or next(iter(self.layouts.values())))
         self._stack_docks()
-        self.layout_changed.emit()
 
     def remember_layout(self) -> None:
         if self._is_arranged:
@@ -99,7 +78,7 @@ class Docks(QMainWindow):
         return False
 
     def _stack_docks(self) -> None:
-        columns = LAYOUTS[self.current]
+        columns = self.current.columns
         for dock in self._docks.values():
             if dock.isFloating():
                 dock.setFloating(False)
@@ -120,29 +99,31 @@ class Docks(QMainWindow):
             if name not in shares:  # it needs a place too, or restoring a saved state would show it
                 self.addDockWidget(Qt.DockWidgetArea.RightDockWidgetArea, dock)
             dock.setVisible(bool(shares.get(name)))
-        self._enter()
         self._is_arranged = False
         self._tidy_timer.start()
 
     @property
     def _preference(self) -> str:
         """Widths that suit one size of type do not suit another."""
-        return f"layouts/{self.current}" + f"-{self._type_size}" * (self._type_size != 100)
+        return f"layouts/{self.current.name}" + f"-{self._type_size}" * (self._type_size != 100)
 
-    @property
-    def _members(self) -> set[str]:
-        return {name for column in LAYOUTS[self.current] for group in column.groups for name in group}
+    def _adopt(self, dock: Dock) -> None:
+        dock.hide()
+        self.addDockWidget(Qt.DockWidgetArea.RightDockWidgetArea, dock)
+        dock.installEventFilter(self)
 
-    def _enter(self) -> None:
-        for name, dock in self._docks.items():
-            dock.toggleViewAction().setVisible(name in self._members)
-        self._app.enter_layout(self.current)
+    def _enter(self, layout: Layout) -> None:
+        former, self.current, self.view = self.view, layout, self._panels.view_of(layout)
+        if former and former is not self.view:
+            former.set_active(False)
+        self.view.set_active(True)
+        self.layout_changed.emit()
 
     def _restore(self) -> bool:
         saved = self._app.preferences.get(self._preference, "")
         if not (saved and self.restoreState(QByteArray.fromBase64(saved.encode()))):
             return False
-        for name in self._docks.keys() - self._members:  # a state saved by another version may not know them
+        for name in self._docks.keys() - set(self.current.panels):  # a state saved by another version may not know them
             self._docks[name].hide()
         return True
 
@@ -150,7 +131,7 @@ class Docks(QMainWindow):
         """Waits until the docks are seen: sizes need the window's, and a floating dock would end up behind it."""
         self._is_arranged = True
         if not self._restore():
-            self._size_docks(LAYOUTS[self.current])
+            self._size_docks(self.current.columns)
         self.setFocus()  # else a text field gets the focus, and with it the keys
 
     def _size_docks(self, columns: tuple[Column, ...]) -> None:
@@ -173,8 +154,11 @@ class Docks(QMainWindow):
             self._arrange()
         if not self.updatesEnabled():
             self._paint_timer.start()
-        panels = {dock: panel for dock in self._docks.values() if isinstance(panel := dock.widget(), TimePlot)}
-        del panels[self._docks["Waveform"]]  # it has a scale of its own
+        panels = {
+            dock: panel
+            for dock in self._docks.values()
+            if isinstance(panel := dock.widget(), TimePlot) and not panel.is_overview  # which has a scale of its own
+        }
         docked = [dock.geometry() for dock in panels if dock.isVisible() and not dock.isFloating()]
         for dock, panel in panels.items():
             own = dock.geometry()

@@ -5,55 +5,32 @@ from concurrent.futures import Future
 from functools import partial
 from pathlib import Path
 
-from PySide6.QtWidgets import QAbstractButton, QComboBox, QDockWidget, QFormLayout, QLabel, QMenu, QToolButton, QWidget
+from PySide6.QtWidgets import QAbstractButton, QComboBox, QDockWidget, QFormLayout, QLabel, QMenu, QToolButton
 
 from mirviewer.common.errors import printable
 from mirviewer.common.times import format_span
 from mirviewer.gui.context import AppContext
+from mirviewer.gui.widgets.menus import add_entry, list_choices, listing
 from mirviewer.gui.widgets.names import full_title_of, menu_text
-
-
-def listing(title: str, parent: QWidget, fill: Callable[[QMenu], None]) -> QMenu:
-    menu = QMenu(title, parent)
-
-    def refill() -> None:
-        for submenu in menu.findChildren(QMenu):
-            submenu.deleteLater()
-        menu.clear()
-        fill(menu)
-        if menu.isEmpty():
-            menu.addAction("Nothing yet").setEnabled(False)
-
-    menu.aboutToShow.connect(refill)
-    return menu
 
 
 def list_recent(app: AppContext, open_paths: Callable[[Sequence[Path]], None], menu: QMenu) -> None:
     for paths in filter(None, (app.workspaces.recent, app.opener.recent)):
         for path in paths:
-            _add(menu, printable(path), partial(open_paths, [path]))
+            add_entry(menu, printable(path), partial(open_paths, [path]))
         menu.addSeparator()
 
 
 def list_queries(app: AppContext, menu: QMenu) -> None:
     for query in app.searcher.queries:
         name = full_title_of(query.file, app.importer.recording_at(query.file))
-        _add(menu, f"{name}, {format_span(query.start, query.end)}", partial(app.searcher.find_again, query))
-
-
-def list_choices(box: QComboBox, menu: QMenu) -> None:
-    def choose(index: int) -> None:
-        box.setCurrentIndex(index)
-        box.activated.emit(index)
-
-    for index in range(box.count()):
-        _add(menu, box.itemText(index), partial(choose, index), index == box.currentIndex())
+        add_entry(menu, f"{name}, {format_span(query.start, query.end)}", partial(app.searcher.find_again, query))
 
 
 def list_panels(docks: Iterable[QDockWidget], menu: QMenu) -> None:
     """Every button and choice of the open panels, so that none needs the mouse."""
     for dock in docks:
-        if dock.toggleViewAction().isChecked() and dock.toggleViewAction().isVisible():
+        if dock.toggleViewAction().isChecked():
             menu.addMenu(listing(dock.objectName(), menu, partial(_list_controls, dock)))
 
 
@@ -65,7 +42,7 @@ def list_devices(app: AppContext, menu: QMenu) -> None:
         names = [] if found.exception() else sorted(found.result(), key=str.casefold)
         current = app.transport.device if app.transport.device in names else ""
         for name in ["", *names] if names else []:
-            _add(menu, name or "The System's Choice", partial(app.transport.choose_device, name), name == current)
+            add_entry(menu, name or "The System's Choice", partial(app.transport.choose_device, name), name == current)
         if not names:
             menu.addAction("No sound device found").setEnabled(False)
 
@@ -83,7 +60,7 @@ def _list_controls(dock: QDockWidget, menu: QMenu) -> None:
             name = button.accessibleName() or button.text().replace("&", "").strip()
             if name and button.isVisibleTo(part) and button.isEnabled():
                 press = button.showMenu if isinstance(button, QToolButton) and button.menu() else button.click
-                _add(menu, name, press, button.isChecked() if button.isCheckable() else None)
+                add_entry(menu, name, press, button.isChecked() if button.isCheckable() else None)
         menu.addSeparator()
 
 
@@ -91,10 +68,3 @@ def _name_of(box: QComboBox) -> str:
     forms = parent.findChildren(QFormLayout) if (parent := box.parentWidget()) else []
     labels = [label.text().replace("&", "") for form in forms if isinstance(label := form.labelForField(box), QLabel)]
     return ": ".join([*labels[:1], box.currentText()])
-
-
-def _add(menu: QMenu, text: str, handler: Callable[[], object], checked: bool | None = None) -> None:
-    action = menu.addAction(menu_text(text))
-    action.triggered.connect(lambda: handler())
-    action.setCheckable(checked is not None)
-    action.setChecked(bool(checked))

@@ -7,22 +7,26 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any, TypeVar
 
-from PySide6.QtCore import QSettings
+from PySide6.QtCore import QObject, QSettings, Signal
 
 from mirviewer.features.settings import SettingsType, with_changes
 
 FORMAT_VERSION = 1
 _PORTABLE = re.compile(
-    r"(features|layouts|rhythm|compare)/[\w-]+|\w+/(analysis|look|feature)|search/(transpose|method)|window/layout"
+    r"(features|layouts|rhythm)/[\w-]+|\w+/(analysis|look|feature)|search/(transpose|method)|window/layout"
 )
 
 Value = TypeVar("Value")
 
 
-class Preferences:
+class Preferences(QObject):
     """Each value is JSON within an INI file, which Qt writes atomically and merges between running copies."""
 
+    replaced = Signal()  # by a workspace's: whoever holds a portable setting reads it again
+
     def __init__(self, path: Path) -> None:
+        super().__init__()
+        self.portable_keys: set[str] = set()  # the layouts' own
         self._file = QSettings(str(path), QSettings.Format.IniFormat)
         self._is_newer = self.get("version", FORMAT_VERSION) > FORMAT_VERSION
         self.set("version", FORMAT_VERSION)
@@ -52,15 +56,18 @@ class Preferences:
     def portable(self) -> dict[str, Any]:
         """What belongs to a piece of work rather than to this computer."""
         values = {}
-        for key in filter(_PORTABLE.fullmatch, self._file.allKeys()):
+        for key in filter(self._is_portable, self._file.allKeys()):
             with suppress(ValueError):
                 values[key] = json.loads(str(self._file.value(key)))
         return {key: value for key, value in values.items() if value is not None}
 
     def take_portable(self, values: Mapping[str, Any]) -> None:
         """In place of the present ones, so that what `values` leaves out is at its default."""
-        for key in {*self.portable(), *filter(_PORTABLE.fullmatch, values)}:
+        for key in {*self.portable(), *filter(self._is_portable, values)}:
             self.set(key, values.get(key))
 
     def save(self) -> None:
         self._file.sync()
+
+    def _is_portable(self, key: str) -> bool:
+        return key in self.portable_keys or bool(_PORTABLE.fullmatch(key))

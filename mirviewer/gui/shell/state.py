@@ -1,11 +1,12 @@
 """The one object that says what the window shows."""
 
+from collections.abc import Sequence
 from pathlib import Path
 
 from PySide6.QtCore import QObject, Signal
 
 from mirviewer.common.times import Span
-from mirviewer.gui.shell.history import History
+from mirviewer.gui.shell.history import Histories, History
 from mirviewer.gui.shell.theme import LIGHT, Theme
 from mirviewer.library.recording import Recording
 from mirviewer.library.search.hits import Hit, Passage, SearchResult
@@ -13,6 +14,9 @@ from mirviewer.library.search.hits import Hit, Passage, SearchResult
 NARROWEST_VIEW_SECONDS = 0.25
 # A view of more than this share would look like the overview above it, slightly out of line.
 _NEARLY_ALL = 0.9
+# A longer recording opens at its beginning, which can be drawn at once.
+_LONGEST_OPENED_WHOLE, _OPENING_SECONDS = 1200, 300
+_MOST_NOTICE_LINES = 8
 
 
 def fitted(start: float, width: float, low: float, high: float) -> Span:
@@ -39,7 +43,10 @@ class State(QObject):
     hit_changed = Signal()
     theme_changed = Signal()
     pointed = Signal(str)  # what is under the pointer
-    noticed = Signal(str)  # a message for the user
+    demo_changed = Signal()
+    noticed = Signal(str)  # a problem, which stays until it is dismissed
+    reported = Signal(str)  # good news, which leaves by itself
+    undo_offered = Signal(str)  # the same, of the last step in the history
     notice_withdrawn = Signal(str)  # it no longer holds
 
     def __init__(self) -> None:
@@ -54,14 +61,32 @@ class State(QObject):
         self.result: SearchResult | None = None
         self.hit: Hit | None = None
         self.theme = LIGHT
-        self.history = History()
+        self.in_demo = False  # the demo stands in for the user's collection and leaves it as it is
+        self.histories = Histories()
+
+    @property
+    def history(self) -> History:
+        return self.histories.demo if self.in_demo else self.histories.own
+
+    def set_in_demo(self, in_demo: bool) -> None:
+        if in_demo != self.in_demo:
+            self.in_demo = in_demo
+            self.histories.setActiveStack(self.history)
+            self.demo_changed.emit()
+
+    def tell(self, news: str, problems: Sequence[str] = ()) -> None:
+        """As one message, a sentence a line."""
+        lines = [line if line.endswith((".", "?")) else f"{line}." for line in (news, *problems) if line]
+        if len(lines) > _MOST_NOTICE_LINES:
+            lines[_MOST_NOTICE_LINES - 1 :] = [f"And {len(lines) - _MOST_NOTICE_LINES + 1:,} more."]
+        (self.noticed if problems else self.reported).emit("\n".join(lines))
 
     def show(self, path: Path | None, recording: Recording | None = None) -> None:
         if path == self.path:
             return
         self.path, self.recording = path, recording
         self.duration = recording.duration if recording else 0.0
-        self.view, self.selection, self.playhead = (0.0, self.duration or 1.0), None, 0.0
+        self.view, self.selection, self.playhead = self._opening_view, None, 0.0
         self.shown_changed.emit()
         for signal in (self.facts_changed, self.view_changed, self.selection_changed, self.playhead_changed):
             signal.emit()
@@ -71,9 +96,9 @@ class State(QObject):
         self.set_duration(recording.duration)
 
     def set_duration(self, duration: float) -> None:
-        showed_all = self.view[1] - self.view[0] >= self.duration - 1e-6
+        was_known, showed_all = self.duration > 0, self.view[1] - self.view[0] >= self.duration - 1e-6
         self.duration = duration
-        self.set_view(*((0, duration) if showed_all else self.view))
+        self.set_view(*(self._opening_view if not was_known else (0, duration) if showed_all else self.view))
         self.select(self.selection)
         self.facts_changed.emit()
 
@@ -132,3 +157,7 @@ class State(QObject):
     def set_theme(self, theme: Theme) -> None:
         self.theme = theme
         self.theme_changed.emit()
+
+    @property
+    def _opening_view(self) -> Span:
+        return 0.0, _OPENING_SECONDS if self.duration > _LONGEST_OPENED_WHOLE else self.duration or 1.0

@@ -2,6 +2,8 @@
 
 from collections.abc import Callable
 
+from PySide6.QtCore import QObject, QTimer, Signal
+
 from mirviewer.common.errors import MirviewerError
 from mirviewer.gui.shell.jobs import Job, Jobs, Result
 
@@ -31,3 +33,42 @@ class Tasks:
     def _fail(self, error: MirviewerError) -> None:
         self.cancel_all()
         self._on_error(error)
+
+
+class BackgroundWork(QObject):
+    """A controller whose work the status bar's Cancel stops and its Resume takes up again."""
+
+    changed = Signal()
+
+    def __init__(self, jobs: Jobs) -> None:
+        super().__init__()
+        self.active = self.stopped = False
+        self.problem = ""
+        self._tasks = Tasks(jobs, self._after_task, self._fail)
+
+    @property
+    def busy(self) -> bool:
+        """Also while a timer holds work back."""
+        return bool(self._tasks.running) or any(timer.isActive() for timer in self.findChildren(QTimer))
+
+    def set_active(self, active: bool) -> None:
+        """For work that only some layouts need."""
+        if active != self.active:
+            self.active = active
+            self.resume()
+
+    def stop(self) -> None:
+        self.stopped = self.stopped or bool(self._tasks.running)
+        self._tasks.cancel_all()
+        self.changed.emit()
+
+    def resume(self) -> None:
+        self.stopped = False
+        self._after_task()
+
+    def _after_task(self) -> None:
+        self.changed.emit()
+
+    def _fail(self, error: MirviewerError) -> None:
+        self.problem = str(error)
+        self.changed.emit()

@@ -2,7 +2,7 @@
 
 from PySide6.QtCore import QEvent, QObject, QSize, Qt
 from PySide6.QtGui import QAction, QKeyEvent, QResizeEvent
-from PySide6.QtWidgets import QCheckBox, QLabel, QLineEdit, QMenu, QPushButton, QSizePolicy, QSlider, QToolBar, QWidget
+from PySide6.QtWidgets import QLabel, QLineEdit, QPushButton, QSizePolicy, QSlider, QToolBar, QWidget
 
 from mirviewer.common.times import format_time, parse_time
 from mirviewer.features.catalogue import FEATURES
@@ -11,7 +11,7 @@ from mirviewer.gui.playback.transport import SPEEDS
 from mirviewer.gui.search.features import FEATURE_TITLES
 from mirviewer.gui.shell.actions import Actions
 from mirviewer.gui.shell.icons import icon
-from mirviewer.gui.widgets.buttons import chooser, show_choice
+from mirviewer.gui.widgets.buttons import chooser, follow, show_choice, tick_box
 from mirviewer.gui.widgets.names import tooltip
 
 _USUAL_QUERY_SECONDS = 20
@@ -33,6 +33,7 @@ class SelectionFields(QObject):
             field.installEventFilter(self)
             field.editingFinished.connect(self.commit)
         app.state.selection_changed.connect(self._show_selection)
+        self._show_selection()
 
     def commit(self) -> bool:
         """Whether the fields were understood."""
@@ -80,7 +81,7 @@ class SelectionFields(QObject):
 
 
 class Toolbar(QToolBar):
-    def __init__(self, app: AppContext, actions: Actions, layouts: list[QAction]) -> None:
+    def __init__(self, app: AppContext, actions: Actions) -> None:
         super().__init__("Toolbar", movable=False, iconSize=QSize(20, 20))
         self.toggleViewAction().setVisible(False)
         self._state = app.state
@@ -89,7 +90,7 @@ class Toolbar(QToolBar):
         self.clock.setMinimumWidth(self.fontMetrics().horizontalAdvance("0:00:00.0 / 0:00:00") + 8)
         self.fields = SelectionFields(app, self)
         self.find_button = QPushButton(icon("find"), "Find This Passage")
-        self.find_button.setToolTip(actions.find.toolTip())
+        self.find_button.setToolTip(actions.search.find.toolTip())
         self.find_button.clicked.connect(self.fields.search)
         self.feature = chooser(FEATURE_TITLES, app.features.searched.name, app.features.search_with)
         self.feature.setToolTip("The feature by which passages are compared")
@@ -97,39 +98,27 @@ class Toolbar(QToolBar):
             self.feature.setItemData(row, tooltip(FEATURES[name].explanation), Qt.ItemDataRole.ToolTipRole)
         self.feature.setFixedWidth(21 * self.fontMetrics().averageCharWidth())
         self.feature.view().setMinimumWidth(self.feature.sizeHint().width())
-        app.features.changed.connect(lambda: show_choice(self.feature, app.features.searched.name))
-        self.speed = chooser(SPEEDS, 1.0, app.transport.set_speed)
+        follow(self, lambda: show_choice(self.feature, app.features.searched.name), app.features.changed)
+        self.speed = chooser(SPEEDS, app.transport.speed, app.transport.set_speed)
         self.speed.setToolTip("Playback speed; the pitch stays (, and .)")
-        app.transport.speed_changed.connect(lambda: show_choice(self.speed, app.transport.speed))
-        self.other_keys = QCheckBox("Other keys")
-        self.other_keys.setChecked(app.searcher.transposes)
+        follow(self, lambda: show_choice(self.speed, app.transport.speed), app.transport.speed_changed)
+        self.other_keys = tick_box("Other keys", app.searcher.transposes, app.searcher.set_transposes)
         self.other_keys.setToolTip("Search in all twelve transpositions")
-        self.other_keys.clicked.connect(app.searcher.set_transposes)
-        app.searcher.changed.connect(lambda: self.other_keys.setChecked(app.searcher.transposes))
+        follow(self, lambda: self.other_keys.setChecked(app.searcher.transposes), app.searcher.changed)
         self.volume = QSlider(Qt.Orientation.Horizontal)
         self.volume.setRange(0, 100)
         self.volume.setValue(app.transport.volume)
         self.volume.setToolTip("Volume")
         self.volume.setFixedWidth(90)
         self.volume.valueChanged.connect(app.transport.set_volume)
-        for control in (self.find_button, self.other_keys, self.volume):
+        for control in (self.find_button, self.volume):
             control.setFocusPolicy(Qt.FocusPolicy.TabFocus)
-        self.layout_button = QPushButton()
-        self.layout_button.setFocusPolicy(Qt.FocusPolicy.TabFocus)
-        menu = QMenu(self.layout_button)
-        menu.addActions(layouts)
-        self.layout_button.setMenu(menu)
-        self.layout_button.setToolTip("The layout: which panels are shown")
-        self.layout_button.setMinimumWidth(self.fontMetrics().horizontalAdvance("Annotate layout") + 40)
-        for action in layouts:
-            action.changed.connect(lambda: self._name_layout(layouts))
-        self._name_layout(layouts)
         self._loudspeaker, stretch = QLabel(), QWidget()
         stretch.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Preferred)
 
         self.addAction(actions.open_folder)
         self.addSeparator()
-        self.addActions([actions.play, actions.loop])
+        self.addActions([actions.playback.play, actions.playback.loop])
         holders: dict[QWidget, QAction] = {widget: self.addWidget(widget) for widget in (self.speed, self.clock)}
         self.addSeparator()
         passage = (QLabel(" Passage "), self.fields.start, QLabel("–"), self.fields.end)
@@ -144,8 +133,6 @@ class Toolbar(QToolBar):
             (self.other_keys,),
         )
         self._spare = [[holders[widget] for widget in group] for group in spare]
-        self.addSeparator()
-        self.addWidget(self.layout_button)
         if layout := self.layout():
             layout.setSpacing(5)
         for signal in (self._state.playhead_changed, self._state.facts_changed):
@@ -159,7 +146,7 @@ class Toolbar(QToolBar):
         self._state.pointed.emit(f"Volume {self.volume.value()} %")
 
     def resizeEvent(self, event: QResizeEvent) -> None:
-        """Where room is short, what the menus also offer gives way to the search and the layouts."""
+        """Where room is short, what the menus also offer gives way to the search."""
         for hidden in range(len(self._spare) + 1):
             for number, group in enumerate(self._spare):
                 for holder in group:
@@ -167,9 +154,6 @@ class Toolbar(QToolBar):
             if self.sizeHint().width() <= self.width():
                 break
         super().resizeEvent(event)
-
-    def _name_layout(self, layouts: list[QAction]) -> None:
-        self.layout_button.setText(next((f"{each.iconText()} layout" for each in layouts if each.isChecked()), ""))
 
     def _show_time(self) -> None:
         state = self._state

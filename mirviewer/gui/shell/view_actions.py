@@ -7,7 +7,8 @@ from PySide6.QtGui import QAction, QActionGroup
 from PySide6.QtWidgets import QApplication, QWidget
 
 from mirviewer.gui.context import AppContext
-from mirviewer.gui.shell.docks import LAYOUTS, Docks
+from mirviewer.gui.shell.docks import Docks
+from mirviewer.gui.shell.layout import Layout
 from mirviewer.gui.shell.panels import Panels
 from mirviewer.gui.shell.theme import THEME_NAMES, TYPE_SIZES, type_size
 from mirviewer.gui.widgets.buttons import make_action
@@ -18,11 +19,17 @@ class ViewActions(QObject):
 
     def __init__(self, window: QWidget, app: AppContext, panels: Panels, docks: Docks) -> None:
         super().__init__(window)
-        self._window, self._app, self._panels, self._docks = window, app, panels, docks
+        self._window, self._app, self.panels, self._docks = window, app, panels, docks
         make = partial(make_action, self)
         self.layouts = [
             make(f"{name} Layout", partial(docks.switch_to, name), f"Ctrl+{number}", checked=False)
-            for number, name in enumerate(LAYOUTS, 1)
+            for number, name in enumerate(docks.layouts, 1)
+        ]
+        self._one_of(self.layouts)
+        self.searches = [
+            make(each.search[0], partial(self._search_in, each), each.search[1])
+            for each in docks.layouts.values()
+            if each.search
         ]
         self.themes = self._one_of(
             [
@@ -43,16 +50,18 @@ class ViewActions(QObject):
         self.previous_panel = make("Go to the Pre&vious Panel", partial(self._step_focus, -1), "Shift+F6")
         self.filter = make("&Filter the Recordings", self._focus_filter, "Ctrl+F")
         docks.layout_changed.connect(self._tick_layout)
-        self._tick_layout()
 
     def _one_of(self, actions: list[QAction]) -> list[QAction]:
         group = QActionGroup(self)
         return [group.addAction(action) for action in actions]
 
     def _tick_layout(self) -> None:
-        for action, name in zip(self.layouts, LAYOUTS, strict=True):
-            action.setIconText(name)
-            action.setChecked(name == self._docks.current)
+        self.layouts[list(self._docks.layouts).index(self._docks.current.name)].setChecked(True)
+
+    def _search_in(self, layout: Layout) -> None:
+        if self._app.state.path:
+            self._docks.switch_to(layout.name)
+            self.panels.view_of(layout).search()
 
     def _set_type_size(self, percent: int) -> None:
         if percent != type_size(self._app.preferences):
@@ -63,15 +72,13 @@ class ViewActions(QObject):
         self._window.setWindowState(self._window.windowState() ^ Qt.WindowState.WindowFullScreen)
 
     def _focus_filter(self) -> None:
-        self._panels.docks["Recordings"].show()
-        self._panels.recordings.filter.setFocus()
-        self._panels.recordings.filter.selectAll()
+        self._docks.bring_up("Recordings")
+        self.panels["Recordings"].filter.setFocus()
+        self.panels["Recordings"].filter.selectAll()
 
     def _step_focus(self, steps: int) -> None:
         """To a panel's first control, from which Tab leads to the others."""
-        docks = [
-            dock for dock in self._panels.docks.values() if dock.isVisible() and not dock.visibleRegion().isEmpty()
-        ]
+        docks = [dock for dock in self.panels.docks.values() if dock.isVisible() and not dock.visibleRegion().isEmpty()]
         docks.sort(key=lambda dock: (dock.x(), dock.y()))
         focused = QApplication.focusWidget()
         now = next((number for number, dock in enumerate(docks) if focused and dock.isAncestorOf(focused)), None)

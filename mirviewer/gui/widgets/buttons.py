@@ -3,9 +3,9 @@
 from collections.abc import Callable
 from typing import Any
 
-from PySide6.QtCore import QObject, QPoint, QSignalBlocker, QSize, Qt
+from PySide6.QtCore import QObject, QPoint, QSignalBlocker, QSize, Qt, SignalInstance
 from PySide6.QtGui import QAction, QKeySequence
-from PySide6.QtWidgets import QAbstractButton, QComboBox, QFrame, QMenu, QToolButton, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QAbstractButton, QCheckBox, QComboBox, QFrame, QMenu, QToolButton, QVBoxLayout, QWidget
 
 from mirviewer.gui.shell.icons import icon
 
@@ -20,11 +20,6 @@ def make_action(
         action.setToolTip(f"{action.toolTip()} ({keys[0].replace('Return', 'Enter')})")
     action.triggered.connect(lambda: handler())
     return action
-
-
-def submenu_of(action: QAction) -> QMenu | None:
-    owner = action.parent()
-    return owner if isinstance(owner, QMenu) and owner.menuAction() is action else None
 
 
 def icon_button(icon_name: str, hint: str, on_click: Callable[[], object]) -> QToolButton:
@@ -85,3 +80,27 @@ def pop_up(below: QWidget, *contents: QWidget) -> QFrame:
     frame.move(max(screen.left(), corner.x()), min(corner.y(), screen.bottom() - frame.height()))
     frame.show()
     return frame
+
+
+def follow(owner: QObject, handler: Callable[[], object], *signals: SignalInstance) -> None:
+    """For a handler that is no method of `owner`: connected plainly, it would outlive the window."""
+    follower = _Follower(owner, handler)
+    for signal in signals:
+        signal.connect(follower.call)
+
+
+class _Follower(QObject):
+    def __init__(self, owner: QObject, handler: Callable[[], object]) -> None:
+        super().__init__(owner)
+        self._handler = handler
+
+    def call(self) -> None:
+        self._handler()
+
+
+def tick_box(text: str, checked: bool, on_click: Callable[[bool], object]) -> QCheckBox:
+    box = QCheckBox(text)
+    box.setChecked(checked)
+    box.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+    box.clicked.connect(lambda: on_click(box.isChecked()))
+    return box

@@ -6,8 +6,6 @@ from pathlib import Path
 from mirviewer.library.recording import Recording
 from mirviewer.publishing.names import subtitle_of, title_of
 
-__all__ = ["full_title_of", "menu_text", "subtitle_of", "title_of", "tooltip"]
-
 
 def full_title_of(path: Path, recording: Recording | None) -> str:
     return f"{title_of(path, recording)} · {subtitle_of(path, recording)}"

@@ -5,11 +5,11 @@ from dataclasses import replace
 from functools import partial
 from typing import Any, TypeAlias
 
-from PySide6.QtCore import QSignalBlocker
+from PySide6.QtCore import QSignalBlocker, SignalInstance
 from PySide6.QtWidgets import QComboBox, QDoubleSpinBox, QFormLayout, QPushButton, QWidget
 
 from mirviewer.features.settings import Description, Settings
-from mirviewer.gui.widgets.buttons import chooser, show_choice
+from mirviewer.gui.widgets.buttons import chooser, follow, show_choice
 from mirviewer.gui.widgets.labels import plain_label
 
 # Settings, and who is told when they change.
@@ -79,4 +79,14 @@ def _editor(description: Description, value: Any, on_change: Callable[[Any], Non
     box.setSuffix(f" {description.unit}".rstrip())
     box.setValue(value)
     box.valueChanged.connect(on_change)
+    return box
+
+
+def title_chooser(
+    name: str, current: Callable[[], Settings], apply: Callable[[Any], None], changed: SignalInstance, prefix: str = ""
+) -> QComboBox:
+    """For the setting that stands in a dock's title."""
+    choices = {value: prefix + label for value, label in (current().descriptions()[name].choices or {}).items()}
+    box = chooser(choices, getattr(current(), name), lambda value: apply(replace(current(), **{name: value})))
+    follow(box, lambda: show_choice(box, getattr(current(), name)), changed)
     return box

@@ -21,7 +21,7 @@ from mirviewer.library.library import Library
 from mirviewer.library.user_data.collection import FixedList
 from mirviewer.workspace import relocation
 from mirviewer.workspace.autosave import CollectionAutosave, drop_recovery, recovery_path, set_aside, write_recovery
-from mirviewer.workspace.model import Workspace
+from mirviewer.workspace.model import View, Workspace
 from mirviewer.workspace.reading import NewerVersionError, read_workspace
 from mirviewer.workspace.sharing import completed, take_into_library
 from mirviewer.workspace.writing import write_workspace
@@ -46,13 +46,14 @@ class Workspaces(QObject):
 
     changed = Signal()
     about_to_save = Signal()
-    settings_loaded = Signal(object)  # the folders to search in
+    leaving = Signal()  # the present work, for another
 
     def __init__(
         self, state: State, library: Library, opener: Opener, contents: Contents, jobs: Jobs, preferences: Preferences
     ) -> None:
         super().__init__()
         self.path: Path | None = None
+        self.view_before_demo: View | None = None
         self._state, self._library, self._opener, self._contents = state, library, opener, contents
         self._jobs, self._preferences = jobs, preferences
         self._collection_autosave = CollectionAutosave(library.home)
@@ -78,7 +79,7 @@ class Workspaces(QObject):
         return [Path(path) for path in self._preferences.get("recent-workspaces", [""]) if path and type(path) is str]
 
     def note_change(self) -> None:
-        if not (self._contents.is_loading or (self.path and self._opener.in_demo)):
+        if not (self._contents.is_loading or (self.path and self._state.in_demo)):
             self._changes += 1
             self._autosave_within(_AFTER_A_CHANGE_MS)
             self.changed.emit()
@@ -198,7 +199,10 @@ class Workspaces(QObject):
 
     def _gather(self, listed: list[Path], foreign: set[Path] | None) -> Workspace:
         self.about_to_save.emit()
-        workspace = self._contents.gather(listed, foreign, in_demo=self._opener.in_demo)
+        is_visiting = self._state.in_demo and self._state.path not in listed
+        workspace = self._contents.gather(
+            listed, foreign, self.view_before_demo if is_visiting else self._contents.view()
+        )
         return replace(workspace, settings=self._preferences.portable())
 
     def _autosave_within(self, milliseconds: int) -> None:
@@ -270,16 +274,17 @@ class Workspaces(QObject):
                 self._autosave()
                 return
             listed = [each.path for each in workspace.recordings if each.listed]
-            view = workspace.view
             self._opener.switch_to(
-                FixedList(listed) if loaded.path else None, partial(self._contents.show, view) if view else None
+                FixedList(listed) if loaded.path else None, partial(self._contents.show, workspace.view)
             )
-            self._contents.leave()
+            self.view_before_demo = None
+            self.leaving.emit()
             self._foreign = set() if loaded.path != self.path else self._foreign
             if loaded.path:
                 self._preferences.take_portable(workspace.settings)
             if loaded.path or self.path:
-                self.settings_loaded.emit(workspace.search_folders)
+                self._preferences.set("search/folders", [str(folder) for folder in workspace.search_folders])
+                self._preferences.replaced.emit()
             self._contents.take(workspace)
             self._is_loaded, self._changes_saved = True, self._changes - loaded.is_modified
             self._name(loaded.path)

@@ -1,13 +1,15 @@
 """A hit aligned with its query, note by note, from the audio of both."""
 
 import math
+from functools import partial
 
 import numpy as np
 
 from mirviewer.audio.excerpts import EXCERPT_SECONDS, read_excerpts
 from mirviewer.audio.reader import AudioReader
 from mirviewer.common.errors import FileError
-from mirviewer.common.progress import Progress, no_progress
+from mirviewer.common.progress import Progress, no_progress, part_of
+from mirviewer.common.sharing import Memo
 from mirviewer.common.times import format_span, format_time
 from mirviewer.features.frames import flat_frames
 from mirviewer.features.pitch import SAMPLE_RATE
@@ -19,10 +21,13 @@ from mirviewer.matching.alignment.fine_path import fine_path
 _MARGIN_SECONDS = 1
 
 
-def align(query: Passage, hit: Hit, progress: Progress = no_progress) -> Alignment:
-    """Raises `FileError` if a recording cannot be read or no longer holds its passage, or if the query is silent."""
-    ours = _features_around(query, lambda share: progress(0.45 * share))
-    theirs = _features_around(hit, lambda share: progress(0.45 + 0.45 * share))
+def align(query: Passage, hit: Hit, progress: Progress = no_progress, memo: Memo | None = None) -> Alignment:
+    """Raises `FileError` if a recording cannot be read or no longer holds its passage, or if the query is silent.
+
+    Calls that are given one `memo` read the query once.
+    """
+    ours = (memo or Memo()).get(query, partial(_features_around, query), part_of(progress, 0, 0.45))
+    theirs = _features_around(hit, part_of(progress, 0.45, 0.9))
     span = _sounding_span(ours, query)
     known_times = ours.times[span]
     known_places = theirs.start + fine_path(ours, span, theirs, hit.shift) / FRAME_RATE

@@ -11,6 +11,7 @@ import numpy as np
 
 from mirviewer.common.errors import FileError, cause_of, printable
 from mirviewer.common.files import file_stamp, written_atomically
+from mirviewer.common.imports import import_lock
 from mirviewer.common.progress import Progress, no_progress
 from mirviewer.library.cache.measures import Measures
 from mirviewer.library.library import Library
@@ -42,7 +43,8 @@ class Descriptions:
         """Raises `FileError`."""
         if stored := self.stored_description(recording):
             return stored
-        from mirviewer.similar.describing import describe  # loads the compiler
+        with import_lock:
+            from mirviewer.similar.describing import describe
 
         found = self._unless_changed(recording, lambda: describe(recording.path, recording.duration, progress))
         values = np.concatenate([found.of(aspect) for aspect in ASPECTS]).astype("<f2")

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from pathlib import Path
 
+from mirviewer.common.imports import import_lock
 from mirviewer.common.progress import Progress
 
 
@@ -20,9 +21,10 @@ class Measures:
 
     @classmethod
     def of(cls, path: Path, progress: Progress) -> "Measures":
-        from mirviewer.rhythm.analysis import RhythmAnalysis  # loads the compiler
-        from mirviewer.rhythm.groove.descriptors import describe_groove
-        from mirviewer.rhythm.methods import Corrections, RhythmMethods
+        with import_lock:
+            from mirviewer.rhythm.analysis import RhythmAnalysis
+            from mirviewer.rhythm.groove.descriptors import describe_groove
+            from mirviewer.rhythm.methods import Corrections, RhythmMethods
 
         analysis = RhythmAnalysis(path, progress=progress)
         rhythm = analysis.rhythm(RhythmMethods(), Corrections())

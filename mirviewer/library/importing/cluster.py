@@ -11,6 +11,7 @@ from typing import Any, Self
 from threadpoolctl import threadpool_limits
 
 from mirviewer.common.errors import FileError, MirviewerError, cause_of, printable
+from mirviewer.common.imports import import_lock
 from mirviewer.common.progress import Cancelled, Progress, no_progress
 from mirviewer.library.importing.extraction import Result
 from mirviewer.version import __version__
@@ -26,8 +27,9 @@ class Cluster:
 
     def __init__(self, address: str, notify: Callable[[str], None]) -> None:
         try:
-            import distributed
-            from distributed.comm.addressing import get_address_host_port
+            with import_lock:
+                import distributed
+                from distributed.comm.addressing import get_address_host_port
         except ImportError:
             raise MirviewerError("--scheduler needs Dask: install mirviewer with the extra [cluster]") from None
         self._address = printable(address)
@@ -48,7 +50,8 @@ class Cluster:
         self.files_in_flight = min(max(2 * threads, _LEAST_IN_FLIGHT), _MOST_IN_FLIGHT)
 
     def __call__(self, work: Callable[..., Result], path: Path, *arguments: Any, progress: Progress) -> Result:
-        from distributed import KilledWorker
+        with import_lock:
+            from distributed import KilledWorker
 
         try:
             future = self._client.submit(_on_worker, __version__, work, path, arguments, pure=False)

@@ -54,8 +54,14 @@ def fingerprint_of(path: Path, progress: Progress) -> str:
 def extract(
     path: Path, fingerprint: str, manual_tuning_hz: float | None, choice: FeatureChoice, progress: Progress
 ) -> Extraction:
+    return extract_from(Analysis(path, progress=progress), path, fingerprint, manual_tuning_hz, choice)
+
+
+def extract_from(
+    analysis: Analysis, path: Path, fingerprint: str, manual_tuning_hz: float | None, choice: FeatureChoice
+) -> Extraction:
     """The chosen feature and, as decoding is most of the work, those that are stored at import."""
-    analysis = Analysis(path, tuning_hz=manual_tuning_hz, progress=progress)
+    analysis.given_tuning_hz = manual_tuning_hz
     choices = [choose_feature(name) for name, kind in FEATURES.items() if kind.stored_at_import]
     features = {each: each.kind.compute(analysis, each.settings) for each in choices}
     info = analysis.info

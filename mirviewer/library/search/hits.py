@@ -52,6 +52,11 @@ class SearchResult:
         return {hit: rank for rank, hit in enumerate((hit for hit in self.hits if not hit.is_query), 1)}
 
     @property
+    def clear_hits(self) -> list[Hit]:
+        """Without the query's own passage."""
+        return [hit for hit in self.hits if hit.verdict == "clear" and not hit.is_query]
+
+    @property
     def curve_rate(self) -> float:
         return self.corpus.archive.rate
 

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from mirviewer.common.arrays import Doubles, Floats
+from mirviewer.common.imports import import_lock
 from mirviewer.features.catalogue import FeatureKind
 from mirviewer.library.recording import Analysed, comparable
 from mirviewer.library.search.hits import Hit, Passage
@@ -29,9 +30,10 @@ class Inspection:
 
 
 def inspect(source: Analysed, query: Passage, target: Analysed, hit: Hit, kind: FeatureKind) -> Inspection:
-    from mirviewer.library.search.passages import sounding_frames  # these load the compiler
-    from mirviewer.matching.dtw import warping_path
-    from mirviewer.matching.variants import transposed
+    with import_lock:
+        from mirviewer.library.search.passages import sounding_frames
+        from mirviewer.matching.dtw import warping_path
+        from mirviewer.matching.variants import transposed
 
     rate = source.feature.rate
     frames, query_start = sounding_frames(comparable(source, kind), rate, query)

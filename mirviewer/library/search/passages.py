@@ -1,6 +1,7 @@
 """The search for a passage in analysed recordings."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
@@ -45,10 +46,8 @@ def search(
     default feature are ranked again by their notes.
     """
     passage = query_passage(source.recording, start, end)
-    kind, archive, rate = corpus.choice.kind, corpus.archive, source.feature.rate
-    query, query_start = sounding_frames(comparable(source, kind), rate, passage)
-    frames = range(round(query_start * rate), round(query_start * rate) + query.shape[1])
-    transposition = kind.transposition if transpose else None
+    archive, (query, frames) = corpus.archive, _query_frames(source, passage, corpus)
+    transposition = corpus.choice.kind.transposition if transpose else None
     variants, own = query_variants(query, transposition), corpus.own_number(source.recording)
 
     method = resolved(method, corpus, len(frames))
@@ -57,10 +56,24 @@ def search(
         query, corpus, method, codebook, hits=top, transpose=transpose, own_end=own_end, progress=progress
     )
     curves = matching_curves(variants, archive, windows, progress if method == "exact" else lambda _: progress(1))
-    chance = _chance_level(query, corpus, transposition)
+    result = SearchResult(passage, [], corpus, curves, _chance_level(query, corpus, transposition), method, variants)
+    return with_hits(result, source, top, most_by_chance=most_by_chance, by_notes=by_notes, progress=progress)
 
+
+def with_hits(
+    result: SearchResult,
+    source: Analysed,
+    top: int,
+    *,
+    most_by_chance: int | None = None,
+    by_notes: bool = True,
+    progress: Progress = no_progress,
+) -> SearchResult:
+    """With its hits taken anew from the curves, so that more of them cost no further search."""
+    corpus, chance, rate = result.corpus, result.chance, source.feature.rate
+    frames, own = _query_frames(source, result.query, corpus)[1], corpus.own_number(source.recording)
     hits: list[Hit] = []
-    matches = best_matches(variants, archive, curves, favourite=own)
+    matches = best_matches(result.variants, corpus.archive, result.curves, favourite=own)
     if by_notes and corpus.choice.name == DEFAULT_FEATURE and rate == FRAME_RATE and influence(len(frames)):
         matches = _ranked_by_notes(matches, source.recording, frames, corpus)
     for match in matches:
@@ -74,7 +87,7 @@ def search(
         hits.append(Hit(recording.path, hit_start, hit_end, match.cost, match.shift, tempo_ratio, *rating, is_query))
         if len(hits) >= top or sum(hit.verdict == "chance" for hit in hits) == most_by_chance:
             break
-    return SearchResult(passage, hits, corpus, curves, chance, method, variants)
+    return replace(result, hits=hits)
 
 
 def whole_curve(result: SearchResult, recording: int, progress: Progress = no_progress) -> Curves:
@@ -121,6 +134,12 @@ def sounding_frames(values: Floats, rate: float, passage: Passage) -> tuple[Floa
     if len(sounding) < max(2, SHORTEST_QUERY_SECONDS * rate / 2):
         raise FileError(passage.file, f"the passage {format_span(passage.start, passage.end, 1)} is silent")
     return frames[:, sounding[0] : sounding[-1] + 1], (first + int(sounding[0])) / rate
+
+
+def _query_frames(source: Analysed, passage: Passage, corpus: Corpus) -> tuple[Floats, range]:
+    query, start = sounding_frames(comparable(source, corpus.choice.kind), source.feature.rate, passage)
+    first = round(start * source.feature.rate)
+    return query, range(first, first + query.shape[1])
 
 
 def _chance_level(query: Floats, corpus: Corpus, transposition: Transposition) -> ChanceLevel:

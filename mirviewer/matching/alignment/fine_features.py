@@ -17,7 +17,7 @@ from mirviewer.features.chroma import RobustSettings, robust_chroma
 from mirviewer.features.feature import Feature
 from mirviewer.features.frames import smoothed
 from mirviewer.features.notes import PIANO_PITCHES, hz_to_pitch
-from mirviewer.features.pitch import BAND_HALF_WIDTH, SAMPLE_RATE, fine_pitch
+from mirviewer.features.pitch import BAND_HALF_WIDTH, SAMPLE_RATE, FinePitch
 from mirviewer.features.spectrum import magnitudes
 from mirviewer.matching.alignment.rise_times import rise_times
 
@@ -49,7 +49,7 @@ class FineFeatures:
 
 def fine_features(excerpts: Sequence[Excerpt]) -> FineFeatures:
     """Of consecutive excerpts at the pitch features' sample rate, in their own tuning."""
-    bands = _bands(fine_pitch(excerpts).tuning_hz)
+    bands = _bands(FinePitch(excerpts).tuning_hz)
     return _features(excerpts[0].start, np.concatenate([_energies(each, bands) for each in excerpts], axis=1))
 
 

@@ -1,7 +1,7 @@
 """The warping path between two versions of a passage: coarse first, then fine within a band around it."""
 
-import numba
 import numpy as np
+from numba import njit
 from scipy.linalg import solveh_banded
 
 from mirviewer.common.arrays import Doubles, Floats, Integers
@@ -71,7 +71,7 @@ def points(features: FineFeatures, span: slice, shift: int = 0) -> Floats:
     return np.ascontiguousarray(np.concatenate([np.roll(part, shift, axis=0) for part in parts]).T, np.float32)
 
 
-@numba.njit(nogil=True, cache=True, fastmath={"reassoc", "contract"})
+@njit(nogil=True, cache=True, fastmath={"reassoc", "contract"})
 def _banded_path(
     query: Floats, hit: Floats, lows: Integers, width: int, step_costs: Floats, entries: Doubles, exits: Doubles
 ) -> tuple[int, Integers]:

@@ -6,8 +6,8 @@ little, so that no tempo is better as such and lingering on a good frame does no
 
 from dataclasses import dataclass
 
-import numba
 import numpy as np
+from numba import njit
 
 from mirviewer.common.arrays import Bytes, Floats, Integers
 
@@ -67,7 +67,7 @@ def _trace_back(ways: Bytes, origins: Integers, n: int, m: int) -> list[Integers
         n, m = n - (move != _ACROSS), m - (move != _DOWN)
 
 
-@numba.njit(nogil=True, cache=True, fastmath={"reassoc", "contract"})
+@njit(nogil=True, cache=True, fastmath={"reassoc", "contract"})
 def _sweep(
     source: Floats, target: Floats, lows: Integers, highs: Integers, origins: Integers, ways: Bytes
 ) -> tuple[float, int, int]:

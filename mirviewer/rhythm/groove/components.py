@@ -8,6 +8,7 @@ from scipy.ndimage import maximum_filter1d
 
 from mirviewer.audio.excerpts import Excerpt
 from mirviewer.common.arrays import Doubles, Floats, Integers
+from mirviewer.common.imports import import_lock
 from mirviewer.features.spectrum import magnitudes
 from mirviewer.rhythm.groove.kit import INSTRUMENTS, Drums, Source
 from mirviewer.rhythm.steadiness import is_steady
@@ -71,7 +72,8 @@ def _onsets(excerpt: Excerpt) -> tuple[Integers, Floats, Floats]:
 
 def _profiles(products: Doubles) -> Floats:
     """(sources, bins): the leading principal components, turned until they are as little negative as can be."""
-    import scipy.linalg  # slow to load
+    with import_lock:
+        import scipy.linalg
 
     values, vectors = scipy.linalg.eigh(products, subset_by_index=(len(_HZ) - _MOST_COMPONENTS, len(_HZ) - 1))
     rows = vectors.T[values > max(_LEAST_SINGULAR_SHARE**2 * values[-1], 1e-20)]

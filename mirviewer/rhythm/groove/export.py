@@ -8,9 +8,10 @@ from typing import BinaryIO
 import soundfile
 
 from mirviewer.audio.reader import AudioReader
+from mirviewer.audio.safe_export import exported_file
 from mirviewer.audio.streams import FADE_SECONDS, faded, limited
-from mirviewer.common.errors import FileError, cause_of
-from mirviewer.common.files import written_atomically
+from mirviewer.common.errors import FileError
+from mirviewer.common.imports import import_lock
 from mirviewer.common.progress import Progress, no_progress
 from mirviewer.rhythm.groove.descriptors import Groove
 from mirviewer.rhythm.groove.kit import NO_DRUMS
@@ -23,7 +24,8 @@ _SKELETON_MARK = "Rhythm skeleton made by mirviewer"
 
 
 def export_hits(groove: Groove, beats: Beats, start: float, target: Path) -> None:
-    from mirviewer.rhythm.groove.midi import hits_as_midi
+    with import_lock:
+        from mirviewer.rhythm.groove.midi import hits_as_midi
 
     if not groove.has_drums:
         raise FileError(target, f"not written: {NO_DRUMS}")
@@ -32,7 +34,8 @@ def export_hits(groove: Groove, beats: Beats, start: float, target: Path) -> Non
 
 
 def export_pattern(groove: Groove, target: Path) -> None:
-    from mirviewer.rhythm.groove.midi import pattern_as_midi
+    with import_lock:
+        from mirviewer.rhythm.groove.midi import pattern_as_midi
 
     if groove.pattern is None or not groove.pattern.fold.core.any():
         raise FileError(target, f"not written: {groove.pattern_problem}")
@@ -70,15 +73,15 @@ def export_skeleton(
 def _replacing(
     target: Path, suffixes: tuple[str, ...], is_replaceable: Callable[[Path], bool], kind: str
 ) -> Iterator[BinaryIO]:
+    def check(path: Path) -> None:
+        if not (path.is_file() and is_replaceable(path)):
+            raise FileError(path, f"it exists and is not {kind}, so it is left alone; choose another name")
+
     if target.suffix.lower() not in suffixes:
         raise FileError(target, f"not written: its name must end in {' or '.join(suffixes)}")
     try:
-        if target.exists() and not (target.is_file() and is_replaceable(target)):
-            raise FileError(target, f"it exists and is not {kind}, so it is left alone; choose another name")
-        with written_atomically(target) as file:
+        with exported_file(target, check) as file:
             yield file
-    except OSError as error:
-        raise FileError(target, f"not written: {cause_of(error)}") from error
     except soundfile.LibsndfileError as error:
         raise FileError(target, f"not written: {error.error_string.rstrip('.').lower()}; is the disk full?") from error
 

@@ -9,6 +9,7 @@ from functools import cache
 import numpy as np
 
 from mirviewer.common.arrays import Doubles
+from mirviewer.common.imports import import_lock
 from mirviewer.rhythm.resonance.accents import differentiator
 from mirviewer.rhythm.resonance.resonators import humps
 
@@ -56,7 +57,8 @@ def energies_from(accents: Doubles, original: Doubles) -> Doubles:
 
     Summed accents drift by tens of dB, so the `original` energies give whatever changes more slowly than a beat.
     """
-    from scipy.ndimage import gaussian_filter1d  # slow to load
+    with import_lock:
+        from scipy.ndimage import gaussian_filter1d
 
     true = accents_of(original)
     logs = np.cumsum(true.std(axis=1, keepdims=True) * accents + true.mean(axis=1, keepdims=True), axis=1)

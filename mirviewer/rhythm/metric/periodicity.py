@@ -4,6 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from mirviewer.common.arrays import Doubles, Floats
+from mirviewer.common.imports import scipy_fft
 
 _PREFERRED_BEAT_SECONDS, _PREFERENCE_DECADES = 0.5, 0.2
 
@@ -16,13 +17,11 @@ def beat_preference(periods: ArrayLike) -> Doubles:
 
 def autocorrelation(values: Floats, longest_lag: int) -> Doubles:
     """Along the last axis, unbiased, 1 at lag 0, and up to half the length at most. Zeros for a constant (Eq. 4.13)."""
-    import scipy.fft  # slow to load, and the window should appear first
-
     length = values.shape[-1]
     lags = np.arange(min(longest_lag, length // 2) + 1)
-    size = scipy.fft.next_fast_len(length + len(lags), real=True)
-    spectra = scipy.fft.rfft(values - values.mean(axis=-1, keepdims=True, dtype=np.float64), size)
-    products = scipy.fft.irfft(np.abs(spectra) ** 2, size)[..., : len(lags)] / (length - lags)
+    size = scipy_fft().next_fast_len(length + len(lags), real=True)
+    spectra = scipy_fft().rfft(values - values.mean(axis=-1, keepdims=True, dtype=np.float64), size)
+    products = scipy_fft().irfft(np.abs(spectra) ** 2, size)[..., : len(lags)] / (length - lags)
     return np.asarray(products / np.maximum(products[..., :1], 1e-24))
 
 

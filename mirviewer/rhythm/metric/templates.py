@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from mirviewer.common.arrays import Doubles
+from mirviewer.common.imports import import_lock
 from mirviewer.common.progress import Progress, no_progress
 from mirviewer.rhythm.metric.accents import Accents
 from mirviewer.rhythm.metric.histogram import beat_periods, tempo_by_histogram
@@ -121,7 +122,8 @@ def _misfit(profile: Doubles, template: _Template) -> float:
 
     Each level gets the weight that suits it: with fixed weights, the beat would drown the bar.
     """
-    import scipy.optimize  # slow to load, and the window should appear first
+    with import_lock:
+        import scipy.optimize
 
     levels = np.arange(1, len(profile) + 1)[:, None] % np.array(template.levels) == 0
     target = _detrended(profile)

@@ -4,8 +4,8 @@ Unlike a tracker with one fixed tempo (Ellis 2007), it pays for each *change* of
 (Krebs, Böck and Widmer 2015), and so follows a ritardando as far as it goes.
 """
 
-import numba
 import numpy as np
+from numba import njit
 
 from mirviewer.common.arrays import Floats, Integers
 from mirviewer.rhythm.pulse.cues import RATE
@@ -27,7 +27,7 @@ def best_path(accent: Floats, periods: Integers, appeal: Floats) -> Integers:
     return _search(*arrays, reach, periods[0])  # type: ignore[no-any-return]
 
 
-@numba.njit(nogil=True, cache=True, fastmath=True)
+@njit(nogil=True, cache=True, fastmath=True)
 def _search(accent: Floats, appeal: Floats, weights: Floats, costs: Floats, reach: Integers, shortest: int) -> Integers:
     frames, count = len(accent), len(weights)
     scores = np.empty((frames, count), np.float32)

@@ -51,12 +51,11 @@ def track_beats_at(
     return _track(cues, onsets, wish, progress)
 
 
-def tempo_of(cues: Cues, beats: Doubles) -> Tempo:
+def tempo_of(cues: Cues, beats: Doubles, meter: Meter) -> Tempo:
     """The alternatives are the levels above and below, as far as a metronome goes."""
     bpm = typical_bpm(beats)
     if bpm is None:
         return Tempo(None)
-    meter = meter_of_beats(cues, beats)
     slower, faster = bpm / (3 if meter.beats_per_bar == 3 else 2), bpm * (3 if meter.subdivision == 3 else 2)
     others = sorted((each for each in (slower, faster) if 35 <= each <= 220), key=lambda each: abs(np.log(each / 105)))
     steadiness = np.mean(np.abs(np.diff(np.log(np.diff(beats)))) < 0.06) if len(beats) > 2 else 0

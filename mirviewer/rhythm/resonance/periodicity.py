@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mirviewer.common.arrays import Doubles, Floats
+from mirviewer.common.imports import scipy_fft
 from mirviewer.common.progress import Progress, no_progress
 from mirviewer.features.feature import Feature
 from mirviewer.rhythm import tempogram
@@ -54,15 +55,13 @@ class _Resonance:
     """One tempo's resonator, and the height of its output in each segment of the blocks fed to it so far."""
 
     def __init__(self, bpm: float, curves: Floats, size: int) -> None:
-        import scipy.fft
-
         period = 60 * FRAME_RATE / bpm
         self._frames, self._size, self._hop = curves.shape[1], size, _CYCLES * period / 2
         self._segments = max(1, int(self._frames / self._hop) - 1)
         self._samples = min(size, _fast_even_length(size * _SAMPLES_PER_CYCLE / period))
         kernel = np.convolve(resonator(period, _CYCLES), _slope(_SLOPE_CYCLES * period))
         centred = np.roll(np.pad(kernel.astype(np.float32), (0, size - len(kernel))), -(len(kernel) // 2))
-        self._response = scipy.fft.rfft(centred)[: self._samples // 2 + 1] * (self._samples / size)
+        self._response = scipy_fft().rfft(centred)[: self._samples // 2 + 1] * (self._samples / size)
         self.totals = np.zeros(len(curves))
         self.compact: list[Floats] = []
 
@@ -72,13 +71,11 @@ class _Resonance:
 
     def feed(self, spectra: NDArray[np.complex64], first: int, origin: int) -> None:
         """Takes the segments centred in the block at frame `first`. The transform begins at frame `origin`."""
-        import scipy.fft
-
         begin = max(1, math.ceil(first / self._hop))
         end = min(self._segments + 1, math.ceil((first + _BLOCK) / self._hop))
         if begin >= end:
             return
-        output = scipy.fft.irfft(spectra[:, : len(self._response)] * self._response, self._samples, overwrite_x=True)
+        output = scipy_fft().irfft(spectra[:, : len(self._response)] * self._response, self._samples, overwrite_x=True)
         borders = np.minimum(np.arange(begin - 1, end + 1) * self._hop, self._frames - 1)
         columns = ((borders - origin) * self._samples / self._size).astype(int)
         halves = np.maximum.reduceat(np.abs(output, out=output)[:, : columns[-1] + 1], columns[:-1], axis=1)
@@ -88,9 +85,7 @@ class _Resonance:
 
 
 def _fast_even_length(least: float) -> int:
-    import scipy.fft
-
-    return 2 * int(scipy.fft.next_fast_len(math.ceil(least / 2), real=True))
+    return 2 * int(scipy_fft().next_fast_len(math.ceil(least / 2), real=True))
 
 
 def _slope(order: float) -> Doubles:
@@ -100,8 +95,6 @@ def _slope(order: float) -> Doubles:
 
 
 def resonate(curves: Floats, tempi: Doubles, progress: Progress) -> list[_Resonance]:
-    import scipy.fft
-
     frames = curves.shape[1]
     unwrapped = max(frames, _RINGING + 1) + _RINGING + 1  # a single block needs only room to ring out
     size = _fast_even_length(_BLOCK + 2 * _MARGIN if frames > _BLOCK else unwrapped)
@@ -110,7 +103,7 @@ def resonate(curves: Floats, tempi: Doubles, progress: Progress) -> list[_Resona
     blocks = range(0, frames, _BLOCK)
     for block, first in enumerate(blocks):
         origin = max(0, first - _MARGIN)
-        spectra = scipy.fft.rfft(curves[:, origin : first + _BLOCK + _MARGIN] - means, size)
+        spectra = scipy_fft().rfft(curves[:, origin : first + _BLOCK + _MARGIN] - means, size)
         for index, resonance in enumerate(bank):
             if index % 32 == 0:  # the cost of a resonator grows with its tempo
                 progress((block + (index / len(bank)) ** 2) / len(blocks))

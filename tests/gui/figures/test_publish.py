@@ -16,8 +16,7 @@ from mirviewer.gui.figures.figure import Figure
 from mirviewer.gui.figures.formats import draw_image, draw_svg
 from mirviewer.gui.figures.parts import parts_of
 from mirviewer.gui.figures.settings import FigureSettings
-from mirviewer.gui.shell.dock import Dock
-from mirviewer.gui.shell.docks import LAYOUTS
+from mirviewer.gui.widgets.dock import Dock
 from mirviewer.matching.sweeps import matching_curves
 from tests.support.music import music, write
 
@@ -114,7 +113,7 @@ def test_a_figure_has_the_chosen_size_and_real_text_and_leaves_the_window_as_it_
 
 def test_the_panels_of_every_layout_can_be_printed(user):
     user.search(10, 20)
-    for layout in LAYOUTS:
+    for layout in user.window.docks.layouts:
         user.window.docks.switch_to(layout)
         user.settle()
         for part in parts_in(user):
@@ -178,7 +177,9 @@ def test_a_widget_that_paints_itself_is_a_picture_too(user, qtbot):
 
 
 def test_copying_and_the_exports_of_a_search(user, tmp_path):
-    table = next(action for action in user.panels.publish.exports if action.iconText().startswith("Table of Hits"))
+    table = next(
+        action for action in user.window.menus.publish.exports if action.iconText().startswith("Table of Hits")
+    )
     assert not table.isEnabled()
     user.search(10, 20)
     user.press(Qt.Key.Key_C, CONTROL | Qt.KeyboardModifier.ShiftModifier)
@@ -192,7 +193,7 @@ def test_copying_and_the_exports_of_a_search(user, tmp_path):
 
     out, hits = tmp_path / "out", user.app.searcher.listed_hits
     out.mkdir()
-    user.app.evaluation.toggle_mark(hits[1], True)
+    user.app.hit_marks.toggle_mark(hits[1], True)
     table.trigger()
     save(user, out / "hits")
     with (out / "hits.csv").open(encoding="utf-8-sig") as file:
@@ -200,7 +201,7 @@ def test_copying_and_the_exports_of_a_search(user, tmp_path):
     user.choose("Audio Excerpts")
     save(user, out)
     assert len(list(out.glob("a-original * hits/*.wav"))) == len(hits)
-    features = user.panels.publish.exports[-1].menu()
+    features = user.window.menus.publish.exports[-1].menu()
     features.aboutToShow.emit()
     next(action for action in features.actions() if action.text() == "MFCC…").trigger()
     save(user, out / "f.npz")

@@ -37,7 +37,7 @@ def begin(start, *paths):
     user.open(*paths)
     user.window.docks.switch_to("Annotate")
     user.settle()
-    user.annotator, user.store, user.views = user.app.annotator, user.app.annotator.store, user.panels.annotation
+    user.annotator, user.store, user.views = user.app.annotator, user.app.annotator.store, user.view
     return user
 
 
@@ -103,7 +103,7 @@ def notice(user):
 
 
 def test_points_regions_and_layers_from_the_keyboard(user):
-    user.click_row(user.panels.recordings.list, 0)
+    user.click_row(user.panels["Recordings"].list, 0)
     user.state.set_playhead(2)
     for key in (Key.Key_Semicolon, Key.Key_Semicolon, Key.Key_I):
         user.press(key)
@@ -121,7 +121,7 @@ def test_points_regions_and_layers_from_the_keyboard(user):
     for key, modifier in ((Key.Key_Up, ALT), (Key.Key_Left, ALT), (Key.Key_Right, CTRL)):
         user.press(key, modifier)
     assert (user.state.playhead, starts(user)) == (2, [2.01, 5])
-    user.click_row(user.panels.recordings.list, 0)
+    user.click_row(user.panels["Recordings"].list, 0)
     user.press(Key.Key_Right, ALT)
     user.press(Key.Key_Delete)
     assert (starts(user), len(user.app.importer.entries)) == ([5], 2)
@@ -135,7 +135,7 @@ def test_points_regions_and_layers_from_the_keyboard(user):
     assert user.rows(user.views.panel.layers) == ["Regions"]
 
     done = user.annotator.layers
-    user.click_row(user.panels.recordings.list, 1)
+    user.click_row(user.panels["Recordings"].list, 1)
     assert user.rows(user.views.panel.layers) == []
     while user.state.history.canUndo():
         choose(user, "Undo")
@@ -197,14 +197,14 @@ def test_dragging_in_the_lanes_and_over_a_picture(user):
     assert starts(user) == pytest.approx([1, 6, 7, 8], **near)
     QTest.mouseDClick(lanes.viewport(), LEFT, pos=in_strip(lanes, 1, 10))
     assert labels(user) == ["1.1", "1.4", "1.2", "1.3", "1.4"]
-    assert user.panels.spectrogram.strips() == []
+    assert user.panels["Spectrogram"].strips() == []
 
     give(user, FORM)
     user.window.docks.switch_to("Browse")
     user.app.select_nothing()
     user.settle()
-    picture = user.panels.spectrogram
-    assert user.panels.feature.strips() == []
+    picture = user.panels["Spectrogram"]
+    assert user.panels["Feature"].strips() == []
     drag(picture, 0, 5, 7)
     assert items(user)[1] == (4, 9, "B") and user.state.selection == pytest.approx((5, 7), **near)
     drag(picture, 0, 9, 10)
@@ -224,7 +224,7 @@ def test_layers_are_painted_in_every_panel_and_figures_have_no_handles(user):
         image = panel.viewport().grab().toImage()
         return [image.pixelColor(round(panel.pixel_x(time)), y).name() for y in range(image.height())]
 
-    panels = (user.panels.waveform, user.panels.spectrogram, user.views.lanes)
+    panels = (user.panels["Waveform"], user.panels["Spectrogram"], user.views.lanes)
     painted = [column(panel, 4) for panel in panels]
     assert QColor(layer_colour(user.state.theme, 0)).name() in painted[-1]
     user.store.choose(0, [1])
@@ -238,7 +238,7 @@ def test_layers_are_painted_in_every_panel_and_figures_have_no_handles(user):
 
     user.store.toggle_hidden(0)
     user.views.docks[0].close()
-    picture = user.panels.spectrogram
+    picture = user.panels["Spectrogram"]
     assert picture.area.contains(picture.strips()[0].rect)
     with picture.set_for_print(QSize(600, 200), Paper(1, False), has_ruler=True):
         assert 0 <= picture.strips()[0].rect.top() < picture.strips()[0].rect.bottom() <= picture.area.top()
@@ -400,7 +400,7 @@ def test_a_long_layer_is_never_gone_through_by_the_table(user, monkeypatch):
 
 def test_any_sequence_of_commands_can_be_undone_and_redone(user):
     give(user, FORM, beats([1, 2, 3, 6]), Layer("Onsets", "points", (Item(2.05, 2.05),), "onsets"))
-    rng, a, history, lanes = random.Random(7), user.views.commands, user.state.history, user.views.lanes
+    rng, a, history, lanes = random.Random(7), user.window.commands.layers, user.state.history, user.views.lanes
     commands = [a.tap, a.tap, a.next_item, a.previous_item, a.choose_all, a.next_layer, a.delete, a.earlier, a.later]
     commands += [a.to_playhead, a.downbeat, a.hide, a.delete_layer, a.new_tempo, a.begin_passage, *a.new_empty]
     states = {0: (user.annotator.layers, user.annotator.hidden)}

@@ -5,6 +5,8 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QTextBrowser
 
 from mirviewer.features.catalogue import FEATURES
+from mirviewer.gui.layouts.compare.comparison import Comparison
+from mirviewer.gui.layouts.compare.repeats import Repeats
 from mirviewer.gui.widgets.settings_form import SettingsForm
 from tests.support.music import RATE, music, write
 
@@ -16,15 +18,19 @@ def comparing(user):
     """With the faster, higher performance chosen and paused."""
     user.search(8, 24)
     user.choose("Compare")
-    user.row = next(row for row, text in enumerate(user.rows(user.panels.hits.list)) if text.startswith("b-faster"))
-    user.click_row(user.panels.hits.list, user.row)
+    user.row = next(row for row, text in enumerate(user.rows(user.panels["Hits"].list)) if text.startswith("b-faster"))
+    user.click_row(user.panels["Hits"].list, user.row)
     user.press(Key.Key_Space)
     user.settle()
     return user
 
 
 def test_inspector_shows_the_path_and_plays_either_side(comparing):
-    found, panel, state = comparing.app.comparison.inspection, comparing.panels.inspector, comparing.state
+    found, panel, state = (
+        comparing.app.controller(Comparison).inspection,
+        comparing.panels["Match Inspector"],
+        comparing.state,
+    )
     np.testing.assert_allclose(found.path_hit_times, found.path_query_times / 1.25, atol=0.35)
     assert found.path_costs.mean() < 0.3 * np.median(found.costs)
     place = comparing.point(panel, 15, 12)
@@ -68,22 +74,22 @@ def test_half_speed_takes_twice_as_long(user):
 
 
 def test_tempo_curves_of_the_ticked_hits(comparing):
-    panel, hits = comparing.panels.shaping, comparing.panels.hits
+    panel, hits = comparing.panels["Tempo and Loudness"], comparing.panels["Hits"]
     tempi = {hit.file.name[0] if hit else "a": np.median(shape.tempo) for hit, shape in panel.curves.items()}
     assert tempi == pytest.approx({"a": 1, "b": 1.25, "c": 0.8}, rel=0.04)
-    comparing.click(hits.list.viewport(), hits.controls.places(comparing.row)["tick"].center())
+    comparing.click(hits.list.viewport(), comparing.view.hit_controls.places(comparing.row)["tick"].center())
     comparing.settle()
     assert (len(panel.curves), comparing.state.playing) == (2, False)
 
 
 def test_marks_give_precision_per_feature_and_are_kept(start, comparing):
-    hits = comparing.panels.hits
+    hits = comparing.panels["Hits"]
     comparing.press(Key.Key_R)
-    comparing.click(hits.list.viewport(), hits.controls.places(3 - comparing.row)["wrong"].center())
-    comparing.window.commands.compare.features["mfcc"].trigger()
+    comparing.click(hits.list.viewport(), comparing.view.hit_controls.places(3 - comparing.row)["wrong"].center())
+    comparing.view.features["mfcc"].trigger()
     comparing.panels.docks["Precision and Recall"].raise_()
     comparing.settle()
-    scores = comparing.panels.precision.scores
+    scores = comparing.panels["Precision and Recall"].scores
     assert [score.recall for score in scores["robust"][:2]] == [comparing.row == 1, 1]
     assert scores["mfcc"][0].recall == 0  # it cannot transpose
     assert set(scores) == {"robust", "chroma", "cens", "mfcc"}
@@ -93,7 +99,7 @@ def test_marks_give_precision_per_feature_and_are_kept(start, comparing):
     again.state.show(comparing.state.result.query.file)
     again.app.search_for((8.3, 23.8))
     again.settle()
-    marks = {hit.file.name[0]: again.app.evaluation.mark_of(hit) for hit in again.state.result.hits[:3]}
+    marks = {hit.file.name[0]: again.app.hit_marks.mark_of(hit) for hit in again.state.result.hits[:3]}
     assert marks == {"a": None, "b": True, "c": False}
 
 
@@ -103,18 +109,18 @@ def test_a_click_on_a_stripe_plays_the_repeat(start, tmp_path):
     user.open(write(tmp_path / "aba.wav", np.concatenate([theme, music(2, chords=30), music(1, chords=30, shift=2)])))
     user.choose("Compare")
     user.panels.docks["Self-Similarity"].raise_()
-    panel = user.panels.similarity
+    panel = user.panels["Self-Similarity"]
     user.settle()
     user.click(panel.viewport(), user.point(panel, 7, 37))
     assert not user.state.playing
-    user.click(user.panels.any_key, QPoint(8, 8))
+    user.click(user.panels.docks["Self-Similarity"].extra, QPoint(8, 8))
     user.settle()
     user.click(panel.viewport(), user.point(panel, 7, 37.3))
     assert user.state.playing
     assert user.state.selection == pytest.approx((30, 45), abs=1.5)
     user.wheel(panel, user.point(panel, 7, 37), 3)
     user.settle()
-    assert user.app.structure.similarity.down == panel.y_range != (0, 45)
+    assert user.app.controller(Repeats).similarity.down == panel.y_range != (0, 45)
 
 
 def test_every_feature_is_drawn_and_has_a_working_form(start, tmp_path):
@@ -125,7 +131,7 @@ def test_every_feature_is_drawn_and_has_a_working_form(start, tmp_path):
         dock.choice.setCurrentText(kind.title)
         user.settle()
         assert viewer.pictures.feature.kind is kind
-        assert user.panels.feature.describe(user.panels.feature.area.center()).count("   ") == 2
+        assert user.panels["Feature"].describe(user.panels["Feature"].area.center()).count("   ") == 2
         user.click(dock.settings_button)
         form = dock.findChildren(SettingsForm)[-1]
         if name == "cens":
@@ -153,9 +159,9 @@ def test_help_opens_the_lessons(user):
 
 
 def test_ticks_and_the_chosen_hit_outlast_a_repeated_search(comparing):
-    work = comparing.app.comparison
-    work.toggle_tick(next(hit for hit in work.ticked if hit != work.hit))
+    work = comparing.app.controller(Comparison)
+    work.toggle_tick(next(hit for hit in work.ticked if hit != comparing.app.listening.hit))
     comparing.press(Key.Key_Q)
     comparing.window.toolbar.feature.setCurrentText("Chroma")
     comparing.settle()
-    assert [hit.file.name[0] for hit in (work.hit, *work.ticked)] == ["b", "b"]
+    assert [hit.file.name[0] for hit in (comparing.app.listening.hit, *work.ticked)] == ["b", "b"]

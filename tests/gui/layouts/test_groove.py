@@ -5,6 +5,7 @@ import soundfile
 from PySide6.QtCore import QPoint, Qt
 from PySide6.QtWidgets import QApplication, QFileDialog, QLineEdit
 
+from mirviewer.gui.layouts.groove.analysis import GrooveAnalysis
 from mirviewer.gui.layouts.groove.drum_colours import drum_colour
 from tests.support.drums import RATE, ROCK, drum_track, hit_times
 from tests.support.music import music, write
@@ -18,7 +19,7 @@ def user(start, tmp_path):
     times["snare"] = np.append(times["snare"], [2.375, 6.375])  # a variation, on the last step
     opened = start()
     opened.open(write(tmp_path / "a-beat.wav", drum_track(times), RATE), write(tmp_path / "b.wav", music(1, chords=12)))
-    assert opened.app.groove.whole is None
+    assert opened.app.controller(GrooveAnalysis).whole is None
     opened.choose("Groove")
     opened.settle()
     return opened
@@ -26,11 +27,11 @@ def user(start, tmp_path):
 
 def summary(user):
     user.settle()
-    return user.panels.groove.words.summary.text()
+    return user.view.words.summary.text()
 
 
 def test_the_pattern_its_words_and_music_without_drums(user):
-    views = user.panels.groove
+    views = user.view
     assert summary(user) == "Rock/pop"
     assert "snare on 100 % of the backbeats" in views.words.findings.text()
     image = views.pattern.viewport().grab().toImage()
@@ -43,37 +44,37 @@ def test_the_pattern_its_words_and_music_without_drums(user):
     assert user.panels.docks["Drum Pattern"].heading.text() == "Drum Pattern · 1 bar at 120 BPM · played 4 times"
     user.press(Key.Key_H)
     user.settle()
-    assert user.app.groove.shown.pattern.bpm == pytest.approx(60, abs=1)
-    user.click_row(user.panels.recordings.list, 1)
+    assert user.app.controller(GrooveAnalysis).shown.pattern.bpm == pytest.approx(60, abs=1)
+    user.click_row(user.panels["Recordings"].list, 1)
     assert summary(user) == "No drums found"
     assert views.hits.advice.startswith("No drums found")
-    assert [action.isEnabled() for action in views.commands.exports] == [False, False, True]
+    assert [action.isEnabled() for action in views.actions.exports] == [False, False, True]
     assert not views.intensity.message
 
 
 def test_a_label_changes_the_pattern_and_is_remembered(start, user):
-    hits = user.panels.groove.hits
+    hits = user.view.hits
     user.click(hits.viewport(), QPoint(20, round(hits.area.center().y())))
     menu = QApplication.activePopupWidget()
     next(action for action in menu.actions() if action.text() == "Conga").trigger()
     menu.close()
     user.settle()
-    assert user.app.groove.shown.pattern.fold.instruments == ("hihat", "conga", "kick")
+    assert user.app.controller(GrooveAnalysis).shown.pattern.fold.instruments == ("hihat", "conga", "kick")
     user.window.close()
     again = start()
-    assert again.app.groove.shown.pattern.fold.instruments == ("hihat", "conga", "kick")
+    assert again.app.controller(GrooveAnalysis).shown.pattern.fold.instruments == ("hihat", "conga", "kick")
     again.choose("Reset the Labels")
     again.settle()
-    assert "snare" in again.app.groove.shown.pattern.fold.instruments
-    again.panels.groove.detector.setCurrentIndex(1)
+    assert "snare" in again.app.controller(GrooveAnalysis).shown.pattern.fold.instruments
+    again.view.detector.setCurrentIndex(1)
     again.settle()
-    assert again.app.groove.whole.drums.sources[0].name == "source1"
+    assert again.app.controller(GrooveAnalysis).whole.drums.sources[0].name == "source1"
 
 
 def test_each_sound_is_heard_and_ends_with_the_layout(user):
     def heard(sound):
         user.speaker.blocks.clear()
-        user.app.groove.set_sound(sound)
+        user.app.controller(GrooveAnalysis).set_sound(sound)
         user.state.set_playhead(2.36)
         user.press(Key.Key_Space)
         user.wait(lambda: not user.state.playing)
@@ -86,7 +87,7 @@ def test_each_sound_is_heard_and_ends_with_the_layout(user):
     assert energies["pattern"] < 0.01 * energies["hits"]
     user.app.select_nothing()
     user.press(Key.Key_P)
-    assert (user.state.playing, user.panels.groove.play.isChecked()) == (True, True)
+    assert (user.state.playing, user.view.play.isChecked()) == (True, True)
     user.press(Key.Key_P)
     assert (user.state.playing, user.app.transport.rendition) == (False, None)
     user.press(Key.Key_K)
@@ -116,10 +117,10 @@ def test_exports_and_their_refusal(user, tmp_path):
 
 
 def test_stopping_and_resuming(user):
-    user.panels.groove.detector.setCurrentIndex(1)
+    user.view.detector.setCurrentIndex(1)
     user.app.cancel_work()
     user.settle()
-    assert user.panels.groove.hits.advice == "Stopped. Press Resume."
+    assert user.view.hits.advice == "Stopped. Press Resume."
     user.app.resume_work()
     user.settle()
-    assert not user.panels.groove.hits.advice
+    assert not user.view.hits.advice

@@ -5,7 +5,7 @@ import pytest
 from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
 
-from mirviewer.gui.beats import actions as rhythm_actions
+from mirviewer.gui.beats import actions
 from mirviewer.gui.beats.tapping import Tapping
 from mirviewer.rhythm.metric.tatum import ESTIMATORS
 from tests.support.grooves import groove, steady_beats
@@ -21,7 +21,7 @@ def user(start, tmp_path):
     opened = start()
     waltz = write(tmp_path / "a-waltz.wav", groove(BEATS, 3, (1 / 3, 2 / 3)))
     opened.open(waltz, write(tmp_path / "b-tone.wav", sine(440, 5)))
-    assert opened.app.rhythm.found.curve is None
+    assert opened.app.beats.found.curve is None
     opened.press(Key.Key_3, Qt.KeyboardModifier.ControlModifier)
     opened.settle()
     return opened
@@ -29,21 +29,21 @@ def user(start, tmp_path):
 
 def summary(user):
     user.settle()
-    return user.panels.rhythm.summary.text()
+    return user.panels["Rhythm"].summary.text()
 
 
 def test_summary_of_the_recording_the_selection_and_a_tone(user):
     assert summary(user) == "About 112 BPM, or 37\nin three\ntriplet feel"
-    user.drag(user.panels.spectrogram, 4, 16)
+    user.drag(user.panels["Spectrogram"], 4, 16)
     assert summary(user).startswith("About 112 BPM")
-    assert user.panels.rhythm.scope.text() == "The selection, 0:04–0:16"
-    user.click_row(user.panels.recordings.list, 1)
+    assert user.panels["Rhythm"].scope.text() == "The selection, 0:04–0:16"
+    user.click_row(user.panels["Recordings"].list, 1)
     assert summary(user) == "No steady beat"
 
 
 def test_bar_lines_are_drawn_at_one_pixel_in_all_panels(user):
-    bar = user.app.rhythm.found.rhythm.beats.downbeats[3]
-    panels = (user.panels.spectrogram, user.panels.onsets, user.panels.tempogram)
+    bar = user.app.beats.found.rhythm.beats.downbeats[3]
+    panels = (user.panels["Spectrogram"], user.panels["Onsets"], user.panels["Tempogram"])
     assert len({(panel.mapToGlobal(user.point(panel, bar)).x()) for panel in panels}) == 1
     for panel in panels:
         image = panel.viewport().grab().toImage()
@@ -54,18 +54,18 @@ def test_bar_lines_are_drawn_at_one_pixel_in_all_panels(user):
 def test_halve_double_tap_and_reset(user, monkeypatch):
     def interval():
         user.settle()
-        return np.median(np.diff(user.app.rhythm.found.rhythm.beats.times))
+        return np.median(np.diff(user.app.beats.found.rhythm.beats.times))
 
-    user.click(user.panels.rhythm.halve)
+    user.click(user.panels["Rhythm"].halve)
     assert interval() == pytest.approx(120 / 112, rel=0.02)
     user.press(Key.Key_D)
     assert interval() == pytest.approx(60 / 112, rel=0.02)
     taps = iter([0, 0.17, 0.36, 0.55, 0.72])
-    monkeypatch.setattr(rhythm_actions, "time", SimpleNamespace(monotonic=lambda: next(taps)))
+    monkeypatch.setattr(actions, "time", SimpleNamespace(monotonic=lambda: next(taps)))
     for _ in range(5):
         user.press(Key.Key_T)
     assert interval() == pytest.approx(20 / 112, rel=0.04)
-    user.click(user.panels.rhythm.reset)
+    user.click(user.panels["Rhythm"].reset)
     assert interval() == pytest.approx(60 / 112, rel=0.02)
 
 
@@ -77,7 +77,7 @@ def test_a_missed_tap_and_a_pause():
 
 
 def test_dragging_the_threshold_changes_the_onsets(user):
-    panel, found = user.panels.onsets, user.app.rhythm.found
+    panel, found = user.panels["Onsets"], user.app.beats.found
     count, start, end = (
         len(found.onsets),
         user.point(panel, 5, found.threshold),
@@ -103,7 +103,7 @@ def test_clicks_and_layers_are_heard_and_end_with_the_layout(user):
         return np.square(user.speaker.heard()).sum()
 
     plain = energy_around_a_beat()
-    user.panels.rhythm.sound_part.setCurrentText("Struck part")
+    user.panels["Rhythm"].sound_part.setCurrentText("Struck part")
     struck = energy_around_a_beat()
     user.press(Key.Key_C)
     with_clicks = energy_around_a_beat()
@@ -119,8 +119,8 @@ def test_every_choice_in_the_layout_gives_a_picture(user):
     boxes = [
         docks["Onsets"].choice,
         docks["Tempogram"].choice,
-        user.panels.rhythm.sound_part,
-        *user.panels.rhythm.methods.values(),
+        user.panels["Rhythm"].sound_part,
+        *user.panels["Rhythm"].methods.values(),
     ]
     for box in boxes:
         for index in reversed(range(box.count())):
@@ -140,30 +140,31 @@ def test_each_layout_keeps_its_docks(start, user):
     user.choose("Rhythm")
     user.window.close()
     again = start()
-    assert [again.panels.docks[name].isVisible() for name in ("Spectrogram", "Hits", "Onsets")] == [False, False, True]
+    shown = {name for name, dock in again.panels.docks.items() if dock.isVisible()}
+    assert shown == {"Recordings", "Waveform", "Onsets", "Tempogram", "Rhythm"}
     assert summary(again).startswith("About 112")
 
 
 def test_onsets_are_fitted_to_marks(user):
-    panel = user.panels.onsets
+    panel = user.panels["Onsets"]
     user.choose("Fit the Onsets")
     assert "Shift-click" in user.window.notice.label.text()
     user.state.set_view(4, 9)
     user.settle()
     for time in BEATS[7:15]:
         QTest.mouseClick(panel.viewport(), LEFT, Qt.KeyboardModifier.ShiftModifier, user.point(panel, time))
-    assert len(user.app.rhythm.found.onsets) > 2.5 * len(BEATS)
+    assert len(user.app.beats.found.onsets) > 2.5 * len(BEATS)
     user.choose("Fit the Onsets")
     user.settle()
     assert "F-measure 1.00 on your 8 marks" in user.window.notice.label.text()
-    assert len(user.app.rhythm.found.onsets) == pytest.approx(len(BEATS), abs=4)
+    assert len(user.app.beats.found.onsets) == pytest.approx(len(BEATS), abs=4)
 
 
 def test_the_tatum_with_its_confidence_and_four_opinions(user):
-    outcome, *opinions = user.panels.rhythm.tatum.text().splitlines()
+    outcome, *opinions = user.panels["Rhythm"].tatum.text().splitlines()
     assert outcome.startswith(("178 ms, confidence", "179 ms, confidence"))
     assert [opinion.partition(":")[0] for opinion in opinions] == list(ESTIMATORS)
-    assert np.median(user.app.rhythm.found.tatum_confidences) > 0.7
-    user.click_row(user.panels.recordings.list, 1)
+    assert np.median(user.app.beats.found.tatum_confidences) > 0.7
+    user.click_row(user.panels["Recordings"].list, 1)
     user.settle()
-    assert user.panels.rhythm.tatum.text() == "no regular pulse"
+    assert user.panels["Rhythm"].tatum.text() == "no regular pulse"

@@ -7,8 +7,8 @@ from PySide6.QtCore import QPointF, Qt
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
+from mirviewer.gui.layouts.similar.descriptions import DescribedCollection
 from mirviewer.gui.recordings.columns import COLUMNS
-from mirviewer.gui.shell.docks import LAYOUTS
 from tests.support.dances import write_dances
 from tests.support.user import LEFT
 
@@ -34,10 +34,9 @@ def answer_dialog(user, fill=lambda dialog: None):
 
 
 def test_neighbours_are_ranked_heard_and_mapped(user, home):
-    work, views = user.app.neighbours, user.panels.neighbours
-    panel, plot = views.neighbours, views.map
     assert not (home / "cache" / "descriptions-v1").exists()
     user.press(Qt.Key.Key_M)
+    work, panel, plot = user.app.controller(DescribedCollection), user.view.list, user.view.map
     user.app.cancel_work()
     assert user.app.can_resume
     assert "not described" in panel.coverage.text()
@@ -67,19 +66,20 @@ def test_neighbours_are_ranked_heard_and_mapped(user, home):
 
     panel.sliders["rhythm"].setValue(0)
     assert "weight" in panel.headline.text()
-    user.click_row(user.panels.recordings.list, 3)
+    user.click_row(user.panels["Recordings"].list, 3)
     assert panel.headline.text().startswith("blip.wav: it is too short")
 
 
 def test_labels_are_given_learned_accepted_and_kept(user, start, tmp_path):
+    user.choose("Similar")
     user.choose("Train and Suggest")
     user.settle()
-    labelling, panel = user.app.neighbours.labelling, user.panels.neighbours.learning
+    labelling, panel = user.app.controller(DescribedCollection).labelling, user.view.learning
     assert "none is labelled yet" in panel.summary.text()
 
     user.type(panel.field.field, "<b>Polka")
     user.press(Qt.Key.Key_Return)
-    assert user.window.docks.current == "Similar"
+    assert user.window.docks.current.name == "Similar"
     user.choose("Label the Dance by Folder")
     answer_dialog(user)
     assert panel.counts.text() == "6 of 9 recordings labelled: Waltz 3, March 2, <b>Polka 1"
@@ -106,13 +106,13 @@ def test_labels_are_given_learned_accepted_and_kept(user, start, tmp_path):
     user.window.close()
 
     again = start()
-    panel = again.panels.neighbours.learning
+    panel = again.view.learning
     assert panel.counts.text() == "6 of 9 recordings labelled: March 3, Waltz 3"
     assert again.rows(panel.list) == ["march 4: March?", "waltz 4: Waltz?"]
 
 
 def test_the_table_measures_sorts_and_labels(user):
-    table, titles = user.panels.recordings.table, [column.title for column in COLUMNS]
+    table, titles = user.panels["Recordings"].table, [column.title for column in COLUMNS]
 
     def cells(title):
         return [table.model().index(row, titles.index(title)).data() for row in range(9)]
@@ -121,7 +121,7 @@ def test_the_table_measures_sorts_and_labels(user):
         header = table.horizontalHeader()
         user.click(header.viewport(), QPointF(header.sectionViewportPosition(titles.index(title)) + 20, 8).toPoint())
 
-    user.panels.neighbours.columns.trigger()
+    user.window.commands.collection.as_table.trigger()
     assert set(cells("Tempo")) == {"…"}
     sort_by("Tempo")
     user.settle()
@@ -149,7 +149,7 @@ def test_the_table_measures_sorts_and_labels(user):
     answer_dialog(user, lambda dialog: dialog.fields["tempo"].setEditText(""))
     assert set(cells("My tempo")) == {""}
 
-    for layout in LAYOUTS:
+    for layout in user.window.docks.layouts:
         user.window.docks.switch_to(layout)
         user.wait(lambda: not user.window.docks.busy)
         assert user.window.minimumSizeHint().width() <= 1366, layout

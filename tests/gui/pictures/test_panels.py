@@ -35,9 +35,9 @@ def read_out(user, panel, place):
 
 
 def test_the_bright_spot_is_where_the_read_out_names_its_note(beep):
-    spectrogram = beep.panels.spectrogram
+    spectrogram = beep.panels["Spectrogram"]
     beep.wheel(spectrogram, beep.point(spectrogram, 7, 76), 6, Qt.KeyboardModifier.ControlModifier)
-    for panel, note in ((spectrogram, " E5 "), (beep.panels.feature, " E ")):
+    for panel, note in ((spectrogram, " E5 "), (beep.panels["Feature"], " E ")):
         place, lightness = brightest_row(panel, 7)
         assert lightness > 200 > 20 > brightest_row(panel, 12)[1]
         assert note in read_out(beep, panel, place)
@@ -46,14 +46,14 @@ def test_the_bright_spot_is_where_the_read_out_names_its_note(beep):
 
 def test_wheel_zooms_at_the_pointer_in_all_panels_and_sharpens(beep):
     panels = beep.panels
-    place = beep.point(panels.feature, 7)
-    time = panels.feature.x_at(place.x())
-    beep.wheel(panels.feature, place, 8)
+    place = beep.point(panels["Feature"], 7)
+    time = panels["Feature"].x_at(place.x())
+    beep.wheel(panels["Feature"], place, 8)
     beep.settle()
     assert beep.state.view[1] - beep.state.view[0] < 4
-    for panel in (panels.spectrogram, panels.feature, panels.tempogram):
+    for panel in (panels["Spectrogram"], panels["Feature"], panels["Tempogram"]):
         assert panel.pixel_x(time) == pytest.approx(place.x())
-        assert panel.mapToGlobal(QPoint()).x() == panels.feature.mapToGlobal(QPoint()).x()
+        assert panel.mapToGlobal(QPoint()).x() == panels["Feature"].mapToGlobal(QPoint()).x()
     detail = beep.app.viewer.pictures.detail
     assert detail.column_rate > 200
     assert detail.value_at(5.9, 76) < 100 < 220 < detail.value_at(6.1, 76)
@@ -66,8 +66,8 @@ def test_a_framed_span_gets_context_and_nearly_all_becomes_all(beep, span, view)
 
 
 def test_an_edge_of_the_selection_can_be_dragged(beep):
-    beep.drag(beep.panels.waveform, 9, 3)
-    beep.drag(beep.panels.spectrogram, 9, 14)
+    beep.drag(beep.panels["Waveform"], 9, 3)
+    beep.drag(beep.panels["Spectrogram"], 9, 14)
     assert beep.state.selection == pytest.approx((3, 14), abs=0.05)
 
 
@@ -85,12 +85,12 @@ def test_settings_layout_and_theme_are_remembered(start, beep):
     beep.window.close()
 
     again = start()
-    panel = again.panels.spectrogram
+    panel = again.panels["Spectrogram"]
     assert panel.y_at(brightest_row(panel, 7)[0].y()) == pytest.approx(659, abs=120)  # two pixels
     assert (panel.look.range_db, again.app.theme_name) == (70, "dark")
     assert again.panels.docks["Hits"].isFloating()
-    assert not again.panels.tempogram.isVisible()
-    assert again.panels.feature.bottom_axis.isVisible()
+    assert not again.panels["Tempogram"].isVisible()
+    assert again.panels["Feature"].bottom_axis.isVisible()
     again.choose("Reset the Layout")
     docked = {name for name, dock in again.panels.docks.items() if dock.isVisible() and not dock.isFloating()}
     assert docked == {"Recordings", "Waveform", "Spectrogram", "Feature", "Tempogram", "Matching Curve", "Hits"}

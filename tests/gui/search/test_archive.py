@@ -6,6 +6,7 @@ from PySide6.QtWidgets import QDialog
 
 from mirviewer.audio.reader import AudioReader
 from mirviewer.gui.layouts.compare import evaluation
+from mirviewer.gui.layouts.compare.evaluation import Evaluation
 from mirviewer.gui.pictures.feature import FeatureLook
 from mirviewer.gui.search.folder_choice import FolderChoice
 from mirviewer.library.cache.storage import Usage
@@ -39,27 +40,27 @@ def test_an_unplugged_drive_is_offline_still_searched_and_comes_back(start, shel
     monkeypatch.setattr(extraction, "Analysis", None)
 
     user = start()
-    assert user.panels.recordings.summary.text() == "5 recordings, 3 min; 2 offline"
+    assert user.panels["Recordings"].summary.text() == "5 recordings, 3 min; 2 offline"
     user.search(10, 20)
     assert clear_hits(user) == ["a", "b", "c"]
     user.state.show(drive / "b-faster-higher.flac")
     user.settle()
-    assert "offline" in user.panels.spectrogram.message
+    assert "offline" in user.panels["Spectrogram"].message
 
     drive.rmdir()
     away.rename(drive)
     user.wait(lambda: not user.app.importer.totals.offline)
     user.settle()
-    assert (user.panels.recordings.summary.text(), user.panels.spectrogram.message) == ("5 recordings, 3 min", "")
+    assert (user.panels["Recordings"].summary.text(), user.panels["Spectrogram"].message) == ("5 recordings, 3 min", "")
 
 
 def test_one_missing_file_reveals_that_its_whole_drive_has_gone(start, shelves):
     user = start()
     user.open(*shelves)
     shelves[1].rename(shelves[1].with_name("away"))
-    user.click_row(user.panels.recordings.list, 4)
+    user.click_row(user.panels["Recordings"].list, 4)
     user.settle()
-    assert user.panels.recordings.summary.text().endswith("; 2 offline")
+    assert user.panels["Recordings"].summary.text().endswith("; 2 offline")
 
 
 def test_searching_chosen_folders(start, shelves):
@@ -74,12 +75,12 @@ def test_searching_chosen_folders(start, shelves):
     dialog.accept()
     user.settle()
     assert clear_hits(user) == ["b"]
-    assert user.panels.hits.coverage.text().startswith("Searched 2 of 5 recordings")
+    assert user.panels["Hits"].coverage.text().startswith("Searched 2 of 5 recordings")
     user.app.open_demo()
     user.settle()
-    assert user.panels.hits.headline.text().startswith("5 clear")
+    assert user.panels["Hits"].headline.text().startswith("5 clear")
     user.window.close()
-    assert start().window.commands.archive.scope_button.text() == "In 1 folder…"
+    assert start().panels.docks["Hits"].extra.text() == "In 1 folder…"
 
 
 @pytest.mark.parametrize("way", ["Coarse Scan", "Index of Chords", "Trained Index"])
@@ -88,7 +89,7 @@ def test_the_curve_owns_up_to_its_gaps_and_fills_in_the_shown_recording(user, mo
     monkeypatch.setattr(shortlist, "_LEAST_CANDIDATES", 3)
     user.choose(way)
     user.search(6, 26)
-    curves, panel = user.state.result.curves, user.panels.curve
+    curves, panel = user.state.result.curves, user.panels["Matching Curve"]
     assert clear_hits(user) == ["a", "b", "c"]
     assert [curves.is_whole(number) for number in range(5)] == [True, True, True, False, False]
     place = user.point(panel, (panel.places[3] + panel.places[4]) / 2)
@@ -105,7 +106,7 @@ def test_in_an_archive_features_are_compared_on_the_recordings_with_hits(user, m
     user.search(6, 26)
     user.window.docks.switch_to("Compare")
     user.settle()
-    assert [len(outcome.recordings) for outcome in user.app.evaluation.outcomes.values()] == [3, 3, 3]
+    assert [len(outcome.recordings) for outcome in user.app.controller(Evaluation).outcomes.values()] == [3, 3, 3]
 
 
 @pytest.mark.parametrize(("codebook", "name"), [("notes", "C E G"), ("trained", "no. ")])
@@ -113,7 +114,7 @@ def test_the_quantised_sequence_is_shown(start, tmp_path, codebook, name):
     chord = sum(0.2 * 0.6**k * sine(hz * (k + 1), 8) for hz in (261.6, 329.6, 392) for k in range(4))
     user = start()
     user.open(write(tmp_path / "chord.wav", chord))
-    panel = user.panels.feature
+    panel = user.panels["Feature"]
     panel.set_look(FeatureLook(codebook=codebook))
     user.settle()
     assert f"codeword {name}" in panel.describe(QPointF(user.point(panel, 4)))

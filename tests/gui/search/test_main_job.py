@@ -24,7 +24,7 @@ def place_and_correlation(part, whole):
 
 
 def test_select_find_click_hear_step_and_return(user):
-    state, hits = user.state, user.panels.hits
+    state, hits = user.state, user.panels["Hits"]
     user.search(10, 20)
     query = state.selection
     assert query == pytest.approx((10, 20), abs=0.05)
@@ -56,7 +56,7 @@ def test_select_find_click_hear_step_and_return(user):
 def test_click_on_the_curve_plays_that_hit(user):
     user.search(10, 20)
     hit = user.state.result.hits[2]
-    user.click(user.panels.curve.viewport(), user.panels.curve.marker_position(hit).toPoint())
+    user.click(user.panels["Matching Curve"].viewport(), user.panels["Matching Curve"].marker_position(hit).toPoint())
     assert (user.state.path, user.state.selection, user.state.playing) == (hit.file, (hit.start, hit.end), True)
 
 
@@ -70,7 +70,7 @@ def test_what_really_reaches_the_sound_server_after_a_click(start, tmp_path):
         user.open(*files)
         user.search(12, 24)
         clicked = time.monotonic()
-        user.click_row(user.panels.hits.list, 1)
+        user.click_row(user.panels["Hits"].list, 1)
         user.wait(lambda: user.state.playhead > user.state.selection[0] + 1.5)
         heard = recorder.since(clicked)
         user.window.close()
@@ -98,10 +98,10 @@ def test_typed_times(user):
 
 
 def test_no_match_is_said_and_noise_is_folded_away(user):
-    user.click_row(user.panels.recordings.list, 3)
+    user.click_row(user.panels["Recordings"].list, 3)
     user.settle()
     user.search(5, 20)
-    hits = user.panels.hits
+    hits = user.panels["Hits"]
     assert hits.headline.text() == "No clear match elsewhere."
     assert len(user.rows(hits.list)) == 1
     user.click(hits.more)
@@ -110,9 +110,9 @@ def test_no_match_is_said_and_noise_is_folded_away(user):
 
 def test_enter_without_a_usable_selection_says_what_to_do(user):
     user.press(Key.Key_Return)
-    assert "Select a passage first" in user.panels.hits.headline.text()
+    assert "Select a passage first" in user.panels["Hits"].headline.text()
     user.search(5, 5.5)
-    assert "too short" in user.panels.hits.headline.text()
+    assert "too short" in user.panels["Hits"].headline.text()
 
 
 def test_a_separate_file_as_the_query(user, tmp_path, monkeypatch):
@@ -120,7 +120,7 @@ def test_a_separate_file_as_the_query(user, tmp_path, monkeypatch):
     monkeypatch.setattr(QFileDialog, "getOpenFileName", lambda *_: (str(clip), ""))
     user.choose("Find a Whole Short File")
     user.settle()
-    assert len(user.rows(user.panels.recordings.list)) == 5
+    assert len(user.rows(user.panels["Recordings"].list)) == 5
     user.press(Key.Key_Down)
     assert (user.state.path.name, user.state.hit.shift) == ("e-another.wav", 2)
     user.press(Key.Key_Q)
@@ -140,17 +140,17 @@ def test_feature_and_keys_change_the_result(user):
 
 def test_tuning_set_by_hand_changes_the_transposition(user):
     user.search(8, 24)
-    user.click(user.panels.tuning)
-    user.type(user.panels.tuning.findChild(QDoubleSpinBox), "415.3")
+    user.click(user.panels.docks["Waveform"].extra)
+    user.type(user.panels.docks["Waveform"].extra.findChild(QDoubleSpinBox), "415.3")
     user.press(Key.Key_Return)
-    user.wait(lambda: "415.3 Hz (set by hand)" in user.panels.tuning.text())
+    user.wait(lambda: "415.3 Hz (set by hand)" in user.panels.docks["Waveform"].extra.text())
     user.settle()
     assert sorted(hit.shift for hit in user.state.result.hits[:3]) == [-1, 0, 2]
 
 
 def test_playback_ends_with_the_selection_or_loops(user):
     state = user.state
-    user.drag(user.panels.feature, 4, 4.5)
+    user.drag(user.panels["Feature"], 4, 4.5)
     user.press(Key.Key_Space)
     user.wait(lambda: not state.playing)
     assert state.playhead == state.selection[0]
@@ -165,7 +165,7 @@ def test_playback_ends_with_the_selection_or_loops(user):
 def test_click_seeks_and_the_view_follows_the_playhead(user):
     user.state.set_view(10, 11)
     user.settle()
-    user.click(user.panels.tempogram.viewport(), user.point(user.panels.tempogram, 10.8))
+    user.click(user.panels["Tempogram"].viewport(), user.point(user.panels["Tempogram"], 10.8))
     assert user.state.playhead == pytest.approx(10.8, abs=0.01)
     user.press(Key.Key_Space)
     user.wait(lambda: user.state.playhead > 11.2)
@@ -178,7 +178,7 @@ def test_without_a_sound_device_the_rest_works(start, folder, monkeypatch):
     user = start(Player())
     user.open(folder)
     user.search(10, 20)
-    user.click_row(user.panels.hits.list, 1)
+    user.click_row(user.panels["Hits"].list, 1)
     user.wait(user.window.notice.isVisible)
     assert "No sound device was found. Connect one" in user.window.notice.label.text()
     assert (user.state.playing, user.state.path) == (False, user.state.result.hits[1].file)

@@ -1,14 +1,13 @@
 import re
-import subprocess
-import sys
 from collections import Counter
 
+import pytest
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QApplication
 
 from mirviewer.gui.help.dialogs import ShortcutSheet
-from mirviewer.gui.shell.docks import LAYOUTS
-from mirviewer.gui.widgets.buttons import submenu_of
+from mirviewer.gui.layouts import LAYOUTS
+from mirviewer.gui.widgets.menus import submenu_of
 from tests.support.user import lists_below
 
 CONTROL = Qt.KeyboardModifier.ControlModifier
@@ -19,8 +18,13 @@ def entries(menu):
     return {action.text(): action for action in menu.actions() if action.text()}
 
 
-def test_no_key_has_two_meanings_and_the_sheet_has_them_all(start):
+@pytest.mark.parametrize("layout", LAYOUTS, ids=lambda layout: layout.name)
+def test_no_key_has_two_meanings_and_the_sheet_has_them_all(start, layout):
     user = start()
+    user.press(Qt.Key.Key_F1)
+    user.window.docks.switch_to(layout.name)
+    titles = [action.iconText() for action in user.window.menus.actions()]
+    assert titles == ["File", "Edit", "View", "Search", "Playback", layout.name, "Help"]
     lists = list(lists_below(user.window.menus.actions()))
     everywhere = {
         action for each in lists for action in each if action.shortcutContext() == Qt.ShortcutContext.WindowShortcut
@@ -31,7 +35,6 @@ def test_no_key_has_two_meanings_and_the_sheet_has_them_all(start):
         letters = Counter(found[1].lower() for action in actions if (found := re.search("&(.)", action.text())))
         assert max(letters.values(), default=1) == 1, [action.text() for action in actions]
 
-    user.press(Qt.Key.Key_F1)
     tree = user.window.findChild(ShortcutSheet).tree
     groups = map(tree.topLevelItem, range(tree.topLevelItemCount()))
     listed = {
@@ -56,7 +59,7 @@ def test_the_main_job_by_keyboard_alone(user):
     for _ in range(7):
         user.press(Qt.Key.Key_F6)
         visited |= {name for name, dock in user.panels.docks.items() if dock.isAncestorOf(QApplication.focusWidget())}
-    assert visited == {name for column in LAYOUTS["Browse"] for name in column.rows}
+    assert visited == {name for column in LAYOUTS[0].columns for name in column.rows}
 
 
 def test_a_panels_controls_are_in_the_menu(user):
@@ -65,27 +68,3 @@ def test_a_panels_controls_are_in_the_menu(user):
     assert {"Settings", "What am I looking at?"} < set(controls)
     entries(submenu_of(controls["Chroma"]))["CENS"].trigger()
     assert user.app.features.viewed.name == "cens"
-
-
-def test_larger_type_keeps_the_work(folder):
-    script = """if True:
-        import sys
-        from pathlib import Path
-        from PySide6.QtWidgets import QApplication
-        from benchmarks.waiting import wait_until
-        from mirviewer.gui import application
-        first = application.start_window(QApplication([]))
-        first.app.workspaces.start(where_left_off=False, then=lambda: first.commands.open_paths([Path(sys.argv[1])]))
-        wait_until(lambda: first.app.state.recording)
-        first.app.select((3, 9))
-        size = first.font().pointSizeF()
-        first.view_actions.type_sizes[-1].trigger()
-        wait_until(lambda: application._windows[0] is not first and application._windows[0].app.state.selection)
-        second = application._windows[0]
-        print(second.font().pointSizeF() / size, second.app.state.selection == (3, 9))
-        second.close()
-    """
-    done = subprocess.run(
-        [sys.executable, "-c", script, folder / "d-other.wav"], capture_output=True, text=True, timeout=120
-    )
-    assert (done.stdout, done.returncode, "Traceback" in done.stderr) == ("1.5 True\n", 0, False), done.stderr

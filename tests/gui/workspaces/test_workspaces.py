@@ -48,17 +48,17 @@ def test_all_comes_back_on_another_computer_with_the_audio_renamed(start, projec
     user = start()
     user.open(project / "audio")
     user.app.features.search_with("cens")
-    user.panels.feature.set_look(FeatureLook("ink"))
+    user.panels["Feature"].set_look(FeatureLook("ink"))
     user.search(2, 12)
     user.search(8, 24)
     annotate(user)
-    user.app.rhythm.correct(Corrections(90))
-    user.app.evaluation.toggle_mark(user.state.result.hits[1], True)
+    user.app.beats.correct(Corrections(90))
+    user.app.hit_marks.toggle_mark(user.state.result.hits[1], True)
     user.window.docks.switch_to("Compare")
     user.settle()
     user.panels.docks["Tempo and Loudness"].close()
     user.state.set_view(5, 28)
-    selection, marks = user.state.selection, user.app.evaluation.marks
+    selection, marks = user.state.selection, user.app.hit_marks.marks
     save(user, project / "study.mirviewer")
     assert user.window.windowTitle() == "a-original – study – mirviewer"
     user.window.close()
@@ -71,9 +71,9 @@ def test_all_comes_back_on_another_computer_with_the_audio_renamed(start, projec
     app = user.app
     assert user.window.notice.label.text() == "Found 1 moved recording again."
     assert (user.state.path, user.state.view, user.state.selection) == (moved / "renamed.wav", (5, 28), selection)
-    assert (layers_of(user), app.rhythm.corrections, app.evaluation.marks) == (BARS, Corrections(90), marks)
-    assert (user.window.toolbar.feature.currentText(), user.panels.feature.look.colours) == ("CENS", "ink")
-    assert (user.window.docks.current, user.panels.docks["Tempo and Loudness"].isVisible()) == ("Compare", False)
+    assert (layers_of(user), app.beats.corrections, app.hit_marks.marks) == (BARS, Corrections(90), marks)
+    assert (user.window.toolbar.feature.currentText(), user.panels["Feature"].look.colours) == ("CENS", "ink")
+    assert (user.window.docks.current.name, user.panels.docks["Tempo and Loudness"].isVisible()) == ("Compare", False)
     assert (len(user.state.result.recordings), len(app.searcher.queries)) == (5, 2)
     assert app.library.collection.files() == []
 
@@ -84,7 +84,7 @@ def test_autosave_brings_the_work_back_after_a_kill(start, project, home, tmp_pa
     user.open(project / "audio")
     if named:
         save(user, project / "study.mirviewer")
-    user.click_row(user.panels.recordings.list, 2)
+    user.click_row(user.panels["Recordings"].list, 2)
     user.settle()
     user.search(8, 24)
     annotate(user)
@@ -165,13 +165,13 @@ def test_layers_follow_a_file_whose_tags_were_edited(start, tmp_path):
 def test_removals_marks_and_corrections_share_one_undo(user):
     user.search(8, 24)
     app, hit = user.app, user.state.result.hits[1]
-    app.evaluation.toggle_mark(hit, False)
-    app.rhythm.correct(Corrections(77))
+    app.hit_marks.toggle_mark(hit, False)
+    app.beats.correct(Corrections(77))
     app.opener.remove(list(app.importer.entries)[3:])
 
     def seen():
         user.settle()
-        return len(app.importer.entries), app.rhythm.corrections.bpm, list(app.evaluation.marks.values())
+        return len(app.importer.entries), app.beats.corrections.bpm, list(app.hit_marks.marks.values())
 
     assert seen() == (3, 77, [False])
     for expected in ((5, 77, [False]), (5, None, [False]), (5, None, [])):
@@ -227,7 +227,7 @@ def test_the_demo_and_other_work_stay_out_of_a_workspace(user, tmp_path):
     user.press(Qt.Key.Key_Semicolon)
     assert (layers_of(user) is not None, app.workspaces.is_modified) == (True, False)
     assert replace(read_workspace(save(user, path)), settings=saved.settings) == saved
-    user.click(user.panels.recordings.leave_demo)
+    user.click(user.panels["Recordings"].leave_demo)
     user.settle()
     assert (user.state.path, user.state.selection, user.state.result.query.file) == (shown, selection, shown)
 

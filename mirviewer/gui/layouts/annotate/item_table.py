@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import replace
-from typing import Any, TypeAlias
+from typing import Any
 
 import numpy as np
 from PySide6.QtCore import (
@@ -11,7 +11,6 @@ from PySide6.QtCore import (
     QItemSelection,
     QItemSelectionModel,
     QModelIndex,
-    QPersistentModelIndex,
     Qt,
 )
 from PySide6.QtGui import QKeyEvent
@@ -21,8 +20,7 @@ from mirviewer.annotations.layers import Item, Layer
 from mirviewer.common.times import format_time, parse_time
 from mirviewer.gui.context import AppContext
 from mirviewer.gui.widgets.names import tooltip
-
-Index: TypeAlias = QModelIndex | QPersistentModelIndex
+from mirviewer.gui.widgets.rows import Index
 
 START, END, VALUE, LABEL = range(4)
 _NO_LAYER = Layer("", "points")
@@ -132,6 +130,7 @@ class ItemTable(QTableView):
         self._store.changed.connect(self._follow_layer)
         self._store.chosen_changed.connect(self._follow_chosen)
         self._follow_layer()
+        self._follow_chosen()
 
     def edit_label(self) -> None:
         index = self._model.index(int(self._store.chosen[0]), LABEL)

@@ -1,15 +1,15 @@
 """The list of layers over the table of the current one, with the commonest commands."""
 
-from PySide6.QtCore import QSize, Qt
+from PySide6.QtCore import QSize
 from PySide6.QtGui import QAction, QColor, QPalette
-from PySide6.QtWidgets import QCheckBox, QHBoxLayout, QLabel, QSizePolicy, QToolButton, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QHBoxLayout, QLabel, QSizePolicy, QToolButton, QVBoxLayout, QWidget
 
 from mirviewer.gui.context import AppContext
 from mirviewer.gui.layers.actions import LayerActions
 from mirviewer.gui.layers.snapping import SNAP_CHOICES
 from mirviewer.gui.layouts.annotate.item_table import ItemTable
 from mirviewer.gui.layouts.annotate.layer_list import LayerList
-from mirviewer.gui.widgets.buttons import chooser, show_choice, tie_to_action
+from mirviewer.gui.widgets.buttons import chooser, follow, show_choice, tick_box, tie_to_action
 
 HELP = (
     "This recording's layers, and the items of the one you are working on. Untick a layer to hide it, and double-click "
@@ -27,12 +27,10 @@ class AnnotationsPanel(QWidget):
         self.snap = chooser(SNAP_CHOICES, snapping.kind, snapping.set_kind)
         self.snap.setAccessibleName("Snap to")
         self.snap.setToolTip("What new and dragged items snap to")
-        self.clicks = QCheckBox("Clicks")
+        self.clicks = tick_box("Clicks", annotator.clicks, annotator.set_clicks)
         self.clicks.setToolTip(actions.clicks.toolTip())
-        self.clicks.setFocusPolicy(Qt.FocusPolicy.TabFocus)
-        self.clicks.clicked.connect(annotator.set_clicks)
-        snapping.changed.connect(lambda: show_choice(self.snap, snapping.kind))
-        annotator.clicks_changed.connect(lambda: self.clicks.setChecked(annotator.clicks))
+        follow(self, lambda: show_choice(self.snap, snapping.kind), snapping.changed)
+        follow(self, lambda: self.clicks.setChecked(annotator.clicks), annotator.clicks_changed)
 
         buttons, settings = QHBoxLayout(), QHBoxLayout()
         for text, action in (
@@ -58,6 +56,15 @@ class AnnotationsPanel(QWidget):
         self._state = app.state
         app.state.theme_changed.connect(self._colour_rows)
         self._colour_rows()
+
+    def edit_label(self) -> None:
+        self.table.edit_label()
+
+    def rename(self) -> None:
+        self.layers.rename()
+
+    def focus_items(self) -> None:
+        self.table.setFocus()
 
     def sizeHint(self) -> QSize:
         return QSize(300, 400)

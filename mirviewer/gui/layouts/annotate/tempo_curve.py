@@ -23,6 +23,7 @@ _LEAST_PIXELS_PER_STEP = 3
 
 
 class TempoCurvePanel(TimePlot):
+    left_title = "Tempo (BPM)"
     line_strength = 0.45
     selection_opacity = 0.1
 

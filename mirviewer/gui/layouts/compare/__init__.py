@@ -1,0 +1,16 @@
+"""The Compare layout."""
+
+from mirviewer.gui.shell.layout import Column, Layout
+
+LAYOUT = Layout(
+    title="&Compare",
+    summary="See why a hit matched, and how the performers shape tempo and loudness.",
+    columns=(
+        Column({"Recordings": 0}, 34),
+        Column({"Waveform": 0.135, "Match Inspector + Self-Similarity": 0.865}),
+        Column({"Tempo and Loudness": 0.55, "Feature Curves + Precision and Recall": 0.45}),
+        Column({"Hits": 1}, 45),
+    ),
+    view=f"{__name__}.view:CompareView",
+    saved=("compare/features",),
+)

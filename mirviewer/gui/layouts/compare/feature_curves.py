@@ -7,6 +7,7 @@ from mirviewer.common.arrays import Doubles, Floats
 from mirviewer.common.errors import MirviewerError
 from mirviewer.features.catalogue import FEATURES
 from mirviewer.gui.context import AppContext
+from mirviewer.gui.layouts.compare.evaluation import Evaluation
 from mirviewer.gui.plots.drawing import legend_height, paint_legend, paint_line
 from mirviewer.gui.search.curve import STRENGTHS, CurvePanel
 from mirviewer.library.search.hits import SearchResult
@@ -28,7 +29,7 @@ def legend_text(name: str, outcome: SearchResult | MirviewerError | None) -> str
 class FeatureCurvesPanel(CurvePanel):
     def __init__(self, app: AppContext) -> None:
         super().__init__(app)
-        self._work = app.evaluation
+        self._work = app.controller(Evaluation)
         self.set_margins(top=legend_height(self))
         self._work.changed.connect(self.redraw_soon)
 

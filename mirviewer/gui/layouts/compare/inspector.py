@@ -7,6 +7,7 @@ from PySide6.QtGui import QColor, QImage, QMouseEvent, QPainter
 from mirviewer.common.arrays import Floats
 from mirviewer.common.times import format_time
 from mirviewer.gui.context import AppContext
+from mirviewer.gui.layouts.compare.comparison import Comparison
 from mirviewer.gui.plots.drawing import image_of, paint_line, similarity_key
 from mirviewer.gui.plots.filled_curve import column_maxima
 from mirviewer.gui.plots.paper import ColourKey, Paper
@@ -29,7 +30,7 @@ class InspectorPanel(Plot):
 
     def __init__(self, app: AppContext) -> None:
         super().__init__(app.state)
-        self._work, self._searcher = app.comparison, app.searcher
+        self._work, self._listening, self._searcher = app.controller(Comparison), app.listening, app.searcher
         self._drawn: Inspection | None = None
         self._images: list[QImage] = []
         self._image_paper: Paper | None = None
@@ -62,7 +63,7 @@ class InspectorPanel(Plot):
         bars = QRectF(area.left(), _GAP, area.width(), above.top() - 2 * _GAP)
         self._paint_costs(painter, found, bars)
         painter.setFont(self.bottom_axis.style["tickFont"])
-        rank = self._searcher.rank_of(self._work.hit) if self._work.hit else 0
+        rank = self._searcher.rank_of(self._listening.hit) if self._listening.hit else 0
         for text, colour, place in (
             ("Cost", theme.dim, QRectF(0, bars.top(), area.left() - _GAP, bars.height())),
             ("Query", theme.query, QRectF(0, above.top(), area.left() - _GAP, above.height())),
@@ -77,7 +78,7 @@ class InspectorPanel(Plot):
         if self.for_print:
             return
         self._name_axes(painter)
-        if (moment := self._work.query_time(self.state.playhead)) is not None:
+        if (moment := self._listening.query_time(self.state.playhead)) is not None:
             x, y = (
                 self.pixel_x(moment),
                 self.pixel_y(float(np.interp(moment, found.path_query_times, found.path_hit_times))),
@@ -105,9 +106,9 @@ class InspectorPanel(Plot):
         if self._drawn is None:
             return
         if point.y() < self.area.top() or event.button() == Qt.MouseButton.RightButton:
-            self._work.hear(None, self.x_at(point.x()))
+            self._listening.hear(None, self.x_at(point.x()))
         else:
-            self._work.hear(self._work.hit, self.y_at(point.y()))
+            self._listening.hear(self._listening.hit, self.y_at(point.y()))
 
     def _name_axes(self, painter: QPainter) -> None:
         """In the two corners that the path leaves free."""

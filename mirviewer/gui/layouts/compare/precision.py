@@ -5,6 +5,7 @@ from PySide6.QtCore import QPointF, Qt
 from PySide6.QtGui import QColor, QPainter
 
 from mirviewer.gui.context import AppContext
+from mirviewer.gui.layouts.compare.evaluation import Evaluation
 from mirviewer.gui.layouts.compare.feature_curves import legend_text
 from mirviewer.gui.plots.axes import multiples
 from mirviewer.gui.plots.drawing import legend_height, paint_legend, paint_line
@@ -26,22 +27,23 @@ _APART = 3
 class PrecisionPanel(Plot):
     def __init__(self, app: AppContext) -> None:
         super().__init__(app.state)
-        self._work = app.evaluation
+        self._work, self._marks = app.controller(Evaluation), app.hit_marks
         self.scores: dict[str, list[RankScore]] = {}
         self.set_margins(top=legend_height(self))
         self.left_axis.relabel(lambda low, high, room: _percent_ticks(room / 1.5))
         self.bottom_axis.relabel(lambda low, high, room: _percent_ticks(room))
-        self._work.changed.connect(self.redraw_soon)
+        for signal in (self._work.changed, self._marks.changed):
+            signal.connect(self.redraw_soon)
 
     def redraw(self) -> None:
         work = self._work
         self.message = (
             ""
-            if any(work.marks.values())
+            if any(self._marks.marks.values())
             else "Mark hits as right (✓) or wrong (✗) in the list to see how well each feature finds the right ones."
         )
         self.scores = {
-            name: precision_and_recall(each, work.marks)
+            name: precision_and_recall(each, self._marks.marks)
             for name, each in work.outcomes.items()
             if isinstance(each, SearchResult)
         }

@@ -1,43 +1,35 @@
 """The shown recording's self-similarity and sections, computed while their panel is seen."""
 
-import numpy as np
-from PySide6.QtCore import QObject, QTimer, Signal
+from collections.abc import Iterator
 
-from mirviewer.common.arrays import Doubles
-from mirviewer.common.errors import MirviewerError
+from PySide6.QtCore import QTimer
+
+from mirviewer.common.arrays import Doubles, Floats
+from mirviewer.common.progress import Progress
 from mirviewer.common.times import Span
 from mirviewer.features.analysis import Analysis
 from mirviewer.features.catalogue import choose_feature
-from mirviewer.gui.shell.jobs import Job, Jobs
-from mirviewer.gui.shell.state import State
-from mirviewer.gui.shell.tasks import Tasks
-from mirviewer.library.library import Library
+from mirviewer.gui.context import AppContext
+from mirviewer.gui.shell.jobs import Job
+from mirviewer.gui.shell.tasks import BackgroundWork
 from mirviewer.matching.self_similarity import SelfSimilarity, self_similarity
-from mirviewer.rhythm.sections import find_sections, timbre_frames
+from mirviewer.rhythm.sections import shared_sections, timbre_frames
 
 _ZOOM_DELAY_MS = 120
 
 
-class Repeats(QObject):
-    changed = Signal()
-
-    def __init__(self, state: State, library: Library, jobs: Jobs) -> None:
-        super().__init__()
-        self.any_key = self.stopped = False
-        self.problem = ""
+class Repeats(BackgroundWork):
+    def __init__(self, app: AppContext) -> None:
+        super().__init__(app.jobs)
+        self.any_key, state = False, app.state
         self.similarity: SelfSimilarity | None = None
         self.sections: Doubles | None = None
-        self._state, self._library = state, library
+        self._state, self._library, self._viewer = state, app.library, app.viewer
         self._recording = state.recording
         self._wanted: tuple[Span, Span, bool] | None = None
-        self._tasks = Tasks(jobs, self.changed.emit, self._fail)
         self._timer = QTimer(self, interval=_ZOOM_DELAY_MS, singleShot=True)
         self._timer.timeout.connect(self._compute)
         state.facts_changed.connect(self._follow_recording)
-
-    @property
-    def busy(self) -> bool:
-        return self._timer.isActive()
 
     def want(self, across: Span, down: Span) -> None:
         if self._recording and self._wanted != (across, down, self.any_key) and not (self.stopped or self.problem):
@@ -48,11 +40,6 @@ class Repeats(QObject):
         self.any_key, self.similarity = any_key, None
         self._tasks.cancel("similarity")
         self.resume()
-
-    def stop(self) -> None:
-        self.stopped = self.stopped or bool(self._tasks.running)
-        self._tasks.cancel_all()
-        self.changed.emit()
 
     def resume(self) -> None:
         self.stopped, self._wanted = False, None
@@ -67,20 +54,18 @@ class Repeats(QObject):
     def _compute(self) -> None:
         if self._recording is None or self._wanted is None:
             return
-        path, (across, down, any_key) = self._recording.path, self._wanted
+        path, memo, (across, down, any_key) = self._recording.path, self._viewer.pictures.memo, self._wanted
 
         def compare(job: Job) -> SelfSimilarity:
             chroma = self._library.analyse(path, choose_feature(), job.progress).feature
             return self_similarity(chroma, across, down, any_key=any_key, progress=job.progress)
 
         def divide(job: Job) -> Doubles:
-            excerpts = Analysis(path, progress=job.progress).excerpts()
-            return find_sections(np.concatenate([timbre_frames(each) for each in excerpts], axis=1)).boundaries
+            def timbres(progress: Progress) -> Iterator[Floats]:
+                return map(timbre_frames, Analysis(path, progress=progress).excerpts())
+
+            return shared_sections(memo, timbres, job.progress).boundaries
 
         self._tasks.start("similarity", compare, lambda found: setattr(self, "similarity", found), "Finding repeats")
         if self.sections is None and "sections" not in self._tasks.running:
             self._tasks.start("sections", divide, lambda found: setattr(self, "sections", found), "Finding sections")
-
-    def _fail(self, error: MirviewerError) -> None:
-        self.problem = str(error)
-        self.changed.emit()

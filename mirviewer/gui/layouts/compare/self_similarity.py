@@ -5,6 +5,7 @@ from PySide6.QtGui import QColor, QImage, QMouseEvent, QPainter, QPen
 
 from mirviewer.common.times import Span, format_time
 from mirviewer.gui.context import AppContext
+from mirviewer.gui.layouts.compare.repeats import Repeats
 from mirviewer.gui.plots.axes import TIME_TITLE
 from mirviewer.gui.plots.drawing import image_of, similarity_key
 from mirviewer.gui.plots.paper import ColourKey, Paper
@@ -30,7 +31,7 @@ class SelfSimilarityPanel(Plot):
 
     def __init__(self, app: AppContext) -> None:
         super().__init__(app.state)
-        self._app, self._work = app, app.structure
+        self._app, self._work = app, app.controller(Repeats)
         self._drawn: SelfSimilarity | None = None
         self._image = QImage()
         self._image_paper: Paper | None = None
@@ -77,6 +78,10 @@ class SelfSimilarityPanel(Plot):
         x, y = self.pixel_x(self.state.playhead), self.pixel_y(self.state.playhead)
         painter.setPen(QColor(255, 255, 255, 130))
         painter.drawLines([QLineF(x, area.top(), x, area.bottom()), QLineF(area.left(), y, area.right(), y)])
+
+    @property
+    def is_sharpening(self) -> bool:
+        return self._work.busy
 
     def axis_titles(self) -> tuple[str, str]:
         return TIME_TITLE, TIME_TITLE

@@ -10,12 +10,13 @@ from mirviewer.common.arrays import Doubles
 from mirviewer.common.times import format_time
 from mirviewer.common.words import signed
 from mirviewer.gui.context import AppContext
+from mirviewer.gui.layouts.compare.comparison import Comparison
 from mirviewer.gui.plots.drawing import legend_height, paint_legend, paint_line
 from mirviewer.gui.plots.plot import Plot
 from mirviewer.gui.shell.theme import translucent
-from mirviewer.gui.widgets.names import subtitle_of, title_of
 from mirviewer.library.alignment.tempo_and_loudness import Shape, shapes
 from mirviewer.library.search.hits import Hit
+from mirviewer.publishing.names import subtitle_of, title_of
 
 HELP = (
     "How each performer shapes the passage, over the query's time. Above, the tempo, where 100 % is the mean of the "
@@ -35,7 +36,7 @@ class TempoAndLoudnessPanel(Plot):
 
     def __init__(self, app: AppContext) -> None:
         super().__init__(app.state)
-        self._work, self._searcher = app.comparison, app.searcher
+        self._work, self._listening, self._searcher = app.controller(Comparison), app.listening, app.searcher
         self._times: Doubles = np.zeros(0)
         self.curves: dict[Hit | None, Shape] = {}  # None is the query
         self._tempo_limit, self._loudness_limit = 3.0, 30
@@ -45,13 +46,13 @@ class TempoAndLoudnessPanel(Plot):
 
     def redraw(self) -> None:
         work = self._work
-        hits = [hit for hit in work.ticked if hit in work.alignments]
+        hits = [hit for hit in work.ticked if hit in self._listening.alignments]
         waiting = work.advice(
             "Aligning…" if work.ticked else "Tick hits in the list to compare their tempo and loudness."
         )
         self.message, self.curves = "" if hits else waiting, {}
         if hits:
-            self._times, found = shapes([work.alignments[hit] for hit in hits])
+            self._times, found = shapes([self._listening.alignments[hit] for hit in hits])
             self.curves = dict(zip([None, *hits], found, strict=True))
             widest = math.exp(np.percentile([np.abs(np.log(each.tempo)) for each in found], 98))
             loudest = np.percentile([np.abs(each.loudness) for each in found], 96)
@@ -77,7 +78,7 @@ class TempoAndLoudnessPanel(Plot):
         for hit, shape in self.curves.items():
             for heights in self._heights(shape):
                 paint_line(painter, self, self._times[every], heights[every], self._colour(hit), 1.7)
-        if not self.for_print and (moment := self._work.query_time(self.state.playhead)) is not None:
+        if not self.for_print and (moment := self._listening.query_time(self.state.playhead)) is not None:
             painter.fillRect(self.band(moment, moment), translucent(theme.text, 0.8))
         paint_legend(painter, self, self._legend())
 
@@ -95,7 +96,9 @@ class TempoAndLoudnessPanel(Plot):
     def mousePressEvent(self, event: QMouseEvent) -> None:
         if self.curves:
             hit, index = self._nearest(event.position())
-            self._work.hear(hit, float(self._work.alignments[hit].hit_times[index] if hit else self._times[index]))
+            self._listening.hear(
+                hit, float(self._listening.alignments[hit].hit_times[index] if hit else self._times[index])
+            )
 
     def fit_for_print(self) -> None:
         self.set_margins(top=legend_height(self, self._legend()))

@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QMenu, QWidget
 
 from mirviewer.common.words import counted
 from mirviewer.gui.context import AppContext
-from mirviewer.gui.layouts.groove.analysis import SOUNDS
+from mirviewer.gui.layouts.groove.analysis import SOUNDS, GrooveAnalysis
 from mirviewer.gui.widgets.buttons import make_action
 from mirviewer.gui.widgets.save_dialog import ask_for_file
 from mirviewer.rhythm.groove.kit import DRUM_METHODS, LABELS, Source
@@ -22,7 +22,7 @@ class GrooveActions(QObject):
     def __init__(self, window: QWidget, app: AppContext) -> None:
         super().__init__(window)
         self._window, self._state, self._preferences = window, app.state, app.preferences
-        self._work = work = app.groove
+        self._work = work = app.controller(GrooveAnalysis)
         make = partial(make_action, self)
         self.play_pattern = make("Play the &Pattern", partial(work.play, "pattern"), "P", checked=False)
         self.play_skeleton = make("Play the Rhythm &Skeleton", partial(work.play, "skeleton"), "K", checked=False)

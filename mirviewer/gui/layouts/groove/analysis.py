@@ -3,25 +3,23 @@
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, TypeAlias
+from typing import TypeAlias
 
-from PySide6.QtCore import QObject, QTimer, Signal
+from PySide6.QtCore import QTimer
 
 from mirviewer.audio.voice import Rendition
 from mirviewer.common.errors import MirviewerError, printable
+from mirviewer.common.imports import import_lock
 from mirviewer.common.times import Span
-from mirviewer.gui.beats.analysis import BeatAnalysis
-from mirviewer.gui.pictures.viewer import Viewer
-from mirviewer.gui.playback.transport import Transport
-from mirviewer.gui.shell.jobs import Job, Jobs
-from mirviewer.gui.shell.preferences import Preferences
-from mirviewer.gui.shell.state import State
-from mirviewer.gui.shell.tasks import Tasks
+from mirviewer.gui.context import AppContext
+from mirviewer.gui.shell.jobs import Job
+from mirviewer.gui.shell.tasks import BackgroundWork
+from mirviewer.rhythm.groove.descriptors import Groove, describe_groove
+from mirviewer.rhythm.groove.drummer import drummed, parts_of_hits, parts_of_pattern
+from mirviewer.rhythm.groove.export import export_hits, export_pattern, export_skeleton
 from mirviewer.rhythm.groove.kit import DEFAULT_DRUM_METHOD, DRUM_METHODS, LABELS
+from mirviewer.rhythm.groove.skeleton import skeleton_blocks
 from mirviewer.rhythm.results import Rhythm
-
-if TYPE_CHECKING:
-    from mirviewer.rhythm.groove.descriptors import Groove
 
 SOUNDS = {
     "": "The recording",
@@ -36,44 +34,29 @@ _LABELS_KEY = "groove/labels"
 _Labels: TypeAlias = dict[str, str]
 
 
-class GrooveAnalysis(QObject):
-    """Does nothing until it is made active. It follows the beats of `rhythm`, and so the listener's corrections."""
+class GrooveAnalysis(BackgroundWork):
+    """Does nothing until it is made active. It follows the beats, and so the listener's corrections."""
 
-    changed = Signal()
-
-    def __init__(
-        self,
-        state: State,
-        viewer: Viewer,
-        rhythm: BeatAnalysis,
-        transport: Transport,
-        jobs: Jobs,
-        preferences: Preferences,
-    ) -> None:
-        super().__init__()
-        self.active = self.stopped = False
-        self.problem = self.sound = ""
+    def __init__(self, app: AppContext) -> None:
+        super().__init__(app.jobs)
+        state, preferences = app.state, app.preferences
+        self.sound = ""
         self.whole: Groove | None = None
         method = preferences.get("groove/method", "")
         self.method = method if method in DRUM_METHODS else DEFAULT_DRUM_METHOD
-        self._state, self._viewer, self._rhythm_work = state, viewer, rhythm
-        self._transport, self._jobs, self._preferences = transport, jobs, preferences
+        self._state, self._viewer, self._beats = state, app.viewer, app.beats
+        self._transport, self._jobs, self._preferences = app.transport, app.jobs, preferences
         self._rhythm: Rhythm | None = None
         self._passage: tuple[Span, Groove] | None = None
         self._heard: tuple[str, Groove | None] = ("", None)
-        self._tasks = Tasks(jobs, self._announce, self._fail)
         self._exports: list[Job] = []  # they outlast a change of recording or layout
         self._selection_timer = QTimer(self, interval=_SELECTION_DELAY_MS, singleShot=True)
         self._selection_timer.timeout.connect(self._describe_selection)
         state.selection_changed.connect(self._follow_selection)
-        rhythm.changed.connect(self._follow_rhythm)
+        app.beats.changed.connect(self._follow_rhythm)
 
     @property
-    def busy(self) -> bool:
-        return bool(self._tasks.running) or self._selection_timer.isActive()
-
-    @property
-    def shown(self) -> "Groove | None":
+    def shown(self) -> Groove | None:
         """Of the selection if there is one, else of the whole recording."""
         if self._state.selection is None:
             return self.whole
@@ -90,8 +73,8 @@ class GrooveAnalysis(QObject):
         """Why nothing is shown yet."""
         if self._state.path is None:
             return "Choose a recording in the list."
-        is_stopped = self.stopped or self._rhythm_work.stopped
-        problem = self.problem or self._rhythm_work.problem or self._viewer.problem
+        is_stopped = self.stopped or self._beats.stopped
+        problem = self.problem or self._beats.problem or self._viewer.problem
         return problem or ("Stopped. Press Resume." if is_stopped else "Listening for drums…")
 
     def set_active(self, active: bool) -> None:
@@ -113,7 +96,7 @@ class GrooveAnalysis(QObject):
 
     def set_sound(self, sound: str) -> None:
         self.sound = sound
-        self._announce()
+        self._after_task()
 
     def play(self, sound: str) -> None:
         """From the start of the passage or of its drumming. Asked for again, it stops and the recording is back."""
@@ -130,45 +113,37 @@ class GrooveAnalysis(QObject):
         self._transport.play()
 
     def export_hits(self, target: Path) -> None:
-        from mirviewer.rhythm.groove.export import export_hits
-
         groove, rhythm, span = self.shown, self._rhythm, self._state.selection
         if groove and rhythm:
             self._export(target, lambda job: export_hits(groove, rhythm.beats, span[0] if span else 0, target))
 
     def export_pattern(self, target: Path) -> None:
-        from mirviewer.rhythm.groove.export import export_pattern
-
         if groove := self.shown:
             self._export(target, lambda job: export_pattern(groove, target))
 
     def export_skeleton(self, target: Path) -> None:
-        from mirviewer.rhythm.groove.export import export_skeleton
-
         if path := self._state.path:
             span = self._state.selection
             self._export(target, lambda job: export_skeleton(path, span, target, job.progress))
 
     def stop(self) -> None:
-        self.stopped = self.stopped or bool(self._tasks.running)
-        self._tasks.cancel_all()
         for job in self._exports:
             job.cancel()
-        self.changed.emit()
+        super().stop()
 
     def resume(self) -> None:
         self._tasks.cancel_all()
         self.problem, self.stopped = "", False
-        self._rhythm = self._rhythm_work.found.rhythm
+        self._rhythm = self._beats.found.rhythm
         if self._rhythm is None:
             self.whole = self._passage = None
 
-        def take(groove: "Groove") -> None:
+        def take(groove: Groove) -> None:
             self.whole = groove
             self._describe_selection()
 
         self._start("whole", None, take)
-        self._announce()
+        self._after_task()
 
     def _store_labels(self, labels: _Labels) -> None:
         name = str(self._state.path)
@@ -181,7 +156,7 @@ class GrooveAnalysis(QObject):
         self._state.history.do("Relabel the Drums", partial(store, labels), partial(store, self.labels))
 
     def _follow_rhythm(self) -> None:
-        if self._rhythm_work.found.rhythm is not self._rhythm:
+        if self._beats.found.rhythm is not self._rhythm:
             self.resume()
         elif self.active:
             self.changed.emit()
@@ -189,12 +164,12 @@ class GrooveAnalysis(QObject):
     def _follow_selection(self) -> None:
         if self.active:
             self._selection_timer.start()
-            self._announce()
+            self._after_task()
 
     def _describe_selection(self) -> None:
         if (span := self._state.selection) and self.whole:
 
-            def take(groove: "Groove") -> None:
+            def take(groove: Groove) -> None:
                 self._passage = span, groove
 
             self._start("passage", span, take)
@@ -202,14 +177,14 @@ class GrooveAnalysis(QObject):
             self._tasks.cancel("passage")
             self._passage = None
 
-    def _start(self, name: str, span: Span | None, take: Callable[["Groove"], None]) -> None:
+    def _start(self, name: str, span: Span | None, take: Callable[[Groove], None]) -> None:
         path, memo, rhythm, method = self._state.path, self._viewer.pictures.memo, self._rhythm, self.method
         if self.active and path and rhythm:
             labels = self.labels
 
-            def work(job: Job) -> "Groove":
-                from mirviewer.rhythm.analysis import RhythmAnalysis
-                from mirviewer.rhythm.groove.descriptors import describe_groove
+            def work(job: Job) -> Groove:
+                with import_lock:
+                    from mirviewer.rhythm.analysis import RhythmAnalysis
 
                 analysis = RhythmAnalysis(path, memo, job.progress)
                 return describe_groove(analysis, rhythm, method=method, labels=labels, span=span)
@@ -217,13 +192,16 @@ class GrooveAnalysis(QObject):
             self._tasks.start(name, work, take, "Finding the drums")
 
     def _export(self, target: Path, write: Callable[[Job], None]) -> None:
-        say = self._state.noticed.emit
+        state = self._state
         job = self._jobs.start(
-            write, lambda _: say(f"Saved {printable(target)}"), lambda error: say(str(error)), title="Exporting"
+            write,
+            lambda _: state.reported.emit(f"Saved {printable(target)}"),
+            lambda error: state.noticed.emit(str(error)),
+            title="Exporting",
         )
         self._exports = [each for each in (*self._exports, job) if each in self._jobs.running]
 
-    def _announce(self) -> None:
+    def _after_task(self) -> None:
         patterned = self.shown if self.shown and self.shown.pattern else self.whole
         source = {"pattern": patterned, "hits": self.whole, "along": self.whole}.get(self.sound)
         if (self.sound, source) != self._heard:
@@ -235,18 +213,14 @@ class GrooveAnalysis(QObject):
 
     def _fail(self, error: MirviewerError) -> None:
         self.problem, self.whole, self._passage = str(error), None, None
-        self._announce()
+        self._after_task()
 
 
-def _rendition(sound: str, groove: "Groove | None") -> Rendition | None:
+def _rendition(sound: str, groove: Groove | None) -> Rendition | None:
     """Where there are no drums to play, the recording is heard and not silence."""
     if sound == "skeleton":
-        from mirviewer.rhythm.groove.skeleton import skeleton_blocks
-
         return lambda blocks, rate, start: skeleton_blocks(blocks, rate)
     if groove is None or not (groove.pattern if sound == "pattern" else groove.has_drums):
         return None
-    from mirviewer.rhythm.groove.drummer import drummed, parts_of_hits, parts_of_pattern
-
     parts = parts_of_pattern(groove.pattern) if sound == "pattern" and groove.pattern else parts_of_hits(groove.drums)
     return partial(drummed, parts=parts, along=sound == "along")

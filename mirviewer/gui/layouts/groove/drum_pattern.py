@@ -1,19 +1,16 @@
 """The drum pattern as a step grid."""
 
-from typing import TYPE_CHECKING
-
 from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QPainter
 
 from mirviewer.gui.context import AppContext
+from mirviewer.gui.layouts.groove.analysis import GrooveAnalysis
 from mirviewer.gui.layouts.groove.drum_colours import drum_colour
 from mirviewer.gui.plots.axes import no_ticks
 from mirviewer.gui.plots.plot import Plot
 from mirviewer.gui.shell.theme import translucent
 from mirviewer.rhythm.groove.kit import INSTRUMENTS
-
-if TYPE_CHECKING:
-    from mirviewer.rhythm.groove.pattern import Pattern
+from mirviewer.rhythm.groove.pattern import Pattern
 
 HELP = (
     "All bars of the recording, or of the selection, laid over each other. A full cell is struck in most of them. A "
@@ -26,9 +23,11 @@ _TALLEST_ROW = 44
 
 
 class DrumPatternPanel(Plot):
+    bottom_title = "Beat"
+
     def __init__(self, app: AppContext) -> None:
         super().__init__(app.state)
-        self._work = app.groove
+        self._work = app.controller(GrooveAnalysis)
         self._pattern: Pattern | None = None
         self._step: int | None = None
         self.bottom_axis.relabel(no_ticks)
@@ -96,7 +95,7 @@ class DrumPatternPanel(Plot):
             painter.setBrush(translucent(colour, 0.12 + share))
             painter.drawRoundedRect(cell.adjusted(across, down, -across, -down), 2, 2)
 
-    def _paint_count(self, painter: QPainter, pattern: "Pattern") -> None:
+    def _paint_count(self, painter: QPainter, pattern: Pattern) -> None:
         theme, metrics = self.state.theme, painter.fontMetrics()
         for step in range(pattern.length):
             column = self.cell(0, step).united(self.cell(len(pattern.fold.instruments) - 1, step))

@@ -6,6 +6,7 @@ from PySide6.QtGui import QColor, QFont, QMouseEvent, QPainter, QPolygonF
 
 from mirviewer.common.words import counted
 from mirviewer.gui.context import AppContext
+from mirviewer.gui.layouts.groove.analysis import GrooveAnalysis
 from mirviewer.gui.layouts.groove.drum_colours import drum_colour
 from mirviewer.gui.plots.time_plot import TimePlot
 from mirviewer.rhythm.groove.kit import LABELS, NOT_A_DRUM, Source
@@ -28,7 +29,7 @@ class DrumPanel(TimePlot):
 
     def __init__(self, app: AppContext) -> None:
         super().__init__(app)
-        self._work = app.groove
+        self._work = app.controller(GrooveAnalysis)
         self._sources: tuple[Source, ...] = ()
         self.advice = ""
         self._work.changed.connect(self.redraw_soon)

@@ -4,6 +4,7 @@ import numpy as np
 from PySide6.QtCore import QPointF
 
 from mirviewer.gui.context import AppContext
+from mirviewer.gui.layouts.groove.analysis import GrooveAnalysis
 from mirviewer.gui.plots.axes import multiples
 from mirviewer.gui.plots.filled_curve import FilledCurve
 from mirviewer.gui.plots.time_plot import TimePlot
@@ -17,9 +18,11 @@ _LEAST_TOP = 0.25  # so that next to nothing does not look like much
 
 
 class IntensityPanel(TimePlot):
+    left_title = "Intensity"
+
     def __init__(self, app: AppContext) -> None:
         super().__init__(app)
-        self._work = app.groove
+        self._work = app.controller(GrooveAnalysis)
         self._filled = FilledCurve(self)
         self._filled.setOpacity(0.5)
         self.left_axis.relabel(

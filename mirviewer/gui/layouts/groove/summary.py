@@ -1,7 +1,7 @@
 """The groove in words, each with its evidence, and the controls to hear and to export it."""
 
 from html import escape
-from typing import TYPE_CHECKING, cast
+from typing import cast
 
 from PySide6.QtCore import QSize, Qt
 from PySide6.QtGui import QStandardItemModel
@@ -10,12 +10,10 @@ from PySide6.QtWidgets import QFormLayout, QFrame, QLabel, QMenu, QPushButton, Q
 from mirviewer.common.times import format_span
 from mirviewer.gui.context import AppContext
 from mirviewer.gui.layouts.groove.actions import GrooveActions
-from mirviewer.gui.layouts.groove.analysis import SOUNDS
+from mirviewer.gui.layouts.groove.analysis import SOUNDS, GrooveAnalysis
 from mirviewer.gui.widgets.buttons import chooser, show_choice
 from mirviewer.gui.widgets.labels import plain_label
-
-if TYPE_CHECKING:
-    from mirviewer.rhythm.groove.descriptors import Groove
+from mirviewer.rhythm.groove.descriptors import Groove
 
 HELP = (
     "What the drum pattern says of the recording, or of the selection if there is one. The genre comes from eleven "
@@ -30,7 +28,7 @@ HELP = (
 class GroovePanel(QWidget):
     def __init__(self, app: AppContext, actions: GrooveActions) -> None:
         super().__init__()
-        self._state, self._work, self._actions = app.state, app.groove, actions
+        self._state, self._work, self._actions = app.state, app.controller(GrooveAnalysis), actions
         self.scope, self.summary = plain_label(dim=True), plain_label()
         font = self.summary.font()
         font.setPointSizeF(1.45 * font.pointSizeF())
@@ -81,7 +79,7 @@ class GroovePanel(QWidget):
             cast("QStandardItemModel", self.sound.model()).item(row).setEnabled(action.isEnabled())
 
 
-def _findings(groove: "Groove", dim: str) -> str:
+def _findings(groove: Groove, dim: str) -> str:
     def entry(title: str, evidence: str, gap: int = 9) -> str:
         return f'<div style="margin-top: {gap}px">{title}</div>{_evidence(evidence, dim)}'
 

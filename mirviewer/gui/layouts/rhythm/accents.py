@@ -17,15 +17,17 @@ _TICKS = [(0.5, "low"), (BANDS - 2.5, "high"), (BANDS, "C"), (BANDS + 7, "G")]
 
 
 class AccentPanel(PicturePlot[Look]):
+    left_title = "Band, pitch class"
+
     def __init__(self, app: AppContext) -> None:
         super().__init__(app, "accents", Look())
         self.left_axis.relabel(lambda low, high, room: _TICKS if room >= 8 else _TICKS[::2])
-        app.rhythm.changed.connect(self.redraw_soon)
+        app.beats.changed.connect(self.redraw_soon)
 
     def redraw(self) -> None:
-        picture = self.app.rhythm.found.accents
+        picture = self.app.beats.found.accents
         self.draw(picture, (-0.5, len(_ROWS) - 0.5), (0, picture.bright if picture else 255))
-        self.app.rhythm.want_accents()
+        self.app.beats.want_accents()
 
     def describe(self, point: QPointF) -> str:
         row = min(max(round(self.y_at(point.y())), 0), len(_ROWS) - 1)

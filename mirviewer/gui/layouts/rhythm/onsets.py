@@ -24,9 +24,11 @@ _TICK_STEPS = (0.01, 0.02, 0.05, 0.1, 0.2, 0.5, 1, 2, 5, 10, 20, 50)
 
 
 class OnsetPanel(TimePlot):
+    left_title = "Onset strength"
+
     def __init__(self, app: AppContext) -> None:
         super().__init__(app)
-        self._work = app.rhythm
+        self._work = app.beats
         self._filled = FilledCurve(self)
         self._scaled: OnsetCurve | None = None
         self._top = 1.0

@@ -18,7 +18,7 @@ from PySide6.QtWidgets import (
 from mirviewer.common.times import format_span
 from mirviewer.gui.beats.actions import BeatActions
 from mirviewer.gui.beats.analysis import CLICK_CHOICES
-from mirviewer.gui.context import SOUND_PARTS, AppContext
+from mirviewer.gui.context import AppContext
 from mirviewer.gui.widgets.buttons import chooser, show_choice, tie_to_action
 from mirviewer.gui.widgets.labels import plain_label
 from mirviewer.rhythm.methods import Corrections, RhythmMethods
@@ -33,13 +33,14 @@ HELP = (
     "The tatum is the fastest regular pulse. Four estimators judge it every few seconds, without knowing the beats; "
     "the confidence is the share of their estimates that agree with the outcome."
 )
+SOUND_PARTS = {None: "All of it", "harmonic": "Sustained part", "percussive": "Struck part"}
 _METERS = {0: "As found", **{count: f"{count} beats" for count in (2, 3, 4, 5, 6, 7, 9)}}
 
 
 class RhythmPanel(QScrollArea):
     def __init__(self, app: AppContext, actions: BeatActions) -> None:
         super().__init__()
-        self._app, self._work, self._actions = app, app.rhythm, actions
+        self._app, self._work, self._actions = app, app.beats, actions
         self.scope, self.summary, self.details = plain_label(dim=True), plain_label(), plain_label(dim=True)
         font = self.summary.font()
         font.setPointSizeF(1.45 * font.pointSizeF())

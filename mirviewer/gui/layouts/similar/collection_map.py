@@ -12,13 +12,15 @@ from mirviewer.common.arrays import Doubles, Integers
 from mirviewer.common.errors import printable
 from mirviewer.common.times import Span
 from mirviewer.gui.context import AppContext
+from mirviewer.gui.layouts.similar.descriptions import DescribedCollection
 from mirviewer.gui.layouts.similar.ranking import FEWEST_ON_MAP
 from mirviewer.gui.plots.axes import no_ticks
 from mirviewer.gui.plots.plot import Plot
 from mirviewer.gui.shell.state import fitted, zoomed
 from mirviewer.gui.shell.theme import translucent
-from mirviewer.gui.widgets.names import full_title_of, title_of
+from mirviewer.gui.widgets.names import full_title_of
 from mirviewer.library.recording import Recording
+from mirviewer.publishing.names import title_of
 from mirviewer.similar.labels import KINDS, label_order
 
 HELP = (
@@ -55,7 +57,8 @@ class CollectionMap(Plot):
 
     def __init__(self, app: AppContext) -> None:
         super().__init__(app.state)
-        self._work, self._ranking, self._preferences = app.neighbours, app.neighbours.ranking, app.preferences
+        self._work = app.controller(DescribedCollection)
+        self._ranking, self._preferences = self._work.ranking, app.preferences
         remembered = app.preferences.get("similar/colours", "")
         self.colouring = remembered if remembered in COLOURINGS else "folder"
         self.recordings: list[Recording] = []
@@ -74,10 +77,11 @@ class CollectionMap(Plot):
         self._work.labelling.changed.connect(self._regroup)
         self._work.labelling.labelled_in_bulk.connect(self.set_colouring)
         self._work.learner.finished.connect(self.set_colouring)
-        self._work.progressed.connect(self._explain_emptiness)
+        self._work.changed.connect(self._explain_emptiness)
         self.state.all_shown.connect(partial(self._show, _LIMITS, _LIMITS))
         for signal in (self._ranking.ranked, self.state.shown_changed):
             signal.connect(self.viewport().update)
+        self._take_map()
 
     def set_colouring(self, colouring: str) -> None:
         self.colouring = colouring

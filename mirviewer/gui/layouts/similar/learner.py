@@ -22,8 +22,6 @@ class Learner(QObject):
         self, labelling: Labelling, described: CollectionResults[Description], jobs: Jobs, preferences: Preferences
     ) -> None:
         super().__init__()
-        remembered = preferences.get("similar/label", "")
-        self.kind = remembered if remembered in KINDS else next(iter(KINDS))
         self.problem = ""
         self.is_provisional = False
         self._labelling, self._described, self._jobs, self._preferences = labelling, described, jobs, preferences
@@ -31,6 +29,11 @@ class Learner(QObject):
         self._taught: dict[str, dict[str, str]] = {}
         self._job: Job | None = None
         self._is_complete = self._was_stopped = False
+        labelling.labelled_in_bulk.connect(self.set_kind)
+
+    @property
+    def kind(self) -> str:
+        return self._labelling.kind
 
     @property
     def running(self) -> bool:
@@ -47,7 +50,7 @@ class Learner(QObject):
     def set_kind(self, kind: str) -> None:
         if kind != self.kind:
             self._cancel()
-            self.kind, self.problem, self.is_provisional, self._was_stopped = kind, "", False, False
+            self._labelling.kind, self.problem, self.is_provisional, self._was_stopped = kind, "", False, False
             self._preferences.set("similar/label", kind)
             self.changed.emit()
 

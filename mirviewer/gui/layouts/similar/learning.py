@@ -12,14 +12,16 @@ from mirviewer.common.errors import printable
 from mirviewer.common.words import counted
 from mirviewer.gui.context import AppContext
 from mirviewer.gui.layouts.similar.confusion import ConfusionMatrix
+from mirviewer.gui.layouts.similar.descriptions import DescribedCollection
 from mirviewer.gui.layouts.similar.plausibility import PlausibilityPlot
 from mirviewer.gui.recordings.label_dialog import LabelField
 from mirviewer.gui.widgets.buttons import menu_button
 from mirviewer.gui.widgets.labels import ShortenedLabel, plain_label
-from mirviewer.gui.widgets.names import title_of, tooltip
+from mirviewer.gui.widgets.names import tooltip
 from mirviewer.gui.widgets.rows import ITEM_ROLE, Index, ListWithKeys, RowDelegate, write
 from mirviewer.library.learning import tempo_at
 from mirviewer.library.recording import Recording
+from mirviewer.publishing.names import title_of
 from mirviewer.similar.labels import KINDS
 
 HELP = (
@@ -72,8 +74,8 @@ class _Delegate(RowDelegate):
 class LearningPanel(QWidget):
     def __init__(self, app: AppContext, train: QAction, sources: list[QAction]) -> None:
         super().__init__()
-        self._state, self._work = app.state, app.neighbours
-        self._labelling, self._learner = app.neighbours.labelling, app.neighbours.learner
+        self._state, self._work = app.state, app.controller(DescribedCollection)
+        self._labelling, self._learner = self._work.labelling, self._work.learner
         self.field, self._subject, self._field_kind = LabelField(), list[Recording](), ""
         self.train, self.accept, self.back = QPushButton("Train"), QPushButton(), QPushButton("Back to the Suggestions")
         self.counts, self.summary, self.heading = ShortenedLabel(), plain_label(), ShortenedLabel()

@@ -5,16 +5,18 @@ from pathlib import Path
 from typing import Any
 
 from PySide6.QtCore import QAbstractListModel, QItemSelectionModel, QModelIndex, QRect, QSize, Qt
-from PySide6.QtGui import QAction, QPainter
+from PySide6.QtGui import QPainter
 from PySide6.QtWidgets import QGridLayout, QLabel, QListView, QPushButton, QSlider, QVBoxLayout, QWidget
 
 from mirviewer.common.errors import printable
 from mirviewer.common.words import counted
 from mirviewer.gui.context import AppContext
+from mirviewer.gui.layouts.similar.descriptions import DescribedCollection
 from mirviewer.gui.widgets.labels import plain_label
-from mirviewer.gui.widgets.names import subtitle_of, title_of, tooltip
+from mirviewer.gui.widgets.names import tooltip
 from mirviewer.gui.widgets.rows import Index, ListWithKeys, RowDelegate, paint_bar, write
 from mirviewer.library.recording import Recording
+from mirviewer.publishing.names import subtitle_of, title_of
 from mirviewer.similar.description import ASPECTS
 from mirviewer.similar.space import Neighbour
 
@@ -56,7 +58,7 @@ class _Model(QAbstractListModel):
 class _Delegate(RowDelegate):
     def __init__(self, app: AppContext, model: _Model, view: QListView) -> None:
         super().__init__(app.state, 3, view)
-        self._work, self._model = app.neighbours, model
+        self._work, self._model = app.controller(DescribedCollection), model
 
     def paint_lines(self, painter: QPainter, lines: list[QRect], index: Index) -> None:
         (recording, neighbour), theme = self._model.rows[index.row()], self.state.theme
@@ -93,14 +95,14 @@ class _Delegate(RowDelegate):
 
 
 class MoreLikeThisPanel(QWidget):
-    def __init__(self, app: AppContext, more_like_this: QAction) -> None:
+    def __init__(self, app: AppContext) -> None:
         super().__init__()
-        self._state, self._importer, self._work = app.state, app.importer, app.neighbours
-        self._ranking = ranking = app.neighbours.ranking
+        self._state, self._importer, self._work = app.state, app.importer, app.controller(DescribedCollection)
+        self._ranking = ranking = self._work.ranking
         self.setMinimumWidth(44 * self.fontMetrics().averageCharWidth())
         self.headline, self.coverage = plain_label(), plain_label(dim=True)
         self.again = QPushButton("More Like the One Shown")
-        self.again.setToolTip(more_like_this.toolTip())
+        self.again.setToolTip("More Like This (M)")
         self.again.setFocusPolicy(Qt.FocusPolicy.TabFocus)
         self.list = ListWithKeys(lambda key: key in (Qt.Key.Key_Up, Qt.Key.Key_Down))
         self.list.setAccessibleName("Neighbours")
@@ -135,12 +137,12 @@ class MoreLikeThisPanel(QWidget):
         layout.addWidget(self.again)
 
         self._is_marking = False
-        self.again.clicked.connect(more_like_this.trigger)
+        self.again.clicked.connect(lambda: ranking.ask_for(self._state.path))
         self.list.selectionModel().currentChanged.connect(self._hear)
         self.list.clicked.connect(self._hear)
         self.list.doubleClicked.connect(lambda index: ranking.ask_for(self._path_at(index)))
         ranking.ranked.connect(self._load)
-        self._work.progressed.connect(self._summarise)
+        self._work.changed.connect(self._summarise)
         self._work.labelling.changed.connect(self.list.viewport().update)
         self._state.shown_changed.connect(self._mark_shown)
         self._load()

@@ -6,6 +6,7 @@ from PySide6.QtGui import QColor, QPainter
 
 from mirviewer.common.arrays import Doubles
 from mirviewer.gui.context import AppContext
+from mirviewer.gui.layouts.similar.descriptions import DescribedCollection
 from mirviewer.gui.plots.axes import multiples
 from mirviewer.gui.plots.drawing import legend_height, paint_legend, paint_line
 from mirviewer.gui.plots.plot import Plot
@@ -15,9 +16,11 @@ _TEMPI = np.arange(20.0, 261)
 
 
 class PlausibilityPlot(Plot):
+    bottom_title, left_title = "Tempo", "Plausibility"
+
     def __init__(self, app: AppContext) -> None:
         super().__init__(app.state)
-        self._work = app.neighbours
+        self._work = app.controller(DescribedCollection)
         self.curve: Doubles = np.zeros(0)
         self._bpm: float | None = None
         self.left_axis.setWidth(8)

@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 
 from PySide6.QtCore import QPoint
 from PySide6.QtGui import QPainter, QPaintEvent
-from PySide6.QtWidgets import QDockWidget, QHBoxLayout, QToolButton, QWidget
+from PySide6.QtWidgets import QComboBox, QDockWidget, QHBoxLayout, QToolButton, QWidget
 
 from mirviewer.gui.widgets.buttons import icon_button, pop_up
 from mirviewer.gui.widgets.labels import ShortenedLabel, plain_label
@@ -18,7 +18,7 @@ class Dock(QDockWidget):
         panel: QWidget,
         explanation: str | Callable[[], str],
         *,
-        choice: QWidget | None = None,
+        choice: QComboBox | None = None,
         extra: QWidget | None = None,
         settings: Callable[[], Sequence[Section]] | None = None,
     ) -> None:
@@ -27,7 +27,7 @@ class Dock(QDockWidget):
         self.setObjectName(name)  # by which the saved layout knows it
         self.setWidget(panel)
         panel.setAccessibleName(name)
-        self.choice = choice
+        self.choice, self.extra = choice, extra
         self._explanation, self._settings = explanation, settings
         self.heading = ShortenedLabel("" if choice else name)
         font = self.heading.font()
@@ -48,6 +48,10 @@ class Dock(QDockWidget):
             layout.addWidget(widget, stretch=int(widget is self.heading))
         self.setTitleBarWidget(bar)
         self.topLevelChanged.connect(self._make_room_for_border)
+
+    def bring_up(self) -> None:
+        self.show()
+        self.raise_()
 
     def paintEvent(self, event: QPaintEvent) -> None:
         super().paintEvent(event)

@@ -1,0 +1,77 @@
+"""Inspecting one hit, and choosing several whose tempo and loudness are compared."""
+
+from functools import partial
+
+from mirviewer.gui.context import AppContext
+from mirviewer.gui.shell.jobs import Job
+from mirviewer.gui.shell.tasks import BackgroundWork
+from mirviewer.library.search.hits import Hit, SearchResult
+from mirviewer.library.search.inspection import Inspection, inspect
+
+MOST_TICKED = 7
+_TICKED_AT_FIRST = 4
+
+
+class Comparison(BackgroundWork):
+    def __init__(self, app: AppContext) -> None:
+        super().__init__(app.jobs)
+        self.inspection: Inspection | None = None  # of the hit last listened to
+        self.ticked: dict[Hit, int] = {}  # with the number of its colour
+        self._state, self._library, self._searcher, self._listening = (
+            app.state,
+            app.library,
+            app.searcher,
+            app.listening,
+        )
+        self._result: SearchResult | None = None
+        self._hit: Hit | None = None
+        self._has_own_ticks = False
+        app.listening.changed.connect(self._after_task)
+
+    def advice(self, otherwise: str) -> str:
+        """For a panel that has nothing to show."""
+        if self.stopped or self._listening.stopped:
+            return "Stopped. Press Resume."
+        if self._result is None:
+            return "Search for a passage, to compare it with its hits."
+        return otherwise if self._hit else "There is no clear match. Show the weaker candidates, and click one."
+
+    def toggle_tick(self, hit: Hit) -> None:
+        self._has_own_ticks = True
+        if hit in self.ticked:
+            del self.ticked[hit]
+        elif len(self.ticked) >= MOST_TICKED:
+            self._state.noticed.emit(f"At most {MOST_TICKED} hits can be compared at once. Untick one first.")
+        elif not hit.is_query:
+            self.ticked[hit] = min(set(range(MOST_TICKED)) - set(self.ticked.values()))
+        self._after_task()
+
+    def _after_task(self) -> None:
+        result, hit, choice = self._state.result, self._listening.hit, self._searcher.result_choice
+        if result is not self._result or hit != self._hit:
+            self._tasks.cancel_all()
+            self._hit, self.inspection, self.problem, self.stopped = hit, None, "", False
+        if result is not self._result:
+            self._result = result
+            self._carry_ticks_over(result)
+        for each in self.ticked.keys() & self._listening.unalignable.keys() if self.active else ():
+            del self.ticked[each]
+            self._state.noticed.emit(self._listening.unalignable[each])
+        if self.active and result and hit and not (self.inspection or self.problem or self.stopped or self.busy):
+
+            def work(job: Job) -> Inspection:
+                source, target = (
+                    self._library.analyse(each.file, choice, job.progress) for each in (result.query, hit)
+                )
+                return inspect(source, result.query, target, hit, choice.kind)
+
+            self._tasks.start("inspect", work, partial(setattr, self, "inspection"), "Inspecting")
+        self._listening.want_aligned([hit, *self.ticked] if self.active and hit else [])
+        self.changed.emit()
+
+    def _carry_ticks_over(self, result: SearchResult | None) -> None:
+        """A new query clears the result first, so whatever is left belongs to this query."""
+        kept = {same: colour for hit, colour in self.ticked.items() if result and (same := result.counterpart(hit))}
+        best = result.clear_hits[:_TICKED_AT_FIRST] if result else []
+        self.ticked = kept if self._has_own_ticks and kept else {hit: colour for colour, hit in enumerate(best)}
+        self._has_own_ticks &= bool(kept)

@@ -1,0 +1,54 @@
+"""What the user can ask for about the collection."""
+
+from functools import partial
+
+from PySide6.QtCore import QObject, Qt
+from PySide6.QtGui import QAction, QKeySequence
+from PySide6.QtWidgets import QMessageBox, QWidget
+
+from mirviewer.gui.context import AppContext
+from mirviewer.gui.recordings.label_dialog import LabelDialog
+from mirviewer.gui.recordings.storage_dialog import StorageDialog
+from mirviewer.gui.widgets.buttons import make_action
+
+
+class CollectionActions(QObject):
+    def __init__(self, window: QWidget, app: AppContext) -> None:
+        super().__init__(window)
+        self._window, self._app, details, make = window, app, app.details, partial(make_action, self)
+        self._storage: StorageDialog | None = None
+        self.rescan = make("Look for &Changed Files", app.rescan, "F5")
+        self.remove = QAction("&Remove from Collection", self, shortcut=QKeySequence("Del"))  # the list answers it
+        self.remove.setShortcutContext(Qt.ShortcutContext.WidgetShortcut)
+        self.tidying = [
+            make("Remove &Unreadable Recordings", app.opener.remove_unreadable),
+            make("&Empty the Collection…", self._ask_to_clear),
+        ]
+        self.storage = make("S&torage…", self._show_storage)
+        self.as_table = make(
+            "Recor&dings as a Table", lambda: details.set_shows_table(not details.shows_table), checked=False
+        )
+        self.label = make("&Label the Recordings…", self._ask_for_labels, "Ctrl+L")
+        for signal in (details.changed, app.state.facts_changed, app.state.demo_changed):
+            signal.connect(self._update)
+        self._update()
+
+    def _update(self) -> None:
+        state, details = self._app.state, self._app.details
+        self.remove.setEnabled(not state.in_demo)
+        self.as_table.setChecked(details.shows_table)
+        self.label.setEnabled(details.is_wanted and bool(details.recordings) and state.recording is not None)
+
+    def _ask_to_clear(self) -> None:
+        question = "Take all recordings off the list? The files are left alone, but would have to be analysed again."
+        if QMessageBox.question(self._window, "Empty the Collection", question) == QMessageBox.StandardButton.Yes:
+            self._app.opener.clear()
+
+    def _ask_for_labels(self) -> None:
+        labelling = self._app.details.labelling
+        if recordings := labelling.chosen:
+            LabelDialog(self._window, labelling, recordings, labelling.kind).open()
+
+    def _show_storage(self) -> None:
+        self._storage = self._storage or StorageDialog(self._window, self._app)
+        self._storage.open()

@@ -1,0 +1,82 @@
+"""Tempo, groove and labels of all recordings, gathered while the table or a layout wants them."""
+
+from functools import partial
+
+from PySide6.QtCore import QTimer, Signal
+
+from mirviewer.gui.recordings.collection_results import CollectionResults
+from mirviewer.gui.recordings.importer import Importer
+from mirviewer.gui.recordings.labelling import Labelling
+from mirviewer.gui.shell.jobs import Jobs
+from mirviewer.gui.shell.preferences import Preferences
+from mirviewer.gui.shell.state import State
+from mirviewer.gui.shell.tasks import BackgroundWork
+from mirviewer.library.cache.descriptions import Descriptions
+from mirviewer.library.library import Library
+from mirviewer.library.recording import Recording
+from mirviewer.library.user_data.labels import LabelStore
+
+# Results arrive one by one and are looked at together. A look costs more in a large collection.
+_LOOK_MS, _RECORDINGS_PER_MS = 250, 20
+
+
+class CollectionDetails(BackgroundWork):
+    table_toggled = Signal()
+    retrying = Signal()  # files that could not be read may be back
+
+    def __init__(
+        self, state: State, library: Library, importer: Importer, jobs: Jobs, preferences: Preferences
+    ) -> None:
+        super().__init__(jobs)
+        self.shows_table = preferences.get("recordings/columns", False)
+        self.recordings: list[Recording] = []  # the usable ones
+        self.stored = Descriptions(library, lambda message: jobs.post(partial(state.noticed.emit, message)))
+        self.measured = CollectionResults(
+            jobs, "Measuring tempo and groove", self.stored.stored_measures, self.stored.measures, self.look_soon
+        )
+        self.labelling = Labelling(state, LabelStore(library.database), jobs, preferences)
+        self._importer, self._preferences = importer, preferences
+        self._timer = QTimer(self, singleShot=True)
+        self._timer.timeout.connect(self._after_task)
+        importer.entry_changed.connect(self.look_soon)
+        for signal in (importer.list_changed, importer.finished, importer.came_back):
+            signal.connect(self._retry)
+
+    @property
+    def is_wanted(self) -> bool:
+        return self.active or self.shows_table
+
+    @property
+    def by_fingerprint(self) -> dict[str, Recording]:
+        return {each.fingerprint: each for each in self.recordings}
+
+    def set_shows_table(self, shows: bool) -> None:
+        self.shows_table = shows
+        self._preferences.set("recordings/columns", shows)
+        self.resume()
+        self.table_toggled.emit()
+
+    def look_soon(self) -> None:
+        if self.is_wanted and not self._timer.isActive():
+            self._timer.start(_LOOK_MS + len(self.recordings) // _RECORDINGS_PER_MS)
+
+    def stop(self) -> None:
+        self.stopped = self.stopped or self.measured.running
+        self._after_task()
+
+    def _retry(self) -> None:
+        self.measured.problems.clear()
+        self.retrying.emit()
+        self.look_soon()
+
+    def _after_task(self) -> None:
+        self._timer.stop()
+        if self.is_wanted:
+            entries = self._importer.entries.values()
+            self.recordings = [entry.recording for entry in entries if entry.recording and not entry.problem]
+            self.labelling.follow(self.recordings)
+        if self.shows_table and not self.stopped:
+            self.measured.work_through(self.by_fingerprint)
+        else:
+            self.measured.cancel()
+        self.changed.emit()

@@ -1,0 +1,28 @@
+"""The row of the menus, which also holds a tab for each layout."""
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QHBoxLayout, QMenuBar, QSizePolicy, QTabBar, QWidget
+
+from mirviewer.gui.shell.docks import Docks
+
+
+class MenuRow(QWidget):
+    def __init__(self, menus: QMenuBar, docks: Docks) -> None:
+        super().__init__()
+        self._docks, self._names = docks, list(docks.layouts)
+        self.tabs = QTabBar(expanding=False, drawBase=False)
+        self.tabs.setAccessibleName("Layouts")
+        self.tabs.setFocusPolicy(Qt.FocusPolicy.NoFocus)  # the arrow keys belong to the hits
+        for place, layout in enumerate(docks.layouts.values()):
+            self.tabs.addTab(layout.name)
+            self.tabs.setTabToolTip(place, f"{layout.summary} (Ctrl+{place + 1})")
+        menus.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Preferred)
+        row = QHBoxLayout(self)
+        row.setContentsMargins(0, 2, 4, 0)
+        row.addWidget(menus, 1, Qt.AlignmentFlag.AlignVCenter)
+        row.addWidget(self.tabs, 0, Qt.AlignmentFlag.AlignBottom)
+        self.tabs.currentChanged.connect(lambda place: docks.switch_to(self._names[place]))
+        docks.layout_changed.connect(self._follow_layout)
+
+    def _follow_layout(self) -> None:
+        self.tabs.setCurrentIndex(self._names.index(self._docks.current.name))

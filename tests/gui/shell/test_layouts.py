@@ -1,0 +1,102 @@
+import sys
+
+from PySide6.QtCore import QCoreApplication, QEvent, QObject, Qt
+
+from benchmarks.walker import Walker
+from mirviewer.gui import application, window
+from mirviewer.gui.layouts import LAYOUTS
+from mirviewer.gui.shell.layout import Column, Layout
+from mirviewer.workspace.reading import read_workspace
+
+NEW = Layout(
+    "&Words", "Read the words.", (Column({"Waveform": 0.2, "Lyrics": 0.8}),), "lyrics_view:LyricsView", ("words/size",)
+)
+NEW_VIEW = """
+from PySide6.QtWidgets import QLabel
+from mirviewer.gui.shell.layout import LayoutView
+from mirviewer.gui.widgets.buttons import make_action
+from mirviewer.gui.widgets.dock import Dock
+
+class LyricsView(LayoutView):
+    def __init__(self, app, commands, shared):
+        super().__init__(app, commands, shared)
+        self.docks = [Dock("Lyrics", QLabel("la la"), "")]
+        self.menu = [[make_action(self, "Larger Words", lambda: app.preferences.set("words/size", 3), "Y")]]
+"""
+
+
+def test_a_new_layout_needs_only_its_declaration(start, folder, tmp_path, monkeypatch):
+    (tmp_path / "lyrics_view.py").write_text(NEW_VIEW)
+    monkeypatch.syspath_prepend(tmp_path)
+    monkeypatch.setattr(window, "LAYOUTS", (*LAYOUTS, NEW))
+    user = start()
+    user.open(folder / "d-other.wav")
+    tabs = user.window.menu_row.tabs
+    assert ("lyrics_view" in sys.modules, tabs.tabToolTip(len(LAYOUTS))[:15]) == (False, "Read the words.")
+    user.click(tabs, tabs.tabRect(len(LAYOUTS)).center())
+    user.settle()
+    assert {name for name, dock in user.panels.docks.items() if dock.isVisible()} == {"Waveform", "Lyrics"}
+    user.press(Qt.Key.Key_Y)
+    user.app.workspaces.save(tmp_path / "w.mirviewer")
+    user.settle()
+    settings = read_workspace(tmp_path / "w.mirviewer").settings
+    assert (settings["window/layout"], settings["words/size"], "layouts/Words" in settings) == ("Words", 3, True)
+
+    user.press(Qt.Key.Key_1, Qt.KeyboardModifier.ControlModifier)
+    user.app.preferences.set("words/size", 1)
+    user.press(Qt.Key.Key_Y)
+    assert (tabs.currentIndex(), user.app.preferences.get("words/size", 0)) == (0, 1)
+
+
+def test_keys_for_hits_and_layers_work_before_their_layouts_were_entered(user):
+    user.search(8, 24)
+    user.press(Qt.Key.Key_Semicolon)
+    user.press(Qt.Key.Key_S)
+    user.wait(lambda: user.state.playing)
+    assert (user.state.path.name[0] in "bc", len(user.app.annotator.layers)) == (True, 1)
+    assert set(user.panels.docks) == set(LAYOUTS[0].panels)
+
+
+def test_larger_type_keeps_the_work_and_the_history_in_every_layout(user, folder, tmp_path, qapp, qtbot, monkeypatch):
+    user.search(8, 24)
+    user.press(Qt.Key.Key_Semicolon)
+    for layout in LAYOUTS:
+        user.window.docks.switch_to(layout.name)
+        user.settle()
+    font, selection, layers = qapp.font(), user.state.selection, user.app.annotator.layers
+    monkeypatch.setattr(application, "_windows", [user.window])
+    monkeypatch.setattr(qapp, "quit", lambda: None)
+    try:
+        user.choose("For a Projector")
+        application._rebuild(qapp)
+        user.show(application._windows[0])
+        QCoreApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
+        user.settle()
+        assert user.window.font().pointSizeF() == 1.5 * font.pointSizeF()
+        assert (user.state.selection, user.window.toolbar.fields.start.text()[:4]) in [
+            (selection, "0:07"),
+            (selection, "0:08"),
+        ]
+        assert user.view.map.recordings and len(user.rows(user.view.list.list)) == 5
+        user.choose("Undo Add a Point")
+        assert (len(layers), user.app.annotator.layers) == (1, {})
+        user.choose("Browse")
+        assert len(user.rows(user.panels["Hits"].list)) >= 3
+
+        # Nothing of the old window may still be listening.
+        walker = Walker(user.window, sorted(folder.iterdir()), tmp_path, 3)
+        for sender in (
+            user.state,
+            user.app.preferences,
+            *vars(user.app).values(),
+            user.app.searcher.rules,
+            user.app.annotator.snapping,
+        ):
+            for name in ("changed", "speed_changed", "clicks_changed", "facts_changed", "replaced"):
+                if isinstance(sender, QObject) and hasattr(sender, name):
+                    getattr(sender, name).emit()
+        for _ in range(40):
+            walker.step()
+        walker.settle()
+    finally:
+        qapp.setFont(font)
