@@ -61,9 +61,36 @@ class Run:
         self.app.opener.open([path])
         wait_until(lambda: self.state.path == path and viewer.pictures.overview)
         first = time.monotonic() - began
+        wait_until(self.is_view_complete)
+        report(f"{name}: first picture, the part in view", f"{first:.2f} s, {time.monotonic() - began:.2f} s")
+        if viewer.pictures.preview:
+            self.state.scroll(0.8 * self.state.duration)
+            seconds = seconds_for(partial(wait_until, self.is_view_complete))
+            report(f"{name}: the part in view after a jump ahead", f"{seconds:.2f} s")
         wait_until(lambda: viewer.pictures.feature and viewer.pictures.tempogram)
-        report(f"{name}: first picture, all panels", f"{first:.2f} s, {time.monotonic() - began:.2f} s")
+        report(f"{name}: all of every panel", f"{time.monotonic() - began:.2f} s")
         self.settle()
+
+    def is_view_complete(self) -> bool:
+        pictures, (start, end) = self.app.viewer.pictures, self.state.view
+        feature = pictures.shown_feature
+        shown = (
+            pictures.sharpest_spectrogram((start, end)),
+            feature.picture if feature else None,
+            pictures.shown_tempogram,
+        )
+        return all(each and each.start <= start and each.end >= end - 0.5 for each in shown)
+
+    def visit_layouts(self, name: str) -> None:
+        for layout in [*self.window.docks.layouts][::-1]:
+            self.window.docks.switch_to(layout)
+            self.settle()
+            if layout == "Annotate":
+                self.app.annotator.add_detected("beats")
+                self.settle()
+            self.report_stall(f"entering {layout}")
+            self.frames(f"{name}, {layout}")
+            self.report_stall(f"scrolling in {layout}")
 
     def frames(self, name: str) -> None:
         """A step and everything it causes, painting included, with the background work that it sets off."""
@@ -128,6 +155,25 @@ def measure_start() -> None:
     report("from the command to the window", milliseconds([start() for _ in range(5)]))
 
 
+def peak_megabytes(recording: Path, *words: str) -> float:
+    """Of the program by itself, with a new library. The kernels are compiled beforehand, as the set-up does."""
+    with tempfile.TemporaryDirectory() as home:
+        environment = os.environ | {"MIRVIEWER_HOME": home, "NUMBA_CACHE_DIR": os.environ["MIRVIEWER_HOME"] + "/warm"}
+        Path(home, "settings.ini").write_text(_maximised())
+        warm_up = "from mirviewer.library.search.passages import warm_up; warm_up()"
+        subprocess.run([sys.executable, "-c", warm_up], env=environment, check=True)
+        command = [sys.executable, "-m", "mirviewer", str(recording), *words, "--screenshot", f"{home}/window.png"]
+        with subprocess.Popen(command, env=environment) as program:
+            return os.wait4(program.pid, 0)[2].ru_maxrss / 1024
+
+
+def _maximised() -> str:
+    """Settings with the geometry of a window that fills the screen."""
+    code = "from PySide6.QtWidgets import *; a = QApplication(); w = QWidget(); w.setGeometry(0, 0, 1920, 1080)"
+    state = subprocess.check_output([sys.executable, "-c", f"{code}; print(w.saveGeometry().toBase64().toStdString())"])
+    return f'[window]\ngeometry="\\"{state.decode().strip()}\\""\n'
+
+
 def made_recording(path: Path, minutes: float) -> Path:
     """By another process, so that the memory it takes is not counted."""
     if not path.exists():
@@ -150,6 +196,14 @@ def main() -> None:
         tone = Path(scratch, "tone.wav").resolve()
         soundfile.write(tone, 0.5 * np.sin(2 * np.pi * _TONE_HZ * np.arange(120 * RATE) / RATE), RATE)
         measure_start()
+        nine = made_recording(Path(options.keep or scratch, f"9-minutes.{options.format}").resolve(), 9)
+        search = ("--query", "20-40")
+        for name, path, words in (
+            ("9 minutes", nine, ()),
+            ("9 minutes, searched", nine, search),
+            ("3 hours, searched", long, search),
+        ):
+            report(f"{name}: peak memory", f"{peak_megabytes(path, *words):.0f} MB")
 
         run = Run(recorder)
         run.open(short, "5 minutes")
@@ -160,13 +214,8 @@ def main() -> None:
         run.click_hits("collection")
         run.state.show(short)
         run.settle()
-        run.frames("5 minutes")
-        run.window.docks.switch_to("Rhythm")
-        run.settle()
-        run.frames("5 minutes, Rhythm layout")
-        run.window.docks.switch_to("Browse")
-        pause(0.5)
-        run.report_stall("browsing")
+        run.report_stall("searching and listening")
+        run.visit_layouts("5 minutes")
 
         run.open(long, "3 hours")
         run.frames("3 hours")

@@ -1,5 +1,6 @@
 """One recording on its way to features."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
@@ -20,10 +21,20 @@ class Analysis:
     warning: str
 
     def __init__(
-        self, path: Path, *, tuning_hz: float | None = None, progress: Progress = no_progress, keeps_pitch: bool = False
+        self,
+        path: Path,
+        *,
+        tuning_hz: float | None = None,
+        progress: Progress = no_progress,
+        keeps_pitch: bool = False,
+        span: tuple[int, int] | None = None,
     ) -> None:
-        """With `keeps_pitch`, the first pass measures the pitch too, whatever it is made for."""
+        """With `keeps_pitch`, the first pass measures the pitch too, whatever it is made for.
+
+        With `span`, only about those seconds are read, and features begin at its start.
+        """
         self._keeps_pitch = keeps_pitch
+        self._start, self._end = span[0] if span else 0, span[1] if span else math.inf
         self._fine: FinePitch | None = None
         self._path = path
         self.given_tuning_hz = tuning_hz
@@ -34,11 +45,13 @@ class Analysis:
     def excerpts(self) -> Iterator[Excerpt]:
         fine = FinePitch() if self._keeps_pitch and not (self._fine or self._measured) else None
         with AudioReader(self._path) as reader:
-            for excerpt in read_excerpts(reader):
+            for excerpt in read_excerpts(reader, start=self._start):
                 self._progress(excerpt.start / max(reader.info.duration, excerpt.end))
                 if fine:
                     fine.add(excerpt)
                 yield excerpt
+                if excerpt.end >= self._end:
+                    break
         self._fine = fine or self._fine
         self.info = replace(reader.info, duration=excerpt.end)
         self.warning = reader.warning

@@ -90,7 +90,11 @@ class FeaturePanel(PicturePlot[FeatureLook]):
         return (_value_of(low, shown), _value_of(high, shown)) if shown else super().name_levels(low, high)
 
     def _wanted_picture(self) -> FeaturePicture | None:
-        shown, recording, choice = self.app.viewer.pictures.feature, self.state.recording, self.app.features.viewed
+        shown, recording, choice = (
+            self.app.viewer.pictures.shown_feature,
+            self.state.recording,
+            self.app.features.viewed,
+        )
         codebook = next((name for name in CODEBOOKS if name == self.look.codebook), None)
         if not (shown and recording and codebook and choice.kind.is_chroma):
             self._quantiser.want(None)

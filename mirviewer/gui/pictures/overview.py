@@ -2,7 +2,7 @@
 
 import math
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -15,7 +15,8 @@ from mirviewer.common.imports import import_lock
 from mirviewer.common.progress import Progress
 from mirviewer.common.sharing import Memo
 from mirviewer.common.times import Span
-from mirviewer.features.catalogue import FeatureKind
+from mirviewer.features.analysis import Analysis
+from mirviewer.features.catalogue import FeatureChoice, FeatureKind
 from mirviewer.features.envelope import envelope
 from mirviewer.features.feature import Feature
 from mirviewer.features.frames import flat_frames
@@ -29,7 +30,7 @@ from mirviewer.rhythm.tempogram import OCTAVES, ROWS_PER_OCTAVE, TempogramSettin
 
 _FEATURE_RANGE_DB, _FEATURE_BLOCK = 90, 2000
 _MOST_COLUMNS = 60_000
-_COLUMN_RATES = (25, 10, 5, 2)
+_COLUMN_RATES, _PREVIEW_COLUMN_RATE = (25, 10, 5, 2), 5
 _FRAMES_PER_EXCERPT = 750
 _FIRST_REPORT_GAP_SECONDS = 0.3
 
@@ -60,6 +61,7 @@ class FeaturePicture:
 class Overview:
     """What one pass over a recording gives, or has given so far."""
 
+    start: int
     duration: float
     envelope: Floats
     spectrogram: Picture
@@ -79,7 +81,7 @@ def overview(path: Path, recipe: Recipe, progress: Progress, report: Callable[[O
 
         def so_far(duration: float, novelty: Floats | None) -> Overview:
             picture = _picture(columns, 0, column_rate, recipe.settings, reader.info.sample_rate)
-            return Overview(duration, np.concatenate(envelopes, axis=1), picture, recipe, novelty)
+            return Overview(0, duration, np.concatenate(envelopes, axis=1), picture, recipe, novelty)
 
         next_report = 0.0
         for excerpt in read_excerpts(reader):
@@ -91,6 +93,36 @@ def overview(path: Path, recipe: Recipe, progress: Progress, report: Callable[[O
                 next_report = time.monotonic() + max(_FIRST_REPORT_GAP_SECONDS, 20 * (time.monotonic() - began))
             novelties.append(spectral_flux(excerpt))
         return so_far(excerpt.end, np.concatenate(novelties))
+
+
+@dataclass(frozen=True, eq=False)
+class Preview:
+    """Every picture of the part in view, which stands in while a long recording is still being read."""
+
+    overview: Overview
+    feature: FeaturePicture
+    tempogram: Picture | None  # resonators need all that went before
+
+
+def preview(
+    path: Path,
+    span: tuple[int, int],
+    recipe: Recipe,
+    choice: FeatureChoice,
+    rhythm: TempogramSettings,
+    tuning_hz: float | None,
+    progress: Progress,
+) -> Preview:
+    analysis = Analysis(path, tuning_hz=tuning_hz, progress=progress, keeps_pitch=True, span=span)
+    rate, start = _PREVIEW_COLUMN_RATE, span[0]
+    parts = [(envelope(each), recipe.columns(each, rate), spectral_flux(each)) for each in analysis.excerpts()]
+    envelopes, columns, novelties = zip(*parts, strict=True)
+    picture = _picture(columns, start, rate, recipe.settings, analysis.info.sample_rate)
+    part = Overview(start, analysis.info.duration, np.concatenate(envelopes, axis=1), picture, recipe, None)
+    feature = feature_picture(choice.kind.compute(analysis, choice.settings), choice.kind, start)
+    if rhythm.method == "resonators":
+        return Preview(part, feature, None)
+    return Preview(part, feature, _tempo_picture(tempogram(np.concatenate(novelties), rhythm, progress), start))
 
 
 def detail(reader: AudioReader, recipe: Recipe, span: Span, column_rate: int, progress: Progress) -> Picture | None:
@@ -107,7 +139,7 @@ def detail(reader: AudioReader, recipe: Recipe, span: Span, column_rate: int, pr
     return _picture(columns, start, column_rate, recipe.settings, reader.info.sample_rate) if columns else None
 
 
-def feature_picture(feature: Feature, kind: FeatureKind) -> FeaturePicture:
+def feature_picture(feature: Feature, kind: FeatureKind, start: float = 0) -> FeaturePicture:
     values, extent = feature.values, (-0.5, len(feature.labels) - 0.5)
     factor = {"decibels": 10, "magnitudes": 20}.get(kind.scale)
     if factor:
@@ -122,7 +154,7 @@ def feature_picture(feature: Feature, kind: FeatureKind) -> FeaturePicture:
         block = values[:, first : first + _FEATURE_BLOCK]
         shown = factor * np.log10(block.clip(min=1e-20)) if factor else np.where(flat_frames(block), 0, block)
         cells[:, first : first + _FEATURE_BLOCK] = ((shown - low) * (255 / (high - low)) + 0.5).clip(0, 255)
-    picture = Picture(cells, -0.5 / feature.rate, feature.rate, extent)
+    picture = Picture(cells, start - 0.5 / feature.rate, feature.rate, extent)
     return FeaturePicture(picture, feature.labels, kind, (low, high), "dB" if factor else "")
 
 
@@ -131,13 +163,12 @@ def accent_picture(features: AccentFeatures) -> Picture:
     rises = [(curves[:, 4::2] - curves[:, :-4:2]).clip(min=0) for curves in (features.bands, features.chroma)]
     shares = [(rise / (6 * rise.std() + 1e-6)).clip(max=1) if rise.size else rise for rise in rises]
     values = np.pad(np.concatenate(shares), ((0, 0), (1, 1)))
-    return _feature_picture(Feature(values, constant_q.FRAME_RATE / 2, ()), values, (-0.5, len(values) - 0.5))
+    return _shares_picture(Feature(values, constant_q.FRAME_RATE / 2, ()), 0, (-0.5, len(values) - 0.5))
 
 
 def tempogram_picture(
     path: Path, memo: Memo, novelty: Floats, settings: TempogramSettings, progress: Progress
 ) -> Picture:
-    """Heights are octaves above the slowest tempo."""
     if settings.method == "resonators":
         with import_lock:
             from mirviewer.rhythm.analysis import RhythmAnalysis
@@ -145,18 +176,21 @@ def tempogram_picture(
         feature = RhythmAnalysis(path, memo, progress).periodicity().tempogram
     else:
         feature = tempogram(novelty, settings, progress)
-    return _feature_picture(feature, feature.values, (-0.5 / ROWS_PER_OCTAVE, OCTAVES + 0.5 / ROWS_PER_OCTAVE))
+    return _tempo_picture(feature, 0)
 
 
-def _feature_picture(feature: Feature, shares: Floats, extent: Span) -> Picture:
-    return Picture(
-        np.multiply(shares, 255.5, out=np.empty(shares.shape, np.uint8), casting="unsafe"),
-        -0.5 / feature.rate,
-        feature.rate,
-        extent,
-    )
+def _tempo_picture(feature: Feature, start: float) -> Picture:
+    """Heights are octaves above the slowest tempo."""
+    return _shares_picture(feature, start, (-0.5 / ROWS_PER_OCTAVE, OCTAVES + 0.5 / ROWS_PER_OCTAVE))
 
 
-def _picture(columns: list[Bytes], start: int, rate: int, settings: SpectrogramSettings, sample_rate: int) -> Picture:
+def _shares_picture(feature: Feature, start: float, extent: Span) -> Picture:
+    cells = np.multiply(feature.values, 255.5, out=np.empty(feature.values.shape, np.uint8), casting="unsafe")
+    return Picture(cells, start - 0.5 / feature.rate, feature.rate, extent)
+
+
+def _picture(
+    columns: Sequence[Bytes], start: int, rate: int, settings: SpectrogramSettings, sample_rate: int
+) -> Picture:
     half_a_frame = 0.5 / (rate * settings.frames_per_column(rate))
     return Picture(np.concatenate(columns, axis=1), start - half_a_frame, rate, settings.extent(sample_rate))

@@ -11,7 +11,6 @@ from mirviewer.features.settings import setting
 from mirviewer.features.spectrogram import DB_PER_STEP, FLOOR_DB, SpectrogramSettings
 from mirviewer.gui.context import AppContext
 from mirviewer.gui.plots.axes import TIME_TITLE, multiples
-from mirviewer.gui.plots.picture import Picture
 from mirviewer.gui.plots.picture_plot import Look, PicturePlot
 from mirviewer.gui.shell.state import zoomed
 from mirviewer.gui.widgets.dock import Dock
@@ -50,7 +49,7 @@ class SpectrogramPanel(PicturePlot[SpectrogramLook]):
         self._label_axis()
         brightest = overview.spectrogram.bright if overview else 255
         levels = (max(brightest - self.look.range_db / DB_PER_STEP, 1), brightest)
-        self.draw(self._sharpest_picture(), self._heights, levels, gamma=1.5)
+        self.draw(self.app.viewer.pictures.sharpest_spectrogram(self.state.view), self._heights, levels, gamma=1.5)
         if overview and self.isVisible() and not self.for_print:
             view, columns = self._printed_columns
             self.app.viewer.want_detail(max(self.device_size[0], columns if view == self.state.view else 0))
@@ -74,7 +73,7 @@ class SpectrogramPanel(PicturePlot[SpectrogramLook]):
             super().zoom(factor, point, vertically)
 
     def describe(self, point: QPointF) -> str:
-        height, picture = self.y_at(point.y()), self._sharpest_picture()
+        height, picture = self.y_at(point.y()), self.app.viewer.pictures.sharpest_spectrogram(self.state.view)
         cell = picture.value_at(self.x_at(point.x()), height) if picture else None
         hz = height if self._settings.is_linear else float(pitch_to_hz(height))
         pitch = float(hz_to_pitch(hz, self._tuning_hz))
@@ -91,13 +90,6 @@ class SpectrogramPanel(PicturePlot[SpectrogramLook]):
     @property
     def _tuning_hz(self) -> float:
         return self.state.recording.tuning_hz if self.state.recording else STANDARD_TUNING_HZ
-
-    def _sharpest_picture(self) -> Picture | None:
-        pictures, (start, end) = self.app.viewer.pictures, self.state.view
-        detail = pictures.detail
-        if detail and detail.start <= start and detail.end >= min(end, self.state.duration - 0.3):
-            return detail
-        return pictures.overview.spectrogram if pictures.overview else None
 
     def _label_axis(self) -> None:
         settings, offset = self._settings, tuning_cents(self._tuning_hz) / 100

@@ -34,13 +34,13 @@ class TempogramPanel(PicturePlot[Look]):
         self.left_axis.relabel(_tempo_ticks)
 
     def redraw(self) -> None:
-        picture = self.app.viewer.pictures.tempogram
+        picture = self.app.viewer.pictures.shown_tempogram
         brightest = max(picture.bright if picture else 255, _DIMMEST_PEAK)
         self.draw(picture, (0, OCTAVES), (0, brightest), gamma=1.3)
 
     def paint_marks(self, painter: QPainter) -> None:
         super().paint_marks(painter)
-        work, picture = self.app.beats, self.app.viewer.pictures.tempogram
+        work, picture = self.app.beats, self.app.viewer.pictures.shown_tempogram
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
         if work.found.rhythm and len(work.found.rhythm.beats.curve_times):
             self._paint_tempo_curve(painter, work.found.rhythm.beats)
@@ -69,7 +69,7 @@ class TempogramPanel(PicturePlot[Look]):
         painter.drawPolygon([QPointF(left, area.bottom()), *outline, QPointF(left, area.top())])
 
     def describe(self, point: QPointF) -> str:
-        picture, height = self.app.viewer.pictures.tempogram, self.y_at(point.y())
+        picture, height = self.app.viewer.pictures.shown_tempogram, self.y_at(point.y())
         cell = picture.value_at(self.x_at(point.x()), height) if picture else None
         strength = "" if cell is None else f"   strength {cell / 255:.2f}"
         return f"{super().describe(point)}   {SLOWEST_BPM * 2**height:.0f} BPM{strength}"

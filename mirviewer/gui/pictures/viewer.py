@@ -10,15 +10,18 @@ from PySide6.QtCore import QTimer
 from mirviewer.audio.warm_readers import SLOW_SEEK_SECONDS, WarmReaders
 from mirviewer.common.errors import FileError, MirviewerError
 from mirviewer.common.sharing import Memo
-from mirviewer.features.catalogue import choose_feature
+from mirviewer.common.times import Span
+from mirviewer.features.catalogue import FeatureChoice, choose_feature
 from mirviewer.features.spectrogram import SpectrogramSettings
 from mirviewer.gui.pictures.overview import (
     FeaturePicture,
     Overview,
+    Preview,
     Recipe,
     detail,
     feature_picture,
     overview,
+    preview,
     tempogram_picture,
 )
 from mirviewer.gui.plots.picture import Picture
@@ -26,7 +29,7 @@ from mirviewer.gui.recordings.importer import Importer
 from mirviewer.gui.search.features import FeatureChoices
 from mirviewer.gui.shell.jobs import Job, Jobs
 from mirviewer.gui.shell.preferences import Preferences
-from mirviewer.gui.shell.state import State
+from mirviewer.gui.shell.state import LONGEST_OPENED_WHOLE, State
 from mirviewer.gui.shell.tasks import BackgroundWork
 from mirviewer.library.importing.presence import OFFLINE
 from mirviewer.library.library import Library
@@ -38,18 +41,37 @@ _KEPT_BYTES, _KEPT_COUNT = 100_000_000, 8
 _LONGEST_KEPT_RHYTHM_SECONDS = 600
 _FINEST_COLUMN_RATE = 1000
 _DETAIL_DELAY_MS = 60
+# In a recording that takes some seconds to read, a view up to this wide is drawn ahead of the rest.
+_WIDEST_PREVIEW_SECONDS, _PREVIEW_MARGIN_SECONDS = 600, 10
 
 
 @dataclass(eq=False)
 class Pictures:
     overview: Overview | None = None
     detail: Picture | None = None
+    preview: Preview | None = None
     feature: FeaturePicture | None = None
     feature_problem: str = ""
     tempogram: Picture | None = None
     tempogram_settings: TempogramSettings | None = None
     fingerprint: str = ""
     memo: Memo = field(default_factory=Memo)  # of the rhythm analysis
+
+    @property
+    def shown_feature(self) -> FeaturePicture | None:
+        return self.feature or (self.preview.feature if self.preview and not self.feature_problem else None)
+
+    @property
+    def shown_tempogram(self) -> Picture | None:
+        return self.tempogram or (self.preview.tempogram if self.preview else None)
+
+    def sharpest_spectrogram(self, view: Span) -> Picture | None:
+        if self.overview is None:
+            return None
+        end = min(view[1], self.overview.duration - 0.3)  # columns reach slightly less far than the recording
+        whole = self.overview.spectrogram
+        pictures = (self.detail, whole, self.preview.overview.spectrogram if self.preview else None)
+        return next((each for each in pictures if each and each.start <= view[0] and each.end >= end), whole)
 
     @property
     def nbytes(self) -> int:
@@ -86,6 +108,11 @@ class Viewer(BackgroundWork):
         self._detail_timer = QTimer(self, interval=_DETAIL_DELAY_MS, singleShot=True)
         importer.finished.connect(self._explain_offline)
         self._detail_timer.timeout.connect(self._sharpen)
+        self._previewed: tuple[Pictures, tuple[Recipe, FeatureChoice, TempogramSettings], Span] | None = None
+        self._preview_timer = QTimer(self, interval=_DETAIL_DELAY_MS, singleShot=True)
+        self._preview_timer.timeout.connect(self._preview)
+        for signal in (state.view_changed, features.changed, self.changed):
+            signal.connect(self._preview_soon)
         state.shown_changed.connect(self._change_recording)
         features.changed.connect(self._load_feature)
         preferences.replaced.connect(self._load_settings)
@@ -219,6 +246,34 @@ class Viewer(BackgroundWork):
                 self._importer.refresh([path])
 
         self._tasks.start("feature", work, take, "Analysing")
+
+    def _preview_soon(self) -> None:
+        pictures = self.pictures
+        if (pictures.feature or pictures.feature_problem) and pictures.tempogram:
+            pictures.preview = None
+            self._tasks.cancel("preview")
+        elif self._state.duration > LONGEST_OPENED_WHOLE and not (self.problem or self.stopped):
+            self._preview_timer.start()
+
+    def _preview(self) -> None:
+        state, pictures, (start, end) = self._state, self.pictures, self._state.view
+        recipe = Recipe(self.spectrogram_settings, self.sound_part)
+        settings = (recipe, self._features.viewed, self.tempogram_settings)
+        if self._previewed and self._previewed[:2] == (pictures, settings):
+            first, last = self._previewed[2]
+            if first <= start and end <= last and (pictures.preview or "preview" in self._tasks.running):
+                return
+        else:
+            pictures.preview = None  # it must not stand under a new name
+        if state.path and end - start <= _WIDEST_PREVIEW_SECONDS and not (self.problem or self.stopped):
+            path, tuning_hz = state.path, state.recording.tuning_hz if state.recording else None
+            span = (max(0, math.floor(start - _PREVIEW_MARGIN_SECONDS)), math.ceil(end + _PREVIEW_MARGIN_SECONDS))
+            self._previewed = (pictures, settings, span)
+
+            def work(job: Job) -> Preview:
+                return preview(path, span, *settings, tuning_hz, job.progress)
+
+            self._tasks.start("preview", work, partial(setattr, pictures, "preview"))
 
     def _sharpen(self) -> None:
         path, done, have = self._state.path, self.pictures.overview, self.pictures.detail

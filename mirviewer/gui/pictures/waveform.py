@@ -9,6 +9,7 @@ from mirviewer.common.arrays import Floats
 from mirviewer.common.errors import printable
 from mirviewer.features.envelope import ENVELOPE_RATE
 from mirviewer.gui.context import AppContext
+from mirviewer.gui.pictures.overview import Overview
 from mirviewer.gui.pictures.tuning import TuningButton
 from mirviewer.gui.plots.drawing import paint_line
 from mirviewer.gui.plots.filled_curve import column_maxima
@@ -46,12 +47,11 @@ class WaveformPanel(TimePlot):
         self.set_ranges((0, self.state.duration or 1), (-1, 1))
         self._image.setVisible(overview is not None)
         size = (self.area.size() * self.devicePixelRatioF()).toSize()
-        wanted = (overview, theme, size, self.state.duration)
+        preview = self.app.viewer.pictures.preview
+        wanted = (overview, preview, theme, size, self.state.duration)
         if overview and wanted != self._drawn and not size.isEmpty():
-            self._drawn = wanted
-            seconds = overview.envelope.shape[1] / ENVELOPE_RATE
-            columns = max(1, round(size.width() * min(1, seconds / (self.state.duration or seconds))))
-            peak, mean = _outline(overview.envelope, columns)
+            self._drawn, seconds = wanted, self.state.duration or overview.duration
+            peak, mean = _outline([preview.overview, overview] if preview else [overview], seconds, size.width())
             heights = np.abs(np.linspace(-1, 1, size.height() | 1))[:, None]
             colours = [QColor(theme.base), QColor(theme.line), QColor(theme.curve)]
             table = np.array([(colour.red(), colour.green(), colour.blue()) for colour in colours], np.uint8)
@@ -128,11 +128,16 @@ class WaveformPanel(TimePlot):
         painter.drawText(tag, Qt.AlignmentFlag.AlignCenter, label)
 
 
-def _outline(envelope: Floats, columns: int) -> Floats:
-    """Peak and mean level per column, scaled to fill the height."""
-    firsts = np.arange(columns) * envelope.shape[1] // columns
-    counts = np.diff(firsts, append=envelope.shape[1]).clip(min=1)
-    levels = np.stack([np.maximum.reduceat(envelope[0], firsts), np.add.reduceat(envelope[1], firsts) / counts])
+def _outline(parts: list[Overview], seconds: float, columns: int) -> Floats:
+    """Peak and mean level per column, scaled to fill the height. What has not been read stays empty."""
+    levels = np.full((2, columns), -1, np.float32)
+    for part in parts:
+        firsts = ((np.arange(columns) * seconds / columns - part.start) * ENVELOPE_RATE).astype(int)
+        is_read = (firsts >= 0) & (firsts < part.envelope.shape[1])
+        if len(firsts := firsts[is_read]):
+            counts = np.diff(firsts, append=part.envelope.shape[1]).clip(min=1)
+            levels[0, is_read] = np.maximum.reduceat(part.envelope[0], firsts)
+            levels[1, is_read] = np.add.reduceat(part.envelope[1], firsts) / counts
     scaled: Floats = levels / max(levels[0].max(), 1e-6)
     return scaled
 

@@ -41,7 +41,7 @@ class Notice(QFrame):
         self.hide()
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
-        if event.type() == QEvent.Type.Resize:
+        if event.type() == QEvent.Type.Resize and not self.isHidden():
             self._place()
         return False
 
@@ -78,6 +78,6 @@ class Notice(QFrame):
         widest = min(_WIDEST_LETTERS * metrics.averageCharWidth(), int(0.7 * room.width()))
         width = min(metrics.size(0, self.label.text()).width() + 4, widest)
         self.label.setMinimumSize(0, 0)
-        self.label.setFixedSize(width, self.label.heightForWidth(width))
+        self.label.setFixedSize(width, max(0, self.label.heightForWidth(width)))
         self.adjustSize()
         self.move(room.center().x() - self.width() // 2, room.bottom() - self.height() - _GAP)

@@ -15,7 +15,7 @@ NARROWEST_VIEW_SECONDS = 0.25
 # A view of more than this share would look like the overview above it, slightly out of line.
 _NEARLY_ALL = 0.9
 # A longer recording opens at its beginning, which can be drawn at once.
-_LONGEST_OPENED_WHOLE, _OPENING_SECONDS = 1200, 300
+LONGEST_OPENED_WHOLE, _OPENING_SECONDS = 1200, 300
 _MOST_NOTICE_LINES = 8
 
 
@@ -160,4 +160,4 @@ class State(QObject):
 
     @property
     def _opening_view(self) -> Span:
-        return 0.0, _OPENING_SECONDS if self.duration > _LONGEST_OPENED_WHOLE else self.duration or 1.0
+        return 0.0, _OPENING_SECONDS if self.duration > LONGEST_OPENED_WHOLE else self.duration or 1.0
