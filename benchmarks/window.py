@@ -83,7 +83,7 @@ class Run:
 
     def visit_layouts(self, name: str) -> None:
         for layout in [*self.window.docks.layouts][::-1]:
-            self.window.docks.switch_to(layout)
+            self.window.docks.ask_for(layout)
             self.settle()
             if layout == "Annotate":
                 self.app.annotator.add_detected("beats")

@@ -89,6 +89,7 @@ class User:
 
     def press(self, key, modifier=PLAIN):
         QTest.keyClick(QApplication.focusWidget() or self.window, key, modifier)
+        self.wait(lambda: not self.window.docks.busy)
 
     def type(self, field, text):
         field.setFocus()

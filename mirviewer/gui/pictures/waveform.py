@@ -1,8 +1,7 @@
 """The whole recording at a glance, with the part that the other panels show."""
 
 import numpy as np
-import pyqtgraph as pg
-from PySide6.QtCore import QPointF, QRectF, Qt
+from PySide6.QtCore import QPointF, Qt
 from PySide6.QtGui import QAction, QColor, QPainter
 
 from mirviewer.common.arrays import Floats
@@ -13,6 +12,7 @@ from mirviewer.gui.pictures.overview import Overview
 from mirviewer.gui.pictures.tuning import TuningButton
 from mirviewer.gui.plots.drawing import paint_line
 from mirviewer.gui.plots.filled_curve import column_maxima
+from mirviewer.gui.plots.images import PlacedImage, colour_table
 from mirviewer.gui.plots.time_plot import TimePlot
 from mirviewer.gui.shell.theme import hit_colour, translucent
 from mirviewer.gui.widgets.buttons import follow
@@ -35,8 +35,6 @@ class WaveformPanel(TimePlot):
 
     def __init__(self, app: AppContext) -> None:
         super().__init__(app)
-        self._image = pg.ImageItem(axisOrder="row-major")
-        self.box.addItem(self._image)
         self.setMinimumHeight(4 * self.left_axis.metrics.height())  # a layer's labels, the wave and the ruler
         self._drawn: tuple[object, ...] = ()
         app.listening.changed.connect(self.viewport().update)
@@ -45,18 +43,16 @@ class WaveformPanel(TimePlot):
         overview, theme = self.app.viewer.pictures.overview, self.state.theme
         self.message = "" if overview else self.waiting_message()
         self.set_ranges((0, self.state.duration or 1), (-1, 1))
-        self._image.setVisible(overview is not None)
+        self.image = self.image if overview else None
         size = (self.area.size() * self.devicePixelRatioF()).toSize()
         preview = self.app.viewer.pictures.preview
         wanted = (overview, preview, theme, size, self.state.duration)
-        if overview and wanted != self._drawn and not size.isEmpty():
+        if overview and (wanted != self._drawn or not self.image) and not size.isEmpty():
             self._drawn, seconds = wanted, self.state.duration or overview.duration
             peak, mean = _outline([preview.overview, overview] if preview else [overview], seconds, size.width())
             heights = np.abs(np.linspace(-1, 1, size.height() | 1))[:, None]
-            colours = [QColor(theme.base), QColor(theme.line), QColor(theme.curve)]
-            table = np.array([(colour.red(), colour.green(), colour.blue()) for colour in colours], np.uint8)
-            self._image.setImage(table[(heights <= peak).astype(int) + (heights <= mean)], autoLevels=False)
-            self._image.setRect(QRectF(0, -1, seconds, 2))
+            cells = (heights <= peak).view(np.uint8) + (heights <= mean)
+            self.image = PlacedImage(cells, colour_table(theme.base, theme.line, theme.curve), (0, seconds), (-1, 1))
 
     def paint_marks(self, painter: QPainter) -> None:
         theme, area = self.state.theme, self.area

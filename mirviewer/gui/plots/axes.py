@@ -9,7 +9,7 @@ from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QColor, QFont, QFontMetrics, QPainter, QPen
 from PySide6.QtWidgets import QApplication
 
-from mirviewer.common.times import format_time
+from mirviewer.common.times import Span, format_time
 
 # For a visible range and the number of labels that fit: where the labels go and what they say.
 Ticks: TypeAlias = Callable[[float, float, float], Sequence[tuple[float, str]]]
@@ -59,6 +59,7 @@ class Axis(pg.AxisItem):
         self.set_for_print(False)
         if orientation == "left":
             self.setWidth(self.metrics.horizontalAdvance("C♯4") + _KEYBOARD_WIDTH + 10)  # the same in every panel
+            self.setCacheMode(self.CacheMode.DeviceCoordinateCache)  # scrolling leaves it as it is
         else:
             self.setHeight(self.metrics.height() + 4)
 
@@ -73,6 +74,13 @@ class Axis(pg.AxisItem):
         self._ticks, self._keyboard_offset = ticks, keyboard_offset
         gap = 3 if keyboard_offset is None else _KEYBOARD_WIDTH
         self.setStyle(tickTextOffset=gap)
+
+    def updateAutoSIPrefix(self) -> None:
+        """It would lay out a hidden label for every frame."""
+
+    def show_range(self, span: Span) -> None:
+        if list(span) != list(self.range):
+            self.setRange(*span)
 
     def show_times(self) -> None:
         """For a left axis."""
@@ -91,9 +99,26 @@ class Axis(pg.AxisItem):
         return [self._labels[value] for value in values]
 
     def paint(self, painter: QPainter, *arguments: Any) -> None:
-        if not self._for_print:
+        if self._for_print:
+            return
+        if self.orientation == "bottom":
+            self._paint_ruler(painter)
+        else:
             super().paint(painter, *arguments)
             self._paint_keyboard(painter)
+
+    def _paint_ruler(self, painter: QPainter) -> None:
+        """It changes with every frame of scrolling, of which the general way would take a quarter."""
+        (start, end), width, metrics = self.range, self.size().width(), self.metrics
+        painter.fillRect(0, 0, round(width), 1, self.pen().color())
+        painter.setFont(self.style["tickFont"])
+        painter.setPen(colour := self.textPen().color())
+        self.tickValues(start, end, width)
+        for value, label in self._labels.items():
+            x, half = round((value - start) / (end - start) * width), metrics.horizontalAdvance(label) // 2
+            painter.fillRect(min(x, int(width) - 1), 0, 1, 4, colour)
+            if half - 1 <= x <= width - half + 1:
+                painter.drawText(x - half, 4 + metrics.ascent(), label)
 
     def print_on(self, painter: QPainter) -> None:
         """Not by the scene, whose lines are one device pixel wide and whose clipping gets lost in SVG."""

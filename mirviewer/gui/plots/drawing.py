@@ -10,7 +10,8 @@ from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QImage, QPainter, QPen
 
 from mirviewer.common.arrays import Bytes, Doubles, Floats
-from mirviewer.gui.plots.paper import ColourKey, enlarged, rgb_image
+from mirviewer.gui.plots.images import enlarged, rgb_image
+from mirviewer.gui.plots.paper import ColourKey
 from mirviewer.gui.plots.plot import Plot
 
 _LEGEND_LINES = 2

@@ -1,14 +1,13 @@
 """A curve filled from below. As an image it costs the same however many points are in view; in print it is a path."""
 
-from typing import Any
-
 import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import QRectF
-from PySide6.QtGui import QColor, QPainter, QPainterPath
+from PySide6.QtGui import QColor, QPainterPath
 
 from mirviewer.common.arrays import Doubles, Floats
-from mirviewer.gui.plots.plot import Plot
+from mirviewer.common.times import Span
+from mirviewer.gui.plots.images import PlacedImage, colour_table
 
 
 def column_maxima(values: Floats, edges: Doubles) -> Floats:
@@ -21,32 +20,16 @@ def column_maxima(values: Floats, edges: Doubles) -> Floats:
     return maxima
 
 
-class FilledCurve(pg.ImageItem):
-    def __init__(self, plot: Plot) -> None:
-        super().__init__(axisOrder="row-major")
-        plot.box.addItem(self)
-        self._printed: tuple[QPainterPath, QColor] | None = None
-
-    def fill(self, plot: Plot, tops: Floats) -> None:
-        """`tops` has a value for each pixel across the plot."""
-        (left, right), (low, high), theme = plot.x_range, plot.y_range, plot.state.theme
-        self._printed = (_outline((tops - low) / (high - low)), QColor(theme.curve)) if plot.for_print else None
-        heights = np.linspace(low, high, 1 if self._printed else plot.device_size[1], dtype=np.float32)[:, None]
-        table = np.array([(c.red(), c.green(), c.blue()) for c in map(QColor, (theme.base, theme.curve))], np.uint8)
-        self.setImage((heights <= tops).view(np.uint8), autoLevels=False, levels=(0, 1), lut=table)
-        self.setRect(QRectF(left, low, right - left, high - low))
-
-    def paint(self, painter: QPainter, *arguments: Any) -> None:
-        if self._printed:
-            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-            painter.fillPath(*self._printed)
-        else:
-            super().paint(painter, *arguments)
+def filled_image(tops: Floats, x_range: Span, y_range: Span, rows: int, base: str, colour: QColor) -> PlacedImage:
+    colours = colour_table(base, colour.name())
+    colours[1] = colour.alphaF() * colours[1] + (1 - colour.alphaF()) * colours[0]
+    heights = np.linspace(*y_range, rows, dtype=np.float32)[:, None]
+    return PlacedImage((heights <= tops).view(np.uint8), colours, x_range, y_range)
 
 
-def _outline(shares: Floats) -> QPainterPath:
-    """Over an image that has a column for each share and is one row high."""
-    heights = np.pad(np.nan_to_num(shares).clip(0, 1), 1)
+def filled_path(tops: Floats, y_range: Span, area: QRectF) -> QPainterPath:
+    heights = np.pad(np.nan_to_num((tops - y_range[0]) / (y_range[1] - y_range[0])).clip(0, 1), 1)
     corners = np.flatnonzero(np.diff(heights, prepend=-1).astype(bool) | np.diff(heights, append=-1).astype(bool))
-    path: QPainterPath = pg.arrayToQPath(corners - 0.5, heights[corners].astype(float))
+    across = area.left() + (corners - 0.5) * area.width() / len(tops)
+    path: QPainterPath = pg.arrayToQPath(across, area.bottom() - area.height() * heights[corners].astype(float))
     return path

@@ -4,14 +4,14 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
+from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QPainter
 
 from mirviewer.annotations.timeline import Timeline
 from mirviewer.common.arrays import Doubles, Integers
 from mirviewer.gui.plots.drawing import paint_line
 from mirviewer.gui.plots.plot import Plot
-from mirviewer.gui.plots.rhythm_marks import pixels_in_view
+from mirviewer.gui.plots.rhythm_marks import paint_bars, pixels_in_view
 from mirviewer.gui.shell.theme import Theme, translucent
 
 _SERIES_ORDER = (1, 5, 0, 2, 3, 6, 4)  # first what stands out against the pictures
@@ -47,8 +47,13 @@ def paint_lines(painter: QPainter, plot: Plot, timeline: Timeline, colour: str, 
     if layer.shape == "regions":
         groups.append((np.sort(timeline.ends[timeline.rows_touching(*plot.x_range)]), 0.85))
     for times, opacity in groups:
-        painter.setPen(translucent(colour, opacity * strength))
-        painter.drawLines([QLineF(x, plot.area.top(), x, plot.area.bottom()) for x in pixels_in_view(plot, times)])
+        paint_bars(
+            painter,
+            pixels_in_view(plot, times),
+            plot.area.top(),
+            plot.area.bottom(),
+            translucent(colour, opacity * strength),
+        )
 
 
 def paint_strip(painter: QPainter, plot: Plot, strip: Strip, theme: Theme) -> None:
@@ -88,9 +93,7 @@ def paint_edges(painter: QPainter, plot: Plot, starts: Doubles, ends: Doubles, c
 
 
 def _draw_ticks(painter: QPainter, rect: QRectF, pixels: Doubles, colour: str, width: int) -> None:
-    top, bottom = rect.top(), rect.bottom() - 1
-    painter.setPen(QColor(colour))  # wide pens are slow
-    painter.drawLines([QLineF(x - side, top, x - side, bottom) for x in pixels.tolist() for side in range(width)])
+    paint_bars(painter, pixels.tolist(), rect.top(), rect.bottom(), QColor(colour), width)
 
 
 def _fill_spans(painter: QPainter, rect: QRectF, lefts: Doubles, rights: Doubles, colour: QColor) -> None:

@@ -4,12 +4,12 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 
-import numpy as np
 from PySide6.QtCore import QSize
 from PySide6.QtGui import QImage
 from PySide6.QtWidgets import QWidget
 
 from mirviewer.common.arrays import Bytes
+from mirviewer.gui.plots.images import rgb_image
 from mirviewer.gui.shell.theme import LIGHT, Theme
 
 COLOUR_PRINT = replace(LIGHT, line="#aab0ba", text="#000000", dim="#3c434d")
@@ -34,18 +34,6 @@ class ColourKey:
 
     def image(self) -> QImage:
         return rgb_image(self.colours[None])
-
-
-def rgb_image(pixels: Bytes) -> QImage:
-    """From (rows, columns, 3)."""
-    pixels = np.ascontiguousarray(pixels)
-    return QImage(pixels.data, pixels.shape[1], pixels.shape[0], pixels.strides[0], QImage.Format.Format_RGB888).copy()
-
-
-def enlarged(cells: Bytes, width: float, height: float) -> Bytes:
-    """Each cell repeated to fill about this size, as PDF and SVG viewers would blur a small picture."""
-    across, down = max(1, int(width / cells.shape[1])), max(1, int(height / len(cells)))
-    return cells.repeat(across, axis=1).repeat(down, axis=0)
 
 
 @contextmanager

@@ -4,15 +4,14 @@ from dataclasses import dataclass
 from typing import Generic, TypeVar
 
 import numpy as np
-import pyqtgraph as pg
-from PySide6.QtCore import QRectF
 
 from mirviewer.common.arrays import Bytes, Doubles
 from mirviewer.common.times import Span
 from mirviewer.features.settings import Settings, setting
 from mirviewer.gui.context import AppContext
 from mirviewer.gui.plots.drawing import colour_map
-from mirviewer.gui.plots.paper import ColourKey, enlarged
+from mirviewer.gui.plots.images import PlacedImage, enlarged
+from mirviewer.gui.plots.paper import ColourKey
 from mirviewer.gui.plots.picture import Picture
 from mirviewer.gui.plots.time_plot import TimePlot
 from mirviewer.gui.shell.theme import DARK, LIGHT, Theme
@@ -38,8 +37,6 @@ class PicturePlot(TimePlot, Generic[LookType]):
         super().__init__(app)
         self._preference = f"{name}/look"
         self.look = app.preferences.get_settings(self._preference, default_look)
-        self._image = pg.ImageItem(axisOrder="row-major")
-        self.box.addItem(self._image)
         self._levels: Span = (0, 255)
         self._gamma = 1.0
         app.preferences.replaced.connect(self._load_look)
@@ -68,13 +65,11 @@ class PicturePlot(TimePlot, Generic[LookType]):
         width, height = self.device_size
         # A tile may have half as many columns as it is allowed, and print should get all that it asked for.
         tile = picture.tile(self.state.view, heights, width * (1 + self.for_print), height) if picture else None
-        self._image.setVisible(tile is not None)
+        self.image = None
         if tile:
             table = self._colours((np.arange(256) - levels[0]) / max(levels[1] - levels[0], 1))
             pixels = enlarged(tile.pixels, width, height) if self.for_print else tile.pixels
-            self._image.setImage(pixels, autoLevels=False, levels=(0, 255), lut=table)
-            (left, right), (bottom, top) = tile.times, tile.extent
-            self._image.setRect(QRectF(left, bottom, right - left, top - bottom))
+            self.image = PlacedImage(pixels, table, tile.times, tile.extent)
 
     def _load_look(self) -> None:
         self.set_look(self.app.preferences.get_settings(self._preference, type(self.look)()))

@@ -1,18 +1,21 @@
-"""The base of every panel: pyqtgraph's axes and view, with marks painted over them in pixels."""
+"""The base of every panel: pyqtgraph's view and axes, with a picture and marks painted between them in pixels."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
 
 import pyqtgraph as pg
-from PySide6.QtCore import QEvent, QPointF, QRectF, QSize, Qt
-from PySide6.QtGui import QColor, QMouseEvent, QPainter, QPaintEvent, QWheelEvent
+from PySide6.QtCore import QEvent, QPointF, QRectF, QSize, QSizeF, Qt
+from PySide6.QtGui import QColor, QMouseEvent, QPainter, QPainterPath, QPaintEvent, QWheelEvent
 from PySide6.QtWidgets import QGraphicsGridLayout
 
+from mirviewer.common.arrays import Floats
 from mirviewer.common.times import Span
 from mirviewer.gui.plots.axes import Axis, time_ticks
+from mirviewer.gui.plots.filled_curve import filled_image, filled_path
+from mirviewer.gui.plots.images import PlacedImage
 from mirviewer.gui.plots.paper import ColourKey, Paper, resized
 from mirviewer.gui.shell.state import State
-from mirviewer.gui.shell.theme import Theme
+from mirviewer.gui.shell.theme import Theme, translucent
 
 _RIGHT_MARGIN = 8
 _ZOOM_PER_NOTCH = 0.8
@@ -37,25 +40,24 @@ class Plot(pg.GraphicsView):
         self.x_range: Span = (0.0, 1.0)
         self.y_range: Span = (0.0, 1.0)
         self.left_axis, self.bottom_axis = Axis("left"), Axis("bottom", time_ticks)
-        self.box = pg.ViewBox(enableMouse=False, enableMenu=False, defaultPadding=0)
-        self.box.disableAutoRange()
+        self.image: PlacedImage | None = None
+        self._printed_curve: tuple[QPainterPath, QColor] | None = None
+        self._box = pg.GraphicsWidget()  # only takes room: a ViewBox and an ImageItem would cost half of a frame
         frame = pg.GraphicsWidget()
         self._grid = grid = QGraphicsGridLayout(frame)
         self.set_margins()
         grid.setSpacing(0)
-        for item, row, column in ((self.left_axis, 0, 0), (self.box, 0, 1), (self.bottom_axis, 1, 1)):
+        for item, row, column in ((self.left_axis, 0, 0), (self._box, 0, 1), (self.bottom_axis, 1, 1)):
             grid.addItem(item, row, column)
         grid.setRowStretchFactor(0, 1)
         grid.setColumnStretchFactor(1, 1)
-        self.left_axis.linkToView(self.box)
-        self.bottom_axis.linkToView(self.box)
         self.setCentralItem(frame)
         self.setAcceptDrops(False)  # so that dropped files reach the window
         self.viewport().setAcceptDrops(False)
         self.setMinimumSize(240, 44)
         # Left to itself the scene asks for a second paint after each change.
         self.setViewportUpdateMode(self.ViewportUpdateMode.NoViewportUpdate)
-        self.box.geometryChanged.connect(self._resized)
+        self._box.geometryChanged.connect(self._resized)
         state.theme_changed.connect(self._restyle)
         self._colour_frame(state.theme)
 
@@ -104,7 +106,8 @@ class Plot(pg.GraphicsView):
 
     def set_ranges(self, x_range: Span, y_range: Span) -> None:
         self.x_range, self.y_range = x_range, y_range
-        self.box.setRange(xRange=x_range, yRange=y_range, padding=0)
+        self.bottom_axis.show_range(x_range)
+        self.left_axis.show_range(y_range)
 
     def set_margins(self, *, top: float = 3, right: float = _RIGHT_MARGIN) -> None:
         """Room beside the data, for `paint_marks` to use."""
@@ -127,6 +130,26 @@ class Plot(pg.GraphicsView):
         """Just before the next paint: once for many changes, and not at all while hidden."""
         self._is_stale = True
         self.viewport().update()
+
+    def fill_curve(self, tops: Floats | None, opacity: float = 1) -> None:
+        """`tops` has a value for each device pixel across the plot."""
+        theme, self.image, self._printed_curve = self.state.theme, None, None
+        colour = translucent(theme.curve, opacity)
+        if tops is not None and self.for_print:
+            self._printed_curve = filled_path(tops, self.y_range, self.area), colour
+        elif tops is not None:
+            self.image = filled_image(tops, self.x_range, self.y_range, self.device_size[1], theme.base, colour)
+
+    def _paint_content(self, painter: QPainter) -> None:
+        if self._printed_curve:
+            painter.fillPath(*self._printed_curve)
+        if placed := self.image:
+            (left, right), (low, high), area = placed.x_range, placed.y_range, self.area
+            across = area.width() / self._x_span
+            corner = QPointF(area.left() + (left - self.x_range[0]) * across, self.pixel_y(high))
+            painter.drawImage(
+                QRectF(corner, QSizeF((right - left) * across, self.pixel_y(low) - corner.y())), placed.image
+            )
 
     def paint_marks(self, painter: QPainter) -> None:
         """Painted over the content, clipped to `area`."""
@@ -186,7 +209,10 @@ class Plot(pg.GraphicsView):
 
     def print_on(self, painter: QPainter) -> None:
         """As `paintEvent` does, but through any device."""
-        self.scene().render(painter, self.area, self.area, Qt.AspectRatioMode.IgnoreAspectRatio)
+        painter.save()
+        painter.setClipRect(self.area)
+        self._paint_content(painter)
+        painter.restore()
         for axis in (self.left_axis, self.bottom_axis):
             if axis.isVisible():
                 axis.print_on(painter)
@@ -210,6 +236,7 @@ class Plot(pg.GraphicsView):
                 painter.drawText(self.area, Qt.AlignmentFlag.AlignCenter | Qt.TextFlag.TextWordWrap, self.message)
             else:
                 painter.setClipRect(self.area)
+                self._paint_content(painter)
                 self.paint_marks(painter)
 
     def wheelEvent(self, event: QWheelEvent) -> None:
@@ -242,7 +269,7 @@ class Plot(pg.GraphicsView):
         return self.x_range[1] - self.x_range[0]
 
     def _resized(self) -> None:
-        self.area = self.box.geometry()
+        self.area = self._box.geometry()
         self.redraw_soon()
 
     def _use(self, paper: Paper | None, has_ruler: bool, theme: Theme) -> None:

@@ -1,7 +1,8 @@
 """Beats, bar lines and sections, painted over a time plot."""
 
+from collections.abc import Iterable
+
 import numpy as np
-from PySide6.QtCore import QLineF, QRectF
 from PySide6.QtGui import QColor, QPainter
 
 from mirviewer.common.arrays import Doubles
@@ -23,16 +24,21 @@ def pixels_in_view(plot: Plot, times: Doubles, spacing: float = _LEAST_SPACING_P
     return pixels
 
 
+def paint_bars(
+    painter: QPainter, pixels: Iterable[float], top: float, bottom: float, colour: QColor, width: int = 1
+) -> None:
+    """Upright lines, filled: several times as fast as with a pen."""
+    left, first, height = width // 2, round(top), round(bottom) - round(top)
+    for x in pixels:
+        painter.fillRect(int(x) - left, first, width, height, colour)
+
+
 def paint_rhythm(painter: QPainter, plot: Plot, found: Findings, theme: Theme) -> None:
     top, bottom = plot.area.top(), plot.area.bottom()
     if found.rhythm:
         for times, opacity, foot in ((found.rhythm.beats.times, 0.25, 4), (found.rhythm.beats.downbeats, 0.6, 9)):
             pixels = pixels_in_view(plot, times)
-            painter.setPen(translucent(theme.beat, opacity))
-            painter.drawLines([QLineF(x, top, x, bottom) for x in pixels])
-            painter.setPen(QColor(theme.beat))  # wide pens are slow
-            painter.drawLines(
-                [QLineF(x + side, bottom - foot, x + side, bottom) for x in pixels for side in (-1, 0, 1)]
-            )
-    for x in pixels_in_view(plot, found.sections.boundaries) if found.sections else []:
-        painter.fillRect(QRectF(x - 1, top, 3, bottom - top), QColor(theme.section))
+            paint_bars(painter, pixels, top, bottom, translucent(theme.beat, opacity))
+            paint_bars(painter, pixels, bottom - foot, bottom, QColor(theme.beat), 3)
+    if found.sections:
+        paint_bars(painter, pixels_in_view(plot, found.sections.boundaries), top, bottom, QColor(theme.section), 3)

@@ -11,7 +11,6 @@ from mirviewer.common.times import format_span, format_time
 from mirviewer.common.words import describe_shift, describe_tempo
 from mirviewer.gui.context import AppContext
 from mirviewer.gui.plots.axes import multiples
-from mirviewer.gui.plots.filled_curve import FilledCurve
 from mirviewer.gui.plots.plot import Plot
 from mirviewer.gui.search.curve_filler import FEATURED_RECORDINGS
 from mirviewer.gui.search.curve_names import paint_names
@@ -52,7 +51,6 @@ class CurvePanel(Plot):
         self.places: Doubles = np.zeros(1)  # the x value of each border
         self._hits: list[tuple[Hit, float]] = []
         self._press: tuple[float, float] | None = None
-        self._filled = FilledCurve(self)
         self.left_axis.relabel(_strength_ticks)
         self.bottom_axis.relabel(lambda low, high, room: [])  # its room holds the recordings' names
         self.state.result_changed.connect(self._take_result)
@@ -66,11 +64,11 @@ class CurvePanel(Plot):
 
     def redraw(self) -> None:
         self.set_ranges(self.x_range, STRENGTHS)
-        self._filled.setVisible(self._result is not None)
+        self.fill_curve(None)
         if self._result:
             edges = np.interp(np.linspace(*self.x_range, self.device_size[0] + 1), self.places, self._borders)
             costs, computed = self._result.curves.columns(edges)
-            self._filled.fill(self, 1 - costs / np.float32(self._result.chance.typical_cost))
+            self.fill_curve(1 - costs / np.float32(self._result.chance.typical_cost))
             self._gaps = np.flatnonzero(np.diff(computed < 1, prepend=False, append=False)).reshape(-1, 2).tolist()
 
     def paint_marks(self, painter: QPainter) -> None:

@@ -1,6 +1,7 @@
 """Arranging the docks: the named layouts, and remembering what the user makes of each."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
 from itertools import pairwise
 
 from PySide6.QtCore import QByteArray, QEvent, QObject, Qt, QTimer, Signal
@@ -32,14 +33,29 @@ class Docks(QMainWindow):
         self._tidy_timer = QTimer(self, singleShot=True, interval=_STEP_MS)
         self._tidy_timer.timeout.connect(self._tidy)
         self._paint_timer = QTimer(self, singleShot=True, interval=_STEP_MS)
-        self._paint_timer.timeout.connect(lambda: self.setUpdatesEnabled(True))
+        self._paint_timer.timeout.connect(self._paint)
+        self._steps: Iterator[object] = iter(())
+        self._step_timer = QTimer(self, interval=_STEP_MS)
+        self._step_timer.timeout.connect(self._step)
         app.preferences.portable_keys.update(key for layout in layouts for key in layout.saved)
         app.preferences.replaced.connect(self.reload)
         panels.added.connect(self._adopt)
 
     @property
     def busy(self) -> bool:
-        return self._tidy_timer.isActive() or self._paint_timer.isActive()
+        return any(timer.isActive() for timer in (self._step_timer, self._tidy_timer, self._paint_timer))
+
+    def ask_for(self, name: str, then: Callable[[], None] = lambda: None) -> None:
+        """As `switch_to`, over several turns of the event loop, so that the window goes on answering."""
+
+        def steps() -> Iterator[object]:
+            yield from self._panels.preparing(self.layouts[name])
+            self.switch_to(name)
+            then()
+
+        self._app.jobs.hold(name != self.current.name)
+        self._steps = steps()
+        self._step_timer.start()
 
     def switch_to(self, name: str) -> None:
         if name != self.current.name:
@@ -107,6 +123,16 @@ class Docks(QMainWindow):
         """Widths that suit one size of type do not suit another."""
         return f"layouts/{self.current.name}" + f"-{self._type_size}" * (self._type_size != 100)
 
+    def _step(self) -> None:
+        if next(self._steps, None) is None:
+            self._step_timer.stop()
+            self._tidy_timer.start()
+
+    def _paint(self) -> None:
+        self.setUpdatesEnabled(True)
+        if not self._step_timer.isActive():
+            QTimer.singleShot(_STEP_MS, self._app.jobs, partial(self._app.jobs.hold, False))
+
     def _adopt(self, dock: Dock) -> None:
         dock.hide()
         self.addDockWidget(Qt.DockWidgetArea.RightDockWidgetArea, dock)
@@ -152,8 +178,7 @@ class Docks(QMainWindow):
         """Time panels that lie one on top of the other share the ruler of the lowest."""
         if not self._is_arranged and self.isVisible():
             self._arrange()
-        if not self.updatesEnabled():
-            self._paint_timer.start()
+        self._paint_timer.start()
         panels = {
             dock: panel
             for dock in self._docks.values()

@@ -3,12 +3,14 @@
 import os
 import sys
 import time
+from collections import deque
 from collections.abc import Callable
 from contextlib import suppress
 from functools import partial
+from threading import Event
 from typing import Any, TypeVar
 
-from PySide6.QtCore import QObject, Qt, QThreadPool, Signal
+from PySide6.QtCore import QObject, Qt, QThreadPool, QTimer, Signal
 
 from mirviewer.common.cores import core_count
 from mirviewer.common.errors import MirviewerError
@@ -16,19 +18,19 @@ from mirviewer.common.progress import Cancelled
 
 Result = TypeVar("Result")
 
-_REPORT_SECONDS = 0.1
+_REPORT_SECONDS, _LONGEST_HOLD_SECONDS = 0.1, 0.3
 # Imports take one thread per core. With these on top, what the user is looking at never queues behind them.
 _FOREGROUND_THREADS = 6
 _WORKER_NICENESS = 5
 
 
 class Job:
-    def __init__(self, title: str, post: Callable[[Callable[[], None]], None]) -> None:
+    def __init__(self, title: str, post: Callable[[Callable[[], None]], None], may_run: Event) -> None:
         self.title = title  # for the status bar; empty for work too small to mention
         self.share = 0.0
         self.cancelled = False
         self.on_progress: Callable[[float], None] | None = None
-        self._post = post
+        self._post, self._may_run = post, may_run
         self._reported_at = 0.0
 
     def cancel(self) -> None:
@@ -36,6 +38,7 @@ class Job:
         self.cancelled = True
 
     def progress(self, share: float) -> None:
+        self._may_run.wait(_LONGEST_HOLD_SECONDS)
         if self.cancelled:
             raise Cancelled
         self.share = share
@@ -56,8 +59,14 @@ class Jobs(QObject):
         super().__init__()
         self.running: list[Job] = []
         self._closed = False
+        self._may_run = Event()
+        self._may_run.set()
         self._pool = QThreadPool(self)
         self._pool.setMaxThreadCount(core_count() + _FOREGROUND_THREADS)
+        # What starts a job mostly changes the picture too, which is painted far sooner before workers compete.
+        self._waiting: deque[Callable[[], None]] = deque()
+        self._start_timer = QTimer(self, interval=0)
+        self._start_timer.timeout.connect(self._start_next)
         self._posted.connect(self._call, Qt.ConnectionType.QueuedConnection)
 
     def start(
@@ -68,10 +77,12 @@ class Jobs(QObject):
         *,
         title: str = "",
     ) -> Job:
-        job = Job(title, self.post)
+        job = Job(title, self.post, self._may_run)
         if not self._closed:
             self.running.append(job)
-            self._pool.start(partial(self._run, job, work, on_done, on_error))
+            self._waiting.append(partial(self._run, job, work, on_done, on_error))
+            if not self._start_timer.isActive():
+                self._start_timer.start()
             self.changed.emit()
         return job
 
@@ -79,11 +90,22 @@ class Jobs(QObject):
         """Run `callback` on the GUI thread."""
         self._posted.emit(callback)
 
+    def hold(self, held: bool) -> None:
+        """Workers pause between blocks. Beside them, the GUI thread takes several times as long to build a layout."""
+        (self._may_run.clear if held else self._may_run.set)()
+
     def close(self) -> None:
+        self.hold(False)
         self._closed = True
         for job in self.running:
             job.cancel()
         self._pool.waitForDone()
+
+    def _start_next(self) -> None:
+        if self._waiting and not self._closed:
+            self._pool.start(self._waiting.popleft())
+        else:
+            self._start_timer.stop()
 
     def _run(
         self,

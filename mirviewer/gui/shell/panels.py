@@ -1,7 +1,8 @@
 """Building docks when a layout first needs them."""
 
-from collections.abc import Callable
-from pkgutil import resolve_name
+from collections.abc import Callable, Iterator
+from importlib import import_module
+from pkgutil import iter_modules, resolve_name
 from typing import Any
 
 from PySide6.QtCore import QObject, Signal
@@ -43,6 +44,14 @@ class Panels(QObject):
             for dock in view.docks:
                 self._add(dock)
         return self._views[layout.name]
+
+    def preparing(self, layout: Layout) -> Iterator[object]:
+        """The work of `view_of` in short steps."""
+        if layout.name not in self._views:
+            if folder := layout.view.partition(":")[0].rpartition(".")[0]:
+                for module in iter_modules(import_module(folder).__path__):
+                    yield import_module(f"{folder}.{module.name}")
+            yield self.view_of(layout)
 
     def __getitem__(self, name: str) -> Any:
         """The panel in that dock."""

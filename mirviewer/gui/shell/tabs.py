@@ -1,6 +1,6 @@
 """The row of the menus, which also holds a tab for each layout."""
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import QSignalBlocker, Qt
 from PySide6.QtWidgets import QHBoxLayout, QMenuBar, QSizePolicy, QTabBar, QWidget
 
 from mirviewer.gui.shell.docks import Docks
@@ -21,8 +21,9 @@ class MenuRow(QWidget):
         row.setContentsMargins(0, 2, 4, 0)
         row.addWidget(menus, 1, Qt.AlignmentFlag.AlignVCenter)
         row.addWidget(self.tabs, 0, Qt.AlignmentFlag.AlignBottom)
-        self.tabs.currentChanged.connect(lambda place: docks.switch_to(self._names[place]))
+        self.tabs.currentChanged.connect(lambda place: docks.ask_for(self._names[place]))
         docks.layout_changed.connect(self._follow_layout)
 
     def _follow_layout(self) -> None:
-        self.tabs.setCurrentIndex(self._names.index(self._docks.current.name))
+        with QSignalBlocker(self.tabs):
+            self.tabs.setCurrentIndex(self._names.index(self._docks.current.name))

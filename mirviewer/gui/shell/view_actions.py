@@ -22,7 +22,7 @@ class ViewActions(QObject):
         self._window, self._app, self.panels, self._docks = window, app, panels, docks
         make = partial(make_action, self)
         self.layouts = [
-            make(f"{name} Layout", partial(docks.switch_to, name), f"Ctrl+{number}", checked=False)
+            make(f"{name} Layout", partial(docks.ask_for, name), f"Ctrl+{number}", checked=False)
             for number, name in enumerate(docks.layouts, 1)
         ]
         self._one_of(self.layouts)
@@ -60,8 +60,7 @@ class ViewActions(QObject):
 
     def _search_in(self, layout: Layout) -> None:
         if self._app.state.path:
-            self._docks.switch_to(layout.name)
-            self.panels.view_of(layout).search()
+            self._docks.ask_for(layout.name, lambda: self.panels.view_of(layout).search())
 
     def _set_type_size(self, percent: int) -> None:
         if percent != type_size(self._app.preferences):

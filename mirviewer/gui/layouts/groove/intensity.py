@@ -6,7 +6,6 @@ from PySide6.QtCore import QPointF
 from mirviewer.gui.context import AppContext
 from mirviewer.gui.layouts.groove.analysis import GrooveAnalysis
 from mirviewer.gui.plots.axes import multiples
-from mirviewer.gui.plots.filled_curve import FilledCurve
 from mirviewer.gui.plots.time_plot import TimePlot
 
 HELP = (
@@ -23,8 +22,6 @@ class IntensityPanel(TimePlot):
     def __init__(self, app: AppContext) -> None:
         super().__init__(app)
         self._work = app.controller(GrooveAnalysis)
-        self._filled = FilledCurve(self)
-        self._filled.setOpacity(0.5)
         self.left_axis.relabel(
             lambda low, high, room: [(v, f"{v:g}") for v in multiples(low, high, room / 1.5, _TICK_STEPS) if v > 0]
         )
@@ -33,11 +30,11 @@ class IntensityPanel(TimePlot):
     def redraw(self) -> None:
         found = self._work.whole.intensities if self._work.whole else None
         self.message = "" if found else self._work.status
-        self._filled.setVisible(bool(found and len(found.curve)))
+        self.fill_curve(None)
         self.set_ranges(self.state.view, (0, max(1.2 * found.curve.max(initial=0), _LEAST_TOP) if found else 1))
         if found and len(found.curve):
             times = np.linspace(*self.state.view, self.device_size[0])
-            self._filled.fill(self, np.interp(times, found.times, found.curve).astype(np.float32))
+            self.fill_curve(np.interp(times, found.times, found.curve).astype(np.float32), opacity=0.5)
 
     def describe(self, point: QPointF) -> str:
         found = self._work.whole.intensities if self._work.whole else None

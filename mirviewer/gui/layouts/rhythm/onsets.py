@@ -6,8 +6,8 @@ from PySide6.QtGui import QColor, QMouseEvent, QPainter, QPen
 
 from mirviewer.gui.context import AppContext
 from mirviewer.gui.plots.axes import multiples
-from mirviewer.gui.plots.filled_curve import FilledCurve, column_maxima
-from mirviewer.gui.plots.rhythm_marks import pixels_in_view
+from mirviewer.gui.plots.filled_curve import column_maxima
+from mirviewer.gui.plots.rhythm_marks import paint_bars, pixels_in_view
 from mirviewer.gui.plots.time_plot import TimePlot
 from mirviewer.rhythm.results import OnsetCurve
 
@@ -29,7 +29,6 @@ class OnsetPanel(TimePlot):
     def __init__(self, app: AppContext) -> None:
         super().__init__(app)
         self._work = app.beats
-        self._filled = FilledCurve(self)
         self._scaled: OnsetCurve | None = None
         self._top = 1.0
         self._drags_threshold = False
@@ -46,24 +45,20 @@ class OnsetPanel(TimePlot):
             peaks = column_maxima(curve.values, np.arange(0, len(curve.values) + curve.rate, curve.rate))
             self._scaled, self._top = curve, max(1.2 * float(np.percentile([0, *peaks], 75)), 2 * curve.threshold)
         self.set_ranges(self.state.view, (0, self._top))
-        self._filled.setVisible(curve is not None)
+        self.fill_curve(None)
         if curve:
             edges = (np.linspace(*self.state.view, self.device_size[0] + 1) - curve.start) * curve.rate + 0.5
             tops = np.pad(column_maxima(curve.values, edges), 1)
             # Three pixels wide, or a peak would hide behind the line of its beat.
-            self._filled.fill(self, np.maximum(tops[1:-1], np.maximum(tops[:-2], tops[2:])))
+            self.fill_curve(np.maximum(tops[1:-1], np.maximum(tops[:-2], tops[2:])))
 
     def paint_marks(self, painter: QPainter) -> None:
         found, area, colour = self._work.found, self.area, QColor(self.state.theme.warning)
         self._paint_tatums(painter)
         super().paint_marks(painter)
-        painter.setPen(QPen(colour, 2))
-        painter.drawLines(
-            [QLineF(x, area.top() + 5, x, area.top() + 11) for x in pixels_in_view(self, found.onsets, 2)]
-        )
-        painter.setPen(QPen(QColor(self.state.theme.hit), 3))
+        paint_bars(painter, pixels_in_view(self, found.onsets, 2), area.top() + 4, area.top() + 12, colour, 2)
         marks = pixels_in_view(self, np.array(found.marks), 1)
-        painter.drawLines([QLineF(x, area.top() + 15, x, area.top() + 26) for x in marks])
+        paint_bars(painter, marks, area.top() + 14, area.top() + 27, QColor(self.state.theme.hit), 3)
         painter.setPen(QPen(colour, 2))
         y = self._threshold_pixel
         painter.drawLine(QLineF(area.left(), y, area.right(), y))
@@ -120,8 +115,9 @@ class OnsetPanel(TimePlot):
             pixels = pixels_in_view(self, found.rhythm.beats.tatums)
             confidences = found.tatum_confidences[np.searchsorted(found.rhythm.beats.tatums, self.x_range[0]) :]
             heights = 2 + 7 * confidences if len(confidences) else np.full(len(pixels), 2)
-            painter.setPen(QColor(self.state.theme.text))
-            painter.drawLines([QLineF(x, foot - height, x, foot) for x, height in zip(pixels, heights, strict=False)])
+            colour = QColor(self.state.theme.text)
+            for x, height in zip(pixels, heights, strict=False):
+                paint_bars(painter, [x], foot - height, foot, colour)
 
     @property
     def _threshold_pixel(self) -> float:
