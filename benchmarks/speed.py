@@ -24,6 +24,7 @@ from mirviewer.matching.sweeps import sweep
 from mirviewer.matching.variants import query_variants
 
 QUERY_SECONDS = 20
+_MOST_ROUNDS, _ENOUGH_SECONDS = 9, 100
 
 
 def import_afresh(files: list[Path]) -> list[Recording]:
@@ -38,10 +39,16 @@ def import_with_librosa(files: list[Path]) -> None:
 
 
 def measure_import(files: list[Path]) -> None:
-    ours = median_seconds(lambda: import_afresh(files), 3)
+    """In turns, as the machine's speed drifts by more than the differences that are looked for."""
     import_with_librosa(files[:1])
-    theirs = seconds_for(lambda: import_with_librosa(files))
-    report("import, decoding included", f"{ours:.2f} s; librosa {theirs:.1f} s; {theirs / ours:.1f}×")
+    rounds: list[tuple[float, float]] = []
+    while len(rounds) < _MOST_ROUNDS and sum(theirs for _, theirs in rounds) < _ENOUGH_SECONDS:
+        rounds.append(
+            (median_seconds(lambda: import_afresh(files), 3), seconds_for(lambda: import_with_librosa(files)))
+        )
+    (ours, theirs), ratios = np.median(rounds, axis=0), [theirs / ours for ours, theirs in rounds]
+    spread = f"{min(ratios):.1f} to {max(ratios):.1f} in {counted(len(rounds), 'round')}"
+    report("import, decoding included", f"{ours:.2f} s; librosa {theirs:.1f} s; {np.median(ratios):.1f}× ({spread})")
 
 
 def measure_kernel(collection: list[Analysed]) -> None:

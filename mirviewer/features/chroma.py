@@ -15,6 +15,7 @@ _ROBUST_PITCHES = range(24, 108)
 _KEY_SECONDS = 8
 # Passages more than 40 dB below the recording's peak are not compressed as if they were loud.
 _QUIET_SHARE = 1e-4
+_BLOCK_FRAMES = 8192  # hours of them are not copied whole
 
 
 @dataclass(frozen=True)
@@ -46,11 +47,11 @@ def robust_chroma(pitch: Feature, settings: RobustSettings) -> Feature:
     energies = pitch.values[first : first + len(_ROBUST_PITCHES)]
     silent = silent_frames(energies)
     reference = energies.max(axis=0) + _QUIET_SHARE * energies.max() + np.finfo(np.float32).eps ** 2
-    compressed = energies * (settings.compression / reference)
-    np.log1p(compressed, out=compressed)
-
     detail = cosine_basis(len(energies))[settings.timbre_cut :]
-    values = unit_frames((pitch_class_folding(_ROBUST_PITCHES) @ detail.T @ detail) @ compressed, silent)
+    folding = pitch_class_folding(_ROBUST_PITCHES) @ detail.T @ detail
+    blocks = [slice(first, first + _BLOCK_FRAMES) for first in range(0, len(reference), _BLOCK_FRAMES)]
+    folded = [folding @ np.log1p(energies[:, each] * (settings.compression / reference[each])) for each in blocks]
+    values = unit_frames(np.concatenate(folded, axis=1), silent)
     values -= values.mean(axis=0)
 
     span = round(_KEY_SECONDS * pitch.rate) + 1

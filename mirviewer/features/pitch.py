@@ -1,5 +1,6 @@
 """Energy per piano key, and the tuning that places the keys."""
 
+import mmap
 from collections.abc import Iterable
 from functools import cache
 from typing import Any
@@ -44,18 +45,21 @@ class FinePitch:
         spectra = magnitudes(excerpt.resampled(SAMPLE_RATE).frames(WINDOW, FRAME_RATE), size=FFT_SIZE)
         self._magnitude_sum += spectra.sum(axis=0)
         energies = _grid_weights() @ np.square(spectra.T, order="C")
-        self.blocks.append(((energies.view(np.uint32) + 0x8000) >> 16).astype(np.uint16))
+        # Mapped, as the heap would keep their memory when they go.
+        block = np.frombuffer(mmap.mmap(-1, 2 * energies.size), np.uint16).reshape(energies.shape)
+        block[:] = (energies.view(np.uint32) + 0x8000) >> 16
+        self.blocks.append(block)
 
 
 def pitch_energies(fine: FinePitch, tuning_hz: float) -> Feature:
-    """88 rows, A0 to C8, at 10 frames a second."""
+    """88 rows, A0 to C8, at 10 frames a second. The blocks of `fine` are used up, to make room."""
     centres = hz_to_pitch(pitch_to_hz(np.array(PIANO_PITCHES, float), tuning_hz))
     weights = triangles_around(centres, _GRID, BAND_HALF_WIDTH)
-    ends = np.cumsum([block.shape[1] for block in fine.blocks])
-    values = np.empty((len(weights), ends[-1]), np.float32)
-    for block, end in zip(fine.blocks, ends, strict=True):
-        values[:, end - block.shape[1] : end] = weights @ (block.astype(np.uint32) << 16).view(np.float32)
-    return Feature(values, FRAME_RATE, PIANO_NOTES)
+    frames, first = np.empty((sum(block.shape[1] for block in fine.blocks), len(weights)), np.float32), 0
+    while fine.blocks:
+        block = weights @ (fine.blocks.pop(0).astype(np.uint32) << 16).view(np.float32)
+        frames[first : (first := first + block.shape[1])] = block.T
+    return Feature(np.ascontiguousarray(frames.T), FRAME_RATE, PIANO_NOTES)
 
 
 def _estimate_tuning(spectrum: Doubles) -> float:

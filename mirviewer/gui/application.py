@@ -21,7 +21,7 @@ from mirviewer.common.times import Span
 from mirviewer.gui.context import AppContext
 from mirviewer.gui.search.warm_up import WarmUp
 from mirviewer.gui.shell.faults import catch_faults
-from mirviewer.gui.shell.garbage import GarbageCollector
+from mirviewer.gui.shell.garbage import GarbageCollector, share_one_heap
 from mirviewer.gui.shell.theme import type_size
 from mirviewer.gui.window import MainWindow
 from mirviewer.library.home import Home
@@ -47,6 +47,7 @@ def run_window(paths: Sequence[Path], *, demo: bool, query: Span | None, screens
 
 
 def start_window(application: QApplication) -> MainWindow:
+    share_one_heap()
     sys.setswitchinterval(_SWITCH_SECONDS)
     threadpool_limits(1)  # the pool already fills the cores
     application.setStyle("Fusion")

@@ -2,13 +2,15 @@
 
 import math
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
-from mirviewer.audio.excerpts import EXCERPT_SECONDS, Excerpt, read_excerpts
+from mirviewer.audio.excerpts import Excerpt, read_excerpts
 from mirviewer.audio.reader import AudioReader
 from mirviewer.common.arrays import Bytes, Floats
 from mirviewer.common.imports import import_lock
@@ -17,12 +19,12 @@ from mirviewer.common.sharing import Memo
 from mirviewer.common.times import Span
 from mirviewer.features.analysis import Analysis
 from mirviewer.features.catalogue import FeatureChoice, FeatureKind
-from mirviewer.features.envelope import envelope
+from mirviewer.features.envelope import ENVELOPE_RATE, envelope
 from mirviewer.features.feature import Feature
 from mirviewer.features.frames import flat_frames
 from mirviewer.features.spectrogram import SpectrogramSettings, spectrogram
 from mirviewer.gui.plots.picture import Picture
-from mirviewer.rhythm.novelty import spectral_flux
+from mirviewer.rhythm.novelty import NOVELTY_RATE, spectral_flux
 from mirviewer.rhythm.resonance import constant_q
 from mirviewer.rhythm.resonance.accents import AccentFeatures
 from mirviewer.rhythm.split import SoundPart, split_excerpt
@@ -32,6 +34,7 @@ _FEATURE_RANGE_DB, _FEATURE_BLOCK = 90, 2000
 _MOST_COLUMNS = 60_000
 _COLUMN_RATES, _PREVIEW_COLUMN_RATE = (25, 10, 5, 2), 5
 _FRAMES_PER_EXCERPT = 750
+_EXCERPT_SECONDS = 15  # as fast as the usual length, in half the memory
 _FIRST_REPORT_GAP_SECONDS = 0.3
 
 
@@ -71,28 +74,43 @@ class Overview:
 
 def overview(path: Path, recipe: Recipe, progress: Progress, report: Callable[[Overview], None]) -> Overview:
     """`report` receives the part done so far, at once and then from time to time."""
-    envelopes: list[Floats] = []
-    novelties: list[Floats] = []
-    columns: list[Bytes] = []
     with AudioReader(path) as reader:
         stated = reader.info.duration
         fitting = (rate for rate in _COLUMN_RATES if rate * (stated or 3600) <= _MOST_COLUMNS)
         column_rate = next(fitting, _COLUMN_RATES[-1])
+        envelopes, columns = _Growing(stated * ENVELOPE_RATE), _Growing(stated * column_rate)
+        novelties = _Growing(stated * NOVELTY_RATE)
 
         def so_far(duration: float, novelty: Floats | None) -> Overview:
-            picture = _picture(columns, 0, column_rate, recipe.settings, reader.info.sample_rate)
-            return Overview(0, duration, np.concatenate(envelopes, axis=1), picture, recipe, novelty)
+            picture = _picture(columns.values, 0, column_rate, recipe.settings, reader.info.sample_rate)
+            return Overview(0, duration, envelopes.values, picture, recipe, novelty)
 
         next_report = 0.0
-        for excerpt in read_excerpts(reader):
+        for excerpt in read_excerpts(reader, seconds=_EXCERPT_SECONDS):
             progress(excerpt.start / max(stated, excerpt.end))
-            envelopes.append(envelope(excerpt))
-            columns.append(recipe.columns(excerpt, column_rate))
+            envelopes.add(envelope(excerpt))
+            columns.add(recipe.columns(excerpt, column_rate))
             if (began := time.monotonic()) >= next_report:
                 report(so_far(max(stated, excerpt.end), None))
                 next_report = time.monotonic() + max(_FIRST_REPORT_GAP_SECONDS, 20 * (time.monotonic() - began))
-            novelties.append(spectral_flux(excerpt))
-        return so_far(excerpt.end, np.concatenate(novelties))
+            novelties.add(spectral_flux(excerpt)[None])
+        return so_far(excerpt.end, novelties.values[0])
+
+
+class _Growing:
+    """Blocks side by side, in room that is taken once, so that showing the part done so far copies nothing."""
+
+    def __init__(self, expected_columns: float) -> None:
+        self._room: NDArray[Any] = np.zeros((0, 0))
+        self._expected, self.values = math.ceil(expected_columns) + 1, self._room
+
+    def add(self, block: NDArray[Any]) -> None:
+        first, last = self.values.shape[1], self.values.shape[1] + block.shape[1]
+        if last > self._room.shape[1]:  # at first, and where the header has stated too little
+            self._room = np.empty((len(block), self._expected if last <= self._expected else 2 * last), block.dtype)
+            self._room[:, :first] = self.values if first else 0
+        self._room[:, first:last] = block
+        self.values = self._room[:, :last]
 
 
 @dataclass(frozen=True, eq=False)
@@ -117,7 +135,7 @@ def preview(
     rate, start = _PREVIEW_COLUMN_RATE, span[0]
     parts = [(envelope(each), recipe.columns(each, rate), spectral_flux(each)) for each in analysis.excerpts()]
     envelopes, columns, novelties = zip(*parts, strict=True)
-    picture = _picture(columns, start, rate, recipe.settings, analysis.info.sample_rate)
+    picture = _picture(np.hstack(columns), start, rate, recipe.settings, analysis.info.sample_rate)
     part = Overview(start, analysis.info.duration, np.concatenate(envelopes, axis=1), picture, recipe, None)
     feature = feature_picture(choice.kind.compute(analysis, choice.settings), choice.kind, start)
     if rhythm.method == "resonators":
@@ -129,14 +147,16 @@ def detail(reader: AudioReader, recipe: Recipe, span: Span, column_rate: int, pr
     """The spectrogram of a span, finer than the overview's. None if the recording ends before it."""
     start = max(0, math.floor(span[0]))
     frame_rate = column_rate * recipe.settings.frames_per_column(column_rate)
-    seconds = max(1, min(_FRAMES_PER_EXCERPT // frame_rate, EXCERPT_SECONDS, math.ceil(span[1] - start)))
+    seconds = max(1, min(_FRAMES_PER_EXCERPT // frame_rate, _EXCERPT_SECONDS, math.ceil(span[1] - start)))
     columns = []
     for excerpt in read_excerpts(reader, start=start, seconds=seconds):
         progress((excerpt.start - start) / (span[1] - start))
         columns.append(recipe.columns(excerpt, column_rate))
         if excerpt.end >= span[1]:
             break
-    return _picture(columns, start, column_rate, recipe.settings, reader.info.sample_rate) if columns else None
+    return (
+        _picture(np.hstack(columns), start, column_rate, recipe.settings, reader.info.sample_rate) if columns else None
+    )
 
 
 def feature_picture(feature: Feature, kind: FeatureKind, start: float = 0) -> FeaturePicture:
@@ -189,8 +209,6 @@ def _shares_picture(feature: Feature, start: float, extent: Span) -> Picture:
     return Picture(cells, start - 0.5 / feature.rate, feature.rate, extent)
 
 
-def _picture(
-    columns: Sequence[Bytes], start: int, rate: int, settings: SpectrogramSettings, sample_rate: int
-) -> Picture:
+def _picture(columns: Bytes, start: int, rate: int, settings: SpectrogramSettings, sample_rate: int) -> Picture:
     half_a_frame = 0.5 / (rate * settings.frames_per_column(rate))
-    return Picture(np.concatenate(columns, axis=1), start - half_a_frame, rate, settings.extent(sample_rate))
+    return Picture(columns, start - half_a_frame, rate, settings.extent(sample_rate))

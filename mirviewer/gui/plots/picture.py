@@ -1,4 +1,4 @@
-"""An image over time, kept at halving resolutions so that any view is drawn from about a screenful of columns."""
+"""An image over time, kept at several resolutions so that any view is drawn from about a screenful of columns."""
 
 import math
 from dataclasses import dataclass
@@ -27,10 +27,7 @@ class Picture:
         self.end = start + cells.shape[1] / column_rate
         self._levels = [cells]
         while cells.shape[1] > _COARSEST_COLUMNS:
-            halved = cells[:, ::2].copy()
-            pairs = halved[:, : cells.shape[1] // 2]
-            np.maximum(pairs, cells[:, 1::2], out=pairs)
-            self._levels.append(cells := halved)
+            self._levels.append(cells := _halved(_halved(cells)))
         # The level that the loud passages reach; a single click does not set it.
         peaks = self._levels[0][:, :: math.ceil(self._levels[0].shape[1] / _SAMPLED_COLUMNS)].max(axis=0)
         self.bright = float(np.percentile(peaks[peaks > 0], 95)) if peaks.any() else 255.0
@@ -54,23 +51,32 @@ class Picture:
     def tile(self, times: Span, extent: Span, width: int, height: int) -> Tile | None:
         """The part in view, with no more cells than pixels, so that scaling drops no peak."""
         columns_per_pixel = (times[1] - times[0]) * self.column_rate / max(width, 1)
-        level = min(max(0, math.ceil(math.log2(columns_per_pixel) - 0.1)), len(self._levels) - 1)
-        cells, rate = self._levels[level], self.column_rate / 2**level
+        halvings = min(max(0, math.ceil(math.log2(columns_per_pixel) - 0.1)), 2 * len(self._levels) - 1)
+        cells, step = self._levels[halvings // 2], 1 + halvings % 2  # every second resolution is made as it is needed
+        rate = self.column_rate / 2**halvings
         first = max(0, math.floor((times[0] - self.start) * rate))
-        last = min(cells.shape[1], math.ceil((times[1] - self.start) * rate))
+        last = min(-(-cells.shape[1] // step), math.ceil((times[1] - self.start) * rate))
         lowest = max(0, math.floor(self._row_at(extent[0])))
         highest = min(len(cells), math.ceil(self._row_at(extent[1])))
         if first >= last or lowest >= highest:
             return None
-        row_height = (self.extent[1] - self.extent[0]) / len(cells)
+        cells, rows = cells[lowest:highest, step * first : step * last], len(cells)
+        row_height = (self.extent[1] - self.extent[0]) / rows
         return Tile(
-            _at_most_rows(cells[lowest:highest, first:last], max(height, 1)),
+            _at_most_rows(_halved(cells) if step > 1 else cells, max(height, 1)),
             (self.start + first / rate, self.start + last / rate),
             (self.extent[0] + lowest * row_height, self.extent[0] + highest * row_height),
         )
 
     def _row_at(self, height: float) -> float:
         return (height - self.extent[0]) / (self.extent[1] - self.extent[0]) * len(self._levels[0])
+
+
+def _halved(cells: Bytes) -> Bytes:
+    halved = cells[:, ::2].copy()
+    pairs = halved[:, : cells.shape[1] // 2]
+    np.maximum(pairs, cells[:, 1::2], out=pairs)
+    return halved
 
 
 def _at_most_rows(cells: Bytes, count: int) -> Bytes:

@@ -1,7 +1,5 @@
 """Loading the search's kernels ahead of need."""
 
-import gc
-
 from PySide6.QtCore import QObject, QTimer
 
 from mirviewer.common.imports import import_lock
@@ -26,7 +24,7 @@ class WarmUp(QObject):
     def _begin(self) -> None:
         if not self._has_begun and (self._app.state.selection or len(self._app.importer.entries) > 1):
             self._has_begun = True
-            self._app.jobs.start(_load, lambda _: gc.freeze(), print)
+            self._app.jobs.start(_load, lambda _: None, print)
 
 
 def _load(job: Job) -> None:
