@@ -42,11 +42,11 @@ def main() -> None:
     window = start_window(application := QApplication([]))
     app, panels = window.app, window.panels
     app.workspaces.start(where_left_off=False)
-    window.docks.switch_to("Browse")
+    window.docks.ask_for("Browse")
     heart = QTimer(application, interval=2, timerType=Qt.TimerType.PreciseTimer)
     heart.timeout.connect(lambda: beats.append(time.monotonic()))
     heart.start()
-    wait_until(lambda: app.importer.totals.analysed)
+    wait_until(lambda: app.importer.totals.analysed and not window.docks.busy)
     report("from the command to a list that can be searched", f"{time.time() - started:.2f} s")
     wait_until(lambda: not app.busy)
     report("until every file and folder is checked", f"{time.time() - started:.2f} s")

@@ -206,6 +206,8 @@ def main() -> None:
             report(f"{name}: peak memory", f"{peak_megabytes(path, *words):.0f} MB")
 
         run = Run(recorder)
+        report("from the window to its panels", f"{seconds_for(run.settle):.2f} s")
+        run.report_stall("start")
         run.open(short, "5 minutes")
         run.drop_outs(tone, options.folder)
         run.report_stall("first import")

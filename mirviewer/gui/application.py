@@ -116,7 +116,7 @@ def _save_screenshot(application: QApplication, window: MainWindow, path: Path) 
 
     def poll() -> None:
         nonlocal idle_polls
-        idle_polls = 0 if app.busy else idle_polls + 1
+        idle_polls = 0 if app.busy or window.docks.busy else idle_polls + 1
         if idle_polls == 3:  # by now the status bar has caught up too
             window.grab().save(image, path.suffix[1:].upper())
             window.close_unasked()

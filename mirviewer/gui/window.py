@@ -129,8 +129,7 @@ class MainWindow(QMainWindow):
         """So that the arrow keys are not taken by the list of recordings or a text field."""
         if focused := QApplication.focusWidget():
             focused.clearFocus()
-        self.docks.bring_up("Hits")
-        self.panels["Hits"].list.setFocus()
+        self.docks.bring_up("Hits", lambda: self.panels["Hits"].list.setFocus())
 
     def _follow_layout(self) -> None:
         self.app.workspaces.note_looking()

@@ -6,7 +6,7 @@ from pathlib import Path
 import mirviewer
 
 # These run before there is a second thread, or load no part of scipy.
-UNLOCKED = {"__init__.py", "cli/window.py", "audio/output.py", "audio/reader.py"}
+UNLOCKED = {"__init__.py", "cli/window.py", "audio/output.py", "audio/reader.py", "gui/figures/actions.py"}
 MEETING = """if True:
     import threading
     from concurrent.futures import ThreadPoolExecutor

@@ -3,25 +3,23 @@
 from collections.abc import Callable, Mapping
 from copy import copy
 from dataclasses import replace
-from functools import partial
+from functools import cached_property, partial
 from pathlib import Path
+from typing import TYPE_CHECKING
 
-from PySide6.QtCore import QObject, Qt
+from PySide6.QtCore import QObject
 from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QMenu, QWidget
 
 from mirviewer.common.errors import FileError, printable
 from mirviewer.common.progress import part_of
 from mirviewer.gui.context import AppContext
-from mirviewer.gui.figures.dialog import FigureDialog
-from mirviewer.gui.figures.export import FigureExport
 from mirviewer.gui.figures.export_progress import ExportProgress
-from mirviewer.gui.figures.parts import Part, parts_of, pictures_in
 from mirviewer.gui.search.features import FEATURE_TITLES
 from mirviewer.gui.shell.jobs import Job
 from mirviewer.gui.widgets.buttons import make_action
 from mirviewer.gui.widgets.dock import Dock
-from mirviewer.gui.widgets.names import menu_text
+from mirviewer.gui.widgets.menus import listing
 from mirviewer.gui.widgets.save_dialog import ask_for_file, ask_for_new_folder
 from mirviewer.library.search.hits import SearchResult
 from mirviewer.publishing.excerpts import span_name, write_excerpts
@@ -29,6 +27,9 @@ from mirviewer.publishing.feature_table import FEATURE_FORMATS, write_feature
 from mirviewer.publishing.hit_table import write_hit_table
 from mirviewer.publishing.listing import Listing, listing_of
 from mirviewer.publishing.page import write_page
+
+if TYPE_CHECKING:
+    from mirviewer.gui.figures.commands import FigureCommands
 
 # Writes to the path, and gives the recordings that could not be read.
 _Writer = Callable[[Path, Job], list[FileError] | None]
@@ -38,9 +39,8 @@ class PublishActions(QObject):
     def __init__(self, window: QWidget, app: AppContext, docks: Mapping[str, Dock]) -> None:
         super().__init__(window)
         self._window, self._app, self._docks, make = window, app, docks, partial(make_action, self)
-        self._features, self._panels = QMenu("&Values of a Feature", window), QMenu("Copy One Pa&nel", window)
-        self._features.aboutToShow.connect(self._list_features)
-        self._panels.aboutToShow.connect(self._list_panels)
+        self._features = listing("&Values of a Feature", window, self._list_features)
+        self._panels = listing("Copy One Pa&nel", window, lambda menu: self.figures.list_panels(menu))
         self._of_search = [
             make("Table of &Hits…", self._ask_for_table),
             make("Audio E&xcerpts of the Hits…", self._ask_for_excerpts),
@@ -48,84 +48,59 @@ class PublishActions(QObject):
         ]
         # For the File menu and the Edit menu.
         self.exports: list[QAction] = [
-            make("&Figure…", self._compose, "Ctrl+P"),
+            make("&Figure…", lambda: self.figures.compose(), "Ctrl+P"),
             *self._of_search,
             self._features.menuAction(),
         ]
         self.copies: list[QAction] = [
-            make("Copy the &Panels as a Picture", self._copy, "Ctrl+Shift+C"),
+            make("Copy the &Panels as a Picture", lambda: self.figures.copy(), "Ctrl+Shift+C"),
             self._panels.menuAction(),
         ]
         for signal in (app.state.shown_changed, app.state.result_changed):
             signal.connect(self._update)
         self._update()
 
-    def serve(self, dock: Dock) -> None:
-        if pictures_in(dock) and (bar := dock.titleBarWidget()):
-            bar.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
-            bar.addAction(make_action(self, "Export as a &Figure…", partial(self._compose, dock)))
-            bar.addAction(make_action(self, "&Copy as a Picture", partial(self._copy, dock)))
+    @cached_property
+    def figures(self) -> "FigureCommands":
+        """Made with the first panel, as they load the plots."""
+        from mirviewer.gui.figures.commands import FigureCommands
+
+        return FigureCommands(self._window, self._app, self._docks)
 
     def _update(self) -> None:
         state = self._app.state
         for action in (*self.exports, *self.copies):
             action.setEnabled((state.result if action in self._of_search else state.path) is not None)
 
-    def _list_features(self) -> None:
-        self._features.clear()
+    def _list_features(self, menu: QMenu) -> None:
         for name, title in FEATURE_TITLES.items():
-            action = self._features.addAction(f"{title}…", partial(self._ask_for_feature, name))
+            action = menu.addAction(f"{title}…", partial(self._ask_for_feature, name))
             if name == self._app.features.viewed.name:
-                self._features.setDefaultAction(action)
-
-    def _list_panels(self) -> None:
-        self._panels.clear()
-        for part in parts_of(self._docks.values()):
-            self._panels.addAction(menu_text(part.name), partial(self._copy_parts, [part]))
-        if self._panels.isEmpty():
-            self._panels.addAction("No panel is open").setEnabled(False)
-
-    def _wanted_parts(self, dock: Dock | None) -> list[Part]:
-        """Those of one dock, or all that show something."""
-        if dock:
-            return parts_of([dock])
-        return [part for part in parts_of(self._docks.values()) if part.is_in_sight and not part.lack]
-
-    def _compose(self, dock: Dock | None = None) -> None:
-        self._app.transport.pause()
-        FigureDialog(self._window, self._app, parts_of(self._docks.values()), self._wanted_parts(dock)).open()
-
-    def _copy(self, dock: Dock | None = None) -> None:
-        self._copy_parts(self._wanted_parts(dock))
-
-    def _copy_parts(self, parts: list[Part]) -> None:
-        """With the settings of the last figure, whose height suited other panels."""
-        export = FigureExport(self._app, self._window)
-        export.copy(parts, replace(export.settings, height=0))
+                menu.setDefaultAction(action)
 
     def _ask_for_table(self) -> None:
         if search := self._search():
-            _, listing, name = search
+            _, listed, name = search
             self._ask_for_file(
-                "table of hits", name, {".csv": "Table"}, lambda path, job: write_hit_table(path, [listing])
+                "table of hits", name, {".csv": "Table"}, lambda path, job: write_hit_table(path, [listed])
             )
 
     def _ask_for_excerpts(self) -> None:
         if search := self._search():
-            _, listing, name = search
+            _, listed, name = search
             write = partial(
-                self._write, "folder of excerpts", lambda path, job: write_excerpts(path, [listing], job.progress)
+                self._write, "folder of excerpts", lambda path, job: write_excerpts(path, [listed], job.progress)
             )
             ask_for_new_folder(self._window, self._app.preferences, "Put a Folder of Excerpts In", name, write)
 
     def _ask_for_page(self) -> None:
         if search := self._search():
-            result, listing, name = search
+            result, listed, name = search
             self._ask_for_file(
                 "web page",
                 name,
                 {".html": "Web page"},
-                lambda path, job: write_page(path, result, listing, job.progress),
+                lambda path, job: write_page(path, result, listed, job.progress),
             )
 
     def _ask_for_feature(self, name: str) -> None:
@@ -143,11 +118,11 @@ class PublishActions(QObject):
         app, result, source = self._app, self._app.state.result, self._app.searcher.query_recording
         if result is None or source is None:
             return None
-        listing = listing_of(result, source, app.searcher.listed_hits, mark_of=app.hit_marks.mark_of)
+        listed = listing_of(result, source, app.searcher.listed_hits, mark_of=app.hit_marks.mark_of)
         # The window goes on filling in its own curves.
         return (
             replace(result, curves=copy(result.curves)),
-            listing,
+            listed,
             f"{source.path.stem} {span_name(result.query)} hits",
         )
 

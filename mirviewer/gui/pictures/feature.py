@@ -15,6 +15,7 @@ from mirviewer.gui.pictures.quantiser import Quantised
 from mirviewer.gui.plots.axes import TIME_TITLE
 from mirviewer.gui.plots.picture_plot import Look, PicturePlot
 from mirviewer.gui.search.features import FEATURE_TITLES
+from mirviewer.gui.shell.actions import Actions
 from mirviewer.gui.shell.theme import translucent
 from mirviewer.gui.widgets.buttons import chooser, follow, show_choice
 from mirviewer.gui.widgets.dock import Dock
@@ -147,7 +148,7 @@ def _row_title(shown: FeaturePicture) -> str:
     return "Pitch" if label[0] in "ABCDEFG" else "Coefficient" if label[1:].isdigit() else "Level"
 
 
-def make_dock(app: AppContext) -> Dock:
+def make_dock(app: AppContext, commands: Actions) -> Dock:
     features, panel = app.features, FeaturePanel(app)
 
     def explanation() -> str:

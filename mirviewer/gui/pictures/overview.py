@@ -101,8 +101,8 @@ class _Growing:
     """Blocks side by side, in room that is taken once, so that showing the part done so far copies nothing."""
 
     def __init__(self, expected_columns: float) -> None:
-        self._room: NDArray[Any] = np.zeros((0, 0))
-        self._expected, self.values = math.ceil(expected_columns) + 1, self._room
+        self.values: NDArray[Any] = np.zeros((0, 0))
+        self._expected, self._room = math.ceil(expected_columns) + 1, self.values
 
     def add(self, block: NDArray[Any]) -> None:
         first, last = self.values.shape[1], self.values.shape[1] + block.shape[1]

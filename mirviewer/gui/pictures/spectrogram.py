@@ -12,6 +12,7 @@ from mirviewer.features.spectrogram import DB_PER_STEP, FLOOR_DB, SpectrogramSet
 from mirviewer.gui.context import AppContext
 from mirviewer.gui.plots.axes import TIME_TITLE, multiples
 from mirviewer.gui.plots.picture_plot import Look, PicturePlot
+from mirviewer.gui.shell.actions import Actions
 from mirviewer.gui.shell.state import zoomed
 from mirviewer.gui.widgets.dock import Dock
 from mirviewer.gui.widgets.settings_form import Section, title_chooser
@@ -125,7 +126,7 @@ def _log_ticks(low: float, high: float, room: float) -> list[tuple[float, str]]:
     return [(pitch, _hz_label(hz)) for hz in frequencies if low <= (pitch := float(hz_to_pitch(hz))) <= high]
 
 
-def make_dock(app: AppContext) -> Dock:
+def make_dock(app: AppContext, commands: Actions) -> Dock:
     viewer, panel = app.viewer, SpectrogramPanel(app)
 
     def settings() -> list[Section]:

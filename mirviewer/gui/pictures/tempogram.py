@@ -10,6 +10,7 @@ from mirviewer.common.arrays import Doubles
 from mirviewer.gui.context import AppContext
 from mirviewer.gui.plots.drawing import paint_line
 from mirviewer.gui.plots.picture_plot import Look, PicturePlot
+from mirviewer.gui.shell.actions import Actions
 from mirviewer.gui.widgets.dock import Dock
 from mirviewer.gui.widgets.settings_form import Section, title_chooser
 from mirviewer.rhythm.results import Beats
@@ -81,7 +82,7 @@ def _tempo_ticks(low: float, high: float, room: float) -> list[tuple[float, str]
     return [*ticks, (OCTAVES - 0.4 * OCTAVES / room, "BPM")] if 5.5 <= room < 11 or room > 15 else ticks
 
 
-def make_dock(app: AppContext) -> Dock:
+def make_dock(app: AppContext, commands: Actions) -> Dock:
     viewer, panel = app.viewer, TempogramPanel(app)
 
     def settings() -> list[Section]:

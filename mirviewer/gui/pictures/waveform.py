@@ -2,7 +2,7 @@
 
 import numpy as np
 from PySide6.QtCore import QPointF, Qt
-from PySide6.QtGui import QAction, QColor, QPainter
+from PySide6.QtGui import QColor, QPainter
 
 from mirviewer.common.arrays import Floats
 from mirviewer.common.errors import printable
@@ -14,6 +14,7 @@ from mirviewer.gui.plots.drawing import paint_line
 from mirviewer.gui.plots.filled_curve import column_maxima
 from mirviewer.gui.plots.images import PlacedImage, colour_table
 from mirviewer.gui.plots.time_plot import TimePlot
+from mirviewer.gui.shell.actions import Actions
 from mirviewer.gui.shell.theme import hit_colour, translucent
 from mirviewer.gui.widgets.buttons import follow
 from mirviewer.gui.widgets.dock import Dock
@@ -30,7 +31,7 @@ _NOVELTY_POINTS = 200
 
 class WaveformPanel(TimePlot):
     left_title = "Amplitude"
-    is_overview = True
+    is_overview, shares_ruler = True, False
     line_strength = 0.7
 
     def __init__(self, app: AppContext) -> None:
@@ -138,7 +139,7 @@ def _outline(parts: list[Overview], seconds: float, columns: int) -> Floats:
     return scaled
 
 
-def make_dock(app: AppContext, set_tuning: QAction) -> Dock:
+def make_dock(app: AppContext, commands: Actions) -> Dock:
     state, tuning = app.state, TuningButton(app)
     dock = Dock("Waveform", WaveformPanel(app), HELP, extra=tuning)
 
@@ -147,7 +148,7 @@ def make_dock(app: AppContext, set_tuning: QAction) -> Dock:
         sound = f"{state.recording.sample_rate} Hz, {state.recording.channels} ch." if state.recording else ""
         dock.heading.setToolTip(tooltip(printable(state.path), sound) if state.path else "")
 
-    set_tuning.triggered.connect(tuning.edit)
+    commands.set_tuning.triggered.connect(tuning.edit)
     follow(dock, name_recording, state.facts_changed)
     name_recording()
     return dock

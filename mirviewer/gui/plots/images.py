@@ -13,9 +13,11 @@ class PlacedImage:
     def __init__(self, cells: Bytes, colours: Bytes, x_range: Span, y_range: Span) -> None:
         self.x_range, self.y_range = x_range, y_range
         table = colours.astype(np.uint32) @ np.array([1 << 16, 1 << 8, 1], np.uint32) | np.uint32(0xFF000000)
-        self._pixels = np.ascontiguousarray(table.take(cells[::-1]))  # the image does not copy them
-        # In the screen's own format, which Qt scales several times as fast as any other.
-        self.image = QImage(self._pixels.data, cells.shape[1], len(cells), QImage.Format.Format_RGB32)
+        cells = np.ascontiguousarray(cells[::-1])
+        indexed = QImage(cells.data, cells.shape[1], len(cells), cells.shape[1], QImage.Format.Format_Indexed8)
+        indexed.setColorTable(table.tolist())
+        # The screen's own format, which Qt scales several times as fast as any other.
+        self.image = indexed.convertToFormat(QImage.Format.Format_RGB32)
 
 
 def colour_table(*colours: str) -> Bytes:

@@ -34,7 +34,7 @@ class TimePlot(Plot):
     selection_opacity = 0.16
     line_strength = 1.0  # of the layers' lines
     has_lanes = False  # it is there for the layers
-    is_overview = False
+    is_overview, shares_ruler = False, True
 
     def __init__(self, app: AppContext) -> None:
         super().__init__(app.state)

@@ -22,6 +22,7 @@ from mirviewer.gui.context import AppContext
 from mirviewer.gui.recordings.entries import Entry
 from mirviewer.gui.recordings.filter import RecordingFilter
 from mirviewer.gui.recordings.table import RecordingTable
+from mirviewer.gui.shell.actions import Actions
 from mirviewer.gui.widgets.dock import Dock
 from mirviewer.gui.widgets.labels import plain_label
 from mirviewer.gui.widgets.names import full_title_of, tooltip
@@ -138,6 +139,10 @@ class RecordingsPanel(QWidget):
         app.details.table_toggled.connect(self._swap_view)
         self._swap_view()
 
+    def edit_filter(self) -> None:
+        self.filter.setFocus()
+        self.filter.selectAll()
+
     def sizeHint(self) -> QSize:
         return QSize(220, 400)
 
@@ -226,5 +231,5 @@ class RecordingsPanel(QWidget):
         self._finder.prepare(self._importer.entries.values())
 
 
-def make_dock(app: AppContext, remove: QAction) -> Dock:
-    return Dock("Recordings", RecordingsPanel(app, remove), HELP)
+def make_dock(app: AppContext, commands: Actions) -> Dock:
+    return Dock("Recordings", RecordingsPanel(app, commands.collection.remove), HELP)

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from PySide6.QtCore import QAbstractListModel, QModelIndex, QRect, QSize, Qt
-from PySide6.QtGui import QAction, QColor, QPainter
+from PySide6.QtGui import QColor, QPainter
 from PySide6.QtWidgets import QListView, QPushButton, QToolButton, QVBoxLayout, QWidget
 
 from mirviewer.common.errors import printable
@@ -16,6 +16,7 @@ from mirviewer.common.words import counted, describe_shift, describe_tempo
 from mirviewer.gui.context import AppContext
 from mirviewer.gui.recordings.importer import Importer
 from mirviewer.gui.search.searcher import MOST_HITS, Searcher
+from mirviewer.gui.shell.actions import Actions
 from mirviewer.gui.shell.icons import paint_icon
 from mirviewer.gui.shell.theme import hit_colour
 from mirviewer.gui.widgets.buttons import follow
@@ -181,7 +182,7 @@ class HitsPanel(QWidget):
             self.coverage.setText(_coverage(result, searcher, self._importer))
 
 
-def make_dock(app: AppContext, choose_folders: QAction) -> Dock:
+def make_dock(app: AppContext, commands: Actions) -> Dock:
     def name_folders() -> None:
         count = len(app.searcher.rules.folders)
         folders.setText(f"In {counted(count, 'folder') if count else 'all folders'}…")
@@ -189,7 +190,7 @@ def make_dock(app: AppContext, choose_folders: QAction) -> Dock:
     folders = QToolButton(autoRaise=True)
     folders.setToolTip("Choose the folders to search in")
     folders.setFocusPolicy(Qt.FocusPolicy.TabFocus)
-    folders.clicked.connect(choose_folders.trigger)
+    folders.clicked.connect(commands.search.choose_folders.trigger)
     follow(folders, name_folders, app.searcher.rules.changed)
     name_folders()
     return Dock("Hits", HitsPanel(app), HELP, extra=folders)

@@ -8,7 +8,6 @@ from PySide6.QtCore import QByteArray, QEvent, QObject, Qt, QTimer, Signal
 from PySide6.QtWidgets import QMainWindow
 
 from mirviewer.gui.context import AppContext
-from mirviewer.gui.plots.time_plot import TimePlot
 from mirviewer.gui.shell.layout import Column, Layout, LayoutView
 from mirviewer.gui.shell.panels import Panels
 from mirviewer.gui.shell.theme import type_size
@@ -26,7 +25,7 @@ class Docks(QMainWindow):
         self.setWindowFlags(Qt.WindowType.Widget)
         self.setDockOptions(QMainWindow.DockOption.AllowNestedDocks | QMainWindow.DockOption.AllowTabbedDocks)
         self.layouts = {layout.name: layout for layout in layouts}
-        self.current = layouts[0]
+        self.current = self._wanted = layouts[0]
         self.view: LayoutView | None = None
         self._app, self._panels, self._docks = app, panels, panels.docks
         self._type_size, self._is_arranged = type_size(app.preferences), False
@@ -35,7 +34,7 @@ class Docks(QMainWindow):
         self._paint_timer = QTimer(self, singleShot=True, interval=_STEP_MS)
         self._paint_timer.timeout.connect(self._paint)
         self._steps: Iterator[object] = iter(())
-        self._step_timer = QTimer(self, interval=_STEP_MS)
+        self._step_timer = QTimer(self, interval=1)
         self._step_timer.timeout.connect(self._step)
         app.preferences.portable_keys.update(key for layout in layouts for key in layout.saved)
         app.preferences.replaced.connect(self.reload)
@@ -53,12 +52,12 @@ class Docks(QMainWindow):
             self.switch_to(name)
             then()
 
-        self._app.jobs.hold(name != self.current.name)
-        self._steps = steps()
+        self._app.jobs.hold(self.view is not None and name != self.current.name)
+        self._wanted, self._steps = self.layouts[name], steps()
         self._step_timer.start()
 
     def switch_to(self, name: str) -> None:
-        if name != self.current.name:
+        if name != self.current.name or self.view is None:
             self.remember_layout()
             self._app.preferences.set("window/layout", name)
             # Arranging and painting get a turn of the event loop each, and nothing is painted half arranged.
@@ -70,15 +69,25 @@ class Docks(QMainWindow):
                 self._stack_docks()
             self._tidy_timer.start()
 
-    def bring_up(self, name: str) -> None:
+    def bring_up(self, name: str, then: Callable[[], None]) -> None:
         """A panel, in the first layout that has it unless the present one does."""
-        self.switch_to(next(each.name for each in (self.current, *self.layouts.values()) if name in each.panels))
-        self._docks[name].bring_up()
+
+        def show() -> None:
+            self._docks[name].bring_up()
+            then()
+
+        if name in self.current.panels and not self._step_timer.isActive():
+            show()
+        else:
+            self.ask_for(
+                next(each.name for each in (self._wanted, *self.layouts.values()) if name in each.panels), show
+            )
 
     def reload(self) -> None:
-        remembered = self._app.preferences.get("window/layout", "")
-        self._enter(self.layouts.get(remembered) or next(iter(self.layouts.values())))
-        self._stack_docks()
+        """As the preferences have it, whatever the present arrangement."""
+        self._is_arranged = False  # and so it is not remembered over theirs
+        layout = self.layouts.get(self._app.preferences.get("window/layout", "")) or next(iter(self.layouts.values()))
+        self.ask_for(layout.name, self._stack_docks if self.view else lambda: None)
 
     def remember_layout(self) -> None:
         if self._is_arranged:
@@ -139,6 +148,7 @@ class Docks(QMainWindow):
         dock.installEventFilter(self)
 
     def _enter(self, layout: Layout) -> None:
+        self._wanted = layout
         former, self.current, self.view = self.view, layout, self._panels.view_of(layout)
         if former and former is not self.view:
             former.set_active(False)
@@ -175,17 +185,8 @@ class Docks(QMainWindow):
             self.resizeDocks([self._docks[name] for name in sizes], list(sizes.values()), orientation)
 
     def _tidy(self) -> None:
-        """Time panels that lie one on top of the other share the ruler of the lowest."""
-        if not self._is_arranged and self.isVisible():
+        if self.view and not self._is_arranged and self.isVisible():
             self._arrange()
         self._paint_timer.start()
-        panels = {
-            dock: panel
-            for dock in self._docks.values()
-            if isinstance(panel := dock.widget(), TimePlot) and not panel.is_overview  # which has a scale of its own
-        }
-        docked = [dock.geometry() for dock in panels if dock.isVisible() and not dock.isFloating()]
-        for dock, panel in panels.items():
-            own = dock.geometry()
-            aligned = [other for other in docked if (other.left(), other.width()) == (own.left(), own.width())]
-            panel.show_ruler(dock.isFloating() or not any(0 < other.top() - own.bottom() < 20 for other in aligned))
+        for dock in self._docks.values():
+            dock.fit_among(self._docks.values())

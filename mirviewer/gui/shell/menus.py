@@ -26,11 +26,11 @@ class Menus(QMenuBar):
         super().__init__()
         self._docks, make, group = docks, partial(make_action, self), partial(submenu, self)
         self.publish = publish = PublishActions(a.window, app, view.panels.docks)
-        view.panels.added.connect(publish.serve)
+        view.panels.added.connect(lambda dock: publish.figures.serve(dock))
         self.recent = listing("Open &Recent", self, partial(list_recent, app, a.open_paths))
         self.devices = listing("Sound &Device", self, partial(list_devices, app))
         self.panel_controls = listing("&Panel Controls", self, partial(list_panels, view.panels.docks.values()))
-        self.of_layout, self._panels = QMenu(self), QMenu("P&anels", self)
+        self.of_layout, self._panels = QMenu(docks.current.title, self), QMenu("P&anels", self)
         self._panel_steps = [view.next_panel, view.previous_panel]
         self._dock_of = view.panels.docks
         histories, work, search, collection = app.state.histories, a.workspace, a.search, a.collection

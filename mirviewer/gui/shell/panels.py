@@ -1,29 +1,30 @@
 """Building docks when a layout first needs them."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor, wait
 from importlib import import_module
 from pkgutil import iter_modules, resolve_name
 from typing import Any
 
+from PySide6 import QtCore, QtGui, QtWidgets
 from PySide6.QtCore import QObject, Signal
 
 from mirviewer.gui.context import AppContext
-from mirviewer.gui.pictures import feature, spectrogram, tempogram, waveform
-from mirviewer.gui.recordings import panel as recordings
-from mirviewer.gui.search import hits
 from mirviewer.gui.shell.actions import Actions
 from mirviewer.gui.shell.layout import Layout, LayoutView
 from mirviewer.gui.widgets.dock import Dock
 
-# The panels that any layout may name in its columns. All others come from the layout's own view.
-SHARED: dict[str, Callable[[AppContext, Actions], Dock]] = {
-    "Recordings": lambda app, commands: recordings.make_dock(app, commands.collection.remove),
-    "Waveform": lambda app, commands: waveform.make_dock(app, commands.set_tuning),
-    "Spectrogram": lambda app, commands: spectrogram.make_dock(app),
-    "Feature": lambda app, commands: feature.make_dock(app),
-    "Tempogram": lambda app, commands: tempogram.make_dock(app),
-    "Hits": lambda app, commands: hits.make_dock(app, commands.search.choose_folders),
+# The panels that any layout may name in its columns, with the module of their `make_dock`. All others
+# come from the layout's own view.
+SHARED = {
+    "Recordings": "mirviewer.gui.recordings.panel",
+    "Waveform": "mirviewer.gui.pictures.waveform",
+    "Spectrogram": "mirviewer.gui.pictures.spectrogram",
+    "Feature": "mirviewer.gui.pictures.feature",
+    "Tempogram": "mirviewer.gui.pictures.tempogram",
+    "Hits": "mirviewer.gui.search.hits",
 }
+_TYPES_PER_STEP, _WAIT_SECONDS = 100, 0.01
 
 
 class Panels(QObject):
@@ -37,9 +38,8 @@ class Panels(QObject):
 
     def view_of(self, layout: Layout) -> LayoutView:
         if layout.name not in self._views:
-            for name in layout.panels:
-                if name in SHARED and name not in self.docks:
-                    self._add(SHARED[name](self._app, self._commands))
+            for _ in self._adding_shared(layout):
+                pass
             view = self._views[layout.name] = resolve_name(layout.view)(self._app, self._commands, self.docks)
             for dock in view.docks:
                 self._add(dock)
@@ -48,6 +48,8 @@ class Panels(QObject):
     def preparing(self, layout: Layout) -> Iterator[object]:
         """The work of `view_of` in short steps."""
         if layout.name not in self._views:
+            yield from self._loading_pyqtgraph()
+            yield from self._adding_shared(layout)
             if folder := layout.view.partition(":")[0].rpartition(".")[0]:
                 for module in iter_modules(import_module(folder).__path__):
                     yield import_module(f"{folder}.{module.name}")
@@ -56,6 +58,26 @@ class Panels(QObject):
     def __getitem__(self, name: str) -> Any:
         """The panel in that dock."""
         return self.docks[name].widget()
+
+    def _adding_shared(self, layout: Layout) -> Iterator[object]:
+        for name in layout.panels:
+            if name in SHARED and name not in self.docks:
+                self._add(import_module(SHARED[name]).make_dock(self._app, self._commands))
+                yield name
+
+    def _loading_pyqtgraph(self) -> Iterator[object]:
+        """It takes a quarter of a second, so a worker does it once the window is there.
+
+        It asks for every class of Qt, which PySide makes on first use. That must not happen on two threads at once.
+        """
+        if not self.docks:
+            names = [(module, name) for module in (QtCore, QtGui, QtWidgets) for name in dir(module)]
+            for first in range(0, len(names), _TYPES_PER_STEP):
+                yield [getattr(*each) for each in names[first : first + _TYPES_PER_STEP]]
+            with ThreadPoolExecutor(1) as worker:
+                loading = worker.submit(import_module, "pyqtgraph")
+                while not wait([loading], _WAIT_SECONDS).done:
+                    yield loading
 
     def _add(self, dock: Dock) -> None:
         self.docks[dock.objectName()] = dock

@@ -71,9 +71,7 @@ class ViewActions(QObject):
         self._window.setWindowState(self._window.windowState() ^ Qt.WindowState.WindowFullScreen)
 
     def _focus_filter(self) -> None:
-        self._docks.bring_up("Recordings")
-        self.panels["Recordings"].filter.setFocus()
-        self.panels["Recordings"].filter.selectAll()
+        self._docks.bring_up("Recordings", lambda: self.panels["Recordings"].edit_filter())
 
     def _step_focus(self, steps: int) -> None:
         """To a panel's first control, from which Tab leads to the others."""

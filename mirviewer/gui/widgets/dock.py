@@ -1,6 +1,7 @@
 """A dock whose title bar holds the panel's main choice, its settings and its explanation."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
+from typing import TYPE_CHECKING, cast
 
 from PySide6.QtCore import QPoint
 from PySide6.QtGui import QPainter, QPaintEvent
@@ -9,6 +10,9 @@ from PySide6.QtWidgets import QComboBox, QDockWidget, QHBoxLayout, QToolButton, 
 from mirviewer.gui.widgets.buttons import icon_button, pop_up
 from mirviewer.gui.widgets.labels import ShortenedLabel, plain_label
 from mirviewer.gui.widgets.settings_form import Section, SettingsForm
+
+if TYPE_CHECKING:
+    from mirviewer.gui.plots.time_plot import TimePlot
 
 
 class Dock(QDockWidget):
@@ -52,6 +56,16 @@ class Dock(QDockWidget):
     def bring_up(self) -> None:
         self.show()
         self.raise_()
+
+    def fit_among(self, docks: Iterable["Dock"]) -> None:
+        """Time panels that lie one on top of the other share the ruler of the lowest."""
+        if getattr(panel := self.widget(), "shares_ruler", False):
+            own = self.geometry()
+            docked = [each for each in docks if each.isVisible() and not each.isFloating()]
+            others = [each.geometry() for each in docked if getattr(each.widget(), "shares_ruler", False)]
+            aligned = [other for other in others if (other.left(), other.width()) == (own.left(), own.width())]
+            is_above_one = any(0 < other.top() - own.bottom() < 20 for other in aligned)
+            cast("TimePlot", panel).show_ruler(self.isFloating() or not is_above_one)
 
     def paintEvent(self, event: QPaintEvent) -> None:
         super().paintEvent(event)

@@ -1,3 +1,4 @@
+import subprocess
 import sys
 
 from PySide6.QtCore import QCoreApplication, QEvent, QObject, Qt
@@ -100,3 +101,24 @@ def test_larger_type_keeps_the_work_and_the_history_in_every_layout(user, folder
         walker.settle()
     finally:
         qapp.setFont(font)
+
+
+def test_the_window_comes_before_any_layout_or_heavy_module():
+    script = """if True:
+        import sys
+        from PySide6.QtWidgets import QApplication
+        from benchmarks.waiting import wait_until
+        from mirviewer.gui.application import start_window
+        def loaded():
+            heavy = ("pyqtgraph", "scipy", "numba")
+            return sorted(name for name in sys.modules if name in heavy or name.endswith(".view"))
+        window = start_window(QApplication([]))
+        print(window.isVisible(), loaded())
+        wait_until(lambda: not window.docks.busy)
+        print(loaded())
+        window.close()
+    """
+    done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, timeout=120)
+    assert (done.stdout, done.returncode) == ("True []\n['mirviewer.gui.layouts.browse.view', 'pyqtgraph']\n", 0), (
+        done.stderr
+    )
