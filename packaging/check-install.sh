@@ -13,6 +13,7 @@ for source in dist/*.whl "git+file://$root"; do
     environment/bin/pip install --quiet --constraint "$root/packaging/constraints.txt" "$source"
     QT_QPA_PLATFORM=offscreen MIRVIEWER_HOME=home environment/bin/mirviewer --demo --screenshot demo.png
     test -s demo.png
+    environment/bin/python -c 'from mirviewer.gui.help.guide import GUIDE; assert GUIDE.is_file(), GUIDE'
     echo "The demo runs when installed from $source"
     environment/bin/pip uninstall --quiet --yes mirviewer
     rm -rf home demo.png

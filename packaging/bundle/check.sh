@@ -21,6 +21,7 @@ for command in $(run --help | sed -n '/^commands/,$s/^  \([a-z]*\) .*/\1/p'); do
     run "$command" --help >/dev/null
 done
 echo "Every command loads"
+test -s "$bundle/_internal/mirviewer/docs/guide/README.md"
 
 run --demo --screenshot demo.png
 test -s demo.png

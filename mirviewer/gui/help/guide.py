@@ -74,7 +74,7 @@ class GuideReader(QTextBrowser):
         document, ratio = self.document(), self.devicePixelRatioF()
         for block in self._blocks():
             for part in block.textFormats():
-                if part.format.isImageFormat():
+                if part.format.isImageFormat() and not self.source().isEmpty():
                     name = QUrl(part.format.toImageFormat().name())
                     picture = QImage(self.source().resolved(name).toLocalFile())
                     width = min(self.viewport().width() - 3 * _MARGIN, picture.width())

@@ -56,6 +56,7 @@ class Axis(pg.AxisItem):
         self._keyboard_offset: float | None = None
         self.metrics = QFontMetrics(label_font())
         self.setStyle(autoExpandTextSpace=False)
+        self.enableAutoSIPrefix(False)  # it would lay out a hidden label for every frame
         self.set_for_print(False)
         if orientation == "left":
             self.setWidth(self.metrics.horizontalAdvance("C♯4") + _KEYBOARD_WIDTH + 10)  # the same in every panel
@@ -74,9 +75,6 @@ class Axis(pg.AxisItem):
         self._ticks, self._keyboard_offset = ticks, keyboard_offset
         gap = 3 if keyboard_offset is None else _KEYBOARD_WIDTH
         self.setStyle(tickTextOffset=gap)
-
-    def updateAutoSIPrefix(self) -> None:
-        """It would lay out a hidden label for every frame."""
 
     def show_range(self, span: Span) -> None:
         if list(span) != list(self.range):

@@ -1,16 +1,20 @@
 import os
 import subprocess
 import sys
+import threading
 
 import numpy as np
 import pytest
-from PySide6.QtCore import QPoint, Qt
+from PySide6.QtCore import QPoint, QRect, Qt
 from PySide6.QtGui import QImage
 from PySide6.QtTest import QTest
 
+from mirviewer.features import analysis
+from mirviewer.gui.pictures import overview, viewer
 from mirviewer.gui.plots.picture import Picture
+from mirviewer.gui.shell import state
 from mirviewer.gui.widgets.settings_form import SettingsForm
-from tests.support.music import RATE, sine, write
+from tests.support.music import RATE, music, sine, write
 
 
 @pytest.fixture
@@ -132,3 +136,59 @@ def test_screenshot_from_the_command_line(folder, tmp_path):
     failure = run(tmp_path / "gone.wav")
     assert failure.returncode == 1
     assert "gone.wav: no such file" in failure.stderr
+
+
+def test_the_left_axis_is_painted_anew_when_its_range_or_the_theme_changes(beep):
+    def axis():
+        beep.settle()
+        return panel.viewport().grab(QRect(0, 0, 25, panel.height())).toImage()
+
+    panel = beep.panels["Spectrogram"]
+    whole = axis()
+    beep.wheel(panel, beep.point(panel, 7, 76), 6, Qt.KeyboardModifier.ControlModifier)
+    assert axis() != whole
+    beep.wheel(panel, beep.point(panel, 7, 76), -20, Qt.KeyboardModifier.ControlModifier)
+    assert axis() == whole
+    beep.choose("Dark")
+    dark = axis()
+    assert beep.state.theme.dim in {dark.pixelColor(x, y).name() for x in range(25) for y in range(dark.height())}
+
+
+def test_the_part_in_view_of_a_long_recording_comes_first(start, tmp_path, monkeypatch):
+    for module in (state, viewer):
+        monkeypatch.setattr(module, "LONGEST_OPENED_WHOLE", 100)
+    monkeypatch.setattr(state, "_OPENING_SECONDS", 20)
+    go_on = threading.Event()
+
+    def held(read):
+        def excerpts(reader, **options):
+            for excerpt in read(reader, **options):
+                yield excerpt
+                if not options.get("start") and excerpt.start >= 30:  # a pass through the whole
+                    go_on.wait(60)
+
+        return excerpts
+
+    for module in (overview, analysis):
+        monkeypatch.setattr(module, "read_excerpts", held(module.read_excerpts))
+    user = start()
+    user.drop(write(tmp_path / "long.wav", np.concatenate([music(1, chords=300), sine(659.26, 2), music(2)])))
+    try:
+        user.wait(lambda: user.app.viewer.pictures.preview)
+        assert user.state.view == (0, 20)
+        user.state.set_view(140, 160)
+        pictures = user.app.viewer.pictures
+        user.wait(lambda: pictures.preview.overview.start > 100)
+        assert (pictures.feature, pictures.tempogram) == (None, None)
+        spectrogram = user.panels["Spectrogram"]
+        user.window.grab()
+        user.wheel(spectrogram, user.point(spectrogram, 151, 76), 6, Qt.KeyboardModifier.ControlModifier)
+        for name, note in (("Spectrogram", " E5 "), ("Feature", " E ")):
+            user.window.grab()
+            assert note in read_out(user, user.panels[name], brightest_row(user.panels[name], 151)[0])
+        early = pictures.shown_tempogram.mean_column((142, 148))
+    finally:
+        go_on.set()
+    user.settle()
+    assert pictures.preview is None
+    assert np.corrcoef(early, pictures.tempogram.mean_column((142, 148)))[0, 1] > 0.99
