@@ -97,10 +97,10 @@ def _draw_ticks(painter: QPainter, rect: QRectF, pixels: Doubles, colour: str, w
 
 
 def _fill_spans(painter: QPainter, rect: QRectF, lefts: Doubles, rights: Doubles, colour: QColor) -> None:
-    """Those that touch are filled as one, so there are never more than pixels."""
+    """Those that nearly touch are filled as one, so there are far fewer than pixels."""
     if len(lefts):
         reach = np.maximum.accumulate(rights) + 1
-        firsts = np.flatnonzero(np.append(True, lefts[1:] > reach[:-1]))
+        firsts = np.flatnonzero(np.append(True, lefts[1:] > reach[:-1] + _LEAST_PIXELS_PER_ITEM))
         lasts = np.append(firsts[1:], len(lefts)) - 1
         for left, right in zip(lefts[firsts].tolist(), reach[lasts].tolist(), strict=True):
             painter.fillRect(QRectF(left, rect.top(), right - left, rect.height()), colour)
@@ -141,7 +141,8 @@ def _write_labels(painter: QPainter, plot: Plot, strip: Strip, rows: Integers) -
     while place < len(rows):
         label = " ".join(items[rows[place]].label[:200].split())
         label = label.removesuffix(".1") if bars_only else label
-        text = metrics.elidedText(label, Qt.TextElideMode.ElideRight, int(rooms[place]))
-        painter.drawText(QPointF(lefts[place] + _LABEL_GAP, baseline), text)
-        free = lefts[place] + metrics.horizontalAdvance(text) + 2 * _LABEL_GAP
-        place = max(place + 1, int(np.searchsorted(lefts, free)))
+        if (width := metrics.horizontalAdvance(label)) > rooms[place]:
+            label = metrics.elidedText(label, Qt.TextElideMode.ElideRight, int(rooms[place]))
+            width = metrics.horizontalAdvance(label)
+        painter.drawText(QPointF(lefts[place] + _LABEL_GAP, baseline), label)
+        place = max(place + 1, int(lefts.searchsorted(lefts[place] + width + 2 * _LABEL_GAP)))
