@@ -2,7 +2,8 @@
 
 from collections.abc import Sequence
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import QEvent, Qt
+from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import QComboBox, QDialog, QDialogButtonBox, QFormLayout, QLineEdit, QWidget
 
 from mirviewer.common.words import counted
@@ -29,6 +30,13 @@ class LabelField(QComboBox):
         self.setLineEdit(self.field)
         self.setCompleter(None)  # type: ignore[arg-type]  # it would turn "Waltz" into "Waltz, Viennese"
         self._kind = self._given = ""
+
+    def event(self, event: QEvent) -> bool:
+        is_enter = isinstance(event, QKeyEvent) and event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter)
+        if is_enter and event.type() == QEvent.Type.ShortcutOverride:  # it gives the label, and starts no search
+            event.accept()
+            return True
+        return super().event(event)
 
     def show_label(self, labelling: Labelling, kind: str, recordings: Sequence[Recording]) -> None:
         values = {labelling.labels[kind].get(each.fingerprint, "") for each in recordings}

@@ -80,6 +80,7 @@ def test_labels_are_given_learned_accepted_and_kept(user, start, tmp_path):
     user.type(panel.field.field, "<b>Polka")
     user.press(Qt.Key.Key_Return)
     assert user.window.docks.current.name == "Similar"
+    assert list(labelling.labels["dance"].values()) == ["<b>Polka"]
     user.choose("Label the Dance by Folder")
     answer_dialog(user)
     assert panel.counts.text() == "6 of 9 recordings labelled: Waltz 3, March 2, <b>Polka 1"
