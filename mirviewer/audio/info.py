@@ -1,7 +1,7 @@
 """What a file's header says, and what a decoder has to offer."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from typing import Protocol
 
 from mirviewer.common.arrays import Floats
@@ -15,11 +15,21 @@ class Tags:
     title: str = ""
     artist: str = ""
     album: str = ""
+    composer: str = ""
+    work: str = ""
+    movement: str = ""
+    performer: str = ""
+    conductor: str = ""
+    album_artist: str = ""
+    year: str = ""
 
     @classmethod
     def from_metadata(cls, metadata: Mapping[str, str]) -> "Tags":
         tidy = {key.lower(): " ".join(value.split()) for key, value in metadata.items()}
         return cls(tidy.get("title", ""), tidy.get("artist", ""), tidy.get("album", ""))
+
+
+TAG_NAMES = tuple(each.name for each in fields(Tags))
 
 
 @dataclass(frozen=True)

@@ -7,6 +7,7 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from mirviewer.audio.info import TAG_NAMES
 from mirviewer.cli import grooves
 from mirviewer.cli.importing import Import, open_library
 from mirviewer.cli.options import setting_changes, wrong_call
@@ -176,6 +177,7 @@ def _as_text(answer: dict[str, Any]) -> str:
     lines = {"length": format_time(answer["duration"], 1)}
     if "tuning_hz" in answer:
         lines["sound"] = f"{answer['sample_rate']} Hz, {answer['channels']} ch., A = {answer['tuning_hz']:.1f} Hz"
+    lines |= {name.replace("album_artist", "album by"): answer[name] for name in TAG_NAMES if answer.get(name)}
     if "summary" in answer:
         lines["rhythm"] = answer["summary"]
     if "tatum_summary" in answer:

@@ -17,6 +17,7 @@ from mirviewer.gui.playback.transport import Transport
 from mirviewer.gui.recordings.demo import demo_query
 from mirviewer.gui.recordings.details import CollectionDetails
 from mirviewer.gui.recordings.importer import Importer
+from mirviewer.gui.recordings.naming import Naming
 from mirviewer.gui.recordings.opener import Opener
 from mirviewer.gui.search.curve_filler import CurveFiller
 from mirviewer.gui.search.features import FeatureChoices
@@ -45,6 +46,7 @@ class AppContext:
         self.preferences = preferences = Preferences(home.data / "settings.ini")
         self.features = FeatureChoices(preferences)
         self.importer = Importer(library, jobs, self.features)
+        self.naming = Naming(state, library, self.importer, jobs)
         self.opener = Opener(state, library, self.importer, jobs, preferences)
         self.transport = Transport(state, player, preferences)
         self.viewer = Viewer(state, library, self.importer, self.features, player.readers, jobs, preferences)
@@ -63,6 +65,7 @@ class AppContext:
         for look in (state.view_changed, state.selection_changed, state.playing_changed, state.result_changed):
             look.connect(self.workspaces.note_looking)
         self._work = [self.annotator, self.viewer, self.beats, self.details, self.listening, self.quantiser]
+        self._work.append(self.naming)
         self._of_layouts: dict[object, Any] = {}
         self.workspaces.leaving.connect(self.searcher.clear)  # or its new settings would repeat the old search
         self.importer.refused.connect(state.noticed)
@@ -154,7 +157,7 @@ class AppContext:
         self.transport.pause()
         self.jobs.close()
         self.transport.close()
-        for part in (self.hit_marks, self.workspaces):
+        for part in (self.hit_marks, self.naming, self.workspaces):
             try:
                 part.save_now()
             except MirviewerError as error:  # there is no window left to tell

@@ -22,7 +22,6 @@ from mirviewer.gui.shell.theme import type_size
 from mirviewer.gui.shell.toolbar import Toolbar
 from mirviewer.gui.shell.view_actions import ViewActions
 from mirviewer.gui.shell.welcome import Welcome
-from mirviewer.publishing.names import title_of
 
 _FIRST_SIZE = QSize(1600, 960)
 
@@ -56,7 +55,7 @@ class MainWindow(QMainWindow):
         self.notice = Notice(self._pages, app.state)
         self.docks.reload()
 
-        for signal in (app.state.facts_changed, app.opener.changed, app.workspaces.changed):
+        for signal in (app.state.facts_changed, app.state.names_changed, app.opener.changed, app.workspaces.changed):
             signal.connect(self.show_page)
         app.workspaces.about_to_save.connect(self.docks.remember_layout)
         self.docks.layout_changed.connect(self._follow_layout)
@@ -118,7 +117,7 @@ class MainWindow(QMainWindow):
         self.notice.raise_()
         workspace = app.workspaces.path
         names = [
-            title_of(state.path, state.recording) if state.path else "",
+            state.names.distinct(state.path, state.recording) if state.path else "",
             printable(workspace.stem) + " (changed)" * app.workspaces.is_modified if workspace else "",
         ]
         self.setWindowTitle(

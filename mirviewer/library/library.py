@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Self
@@ -39,6 +40,7 @@ from mirviewer.library.search.corpus import Corpus
 from mirviewer.library.user_data.catalogue import Catalogue, KnownFile
 from mirviewer.library.user_data.collection import Collection
 from mirviewer.library.user_data.marks import MarkStore
+from mirviewer.library.user_data.names import NameStore
 from mirviewer.library.user_data.schema import MIGRATIONS
 
 _DEFAULT = choose_feature()
@@ -59,6 +61,7 @@ class Library:
         self.catalogue = Catalogue(self.database)
         self.collection = Collection(self.database)
         self.marks = MarkStore(self.database)
+        self.names = NameStore(self.database)
         if self.database.notice:
             notify(self.database.notice)
 
@@ -160,7 +163,8 @@ class Library:
         if fingerprint is None:
             fingerprint = run(identify, path, choice)
             self.catalogue.note_file(path, stamp, fingerprint)
-        recording = self.catalogue.recording(path, fingerprint)
+        if recording := self.catalogue.recording(path, fingerprint):
+            recording = replace(recording, tags=self.names.complete(recording))
         if recording and (feature := self._load(recording, choice)):
             return Analysed(recording, feature)
         if recording and not choice.is_stored_at_import and recording in self.index.store_of(_DEFAULT):
@@ -172,7 +176,7 @@ class Library:
         if file_stamp(path) != stamp:
             raise FileError(path, "it changed while it was being read; open it again when it is complete")
         self._keep(found, choice)
-        return Analysed(found.recording, found.features[choice])
+        return Analysed(self.catalogue.recording(path, fingerprint) or found.recording, found.features[choice])
 
     def _load(self, recording: Recording, choice: FeatureChoice) -> Feature | None:
         if choice != _DEFAULT:

@@ -1,6 +1,6 @@
 """What is known of a recording once it has been read."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
 from mirviewer.audio.info import Tags
@@ -17,7 +17,7 @@ class Recording:
     duration: float
     sample_rate: int
     channels: int
-    tags: Tags
+    tags: Tags = field(compare=False)  # with the user's own names, which make it no other recording
     estimated_tuning_hz: float
     manual_tuning_hz: float | None
     warning: str  # damage that could be read past

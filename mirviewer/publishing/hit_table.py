@@ -9,11 +9,10 @@ from mirviewer.audio.safe_export import exported_file
 from mirviewer.common.errors import printable
 from mirviewer.common.tables import as_text_cell
 from mirviewer.publishing.listing import Entry, Listing
-from mirviewer.publishing.names import title_of
 
 _COLUMNS = (
     "id rank title artist start end strength verdict shift tempo_ratio cost marked file "
-    "query_start query_end query_file"
+    "query_start query_end query_file name composer work movement performer conductor year"
 )
 _MARKS = {True: "right", False: "wrong", None: ""}
 
@@ -27,17 +26,22 @@ def hit_table(listings: Sequence[Listing]) -> bytes:
     text = io.StringIO()
     writer = csv.writer(text)
     writer.writerow(_COLUMNS.split())
-    writer.writerows(_row(listing, entry) for listing in listings for entry in listing.entries)
+    writer.writerows(row for listing in listings for row in _rows(listing))
     return text.getvalue().encode("utf-8-sig")  # without the mark, spreadsheets misread accents
 
 
-def _row(listing: Listing, entry: Entry) -> list[object]:
-    hit, query = entry.hit, listing.query
+def _rows(listing: Listing) -> list[list[object]]:
+    names = listing.names.short([listing.source, *(entry.recording for entry in listing.entries)])[1:]
+    return [_row(listing, entry, name) for entry, name in zip(listing.entries, names, strict=True)]
+
+
+def _row(listing: Listing, entry: Entry, name: str) -> list[object]:
+    hit, query, tags = entry.hit, listing.query, entry.recording.tags
     return [
         _text(listing.id),
         entry.rank,
-        _text(title_of(hit.file, entry.recording)),
-        _text(entry.recording.tags.artist),
+        _text(listing.names.title(hit.file, entry.recording)),
+        _text(tags.artist),
         *(f"{value:.3f}" for value in (hit.start, hit.end, hit.strength)),
         "query" if hit.is_query else hit.verdict,
         hit.shift,
@@ -47,6 +51,7 @@ def _row(listing: Listing, entry: Entry) -> list[object]:
         _text(hit.file),
         *(f"{value:.3f}" for value in (query.start, query.end)),
         _text(query.file),
+        *map(_text, (name, tags.composer, tags.work, tags.movement, tags.performer, tags.conductor, tags.year)),
     ]
 
 

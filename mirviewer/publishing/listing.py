@@ -2,9 +2,11 @@
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
+from functools import cached_property
 
 from mirviewer.library.recording import Recording
 from mirviewer.library.search.hits import Hit, Passage, SearchResult
+from mirviewer.publishing.names import Names
 
 
 @dataclass(frozen=True)
@@ -28,6 +30,10 @@ class Listing:
     def others(self) -> list[Entry]:
         return [entry for entry in self.entries if not entry.hit.is_query]
 
+    @cached_property
+    def names(self) -> Names:
+        return Names([self.source, *(entry.recording for entry in self.entries)])
+
 
 def listing_of(
     result: SearchResult,
@@ -36,6 +42,9 @@ def listing_of(
     *,
     query_id: str = "1",
     mark_of: Callable[[Hit], bool | None] = lambda hit: None,
+    names: Names | None = None,
 ) -> Listing:
-    entries = [Entry(result.ranks.get(hit, 0), hit, result.recording_of(hit), mark_of(hit)) for hit in hits]
-    return Listing(query_id, result.query, source, entries)
+    """`names` knows of those that were changed since the search."""
+    ranks, current = result.ranks, (names or Names()).current
+    entries = [Entry(ranks.get(hit, 0), hit, current(result.recording_of(hit)), mark_of(hit)) for hit in hits]
+    return Listing(query_id, result.query, current(source), entries)

@@ -12,7 +12,7 @@ from mirviewer.common.times import format_span, format_time
 from mirviewer.common.words import counted
 from mirviewer.library.search.hits import SearchResult
 from mirviewer.publishing.listing import Entry, Listing
-from mirviewer.publishing.names import subtitle_of, title_of
+from mirviewer.publishing.names import Names
 
 MOST_CURVES = 24
 _POINTS = 600
@@ -24,8 +24,10 @@ def curve_section(result: SearchResult, listing: Listing, progress: Progress) ->
     """Those with the best hits come first. Where a fast search has left gaps, the curve is computed now."""
     with_hits = [result.corpus.number_of[entry.hit.file] for entry in listing.entries]
     drawn = list(dict.fromkeys([*with_hits, *range(len(result.recordings))]))[:MOST_CURVES]
+    renewed = {entry.recording.fingerprint: entry.recording.tags for entry in listing.entries}
+    names = Names([result.recordings[number] for number in drawn], renewed)
     rows = [
-        _row(result, listing, number, part_of(progress, done / len(drawn), (done + 1) / len(drawn)))
+        _row(result, listing, names, number, part_of(progress, done / len(drawn), (done + 1) / len(drawn)))
         for done, number in enumerate(drawn)
     ]
     if left_out := len(result.recordings) - len(drawn):
@@ -38,10 +40,10 @@ def curve_section(result: SearchResult, listing: Listing, progress: Progress) ->
     return "\n".join(rows)
 
 
-def _row(result: SearchResult, listing: Listing, number: int, progress: Progress) -> str:
+def _row(result: SearchResult, listing: Listing, names: Names, number: int, progress: Progress) -> str:
     """Only the outline is SVG, which is stretched to fit; text and dots are placed over it in per cent."""
     recording = result.recordings[number]
-    title, subtitle = (escape(printable(name(recording.path, recording))) for name in (title_of, subtitle_of))
+    title, subtitle = (escape(printable(name(recording.path, recording))) for name in (names.title, names.subtitle))
     duration, level = recording.duration, 100 * result.chance.strength(result.chance.clear_cost)
     step = next((step for step in _TIME_STEPS if duration / step < _MOST_TICKS), _TIME_STEPS[-1])
     times = "".join(

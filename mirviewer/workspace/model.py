@@ -1,17 +1,21 @@
 """What a workspace holds. Paths are absolute here, and relative in the file."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeAlias
 
 from mirviewer.annotations.layers import Layer
 from mirviewer.library.search.hits import Passage
 from mirviewer.library.user_data.marks import Mark
 from mirviewer.rhythm.methods import Corrections
 
-FORMAT_NAME, FORMAT_VERSION = "mirviewer workspace", 1
+FORMAT_NAME, FORMAT_VERSION = "mirviewer workspace", 2
 SUFFIX = ".mirviewer"
+
+Ticks: TypeAlias = dict[
+    Passage, dict[Passage, int]
+]  # by query: the hits that are compared, with their colours' numbers
 
 
 @dataclass(frozen=True)
@@ -45,6 +49,7 @@ class Workspace:
     search_folders: tuple[Path, ...] = ()
     view: View | None = None
     settings: Mapping[str, Any] = field(default_factory=dict)
+    ticks: Ticks = field(default_factory=dict)
 
     def with_moves(self, moves: Mapping[Path, Path]) -> "Workspace":
         def moved(query: Passage) -> Passage:
@@ -60,4 +65,9 @@ class Workspace:
             queries=tuple(map(moved, self.queries)),
             search_folders=self.search_folders if left.isdisjoint(self.search_folders) else (),
             view=view,
+            ticks=moved_ticks(self.ticks, moved),
         )
+
+
+def moved_ticks(ticks: Ticks, moved: Callable[[Passage], Passage]) -> Ticks:
+    return {moved(query): {moved(hit): colour for hit, colour in hits.items()} for query, hits in ticks.items()}

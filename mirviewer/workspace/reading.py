@@ -51,6 +51,7 @@ def read_workspace(path: Path, base: Path | None = None) -> Workspace:
             root["search_folders"].each(_Field.path),
             root["view"].maybe(_view),
             root["settings"].maybe(lambda settings: settings.of(dict)) or {},
+            dict(filter(None, root["queries"].each(_ticks))),
         )
     except _WrongField as error:
         raise FileError(path, f"it is damaged ({error})") from None
@@ -176,6 +177,11 @@ def _span(field: _Field) -> tuple[float, float]:
 
 def _passage(field: _Field) -> Passage:
     return Passage(field["path"].path(), *_span(field))
+
+
+def _ticks(query: _Field) -> tuple[Passage, dict[Passage, int]] | None:
+    hits = query["ticked"].each(lambda hit: (_passage(hit), int(hit["colour"].number(0))))
+    return query["ticked"].maybe(lambda _: (_passage(query), dict(hits)))
 
 
 def _place(field: _Field) -> Place:

@@ -36,7 +36,7 @@ class _Content:
             "format": FORMAT_NAME,
             "version": FORMAT_VERSION,
             "recordings": [self._recording(each) for each in workspace.recordings],
-            "queries": [self._passage(query) for query in workspace.queries],
+            "queries": [self._query(query, workspace.ticks.get(query)) for query in workspace.queries],
             "marks": [
                 {"query": _place(mark.query), "hit": _place(mark.hit), "right": mark.is_right}
                 for mark in workspace.marks
@@ -62,6 +62,10 @@ class _Content:
 
     def _passage(self, passage: Passage) -> dict[str, Any]:
         return {"path": self._relative(passage.file), "start": passage.start, "end": passage.end}
+
+    def _query(self, query: Passage, ticks: dict[Passage, int] | None) -> dict[str, Any]:
+        ticked = None if ticks is None else [{**self._passage(hit), "colour": colour} for hit, colour in ticks.items()]
+        return _present(**self._passage(query), ticked=ticked)
 
     def _recording(self, each: SavedRecording) -> dict[str, Any]:
         return _present(

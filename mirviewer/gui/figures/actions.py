@@ -118,7 +118,9 @@ class PublishActions(QObject):
         app, result, source = self._app, self._app.state.result, self._app.searcher.query_recording
         if result is None or source is None:
             return None
-        listed = listing_of(result, source, app.searcher.listed_hits, mark_of=app.hit_marks.mark_of)
+        listed = listing_of(
+            result, source, app.searcher.listed_hits, mark_of=app.hit_marks.mark_of, names=app.state.names
+        )
         # The window goes on filling in its own curves.
         return (
             replace(result, curves=copy(result.curves)),

@@ -12,6 +12,7 @@ from PySide6.QtWidgets import (
     QDoubleSpinBox,
     QGridLayout,
     QPushButton,
+    QTabWidget,
     QVBoxLayout,
     QWidget,
 )
@@ -23,6 +24,7 @@ from mirviewer.gui.figures.figure import MM_PER_INCH, Figure
 from mirviewer.gui.figures.formats import FIGURE_FORMATS, draw_image
 from mirviewer.gui.figures.parts import Part
 from mirviewer.gui.figures.settings import FigureSettings
+from mirviewer.gui.figures.texts import FigureTexts
 from mirviewer.gui.widgets.labels import plain_label
 from mirviewer.gui.widgets.names import menu_text
 from mirviewer.gui.widgets.save_dialog import ask_for_file
@@ -76,6 +78,8 @@ class FigureDialog(QDialog):
         self._drawing: Generator[float, None, QImage] | None = None
         self.ticks = {part: QCheckBox(menu_text(part.name)) for part in parts}
         self.form = SettingsForm([(self._settings, self._change)])
+        self.texts = FigureTexts(app.state.wording)
+        self.texts.edited.connect(self._start_afresh)
         self._timer = QTimer(self, singleShot=True)
         self._timer.timeout.connect(self._draw_on)
         for part, tick in self.ticks.items():
@@ -110,7 +114,10 @@ class FigureDialog(QDialog):
         super().done(result)
 
     def _lay_out(self, buttons: QDialogButtonBox) -> None:
-        side = QVBoxLayout()
+        self.tabs, sheet = QTabWidget(), QWidget()
+        self.tabs.addTab(sheet, "&Layout")
+        self.tabs.addTab(self.texts, "&Texts")
+        side = QVBoxLayout(sheet)
         side.addWidget(plain_label("Panels", dim=True))
         for tick in self.ticks.values():
             side.addWidget(tick)
@@ -118,7 +125,7 @@ class FigureDialog(QDialog):
         side.addWidget(self.form)
         side.addStretch()
         grid = QGridLayout(self)
-        grid.addLayout(side, 0, 0)
+        grid.addWidget(self.tabs, 0, 0)
         grid.addWidget(self.preview, 0, 1, 1, 2)
         grid.addWidget(self.note, 1, 0, 1, 2)
         grid.addWidget(buttons, 1, 2)
@@ -167,6 +174,7 @@ class FigureDialog(QDialog):
             self._timer.start(0)
         except StopIteration as end:
             self.preview.show_image(end.value)
+            self.texts.show_texts(list(self._figure.texts if self._figure else ()))
         except MirviewerError as error:
             self._figure = None
             self.preview.show_image(QImage(), str(error))

@@ -17,8 +17,8 @@ from mirviewer.gui.plots.axes import label_font
 from mirviewer.gui.plots.paper import COLOUR_PRINT, GREY_PRINT, ColourKey, Paper, resized
 from mirviewer.gui.plots.plot import Plot
 from mirviewer.gui.plots.time_plot import TimePlot
+from mirviewer.gui.search.curve import CurvePanel
 from mirviewer.gui.shell.state import State
-from mirviewer.gui.widgets.names import full_title_of
 
 MM_PER_INCH = 25.4
 MOST_MEGAPIXELS = 40
@@ -54,7 +54,9 @@ class Figure:
         self.font_dpi = parts[0].widget.logicalDpiY()  # which a device must have for type to keep its size
         self.pixels_per_mm = self.font_dpi / MM_PER_INCH * self._font.pointSizeF() / settings.type_size
         shows_recording = state.path and any(isinstance(part.widget, TimePlot) for part in parts)
-        self.title = full_title_of(state.path, state.recording) if state.path and shows_recording else ""
+        self.texts: dict[str, None] = {}  # the program's own, as far as the figure has been drawn
+        title = state.names.full(state.path, state.recording) if state.path and shows_recording else ""
+        self.title = self._worded(title) if settings.headings == "names" else title
         self._top = round(1.4 * self._line) if self.title and settings.headings == "names" else 2
         self._title_room = self._line
         self._places, height = self._arrange()
@@ -99,6 +101,10 @@ class Figure:
                     self._paint_widget(painter, place)
             painter.restore()
             yield done / len(self._places)
+
+    def _worded(self, text: str) -> str:
+        with self._state.wording.applied(self.texts):
+            return self._state.wording(text)
 
     def _ratio(self, dpi: float) -> float:
         return dpi / MM_PER_INCH / self.pixels_per_mm
@@ -152,19 +158,32 @@ class Figure:
         if widget.is_square:
             margins = widget.size().toSizeF() - widget.area.size()
             return float(width - margins.width() + margins.height() - widget.ruler_height)
-        least_height = max(least * self._line, QFontMetrics(self._font).horizontalAdvance(part.axis_titles[1]) + 8)
+        least_height = max(least * self._line, QFontMetrics(self._font).horizontalAdvance(self._left_title(part)) + 8)
         if isinstance(widget, TimePlot):
             return max(least_height, min(widget.area.height(), most * self._line))
         shaped = max(least_height + self._line, width * min(widget.height() / widget.width(), 0.6))
-        return float(shaped + widget.extra_lines_in_print * self._line)
+        lines = widget.extra_lines_in_print
+        if isinstance(widget, CurvePanel):
+            with self._state.wording.applied({}), widget.set_for_print(widget.size(), Paper(1, False), has_ruler=True):
+                lines += widget.lines_in_print(width)
+        return float(shaped + lines * self._line)
+
+    def _left_title(self, part: Part) -> str:
+        return self._state.wording.own.get(part.axis_titles[1], part.axis_titles[1])
 
     def _is_title_too_long(self, place: _Place) -> bool:
-        return QFontMetrics(self._font).horizontalAdvance(place.part.axis_titles[1]) > place.frame.height()
+        return QFontMetrics(self._font).horizontalAdvance(self._left_title(place.part)) > place.frame.height()
 
     def _heading(self, part: Part) -> str:
         style = self.settings.headings
         letter = f"({ascii_lowercase[self.parts.index(part) % 26]})" if len(self.parts) > 1 else ""
-        return "" if style == "none" else letter if style == "letters" else f"{letter} {part.heading}".strip()
+        return (
+            ""
+            if style == "none"
+            else letter
+            if style == "letters"
+            else f"{letter} {self._worded(part.heading)}".strip()
+        )
 
     @contextmanager
     def _print_state(self) -> Iterator[None]:
@@ -173,7 +192,8 @@ class Figure:
         theme, selection = state.theme, state.selection
         state.theme, state.selection = self._theme, selection if self.settings.selection == "shown" else None
         try:
-            yield
+            with state.wording.applied(self.texts):
+                yield
         finally:
             state.theme, state.selection = theme, selection
 
@@ -181,7 +201,10 @@ class Figure:
         with plot.set_for_print(place.frame.size(), paper, has_ruler=place.has_ruler):
             plot.print_on(painter)
             area, key = QRectF(plot.area), plot.colour_key()
-        bottom_title, left_title = place.part.axis_titles
+        bottom_title, left_title = (
+            self._worded(place.part.axis_titles[0]) if place.has_ruler else "",
+            self._worded(place.part.axis_titles[1]),
+        )
         self._paint_heading(painter, place, key, area.right())
         if place.has_ruler:
             below = QRectF(area.left(), place.frame.height() - 2, area.width(), self._line)

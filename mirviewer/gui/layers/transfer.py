@@ -14,7 +14,6 @@ from mirviewer.common.words import counted
 from mirviewer.gui.layers.store import LayerStore
 from mirviewer.gui.shell.jobs import Job, Jobs
 from mirviewer.gui.shell.state import State
-from mirviewer.gui.widgets.names import full_title_of
 from mirviewer.library.library import Library
 from mirviewer.library.recording import Recording
 
@@ -84,7 +83,7 @@ class AnnotationTransfer(QObject):
             return _Arrival(target, [], str(error))
         carried = [transferred(layer, time_map) for layer in layers]
         losses = describe_losses(layers, carried, time_map)
-        remark = f"{full_title_of(target.path, target)}: {losses}" if losses else ""
+        remark = f"{self._state.names.full(target.path, target)}: {losses}" if losses else ""
         return _Arrival(target, [layer for layer in carried if layer.items], remark)
 
     def _arrive(self, arrival: _Arrival) -> None:

@@ -13,10 +13,9 @@ from mirviewer.common.words import counted
 from mirviewer.gui.context import AppContext
 from mirviewer.gui.widgets.buttons import chooser
 from mirviewer.gui.widgets.labels import plain_label
-from mirviewer.gui.widgets.names import full_title_of, tooltip
+from mirviewer.gui.widgets.names import tooltip
 from mirviewer.gui.widgets.rows import Index
 from mirviewer.library.recording import Recording
-from mirviewer.publishing.names import title_of
 
 _ALL = -1
 _ROOT = QModelIndex()
@@ -33,7 +32,7 @@ class _Targets(QAbstractListModel):
         super().__init__()
         state = app.state
         self._hits = Counter(hit.file for hit in (state.result.hits if state.result else ()) if hit.verdict == "clear")
-        own = app.annotator.store.fingerprint
+        own, self._names = app.annotator.store.fingerprint, state.names
         recordings = (entry.recording for entry in app.importer.entries.values() if not entry.offline)
         ranks = {path: rank for rank, path in enumerate(self._hits)}
         self.offered = sorted(
@@ -53,7 +52,9 @@ class _Targets(QAbstractListModel):
         self._listed = self.offered
         for word in text.casefold().split():
             self._listed = [
-                each for each in self._listed if word in f"{full_title_of(each.path, each)} {each.path.name}".casefold()
+                each
+                for each in self._listed
+                if word in f"{self._names.full(each.path, each)} {each.path.name}".casefold()
             ]
         self.endResetModel()
 
@@ -69,7 +70,7 @@ class _Targets(QAbstractListModel):
         recording = self._listed[index.row()]
         if role == _Role.DisplayRole:
             hits = self._hits[recording.path]
-            return full_title_of(recording.path, recording) + (f"   ({counted(hits, 'hit')})" if hits else "")
+            return self._names.full(recording.path, recording) + (f"   ({counted(hits, 'hit')})" if hits else "")
         if role == _Role.CheckStateRole:
             return Qt.CheckState.Checked if recording.path in self._ticked else Qt.CheckState.Unchecked
         return tooltip(printable(recording.path)) if role == _Role.ToolTipRole else None
@@ -111,7 +112,7 @@ class TransferDialog(QDialog):
         buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Ok | QDialogButtonBox.StandardButton.Cancel)
         self.ok = buttons.button(QDialogButtonBox.StandardButton.Ok)
         layout = QFormLayout(self)
-        layout.addRow("From", plain_label(title_of(source.path, source)))
+        layout.addRow("From", plain_label(app.state.names.distinct(source.path, source)))
         layout.addRow("&Layer", self.layer)
         layout.addRow("&To", self.filter)
         layout.addRow("", self.list)

@@ -18,7 +18,7 @@ from mirviewer.gui.shell.actions import Actions
 from mirviewer.gui.shell.theme import hit_colour, translucent
 from mirviewer.gui.widgets.buttons import follow
 from mirviewer.gui.widgets.dock import Dock
-from mirviewer.gui.widgets.names import full_title_of, tooltip
+from mirviewer.gui.widgets.names import tooltip
 
 HELP = (
     "The whole recording: tall is loud. The framed part is what the panels below show; drag the time ruler to move "
@@ -144,11 +144,11 @@ def make_dock(app: AppContext, commands: Actions) -> Dock:
     dock = Dock("Waveform", WaveformPanel(app), HELP, extra=tuning)
 
     def name_recording() -> None:
-        dock.heading.setText(full_title_of(state.path, state.recording) if state.path else "Waveform")
+        dock.heading.setText(state.names.full(state.path, state.recording) if state.path else "Waveform")
         sound = f"{state.recording.sample_rate} Hz, {state.recording.channels} ch." if state.recording else ""
         dock.heading.setToolTip(tooltip(printable(state.path), sound) if state.path else "")
 
     commands.set_tuning.triggered.connect(tuning.edit)
-    follow(dock, name_recording, state.facts_changed)
+    follow(dock, name_recording, state.facts_changed, state.names_changed)
     name_recording()
     return dock

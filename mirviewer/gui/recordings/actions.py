@@ -28,7 +28,7 @@ class CollectionActions(QObject):
         self.as_table = make(
             "Recor&dings as a Table", lambda: details.set_shows_table(not details.shows_table), checked=False
         )
-        self.label = make("&Label the Recordings…", self._ask_for_labels, "Ctrl+L")
+        self.label = make("Names and &Labels…", self._ask_for_labels, "Ctrl+L")
         for signal in (details.changed, app.state.facts_changed, app.state.demo_changed):
             signal.connect(self._update)
         self._update()
@@ -37,7 +37,7 @@ class CollectionActions(QObject):
         state, details = self._app.state, self._app.details
         self.remove.setEnabled(not state.in_demo)
         self.as_table.setChecked(details.shows_table)
-        self.label.setEnabled(details.is_wanted and bool(details.recordings) and state.recording is not None)
+        self.label.setEnabled(state.recording is not None)
 
     def _ask_to_clear(self) -> None:
         question = "Take all recordings off the list? The files are left alone, but would have to be analysed again."
@@ -45,9 +45,10 @@ class CollectionActions(QObject):
             self._app.opener.clear()
 
     def _ask_for_labels(self) -> None:
-        labelling = self._app.details.labelling
-        if recordings := labelling.chosen:
-            LabelDialog(self._window, labelling, recordings, labelling.kind).open()
+        details = self._app.details
+        if recordings := self._app.naming.chosen:
+            first = details.labelling.kind if details.is_wanted else "title" if len(recordings) == 1 else "performer"
+            LabelDialog(self._window, self._app, recordings, first).open()
 
     def _show_storage(self) -> None:
         self._storage = self._storage or StorageDialog(self._window, self._app)

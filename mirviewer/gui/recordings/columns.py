@@ -11,7 +11,6 @@ from mirviewer.gui.recordings.details import CollectionDetails
 from mirviewer.gui.recordings.entries import Entry
 from mirviewer.library.cache.measures import Measures
 from mirviewer.library.importing.scan import natural_order
-from mirviewer.publishing.names import title_of
 from mirviewer.similar.labels import KINDS, label_order
 
 
@@ -27,6 +26,7 @@ class TableColumn:
     is_short: bool = False  # and so centred
     is_measured: bool = False
     label_kind: str = ""
+    name_field: str = ""
 
 
 def measures_of(work: CollectionDetails, entry: Entry) -> Measures | None:
@@ -54,8 +54,20 @@ def _labelled(kind: str, letters: int) -> TableColumn:
     )
 
 
+def _title(work: CollectionDetails, entry: Entry) -> str:
+    return work.state.names.distinct(entry.path, entry.recording)
+
+
+def _named(field: str, letters: int) -> TableColumn:
+    def value(work: CollectionDetails, entry: Entry) -> str | None:
+        return getattr(work.state.names.tags(entry.recording), field) or None
+
+    hint = "From the tags; double-click to change it"
+    return TableColumn(field.capitalize(), hint, letters, value, order=natural_order, name_field=field)
+
+
 COLUMNS = (
-    TableColumn("Title", "", 26, lambda work, entry: title_of(entry.path, entry.recording), order=natural_order),
+    TableColumn("Title", "", 26, _title, order=natural_order),
     TableColumn(
         "Length", "", 0, lambda work, entry: entry.recording and entry.recording.duration, format_time, is_number=True
     ),
@@ -70,5 +82,7 @@ COLUMNS = (
     _labelled("meter", 0),
     _labelled("speed", 12),
     _labelled("tempo", 0),
+    *(_named(field, 20) for field in ("composer", "performer", "conductor")),
+    _named("year", 0),
     TableColumn("Folder", "", 26, lambda work, entry: printable(entry.path.parent.name), order=natural_order),
 )

@@ -35,7 +35,7 @@ class CollectionDetails(BackgroundWork):
             jobs, "Measuring tempo and groove", self.stored.stored_measures, self.stored.measures, self.look_soon
         )
         self.labelling = Labelling(state, LabelStore(library.database), jobs, preferences)
-        self._importer, self._preferences = importer, preferences
+        self.state, self._importer, self._preferences = state, importer, preferences
         self._timer = QTimer(self, singleShot=True)
         self._timer.timeout.connect(self._after_task)
         importer.entry_changed.connect(self.look_soon)

@@ -1,21 +1,22 @@
-"""Finding recordings by words of their titles, performers and file names."""
+"""Finding recordings by words of their tags and file names."""
 
 import unicodedata
 from collections.abc import Collection
 from pathlib import Path
 from typing import TypeAlias
 
+from mirviewer.audio.info import Tags
+from mirviewer.common.errors import printable
 from mirviewer.gui.recordings.entries import Entry
 from mirviewer.gui.shell.jobs import Jobs
-from mirviewer.gui.widgets.names import full_title_of
-from mirviewer.library.recording import Recording
+from mirviewer.gui.shell.state import State
 
-_Words: TypeAlias = dict[Entry, tuple[Recording | None, str]]
+_Words: TypeAlias = dict[Entry, tuple[Tags, str]]
 
 
 class RecordingFilter:
-    def __init__(self, jobs: Jobs) -> None:
-        self._jobs = jobs
+    def __init__(self, state: State, jobs: Jobs) -> None:
+        self._state, self._jobs = state, jobs
         self._words: _Words = {}
 
     def matching(self, entries: Collection[Entry], text: str) -> list[Entry]:
@@ -33,17 +34,18 @@ class RecordingFilter:
         if stale := self._stale(entries):
             self._jobs.start(lambda job: _words_of(stale), lambda words: self._words.update(words), lambda _: None)
 
-    def _stale(self, entries: Collection[Entry]) -> list[tuple[Entry, Recording | None]]:
-        known = self._words
-        return [(each, each.recording) for each in entries if each not in known or known[each][0] is not each.recording]
+    def _stale(self, entries: Collection[Entry]) -> list[tuple[Entry, Tags]]:
+        known, tags = self._words, self._state.names.tags
+        present = ((each, tags(each.recording)) for each in entries)
+        return [(each, now) for each, now in present if each not in known or known[each][0] is not now]
 
 
-def _words_of(entries: list[tuple[Entry, Recording | None]]) -> _Words:
-    return {entry: (recording, _folded(_text_of(entry.path, recording))) for entry, recording in entries}
+def _words_of(entries: list[tuple[Entry, Tags]]) -> _Words:
+    return {entry: (tags, _folded(_text_of(entry.path, tags))) for entry, tags in entries}
 
 
-def _text_of(path: Path, recording: Recording | None) -> str:
-    return f"{full_title_of(path, recording)} {path.parent.name} {path.name}"
+def _text_of(path: Path, tags: Tags) -> str:
+    return " ".join([*vars(tags).values(), printable(" ".join(path.parts[-2:]))])
 
 
 def _folded(text: str) -> str:

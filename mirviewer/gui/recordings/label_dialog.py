@@ -1,20 +1,21 @@
-"""Labelling recordings by hand."""
+"""Naming and labelling recordings by hand."""
 
 from collections.abc import Sequence
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QComboBox, QDialog, QDialogButtonBox, QFormLayout, QLineEdit, QWidget
+from PySide6.QtWidgets import QComboBox, QDialog, QDialogButtonBox, QFormLayout, QGridLayout, QLineEdit, QWidget
 
+from mirviewer.common.errors import printable
 from mirviewer.common.words import counted
+from mirviewer.gui.context import AppContext
 from mirviewer.gui.recordings.labelling import Labelling
+from mirviewer.gui.recordings.name_fields import VARIOUS, NameFields
 from mirviewer.gui.widgets.labels import plain_label
 from mirviewer.library.recording import Recording
 from mirviewer.library.user_data.labels import Label
-from mirviewer.publishing.names import title_of
 from mirviewer.similar.labels import KINDS, SPEEDS, label_order, parse_label
 
 _USUAL = {"meter": ("2/4", "3/4", "4/4", "6/8"), "speed": SPEEDS}
-_VARIOUS = "(various)"  # text, not a placeholder, so that it can be emptied
 _HINTS = {"dance": "dance or style", "meter": "3/4, 6/8…", "speed": "slow, moderate, fast", "tempo": "BPM"}
 
 
@@ -34,7 +35,7 @@ class LabelField(QComboBox):
         values = {labelling.labels[kind].get(each.fingerprint, "") for each in recordings}
         suggested = labelling.suggestion(kind, recordings[0].fingerprint) if len(recordings) == 1 else None
         names = {*_USUAL.get(kind, ()), *([] if kind == "tempo" else labelling.labels[kind].values())}
-        self._kind, self._given = kind, next(iter(values)) if len(values) == 1 else _VARIOUS if values else ""
+        self._kind, self._given = kind, next(iter(values)) if len(values) == 1 else VARIOUS if values else ""
         self.clear()
         self.addItems(sorted(names, key=lambda name: label_order(kind, name)))
         self.setCurrentIndex(self.findText(self._given))
@@ -55,28 +56,43 @@ class LabelField(QComboBox):
 
 
 class LabelDialog(QDialog):
-    def __init__(self, parent: QWidget, labelling: Labelling, recordings: Sequence[Recording], kind: str) -> None:
+    """`first` is the kind of label or of name that gets the focus."""
+
+    def __init__(self, parent: QWidget, app: AppContext, recordings: Sequence[Recording], first: str) -> None:
         super().__init__(parent)
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-        self.setWindowTitle("Labels")
-        self._labelling, self._recordings = labelling, recordings
+        self.setWindowTitle("Names and Labels")
+        self._labelling, self._naming, self._recordings = app.details.labelling, app.naming, recordings
+        self.names = NameFields(app.state.names, recordings)
         self.fields = {each: LabelField() for each in KINDS}
-        self.advice = plain_label("An emptied field takes the label away.", dim=True)
-        first = recordings[0]
-        subject = counted(len(recordings), "recording") if len(recordings) > 1 else title_of(first.path, first)
+        self.advice = plain_label(
+            "Kept in the library; the files are not changed. Empty a field to clear it.", dim=True
+        )
+        subject = counted(len(recordings), "recording") if len(recordings) > 1 else printable(recordings[0].path.name)
         buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Ok | QDialogButtonBox.StandardButton.Cancel)
-        layout = QFormLayout(self)
-        layout.addRow(plain_label(subject))
+        self.restore = buttons.addButton("&Back to the Tags", QDialogButtonBox.ButtonRole.ResetRole)
+        self.restore.setToolTip("Drop the names that you gave, for those in the files")
+        self.restore.setAutoDefault(False)
+        labels, layout = QFormLayout(), QGridLayout(self)
         for each, field in self.fields.items():
-            field.show_label(labelling, each, recordings)
-            layout.addRow(KINDS[each], field)
-        layout.addRow(self.advice)
-        layout.addRow(buttons)
-        self.setMinimumWidth(52 * self.fontMetrics().averageCharWidth())
-        self.fields[kind].setFocus()
-        self.fields[kind].field.selectAll()
+            labels.addRow(KINDS[each], field)
+        layout.setHorizontalSpacing(24)
+        layout.addWidget(plain_label(subject), 0, 0, 1, 2)
+        layout.addWidget(self.names, 1, 0)
+        layout.addLayout(labels, 1, 1)
+        layout.addWidget(self.advice, 2, 0, 1, 2)
+        layout.addWidget(buttons, 3, 0, 1, 2)
+        layout.setColumnStretch(0, 1)
+        self._show_labels()
+        editor = self.fields[first].field if first in KINDS else self.names.fields[first]
+        editor.setFocus()
+        editor.selectAll()
         buttons.accepted.connect(self.accept)
         buttons.rejected.connect(self.reject)
+        self.restore.clicked.connect(self._restore)
+        if not app.details.is_wanted:  # nothing has asked for the labels yet
+            self._labelling.changed.connect(self._show_labels)
+            self._labelling.reload()
 
     def accept(self) -> None:
         labels = []
@@ -89,5 +105,16 @@ class LabelDialog(QDialog):
                 self.adjustSize()
                 field.setFocus()
                 return
+        if edited := self.names.edited:
+            self._naming.rename(self._recordings, edited)
         self._labelling.give(labels)
         super().accept()
+
+    def _show_labels(self) -> None:
+        for kind, field in self.fields.items():
+            if not field.is_edited:
+                field.show_label(self._labelling, kind, self._recordings)
+
+    def _restore(self) -> None:
+        self._naming.rename(self._recordings, {}, replaces_all=True)
+        self.reject()

@@ -18,7 +18,6 @@ from mirviewer.gui.shell.state import State
 from mirviewer.library.importing.scan import Scan, absolute, scan
 from mirviewer.library.library import Library
 from mirviewer.library.user_data.collection import Collection, FixedList
-from mirviewer.publishing.names import title_of
 
 _RECENT_COUNT = 10
 
@@ -157,10 +156,10 @@ class Opener(QObject):
                 self._enqueue(work)
 
         if paths and not self._state.in_demo:
-            recording = self._importer.recording_at(paths[0])
+            title = self._state.names.distinct(paths[0], self._importer.recording_at(paths[0]))
             folders = listed.folders() if isinstance(listed, Collection) else []
             self._state.history.do("Remove Recordings", partial(run, take_off), partial(run, put_back))
-            what = f"“{title_of(paths[0], recording)}”" if len(paths) == 1 else counted(len(paths), "recording")
+            what = f"“{title}”" if len(paths) == 1 else counted(len(paths), "recording")
             self._state.undo_offered.emit(f"Took {what} off the list. No file was deleted.")
 
     def remove_unreadable(self) -> None:

@@ -1,5 +1,6 @@
 """The recordings of the collection."""
 
+from pathlib import Path
 from typing import Any
 
 from PySide6.QtCore import QEvent, QItemSelectionModel, QModelIndex, QObject, QRect, QSize, QStringListModel, Qt
@@ -23,15 +24,25 @@ from mirviewer.gui.recordings.entries import Entry
 from mirviewer.gui.recordings.filter import RecordingFilter
 from mirviewer.gui.recordings.table import RecordingTable
 from mirviewer.gui.shell.actions import Actions
+from mirviewer.gui.shell.state import State
 from mirviewer.gui.widgets.dock import Dock
 from mirviewer.gui.widgets.labels import plain_label
-from mirviewer.gui.widgets.names import full_title_of, tooltip
-from mirviewer.gui.widgets.rows import ITEM_ROLE, Index, ListWithKeys, RowDelegate, paint_bar, write
-from mirviewer.publishing.names import subtitle_of, title_of
+from mirviewer.gui.widgets.names import tooltip
+from mirviewer.gui.widgets.rows import (
+    ITEM_ROLE,
+    Index,
+    ListWithKeys,
+    RowDelegate,
+    paint_bar,
+    write,
+    write_subtitle,
+)
+from mirviewer.library.recording import Recording
 
 HELP = (
     "Your collection: a search looks through all of these, unless you choose folders. "
     "Click a recording to see it, double-click to play it. "
+    "Ctrl+L changes the names of the selected ones. "
     "Drop files or folders on the window to add more. Delete takes a recording off the list and leaves its file alone."
 )
 _OFFLINE = (
@@ -45,8 +56,9 @@ _FILTER_KEYS = (Qt.Key.Key_Down, Qt.Key.Key_Return, Qt.Key.Key_Enter, Qt.Key.Key
 class _EntryModel(QStringListModel):
     """Its strings are empty and only count the rows, which a view asks for once per row: too often for Python."""
 
-    def __init__(self) -> None:
+    def __init__(self, state: State) -> None:
         super().__init__()
+        self._state = state
         self.entries: list[Entry] = []
         self.rows: dict[Entry, int] = {}
 
@@ -57,11 +69,11 @@ class _EntryModel(QStringListModel):
     def data(self, index: Index, role: int = Qt.ItemDataRole.DisplayRole) -> Any:
         entry = self.entries[index.row()]
         if role == Qt.ItemDataRole.DisplayRole:
-            return title_of(entry.path, entry.recording)
+            return self._state.names.distinct(entry.path, entry.recording)
         if role == Qt.ItemDataRole.ToolTipRole:
             trouble = entry.problem or (entry.recording.warning if entry.recording else "")
             return tooltip(
-                full_title_of(entry.path, entry.recording),
+                self._state.names.full(entry.path, entry.recording),
                 printable(entry.path),
                 _OFFLINE if entry.offline else trouble,
             )
@@ -81,18 +93,20 @@ class _EntryDelegate(RowDelegate):
             write(painter, bottom, format_time(entry.recording.duration), theme.dim, right=True)
         elif not (entry.problem or entry.offline):
             write(painter, bottom, "waiting", theme.dim, right=True)
-        write(painter, top, title_of(entry.path, entry.recording), theme.text if is_at_hand else theme.dim)
+        write(
+            painter, top, self.state.names.title(entry.path, entry.recording), theme.text if is_at_hand else theme.dim
+        )
         if entry.offline:
             write(painter, bottom, "offline", theme.warning)
         trouble = entry.problem or (entry.recording.warning if entry.recording else "")
         if trouble:
             write(painter, bottom, trouble, theme.warning, shorten=Qt.TextElideMode.ElideRight)
         else:
-            write(painter, bottom, subtitle_of(entry.path, entry.recording), theme.dim)
+            write_subtitle(painter, bottom, names.subtitle(entry.path, entry.recording), theme.dim)
 
 
 class RecordingsPanel(QWidget):
-    def __init__(self, app: AppContext, remove: QAction) -> None:
+    def __init__(self, app: AppContext, remove: QAction, rename: QAction) -> None:
         super().__init__()
         self._app, self._state, self._importer = app, app.state, app.importer
         self.filter = QLineEdit(placeholderText="Filter", clearButtonEnabled=True)
@@ -101,7 +115,7 @@ class RecordingsPanel(QWidget):
         self.filter.installEventFilter(self)
         self.list = ListWithKeys(lambda key: key in (Qt.Key.Key_Up, Qt.Key.Key_Down))
         self.list.setAccessibleName("Recordings")
-        self._model = _EntryModel()
+        self._model = _EntryModel(app.state)
         self.list.setModel(self._model)
         self.list.setEditTriggers(QListView.EditTrigger.NoEditTriggers)
         self.list.setSelectionMode(QListView.SelectionMode.ExtendedSelection)
@@ -111,7 +125,7 @@ class RecordingsPanel(QWidget):
         self.summary.setContentsMargins(8, 2, 8, 2)
         self.leave_demo = QPushButton("Leave the Demo")
         self.leave_demo.setFocusPolicy(Qt.FocusPolicy.TabFocus)
-        self.list.addAction(remove)
+        self.list.addActions([rename, remove])
         self.table.addAction(remove)
         self.list.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
 
@@ -122,7 +136,7 @@ class RecordingsPanel(QWidget):
             layout.addWidget(widget)
 
         self._is_marking = False
-        self._finder = RecordingFilter(app.jobs)
+        self._finder = RecordingFilter(app.state, app.jobs)
         self.filter.textChanged.connect(self._load)
         self.list.selectionModel().currentChanged.connect(self._show)
         self.list.clicked.connect(self._show)
@@ -134,7 +148,9 @@ class RecordingsPanel(QWidget):
         app.opener.collection_swapped.connect(self.filter.clear)  # it would hide the other collection
         self._importer.entry_changed.connect(self._update_row)
         self._importer.progressed.connect(self._summarise)
-        self._importer.finished.connect(self._follow_tags)
+        for signal in (self._importer.finished, self._state.names_changed):
+            signal.connect(self._follow_tags)
+        app.naming.selected = self._selected_recordings
         self._state.shown_changed.connect(self._mark_shown)
         app.details.table_toggled.connect(self._swap_view)
         self._swap_view()
@@ -212,11 +228,18 @@ class RecordingsPanel(QWidget):
             self.list.selectionModel().setCurrentIndex(index, QItemSelectionModel.SelectionFlag.ClearAndSelect)
             self._is_marking = False
 
-    def _remove_selected(self) -> None:
+    def _selected_paths(self) -> list[Path]:
+        if self._shows_table:
+            return self.table.selected_paths()
         selection = self.list.selectionModel().selection()
         ranges = map(selection.at, range(selection.count()))
-        paths = [entry.path for rows in ranges for entry in self._model.entries[rows.top() : rows.bottom() + 1]]
-        paths = self.table.selected_paths() if self._shows_table else paths
+        return [entry.path for rows in ranges for entry in self._model.entries[rows.top() : rows.bottom() + 1]]
+
+    def _selected_recordings(self) -> list[Recording]:
+        return list(filter(None, map(self._importer.recording_at, self._selected_paths() if self.isVisible() else [])))
+
+    def _remove_selected(self) -> None:
+        paths = self._selected_paths()
         question = (
             f"Take {len(paths):,} recordings off the list? The files are left alone, "
             "but would have to be analysed again."
@@ -226,10 +249,11 @@ class RecordingsPanel(QWidget):
             self._app.opener.remove(paths)
 
     def _follow_tags(self) -> None:
-        if self.filter.text():
+        listed = self._model.entries
+        if self.filter.text() and self._finder.matching(self._importer.entries.values(), self.filter.text()) != listed:
             self._load()
         self._finder.prepare(self._importer.entries.values())
 
 
 def make_dock(app: AppContext, commands: Actions) -> Dock:
-    return Dock("Recordings", RecordingsPanel(app, commands.collection.remove), HELP)
+    return Dock("Recordings", RecordingsPanel(app, commands.collection.remove, commands.collection.label), HELP)

@@ -23,7 +23,7 @@ from mirviewer.gui.recordings.columns import COLUMNS, TableColumn, measures_of
 from mirviewer.gui.recordings.entries import Entry
 from mirviewer.gui.recordings.label_dialog import LabelDialog
 from mirviewer.gui.widgets.buttons import make_action
-from mirviewer.gui.widgets.names import full_title_of, tooltip
+from mirviewer.gui.widgets.names import tooltip
 from mirviewer.gui.widgets.rows import Index
 from mirviewer.library.recording import Recording
 from mirviewer.similar.labels import KINDS
@@ -73,7 +73,7 @@ class _Model(QAbstractTableModel):
         if role == _Role.DisplayRole:
             return text
         if index.column() == 0:
-            return tooltip(full_title_of(entry.path, entry.recording), printable(entry.path), entry.problem)
+            return tooltip(self._state.names.full(entry.path, entry.recording), printable(entry.path), entry.problem)
         return tooltip(doubt or text) if doubt or text else None
 
     def _cell(self, entry: Entry, column: TableColumn) -> tuple[str, str]:
@@ -94,6 +94,7 @@ class _Model(QAbstractTableModel):
 class RecordingTable(QTableView):
     def __init__(self, app: AppContext) -> None:
         super().__init__()
+        self._app = app
         self._state, self._transport, self._work = app.state, app.transport, app.details
         self._model, self._given = _Model(app), list[Entry]()
         self._is_marking = self._was_measuring = False
@@ -109,7 +110,7 @@ class RecordingTable(QTableView):
         self._set_up_headers()
 
         labelling = self._work.labelling
-        self.addAction(make_action(self, "&Label…", lambda: self.ask_for_labels(labelling.kind)))
+        self.addAction(make_action(self, "Names and &Labels…", lambda: self.ask_for_labels(labelling.kind)))
         self.addAction(
             make_action(self, "&Accept the Suggestions", lambda: labelling.accept(self._selected(), [*KINDS]))
         )
@@ -120,7 +121,7 @@ class RecordingTable(QTableView):
         self.doubleClicked.connect(self._play_or_label)
         self._state.shown_changed.connect(self._mark_shown)
         self._work.changed.connect(self._follow_measures)
-        for signal in (labelling.changed, self._state.theme_changed):
+        for signal in (labelling.changed, self._state.theme_changed, self._state.names_changed):
             signal.connect(self.viewport().update)
 
     def set_entries(self, entries: list[Entry]) -> None:
@@ -132,7 +133,7 @@ class RecordingTable(QTableView):
 
     def ask_for_labels(self, kind: str) -> None:
         if recordings := self._selected():
-            LabelDialog(self, self._work.labelling, recordings, kind).open()
+            LabelDialog(self, self._app, recordings, kind).open()
 
     def sizeHint(self) -> QSize:
         """Wide enough for the title, tempo, meter and dance."""
@@ -226,7 +227,7 @@ class RecordingTable(QTableView):
             self._state.show(entry.path, entry.recording)
 
     def _play_or_label(self, index: QModelIndex) -> None:
-        if kind := COLUMNS[index.column()].label_kind:
+        if kind := COLUMNS[index.column()].label_kind or COLUMNS[index.column()].name_field:
             self.ask_for_labels(kind)
         else:
             self._transport.play()

@@ -26,6 +26,11 @@ class SearchActions(QObject):
         self.weaker_hits = make(
             "&Weaker Candidates", lambda: searcher.set_lists_all(not searcher.lists_all), checked=False
         )
+        rules = self._rules
+        self.grouped = make("&Group Hits by Recording", lambda: rules.set_grouped(not rules.grouped), checked=False)
+        self.others_only = make(
+            "&Leave Out the Query's Recording", lambda: rules.set_others_only(not rules.others_only), checked=False
+        )
         self.choose_folders = make("Search in F&olders…", self._choose_folders, "Ctrl+Shift+I")
         self.switch = make("Switch Between Query a&nd Hit", listening.switch, "S")
         self.ranks = [make(f"Hit &{rank}", partial(listening.switch_to_rank, rank), str(rank)) for rank in range(1, 10)]
@@ -55,6 +60,8 @@ class SearchActions(QObject):
             action.setEnabled(listening.hit is not None)
         self.other_keys.setChecked(searcher.transposes)
         self.weaker_hits.setChecked(searcher.lists_all)
+        self.grouped.setChecked(self._rules.grouped)
+        self.others_only.setChecked(self._rules.others_only)
         self.both.setChecked(listening.plays_both)
         self._ways.actions()[list(WAYS.values()).index(self._rules.way)].setChecked(True)
 

@@ -1,10 +1,11 @@
 """The matching curve: the recordings of the collection side by side."""
 
 import math
+from pathlib import Path
 
 import numpy as np
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
-from PySide6.QtGui import QBrush, QColor, QMouseEvent, QPainter, QPen
+from PySide6.QtGui import QBrush, QColor, QMouseEvent, QPainter, QPaintEvent, QPen
 
 from mirviewer.common.arrays import Doubles, Integers
 from mirviewer.common.times import format_span, format_time
@@ -13,10 +14,9 @@ from mirviewer.gui.context import AppContext
 from mirviewer.gui.plots.axes import multiples
 from mirviewer.gui.plots.plot import Plot
 from mirviewer.gui.search.curve_filler import FEATURED_RECORDINGS
-from mirviewer.gui.search.curve_names import paint_names
+from mirviewer.gui.search.curve_names import CurveNames, Name
 from mirviewer.gui.shell.state import fitted, zoomed
 from mirviewer.gui.shell.theme import hit_colour, translucent
-from mirviewer.gui.widgets.names import full_title_of
 from mirviewer.library.search.hits import Hit, SearchResult
 
 HELP = (
@@ -25,7 +25,8 @@ HELP = (
     "query: 100 % is identical, 0 % is like unrelated music. (It is the cost of dynamic time warping, turned upside "
     "down.) Dots above the dashed line are clear matches. The hits of a short query are checked again note by note, "
     "which moves their dots off the peaks. Click a dot to hear that hit. The wheel zooms and "
-    "dragging moves the curve.\n\nIn a large collection only the promising places are compared exactly. The rest is "
+    "dragging moves the curve. Where names are crowded, each begins with the number of its recording's best hit."
+    "\n\nIn a large collection only the promising places are compared exactly. The rest is "
     "hatched; click there to have that recording's curve filled in."
 )
 STRENGTHS = (-0.12, 1.16)
@@ -35,12 +36,12 @@ _WIDENED_SHARE = 0.14
 _HATCH_PIXELS = 8
 _NOT_COMPUTED = " not computed "
 _MOST_LABELLED_HITS = 30
+_MOST_ROWS_IN_PRINT = 12
+_SHARE_FOR_NAMES = 0.45  # of the panel's height, at most
 
 
 class CurvePanel(Plot):
     """Its x values are frames, counted through all recordings, except that those with the best hits get more room."""
-
-    extra_lines_in_print = 2  # for the names
 
     def __init__(self, app: AppContext) -> None:
         super().__init__(app.state)
@@ -50,14 +51,25 @@ class CurvePanel(Plot):
         self._borders: Integers = np.zeros(1, np.int64)
         self.places: Doubles = np.zeros(1)  # the x value of each border
         self._hits: list[tuple[Hit, float]] = []
+        self._names: CurveNames | None = None
+        self._fitted_for: object = None
         self._press: tuple[float, float] | None = None
         self.left_axis.relabel(_strength_ticks)
         self.bottom_axis.relabel(lambda low, high, room: [])  # its room holds the recordings' names
         self.state.result_changed.connect(self._take_result)
+        self.state.names_changed.connect(self._take_result)
         self.state.hit_changed.connect(self._reveal_hit)
         self.state.shown_changed.connect(self.viewport().update)
         app.curve_filler.filled.connect(self.redraw_soon)
         self._take_result()
+
+    @property
+    def names(self) -> list[Name]:
+        return (
+            self._names.placed(self._bands(), self._rows_in(self.bottom_axis.height()), self.width())
+            if self._names
+            else []
+        )
 
     def marker_position(self, hit: Hit) -> QPointF:
         return self._marker(hit, next(frame for each, frame in self._hits if each == hit))
@@ -105,16 +117,26 @@ class CurvePanel(Plot):
         return "Recordings, each from start to end", "Match"
 
     def fit_for_print(self) -> None:
-        self.bottom_axis.setHeight(self.ruler_height + self.extra_lines_in_print * self.bottom_axis.metrics.height())
+        self._make_room_for_names()
+
+    def lines_in_print(self, width: int) -> int:
+        """For the names, beyond the first."""
+        return self._rows_needed(width, _MOST_ROWS_IN_PRINT) - 1
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        if self._fitted_for != (now := (self.size(), self._names)):
+            self._fitted_for = now
+            self._make_room_for_names()
+        super().paintEvent(event)
 
     def describe(self, point: QPointF) -> str:
         if self._result is None:
             return ""
         index, time = self._place_at(point.x())
         recording = self._result.recordings[index]
-        name = full_title_of(recording.path, recording)
+        name = self.state.names.full(recording.path, recording)
         if hit := self._hit_near(point):
-            name = full_title_of(hit.file, self._result.recording_of(hit))
+            name = self.state.names.full(hit.file, self._result.recording_of(hit))
             facts = f"{100 * hit.strength:.0f} %   {describe_shift(hit.shift)}   {describe_tempo(hit.tempo_ratio)}"
             return f"{name}   {format_span(hit.start, hit.end)}   {facts}"
         cost = self._result.curves.cost_at(self._frame_at(point.x()))
@@ -165,12 +187,13 @@ class CurvePanel(Plot):
             self.places = _widened(result, self._searcher.listed_hits)
             self.x_range = (0, self._frames)
         self._result = result if result and result.recordings else None
-        self._hits = []
+        self._hits, self._names = [], None
         if self._result:
             hits, rate, numbers = self._searcher.listed_hits, self._result.curve_rate, self._result.corpus.number_of
             ends = [self._borders[numbers[hit.file]] + hit.end * rate + 0.5 for hit in hits]
             places = np.interp(ends, self._borders, self.places)
             self._hits = list(zip(hits, places.tolist(), strict=True))
+            self._names = CurveNames(self, self._result, hits)
         self.message = (
             "" if self._result else "After a search, this shows how well every moment of the collection matches."
         )
@@ -209,28 +232,53 @@ class CurvePanel(Plot):
         near = [(offset.manhattanLength(), hit) for offset, hit in offsets if abs(offset.x()) <= _HIT_REACH_PIXELS]
         return min(near, key=lambda pair: pair[0])[1] if near else None
 
-    def _paint_recordings(self, painter: QPainter, result: SearchResult) -> None:
-        theme, area = self.state.theme, self.area
+    def _rows_in(self, height: float) -> int:
+        return max(1, int(height / self.bottom_axis.metrics.height()))
+
+    def _rows_needed(self, width: float, most: int) -> int:
+        """On screen with all in view, so that zooming does not move the curve up and down."""
+        if self._names is None:
+            return 1
+        (start, end), left = self.x_range if self.for_print else (0, self._frames), self.area.left()
+        room = QRectF(left, 0, width - left - (self.width() - self.area.right()), 1)
+        edges = left + (self.places - start) * room.width() / (end - start)
+        bands = {each: QRectF(edges[each], 0, edges[each + 1] - edges[each], 1) & room for each in self._names.ranks}
+        in_view = {number: band for number, band in bands.items() if band.isValid()}
+        return 1 + max((name.row for name in self._names.placed(in_view, most, width)), default=0)
+
+    def _make_room_for_names(self) -> None:
+        most = self._rows_in(self.height() * (0.6 if self.for_print else _SHARE_FOR_NAMES))
+        rows = self._rows_needed(self.width(), most)
+        self.bottom_axis.setHeight(self.ruler_height + (rows - 1) * self.bottom_axis.metrics.height())
+        self._grid.activate()
+
+    def _bands(self) -> dict[int, QRectF]:
+        """By their numbers, the visible part of the recordings in view."""
+        if self._result is None or self._names is None:
+            return {}
+        area = self.area
         first, last = self._place_at(area.left())[0], self._place_at(area.right())[0]
         # Of an archive's thousands, only those that are wide enough to see or that matter.
         widths = np.diff(self.places[first : last + 2]) * area.width() / (self.x_range[1] - self.x_range[0])
-        paths = [self.state.path, *(hit.file for hit, _ in self._hits[:_MOST_LABELLED_HITS])]
-        special = {result.corpus.number_of.get(path, -1) for path in paths if path}
+        special = [*self._names.ranks, self._result.corpus.number_of.get(self.state.path or Path(), -1)]
         visible = {
             *(first + np.flatnonzero(widths >= 4)).tolist(),
             *(each for each in special if first <= each <= last),
         }
-        bands = {index: self.band(self.places[index], self.places[index + 1]) for index in sorted(visible)}
-        for index, band in bands.items():
+        return {index: self.band(self.places[index], self.places[index + 1]) & area for index in sorted(visible)}
+
+    def _paint_recordings(self, painter: QPainter, result: SearchResult) -> None:
+        theme, area = self.state.theme, self.area
+        for index, band in self._bands().items():
             if result.recordings[index].path == self.state.path and not self.for_print:
-                painter.fillRect(band.intersected(area), translucent(theme.query, 0.14))
+                painter.fillRect(band, translucent(theme.query, 0.14))
             if band.width() >= 4:
                 painter.fillRect(
                     QRectF(round(band.left()), area.top(), 1, area.height()),
                     translucent(theme.dim, 0.3 if band.width() > 30 else 0.12),
                 )
-        rooms = {index: band.intersected(area) for index, band in bands.items()}
-        paint_names(painter, self, result, [hit for hit, _ in self._hits], rooms, len(widths))
+        if self._names:
+            self._names.paint(painter, self.names)
 
     def _paint_hits(self, painter: QPainter, result: SearchResult) -> None:
         theme = self.state.theme

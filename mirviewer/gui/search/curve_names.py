@@ -1,83 +1,142 @@
 """The recordings' names under the matching curve."""
 
-from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 
 from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QColor, QFontMetrics, QPainter
 
 from mirviewer.gui.plots.plot import Plot
-from mirviewer.gui.shell.state import fitted
 from mirviewer.library.search.hits import Hit, SearchResult
-from mirviewer.publishing.names import subtitle_of, title_of
 
-_NARROWEST_NAME_PIXELS = 44
-_OPENING_LETTERS = 10
-_MOST_NAMES_IN_A_CROWD = 8
+_GAP = 10
+_FEWEST_LETTERS = 8
 
 
-def paint_names(
-    painter: QPainter, plot: Plot, result: SearchResult, hits: Sequence[Hit], bands: dict[int, QRectF], in_view: int
-) -> None:
-    """`bands` has the room of those of the `in_view` recordings that may get a name."""
-    painter.save()
-    painter.setClipping(False)
-    painter.setFont(plot.bottom_axis.style["tickFont"])
-    painter.setPen(QColor(plot.state.theme.dim))
-    names = _placed(plot, result, hits, bands, in_view)
-    openings = Counter(name[:_OPENING_LETTERS] for _, name in names)
-    for room, name in names:
-        if plot.for_print:
-            lines = _wrapped(name, painter.fontMetrics(), int(room.width()) - 4, 1 + plot.extra_lines_in_print)
-            painter.drawText(room.adjusted(0, 3, 0, 3), Qt.AlignmentFlag.AlignHCenter, lines)
-            continue
-        # Names that begin alike are told apart by their ends.
-        side = Qt.TextElideMode.ElideLeft if openings[name[:_OPENING_LETTERS]] > 1 else Qt.TextElideMode.ElideRight
-        text = painter.fontMetrics().elidedText(name, side, int(room.width()) - 6)
-        painter.drawText(room, Qt.AlignmentFlag.AlignCenter, text)
-    painter.restore()
+@dataclass(frozen=True)
+class Name:
+    text: str
+    left: float
+    width: float  # with the gap to its neighbours
+    row: int = 0
+    has_hit: bool = True
+
+    @property
+    def right(self) -> float:
+        return self.left + self.width
 
 
-def _placed(
-    plot: Plot, result: SearchResult, hits: Sequence[Hit], bands: dict[int, QRectF], in_view: int
-) -> list[tuple[QRectF, str]]:
-    """Every name where there is room; in a crowd, those of the shown recording and the best hits."""
-    ranks = {hit.file: rank for rank, hit in reversed(list(enumerate(hits)))} | {plot.state.path: -1}
-    is_crowded = plot.area.width() / in_view < _NARROWEST_NAME_PIXELS
-    titles = Counter(title_of(result.recordings[index].path, result.recordings[index]) for index in bands)
-    subtitles = Counter(subtitle_of(result.recordings[index].path, result.recordings[index]) for index in bands)
-    placed: list[tuple[QRectF, str]] = []
-    for index in sorted(bands, key=lambda index: ranks.get(result.recordings[index].path, len(ranks))):
-        recording, room = result.recordings[index], QRectF(bands[index])
-        if is_crowded and (recording.path not in ranks or len(placed) >= _MOST_NAMES_IN_A_CROWD):
-            break
-        name = title_of(recording.path, recording)
-        full_name = f"{name} · {subtitle_of(recording.path, recording)}"
-        if titles[name] > 1 and subtitles[subtitle_of(recording.path, recording)] == 1:
-            name = subtitle_of(recording.path, recording)  # the performer, where all play one piece
-            full_name = name if plot.for_print else full_name
-        full_width = plot.bottom_axis.metrics.horizontalAdvance(full_name) + 12
-        if is_crowded and room.width() < _NARROWEST_NAME_PIXELS:
-            width = min(full_width, plot.area.width() / 4)
-            left, right = fitted(room.center().x() - width / 2, width, plot.area.left(), plot.area.right())
-            room, name = QRectF(left, 0, right - left, 1), name if plot.for_print else full_name
-        elif room.width() < _NARROWEST_NAME_PIXELS / 2:
-            continue
-        room.setTop(plot.area.bottom())
-        room.setBottom(plot.height())
-        if not any(room.adjusted(1, 0, -1, 0).intersects(other) for other, _ in placed):
-            placed.append((room, full_name if full_width <= room.width() else name))
+class CurveNames:
+    """Every recording with a hit is named, in as many rows as that takes. The others are named where there is room."""
+
+    def __init__(self, plot: Plot, result: SearchResult, hits: Sequence[Hit]) -> None:
+        self._plot, self._result = plot, result
+        self.ranks: dict[int, int] = {}  # by the recording's number, of its best hit; 0 for the query's recording
+        for hit in sorted(hits, key=lambda hit: not hit.is_query):
+            self.ranks.setdefault(result.corpus.number_of[hit.file], result.ranks.get(hit, 0))
+        # Where the music is the same the performers matter, and elsewhere the titles.
+        alike = list({result.corpus.number_of[hit.file] for hit in hits if hit.verdict != "chance"})
+        self._short = self._named(list(self.ranks), by_title=True) | self._named(alike, by_title=False)
+        self._others: dict[int, str] = {}
+
+    def placed(self, bands: Mapping[int, QRectF], most_rows: int, room: float) -> list[Name]:
+        """`bands` has the room of the recordings in view, by their numbers."""
+        names = self._of_hits({number: band for number, band in bands.items() if number in self.ranks}, most_rows, room)
+        least = _FEWEST_LETTERS * self._metrics.averageCharWidth()
+        others = [number for number, band in bands.items() if number not in self.ranks and band.width() >= least]
+        if any(number not in self._others for number in others):
+            self._others = self._named([*self.ranks, *others], by_title=True)
+        for number in others:
+            band, recording = bands[number], self._result.recordings[number]
+            left, right = band.left(), band.right()
+            for name in names:
+                if name.row == 0 and name.left < right and name.right > left:
+                    is_before = name.left + name.width / 2 < band.center().x()
+                    left, right = (name.right, right) if is_before else (left, name.left)
+            whole = self._plot.state.names.distinct(recording.path, recording)
+            text = self._plot.state.wording(whole if self._width(whole) <= right - left else self._others[number])
+            # A figure is better without a name than with a stump of it.
+            if text and right - left >= (self._width(text) if self._plot.for_print else min(self._width(text), least)):
+                names.append(Name(text, left, right - left, has_hit=False))
+        return names
+
+    def paint(self, painter: QPainter, names: Sequence[Name]) -> None:
+        plot, height = self._plot, self._metrics.height()
+        painter.save()
+        painter.setClipping(False)
+        painter.setFont(plot.bottom_axis.style["tickFont"])
+        for name in names:
+            room = QRectF(name.left, plot.area.bottom() + 2 + name.row * height, name.width, height)
+            painter.setPen(QColor(plot.state.theme.text if name.has_hit else plot.state.theme.dim))
+            text = name.text
+            if self._width(text) > name.width + 1:
+                text = self._metrics.elidedText(text, Qt.TextElideMode.ElideMiddle, int(name.width) - _GAP // 2)
+            painter.drawText(room, Qt.AlignmentFlag.AlignCenter | Qt.TextFlag.TextDontClip, text)
+        painter.restore()
+
+    @property
+    def _metrics(self) -> QFontMetrics:
+        return self._plot.bottom_axis.metrics
+
+    def _width(self, text: str) -> float:
+        return self._metrics.horizontalAdvance(text) + _GAP
+
+    def _named(self, numbers: list[int], *, by_title: bool) -> dict[int, str]:
+        recordings = [self._result.recordings[number] for number in numbers]
+        return dict(zip(numbers, self._plot.state.names.short(recordings, by_title=by_title), strict=True))
+
+    def _of_hits(self, bands: Mapping[int, QRectF], most_rows: int, room: float) -> list[Name]:
+        """A name that is wider than its recording begins with the number of that recording's best dot."""
+        texts = {number: text for number in bands if (text := self._plot.state.wording(self._short[number]))}
+        if any(self._width(text) > bands[number].width() for number, text in texts.items()):
+            texts = {number: f"{self.ranks[number] or 'Query:'} {text}" for number, text in texts.items()}
+        wanted = {
+            number: Name(text, bands[number].center().x() - self._width(text) / 2, self._width(text))
+            for number, text in sorted(texts.items())
+        }
+        most = most_rows * max(1, int(room / (_FEWEST_LETTERS * self._metrics.averageCharWidth() + _GAP)))
+        if len(wanted) > most:
+            best = set(sorted(wanted, key=self.ranks.__getitem__)[: max(1, most - 3)])
+            rest = f"{len(wanted) - len(best)} more"
+            names = [name for number, name in wanted.items() if number in best]
+            return _in_rows([*names, Name(rest, room, self._width(rest))], most_rows, room)
+        for rows in range(1, most_rows + 1):
+            names = _in_rows(list(wanted.values()), rows, room)
+            pairs = zip(names, wanted.values(), strict=True)
+            if all(name.width == wish.width and abs(name.left - wish.left) <= wish.width / 2 for name, wish in pairs):
+                break
+        return names
+
+
+def _in_rows(names: Sequence[Name], rows: int, room: float) -> list[Name]:
+    """Neighbours take turns at the rows, and give way sideways within each."""
+    placed = list(names)
+    for row in range(rows):
+        widths = _fitted([name.width for name in names[row::rows]], room)
+        runs: list[list[float]] = []  # of names that touch: the sum of where each would have it begin, count, width
+
+        def start(run: list[float]) -> float:
+            return max(0, min(run[0] / run[1], room - run[2]))
+
+        for name, width in zip(names[row::rows], widths, strict=True):
+            runs.append([name.left + (name.width - width) / 2, 1, width])
+            while len(runs) > 1 and start(runs[-2]) + runs[-2][2] > start(runs[-1]):
+                (wishes, count, length), before = runs.pop(), runs[-1]
+                runs[-1] = [before[0] + wishes - count * before[2], before[1] + count, before[2] + length]
+        places = iter(zip(range(row, len(names), rows), widths, strict=True))
+        for run in runs:
+            left = start(run)
+            for _ in range(int(run[1])):
+                place, width = next(places)
+                placed[place] = replace(names[place], left=left, width=width, row=row)
+                left += width
     return placed
 
 
-def _wrapped(text: str, metrics: QFontMetrics, width: int, most_lines: int) -> str:
-    """If it is too long, the middle goes: names that begin alike are told apart by their ends."""
-    lines: list[str] = []
-    for word in text.split():
-        if lines and metrics.horizontalAdvance(f"{lines[-1]} {word}") <= width:
-            lines[-1] += f" {word}"
-        else:
-            lines.append(word)
-    if len(lines) > most_lines:
-        lines = [f"{lines[0]}…", *lines[1 - most_lines :]]
-    return "\n".join(metrics.elidedText(line, Qt.TextElideMode.ElideRight, width) for line in lines)
+def _fitted(widths: Sequence[float], room: float) -> list[float]:
+    """The longest are shortened first."""
+    for done, width in enumerate(sorted(widths)):
+        if width > (share := room / (len(widths) - done)):
+            return [min(each, share) for each in widths]
+        room -= width
+    return list(widths)

@@ -6,36 +6,50 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from PySide6.QtCore import QAbstractListModel, QModelIndex, QRect, QSize, Qt
-from PySide6.QtGui import QColor, QPainter
-from PySide6.QtWidgets import QListView, QPushButton, QToolButton, QVBoxLayout, QWidget
+from PySide6.QtCore import QAbstractListModel, QEvent, QModelIndex, QObject, QRect, QSize, Qt
+from PySide6.QtGui import QColor, QKeyEvent, QMouseEvent, QPainter
+from PySide6.QtWidgets import QListView, QPushButton, QVBoxLayout, QWidget
 
 from mirviewer.common.errors import printable
 from mirviewer.common.times import format_span, format_total
 from mirviewer.common.words import counted, describe_shift, describe_tempo
 from mirviewer.gui.context import AppContext
 from mirviewer.gui.recordings.importer import Importer
+from mirviewer.gui.search.grouping import by_recording
 from mirviewer.gui.search.searcher import MOST_HITS, Searcher
 from mirviewer.gui.shell.actions import Actions
 from mirviewer.gui.shell.icons import paint_icon
+from mirviewer.gui.shell.state import State
 from mirviewer.gui.shell.theme import hit_colour
-from mirviewer.gui.widgets.buttons import follow
+from mirviewer.gui.widgets.buttons import follow, menu_button
 from mirviewer.gui.widgets.dock import Dock
 from mirviewer.gui.widgets.labels import plain_label
 from mirviewer.gui.widgets.names import tooltip
-from mirviewer.gui.widgets.rows import ITEM_ROLE, Index, ListWithKeys, RowDelegate, paint_bar, write
+from mirviewer.gui.widgets.rows import (
+    ITEM_ROLE,
+    Index,
+    ListWithKeys,
+    RowDelegate,
+    first_line,
+    paint_bar,
+    write,
+    write_subtitle,
+    write_title,
+)
 from mirviewer.library.recording import Recording
 from mirviewer.library.search.hits import Hit, SearchResult
-from mirviewer.publishing.names import subtitle_of, title_of
+from mirviewer.publishing.names import Names
 
 HELP = (
     "Where the passage was found, best first. Click a hit to hear it; the arrow keys step through the hits, and Q "
     "goes back to the query. The bar is the strength of the match: 100 % is identical, 0 % is like unrelated music. "
     "Grey hits are uncertain (?) or no better than what chance gives in a collection of this size (??).\n\n"
+    "The menu above groups the hits by recording; a click on “more”, or the + key, then unfolds a recording.\n\n"
     "In the Compare layout, tick hits to see their tempo and loudness, and mark them right (✓) or wrong (✗). "
     "S switches between the query and the hit at the same moment; B plays both."
 )
 _SHORT_QUERY_SECONDS = 8
+_INDENT = 14
 _METHOD_WORDS = {"scan": " by a coarse scan", "index": " by the index"}
 _VERDICT_MARKS = {"clear": "", "possible": " ?", "chance": " ??"}
 _VERDICT_WORDS = {
@@ -46,16 +60,27 @@ _VERDICT_WORDS = {
 
 
 class _HitModel(QAbstractListModel):
-    def __init__(self) -> None:
+    def __init__(self, state: State) -> None:
         super().__init__()
+        self._state, self.names = state, Names()  # among the hits
+        self.groups: dict[Path, list[Hit]] = {}  # empty unless the hits are grouped
         self.hits: list[Hit] = []
         self.recordings: dict[Path, Recording] = {}
 
-    def load(self, result: SearchResult | None, hits: list[Hit]) -> None:
+    def load(self, result: SearchResult | None, hits: list[Hit], groups: dict[Path, list[Hit]]) -> None:
         self.beginResetModel()
-        self.hits = hits
+        self.hits, self.groups = hits, groups
         self.recordings = {hit.file: result.recording_of(hit) for hit in hits} if result else {}
+        self.follow_names()
         self.endResetModel()
+
+    def follow_names(self) -> None:
+        self.names = Names(map(self._state.names.current, self.recordings.values()))
+
+    def repeats_of(self, hit: Hit) -> int:
+        """How many further hits it stands for; −1 if it is itself one of those."""
+        group = None if hit.is_query else self.groups.get(hit.file)
+        return 0 if not group else len(group) - 1 if hit == group[0] else -1
 
     def rowCount(self, parent: Index | None = None) -> int:
         return len(self.hits)
@@ -64,11 +89,15 @@ class _HitModel(QAbstractListModel):
         hit = self.hits[index.row()]
         if role == Qt.ItemDataRole.DisplayRole:  # for screen readers
             facts = (format_span(hit.start, hit.end), describe_shift(hit.shift), describe_tempo(hit.tempo_ratio))
-            return ", ".join([title_of(hit.file, self.recordings[hit.file]), *facts])
+            return ", ".join([self._state.names.distinct(hit.file, self.recordings[hit.file]), *facts])
         if role == Qt.ItemDataRole.ToolTipRole:
             figures = f"DTW cost {hit.cost:.3f}, tempo ratio {hit.tempo_ratio:.2f}"
             return tooltip(
-                _VERDICT_WORDS[hit.verdict], printable(hit.file), format_span(hit.start, hit.end, 1), figures
+                _VERDICT_WORDS[hit.verdict],
+                self._state.names.full(hit.file, self.recordings[hit.file]),
+                printable(hit.file),
+                format_span(hit.start, hit.end, 1),
+                figures,
             )
         return hit if role == ITEM_ROLE else None
 
@@ -87,22 +116,30 @@ class HitDelegate(RowDelegate):
         top, middle, bottom = lines
         if not hit.is_query:
             self.paint_controls(painter, top, hit)
+        names, repeats = self.state.names, self._model.repeats_of(hit)
+        for line in lines if repeats < 0 else ():
+            line.setLeft(line.left() + _INDENT)
         write(painter, top, "Query" if hit.is_query else str(self._searcher.rank_of(hit)), colour, bold=True)
-        write(painter, top, title_of(hit.file, recording), ink, bold=True)
+        write_title(painter, top, names.title(hit.file, recording), self._model.names, ink, bold=repeats >= 0)
         write(painter, middle, format_span(hit.start, hit.end), ink, right=True)
         if (entry := self._app.importer.entries.get(hit.file)) and entry.offline:
             write(painter, middle, "offline", theme.warning)
-        write(painter, middle, subtitle_of(hit.file, recording), theme.dim)
+        write_subtitle(painter, middle, names.subtitle(hit.file, recording), theme.dim)
         if hit.is_query:
             write(painter, bottom, "the passage you searched for", theme.dim)
             return
         bar = QRect(bottom.left(), bottom.bottom() + 2, bottom.width(), 2)
         paint_bar(painter, bar, hit.strength, colour)
         write(painter, bottom, f"{100 * hit.strength:.0f} %{_VERDICT_MARKS[hit.verdict]}", colour, right=True)
+        if repeats > 0:
+            write(painter, bottom, self.fold_text(hit), theme.query)
         differences = f"{describe_shift(hit.shift)}, {describe_tempo(hit.tempo_ratio)}"
         if painter.fontMetrics().horizontalAdvance(differences) > bottom.width():
             differences = re.sub("semitones?", "st.", differences)
         write(painter, bottom, differences, ink)
+
+    def fold_text(self, hit: Hit) -> str:
+        return f"{'▾' if hit.file in self._searcher.open_groups else '▸'} {self._model.repeats_of(hit)} more"
 
 
 class HitsPanel(QWidget):
@@ -114,7 +151,7 @@ class HitsPanel(QWidget):
         self.more = QPushButton()
         self.list = ListWithKeys(self._is_replay_key)
         self.list.setAccessibleName("Hits")
-        self._model = _HitModel()
+        self._model = _HitModel(app.state)
         self.list.setModel(self._model)
         self.delegate = HitDelegate(app, self._model, self.list)
 
@@ -138,6 +175,10 @@ class HitsPanel(QWidget):
         self.more.clicked.connect(lambda: self._searcher.set_lists_all(not self._searcher.lists_all))
         self._state.result_changed.connect(self._load)
         self._state.hit_changed.connect(self._mark_current)
+        self._state.names_changed.connect(self._model.follow_names)
+        self._searcher.unfolded.connect(self._reload_in_place)
+        for watched in (self.list, self.list.viewport()):
+            watched.installEventFilter(self)
         for signal in (self._importer.finished, app.hit_marks.changed):
             signal.connect(self.list.viewport().update)
         for signal in (self._searcher.changed, self._importer.progressed, self._state.selection_changed):
@@ -146,6 +187,30 @@ class HitsPanel(QWidget):
 
     def sizeHint(self) -> QSize:
         return QSize(270, 400)
+
+    def fold_box(self, row: int) -> QRect:
+        """Empty if the hit stands for no others."""
+        hit, metrics = self._model.hits[row], self.list.fontMetrics()
+        line = first_line(self.list.visualRect(self._model.index(row)), metrics)
+        line.setWidth(metrics.horizontalAdvance(self.delegate.fold_text(hit)))
+        return (
+            line.translated(0, 2 * line.height()).adjusted(-8, -2, 4, 6) if self._model.repeats_of(hit) > 0 else QRect()
+        )
+
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        """Folding does not play the hit."""
+        kind, index = event.type(), QModelIndex()
+        if isinstance(event, QKeyEvent) and event.key() == Qt.Key.Key_Plus and kind != QEvent.Type.KeyRelease:
+            index = self.list.currentIndex()
+        elif isinstance(event, QMouseEvent) and kind in (QEvent.Type.MouseButtonPress, QEvent.Type.MouseButtonDblClick):
+            under = self.list.indexAt(point := event.position().toPoint())
+            index = under if under.isValid() and self.fold_box(under.row()).contains(point) else index
+        if not (index.isValid() and self._model.repeats_of(hit := self._model.hits[index.row()])):
+            return False
+        if kind != QEvent.Type.ShortcutOverride:
+            self._searcher.toggle_group(hit.file)
+        event.accept()
+        return True
 
     def _is_replay_key(self, key: int) -> bool:
         """On a hit, Enter plays it. To search from a hit there is the toolbar's button."""
@@ -162,12 +227,23 @@ class HitsPanel(QWidget):
         self._searcher.play_hit(self._model.hits[index.row()])
 
     def _load(self) -> None:
-        self._model.load(self._state.result, self._searcher.listed_hits)
+        searcher = self._searcher
+        self._model.load(
+            self._state.result, searcher.rows, by_recording(searcher.listed_hits if searcher.rules.grouped else ())
+        )
         self._mark_current()
         self._describe()
 
+    def _reload_in_place(self) -> None:
+        scrolled = self.list.verticalScrollBar().value()
+        self._load()
+        self.list.doItemsLayout()
+        self.list.verticalScrollBar().setValue(scrolled)
+
     def _mark_current(self) -> None:
         hits, hit = self._model.hits, self._state.hit
+        if hit and hit not in hits:  # it is folded away
+            hit = next(iter(self._model.groups.get(hit.file, ())), None)
         self.list.setCurrentIndex(self._model.index(hits.index(hit)) if hit in hits else QModelIndex())
 
     def _describe(self) -> None:
@@ -185,12 +261,11 @@ class HitsPanel(QWidget):
 def make_dock(app: AppContext, commands: Actions) -> Dock:
     def name_folders() -> None:
         count = len(app.searcher.rules.folders)
-        folders.setText(f"In {counted(count, 'folder') if count else 'all folders'}…")
+        folders.setText(f"In {counted(count, 'folder') if count else 'all folders'}  ")
 
-    folders = QToolButton(autoRaise=True)
-    folders.setToolTip("Choose the folders to search in")
-    folders.setFocusPolicy(Qt.FocusPolicy.TabFocus)
-    folders.clicked.connect(commands.search.choose_folders.trigger)
+    search = commands.search
+    folders = menu_button("", [search.choose_folders, search.others_only, search.grouped])
+    folders.setToolTip("Choose where to search, and how the hits are listed")
     follow(folders, name_folders, app.searcher.rules.changed)
     name_folders()
     return Dock("Hits", HitsPanel(app), HELP, extra=folders)
@@ -224,7 +299,10 @@ def _coverage(result: SearchResult, searcher: Searcher, importer: Importer) -> s
         )
     query = "" if any(hit.is_query for hit in result.hits) else f" for {printable(result.query.file.name)}"
     how = _METHOD_WORDS.get(result.method, "")
-    return f"Searched {searched} ({format_total(result.corpus.seconds)}){query}{how}."
+    left_out = sum(hit.verdict == "clear" for hit in searcher.found.hits) if searcher.found else 0
+    left_out -= sum(hit.verdict == "clear" for hit in result.hits)
+    own = f" Left out: {left_out} in the query's recording." if left_out > 0 else ""
+    return f"Searched {searched} ({format_total(result.corpus.seconds)}){query}{how}.{own}"
 
 
 def _headline(searcher: Searcher, result: SearchResult | None, has_selection: bool) -> str:
@@ -243,7 +321,10 @@ def _headline(searcher: Searcher, result: SearchResult | None, has_selection: bo
         is_short = result.query.end - result.query.start < _SHORT_QUERY_SECONDS
         return "No clear match elsewhere." + (" A longer passage is easier to tell from chance." if is_short else "")
     clear = counted(len(result.clear_hits), "clear match", "clear matches")
-    is_cut_off = len(result.hits) == MOST_HITS and result.hits[-1].verdict == "clear"
+    if searcher.rules.grouped:
+        clear += f" in {counted(len(by_recording(result.clear_hits)), 'recording')}"
+    found = (searcher.found or result).hits
+    is_cut_off = len(found) == MOST_HITS and found[-1].verdict == "clear"
     uncertain = sum(hit.verdict == "possible" for hit in result.hits)
     others = f", {uncertain} uncertain" if uncertain else ""
     return f"{'The best ' if is_cut_off else ''}{clear}{others}. Click to listen."

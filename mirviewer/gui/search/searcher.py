@@ -1,5 +1,6 @@
 """Searching for the selection, and going to the hits."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -14,6 +15,7 @@ from mirviewer.common.times import Span
 from mirviewer.features.catalogue import FeatureChoice
 from mirviewer.gui.playback.transport import Transport
 from mirviewer.gui.recordings.importer import Importer
+from mirviewer.gui.search.grouping import arranged, by_recording
 from mirviewer.gui.search.rules import SearchRules, within
 from mirviewer.gui.shell.jobs import Job, Jobs
 from mirviewer.gui.shell.preferences import Preferences
@@ -22,6 +24,7 @@ from mirviewer.library.library import Library
 from mirviewer.library.recording import Recording
 from mirviewer.library.search.corpus import Corpus
 from mirviewer.library.search.hits import Hit, Passage, SearchResult
+from mirviewer.workspace.model import Ticks, moved_ticks
 
 MOST_HITS = 200
 _MOST_BY_CHANCE = 10
@@ -33,7 +36,8 @@ _Recipe: TypeAlias = tuple[int, FeatureChoice, tuple[Path, ...]]
 class Searcher(QObject):
     began = Signal()  # with a new query
     changed = Signal()
-    remembered = Signal()  # one more query
+    remembered = Signal()  # one more query, or other ticks
+    unfolded = Signal()
 
     def __init__(
         self,
@@ -50,6 +54,9 @@ class Searcher(QObject):
         self.problem = ""
         self.lists_all = False
         self.queries: list[Passage] = []  # earlier ones, the latest first
+        self.ticks: Ticks = {}  # those that the user set
+        self.found: SearchResult | None = None  # the state's result before the rules arranged it
+        self.open_groups: set[Path] = set()
         self._state, self._library, self._importer = state, library, importer
         self._transport, self._jobs, self._preferences = transport, jobs, preferences
         self._query: tuple[Path, Span | None] | None = None
@@ -61,6 +68,8 @@ class Searcher(QObject):
         self._job: Job | None = None
         importer.finished.connect(self._catch_up)
         self.rules.changed.connect(self.repeat)
+        self.rules.rearranged.connect(self._publish)
+        state.hit_changed.connect(self._unfold_to_hit)
         preferences.replaced.connect(self._reload)
 
     @property
@@ -81,6 +90,23 @@ class Searcher(QObject):
         hits = self._state.result.hits if self._state.result else []
         verdicts = ("clear", "possible") if self.has_clear_hit else ()
         return [hit for hit in hits if self.lists_all or hit.is_query or hit.verdict in verdicts]
+
+    @property
+    def rows(self) -> list[Hit]:
+        """The listed hits as the list has them: when grouped, the best of each recording, and the rest if unfolded."""
+        hits = self.listed_hits
+        if not self.rules.grouped:
+            return hits
+        groups = (group if path in self.open_groups else group[:1] for path, group in by_recording(hits).items())
+        return [hit for hit in hits if hit.is_query] + [hit for group in groups for hit in group]
+
+    def toggle_group(self, path: Path) -> None:
+        self.open_groups ^= {path}
+        self.unfolded.emit()
+
+    def keep_ticks(self, query: Passage, ticked: Mapping[Hit, int]) -> None:
+        self.ticks[query] = {Passage(hit.file, hit.start, hit.end): colour for hit, colour in ticked.items()}
+        self.remembered.emit()
 
     def rank_of(self, hit: Hit) -> int:
         """From 1; the query's own passage has none and gives 0."""
@@ -151,7 +177,11 @@ class Searcher(QObject):
         self.changed.emit()
 
     def follow_move(self, former: Path, path: Path) -> None:
-        self.queries = [replace(each, file=path) if each.file == former else each for each in self.queries]
+        def moved(passage: Passage) -> Passage:
+            return replace(passage, file=path) if passage.file == former else passage
+
+        self.queries = list(map(moved, self.queries))
+        self.ticks = moved_ticks(self.ticks, moved)
         if self._query and self._query[0] == former:
             self._query = (path, self._query[1])
 
@@ -164,6 +194,7 @@ class Searcher(QObject):
     def clear(self) -> None:
         self.cancel()
         self._query, self._last_corpus, self.problem = None, None, ""
+        self.found = None
         self._state.set_result(None)
 
     def set_transposes(self, transposes: bool) -> None:
@@ -195,7 +226,7 @@ class Searcher(QObject):
 
     def step(self, steps: int) -> None:
         """From the query, the first step leads to the best other hit."""
-        hits = self.listed_hits
+        hits = self.rows
         current = self._state.hit or next((hit for hit in hits if hit.is_query), None)
         place = (hits.index(current) if current in hits else -1) + steps
         if 0 <= place < len(hits):
@@ -220,6 +251,7 @@ class Searcher(QObject):
 
     def _begin(self, path: Path, span: Span | None, view: Span | None) -> None:
         self._query, self._query_view, self.lists_all = (path, span), view, False
+        self.found, self.open_groups = None, set()
         self._state.set_result(None)
         self.repeat()
         self.began.emit()
@@ -249,15 +281,27 @@ class Searcher(QObject):
         if result.query not in self.queries:
             self.queries = [result.query, *self.queries][:_MOST_REMEMBERED]
             self.remembered.emit()
-        state, former = self._state, self._state.hit
+        state, self.found = self._state, result
         if state.result is None and state.path == result.query.file and state.selection is None:
             state.select((result.query.start, result.query.end))
-        state.set_result(result, result.counterpart(former))
-        self.changed.emit()
+        self._publish()
         late = dict.fromkeys(hit.file for hit in self.listed_hits if hit.start > SLOW_SEEK_SECONDS)
         for path in list(late)[:MOST_WARM_FILES]:
             latest = max(hit.start for hit in result.hits if hit.file == path)
             self._jobs.start(partial(self._warm_up, path, latest), lambda _: None, lambda _: None)
+
+    def _publish(self) -> None:
+        if self.found and self.query_recording:
+            without = self.query_recording.fingerprint if self.rules.others_only else None
+            result = arranged(self.found, grouped=self.rules.grouped, without=without)
+            self._state.set_result(result, result.counterpart(self._state.hit))
+            self._unfold_to_hit()
+        self.changed.emit()
+
+    def _unfold_to_hit(self) -> None:
+        hit = self._state.hit
+        if hit and self.rules.grouped and hit.file not in self.open_groups and hit not in self.rows:
+            self.toggle_group(hit.file)
 
     def _warm_up(self, path: Path, seconds: float, job: Job) -> None:
         """A file that has gone is reported when its hit is played."""

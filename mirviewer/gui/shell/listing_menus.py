@@ -11,7 +11,7 @@ from mirviewer.common.errors import printable
 from mirviewer.common.times import format_span
 from mirviewer.gui.context import AppContext
 from mirviewer.gui.widgets.menus import add_entry, list_choices, listing
-from mirviewer.gui.widgets.names import full_title_of, menu_text
+from mirviewer.gui.widgets.names import menu_text
 
 
 def list_recent(app: AppContext, open_paths: Callable[[Sequence[Path]], None], menu: QMenu) -> None:
@@ -23,7 +23,7 @@ def list_recent(app: AppContext, open_paths: Callable[[Sequence[Path]], None], m
 
 def list_queries(app: AppContext, menu: QMenu) -> None:
     for query in app.searcher.queries:
-        name = full_title_of(query.file, app.importer.recording_at(query.file))
+        name = app.state.names.full(query.file, app.importer.recording_at(query.file))
         add_entry(menu, f"{name}, {format_span(query.start, query.end)}", partial(app.searcher.find_again, query))
 
 

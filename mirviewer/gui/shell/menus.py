@@ -75,7 +75,8 @@ class Menus(QMenuBar):
                     search.choose_folders,
                     search.method,
                 ],
-                [search.next_hit, search.previous_hit, search.back_to_query, search.weaker_hits],
+                [search.next_hit, search.previous_hit, search.back_to_query],
+                [search.grouped, search.others_only, search.weaker_hits],
                 [a.set_tuning],
             ),
             group(

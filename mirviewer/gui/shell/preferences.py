@@ -13,7 +13,8 @@ from mirviewer.features.settings import SettingsType, with_changes
 
 FORMAT_VERSION = 1
 _PORTABLE = re.compile(
-    r"(features|layouts|rhythm)/[\w-]+|\w+/(analysis|look|feature)|search/(transpose|method)|window/layout"
+    r"(features|layouts|rhythm)/[\w-]+|\w+/(analysis|look|feature)|window/layout"
+    r"|search/(transpose|method|grouped|others_only)"
 )
 
 Value = TypeVar("Value")

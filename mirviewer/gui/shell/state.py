@@ -8,8 +8,10 @@ from PySide6.QtCore import QObject, Signal
 from mirviewer.common.times import Span
 from mirviewer.gui.shell.history import Histories, History
 from mirviewer.gui.shell.theme import LIGHT, Theme
+from mirviewer.gui.shell.wording import Wording
 from mirviewer.library.recording import Recording
 from mirviewer.library.search.hits import Hit, Passage, SearchResult
+from mirviewer.publishing.names import Names
 
 NARROWEST_VIEW_SECONDS = 0.25
 # A view of more than this share would look like the overview above it, slightly out of line.
@@ -34,6 +36,7 @@ def zoomed(span: Span, factor: float, around: float, narrowest: float, limits: S
 class State(QObject):
     shown_changed = Signal()  # another recording
     facts_changed = Signal()  # its length, tags or tuning became known
+    names_changed = Signal()  # of any recordings
     view_changed = Signal()
     all_shown = Signal()  # also for panels with a zoom of their own
     selection_changed = Signal()
@@ -60,6 +63,8 @@ class State(QObject):
         self.playing = False
         self.result: SearchResult | None = None
         self.hit: Hit | None = None
+        self.names = Names()
+        self.wording = Wording()
         self.theme = LIGHT
         self.in_demo = False  # the demo stands in for the user's collection and leaves it as it is
         self.histories = Histories()
@@ -94,6 +99,10 @@ class State(QObject):
     def set_recording(self, recording: Recording) -> None:
         self.recording = recording
         self.set_duration(recording.duration)
+
+    def set_names(self, names: Names) -> None:
+        self.names = names
+        self.names_changed.emit()
 
     def set_duration(self, duration: float) -> None:
         was_known, showed_all = self.duration > 0, self.view[1] - self.view[0] >= self.duration - 1e-6

@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QFrame, QListView, QStyle, QStyledItemDelegate, QS
 
 from mirviewer.gui.shell.state import State
 from mirviewer.gui.shell.theme import translucent
+from mirviewer.publishing.names import Names
 
 Index: TypeAlias = QModelIndex | QPersistentModelIndex
 
@@ -25,6 +26,7 @@ class RowDelegate(QStyledItemDelegate):
         self.state = state
         self._line_count = line_count
         view.setItemDelegate(self)
+        state.names_changed.connect(view.viewport().update)
         view.setUniformItemSizes(True)
         view.setFrameShape(QFrame.Shape.NoFrame)
         view.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
@@ -87,6 +89,25 @@ def write(
     painter.drawText(line, side | Qt.AlignmentFlag.AlignVCenter | Qt.TextFlag.TextSingleLine, text)
     taken = painter.fontMetrics().horizontalAdvance(text) + _MARGIN
     line.adjust(0 if right else taken, 0, -taken if right else 0, 0)
+
+
+def write_title(painter: QPainter, line: QRect, title: str, names: Names, colour: str, *, bold: bool = False) -> None:
+    """If it is too long, the words go that it shares with other titles."""
+    font = QFont(painter.font())
+    font.setBold(bold)
+    if QFontMetrics(font).horizontalAdvance(title) > line.width():
+        core = names.core(title)
+        title = core if title.replace("_", " ").startswith(core) else f"…{core}"
+    write(painter, line, title, colour, bold=bold)
+
+
+def write_subtitle(painter: QPainter, line: QRect, subtitle: str, colour: str) -> None:
+    """As many of its parts as fit whole."""
+    font = QFont(painter.font())
+    font.setBold(False)
+    while " · " in subtitle and QFontMetrics(font).horizontalAdvance(subtitle) > line.width():
+        subtitle = subtitle.rpartition(" · ")[0]
+    write(painter, line, subtitle, colour)
 
 
 def paint_bar(painter: QPainter, bar: QRect, share: float, colour: str) -> None:

@@ -54,7 +54,12 @@ class Contents:
         queries = tuple(query for query in self._searcher.queries if query.file in paths)
         if view and view.query and view.query.file not in paths:
             view = replace(view, query=None)
-        return Workspace(tuple(saved), queries, (), self._searcher.rules.folders, view)
+        ticks = {
+            query: {hit: colour for hit, colour in hits.items() if foreign is None or hit.file in paths}
+            for query, hits in self._searcher.ticks.items()
+            if query in queries
+        }
+        return Workspace(tuple(saved), queries, (), self._searcher.rules.folders, view, ticks=ticks)
 
     def split_off(self, listed: Sequence[Path]) -> set[Path]:
         """What would stay behind with the collection if these recordings became a workspace."""
@@ -73,7 +78,7 @@ class Contents:
             {each.path: each.corrections for each in workspace.recordings if each.corrections != Corrections()},
             {each.path: list(each.onset_marks) for each in workspace.recordings if each.onset_marks},
         )
-        self._searcher.queries = list(workspace.queries)
+        self._searcher.queries, self._searcher.ticks = list(workspace.queries), dict(workspace.ticks)
         self.is_loading = False
         self._files.meet(self._state.recording)
 

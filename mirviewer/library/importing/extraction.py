@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any, Protocol, TypeVar
 
 from mirviewer.audio.reader import AudioReader
+from mirviewer.audio.tags import read_tags
 from mirviewer.common.progress import Progress
 from mirviewer.features.analysis import Analysis
 from mirviewer.features.catalogue import FEATURES, FeatureChoice, choose_feature
@@ -68,7 +69,7 @@ def extract_from(
     if choice not in features:
         refuse_oversize_recording(path, info.duration, choice)  # the header may have said less
         features[choice] = choice.kind.compute(analysis, choice.settings)
-    sound = (info.duration, info.sample_rate, info.channels, info.tags)
+    sound = (info.duration, info.sample_rate, info.channels, read_tags(path, info.tags))
     tunings = (analysis.estimated_tuning_hz, manual_tuning_hz)
     return Extraction(Recording(path, fingerprint, *sound, *tunings, analysis.warning), features)
 

@@ -1,17 +1,21 @@
 """Which sound each file holds, and what is known of that sound."""
 
+import json
 import os
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-from mirviewer.audio.info import Tags
+from mirviewer.audio.info import TAG_NAMES, Tags
 from mirviewer.library.database import Database
 from mirviewer.library.recording import Recording
 
-_SOUNDS = "recordings LEFT JOIN manual_tunings USING (fingerprint)"
-_FACTS = "fingerprint, duration, sample_rate, channels, title, artist, album, estimated_tuning_hz, tuning_hz, warning"
+SOUNDS = "recordings LEFT JOIN manual_tunings USING (fingerprint) LEFT JOIN own_names USING (fingerprint)"
+TAG_COLUMNS = ", ".join(TAG_NAMES)
+OWN_NAMES = "CASE WHEN abs(named_duration - duration) <= 0.1 THEN names END"
+_SOUND = "fingerprint, duration, sample_rate, channels, estimated_tuning_hz, warning"
+_FACTS = f"{_SOUND}, tuning_hz, {OWN_NAMES}, {TAG_COLUMNS}"
 _PATHS_PER_QUERY = 500
 
 
@@ -42,7 +46,13 @@ class Catalogue:
         return [(Path(os.fsdecode(path)), stamp) for path, stamp in rows]
 
     def note_file(self, path: Path, stamp: str, fingerprint: str) -> None:
+        """Writing tags changes a fingerprint, so a new sound takes over the names given to the former one here."""
         with self._database.transaction() as sql:
+            sql.execute(
+                """INSERT OR IGNORE INTO own_names SELECT ?, named_duration, names FROM own_names JOIN files
+                USING (fingerprint) WHERE path = ? AND NOT EXISTS (SELECT 1 FROM recordings WHERE fingerprint = ?)""",
+                (fingerprint, os.fsencode(path), fingerprint),
+            )
             sql.execute("REPLACE INTO files VALUES (?, ?, ?)", (os.fsencode(path), stamp, fingerprint))
 
     def forget_files(self, paths: Iterable[Path]) -> None:
@@ -52,12 +62,12 @@ class Catalogue:
 
     def recording(self, path: Path, fingerprint: str) -> Recording | None:
         with self._database.transaction() as sql:
-            row = sql.execute(f"SELECT {_FACTS} FROM {_SOUNDS} WHERE fingerprint = ?", (fingerprint,)).fetchone()
+            row = sql.execute(f"SELECT {_FACTS} FROM {SOUNDS} WHERE fingerprint = ?", (fingerprint,)).fetchone()
         return _recording(path, *row) if row else None
 
     def known(self, paths: Sequence[Path] | None = None) -> list[KnownFile]:
         """Of these paths, or of all, those that have been analysed. No file is touched."""
-        query = f"SELECT path, stamp, {_FACTS} FROM {_SOUNDS} JOIN files USING (fingerprint)"
+        query = f"SELECT path, stamp, {_FACTS} FROM {SOUNDS} JOIN files USING (fingerprint)"
         if paths is None:
             with self._database.transaction() as sql:
                 rows = sql.execute(query).fetchall()
@@ -72,12 +82,14 @@ class Catalogue:
         return known
 
     def store(self, recording: Recording) -> None:
-        tags = recording.tags
+        """The tags of a known sound stay: `recording` may hold the user's names in their place."""
         sound = (recording.fingerprint, recording.duration, recording.sample_rate, recording.channels)
+        row = (*sound, recording.estimated_tuning_hz, recording.warning, *vars(recording.tags).values())
         with self._database.transaction() as sql:
             sql.execute(
-                "REPLACE INTO recordings VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?)",
-                (*sound, tags.title, tags.artist, tags.album, recording.estimated_tuning_hz, recording.warning),
+                f"""INSERT INTO recordings ({_SOUND}, {TAG_COLUMNS}, tags_read) VALUES ({"?, " * len(row)} 1)
+                ON CONFLICT DO UPDATE SET ({_SOUND}) = (?, ?, ?, ?, ?, ?)""",
+                (*row, *row[:6]),
             )
 
     def manual_tuning(self, fingerprint: str) -> float | None:
@@ -92,5 +104,10 @@ class Catalogue:
                 sql.execute("INSERT INTO manual_tunings VALUES (?, ?)", (fingerprint, tuning_hz))
 
 
+def tags_of(own_names: str | None, *of_file: str) -> Tags:
+    return replace(Tags(*of_file), **json.loads(own_names)) if own_names else Tags(*of_file)
+
+
 def _recording(path: Path, fingerprint: str, duration: float, rate: int, channels: int, *rest: Any) -> Recording:
-    return Recording(path, fingerprint, duration, rate, channels, Tags(*rest[:3]), *rest[3:])
+    estimated_hz, warning, manual_hz = rest[:3]
+    return Recording(path, fingerprint, duration, rate, channels, tags_of(*rest[3:]), estimated_hz, manual_hz, warning)

@@ -26,5 +26,12 @@ _VERSION_3 = (
     """CREATE TABLE suggestions (
         fingerprint TEXT NOT NULL, kind TEXT NOT NULL, value TEXT NOT NULL, PRIMARY KEY (kind, fingerprint))""",
 )
+_NEW_TAGS = ("composer", "work", "movement", "performer", "conductor", "album_artist", "year")
+# `names` is a JSON object. It holds for a sound of that duration only, as it is handed on unseen to a changed file.
+_VERSION_4 = (
+    *(f"ALTER TABLE recordings ADD COLUMN {name} TEXT NOT NULL DEFAULT ''" for name in _NEW_TAGS),
+    "ALTER TABLE recordings ADD COLUMN tags_read INTEGER NOT NULL DEFAULT 0",
+    "CREATE TABLE own_names (fingerprint TEXT PRIMARY KEY, named_duration REAL NOT NULL, names TEXT NOT NULL)",
+)
 # Each leads from the version before to its own. A new library runs through all of them.
-MIGRATIONS = (_VERSION_1, _VERSION_2, _VERSION_3)
+MIGRATIONS = (_VERSION_1, _VERSION_2, _VERSION_3, _VERSION_4)

@@ -3,9 +3,10 @@
 from functools import partial
 
 from mirviewer.gui.context import AppContext
+from mirviewer.gui.search.grouping import by_recording
 from mirviewer.gui.shell.jobs import Job
 from mirviewer.gui.shell.tasks import BackgroundWork
-from mirviewer.library.search.hits import Hit, SearchResult
+from mirviewer.library.search.hits import Hit, Passage, SearchResult
 from mirviewer.library.search.inspection import Inspection, inspect
 
 MOST_TICKED = 7
@@ -25,7 +26,6 @@ class Comparison(BackgroundWork):
         )
         self._result: SearchResult | None = None
         self._hit: Hit | None = None
-        self._has_own_ticks = False
         app.listening.changed.connect(self._after_task)
 
     def advice(self, otherwise: str) -> str:
@@ -37,13 +37,14 @@ class Comparison(BackgroundWork):
         return otherwise if self._hit else "There is no clear match. Show the weaker candidates, and click one."
 
     def toggle_tick(self, hit: Hit) -> None:
-        self._has_own_ticks = True
         if hit in self.ticked:
             del self.ticked[hit]
         elif len(self.ticked) >= MOST_TICKED:
             self._state.noticed.emit(f"At most {MOST_TICKED} hits can be compared at once. Untick one first.")
         elif not hit.is_query:
             self.ticked[hit] = min(set(range(MOST_TICKED)) - set(self.ticked.values()))
+        if self._result:
+            self._searcher.keep_ticks(self._result.query, self.ticked)
         self._after_task()
 
     def _after_task(self) -> None:
@@ -53,7 +54,7 @@ class Comparison(BackgroundWork):
             self._hit, self.inspection, self.problem, self.stopped = hit, None, "", False
         if result is not self._result:
             self._result = result
-            self._carry_ticks_over(result)
+            self.ticked = self._ticks_in(result) if result else {}
         for each in self.ticked.keys() & self._listening.unalignable.keys() if self.active else ():
             del self.ticked[each]
             self._state.noticed.emit(self._listening.unalignable[each])
@@ -69,9 +70,21 @@ class Comparison(BackgroundWork):
         self._listening.want_aligned([hit, *self.ticked] if self.active and hit else [])
         self.changed.emit()
 
-    def _carry_ticks_over(self, result: SearchResult | None) -> None:
-        """A new query clears the result first, so whatever is left belongs to this query."""
-        kept = {same: colour for hit, colour in self.ticked.items() if result and (same := result.counterpart(hit))}
-        best = result.clear_hits[:_TICKED_AT_FIRST] if result else []
-        self.ticked = kept if self._has_own_ticks and kept else {hit: colour for colour, hit in enumerate(best)}
-        self._has_own_ticks &= bool(kept)
+    def _ticks_in(self, result: SearchResult) -> dict[Hit, int]:
+        """The user's own for this query, or else the best hit of each of the best other recordings."""
+        own = self._searcher.ticks.get(result.query)
+        kept = {
+            hit: colour % MOST_TICKED
+            for passage, colour in (own or {}).items()
+            for hit in [hit for hit in result.ranks if _is_same(hit, passage)][:1]
+        }
+        if kept or own == {}:
+            return kept
+        groups = by_recording(result.clear_hits)
+        best = [group[0] for path, group in groups.items() if path != result.query.file] or result.clear_hits
+        return {hit: colour for colour, hit in enumerate(best[:_TICKED_AT_FIRST])}
+
+
+def _is_same(hit: Hit, passage: Passage) -> bool:
+    """Another feature or method finds it with slightly different ends."""
+    return hit.file == passage.file and abs(hit.end - passage.end) < (passage.end - passage.start) / 4

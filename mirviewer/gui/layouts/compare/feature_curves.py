@@ -27,6 +27,8 @@ def legend_text(name: str, outcome: SearchResult | MirviewerError | None) -> str
 
 
 class FeatureCurvesPanel(CurvePanel):
+    extra_lines_in_print = 1  # for the legend
+
     def __init__(self, app: AppContext) -> None:
         super().__init__(app)
         self._work = app.controller(Evaluation)
@@ -59,7 +61,10 @@ class FeatureCurvesPanel(CurvePanel):
 
     def _legend(self) -> list[tuple[str, str]]:
         series, colours = self.state.theme.series, self._work.colours
-        return [(series[colours[name]], legend_text(name, outcome)) for name, outcome in self._work.outcomes.items()]
+        return [
+            (series[colours[name]], self.state.wording(legend_text(name, outcome)))
+            for name, outcome in self._work.outcomes.items()
+        ]
 
 
 def _least_costs(outcome: SearchResult, listed: SearchResult, places: Doubles, edges: Doubles) -> Floats:

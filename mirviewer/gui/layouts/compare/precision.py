@@ -71,7 +71,8 @@ class PrecisionPanel(Plot):
         entries = []
         for name, outcome in self._work.outcomes.items():
             score = f" {average_precision(scores):.2f}" if (scores := self.scores.get(name)) else ""
-            entries.append((self.state.theme.series[self._work.colours[name]], legend_text(name, outcome) + score))
+            text = self.state.wording(legend_text(name, outcome)) + score
+            entries.append((self.state.theme.series[self._work.colours[name]], text))
         return entries
 
     def _paint_scores(self, painter: QPainter, scores: list[RankScore], colour: str) -> None:

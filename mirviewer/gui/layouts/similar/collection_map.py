@@ -18,9 +18,7 @@ from mirviewer.gui.plots.axes import no_ticks
 from mirviewer.gui.plots.plot import Plot
 from mirviewer.gui.shell.state import fitted, zoomed
 from mirviewer.gui.shell.theme import translucent
-from mirviewer.gui.widgets.names import full_title_of
 from mirviewer.library.recording import Recording
-from mirviewer.publishing.names import title_of
 from mirviewer.similar.labels import KINDS, label_order
 
 HELP = (
@@ -139,7 +137,7 @@ class CollectionMap(Plot):
         taken = [QRectF(x - _RADIUS, y - _RADIUS, 2 * _RADIUS, 2 * _RADIUS) for x, y in pixels[rows].tolist()]
         for row in rows.tolist():
             recording, (x, y) = self.recordings[row], pixels[row]
-            title = title_of(recording.path, recording)
+            title = self.state.wording(self.state.names.distinct(recording.path, recording))
             name = metrics.elidedText(title, Qt.TextElideMode.ElideMiddle, int(self.area.width() / 4))
             width, height = metrics.horizontalAdvance(name) + 2, metrics.height()
             for left in (x + gap, x - gap - width):
@@ -180,7 +178,7 @@ class CollectionMap(Plot):
         recording = self.recordings[row]
         name, is_own = self._name_of(recording)
         label = f"   {name}{'' if is_own else '?'}" if name and self.colouring != "folder" else ""
-        return full_title_of(recording.path, recording) + label
+        return self.state.names.full(recording.path, recording) + label
 
     def zoom(self, factor: float, point: QPointF, vertically: bool) -> None:
         self._show(
@@ -309,7 +307,7 @@ class CollectionMap(Plot):
             painter.drawText(
                 row,
                 Qt.AlignmentFlag.AlignVCenter,
-                metrics.elidedText(name, Qt.TextElideMode.ElideMiddle, int(row.width())),
+                metrics.elidedText(self.state.wording(name), Qt.TextElideMode.ElideMiddle, int(row.width())),
             )
         if self._ranking.map and not self.for_print:
             across, up = (f"{100 * share:.0f} %" for share in self._ranking.map[1].shares)
@@ -319,7 +317,9 @@ class CollectionMap(Plot):
 
     def _paint_name(self, painter: QPainter, row: int, point: QPointF) -> None:
         recording, metrics, theme = self.recordings[row], painter.fontMetrics(), self.state.theme
-        text = metrics.elidedText(title_of(recording.path, recording), Qt.TextElideMode.ElideMiddle, self.width() // 2)
+        text = metrics.elidedText(
+            self.state.names.distinct(recording.path, recording), Qt.TextElideMode.ElideMiddle, self.width() // 2
+        )
         box = QRectF(0, 0, metrics.horizontalAdvance(text) + 10, metrics.height() + 4)
         box.moveCenter(point + QPointF(0, 22 if point.y() < self.area.top() + 36 else -22))
         box.moveLeft(max(self.area.left(), min(box.left(), self.area.right() - box.width())))

@@ -15,13 +15,13 @@ from mirviewer.gui.layouts.similar.confusion import ConfusionMatrix
 from mirviewer.gui.layouts.similar.descriptions import DescribedCollection
 from mirviewer.gui.layouts.similar.plausibility import PlausibilityPlot
 from mirviewer.gui.recordings.label_dialog import LabelField
+from mirviewer.gui.shell.state import State
 from mirviewer.gui.widgets.buttons import menu_button
 from mirviewer.gui.widgets.labels import ShortenedLabel, plain_label
 from mirviewer.gui.widgets.names import tooltip
 from mirviewer.gui.widgets.rows import ITEM_ROLE, Index, ListWithKeys, RowDelegate, write
 from mirviewer.library.learning import tempo_at
 from mirviewer.library.recording import Recording
-from mirviewer.publishing.names import title_of
 from mirviewer.similar.labels import KINDS
 
 HELP = (
@@ -39,9 +39,9 @@ _FIRST_STEPS = (
 
 
 class _Model(QAbstractListModel):
-    def __init__(self, worded: Callable[[Recording, str], str]) -> None:
+    def __init__(self, state: State, worded: Callable[[Recording, str], str]) -> None:
         super().__init__()
-        self._worded = worded
+        self._state, self._worded = state, worded
         self.rows: list[tuple[Recording, str]] = []
 
     def load(self, rows: list[tuple[Recording, str]]) -> None:
@@ -57,7 +57,7 @@ class _Model(QAbstractListModel):
         recording, value = self.rows[index.row()]
         answer = self._worded(recording, value)
         if role == Qt.ItemDataRole.DisplayRole:
-            return f"{title_of(recording.path, recording)}: {answer}"
+            return f"{self._state.names.distinct(recording.path, recording)}: {answer}"
         if role == Qt.ItemDataRole.ToolTipRole:
             return tooltip(printable(recording.path), answer)
         return (recording, answer) if role == ITEM_ROLE else None
@@ -68,7 +68,7 @@ class _Delegate(RowDelegate):
         recording, answer = index.data(ITEM_ROLE)
         answer = painter.fontMetrics().elidedText(answer, Qt.TextElideMode.ElideMiddle, lines[0].width() // 2)
         write(painter, lines[0], answer, self.state.theme.dim, right=True)
-        write(painter, lines[0], title_of(recording.path, recording), self.state.theme.text)
+        write(painter, lines[0], self.state.names.distinct(recording.path, recording), self.state.theme.text)
 
 
 class LearningPanel(QWidget):
@@ -84,7 +84,7 @@ class LearningPanel(QWidget):
         self.list = ListWithKeys(lambda key: key in (Qt.Key.Key_Up, Qt.Key.Key_Down))
         self.list.setAccessibleName("Suggestions")
         self.list.setSelectionMode(QListView.SelectionMode.ExtendedSelection)
-        self._model = _Model(self._worded)
+        self._model = _Model(app.state, self._worded)
         self.list.setModel(self._model)
         _Delegate(app.state, 1, self.list)
         self._lay_out(menu_button("Label Many", sources))

@@ -12,11 +12,11 @@ from mirviewer.common.errors import printable
 from mirviewer.common.words import counted
 from mirviewer.gui.context import AppContext
 from mirviewer.gui.layouts.similar.descriptions import DescribedCollection
+from mirviewer.gui.shell.state import State
 from mirviewer.gui.widgets.labels import plain_label
 from mirviewer.gui.widgets.names import tooltip
-from mirviewer.gui.widgets.rows import Index, ListWithKeys, RowDelegate, paint_bar, write
+from mirviewer.gui.widgets.rows import Index, ListWithKeys, RowDelegate, paint_bar, write, write_subtitle, write_title
 from mirviewer.library.recording import Recording
-from mirviewer.publishing.names import subtitle_of, title_of
 from mirviewer.similar.description import ASPECTS
 from mirviewer.similar.space import Neighbour
 
@@ -36,8 +36,9 @@ _GAP = 6
 
 
 class _Model(QAbstractListModel):
-    def __init__(self) -> None:
+    def __init__(self, state: State) -> None:
         super().__init__()
+        self._state = state
         self.rows: list[tuple[Recording, Neighbour | None]] = []  # the query first
 
     def load(self, rows: list[tuple[Recording, Neighbour | None]]) -> None:
@@ -51,7 +52,7 @@ class _Model(QAbstractListModel):
     def data(self, index: Index, role: int = Qt.ItemDataRole.DisplayRole) -> Any:
         recording = self.rows[index.row()][0]
         if role == Qt.ItemDataRole.DisplayRole:
-            return title_of(recording.path, recording)
+            return self._state.names.distinct(recording.path, recording)
         return tooltip(printable(recording.path)) if role == Qt.ItemDataRole.ToolTipRole else None
 
 
@@ -66,10 +67,11 @@ class _Delegate(RowDelegate):
         write(
             painter, top, str(index.row()) if neighbour else "Like", theme.hit if neighbour else theme.query, bold=True
         )
-        write(painter, top, title_of(recording.path, recording), theme.text, bold=True)
-        place = subtitle_of(recording.path, recording)
+        names = self.state.names
+        write_title(painter, top, names.title(recording.path, recording), names, theme.text, bold=True)
+        place = names.subtitle(recording.path, recording)
         dance = self._work.labelling.labels["dance"].get(recording.fingerprint)
-        write(painter, middle, f"{dance} · {place}" if dance and dance != place else place, theme.dim)
+        write_subtitle(painter, middle, f"{dance} · {place}" if dance and dance != place else place, theme.dim)
         if neighbour is None:
             write(painter, bottom, "compared with all the others", theme.dim)
             return
@@ -106,7 +108,7 @@ class MoreLikeThisPanel(QWidget):
         self.again.setFocusPolicy(Qt.FocusPolicy.TabFocus)
         self.list = ListWithKeys(lambda key: key in (Qt.Key.Key_Up, Qt.Key.Key_Down))
         self.list.setAccessibleName("Neighbours")
-        self._model = _Model()
+        self._model = _Model(app.state)
         self.list.setModel(self._model)
         _Delegate(app, self._model, self.list)
 

@@ -46,9 +46,8 @@ class PlausibilityPlot(Plot):
             top = self.pixel_y(strength)
             painter.fillRect(QRectF(self.pixel_x(bpm) - 1.5, top, 3, self.area.bottom() - top), QColor(theme.beat))
         paint_line(painter, self, _TEMPI, self.curve, theme.series[0])
-        paint_legend(
-            painter, self, [(theme.series[0], "Plausible by your labels"), (theme.beat, "Pulses of the one shown")]
-        )
+        texts = map(self.state.wording, ("Plausible by your labels", "Pulses of the one shown"))
+        paint_legend(painter, self, list(zip((theme.series[0], theme.beat), texts, strict=True)))
 
     def describe(self, point: QPointF) -> str:
         bpm = self.x_at(point.x())
