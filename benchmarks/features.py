@@ -74,7 +74,7 @@ def times_real_time(recordings: Sequence[Recording], choice: FeatureChoice) -> f
     """By CPU time, from the file on, with the tuning known."""
     began = time.process_time()
     for recording in recordings:
-        choice.kind.compute(Analysis(recording.path, tuning_hz=recording.tuning_hz), choice.settings)
+        choice.kind.compute(Analysis(recording.path, estimate_hz=recording.tuning_hz), choice.settings)
     return sum(recording.duration for recording in recordings) / (time.process_time() - began)
 
 

@@ -12,6 +12,7 @@ from mirviewer.common.progress import Progress, no_progress
 from mirviewer.features.feature import Feature
 from mirviewer.features.filter_bank import filter_bank_pitch
 from mirviewer.features.pitch import FinePitch, pitch_energies
+from mirviewer.features.tuning import TuningCurve
 
 
 class Analysis:
@@ -25,11 +26,14 @@ class Analysis:
         path: Path,
         *,
         tuning_hz: float | None = None,
+        estimate_hz: float | None = None,
         progress: Progress = no_progress,
         keeps_pitch: bool = False,
         span: tuple[int, int] | None = None,
     ) -> None:
-        """With `keeps_pitch`, the first pass measures the pitch too, whatever it is made for.
+        """`tuning_hz` holds throughout, in place of the tuning that is followed. `estimate_hz` saves a pass.
+
+        With `keeps_pitch`, the first pass measures the pitch too, whatever it is made for.
 
         With `span`, only about those seconds are read, and features begin at its start.
         """
@@ -37,9 +41,9 @@ class Analysis:
         self._start, self._end = span[0] if span else 0, span[1] if span else math.inf
         self._fine: FinePitch | None = None
         self._path = path
-        self.given_tuning_hz = tuning_hz
+        self.given_tuning_hz, self._estimate_hz = tuning_hz, estimate_hz
         self._progress = progress
-        self._measured: tuple[Feature, float] | None = None
+        self._measured: tuple[Feature, float, TuningCurve] | None = None
         self._filtered: Feature | None = None
 
     def excerpts(self) -> Iterator[Excerpt]:
@@ -68,16 +72,22 @@ class Analysis:
 
     @property
     def tuning_hz(self) -> float:
-        """Unless it was given, this costs a pass through the recording."""
-        return self.given_tuning_hz or self.estimated_tuning_hz
+        """One for the whole recording. Unless it was given, this costs a pass through it."""
+        return self.given_tuning_hz or self._estimate_hz or self.estimated_tuning_hz
 
     @property
     def estimated_tuning_hz(self) -> float:
         return self._pitch_and_tuning()[1]
 
-    def _pitch_and_tuning(self) -> tuple[Feature, float]:
+    @property
+    def tuning_curve(self) -> TuningCurve:
+        return self._pitch_and_tuning()[2]
+
+    def _pitch_and_tuning(self) -> tuple[Feature, float, TuningCurve]:
         # Not a cached_property: on Python 3.11 that holds one lock for all instances, and so for all workers.
         if self._measured is None:
             fine, self._fine = self._fine or FinePitch(self.excerpts()), None
-            self._measured = pitch_energies(fine, self.given_tuning_hz or fine.tuning_hz), fine.tuning_hz
+            estimate = fine.tuning()
+            used = (self.given_tuning_hz, ()) if self.given_tuning_hz else estimate
+            self._measured = pitch_energies(fine, *used), *estimate
         return self._measured

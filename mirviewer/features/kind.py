@@ -22,4 +22,4 @@ class FeatureKind:
     stored_at_import: bool = False  # with its default settings; for small features made of `Analysis.pitch`
     # How another key looks: the rows rotate (pitch classes), move up or down (a row per semitone), or neither.
     transposition: Transposition = None
-    revision: int = 1  # raise it when the values change, so that cached ones are computed again
+    revision: int = 2  # raise it when the values change, so that cached ones are computed again

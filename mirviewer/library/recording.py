@@ -8,6 +8,7 @@ from mirviewer.common.arrays import Floats
 from mirviewer.features.feature import Feature
 from mirviewer.features.frames import unit_frames
 from mirviewer.features.kind import FeatureKind
+from mirviewer.features.tuning import TuningCurve, tuning_at
 
 
 @dataclass(frozen=True)
@@ -21,10 +22,19 @@ class Recording:
     estimated_tuning_hz: float
     manual_tuning_hz: float | None
     warning: str  # damage that could be read past
+    estimated_tuning_curve: TuningCurve = field(default=(), compare=False)
 
     @property
     def tuning_hz(self) -> float:
         return self.manual_tuning_hz or self.estimated_tuning_hz
+
+    @property
+    def tuning_curve(self) -> TuningCurve:
+        """A tuning set by hand holds throughout."""
+        return () if self.manual_tuning_hz else self.estimated_tuning_curve
+
+    def tuning_at(self, time: float) -> float:
+        return float(tuning_at(self.tuning_curve, self.tuning_hz, time))
 
 
 @dataclass(frozen=True, eq=False)

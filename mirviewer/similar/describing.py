@@ -85,5 +85,5 @@ def _describe(excerpts: list[Excerpt], progress: Progress, share: float) -> tupl
         bpm = typical_bpm(track_beats(found, onsets.pick(onsets.threshold / 2)))
     # On plain chroma, the nearest by harmony is more often the same instrument than the same piece.
     fine = FinePitch(cancellable())
-    chroma = robust_chroma(pitch_energies(fine, fine.tuning_hz), RobustSettings())
+    chroma = robust_chroma(pitch_energies(fine, *fine.tuning()), RobustSettings())
     return rhythm, timbre_profile(excerpts), harmony_profile(chroma), bpm

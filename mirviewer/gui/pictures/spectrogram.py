@@ -77,7 +77,7 @@ class SpectrogramPanel(PicturePlot[SpectrogramLook]):
         height, picture = self.y_at(point.y()), self.app.viewer.pictures.sharpest_spectrogram(self.state.view)
         cell = picture.value_at(self.x_at(point.x()), height) if picture else None
         hz = height if self._settings.is_linear else float(pitch_to_hz(height))
-        pitch = float(hz_to_pitch(hz, self._tuning_hz))
+        pitch = float(hz_to_pitch(hz, self._tuning_at(self.x_at(point.x()))))
         note = f"{note_name(round(pitch))} {signed(round(100 * (pitch - round(pitch))))} cents" if hz > 16 else ""
         level = "" if cell is None else f"{signed(round(FLOOR_DB + cell * DB_PER_STEP))} dB" if cell else "silence"
         return "   ".join(filter(None, [super().describe(point), note, f"{hz:.0f} Hz", level]))
@@ -88,12 +88,11 @@ class SpectrogramPanel(PicturePlot[SpectrogramLook]):
         overview = self.app.viewer.pictures.overview
         return overview.recipe.settings if overview else SpectrogramSettings()
 
-    @property
-    def _tuning_hz(self) -> float:
-        return self.state.recording.tuning_hz if self.state.recording else STANDARD_TUNING_HZ
+    def _tuning_at(self, time: float) -> float:
+        return self.state.recording.tuning_at(time) if self.state.recording else STANDARD_TUNING_HZ
 
     def _label_axis(self) -> None:
-        settings, offset = self._settings, tuning_cents(self._tuning_hz) / 100
+        settings, offset = self._settings, round(tuning_cents(self._tuning_at(sum(self.state.view) / 2)) / 100, 2)
         if self._labelled == (settings, offset):
             return
         self._labelled = (settings, offset)

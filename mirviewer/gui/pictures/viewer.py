@@ -266,7 +266,7 @@ class Viewer(BackgroundWork):
         else:
             pictures.preview = None  # it must not stand under a new name
         if state.path and end - start <= _WIDEST_PREVIEW_SECONDS and not (self.problem or self.stopped):
-            path, tuning_hz = state.path, state.recording.tuning_hz if state.recording else None
+            path, tuning_hz = state.path, state.recording.tuning_at((start + end) / 2) if state.recording else None
             span = (max(0, math.floor(start - _PREVIEW_MARGIN_SECONDS)), math.ceil(end + _PREVIEW_MARGIN_SECONDS))
             self._previewed = (pictures, settings, span)
 

@@ -100,7 +100,8 @@ class Listening(BackgroundWork):
             self._transport.seek(self._state.playhead)
             return
         target = result.recording_of(hit)
-        semitones = hit.shift + (tuning_cents(target.tuning_hz) - tuning_cents(source.tuning_hz)) / 100
+        theirs, ours = target.tuning_at(hit.middle), source.tuning_at(result.query.middle)
+        semitones = hit.shift + (tuning_cents(theirs) - tuning_cents(ours)) / 100
         known = self.alignments.get(hit)
 
         def work(job: Job) -> Duet:

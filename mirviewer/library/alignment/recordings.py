@@ -22,7 +22,8 @@ __all__ = ["TimeMap", "align_recordings", "fine_features_of", "transferred"]
 
 
 def fine_features_of(recording: Recording, progress: Progress) -> FineFeatures:
-    return whole_fine_features(Analysis(recording.path, progress=progress).excerpts(), recording.tuning_hz)
+    excerpts = Analysis(recording.path, progress=progress).excerpts()
+    return whole_fine_features(excerpts, recording.tuning_hz, recording.tuning_curve)
 
 
 def align_recordings(

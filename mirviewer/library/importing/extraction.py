@@ -71,11 +71,12 @@ def extract_from(
         features[choice] = choice.kind.compute(analysis, choice.settings)
     sound = (info.duration, info.sample_rate, info.channels, read_tags(path, info.tags))
     tunings = (analysis.estimated_tuning_hz, manual_tuning_hz)
-    return Extraction(Recording(path, fingerprint, *sound, *tunings, analysis.warning), features)
+    return Extraction(Recording(path, fingerprint, *sound, *tunings, analysis.warning, analysis.tuning_curve), features)
 
 
 def extract_further(path: Path, recording: Recording, choice: FeatureChoice, progress: Progress) -> Extraction:
     """One more feature of a recording whose tuning is known."""
     refuse_oversize_recording(path, recording.duration, choice)
-    analysis = Analysis(path, tuning_hz=recording.tuning_hz, progress=progress)
+    by_hand, estimate = recording.manual_tuning_hz, recording.estimated_tuning_hz
+    analysis = Analysis(path, tuning_hz=by_hand, estimate_hz=estimate, progress=progress)
     return Extraction(recording, {choice: choice.kind.compute(analysis, choice.settings)})

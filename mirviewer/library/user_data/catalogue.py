@@ -14,7 +14,7 @@ from mirviewer.library.recording import Recording
 SOUNDS = "recordings LEFT JOIN manual_tunings USING (fingerprint) LEFT JOIN own_names USING (fingerprint)"
 TAG_COLUMNS = ", ".join(TAG_NAMES)
 OWN_NAMES = "CASE WHEN abs(named_duration - duration) <= 0.1 THEN names END"
-_SOUND = "fingerprint, duration, sample_rate, channels, estimated_tuning_hz, warning"
+_SOUND = "fingerprint, duration, sample_rate, channels, estimated_tuning_hz, warning, tuning_curve"
 _FACTS = f"{_SOUND}, tuning_hz, {OWN_NAMES}, {TAG_COLUMNS}"
 _PATHS_PER_QUERY = 500
 
@@ -84,12 +84,13 @@ class Catalogue:
     def store(self, recording: Recording) -> None:
         """The tags of a known sound stay: `recording` may hold the user's names in their place."""
         sound = (recording.fingerprint, recording.duration, recording.sample_rate, recording.channels)
-        row = (*sound, recording.estimated_tuning_hz, recording.warning, *vars(recording.tags).values())
+        curve = json.dumps(recording.estimated_tuning_curve) if recording.estimated_tuning_curve else ""
+        row = (*sound, recording.estimated_tuning_hz, recording.warning, curve, *vars(recording.tags).values())
         with self._database.transaction() as sql:
             sql.execute(
                 f"""INSERT INTO recordings ({_SOUND}, {TAG_COLUMNS}, tags_read) VALUES ({"?, " * len(row)} 1)
-                ON CONFLICT DO UPDATE SET ({_SOUND}) = (?, ?, ?, ?, ?, ?)""",
-                (*row, *row[:6]),
+                ON CONFLICT DO UPDATE SET ({_SOUND}) = (?, ?, ?, ?, ?, ?, ?)""",
+                (*row, *row[:7]),
             )
 
     def manual_tuning(self, fingerprint: str) -> float | None:
@@ -109,5 +110,6 @@ def tags_of(own_names: str | None, *of_file: str) -> Tags:
 
 
 def _recording(path: Path, fingerprint: str, duration: float, rate: int, channels: int, *rest: Any) -> Recording:
-    estimated_hz, warning, manual_hz = rest[:3]
-    return Recording(path, fingerprint, duration, rate, channels, tags_of(*rest[3:]), estimated_hz, manual_hz, warning)
+    estimated_hz, warning, knots, manual_hz = rest[:4]
+    tags, curve = tags_of(*rest[4:]), tuple(map(tuple, json.loads(knots))) if knots else ()
+    return Recording(path, fingerprint, duration, rate, channels, tags, estimated_hz, manual_hz, warning, curve)

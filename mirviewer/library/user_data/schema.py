@@ -31,6 +31,7 @@ _NEW_TAGS = ("composer", "work", "movement", "performer", "conductor", "album_ar
 _VERSION_4 = (
     *(f"ALTER TABLE recordings ADD COLUMN {name} TEXT NOT NULL DEFAULT ''" for name in _NEW_TAGS),
     "ALTER TABLE recordings ADD COLUMN tags_read INTEGER NOT NULL DEFAULT 0",
+    "ALTER TABLE recordings ADD COLUMN tuning_curve TEXT NOT NULL DEFAULT ''",  # JSON pairs of seconds and Hz
     "CREATE TABLE own_names (fingerprint TEXT PRIMARY KEY, named_duration REAL NOT NULL, names TEXT NOT NULL)",
 )
 # Each leads from the version before to its own. A new library runs through all of them.

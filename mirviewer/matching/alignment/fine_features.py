@@ -5,6 +5,7 @@ The onsets are locally normalised and left to decay, after Ewert, Müller and Gr
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from itertools import chain, pairwise
 
 import numpy as np
@@ -19,6 +20,7 @@ from mirviewer.features.frames import smoothed
 from mirviewer.features.notes import PIANO_PITCHES, hz_to_pitch
 from mirviewer.features.pitch import BAND_HALF_WIDTH, SAMPLE_RATE, FinePitch
 from mirviewer.features.spectrum import magnitudes
+from mirviewer.features.tuning import TuningCurve, in_tune
 from mirviewer.matching.alignment.rise_times import rise_times
 
 FRAME_RATE = 50
@@ -49,16 +51,16 @@ class FineFeatures:
 
 def fine_features(excerpts: Sequence[Excerpt]) -> FineFeatures:
     """Of consecutive excerpts at the pitch features' sample rate, in their own tuning."""
-    bands = _bands(FinePitch(excerpts).tuning_hz)
-    return _features(excerpts[0].start, np.concatenate([_energies(each, bands) for each in excerpts], axis=1))
+    tuning_hz, curve = FinePitch(excerpts).tuning()
+    curve = tuple((excerpts[0].start + time, hz) for time, hz in curve)
+    return _features(excerpts[0].start, np.hstack([_energies(each, tuning_hz, curve) for each in excerpts]))
 
 
-def whole_fine_features(excerpts: Iterable[Excerpt], tuning_hz: float) -> FineFeatures:
+def whole_fine_features(excerpts: Iterable[Excerpt], tuning_hz: float, curve: TuningCurve = ()) -> FineFeatures:
     """Of a recording of any length: only one excerpt's spectra are held at a time, with some of its neighbours'."""
-    bands = _bands(tuning_hz)
-    blocks = (_energies(each.resampled(SAMPLE_RATE), bands) for each in excerpts)
+    blocks = (_energies(each.resampled(SAMPLE_RATE), tuning_hz, curve) for each in excerpts)
     parts = []
-    before = nothing = np.empty((len(bands) + 1, 0), np.float32)
+    before = nothing = np.empty((len(PIANO_PITCHES) + 1, 0), np.float32)
     for block, after in pairwise(chain(blocks, [nothing])):
         wide = _features(0, np.concatenate([before, block, after[:, :_CONTEXT_FRAMES]], axis=1))
         core = slice(before.shape[1], before.shape[1] + block.shape[1])
@@ -68,14 +70,16 @@ def whole_fine_features(excerpts: Iterable[Excerpt], tuning_hz: float) -> FineFe
     return FineFeatures(0, *(np.concatenate(each, axis=-1) for each in zip(*parts, strict=True)))
 
 
+@lru_cache(maxsize=4)
 def _bands(tuning_hz: float) -> Floats:
     pitches = hz_to_pitch(np.fft.rfftfreq(_FFT_SIZE, 1 / SAMPLE_RATE).astype(float), tuning_hz)
     return triangles_around(np.array(PIANO_PITCHES, float), pitches, BAND_HALF_WIDTH)
 
 
-def _energies(excerpt: Excerpt, bands: Floats) -> Floats:
+def _energies(excerpt: Excerpt, tuning_hz: float, curve: TuningCurve) -> Floats:
     """A row for each key, and a last one for the power of the whole."""
-    keys = bands @ np.square(magnitudes(excerpt.frames(_WINDOW, FRAME_RATE), size=_FFT_SIZE)).T
+    spectra = np.square(magnitudes(excerpt.frames(_WINDOW, FRAME_RATE), size=_FFT_SIZE)).T
+    keys = in_tune(_bands, spectra, excerpt.start + np.arange(spectra.shape[1]) / FRAME_RATE, tuning_hz, curve)
     power = np.square(excerpt.frames(SAMPLE_RATE // FRAME_RATE, FRAME_RATE)).mean(axis=1, dtype=float)
     return np.vstack([keys, power], dtype=np.float32)
 

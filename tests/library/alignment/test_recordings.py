@@ -108,7 +108,7 @@ def test_it_can_be_cancelled(library, folder, when):
 def test_features_block_by_block_equal_the_whole(folder):
     with AudioReader(folder / "a-original.wav") as reader:
         excerpts = [each.resampled(SAMPLE_RATE) for each in read_excerpts(reader, seconds=7)]
-    whole, blockwise = fine_features(excerpts), whole_fine_features(excerpts, FinePitch(excerpts).tuning_hz)
+    whole, blockwise = fine_features(excerpts), whole_fine_features(excerpts, *FinePitch(excerpts).tuning())
     for name in ("chroma", "onsets", "attacks", "loudness", "rise_times"):
         # Only the floors for quiet passages follow the block instead of the whole.
         np.testing.assert_allclose(getattr(blockwise, name), getattr(whole, name), atol=0.02)
