@@ -1,123 +1,205 @@
 """Decoding through FFmpeg (PyAV), for everything that libsndfile cannot read."""
 
 from collections.abc import Iterator
-from itertools import groupby
+from contextlib import suppress
+from functools import lru_cache
+from itertools import chain, groupby, islice
+from operator import itemgetter
 from pathlib import Path
 
 import av
 import numpy as np
 
-from mirviewer.audio.info import BLOCK_FRAMES, AudioInfo, Tags, Undecodable
+from mirviewer.audio import av_packets
+from mirviewer.audio.av_packets import BARE_FORMATS, SPLICED_FORMATS, packets_of, run_up_to
+from mirviewer.audio.info import BLOCK_FRAMES, MAX_HOURS, AudioInfo, Tags, Undecodable
+from mirviewer.audio.source import DAMAGED, Source
+from mirviewer.audio.streams import silence
+from mirviewer.audio.time_line import LONGEST_GAP_SECONDS, SCATTER_SECONDS, Stamped, placed
 from mirviewer.common.arrays import Floats
+from mirviewer.common.files import file_stamp
+from mirviewer.common.times import format_time
 
-# Time stamps and samples are unreliable just after the start or a seek.
-_SETTLING_SECONDS = 0.5
-_RUN_UP_SECONDS = 2.0
+_RESTAMPING = {"aac": av_packets.counted, **dict.fromkeys(SPLICED_FORMATS, av_packets.spliced)}
+_SEEK_BACK_SECONDS = (2, 16, 128)
+_ENCODER_DELAY_SECONDS = 0.05
+_SHORTFALL_SECONDS = 0.5
 
 
 class AvDecoder:
-    is_cut_off = False
+    """Time follows the file's stamps, and what is missing between them is silence."""
 
-    def __init__(self, path: Path) -> None:
-        self._path = path
-        self._origin: float | None = None  # the time stamp of the first sample
+    def __init__(self, source: Source) -> None:
+        self._source, path = source, source.path
+        self.warning, self._has_gap = source.warning, False
+        self._options = {"protocol_whitelist": "file"}  # a playlist in disguise must not open addresses on the network
         self._open()
-        try:
-            first = next(self._frames(), None)
-            if first is None:
-                raise Undecodable("it holds no sound that can be decoded")
-        except Undecodable:
+        self._format, self._tick = self._container.format.name, float(self._stream.time_base or 1)
+        if self._format == "aac":
+            self._options["fflags"] = "+noparse"  # the parser's byte positions leave out what it has skipped
+        self._restamp = _RESTAMPING.get(self._format)
+        self._landmarks = _landmarks_of(path, file_stamp(path)) if self._restamp else {}
+        self._stated_end = 0.0
+        if (opening := next(self._placed(packets_of(self._container, self._stream)), None)) is None:
             self.close()
-            raise
-        self._layout = first.layout
+            raise Undecodable("it holds no sound that can be decoded")
+        start, first = opening
+        self._layout, self._origin = first.layout, self._time_zero(start)
+        self._stated_end = self._header_end()
         tags = Tags.from_metadata({**self._stream.metadata, **self._container.metadata})
         self.info = AudioInfo(first.sample_rate, len(first.layout.channels), self._stated_duration(), tags)
 
     def blocks(self, first_frame: int) -> Iterator[Floats]:
+        rate = self.info.sample_rate
+        done, position = first_frame, None
         try:
-            position, frames = self._seek(first_frame) or (0, self._from_the_start())
-            for block in self._gathered(frames):
-                if position + len(block) > first_frame:
-                    yield block[max(0, first_frame - position) :]
-                position += len(block)
+            for start, run in groupby(self._placed(self._packets_for(first_frame / rate)), itemgetter(0)):
+                before, position = position, round((start - self._origin) * rate)
+                if before is not None and abs(position - before) > SCATTER_SECONDS * rate:
+                    self._note_gap(min(before, position) / rate)
+                yield from silence(position - done, channels=self.info.channels)
+                done = max(done, position)
+                for block in self._gathered(map(itemgetter(1), run)):
+                    position += len(block)
+                    if position > done:
+                        yield block[done - position :]
+                        done = position
         except av.FFmpegError as error:
             raise Undecodable("it is damaged") from error
+        if position is not None and self._ends_early(self._origin + position / rate):
+            self._note_damage()
 
     def close(self) -> None:
         self._container.close()
+        if self._view:
+            self._view.close()
 
     def _open(self) -> None:
+        self._view = self._source.view()
         try:
-            # A playlist in disguise must not make us open addresses on the network.
             self._container = av.open(
-                f"file:{self._path}", metadata_errors="replace", options={"protocol_whitelist": "file"}
+                self._view or f"file:{self._source.path}", "r", metadata_errors="replace", options=self._options
             )
         except av.FFmpegError as error:
-            raise Undecodable("it is not a recording in a known format, or it is damaged") from error
-        if not self._container.streams.audio or self._container.streams.audio[0].codec_context is None:
+            raise Undecodable("it is not a recording in a known format, or it is damaged or cut off") from error
+        if (stream := av_packets.main_track(self._container)) is None:
             self.close()
             raise Undecodable("it has no sound track that can be decoded")
-        self._stream = self._container.streams.audio[0]
+        self._stream = stream
 
-    def _stated_duration(self) -> float:
-        if self._stream.duration and self._stream.time_base:
-            return float(self._stream.duration * self._stream.time_base)
+    def _time_zero(self, first_sound: float) -> float:
+        """Where a player's clock starts, which in a video can be well before the sound."""
+        lead = first_sound - self._container.start_time / av.time_base if self._container.start_time is not None else 0
+        is_other_clock = self._format in SPLICED_FORMATS and lead > LONGEST_GAP_SECONDS
+        is_late = lead > _ENCODER_DELAY_SECONDS and self._format not in BARE_FORMATS and not is_other_clock
+        return first_sound - lead if is_late else first_sound
+
+    def _header_end(self) -> float:
+        """As a time stamp."""
+        if self._stream.duration:
+            start = 0 if self._format == "flac" else self._stream.start_time or 0
+            return (start + self._stream.duration) * self._tick
         return (self._container.duration or 0) / av.time_base
 
-    def _frames(self) -> Iterator[av.AudioFrame]:
-        try:
-            for packet in self._container.demux(self._stream):
-                try:
-                    yield from packet.decode()
-                except av.FFmpegError:
-                    continue  # one bad packet need not cost the rest
-        except av.FFmpegError:
-            return  # a cut-off file ends here
+    def _stated_duration(self) -> float:
+        """FFmpeg's guess can be out many times over, and no file is to be refused on a guess."""
+        seconds = max(0.0, self._stated_end - self._origin)
+        if self._format in BARE_FORMATS:
+            sampled = av_packets.sampled_duration(self._container, self._stream)
+            seconds = sampled if sampled and not 0.8 < seconds / sampled < 1.25 else seconds
+        if seconds > MAX_HOURS * 3600 and self._format in BARE_FORMATS | SPLICED_FORMATS:
+            for packet in self._from_the_start():
+                if (seconds := (packet.pts or 0) * self._tick - self._origin) > MAX_HOURS * 3600:
+                    break
+        return seconds
 
-    def _from_the_start(self) -> Iterator[av.AudioFrame]:
+    def _ends_early(self, end: float) -> bool:
+        if self._format in BARE_FORMATS | SPLICED_FORMATS or end > self._stated_end - _SHORTFALL_SECONDS:
+            return False
+        # The length may be that of a picture which outlasts the sound.
+        with suppress(av.FFmpegError):
+            self._container.seek(round(self._stated_end * av.time_base))
+            for packet in packets_of(self._container):
+                reach = ((packet.pts or packet.dts or 0) + (packet.duration or 0)) * (packet.time_base or 0)
+                if packet.stream is not self._stream and reach > self._stated_end - _SHORTFALL_SECONDS:
+                    return False
+        return True
+
+    def _note_gap(self, seconds: float) -> None:
+        if not self._has_gap:
+            self._has_gap = True
+            self.warning = f"it has a gap or damage at {format_time(seconds)}; what is missing is read as silence"
+
+    def _note_damage(self) -> None:
+        self.warning = self.warning or DAMAGED
+
+    def _packets(self, shift: int = 0) -> Iterator[av.Packet]:
+        packets = packets_of(self._container, self._stream)
+        return self._restamp(packets, self._tick, self._landmarks, shift) if self._restamp else packets
+
+    def _from_the_start(self) -> Iterator[av.Packet]:
         # Seeking to zero would not repeat the trimming of the encoder's delay.
         self.close()
         self._open()
-        return self._frames()
+        return self._packets()
 
-    def _settled(self, frames: Iterator[av.AudioFrame]) -> tuple[float, int] | None:
-        """Skip the unreliable frames. Gives the time stamp of what follows, and the samples skipped."""
-        skipped = 0
-        for frame in frames:
-            settled = skipped >= _SETTLING_SECONDS * frame.sample_rate
-            skipped += frame.samples
-            if settled and frame.pts is not None and self._stream.time_base:
-                return float(frame.pts * self._stream.time_base) + frame.samples / frame.sample_rate, skipped
-        return None
+    def _packets_for(self, seconds: float) -> Iterator[av.Packet]:
+        """From a little before this time."""
+        if seconds < 2 * _SEEK_BACK_SECONDS[0]:
+            return self._from_the_start()
+        stamp = self._origin + seconds
+        for back in (each for each in _SEEK_BACK_SECONDS if each < seconds):
+            with suppress(av.FFmpegError):
+                packets, is_enough = run_up_to(self._seek(stamp - back), stamp / self._tick, self._tick)
+                if is_enough:
+                    return packets
+        return run_up_to(self._from_the_start(), stamp / self._tick, self._tick)[0]
 
-    def _seek(self, first_frame: int) -> tuple[int, Iterator[av.AudioFrame]] | None:
-        """Frames from a known position at or before `first_frame`; None where decoding from the start is surer."""
-        rate = self.info.sample_rate
-        if first_frame < 2 * _RUN_UP_SECONDS * rate:
-            return None
-        if self._origin is None and (opening := self._settled(self._from_the_start())):
-            self._origin = opening[0] - opening[1] / rate
-        if (origin := self._origin) is None:
-            return None
-        for run_up in (_RUN_UP_SECONDS, 8 * _RUN_UP_SECONDS):
-            target = origin + first_frame / rate - run_up
+    def _seek(self, stamp: float) -> Iterator[av.Packet]:
+        if not self._restamp:
+            self._container.seek(int(stamp / self._tick), stream=self._stream)
+            return self._packets()
+        # FFmpeg cannot seek by our stamps, so only places that have been passed before are known.
+        if not (known := [second for second in self._landmarks.copy() if second < stamp]):
+            return self._from_the_start()
+        position, shift = self._landmarks[max(known)]
+        self._container.seek(position, unsupported_byte_offset=True)
+        return self._packets(shift)
+
+    def _placed(self, packets: Iterator[av.Packet]) -> Iterator[tuple[float, av.AudioFrame]]:
+        return placed(self._frames(packets), stated_end=self._stated_end or MAX_HOURS * 3600)
+
+    def _frames(self, packets: Iterator[av.Packet]) -> Iterator[Stamped]:
+        tick, decode = self._tick, self._stream.codec_context.decode
+        last, has_begun = None, False
+        for packet in chain(packets, [None]):  # None drains the decoder
+            last = packet or last
             try:
-                self._container.seek(int(target / (self._stream.time_base or 1)), stream=self._stream)
-            except av.FFmpegError:
-                return None
-            frames = self._frames()
-            landing = self._settled(frames)
-            if landing and 0 <= (position := round((landing[0] - origin) * rate)) <= first_frame:
-                return position, frames
-        return None
+                frames = decode(packet)
+            except av.FFmpegError:  # one bad packet need not cost the rest
+                # Recordings of streams begin in the middle of a frame, and joined MP3s have tags inside.
+                if has_begun and packet and not av_packets.holds_tag(packet):
+                    self._note_damage()
+                continue
+            for frame in frames:
+                has_begun, stamp = True, frame.pts
+                yield Stamped(frame, None if stamp is None else stamp * tick, frame.samples / frame.sample_rate)
+        if self._format == "mp3" and last and av_packets.is_partial_mp3_frame(last):
+            self._note_damage()
 
     def _gathered(self, frames: Iterator[av.AudioFrame]) -> Iterator[Floats]:
         """Float blocks in the first frame's rate and layout, even where the stream changes them."""
         for _, alike in groupby(frames, lambda frame: (frame.format.name, frame.layout.name, frame.sample_rate)):
             converter = av.AudioResampler("flt", self._layout, self.info.sample_rate)
-            for large in _joined(alike):
+            for large in chain(_joined(alike), [None]):
                 for converted in converter.resample(large):
                     yield np.array(converted.to_ndarray(), np.float32).reshape(-1, self.info.channels)
+
+
+@lru_cache(maxsize=16)
+def _landmarks_of(path: Path, stamp: str) -> av_packets.Landmarks:
+    """Shared by all readers of a file, so that only the first has to pass through it."""
+    return {}
 
 
 def _joined(frames: Iterator[av.AudioFrame]) -> Iterator[av.AudioFrame]:

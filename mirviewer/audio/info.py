@@ -32,7 +32,7 @@ class AudioInfo:
 
 class Decoder(Protocol):
     info: AudioInfo
-    is_cut_off: bool  # as far as the header tells
+    warning: str  # of the damage met so far
 
     def blocks(self, first_frame: int) -> Iterator[Floats]:
         """Consecutive (frames, channels) blocks from `first_frame` to the end."""

@@ -3,19 +3,22 @@
 import os
 import re
 from collections.abc import Iterator
-from pathlib import Path
+from contextlib import AbstractContextManager, nullcontext
 
 import soundfile
 
 from mirviewer.audio.info import BLOCK_FRAMES, AudioInfo, Tags, Undecodable
+from mirviewer.audio.quiet import c_messages_dropped
+from mirviewer.audio.source import DAMAGED, Source
 from mirviewer.common.arrays import Floats
 
-_SIGNATURES = (b"RIFF", b"RIFX", b"RF64", b"riff", b"FORM", b"fLaC", b"OggS", b"caff", b".snd")
 _UNKNOWN_LENGTH = 1 << 62
 # Lossy frames depend on those before them, so a seek lands this much early.
 _RUN_UP_SECONDS = 0.5
 # A seek into the last page of an Ogg file lands on the wrong sample. No page holds more frames than this.
 _OGG_PAGE_FRAMES = 255 * 2048
+# Encoders differ in whether they count the first and last frames of an MP3.
+_SHORTFALL_FRAMES = 2 * 1152
 
 
 class _ForwardFile(soundfile.SoundFile):
@@ -25,11 +28,11 @@ class _ForwardFile(soundfile.SoundFile):
 
 
 class SndfileDecoder:
-    def __init__(self, path: Path) -> None:
-        if not _suits_libsndfile(path):
-            raise Undecodable
+    def __init__(self, source: Source) -> None:
+        path, self._view = source.path, source.view()
         try:
-            self._file = _ForwardFile(str(path) if os.name == "nt" else os.fsencode(path))
+            with c_messages_dropped():
+                self._file = _ForwardFile(self._view or (str(path) if os.name == "nt" else os.fsencode(path)))
         except soundfile.SoundFileError as error:
             raise Undecodable from error
         if not 0 < self._file.frames < _UNKNOWN_LENGTH:
@@ -41,7 +44,8 @@ class SndfileDecoder:
         self._untouched = True
         sizes = re.search(r"(?:data|SSND) : (\d+) \(should be (\d+)\)", self._file.extra_info)
         # A program that writes to a pipe states the largest size there is.
-        self.is_cut_off = sizes is not None and int(sizes[2]) + 4096 < int(sizes[1]) < 0x7FFF0000
+        is_cut_off = sizes is not None and int(sizes[2]) + 4096 < int(sizes[1]) < 0x7FFF0000
+        self.warning = DAMAGED if is_cut_off else source.warning
 
     def blocks(self, first_frame: int) -> Iterator[Floats]:
         if first_frame >= self._file.frames:
@@ -50,38 +54,30 @@ class SndfileDecoder:
         if self._file.format == "OGG":
             landing = min(landing, self._file.frames - _OGG_PAGE_FRAMES)
         landing = max(0, landing)
+        position = first_frame
         try:
-            if landing or not self._untouched:
-                self._file.seek(landing)
+            with self._quiet():
+                if landing or not self._untouched:
+                    self._file.seek(landing)
             self._untouched = False
-            self._file.read(first_frame - landing, dtype="float32")
-            while len(block := self._file.read(BLOCK_FRAMES, dtype="float32", always_2d=True)):
+            self._read(first_frame - landing)
+            while len(block := self._read(BLOCK_FRAMES)):
+                position += len(block)
                 yield block
         except soundfile.SoundFileError as error:
             raise Undecodable from error
+        if position < self._file.frames - _SHORTFALL_FRAMES:
+            raise Undecodable
 
     def close(self) -> None:
         self._file.close()
+        if self._view:
+            self._view.close()
 
+    def _read(self, frames: int) -> Floats:
+        with self._quiet():
+            block: Floats = self._file.read(frames, dtype="float32", always_2d=True)
+        return block
 
-def _suits_libsndfile(path: Path) -> bool:
-    with path.open("rb") as file:
-        head = file.read(10)
-        if head.startswith(_SIGNATURES):
-            return True
-        audio_start = 0
-        if head.startswith(b"ID3"):
-            audio_start = 10 + sum((byte & 0x7F) << (21 - 7 * place) for place, byte in enumerate(head[6:]))
-        file.seek(audio_start)
-        return _mp3_states_its_length(file.read(64), path.stat().st_size - audio_start)
-
-
-def _mp3_states_its_length(first_frame: bytes, size: int) -> bool:
-    """libsndfile stops where it expects an MP3 to end, so it gets only those whose Xing header fits the file."""
-    at = max(first_frame.find(b"Xing"), first_frame.find(b"Info"))
-    if not first_frame.startswith(b"\xff") or at < 0 or len(first_frame) < at + 16:
-        return False
-    has_frame_and_byte_counts = first_frame[at + 7] & 3 == 3
-    stated_size = int.from_bytes(first_frame[at + 12 : at + 16], "big")
-    room_for_end_tags = 2048
-    return has_frame_and_byte_counts and 0 <= size - stated_size <= room_for_end_tags
+    def _quiet(self) -> AbstractContextManager[None]:
+        return c_messages_dropped() if self._file.format == "MP3" else nullcontext()

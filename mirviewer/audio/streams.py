@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 import soxr
 
+from mirviewer.audio.info import BLOCK_FRAMES
 from mirviewer.common.arrays import Floats
 
 FADE_SECONDS = 0.008
@@ -30,6 +31,11 @@ def faded(blocks: Iterable[Floats], frames: int, *, channels: int) -> Iterator[F
             yield ready
     held *= ramp(len(held))[::-1] * (1 if has_begun else ramp(len(held)))
     yield held
+
+
+def silence(frames: int, *, channels: int) -> Iterator[Floats]:
+    for start in range(0, frames, BLOCK_FRAMES):
+        yield np.zeros((min(BLOCK_FRAMES, frames - start), channels), np.float32)
 
 
 def limited(blocks: Iterable[Floats], frames: int) -> Iterator[Floats]:

@@ -6,6 +6,7 @@ import subprocess
 import sys
 import time
 from contextlib import closing
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -210,6 +211,27 @@ def test_scan(tmp_path):
     found = scan([tmp_path, tmp_path / "Track 10.WAV", tmp_path / "nowhere"])
     assert [file.name for file in found.files] == ["x.m4a", "track 2.Flac", "Track 10.WAV"]
     assert [problem.path.name for problem in found.problems] == ["nowhere"]
+
+
+def test_scan_takes_broadcasts_and_discs_but_not_typescript(tmp_path):
+    recordings = [tmp_path / name for name in ("a.dff", "b.VOB", "c.m2ts", "d.ts")]
+    for path in recordings:
+        path.write_bytes(b"G@\0\x10")
+    (tmp_path / "index.ts").write_text("export const answer = 42;")
+    assert scan([tmp_path]).files == recordings
+
+
+def test_new_duration_and_warning_are_stored_when_a_recording_is_analysed_again(home, piece):
+    piece.write_bytes(piece.read_bytes()[: piece.stat().st_size // 2])
+    with Library(Home.at(home), print) as library:
+        true = library.prepare(piece, ROBUST)
+        library.catalogue.store(replace(true, duration=99, warning=""))
+    shutil.rmtree(Home.at(home).cache)
+    with Library(Home.at(home), print) as library:
+        library.prepare_all([piece], ROBUST)
+        (known,) = library.catalogue.known()
+    assert known.recording.duration == pytest.approx(2, abs=0.01)
+    assert "cut off" in known.recording.warning
 
 
 def test_removed_recording_stays_removed_until_it_is_opened_again(library, tmp_path):

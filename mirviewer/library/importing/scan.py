@@ -3,16 +3,20 @@
 import os
 import re
 from collections.abc import Callable, Iterable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 
 from mirviewer.common.errors import FileError, cause_of
 from mirviewer.common.progress import Progress, no_progress
 
-_SOUND = "wav wave bwf w64 rf64 aif aiff aifc caf au snd flac ogg oga opus mp3 mp2 m4a m4b aac ac3 wma ape wv mka dsf"
-_VIDEO = "mp4 m4v mov mkv webm avi wmv mpg mpeg ogv flv 3gp mts"
+_SOUND = """wav wave bwf w64 rf64 aif aiff aifc caf au snd flac ogg oga opus spx mp3 mp2 mp1 mpa mpga m4a m4b m4r aac adts
+    ac3 eac3 ec3 dts thd mlp amr awb 3ga wma ape wv tta tak shn mpc mka weba dsf dff aob ra oma voc"""
+_VIDEO = """mp4 m4v mov qt mkv webm avi divx wmv asf mpg mpeg mpe vob vro ogv ogm flv f4v 3gp 3g2 ts mts m2ts m2t trp wtv
+    mxf dv rm rmvb"""
 RECORDING_SUFFIXES = frozenset(f".{ending}" for ending in f"{_SOUND} {_VIDEO}".split())
 _ENDINGS = tuple(RECORDING_SUFFIXES)
+_ALSO_TEXT = (".ts", ".mts")  # TypeScript, and translations for Qt
 
 
 @dataclass
@@ -59,11 +63,21 @@ def _walk(folder: Path, seen: set[str], problems: list[FileError], progress: Pro
         if entry.name.startswith(".") and not entry.name.startswith(".."):  # hidden, but "...and so on.mp3" is not
             continue
         # Only links cost a further look at the disk, which counts in an archive.
-        is_link, is_recording = entry.is_symlink(), entry.name.lower().endswith(_ENDINGS)
+        is_link = entry.is_symlink()
         if os.path.isdir(entry) if is_link else entry.is_dir():  # noqa: PTH112 - never raises
             yield from _walk(absolute(entry) if is_link else folder / entry.name, seen, problems, progress)
-        elif is_recording and _is_first_sight(os.path.realpath(entry) if is_link else entry.path, seen):
+        elif _is_recording(entry) and _is_first_sight(os.path.realpath(entry) if is_link else entry.path, seen):
             yield folder / entry.name
+
+
+def _is_recording(entry: os.DirEntry[str]) -> bool:
+    name = entry.name.lower()
+    if name.endswith(_ALSO_TEXT):
+        with suppress(OSError):  # reported when it is imported
+            if entry.is_file():
+                with Path(entry).open("rb") as file:
+                    return b"\0" in file.read(4096)
+    return name.endswith(_ENDINGS)
 
 
 def _is_first_sight(real_path: str, seen: set[str]) -> bool:

@@ -1,0 +1,84 @@
+"""Holding a file's header against its content. libsndfile believes headers, so it gets only those that are true."""
+
+import re
+from pathlib import Path
+from typing import BinaryIO, Literal
+
+from mirviewer.audio.ogg import ogg_links
+from mirviewer.audio.source import DAMAGED, Source
+
+_STALE = "its header was left unfinished; the sound after the stated end is used too"
+_LARGEST_CHUNK = 0xFFFFFFFF
+_STRAY_BYTES = 4096
+_END_TAG_BYTES = 2048
+
+
+def sources_of(path: Path) -> tuple[Source, ...]:
+    """The parts of a file, which follow each other in time. Most files have one."""
+    size = path.stat().st_size
+    with path.open("rb") as file:
+        signature = file.read(4)
+        if signature == b"OggS":
+            return ogg_links(path)
+        if signature in (b"RIFF", b"RIFX", b"FORM"):
+            return (_chunked(path, file, size, "little" if signature == b"RIFF" else "big"),)
+        if signature == b"fLaC":
+            return (Source(path, _flac_counts_from_zero(file)),)
+        if signature in (b"RF64", b"riff", b"caff", b".snd"):
+            return (Source(path, suits_libsndfile=True),)
+        return (_mp3_or_other(path, file, size),)
+
+
+def _chunked(path: Path, file: BinaryIO, size: int, order: Literal["little", "big"]) -> Source:
+    """WAV and AIFF. A recorder that is stopped by force leaves the length that it wrote last."""
+    file.seek(8)
+    if file.read(4) not in (b"WAVE", b"AIFF", b"AIFC"):
+        return Source(path, suits_libsndfile=True)
+    while len(chunk := file.read(8)) == 8 and any(chunk):
+        start, length = file.tell(), int.from_bytes(chunk[4:], order)
+        if chunk[:4] not in (b"data", b"SSND"):
+            file.seek(start + length + length % 2)
+        elif size - start - length > _STRAY_BYTES and not _is_metadata(file, start + length, size, order):
+            whole, sound = (min(each, _LARGEST_CHUNK).to_bytes(4, order) for each in (size - 8, size - start))
+            pieces = (range(4), whole, range(8, start - 4), sound, range(start, size))
+            # FFmpeg takes the largest length for "up to the end".
+            return Source(path, size < _LARGEST_CHUNK, _STALE, pieces)
+        else:
+            break
+    return Source(path, suits_libsndfile=True)
+
+
+def _is_metadata(file: BinaryIO, start: int, size: int, order: Literal["little", "big"]) -> bool:
+    file.seek(start)
+    following = file.read(9)
+    return any(  # with and without the byte that pads a chunk of odd length
+        chunk.startswith((b"ID3", b"TAG", b"APETAGEX"))
+        or (re.match(rb"[\w ]{4}", chunk) and int.from_bytes(chunk[4:8], order) <= size - start)
+        for chunk in (following, following[1:])
+    )
+
+
+def _flac_counts_from_zero(file: BinaryIO) -> bool:
+    """A piece cut from a longer FLAC keeps its frame numbers, by which libsndfile would seek."""
+    while len(block := file.read(4)) == 4 and any(block):
+        file.seek(file.tell() + int.from_bytes(block[1:], "big"))
+        if block[0] & 0x80:  # the last before the sound
+            break
+    return re.match(rb"\xff[\xf8\xf9]..\0", file.read(5), re.DOTALL) is not None
+
+
+def _mp3_or_other(path: Path, file: BinaryIO, size: int) -> Source:
+    """libsndfile stops where it expects an MP3 to end, so it gets only those whose Xing header fits the file."""
+    file.seek(0)
+    head, start = file.read(10), 0
+    if head.startswith(b"ID3"):
+        start = 10 + sum((byte & 0x7F) << (21 - 7 * place) for place, byte in enumerate(head[6:]))
+    file.seek(start)
+    frame = file.read(64)
+    at = max(frame.find(b"Xing"), frame.find(b"Info"))
+    has_frame_and_byte_counts = at >= 0 and len(frame) >= at + 16 and frame[at + 7] & 3 == 3
+    if not frame.startswith(b"\xff") or not has_frame_and_byte_counts:
+        return Source(path, suits_libsndfile=False)
+    stated = int.from_bytes(frame[at + 12 : at + 16], "big")
+    is_cut_off = stated > size + _END_TAG_BYTES  # some encoders count the tags too
+    return Source(path, 0 <= size - start - stated <= _END_TAG_BYTES, DAMAGED if is_cut_off else "")
