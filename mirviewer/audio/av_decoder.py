@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from contextlib import suppress
 from functools import lru_cache
-from itertools import chain, groupby, islice
+from itertools import chain, groupby
 from operator import itemgetter
 from pathlib import Path
 
@@ -11,7 +11,7 @@ import av
 import numpy as np
 
 from mirviewer.audio import av_packets
-from mirviewer.audio.av_packets import BARE_FORMATS, SPLICED_FORMATS, packets_of, run_up_to
+from mirviewer.audio.av_packets import BARE_FORMATS, SPLICED_FORMATS, Packet, packets_of, run_up_to
 from mirviewer.audio.info import BLOCK_FRAMES, MAX_HOURS, AudioInfo, Tags, Undecodable
 from mirviewer.audio.source import DAMAGED, Source
 from mirviewer.audio.streams import silence
@@ -37,6 +37,7 @@ class AvDecoder:
         self._format, self._tick = self._container.format.name, float(self._stream.time_base or 1)
         if self._format == "aac":
             self._options["fflags"] = "+noparse"  # the parser's byte positions leave out what it has skipped
+            self._reopen()
         self._restamp = _RESTAMPING.get(self._format)
         self._landmarks = _landmarks_of(path, file_stamp(path)) if self._restamp else {}
         self._stated_end = 0.0
@@ -87,6 +88,10 @@ class AvDecoder:
             raise Undecodable("it has no sound track that can be decoded")
         self._stream = stream
 
+    def _reopen(self) -> None:
+        self.close()
+        self._open()
+
     def _time_zero(self, first_sound: float) -> float:
         """Where a player's clock starts, which in a video can be well before the sound."""
         lead = first_sound - self._container.start_time / av.time_base if self._container.start_time is not None else 0
@@ -106,7 +111,7 @@ class AvDecoder:
         seconds = max(0.0, self._stated_end - self._origin)
         if self._format in BARE_FORMATS:
             sampled = av_packets.sampled_duration(self._container, self._stream)
-            seconds = sampled if sampled and not 0.8 < seconds / sampled < 1.25 else seconds
+            seconds = sampled if sampled and not 0.95 < seconds / sampled < 1.05 else seconds
         if seconds > MAX_HOURS * 3600 and self._format in BARE_FORMATS | SPLICED_FORMATS:
             for packet in self._from_the_start():
                 if (seconds := (packet.pts or 0) * self._tick - self._origin) > MAX_HOURS * 3600:
@@ -133,17 +138,19 @@ class AvDecoder:
     def _note_damage(self) -> None:
         self.warning = self.warning or DAMAGED
 
-    def _packets(self, shift: int = 0) -> Iterator[av.Packet]:
+    def _packets(self, shift: int = 0) -> Iterator[Packet]:
         packets = packets_of(self._container, self._stream)
+        if self._format == "asf":
+            return av_packets.resumed(self._container, self._stream, self._stated_end / self._tick)
+        if self._format == "ogg" and self._stream.codec_context.name != "flac":  # whose frames are numbered
+            return av_packets.page_aligned(packets, self._tick)
         return self._restamp(packets, self._tick, self._landmarks, shift) if self._restamp else packets
 
-    def _from_the_start(self) -> Iterator[av.Packet]:
-        # Seeking to zero would not repeat the trimming of the encoder's delay.
-        self.close()
-        self._open()
+    def _from_the_start(self) -> Iterator[Packet]:
+        self._reopen()  # seeking to zero would not repeat the trimming of the encoder's delay
         return self._packets()
 
-    def _packets_for(self, seconds: float) -> Iterator[av.Packet]:
+    def _packets_for(self, seconds: float) -> Iterator[Packet]:
         """From a little before this time."""
         if seconds < 2 * _SEEK_BACK_SECONDS[0]:
             return self._from_the_start()
@@ -155,7 +162,7 @@ class AvDecoder:
                     return packets
         return run_up_to(self._from_the_start(), stamp / self._tick, self._tick)[0]
 
-    def _seek(self, stamp: float) -> Iterator[av.Packet]:
+    def _seek(self, stamp: float) -> Iterator[Packet]:
         if not self._restamp:
             self._container.seek(int(stamp / self._tick), stream=self._stream)
             return self._packets()
@@ -166,12 +173,11 @@ class AvDecoder:
         self._container.seek(position, unsupported_byte_offset=True)
         return self._packets(shift)
 
-    def _placed(self, packets: Iterator[av.Packet]) -> Iterator[tuple[float, av.AudioFrame]]:
+    def _placed(self, packets: Iterator[Packet]) -> Iterator[tuple[float, av.AudioFrame]]:
         return placed(self._frames(packets), stated_end=self._stated_end or MAX_HOURS * 3600)
 
-    def _frames(self, packets: Iterator[av.Packet]) -> Iterator[Stamped]:
-        tick, decode = self._tick, self._stream.codec_context.decode
-        last, has_begun = None, False
+    def _frames(self, packets: Iterator[Packet]) -> Iterator[Stamped]:
+        decode, last, has_begun = self._stream.codec_context.decode, None, False
         for packet in chain(packets, [None]):  # None drains the decoder
             last = packet or last
             try:
@@ -183,7 +189,7 @@ class AvDecoder:
                 continue
             for frame in frames:
                 has_begun, stamp = True, frame.pts
-                yield Stamped(frame, None if stamp is None else stamp * tick, frame.samples / frame.sample_rate)
+                yield Stamped(frame, None if stamp is None else stamp * self._tick, frame.samples / frame.sample_rate)
         if self._format == "mp3" and last and av_packets.is_partial_mp3_frame(last):
             self._note_damage()
 

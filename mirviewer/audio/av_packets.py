@@ -2,15 +2,17 @@
 
 from collections import deque
 from collections.abc import Iterator
+from contextlib import suppress
 from itertools import chain, islice
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 import av
 from av.container import InputContainer
 from av.stream import Disposition
 
-from mirviewer.audio.time_line import LONGEST_GAP_SECONDS
+from mirviewer.audio.time_line import LONGEST_GAP_SECONDS, SCATTER_SECONDS
 
+Packet: TypeAlias = "av.Packet[Any]"
 # For each second that has been passed, a byte position and what to add to the stamps from there on.
 Landmarks: TypeAlias = dict[int, tuple[int, int]]
 
@@ -40,7 +42,7 @@ def main_track(container: InputContainer) -> av.AudioStream | None:
     )
 
 
-def packets_of(container: InputContainer, *streams: av.stream.Stream) -> Iterator[av.Packet]:
+def packets_of(container: InputContainer, *streams: av.stream.Stream) -> Iterator[Packet]:
     """Reads on past damage."""
     failures = 0
     while failures < _MOST_FAILURES:
@@ -56,7 +58,23 @@ def packets_of(container: InputContainer, *streams: av.stream.Stream) -> Iterato
             return
 
 
-def spliced(packets: Iterator[av.Packet], tick: float, landmarks: Landmarks, shift: int) -> Iterator[av.Packet]:
+def resumed(container: InputContainer, stream: av.AudioStream, end: float) -> Iterator[Packet]:
+    """For a demuxer that takes a long damage for the end of the file, but can seek past it."""
+    reached = target = 0
+    step = max(round(0.25 / (stream.time_base or 1)), round(end / _MOST_FAILURES))
+    while True:
+        for packet in packets_of(container, stream):
+            if not target or (packet.pts or 0) > reached:
+                reached, target = packet.pts or reached, 0
+                yield packet
+        target = max(target, reached) + step
+        if target >= end:
+            return
+        with suppress(av.FFmpegError):
+            container.seek(target, stream=stream, backward=False)
+
+
+def spliced(packets: Iterator[Packet], tick: float, landmarks: Landmarks, shift: int) -> Iterator[Packet]:
     """With stamps that run on where the clock begins anew."""
     expected = None
     for packet in packets:
@@ -70,7 +88,7 @@ def spliced(packets: Iterator[av.Packet], tick: float, landmarks: Landmarks, shi
         yield packet
 
 
-def counted(packets: Iterator[av.Packet], tick: float, landmarks: Landmarks, stamp: int) -> Iterator[av.Packet]:
+def counted(packets: Iterator[Packet], tick: float, landmarks: Landmarks, stamp: int) -> Iterator[Packet]:
     """ADTS frames, stamped by their own headers. FFmpeg's count takes no note of a change of rate."""
     for packet in packets:
         if len(head := bytes(packet)[:7]) == 7 and packet.pos is not None:
@@ -80,9 +98,24 @@ def counted(packets: Iterator[av.Packet], tick: float, landmarks: Landmarks, sta
             yield packet
 
 
-def run_up_to(packets: Iterator[av.Packet], stamp: float, tick: float) -> tuple[Iterator[av.Packet], bool]:
+def page_aligned(packets: Iterator[Packet], tick: float) -> Iterator[Packet]:
+    """An Ogg page is stamped at its end, so a gap lies before it. FFmpeg puts it after, unless it has just sought."""
+    page: list[Packet] = []
+    for packet in packets:
+        if page and packet.pts is not None and page[-1].pts is not None:
+            gap = packet.pts - page[-1].pts - (page[-1].duration or 0)
+            for each in page if gap * tick > SCATTER_SECONDS else ():
+                each.pts = None if each.pts is None else each.pts + gap
+        if page and packet.pos != page[-1].pos:
+            yield from page
+            page = []
+        page.append(packet)
+    yield from page
+
+
+def run_up_to(packets: Iterator[Packet], stamp: float, tick: float) -> tuple[Iterator[Packet], bool]:
     """Leaves out what is not needed to decode from `stamp` on, and tells whether there was enough before it."""
-    held: deque[av.Packet] = deque()
+    held: deque[Packet] = deque()
     run_up = _RUN_UP_SECONDS / tick
     is_enough = False
     for packet in packets:
@@ -97,24 +130,24 @@ def run_up_to(packets: Iterator[av.Packet], stamp: float, tick: float) -> tuple[
 
 def sampled_duration(container: InputContainer, stream: av.AudioStream) -> float:
     """Of a bare stream, from the bit rate at places all over it. 0 if it cannot be told."""
-    seconds_per_byte = []
+    size, seconds_per_byte = container.size or 0, []
     for place in range(_PROBES):
         try:
-            container.seek(container.size * (2 * place + 1) // (2 * _PROBES), unsupported_byte_offset=True)
+            container.seek(size * (2 * place + 1) // (2 * _PROBES), unsupported_byte_offset=True)
         except av.FFmpegError:
             return 0
         if whole := list(islice(packets_of(container, stream), 2, 2 + _PACKETS_PER_PROBE)):
             ticks = sum(each.duration or 0 for each in whole)
             seconds_per_byte.append(float(ticks * (stream.time_base or 0)) / sum(each.size for each in whole))
-    return container.size * sum(seconds_per_byte) / max(1, len(seconds_per_byte))
+    return size * sum(seconds_per_byte) / max(1, len(seconds_per_byte))
 
 
-def holds_tag(packet: av.Packet) -> bool:
+def holds_tag(packet: Packet) -> bool:
     """As where MP3 files have been joined."""
     return bytes(packet).startswith(_TAGS)
 
 
-def is_partial_mp3_frame(packet: av.Packet) -> bool:
+def is_partial_mp3_frame(packet: Packet) -> bool:
     head = bytes(packet)[:3]
     if len(head) < 3 or head[0] != 0xFF or head[1] & 0xE6 != 0xE2:
         return False

@@ -17,8 +17,6 @@ _UNKNOWN_LENGTH = 1 << 62
 _RUN_UP_SECONDS = 0.5
 # A seek into the last page of an Ogg file lands on the wrong sample. No page holds more frames than this.
 _OGG_PAGE_FRAMES = 255 * 2048
-# Encoders differ in whether they count the first and last frames of an MP3.
-_SHORTFALL_FRAMES = 2 * 1152
 
 
 class _ForwardFile(soundfile.SoundFile):
@@ -66,7 +64,7 @@ class SndfileDecoder:
                 yield block
         except soundfile.SoundFileError as error:
             raise Undecodable from error
-        if position < self._file.frames - _SHORTFALL_FRAMES:
+        if position < self._file.frames:  # it has skipped something
             raise Undecodable
 
     def close(self) -> None:

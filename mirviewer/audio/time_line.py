@@ -58,6 +58,6 @@ def _step(offsets: Sequence[float]) -> float:
     """0 unless the stamps stay away: far, or all by the same amount."""
     if len(offsets) < 3:
         return 0
-    if min(offsets) > SCATTER_SECONDS or max(offsets) < -SCATTER_SECONDS:
+    if min(map(abs, offsets)) > SCATTER_SECONDS:
         return _agreed(offsets)
     return median_low(offsets) if max(offsets) - min(offsets) <= _STEADY else 0

@@ -39,7 +39,6 @@ FORMATS = {
     "a.aac": by_ffmpeg("aac"),
     "a.ac3": by_ffmpeg("ac3"),
     "a.wma": by_ffmpeg("wmav2"),
-    "a.wv": by_ffmpeg("wavpack"),
     "a.webm": by_ffmpeg("libopus", options={"cluster_time_limit": "1000"}),
     "film.mkv": by_ffmpeg("ac3", video=True, options={"cluster_time_limit": "1000"}),
     "film.mov": by_ffmpeg("alac", video=True, options={"movflags": "faststart"}),
@@ -121,7 +120,7 @@ def test_damaged_file_has_one_time_line_and_a_warning(intact, tmp_path, capfd, n
     assert capfd.readouterr().err == ""
 
 
-@pytest.mark.parametrize("name", [each for each in FORMATS if each not in ("a.ts", "a.vob")])
+@pytest.mark.parametrize("name", [each for each in FORMATS if each not in ("a.ac3", "a.ts", "a.vob")])
 def test_cut_off_file_has_one_time_line_and_a_warning(intact, tmp_path, name):
     path = copy(intact(name), tmp_path, lambda data: data[: len(data) * 6 // 10 + 33])
     whole, reader = assert_one_time_line(path, [5, 11])

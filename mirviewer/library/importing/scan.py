@@ -10,10 +10,10 @@ from pathlib import Path
 from mirviewer.common.errors import FileError, cause_of
 from mirviewer.common.progress import Progress, no_progress
 
-_SOUND = """wav wave bwf w64 rf64 aif aiff aifc caf au snd flac ogg oga opus spx mp3 mp2 mp1 mpa mpga m4a m4b m4r aac adts
-    ac3 eac3 ec3 dts thd mlp amr awb 3ga wma ape wv tta tak shn mpc mka weba dsf dff aob ra oma voc"""
-_VIDEO = """mp4 m4v mov qt mkv webm avi divx wmv asf mpg mpeg mpe vob vro ogv ogm flv f4v 3gp 3g2 ts mts m2ts m2t trp wtv
-    mxf dv rm rmvb"""
+_SOUND = """wav wave bwf w64 rf64 aif aiff aifc caf au snd flac ogg oga opus spx mp3 mp2 mp1 mpa mpga m4a m4b m4r aac
+    adts ac3 eac3 ec3 dts thd mlp amr awb 3ga wma ape wv tta tak shn mpc mka weba dsf dff aob ra oma voc"""
+_VIDEO = """mp4 m4v mov qt mkv webm avi divx wmv asf mpg mpeg mpe vob vro ogv ogm flv f4v 3gp 3g2 ts mts m2ts m2t trp
+    wtv mxf dv rm rmvb"""
 RECORDING_SUFFIXES = frozenset(f".{ending}" for ending in f"{_SOUND} {_VIDEO}".split())
 _ENDINGS = tuple(RECORDING_SUFFIXES)
 _ALSO_TEXT = (".ts", ".mts")  # TypeScript, and translations for Qt
