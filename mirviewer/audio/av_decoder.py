@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import suppress
+from fractions import Fraction
 from functools import lru_cache
 from itertools import chain, groupby
 from operator import itemgetter
@@ -21,6 +22,10 @@ from mirviewer.common.files import file_stamp
 from mirviewer.common.times import format_time
 
 _RESTAMPING = {"aac": av_packets.counted, **dict.fromkeys(SPLICED_FORMATS, av_packets.spliced)}
+_FLAGS = {
+    "aac": "+noparse",  # the parser's byte positions leave out what it has skipped
+    "avi": "+sortdts",  # reads by the index, as seeks do
+}
 _SEEK_BACK_SECONDS = (2, 16, 128)
 _ENCODER_DELAY_SECONDS = 0.05
 _SHORTFALL_SECONDS = 0.5
@@ -35,8 +40,8 @@ class AvDecoder:
         self._options = {"protocol_whitelist": "file"}  # a playlist in disguise must not open addresses on the network
         self._open()
         self._format, self._tick = self._container.format.name, float(self._stream.time_base or 1)
-        if self._format == "aac":
-            self._options["fflags"] = "+noparse"  # the parser's byte positions leave out what it has skipped
+        if self._format in _FLAGS:
+            self._options["fflags"] = _FLAGS[self._format]
             self._reopen()
         self._restamp = _RESTAMPING.get(self._format)
         self._landmarks = _landmarks_of(path, file_stamp(path)) if self._restamp else {}
@@ -47,6 +52,9 @@ class AvDecoder:
         start, first = opening
         self._layout, self._origin = first.layout, self._time_zero(start)
         self._stated_end = self._header_end()
+        seconds = Fraction(first.samples, first.sample_rate)
+        if self._format in BARE_FORMATS and (ticks := seconds // (self._stream.time_base or 1)):
+            self._tick = float(seconds / ticks)  # FFmpeg counts whole ticks for each frame, and so falls behind
         tags = Tags.from_metadata({**self._stream.metadata, **self._container.metadata})
         self.info = AudioInfo(first.sample_rate, len(first.layout.channels), self._stated_duration(), tags)
 

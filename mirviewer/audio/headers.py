@@ -30,9 +30,11 @@ def sources_of(path: Path) -> tuple[Source, ...]:
 
 
 def _chunked(path: Path, file: BinaryIO, size: int, order: Literal["little", "big"]) -> Source:
-    """WAV and AIFF. A recorder that is stopped by force leaves the length that it wrote last."""
-    file.seek(8)
-    if file.read(4) not in (b"WAVE", b"AIFF", b"AIFC"):
+    """WAV, AIFF and AVI. A recorder that is stopped by force leaves the length that it wrote last."""
+    stated, kind = int.from_bytes(file.read(4), order), file.read(4)
+    if kind == b"AVI ":
+        return Source(path, False, DAMAGED if size < stated < _LARGEST_CHUNK else "")
+    if kind not in (b"WAVE", b"AIFF", b"AIFC"):
         return Source(path, suits_libsndfile=True)
     while len(chunk := file.read(8)) == 8 and any(chunk):
         start, length = file.tell(), int.from_bytes(chunk[4:], order)

@@ -42,6 +42,7 @@ FORMATS = {
     "a.webm": by_ffmpeg("libopus", options={"cluster_time_limit": "1000"}),
     "film.mkv": by_ffmpeg("ac3", video=True, options={"cluster_time_limit": "1000"}),
     "film.mov": by_ffmpeg("alac", video=True, options={"movflags": "faststart"}),
+    "a.avi": by_ffmpeg("mp2"),
     "a.ts": by_ffmpeg("mp2"),
     "a.vob": by_ffmpeg("ac3"),
 }
@@ -233,6 +234,10 @@ def test_bare_stream_may_change_its_rate(intact, tmp_path, name, codec):
     with AudioReader(reader.path) as fresh:
         assert holds(whole, played(fresh, 20), 20, slack=0.0001, rate=32000)
     assert reader.warning == ""
+
+
+def test_frames_that_are_no_whole_number_of_ticks_do_not_drift(tmp_path):
+    assert_one_time_line(encode(tmp_path / "a.ac3", SOUND, 44100, "ac3"), [20])
 
 
 def test_damage_in_one_link_does_not_move_the_next(intact, tmp_path):
