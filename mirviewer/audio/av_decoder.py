@@ -1,5 +1,6 @@
 """Decoding through FFmpeg (PyAV), for everything that libsndfile cannot read."""
 
+import math
 from collections.abc import Iterator
 from contextlib import suppress
 from fractions import Fraction
@@ -102,13 +103,16 @@ class AvDecoder:
 
     def _time_zero(self, first_sound: float) -> float:
         """Where a player's clock starts, which in a video can be well before the sound."""
-        lead = first_sound - self._container.start_time / av.time_base if self._container.start_time is not None else 0
-        is_other_clock = self._format in SPLICED_FORMATS and lead > LONGEST_GAP_SECONDS
-        is_late = lead > _ENCODER_DELAY_SECONDS and self._format not in BARE_FORMATS and not is_other_clock
-        return first_sound - lead if is_late else first_sound
+        start = first_sound if self._container.start_time is None else self._container.start_time / av.time_base
+        # A recording of a radio stream begins anywhere in its count, and a broadcast can hold several clocks.
+        is_radio = self._format in BARE_FORMATS or (self._format == "ogg" and not self._container.streams.video)
+        most = 0 if is_radio else LONGEST_GAP_SECONDS if self._format in SPLICED_FORMATS else math.inf
+        return start if _ENCODER_DELAY_SECONDS < first_sound - start < most else first_sound
 
     def _header_end(self) -> float:
         """As a time stamp."""
+        if self._source.last_stamp:
+            return self._source.last_stamp * self._tick
         if self._stream.duration:
             start = 0 if self._format == "flac" else self._stream.start_time or 0
             return (start + self._stream.duration) * self._tick

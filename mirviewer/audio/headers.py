@@ -1,6 +1,7 @@
 """Holding a file's header against its content. libsndfile believes headers, so it gets only those that are true."""
 
 import re
+from itertools import pairwise
 from pathlib import Path
 from typing import BinaryIO, Literal
 
@@ -20,6 +21,8 @@ def sources_of(path: Path) -> tuple[Source, ...]:
         signature = file.read(4)
         if signature == b"OggS":
             return ogg_links(path)
+        if signature == b"RIFF" and len(starts := _wav_starts(file)) > 1:
+            return tuple(Source(path, True, pieces=(range(*each),)) for each in pairwise([*starts, size]))
         if signature in (b"RIFF", b"RIFX", b"FORM"):
             return (_chunked(path, file, size, "little" if signature == b"RIFF" else "big"),)
         if signature == b"fLaC":
@@ -29,8 +32,19 @@ def sources_of(path: Path) -> tuple[Source, ...]:
         return (_mp3_or_other(path, file, size),)
 
 
+def _wav_starts(file: BinaryIO) -> list[int]:
+    """More than one where whole files have been joined."""
+    starts, start = [], 0
+    file.seek(0)
+    while (head := file.read(12)).startswith(b"RIFF") and head.endswith(b"WAVE"):
+        starts.append(start)
+        start = file.seek(start + 8 + int.from_bytes(head[4:8], "little"))
+    return starts
+
+
 def _chunked(path: Path, file: BinaryIO, size: int, order: Literal["little", "big"]) -> Source:
     """WAV, AIFF and AVI. A recorder that is stopped by force leaves the length that it wrote last."""
+    file.seek(4)
     stated, kind = int.from_bytes(file.read(4), order), file.read(4)
     if kind == b"AVI ":
         return Source(path, False, DAMAGED if size < stated < _LARGEST_CHUNK else "")

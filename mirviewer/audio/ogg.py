@@ -77,6 +77,7 @@ def _links(path: Path, stamp: str) -> tuple[Source, ...]:
             link.is_regular,
             DAMAGED if link.is_damaged or len(link.pieces) > 1 else "",
             () if link.pieces == [range(size)] else tuple(link.pieces),
+            link.granule,
         )
         for link in links
     )

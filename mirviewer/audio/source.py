@@ -16,6 +16,7 @@ class Source:
     suits_libsndfile: bool
     warning: str = ""
     pieces: tuple[range | bytes, ...] = ()  # stretches of the file and bytes to go between them; none: the whole file
+    last_stamp: int = 0  # where it is known better than FFmpeg knows it
 
     def view(self) -> io.BufferedReader | None:
         return io.BufferedReader(_View(self.path, self.pieces)) if self.pieces else None

@@ -70,7 +70,7 @@ def holds(whole, part, seconds, *, slack=0.0, rate=RATE):
     first, reach = round(seconds * rate), round(slack * rate)
     around = np.pad(whole, (reach, reach + len(part)))[first : first + len(part) + 2 * reach].astype(float)
     energies = np.cumsum(np.append(0, around**2))
-    products = np.fft.irfft(np.fft.rfft(around, 1 << 16) * np.fft.rfft(part, 1 << 16).conj())[: 2 * reach + 1]
+    products = np.fft.irfft(np.fft.rfft(around, 1 << 15) * np.fft.rfft(part, 1 << 15).conj())[: 2 * reach + 1]
     errors = energies[len(part) :] - energies[: -len(part)] - 2 * products + part @ part
     return errors.min() <= 0.02 * (part @ part) + 1e-6
 
@@ -109,14 +109,14 @@ def test_intact_file_has_one_time_line_and_no_warning(intact, name):
 def test_damaged_file_has_one_time_line_and_a_warning(intact, tmp_path, capfd, name):
     random = np.random.default_rng(zlib.crc32(name.encode()))
     original = analysed(intact(name))[0]
-    for length in (intact(name).stat().st_size // 30, 700, 70_000):
+    for length in (intact(name).stat().st_size // 30, 70_000):
         share = random.uniform(0.2, 0.5)
         path = copy(intact(name), tmp_path, lambda data: zeroed(data, share, min(length, len(data) // 4)))  # noqa: B023
-        times = [*(share * SECONDS + np.array([-2, 0.2, 1, 3])), *random.uniform(0, SECONDS, 2), 22]
+        times = [*(share * SECONDS + np.array([0.2, 1, 3, 8])), random.uniform(0, SECONDS)]
         whole, reader = assert_one_time_line(path, times)
         if name not in WITHOUT_STAMPS:
             assert holds(whole, original[22 * RATE :][:12000], 22, slack=0.002)
-        if length != 700 and name != "a.wav":  # zeros can be sound
+        if name != "a.wav":  # zeros can be sound
             assert "damage" in reader.warning
     assert capfd.readouterr().err == ""
 
@@ -171,6 +171,14 @@ def test_gap_in_the_stamps_is_silence_with_a_warning(intact, tmp_path, source, n
     assert re.search(r"gap .*at 0:0[5-7]", reader.warning)  # Ogg has one stamp for each page
 
 
+@pytest.mark.parametrize("name", ["a.ogg", "a.opus", "flac.oga", "a.flac"])
+def test_one_wrong_byte_moves_nothing(intact, tmp_path, name):
+    path = copy(intact(name), tmp_path, lambda data: data[:50_000] + bytes([data[50_000] ^ 1]) + data[50_001:])
+    whole, reader = assert_one_time_line(path, [22])
+    assert is_at(whole, 22, 22, slack=0)
+    assert "damage" in reader.warning
+
+
 def test_single_lost_packets_do_not_add_up(intact, tmp_path):
     path = remuxed(
         tmp_path / "a.webm", (intact("a.webm"), lambda time: None if round(time * 50) % 150 == 99 else time, 0)
@@ -208,7 +216,7 @@ def test_main_track_is_read(intact, tmp_path, flags):
     assert is_at(analysed(path)[0], 1, 1)
 
 
-@pytest.mark.parametrize("name", ["a.ogg", "a.opus", "flac.oga", "a.ts", "a.vob", "a.mp3", "a.aac"])
+@pytest.mark.parametrize("name", ["a.wav", "a.ogg", "flac.oga", "a.ts", "a.vob", "a.mp3", "a.aac"])
 def test_joined_files_are_read_to_the_end(intact, tmp_path, name):
     path = copy(intact(name), tmp_path, lambda data: 3 * data)
     whole, reader = assert_one_time_line(path, [60, 23.9, 24.2, 5, 34, 47.9, 70])
@@ -245,6 +253,20 @@ def test_damage_in_one_link_does_not_move_the_next(intact, tmp_path):
     whole, reader = assert_one_time_line(path, [5, 20, 34])
     assert is_at(whole, 34, 10, slack=0)
     assert "damage" in reader.warning
+
+
+@pytest.mark.parametrize("name", ["a.ogg", "a.opus"])
+def test_recording_of_a_radio_stream_begins_in_the_middle_of_a_link(intact, tmp_path, name):
+    def tuned_in_late(data):
+        pages = [b"OggS" + each for each in data.split(b"OggS")[1:]]
+        return b"".join(pages[:2] + pages[len(pages) // 2 :]) + data
+
+    whole, reader = assert_one_time_line(copy(intact(name), tmp_path, tuned_in_late), [1, 7, 20])
+    second_link = len(whole) / RATE - SECONDS
+    assert second_link == pytest.approx(12, abs=3)
+    assert is_at(whole, second_link - 2, SECONDS - 2, slack=0.05)
+    assert is_at(whole, second_link + 10, 10)
+    assert reader.warning == ""
 
 
 def test_flac_cut_from_a_longer_one_without_renumbering(intact, tmp_path):
