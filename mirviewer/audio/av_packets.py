@@ -10,6 +10,7 @@ import av
 from av.container import InputContainer
 from av.stream import Disposition
 
+from mirviewer.audio.mp3 import frame_size
 from mirviewer.audio.time_line import LONGEST_GAP_SECONDS, SCATTER_SECONDS
 
 Packet: TypeAlias = "av.Packet[Any]"
@@ -25,10 +26,6 @@ _MOST_FAILURES = 1000
 _PROBES, _PACKETS_PER_PROBE = 24, 8
 _RUN_UP_SECONDS = 0.7  # lossy frames depend on those before them
 _ADTS_RATES = (96000, 88200, 64000, 48000, 44100, 32000, 24000, 22050, 16000, 12000, 11025, 8000, *4 * (7350,))
-_MP3_KILOBITS = {
-    True: (0, 32, 40, 48, 56, 64, 80, 96, 112, 128, 160, 192, 224, 256, 320, 0),  # MPEG-1
-    False: (0, 8, 16, 24, 32, 40, 48, 56, 64, 80, 96, 112, 128, 144, 160, 0),
-}
 _TAGS = (b"ID3", b"TAG", b"APETAGEX", b"LYRICS")
 
 
@@ -148,8 +145,4 @@ def holds_tag(packet: Packet) -> bool:
 
 
 def is_partial_mp3_frame(packet: Packet) -> bool:
-    head = bytes(packet)[:3]
-    if len(head) < 3 or head[0] != 0xFF or head[1] & 0xE6 != 0xE2:
-        return False
-    seconds = float((packet.duration or 0) * (packet.time_base or 0))
-    return packet.size < int(seconds * 125 * _MP3_KILOBITS[bool(head[1] & 8)][head[2] >> 4]) - 1
+    return packet.size < frame_size(bytes(packet)[:3])

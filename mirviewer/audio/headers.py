@@ -5,13 +5,13 @@ from itertools import pairwise
 from pathlib import Path
 from typing import BinaryIO, Literal
 
+from mirviewer.audio.mp3 import mp3_or_other
 from mirviewer.audio.ogg import ogg_links
 from mirviewer.audio.source import DAMAGED, Source
 
 _STALE = "its header was left unfinished; the sound after the stated end is used too"
 _LARGEST_CHUNK = 0xFFFFFFFF
 _STRAY_BYTES = 4096
-_END_TAG_BYTES = 2048
 
 
 def sources_of(path: Path) -> tuple[Source, ...]:
@@ -29,7 +29,7 @@ def sources_of(path: Path) -> tuple[Source, ...]:
             return (Source(path, _flac_counts_from_zero(file)),)
         if signature in (b"RF64", b"riff", b"caff", b".snd"):
             return (Source(path, suits_libsndfile=True),)
-        return (_mp3_or_other(path, file, size),)
+    return (mp3_or_other(path),)
 
 
 def _wav_starts(file: BinaryIO) -> list[int]:
@@ -81,20 +81,3 @@ def _flac_counts_from_zero(file: BinaryIO) -> bool:
         if block[0] & 0x80:  # the last before the sound
             break
     return re.match(rb"\xff[\xf8\xf9]..\0", file.read(5), re.DOTALL) is not None
-
-
-def _mp3_or_other(path: Path, file: BinaryIO, size: int) -> Source:
-    """libsndfile stops where it expects an MP3 to end, so it gets only those whose Xing header fits the file."""
-    file.seek(0)
-    head, start = file.read(10), 0
-    if head.startswith(b"ID3"):
-        start = 10 + sum((byte & 0x7F) << (21 - 7 * place) for place, byte in enumerate(head[6:]))
-    file.seek(start)
-    frame = file.read(64)
-    at = max(frame.find(b"Xing"), frame.find(b"Info"))
-    has_frame_and_byte_counts = at >= 0 and len(frame) >= at + 16 and frame[at + 7] & 3 == 3
-    if not frame.startswith(b"\xff") or not has_frame_and_byte_counts:
-        return Source(path, suits_libsndfile=False)
-    stated = int.from_bytes(frame[at + 12 : at + 16], "big")
-    is_cut_off = stated > size + _END_TAG_BYTES  # some encoders count the tags too
-    return Source(path, 0 <= size - start - stated <= _END_TAG_BYTES, DAMAGED if is_cut_off else "")

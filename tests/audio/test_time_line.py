@@ -1,6 +1,7 @@
 """What is played at t is what was analysed at t, whatever has happened to the file."""
 
 import os
+import platform
 import re
 import zlib
 from contextlib import ExitStack
@@ -8,10 +9,12 @@ from contextlib import ExitStack
 import av
 import numpy as np
 import pytest
+import soundfile
 from av.stream import Disposition
 
 from mirviewer.audio.channels import to_mono
 from mirviewer.audio.excerpts import read_excerpts
+from mirviewer.audio.headers import sources_of
 from mirviewer.audio.quiet import c_messages_dropped
 from mirviewer.audio.reader import AudioReader
 from mirviewer.audio.streams import limited
@@ -306,7 +309,18 @@ def test_bare_stream_that_really_is_too_long_is_refused(tmp_path):
         AudioReader(copy(minutes, tmp_path, lambda data: 190 * data))
 
 
-def test_python_can_still_write_while_the_mp3_decoder_is_silenced(capfd):
+@pytest.mark.parametrize("rate", [8000, 22050, 44100])
+def test_intact_mp3_of_each_version_stays_with_the_faster_decoder(tmp_path, rate):
+    assert sources_of(write(tmp_path / "a.mp3", SOUND[:200_000], rate))[0].suits_libsndfile
+
+
+@pytest.mark.skipif(platform.libc_ver()[0] != "glibc", reason="depends on the C library")
+def test_mp3_decoder_is_silenced_but_python_is_not(intact, tmp_path, capfd):
+    frame = intact("a.mp3").read_bytes().index(b"\xff\xfb\x94", 50_000)
+    path = copy(intact("a.mp3"), tmp_path, lambda data: data[: frame + 4] + 17 * b"\xff" + data[frame + 21 :])
+    analysed(path)
     with c_messages_dropped():
         os.write(2, b"heard")
     assert capfd.readouterr().err == "heard"
+    soundfile.read(path)
+    assert "error" in capfd.readouterr().err
