@@ -3,10 +3,11 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from mirviewer.common.arrays import Floats
+from mirviewer.common.arrays import Doubles, Floats
 
 # Of energies in which a full-scale sine is about 1: 70 dB below the recording's peak, or 120 dB below full scale.
 _SILENT_SHARE, _SILENT_ENERGY = 1e-7, 1e-12
+_HUSH_DECIBELS = 30
 
 
 def hann(length: int) -> Floats:
@@ -30,6 +31,11 @@ def smoothed(values: Floats, window: Floats) -> Floats:
 def silent_frames(energies: Floats) -> NDArray[np.bool_]:
     loudest = energies.max(axis=0)
     return np.asarray(loudest <= max(_SILENT_SHARE * loudest.max(), _SILENT_ENERGY))
+
+
+def hushed_frames(decibels: Doubles) -> NDArray[np.bool_]:
+    """Those so far below a passage's usual level that they hold the hiss of the room or the disc, not its music."""
+    return np.asarray(decibels < np.median(decibels) - _HUSH_DECIBELS)
 
 
 def unit_frames(values: Floats, silent: NDArray[np.bool_] | None = None) -> Floats:

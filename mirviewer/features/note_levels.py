@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from mirviewer.common.arrays import Bytes, Floats
+from mirviewer.common.arrays import Bytes, Doubles, Floats
 
 _DECIBELS_PER_LEVEL = 0.4
 _TOP = 255
@@ -19,6 +19,12 @@ def note_levels(energies: Floats) -> Bytes:
         block = _TOP + np.log10(shares, out=shares) * np.float32(10 / _DECIBELS_PER_LEVEL)
         levels[first : first + _BLOCK_FRAMES] = np.rint(block).clip(min=0).T
     return levels
+
+
+def peak_decibels(levels: Bytes) -> Doubles:
+    """Of each frame's loudest key, against the recording's peak."""
+    decibels: Doubles = (levels.max(axis=1).astype(float) - _TOP) * _DECIBELS_PER_LEVEL
+    return decibels
 
 
 def note_energies(levels: Bytes) -> Floats:

@@ -1,13 +1,14 @@
 """Telling a real match from the best that chance has to offer.
 
-The query played backwards has the same harmonies and the same rate of change but is nobody's music. Its costs
-against a sample of the collection show how unrelated passages score. The best of many unrelated passages lies about
-√(2 ln seconds searched) spreads below their median, for any feature and query length; a real match lies well beyond.
+A match is judged against its rivals: the places that rank some way below it, and resemble the query by luck. They are
+real music, in the textures and sounds of this collection, and the larger it is the better they get. The query played
+backwards, which is nobody's music, bounds their level for when there are few rivals or most of them are true matches.
 """
 
 import math
-from dataclasses import dataclass
-from typing import Literal, TypeAlias
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from typing import Literal, Self, TypeAlias
 
 import numpy as np
 
@@ -17,23 +18,41 @@ from mirviewer.matching.archive import Archive, Windows
 Verdict: TypeAlias = Literal["clear", "possible", "chance"]
 
 _SAMPLE_RECORDINGS, _SAMPLE_SECONDS = 20, 40
-_SHORTEST_COUNTED_SECONDS = 120
 _COST_AGAINST_SILENCE = 0.98
+_RIVAL_RANK, _DEEPEST_RANK = 30, 80
+_SHORTEST_COUNTED_SECONDS = 1200
+# How far below the typical cost the rivals may lie, as multiples of what the reversed query predicts.
+_LEAST_LUCK, _MOST_LUCK = 0.8, 1.5
+_CLEAR_SHARE, _POSSIBLE_SHARE = 0.74, 0.88
+_IDENTICAL_SHARE = 0.05
 
 
 @dataclass(frozen=True)
 class ChanceLevel:
     typical_cost: float
-    spread: float
-    luckiest_cost: float
+    spread: float  # the factor, below 1, from the typical cost down to the 16th percentile
+    seconds_searched: float
+    found_rival_cost: float = math.inf
+
+    @property
+    def rival_cost(self) -> float:
+        luck = math.sqrt(2 * math.log(max(self.seconds_searched, _SHORTEST_COUNTED_SECONDS) / _RIVAL_RANK))
+        lowest, highest = (self.typical_cost * self.spread ** (each * luck) for each in (_MOST_LUCK, _LEAST_LUCK))
+        return float(min(max(self.found_rival_cost, lowest), highest))
 
     @property
     def clear_cost(self) -> float:
-        """Matches up to this cost are clear: alike and beyond chance, or less alike and far beyond it."""
-        alike = min(self.luckiest_cost - self.spread, 0.52 * self.typical_cost)
-        far_beyond = min(self.luckiest_cost - 3 * self.spread, 0.7 * self.typical_cost)
-        identical = 0.05 * self.typical_cost
-        return max(alike, far_beyond, identical)
+        return max(_CLEAR_SHARE * self.spread * self.rival_cost, _IDENTICAL_SHARE * self.typical_cost)
+
+    def among(self, costs: Iterable[float]) -> Self:
+        """With the rivals among the distinct matches' rising `costs`, of which it takes only as many as it needs."""
+        seen: list[float] = []
+        for cost in costs:
+            seen.append(cost)
+            level = replace(self, found_rival_cost=cost)
+            if len(seen) == _DEEPEST_RANK or (len(seen) >= _RIVAL_RANK and seen[-_RIVAL_RANK] > level.clear_cost):
+                return level
+        return replace(self, found_rival_cost=seen[-1]) if len(seen) >= _RIVAL_RANK else self
 
     def strength(self, cost: float) -> float:
         """1 for an identical passage, 0 for one no closer than unrelated music usually is."""
@@ -42,10 +61,7 @@ class ChanceLevel:
     def verdict(self, cost: float) -> Verdict:
         if cost <= self.clear_cost:
             return "clear"
-        stands_out = cost <= min(self.luckiest_cost - self.spread / 2, 0.75 * self.typical_cost)
-        # Short passages cannot stand out, however alike they are.
-        very_alike = cost <= min(self.luckiest_cost + self.spread / 2, 0.45 * self.typical_cost)
-        return "possible" if stands_out or very_alike else "chance"
+        return "possible" if cost <= _POSSIBLE_SHARE * self.spread * self.rival_cost else "chance"
 
 
 def background_sample(archive: Archive, order: Integers, query_frames: int) -> Windows:
@@ -62,7 +78,10 @@ def background_sample(archive: Archive, order: Integers, query_frames: int) -> W
 def chance_level(costs: Floats, seconds_searched: float) -> ChanceLevel:
     """From the reversed query's costs, of which at least one must be finite."""
     sounding = costs[costs < _COST_AGAINST_SILENCE]
-    one_spread_below, median = np.percentile(sounding if len(sounding) else costs[np.isfinite(costs)], [16, 50])
-    spread = float(median - one_spread_below)
-    luck = math.sqrt(2 * math.log(max(seconds_searched, _SHORTEST_COUNTED_SECONDS)))
-    return ChanceLevel(max(float(median), 1e-3), spread, float(median) - luck * spread)
+    low, median = np.percentile(sounding if len(sounding) else costs[np.isfinite(costs)], [16, 50]).clip(min=1e-3)
+    return ChanceLevel(float(median), float(low / median), seconds_searched)
+
+
+def harmony_count(query: Floats) -> float:
+    """In effect, how many different harmonies the unit frames hold: n unrelated ones of equal length give n."""
+    return float(query.shape[1] ** 2 / np.square(query @ query.T).sum())

@@ -19,12 +19,15 @@ from mirviewer.features.frames import cosine_basis, unit_frames
 from mirviewer.features.note_levels import note_energies
 from mirviewer.features.notes import PIANO_PITCHES
 from mirviewer.matching import dtw
+from mirviewer.matching.chance import harmony_count
 from mirviewer.matching.search import Match
 from mirviewer.matching.variants import transposed
 
 SHORTLIST = 80
 
 _FULL_INFLUENCE_SECONDS, _NO_INFLUENCE_SECONDS = 5, 10
+# A longer query is as easily mistaken if it dwells on few harmonies.
+_FEW_HARMONIES, _PLAIN_QUERY_SECONDS = (2.5, 3.5), (15, 20)
 _MARGIN_FRAMES = 5
 _COMPRESSION = 1000
 _QUIET_SHARE = 1e-4
@@ -32,15 +35,16 @@ _DETAIL = cosine_basis(len(PIANO_PITCHES))[10:]
 _WITHOUT_TIMBRE = _DETAIL.T @ _DETAIL
 # The share by which luck can undercut the reversed query's note cost in one second. It averages out in longer ones.
 _LUCK = 0.35
-_CONVINCING_SPREADS = 7
 _LEAST_LEVEL = 1e-3
 _STEEPNESS = 3
-_LEAST_FACTOR, _GREATEST_FACTOR = 0.4, 2.0
+_LEAST_FACTOR, _GREATEST_FACTOR = 0.5, 2.0
 
 
-def influence(query_frames: int) -> float:
-    """1 for a short query, fading to 0 for one whose harmony alone is telling."""
-    return float(np.interp(query_frames / FRAME_RATE, [_FULL_INFLUENCE_SECONDS, _NO_INFLUENCE_SECONDS], [1, 0]))
+def influence(chroma: Floats) -> float:
+    """1 for a short or plain query, fading to 0 for one whose harmony alone is telling."""
+    seconds, fading = chroma.shape[1] / FRAME_RATE, [1, 0]
+    plain = np.interp(harmony_count(chroma), _FEW_HARMONIES, fading) * np.interp(seconds, _PLAIN_QUERY_SECONDS, fading)
+    return float(max(plain, np.interp(seconds, [_FULL_INFLUENCE_SECONDS, _NO_INFLUENCE_SECONDS], fading)))
 
 
 def note_changes(levels: Bytes, first: int, last: int) -> Floats:
@@ -55,9 +59,10 @@ def note_changes(levels: Bytes, first: int, last: int) -> Floats:
     return unit_frames(changes[:, :-2] / 2 + changes[:, 1:-1] + changes[:, 2:] / 2)
 
 
-def reranked(matches: Iterator[Match], query: Floats, levels_of: Callable[[int], Bytes | None]) -> Iterator[Match]:
+def reranked(
+    matches: Iterator[Match], query: Floats, weight: float, levels_of: Callable[[int], Bytes | None]
+) -> Iterator[Match]:
     """`matches` with new costs, best first again. `query` holds note changes; `levels_of` a recording may be None."""
-    weight = influence(query.shape[1])
     shortlist = list(islice(matches, SHORTLIST))
     factors = _factors(shortlist, query, levels_of) ** weight
     rescored = [replace(match, cost=match.cost * float(by)) for match, by in zip(shortlist, factors, strict=True)]
@@ -96,10 +101,6 @@ def _factors(shortlist: Sequence[Match], query: Floats, levels_of: Callable[[int
 
 def _scaling(note_costs: Doubles, reversed_costs: Doubles, seconds: float) -> Doubles:
     """Unlike the shortlist's own costs, those of the reversed query show chance even if every candidate is right."""
-    one_spread_below, typical = np.percentile(reversed_costs, [16, 50])
-    doubtful = max(typical * (1 - _LUCK / math.sqrt(seconds)), _LEAST_LEVEL)
-    # Music of few notes has a wide spread, and agrees by luck far more often.
-    convincing = np.clip(typical - _CONVINCING_SPREADS * (typical - one_spread_below), _LEAST_LEVEL, doubtful)
-    ratios = np.maximum(note_costs / doubtful, 1) * np.minimum(note_costs / convincing, 1)
-    factors: Doubles = (ratios**_STEEPNESS).clip(_LEAST_FACTOR, _GREATEST_FACTOR)
+    luckiest = max(float(np.median(reversed_costs)) * (1 - _LUCK / math.sqrt(seconds)), _LEAST_LEVEL)
+    factors: Doubles = ((note_costs / luckiest) ** _STEEPNESS).clip(_LEAST_FACTOR, _GREATEST_FACTOR)
     return factors

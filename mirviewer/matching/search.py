@@ -3,11 +3,11 @@
 import heapq
 from collections import defaultdict
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
-from mirviewer.common.arrays import Floats
+from mirviewer.common.arrays import Floats, Integers
 from mirviewer.matching import dtw
 from mirviewer.matching.archive import Archive
 from mirviewer.matching.curves import Curves
@@ -23,6 +23,7 @@ class Match:
     last: int  # inclusive
     cost: float
     shift: int
+    path: Integers = field(compare=False)  # (steps, 2) of query and recording frames
 
 
 def best_matches(variants: Floats, archive: Archive, curves: Curves, favourite: int = -1) -> Iterator[Match]:
@@ -40,8 +41,9 @@ def best_matches(variants: Floats, archive: Archive, curves: Curves, favourite: 
         costs, recording = unclaimed[window], int(windows.recordings[window])
         place = int(costs.argmin())
         last, variant = int(windows.starts[window]) + place, curves.variants[offsets[window] + place]
-        first = int(dtw.warping_path(variants[variant], archive.values(recording), last)[0, 1])
-        match = Match(recording, first, last, cost, SHIFTS[variant])
+        path = dtw.warping_path(variants[variant], archive.values(recording), last)
+        first = int(path[0, 1])
+        match = Match(recording, first, last, cost, SHIFTS[variant], path)
         is_new = all(_overlap(match, earlier) <= _SAME_PASSAGE_OVERLAP for earlier in found[recording])
         reach = (last - first + 1) // (2 if is_new else 8)
         costs[max(0, place - reach) : place + reach + 1] = np.inf

@@ -11,7 +11,7 @@ from mirviewer.common.errors import FileError
 from mirviewer.common.progress import Progress, no_progress, part_of
 from mirviewer.common.sharing import Memo
 from mirviewer.common.times import format_span, format_time
-from mirviewer.features.frames import flat_frames
+from mirviewer.features.frames import flat_frames, hushed_frames
 from mirviewer.features.pitch import SAMPLE_RATE
 from mirviewer.library.search.hits import Alignment, Hit, Passage
 from mirviewer.matching.alignment.fine_features import FRAME_RATE, FineFeatures, fine_features
@@ -63,8 +63,8 @@ def _features_around(passage: Passage, progress: Progress) -> FineFeatures:
 def _sounding_span(features: FineFeatures, query: Passage) -> slice:
     """The search leaves out silence at the query's ends, so the hit has nothing to answer it."""
     first = round((query.start - features.start) * FRAME_RATE)
-    flat = flat_frames(features.chroma[:, first : round((query.end - features.start) * FRAME_RATE) + 1])
-    sounding = first + np.flatnonzero(~flat)
+    span = slice(first, round((query.end - features.start) * FRAME_RATE) + 1)
+    sounding = first + np.flatnonzero(~(flat_frames(features.chroma[:, span]) | hushed_frames(features.loudness[span])))
     if len(sounding) < 2:
         raise FileError(query.file, f"the passage {format_span(query.start, query.end, 1)} is silent")
     return slice(sounding[0], sounding[-1] + 1)

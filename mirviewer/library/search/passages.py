@@ -1,17 +1,18 @@
 """The search for a passage in analysed recordings."""
 
-from collections.abc import Iterator
 from dataclasses import replace
+from itertools import tee
 
 import numpy as np
 
-from mirviewer.common.arrays import Floats
+from mirviewer.common.arrays import Bytes, Floats
 from mirviewer.common.errors import FileError, QueryError
 from mirviewer.common.progress import Progress, no_progress
 from mirviewer.common.times import format_span, format_time
 from mirviewer.features.catalogue import DEFAULT_FEATURE
 from mirviewer.features.feature import FRAME_RATE, Transposition
-from mirviewer.features.frames import flat_frames
+from mirviewer.features.frames import flat_frames, hushed_frames
+from mirviewer.features.note_levels import peak_decibels
 from mirviewer.library.recording import Analysed, Recording, comparable
 from mirviewer.library.search.corpus import Corpus
 from mirviewer.library.search.hits import LONGEST_QUERY_SECONDS, SHORTEST_QUERY_SECONDS, Hit, Passage, SearchResult
@@ -21,8 +22,9 @@ from mirviewer.matching import dtw
 from mirviewer.matching.chance import ChanceLevel, background_sample, chance_level
 from mirviewer.matching.curves import Curves
 from mirviewer.matching.reranking import influence, note_changes, reranked
-from mirviewer.matching.search import Match, best_matches
+from mirviewer.matching.search import best_matches
 from mirviewer.matching.sweeps import matching_curves, sweep
+from mirviewer.matching.tempo import Notes, TempoGauge
 from mirviewer.matching.variants import query_variants
 
 
@@ -70,24 +72,38 @@ def with_hits(
     progress: Progress = no_progress,
 ) -> SearchResult:
     """With its hits taken anew from the curves, so that more of them cost no further search."""
-    corpus, chance, rate = result.corpus, result.chance, source.feature.rate
-    frames, own = _query_frames(source, result.query, corpus)[1], corpus.own_number(source.recording)
+    corpus, rate = result.corpus, source.feature.rate
+    (query, frames), own = _query_frames(source, result.query, corpus), corpus.own_number(source.recording)
     hits: list[Hit] = []
-    matches = best_matches(result.variants, corpus.archive, result.curves, favourite=own)
-    if by_notes and corpus.choice.name == DEFAULT_FEATURE and rate == FRAME_RATE and influence(len(frames)):
-        matches = _ranked_by_notes(matches, source.recording, frames, corpus)
+    matches, rivals = tee(best_matches(result.variants, corpus.archive, result.curves, favourite=own))
+    chance = result.chance.among(match.cost for match in rivals)
+    gauge, own_levels = None, corpus.notes_of(source.recording)
+    if (
+        corpus.choice.kind.is_chroma
+        and rate == FRAME_RATE
+        and own_levels is not None
+        and len(own_levels) >= frames.stop
+    ):
+        gauge = TempoGauge(Notes(source.feature.values, own_levels), frames)
+        if by_notes and corpus.choice.name == DEFAULT_FEATURE and (weight := influence(query)):
+            changes = note_changes(own_levels, frames[0], frames[-1])
+            matches = reranked(matches, changes, weight, lambda number: corpus.notes_of(corpus.recordings[number]))
     for match in matches:
         progress(1)
         recording = corpus.recordings[match.recording]
         hit_start, hit_end = match.first / rate, min(match.last / rate, recording.duration)
         shared = min(match.last, frames[-1]) - max(match.first, frames[0])
         is_query = shared > (len(frames) - 1) / 2 and match.recording == own
-        tempo_ratio = (len(frames) - 1) / max(match.last - match.first, 1)
         rating = (chance.strength(match.cost), chance.verdict(match.cost))
+        tempo_ratio = (len(frames) - 1) / max(match.last - match.first, 1)
+        # Music that matches by chance has no attacks in common with the query.
+        if gauge and rating[1] != "chance" and (levels := corpus.notes_of(recording)) is not None:
+            notes = Notes(corpus.archive.values(match.recording), levels)
+            tempo_ratio = gauge.ratio(notes, match.path, match.shift) or tempo_ratio
         hits.append(Hit(recording.path, hit_start, hit_end, match.cost, match.shift, tempo_ratio, *rating, is_query))
         if len(hits) >= top or sum(hit.verdict == "chance" for hit in hits) == most_by_chance:
             break
-    return replace(result, hits=hits)
+    return replace(result, hits=hits, chance=chance)
 
 
 def whole_curve(result: SearchResult, recording: int, progress: Progress = no_progress) -> Curves:
@@ -124,20 +140,28 @@ def warm_up() -> None:
     sweep(query_variants(query, "rotate"), mapped, np.array([[0, 0, 4, 0]]), *results)
 
 
-def sounding_frames(values: Floats, rate: float, passage: Passage) -> tuple[Floats, float]:
-    """The passage's frames without silence at either end, which would match any other silence, and their start."""
+def sounding_frames(values: Floats, rate: float, passage: Passage, levels: Bytes | None = None) -> tuple[Floats, float]:
+    """The passage's frames without silence at either end, which would match any other silence, and their start.
+
+    Given the recording's note `levels`, hiss before and after the music counts as silence.
+    """
     first = round(passage.start * rate)
     frames = values[:, first : round(passage.end * rate) + 1]
     if frames.shape[1] < 2:
         raise QueryError(passage.file, "the passage is shorter than two frames of this feature")
-    sounding = np.flatnonzero(~flat_frames(frames))
+    silent = flat_frames(frames)
+    if levels is not None:
+        places = np.rint((first + np.arange(len(silent))) * FRAME_RATE / rate).astype(int)
+        silent |= hushed_frames(peak_decibels(levels[places.clip(max=len(levels) - 1)]))
+    sounding = np.flatnonzero(~silent)
     if len(sounding) < max(2, SHORTEST_QUERY_SECONDS * rate / 2):
         raise FileError(passage.file, f"the passage {format_span(passage.start, passage.end, 1)} is silent")
     return frames[:, sounding[0] : sounding[-1] + 1], (first + int(sounding[0])) / rate
 
 
 def _query_frames(source: Analysed, passage: Passage, corpus: Corpus) -> tuple[Floats, range]:
-    query, start = sounding_frames(comparable(source, corpus.choice.kind), source.feature.rate, passage)
+    values, levels = comparable(source, corpus.choice.kind), corpus.notes_of(source.recording)
+    query, start = sounding_frames(values, source.feature.rate, passage, levels)
     first = round(start * source.feature.rate)
     return query, range(first, first + query.shape[1])
 
@@ -149,11 +173,3 @@ def _chance_level(query: Floats, corpus: Corpus, transposition: Transposition) -
     if not (corpus.archive.lengths[sample.recordings] >= query.shape[1]).any():  # all too short to tell
         costs = np.append(costs, dtw.matching_curve(backwards, query)[0][query.shape[1] * 3 // 4 :])
     return chance_level(costs, corpus.seconds)
-
-
-def _ranked_by_notes(matches: Iterator[Match], source: Recording, frames: range, corpus: Corpus) -> Iterator[Match]:
-    own = corpus.notes_of(source)
-    if own is None or len(own) < frames.stop:
-        return matches
-    query = note_changes(own, frames[0], frames[-1])
-    return reranked(matches, query, lambda number: corpus.notes_of(corpus.recordings[number]))
