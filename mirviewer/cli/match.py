@@ -25,6 +25,7 @@ from mirviewer.library.search.methods import CODEBOOKS, METHODS, Method
 from mirviewer.publishing.excerpts import write_excerpts
 from mirviewer.publishing.hit_table import write_hit_table
 from mirviewer.publishing.listing import Listing, listing_of
+from mirviewer.publishing.names import Names
 from mirviewer.publishing.page import write_page
 
 
@@ -81,7 +82,9 @@ def run(options: argparse.Namespace) -> int:
             try:
                 source = library.analyse(query.file, choice)
                 result = search(source, query.start, query.end, corpus, method=method, **rules)
-                listing = listing_of(result, source.recording, result.hits, query_id=query.id)
+                library.names.read_in(library.catalogue.known([hit.file for hit in result.hits]))
+                names = Names(renewed=library.names.renewed)
+                listing = listing_of(result, source.recording, result.hits, query_id=query.id, names=names)
                 answers.append((query, _Answer(listing, result.method)))
             except MirviewerError as error:
                 if not options.queries:

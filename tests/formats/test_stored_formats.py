@@ -1,7 +1,10 @@
 """Files as released versions wrote them. Never change a sample: a new format gets a new one beside it."""
 
 import shutil
+from dataclasses import replace
 from pathlib import Path
+
+import pytest
 
 from mirviewer.annotations.layers import Item, Layer
 from mirviewer.audio.info import Tags
@@ -37,16 +40,21 @@ def test_each_present_format_has_a_sample():
     assert [name for name in names if not (SAMPLES / name).exists()] == []
 
 
-def test_library_3_and_storage_1(tmp_path):
-    shutil.copy(SAMPLES / "library-3.sqlite", tmp_path / "library.sqlite")
+@pytest.mark.parametrize("version", [3, 4])
+def test_library_and_storage_1(tmp_path, version):
+    shutil.copy(SAMPLES / f"library-{version}.sqlite", tmp_path / "library.sqlite")
     shutil.copy(SAMPLES / "storage-1.json", tmp_path / "storage.json")
     path, tags = Path("/music/Träumerei.flac"), Tags("Träumerei", "A pianist", "Kinderszenen")
+    if version == 4:  # the composer is the file's, and the rest the user's
+        tags = replace(tags, composer="Robert Schumann", year="1950", album="")
     with Library(Home.at(tmp_path), print) as library:
         library.collection.add_newcomers([Path("/music/removed.wav")])
         assert (library.collection.files(), library.collection.folders()) == ([path], [path.parent])
         assert [each.recording for each in library.catalogue.known()] == [
             Recording(path, A, 30.5, 44100, 2, tags, 441.5, 415, "")
         ]
+        assert library.catalogue.known()[0].recording.tags == tags
+        assert library.names.unread() == ({A} if version == 3 else set())
         assert library.marks.within({A}) == [MARK]
         labels = LabelStore(library.database)
         assert (labels.labels()["dance"], labels.suggestions()["dance"]) == ({A: "Waltz"}, {B: "Tango"})
@@ -68,7 +76,8 @@ def test_settings_1(tmp_path):
     )
 
 
-def test_workspace_1():
+@pytest.mark.parametrize("version", [1, 2])
+def test_workspace(version):
     piano = SAMPLES / "audio" / "Träumerei.flac"
     layers = (
         Layer("Bars", "points", (Item(0.5, 0.5, "1.1"), Item(1.5, 1.5, "1.2")), "beats"),
@@ -87,4 +96,6 @@ def test_workspace_1():
     expected = Workspace(
         recordings, (query,), (MARK,), (piano.parent,), View(piano, (0, 25), (0, 20), 4, query), settings
     )
-    assert read_workspace(SAMPLES / "workspace-1.mirviewer") == expected
+    if version == 2:
+        expected = replace(expected, ticks={query: {Passage(recordings[1].path, 3, 22.5): 2}})
+    assert read_workspace(SAMPLES / f"workspace-{version}.mirviewer") == expected

@@ -174,7 +174,7 @@ class FigureDialog(QDialog):
             self._timer.start(0)
         except StopIteration as end:
             self.preview.show_image(end.value)
-            self.texts.show_texts(list(self._figure.texts if self._figure else ()))
+            self.texts.show_texts(self._figure.texts if self._figure else [])
         except MirviewerError as error:
             self._figure = None
             self.preview.show_image(QImage(), str(error))

@@ -54,7 +54,8 @@ class Figure:
         self.font_dpi = parts[0].widget.logicalDpiY()  # which a device must have for type to keep its size
         self.pixels_per_mm = self.font_dpi / MM_PER_INCH * self._font.pointSizeF() / settings.type_size
         shows_recording = state.path and any(isinstance(part.widget, TimePlot) for part in parts)
-        self.texts: dict[str, None] = {}  # the program's own, as far as the figure has been drawn
+        self._of_frame: dict[str, None] = {}
+        self._of_panels: dict[str, None] = {}
         title = state.names.full(state.path, state.recording) if state.path and shows_recording else ""
         self.title = self._worded(title) if settings.headings == "names" else title
         self._top = round(1.4 * self._line) if self.title and settings.headings == "names" else 2
@@ -70,6 +71,11 @@ class Figure:
                 f"That is {megapixels:.0f} million pixels, and the limit is {MOST_MEGAPIXELS}. "
                 "Choose a smaller size or a lower resolution."
             )
+
+    @property
+    def texts(self) -> list[str]:
+        """Those that the user can change, once the figure has been drawn: legends and names, then titles."""
+        return list(self._of_panels | self._of_frame)
 
     def size_at(self, dpi: float) -> QSize:
         return QSize(round(self.width_mm / MM_PER_INCH * dpi), round(self.height_mm / MM_PER_INCH * dpi))
@@ -103,7 +109,7 @@ class Figure:
             yield done / len(self._places)
 
     def _worded(self, text: str) -> str:
-        with self._state.wording.applied(self.texts):
+        with self._state.wording.applied(self._of_frame):
             return self._state.wording(text)
 
     def _ratio(self, dpi: float) -> float:
@@ -192,7 +198,7 @@ class Figure:
         theme, selection = state.theme, state.selection
         state.theme, state.selection = self._theme, selection if self.settings.selection == "shown" else None
         try:
-            with state.wording.applied(self.texts):
+            with state.wording.applied(self._of_panels):
                 yield
         finally:
             state.theme, state.selection = theme, selection

@@ -76,7 +76,7 @@ class LabelDialog(QDialog):
         labels, layout = QFormLayout(), QGridLayout(self)
         for each, field in self.fields.items():
             labels.addRow(KINDS[each], field)
-        layout.setHorizontalSpacing(24)
+        labels.setContentsMargins(16, 0, 0, 0)
         layout.addWidget(plain_label(subject), 0, 0, 1, 2)
         layout.addWidget(self.names, 1, 0)
         layout.addLayout(labels, 1, 1)

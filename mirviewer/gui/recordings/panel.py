@@ -36,6 +36,7 @@ from mirviewer.gui.widgets.rows import (
     paint_bar,
     write,
     write_subtitle,
+    write_title,
 )
 from mirviewer.library.recording import Recording
 
@@ -93,8 +94,9 @@ class _EntryDelegate(RowDelegate):
             write(painter, bottom, format_time(entry.recording.duration), theme.dim, right=True)
         elif not (entry.problem or entry.offline):
             write(painter, bottom, "waiting", theme.dim, right=True)
-        write(
-            painter, top, self.state.names.title(entry.path, entry.recording), theme.text if is_at_hand else theme.dim
+        names = self.state.names
+        write_title(
+            painter, top, names.title(entry.path, entry.recording), names, theme.text if is_at_hand else theme.dim
         )
         if entry.offline:
             write(painter, bottom, "offline", theme.warning)

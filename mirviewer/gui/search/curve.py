@@ -14,7 +14,8 @@ from mirviewer.gui.context import AppContext
 from mirviewer.gui.plots.axes import multiples
 from mirviewer.gui.plots.plot import Plot
 from mirviewer.gui.search.curve_filler import FEATURED_RECORDINGS
-from mirviewer.gui.search.curve_names import CurveNames, Name
+from mirviewer.gui.search.curve_names import CurveNames
+from mirviewer.gui.search.name_rows import Name
 from mirviewer.gui.shell.state import fitted, zoomed
 from mirviewer.gui.shell.theme import hit_colour, translucent
 from mirviewer.library.search.hits import Hit, SearchResult

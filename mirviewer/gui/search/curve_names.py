@@ -1,29 +1,17 @@
 """The recordings' names under the matching curve."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
 
 from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QColor, QFontMetrics, QPainter
 
 from mirviewer.gui.plots.plot import Plot
+from mirviewer.gui.search.name_rows import Name, in_rows
 from mirviewer.library.search.hits import Hit, SearchResult
 
 _GAP = 10
 _FEWEST_LETTERS = 8
-
-
-@dataclass(frozen=True)
-class Name:
-    text: str
-    left: float
-    width: float  # with the gap to its neighbours
-    row: int = 0
-    has_hit: bool = True
-
-    @property
-    def right(self) -> float:
-        return self.left + self.width
+_MOST_LETTERS = 26  # on screen, of a name that is wider than its recording
 
 
 class CurveNames:
@@ -90,53 +78,15 @@ class CurveNames:
         texts = {number: text for number in bands if (text := self._plot.state.wording(self._short[number]))}
         if any(self._width(text) > bands[number].width() for number, text in texts.items()):
             texts = {number: f"{self.ranks[number] or 'Query:'} {text}" for number, text in texts.items()}
-        wanted = {
-            number: Name(text, bands[number].center().x() - self._width(text) / 2, self._width(text))
-            for number, text in sorted(texts.items())
-        }
+        wanted = {}
+        for number, text in sorted(texts.items()):
+            longest = room if self._plot.for_print else max(bands[number].width(), self._width("n" * _MOST_LETTERS))
+            width = min(self._width(text), longest)
+            wanted[number] = Name(text, bands[number].center().x() - width / 2, width)
         most = most_rows * max(1, int(room / (_FEWEST_LETTERS * self._metrics.averageCharWidth() + _GAP)))
-        if len(wanted) > most:
-            best = set(sorted(wanted, key=self.ranks.__getitem__)[: max(1, most - 3)])
-            rest = f"{len(wanted) - len(best)} more"
-            names = [name for number, name in wanted.items() if number in best]
-            return _in_rows([*names, Name(rest, room, self._width(rest))], most_rows, room)
-        for rows in range(1, most_rows + 1):
-            names = _in_rows(list(wanted.values()), rows, room)
-            pairs = zip(names, wanted.values(), strict=True)
-            if all(name.width == wish.width and abs(name.left - wish.left) <= wish.width / 2 for name, wish in pairs):
-                break
-        return names
-
-
-def _in_rows(names: Sequence[Name], rows: int, room: float) -> list[Name]:
-    """Neighbours take turns at the rows, and give way sideways within each."""
-    placed = list(names)
-    for row in range(rows):
-        widths = _fitted([name.width for name in names[row::rows]], room)
-        runs: list[list[float]] = []  # of names that touch: the sum of where each would have it begin, count, width
-
-        def start(run: list[float]) -> float:
-            return max(0, min(run[0] / run[1], room - run[2]))
-
-        for name, width in zip(names[row::rows], widths, strict=True):
-            runs.append([name.left + (name.width - width) / 2, 1, width])
-            while len(runs) > 1 and start(runs[-2]) + runs[-2][2] > start(runs[-1]):
-                (wishes, count, length), before = runs.pop(), runs[-1]
-                runs[-1] = [before[0] + wishes - count * before[2], before[1] + count, before[2] + length]
-        places = iter(zip(range(row, len(names), rows), widths, strict=True))
-        for run in runs:
-            left = start(run)
-            for _ in range(int(run[1])):
-                place, width = next(places)
-                placed[place] = replace(names[place], left=left, width=width, row=row)
-                left += width
-    return placed
-
-
-def _fitted(widths: Sequence[float], room: float) -> list[float]:
-    """The longest are shortened first."""
-    for done, width in enumerate(sorted(widths)):
-        if width > (share := room / (len(widths) - done)):
-            return [min(each, share) for each in widths]
-        room -= width
-    return list(widths)
+        if len(wanted) <= most:
+            return in_rows(list(wanted.values()), most_rows, room)
+        best = set(sorted(wanted, key=self.ranks.__getitem__)[: max(1, most - 1)])
+        rest = f"+{len(wanted) - len(best)} more"
+        names = [name for number, name in wanted.items() if number in best]
+        return in_rows([*names, Name(rest, room, self._width(rest))], most_rows, room)

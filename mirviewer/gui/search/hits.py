@@ -136,6 +136,8 @@ class HitDelegate(RowDelegate):
         differences = f"{describe_shift(hit.shift)}, {describe_tempo(hit.tempo_ratio)}"
         if painter.fontMetrics().horizontalAdvance(differences) > bottom.width():
             differences = re.sub("semitones?", "st.", differences)
+        if painter.fontMetrics().horizontalAdvance(differences) > bottom.width():
+            differences = re.sub("^same key, |, same tempo$", "", differences, count=1)
         write(painter, bottom, differences, ink)
 
     def fold_text(self, hit: Hit) -> str:
@@ -321,8 +323,8 @@ def _headline(searcher: Searcher, result: SearchResult | None, has_selection: bo
         is_short = result.query.end - result.query.start < _SHORT_QUERY_SECONDS
         return "No clear match elsewhere." + (" A longer passage is easier to tell from chance." if is_short else "")
     clear = counted(len(result.clear_hits), "clear match", "clear matches")
-    if searcher.rules.grouped:
-        clear += f" in {counted(len(by_recording(result.clear_hits)), 'recording')}"
+    if searcher.rules.grouped and (groups := len(by_recording(result.clear_hits))) < len(result.clear_hits):
+        clear += f" in {counted(groups, 'recording')}"
     found = (searcher.found or result).hits
     is_cut_off = len(found) == MOST_HITS and found[-1].verdict == "clear"
     uncertain = sum(hit.verdict == "possible" for hit in result.hits)
