@@ -9,11 +9,9 @@ from mirviewer.common.errors import FileError
 from mirviewer.common.files import file_name, unused
 from mirviewer.common.progress import Progress, no_progress, part_of
 from mirviewer.common.times import format_time
-from mirviewer.library.recording import Recording
 from mirviewer.library.search.hits import Passage
 from mirviewer.publishing.hit_table import hit_table
 from mirviewer.publishing.listing import Listing
-from mirviewer.publishing.names import Names
 from mirviewer.publishing.sound import write_wav
 
 _TABLE = "hits.csv"
@@ -45,16 +43,13 @@ def _named_passages(listing: Listing, *, with_id: bool) -> list[tuple[str, Passa
     digits = max(2, len(str(len(listing.others))))
     prefix = f"{file_name(listing.id[:20])} " if with_id else ""
     ranked = [(f"{0:0{digits}} query", listing.query), *((f"{e.rank:0{digits}}", e.hit) for e in listing.others)]
-    names = _file_names([listing.source, *(entry.recording for entry in listing.others)], listing.names)
-    return [(f"{prefix}{rank} {names[each.file]} {span_name(each)}", each) for rank, each in ranked]
-
-
-def _file_names(recordings: Sequence[Recording], names: Names) -> dict[Path, str]:
-    """The files' own, unless that would leave "01" beside "01"."""
-    stems = {each.path: each.path.stem for each in recordings}
-    if len(set(stems.values())) < len(stems):
-        stems = {each.path: name for each, name in zip(recordings, names.short(recordings), strict=True)}
-    return {path: file_name(stem) for path, stem in stems.items()}
+    names = [each.file.stem for _, each in ranked]
+    if len(set(names)) < len({each.file for _, each in ranked}):  # "01" beside "01"
+        names = listing.names.short([listing.source, *(entry.recording for entry in listing.others)])
+    return [
+        (f"{prefix}{rank} {file_name(name)} {span_name(each)}", each)
+        for (rank, each), name in zip(ranked, names, strict=True)
+    ]
 
 
 def span_name(passage: Passage) -> str:

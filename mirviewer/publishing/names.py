@@ -103,11 +103,12 @@ class Names:
         return self._marks.get(path, "")
 
     def _tell_apart(self, title: str) -> None:
+        if len(self._by_title.get(title, ())) < 2:
+            return
         namesakes = {each.path: self._subject(each) for each in self._by_title.pop(title, ())}
         for (path, subject), mark in zip(namesakes.items(), tell_apart(list(namesakes.values())), strict=True):
             # Beside tagged namesakes, one without tags is told by its place.
-            is_bare = not mark and len(namesakes) > 1
-            self._marks[path] = performer_of(subject.tags) or printable(path.parent.name) if is_bare else mark
+            self._marks[path] = mark or performer_of(subject.tags) or printable(path.parent.name)
 
 
 def _with_work(work: str, part: str) -> str:

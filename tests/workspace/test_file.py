@@ -81,7 +81,7 @@ def test_a_file_saved_by_an_editor(tmp_path, encoding):
 @pytest.mark.parametrize(
     ("old", "new", "cause"),
     [
-        ('"version": 1', '"version": 2', "newer mirviewer"),
+        ('"version": 2', '"version": 99', "newer mirviewer"),
         ("mirviewer workspace", "other", "not a workspace"),
         ('"end": 20.0', '"end": "x"', r"queries\[0\].end must be a number"),
         ('"end": 20.0', '"end": NaN', r"queries\[0\].end must be a number"),

@@ -17,7 +17,7 @@ from mirviewer.library.user_data.names import Renaming
 from mirviewer.publishing.names import Names
 
 # During an import the names are compared now and then. That costs more in a large collection.
-_LOOK_MS, _RECORDINGS_PER_MS = 50, 4
+_LOOK_MS, _MS_PER_RECORDING = 50, 1
 
 
 class Naming(BackgroundWork):
@@ -91,7 +91,7 @@ class Naming(BackgroundWork):
     def _compare_soon(self) -> None:
         if not self._timer.isActive():
             is_importing = self._importer.busy and not self._importer.is_checking and self._compared is not None
-            self._timer.start(_LOOK_MS + is_importing * len(self._importer.entries) // _RECORDINGS_PER_MS)
+            self._timer.start(_LOOK_MS + is_importing * len(self._importer.entries) * _MS_PER_RECORDING)
 
     def _compare(self) -> None:
         renewed = self._library.names.renewed

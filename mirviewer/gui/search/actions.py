@@ -29,7 +29,7 @@ class SearchActions(QObject):
         rules = self._rules
         self.grouped = make("&Group Hits by Recording", lambda: rules.set_grouped(not rules.grouped), checked=False)
         self.others_only = make(
-            "&Leave Out the Query's Recording", lambda: rules.set_others_only(not rules.others_only), checked=False
+            "Leave Out the Query's &Recording", lambda: rules.set_others_only(not rules.others_only), checked=False
         )
         self.choose_folders = make("Search in F&olders…", self._choose_folders, "Ctrl+Shift+I")
         self.switch = make("Switch Between Query a&nd Hit", listening.switch, "S")

@@ -14,7 +14,7 @@ from mirviewer.gui.figures.parts import parts_of
 from mirviewer.gui.figures.settings import FigureSettings
 from mirviewer.gui.layouts.compare.comparison import Comparison
 from mirviewer.gui.recordings.label_dialog import LabelDialog
-from mirviewer.publishing.hit_table import hit_table
+from mirviewer.publishing.excerpts import write_excerpts
 from tests.support.music import music
 from tests.support.tags import tagged
 
@@ -45,7 +45,7 @@ def under_the_curve(user):
     return [name.text.split()[-1] for name in user.panels["Matching Curve"].names]
 
 
-def test_an_earlier_library_gains_names_that_can_be_edited_for_many_and_undone(start, user, folder):
+def test_an_earlier_library_gains_names_that_can_be_edited_for_many_and_undone(start, user, tmp_path):
     with user.app.library.database.transaction() as sql:
         sql.execute("UPDATE recordings SET conductor = '', tags_read = 0")
     user.window.close_unasked()
@@ -63,7 +63,10 @@ def test_an_earlier_library_gains_names_that_can_be_edited_for_many_and_undone(s
     user.settle()
     assert listed(user) == [f"{name} 1946" for name in CONDUCTORS]
     assert (under_the_curve(user), user.state.result) == (3 * ["1946"], result)
-    table = hit_table([user.window.menus.publish._search()[1]]).decode("utf-8-sig")
+    listing = user.window.menus.publish._search()[1]
+    write_excerpts(tmp_path / "hits", [listing])
+    assert {" ".join(each.stem.split()[-3:-1]) for each in (tmp_path / "hits").glob("*.wav")} == set(listed(user))
+    table = (tmp_path / "hits" / "hits.csv").read_text("utf-8-sig")
     assert {row["name"] for row in csv.DictReader(io.StringIO(table))} == set(listed(user))
     user.panels["Recordings"].filter.setText("west 1946")
     assert listed(user) == ["West 1946"]

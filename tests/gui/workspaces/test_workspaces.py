@@ -130,7 +130,7 @@ def test_a_failed_save_or_a_newer_file_loses_nothing(user, tmp_path):
     annotate(user)
     save(user, tmp_path / "no such folder" / "w.mirviewer")
     assert "w.mirviewer: it cannot be written" in user.window.notice.label.text()
-    (newer := tmp_path / "new.mirviewer").write_text('{"format": "mirviewer workspace", "version": 2}')
+    (newer := tmp_path / "new.mirviewer").write_text('{"format": "mirviewer workspace", "version": 99}')
     user.open(newer)
     assert "new.mirviewer: it was saved by a newer mirviewer" in user.window.notice.label.text()
     assert (user.app.workspaces.path, layers_of(user), len(user.app.importer.entries)) == (None, BARS, 5)
