@@ -15,6 +15,7 @@ from mirviewer.publishing.short_names import Subject, differing, joined, perform
 _NO_TAGS = Tags()
 _MOST_TOLD_APART_ON_DEMAND = 30
 _OPENING_LETTERS = 6
+_SHORT_FOLDER_LETTERS = 22
 
 
 def title_of(path: Path, recording: Recording | None) -> str:
@@ -76,6 +77,9 @@ class Names:
         if tags.conductor or tags.performer:
             who = performer_of(tags) or who
         told = joined([mark, who if not mark or who not in mark else "", tags.composer, tags.album])
+        folder = printable(path.parent.name).replace("_", " ")
+        if told == mark and mark and mark in folder and len(folder) <= _SHORT_FOLDER_LETTERS:
+            return folder
         return told or printable(path.name if tags.title else path.parent.name)
 
     def full(self, path: Path, recording: Recording | None) -> str:

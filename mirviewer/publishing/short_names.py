@@ -125,7 +125,9 @@ def _folders(group: Sequence[Subject]) -> list[str]:
     depths = {len(tree) for tree in trees}
     levels = [["".join(tree[level : level + 1]) for tree in trees] for level in range(max(depths))]
     best = max(levels[::-1] if len(depths) == 1 else levels, key=lambda names: len(set(names)), default=[""])
-    return differing([printable(name) for name in best])
+    names = [printable(name).replace("_", " ") for name in best]
+    # Beside "Brahms Op. 73", "Beethoven Op. 67" needs its first word.
+    return differing(names) if len({tuple(_WORD.findall(name)[:1]) for name in names}) == 1 else names
 
 
 def _file_names(group: Sequence[Subject]) -> list[str]:

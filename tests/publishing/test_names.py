@@ -41,6 +41,10 @@ CASES = [
         [at("Op.67_1/piano.mp3"), at("Op.67_3/piano.mp3"), at("Op.67_1/winds.mp3")],
         ["piano · Op.67 1", "piano · Op.67 3", "winds"],
     ),
+    (
+        [at(f"{name}/piano.mp3") for name in ("Bach_BWV_1", "Bach_BWV_2a", "Beach_Op.32")],
+        ["Bach BWV 1", "Bach BWV 2a", "Beach Op.32"],
+    ),
     ([at("take.wav"), at("take.mp3")], ["take.wav", "take.mp3"]),
     ([at("01.wav"), at("02.wav")], ["01.wav", "02.wav"]),
     (2 * [at("one.wav", "Alone")], ["Alone", "Alone"]),

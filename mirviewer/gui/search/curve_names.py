@@ -42,7 +42,9 @@ class CurveNames:
                     is_before = name.left + name.width / 2 < band.center().x()
                     left, right = (name.right, right) if is_before else (left, name.left)
             whole = self._plot.state.names.distinct(recording.path, recording)
-            text = self._plot.state.wording(whole if self._width(whole) <= right - left else self._others[number])
+            short = self._others[number]
+            short = f"…{short}" if whole.find(short) > 0 else short
+            text = self._plot.state.wording(whole if self._width(whole) <= right - left else short)
             # A figure is better without a name than with a stump of it.
             if text and right - left >= (self._width(text) if self._plot.for_print else min(self._width(text), least)):
                 names.append(Name(text, left, right - left, has_hit=False))
@@ -58,7 +60,8 @@ class CurveNames:
             painter.setPen(QColor(plot.state.theme.text if name.has_hit else plot.state.theme.dim))
             text = name.text
             if self._width(text) > name.width + 1:
-                text = self._metrics.elidedText(text, Qt.TextElideMode.ElideMiddle, int(name.width) - _GAP // 2)
+                side = Qt.TextElideMode.ElideMiddle if name.has_hit else Qt.TextElideMode.ElideRight
+                text = self._metrics.elidedText(text, side, int(name.width) - _GAP // 2)
             painter.drawText(room, Qt.AlignmentFlag.AlignCenter | Qt.TextFlag.TextDontClip, text)
         painter.restore()
 
