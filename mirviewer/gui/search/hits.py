@@ -134,10 +134,9 @@ class HitDelegate(RowDelegate):
         if repeats > 0:
             write(painter, bottom, self.fold_text(hit), theme.query)
         differences = f"{describe_shift(hit.shift)}, {describe_tempo(hit.tempo_ratio)}"
-        if painter.fontMetrics().horizontalAdvance(differences) > bottom.width():
-            differences = re.sub("semitones?", "st.", differences)
-        if painter.fontMetrics().horizontalAdvance(differences) > bottom.width():
-            differences = re.sub("^same key, |, same tempo$", "", differences, count=1)
+        for long, short in (("semitones?", "st."), ("^same key, ", ""), (", .*", "")):
+            if painter.fontMetrics().horizontalAdvance(differences) > bottom.width():
+                differences = re.sub(long, short, differences)
         write(painter, bottom, differences, ink)
 
     def fold_text(self, hit: Hit) -> str:

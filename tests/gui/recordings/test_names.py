@@ -4,7 +4,7 @@ from xml.etree import ElementTree
 
 import numpy as np
 import pytest
-from PySide6.QtCore import Qt
+from PySide6.QtCore import QRectF, Qt
 from PySide6.QtTest import QTest
 
 from mirviewer.gui.figures.dialog import FigureDialog
@@ -14,6 +14,7 @@ from mirviewer.gui.figures.parts import parts_of
 from mirviewer.gui.figures.settings import FigureSettings
 from mirviewer.gui.layouts.compare.comparison import Comparison
 from mirviewer.gui.recordings.label_dialog import LabelDialog
+from mirviewer.gui.search.curve_names import CurveNames
 from mirviewer.publishing.excerpts import write_excerpts
 from tests.support.music import music
 from tests.support.tags import tagged
@@ -129,6 +130,9 @@ def test_a_narrow_figure_names_every_hit_in_full_and_its_texts_can_be_typed_over
 
     search(user)
     assert all(name in texts() for name in (*CONDUCTORS, "Matching Curve"))
+    crowd = CurveNames(user.panels["Matching Curve"], user.state.result, user.state.result.hits)
+    bands = {number: QRectF(10 * number, 0, 10, 1) for number in range(3)}
+    assert [name.text for name in crowd.placed(bands, 2, 40)] == ["Query: North", "+2 more"]
     user.window.menus.publish.figures.compose(user.panels.docks["Matching Curve"])
     dialog = user.window.findChild(FigureDialog)
     user.wait(lambda: dialog.texts.fields)
