@@ -19,6 +19,7 @@ from mirviewer.common.times import format_time
 from mirviewer.features.analysis import Analysis
 from mirviewer.features.catalogue import choose_feature
 from mirviewer.features.settings import with_changes
+from mirviewer.features.tuning import describe_tuning
 from mirviewer.library.library import Library
 from mirviewer.rhythm.frame_onsets import FrameOnsetSettings
 from mirviewer.rhythm.methods import FRAME_MEASURES, Corrections, RhythmMethods
@@ -106,7 +107,7 @@ def _answer(
         recording = library.analyse(path, choose_feature(), progress, source).recording
         answer |= {"duration": round(recording.duration, 6), "sample_rate": recording.sample_rate}
         answer |= {"channels": recording.channels, "tuning_hz": recording.tuning_hz, **vars(recording.tags)}
-        warning = recording.warning
+        answer["tuning_curve"], warning = recording.tuning_curve, recording.warning
     if analysis:
         methods = RhythmMethods(options.onsets, options.tempo, options.beats, options.meter)
         if "onsets" in topics:
@@ -176,7 +177,8 @@ def _rounded(values: Iterable[float], decimals: int = 3) -> list[float]:
 def _as_text(answer: dict[str, Any]) -> str:
     lines = {"length": format_time(answer["duration"], 1)}
     if "tuning_hz" in answer:
-        lines["sound"] = f"{answer['sample_rate']} Hz, {answer['channels']} ch., A = {answer['tuning_hz']:.1f} Hz"
+        tuning = describe_tuning(answer["tuning_hz"], answer["tuning_curve"])
+        lines["sound"] = f"{answer['sample_rate']} Hz, {answer['channels']} ch., {tuning}"
     lines |= {name.replace("album_artist", "album by"): answer[name] for name in TAG_NAMES if answer.get(name)}
     if "summary" in answer:
         lines["rhythm"] = answer["summary"]

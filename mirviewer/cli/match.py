@@ -170,7 +170,9 @@ def _as_json(query: Query, answer: _Answer | MirviewerError) -> dict[str, Any]:
 def _print_hits(prefix: str, listing: Listing) -> None:
     print(f"{prefix}{printable(listing.query.file)} {format_span(listing.query.start, listing.query.end, 1)}")
     if not any(entry.hit.verdict == "clear" for entry in listing.others):
-        print("No clear match elsewhere.")
+        print(f"No clear match elsewhere. {listing.weakness}".rstrip())
+    elif listing.weakness and any(entry.hit.verdict == "possible" for entry in listing.others):
+        print(listing.weakness)
     rows = [[str(entry.rank), *_cells(entry.hit)] for entry in listing.entries]
     print_table(["rank", "time", "strength", "match", "key", "tempo", "file"], rows)
     print()
@@ -178,5 +180,5 @@ def _print_hits(prefix: str, listing: Listing) -> None:
 
 def _cells(hit: Hit) -> list[str]:
     rating = [f"{100 * hit.strength:.0f} %", "the query" if hit.is_query else hit.verdict]
-    differences = [describe_shift(hit.shift), describe_tempo(hit.tempo_ratio)]
+    differences = [describe_shift(hit.shift), describe_tempo(hit.tempo_ratio, hit.tempo_is_sure)]
     return [format_span(hit.start, hit.end, 1), *rating, *differences, printable(hit.file)]

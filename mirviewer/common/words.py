@@ -13,6 +13,9 @@ def describe_shift(semitones: int) -> str:
     return f"{signed(semitones)} semitone{'' if abs(semitones) == 1 else 's'}" if semitones else "same key"
 
 
-def describe_tempo(ratio: float) -> str:
+def describe_tempo(ratio: float, is_sure: bool = True) -> str:
+    if not is_sure:
+        percent = 5 * round(20 * (ratio - 1))
+        return f"about {describe_tempo(1 + percent / 100)}" if percent else "similar tempo"
     percent = round(100 * (ratio - 1))
     return f"{abs(percent)} % {'faster' if percent > 0 else 'slower'}" if abs(percent) > 1 else "same tempo"

@@ -53,6 +53,11 @@ def tuning_at(curve: TuningCurve, steady_hz: float, times: Doubles | float) -> D
     return np.asarray(np.interp(times, *np.array(curve or [(0, steady_hz)]).T))
 
 
+def describe_tuning(steady_hz: float, curve: TuningCurve) -> str:
+    tunings = [hz for _, hz in curve]
+    return f"A = {min(tunings):.0f} to {max(tunings):.0f} Hz" if curve else f"A = {steady_hz:.1f} Hz"
+
+
 def in_tune(
     weights_for: Callable[[float], Floats], energies: Floats, times: Doubles, steady_hz: float, curve: TuningCurve
 ) -> Floats:

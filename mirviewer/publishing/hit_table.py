@@ -12,7 +12,7 @@ from mirviewer.publishing.listing import Entry, Listing
 
 _COLUMNS = (
     "id rank title artist start end strength verdict shift tempo_ratio cost marked file "
-    "query_start query_end query_file name composer work movement performer conductor year"
+    "query_start query_end query_file name composer work movement performer conductor year tempo_is_sure"
 )
 _MARKS = {True: "right", False: "wrong", None: ""}
 
@@ -52,6 +52,7 @@ def _row(listing: Listing, entry: Entry, name: str) -> list[object]:
         *(f"{value:.3f}" for value in (query.start, query.end)),
         _text(query.file),
         *map(_text, (name, tags.composer, tags.work, tags.movement, tags.performer, tags.conductor, tags.year)),
+        "yes" if hit.tempo_is_sure else "no",
     ]
 
 

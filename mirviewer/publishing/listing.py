@@ -25,6 +25,7 @@ class Listing:
     query: Passage
     source: Recording
     entries: list[Entry]
+    weakness: str = ""
 
     @property
     def others(self) -> list[Entry]:
@@ -47,4 +48,4 @@ def listing_of(
     """`names` knows of those that were changed since the search."""
     ranks, current = result.ranks, (names or Names()).current
     entries = [Entry(ranks.get(hit, 0), hit, current(result.recording_of(hit)), mark_of(hit)) for hit in hits]
-    return Listing(query_id, result.query, current(source), entries)
+    return Listing(query_id, result.query, current(source), entries, result.weakness)

@@ -82,7 +82,7 @@ def _hit(entry: Entry, names: Names, player: str) -> str:
     facts = [
         f"{100 * hit.strength:.0f} %, {_VERDICTS[hit.verdict]}",
         describe_shift(hit.shift),
-        describe_tempo(hit.tempo_ratio),
+        describe_tempo(hit.tempo_ratio, hit.tempo_is_sure),
         _MARKS[entry.mark],
     ]
     return _card(entry.rank, hit.verdict, hit, entry.recording, names, " · ".join(filter(None, facts)), player)

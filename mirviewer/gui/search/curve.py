@@ -138,7 +138,8 @@ class CurvePanel(Plot):
         name = self.state.names.full(recording.path, recording)
         if hit := self._hit_near(point):
             name = self.state.names.full(hit.file, self._result.recording_of(hit))
-            facts = f"{100 * hit.strength:.0f} %   {describe_shift(hit.shift)}   {describe_tempo(hit.tempo_ratio)}"
+            tempo = describe_tempo(hit.tempo_ratio, hit.tempo_is_sure)
+            facts = f"{100 * hit.strength:.0f} %   {describe_shift(hit.shift)}   {tempo}"
             return f"{name}   {format_span(hit.start, hit.end)}   {facts}"
         cost = self._result.curves.cost_at(self._frame_at(point.x()))
         if cost is None:

@@ -48,13 +48,13 @@ HELP = (
     "In the Compare layout, tick hits to see their tempo and loudness, and mark them right (✓) or wrong (✗). "
     "S switches between the query and the hit at the same moment; B plays both."
 )
-_SHORT_QUERY_SECONDS = 8
+_OTHER_DOUBT = "It may share only the chords or a part of the passage: listen, or select that part."
 _INDENT = 14
 _METHOD_WORDS = {"scan": " by a coarse scan", "index": " by the index"}
 _VERDICT_MARKS = {"clear": "", "possible": " ?", "chance": " ??"}
 _VERDICT_WORDS = {
     "clear": "A clear match",
-    "possible": "Uncertain: it could be chance",
+    "possible": "Uncertain: unrelated music here comes nearly as close.",
     "chance": "No better than chance",
 }
 
@@ -88,12 +88,17 @@ class _HitModel(QAbstractListModel):
     def data(self, index: Index, role: int = Qt.ItemDataRole.DisplayRole) -> Any:
         hit = self.hits[index.row()]
         if role == Qt.ItemDataRole.DisplayRole:  # for screen readers
-            facts = (format_span(hit.start, hit.end), describe_shift(hit.shift), describe_tempo(hit.tempo_ratio))
+            facts = (
+                format_span(hit.start, hit.end),
+                describe_shift(hit.shift),
+                describe_tempo(hit.tempo_ratio, hit.tempo_is_sure),
+            )
             return ", ".join([self._state.names.distinct(hit.file, self.recordings[hit.file]), *facts])
         if role == Qt.ItemDataRole.ToolTipRole:
             figures = f"DTW cost {hit.cost:.3f}, tempo ratio {hit.tempo_ratio:.2f}"
             return tooltip(
                 _VERDICT_WORDS[hit.verdict],
+                *[(self._state.result and self._state.result.weakness) or _OTHER_DOUBT] * (hit.verdict == "possible"),
                 self._state.names.full(hit.file, self.recordings[hit.file]),
                 printable(hit.file),
                 format_span(hit.start, hit.end, 1),
@@ -133,7 +138,7 @@ class HitDelegate(RowDelegate):
         write(painter, bottom, f"{100 * hit.strength:.0f} %{_VERDICT_MARKS[hit.verdict]}", colour, right=True)
         if repeats > 0:
             write(painter, bottom, self.fold_text(hit), theme.query)
-        differences = f"{describe_shift(hit.shift)}, {describe_tempo(hit.tempo_ratio)}"
+        differences = f"{describe_shift(hit.shift)}, {describe_tempo(hit.tempo_ratio, hit.tempo_is_sure)}"
         for long, short in (("semitones?", "st."), ("^same key, ", ""), (", .*", "")):
             if painter.fontMetrics().horizontalAdvance(differences) > bottom.width():
                 differences = re.sub(long, short, differences)
@@ -319,8 +324,7 @@ def _headline(searcher: Searcher, result: SearchResult | None, has_selection: bo
     if not result.recordings:
         return "There is nothing to search in yet. Open a folder of recordings."
     if not searcher.has_clear_hit:
-        is_short = result.query.end - result.query.start < _SHORT_QUERY_SECONDS
-        return "No clear match elsewhere." + (" A longer passage is easier to tell from chance." if is_short else "")
+        return f"No clear match elsewhere. {result.weakness}".rstrip()
     clear = counted(len(result.clear_hits), "clear match", "clear matches")
     if searcher.rules.grouped and (groups := len(by_recording(result.clear_hits))) < len(result.clear_hits):
         clear += f" in {counted(groups, 'recording')}"
@@ -328,4 +332,5 @@ def _headline(searcher: Searcher, result: SearchResult | None, has_selection: bo
     is_cut_off = len(found) == MOST_HITS and found[-1].verdict == "clear"
     uncertain = sum(hit.verdict == "possible" for hit in result.hits)
     others = f", {uncertain} uncertain" if uncertain else ""
-    return f"{'The best ' if is_cut_off else ''}{clear}{others}. Click to listen."
+    advice = result.weakness if uncertain and result.weakness else "Click to listen."
+    return f"{'The best ' if is_cut_off else ''}{clear}{others}. {advice}"

@@ -4,6 +4,7 @@ import math
 from functools import partial
 
 import numpy as np
+from scipy.ndimage import maximum_filter1d
 
 from mirviewer.audio.excerpts import EXCERPT_SECONDS, read_excerpts
 from mirviewer.audio.reader import AudioReader
@@ -19,6 +20,7 @@ from mirviewer.matching.alignment.fine_path import fine_path
 
 # The search places a hit's ends only roughly.
 _MARGIN_SECONDS = 1
+_ATTACK_FRAMES, _LEAST_SHARED_ATTACK = 5, 0.4
 
 
 def align(query: Passage, hit: Hit, progress: Progress = no_progress, memo: Memo | None = None) -> Alignment:
@@ -30,7 +32,11 @@ def align(query: Passage, hit: Hit, progress: Progress = no_progress, memo: Memo
     theirs = _features_around(hit, part_of(progress, 0.45, 0.9))
     span = _sounding_span(ours, query)
     known_times = ours.times[span]
-    known_places = theirs.start + fine_path(ours, span, theirs, hit.shift) / FRAME_RATE
+    path = fine_path(ours, span, theirs, hit.shift)
+    known_places = theirs.start + path / FRAME_RATE
+    answers = np.interp(path, np.arange(len(theirs.attacks)), maximum_filter1d(theirs.attacks, _ATTACK_FRAMES))
+    attacks = ours.attacks[span]
+    is_shared = (attacks == maximum_filter1d(attacks, _ATTACK_FRAMES)) & (attacks * answers >= _LEAST_SHARED_ATTACK)
     progress(1)
 
     query_times = np.linspace(query.start, query.end, round((query.end - query.start) * FRAME_RATE) + 1)
@@ -42,6 +48,7 @@ def align(query: Passage, hit: Hit, progress: Progress = no_progress, memo: Memo
         hit_times,
         np.interp(query_times, ours.times, ours.loudness),
         np.interp(hit_times, theirs.times, theirs.loudness),
+        known_times[is_shared],
     )
 
 

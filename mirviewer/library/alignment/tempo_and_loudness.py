@@ -4,18 +4,24 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
 from mirviewer.common.arrays import Doubles
+from mirviewer.features.frames import hushed_frames
 from mirviewer.library.search.hits import Alignment
 
 # Between single notes an alignment only guesses, so the tempo is taken over this long.
 _TEMPO_SECONDS = 2.0
 # Long enough to show the phrase and not each note's decay.
 _LOUDNESS_SECONDS = 1.5
+# Longer than this without a new note is a fermata or a rest, which has no tempo.
+_LONGEST_NOTE_SECONDS = 2.0
 
 
 @dataclass(frozen=True, eq=False)
 class Shape:
+    """NaN stands for unknown: the tempo where no notes begin, and the loudness of silence."""
+
     tempo: Doubles  # as a multiple of the mean performance's at that moment
     loudness: Doubles  # dB above the performance's own mean
 
@@ -27,16 +33,40 @@ def shapes(alignments: Sequence[Alignment]) -> tuple[Doubles, list[Shape]]:
     own rubato does not appear, reversed, in all the others.
     """
     times = alignments[0].query_times
-    clocks = [times, *(np.interp(times, each.query_times, each.hit_times) for each in alignments)]
+    clocks, known = zip(*(_clock(times, each) for each in alignments), strict=True)
     levels = [
         alignments[0].query_loudness,
         *(np.interp(times, each.query_times, each.hit_loudness) for each in alignments),
     ]
-    step = times[1] - times[0]
-    paces = np.log([_smoothed(np.gradient(clock), _TEMPO_SECONDS / step) for clock in clocks])
-    tempi = np.exp(paces.mean(axis=0) - paces)
-    loudnesses = (_smoothed(level - level.mean(), _LOUDNESS_SECONDS / step) for level in levels)
-    return times, list(map(Shape, tempi, loudnesses))
+    step, is_known = times[1] - times[0], np.array([np.any(known, axis=0), *known])
+    slopes = [np.gradient(clock) for clock in (times, *clocks)]
+    paces = np.log([_mean_nearby(*each, _TEMPO_SECONDS / step) for each in zip(slopes, is_known, strict=True)])
+    # A performance that drops out must not move the mean, so it stays in at its own usual pace.
+    usual = np.log(
+        [[slope[where].mean() if where.any() else slope.mean()] for slope, where in zip(slopes, is_known, strict=True)]
+    )
+    tempi = np.exp(np.where(is_known, paces, usual).mean(axis=0) - paces)
+    return times, [Shape(tempo, _loudness(level, step)) for tempo, level in zip(tempi, levels, strict=True)]
+
+
+def _clock(times: Doubles, alignment: Alignment) -> tuple[Doubles, NDArray[np.bool_]]:
+    """The hit's times, running evenly from each shared attack to the next, and where that is a tempo."""
+    attacks = alignment.shared_attacks
+    pins = np.unique([times[0], *attacks, times[-1]])
+    gaps = np.diff(attacks, prepend=-np.inf, append=np.inf)[np.searchsorted(attacks, times)]
+    clock = np.interp(times, pins, np.interp(pins, alignment.query_times, alignment.hit_times))
+    return clock, gaps <= _LONGEST_NOTE_SECONDS
+
+
+def _loudness(level: Doubles, step: float) -> Doubles:
+    sounds = ~hushed_frames(level)
+    return _mean_nearby(level - level[sounds].mean(), sounds, _LOUDNESS_SECONDS / step)
+
+
+def _mean_nearby(values: Doubles, counted: NDArray[np.bool_], length: float) -> Doubles:
+    """Of the values that are counted; NaN at the others."""
+    weights = _smoothed(counted.astype(float), length)
+    return _smoothed(values * counted, length) / np.where(counted, weights, np.nan)
 
 
 def _smoothed(values: Doubles, length: float) -> Doubles:

@@ -34,6 +34,7 @@ class Hit(Passage):
     strength: float  # 1: identical; 0: like unrelated music
     verdict: Verdict
     is_query: bool  # the query's own passage
+    tempo_is_sure: bool = True  # False where it could not be measured between attacks
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,6 +46,8 @@ class SearchResult:
     chance: ChanceLevel
     method: Method  # the one that ran, so never "auto"
     variants: Floats  # the query's frames in each key
+    compared: Passage  # the query without silence at its ends
+    weakness: str = ""  # what about the query makes matches hard to tell from chance, and what would help
 
     @property
     def recordings(self) -> list[Recording]:
@@ -81,9 +84,10 @@ class SearchResult:
 
 @dataclass(frozen=True, eq=False)
 class Alignment:
-    """Which moment of a hit answers to which of the query. All four arrays have the same length."""
+    """Which moment of a hit answers to which of the query. The first four arrays have the same length."""
 
     query_times: Doubles  # an even grid from the query's start to its end
     hit_times: Doubles  # strictly increasing; through silence at the query's ends they go on at the mean tempo
     query_loudness: Doubles  # dB below full scale, at those times
     hit_loudness: Doubles
+    shared_attacks: Doubles  # query times at which both start a note; between them the alignment only guesses

@@ -19,13 +19,15 @@ from mirviewer.library.search.hits import LONGEST_QUERY_SECONDS, SHORTEST_QUERY_
 from mirviewer.library.search.methods import Codebook, Method
 from mirviewer.library.search.shortlist import resolved, shortlist
 from mirviewer.matching import dtw
-from mirviewer.matching.chance import ChanceLevel, background_sample, chance_level
+from mirviewer.matching.chance import ChanceLevel, background_sample, chance_level, harmony_count
 from mirviewer.matching.curves import Curves
 from mirviewer.matching.reranking import influence, note_changes, reranked
 from mirviewer.matching.search import best_matches
 from mirviewer.matching.sweeps import matching_curves, sweep
-from mirviewer.matching.tempo import Notes, TempoGauge
+from mirviewer.matching.tempo import Notes, Tempo, TempoGauge, line_fits
 from mirviewer.matching.variants import query_variants
+
+_FEW_ATTACKS, _FEW_HARMONIES, _SHORT_SECONDS = 8, 2.2, 8
 
 
 def search(
@@ -58,7 +60,8 @@ def search(
         query, corpus, method, codebook, hits=top, transpose=transpose, own_end=own_end, progress=progress
     )
     curves = matching_curves(variants, archive, windows, progress if method == "exact" else lambda _: progress(1))
-    result = SearchResult(passage, [], corpus, curves, _chance_level(query, corpus, transposition), method, variants)
+    chance = _chance_level(query, corpus, transposition)
+    result = SearchResult(passage, [], corpus, curves, chance, method, variants, passage)
     return with_hits(result, source, top, most_by_chance=most_by_chance, by_notes=by_notes, progress=progress)
 
 
@@ -78,32 +81,29 @@ def with_hits(
     matches, rivals = tee(best_matches(result.variants, corpus.archive, result.curves, favourite=own))
     chance = result.chance.among(match.cost for match in rivals)
     gauge, own_levels = None, corpus.notes_of(source.recording)
-    if (
-        corpus.choice.kind.is_chroma
-        and rate == FRAME_RATE
-        and own_levels is not None
-        and len(own_levels) >= frames.stop
-    ):
+    is_fine_chroma = corpus.choice.kind.is_chroma and rate == FRAME_RATE
+    if is_fine_chroma and own_levels is not None and len(own_levels) >= frames.stop:
         gauge = TempoGauge(Notes(source.feature.values, own_levels), frames)
         if by_notes and corpus.choice.name == DEFAULT_FEATURE and (weight := influence(query)):
             changes = note_changes(own_levels, frames[0], frames[-1])
             matches = reranked(matches, changes, weight, lambda number: corpus.notes_of(corpus.recordings[number]))
     for match in matches:
         progress(1)
-        recording = corpus.recordings[match.recording]
-        hit_start, hit_end = match.first / rate, min(match.last / rate, recording.duration)
+        recording, verdict = corpus.recordings[match.recording], chance.verdict(match.cost)
+        place = (recording.path, match.first / rate, min(match.last / rate, recording.duration))
         shared = min(match.last, frames[-1]) - max(match.first, frames[0])
         is_query = shared > (len(frames) - 1) / 2 and match.recording == own
-        rating = (chance.strength(match.cost), chance.verdict(match.cost))
-        tempo_ratio = (len(frames) - 1) / max(match.last - match.first, 1)
+        tempo = Tempo((len(frames) - 1) / max(match.last - match.first, 1), is_query)
         # Music that matches by chance has no attacks in common with the query.
-        if gauge and rating[1] != "chance" and (levels := corpus.notes_of(recording)) is not None:
-            notes = Notes(corpus.archive.values(match.recording), levels)
-            tempo_ratio = gauge.ratio(notes, match.path, match.shift) or tempo_ratio
-        hits.append(Hit(recording.path, hit_start, hit_end, match.cost, match.shift, tempo_ratio, *rating, is_query))
+        if gauge and verdict != "chance" and not is_query and (levels := corpus.notes_of(recording)) is not None:
+            tempo = gauge.tempo(Notes(corpus.archive.values(match.recording), levels), match.path, match.shift)
+        rating = (chance.strength(match.cost), verdict)
+        hits.append(Hit(*place, match.cost, match.shift, tempo.ratio, *rating, is_query, tempo.is_sure))
         if len(hits) >= top or sum(hit.verdict == "chance" for hit in hits) == most_by_chance:
             break
-    return replace(result, hits=hits, chance=chance)
+    compared = Passage(result.query.file, frames[0] / rate, frames[-1] / rate)
+    weakness = _weakness(query, compared, gauge if corpus.choice.name == DEFAULT_FEATURE else None)
+    return replace(result, hits=hits, chance=chance, compared=compared, weakness=weakness)
 
 
 def whole_curve(result: SearchResult, recording: int, progress: Progress = no_progress) -> Curves:
@@ -136,6 +136,7 @@ def warm_up() -> None:
     query = np.ones((12, 4), np.float32)
     dtw.warping_path(query.T, query, 3)
     mapped = np.frombuffer(query.tobytes(), np.float32).reshape(4, 12)  # read-only, as the store's are
+    line_fits(query, np.ones(1))
     results = np.empty(4, np.float32), np.empty(4, np.uint8)
     sweep(query_variants(query, "rotate"), mapped, np.array([[0, 0, 4, 0]]), *results)
 
@@ -164,6 +165,16 @@ def _query_frames(source: Analysed, passage: Passage, corpus: Corpus) -> tuple[F
     query, start = sounding_frames(values, source.feature.rate, passage, levels)
     first = round(start * source.feature.rate)
     return query, range(first, first + query.shape[1])
+
+
+def _weakness(query: Floats, compared: Passage, gauge: TempoGauge | None) -> str:
+    if gauge and len(gauge.attacks) <= _FEW_ATTACKS:
+        return "The passage has only a few notes: select more."
+    if gauge and harmony_count(query) < _FEW_HARMONIES:
+        return "The passage dwells on few harmonies: select more, across a change of harmony."
+    if (seconds := compared.end - compared.start) < _SHORT_SECONDS:
+        return f"The passage has only {seconds:.0f} s of music: select 10 s or more."
+    return ""
 
 
 def _chance_level(query: Floats, corpus: Corpus, transposition: Transposition) -> ChanceLevel:

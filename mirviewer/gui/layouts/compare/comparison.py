@@ -64,7 +64,7 @@ class Comparison(BackgroundWork):
                 source, target = (
                     self._library.analyse(each.file, choice, job.progress) for each in (result.query, hit)
                 )
-                return inspect(source, result.query, target, hit, choice.kind)
+                return inspect(source, result.compared, target, hit, choice.kind)
 
             self._tasks.start("inspect", work, partial(setattr, self, "inspection"), "Inspecting")
         self._listening.want_aligned([hit, *self.ticked] if self.active and hit else [])

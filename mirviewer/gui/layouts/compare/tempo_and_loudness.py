@@ -16,18 +16,18 @@ from mirviewer.gui.plots.plot import Plot
 from mirviewer.gui.shell.theme import translucent
 from mirviewer.library.alignment.tempo_and_loudness import Shape, shapes
 from mirviewer.library.search.hits import Hit
-from mirviewer.publishing.names import subtitle_of, title_of
 
 HELP = (
     "How each performer shapes the passage, over the query's time. Above, the tempo, where 100 % is the mean of the "
     "performances shown at that moment. Below, the loudness, against each performance's own mean. Tick hits in the "
-    "list to add them. Click near a line to hear that performance from that moment."
+    "list to add them. Click near a line to hear that performance from that moment. Lines break off in "
+    "fermatas and rests, which have no tempo."
 )
 # The middle of each half of the plot, and how far a curve may leave it.
 _TEMPO_MIDDLE, _LOUDNESS_MIDDLE, _REACH = 1.5, 0.5, 0.44
 # The scales to choose from, each with the value that its axis labels.
-_TEMPO_LIMITS = {1.15: 1.1, 1.4: 1.25, 1.8: 1.5, 3: 2}
-_LOUDNESS_LIMITS = {4: 3, 8: 5, 15: 10, 30: 20}
+_TEMPO_LIMITS = {1.15: 1.1, 1.4: 1.25, 1.8: 1.5, 3: 2, 6: 4, 50: 10}
+_LOUDNESS_LIMITS = {4: 3, 8: 5, 15: 10, 30: 20, 60: 40, 120: 100}
 _MOST_POINTS = 400
 
 
@@ -54,8 +54,8 @@ class TempoAndLoudnessPanel(Plot):
         if hits:
             self._times, found = shapes([self._listening.alignments[hit] for hit in hits])
             self.curves = dict(zip([None, *hits], found, strict=True))
-            widest = math.exp(np.percentile([np.abs(np.log(each.tempo)) for each in found], 98))
-            loudest = np.percentile([np.abs(each.loudness) for each in found], 96)
+            widest = math.exp(np.nan_to_num([np.abs(np.log(each.tempo)) for each in found]).max())
+            loudest = np.nan_to_num([np.abs(each.loudness) for each in found]).max()
             self._tempo_limit = next((limit for limit in _TEMPO_LIMITS if limit >= widest), max(_TEMPO_LIMITS))
             self._loudness_limit = next(
                 (limit for limit in _LOUDNESS_LIMITS if limit >= loudest), max(_LOUDNESS_LIMITS)
@@ -90,7 +90,9 @@ class TempoAndLoudnessPanel(Plot):
             return ""
         hit, index = self._nearest(point)
         shape = self.curves[hit]
-        figures = f"tempo {100 * shape.tempo[index]:.0f} %   {signed(round(shape.loudness[index]))} dB"
+        tempo, level = shape.tempo[index], shape.loudness[index]
+        figures = "no tempo: held or silent" if np.isnan(tempo) else f"tempo {100 * tempo:.0f} %"
+        figures += "" if np.isnan(level) else f"   {signed(round(level))} dB"
         return f"{format_time(self._times[index], 1)}   {self._name(hit)}   {figures}"
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
@@ -108,11 +110,12 @@ class TempoAndLoudnessPanel(Plot):
 
     def _heights(self, shape: Shape) -> tuple[Doubles, Doubles]:
         tempo, loudness = np.log(shape.tempo) / math.log(self._tempo_limit), shape.loudness / self._loudness_limit
-        return _TEMPO_MIDDLE + _REACH * tempo.clip(-1.1, 1.1), _LOUDNESS_MIDDLE + _REACH * loudness.clip(-1.1, 1.1)
+        return _TEMPO_MIDDLE + _REACH * tempo, _LOUDNESS_MIDDLE + _REACH * loudness
 
     def _nearest(self, point: QPointF) -> tuple[Hit | None, int]:
         index, height = int(np.abs(self._times - self.x_at(point.x())).argmin()), self.y_at(point.y())
-        return min(self.curves, key=lambda hit: abs(self._heights(self.curves[hit])[height < 1][index] - height)), index
+        distances = [abs(self._heights(shape)[height < 1][index] - height) for shape in self.curves.values()]
+        return list(self.curves)[int(np.nan_to_num(distances, nan=np.inf).argmin())], index
 
     def _ticks(self, low: float, high: float, room: float) -> list[tuple[float, str]]:
         sides = (-1, 0, 1) if room >= 8 else (0,)
@@ -129,8 +132,6 @@ class TempoAndLoudnessPanel(Plot):
         source = result.recording_of(hit) if result and hit else self._searcher.query_recording
         if result is None or source is None:
             return "Query"
-        others = [result.recording_of(each) for each in self.curves if each and each.file != source.path]
-        name = title_of(source.path, source)
-        if any(title_of(each.path, each) == name for each in others):
-            name = subtitle_of(source.path, source)  # the performer, where all play the same piece
+        others = [result.recording_of(each) if each else self._searcher.query_recording for each in self.curves]
+        name = self.state.wording(self.state.names.short([source, *filter(None, others)])[0])
         return f"{self._searcher.rank_of(hit)} {name}" if hit else f"Query: {name}"
