@@ -6,6 +6,7 @@ their union. Repeats within a work are not annotated, so other hits in the query
 """
 
 import argparse
+import math
 import statistics
 import tempfile
 from collections import defaultdict
@@ -29,32 +30,37 @@ def is_same_passage(one: Passage, other: Passage) -> bool:
     return one.file == other.file and shared >= (max(one.end, other.end) - min(one.start, other.start)) / 2
 
 
-def score(query: Query, hits: list[Hit], relevant: dict[Passage, int]) -> dict[str, list[float]]:
+def score(query: Query, hits: list[Hit], relevant: dict[Passage, int | None]) -> dict[str, list[float]]:
     missing = dict(relevant)
     right: list[Hit] = []
     wrong: list[Hit] = []
-    precisions, shifts = [], []
+    precisions, shifts, tempi = [], [], []
     for hit in hits:
         if passage := next((each for each in missing if is_same_passage(hit, each)), None):
             right.append(hit)
             precisions.append(len(right) / (len(right) + len(wrong)))
-            shifts.append(float((hit.shift - missing.pop(passage)) % 12 == 0))
+            if (shift := missing.pop(passage)) is not None:
+                shifts.append(float((hit.shift - shift) % 12 == 0))
+            if query.end:
+                error = hit.tempo_ratio * (passage.end - passage.start) / (query.end - (query.start or 0))
+                tempi.append(float(abs(math.log(error)) <= 0.03))
         elif hit.file.parent != query.file.parent:
             wrong.append(hit)
     return {
         "MAP": [sum(precisions) / len(relevant)],
         "shift right": shifts,
+        "tempo within 3 %": tempi,
         "relevant passages called clear": [sum(hit.verdict == "clear" for hit in right) / len(relevant)],
         "queries with another work called clear": [float(any(hit.verdict == "clear" for hit in wrong))],
     }
 
 
-def read_relevant(folder: Path) -> dict[str, dict[Passage, int]]:
+def read_relevant(folder: Path) -> dict[str, dict[Passage, int | None]]:
     """By query id, the relevant passages and their shifts."""
-    relevant: dict[str, dict[Passage, int]] = defaultdict(dict)
+    relevant: dict[str, dict[Passage, int | None]] = defaultdict(dict)
     for row in read_table(folder / "relevant.csv", ["query", "file", "start", "end", "shift"]):
         passage = Passage(folder / row.cells["file"], float(row.cells["start"]), float(row.cells["end"]))
-        relevant[row.cells["query"]][passage] = int(row.cells["shift"])
+        relevant[row.cells["query"]][passage] = int(row.cells["shift"]) if row.cells["shift"] else None
     return relevant
 
 
@@ -77,7 +83,8 @@ def main() -> None:
             rules = {"by_notes": not options.first_stage, "method": options.method, "codebook": options.codebook}
             hits = search(source, query.start, query.end, corpus, **rules).hits
             for name, values in score(query, hits, relevant[query.id]).items():
-                figures[name][query.id.rpartition("-")[2]] += values
+                for group in ("all", query.id.rpartition("-")[2]):
+                    figures[name][group] += values
     for name, groups in figures.items():
         report(name, "   ".join(f"{group} {statistics.mean(values or [0]):.3f}" for group, values in groups.items()))
 

@@ -19,7 +19,7 @@ _CENTS = np.arange(0, 100, 2)
 _LEAST_AGREEMENT = 0.005  # silence and noise have less
 _FULL_AGREEMENT = 0.15
 # In seconds of evidence. Single notes and chords are out of tune for a few seconds, which moves no A.
-_SLIDE_COST_PER_CENT, _JUMP_COST = 0.05, 4.0
+_SLIDE_COST, _JUMP_COST = 0.035, 3.0  # the first per squared cent
 _FASTEST_SLIDE_CENTS = 4
 _STEADY_CENTS = 22
 _SAME_PIECE_CENTS = 30
@@ -84,7 +84,7 @@ def _followed(evidence: Pulls) -> Doubles:
 def _best_path(gains: Doubles) -> Integers:
     """Viterbi's, through (steps, tunings)."""
     distances = np.abs((_CENTS[:, None] - _CENTS + 50) % 100 - 50)
-    costs = np.where(distances <= _FASTEST_SLIDE_CENTS, _SLIDE_COST_PER_CENT * distances, _JUMP_COST)
+    costs = np.where(distances <= _FASTEST_SLIDE_CENTS, _SLIDE_COST * distances**2, _JUMP_COST)
     origins, totals, rows = np.zeros(gains.shape, np.uint8), np.zeros(len(_CENTS)), np.arange(len(_CENTS))
     for step, gain in enumerate(gains):
         ways = totals - costs

@@ -23,8 +23,9 @@ _RIVAL_RANK, _DEEPEST_RANK = 30, 80
 _SHORTEST_COUNTED_SECONDS = 1200
 # How far below the typical cost the rivals may lie, as multiples of what the reversed query predicts.
 _LEAST_LUCK, _MOST_LUCK = 0.8, 1.5
-_CLEAR_SHARE, _POSSIBLE_SHARE = 0.74, 0.88
-_IDENTICAL_SHARE = 0.05
+_CLEAR_SHARE, _POSSIBLE_SHARE = 0.75, 0.88  # of the rivals' cost, less a spread
+_IDENTICAL, _ALIKE, _AKIN = 0.05, 0.52, 0.7  # of the typical cost
+_FAR_SPREADS = 3
 
 
 @dataclass(frozen=True)
@@ -36,13 +37,16 @@ class ChanceLevel:
 
     @property
     def rival_cost(self) -> float:
-        luck = math.sqrt(2 * math.log(max(self.seconds_searched, _SHORTEST_COUNTED_SECONDS) / _RIVAL_RANK))
+        luck = _luck(max(self.seconds_searched, _SHORTEST_COUNTED_SECONDS) / _RIVAL_RANK)
         lowest, highest = (self.typical_cost * self.spread ** (each * luck) for each in (_MOST_LUCK, _LEAST_LUCK))
         return float(min(max(self.found_rival_cost, lowest), highest))
 
     @property
     def clear_cost(self) -> float:
-        return max(_CLEAR_SHARE * self.spread * self.rival_cost, _IDENTICAL_SHARE * self.typical_cost)
+        """Alike and well ahead of the rivals, or less alike, as a cover version is, but far beyond any luck."""
+        alike = min(_CLEAR_SHARE * self.spread * self.rival_cost, _ALIKE * self.typical_cost)
+        far_beyond = min(1 - (_luck(max(self.seconds_searched, 120)) + _FAR_SPREADS) * (1 - self.spread), _AKIN)
+        return max(alike, max(far_beyond, _IDENTICAL) * self.typical_cost)
 
     def among(self, costs: Iterable[float]) -> Self:
         """With the rivals among the distinct matches' rising `costs`, of which it takes only as many as it needs."""
@@ -85,3 +89,8 @@ def chance_level(costs: Floats, seconds_searched: float) -> ChanceLevel:
 def harmony_count(query: Floats) -> float:
     """In effect, how many different harmonies the unit frames hold: n unrelated ones of equal length give n."""
     return float(query.shape[1] ** 2 / np.square(query @ query.T).sum())
+
+
+def _luck(tries: float) -> float:
+    """By how many spreads the best of so many tries is expected to beat the typical one."""
+    return math.sqrt(2 * math.log(tries))

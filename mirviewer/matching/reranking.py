@@ -36,8 +36,8 @@ _WITHOUT_TIMBRE = _DETAIL.T @ _DETAIL
 # The share by which luck can undercut the reversed query's note cost in one second. It averages out in longer ones.
 _LUCK = 0.35
 _LEAST_LEVEL = 1e-3
-_STEEPNESS = 3
-_LEAST_FACTOR, _GREATEST_FACTOR = 0.5, 2.0
+_STEEPNESS = 4
+_LEAST_FACTOR, _GREATEST_FACTOR = 0.3, 2.0
 
 
 def influence(chroma: Floats) -> float:
@@ -102,5 +102,5 @@ def _factors(shortlist: Sequence[Match], query: Floats, levels_of: Callable[[int
 def _scaling(note_costs: Doubles, reversed_costs: Doubles, seconds: float) -> Doubles:
     """Unlike the shortlist's own costs, those of the reversed query show chance even if every candidate is right."""
     luckiest = max(float(np.median(reversed_costs)) * (1 - _LUCK / math.sqrt(seconds)), _LEAST_LEVEL)
-    factors: Doubles = ((note_costs / luckiest) ** _STEEPNESS).clip(_LEAST_FACTOR, _GREATEST_FACTOR)
-    return factors
+    factors: Doubles = _LEAST_FACTOR + (1 - _LEAST_FACTOR) * (note_costs / luckiest) ** _STEEPNESS
+    return factors.clip(max=_GREATEST_FACTOR)

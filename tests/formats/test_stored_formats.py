@@ -54,6 +54,8 @@ def test_library_and_storage_1(tmp_path, version):
             Recording(path, A, 30.5, 44100, 2, tags, 441.5, 415, "")
         ]
         assert library.catalogue.known()[0].recording.tags == tags
+        curve = library.catalogue.known()[0].recording.estimated_tuning_curve
+        assert curve == (((0.5, 443), (29.5, 432)) if version == 4 else ())
         assert library.names.unread() == ({A} if version == 3 else set())
         assert library.marks.within({A}) == [MARK]
         labels = LabelStore(library.database)

@@ -5,6 +5,7 @@ from fractions import Fraction
 import av
 import numpy as np
 import soundfile
+from scipy.signal import fftconvolve
 
 RATE = 22050
 
@@ -55,3 +56,27 @@ def encode(path, samples, rate, codec, *, title=None, video=False, options=None,
         frame.sample_rate, frame.pts, frame.time_base = rate, 0, Fraction(1, rate)
         container.mux([*stream.encode(frame), *stream.encode(None)])
     return path
+
+
+def sinking(samples, cents):
+    """As from a tape that slows down."""
+    places = np.cumsum(2 ** (-cents / 1200 * np.linspace(0, 1.1, round(1.15 * len(samples)))))
+    return np.interp(places[places < len(samples) - 1], np.arange(len(samples)), samples)
+
+
+def unison(notes, *, tempo=1.0, shift=0, brightness=0.5, vibrato=0.0):
+    """(pitch or None, seconds) in octaves; `vibrato` is in cents."""
+    parts = []
+    for pitch, seconds in notes:
+        time = np.arange(round(seconds / tempo * RATE)) / RATE
+        envelope = np.minimum(1, time / 0.02) * (0.5 + 0.5 * np.exp(-6 * time)) * np.minimum(1, time[::-1] / 0.04)
+        phase = np.cumsum(2 ** (vibrato / 1200 * np.sin(2 * np.pi * 5.5 * time))) * 2 * np.pi / RATE
+        hz = 0 if pitch is None else 440 * 2 ** ((pitch + shift - 69) / 12)
+        tones = [brightness**k * np.sin((k + 1) * hz * octave * phase) for k in range(5) for octave in (0.5, 1)]
+        parts.append(0.08 * envelope * np.sum(tones, axis=0))
+    return np.concatenate(parts)
+
+
+def in_hall(samples, seconds, seed=0):
+    tail = np.random.default_rng(seed).normal(size=round(seconds * RATE)) * np.logspace(0, -3, round(seconds * RATE))
+    return (samples + fftconvolve(samples, tail / np.linalg.norm(tail))[: len(samples)]) / 2

@@ -22,6 +22,10 @@ _TICK_STEPS = (1, 2, 5, 10, 20, 50)
 _MARGIN_HZ = 3
 
 
+def _ticks(low: float, high: float, room: float) -> list[tuple[float, str]]:
+    return [(hz, f"{hz:g}") for hz in multiples(low, high, room / 1.5, _TICK_STEPS)]
+
+
 class TuningPlot(Plot):
     """The estimate over the whole recording."""
 
@@ -30,11 +34,11 @@ class TuningPlot(Plot):
         self._times, self._hz = np.array(recording.estimated_tuning_curve).T
         self.setMinimumHeight(9 * self.fontMetrics().height())
         self.setAccessibleName("The tuning over time")
-        self.left_axis.relabel(lambda *scale: [(hz, f"{hz:g} Hz") for hz in multiples(*scale, _TICK_STEPS)])
+        self.left_axis.relabel(_ticks)
         self.set_ranges((0, recording.duration), (self._hz.min() - _MARGIN_HZ, self._hz.max() + _MARGIN_HZ))
 
     def sizeHint(self) -> QSize:
-        return self.minimumSize()
+        return QSize(0, self.minimumHeight())
 
     def paint_marks(self, painter: QPainter) -> None:
         paint_line(painter, self, self._times, self._hz, self.state.theme.query)
@@ -59,8 +63,8 @@ class TuningButton(QToolButton):
             return
         estimate, curve = recording.estimated_tuning_hz, recording.estimated_tuning_curve
         explanation = plain_label(
-            "The tuning moves, and the analysis follows this curve. Each piece is taken to start within a quarter tone "
-            "of 440 Hz. A tuning that you set holds for the whole recording instead."
+            "The tuning moves, and the analysis follows this curve of A in Hz. Each piece is taken to start within a "
+            "quarter tone of 440 Hz. A tuning that you set holds for the whole recording instead."
             if curve
             else f"Estimated: A = {estimate:.1f} Hz ({signed(round(tuning_cents(estimate)))} cents). The estimate is "
             "within a quarter tone of 440 Hz, so for baroque pitch, enter 415 to get the written note names."

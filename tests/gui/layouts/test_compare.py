@@ -75,7 +75,8 @@ def test_half_speed_takes_twice_as_long(user):
 
 def test_tempo_curves_of_the_ticked_hits(comparing):
     panel, hits = comparing.panels["Tempo and Loudness"], comparing.panels["Hits"]
-    tempi = {hit.file.name[0] if hit else "a": np.median(shape.tempo) for hit, shape in panel.curves.items()}
+    tempi = {hit.file.name[0] if hit else "a": np.nanmedian(shape.tempo) for hit, shape in panel.curves.items()}
+    assert all(np.isfinite(shape.tempo).mean() > 0.9 for shape in panel.curves.values())
     assert tempi == pytest.approx({"a": 1, "b": 1.25, "c": 0.8}, rel=0.04)
     comparing.click(hits.list.viewport(), comparing.view.hit_controls.places(comparing.row)["tick"].center())
     comparing.settle()

@@ -62,7 +62,7 @@ def test_an_older_library_opens_whole_and_takes_labels(home, version):
             connection.execute(f"INSERT INTO {table} VALUES ({','.join('?' * len(row))})", row)
     with Library(Home.at(home), print) as library:
         LabelStore(library.database).set([Label(JIG, "dance", "Jig'); DROP TABLE labels; --")])
-    rows["recordings"] += (*7 * [""], 0)  # the further tags, not read yet
+    rows["recordings"] += (*7 * [""], 0, "")  # the further tags, not read yet, and no tuning curve
     assert contents() == {table: [row] for table, row in rows.items()}
     with Library(Home.at(home), print) as library:
         assert LabelStore(library.database).labels()["dance"] == {JIG.fingerprint: "Jig'); DROP TABLE labels; --"}
