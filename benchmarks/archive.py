@@ -34,6 +34,7 @@ from mirviewer.library.recording import Recording
 from mirviewer.library.search.methods import Codebook, Method
 from mirviewer.library.search.passages import search
 
+_SCORES = ("MAP", "relevant passages called clear", "queries with another work called clear")
 WAYS: dict[str, tuple[Method, Codebook]] = {
     "exact": ("exact", "notes"),
     "auto": ("auto", "notes"),
@@ -73,41 +74,43 @@ def build(options: argparse.Namespace) -> None:
         report("built", f"{len(files):,} recordings, {format_total(seconds)}, {size / 1e6:,.0f} MB on disk")
 
 
-def run_queries(options: argparse.Namespace, way: str) -> dict[str, tuple[float, float, float, float]]:
-    """By query length: median and worst seconds, MAP, and the process's peak memory in MB."""
+def run_queries(options: argparse.Namespace, way: str) -> dict[str, tuple[float, ...]]:
+    """By query length: median and worst seconds, peak memory in MB, and the means of `_SCORES`."""
     threadpool_limits(1)
     relevant, choice, (method, codebook) = read_relevant(options.needles), choose_feature(), WAYS[way]
     queries = defaultdict(list)
     for query in read_queries(options.needles / "queries.csv"):
         queries[query.id.rpartition("-")[2]].append(query)
-    rows = {}
+    rows: dict[str, tuple[float, ...]] = {}
     with Library(Home.at(options.home), print) as library:
         corpus = library.corpus(
             [each.recording for each in library.searchable(library.collection.files(), choice)], choice
         )
         for length in options.lengths:
-            times, precisions = [], []
+            times, scores = [], []
             chosen = queries[length][:: options.every]
             for query in [chosen[0], *chosen]:  # the first run compiles, and builds an index
                 source, began = library.analyse(query.file, choice), time.perf_counter()
                 hits = search(source, query.start, query.end, corpus, method=method, codebook=codebook).hits
                 times.append(time.perf_counter() - began)
-                precisions += score(query, hits, relevant[query.id])["MAP"]
+                scores.append(score(query, hits, relevant[query.id]))
             peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1000
-            rows[length] = (statistics.median(times[1:]), max(times[1:]), statistics.mean(precisions[1:]), peak)
+            means = (statistics.mean(each[name][0] for each in scores[1:]) for name in _SCORES)
+            rows[length] = (statistics.median(times[1:]), max(times[1:]), peak, *means)
     return rows
 
 
 def measure(options: argparse.Namespace) -> None:
-    exact: dict[str, tuple[float, float, float, float]] = {}
+    exact: dict[str, tuple[float, ...]] = {}
     for way in options.ways:
         with ProcessPoolExecutor(1, get_context("spawn")) as process:
             rows = process.submit(run_queries, options, way).result()
         exact = rows if way == "exact" else exact
-        for length, (median, worst, precision, peak) in rows.items():
+        for length, (median, worst, peak, *means) in rows.items():
             ratio = f"{exact[length][0] / median:.1f}× exact; " if exact and way != "exact" else ""
             times = f"median {1000 * median:.1f} ms, worst {1000 * worst:.0f} ms"
-            report(f"{way}, {length}", f"{times}; {ratio}MAP {precision:.3f}; peak {peak:.0f} MB")
+            scores = "; ".join(f"{name} {mean:.3f}" for name, mean in zip(_SCORES, means, strict=True))
+            report(f"{way}, {length}", f"{times}; {ratio}peak {peak:.0f} MB; {scores}")
 
 
 def main() -> None:

@@ -1,16 +1,26 @@
 """The row of the menus, which also holds a tab for each layout."""
 
 from PySide6.QtCore import QSignalBlocker, Qt
+from PySide6.QtGui import QPainter, QPaintEvent
 from PySide6.QtWidgets import QHBoxLayout, QMenuBar, QSizePolicy, QTabBar, QWidget
 
 from mirviewer.gui.shell.docks import Docks
+
+
+class _Tabs(QTabBar):
+    def paintEvent(self, event: QPaintEvent) -> None:
+        """In a dark theme the style alone hardly marks the present tab."""
+        super().paintEvent(event)
+        tab = self.tabRect(self.currentIndex())
+        with QPainter(self) as painter:
+            painter.fillRect(tab.adjusted(2, tab.height() - 2, -2, 0), self.palette().link())
 
 
 class MenuRow(QWidget):
     def __init__(self, menus: QMenuBar, docks: Docks) -> None:
         super().__init__()
         self._docks, self._names = docks, list(docks.layouts)
-        self.tabs = QTabBar(expanding=False, drawBase=False)
+        self.tabs = _Tabs(expanding=False, drawBase=False)
         self.tabs.setAccessibleName("Layouts")
         self.tabs.setFocusPolicy(Qt.FocusPolicy.NoFocus)  # the arrow keys belong to the hits
         for place, layout in enumerate(docks.layouts.values()):

@@ -20,6 +20,7 @@ from mirviewer.matching.alignment.fine_path import fine_path
 
 # The search places a hit's ends only roughly.
 _MARGIN_SECONDS = 1
+_SILENCE_DB = -100
 _ATTACK_FRAMES, _LEAST_SHARED_ATTACK = 5, 0.4
 
 
@@ -47,7 +48,7 @@ def align(query: Passage, hit: Hit, progress: Progress = no_progress, memo: Memo
         query_times,
         hit_times,
         np.interp(query_times, ours.times, ours.loudness),
-        np.interp(hit_times, theirs.times, theirs.loudness),
+        np.interp(hit_times, theirs.times, theirs.loudness, _SILENCE_DB, _SILENCE_DB),
         known_times[is_shared],
     )
 

@@ -41,11 +41,9 @@ def shapes(alignments: Sequence[Alignment]) -> tuple[Doubles, list[Shape]]:
     step, is_known = times[1] - times[0], np.array([np.any(known, axis=0), *known])
     slopes = [np.gradient(clock) for clock in (times, *clocks)]
     paces = np.log([_mean_nearby(*each, _TEMPO_SECONDS / step) for each in zip(slopes, is_known, strict=True)])
-    # A performance that drops out must not move the mean, so it stays in at its own usual pace.
-    usual = np.log(
-        [[slope[where].mean() if where.any() else slope.mean()] for slope, where in zip(slopes, is_known, strict=True)]
-    )
-    tempi = np.exp(np.where(is_known, paces, usual).mean(axis=0) - paces)
+    # A performance that drops out must not jolt the mean, so its gaps are bridged there.
+    bridged = [np.interp(times, times[at], pace[at]) for pace, at in zip(paces, is_known, strict=True) if at.any()]
+    tempi = np.exp(np.sum(bridged, axis=0) / max(len(bridged), 1) - paces)
     return times, [Shape(tempo, _loudness(level, step)) for tempo, level in zip(tempi, levels, strict=True)]
 
 

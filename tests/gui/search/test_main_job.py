@@ -1,3 +1,4 @@
+import re
 import time
 
 import numpy as np
@@ -11,7 +12,8 @@ from PySide6.QtWidgets import QDoubleSpinBox, QFileDialog
 from benchmarks.null_sink import DEVICE, RATE, null_sink
 from mirviewer.audio import output, player
 from mirviewer.audio.player import Player
-from tests.support.music import music, write
+from mirviewer.gui.pictures.tuning import TuningPlot
+from tests.support.music import music, sinking, write
 
 Key = Qt.Key
 
@@ -146,6 +148,17 @@ def test_tuning_set_by_hand_changes_the_transposition(user):
     user.wait(lambda: "415.3 Hz (set by hand)" in user.panels.docks["Waveform"].extra.text())
     user.settle()
     assert sorted(hit.shift for hit in user.state.result.hits[:3]) == [-1, 0, 2]
+
+
+def test_a_tuning_that_moves_is_shown_as_a_range_and_a_curve(user, tmp_path):
+    user.open(write(tmp_path / "choir.wav", sinking(music(3, chords=120), 100)))
+    button = user.panels.docks["Waveform"].extra
+    low, high = map(int, re.fullmatch(r"A = (\d+) to (\d+) Hz", button.text()).groups())
+    assert (low, high) == pytest.approx((415, 440), abs=4)
+    user.click(button)
+    plot = button.findChild(TuningPlot)
+    plot.grab()
+    assert int(plot.describe(plot.area.center()).split()[-2]) == pytest.approx(427, abs=2)
 
 
 def test_playback_ends_with_the_selection_or_loops(user):
