@@ -86,7 +86,8 @@ def main() -> None:
                 for group in ("all", query.id.rpartition("-")[2]):
                     figures[name][group] += values
     for name, groups in figures.items():
-        report(name, "   ".join(f"{group} {statistics.mean(values or [0]):.3f}" for group, values in groups.items()))
+        means = [f"{group} {statistics.mean(values):.3f}" for group, values in groups.items() if values]
+        report(name, "   ".join(means) or "nothing to measure")
 
 
 if __name__ == "__main__":

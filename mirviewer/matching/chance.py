@@ -33,20 +33,20 @@ class ChanceLevel:
     typical_cost: float
     spread: float  # the factor, below 1, from the typical cost down to the 16th percentile
     seconds_searched: float
-    found_rival_cost: float = math.inf
+    found_rival_cost: float | None = None  # None where rivals are not consulted; infinite if there are too few
 
     @property
     def rival_cost(self) -> float:
         luck = _luck(max(self.seconds_searched, _SHORTEST_COUNTED_SECONDS) / _RIVAL_RANK)
         lowest, highest = (self.typical_cost * self.spread ** (each * luck) for each in (_MOST_LUCK, _LEAST_LUCK))
-        return float(min(max(self.found_rival_cost, lowest), highest))
+        return float(min(max(self.found_rival_cost or 0, lowest), highest))
 
     @property
     def clear_cost(self) -> float:
         """Alike and well ahead of the rivals, or less alike, as a cover version is, but far beyond any luck."""
-        alike = min(_CLEAR_SHARE * self.spread * self.rival_cost, _ALIKE * self.typical_cost)
-        far_beyond = min(1 - (_luck(max(self.seconds_searched, 120)) + _FAR_SPREADS) * (1 - self.spread), _AKIN)
-        return max(alike, max(far_beyond, _IDENTICAL) * self.typical_cost)
+        alike = min(self._ahead(_CLEAR_SHARE, spreads=1), _ALIKE * self.typical_cost)
+        far_beyond = min(self._beyond_luck(_FAR_SPREADS), _AKIN * self.typical_cost)
+        return max(alike, far_beyond, _IDENTICAL * self.typical_cost)
 
     def among(self, costs: Iterable[float]) -> Self:
         """With the rivals among the distinct matches' rising `costs`, of which it takes only as many as it needs."""
@@ -56,7 +56,7 @@ class ChanceLevel:
             level = replace(self, found_rival_cost=cost)
             if len(seen) == _DEEPEST_RANK or (len(seen) >= _RIVAL_RANK and seen[-_RIVAL_RANK] > level.clear_cost):
                 return level
-        return replace(self, found_rival_cost=seen[-1]) if len(seen) >= _RIVAL_RANK else self
+        return replace(self, found_rival_cost=seen[-1] if len(seen) >= _RIVAL_RANK else math.inf)
 
     def strength(self, cost: float) -> float:
         """1 for an identical passage, 0 for one no closer than unrelated music usually is."""
@@ -65,7 +65,14 @@ class ChanceLevel:
     def verdict(self, cost: float) -> Verdict:
         if cost <= self.clear_cost:
             return "clear"
-        return "possible" if cost <= _POSSIBLE_SHARE * self.spread * self.rival_cost else "chance"
+        return "possible" if cost <= self._ahead(_POSSIBLE_SHARE, spreads=0) else "chance"
+
+    def _ahead(self, share: float, spreads: float) -> float:
+        """Of the rivals by a share, or without them of luck by some spreads."""
+        return self._beyond_luck(spreads) if self.found_rival_cost is None else share * self.spread * self.rival_cost
+
+    def _beyond_luck(self, spreads: float) -> float:
+        return self.typical_cost * (1 - (_luck(max(self.seconds_searched, 120)) + spreads) * (1 - self.spread))
 
 
 def background_sample(archive: Archive, order: Integers, query_frames: int) -> Windows:

@@ -26,7 +26,7 @@ _LONGEST_LINE, _PULSE_REACH = 600, 60
 _PULSE_LAGS, _FINER = slice(60, 180), 4  # 1.5 to 4.5 s
 # Of the pulse times the line's gain: from here the line may be right, and from here it mostly is.
 _MAYBE_STEADY, _STEADY = 0.2, 0.36
-_SAME_TEMPO = 0.05
+_SAME_TEMPO, _SURE_SPAN = 0.05, 30
 
 
 class Tempo(NamedTuple):
@@ -87,7 +87,8 @@ class TempoGauge:
         if min(last - first, end - start) < _SHORTEST_SPAN:
             return Tempo(1 / slope, False)
         ratio = (last - first) / (end - start)
-        return Tempo(ratio, steadiness < _MAYBE_STEADY or abs(math.log(ratio * steady_slope)) < _SAME_TEMPO)
+        is_disputed = steadiness >= _MAYBE_STEADY and abs(math.log(ratio * steady_slope)) > _SAME_TEMPO
+        return Tempo(ratio, last - first >= _SURE_SPAN and not is_disputed)
 
     @cached_property
     def attacks(self) -> list[int]:

@@ -79,12 +79,14 @@ def with_hits(
     (query, frames), own = _query_frames(source, result.query, corpus), corpus.own_number(source.recording)
     hits: list[Hit] = []
     matches, rivals = tee(best_matches(result.variants, corpus.archive, result.curves, favourite=own))
-    chance = result.chance.among(match.cost for match in rivals)
+    is_default = corpus.choice.name == DEFAULT_FEATURE
+    # With other features, luck alone puts some places far ahead of their rivals.
+    chance = result.chance.among(match.cost for match in rivals) if is_default else result.chance
     gauge, own_levels = None, corpus.notes_of(source.recording)
     is_fine_chroma = corpus.choice.kind.is_chroma and rate == FRAME_RATE
     if is_fine_chroma and own_levels is not None and len(own_levels) >= frames.stop:
         gauge = TempoGauge(Notes(source.feature.values, own_levels), frames)
-        if by_notes and corpus.choice.name == DEFAULT_FEATURE and (weight := influence(query)):
+        if by_notes and is_default and (weight := influence(query)):
             changes = note_changes(own_levels, frames[0], frames[-1])
             matches = reranked(matches, changes, weight, lambda number: corpus.notes_of(corpus.recordings[number]))
     for match in matches:
@@ -102,7 +104,7 @@ def with_hits(
         if len(hits) >= top or sum(hit.verdict == "chance" for hit in hits) == most_by_chance:
             break
     compared = Passage(result.query.file, frames[0] / rate, frames[-1] / rate)
-    weakness = _weakness(query, compared, gauge if corpus.choice.name == DEFAULT_FEATURE else None)
+    weakness = _weakness(query, compared, gauge if is_default else None)
     return replace(result, hits=hits, chance=chance, compared=compared, weakness=weakness)
 
 

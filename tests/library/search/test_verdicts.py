@@ -46,7 +46,7 @@ def test_rivals_are_counted_from_behind_the_clear_matches():
 
 
 def test_a_larger_collection_asks_for_more():
-    small, large = (ChanceLevel(0.5, 0.9, seconds) for seconds in (100, 1_000_000))
+    small, large = (ChanceLevel(0.5, 0.9, seconds).among([]) for seconds in (100, 1_000_000))
     assert (small.verdict(0.25), large.verdict(0.25)) == ("clear", "possible")
 
 
