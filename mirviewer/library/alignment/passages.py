@@ -44,11 +44,12 @@ def align(query: Passage, hit: Hit, progress: Progress = no_progress, memo: Memo
     slope = (known_places[-1] - known_places[0]) / (known_times[-1] - known_times[0])
     beyond = query_times - query_times.clip(known_times[0], known_times[-1])
     hit_times = np.interp(query_times, known_times, known_places) + slope * beyond
+    is_outside = np.abs(hit_times - hit_times.clip(theirs.times[0], theirs.times[-1])) > 2 / FRAME_RATE
     return Alignment(
         query_times,
         hit_times,
         np.interp(query_times, ours.times, ours.loudness),
-        np.interp(hit_times, theirs.times, theirs.loudness, _SILENCE_DB, _SILENCE_DB),
+        np.where(is_outside, _SILENCE_DB, np.interp(hit_times, theirs.times, theirs.loudness)),
         known_times[is_shared],
     )
 
