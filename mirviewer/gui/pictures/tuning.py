@@ -10,7 +10,7 @@ from mirviewer.common.words import signed
 from mirviewer.features.notes import HIGHEST_TUNING_HZ, LOWEST_TUNING_HZ, tuning_cents
 from mirviewer.features.tuning import describe_tuning
 from mirviewer.gui.context import AppContext
-from mirviewer.gui.plots.axes import multiples
+from mirviewer.gui.plots.axes import number_ticks
 from mirviewer.gui.plots.drawing import paint_line
 from mirviewer.gui.plots.plot import Plot
 from mirviewer.gui.shell.state import State
@@ -18,12 +18,7 @@ from mirviewer.gui.widgets.buttons import pop_up
 from mirviewer.gui.widgets.labels import plain_label
 from mirviewer.library.recording import Recording
 
-_TICK_STEPS = (1, 2, 5, 10, 20, 50)
 _MARGIN_HZ = 3
-
-
-def _ticks(low: float, high: float, room: float) -> list[tuple[float, str]]:
-    return [(hz, f"{hz:g}") for hz in multiples(low, high, room / 1.5, _TICK_STEPS)]
 
 
 class TuningPlot(Plot):
@@ -34,7 +29,7 @@ class TuningPlot(Plot):
         self._times, self._hz = np.array(recording.estimated_tuning_curve).T
         self.setMinimumHeight(9 * self.fontMetrics().height())
         self.setAccessibleName("The tuning over time")
-        self.left_axis.relabel(_ticks)
+        self.left_axis.relabel(number_ticks)
         self.set_ranges((0, recording.duration), (self._hz.min() - _MARGIN_HZ, self._hz.max() + _MARGIN_HZ))
 
     def sizeHint(self) -> QSize:

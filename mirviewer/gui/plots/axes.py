@@ -42,6 +42,11 @@ def time_ticks(start: float, end: float, room: float) -> list[tuple[float, str]]
     return [(time, format_time(time, decimals)) for time in multiples(start, end, room, _TIME_STEPS)]
 
 
+def number_ticks(low: float, high: float, room: float) -> list[tuple[float, str]]:
+    steps = (1, 2, 5, 10, 20, 50, 100, 200, 500, 1000, 10_000, 100_000)
+    return [(value, f"{value:g}") for value in multiples(low, high, room / 1.5, steps)]
+
+
 def no_ticks(low: float, high: float, room: float) -> list[tuple[float, str]]:
     return []
 

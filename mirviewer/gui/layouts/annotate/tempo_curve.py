@@ -7,7 +7,7 @@ from PySide6.QtGui import QColor, QPainter
 from mirviewer.annotations.timeline import Timeline
 from mirviewer.common.arrays import Doubles
 from mirviewer.gui.context import AppContext
-from mirviewer.gui.plots.axes import multiples, no_ticks
+from mirviewer.gui.plots.axes import no_ticks, number_ticks
 from mirviewer.gui.plots.drawing import paint_line
 from mirviewer.gui.plots.layer_marks import layer_colour
 from mirviewer.gui.plots.time_plot import TimePlot
@@ -18,7 +18,6 @@ HELP = (
     "breaks at pauses. Annotate ▸ New Layer ▸ Tempo of These Beats makes a layer of it, which can be exported."
 )
 _ADVICE = "The tempo appears here once a layer holds beats, tapped or detected."
-_TICK_STEPS = (1, 2, 5, 10, 20, 50, 100, 200, 500, 1000, 10_000, 100_000)
 _LEAST_PIXELS_PER_STEP = 3
 
 
@@ -37,7 +36,7 @@ class TempoCurvePanel(TimePlot):
         if self._limits is None:
             self._limits = _limits_of([each.tempo[1] for each in self._curves.values()])
         self.message = _ADVICE if self.for_print and not self._curves else ""
-        self.left_axis.relabel(_tempo_ticks if self._curves else no_ticks)
+        self.left_axis.relabel(number_ticks if self._curves else no_ticks)
         self.set_ranges(self.state.view, self._limits)
 
     def paint_marks(self, painter: QPainter) -> None:
@@ -82,10 +81,6 @@ class TempoCurvePanel(TimePlot):
     def _rescale(self) -> None:
         self._limits = None
         self.redraw_soon()
-
-
-def _tempo_ticks(low: float, high: float, room: float) -> list[tuple[float, str]]:
-    return [(bpm, f"{bpm:g}") for bpm in multiples(low, high, room / 1.5, _TICK_STEPS)]
 
 
 def _limits_of(curves: list[Doubles]) -> tuple[float, float]:
