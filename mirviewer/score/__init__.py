@@ -1,0 +1,1 @@
+"""Notes, bars and repeats from notation."""

@@ -1,0 +1,105 @@
+"""A score as it is written. Places in it are counted in quarter notes from its start, with no repeat unfolded."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+from pathlib import Path
+from typing import Literal, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from mirviewer.common.arrays import Doubles, Integers
+
+Sign: TypeAlias = Literal["repeat start", "repeat end", "segno", "coda", "to coda", "fine", "da capo", "dal segno"]
+
+USUAL_TEMPO = 120.0  # quarters a minute, where a score gives none
+SAME_PLACE = 1e-3  # in quarters
+
+
+@dataclass(frozen=True)
+class Meter:
+    count: int = 4
+    unit: int = 4
+
+    @property
+    def quarters(self) -> float:
+        return 4 * self.count / self.unit
+
+    @property
+    def beat(self) -> float:
+        """In quarters. 6/8, 9/8 and 12/8 are counted in dotted notes."""
+        return 4 / self.unit * (3 if self.count > 3 and self.count % 3 == 0 else 1)
+
+
+@dataclass(frozen=True)
+class Measure:
+    """What lies between two printed lines: a bar, an upbeat, or half of a bar that a repeat sign splits."""
+
+    bar: str  # the printed number; of a second half, that of the first
+    start: float
+    length: float
+    meter: Meter = Meter()
+    offset: float = 0.0  # how far into its bar it begins
+    tempo: float = USUAL_TEMPO  # as marked
+    signs: frozenset[Sign] = frozenset()
+    endings: tuple[int, ...] = ()  # under a volta bracket, the passes on which it is played
+    id: str = ""  # in the engraving
+
+    @property
+    def end(self) -> float:
+        return self.start + self.length
+
+
+@dataclass(frozen=True, eq=False)
+class Notes:
+    """In the order of their starts, which are in quarters, or in seconds once they are `timed`."""
+
+    starts: Doubles
+    ends: Doubles
+    pitches: Integers  # MIDI numbers, as they sound
+    staves: Integers  # from 0
+    is_struck: NDArray[np.bool_]  # False where a tie leads to the note
+
+    def __len__(self) -> int:
+        return len(self.starts)
+
+    def __getitem__(self, which: NDArray[np.bool_] | Integers | slice) -> "Notes":
+        return Notes(*(column[which] for column in vars(self).values()))
+
+    def within(self, start: float, end: float) -> "Notes":
+        """Those that sound there, cut to it."""
+        part = self[(self.starts < end - SAME_PLACE) & (self.ends > start + SAME_PLACE)]
+        is_struck = part.is_struck & (part.starts > start - SAME_PLACE)
+        return Notes(part.starts.clip(min=start), part.ends.clip(max=end), part.pitches, part.staves, is_struck)
+
+    def timed(self, places: Doubles, seconds: Doubles) -> "Notes":
+        starts, ends = (np.interp(each, places, seconds) for each in (self.starts, self.ends))
+        return Notes(starts, ends, self.pitches, self.staves, self.is_struck)
+
+
+@dataclass(frozen=True, eq=False)
+class Score:
+    path: Path | None  # None for a typed motif
+    fingerprint: str  # SHA-256 of the file or the text
+    title: str
+    composer: str
+    parts: tuple[str, ...]  # the name of each staff; the staves of a piano share one
+    measures: tuple[Measure, ...]
+    notes: Notes
+    note_ids: tuple[str, ...] = field(default=(), repr=False)  # in the engraving, for each of the notes
+    mei: bytes = field(default=b"", repr=False)  # what is engraved; MIDI has none
+    has_tempo: bool = False  # whether its tempo is marked at all
+    warning: str = ""
+
+    @cached_property
+    def borders(self) -> Doubles:
+        """Where each measure starts, and where the last ends."""
+        return np.array([*(each.start for each in self.measures), self.measures[-1].end])
+
+    @cached_property
+    def marked_seconds(self) -> Doubles:
+        """When `borders` are reached at the marked tempi."""
+        return np.cumsum([0, *(60 * each.length / each.tempo for each in self.measures)])
+
+    def measure_at(self, place: float) -> int:
+        return int(np.clip(np.searchsorted(self.borders, place + SAME_PLACE) - 1, 0, len(self.measures) - 1))
