@@ -53,12 +53,12 @@ def fine_features(excerpts: Sequence[Excerpt]) -> FineFeatures:
     """Of consecutive excerpts at the pitch features' sample rate, in their own tuning."""
     tuning_hz, curve = FinePitch(excerpts).tuning()
     curve = tuple((excerpts[0].start + time, hz) for time, hz in curve)
-    return _features(excerpts[0].start, np.hstack([_energies(each, tuning_hz, curve) for each in excerpts]))
+    return _features(excerpts[0].start, np.hstack([key_energies(each, tuning_hz, curve) for each in excerpts]))
 
 
 def whole_fine_features(excerpts: Iterable[Excerpt], tuning_hz: float, curve: TuningCurve = ()) -> FineFeatures:
     """Of a recording of any length: only one excerpt's spectra are held at a time, with some of its neighbours'."""
-    blocks = (_energies(each.resampled(SAMPLE_RATE), tuning_hz, curve) for each in excerpts)
+    blocks = (key_energies(each.resampled(SAMPLE_RATE), tuning_hz, curve) for each in excerpts)
     parts = []
     before = nothing = np.empty((len(PIANO_PITCHES) + 1, 0), np.float32)
     for block, after in pairwise(chain(blocks, [nothing])):
@@ -76,7 +76,7 @@ def _bands(tuning_hz: float) -> Floats:
     return triangles_around(np.array(PIANO_PITCHES, float), pitches, BAND_HALF_WIDTH)
 
 
-def _energies(excerpt: Excerpt, tuning_hz: float, curve: TuningCurve) -> Floats:
+def key_energies(excerpt: Excerpt, tuning_hz: float, curve: TuningCurve) -> Floats:
     """A row for each key, and a last one for the power of the whole."""
     spectra = np.square(magnitudes(excerpt.frames(_WINDOW, FRAME_RATE), size=_FFT_SIZE)).T
     keys = in_tune(_bands, spectra, excerpt.start + np.arange(spectra.shape[1]) / FRAME_RATE, tuning_hz, curve)

@@ -1,0 +1,58 @@
+"""A score followed through a recording: first the way through its measures, then the time of every chord."""
+
+from collections.abc import Callable, Sequence
+from itertools import pairwise
+
+import numpy as np
+
+from mirviewer.common.arrays import Floats
+from mirviewer.common.progress import Progress, no_progress, part_of
+from mirviewer.features.feature import FRAME_RATE
+from mirviewer.matching.scores.evidence import Evidence
+from mirviewer.matching.scores.outline import outline
+from mirviewer.matching.scores.refining import refined
+from mirviewer.score.following import Correction, Following, Run
+from mirviewer.score.model import Score
+
+# The nearer the chroma comes to chance, the more the notes have to prove.
+_SURE_COST_SHARE, _LEAST_MEAN_TRUST = 0.5, 0.1
+_SHORT_SECONDS = 15  # a stretch of this length has to prove twice as much
+
+
+def follow(
+    score: Score,
+    chroma: Floats,
+    evidence: Callable[[Progress], Evidence],
+    corrections: Sequence[Correction] = (),
+    progress: Progress = no_progress,
+) -> Following:
+    """`evidence` is asked for only if the robust `chroma` suggests that this is the score's music."""
+    guess, runs = outline(score, chroma, part_of(progress, 0, 0.3))
+    if not guess or not runs:
+        return Following(score, 0, ())
+    heard, duration = evidence(part_of(progress, 0.3, 0.95)), chroma.shape[1] / FRAME_RATE
+    least_trust = max(_LEAST_MEAN_TRUST, guess.cost / guess.chance_cost - _SURE_COST_SHARE)
+    following = _refined(Following(score, guess.shift, tuple(runs)), heard, duration, (), least_trust)
+    if corrections:
+        following = _refined(following.pulled(corrections), heard, duration, corrections, -np.inf)
+    return following
+
+
+def _refined(
+    rough: Following, evidence: Evidence, duration: float, corrections: Sequence[Correction], least_trust: float
+) -> Following:
+    runs, pins, result = rough.runs, rough.pins(corrections), []
+    breaks = [number for number in range(1, len(runs)) if runs[number].times[0] > runs[number - 1].times[-1] + 1e-6]
+    limits = [0, *((runs[each - 1].times[-1] + runs[each].times[0]) / 2 for each in breaks), duration]
+    for (first, stop), span in zip(pairwise([0, *breaks, len(runs)]), pairwise(limits), strict=True):
+        own = [pin._replace(run=pin.run - first) for pin in pins if first <= pin.run < stop]
+        chain = refined(rough.score, runs[first:stop], rough.shift, evidence, span, own) if runs else []
+        if chain and _mean_trust(chain) >= least_trust * (
+            1 + _SHORT_SECONDS / (chain[-1].times[-1] - chain[0].times[0] + 1)
+        ):
+            result += chain
+    return Following(rough.score, rough.shift if result else 0, tuple(result))
+
+
+def _mean_trust(runs: Sequence[Run]) -> float:
+    return float(np.concatenate([each.trust for each in runs]).mean())

@@ -1,0 +1,89 @@
+"""From an outline to the time of every chord."""
+
+from collections.abc import Sequence
+from itertools import pairwise
+
+import numpy as np
+from scipy.ndimage import gaussian_filter1d
+
+from mirviewer.common.arrays import Doubles, Integers
+from mirviewer.common.times import Span
+from mirviewer.matching.alignment.fine_features import FRAME_RATE
+from mirviewer.matching.scores.evidence import Evidence, agreement, expectations
+from mirviewer.matching.scores.onsets import best_onsets, unevenness
+from mirviewer.score.following import BarLine, Run
+from mirviewer.score.model import SAME_PLACE, Notes, Score
+
+# For each round: how many seconds a chord may move, and over how many chords the tempo is averaged.
+_ROUNDS = ((1.5, 8), (0.8, 3))
+# A note rises most steeply a little after it begins, and the later the softer its attack.
+_LAG_FRAMES, _LAG_PER_RISE_TIME, _LONGEST_LAG = -1.2, 0.6, 3.0
+_TRUST_SECONDS, _LONGEST_GAP = 0.6, 3.0
+
+
+def refined(
+    score: Score, runs: Sequence[Run], shift: int, evidence: Evidence, limits: Span, pins: Sequence[BarLine] = ()
+) -> list[Run]:
+    """`runs` follow each other without a break, and stay within `limits`. None are left if they hold too few notes."""
+    origins = np.cumsum([0, *(run.places[-1] - run.places[0] for run in runs)])
+    moves = origins[:-1] - [run.places[0] for run in runs]
+    notes = _unfolded(score.notes, runs, moves)
+    pinned = np.round([pin.place + moves[pin.run] for pin in pins], 4)
+    places = np.union1d(np.round(notes.starts[notes.is_struck], 4), pinned)
+    if len(places) < 2:
+        return []
+    rough_places = np.concatenate([run.places + move for run, move in zip(runs, moves, strict=True)])
+    times = np.interp(places, rough_places, np.concatenate([run.times for run in runs]))
+    struck, held = expectations(notes, places, shift)
+
+    assert evidence.rise_times is not None
+    rises = evidence.rise_times[round(times[0] * FRAME_RATE) : round(times[-1] * FRAME_RATE)]
+    lag = min(_LAG_FRAMES + _LAG_PER_RISE_TIME * rises.sum() / max(np.count_nonzero(rises), 1), _LONGEST_LAG)
+    rows, pin_times = np.searchsorted(places, pinned), np.array([pin.time for pin in pins])
+    first, last = round(limits[0] * FRAME_RATE), min(round(limits[1] * FRAME_RATE), len(evidence.rises) - 1)
+    for reach, chords in _ROUNDS:
+        gaps = np.diff(times).clip(max=_LONGEST_GAP)  # beside a pause, a chord may belong to its other side
+        edges = np.array([times - reach - np.append(0, gaps), times + reach + np.append(gaps, 0)])
+        edges[:, rows] = pin_times
+        lows, highs = np.rint(edges * FRAME_RATE + lag).astype(np.int64).clip(first, last)
+        highs = np.minimum.accumulate(highs[::-1])[::-1]
+        lengths = np.diff(places) * _smooth_pace(places, times, chords) * FRAME_RATE
+        rules = (lengths, np.minimum(np.maximum.accumulate(lows), highs), highs + 1)
+        frames = best_onsets(evidence, struck, held, *rules)
+        times = (frames - lag) / FRAME_RATE
+    backwards = (struck[::-1], held[::-1])  # nobody's music, to see how well chance can be made to fit
+    chance = agreement(evidence, *backwards, best_onsets(evidence, *backwards, *rules)).mean()
+    trust = _smoothed_in_time(agreement(evidence, struck, held, frames) - chance - unevenness(frames, lengths), frames)
+    times[rows], trust[rows] = pin_times, 1
+
+    # Rests at either end, and the last chord, take the tempo of their neighbours.
+    pace = _smooth_pace(places, times, _ROUNDS[-1][1])
+    ends = (times[0] - pace[0] * (places[0] + 1), times[-1] + pace[-1] * (origins[-1] + 1 - places[-1]))
+    places, times = np.r_[-1, places, origins[-1] + 1], np.maximum.accumulate(np.r_[ends[0], times, ends[1]])
+    result = []
+    for move, (start, end) in zip(moves, pairwise(origins), strict=True):
+        own = np.r_[start, places[(places > start + SAME_PLACE) & (places < end - SAME_PLACE)], end]
+        result.append(Run(own - move, np.interp(own, places, times).clip(*limits), np.interp(own, places[1:-1], trust)))
+    return result
+
+
+def _unfolded(notes: Notes, runs: Sequence[Run], moves: Doubles) -> Notes:
+    parts = []
+    for run, move in zip(runs, moves, strict=True):
+        part = notes.within(run.places[0], run.places[-1])
+        parts.append((part.starts + move, part.ends + move, part.pitches, part.staves, part.is_struck))
+    return Notes(*map(np.concatenate, zip(*parts, strict=True)))
+
+
+def _smooth_pace(places: Doubles, times: Doubles, chords: float) -> Doubles:
+    """Seconds per quarter from each chord to the next."""
+    seconds, quarters = (gaussian_filter1d(np.diff(each), chords) for each in (times, places))
+    pace: Doubles = seconds / quarters
+    return pace
+
+
+def _smoothed_in_time(values: Doubles, frames: Integers) -> Doubles:
+    sums = (np.bincount(frames - frames[0], each).astype(float) for each in (values, None))
+    totals, counts = (gaussian_filter1d(each, _TRUST_SECONDS * FRAME_RATE)[frames - frames[0]] for each in sums)
+    means: Doubles = totals / counts
+    return means

@@ -1,0 +1,133 @@
+"""Where the places of a score lie in one recording."""
+
+import math
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from mirviewer.common.arrays import Doubles
+from mirviewer.score.bar_map import BarMap
+from mirviewer.score.model import SAME_PLACE, Score
+
+LEAST_TRUST = 0.25
+
+_NEAR_SECONDS = 1.0
+_LEAST_PULL_SECONDS, _PULL_PER_SECOND = 2.0, 3.0
+
+
+@dataclass(frozen=True, eq=False)
+class Run:
+    """A stretch of the score that is played without a jump. Places increase, and times never fall."""
+
+    places: Doubles  # in quarters
+    times: Doubles
+    trust: Doubles  # how well the sound bears out each point: about 0 by chance, and at most 1
+
+    def holds(self, place: float) -> bool:
+        return bool(self.places[0] - SAME_PLACE <= place < self.places[-1] - SAME_PLACE)
+
+    def time_of(self, place: float) -> float:
+        return float(np.interp(place, self.places, self.times))
+
+
+class Correction(NamedTuple):
+    """A bar line that the user has placed. It names the bar, so that it outlasts an edit of the score."""
+
+    bar: str
+    nth: int  # from 1, among the bar lines of this number in the order played
+    time: float
+
+
+class BarLine(NamedTuple):
+    bar: str
+    nth: int
+    time: float
+    place: float
+    run: int
+
+
+@dataclass(frozen=True, eq=False)
+class Following:
+    score: Score
+    shift: int  # semitones by which the recording is higher, −5..6
+    runs: tuple[Run, ...]  # in the order played; none for other music
+
+    def place_at(self, time: float) -> float | None:
+        run = next((each for each in self.runs if each.times[0] <= time < each.times[-1]), None)
+        return float(np.interp(time, run.times, run.places)) if run else None
+
+    def time_of(self, place: float, now: float = 0) -> float | None:
+        """Of several passes, the one that `now` lies in, or else the first."""
+        runs = [each for each in self.runs if each.holds(place)]
+        current = (each for each in runs if each.times[0] - _NEAR_SECONDS <= now < each.times[-1])
+        return next(current, runs[0]).time_of(place) if runs else None
+
+    @cached_property
+    def bar_lines(self) -> list[BarLine]:
+        lines, counts = [], Counter[str]()
+        for number, run in enumerate(self.runs):
+            for measure in (each for each in self.score.measures if not each.offset and run.holds(each.start)):
+                counts[measure.bar] += 1
+                lines.append(
+                    BarLine(measure.bar, counts[measure.bar], run.time_of(measure.start), measure.start, number)
+                )
+        return lines
+
+    @cached_property
+    def bar_map(self) -> BarMap:
+        rows, passes = [], Counter[float]()
+        for run in self.runs:
+            beats = list(self._beats(run))
+            edges = np.array([*(place for place, *_ in beats), run.places[-1]])
+            times = np.interp(edges, run.places, run.times)
+            trusts = np.interp(edges[:-1], run.places, run.trust)
+            for (place, bar, beat, unit), span, quarters, trust in zip(
+                beats, pairwise(times), np.diff(edges), trusts, strict=True
+            ):
+                passes[place] += 1
+                rows.append((*span, bar, beat, passes[place], quarters, unit, trust < LEAST_TRUST))
+        times, ends, bars, *rest = zip(*rows, strict=True) if rows else [()] * 8
+        kinds = (np.int64, np.int64, float, float, bool)
+        columns = (np.array(column, kind) for column, kind in zip(rest, kinds, strict=True))
+        return BarMap(np.array(times, float), np.array(ends, float), bars, *columns, self.score.title)
+
+    def pins(self, corrections: Sequence[Correction]) -> list[BarLine]:
+        """The corrected bar lines at their new times, without those that are not played or would cross."""
+        wanted, pins = {(each.bar, each.nth): each.time for each in corrections}, list[BarLine]()
+        for line in self.bar_lines:
+            if (time := wanted.get((line.bar, line.nth))) is not None and (not pins or time > pins[-1].time):
+                pins.append(line._replace(time=time))
+        return pins
+
+    def pulled(self, corrections: Sequence[Correction]) -> "Following":
+        """With the corrected bar lines in place and their surroundings stretched, without a look at the sound."""
+        pins = self.pins(corrections)
+        knots = [(self.runs[pin.run].time_of(pin.place), pin.time) for pin in pins]
+        reaches = [(old, new, _LEAST_PULL_SECONDS + _PULL_PER_SECOND * abs(new - old)) for old, new in knots]
+        for edge in (old + side * reach for old, _, reach in reaches for side in (-1, 1)):
+            if all(abs(edge - old) >= reach - 1e-6 for old, _, reach in reaches):
+                knots.append((edge, edge))
+        if not knots:
+            return self
+        olds, news = np.array(sorted(knots)).T
+        runs = []
+        for number, run in enumerate(self.runs):
+            places = np.union1d(run.places, [pin.place for pin in pins if pin.run == number])
+            times, trust = (np.interp(places, run.places, each) for each in (run.times, run.trust))
+            runs.append(Run(places, (times + np.interp(times, olds, news - olds)).clip(min=0), trust))
+        return replace(self, runs=tuple(runs))
+
+    def _beats(self, run: Run) -> Iterator[tuple[float, str, int, float]]:
+        """The place, bar, number and unit of each."""
+        score = self.score
+        for measure in score.measures[score.measure_at(run.places[0]) : score.measure_at(run.places[-1]) + 1]:
+            unit = measure.meter.beat
+            first, stop = (math.ceil((measure.offset + each) / unit - SAME_PLACE) for each in (0, measure.length))
+            for beat in range(first, stop):
+                if run.holds(place := measure.start - measure.offset + beat * unit):
+                    yield place, measure.bar, beat + 1, unit
