@@ -10,7 +10,7 @@ from mirviewer.library.search.hits import Passage
 from mirviewer.library.user_data.marks import Mark
 from mirviewer.rhythm.methods import Corrections
 
-FORMAT_NAME, FORMAT_VERSION = "mirviewer workspace", 2
+FORMAT_NAME, FORMAT_VERSION = "mirviewer workspace", 3
 SUFFIX = ".mirviewer"
 
 Ticks: TypeAlias = dict[
@@ -30,6 +30,8 @@ class SavedRecording:
     onset_marks: tuple[float, ...] = ()
     layers: tuple[Layer, ...] = ()
     hidden_layers: frozenset[str] = frozenset()  # by name
+    onset_thresholds: Mapping[str, float] = field(default_factory=dict)  # by method
+    drum_labels: Mapping[str, str] = field(default_factory=dict)  # by the detector's name for the sound
 
 
 @dataclass(frozen=True)
@@ -50,6 +52,9 @@ class Workspace:
     view: View | None = None
     settings: Mapping[str, Any] = field(default_factory=dict)
     ticks: Ticks = field(default_factory=dict)
+    wording: Mapping[str, str] = field(default_factory=dict)  # the user's texts in figures, by the program's
+    version: int = field(default=FORMAT_VERSION, compare=False)  # of the file that it was read from
+    losses: tuple[str, ...] = ()  # what was wrong in that file, and is left out
 
     def with_moves(self, moves: Mapping[Path, Path]) -> "Workspace":
         def moved(query: Passage) -> Passage:

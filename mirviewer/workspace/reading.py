@@ -1,24 +1,25 @@
-"""Reading a workspace. Whatever is wrong with the file is said with its place; unknown fields are ignored."""
+"""Reading a workspace. A wrong field costs only itself, and is named with its place; unknown fields are ignored."""
 
 import json
 import os
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import replace
 from pathlib import Path
-from typing import Any, TypeVar, get_args
+from typing import get_args
 
 from mirviewer.annotations.layers import Item, Layer, Role, Shape
-from mirviewer.common.errors import FileError, cause_of
+from mirviewer.common.errors import FileError, cause_of, printable
+from mirviewer.common.words import counted
 from mirviewer.library.search.hits import Passage
 from mirviewer.library.user_data.marks import Mark, Place
+from mirviewer.rhythm.groove.kit import LABELS
 from mirviewer.rhythm.methods import Corrections
 from mirviewer.rhythm.results import FASTEST_BPM, SLOWEST_BPM
+from mirviewer.workspace.fields import Field, WrongField
 from mirviewer.workspace.model import FORMAT_NAME, FORMAT_VERSION, SavedRecording, View, Workspace
 
-LARGEST_BYTES = 200 * 10**6
-_LARGEST_NUMBER = 1e15
-
-Value = TypeVar("Value")
+LARGEST_BYTES = 200 * 10**6  # of a file that does not begin as a workspace does
+_HEAD_BYTES = 100
+_LOSSES_NAMED = 3
 
 
 class NewerVersionError(FileError):
@@ -26,35 +27,58 @@ class NewerVersionError(FileError):
 
 
 def read_workspace(path: Path, base: Path | None = None) -> Workspace:
-    """Paths count from `base`, or from the file's folder. Raises `FileError`."""
+    """Paths count from `base`, or from the file's folder. Raises `FileError` if nothing can be read."""
+    return parse_workspace(read_content(path), path, base)
+
+
+def read_content(path: Path) -> bytes:
     try:
-        if path.stat().st_size > LARGEST_BYTES:
-            raise FileError(path, f"it is too large for a workspace; the limit is {LARGEST_BYTES // 10**6} MB")
-        content = json.loads(_text(path.read_bytes()))
+        with path.open("rb") as file:
+            head = file.read(_HEAD_BYTES)
+            if path.stat().st_size > LARGEST_BYTES and FORMAT_NAME.encode() not in head:
+                raise FileError(path, "it is not a workspace, and too large to look into")
+            return head + file.read()
     except OSError as error:
         raise FileError(path, cause_of(error)) from error
+
+
+def parse_workspace(data: bytes, path: Path, base: Path | None = None) -> Workspace:
+    try:
+        content = json.loads(_text(data))
     except json.JSONDecodeError as error:
         raise FileError(path, f"it is damaged or not a workspace (line {error.lineno}: {error.msg.lower()})") from error
     except (ValueError, RecursionError) as error:
         raise FileError(path, "it is not a workspace") from error
     if not isinstance(content, dict) or content.get("format") != FORMAT_NAME:
         raise FileError(path, "it is not a workspace")
-    root = _Field(content, "", base or Path(os.path.realpath(path)).parent)
+    root = Field(content, "", base or Path(os.path.realpath(path)).parent, [])
     try:
-        if (version := root["version"].number(1)) > FORMAT_VERSION:
-            cause = f"it was saved by a newer mirviewer (format {version:g}, this one reads {FORMAT_VERSION})"
-            raise NewerVersionError(path, f"{cause}; update the program to open it")
-        return Workspace(
-            root["recordings"].each(_recording),
-            root["queries"].each(_passage),
-            root["marks"].each(lambda mark: Mark(_place(mark["query"]), _place(mark["hit"]), mark["right"].of(bool))),
-            root["search_folders"].each(_Field.path),
-            root["view"].maybe(_view),
-            root["settings"].maybe(lambda settings: settings.of(dict)) or {},
-            dict(filter(None, root["queries"].each(_ticks))),
-        )
-    except _WrongField as error:
+        version = root["version"].number(1)
+    except WrongField as error:
         raise FileError(path, f"it is damaged ({error})") from None
+    if version > FORMAT_VERSION:
+        cause = f"it was saved by a newer mirviewer (format {version:g}, this one reads {FORMAT_VERSION})"
+        raise NewerVersionError(path, f"{cause}; update the program to open it")
+    queries = root["queries"].each(lambda query: (_passage(query), query["ticked"].maybe(_ticks)))
+    workspace = Workspace(
+        root["recordings"].each(_recording),
+        tuple(query for query, _ in queries),
+        root["marks"].each(lambda mark: Mark(_place(mark["query"]), _place(mark["hit"]), mark["right"].of(bool))),
+        root["search_folders"].each(Field.path),
+        root["view"].maybe(_view),
+        root["settings"].maybe(lambda settings: settings.of(dict)) or {},
+        {query: ticks for query, ticks in queries if ticks is not None},
+        root["wording"].by_name(Field.text),
+    )
+    return replace(workspace, version=int(version), losses=tuple(root.losses))
+
+
+def account_of_losses(path: Path, workspace: Workspace) -> str:
+    """Empty if all was read."""
+    if not (losses := workspace.losses):
+        return ""
+    named = printable("; ".join(losses[:_LOSSES_NAMED])) + "; …" * (len(losses) > _LOSSES_NAMED)
+    return f"{printable(path)}: all was read but {counted(len(losses), 'damaged part')} ({named})."
 
 
 def _text(data: bytes) -> str:
@@ -65,134 +89,81 @@ def _text(data: bytes) -> str:
         return data.decode("cp1252")
 
 
-class _WrongField(Exception):
-    pass
-
-
-@dataclass(slots=True)
-class _Field:
-    value: Any
-    place: str
-    base: Path
-
-    def __getitem__(self, name: str) -> "_Field":
-        return _Field(self.of(dict).get(name), f"{self.place}.{name}", self.base)
-
-    def wrong(self, expected: str) -> _WrongField:
-        return _WrongField(f"{self.place.lstrip('.')} {'is missing' if self.value is None else f'must be {expected}'}")
-
-    def of(self, kind: type[Value]) -> Value:
-        if not isinstance(self.value, kind):
-            raise self.wrong({dict: "an object", list: "a list", str: "text", bool: "true or false"}[kind])
-        return self.value
-
-    def maybe(self, read: Callable[["_Field"], Value]) -> Value | None:
-        return None if self.value is None else read(self)
-
-    def each(self, read: Callable[["_Field"], Value]) -> tuple[Value, ...]:
-        members = [] if self.value is None else self.of(list)
-        return tuple(read(_Field(each, f"{self.place}[{number}]", self.base)) for number, each in enumerate(members))
-
-    def number(self, least: float = -_LARGEST_NUMBER, most: float = _LARGEST_NUMBER) -> float:
-        if type(self.value) not in (int, float) or not least <= self.value <= most:
-            limits = f" from {least:g}" * (least > -_LARGEST_NUMBER) + f" to {most:g}" * (most < _LARGEST_NUMBER)
-            raise self.wrong(f"a number{limits}")
-        return float(self.value)
-
-    def text(self) -> str:
-        return "" if self.value is None else self.of(str)
-
-    def one_of(self, names: Sequence[Any]) -> Any:
-        if self.text() not in names:
-            raise self.wrong(f"one of {', '.join(filter(None, names))}")
-        return self.text()
-
-    def pair(self, read: Callable[["_Field"], Value]) -> tuple[Value, Value]:
-        if len(members := self.each(read)) != 2:
-            raise self.wrong("two numbers")
-        return members[0], members[1]
-
-    def path(self) -> Path:
-        try:
-            if b"\0" not in os.fsencode(self.of(str)):
-                return Path(os.path.normpath(os.path.join(self.base, self.value)))  # noqa: PTH118 - twice as fast
-        except UnicodeError:
-            pass
-        raise self.wrong("a path")
-
-
-def _recording(field: _Field) -> SavedRecording:
+def _recording(field: Field) -> SavedRecording:
     return SavedRecording(
         field["path"].path(),
         field["sha256"].maybe(_fingerprint) or "",
-        int(field["bytes"].maybe(_Field.number) or 0),
+        int(field["bytes"].maybe(Field.number) or 0),
         field["duration"].maybe(lambda duration: duration.number(0)) or 0.0,
         field["listed"].maybe(lambda listed: listed.of(bool)) is not False,
         field["tuning_hz"].maybe(lambda tuning: tuning.number(220, 880)),
         field["corrections"].maybe(_corrections) or Corrections(),
-        field["onset_marks"].each(_Field.number),
+        field["onset_marks"].each(Field.number),
         field["layers"].each(_layer),
-        frozenset(field["hidden_layers"].each(_Field.text)),
+        frozenset(field["hidden_layers"].each(Field.text)),
+        field["onset_thresholds"].by_name(Field.number),
+        field["drum_labels"].by_name(lambda label: label.one_of(list(LABELS))),
     )
 
 
-def _fingerprint(field: _Field) -> str:
-    if not (field.of(str).isascii() and field.text().isalnum()):
+def _fingerprint(field: Field) -> str:
+    if not (field.text().isascii() and field.text().isalnum()):
         raise field.wrong("a hash")
     return field.text()
 
 
-def _corrections(field: _Field) -> Corrections:
+def _corrections(field: Field) -> Corrections:
     return Corrections(
         field["bpm"].maybe(lambda bpm: bpm.number(SLOWEST_BPM, FASTEST_BPM)),
         field["beats_per_bar"].maybe(lambda beats: int(beats.number(1, 32))),
-        field["at"].maybe(_Field.number),
+        field["at"].maybe(Field.number),
     )
 
 
-def _layer(field: _Field) -> Layer:
-    items = tuple(sorted(field["items"].each(_item), key=lambda item: item.start))
+def _layer(field: Field) -> Layer:
     return Layer(
-        field["name"].text(), field["shape"].one_of(get_args(Shape)), items, field["role"].one_of(get_args(Role))
+        field["name"].maybe(Field.text) or "",
+        field["shape"].maybe(lambda shape: shape.one_of(get_args(Shape))) or "regions",  # which may hold points too
+        tuple(sorted(field["items"].each(_item), key=lambda item: item.start)),
+        field["role"].maybe(lambda role: role.one_of(get_args(Role))) or "",
     )
 
 
-def _item(field: _Field) -> Item:
+def _item(field: Field) -> Item:
     start = field["start"].number()
     end = field["end"].maybe(lambda end: end.number(start))
     return Item(
         start,
         start if end is None else end,
-        field["label"].text(),
-        field["value"].maybe(_Field.number),
-        field["confidence"].maybe(_Field.number),
-        field["frequencies"].maybe(lambda edges: edges.pair(lambda edge: edge.maybe(_Field.number))),
+        field["label"].maybe(Field.text) or "",
+        field["value"].maybe(Field.measurement),
+        field["confidence"].maybe(Field.measurement),
+        field["frequencies"].maybe(lambda edges: edges.pair(lambda edge: edge.maybe(Field.measurement))),
     )
 
 
-def _span(field: _Field) -> tuple[float, float]:
+def _span(field: Field) -> tuple[float, float]:
     start = field["start"].number(0)
     return start, field["end"].number(start)
 
 
-def _passage(field: _Field) -> Passage:
+def _passage(field: Field) -> Passage:
     return Passage(field["path"].path(), *_span(field))
 
 
-def _ticks(query: _Field) -> tuple[Passage, dict[Passage, int]] | None:
-    hits = query["ticked"].each(lambda hit: (_passage(hit), int(hit["colour"].number(0))))
-    return query["ticked"].maybe(lambda _: (_passage(query), dict(hits)))
+def _ticks(field: Field) -> dict[Passage, int]:
+    return dict(field.each(lambda hit: (_passage(hit), int(hit["colour"].number(0)))))
 
 
-def _place(field: _Field) -> Place:
+def _place(field: Field) -> Place:
     return Place(_fingerprint(field["sha256"]), *_span(field))
 
 
-def _view(field: _Field) -> View:
+def _view(field: Field) -> View:
     return View(
         field["path"].path(),
-        field["span"].pair(_Field.number),
-        field["selection"].maybe(lambda selection: selection.pair(_Field.number)),
-        field["playhead"].maybe(_Field.number) or 0.0,
+        field["span"].pair(Field.number),
+        field["selection"].maybe(lambda selection: selection.pair(Field.number)),
+        field["playhead"].maybe(Field.number) or 0.0,
         field["query"].maybe(_passage),
     )

@@ -1,6 +1,7 @@
 """Writing a workspace as JSON with one item to a line, so that people and version control can read it."""
 
 import json
+import math
 import os
 from collections.abc import Iterator
 from dataclasses import asdict
@@ -17,14 +18,22 @@ from mirviewer.workspace.model import FORMAT_NAME, FORMAT_VERSION, SavedRecordin
 
 def write_workspace(path: Path, workspace: Workspace, base: Path | None = None) -> None:
     """Paths are relative to `base`, or to the file's folder. After a `FileError` the former file is as it was."""
+    write_content(path, encoded(workspace, base or Path(os.path.realpath(path)).parent))
+
+
+def encoded(workspace: Workspace, base: Path) -> bytes:
+    data = bytearray()
+    for part in _laid_out(_Content(base).of(workspace), ""):
+        data += part.encode("utf-8", "backslashreplace")  # a name that is no text becomes JSON's escape
+    return bytes(data + b"\n")
+
+
+def write_content(path: Path, data: bytes) -> None:
     target = Path(os.path.realpath(path))
-    content = _Content(base or target.parent).of(workspace)
     if os.access(target, os.F_OK) and not os.access(target, os.W_OK):
         raise FileError(path, "it is read-only; save under another name")
     with exported_file(target) as file:
-        for part in _laid_out(content, ""):
-            file.write(part.encode("utf-8", "backslashreplace"))  # a name that is no text becomes JSON's escape
-        file.write(b"\n")
+        file.write(data)
 
 
 class _Content:
@@ -44,6 +53,8 @@ class _Content:
             "search_folders": [self._relative(folder) for folder in workspace.search_folders],
             "settings": dict(sorted(workspace.settings.items())),
         }
+        if workspace.wording:
+            content["wording"] = dict(workspace.wording)
         if view := workspace.view:
             content["view"] = _present(
                 path=self._relative(view.shown),
@@ -77,6 +88,8 @@ class _Content:
             tuning_hz=each.tuning_hz,
             corrections=_present(**asdict(each.corrections)) or None,
             onset_marks=each.onset_marks or None,
+            onset_thresholds=dict(each.onset_thresholds) or None,
+            drum_labels=dict(each.drum_labels) or None,
             layers=[_layer(layer) for layer in each.layers] or None,
             hidden_layers=tuple(sorted(each.hidden_layers)) or None,
         )
@@ -95,10 +108,15 @@ def _item(item: Item) -> dict[str, Any]:
         start=item.start,
         end=None if item.end == item.start else item.end,
         label=item.label or None,
-        value=item.value,
-        confidence=item.confidence,
-        frequencies=item.frequencies,
+        value=_measurement(item.value),
+        confidence=_measurement(item.confidence),
+        frequencies=item.frequencies and tuple(map(_measurement, item.frequencies)),
     )
+
+
+def _measurement(value: float | None) -> float | str | None:
+    """JSON has no number for inf and nan."""
+    return value if value is None or math.isfinite(value) else str(float(value))
 
 
 def _present(**fields: Any) -> dict[str, Any]:
@@ -109,7 +127,7 @@ def _laid_out(value: Any, indent: str) -> Iterator[str]:
     """What holds no further objects takes one line."""
     members = value.values() if isinstance(value, dict) else value if isinstance(value, list) else ()
     if not any(isinstance(member, dict | list) for member in members):
-        yield json.dumps(value, ensure_ascii=False, default=float)
+        yield json.dumps(value, ensure_ascii=False, default=lambda scalar: scalar.item())  # of numpy
         return
     is_object = isinstance(value, dict)
     yield "{" if is_object else "["

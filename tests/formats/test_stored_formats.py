@@ -1,5 +1,6 @@
 """Files as released versions wrote them. Never change a sample: a new format gets a new one beside it."""
 
+import math
 import shutil
 from dataclasses import replace
 from pathlib import Path
@@ -78,7 +79,7 @@ def test_settings_1(tmp_path):
     )
 
 
-@pytest.mark.parametrize("version", [1, 2])
+@pytest.mark.parametrize("version", [1, 2, 3])
 def test_workspace(version):
     piano = SAMPLES / "audio" / "Träumerei.flac"
     layers = (
@@ -98,6 +99,11 @@ def test_workspace(version):
     expected = Workspace(
         recordings, (query,), (MARK,), (piano.parent,), View(piano, (0, 25), (0, 20), 4, query), settings
     )
-    if version == 2:
+    if version >= 2:
         expected = replace(expected, ticks={query: {Passage(recordings[1].path, 3, 22.5): 2}})
+    if version >= 3:
+        levels = Layer("Level", "points", (Item(0, 0, value=-math.inf), Item(1, 1, value=3.4028235e38)))
+        edits = {"onset_thresholds": {"superflux": 0.25}, "drum_labels": {"snare": "none"}, "layers": (*layers, levels)}
+        recordings = (replace(recordings[0], **edits), recordings[1])
+        expected = replace(expected, recordings=recordings, wording={"Spectrogram": "Spektrogramm"})
     assert read_workspace(SAMPLES / f"workspace-{version}.mirviewer") == expected

@@ -1,6 +1,7 @@
 import json
 import os
 import random
+import re
 import resource
 import shutil
 import signal
@@ -81,11 +82,8 @@ def test_a_file_saved_by_an_editor(tmp_path, encoding):
 @pytest.mark.parametrize(
     ("old", "new", "cause"),
     [
-        ('"version": 2', '"version": 99', "newer mirviewer"),
+        ('"version": 3', '"version": 99', "newer mirviewer"),
         ("mirviewer workspace", "other", "not a workspace"),
-        ('"end": 20.0', '"end": "x"', r"queries\[0\].end must be a number"),
-        ('"end": 20.0', '"end": NaN', r"queries\[0\].end must be a number"),
-        ('"regions"', '"blobs"', r"recordings\[0\].layers\[0\].shape must be one of points, regions"),
         ('"queries": [', '"queries" [', "line [0-9]+"),
     ],
 )
@@ -96,9 +94,26 @@ def test_what_is_wrong_is_named(tmp_path, old, new, cause):
         read_workspace(path)
 
 
-def test_any_field_of_the_wrong_kind_is_read_or_refused_cleanly(tmp_path):
+@pytest.mark.parametrize("wrong", ["x", float("nan"), 10**400])
+def test_a_bad_item_costs_that_item_alone_and_is_named(tmp_path, wrong):
+    write_workspace(path := tmp_path / "w.mirviewer", whole := made_up(tmp_path))
+    content = json.loads(path.read_bytes())
+    content["recordings"][0]["layers"][0]["items"][0]["start"] = content["queries"][0]["end"] = wrong
+    content["recordings"][0]["layers"][1]["shape"] = "blobs"
+    path.write_text(json.dumps(content))
+    (first, *layers), read = whole.recordings[0].layers, read_workspace(path)
+    recording = replace(whole.recordings[0], layers=(replace(first, items=first.items[1:]), *layers))
+    assert replace(read, losses=()) == replace(whole, recordings=(recording, whole.recordings[1]), queries=())
+    assert re.search(
+        r"w.mirviewer: .*3 damaged parts \(queries\[0\].end must be a number.*layers\[0\].items\[0\].start must.*"
+        r"layers\[1\].shape must be one of points, regions",
+        reading.account_of_losses(path, read),
+    )
+
+
+def test_any_field_of_the_wrong_kind_is_read_or_named(tmp_path):
     write_workspace(path := tmp_path / "w.mirviewer", made_up(tmp_path))
-    original, chance, refused = path.read_bytes(), random.Random(0), 0
+    original, chance, named = path.read_bytes(), random.Random(0), 0
     for _ in range(300):
         holder = content = json.loads(original)
         while True:
@@ -109,10 +124,16 @@ def test_any_field_of_the_wrong_kind_is_read_or_refused_cleanly(tmp_path):
         holder[key] = chance.choice([None, True, -1, 10**400, "x\0", "\ud800", [], [[]], {}])
         path.write_text(json.dumps(content))
         try:
-            read_workspace(path)
+            named += bool(read_workspace(path).losses)
         except FileError:
-            refused += 1
-    assert 150 < refused < 300
+            assert key in ("format", "version")
+    assert 100 < named < 300
+
+
+def test_the_size_limit_does_not_hold_for_what_the_program_wrote(tmp_path, monkeypatch):
+    monkeypatch.setattr(reading, "LARGEST_BYTES", 1000)
+    write_workspace(path := tmp_path / "w.mirviewer", made_up(tmp_path))
+    assert (path.stat().st_size > 1000, read_workspace(path)) == (True, made_up(tmp_path))
 
 
 def test_a_file_past_the_limit_is_refused_unread(tmp_path):

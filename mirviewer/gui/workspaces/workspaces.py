@@ -20,9 +20,9 @@ from mirviewer.gui.workspaces.contents import Contents
 from mirviewer.library.library import Library
 from mirviewer.library.user_data.collection import FixedList
 from mirviewer.workspace import relocation
-from mirviewer.workspace.autosave import CollectionAutosave, drop_recovery, recovery_path, set_aside, write_recovery
+from mirviewer.workspace.autosave import CollectionAutosave, recovery_file
 from mirviewer.workspace.model import View, Workspace
-from mirviewer.workspace.reading import NewerVersionError, read_workspace
+from mirviewer.workspace.reading import account_of_losses, read_workspace
 from mirviewer.workspace.sharing import completed, take_into_library
 from mirviewer.workspace.writing import write_workspace
 
@@ -114,7 +114,7 @@ class Workspaces(QObject):
             loaded = self._read(target, progress, target != discarded) if target else self._read_collection(progress)
             progress(1)
             if discarded:
-                drop_recovery(self._library.home, discarded)
+                recovery_file(self._library.home, discarded).delete()
             return loaded
 
         self._enqueue(self._autosave)
@@ -151,7 +151,7 @@ class Workspaces(QObject):
             def work(job: Job) -> None:
                 write_workspace(target, completed(workspace, self._library))
                 for each in filter(None, (former, target)):
-                    drop_recovery(self._library.home, each)
+                    recovery_file(self._library.home, each).delete()
 
             def finish(nothing: None) -> None:
                 if former is None:
@@ -218,9 +218,9 @@ class Workspaces(QObject):
             own = replace(self._gather([], None), search_folders=(), settings={})
             return lambda: self._collection_autosave.write(completed(own, library, with_marks=False))
         if not self.is_modified:
-            return partial(drop_recovery, library.home, path)
+            return recovery_file(library.home, path).delete
         workspace = self._gather(self._opener.listed, self._foreign)
-        return lambda: write_recovery(library.home, path, completed(workspace, library))
+        return lambda: recovery_file(library.home, path).write(completed(workspace, library))
 
     def _autosave(self) -> None:
         def report(error: MirviewerError | None) -> None:
@@ -243,16 +243,10 @@ class Workspaces(QObject):
         return _Loaded(None, workspace, message=message)
 
     def _read(self, path: Path, progress: Progress, may_recover: bool = True) -> _Loaded:
-        recovery, workspace, messages = recovery_path(self._library.home, path), None, []
-        if may_recover and recovery.exists():
-            try:
-                workspace = read_workspace(recovery, path.parent)
-                messages.append("Changes that were not saved are back. File ▸ Workspace ▸ Revert drops them.")
-            except NewerVersionError:
-                raise
-            except FileError as error:
-                messages.append(set_aside(recovery, error))
-        is_recovered, workspace = workspace is not None, workspace or read_workspace(path)
+        recovered, damage = recovery_file(self._library.home, path).read() if may_recover else (None, "")
+        workspace = recovered or read_workspace(path)
+        news = "Changes that were not saved are back. File ▸ Workspace ▸ Revert drops them."
+        messages = [damage, news if recovered else account_of_losses(path, workspace)]
         lost, moves = relocation.missing([each for each in workspace.recordings if each.listed]), {}
         if lost:
             folders, most = relocation.guessed_folders(lost, path.parent), relocation.MOST_GUESSED_FILES
@@ -260,7 +254,7 @@ class Workspaces(QObject):
             messages.append(_account(workspace, moves))
         progress(1)
         take_into_library(workspace, self._library)
-        return _Loaded(path, workspace.with_moves(moves), is_recovered or bool(moves), " ".join(messages))
+        return _Loaded(path, workspace.with_moves(moves), bool(recovered or moves), " ".join(filter(None, messages)))
 
     def _load(
         self, read: Callable[[Progress], _Loaded], then: Callable[[], None] | None, may_cancel: bool = True
