@@ -28,14 +28,3 @@ def completed(workspace: Workspace, library: Library, *, with_marks: bool = True
     recordings = tuple(map(complete, workspace.recordings))
     marks = library.marks.within({each.fingerprint for each in recordings}) if with_marks else []
     return replace(workspace, recordings=recordings, marks=tuple(marks))
-
-
-def take_into_library(workspace: Workspace, library: Library) -> None:
-    """Where both have a word on the same thing, the workspace's counts."""
-    tunings = {each.fingerprint: each.tuning_hz for each in workspace.recordings if each.tuning_hz}
-    for fingerprint, tuning_hz in tunings.items():
-        library.catalogue.set_manual_tuning(fingerprint, tuning_hz)
-    present = set(library.marks.within({mark.query.fingerprint for mark in workspace.marks}))
-    for mark in workspace.marks:
-        if mark not in present:
-            library.marks.set(mark.query, mark.hit, mark.is_right)

@@ -15,6 +15,7 @@ from mirviewer.common.arrays import Doubles
 from mirviewer.common.imports import import_lock
 from mirviewer.common.sharing import Memo
 from mirviewer.common.times import Span
+from mirviewer.gui.beats.edits import RhythmEdits, RhythmEditStore
 from mirviewer.gui.pictures.overview import accent_picture
 from mirviewer.gui.pictures.viewer import Viewer
 from mirviewer.gui.plots.picture import Picture
@@ -61,9 +62,8 @@ class BeatAnalysis(BackgroundWork):
         self.methods = preferences.get_settings("rhythm/methods", RhythmMethods())
         self.frame_settings = preferences.get_settings("rhythm/frames", FrameOnsetSettings())
         self._state, self._viewer, self._mixer, self._preferences = state, viewer, mixer, preferences
-        self.corrections_by_path: dict[Path | None, Corrections] = {}
-        self._thresholds: dict[tuple[Path | None, str], float] = {}
-        self.marks_by_path: dict[Path | None, list[float]] = {}
+        self.edits = RhythmEditStore(state)
+        self.edits.shown_changed.connect(self._follow_edits)
         self._memo: Memo | None = None
         self._selection_timer = QTimer(self, interval=_SELECTION_DELAY_MS, singleShot=True)
         self._selection_timer.timeout.connect(self._describe_selection)
@@ -73,11 +73,11 @@ class BeatAnalysis(BackgroundWork):
 
     @property
     def corrections(self) -> Corrections:
-        return self.corrections_by_path.get(self._state.path, Corrections())
+        return self.edits.shown.corrections
 
-    def load(self, corrections: dict[Path | None, Corrections], marks: dict[Path | None, list[float]]) -> None:
+    def load(self, edits: dict[Path, RhythmEdits]) -> None:
         """In place of all present ones, as when a workspace is opened."""
-        self.corrections_by_path, self.marks_by_path = corrections, marks
+        self.edits.load(edits)
         self.resume()
 
     def set_active(self, active: bool) -> None:
@@ -85,30 +85,22 @@ class BeatAnalysis(BackgroundWork):
         super().set_active(active)
 
     def set_methods(self, methods: RhythmMethods) -> None:
-        former, self.methods = self.methods, methods
-        if methods.tempo != former.tempo:  # a tempo set by hand would hide the method's
-            self.corrections_by_path[self._state.path] = replace(self.corrections, bpm=None, at=None)
-        self._preferences.set_settings("rhythm/methods", methods)
-        if methods.onsets != former.onsets:
-            self.found.curve, self.found.onsets = None, np.zeros(0)  # the old curve must not stand under the new name
-            self._tasks.cancel("pick")
-            self._retry_or(self._find_onsets)
-        if replace(methods, onsets=former.onsets) != former:
-            self._retry_or(self._find_rhythm)
-        self._after_task()
+        former, history, text = self.methods, self._state.history, "Change the Rhythm Method"
+        if methods != former:
+            with history.as_one_step(text):
+                if methods.tempo != former.tempo:  # a tempo set by hand would hide the method's
+                    self.correct(replace(self.corrections, bpm=None, at=None))
+                history.do(text, partial(self._take_methods, methods), partial(self._take_methods, former))
 
     def set_frame_settings(self, settings: FrameOnsetSettings) -> None:
-        self.frame_settings = settings
-        self._preferences.set_settings("rhythm/frames", settings)
-        self._find_onsets()
+        if settings != self.frame_settings:
+            change, revert = (partial(self._take_frame_settings, each) for each in (settings, self.frame_settings))
+            self._state.history.do("Change the Onset Settings", change, revert)
 
     def set_threshold(self, threshold: float | None) -> None:
         """None returns to the method's own."""
-        if curve := self.found.curve:
-            value = curve.threshold if threshold is None else threshold
-            self.found.threshold = self._thresholds[self._state.path, self.methods.onsets] = value
-            self._tasks.start("pick", lambda job: curve.pick(value), self._take_onsets)
-            self.changed.emit()
+        if self.found.curve:
+            self._change_threshold(self.methods.onsets, threshold)
 
     def toggle_mark(self, time: float, reach: float) -> None:
         """Removes a mark within `reach` seconds, or else adds one."""
@@ -124,9 +116,10 @@ class BeatAnalysis(BackgroundWork):
             return
 
         def take(fit: OnsetFit) -> None:
-            self._thresholds[self._state.path, fit.method] = fit.threshold
-            self.set_frame_settings(fit.settings)
-            self.set_methods(replace(self.methods, onsets=fit.method))
+            with self._state.history.as_one_step("Fit the Onsets"):
+                self._change_threshold(fit.method, fit.threshold)
+                self.set_frame_settings(fit.settings)
+                self.set_methods(replace(self.methods, onsets=fit.method))
             quality = f"F-measure {fit.f_measure:.2f} on your {len(marks)} marks"
             self._state.reported.emit(
                 f"Best fit: {ONSET_METHODS[fit.method]}, threshold {fit.threshold:.2g}; {quality}."
@@ -136,9 +129,7 @@ class BeatAnalysis(BackgroundWork):
 
     def correct(self, corrections: Corrections) -> None:
         bpm = corrections.bpm and min(max(corrections.bpm, SLOWEST_BPM), FASTEST_BPM)
-        apply = partial(self._apply_corrections, self._state.path)
-        change, revert = partial(apply, replace(corrections, bpm=bpm)), partial(apply, self.corrections)
-        self._state.history.do("Correct the Rhythm", change, revert)
+        self.edits.change("Correct the Rhythm", replace(self.edits.shown, corrections=replace(corrections, bpm=bpm)))
 
     def scaled_tempo(self, faster: bool) -> float | None:
         """Double or half, if that is within the limits."""
@@ -173,7 +164,7 @@ class BeatAnalysis(BackgroundWork):
 
     def resume(self) -> None:
         self._tasks.cancel_all()
-        self.found = Findings(marks=self.marks_by_path.setdefault(self._state.path, []))
+        self.found = Findings(marks=list(self.edits.shown.onset_marks))
         self.problem, self.stopped = "", False
         self._memo = self._viewer.pictures.memo
         self._find_onsets()
@@ -182,24 +173,47 @@ class BeatAnalysis(BackgroundWork):
 
     def _load_settings(self) -> None:
         if (methods := self._preferences.get_settings("rhythm/methods", RhythmMethods())) != self.methods:
-            self.set_methods(methods)
+            self._take_methods(methods)
         if (settings := self._preferences.get_settings("rhythm/frames", FrameOnsetSettings())) != self.frame_settings:
-            self.set_frame_settings(settings)
+            self._take_frame_settings(settings)
 
-    def _apply_corrections(self, path: Path | None, corrections: Corrections) -> None:
-        self.corrections_by_path[path] = corrections
-        if path == self._state.path:
+    def _take_methods(self, methods: RhythmMethods) -> None:
+        former, self.methods = self.methods, methods
+        self._preferences.set_settings("rhythm/methods", methods)
+        if methods.onsets != former.onsets:
+            self.found.curve, self.found.onsets = None, np.zeros(0)  # the old curve must not stand under the new name
+            self._tasks.cancel("pick")
+            self._retry_or(self._find_onsets)
+        if replace(methods, onsets=former.onsets) != former:
             self._retry_or(self._find_rhythm)
-            self.changed.emit()
+        self._after_task()
+
+    def _take_frame_settings(self, settings: FrameOnsetSettings) -> None:
+        self.frame_settings = settings
+        self._preferences.set_settings("rhythm/frames", settings)
+        self._find_onsets()
+        self.changed.emit()
+
+    def _change_threshold(self, method: str, threshold: float | None) -> None:
+        thresholds = {**self.edits.shown.onset_thresholds, method: threshold}
+        edits = replace(self.edits.shown, onset_thresholds={k: v for k, v in thresholds.items() if v is not None})
+        self.edits.change("Set the Onset Threshold", edits, gesture=("threshold", method, threshold is None))
 
     def _change_marks(self, text: str, marks: list[float]) -> None:
-        held = self.found.marks
+        self.edits.change(text, replace(self.edits.shown, onset_marks=tuple(marks)))
 
-        def apply(times: list[float]) -> None:
-            held[:] = times
-            self.changed.emit()
-
-        self._state.history.do(text, partial(apply, marks), partial(apply, held.copy()))
+    def _follow_edits(self, former: RhythmEdits) -> None:
+        edits, curve = self.edits.shown, self.found.curve
+        self.found.marks = list(edits.onset_marks)
+        if edits.onset_thresholds != former.onset_thresholds:
+            if curve and "onsets" not in self._tasks.running:
+                self.found.threshold = value = edits.onset_thresholds.get(self.methods.onsets, curve.threshold)
+                self._tasks.start("pick", lambda job: curve.pick(value), self._take_onsets)
+            else:
+                self._find_onsets()
+        if edits.corrections != former.corrections:
+            self._retry_or(self._find_rhythm)
+        self.changed.emit()
 
     def _retry_or(self, step: Callable[[], None]) -> None:
         """After an error or a cancellation, whatever the user asks for starts everything again."""
@@ -212,7 +226,7 @@ class BeatAnalysis(BackgroundWork):
 
     def _find_onsets(self) -> None:
         methods, settings = self.methods, self.frame_settings
-        chosen = self._thresholds.get((self._state.path, methods.onsets))
+        chosen = self.edits.shown.onset_thresholds.get(methods.onsets)
 
         def work(analysis: "RhythmAnalysis") -> tuple[OnsetCurve, float, Doubles]:
             curve = analysis.onsets(methods, settings)

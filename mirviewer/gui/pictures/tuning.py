@@ -48,7 +48,7 @@ class TuningButton(QToolButton):
         super().__init__(autoRaise=True)
         self.setToolTip("The recording's tuning. Click to see how it moves, or to set it by hand.")
         self.setFocusPolicy(Qt.FocusPolicy.TabFocus)
-        self._state, self._viewer = app.state, app.viewer
+        self._state, self._tunings = app.state, app.tunings
         self.clicked.connect(self.edit)
         self._state.facts_changed.connect(self._update)
         self._update()
@@ -56,6 +56,7 @@ class TuningButton(QToolButton):
     def edit(self) -> None:
         if (recording := self._state.recording) is None:
             return
+        self._state.history.end_gesture()  # all that is tried while this is open is one step
         estimate, curve = recording.estimated_tuning_hz, recording.estimated_tuning_curve
         explanation = plain_label(
             "The tuning moves, and the analysis follows this curve of A in Hz. Each piece is taken to start within a "
@@ -69,9 +70,9 @@ class TuningButton(QToolButton):
         box.setKeyboardTracking(False)
         box.setRange(LOWEST_TUNING_HZ, HIGHEST_TUNING_HZ)
         box.setValue(recording.tuning_hz)
-        box.valueChanged.connect(self._viewer.set_tuning)
+        box.valueChanged.connect(self._tunings.set)
         automatic = QPushButton("Use the Estimate")
-        automatic.clicked.connect(lambda: self._viewer.set_tuning(None))
+        automatic.clicked.connect(lambda: self._tunings.set(None))
         popup = pop_up(self, explanation, *([TuningPlot(self._state, recording)] if curve else []), box, automatic)
         automatic.clicked.connect(popup.close)
         box.returnPressed.connect(popup.close)

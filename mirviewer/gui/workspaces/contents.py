@@ -6,13 +6,13 @@ from pathlib import Path
 
 from mirviewer.common.resources import DEMO_FOLDER
 from mirviewer.gui.beats.analysis import BeatAnalysis
+from mirviewer.gui.beats.edits import RhythmEdits
 from mirviewer.gui.layers.annotator import Annotator
 from mirviewer.gui.recordings.importer import Importer
 from mirviewer.gui.search.searcher import Searcher
 from mirviewer.gui.shell.state import State
 from mirviewer.gui.workspaces.known_files import KnownFiles
 from mirviewer.library.importing.scan import absolute
-from mirviewer.rhythm.methods import Corrections
 from mirviewer.workspace.model import View, Workspace
 
 
@@ -24,18 +24,16 @@ class Contents:
         self._rhythm, self._annotator = rhythm, annotator
         self._files = KnownFiles(state, importer, annotator)
         self.is_loading = False
+        importer.moved.connect(rhythm.edits.follow_move)
 
     def gather(self, listed: Sequence[Path], foreign: set[Path] | None, view: View | None) -> Workspace:
         """Without what only the library knows. Given `foreign`, those paths and the demo come along only if listed."""
-        layers, rhythm = self._annotator.layers, self._rhythm
+        layers, edited = self._annotator.layers, self._rhythm.edits.by_path
         recordings = {path: self._files.at(path) for path in listed}
-        corrected = [path for path, each in rhythm.corrections_by_path.items() if path and each != Corrections()]
-        corrected += [path for path, marks in rhythm.marks_by_path.items() if path and marks]
-        for path in (*corrected, *(query.file for query in self._searcher.queries)):
+        for path in (*edited, *(query.file for query in self._searcher.queries)):
             recordings.setdefault(path, replace(self._files.at(path), listed=False))
-        for path in corrected:
-            corrections, marks = rhythm.corrections_by_path.get(path, Corrections()), rhythm.marks_by_path.get(path, ())
-            recordings[path] = replace(recordings[path], corrections=corrections, onset_marks=tuple(marks))
+        for path, edits in edited.items():
+            recordings[path] = replace(recordings[path], **vars(edits))
         unplaced = {key: each for key, each in layers.items() if each and key in self._files.seen}
         saved = [
             replace(each, layers=unplaced.pop(each.fingerprint)) if each.fingerprint in unplaced else each
@@ -59,7 +57,8 @@ class Contents:
             for query, hits in self._searcher.ticks.items()
             if query in queries
         }
-        return Workspace(tuple(saved), queries, (), self._searcher.rules.folders, view, ticks=ticks)
+        folders, wording = self._searcher.rules.folders, self._state.wording.own
+        return Workspace(tuple(saved), queries, (), folders, view, ticks=ticks, wording=wording)
 
     def split_off(self, listed: Sequence[Path]) -> set[Path]:
         """What would stay behind with the collection if these recordings became a workspace."""
@@ -75,12 +74,23 @@ class Contents:
             {each.fingerprint: each.hidden_layers for each in saved if each.hidden_layers},
         )
         self._rhythm.load(
-            {each.path: each.corrections for each in workspace.recordings if each.corrections != Corrections()},
-            {each.path: list(each.onset_marks) for each in workspace.recordings if each.onset_marks},
+            {
+                each.path: RhythmEdits(each.corrections, each.onset_marks, each.onset_thresholds, each.drum_labels)
+                for each in reversed(workspace.recordings)
+            }
         )
+        self._state.wording.own = dict(workspace.wording)
         self._searcher.queries, self._searcher.ticks = list(workspace.queries), dict(workspace.ticks)
         self.is_loading = False
         self._files.meet(self._state.recording)
+
+    def retune(self, fingerprints: set[str]) -> None:
+        """The library now has other tunings for these, and perhaps for those that are still being read."""
+        if fingerprints:
+            entries = self._importer.entries.values()
+            self._importer.refresh(
+                [e.path for e in entries if not e.recording or e.recording.fingerprint in fingerprints]
+            )
 
     def show(self, view: View | None) -> None:
         state = self._state

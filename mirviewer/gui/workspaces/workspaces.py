@@ -14,7 +14,7 @@ from mirviewer.common.progress import Progress
 from mirviewer.common.words import counted
 from mirviewer.gui.recordings.opener import Opener
 from mirviewer.gui.shell.jobs import Job, Jobs
-from mirviewer.gui.shell.preferences import Preferences
+from mirviewer.gui.shell.preferences import SEARCH_FOLDERS, Preferences
 from mirviewer.gui.shell.state import State
 from mirviewer.gui.workspaces.contents import Contents
 from mirviewer.library.library import Library
@@ -22,8 +22,10 @@ from mirviewer.library.user_data.collection import FixedList
 from mirviewer.workspace import relocation
 from mirviewer.workspace.autosave import CollectionAutosave, recovery_file
 from mirviewer.workspace.model import View, Workspace
+from mirviewer.workspace.overlay import Overlay
 from mirviewer.workspace.reading import account_of_losses, read_workspace
-from mirviewer.workspace.sharing import completed, take_into_library
+from mirviewer.workspace.sharing import completed
+from mirviewer.workspace.upgrading import with_former_drum_labels
 from mirviewer.workspace.writing import write_workspace
 
 _AFTER_A_CHANGE_MS, _AFTER_LOOKING_MS = 500, 3000
@@ -57,6 +59,7 @@ class Workspaces(QObject):
         self._state, self._library, self._opener, self._contents = state, library, opener, contents
         self._jobs, self._preferences = jobs, preferences
         self._collection_autosave = CollectionAutosave(library.home)
+        self._overlay = Overlay(library)
         self._changes = self._changes_saved = 0
         self._is_loaded = False
         self._foreign: set[Path] = set()  # what belongs to the collection, and must not travel with the workspace
@@ -65,6 +68,7 @@ class Workspaces(QObject):
         self._loading: Job | None = None
         self._timer = QTimer(self, singleShot=True)
         self._timer.timeout.connect(lambda: self._enqueue(self._autosave))
+        preferences.workspace_edited.connect(self.note_change)
 
     @property
     def busy(self) -> bool:
@@ -85,7 +89,7 @@ class Workspaces(QObject):
             self.changed.emit()
 
     def note_looking(self) -> None:
-        """The view or a setting is kept too, but is no reason to ask for saving."""
+        """The view is kept too, but is no reason to ask for saving."""
         self._autosave_within(_AFTER_LOOKING_MS)
 
     def start(self, *, where_left_off: bool, then: Callable[[], None] | None = None) -> None:
@@ -148,13 +152,15 @@ class Workspaces(QObject):
             foreign = self._foreign if former else self._contents.split_off(listed)
             workspace = self._gather(listed, foreign)
 
-            def work(job: Job) -> None:
-                write_workspace(target, completed(workspace, self._library))
+            def work(job: Job) -> Workspace:
+                write_workspace(target, whole := completed(workspace, self._library))
                 for each in filter(None, (former, target)):
                     recovery_file(self._library.home, each).delete()
+                return whole
 
-            def finish(nothing: None) -> None:
+            def finish(whole: Workspace) -> None:
                 if former is None:
+                    self._stand_in(replace(whole, settings=self._preferences.portable()))
                     self._opener.keep_as(FixedList(listed))
                     self._foreign = foreign
                 self._changes_saved = changes
@@ -253,7 +259,6 @@ class Workspaces(QObject):
             moves = relocation.find_again(lost, self._library.catalogue, folders, progress, most)
             messages.append(_account(workspace, moves))
         progress(1)
-        take_into_library(workspace, self._library)
         return _Loaded(path, workspace.with_moves(moves), bool(recovered or moves), " ".join(filter(None, messages)))
 
     def _load(
@@ -262,22 +267,22 @@ class Workspaces(QObject):
         changes = self._changes
 
         def take(loaded: _Loaded) -> None:
-            self._loading, workspace = None, loaded.workspace
+            former_labels = self._preferences.get("groove/labels", dict[str, object]())
+            workspace = with_former_drum_labels(loaded.workspace, former_labels, takes_all=loaded.path is None)
+            self._loading = None
             if self._is_loaded and self._changes != changes:  # made while it was read, and about to be replaced
                 self._steps.appendleft(self._autosave)  # and then this step again
                 self._autosave()
                 return
             listed = [each.path for each in workspace.recordings if each.listed]
+            self._contents.retune(self._stand_in(workspace if loaded.path else None))
             self._opener.switch_to(
                 FixedList(listed) if loaded.path else None, partial(self._contents.show, workspace.view)
             )
             self.view_before_demo = None
             self.leaving.emit()
             self._foreign = set() if loaded.path != self.path else self._foreign
-            if loaded.path:
-                self._preferences.take_portable(workspace.settings)
             if loaded.path or self.path:
-                self._preferences.set("search/folders", [str(folder) for folder in workspace.search_folders])
                 self._preferences.replaced.emit()
             self._contents.take(workspace)
             self._is_loaded, self._changes_saved = True, self._changes - loaded.is_modified
@@ -290,6 +295,13 @@ class Workspaces(QObject):
 
         job = self._jobs.start(lambda job: read(job.progress), take, self._fail, title="Opening the workspace")
         self._loading = job if may_cancel else None
+
+    def _stand_in(self, workspace: Workspace | None) -> set[str]:
+        """Its settings, tunings and marks, for the user's own. Gives the fingerprints whose tuning may have changed."""
+        self._preferences.use_workspace(
+            workspace and {**workspace.settings, SEARCH_FOLDERS: list(map(str, workspace.search_folders))}
+        )
+        return self._overlay.lay(workspace)
 
     def _name(self, path: Path | None) -> None:
         self.path = path

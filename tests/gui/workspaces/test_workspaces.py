@@ -197,7 +197,7 @@ def test_what_is_edited_while_a_workspace_loads_is_not_lost(user, tmp_path, monk
     user.choose("Close Workspace")
     user.settle()
     reading, go_on = threading.Event(), threading.Event()
-    monkeypatch.setattr(workspaces, "take_into_library", lambda *_: reading.set() or go_on.wait(60))
+    monkeypatch.setattr(workspaces, "account_of_losses", lambda *_: reading.set() or (go_on.wait(60) and ""))
     user.drop(path)
     user.wait(reading.is_set)
     annotate(user)

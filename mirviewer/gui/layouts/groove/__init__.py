@@ -11,4 +11,5 @@ LAYOUT = Layout(
         Column({"Groove": 1}, 42),
     ),
     view=f"{__name__}.view:GrooveView",
+    saved=("groove/method",),  # the drums' labels go with its names for the sounds
 )

@@ -1,9 +1,9 @@
 """The shown recording's drums and descriptors, and hearing and exporting them."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
-from typing import TypeAlias
 
 from PySide6.QtCore import QTimer
 
@@ -11,13 +11,14 @@ from mirviewer.audio.voice import Rendition
 from mirviewer.common.errors import MirviewerError, printable
 from mirviewer.common.imports import import_lock
 from mirviewer.common.times import Span
+from mirviewer.gui.beats.edits import RhythmEdits
 from mirviewer.gui.context import AppContext
 from mirviewer.gui.shell.jobs import Job
 from mirviewer.gui.shell.tasks import BackgroundWork
 from mirviewer.rhythm.groove.descriptors import Groove, describe_groove
 from mirviewer.rhythm.groove.drummer import drummed, parts_of_hits, parts_of_pattern
 from mirviewer.rhythm.groove.export import export_hits, export_pattern, export_skeleton
-from mirviewer.rhythm.groove.kit import DEFAULT_DRUM_METHOD, DRUM_METHODS, LABELS
+from mirviewer.rhythm.groove.kit import DEFAULT_DRUM_METHOD, DRUM_METHODS
 from mirviewer.rhythm.groove.skeleton import skeleton_blocks
 from mirviewer.rhythm.results import Rhythm
 
@@ -29,9 +30,6 @@ SOUNDS = {
     "skeleton": "The rhythm skeleton",
 }
 _SELECTION_DELAY_MS = 150
-_LABELS_KEY = "groove/labels"
-
-_Labels: TypeAlias = dict[str, str]
 
 
 class GrooveAnalysis(BackgroundWork):
@@ -42,10 +40,9 @@ class GrooveAnalysis(BackgroundWork):
         state, preferences = app.state, app.preferences
         self.sound = ""
         self.whole: Groove | None = None
-        method = preferences.get("groove/method", "")
-        self.method = method if method in DRUM_METHODS else DEFAULT_DRUM_METHOD
         self._state, self._viewer, self._beats = state, app.viewer, app.beats
         self._transport, self._jobs, self._preferences = app.transport, app.jobs, preferences
+        self.method = self._stored_method()
         self._rhythm: Rhythm | None = None
         self._passage: tuple[Span, Groove] | None = None
         self._heard: tuple[str, Groove | None] = ("", None)
@@ -54,6 +51,8 @@ class GrooveAnalysis(BackgroundWork):
         self._selection_timer.timeout.connect(self._describe_selection)
         state.selection_changed.connect(self._follow_selection)
         app.beats.changed.connect(self._follow_rhythm)
+        app.beats.edits.shown_changed.connect(self._follow_edits)
+        preferences.replaced.connect(self._load_method)
 
     @property
     def shown(self) -> Groove | None:
@@ -63,10 +62,9 @@ class GrooveAnalysis(BackgroundWork):
         return self._passage[1] if self._passage and self._passage[0] == self._state.selection else None
 
     @property
-    def labels(self) -> _Labels:
+    def labels(self) -> dict[str, str]:
         """The listener's, for the shown recording's sources."""
-        stored = self._preferences.get(_LABELS_KEY, dict[str, _Labels]()).get(str(self._state.path))
-        return {name: label for name, label in stored.items() if label in [*LABELS]} if isinstance(stored, dict) else {}
+        return dict(self._beats.edits.shown.drum_labels)
 
     @property
     def status(self) -> str:
@@ -145,15 +143,20 @@ class GrooveAnalysis(BackgroundWork):
         self._start("whole", None, take)
         self._after_task()
 
-    def _store_labels(self, labels: _Labels) -> None:
-        name = str(self._state.path)
+    def _stored_method(self) -> str:
+        method = self._preferences.get("groove/method", "")
+        return method if method in DRUM_METHODS else DEFAULT_DRUM_METHOD
 
-        def store(new: _Labels) -> None:
-            stored = {**self._preferences.get(_LABELS_KEY, dict[str, _Labels]()), name: new}
-            self._preferences.set(_LABELS_KEY, {path: each for path, each in stored.items() if each})
+    def _load_method(self) -> None:
+        if self._stored_method() != self.method:
+            self.set_method(self._stored_method())
+
+    def _store_labels(self, labels: Mapping[str, str]) -> None:
+        self._beats.edits.change("Relabel the Drums", replace(self._beats.edits.shown, drum_labels=labels))
+
+    def _follow_edits(self, former: RhythmEdits) -> None:
+        if former.drum_labels != self.labels:
             self.resume()
-
-        self._state.history.do("Relabel the Drums", partial(store, labels), partial(store, self.labels))
 
     def _follow_rhythm(self) -> None:
         if self._beats.found.rhythm is not self._rhythm:
