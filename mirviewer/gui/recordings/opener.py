@@ -166,18 +166,10 @@ class Opener(QObject):
         self.remove([entry.path for entry in self._importer.entries.values() if entry.problem])
 
     def clear(self) -> None:
-        def work(job: Job) -> _Listing:
-            files = self._library.collection.files()
-            self._library.collection.clear()
-            self._library.forget(files)
-            return _Listing([])
-
         if self._state.in_demo:
             self.restore()
-        elif isinstance(self._list, FixedList):
-            self.remove(self.listed)
         else:
-            self._enqueue(work)
+            self.remove(self.listed)
 
     def cancel(self) -> None:
         if self._job:
