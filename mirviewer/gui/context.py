@@ -17,6 +17,7 @@ from mirviewer.gui.playback.transport import Transport
 from mirviewer.gui.recordings.demo import demo_query
 from mirviewer.gui.recordings.details import CollectionDetails
 from mirviewer.gui.recordings.importer import Importer
+from mirviewer.gui.recordings.manual_tunings import ManualTunings
 from mirviewer.gui.recordings.naming import Naming
 from mirviewer.gui.recordings.opener import Opener
 from mirviewer.gui.search.curve_filler import CurveFiller
@@ -50,6 +51,8 @@ class AppContext:
         self.opener = Opener(state, library, self.importer, jobs, preferences)
         self.transport = Transport(state, player, preferences)
         self.viewer = Viewer(state, library, self.importer, self.features, player.readers, jobs, preferences)
+        self.tunings = ManualTunings(state, library, self.importer, jobs)
+        self.tunings.stored.connect(self.viewer.resume)
         self.searcher = Searcher(state, library, self.importer, self.transport, jobs, preferences)
         self.curve_filler = CurveFiller(state, jobs)
         self.quantiser = Quantiser(library, self.importer, jobs)
@@ -157,7 +160,7 @@ class AppContext:
         self.transport.pause()
         self.jobs.close()
         self.transport.close()
-        for part in (self.hit_marks, self.naming, self.workspaces):
+        for part in (self.hit_marks, self.naming, self.tunings, self.workspaces):
             try:
                 part.save_now()
             except MirviewerError as error:  # there is no window left to tell

@@ -49,11 +49,11 @@ class FigureTexts(QScrollArea):
             previous = self.fields[text]
 
     def _change(self, text: str, own: str) -> None:
-        self._wording.own[text] = " ".join(own.split())
+        self._wording.change(text, " ".join(own.split()))
         self.edited.emit()
 
     def _reset(self) -> None:
-        self._wording.own.clear()
+        self._wording.reset()
         for text, field in self.fields.items():
             field.setText(text)
         self.edited.emit()

@@ -136,19 +136,6 @@ class Viewer(BackgroundWork):
         self._tasks.cancel("tempogram")
         self._after_task()
 
-    def set_tuning(self, tuning_hz: float | None) -> None:
-        """None returns to the estimate."""
-        if recording := self._state.recording:
-
-            def stored(_: None) -> None:
-                entries = self._importer.entries.values()
-                copies = [e.path for e in entries if e.recording and e.recording.fingerprint == recording.fingerprint]
-                self._importer.refresh(copies)
-                self._load_feature()
-
-            store = self._library.catalogue.set_manual_tuning
-            self._jobs.start(lambda job: store(recording.fingerprint, tuning_hz), stored, self._fail)
-
     def want_detail(self, pixels: int) -> None:
         """Ask for a spectrogram with about this many columns in view, once the view has come to rest."""
         self._detail_pixels = pixels

@@ -36,7 +36,8 @@ _Recipe: TypeAlias = tuple[int, FeatureChoice, tuple[Path, ...]]
 class Searcher(QObject):
     began = Signal()  # with a new query
     changed = Signal()
-    remembered = Signal()  # one more query, or other ticks
+    remembered = Signal()  # one more query
+    ticks_changed = Signal()
     unfolded = Signal()
 
     def __init__(
@@ -105,8 +106,9 @@ class Searcher(QObject):
         self.unfolded.emit()
 
     def keep_ticks(self, query: Passage, ticked: Mapping[Hit, int]) -> None:
-        self.ticks[query] = {Passage(hit.file, hit.start, hit.end): colour for hit, colour in ticked.items()}
-        self.remembered.emit()
+        ticks = {Passage(hit.file, hit.start, hit.end): colour for hit, colour in ticked.items()}
+        change, revert = (partial(self._set_ticks, query, each) for each in (ticks, self.ticks.get(query)))
+        self._state.history.do("Tick a Hit", change, revert)
 
     def rank_of(self, hit: Hit) -> int:
         """From 1; the query's own passage has none and gives 0."""
@@ -128,6 +130,10 @@ class Searcher(QObject):
         """As it was left: neither the view nor the layout changes."""
         self._query, self._query_view = (query.file, (query.start, query.end)), None
         self.repeat()
+
+    def _set_ticks(self, query: Passage, ticks: dict[Passage, int] | None) -> None:
+        self.ticks = {key: each for key, each in {**self.ticks, query: ticks}.items() if each is not None}
+        self.ticks_changed.emit()
 
     def _reload(self) -> None:
         self.transposes = self._preferences.get("search/transpose", True)

@@ -64,10 +64,10 @@ class State(QObject):
         self.result: SearchResult | None = None
         self.hit: Hit | None = None
         self.names = Names()
-        self.wording = Wording()
         self.theme = LIGHT
         self.in_demo = False  # the demo stands in for the user's collection and leaves it as it is
         self.histories = Histories()
+        self.wording = Wording(self.histories)
 
     @property
     def history(self) -> History:

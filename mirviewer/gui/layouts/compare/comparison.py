@@ -27,6 +27,7 @@ class Comparison(BackgroundWork):
         self._result: SearchResult | None = None
         self._hit: Hit | None = None
         app.listening.changed.connect(self._after_task)
+        app.searcher.ticks_changed.connect(self._follow_ticks)
 
     def advice(self, otherwise: str) -> str:
         """For a panel that has nothing to show."""
@@ -41,10 +42,16 @@ class Comparison(BackgroundWork):
             del self.ticked[hit]
         elif len(self.ticked) >= MOST_TICKED:
             self._state.noticed.emit(f"At most {MOST_TICKED} hits can be compared at once. Untick one first.")
-        elif not hit.is_query:
+            return
+        elif hit.is_query:
+            return
+        else:
             self.ticked[hit] = min(set(range(MOST_TICKED)) - set(self.ticked.values()))
         if self._result:
             self._searcher.keep_ticks(self._result.query, self.ticked)
+
+    def _follow_ticks(self) -> None:
+        self.ticked = self._ticks_in(self._result) if self._result else {}
         self._after_task()
 
     def _after_task(self) -> None:

@@ -101,6 +101,7 @@ class OnsetPanel(TimePlot):
 
     def mouseReleaseEvent(self, event: QMouseEvent) -> None:
         self._drags_threshold = False
+        self.state.history.end_gesture()
         super().mouseReleaseEvent(event)
 
     def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:

@@ -133,6 +133,8 @@ class RhythmPanel(QScrollArea):
         )
         show_choice(self.meter, work.corrections.beats_per_bar or 0)
         show_choice(self.clicks, work.clicks)
+        for task, box in self.methods.items():
+            show_choice(box, getattr(work.methods, task))
         show_choice(self.sound_part, self._app.viewer.sound_part)
 
 

@@ -1,0 +1,157 @@
+"""Whatever the user sets can be undone and is kept, and a workspace leaves the user's own as it was."""
+
+import shutil
+from dataclasses import replace
+from pathlib import Path
+
+import pytest
+from PySide6.QtCore import QPoint, Qt
+from PySide6.QtTest import QTest
+from PySide6.QtWidgets import QApplication, QDoubleSpinBox
+
+from mirviewer.gui.beats.edits import RhythmEdits, RhythmEditStore
+from mirviewer.gui.figures.texts import FigureTexts
+from mirviewer.gui.layouts.compare.comparison import Comparison
+from mirviewer.gui.layouts.groove.analysis import GrooveAnalysis
+from mirviewer.gui.shell.state import State
+from mirviewer.library.home import Home
+from mirviewer.library.library import Library
+from mirviewer.rhythm.methods import Corrections
+from tests.support.music import music, write
+
+SAMPLES = Path(__file__).parents[2] / "formats"
+
+
+@pytest.fixture
+def user(start, tmp_path):
+    (folder := tmp_path / "audio").mkdir()
+    for name, tempo in (("a", 1), ("b", 1.2)):
+        write(folder / f"{name}.wav", music(1, tempo=tempo, chords=24))
+    opened = start()
+    opened.open(folder)
+    opened.search(2, 12)
+    return opened
+
+
+def all_set(user):
+    user.settle()
+    app = user.app
+    return {
+        "tuning": (user.state.recording.manual_tuning_hz, app.importer.recording_at(user.state.path).manual_tuning_hz),
+        "rhythm": (app.beats.edits.shown, app.beats.methods),
+        "ticks": app.searcher.ticks,
+        "wording": user.state.wording.own,
+        "marks": dict(app.hit_marks.marks),
+    }
+
+
+def type_tuning(user):
+    user.choose("Set the Tuning")
+    box = QApplication.activePopupWidget().findChild(QDoubleSpinBox)
+    for hz in (416, 415):
+        box.setValue(hz)
+    QApplication.activePopupWidget().close()
+
+
+def drag_threshold(user):
+    panel = user.panels["Onsets"]
+    place = user.point(panel, 5, user.app.beats.found.threshold)
+    QTest.mousePress(panel.viewport(), Qt.MouseButton.LeftButton, pos=place)
+    for pixels in (4, 8, 12):
+        QTest.mouseMove(panel.viewport(), place - QPoint(0, pixels))
+    QTest.mouseRelease(panel.viewport(), Qt.MouseButton.LeftButton, pos=place - QPoint(0, 12))
+
+
+def type_wording(user):
+    texts = FigureTexts(user.state.wording)
+    texts.show_texts(["Pitch"])
+    user.type(texts.fields["Pitch"], "Hauteur")
+
+
+def test_each_is_one_step_and_is_there_after_a_restart(user, start):
+    app, hit = user.app, user.state.result.clear_hits[0]
+    (comparison := app.controller(Comparison)).resume()
+    user.window.docks.switch_to("Rhythm")
+    states, thresholds, ticked = [all_set(user)], [app.beats.found.threshold], dict(comparison.ticked)
+    for step in (
+        drag_threshold,
+        drag_threshold,
+        lambda _: app.beats.correct(Corrections(90)),
+        lambda _: app.beats.set_methods(replace(app.beats.methods, tempo="histogram")),  # which drops that tempo
+        lambda _: app.controller(GrooveAnalysis).relabel("snare", "kick"),
+        lambda _: comparison.toggle_tick(hit),
+        type_wording,
+        type_tuning,
+    ):
+        step(user)
+        states.append(all_set(user))
+        thresholds.append(app.beats.found.threshold)
+        assert states[-1] != states[-2]
+    assert comparison.ticked != ticked
+    for state, threshold in zip(states[-2::-1], thresholds[-2::-1], strict=True):
+        user.state.history.undo()
+        assert (all_set(user), app.beats.found.threshold) == (state, threshold)
+    assert (user.state.history.canUndo(), comparison.ticked) == (False, ticked)
+    user.state.history.setIndex(len(states) - 1)
+    assert all_set(user) == states[-1]
+    user.window.close()
+    again = start()
+    assert (all_set(again), again.app.beats.found.threshold) == (states[-1], thresholds[-1])
+
+
+def test_a_workspace_leaves_the_users_own_as_it_was(user, tmp_path):
+    def seen():
+        return all_set(user), app.features.searched.name, app.searcher.rules.folders
+
+    app, path = user.app, tmp_path / "w.mirviewer"
+    app.tunings.set(442)
+    app.searcher.rules.set_folders([tmp_path / "audio"])
+    own = seen()
+    app.workspaces.save(path)
+    assert seen() == own
+    app.features.search_with("cens")
+    assert app.workspaces.is_modified  # or it would be gone at the next start
+    app.searcher.rules.set_folders([])
+    app.tunings.set(435)
+    app.hit_marks.toggle_mark(user.state.result.clear_hits[0], False)
+    type_wording(user)
+    theirs = seen()
+    assert (theirs[0]["tuning"], list(theirs[0]["marks"].values())) == ((435, 435), [False])
+    app.workspaces.save(path)
+    for target, expected in ((None, own), (path, theirs)):
+        app.workspaces.open(target)
+        assert seen() == expected
+    app.preferences.save()
+    assert "cens" not in (app.library.home.data / "settings.ini").read_text()
+    with Library(Home.default(), print) as stored:  # what a kill would leave, and what commands see
+        fingerprint = user.state.recording.fingerprint
+        assert (stored.catalogue.manual_tuning(fingerprint), stored.marks.within({fingerprint})) == (442, [])
+
+
+def test_emptying_the_collection_is_undone(user):
+    collection = user.app.library.collection
+    before = collection.files(), collection.folders()
+    user.app.opener.clear()
+    user.settle()
+    assert (collection.files(), collection.folders()) == ([], [])
+    user.click(user.window.notice.undo)
+    user.settle()
+    assert ((collection.files(), collection.folders()), user.app.importer.totals.analysed) == (before, 2)
+
+
+def test_drum_labels_of_an_earlier_version_are_taken_over(start, home):
+    home.mkdir()
+    shutil.copy(SAMPLES / "workspace-2.mirviewer", home / "collection.mirviewer")
+    (home / "settings.ini").write_text('[groove]\nlabels="{\\"/x.wav\\": {\\"snare\\": \\"kick\\"}}"\n')
+    assert start().app.beats.edits.by_path[Path("/x.wav")].drum_labels == {"snare": "kick"}
+
+
+def test_edits_and_their_undo_follow_a_moved_file(qapp):
+    store = RhythmEditStore(state := State())
+    state.show(Path("/a"))
+    store.change("Mark", marked := RhythmEdits(onset_marks=(1,)))
+    store.follow_move(Path("/a"), Path("/b"))
+    store.follow_move(Path("/b"), Path("/c"))
+    assert store.by_path == {Path("/c"): marked}
+    state.history.undo()
+    assert store.by_path == {}
