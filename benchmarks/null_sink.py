@@ -20,7 +20,8 @@ DEVICE = "pulse"  # ALSA's name for its way into PulseAudio
 
 
 class Recorder:
-    def __init__(self) -> None:
+    def __init__(self, server: subprocess.Popen[bytes]) -> None:
+        self.server = server
         options = ["--device=sink.monitor", "--format=float32le", f"--rate={RATE}", "--channels=2", "--latency-msec=10"]
         self._process = subprocess.Popen(["parec", *options], stdout=subprocess.PIPE)
         self._blocks: deque[tuple[float, Floats]] = deque(maxlen=6000)  # the last minute
@@ -69,7 +70,7 @@ def null_sink() -> Iterator[Recorder]:
                         raise RuntimeError("PulseAudio did not start")
                     time.sleep(0.02)
                 with mock.patch.dict(os.environ, PULSE_SERVER=f"unix:{socket}"):
-                    recorder = Recorder()
+                    recorder = Recorder(server)
                     try:
                         yield recorder
                     finally:
