@@ -1,5 +1,6 @@
 """The sound device, through PortAudio."""
 
+import atexit
 import sys
 from collections.abc import Callable
 from types import ModuleType
@@ -13,6 +14,7 @@ from mirviewer.common.errors import MirviewerError
 # Long enough for the callback to wait out a busy interpreter, short enough for a click to feel immediate.
 _LATENCY_SECONDS = 0.08
 _BLOCK_FRAMES = 512
+_MME_NAME_LETTERS = 31
 
 # Fills a zeroed (frames, 2) block that will be heard so many seconds from now.
 Fill: TypeAlias = Callable[[Floats, float], None]
@@ -24,23 +26,28 @@ class NoSound(MirviewerError):
 
 def device_names(*, rescan: bool) -> list[str]:
     """`rescan` finds devices plugged in since the start, but must not be used while an `Output` is open."""
-    sounddevice = _sounddevice()
-    if rescan:
-        sounddevice._terminate()  # PortAudio lists devices only when it starts
-        sounddevice._initialize()
-    return list(_devices(sounddevice))
+    return list(_devices(_sounddevice(rescan=rescan)))
+
+
+def abandon_sound_system() -> None:
+    """For one that does not answer: shutting PortAudio down at exit would wait for it."""
+    if handler := getattr(sys.modules.get("sounddevice"), "_exit_handler", None):
+        atexit.unregister(handler)
 
 
 class Output:
-    """A running stream at the device's own rate."""
+    """A running stream at the device's own rate. Only one may be open, as each looks for devices anew."""
 
     def __init__(self, device_name: str | None, fill: Fill) -> None:
-        sounddevice = _sounddevice()
+        sounddevice = _sounddevice(rescan=True)
         self._fill = fill
         self._latency = _LATENCY_SECONDS
         if not (devices := _devices(sounddevice)):
             raise NoSound("No sound device was found. Connect one, or start the sound server, and press Play again.")
-        device = devices.get(device_name or "")  # one that has gone gives way to the default
+        # One that has gone gives way to the default. An earlier version may have kept the name as MME cuts it.
+        device = {**{name[:_MME_NAME_LETTERS]: index for name, index in devices.items()}, **devices}.get(
+            device_name or ""
+        )
         try:
             facts = sounddevice.query_devices(device, "output")
             self.rate = round(facts["default_samplerate"])
@@ -68,9 +75,16 @@ class Output:
         out[:] = stereo if out.shape[1] == 2 else stereo.mean(axis=1, keepdims=True)
 
 
-def _sounddevice() -> ModuleType:
+def _sounddevice(*, rescan: bool) -> ModuleType:
+    """PortAudio learns of the devices, and which is the default, only when it starts."""
     try:
+        has_run = "sounddevice" in sys.modules
         import sounddevice
+
+        if rescan and has_run and sounddevice._initialized:
+            sounddevice._terminate()
+        if not sounddevice._initialized:  # also after a start that failed
+            sounddevice._initialize()
     except OSError as error:
         linux = "Install it (on Debian or Ubuntu: sudo apt install libportaudio2)"
         advice = linux if sys.platform == "linux" else "Install the sounddevice package again"
@@ -82,4 +96,19 @@ def _sounddevice() -> ModuleType:
 
 def _devices(sounddevice: ModuleType) -> dict[str, int]:
     outputs = [device for device in sounddevice.query_devices() if device["max_output_channels"] > 0]
+    systems = [system["name"] for system in sounddevice.query_hostapis()]
+    if "MME" in systems:
+        outputs = _once_each(outputs, systems.index("MME"))
     return {device["name"]: device["index"] for device in reversed(outputs)}
+
+
+def _once_each(outputs: list[dict[str, Any]], mme: int) -> list[dict[str, Any]]:
+    """Windows lists a device once per host API. MME, the default, cuts names short; the others have them whole."""
+    whole_names = list(dict.fromkeys(device["name"] for device in outputs if device["hostapi"] != mme))
+    devices = []
+    for device in outputs:
+        if device["hostapi"] == mme:
+            name = next((each for each in whole_names if each[:_MME_NAME_LETTERS] == device["name"]), device["name"])
+            whole_names = [each for each in whole_names if each != name]  # two may begin alike
+            devices.append({**device, "name": name})
+    return devices or outputs

@@ -1,12 +1,16 @@
 """Playback. No call waits for the device or the disk: that happens on the player's own thread."""
 
+import threading
 import time
 from collections.abc import Callable
-from concurrent.futures import Future, ThreadPoolExecutor
+from concurrent.futures import Future, InvalidStateError
+from contextlib import suppress
+from functools import partial
 from typing import TypeAlias
 
+from mirviewer.audio.device_thread import DeviceThread
 from mirviewer.audio.mixer import Mixer
-from mirviewer.audio.output import Fill, NoSound, Output, device_names
+from mirviewer.audio.output import Fill, NoSound, Output, abandon_sound_system, device_names
 from mirviewer.audio.voice import Cue, Voice
 from mirviewer.audio.warm_readers import WarmReaders
 from mirviewer.common.arrays import Floats
@@ -15,6 +19,12 @@ from mirviewer.common.errors import MirviewerError
 OpenOutput: TypeAlias = Callable[[str | None, Fill], Output]
 
 _DEAD_DEVICE_SECONDS = 3
+_ANSWER_SECONDS = 5  # wireless headphones take a few to wake
+_QUIT_SECONDS = 2
+_FADE_OUT_SECONDS = 0.15  # until it has left the device's buffer
+# After a pause this long the default device may be another, which shows only when it is opened anew.
+_REOPEN_SECONDS = 5
+_NO_ANSWER = "The sound system does not answer. Restart it or reconnect the device, and press Play again."
 
 
 class Player:
@@ -27,13 +37,14 @@ class Player:
         self._device_name: str | None = None
         self._output: Output | None = None
         self._rate = 44100
-        self._thread = ThreadPoolExecutor(1, "player")
+        self._thread = DeviceThread()
+        self._silent_since = self._opened_at = 0.0
         self._cue: Cue | None = None
         self._starting: Future[None] | None = None
 
     def play(self, cue: Cue) -> None:
         self._cue = cue
-        self._starting = self._thread.submit(self._start, cue)
+        self._starting = self._thread.submit(partial(self._start, cue))
 
     def stop(self) -> None:
         self._cue = self._starting = None
@@ -44,6 +55,9 @@ class Player:
         if self._cue is None or self._starting is None:
             return None
         if not self._starting.done():
+            if self._thread.seconds_in_call > _ANSWER_SECONDS:
+                self.stop()
+                raise NoSound(_NO_ANSWER)
             return self._cue.start
         try:
             self._starting.result()
@@ -74,39 +88,61 @@ class Player:
         self.release_device()
 
     def list_devices(self) -> Future[list[str]]:
-        return self._thread.submit(lambda: device_names(rescan=self._output is None))
+        """It ends in `NoSound` if the sound system does not answer."""
+        names = Future[list[str]]()
+
+        def look() -> None:
+            try:
+                if self.mixer.voice is None:
+                    self._close_output()
+                outcome = partial(names.set_result, device_names(rescan=self._output is None))
+            except Exception as error:
+                outcome = partial(names.set_exception, error)
+            settle(outcome)
+
+        def settle(outcome: Callable[[], None]) -> None:
+            timer.cancel()
+            with suppress(InvalidStateError):  # the other came first
+                outcome()
+
+        timer = threading.Timer(_ANSWER_SECONDS, settle, [partial(names.set_exception, NoSound(_NO_ANSWER))])
+        timer.daemon = True
+        timer.start()
+        self._thread.submit(look)
+        return names
 
     def close(self) -> None:
         self.release_device()
-        self._thread.shutdown()
+        if not self._thread.finish(_QUIT_SECONDS):
+            abandon_sound_system()
         self.readers.close()
 
     def _start(self, cue: Cue) -> None:
         if cue is self._cue:  # else overtaken by a later click
             self._ensure_output()
+        if cue is self._cue:  # or given up while the device was opened
             self._silence()
             self.mixer.voice = Voice(cue, self._rate, self.readers)
 
     def _silence(self) -> None:
         former, self.mixer.voice = self.mixer.voice, None
         if former:
+            self._silent_since = time.monotonic()
             former.dismiss()
 
     def _ensure_output(self) -> None:
-        if self._output and time.monotonic() - self.mixer.last_filled_at > _DEAD_DEVICE_SECONDS:
+        now = time.monotonic()
+        has_paused = self.mixer.voice is None and now - max(self._silent_since, self._opened_at) > _REOPEN_SECONDS
+        if has_paused or now - self.mixer.last_filled_at > _DEAD_DEVICE_SECONDS:
             self._close_output()
         if self._output is None:
-            try:
-                self._output = self._open_output(self._device_name, self._fill)
-            except NoSound:
-                device_names(rescan=True)  # a device may have been connected since PortAudio started
-                self._output = self._open_output(self._device_name, self._fill)
+            self._output = self._open_output(self._device_name, self._fill)
             self._rate = self._output.rate
-            self.mixer.last_filled_at = time.monotonic()
+            self._opened_at = self.mixer.last_filled_at = time.monotonic()
 
     def _close_output(self) -> None:
         if self._output:
-            time.sleep(0.15)  # lets the fade-out leave the device's buffer
+            time.sleep(max(0.0, self._silent_since + _FADE_OUT_SECONDS - time.monotonic()))
             self._output.close()
             self._output = None
 
