@@ -40,11 +40,11 @@ class SparedFile:
             workspace = parse_workspace(data, self.path, self._base)
             damage = account_of_losses(self.path, workspace)
         except FileError as error:
-            is_ours = _is_garbled(data, spare_data) and self._parsed(spare_data)  # then its version was hit
+            is_ours = self._is_garbled(data, spare_data) and self._parsed(spare_data)  # then its version was hit
             if (isinstance(error, NewerVersionError) and not is_ours) or isinstance(error.__cause__, OSError):
                 raise
             damage = f"{error}."
-        if not damage and not _is_garbled(data, spare_data):
+        if not damage and not self._is_garbled(data, spare_data):
             return workspace, ""
         spare = self._parsed(spare_data)
         damage = damage or f"{printable(self.path)}: it differs from its spare."
@@ -77,7 +77,9 @@ class SparedFile:
         except FileError:
             return None
 
-
-def _is_garbled(data: bytes, spare_data: bytes) -> bool:
-    """A changed digit leaves valid JSON. A file that the user put in its place hardly has the very same length."""
-    return len(data) == len(spare_data) and data != spare_data
+    def _is_garbled(self, data: bytes, spare_data: bytes) -> bool:
+        """A changed digit leaves valid JSON. A file that the user put in its place hardly has the very same length."""
+        with suppress(OSError):
+            is_behind = self.path.stat().st_mtime_ns < self.spare.stat().st_mtime_ns  # killed between the two writes
+            return len(data) == len(spare_data) and data != spare_data and not is_behind
+        return False

@@ -1,3 +1,4 @@
+import os
 import random
 
 import pytest
@@ -43,6 +44,15 @@ def test_a_garbled_version_is_not_taken_for_a_newer_one(tmp_path):
     (file := SparedFile(tmp_path / "w.mirviewer")).write(work(tmp_path, 1))
     file.path.write_bytes(file.path.read_bytes().replace(b'"version": %d' % FORMAT_VERSION, b'"version": 9'))
     assert file.read()[0] == work(tmp_path, 1)
+
+
+def test_a_kill_between_the_two_writes_is_no_damage(tmp_path):
+    (file := SparedFile(tmp_path / "w.mirviewer")).write(work(tmp_path, 1))
+    former = file.path.read_bytes()
+    file.write(work(tmp_path, 2))
+    file.path.write_bytes(former)
+    os.utime(file.path, (10**9, 10**9))
+    assert file.read() == (work(tmp_path, 1), "")
 
 
 def test_without_a_spare_a_bad_item_costs_itself_and_the_file_is_kept(tmp_path):

@@ -299,7 +299,7 @@ class Workspaces(QObject):
     def _stand_in(self, workspace: Workspace | None) -> set[str]:
         """Its settings, tunings and marks, for the user's own. Gives the fingerprints whose tuning may have changed."""
         self._preferences.use_workspace(
-            workspace and {**workspace.settings, SEARCH_FOLDERS: list(map(str, workspace.search_folders))}
+            {**workspace.settings, SEARCH_FOLDERS: list(map(str, workspace.search_folders))} if workspace else None
         )
         return self._overlay.lay(workspace)
 
