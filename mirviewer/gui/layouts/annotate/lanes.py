@@ -1,7 +1,7 @@
 """The layers, each in a lane of its own."""
 
 from PySide6.QtCore import QPointF, QRectF, Qt
-from PySide6.QtGui import QColor, QMouseEvent, QPainter
+from PySide6.QtGui import QColor, QFont, QFontMetrics, QMouseEvent, QPainter
 
 from mirviewer.gui.context import AppContext
 from mirviewer.gui.plots.layer_marks import Strip, layer_colour
@@ -20,6 +20,7 @@ _ADVICE = (
     "Annotate ▸ New Layer starts from the detected beats, onsets or sections."
 )
 _TALLEST_LINES = 3
+_NAME_SCALES = (1, 0.92, 0.85, 0.78, 0.72)
 
 
 class LanesPanel(TimePlot):
@@ -54,7 +55,6 @@ class LanesPanel(TimePlot):
         painter.setClipping(False)
         axis_line = QRectF(self.area.left() - 2, 0, 3, self.area.bottom() + 1)  # it would cross the names
         painter.fillRect(axis_line, QColor(theme.base))
-        painter.setFont(self.left_axis.style["tickFont"])
         for place, timeline, lane in self._lanes():
             whole = QRectF(2, lane.top(), lane.right() - 2, lane.height())
             is_current = place == self._store.place and not self.for_print
@@ -64,8 +64,9 @@ class LanesPanel(TimePlot):
                 QRectF(2, lane.top() + 1, 5 if is_current else 2, lane.height() - 2), layer_colour(theme, place)
             )
             painter.fillRect(QRectF(2, lane.bottom() - 1, whole.width(), 1), translucent(theme.line, 0.6))
-            room = QRectF(10, lane.top(), (lane.right() if caption else lane.left()) - 11, caption or lane.height())
-            name = painter.fontMetrics().elidedText(timeline.layer.name, Qt.TextElideMode.ElideRight, int(room.width()))
+            room = QRectF(8, lane.top(), (lane.right() if caption else lane.left()) - 8, caption or lane.height())
+            font, name = fitted_name(timeline.layer.name, self.left_axis.style["tickFont"], int(room.width()))
+            painter.setFont(font)
             painter.setPen(QColor(theme.text if is_current else theme.dim))
             painter.drawText(room, Qt.AlignmentFlag.AlignVCenter | Qt.TextFlag.TextSingleLine, name)
         painter.restore()
@@ -110,3 +111,13 @@ class LanesPanel(TimePlot):
 
     def _lane_at(self, point: QPointF) -> Strip | None:
         return next((lane for lane in self._lanes() if lane.rect.top() <= point.y() < lane.rect.bottom()), None)
+
+
+def fitted_name(name: str, font: QFont, width: int) -> tuple[QFont, str]:
+    """The margin is as narrow as the other panels', so a name gets smaller type before it is cut short."""
+    for scale in _NAME_SCALES:
+        smaller = QFont(font)
+        smaller.setPointSizeF(font.pointSizeF() * scale)
+        if (text := QFontMetrics(smaller).elidedText(name, Qt.TextElideMode.ElideRight, width)) == name:
+            break
+    return smaller, text
