@@ -1,60 +1,69 @@
-"""A message that floats over the foot of the window, so that it moves nothing."""
+"""A message in the status bar, where it moves nothing and covers no panel."""
 
-from PySide6.QtCore import QEvent, QObject, Qt, QTimer
+from PySide6.QtCore import QEvent, QObject, QPoint, Qt, QTimer
 from PySide6.QtGui import QPalette
-from PySide6.QtWidgets import QFrame, QHBoxLayout, QPushButton, QWidget
+from PySide6.QtWidgets import QFrame, QHBoxLayout, QToolButton, QWidget
 
 from mirviewer.gui.shell.state import State
 from mirviewer.gui.widgets.buttons import icon_button
-from mirviewer.gui.widgets.labels import plain_label
+from mirviewer.gui.widgets.labels import ShortenedLabel, plain_label
 
 _SHOWN_MS, _MS_PER_LETTER = 4000, 40
-_WIDEST_LETTERS, _GAP = 110, 10
+_READOUT_LETTERS = 36  # left free for what is under the pointer
 
 
 class Notice(QFrame):
-    """A problem stays until it is dismissed or replaced. Good news leaves by itself, though not under the pointer."""
+    """A problem stays until it is dismissed or replaced. Good news leaves by itself, though not under the pointer.
+
+    One that needs several lines rises above the bar for as long as it takes to read, and then folds to one line.
+    """
 
     def __init__(self, over: QWidget, state: State) -> None:
-        super().__init__(over, frameShape=QFrame.Shape.Box)
+        """`over` is the free stretch of the status bar."""
+        super().__init__(over.window(), frameShape=QFrame.Shape.Box)
         self.setAutoFillBackground(True)
         self.setForegroundRole(QPalette.ColorRole.PlaceholderText)  # of the frame
-        self._over = over
-        self.label, self.undo = plain_label(), QPushButton("Undo")
-        self.label.setForegroundRole(QPalette.ColorRole.Text)
+        self._over, self._is_problem, self._is_folded = over, False, False
+        self.label, self._line = plain_label(), ShortenedLabel()
+        self.undo, self.more = QToolButton(), QToolButton()
+        self.undo.setText("Undo")
         self.label.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
         self.label.setFocusPolicy(Qt.FocusPolicy.NoFocus)
-        self.undo.setFocusPolicy(Qt.FocusPolicy.TabFocus)
         self.undo.clicked.connect(state.histories.undo)
+        self.more.clicked.connect(self._toggle_fold)
         row = QHBoxLayout(self)
-        row.setContentsMargins(12, 6, 6, 6)
-        for widget in (self.label, self.undo, icon_button("close", "Dismiss", self.hide)):
-            row.addWidget(widget)
+        row.setContentsMargins(10, 0, 2, 0)
+        for label in (self.label, self._line):
+            label.setForegroundRole(QPalette.ColorRole.Text)
+            row.addWidget(label)
+        self._buttons = (self.undo, self.more, icon_button("close", "Dismiss", self.hide))
+        for button in self._buttons:
+            button.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+            row.addWidget(button, 0, Qt.AlignmentFlag.AlignBottom)
         self._timer = QTimer(self, singleShot=True)
-        self._timer.timeout.connect(lambda: self._timer.start() if self.underMouse() else self.hide())
+        self._timer.timeout.connect(self._give_way)
         state.noticed.connect(self._warn)
         state.reported.connect(self._report)
         state.undo_offered.connect(self._offer_undo)
         state.notice_withdrawn.connect(self._withdraw)
         state.histories.indexChanged.connect(self._end_offer)
-        over.installEventFilter(self)
+        for widget in filter(None, (over, over.parentWidget())):
+            widget.installEventFilter(self)
         self.hide()
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
-        if event.type() == QEvent.Type.Resize and not self.isHidden():
+        if event.type() in (QEvent.Type.Resize, QEvent.Type.Move) and not self.isHidden():
             self._place()
         return False
 
     def _warn(self, message: str) -> None:
-        self._show(message, QPalette.ColorRole.AlternateBase)
-        self._timer.stop()
+        self._show(message, is_problem=True)
 
-    def _report(self, message: str, *, offers_undo: bool = False) -> None:
-        self._show(message, QPalette.ColorRole.Base, offers_undo=offers_undo)
-        self._timer.start(_SHOWN_MS * (1 + offers_undo) + _MS_PER_LETTER * len(message))
+    def _report(self, message: str) -> None:
+        self._show(message)
 
     def _offer_undo(self, message: str) -> None:
-        self._report(message, offers_undo=True)
+        self._show(message, offers_undo=True)
 
     def _withdraw(self, message: str) -> None:
         if message == self.label.text():
@@ -65,19 +74,47 @@ class Notice(QFrame):
         if not self.undo.isHidden():
             self.hide()
 
-    def _show(self, message: str, background: QPalette.ColorRole, *, offers_undo: bool = False) -> None:
+    def _give_way(self) -> None:
+        if self.underMouse():
+            self._timer.start()
+        elif self._is_problem:
+            self._toggle_fold()
+        else:
+            self.hide()
+
+    def _toggle_fold(self) -> None:
+        self._is_folded = not self._is_folded
+        if self._is_problem:
+            self._timer.stop()
+        self._place()
+
+    def _show(self, message: str, *, is_problem: bool = False, offers_undo: bool = False) -> None:
+        self._is_problem, self._is_folded = is_problem, False
         self.label.setText(message)
+        self._line.setText(" ".join(message.splitlines()))
         self.undo.setVisible(offers_undo)
-        self.setBackgroundRole(background)
+        self.setBackgroundRole(QPalette.ColorRole.AlternateBase if is_problem else QPalette.ColorRole.Base)
         self._place()
         self.show()
         self.raise_()
+        self._timer.start(_SHOWN_MS * (1 + offers_undo) + _MS_PER_LETTER * len(message))
 
     def _place(self) -> None:
-        metrics, room = self.fontMetrics(), self._over.rect()
-        widest = min(_WIDEST_LETTERS * metrics.averageCharWidth(), int(0.7 * room.width()))
-        width = min(metrics.size(0, self.label.text()).width() + 4, widest)
+        metrics, text, over = self.fontMetrics(), self.label.text(), self._over
+        left = min(_READOUT_LETTERS * metrics.averageCharWidth(), over.width() // 4)
+        self.more.setText("More" if self._is_folded else "Less")
+        buttons = [button for button in self._buttons if button is not self.undo or not button.isHidden()]
+        room = max(1, over.width() - left - 16 - sum(button.sizeHint().width() + 6 for button in buttons))
+        wanted = metrics.size(0, text).width() + 4
+        is_long = "\n" in text or wanted > room + self.more.sizeHint().width()
+        width = min(wanted, room) if is_long else wanted
+        self.more.setVisible(is_long)
+        self.label.setVisible(not (is_long and self._is_folded))
+        self._line.setVisible(is_long and self._is_folded)
+        self._line.setFixedWidth(width)
         self.label.setMinimumSize(0, 0)
-        self.label.setFixedSize(width, max(0, self.label.heightForWidth(width)))
+        self.label.setFixedSize(width, max(0, self.label.heightForWidth(width)) + 8 * is_long)
         self.adjustSize()
-        self.move(room.center().x() - self.width() // 2, room.bottom() - self.height() - _GAP)
+        bar = over.parentWidget() or over
+        foot = bar.mapTo(over.window(), QPoint(over.x() + left, bar.height() - 1))
+        self.move(foot.x(), foot.y() - self.height())

@@ -22,6 +22,13 @@ def test_a_notice_moves_nothing_and_only_good_news_leaves(user, monkeypatch):
     assert shown.label.text().endswith("And 6 more.")
     assert shown.parentWidget().rect().contains(shown.geometry())
 
+    foot = user.window.centralWidget().geometry().bottom()
+    user.wait(lambda: shown.y() > foot)  # folded, and clear of the panels
+    user.click(shown.more)
+    assert (shown.label.isVisible(), shown.y() < foot) == (True, True)
+    user.state.undo_offered.emit("A short one.")
+    assert (shown.y() > foot, shown.more.isVisible()) == (True, False)
+
 
 def test_delete_says_what_it_did_and_offers_undo(user):
     recordings, shown = user.panels["Recordings"].list, user.window.notice
