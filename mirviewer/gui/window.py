@@ -52,7 +52,7 @@ class MainWindow(QMainWindow):
         self._pages.addWidget(self.docks)
         self._pages.addWidget(self.welcome)
         self.setCentralWidget(self._pages)
-        self.notice = Notice(self._pages, app.state)
+        self.notice = Notice(self.status.readout, app.state)
         self.docks.reload()
 
         for signal in (app.state.facts_changed, app.state.names_changed, app.opener.changed, app.workspaces.changed):
