@@ -44,7 +44,7 @@ def best_matches(variants: Floats, archive: Archive, curves: Curves, favourite: 
         path = dtw.warping_path(variants[variant], archive.values(recording), last)
         first = int(path[0, 1])
         match = Match(recording, first, last, cost, SHIFTS[variant], path)
-        is_new = all(_overlap(match, earlier) <= _SAME_PASSAGE_OVERLAP for earlier in found[recording])
+        is_new = all(overlap(match, earlier) <= _SAME_PASSAGE_OVERLAP for earlier in found[recording])
         reach = (last - first + 1) // (2 if is_new else 8)
         costs[max(0, place - reach) : place + reach + 1] = np.inf
         heapq.heapreplace(queue, (float(costs.min()), is_other, window))
@@ -53,7 +53,7 @@ def best_matches(variants: Floats, archive: Archive, curves: Curves, favourite: 
             yield match
 
 
-def _overlap(one: Match, other: Match) -> float:
+def overlap(one: Match, other: Match) -> float:
     """The share of the shorter match that lies within the other."""
     shared = min(one.last, other.last) - max(one.first, other.first) + 1
     return shared / (min(one.last - one.first, other.last - other.first) + 1)

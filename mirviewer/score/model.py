@@ -72,6 +72,9 @@ class Notes:
         is_struck = part.is_struck & (part.starts > start - SAME_PLACE)
         return Notes(part.starts.clip(min=start), part.ends.clip(max=end), part.pitches, part.staves, is_struck)
 
+    def stretched(self, factor: float) -> "Notes":
+        return Notes(self.starts * factor, self.ends * factor, self.pitches, self.staves, self.is_struck)
+
     def timed(self, places: Doubles, seconds: Doubles) -> "Notes":
         starts, ends = (np.interp(each, places, seconds) for each in (self.starts, self.ends))
         return Notes(starts, ends, self.pitches, self.staves, self.is_struck)

@@ -10,6 +10,7 @@ from mirviewer.library.search.corpus import Corpus
 from mirviewer.library.search.methods import Method
 from mirviewer.matching.chance import ChanceLevel, Verdict
 from mirviewer.matching.curves import Curves
+from mirviewer.score.query import NoteQuery
 
 SHORTEST_QUERY_SECONDS = 1
 LONGEST_QUERY_SECONDS = 600
@@ -35,6 +36,8 @@ class Hit(Passage):
     verdict: Verdict
     is_query: bool  # the query's own passage
     tempo_is_sure: bool = True  # False where it could not be measured between attacks
+    bpm: float | None = None  # in a search by notes, counted in `beat`
+    beat: float | None = None  # in quarter notes
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,6 +51,8 @@ class SearchResult:
     variants: Floats  # the query's frames in each key
     compared: Passage  # the query without silence at its ends
     weakness: str = ""  # what about the query makes matches hard to tell from chance, and what would help
+    notes: NoteQuery | None = None  # in a search by notes, where `query` is their sound at `pace`
+    pace: float = 1.0  # times the marked durations
 
     @property
     def recordings(self) -> list[Recording]:

@@ -60,7 +60,7 @@ def search(
         query, corpus, method, codebook, hits=top, transpose=transpose, own_end=own_end, progress=progress
     )
     curves = matching_curves(variants, archive, windows, progress if method == "exact" else lambda _: progress(1))
-    chance = _chance_level(query, corpus, transposition)
+    chance = chance_level_of(query, corpus, transposition)
     result = SearchResult(passage, [], corpus, curves, chance, method, variants, passage)
     return with_hits(result, source, top, most_by_chance=most_by_chance, by_notes=by_notes, progress=progress)
 
@@ -179,9 +179,12 @@ def _weakness(query: Floats, compared: Passage, gauge: TempoGauge | None) -> str
     return ""
 
 
-def _chance_level(query: Floats, corpus: Corpus, transposition: Transposition) -> ChanceLevel:
+def chance_level_of(
+    query: Floats, corpus: Corpus, transposition: Transposition, recordings: int | None = None
+) -> ChanceLevel:
+    """From a sample of at most so many `recordings`."""
     backwards = query_variants(query[:, ::-1], transposition)
-    sample = background_sample(corpus.archive, corpus.shuffled, query.shape[1])
+    sample = background_sample(corpus.archive, corpus.shuffled[:recordings], query.shape[1])
     costs = matching_curves(backwards, corpus.archive, sample).costs
     if not (corpus.archive.lengths[sample.recordings] >= query.shape[1]).any():  # all too short to tell
         costs = np.append(costs, dtw.matching_curve(backwards, query)[0][query.shape[1] * 3 // 4 :])

@@ -25,7 +25,7 @@ SCALE = 100  # of a frame's length, so that it fits into bytes
 
 _CONTEXT = 3 * FRAME_RATE
 _RISE_COMPRESSION, _SOUND_COMPRESSION = 300, 300
-_RISE_FRAMES = 2
+_RISE_SECONDS = 0.04
 _TIMBRE_CUT = 12
 _CLASS_WEIGHT = 0.5
 _PARTIAL_SHARE = 0.6
@@ -94,11 +94,10 @@ def _projection() -> Floats:
 
 
 def _rises(energies: Floats, rate: int) -> Floats:
-    ceiling = _nearby_peak(energies.max(axis=0), _QUIET_SHARE, rate)
-    levels = np.log1p(
-        np.pad(energies, ((0, 0), (_RISE_FRAMES, 0))) * (_RISE_COMPRESSION / np.pad(ceiling, (_RISE_FRAMES, 0), "edge"))
-    )
-    rows = _projection() @ (levels[:, _RISE_FRAMES:] - levels[:, :-_RISE_FRAMES]).clip(min=0)
+    back = max(1, round(_RISE_SECONDS * rate))
+    levels = np.log1p(energies * (_RISE_COMPRESSION / _nearby_peak(energies.max(axis=0), _QUIET_SHARE, rate)))
+    levels[:, back:] -= levels[:, :-back].copy()
+    rows = _projection() @ levels.clip(min=0)
     lengths = np.linalg.norm(rows, axis=0)
     # Halfway to unit length, so that a soft note beside a loud one still shows.
     rises: Floats = rows / np.sqrt((lengths + 0.05) * np.maximum(_nearby_peak(lengths, 0.2, rate), lengths) + 1e-9)

@@ -6,6 +6,7 @@ otherwise than expected.
 
 import numpy as np
 from numba import njit
+from scipy.ndimage import gaussian_filter1d
 
 from mirviewer.common.arrays import Doubles, Floats, Integers, SignedBytes
 from mirviewer.matching.scores.evidence import SCALE, Evidence
@@ -24,6 +25,13 @@ def best_onsets(
     logs = np.log(np.arange((highs[1:] - lows[:-1]).max(initial=0) + 1) + _SLACK)
     frames: Integers = _decode(evidence.rises, evidence.sounds, *weighted, np.log(lengths + _SLACK), logs, lows, highs)
     return frames
+
+
+def smooth_pace(places: Doubles, times: Doubles, chords: float) -> Doubles:
+    """Time per unit of `places`, from each chord to the next."""
+    seconds, quarters = (gaussian_filter1d(np.diff(each), chords) for each in (times, places))
+    pace: Doubles = seconds / quarters
+    return pace
 
 
 def unevenness(frames: Integers, lengths: Doubles) -> Doubles:

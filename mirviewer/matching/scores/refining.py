@@ -10,7 +10,7 @@ from mirviewer.common.arrays import Doubles, Integers
 from mirviewer.common.times import Span
 from mirviewer.matching.alignment.fine_features import FRAME_RATE
 from mirviewer.matching.scores.evidence import Evidence, agreement, expectations
-from mirviewer.matching.scores.onsets import best_onsets, unevenness
+from mirviewer.matching.scores.onsets import best_onsets, smooth_pace, unevenness
 from mirviewer.score.following import BarLine, Run
 from mirviewer.score.model import SAME_PLACE, Notes, Score
 
@@ -47,7 +47,7 @@ def refined(
         edges[:, rows] = pin_times
         lows, highs = np.rint(edges * FRAME_RATE + lag).astype(np.int64).clip(first, last)
         highs = np.minimum.accumulate(highs[::-1])[::-1]
-        lengths = np.diff(places) * _smooth_pace(places, times, chords) * FRAME_RATE
+        lengths = np.diff(places) * smooth_pace(places, times, chords) * FRAME_RATE
         rules = (lengths, np.minimum(np.maximum.accumulate(lows), highs), highs + 1)
         frames = best_onsets(evidence, struck, held, *rules)
         times = (frames - lag) / FRAME_RATE
@@ -57,7 +57,7 @@ def refined(
     times[rows], trust[rows] = pin_times, 1
 
     # Rests at either end, and the last chord, take the tempo of their neighbours.
-    pace = _smooth_pace(places, times, _ROUNDS[-1][1])
+    pace = smooth_pace(places, times, _ROUNDS[-1][1])
     ends = (times[0] - pace[0] * (places[0] + 1), times[-1] + pace[-1] * (origins[-1] + 1 - places[-1]))
     places, times = np.r_[-1, places, origins[-1] + 1], np.maximum.accumulate(np.r_[ends[0], times, ends[1]])
     result = []
@@ -73,13 +73,6 @@ def _unfolded(notes: Notes, runs: Sequence[Run], moves: Doubles) -> Notes:
         part = notes.within(run.places[0], run.places[-1])
         parts.append((part.starts + move, part.ends + move, part.pitches, part.staves, part.is_struck))
     return Notes(*map(np.concatenate, zip(*parts, strict=True)))
-
-
-def _smooth_pace(places: Doubles, times: Doubles, chords: float) -> Doubles:
-    """Seconds per quarter from each chord to the next."""
-    seconds, quarters = (gaussian_filter1d(np.diff(each), chords) for each in (times, places))
-    pace: Doubles = seconds / quarters
-    return pace
 
 
 def _smoothed_in_time(values: Doubles, frames: Integers) -> Doubles:

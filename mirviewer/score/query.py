@@ -1,0 +1,88 @@
+"""Notes to search for: some bars of a score in some of its parts, or a typed motif."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+
+import numpy as np
+
+from mirviewer.common.errors import QueryError
+from mirviewer.score.bars import measures_of
+from mirviewer.score.model import Notes, Score
+
+
+@dataclass(frozen=True, eq=False)
+class NoteQuery:
+    score: Score
+    start: float  # in quarters
+    end: float
+    staves: frozenset[int] = frozenset()  # none stands for all
+
+    @property
+    def file(self) -> Path:
+        return self.score.path or Path("the motif")
+
+    @property
+    def span(self) -> tuple[float, float]:
+        """In seconds at the marked tempi."""
+        start, end = np.interp([self.start, self.end], self.score.borders, self.score.marked_seconds).tolist()
+        return start, end
+
+    @cached_property
+    def written(self) -> Notes:
+        notes = self.score.notes.within(self.start, self.end)
+        return notes[np.isin(notes.staves, list(self.staves))] if self.staves else notes
+
+    @cached_property
+    def notes(self) -> Notes:
+        """In seconds from the first, at the marked tempi."""
+        borders, seconds = self.score.borders, self.score.marked_seconds
+        return self.written.timed(borders, seconds - np.interp(self.written.starts[:1].sum(), borders, seconds))
+
+    @property
+    def bars(self) -> str:
+        """Such as "5–8"; empty for a motif."""
+        first, last = (self.score.measures[self.score.measure_at(each)].bar for each in (self.start, self.end - 0.01))
+        return "" if self.score.path is None else first if first == last else f"{first}–{last}"
+
+    @property
+    def title(self) -> str:
+        if not self.bars:
+            return "Motif"
+        parts, title = self.score.parts, f"{self.score.title}, {'bars' if '–' in self.bars else 'bar'} {self.bars}"
+        if len(self.staves) in (0, len(parts)):
+            return title
+        is_whole = {parts[each] for each in self.staves} - {
+            each for n, each in enumerate(parts) if n not in self.staves
+        }
+        names = (parts[each] if parts[each] in is_whole else f"staff {each + 1}" for each in sorted(self.staves))
+        return f"{title} ({', '.join(dict.fromkeys(names))})"
+
+
+def note_query(
+    score: Score, *, bars: str = "", parts: tuple[str, ...] = (), start: float | None = None, end: float | None = None
+) -> NoteQuery:
+    """By printed `bars` such as "5-8", or by seconds at the marked tempi. Raises `QueryError`.
+
+    A part is named as in the score, or by the number of a staff from the top.
+    """
+    try:
+        span = np.interp([start or 0, np.inf if end is None else end], score.marked_seconds, score.borders)
+        if bars:
+            measures = measures_of(score.measures, bars)
+            span = score.borders[[measures.start, measures.stop]]
+        staves = frozenset(staff for name in parts for staff in _staves_of(score, name))
+    except ValueError as error:
+        raise QueryError(NoteQuery(score, 0, 0).file, str(error)) from None
+    return NoteQuery(score, float(span[0]), float(span[1]), staves)
+
+
+def _staves_of(score: Score, name: str) -> list[int]:
+    wanted, names = " ".join(name.casefold().split()), [each.casefold() for each in score.parts]
+    if wanted.isdecimal() and wanted not in names and 0 < int(wanted) <= len(names):
+        return [int(wanted) - 1]
+    for fits in (str.__eq__, str.startswith):
+        if staves := [number for number, each in enumerate(names) if wanted and fits(each, wanted)]:
+            return staves
+    known = ", ".join(f"{number} {each}" for number, each in enumerate(score.parts, 1))
+    raise ValueError(f"it has no part '{name}'; its staves are: {known}")
