@@ -2,29 +2,32 @@
 
 import io
 from collections import defaultdict
+from dataclasses import replace
 from itertools import accumulate
 
 import mido
 import numpy as np
 
-from mirviewer.score.bars import counted
-from mirviewer.score.model import SAME_PLACE, USUAL_TEMPO, Measure, Meter, Notes, Score
+from mirviewer.score.contents import Contents, Note, staff_names
+from mirviewer.score.limits import check_counts
+from mirviewer.score.model import SAME_PLACE, USUAL_TEMPO, Measure, Meter, Score
 from mirviewer.score.process import EngraverError
 
-MOST_MEASURES = 20_000
 _DRUM_CHANNEL = 9
 
 
-def interpret(data: bytes) -> Score:
+def read_midi(data: bytes) -> Score:
     """Without its path and fingerprint."""
     try:
-        file = mido.MidiFile(file=io.BytesIO(data[max(0, data.find(b"MThd", 0, 200)) :]), clip=True)
+        file = mido.MidiFile(file=io.BytesIO(data), clip=True)
     except (OSError, EOFError, ValueError, KeyError, IndexError, mido.KeySignatureError) as error:
-        raise EngraverError(f"its MIDI data are damaged ({error or 'they end early'})") from None
+        raise EngraverError(f"its MIDI data are damaged ({str(error) or 'they end early'})") from None
     division = file.ticks_per_beat
     if division < 0:  # frames a second and ticks a frame
         division = -(division >> 8) * (division & 0xFF) * 60 / USUAL_TEMPO
-    rows: list[tuple[float, float, int, int]] = []
+    if not division:
+        raise EngraverError("its MIDI data are damaged (a beat has no ticks)")
+    rows: list[Note] = []
     parts: dict[tuple[int, int], str] = {}
     meters, tempi, origin = {0.0: Meter()}, {}, 0.0
     for number, track in enumerate(file.tracks):
@@ -42,27 +45,23 @@ def interpret(data: bytes) -> Score:
                     starts.append(place)
                     parts.setdefault((number, message.channel), " ".join(track.name.split()))
                 elif starts:
-                    rows.append((starts.pop(0), place, message.note, list(parts).index((number, message.channel))))
+                    rows.append(Note(starts.pop(0), place, message.note, list(parts).index((number, message.channel))))
         for (channel, pitch), starts in sounding.items():
-            rows += [(start, place, pitch, list(parts).index((number, channel))) for start in starts]
+            rows += [Note(start, place, pitch, list(parts).index((number, channel))) for start in starts]
         origin = place if file.type == 2 else 0.0  # there the tracks follow each other
-    table = np.array(sorted(rows), float).reshape(-1, 4)
-    ends, whole = np.maximum(table[:, 1], table[:, 0] + 0.03), table[:, 2:].astype(np.int64)
-    notes = Notes(table[:, 0], ends, whole[:, 0], whole[:, 1], np.ones(len(table), bool))
-    names = tuple(name or f"Part {number}" for number, name in enumerate(parts.values(), 1))
-    measures = _measures(meters, {0.0: USUAL_TEMPO} | tempi, float(ends.max(initial=1)))
-    return Score(None, "", "", "", names, measures, notes, has_tempo=bool(tempi))
+    measures = _measures(meters, {0.0: USUAL_TEMPO} | tempi, max([1.0, *(each.end for each in rows)]))
+    names = staff_names([(name, 1) for name in parts.values()])
+    return replace(Contents(names, measures, rows, has_tempo=bool(tempi)).score(), note_ids=())
 
 
-def _measures(meters: dict[float, Meter], tempi: dict[float, float], end: float) -> tuple[Measure, ...]:
+def _measures(meters: dict[float, Meter], tempi: dict[float, float], end: float) -> list[Measure]:
     places = np.array([*sorted(tempi), max(end, *tempi) + 1000])
     minutes = np.append(0, np.cumsum(np.diff(places) / [tempi[each] for each in sorted(tempi)]))
     measures: list[Measure] = []
     changes = sorted(each for each in meters if each < end)
     for start, stop, meter in zip(changes, [*changes[1:], np.inf], map(meters.__getitem__, changes), strict=True):
         while start < min(stop, end) - SAME_PLACE:
-            if len(measures) == MOST_MEASURES:
-                raise EngraverError(f"it has more than the limit of {MOST_MEASURES:,} bars")
+            check_counts(measures=len(measures))
             length = min(meter.quarters, stop - start)
             tempo = length / float(np.diff(np.interp([start, start + length], places, minutes))[0])
             measures.append(Measure("", start, length, meter, tempo=tempo))
@@ -70,4 +69,4 @@ def _measures(meters: dict[float, Meter], tempi: dict[float, float], end: float)
     # Notation programs write an upbeat as one short bar in a meter of its own.
     if len(measures) > 1 and measures[0].meter.quarters < measures[1].meter.quarters:
         measures[0] = Measure("", 0, measures[0].length, measures[1].meter, tempo=measures[0].tempo)
-    return counted(measures)
+    return measures

@@ -1,19 +1,22 @@
 """From a file or typed text to a `Score`."""
 
 import hashlib
-import io
-import re
-import zipfile
 from dataclasses import replace
 from pathlib import Path
 
 from mirviewer.common.errors import FileError, MirviewerError, cause_of
 from mirviewer.common.progress import Progress, no_progress
+from mirviewer.score.limits import MOST_MEGABYTES, MOST_MOTIF_CHARACTERS, check_size
 from mirviewer.score.model import Score
 from mirviewer.score.process import Engraver, EngraverError
+from mirviewer.score.unpacking import notation_of, text_of
 
 SCORE_SUFFIXES = (".musicxml", ".mxl", ".xml", ".mei", ".krn", ".abc", ".mid", ".midi")
 MOTIF_NOTATIONS = {"abc": "ABC", "pae": "Plaine & Easie"}
+
+_READER = "mirviewer.score.notation"
+_MOTIF_PATIENCE_SECONDS = 20
+_SNIFFED_BYTES = 16_384
 
 
 def is_score(path: Path) -> bool:
@@ -23,9 +26,13 @@ def is_score(path: Path) -> bool:
 def read_score(path: Path, progress: Progress = no_progress, engraver: Engraver | None = None) -> Score:
     """Raises `FileError`. Whoever reads many can keep an `engraver`, which saves starting one each time."""
     try:
-        data = path.read_bytes()
+        check_size(path.stat().st_size)
+        if not path.is_file():
+            raise FileError(path, "it is a folder" if path.is_dir() else "it is not a regular file")
+        with path.open("rb") as file:
+            data = file.read(MOST_MEGABYTES << 20)
         with Engraver() as own:
-            score: Score = (engraver or own).call(f"{__name__}:interpret", data, progress=progress)
+            score: Score = (engraver or own).call(f"{_READER}:interpret_file", data, progress=progress)
     except OSError as error:
         raise FileError(path, cause_of(error)) from error
     except EngraverError as error:
@@ -34,18 +41,44 @@ def read_score(path: Path, progress: Progress = no_progress, engraver: Engraver 
 
 
 def read_motif(text: str, notation: str = "abc", engraver: Engraver | None = None) -> Score:
-    """Raises `MirviewerError`."""
-    raise MirviewerError("not yet")
+    """`notation` is one of `MOTIF_NOTATIONS`. Raises `MirviewerError`, also if there is no note yet."""
+    if notation not in MOTIF_NOTATIONS:
+        raise MirviewerError(f"'{notation}' is not a notation for motifs; choose {' or '.join(MOTIF_NOTATIONS)}")
+    try:
+        if len(text) > MOST_MOTIF_CHARACTERS:
+            raise EngraverError(f"it is longer than the limit of {MOST_MOTIF_CHARACTERS:,} characters")
+        with Engraver() as own:
+            score: Score = (engraver or own).call(
+                f"{_READER}:interpret_motif", text, notation, patience=_MOTIF_PATIENCE_SECONDS
+            )
+    except EngraverError as error:
+        raise MirviewerError(f"The motif cannot be read: {error}") from None
+    fingerprint = hashlib.sha256(f"{notation}:{text}".encode(errors="replace")).hexdigest()
+    return replace(score, fingerprint=fingerprint, title=score.title or "Motif")
 
 
-def interpret(data: bytes) -> Score:
-    from mirviewer.score import midi, notation
+def scores_beside(recording: Path) -> list[Path]:
+    """The scores in its folder: those of the same name, then those of a like name; in each, notation before MIDI."""
+    stem = recording.stem.casefold()
 
-    if b"MThd" in data[:200]:
-        return midi.interpret(data)
-    if data.startswith(b"PK"):
-        archive = zipfile.ZipFile(io.BytesIO(data))
-        data = archive.read(next(n for n in archive.namelist() if n.endswith("xml") and "META" not in n))
-    text = data.decode("utf-16" if data[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig", "replace")
-    text = re.sub(r"^<\?xml.*?\?>", "", text)
-    return notation.interpret(text, "musicxml" if "<score-" in text else "mei" if "<mei" in text else "humdrum")
+    def rank(path: Path) -> tuple[bool, bool, bool, str]:
+        own = path.stem.casefold()
+        is_like = own in stem or stem in own
+        return own != stem, not is_like, path.suffix.lower() in (".mid", ".midi"), path.name.casefold()
+
+    try:
+        return sorted(filter(_holds_score, recording.parent.iterdir()), key=rank)
+    except OSError:
+        return []
+
+
+def _holds_score(path: Path) -> bool:
+    try:
+        if not is_score(path) or path.name.startswith(".") or not path.is_file():
+            return False
+        if path.suffix.lower() != ".xml":
+            return True
+        with path.open("rb") as file:
+            return notation_of(text_of(file.read(_SNIFFED_BYTES)).text) in ("musicxml", "mei")
+    except OSError:
+        return False
