@@ -1,7 +1,10 @@
 """Verovio in a process of its own: it holds the interpreter's lock while it works, and some files crash it."""
 
+import ctypes
+import faulthandler
 import os
 import pickle
+import signal
 import subprocess
 import sys
 import time
@@ -18,6 +21,8 @@ SERVE_FLAG = "--serve-engraver"  # by which a bundle, having no Python to call, 
 PATIENCE_SECONDS = 180
 
 _POLL_SECONDS = 0.05
+_SPARE_SECONDS = 5  # after the patience, until a child that nobody has ended ends itself
+_PR_SET_PDEATHSIG = 1
 
 
 class EngraverError(Exception):
@@ -30,23 +35,31 @@ class Engraver:
     def __init__(self) -> None:
         self._process: subprocess.Popen[bytes] | None = None
         self._lock = Lock()
+        # Linux ends the child with the thread that started it, so that cannot be a caller's.
+        self._thread = ThreadPoolExecutor(1, "engraver")
 
     def call(
         self, function: str, *arguments: object, progress: Progress = no_progress, patience: float = PATIENCE_SECONDS
     ) -> Any:
         """`function` is "module:name". It may raise `EngraverError`, as does a crash or a hang."""
-        with self._lock, ThreadPoolExecutor(1) as waiter:
-            process = self._process = self._process or _start()
-            answer, deadline = waiter.submit(_ask, process, (function, arguments)), time.monotonic() + patience
-            try:
-                while not wait([answer], _POLL_SECONDS).done:
-                    progress(0)
-                    if time.monotonic() > deadline:
-                        raise EngraverError(f"the engraver was still not done with it after {patience:.0f} s")
-                succeeded, outcome = answer.result()
-            except BaseException:
+        while not self._lock.acquire(timeout=_POLL_SECONDS):
+            progress(0)
+        try:
+            if not (process := self._process) or process.poll() is not None:
                 self.close()
-                raise
+                process = self._process = self._thread.submit(_start).result()
+            answer = self._thread.submit(_ask, process, (function, arguments, patience))
+            deadline = time.monotonic() + patience
+            while not wait([answer], _POLL_SECONDS).done:
+                progress(0)
+                if time.monotonic() > deadline:
+                    raise EngraverError(f"the engraver was still not done with it after {patience:g} s")
+            succeeded, outcome = answer.result()
+        except BaseException:
+            self.close()
+            raise
+        finally:
+            self._lock.release()
         if not succeeded:
             raise EngraverError(outcome)
         return outcome
@@ -67,21 +80,28 @@ class Engraver:
 
 def serve() -> None:
     """The other end. It ends with its parent, which closes the pipe."""
-    answers = os.fdopen(os.dup(1), "wb")
+    if sys.platform == "linux":  # and even while Verovio hangs, when no Python runs to see the pipe close
+        ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl+C reaches both, and is for the parent to act on
+    requests, answers = os.fdopen(0, "rb"), os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # Verovio prints to both
     if hasattr(os, "nice"):
         os.nice(5)
     while True:
         try:
-            function, arguments = pickle.load(sys.stdin.buffer)
+            function, arguments, patience = pickle.load(requests)
         except EOFError:
             return
+        faulthandler.dump_traceback_later(patience + _SPARE_SECONDS, exit=True, file=2)  # needs no interpreter lock
         try:
             answer = (True, resolve_name(function)(*arguments))
         except EngraverError as error:
             answer = (False, str(error))
+        except MemoryError:
+            answer = (False, "there is not enough memory to read it")
         except Exception as error:
             answer = (False, f"its notation could not be understood ({type(error).__name__}: {error})")
+        faulthandler.cancel_dump_traceback_later()
         pickle.dump(answer, answers)
         answers.flush()
 
@@ -95,6 +115,7 @@ def _start() -> subprocess.Popen[bytes]:
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=subprocess.DEVNULL,
+            env=os.environ | {"OPENBLAS_NUM_THREADS": "1"},  # numpy starts faster
             creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
         )
     except OSError as error:

@@ -7,6 +7,7 @@ import sys
 from pathlib import Path
 
 from mirviewer.cli.main import main
+from mirviewer.score.process import SERVE_FLAG, serve
 
 
 def find_bundled_libraries_first() -> None:
@@ -31,4 +32,7 @@ if __name__ == "__main__":
     replace_missing_streams()
     if sys.platform == "linux":
         find_bundled_libraries_first()
-    sys.exit(main())
+    if sys.argv[1:] == [SERVE_FLAG]:
+        serve()
+    else:
+        sys.exit(main())

@@ -4,14 +4,14 @@ import sys
 import tomllib
 from pathlib import Path
 
-from PyInstaller.utils.hooks import copy_metadata
+from PyInstaller.utils.hooks import collect_data_files, copy_metadata
 
 root = Path(SPECPATH).parents[1]
 icons = Path(workpath).parent
 sys.path.insert(0, str(root))
 from mirviewer import __version__
 
-# All are named, because commands and heavy modules are imported by name or on first use.
+# All are named, because commands, heavy modules and the engraver's functions are imported by name or on first use.
 modules = {
     ".".join(path.relative_to(root).with_suffix("").parts).removesuffix(".__init__"): path
     for path in sorted((root / "mirviewer").rglob("*.py"))
@@ -41,7 +41,7 @@ brought_along = "bz2 crypto db- ffi jack lzma mpdec portaudio sqlite3 ssl xcb- x
 analysis = Analysis(
     [str(root / "packaging/bundle/launch.py")],
     pathex=[str(root)],
-    datas=[*shipped, *licences],
+    datas=[*shipped, *licences, *collect_data_files("verovio")],  # its music fonts
     hiddenimports=list(modules),
     excludes=unwanted,
     module_collection_mode=dict.fromkeys(kernels, "py"),
