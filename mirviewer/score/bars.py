@@ -3,9 +3,11 @@
 import re
 from collections.abc import Sequence, Set
 from dataclasses import replace
+from itertools import pairwise
 
-from mirviewer.score.model import SAME_PLACE, Measure
+from mirviewer.score.model import SAME_PLACE, Measure, Sign
 
+_UNCOUNTED = re.compile(r"X\d+")  # what notation programs write for a measure that is left out of the count
 _BAR_RANGE = re.compile(r"\s*(\w+)\s*(?:[-–—]\s*(\w+)\s*)?")
 
 
@@ -19,6 +21,10 @@ def counted(measures: Sequence[Measure], section_starts: Set[int] = frozenset())
     for index, measure in enumerate(measures):
         before, room = result[-1] if result else None, measure.meter.quarters - measure.length
         offset, bar = 0.0, measure.bar if is_numbered else ""
+        if _UNCOUNTED.fullmatch(bar):
+            bar = before.bar if before and not measure.endings else ""
+        if measure.starts_movement or (bar in ("0", "1") and number > 1):
+            measure, before, number = replace(measure, starts_movement=True), None, 0
         if room > SAME_PLACE and len(measures) > 1:
             begins_section = index in section_starts or "repeat start" in measure.signs
             ends_section = index + 1 in section_starts or index + 1 == len(measures)
@@ -34,13 +40,31 @@ def counted(measures: Sequence[Measure], section_starts: Set[int] = frozenset())
 
 def jumps(measures: Sequence[Measure]) -> set[tuple[int, int]]:
     """Pairs of measures of which the second may follow the first, other than by playing on."""
+    found = {*_repeats(_with_whole_endings(measures)), *_returns(measures)}
+    return {(origin, target) for origin, target in found if origin >= 0 and origin + 1 != target < len(measures)}
+
+
+def _with_whole_endings(measures: Sequence[Measure]) -> list[Measure]:
+    """The bracket of a long first ending is often drawn over its first bar only."""
+    result = list(measures)
+    for before, after in pairwise(index for index, each in enumerate(measures) if each.endings):
+        is_open = "repeat end" not in measures[before].signs and "repeat end" in measures[after - 1].signs
+        if is_open and min(measures[after].endings) > min(measures[before].endings):
+            result[before:after] = [replace(each, endings=measures[before].endings) for each in measures[before:after]]
+    return result
+
+
+def _repeats(measures: Sequence[Measure]) -> set[tuple[int, int]]:
     found: set[tuple[int, int]] = set()
-    segnos, codas = ([i for i, each in enumerate(measures) if sign in each.signs] for sign in ("segno", "coda"))
+    open_starts: list[int] = []
     back_to, unmarked_start, before_endings = 0, None, None
     for index, measure in enumerate(measures):
         before = measures[index - 1].endings if index else ()
+        if measure.starts_movement:
+            back_to, unmarked_start, open_starts = index, None, []
         if "repeat start" in measure.signs:
             back_to, unmarked_start = index, None
+            open_starts.append(index)
         if measure.endings and not before:
             before_endings = index - 1
         elif measure.endings not in ((), before) and before_endings is not None:
@@ -52,16 +76,32 @@ def jumps(measures: Sequence[Measure]) -> set[tuple[int, int]]:
         if "repeat end" in measure.signs:
             found.add((index, back_to if unmarked_start is None else unmarked_start))
             unmarked_start = unmarked_start if measure.endings else index + 1
-        if "da capo" in measure.signs:  # of the piece, or of the dance before a trio
-            found |= {(index, 0), *((index, each) for each in segnos if each <= index)}
-        if "dal segno" in measure.signs:
-            found |= {(index, each) for each in segnos or [0] if each <= index}
-        if "to coda" in measure.signs or index in codas[:-1]:
-            found |= {(leave, each) for each in codas for leave in {index, index - (index in codas)} if each > index}
-        if "fine" in measure.signs:  # a minuet may lead on to what follows its trio
-            returns = (i for i in range(index, len(measures) - 1) if measures[i].signs & {"da capo", "dal segno"})
-            found |= {(index, each + 1) for each in returns}
-    return {(origin, target) for origin, target in found if origin >= 0 and target != origin + 1}
+            if open_starts and not (measure.endings and open_starts[-1] != back_to):  # one repeat inside another
+                found.add((index, open_starts.pop()))
+    return found
+
+
+def _returns(measures: Sequence[Measure]) -> set[tuple[int, int]]:
+    """Da capo and dal segno, and the ways out of them. Where signs are ambiguous, every reading is allowed."""
+
+    def having(*signs: Sign) -> list[int]:
+        return [index for index, each in enumerate(measures) if not each.signs.isdisjoint(signs)]
+
+    segnos, codas, returns = having("segno"), having("coda"), having("da capo", "dal segno")
+    beginnings = [0, *(index for index, each in enumerate(measures) if each.starts_movement)]
+    found: set[tuple[int, int]] = set()
+    for index in returns:
+        # A trio may be set as a movement, so the beginning that is meant can be the last but one.
+        heads, marks = ([each for each in places if each <= index] for places in (beginnings, segnos))
+        is_da_capo = "da capo" in measures[index].signs or not marks
+        found |= {(index, each) for each in (*marks, *heads[-2:] * is_da_capo)}
+        found |= {(each, index + 1) for each in having("fine") if each <= index}  # on to what follows the trio
+    if not returns:  # older prints put the sign itself where "dal segno" is meant
+        found |= {(leave, first) for first, last in pairwise(segnos) for leave in (last - 1, last)}
+    for index in (*having("to coda"), *codas[:-1]):
+        targets = [each for each in codas if each > index] or [each + 1 for each in returns if each >= index]
+        found |= {(leave, each) for each in targets for leave in (index, index - (index in codas))}
+    return found
 
 
 def measures_of(measures: Sequence[Measure], bars: str) -> range:

@@ -72,9 +72,10 @@ class MeiReader:
             elif tag == "ending":
                 self._walk(element, passes_in(element.get("label", "")) or passes_in(element.get("n", "")) or (1,))
             else:
-                if tag == "mdiv":
-                    self._section_starts.add(len(self._measures))
+                first = len(self._measures)
                 self._walk(element, endings)
+                if tag == "mdiv" and 0 < first < len(self._measures):
+                    self._measures[first] = replace(self._measures[first], starts_movement=True)
 
     def _define(self, element: Element, group_name: str = "", keyboard: Element | None = None) -> None:
         name = _label(element)

@@ -44,6 +44,7 @@ class Measure:
     signs: frozenset[Sign] = frozenset()
     endings: tuple[int, ...] = ()  # under a volta bracket, the passes on which it is played
     id: str = ""  # in the engraving
+    starts_movement: bool = False  # other than the first
 
     @property
     def end(self) -> float:

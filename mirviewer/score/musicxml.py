@@ -16,7 +16,8 @@ from mirviewer.score.signs import passes_in, sign_in
 _SOUNDS: dict[str, Sign] = {"dacapo": "da capo", "dalsegno": "dal segno", "tocoda": "to coda", "fine": "fine"}
 _SOUNDS |= {"segno": "segno", "coda": "coda", "forward-repeat": "repeat start"}
 _BEATS = {"whole": 4, "half": 2, "quarter": 1, "eighth": 0.5, "16th": 0.25}
-_PLACEHOLDER = re.compile(r"MusicXML Part|Part_?\d*|Unnamed.*|\[.*\]|Instrument ?\d*", re.IGNORECASE)
+_PLACEHOLDER = re.compile(r"MusicXML Part|(Part|Midi|Track)[_ ]?\d*|Unnamed.*|\[.*\]|Instrument ?\d*", re.IGNORECASE)
+_SHORTFALL, _EXCESS = 0.02, 0.27  # in quarters, by which exported tuplets and hidden rests miss a full bar
 _MOST_STAVES = 16  # of a part
 
 
@@ -83,16 +84,20 @@ def _join(columns: list[_Column], contents: Contents) -> None:
     for index, column in enumerate(columns):
         meter, tempo = column.meter if column.sets_meter else meter, column.tempo or tempo
         length = column.length or column.rest_length or (meter or Meter()).quarters
-        if meter and abs(length - meter.quarters) < 0.02:  # tuplets that the divisions cannot express
+        if meter and -_SHORTFALL < length - meter.quarters < _EXCESS:
             length = meter.quarters
         firsts.append(len(contents.notes))
-        contents.notes += [Note(max(0, start + each.start), start + each.end, *each[2:]) for each in column.notes]
+        for note in column.notes:
+            onset = max(0, start + min(note.start, length - _SHORTFALL))
+            contents.notes.append(Note(onset, start + min(note.end, length), *note[2:]))
         for staff, back in column.repeats:
             if back <= index and not any(each.staff == staff for each in column.notes):
                 source = (each for each in contents.notes[firsts[index - back] :] if each.staff == staff)
                 contents.repeat(source, start, start + length, start - contents.measures[-back].start, "")
         signs = column.signs.union(*(each.previous_signs for each in columns[index + 1 : index + 2]))
         signs |= columns[index - 1].next_signs if index else set()
+        if index + 1 == len(columns) and "segno" in column.next_signs:
+            signs.add("dal segno")
         ending = column.ending or (() if "repeat start" in signs else ending)
         place, own_meter = (start, length), meter or free_meter(length)
         contents.measures.append(
@@ -152,7 +157,7 @@ class _PartReader:
 
     def _sounding(self, note: Element, start: float, duration: float) -> list[Note]:
         pitch, staff = note.find("pitch"), min(max(int(_number(note.findtext("staff"), 1)), 1), self.count) - 1
-        if pitch is None or self._is_drums[staff] or note.find("cue") is not None:
+        if pitch is None or self._is_drums[staff]:
             return []
         if (step := pitch.findtext("step", "").strip().upper()) not in STEPS:
             return []

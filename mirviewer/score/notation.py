@@ -80,7 +80,7 @@ def _from_abc(tune: Tune) -> Score:
 
 
 def _from_pae(fields: dict[str, str]) -> Score:
-    if not re.search("[A-G]", fields["data"]):
+    if not re.search("[A-G]", re.sub(r"[%$]\S*", "", fields["data"])):
         raise EngraverError("it has no notes; they are the capitals A to G")
     check_counts(measures=sum(int(each) for each in re.findall(r"=(\d{1,9})", fields["data"])))
     # Modern notes stand in for mensural ones, to which Verovio gives no bars.

@@ -37,7 +37,8 @@ def read_score(path: Path, progress: Progress = no_progress, engraver: Engraver 
         raise FileError(path, cause_of(error)) from error
     except EngraverError as error:
         raise FileError(path, str(error)) from None
-    return replace(score, path=path, fingerprint=hashlib.sha256(data).hexdigest(), title=score.title or path.stem)
+    name = path.absolute().parent.name if path.stem.casefold() == "score" else path.stem
+    return replace(score, path=path, fingerprint=hashlib.sha256(data).hexdigest(), title=score.title or name)
 
 
 def read_motif(text: str, notation: str = "abc", engraver: Engraver | None = None) -> Score:

@@ -27,8 +27,8 @@ _TOKENS = {
     "broken": r">{1,3}|<{1,3}",
     "space": r"\s+",
     "sign": r"[-()&]",
-    "layout": r"[`\\$.*]|y\d*|!(?![a-z]+$)",
-    "unknown": r".",
+    "layout": r"[`\\$.*]|y\d*|!(?![a-z]+\s*$)",
+    "unknown": r"![a-z]+\s*$|.",
 }
 _TOKEN = re.compile("|".join(f"(?P<{kind}>{pattern})" for kind, pattern in _TOKENS.items()))
 _SYMBOLS = {".": "staccato", "~": "turn", "H": "fermata", "L": "accent", "M": "lowermordent", "O": "coda"}
@@ -67,10 +67,8 @@ class Tune:
             elif not self._in_header or (is_motif and index > starts[0] and line):
                 self._in_header = False
                 self._read_music(bracketed(line) if is_bare else line)
-        for voice in self.voices.values():
-            if voice.decorations and is_motif:
-                self.faults.append((self._line, "a decoration needs a note after it; the notes are A to G"))
-            voice.end_bar("|")
+        if is_motif and any(voice.decorations for voice in self.voices.values()):
+            self.faults.append((self._line, "a decoration needs a note after it; the notes are A to G"))
 
     @property
     def voice(self) -> Voice:
@@ -212,7 +210,8 @@ def _checked(length: Fraction, text: str) -> Fraction:
     return length
 
 
-def _fault(character: str) -> str:
+def _fault(text: str) -> str:
+    character = text[0]
     if character in _CLOSERS:
         return f"{character} is not closed by {_CLOSERS[character]}"
     if character in "^_=":

@@ -43,6 +43,8 @@ _CHORD_SYMBOL = re.compile(r"([A-G])([#b♯♭]?)((?:maj|min|dim|aug|sus|add|[-+
 
 
 def musicxml_of(tune: Tune) -> Element:
+    for voice in tune.voices.values():
+        voice.end_bar("|")
     root = Element("score-partwise", version="3.1")
     _add(root, "work/work-title", tune.title)
     if tune.composer:
