@@ -19,6 +19,7 @@ MEI = "{http://www.music-encoding.org/ns/mei}"
 ID = "{http://www.w3.org/XML/1998/namespace}id"
 
 _ALTERATIONS = {"s": 1, "f": -1, "ss": 2, "x": 2, "ff": -2, "xs": 3, "sx": 3, "ts": 3, "tf": -3, "nf": -1, "ns": 1}
+_WHOLE_BARS = ("mRpt", "mRpt2", "mRest", "multiRest")
 
 
 @dataclass
@@ -105,6 +106,8 @@ class MeiReader:
 
     def _read_measure(self, element: Element, endings: tuple[int, ...]) -> None:
         start, end = self._spans[element.attrib[ID]]
+        if end - start < SAME_PLACE and any(each.tag.removeprefix(MEI) in _WHOLE_BARS for each in element.iter()):
+            end = start + (self._meter or Meter()).quarters  # the times end with the last note or rest
         for number, (name, staff) in enumerate(self._staves.items()):
             for written in element.iterfind(f"{MEI}staff[@n='{name}']"):
                 self._meter = next(filter(None, map(_meter, written.iter(f"{MEI}meterSig"))), self._meter)
@@ -178,6 +181,21 @@ class MeiReader:
     def _repeat(self, number: int, start: float, end: float, distance: float, name: str) -> None:
         recent = takewhile(lambda each: each.start > start - 3 * distance, reversed(self._contents.notes))
         self._contents.repeat((each for each in recent if each.staff == number), start, end, distance, name)
+
+
+def with_timed_tuplets(root: Element) -> Element:
+    """Verovio ignores `tupletSpan`, but heeds a ratio on each note."""
+    for measure in root.iter(f"{MEI}measure"):
+        for span in measure.iterfind(f"{MEI}tupletSpan[@num][@numbase]"):
+            ends = [span.get(name, "").lstrip("#") for name in ("startid", "endid")]
+            for layer in measure.iter(f"{MEI}layer"):
+                timed = {each for tuplet in layer.iter(f"{MEI}tuplet") for each in tuplet.iter()}
+                events = [each for each in layer.iter() if each.get("dur") and each not in timed]
+                places = {inner.get(ID): index for index, each in enumerate(events) for inner in each.iter()}
+                if all(each in places for each in ends):
+                    for event in events[places[ends[0]] : places[ends[1]] + 1]:
+                        event.attrib |= {name: span.attrib[name] for name in ("num", "numbase")}
+    return root
 
 
 def _ends_tie(element: Element) -> bool:

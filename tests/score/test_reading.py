@@ -113,6 +113,23 @@ def test_mei_takes_accidentals_from_the_key_and_repeats_within_a_movement():
     assert jumps(score.measures) == {(1, 0), (3, 2)}
 
 
+def test_mei_with_a_tuplet_span_and_a_last_rest():
+    notes = "".join(f'<note xml:id="{step}" pname="{step}" oct="4" dur="8"/>' for step in "cde")
+    score = interpret_file(
+        '<mei xmlns="http://www.music-encoding.org/ns/mei" meiversion="5.0"><music><body><mdiv><score><scoreDef>'
+        '<staffGrp><staffDef n="1" lines="5"/></staffGrp></scoreDef><section><measure><staff n="1"><layer n="1">'
+        f'{notes}<rest dur="4"/></layer></staff><tupletSpan startid="#c" endid="#e" num="3" numbase="2"/></measure>'
+        "</section></score></mdiv></body></music></mei>".encode()
+    )
+    assert score.notes.starts.tolist() == pytest.approx([0, 1 / 3, 2 / 3])
+    assert score.borders.tolist() == [0, 2]
+
+
+def test_small_notes_sound():
+    """MuseScore exports the notes of a cadenza as cues."""
+    assert len(interpret_file(musicxml(note("C").replace("<pitch>", "<cue/><pitch>")).encode()).notes) == 1
+
+
 def test_midi_has_an_upbeat_and_no_drums():
     track = [
         mido.MetaMessage("time_signature", numerator=1),
