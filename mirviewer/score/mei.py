@@ -183,21 +183,6 @@ class MeiReader:
         self._contents.repeat((each for each in recent if each.staff == number), start, end, distance, name)
 
 
-def with_timed_tuplets(root: Element) -> Element:
-    """Verovio ignores `tupletSpan`, but heeds a ratio on each note."""
-    for measure in root.iter(f"{MEI}measure"):
-        for span in measure.iterfind(f"{MEI}tupletSpan[@num][@numbase]"):
-            ends = [span.get(name, "").lstrip("#") for name in ("startid", "endid")]
-            for layer in measure.iter(f"{MEI}layer"):
-                timed = {each for tuplet in layer.iter(f"{MEI}tuplet") for each in tuplet.iter()}
-                events = [each for each in layer.iter() if each.get("dur") and each not in timed]
-                places = {inner.get(ID): index for index, each in enumerate(events) for inner in each.iter()}
-                if all(each in places for each in ends):
-                    for event in events[places[ends[0]] : places[ends[1]] + 1]:
-                        event.attrib |= {name: span.attrib[name] for name in ("num", "numbase")}
-    return root
-
-
 def _ends_tie(element: Element) -> bool:
     return element.get("tie", "")[:1] in ("m", "t")
 

@@ -10,7 +10,7 @@ from xml.etree.ElementTree import Element
 from mirviewer.score.abc.tune import Tune
 from mirviewer.score.abc.writing import musicxml_of
 from mirviewer.score.limits import MOST_TEXT_MEGABYTES, check_counts, check_size
-from mirviewer.score.mei import MEI, MeiReader, with_timed_tuplets
+from mirviewer.score.mei import MEI, MeiReader
 from mirviewer.score.model import Score
 from mirviewer.score.musicxml import partwise, read_musicxml
 from mirviewer.score.pae import pae_fields
@@ -46,9 +46,8 @@ def interpret_file(data: bytes) -> Score:
         score = _from_musicxml(partwise(parsed(text)))
     elif notation == "mei":
         check_counts(notes=text.count("<note "), measures=text.count("<measure "))
-        ElementTree.register_namespace("", MEI.strip("{}"))  # Verovio knows no prefixes
-        ElementTree.register_namespace("xlink", "http://www.w3.org/1999/xlink")
-        score = _through_mei(ElementTree.tostring(with_timed_tuplets(parsed(text)), "unicode"), "mei")
+        parsed(text)  # Verovio neither refuses entities nor says what is damaged
+        score = _through_mei(text[text.index("<") :], "mei")
     elif notation == "humdrum":
         score = _from_humdrum(text)
     elif notation == "abc":

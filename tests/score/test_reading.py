@@ -2,6 +2,7 @@
 
 import io
 import os
+import pickle
 import subprocess
 import sys
 import zipfile
@@ -15,7 +16,7 @@ from mirviewer.common.errors import FileError, MirviewerError
 from mirviewer.common.progress import Cancelled
 from mirviewer.score.bars import jumps
 from mirviewer.score.notation import interpret_file
-from mirviewer.score.process import Engraver, EngraverError
+from mirviewer.score.process import SERVE_FLAG, Engraver, EngraverError
 from mirviewer.score.reading import read_motif, read_score, scores_beside
 
 TIME = "<attributes><divisions>48</divisions><time><beats>2</beats><beat-type>4</beat-type></time></attributes>"
@@ -222,3 +223,11 @@ def test_the_scores_beside_a_recording_come_most_likely_first(tmp_path):
     (tmp_path / "tags.xml").write_text("<album><music/></album>")
     found = scores_beside(tmp_path / "air.wav")
     assert [each.name for each in found] == ["Air.xml", "air.mid", "zarabanda.krn", "a gigue.mid"]
+
+
+def test_the_bundle_serves_as_its_own_engraver():
+    root = Path(__file__).parents[2]
+    command = [sys.executable, root / "packaging/bundle/launch.py", SERVE_FLAG]
+    request, environment = pickle.dumps(("math:sqrt", (9,), 60)), os.environ | {"PYTHONPATH": str(root)}
+    answer = subprocess.run(command, input=request, env=environment, capture_output=True, check=True).stdout
+    assert pickle.loads(answer) == (True, 3)

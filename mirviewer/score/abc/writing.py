@@ -113,7 +113,7 @@ class _PartWriter:
             _add(attributes, "transpose/chromatic", new.semitones)
 
     def _write_event(self, measure: Element, event: Event, layer: int, beam: str) -> None:
-        for index, head in enumerate(event.heads or [None]):  # type: ignore[list-item]
+        for index, head in enumerate(event.heads or [None]):
             note = SubElement(measure, "note", {"print-object": "no"} if event.is_hidden else {})
             notations = Element("notations")
             if event.grace:
