@@ -13,6 +13,7 @@ from mirviewer.score.spelling import abc_note, pae_note
     [
         ("abc", "C2 | F4 FE", [60, 65, 65, 64], [0, 1, 3, 3.5]),
         ("abc", "K:F B b", [70, 82], [0, 0.5]),
+        ("abc", "K:D M:6/8 F c", [66, 73], [0, 0.5]),
         ("abc", "[K:Edor] c, F'", [61, 78], [0, 0.5]),
         ("abc", "M:2/4 L:1/4 K:F#m C G", [61, 68], [0, 1]),
         ("abc", "^F F f | F", [66, 66, 78, 65], [0, 0.5, 1, 1.5]),

@@ -14,7 +14,7 @@ ACCIDENTALS = {"^^": 2, "^": 1, "=": 0, "_": -1, "__": -2}
 _MODES = {"maj": 0, "ion": 0, "m": -3, "min": -3, "aeo": -3, "mix": -1, "dor": -2, "phr": -4, "lyd": 1, "loc": -5}
 _CLEFS = {"treble": "G2", "bass": "F4", "alto": "C3", "tenor": "C4", "baritone": "F3", "soprano": "C1", "mezzo": "C2"}
 _CLEFS |= {"G": "G2", "F": "F4", "C": "C3", "perc": "percussion3"}
-_KEY = r"([A-G])([#b♯♭]?)(?: *((?i:(?:maj|min|ion|aeo|mix|dor|phr|lyd|loc)[a-z]*|m\b)))?"
+_KEY = r"([A-G])([#b♯♭]?)(?: *((?i:(?:maj|min|ion|aeo|mix|dor|phr|lyd|loc)[a-z]*|m\b(?!:))))?"
 _CLEF = r"(?:clef=([GFC])|(?:clef=)?\b(treble|bass|alto|tenor|baritone|soprano|mezzo|perc))([1-5]?)([-+]8)?(?!\w)"
 _ACCENTS = dict(zip("`'^~\",", "\u0300\u0301\u0302\u0303\u0308\u0327", strict=True))
 _ACCENTS |= {"c": "\u0327", "v": "\u030c", "H": "\u030b"}
