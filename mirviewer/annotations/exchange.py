@@ -17,7 +17,7 @@ from mirviewer.annotations.writing import Sound, number_in_bar, one_line
 from mirviewer.audio.safe_export import check_file, is_recording
 from mirviewer.common.errors import FileError, cause_of, printable
 from mirviewer.common.files import written_atomically
-from mirviewer.common.tables import MAX_MEGABYTES, read_text
+from mirviewer.common.text import MAX_MEGABYTES, Decoded, read_text
 from mirviewer.common.words import counted
 
 __all__ = ["FORMATS", "Format", "format_of", "read_layers", "write_layers"]
@@ -53,11 +53,12 @@ def read_layers(
     """
     if not math.isfinite(offset):
         raise FileError(path, "the offset must be a number of seconds")
-    text = _text_of(path)
+    decoded = _text_of(path)
+    text = decoded.text
     reading = Reading(path, offset, sample_rate)
     layers = _format_by_content(path, text).read(reading, text)
-    if _seems_misread(text):
-        notify(f"{printable(path)}: its letters may be in another code page than Windows-1252; if so, save it as UTF-8")
+    if decoded.doubt:
+        notify(f"{printable(path)}: {decoded.doubt}")
     if reading.left_out:
         notify(f"{printable(path)}: left out {counted(reading.left_out, 'item')} that the offset moves before 0:00")
     return layers
@@ -105,7 +106,7 @@ def write_layers(
     return paths
 
 
-def _text_of(path: Path) -> str:
+def _text_of(path: Path) -> Decoded:
     limit = MAX_MEGABYTES << 20
     try:
         status = path.stat()
@@ -117,21 +118,17 @@ def _text_of(path: Path) -> str:
             raise FileError(path, "it is a recording, not a file of annotations")
         if status.st_size > limit:
             raise FileError(path, f"it is larger than the limit of {MAX_MEGABYTES} MB for annotations")
-        text = _unpacked(path, limit) if head.startswith(_GZIP_MARK) else read_text(path)
+        decoded = Decoded(_unpacked(path, limit)) if head.startswith(_GZIP_MARK) else read_text(path)
     except OSError as error:
         raise FileError(path, cause_of(error)) from error
+    text = decoded.text
     if not text.strip():
         raise FileError(path, "it is empty")
     if "\0" in text:
         raise FileError(path, "it is not a text file, or it is damaged")
     if text.startswith("{\\rtf"):
         raise FileError(path, "it is rich text; save it as plain text")
-    return text
-
-
-def _seems_misread(text: str) -> bool:
-    """Runs of accented letters and signs are what other scripts, and damaged UTF-8, look like in Windows-1252."""
-    return re.search("[\xa1-\xff]{4}|[\xc2\xc3][\xa0-\xbf]|ƒ.ƒ|\ufffd", text) is not None
+    return decoded
 
 
 def _unpacked(path: Path, limit: int) -> str:

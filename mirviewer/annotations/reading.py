@@ -3,7 +3,7 @@
 import math
 import re
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
 from mirviewer.annotations.layers import Item, Layer, Role, Shape
@@ -32,11 +32,18 @@ class Reading:
     path: Path
     offset: float = 0.0
     sample_rate: int | None = None
+    duration: float | None = None  # of the recording, like the sample rate
+    recording: Path | None = None
+    remarks: list[str] = field(default_factory=list)  # what was assumed or left out
     count: int = 0
     left_out: int = 0  # moved before the recording's start by the offset
 
     def error(self, place: str, cause: str) -> FileError:
         return FileError(self.path, f"{place}: {cause}")
+
+    def remark(self, text: str) -> None:
+        if text not in self.remarks:
+            self.remarks.append(text)
 
     def refuse_many_items(self, count: int) -> None:
         if count > MAX_ITEMS:

@@ -9,6 +9,8 @@ from typing import Any
 
 from tqdm import tqdm
 
+from mirviewer.annotations.cue_sheets import Track
+from mirviewer.annotations.tracks import TrackFinder
 from mirviewer.audio.safe_export import check_file, check_folder
 from mirviewer.cli.importing import Import, open_library
 from mirviewer.cli.options import add_feature_options, chosen_feature, explained, time_option, wrong_call
@@ -71,6 +73,7 @@ def run(options: argparse.Namespace) -> int:
 
     answers: list[tuple[Query, _Answer | MirviewerError]] = []
     result: SearchResult | None = None  # the last
+    tracks = TrackFinder(report)
     with open_library() as library:
         if not options.queries:  # fail before a long import
             query_passage(library.analyse(queries[0].file, choice).recording, options.start, options.end)
@@ -84,7 +87,9 @@ def run(options: argparse.Namespace) -> int:
                 result = search(source, query.start, query.end, corpus, method=method, **rules)
                 library.names.read_in(library.catalogue.known([hit.file for hit in result.hits]))
                 names = Names(renewed=library.names.renewed)
-                listing = listing_of(result, source.recording, result.hits, query_id=query.id, names=names)
+                listing = listing_of(
+                    result, source.recording, result.hits, query_id=query.id, names=names, tracks=tracks
+                )
                 answers.append((query, _Answer(listing, result.method)))
             except MirviewerError as error:
                 if not options.queries:
@@ -155,7 +160,7 @@ def _as_json(query: Query, answer: _Answer | MirviewerError) -> dict[str, Any]:
         return {**entry, "hits": [], "error": str(answer)}
     hits = [
         {name: round(value, 4) if isinstance(value, float) else value for name, value in vars(hit).items()}
-        | {"file": str(hit.file)}
+        | {"file": str(hit.file), **_track_fields(answer.listing.track_of(hit))}
         for hit in (each.hit for each in answer.listing.entries)
     ]
     return {
@@ -167,6 +172,10 @@ def _as_json(query: Query, answer: _Answer | MirviewerError) -> dict[str, Any]:
     }
 
 
+def _track_fields(track: Track | None) -> dict[str, Any]:
+    return {"track_number": track.number, "track": track.title} if track else {}
+
+
 def _print_hits(prefix: str, listing: Listing) -> None:
     print(f"{prefix}{printable(listing.query.file)} {format_span(listing.query.start, listing.query.end, 1)}")
     if not any(entry.hit.verdict == "clear" for entry in listing.others):
@@ -174,7 +183,12 @@ def _print_hits(prefix: str, listing: Listing) -> None:
     elif listing.weakness and any(entry.hit.verdict == "possible" for entry in listing.others):
         print(listing.weakness)
     rows = [[str(entry.rank), *_cells(entry.hit)] for entry in listing.entries]
-    print_table(["rank", "time", "strength", "match", "key", "tempo", "file"], rows)
+    header = ["rank", "time", "strength", "match", "key", "tempo", "file"]
+    tracks = [listing.track_of(entry.hit) for entry in listing.entries]
+    if any(tracks):
+        header.append("track")
+        rows = [[*row, printable(track.name) if track else ""] for row, track in zip(rows, tracks, strict=True)]
+    print_table(header, rows)
     print()
 
 

@@ -6,7 +6,8 @@ import unicodedata
 from dataclasses import dataclass
 from pathlib import Path
 
-from mirviewer.common.errors import FileError
+from mirviewer.cli.output import report
+from mirviewer.common.errors import FileError, printable
 from mirviewer.common.tables import Row, read_table
 from mirviewer.common.times import parse_time
 from mirviewer.library.importing.scan import absolute
@@ -23,7 +24,8 @@ class Query:
 def read_queries(path: Path) -> list[Query]:
     """Files are relative to the list. An empty start or end is that of the recording."""
     queries = []
-    for row in read_table(path, ["id", "file", "start", "end"]):
+    columns = ["id", "file", "start", "end"]
+    for row in read_table(path, columns, on_doubt=lambda doubt: report(f"{printable(path)}: {doubt}")):
         try:
             queries.append(_query(row, path.parent))
         except ValueError as error:

@@ -12,7 +12,8 @@ from mirviewer.publishing.listing import Entry, Listing
 
 _COLUMNS = (
     "id rank title artist start end strength verdict shift tempo_ratio cost marked file "
-    "query_start query_end query_file name composer work movement performer conductor year tempo_is_sure"
+    "query_start query_end query_file name composer work movement performer conductor year tempo_is_sure "
+    "track_number track"
 )
 _MARKS = {True: "right", False: "wrong", None: ""}
 
@@ -37,6 +38,7 @@ def _rows(listing: Listing) -> list[list[object]]:
 
 def _row(listing: Listing, entry: Entry, name: str) -> list[object]:
     hit, query, tags = entry.hit, listing.query, entry.recording.tags
+    track = listing.track_of(hit)
     return [
         _text(listing.id),
         entry.rank,
@@ -53,6 +55,7 @@ def _row(listing: Listing, entry: Entry, name: str) -> list[object]:
         _text(query.file),
         *map(_text, (name, tags.composer, tags.work, tags.movement, tags.performer, tags.conductor, tags.year)),
         "yes" if hit.tempo_is_sure else "no",
+        *((track.number, _text(track.title)) if track else ("", "")),
     ]
 
 

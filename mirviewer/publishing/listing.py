@@ -1,9 +1,11 @@
 """A query and its hits, as every export lists them."""
 
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
+from mirviewer.annotations.cue_sheets import Track
+from mirviewer.annotations.tracks import TrackFinder
 from mirviewer.library.recording import Recording
 from mirviewer.library.search.hits import Hit, Passage, SearchResult
 from mirviewer.publishing.names import Names
@@ -26,6 +28,11 @@ class Listing:
     source: Recording
     entries: list[Entry]
     weakness: str = ""
+    tracks: TrackFinder = field(default_factory=TrackFinder, compare=False)
+
+    def track_of(self, passage: Passage) -> Track | None:
+        """In a CD image. It may read the disk."""
+        return self.tracks.track_at(passage.file, passage.middle)
 
     @property
     def others(self) -> list[Entry]:
@@ -44,8 +51,9 @@ def listing_of(
     query_id: str = "1",
     mark_of: Callable[[Hit], bool | None] = lambda hit: None,
     names: Names | None = None,
+    tracks: TrackFinder | None = None,
 ) -> Listing:
     """`names` knows of those that were changed since the search."""
     ranks, current = result.ranks, (names or Names()).current
     entries = [Entry(ranks.get(hit, 0), hit, current(result.recording_of(hit)), mark_of(hit)) for hit in hits]
-    return Listing(query_id, result.query, current(source), entries, result.weakness)
+    return Listing(query_id, result.query, current(source), entries, result.weakness, tracks or TrackFinder())

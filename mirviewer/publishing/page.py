@@ -14,7 +14,6 @@ from mirviewer.common.words import counted, describe_shift, describe_tempo
 from mirviewer.library.recording import Recording
 from mirviewer.library.search.hits import Passage, SearchResult
 from mirviewer.publishing.listing import Entry, Listing
-from mirviewer.publishing.names import Names
 from mirviewer.publishing.page_curves import curve_section
 from mirviewer.publishing.sound import as_mp3
 
@@ -30,14 +29,14 @@ def write_page(path: Path, result: SearchResult, listing: Listing, progress: Pro
     curves = curve_section(result, listing, part_of(progress, 0, _SHARE_OF_CURVES))
     passages = [listing.query, *(entry.hit for entry in listing.others)]
     players, problems = _players(passages, part_of(progress, _SHARE_OF_CURVES, 1))
-    hits = [_hit(entry, listing.names, player) for entry, player in zip(listing.others, players[1:], strict=True)]
+    hits = [_hit(entry, listing, player) for entry, player in zip(listing.others, players[1:], strict=True)]
     query = listing.query
     page = Template((RESOURCES / "page.html").read_text(encoding="utf-8")).substitute(
         title=escape(
             printable(f"{listing.names.distinct(query.file, listing.source)}, {format_span(query.start, query.end)}")
         ),
         summary=escape(_summary(result, listing)),
-        query=_card(0, "query", query, listing.source, listing.names, "", players[0]),
+        query=_card(0, "query", query, listing.source, listing, "", players[0]),
         hits="\n".join(hits) or "<p>The passage was found nowhere else.</p>",
         curves=curves,
     )
@@ -77,7 +76,7 @@ def _players(passages: list[Passage], progress: Progress) -> tuple[list[str], li
     return players, list(problems.values())
 
 
-def _hit(entry: Entry, names: Names, player: str) -> str:
+def _hit(entry: Entry, listing: Listing, player: str) -> str:
     hit = entry.hit
     facts = [
         f"{100 * hit.strength:.0f} %, {_VERDICTS[hit.verdict]}",
@@ -85,14 +84,18 @@ def _hit(entry: Entry, names: Names, player: str) -> str:
         describe_tempo(hit.tempo_ratio, hit.tempo_is_sure),
         _MARKS[entry.mark],
     ]
-    return _card(entry.rank, hit.verdict, hit, entry.recording, names, " · ".join(filter(None, facts)), player)
+    return _card(entry.rank, hit.verdict, hit, entry.recording, listing, " · ".join(filter(None, facts)), player)
 
 
-def _card(rank: int, kind: str, passage: Passage, recording: Recording, names: Names, facts: str, player: str) -> str:
+def _card(
+    rank: int, kind: str, passage: Passage, recording: Recording, listing: Listing, facts: str, player: str
+) -> str:
     """No path goes into it, as the page is meant for others."""
+    names, track = listing.names, listing.track_of(passage)
+    place = [escape(printable(track.name)) if track else "", format_span(passage.start, passage.end, 1)]
     title, subtitle = (escape(printable(name(passage.file, recording))) for name in (names.title, names.subtitle))
     return (
         f'<article id="hit-{rank}" class="{kind}"><span class="rank">{rank or "Q"}</span>'
         f"<h3>{title} <small>{subtitle}</small></h3>"
-        f"<p>{' · '.join(filter(None, [format_span(passage.start, passage.end, 1), facts]))}</p>{player}</article>"
+        f"<p>{' · '.join(filter(None, [*place, facts]))}</p>{player}</article>"
     )

@@ -9,7 +9,10 @@ from typing import Any
 from PySide6.QtCore import QAbstractListModel, QEvent, QModelIndex, QObject, QRect, QSize, Qt
 from PySide6.QtGui import QColor, QKeyEvent, QMouseEvent, QPainter
 from PySide6.QtWidgets import QListView, QPushButton, QVBoxLayout, QWidget
+from shiboken6 import isValid
 
+from mirviewer.annotations.cue_sheets import Track
+from mirviewer.annotations.tracks import TrackFinder, track_at
 from mirviewer.common.errors import printable
 from mirviewer.common.times import format_span, format_total
 from mirviewer.common.words import counted, describe_shift, describe_tempo
@@ -19,6 +22,7 @@ from mirviewer.gui.search.grouping import by_recording
 from mirviewer.gui.search.searcher import MOST_HITS, Searcher
 from mirviewer.gui.shell.actions import Actions
 from mirviewer.gui.shell.icons import paint_icon
+from mirviewer.gui.shell.jobs import Job
 from mirviewer.gui.shell.state import State
 from mirviewer.gui.shell.theme import hit_colour
 from mirviewer.gui.widgets.buttons import follow, menu_button
@@ -66,6 +70,7 @@ class _HitModel(QAbstractListModel):
         self.groups: dict[Path, list[Hit]] = {}  # empty unless the hits are grouped
         self.hits: list[Hit] = []
         self.recordings: dict[Path, Recording] = {}
+        self.tracks: dict[Path, list[Track]] = {}
 
     def load(self, result: SearchResult | None, hits: list[Hit], groups: dict[Path, list[Hit]]) -> None:
         self.beginResetModel()
@@ -76,6 +81,11 @@ class _HitModel(QAbstractListModel):
 
     def follow_names(self) -> None:
         self.names = Names(map(self._state.names.current, self.recordings.values()))
+
+    def track_of(self, hit: Hit) -> list[str]:
+        """Its name, if the hit is in a CD image."""
+        track = track_at(self.tracks.get(hit.file, []), hit.middle)
+        return [track.name] if track else []
 
     def repeats_of(self, hit: Hit) -> int:
         """How many further hits it stands for; −1 if it is itself one of those."""
@@ -89,6 +99,7 @@ class _HitModel(QAbstractListModel):
         hit = self.hits[index.row()]
         if role == Qt.ItemDataRole.DisplayRole:  # for screen readers
             facts = (
+                *self.track_of(hit),
                 format_span(hit.start, hit.end),
                 describe_shift(hit.shift),
                 describe_tempo(hit.tempo_ratio, hit.tempo_is_sure),
@@ -100,6 +111,7 @@ class _HitModel(QAbstractListModel):
                 _VERDICT_WORDS[hit.verdict],
                 *[(self._state.result and self._state.result.weakness) or _OTHER_DOUBT] * (hit.verdict == "possible"),
                 self._state.names.full(hit.file, self.recordings[hit.file]),
+                *self.track_of(hit),
                 printable(hit.file),
                 format_span(hit.start, hit.end, 1),
                 figures,
@@ -129,7 +141,8 @@ class HitDelegate(RowDelegate):
         write(painter, middle, format_span(hit.start, hit.end), ink, right=True)
         if (entry := self._app.importer.entries.get(hit.file)) and entry.offline:
             write(painter, middle, "offline", theme.warning)
-        write_subtitle(painter, middle, names.subtitle(hit.file, recording), theme.dim)
+        subtitle = " · ".join(filter(None, [*self._model.track_of(hit), names.subtitle(hit.file, recording)]))
+        write_subtitle(painter, middle, subtitle, theme.dim)
         if hit.is_query:
             write(painter, bottom, "the passage you searched for", theme.dim)
             return
@@ -152,6 +165,8 @@ class HitsPanel(QWidget):
     def __init__(self, app: AppContext) -> None:
         super().__init__()
         self._state, self._searcher, self._importer = app.state, app.searcher, app.importer
+        self._jobs = app.jobs
+        self._track_job: Job | None = None
         self.headline, self.coverage = plain_label(), plain_label(dim=True)
         self.again = QPushButton("Search Again")
         self.more = QPushButton()
@@ -239,6 +254,18 @@ class HitsPanel(QWidget):
         )
         self._mark_current()
         self._describe()
+        self._find_tracks()
+
+    def _find_tracks(self) -> None:
+        if self._track_job:
+            self._track_job.cancel()
+        if files := list(self._model.recordings):
+            self._track_job = self._jobs.start(partial(_tracks_of, files), self._show_tracks, lambda error: None)
+
+    def _show_tracks(self, tracks: dict[Path, list[Track]]) -> None:
+        if isValid(self):  # a change of type size makes a new window
+            self._model.tracks = tracks
+            self.list.viewport().update()
 
     def _reload_in_place(self) -> None:
         scrolled = self.list.verticalScrollBar().value()
@@ -295,6 +322,11 @@ def control_boxes(line: QRect) -> dict[str, QRect]:
     size = line.height() + 1
     lefts = {"tick": line.left() - 1, "right": line.right() - 2 * size - 4, "wrong": line.right() - size}
     return {name: QRect(left, line.top() - 2, size, size) for name, left in lefts.items()}
+
+
+def _tracks_of(files: list[Path], job: Job) -> dict[Path, list[Track]]:
+    finder = TrackFinder()
+    return {file: finder.tracks_of(file) for file in files}
 
 
 def _coverage(result: SearchResult, searcher: Searcher, importer: Importer) -> str:

@@ -49,8 +49,9 @@ def labels_from_folders(recordings: Iterable[Recording], kind: str) -> Reading:
 
 def read_labels(path: Path, recordings: Iterable[Recording]) -> Reading:
     """A column `file`, and one for each kind. An empty cell leaves a label as it is. Raises `FileError`."""
-    rows = read_table(path, ["file"], one_of=list(KINDS), other_names=_OTHER_NAMES)
-    finder, reading = _Finder(recordings, absolute(path).parent), Reading()
+    doubts: list[str] = []
+    rows = read_table(path, ["file"], one_of=list(KINDS), other_names=_OTHER_NAMES, on_doubt=doubts.append)
+    finder, reading = _Finder(recordings, absolute(path).parent), Reading(doubt="".join(doubts))
     seen: dict[tuple[str, str], tuple[int, str]] = {}
     for row in rows:
         cells = {kind: from_text_cell(row.cells.get(kind, "")) for kind in KINDS}
@@ -63,8 +64,6 @@ def read_labels(path: Path, recordings: Iterable[Recording]) -> Reading:
                 if first.casefold() != value.casefold():
                     raise ValueError(f"line {line} calls the same recording '{first}'")
                 reading.labels.append(Label(found, kind, value))
-                if row.is_guessed and not (value.isascii() or reading.doubt):
-                    reading.doubt = f"line {row.line} was read as '{value}'; if that is wrong, save the table as UTF-8"
             except ValueError as error:
                 problems.append(f"line {row.line}: {error}")
         reading.problems += dict.fromkeys(problems)
