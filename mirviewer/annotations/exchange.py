@@ -1,10 +1,7 @@
 """Layers to and from the files of other programs."""
 
-import gzip
 import math
 import re
-import stat
-import zlib
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack
 from itertools import count
@@ -12,19 +9,19 @@ from pathlib import Path
 
 from mirviewer.annotations.formats import FORMATS, Detail, Format
 from mirviewer.annotations.layers import Item, Layer
+from mirviewer.annotations.opening import read_file
 from mirviewer.annotations.reading import Reading
+from mirviewer.annotations.tables.layers import ColumnChooser
 from mirviewer.annotations.writing import Sound, number_in_bar, one_line
-from mirviewer.audio.safe_export import check_file, is_recording
+from mirviewer.audio.safe_export import check_file
 from mirviewer.common.errors import FileError, cause_of, printable
 from mirviewer.common.files import written_atomically
-from mirviewer.common.text import MAX_MEGABYTES, Decoded, read_text
+from mirviewer.common.text import MAX_MEGABYTES
 from mirviewer.common.words import counted
 
 __all__ = ["FORMATS", "Format", "format_of", "read_layers", "write_layers"]
 
 _USUAL_SAMPLE_RATE = 44100
-_GZIP_MARK = b"\x1f\x8b"
-_HEAD_BYTES = 4096
 _LONGEST_NAME_BYTES = 60
 
 
@@ -44,23 +41,32 @@ def format_of(path: Path, name: str | None = None) -> Format:
 
 
 def read_layers(
-    path: Path, *, offset: float = 0.0, sample_rate: int | None = None, notify: Callable[[str], None] = _ignore
+    path: Path,
+    *,
+    offset: float = 0.0,
+    sample_rate: int | None = None,
+    duration: float | None = None,
+    recording: Path | None = None,
+    choose_columns: ColumnChooser = lambda table, guess: None,
+    only_layer: str = "",
+    notify: Callable[[str], None] = _ignore,
 ) -> list[Layer]:
     """At least one layer, with `offset` seconds added to every time. Raises `FileError` naming the line and the cause.
 
-    `sample_rate` is needed for a CSV file that counts samples. `notify` hears of doubtful letters, and of
-    items that the offset moves before the recording's start.
+    `sample_rate` and `duration` are those of the `recording`, where it is known. `notify` hears of doubtful letters,
+    of what was assumed or left out, and of items past the recording's end.
     """
     if not math.isfinite(offset):
         raise FileError(path, "the offset must be a number of seconds")
-    decoded = _text_of(path)
-    text = decoded.text
-    reading = Reading(path, offset, sample_rate)
-    layers = _format_by_content(path, text).read(reading, text)
-    if decoded.doubt:
-        notify(f"{printable(path)}: {decoded.doubt}")
+    reading = Reading(path, offset, sample_rate, duration, recording)
+    layers = read_file(reading, choose_columns)
+    layers = [layer for layer in layers if layer.name == only_layer] or layers
     if reading.left_out:
-        notify(f"{printable(path)}: left out {counted(reading.left_out, 'item')} that the offset moves before 0:00")
+        reading.remark(f"left out {counted(reading.left_out, 'item')} that the offset moves before 0:00")
+    if late := reading.describe_late(layers):
+        reading.remark(late)
+    for remark in reading.remarks:
+        notify(f"{printable(path)}: {remark}")
     return layers
 
 
@@ -104,49 +110,6 @@ def write_layers(
     if lost := [detail for detail in chosen.loses if any(_is_lost(detail, item, chosen) for item in items)]:
         notify(f"{printable(path)}: this format has no place for the {', '.join(lost)}; JAMS keeps everything")
     return paths
-
-
-def _text_of(path: Path) -> Decoded:
-    limit = MAX_MEGABYTES << 20
-    try:
-        status = path.stat()
-        if not stat.S_ISREG(status.st_mode):
-            raise FileError(path, "it is a folder" if path.is_dir() else "it is not an ordinary file")
-        with path.open("rb") as file:
-            head = file.read(_HEAD_BYTES)
-        if is_recording(path):
-            raise FileError(path, "it is a recording, not a file of annotations")
-        if status.st_size > limit:
-            raise FileError(path, f"it is larger than the limit of {MAX_MEGABYTES} MB for annotations")
-        decoded = Decoded(_unpacked(path, limit)) if head.startswith(_GZIP_MARK) else read_text(path)
-    except OSError as error:
-        raise FileError(path, cause_of(error)) from error
-    text = decoded.text
-    if not text.strip():
-        raise FileError(path, "it is empty")
-    if "\0" in text:
-        raise FileError(path, "it is not a text file, or it is damaged")
-    if text.startswith("{\\rtf"):
-        raise FileError(path, "it is rich text; save it as plain text")
-    return decoded
-
-
-def _unpacked(path: Path, limit: int) -> str:
-    try:
-        with gzip.open(path) as file:
-            data = file.read(limit + 1)
-        if len(data) > limit:
-            raise FileError(path, f"unpacked, it is larger than the limit of {MAX_MEGABYTES} MB for annotations")
-        return data.decode("utf-8-sig")
-    except (gzip.BadGzipFile, EOFError, zlib.error, UnicodeDecodeError) as error:
-        raise FileError(path, "its compressed data is damaged, cut off or not UTF-8") from error
-
-
-def _format_by_content(path: Path, text: str) -> Format:
-    """JAMS and layer files are known under any ending, as `.json` and `.xml` are common."""
-    if re.match(r'\s*\{\s*"', text):
-        return FORMATS["jams"]
-    return FORMATS["svl"] if re.match(r"\s*<(\?xml|!DOCTYPE sonic|sv>)", text) else format_of(path)
 
 
 def _sibling_paths(path: Path, names: list[str], keep: Sequence[Path]) -> Iterator[Path]:

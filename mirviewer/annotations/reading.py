@@ -9,6 +9,8 @@ from pathlib import Path
 from mirviewer.annotations.layers import Item, Layer, Role, Shape
 from mirviewer.audio.info import MAX_HOURS
 from mirviewer.common.errors import FileError, printable
+from mirviewer.common.times import format_time
+from mirviewer.common.words import counted
 
 MAX_ITEMS = 200_000
 MAX_LAYERS = 200
@@ -22,6 +24,7 @@ _ROLE_WORDS: dict[Role, str] = {
 }
 # Decoders disagree by some tens of milliseconds, and correcting for that must not cost the first beat.
 _EARLIEST_SECONDS = -0.1
+_END_TOLERANCE_SECONDS = 0.1
 _QUOTED_CHARACTERS = 40
 
 
@@ -78,6 +81,16 @@ class Reading:
         self.left_out += len(found) - len(kept)
         name, shape = " ".join(name.split()) or printable(self.path.stem), shape or "points"
         return Layer(name, shape, kept, _role(name, shape, found) if role is None else role)
+
+    def describe_late(self, layers: Iterable[Layer]) -> str:
+        """Empty unless items begin after the recording's end."""
+        end = (self.duration or math.inf) + _END_TOLERANCE_SECONDS
+        if not (late := sum(item.start > end for layer in layers for item in layer.items)):
+            return ""
+        return (
+            f"{counted(late, 'item')} after the recording's end at {format_time(self.duration or 0, 1)}; "
+            "are the times not in seconds, or meant for another recording?"
+        )
 
     def _stays(self, item: Item) -> bool:
         return item.start + self.offset >= _EARLIEST_SECONDS or item.end + self.offset > 0

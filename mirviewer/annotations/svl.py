@@ -1,51 +1,55 @@
-"""Sonic Visualiser's layer files: XML, with times in samples."""
+"""Sonic Visualiser's layer files and sessions: XML, with times in samples."""
 
-import re
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
-from typing import TypeAlias
-from xml.parsers import expat
 
 from mirviewer.annotations.layers import Item, Layer
 from mirviewer.annotations.reading import Reading, quoted, without_stand_in_values
 from mirviewer.annotations.writing import Sound, has_values, storable
+from mirviewer.annotations.xml_elements import Element, parse_xml
 from mirviewer.common.errors import FileError
 
-_Attributes: TypeAlias = dict[str, str]
-_DEEPEST = 20
+_MOST_NAMED = 10
 _ESCAPES = str.maketrans(
     {"&": "&amp;", "<": "&lt;", ">": "&gt;", '"': "&quot;", "\n": "&#10;", "\r": "&#13;", "\t": "&#9;"}
 )
 _COLOURS = (("Purple", "#c832ff"), ("Orange", "#ff9632"), ("Green", "#008000"), ("Red", "#ff0000"))
 
 
-@dataclass
-class _Document:
-    """The elements that matter, each with its place."""
-
-    models: list[tuple[str, _Attributes]] = field(default_factory=list)
-    points: dict[str, list[tuple[str, _Attributes]]] = field(default_factory=dict)  # by data set
-    names: dict[str, str] = field(default_factory=dict)  # of layers, by model
-
-
 def read_svl(reading: Reading, text: str) -> list[Layer]:
-    document = _parse(reading, text)
-    layers = []
-    for place, model in document.models:
-        rate = reading.number(place, model.get("sampleRate"), "sample rate")
-        if rate < 1:
-            raise reading.error(place, f"the sample rate {quoted(model['sampleRate'])} is too low")
-        if (points := document.points.pop(model.get("dataset", ""), None)) is None:
-            raise reading.error(place, "the data set of this model is missing")
-        items = [reading.checked(at, _item(reading, at, point, rate)) for at, point in points]
-        name = document.names.get(model.get("id", "")) or model.get("name", "")
-        if model.get("dimensions") == "3":
-            layers.append(reading.layer(name, without_stand_in_values(items), "regions"))
-        else:
-            layers.append(reading.layer(name, items))
+    """A session is the same XML with more in it."""
+    reading.refuse_many_items(text.count("<point"))
+    wanted = ("model", "dataset", "point", "layer", "derivation")
+    document = parse_xml(reading, text, "sv", wanted, "a Sonic Visualiser layer or session")
+    points = {each.get("id"): each.named("point") for each in document.named("dataset")}
+    names = {each.get("model"): each.get("name") for each in document.named("layer")}
+    names |= {each.get("model"): name for each in document.named("layer") if (name := each.get("presentationName"))}
+    computed = {each.get("model") for each in document.named("derivation")}
+    layers, left_out = [], []
+    for model in document.named("model"):
+        name = names.get(model.get("id")) or model.get("name")
+        is_unsaved = model.get("id") in computed and model.get("dataset") not in points
+        if model.get("type") == "sparse" and model.get("subtype") not in ("path", "image") and not is_unsaved:
+            layers.append(_layer(reading, name, model, points.pop(model.get("dataset"), None)))
+            reading.refuse_many_layers(len(layers))
+        elif model.get("type") in ("sparse", "dense") and model.get("id") in names:
+            left_out.append(quoted(name))
     if not layers:
         raise FileError(reading.path, "it holds no layer of instants, values or regions")
+    if left_out:
+        reading.remark(f"left out what holds no instants, values or regions: {', '.join(left_out[:_MOST_NAMED])}")
     return layers
+
+
+def _layer(reading: Reading, name: str, model: Element, points: list[Element] | None) -> Layer:
+    rate = reading.number(model.place, model.get("sampleRate"), "sample rate")
+    if rate < 1:
+        raise reading.error(model.place, f"the sample rate {quoted(model.get('sampleRate'))} is too low")
+    if points is None:
+        raise reading.error(model.place, "the data set of this model is missing")
+    items = [reading.checked(each.place, _item(reading, each.place, each.attributes, rate)) for each in points]
+    if model.get("dimensions") == "3":
+        return reading.layer(name, without_stand_in_values(items), "regions")
+    return reading.layer(name, items)
 
 
 def svl(layers: Sequence[Layer], sound: Sound) -> bytes:
@@ -56,46 +60,7 @@ def svl(layers: Sequence[Layer], sound: Sound) -> bytes:
     return "\n".join(lines).encode()
 
 
-def _parse(reading: Reading, text: str) -> _Document:
-    document, parser = _Document(), expat.ParserCreate()
-    open_elements: list[tuple[str, str]] = []
-    body = text.lstrip()  # nothing may come before the XML declaration
-    blank_lines = text[: len(text) - len(body)].count("\n")
-
-    def place() -> str:
-        return f"line {parser.CurrentLineNumber + blank_lines}"
-
-    def start_doctype(name: str, system: str | None, public: str | None, has_declarations: bool) -> None:
-        if has_declarations:  # they can blow a few bytes up to gigabytes, or name other files
-            raise reading.error(place(), "it declares XML entities or a document type of its own, which is not allowed")
-
-    def start_element(name: str, attributes: _Attributes) -> None:
-        if len(open_elements) > _DEEPEST or (not open_elements and name != "sv"):
-            raise reading.error(place(), "it is not a Sonic Visualiser layer")
-        if name == "point" and open_elements[-1][0] == "dataset":
-            document.points[open_elements[-1][1]].append((place(), attributes))
-        elif name == "dataset":
-            document.points.setdefault(attributes.get("id", ""), [])
-        elif name == "model" and attributes.get("type") == "sparse":
-            document.models.append((place(), attributes))
-            reading.refuse_many_layers(len(document.models))
-        elif name == "layer":
-            title = attributes.get("presentationName") or attributes.get("name", "")
-            document.names[attributes.get("model", "")] = title
-        open_elements.append((name, attributes.get("id", "")))
-
-    reading.refuse_many_items(text.count("<point"))
-    parser.StartDoctypeDeclHandler, parser.StartElementHandler = start_doctype, start_element
-    parser.EndElementHandler = lambda name: open_elements.pop()
-    try:
-        parser.Parse(body, True)
-    except expat.ExpatError as error:
-        cause = re.sub(r"not well-formed \((.*)\)", r"\1", expat.ErrorString(error.code))
-        raise reading.error(f"line {error.lineno + blank_lines}", f"it is not valid XML ({cause})") from error
-    return document
-
-
-def _item(reading: Reading, place: str, point: _Attributes, rate: float) -> Item:
+def _item(reading: Reading, place: str, point: dict[str, str], rate: float) -> Item:
     frame = reading.number(place, point.get("frame"), "frame")
     length = reading.number(place, point.get("duration", "0"), "duration")
     value = None if point.get("value", "nan") == "nan" else reading.number(place, point["value"], "value")

@@ -10,16 +10,14 @@ from mirviewer.cli.annotation_files import add_annotation_options, check_output,
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("annotations", type=Path, metavar="IN", help="the file to read")
     parser.add_argument("out", type=Path, metavar="OUT", help="the file to write; its ending chooses the format")
-    parser.add_argument(
-        "--audio", type=Path, metavar="FILE", help="the recording, for formats that need its length or sample rate"
-    )
+    parser.add_argument("--audio", type=Path, metavar="FILE", help="the recording, for its length and sample rate")
     add_annotation_options(parser)
 
 
 def run(options: argparse.Namespace) -> int:
     check_output(options, [options.annotations, options.audio])
     duration, sample_rate = _measured(options.audio) if options.audio else (None, None)
-    write_and_describe(options, chosen_layers(options, sample_rate), duration, sample_rate)
+    write_and_describe(options, chosen_layers(options, options.audio, duration, sample_rate), duration, sample_rate)
     return 0
 
 

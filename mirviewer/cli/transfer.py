@@ -32,7 +32,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(options: argparse.Namespace) -> int:
     check_output(options, [options.annotations, options.source, options.target])
     with AudioReader(options.source) as reader:
-        layers = chosen_layers(options, reader.info.sample_rate)
+        layers = chosen_layers(options, options.source, reader.info.duration or None, reader.info.sample_rate)
     with open_library() as library:
         with tqdm(desc="Aligning", total=100, unit="%", disable=None, leave=False) as bar:
 

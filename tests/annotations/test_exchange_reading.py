@@ -13,16 +13,6 @@ REGIONS = (Item(0.5, 4.25, "Einleitung für Flöte"), Item(4.25, 83.5, "Theme, A
 BEATS = (Item(0.5, 0.5, "1.1"), Item(1.25, 1.25, "1.2"), Item(62, 62, "12.10"))
 
 
-@pytest.fixture
-def read(tmp_path):
-    def read(name, content, **options):
-        path = tmp_path / name
-        path.write_bytes(content.encode() if isinstance(content, str) else content)
-        return read_layers(path, **options)
-
-    return read
-
-
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-be", "cp1252"])
 @pytest.mark.parametrize(
     ("name", "text"),

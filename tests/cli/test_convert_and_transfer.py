@@ -64,3 +64,29 @@ def test_transfer(run, tmp_path, folder):
     beats, form = read_layers(tmp_path / "out.jams")
     assert {item.label: item.start for item in beats.items} == pytest.approx({"1.1": 4, "2.1": 8}, abs=0.05)
     assert form.items[0].end == pytest.approx(8, abs=0.05)
+
+
+@pytest.mark.parametrize("columns", ["label,skip,time:ms", "C=time:ms,1=label"])
+def test_columns_are_given_in_order_or_by_name(run, tmp_path, columns):
+    (tmp_path / "odd.csv").write_text("a,b,c\n4,7,500\n9,2,1500\n")
+    status, _, err = run("convert", "odd.csv", "out.txt")
+    assert (status, "--columns" in err) == (1, True)
+    status, _, err = run("convert", "odd.csv", "out.txt", "--columns", columns)
+    assert (status, err) == (0, "mirviewer: odd.csv: left out column 'b'\n")
+    assert (tmp_path / "out.txt").read_text() == "0.500000\t0.500000\t4\n1.500000\t1.500000\t9\n"
+
+
+@pytest.mark.parametrize(
+    ("columns", "message"),
+    [("when", "not a role"), ("time:days", "not a unit"), ("x=time", "it has: layer"), ("label", "for the time")],
+)
+def test_wrong_columns_are_named(run, columns, message):
+    status, _, err = run("convert", "all.csv", "out.txt", "--columns", columns)
+    assert (status, message in err) == (2, True)
+
+
+def test_borders_are_written_as_segments(run, tmp_path):
+    (tmp_path / "borders.txt").write_text("0.0 A\n4.5 B\n9.0 C\n")
+    assert "--segments" in run("convert", "borders.txt", "out.lab")[2]
+    assert "'C', the last point" in run("convert", "borders.txt", "out.lab", "--segments")[2]
+    assert (tmp_path / "out.lab").read_text() == "0.000000\t4.500000\tA\n4.500000\t9.000000\tB\n"

@@ -11,6 +11,7 @@ from PySide6.QtWidgets import QApplication, QInputDialog, QWidget
 from mirviewer.common.words import counted
 from mirviewer.gui.context import AppContext
 from mirviewer.gui.layers.annotator import DETECTED
+from mirviewer.gui.layers.columns_dialog import ColumnsDialog
 from mirviewer.gui.layers.file_dialogs import ExportDialog, ImportDialog
 from mirviewer.gui.layers.numbering_dialog import NumberingDialog
 from mirviewer.gui.layers.snapping import SNAP_CHOICES
@@ -82,6 +83,7 @@ class LayerActions(QObject):
         ]
         self.new_hits = make("&Hits of the Search", lambda: annotator.add_hits(app.searcher.listed_hits))
         self.new_tempo = make("&Tempo of These Beats", annotator.add_tempo)
+        self.new_segments = make("Se&gments Between These Points", annotator.add_segments)
         self.rename = make("Rena&me the Layer…", self._ask_for_name)
         self.hide = make("&Hide the Layer", lambda: store.toggle_hidden(store.place), "Shift+H", checked=False)
         self.delete_layer = make("Delete the La&yer", lambda: store.delete(store.place))
@@ -94,7 +96,7 @@ class LayerActions(QObject):
         self.export_all.setIconText("Export All Layers")
 
         self.snaps = [self.snap_to_beats, self.snap_to_onsets]
-        self.new = joined(self, self.new_empty, self.new_detected, [self.new_hits, self.new_tempo])
+        self.new = joined(self, self.new_empty, self.new_detected, [self.new_hits, self.new_tempo, self.new_segments])
         steps = [self.next_item, self.previous_item, self.choose_all, self.choose_none]
         self.menu = (
             [self.tap, self.add_point, self.add_region, self.begin_passage, self.end_passage],
@@ -111,6 +113,7 @@ class LayerActions(QObject):
         )
 
         marking.label_wanted.connect(self._ask_for_label)
+        annotator.files.asked.connect(self._ask_for_columns)
         store.chosen_changed.connect(self._take_focus)
         for signal in (store.changed, store.chosen_changed, snapping.changed, annotator.clicks_changed):
             signal.connect(self._update)
@@ -140,7 +143,7 @@ class LayerActions(QObject):
             (is_ready and app.state.selection is not None, (self.add_region,)),
             (len(store.chosen) > 0, of_chosen),
             (has_items, of_items),
-            (has_points, (self.number, self.downbeat)),
+            (has_points, (self.number, self.downbeat, self.new_segments)),
             (current is not None, (*of_layer, self.next_layer, self.previous_layer)),
             (any(each.layer.items for each in store.timelines), (self.carry,)),
             (app.state.result is not None, (self.new_hits,)),
@@ -174,6 +177,14 @@ class LayerActions(QObject):
         focused = QApplication.focusWidget()
         if focused and len(self._store.chosen) and self.delete.shortcut().isEmpty():
             (self.editor.focus_items if self.editor and self.editor.isVisible() else self._window.setFocus)()
+
+    def _ask_for_columns(self) -> None:
+        """One file at a time."""
+        files = self._app.annotator.files
+        if files.questions and not any(each.isVisible() for each in self._window.findChildren(ColumnsDialog)):
+            dialog = ColumnsDialog(self._window, files, files.questions.pop(0))
+            dialog.finished.connect(self._ask_for_columns, Qt.ConnectionType.QueuedConnection)
+            dialog.open()
 
     def _ask_for_label(self) -> None:
         rows, timeline = self._store.chosen, self._store.current

@@ -1,20 +1,24 @@
 """The layers of every recording, and the controllers that work on them."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 
 from PySide6.QtCore import Signal
 
 from mirviewer.annotations.detected import beats_layer, onsets_layer, sections_layer, tempo_layer
 from mirviewer.annotations.layers import Item, Layer, Shape
+from mirviewer.annotations.segments import segments_between
 from mirviewer.audio.clicks import Clicks
 from mirviewer.common.words import counted
 from mirviewer.gui.beats.analysis import BeatAnalysis
 from mirviewer.gui.layers.detector import Detected, Detector
 from mirviewer.gui.layers.files import LayerFiles
+from mirviewer.gui.layers.importing import Request
 from mirviewer.gui.layers.marking import Marking
 from mirviewer.gui.layers.snapping import Snapping
 from mirviewer.gui.layers.store import LayerStore
+from mirviewer.gui.layers.track_layers import TrackLayers
 from mirviewer.gui.layers.transfer import AnnotationTransfer
 from mirviewer.gui.playback.transport import Transport
 from mirviewer.gui.recordings.importer import Importer
@@ -53,7 +57,8 @@ class Annotator(BackgroundWork):
         self.detector = Detector(state, rhythm, jobs)
         self.snapping = Snapping(store, self.detector)
         self.marking = Marking(state, store, self.snapping, transport, preferences)
-        self.files = LayerFiles(state, store, jobs)
+        self.files = LayerFiles(state, store, jobs, preferences)
+        self._tracks = TrackLayers(state, store, jobs)
         self.transfer = AnnotationTransfer(state, library, store, jobs)
         self._state, self._rhythm, self._mixer = state, rhythm, transport.player.mixer
         self._sounding: Clicks | None = None
@@ -81,10 +86,11 @@ class Annotator(BackgroundWork):
         self.detector.stop()
         self.files.stop()
         self.store.load(layers, hidden or {})
+        self._tracks.begin_anew()
 
-    def import_files(self, paths: Sequence[Path], offset: float = 0.0) -> None:
+    def import_files(self, paths: Sequence[Path], offset: float = 0.0, *, always_asks: bool = False) -> None:
         """Into the shown recording, as soon as that has been read."""
-        self.files.import_files(paths, offset)
+        self.files.import_files(Request(paths, offset, always_asks))
 
     def add_empty(self, shape: Shape) -> None:
         self.store.add_here("Add a Layer", Layer(shape.title(), shape))
@@ -123,6 +129,11 @@ class Annotator(BackgroundWork):
     def add_tempo(self) -> None:
         if self.store.current and self.store.current.has_beats:
             self.store.add_here("Add the Tempo", tempo_layer(self.store.current))
+
+    def add_segments(self) -> None:
+        if (current := self.store.current) and current.layer.shape == "points":
+            segments = segments_between(current.layer, self._state.duration)
+            self.store.add_here("Add the Segments", replace(segments, name="Segments", role="sections"))
 
     def set_clicks(self, clicks: bool) -> None:
         self.clicks = clicks

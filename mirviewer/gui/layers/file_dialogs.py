@@ -5,9 +5,10 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QDialog, QDialogButtonBox, QFileDialog, QFormLayout, QLineEdit, QWidget
+from PySide6.QtWidgets import QCheckBox, QDialog, QDialogButtonBox, QFileDialog, QFormLayout, QLineEdit, QWidget
 
 from mirviewer.annotations.exchange import FORMATS, Format
+from mirviewer.annotations.formats import READABLE
 from mirviewer.annotations.layers import Layer
 from mirviewer.common.errors import printable
 from mirviewer.common.files import file_name, unused
@@ -40,8 +41,9 @@ class _FileDialog(QFileDialog):
 class ImportDialog(_FileDialog):
     def __init__(self, parent: QWidget, app: AppContext) -> None:
         super().__init__(parent, app, "Import Annotations")
-        endings = dict.fromkeys(ending for each in FORMATS.values() for ending in each.endings)
-        filters = [_filter(each.title, each.endings) for each in FORMATS.values()]
+        endings = dict.fromkeys(ending for each in READABLE.values() for ending in each.endings)
+        filters = [_filter(each.title, each.endings) for each in READABLE.values()]
+        filters.append(_filter("Markers in a WAV file", [".wav"]))
         self.setNameFilters([_filter("Annotations", endings), *filters, "All files (*)"])
         self.setFileMode(QFileDialog.FileMode.ExistingFiles)
 
@@ -66,6 +68,8 @@ class OffsetDialog(QDialog):
         layout.addRow("&Offset in seconds", self.offset)
         self.advice = plain_label(advice, dim=True)
         layout.addRow(self.advice)
+        self.choose_columns = QCheckBox("Let me choose the &columns of a table")
+        layout.addRow(self.choose_columns)
         layout.addRow(buttons)
         self.setMinimumWidth(56 * self.fontMetrics().averageCharWidth())
         self.offset.selectAll()
@@ -80,7 +84,8 @@ class OffsetDialog(QDialog):
             self.advice.setText(f"'{text}' is not an offset; write seconds (-0.025) or m:ss (1:23.5).")
             self.advice.setForegroundRole(self.foregroundRole())
             return
-        self._annotator.import_files(self._paths, -seconds if text[0] in "-−" else seconds)
+        offset = -seconds if text[0] in "-−" else seconds
+        self._annotator.import_files(self._paths, offset, always_asks=self.choose_columns.isChecked())
         super().accept()
 
 

@@ -4,36 +4,46 @@ from collections.abc import Sequence
 from functools import partial
 from pathlib import Path
 
-from PySide6.QtCore import QObject
+from PySide6.QtCore import QObject, Signal
 
-from mirviewer.annotations.exchange import read_layers, write_layers
+from mirviewer.annotations.cue_sheets import LAYER_NAME
+from mirviewer.annotations.exchange import write_layers
 from mirviewer.annotations.layers import Layer
 from mirviewer.common.errors import MirviewerError, printable
-from mirviewer.common.times import format_time
 from mirviewer.common.words import counted
+from mirviewer.gui.layers.column_memory import remember_columns, remembered_columns
+from mirviewer.gui.layers.importing import Outcome, Question, Request, read_files
 from mirviewer.gui.layers.store import LayerStore
 from mirviewer.gui.shell.jobs import Job, Jobs
+from mirviewer.gui.shell.preferences import Preferences
 from mirviewer.gui.shell.state import State
 from mirviewer.library.recording import Recording
 
-_END_TOLERANCE_SECONDS = 0.1  # decoders disagree about a recording's length
-
 
 class LayerFiles(QObject):
-    def __init__(self, state: State, store: LayerStore, jobs: Jobs) -> None:
+    asked = Signal()  # there may be `questions`
+
+    def __init__(self, state: State, store: LayerStore, jobs: Jobs, preferences: Preferences) -> None:
         super().__init__()
-        self._state, self._store, self._jobs = state, store, jobs
-        self._waiting: list[tuple[Path, Sequence[Path], float]] = []  # for their recording to be read
+        self.questions: list[Question] = []  # about tables whose columns can be read in several ways
+        self._state, self._store, self._jobs, self._preferences = state, store, jobs, preferences
+        self._waiting: list[tuple[Path, Request]] = []  # for their recording to be read
         self._imports: list[Job] = []
         state.facts_changed.connect(self._import_waiting)
 
-    def import_files(self, paths: Sequence[Path], offset: float) -> None:
-        """One undoable step. A file that cannot be read does not keep out the others."""
+    def import_files(self, request: Request) -> None:
+        """One undoable step. A file that cannot be read, or needs an answer, does not keep out the others."""
         if self._state.path is None:
             self._state.noticed.emit("Open the recording first, and then the annotations that belong to it.")
-        elif paths:
-            self._waiting.append((self._state.path, paths, offset))
+        elif request.paths:
+            self._waiting.append((self._state.path, request))
             self._import_waiting()
+
+    def read(self, recording: Recording, request: Request) -> None:
+        read = partial(read_files, recording, request, remembered_columns(self._preferences))
+        take = partial(self._take, recording, request)
+        self._imports = [job for job in self._imports if job in self._jobs.running]
+        self._imports.append(self._jobs.start(read, take, self._fail, title="Importing layers"))
 
     def export(self, path: Path, layers: Sequence[Layer], format_name: str) -> None:
         recording = self._state.recording
@@ -58,45 +68,34 @@ class LayerFiles(QObject):
     def stop(self) -> None:
         for job in self._imports:
             job.cancel()
-        self._imports, self._waiting = [], []
+        self._imports, self._waiting, self.questions = [], [], []
 
     def _import_waiting(self) -> None:
         state, waiting, self._waiting = self._state, self._waiting, []
-        for owner, paths, offset in waiting:
+        for owner, request in waiting:
             if owner != state.path:
-                state.tell(
-                    "", [f"{printable(paths[0].name)} was not imported, as {printable(owner.name)} was not yet read"]
-                )
-            elif recording := state.recording:
-                read, take = partial(_read, recording, paths, offset), partial(self._take, recording)
-                self._imports = [job for job in self._imports if job in self._jobs.running]
-                self._imports.append(self._jobs.start(read, take, self._fail, title="Importing layers"))
+                name = printable(request.paths[0].name)
+                state.tell("", [f"{name} was not imported, as {printable(owner.name)} was not yet read"])
+            elif state.recording:
+                self.read(state.recording, request)
             else:
-                self._waiting.append((owner, paths, offset))
+                self._waiting.append((owner, request))
 
-    def _take(self, recording: Recording, outcome: tuple[list[Layer], list[str]]) -> None:
-        layers, remarks = outcome
-        self._store.add("Import Layers", {recording.fingerprint: layers})
+    def _take(self, recording: Recording, request: Request, outcome: Outcome) -> None:
+        layers, present = outcome.layers, self._store.layers.get(recording.fingerprint, ())
+        # A cue sheet that is opened with its image has given its layer already.
+        new = [layer for layer in layers if layer.name != LAYER_NAME or layer not in present]
+        self._store.add("Import Layers", {recording.fingerprint: new})
         items = counted(sum(len(layer.items) for layer in layers), "item")
-        self._state.tell(f"Imported {counted(len(layers), 'layer')} with {items}" if layers else "", remarks)
+        how = ", with the columns that you chose before" * outcome.recalled
+        if layers or outcome.remarks:
+            self._state.tell(
+                f"Imported {counted(len(layers), 'layer')} with {items}{how}" if layers else "", outcome.remarks
+            )
+        if layers and request.remembers:
+            remember_columns(self._preferences, request.answers)
+        self.questions += outcome.questions
+        self.asked.emit()
 
     def _fail(self, error: MirviewerError) -> None:
         self._state.tell("", [str(error)])
-
-
-def _read(recording: Recording, paths: Sequence[Path], offset: float, job: Job) -> tuple[list[Layer], list[str]]:
-    layers: list[Layer] = []
-    remarks: list[str] = []
-    for number, path in enumerate(paths):
-        job.progress(number / len(paths))
-        try:
-            read = read_layers(path, offset=offset, sample_rate=recording.sample_rate, notify=remarks.append)
-        except MirviewerError as error:
-            remarks.append(str(error))
-            continue
-        layers += read
-        end = recording.duration + _END_TOLERANCE_SECONDS
-        if beyond := sum(item.start > end for layer in read for item in layer.items):
-            place = f"after the recording's end at {format_time(recording.duration, 1)}"
-            remarks.append(f"{printable(path)}: {counted(beyond, 'item')} {place}; is it meant for another recording?")
-    return layers, remarks

@@ -8,7 +8,7 @@ from PySide6.QtCore import QObject
 from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QFileDialog, QWidget
 
-from mirviewer.annotations.formats import FORMATS
+from mirviewer.annotations.formats import READABLE
 from mirviewer.gui.beats.actions import BeatActions
 from mirviewer.gui.context import AppContext
 from mirviewer.gui.layers.actions import LayerActions
@@ -21,7 +21,7 @@ from mirviewer.gui.workspaces.actions import WorkspaceActions
 from mirviewer.library.importing.scan import RECORDING_SUFFIXES, absolute
 from mirviewer.workspace.model import SUFFIX
 
-_ANNOTATION_ENDINGS = {ending for each in FORMATS.values() for ending in each.endings}
+_ANNOTATION_ENDINGS = {ending for each in READABLE.values() for ending in each.endings}
 _PATTERNS = " ".join(f"*{suffix}" for suffix in sorted(RECORDING_SUFFIXES))
 _FILE_TYPES = f"Recordings and workspaces ({_PATTERNS} {_PATTERNS.upper()} *{SUFFIX});;All files (*)"
 

@@ -1,0 +1,200 @@
+"""Layers from a table whose columns have their roles."""
+
+import re
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
+from itertools import pairwise, product
+from pathlib import PureWindowsPath
+from typing import TypeAlias
+
+from mirviewer.annotations.layers import Item, Layer, Role
+from mirviewer.annotations.reading import Reading, as_number, quoted, without_stand_in_values
+from mirviewer.annotations.tables.cells import MISTYPED_TIME, in_seconds, is_missing
+from mirviewer.annotations.tables.columns import ROLES, TIMED_ROLES, Column, conflict_in
+from mirviewer.annotations.tables.evidence import Cells
+from mirviewer.annotations.tables.guess import Guess, guess_columns
+from mirviewer.annotations.tables.rows import SPACES, Row, Table, split_tables, unquoted
+from mirviewer.common.errors import FileError
+from mirviewer.common.tables import from_text_cell
+
+# Gives the user's own columns, or None to go by the guess.
+ColumnChooser: TypeAlias = Callable[[Table, Guess], Sequence[Column] | None]
+
+_WRITTEN_BY_A_PROGRAM = re.compile(r"-?\d+[.,]\d{6}")
+_MOST_COLUMNS_NAMED = 6
+
+
+class UnclearColumnsError(FileError):
+    """The table can be read once the user says what its columns are."""
+
+
+def read_tables(reading: Reading, text: str, choose: ColumnChooser, *, is_csv: bool, role: Role = "") -> list[Layer]:
+    parts = []
+    for table in split_tables(reading, text, is_csv=is_csv, role=role):
+        guess = guess_columns(reading, table)
+        columns = choose(table, guess)
+        if columns is None and guess.refusal:
+            raise UnclearColumnsError(reading.path, guess.refusal)
+        if columns is None and guess.doubt:
+            reading.remark(f"{guess.doubt}; its columns were read as {', '.join(map(str, guess.columns))}")
+        parts.append((table, columns or guess.columns))
+    layers = layers_of(reading, parts)
+    for table, columns in parts:
+        _name_left_out(reading, table, columns)
+    return layers
+
+
+def layers_of(reading: Reading, parts: Sequence[tuple[Table, Sequence[Column]]]) -> list[Layer]:
+    by_name: dict[str, list[Item]] = {}
+    for table, columns in parts:
+        if table.rows and (conflict := conflict_in(columns)):
+            raise UnclearColumnsError(reading.path, conflict)
+        for name, item in _ItemReader(reading, table, columns).items() if table.rows else ():
+            by_name.setdefault(name, []).append(item)
+            reading.refuse_many_layers(len(by_name))
+    roles, role = {column.role for _, columns in parts for column in columns}, parts[0][0].role or None
+    if "duration" in roles:
+        by_name = {name: without_stand_in_values(items) for name, items in by_name.items()}
+    if not by_name:
+        return [reading.layer("", [], "regions" if roles & {"end", "duration"} else "points", role)]
+    return [reading.layer(name, items, role=role) for name, items in by_name.items()]
+
+
+def _name_left_out(reading: Reading, table: Table, columns: Sequence[Column]) -> None:
+    skipped = (place for place, column in enumerate(columns) if column.role == "skip")
+    filled = [place for place in skipped if any(row.cell(place) for row in table.rows)]
+    names = [quoted(table.name(place)) if table.name(place) else str(place + 1) for place in filled]
+    if names:
+        more = f" and {len(names) - _MOST_COLUMNS_NAMED} more" * (len(names) > _MOST_COLUMNS_NAMED)
+        reading.remark(f"left out column{'s' * (len(names) > 1)} {', '.join(names[:_MOST_COLUMNS_NAMED])}{more}")
+
+
+class _ItemReader:
+    def __init__(self, reading: Reading, table: Table, columns: Sequence[Column]) -> None:
+        self._reading, self._table, self._columns = reading, table, columns
+        self._all = {role: [at for at, column in enumerate(columns) if column.role == role] for role in ROLES}
+        self._one = {role: places[0] for role, places in self._all.items() if places}
+        # A label that was typed with the separator in it runs on past the last column.
+        self._runs_on = columns[-1].role == "label" or not (self._all["label"] or self._one.keys() & {"bar", "beat"})
+        self._is_label_track = not table.is_csv and not any(table.names)
+        self._first_beat = 0 if self._counts_beats_from_zero() else 1
+
+    def items(self) -> Iterator[tuple[str, Item]]:
+        """Each with the name of its layer."""
+        table, times, values = self._table, self._all["time"], self._all["value"]
+        no_value: list[int | None] = [None]
+        self._refuse_doubtful_thousands()
+        if self._first_beat == 0:
+            self._reading.remark("its beats count from 0, and now count from 1")
+        names = [from_text_cell(row.cell(self._one.get("layer"))) for row in table.rows]
+        names_files, group = Cells(0, "", names).names_files, ""
+        for row, following, name in zip(table.rows, [*table.rows[1:], None], names, strict=True):
+            if row.is_frequency_range:
+                continue
+            # Sonic Annotator names each recording on its first row only.
+            group = (PureWindowsPath(name).stem or group) if names_files else name
+            label = self._label(row)
+            for time, value in product(times, [*values] or no_value):
+                own = time if len(times) > 1 else value if len(values) > 1 else None
+                if own is None or not is_missing(row.cell(own)):
+                    title = "" if own is None else table.name(own) or f"Column {own + 1}"
+                    item = self._item(row, time, value, label)
+                    if following and following.is_frequency_range:
+                        item = replace(item, frequencies=self._frequencies(following, 1, 2))
+                    yield f"{group} {title}".strip(), self._reading.checked(row.place, item)
+
+    def _item(self, row: Row, time: int, value: int | None, label: str) -> Item:
+        start = end = self._seconds(row, time)
+        ends, duration = self._one.get("end"), self._one.get("duration")
+        if ends is not None and not is_missing(row.cell(ends)) and not self._is_text_of_a_point(row):
+            end = self._seconds(row, ends)
+        elif duration is not None and not is_missing(row.cell(duration)):
+            end = start + self._seconds(row, duration)
+        confidence = self._number(row, self._one.get("confidence"), "confidence")
+        frequencies = self._frequencies(row, self._one.get("low"), self._one.get("high"))
+        return Item(start, end, label, self._number(row, value, "value"), confidence, frequencies)
+
+    def _seconds(self, row: Row, place: int) -> float:
+        cell, (role, unit) = row.cell(place), self._columns[place]
+        if unit == "samples":
+            if not self._reading.sample_rate:
+                cause = "its times count samples, so the recording is needed for its sample rate"
+                raise FileError(self._reading.path, cause)
+            unit = f"{self._reading.sample_rate}hz"
+        if (seconds := in_seconds(cell, unit)) is None:
+            cause = f"{quoted(cell)} is not a time" if cell else f"the {role} is missing"
+            advice = "; write seconds (83.5), m:ss (1:23.5) or h:mm:ss" if unit == "s" else f" in the unit {unit}"
+            raise self._reading.error(row.place, cause + advice)
+        return seconds
+
+    def _number(self, row: Row, place: int | None, what: str) -> float | None:
+        return (
+            None
+            if place is None or is_missing(row.cell(place))
+            else self._reading.number(row.place, row.cell(place), what)
+        )
+
+    def _frequencies(self, row: Row, *places: int | None) -> tuple[float | None, float | None] | None:
+        edges = (self._number(row, place, "frequency") for place in places)
+        low, high = (None if edge is None or edge < 0 else edge for edge in edges)
+        return None if low is None and high is None else (low, high)
+
+    def _is_text_of_a_point(self, row: Row) -> bool:
+        """Audacity allows it in the place of the end."""
+        if not self._is_label_track or "end" not in self._one:
+            return False
+        cell, place = row.cell(self._one["end"]), self._one["end"]
+        is_mistyped = row.cell(place + 1) and MISTYPED_TIME.fullmatch(cell)
+        return not is_mistyped and in_seconds(cell, "s") is None
+
+    def _label(self, row: Row) -> str:
+        table, time = self._table, row.cell(self._one["time"])
+        cells, extra = [row.cell(place) for place in self._all["label"]], row.cells[len(self._columns) :]
+        if extra:
+            last = row.cell(len(self._columns) - 1) if cells else extra[0]
+            if not self._runs_on or (table.separator == "," and last.isdigit() and row.cell(0).isdigit()):
+                advice = "put quotes around cells with a separator in them, such as a decimal comma"
+                raise self._reading.error(row.place, f"it has more cells than the header; {advice}")
+        if self._is_text_of_a_point(row):
+            cells.insert(0, row.cell(self._one["end"]))
+        glue = " " if table.separator in ("\t", SPACES) else f"{table.separator} "
+        label = glue.join(filter(None, [*cells, *extra]))
+        if not self._is_label_track:
+            label = from_text_cell(label)
+        # These formats have no quoting, but a spreadsheet adds some, and drops the zeros at the end of the times.
+        elif label == '""' or (re.search(r'.[,;"].', label) and not _WRITTEN_BY_A_PROGRAM.fullmatch(time)):
+            label = unquoted(label)
+        if table.role == "beats":
+            label = label.partition("#")[0].strip()
+        if "." not in time and re.fullmatch(r"\d+,\d\d?", label):  # decimal commas reach bar.beat too
+            label = label.replace(",", ".")
+        return f"{self._position(row)} {label}".strip() if self._one.keys() & {"bar", "beat"} else label
+
+    def _position(self, row: Row) -> str:
+        parts = []
+        for role, step in (("bar", 0), ("beat", 1 - self._first_beat)):
+            cell = row.cell(self._one.get(role))
+            if re.fullmatch(r"-?\d{1,9}([.,]0+)?", cell):
+                parts.append(str(int(re.split("[.,]", cell)[0]) + step))
+            elif not is_missing(cell):
+                parts.append(cell if (number := as_number(cell)) is None or not step else f"{number + step:g}")
+        return ".".join(parts).replace(",", ".")
+
+    def _counts_beats_from_zero(self) -> bool:
+        if not {"bar", "beat"} <= self._one.keys():
+            return False
+        bar, beat = self._one["bar"], self._one["beat"]
+        firsts = [other.cell(beat) for one, other in pairwise(self._table.rows) if one.cell(bar) != other.cell(bar)]
+        return 2 * sum(as_number(cell) == 0 for cell in firsts) > len(firsts)
+
+    def _refuse_doubtful_thousands(self) -> None:
+        """Among times with a decimal point, `1,209` may well be twenty minutes; and the other way round."""
+        places = [place for role in TIMED_ROLES for place in self._all[role]]
+        times = [(row, row.cell(place)) for row in self._table.rows for place in places]
+        for mark, other in (",.", ".,"):
+            marked = [(row, cell) for row, cell in times if mark in cell and other not in cell]
+            is_grouped = all(re.fullmatch(r"[1-9]\d?[.,]\d{3}", cell) for _, cell in marked)
+            if marked and is_grouped and any(other in cell for _, cell in times):
+                row, cell = marked[0]
+                cause = f"{quoted(cell)} may have decimals or thousands; write it like the others"
+                raise self._reading.error(row.place, cause)
