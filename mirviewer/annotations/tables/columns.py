@@ -22,13 +22,13 @@ ROLES = {
 }
 TIMED_ROLES = ("time", "end", "duration")
 UNITS = {
-    "s": "Seconds or m:ss",
+    "s": "Seconds",
     "ms": "Milliseconds",
     "cs": "Hundredths",
     "min": "Minutes",
     "m.ss": "Minutes.seconds",
     "samples": "Samples",
-    **{f"{rate}fps": f"{rate} frames a second" for rate in (24, 25, 30, 75)},
+    **{f"{rate}fps": f"{rate} frames/s" for rate in (24, 25, 30, 75)},
 }
 RATE = re.compile(r"([1-9]\d{0,8}(?:\.\d{1,9})?)(?:fps|hz)", re.ASCII)  # a unit too, at any rate
 _REPEATABLE = ("time", "value", "label", "skip")

@@ -88,7 +88,7 @@ class Cells:
     @cached_property
     def counts_positions(self) -> bool:
         steps = [other in ((bar, beat + 1), (bar + 1, 1)) for (bar, beat), other in pairwise(self.positions)]
-        return bool(steps) and 2 * sum(steps) >= len(steps)
+        return bool(steps) and 2 * sum(steps) >= len(steps) and any(beat == 1 for _, beat in self.positions)
 
     def is_on_a_grid(self, *grids: int) -> bool:
         """As positions in a score are, and a performance is not."""
@@ -140,7 +140,8 @@ def are_bar_and_beat(bars: Cells, beats: Cells) -> bool:
 def is_end(start: Cells, other: Cells) -> bool:
     """Beyond doubt: each meets the next start, or repeats its own as Audacity's points do."""
     spans = paired(start, other)
-    return are_contiguous(spans) or (bool(spans) and all(begin == end for begin, end in spans))
+    is_forward = 5 * sum(end < begin for begin, end in spans) <= len(spans)
+    return (is_forward and are_contiguous(spans)) or (bool(spans) and all(begin == end for begin, end in spans))
 
 
 def are_written_alike(one: Cells, other: Cells) -> bool:

@@ -131,7 +131,7 @@ class _Guesser(Assignment):
             if not is_end(rising[0], rising[1]) and not (
                 len(rising) == 2 and has_text and is_forward and (len(spans) == 1 or follow_each_other(spans))
             ):
-                self.give("time", *rising, doubt=f"{len(rising)} columns rise like times, and each became a layer")
+                self.give("time", *rising, doubt=f"{len(rising)} columns rise like times, and each gives a layer")
                 return
             self.give("end", rising[1])
         if rising:

@@ -41,38 +41,49 @@ def follow_order(roles: Assignment, start: Cells) -> None:
 
 
 def _ends(roles: Assignment, start: Cells, numbers: list[Cells]) -> bool:
+    """Whether the first of the numbers after the time is the end."""
     second, spans = numbers[0], paired(start, numbers[0])
-    forward = sum(end >= begin for begin, end in spans)
+    backwards = sum(end < begin for begin, end in spans)
     has_text = any(each.is_text for each in roles.free)
+    doubt = f"it has no header, and {second.title} may hold ends, durations or values"
+    if roles.table.is_audacity and not backwards:
+        return True
+    if start.has_nanoseconds and (backwards or not second.has_nanoseconds):
+        return False
     as_ends, as_durations = count_meetings(spans), count_meetings(lasting(start, second))
     if is_end(start, second) and as_ends >= as_durations:
-        if as_ends == as_durations > 0 and (roles.table.is_csv or start.has_nanoseconds):  # the first starts at 0
-            roles.note(f"it has no header, and {second.title} may hold ends or durations")
+        roles.note(
+            doubt * (as_ends == as_durations > 0 and (roles.table.is_csv or start.has_nanoseconds))
+        )  # it starts at 0
         return True
-    if any(are_contiguous(lasting(start, each)) for each in numbers[: 1 + (not has_text or len(numbers) > 1)]):
-        return False
-    if second.counts and not start.is_whole:
+    if any(are_contiguous(lasting(start, each)) for each in numbers[:2]):
         return False
     if start.has_nanoseconds:
-        if (are_ends := second.has_nanoseconds and forward == len(spans)) and len(numbers) != 3:  # not a box
-            roles.note(f"it has no header, and {second.title} may hold ends or durations")
-        return are_ends
-    if not roles.table.is_csv:  # Audacity's labels and .lab files may overlap
-        reach_far = sum(one[1] > later[0] for one, later in zip(spans, spans[2:], strict=False))
-        is_curve = (
-            not has_text
-            and len(numbers) == 1
-            and 0 < reach_far == len(spans) - 2
-            and not are_written_alike(start, second)
-        )
-        is_dense = not has_text and reach_far > max(4, len(spans) // 2)
-        return 2 * forward >= len(spans) and not is_curve and not is_dense and (has_text or len(spans) - forward < 2)
-    is_apart = follow_each_other(spans) or (len(spans) == 1 and roles.table.width > 2)
-    keeps_up = len(spans) > 3 and second.rises and spans[0][1] < spans[-1][0]
-    if 2 * forward > len(spans) and (is_apart or keeps_up or (has_text and roles.table.separator != ",")):
-        roles.note(f"it has no header, and {second.title} may hold ends or values")
+        roles.note(doubt * (len(numbers) != 3))  # that is a box
         return True
-    return False
+    if second.counts and not start.is_whole:
+        return False
+    if second.is_whole and not start.is_whole and not has_text and len(spans) > 1:
+        roles.note(doubt * (not backwards and follow_each_other(spans)))
+        return False
+    # Among labelled regions, one that runs backwards is a mistake for the reader to name.
+    if backwards > (len(spans) / 2 if has_text and not roles.table.is_csv else len(spans) / 5):
+        return False
+    is_apart = follow_each_other(spans) or (len(spans) == 1 and (roles.table.width > 2 or not roles.table.is_csv))
+    if roles.table.is_csv:
+        keeps_up = len(spans) > 3 and second.rises and spans[0][1] < spans[-1][0]
+        are_ends = is_apart or keeps_up or (has_text and roles.table.separator != ",")
+        roles.note(doubt * are_ends)
+        return are_ends
+    reach_far = sum(one[0] < later[0] < one[1] for one, later in zip(spans, spans[2:], strict=False))
+    is_curve = 2 * reach_far > len(spans) - 2 > 0 and len(set(start.numbers)) == len(spans)
+    is_usual = (
+        has_text
+        and not backwards
+        and (start.is_whole or start.is_clock or (are_written_alike(start, second) and not is_curve))
+    )
+    roles.note(doubt * (not is_usual and (not is_apart or backwards > 0)))
+    return is_usual or not is_curve
 
 
 def _take_after_end(roles: Assignment, start: Cells, numbers: list[Cells]) -> None:
@@ -95,19 +106,14 @@ def _take_after_end(roles: Assignment, start: Cells, numbers: list[Cells]) -> No
 
 def _take_after_time(roles: Assignment, start: Cells, numbers: list[Cells]) -> None:
     second, is_last = numbers[0], numbers[-1] is roles.free[-1]
-    for length in numbers[:2]:
-        is_sure = are_contiguous(lasting(start, length)) or (start.has_nanoseconds and length.has_nanoseconds)
-        is_likely = len(numbers) == 2 and length.is_measured and follow_each_other(lasting(start, length))
-        is_likely = is_likely or (length is not second and not is_last and len(numbers) <= 3)
-        if (is_sure or is_likely) and min(length.numbers) >= 0 and not length.counts_positions:
-            if length is second and length.counts and not start.is_whole:
-                continue
-            others = [each for each in numbers if each is not length]
-            is_known = is_sure and length is not second  # Sonic Visualiser's regions and notes
-            roles.give("duration", length, doubt="" if is_known else f"it has no header to say what {length.title} is")
-            roles.give("value", *others[:1])
-            roles.give("skip", *others[1 : -1 if is_last and others[-1:] and others[-1].counts else None])
-            return
+    if length := _durations_among(start, numbers, has_label=not is_last):
+        others = [each for each in numbers if each is not length]
+        is_sure = length.has_nanoseconds or are_contiguous(lasting(start, length))
+        is_known = is_sure and length is not second  # Sonic Visualiser's regions and notes
+        roles.give("duration", length, doubt=f"it has no header to say what {length.title} is" * (not is_known))
+        roles.give("value", *others[:1])
+        roles.give("skip", *(each for each in others[1:] if not (each is roles.free[-1] and each.counts)))
+        return
     if len(numbers) == 1 and is_last and (second.is_whole or second.positions):
         if not (second.is_whole or second.counts):
             roles.note(f"it has no header, and {second.title} may hold bar.beat or values")
@@ -115,5 +121,21 @@ def _take_after_time(roles: Assignment, start: Cells, numbers: list[Cells]) -> N
         roles.give("label", second)
     else:
         values = numbers[:-1] if len(numbers) == 2 and (numbers[1].is_whole or numbers[1].positions) else numbers
-        is_plain = len(values) == 1 and (start.has_nanoseconds or not second.rises)
+        is_plain = len(values) == 1 and (
+            start.has_nanoseconds or not (second.rises or follow_each_other(lasting(start, second)))
+        )
         roles.give("value", *values, doubt="" if is_plain else "it has no header to say what follows the time")
+
+
+def _durations_among(start: Cells, numbers: list[Cells], *, has_label: bool) -> Cells | None:
+    """Before the value, as Sonic Annotator writes them, or after it, as Sonic Visualiser does."""
+    lengths = [each for each in numbers[:2] if min(each.numbers) >= 0]
+    if start.has_nanoseconds:
+        return next((each for each in lengths if each.has_nanoseconds), None)
+    lengths = [each for each in lengths if not each.counts_positions] if len(numbers) <= 3 else []
+    sure = [
+        each for each in lengths if are_contiguous(lasting(start, each)) and not (each is numbers[0] and each.counts)
+    ]
+    apart = [each for each in lengths if each.is_measured and follow_each_other(lasting(start, each))]
+    likely = apart if has_label or len(numbers) == 2 else []
+    return next(iter([*sure, *likely, *(each for each in lengths if has_label and each is not numbers[0])]), None)

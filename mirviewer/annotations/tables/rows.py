@@ -23,6 +23,7 @@ _MOST_LINES = 3 * MAX_ITEMS  # Audacity takes two for a label with frequencies
 _MOST_COLUMNS = 400
 _WORD = re.compile(r'"(?:[^"]|"")*"(?!\S)|\S+')
 _COMMENT = re.compile(r'[ \t"]*#(?![A-Z/0]{3,6}[!?]|N/A\b|NV\b|#{3,}"?[,;\t]"?\d)')  # but not a spreadsheet's error
+_AUDACITY = re.compile(r"\\\t|(-?\d+[.,]\d{6}\t){2}(?!-?\d+[.,]\d{6})")
 _DATE = re.compile(r"\d\d?\.\d\d?\.\d{4}")
 _BROKEN_TIME = re.compile(r"[-+−]?\d[\d.,:]*[.,:]\S*|nan|[-+]?inf|#.*", re.IGNORECASE)
 
@@ -52,6 +53,7 @@ class Table:
     separator: str
     is_csv: bool  # by the file's ending, like the role
     role: Role
+    is_audacity: bool  # every line is as that program writes it
 
     def name(self, column: int) -> str:
         return self.names[column] if column < len(self.names) else ""
@@ -69,7 +71,7 @@ def split_tables(reading: Reading, text: str, *, is_csv: bool, role: Role = "") 
     if names and _has_row_names(sample, separator, names):
         names = ["", *names]
 
-    is_quoted = is_csv or separator in ",;|" or any(line.startswith('"') for line in sample[-1:])
+    is_quoted = is_csv or separator in ",;|" or any(line.startswith('"') for line in sample[:1] + sample[-1:])
     is_quoted = is_quoted or (bool(names) and any(f'{separator}"' in line for line in sample))
     fields = len(names) or _count_fields(sample)
     rows = [row for row in _cut(reading, lines, header_line, separator, fields, is_quoted) if row.cells]
@@ -83,13 +85,13 @@ def split_tables(reading: Reading, text: str, *, is_csv: bool, role: Role = "") 
             rows = _with_decimal_commas_joined(reading, rows)
         parts = _under_headers(names, rows) if names else [(names, rows)]
     reading.refuse_many_items(sum(not row.is_frequency_range for row in rows))
-    tables = []
+    tables, is_audacity = [], not names and all(map(_AUDACITY.match, sample))
     for names, rows in parts:
         widest = max((len(row.cells) for row in rows if not row.is_frequency_range), default=1)
         width = len(names) or widest
         if width > _MOST_COLUMNS:
             raise FileError(reading.path, f"it has more than the limit of {_MOST_COLUMNS:,} columns")
-        tables.append(Table(rows, tuple(names), width, separator, is_csv, role))
+        tables.append(Table(rows, tuple(names), width, separator, is_csv, role, is_audacity))
     return tables
 
 

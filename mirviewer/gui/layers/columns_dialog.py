@@ -19,12 +19,11 @@ from PySide6.QtWidgets import (
 )
 
 from mirviewer.annotations.layers import Item, Layer
-from mirviewer.annotations.reading import Reading, quoted
+from mirviewer.annotations.reading import Reading
 from mirviewer.annotations.tables.columns import ROLES, TIMED_ROLES, UNITS, Column
 from mirviewer.annotations.tables.layers import layers_of
 from mirviewer.common.errors import FileError, printable
 from mirviewer.common.times import format_span, format_time
-from mirviewer.common.words import counted
 from mirviewer.gui.layers.column_memory import header_key
 from mirviewer.gui.layers.files import LayerFiles
 from mirviewer.gui.layers.importing import Question
@@ -51,7 +50,7 @@ class ColumnsDialog(QDialog):
         self.grid = self._make_grid()
         self.outcome, self.only = plain_label(), QComboBox()
         self.outcome.setAlignment(Qt.AlignmentFlag.AlignTop)
-        self.outcome.setMinimumHeight(3 * self.fontMetrics().lineSpacing())
+        self.outcome.setMinimumHeight((_ITEMS_SHOWN + 1) * self.fontMetrics().lineSpacing())
         self.only.setAccessibleName("Layers to import")
         self.only.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToContents)
         self.remember = QCheckBox("&Remember for tables with this header", self)
@@ -63,14 +62,16 @@ class ColumnsDialog(QDialog):
 
         foot = QHBoxLayout()
         foot.addWidget(self.remember)
-        foot.addStretch()
-        foot.addWidget(self.only)
         foot.addWidget(buttons)
+        result = QHBoxLayout()
+        result.addWidget(self.outcome, 1)
+        result.addWidget(self.only, 0, Qt.AlignmentFlag.AlignTop)
         layout = QVBoxLayout(self)
         layout.addWidget(heading)
-        layout.addWidget(plain_label(f"{counted(question.row_count, 'row')}. {_sentence(reason)}", dim=True))
+        if reason:
+            layout.addWidget(plain_label(_sentence(reason), dim=True))
         layout.addWidget(self.grid)
-        layout.addWidget(self.outcome, 1)
+        layout.addLayout(result, 1)
         layout.addLayout(foot)
 
         buttons.accepted.connect(self.accept)
@@ -130,7 +131,7 @@ class ColumnsDialog(QDialog):
             header.setSectionResizeMode(QHeaderView.ResizeMode.Stretch)
         bar = grid.horizontalScrollBar().sizeHint().height() * (needed > width)
         grid.setFixedHeight(grid.verticalHeader().length() + header.sizeHint().height() + bar + 2 * grid.frameWidth())
-        self.resize(width, self.sizeHint().height())
+        self.resize(width, self.heightForWidth(width))
 
     def _preview(self) -> None:
         question, columns = self._question, self.columns
@@ -151,8 +152,8 @@ class ColumnsDialog(QDialog):
             return
         self._offer(layers if sum(column.role == "time" for column in columns) > 1 else [])
         layers = [layer for layer in layers if self.only.currentData() in (None, layer.name)]
-        late = f"\nSome lie after the recording's end at {format_time(recording.duration, 1)}."
-        self.outcome.setText(_describe(layers) + late * bool(reading.describe_late(layers)))
+        late = f"Some times lie after the recording's end at {format_time(recording.duration, 1)}. "
+        self.outcome.setText(late * bool(reading.describe_late(layers)) + _describe(layers))
         self.ok.setEnabled(True)
 
     def _offer(self, layers: list[Layer]) -> None:
@@ -190,11 +191,11 @@ def _holder(box: QComboBox) -> QWidget:
 def _describe(layers: list[Layer]) -> str:
     first = layers[0]
     which = (
-        f"{len(layers)} layers of {first.shape}. {quoted(first.name)}"
+        f"{len(layers)} layers of {first.shape}. “{_short(first.name)}”"
         if layers[1:]
         else f"A layer of {first.shape}. It"
     )
-    return f"{which} begins:\n{'   ·   '.join(map(_describe_item, first.items[:_ITEMS_SHOWN]))}"
+    return "\n    ".join([f"{which} begins:", *map(_describe_item, first.items[:_ITEMS_SHOWN])])
 
 
 def _describe_item(item: Item) -> str:

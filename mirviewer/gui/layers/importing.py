@@ -32,7 +32,6 @@ class Question:
     request: Request  # for one file
     recording: Recording
     table: Table  # its first rows
-    row_count: int
     guess: Guess
 
 
@@ -62,7 +61,7 @@ def read_files(recording: Recording, request: Request, remembered: Mapping[str, 
             guess = Guess(tuple(remembered[key]))
         if table.rows and (request.always_asks or guess.doubt or guess.refusal or guess.loses_data):
             head = replace(table, rows=table.rows[:_ROWS_PREVIEWED])
-            outcome.questions.append(Question(replace(request, paths=[path]), recording, head, len(table.rows), guess))
+            outcome.questions.append(Question(replace(request, paths=[path]), recording, head, guess))
             raise _UnansweredError
         return None
 
