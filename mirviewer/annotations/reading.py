@@ -3,12 +3,14 @@
 import math
 import re
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
 from mirviewer.annotations.layers import Item, Layer, Role, Shape
 from mirviewer.audio.info import MAX_HOURS
 from mirviewer.common.errors import FileError, printable
+from mirviewer.common.times import format_time
+from mirviewer.common.words import counted
 
 MAX_ITEMS = 200_000
 MAX_LAYERS = 200
@@ -22,6 +24,7 @@ _ROLE_WORDS: dict[Role, str] = {
 }
 # Decoders disagree by some tens of milliseconds, and correcting for that must not cost the first beat.
 _EARLIEST_SECONDS = -0.1
+_END_TOLERANCE_SECONDS = 0.1
 _QUOTED_CHARACTERS = 40
 
 
@@ -32,11 +35,18 @@ class Reading:
     path: Path
     offset: float = 0.0
     sample_rate: int | None = None
+    duration: float | None = None  # of the recording, like the sample rate
+    recording: Path | None = None
+    remarks: list[str] = field(default_factory=list)  # what was assumed or left out
     count: int = 0
     left_out: int = 0  # moved before the recording's start by the offset
 
     def error(self, place: str, cause: str) -> FileError:
         return FileError(self.path, f"{place}: {cause}")
+
+    def remark(self, text: str) -> None:
+        if text not in self.remarks:
+            self.remarks.append(text)
 
     def refuse_many_items(self, count: int) -> None:
         if count > MAX_ITEMS:
@@ -71,6 +81,16 @@ class Reading:
         self.left_out += len(found) - len(kept)
         name, shape = " ".join(name.split()) or printable(self.path.stem), shape or "points"
         return Layer(name, shape, kept, _role(name, shape, found) if role is None else role)
+
+    def describe_late(self, layers: Iterable[Layer]) -> str:
+        """Empty unless items begin after the recording's end."""
+        end = (self.duration or math.inf) + _END_TOLERANCE_SECONDS
+        if not (late := sum(item.start > end for layer in layers for item in layer.items)):
+            return ""
+        return (
+            f"{counted(late, 'item')} after the recording's end at {format_time(self.duration or 0, 1)}; "
+            "are the times not in seconds, or meant for another recording?"
+        )
 
     def _stays(self, item: Item) -> bool:
         return item.start + self.offset >= _EARLIEST_SECONDS or item.end + self.offset > 0
