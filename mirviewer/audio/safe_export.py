@@ -11,7 +11,7 @@ from typing import BinaryIO
 
 from mirviewer.audio.reader import AudioReader
 from mirviewer.common.errors import FileError
-from mirviewer.common.files import PARTIAL_SUFFIX, blaming_writes, written_atomically
+from mirviewer.common.files import PARTIAL_SUFFIX, blaming_writes, copy_permissions, sync_folder, written_atomically
 
 # How our own exports begin. FFmpeg is not asked about these, as it can take compressed data for sound.
 _NOT_SOUND = (b"PK\x03\x04", b"\x1f\x8b", b"%PDF", b"\x89PNG", b"\xff\xd8\xff", b"\xff\xfe", b"\xfe\xff")
@@ -32,14 +32,21 @@ def exported_file(path: Path, check: Callable[[Path], None] | None = None) -> It
 def exported_folder(path: Path) -> Iterator[Path]:
     """A folder to fill, which gets its name once it is complete."""
     check_folder(path)
-    partial = path.parent / f".{uuid.uuid4().hex}{PARTIAL_SUFFIX}"
+    target = Path(os.path.realpath(path))
+    partial = target.parent / f".{uuid.uuid4().hex}{PARTIAL_SUFFIX}"
     try:
         with blaming_writes(path):
             partial.mkdir()
+            copy_permissions(target, partial)
             yield partial
-            if path.exists():
-                path.rmdir()  # fails unless it is still empty
-            partial.rename(path)
+            for written in filter(Path.is_file, partial.iterdir()):
+                with written.open("r+b") as file:
+                    os.fsync(file.fileno())
+            sync_folder(partial)
+            if target.exists():
+                target.rmdir()  # fails unless it is still empty
+            partial.rename(target)
+            sync_folder(target.parent)
     finally:
         shutil.rmtree(partial, ignore_errors=True)
 
@@ -62,8 +69,9 @@ def check_folder(path: Path) -> None:
 
 
 def _check_parent(path: Path) -> None:
-    path.parent.stat()
-    if not os.access(path.parent, os.W_OK):
+    folder = Path(os.path.realpath(path)).parent
+    folder.stat()
+    if not os.access(folder, os.W_OK):
         raise FileError(path, "it cannot be written (the folder is read-only)")
 
 

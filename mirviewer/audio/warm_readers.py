@@ -10,6 +10,7 @@ from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
 from mirviewer.audio.reader import AudioReader
+from mirviewer.common import systems
 from mirviewer.common.errors import FileError, cause_of
 from mirviewer.common.files import file_stamp
 
@@ -24,6 +25,7 @@ class WarmReaders:
     def __init__(self) -> None:
         self._idle: list[tuple[tuple[Path, str], AudioReader]] = []
         self._lock = threading.Lock()
+        self._may_keep = True
 
     @contextmanager
     def borrow(self, path: Path, *, keep: bool = False) -> Iterator[AudioReader]:
@@ -51,6 +53,12 @@ class WarmReaders:
                 reader = held.enter_context(self.borrow(path, keep=True))
                 next(reader.blocks(round(seconds * reader.info.sample_rate)), None)
 
+    def set_in_front(self, is_in_front: bool) -> None:
+        """Windows cannot rename or delete an open file, so there none is kept while the user is in another program."""
+        self._may_keep = is_in_front or systems.SYSTEM != "win32"
+        if not self._may_keep:
+            self.close()
+
     def close(self) -> None:
         with self._lock:
             while self._idle:
@@ -59,5 +67,5 @@ class WarmReaders:
     def _put_back(self, key: tuple[Path, str], reader: AudioReader) -> None:
         with self._lock:
             self._idle.append((key, reader))
-            if len(self._idle) > MOST_WARM_FILES * _READERS_PER_FILE:
+            if not self._may_keep or len(self._idle) > MOST_WARM_FILES * _READERS_PER_FILE:
                 self._idle.pop(0)[1].close()

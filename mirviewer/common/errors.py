@@ -25,6 +25,10 @@ class QueryError(FileError):
     """Times that give no passage to search for: outside the recording, too close or too far apart."""
 
 
+class StorageError(FileError):
+    """One of the program's own stores cannot be used, on a full disk say. Going on to the next file would not help."""
+
+
 def printable(name: str | Path) -> str:
     """A file name as one line. Bytes that are not UTF-8 are read as Windows-1252, which old archives mostly use."""
     try:

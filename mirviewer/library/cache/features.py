@@ -2,18 +2,16 @@
 
 import hashlib
 import os
-import time
 from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
 
-from mirviewer.common.files import PARTIAL_SUFFIX, written_atomically
+from mirviewer.common.files import PARTIAL_SUFFIX, delete_abandoned, written_atomically
 from mirviewer.features.catalogue import FeatureChoice
 from mirviewer.features.feature import Feature
 
 FORMAT_VERSION = 1
-_ABANDONED_SECONDS = 3600
 
 
 def cache_key(fingerprint: str, choice: FeatureChoice, manual_tuning_hz: float | None) -> str:
@@ -55,8 +53,8 @@ class FeatureCache:
                 status = path.stat()
                 if path.suffix != PARTIAL_SUFFIX:
                     entries.append((status.st_mtime_ns, status.st_size, path))
-                elif time.time() - status.st_mtime > _ABANDONED_SECONDS:  # its writer was killed
-                    path.unlink()
+                else:
+                    delete_abandoned(path.parent)
         excess = sum(size for _, size, _ in entries) - budget_bytes
         for _, size, path in sorted(entries):
             if excess <= 0:

@@ -9,6 +9,7 @@ from pathlib import Path
 
 from mirviewer.common.errors import FileError, cause_of
 from mirviewer.common.progress import Progress, no_progress
+from mirviewer.common.systems import as_on_disk
 
 _SOUND = """wav wave bwf w64 rf64 aif aiff aifc caf au snd flac ogg oga opus spx mp3 mp2 mp1 mpa mpga m4a m4b m4r aac
     adts ac3 eac3 ec3 dts thd mlp amr awb 3ga wma ape wv tta tak shn mpc mka weba dsf dff aob ra oma voc"""
@@ -29,7 +30,9 @@ class Scan:
 def absolute(path: str | os.PathLike[str]) -> Path:
     """The one spelling of a place. A link to a file keeps its own name, which is the name the user knows."""
     path = Path(os.path.expanduser(path))  # noqa: PTH111 - pathlib's raises for a name such as "~draft.wav"
-    return Path(os.path.realpath(path)) if os.path.isdir(path) else Path(os.path.realpath(path.parent), path.name)  # noqa: PTH112
+    if os.path.isdir(path):  # noqa: PTH112 - never raises
+        return as_on_disk(Path(os.path.realpath(path)))
+    return as_on_disk(Path(os.path.realpath(path.parent), path.name))
 
 
 def scan(paths: Iterable[str | os.PathLike[str]], progress: Progress = no_progress) -> Scan:
@@ -45,7 +48,7 @@ def scan(paths: Iterable[str | os.PathLike[str]], progress: Progress = no_progre
         if path.is_dir():
             result.folders.append(path)
             result.files += _walk(path, seen, result.problems, progress)
-        elif _is_first_sight(os.path.realpath(path), seen):
+        elif _is_first_sight(_target(path) if path.is_symlink() else str(path), seen):
             result.files.append(path)
     return result
 
@@ -66,7 +69,7 @@ def _walk(folder: Path, seen: set[str], problems: list[FileError], progress: Pro
         is_link = entry.is_symlink()
         if os.path.isdir(entry) if is_link else entry.is_dir():  # noqa: PTH112 - never raises
             yield from _walk(absolute(entry) if is_link else folder / entry.name, seen, problems, progress)
-        elif _is_recording(entry) and _is_first_sight(os.path.realpath(entry) if is_link else entry.path, seen):
+        elif _is_recording(entry) and _is_first_sight(_target(entry) if is_link else entry.path, seen):
             yield folder / entry.name
 
 
@@ -78,6 +81,10 @@ def _is_recording(entry: os.DirEntry[str]) -> bool:
                 with Path(entry).open("rb") as file:
                     return b"\0" in file.read(4096)
     return name.endswith(_ENDINGS)
+
+
+def _target(link: os.PathLike[str]) -> str:
+    return str(as_on_disk(Path(os.path.realpath(link))))
 
 
 def _is_first_sight(real_path: str, seen: set[str]) -> bool:

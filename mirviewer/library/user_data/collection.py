@@ -2,8 +2,10 @@
 
 import os
 from collections.abc import Iterable, Sequence
+from functools import cache
 from pathlib import Path
 
+from mirviewer.common.systems import as_on_disk
 from mirviewer.library.database import Database
 from mirviewer.library.importing.presence import is_away
 from mirviewer.library.recording import Recording
@@ -43,6 +45,19 @@ class Collection:
         with self._database.transaction() as sql:
             sql.execute("DELETE FROM collection")
             sql.execute("DELETE FROM collection_folders")
+
+    def unify_spellings(self) -> None:
+        """Where letter case does not count, a folder may be listed as it was typed, or in two ways."""
+        spelled = cache(lambda folder: str(as_on_disk(Path(folder))))  # as text: to Windows, such paths are equal
+        files = [(os.path.split(path), path) for path in self._paths("SELECT path FROM collection")]
+        moves = [(Path(spelled(folder), name), path) for (folder, name), path in files if spelled(folder) != folder]
+        moves += [(Path(spelled(str(path))), path) for path in self.folders() if spelled(str(path)) != str(path)]
+        rows = [(os.fsencode(right), os.fsencode(typed)) for right, typed in moves]
+        if rows:
+            with self._database.transaction() as sql:
+                for table in ("collection", "collection_folders", "files"):
+                    sql.executemany(f"UPDATE OR IGNORE {table} SET path = ? WHERE path = ?", rows)
+                    sql.executemany(f"DELETE FROM {table} WHERE path = ?", [row[1:] for row in rows])
 
     def forget_former_places(self, recording: Recording) -> list[Path]:
         """Drop the entries that this recording left behind when it was moved, and say which."""
