@@ -16,6 +16,10 @@ class Home:
     def descriptions(self) -> Path:
         return self.cache / "descriptions-v1"
 
+    @property
+    def compiled(self) -> Path:
+        return self.cache / "compiled"
+
     @classmethod
     def at(cls, folder: Path) -> "Home":
         return cls(folder, folder / "cache")
@@ -29,4 +33,4 @@ class Home:
 
 def keep_compiled_code_in(home: Home) -> None:
     """numba would write beside the package, which may be read-only. Takes effect only before numba is imported."""
-    os.environ.setdefault("NUMBA_CACHE_DIR", str(home.cache / "compiled"))
+    os.environ.setdefault("NUMBA_CACHE_DIR", str(home.compiled))

@@ -8,9 +8,9 @@ narrow enough for three rows of all twelve matrices to stay in the first-level c
 from typing import Any
 
 import numpy as np
-from numba import njit
 
 from mirviewer.common.arrays import Bytes, Floats, Integers
+from mirviewer.common.compiler import njit
 from mirviewer.matching.simd import LANES, least, load, load_frames, load_spread, spread, store
 
 KEYS = 12

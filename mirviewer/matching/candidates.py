@@ -4,9 +4,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from numba import njit
 
 from mirviewer.common.arrays import Floats, Integers
+from mirviewer.common.compiler import njit
 
 
 @dataclass(frozen=True, eq=False)

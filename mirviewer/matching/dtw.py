@@ -8,9 +8,9 @@ with the last two rows in registers. Of the matrix, only the block before is kep
 """
 
 import numpy as np
-from numba import njit
 
 from mirviewer.common.arrays import Bytes, Floats, Integers
+from mirviewer.common.compiler import njit
 from mirviewer.matching.simd import (
     LANES,
     least,

@@ -8,10 +8,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from numba import njit
 from numpy.typing import NDArray
 
 from mirviewer.common.arrays import Bytes, Floats, Integers
+from mirviewer.common.compiler import njit
 from mirviewer.common.cores import on_all_cores
 from mirviewer.common.progress import Progress, no_progress
 from mirviewer.matching.archive import Archive, coarsened

@@ -6,9 +6,9 @@ from functools import cache, cached_property
 from typing import NamedTuple
 
 import numpy as np
-from numba import njit
 
 from mirviewer.common.arrays import Bytes, Doubles, Floats, Integers
+from mirviewer.common.compiler import njit
 from mirviewer.features.bands import pitch_class_folding
 from mirviewer.features.frames import hann, smoothed
 from mirviewer.features.note_levels import note_energies

@@ -31,7 +31,7 @@ class Storage:
 
     def __init__(self, home: Home, cache: FeatureCache, index: SearchIndex) -> None:
         self._settings = home.data / "storage.json"
-        self._descriptions = home.descriptions
+        self._descriptions, self._compiled = home.descriptions, home.compiled
         self._cache, self._index = cache, index
         self._room_bytes = 0.0
         self._lock = threading.Lock()
@@ -55,7 +55,8 @@ class Storage:
     def clear_cache(self) -> None:
         self._index.evict(-1)
         self._cache.evict(0)
-        shutil.rmtree(self._descriptions, ignore_errors=True)
+        for folder in (self._descriptions, self._compiled):
+            shutil.rmtree(folder, ignore_errors=True)
 
     def count(self, written_bytes: int, in_use: FeatureChoice) -> None:
         """The store that is being filled is never evicted, whatever its size."""

@@ -1,10 +1,10 @@
 """The warping path between two versions of a passage: coarse first, then fine within a band around it."""
 
 import numpy as np
-from numba import njit
 from scipy.linalg import solveh_banded
 
 from mirviewer.common.arrays import Doubles, Floats, Integers
+from mirviewer.common.compiler import njit
 from mirviewer.features.frames import hann, smoothed, unit_frames
 from mirviewer.matching import dtw
 from mirviewer.matching.alignment.fine_features import FRAME_RATE, FineFeatures

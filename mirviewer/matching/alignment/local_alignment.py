@@ -7,9 +7,9 @@ little, so that no tempo is better as such and lingering on a good frame does no
 from dataclasses import dataclass
 
 import numpy as np
-from numba import njit
 
 from mirviewer.common.arrays import Bytes, Floats, Integers
+from mirviewer.common.compiler import njit
 
 _LEAST_SIMILARITY = 0.4
 _STALL_COST = 0.2

@@ -5,9 +5,9 @@ Unlike a tracker with one fixed tempo (Ellis 2007), it pays for each *change* of
 """
 
 import numpy as np
-from numba import njit
 
 from mirviewer.common.arrays import Floats, Integers
+from mirviewer.common.compiler import njit
 from mirviewer.rhythm.pulse.cues import RATE
 
 _CHANGE_COST = 16
