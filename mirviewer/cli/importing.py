@@ -12,7 +12,7 @@ from mirviewer.features.catalogue import FeatureChoice
 from mirviewer.library.home import Home
 from mirviewer.library.importing.batch import Result, for_each_file
 from mirviewer.library.importing.extraction import Runner, run_here
-from mirviewer.library.importing.scan import absolute, scan
+from mirviewer.library.importing.scan import absolute, lying_within, scan
 from mirviewer.library.library import Library
 from mirviewer.library.recording import Recording
 from mirviewer.library.user_data.catalogue import KnownFile
@@ -23,7 +23,10 @@ def open_library(runner: Runner = run_here) -> Library:
 
 
 class Import:
-    """Unusable files are reported and skipped. Only those named outright make the exit status 1."""
+    """Unusable files are reported and skipped. Only those named outright make the exit status 1.
+
+    A `StorageError` is no file's fault, and ends the command.
+    """
 
     def __init__(self, paths: Sequence[str]) -> None:
         self._named = [absolute(path) for path in paths]
@@ -48,6 +51,15 @@ class Import:
         for recording in (each for each in recordings if each.warning):
             report(f"{printable(recording.path)}: {recording.warning}")
         return recordings
+
+    def verify(self, library: Library, choice: FeatureChoice, known: Sequence[KnownFile]) -> None:
+        """Drop what is damaged of them in the search index, so that `run` computes it again."""
+        files, is_within = set(self._scan.files), lying_within(self.folders)
+        recordings = (
+            each.recording for each in known if is_within(each.recording.path) or each.recording.path in files
+        )
+        with tqdm(desc="Checking", total=1, bar_format="{l_bar}{bar}|", disable=None, leave=False, delay=1) as bar:
+            library.verify(recordings, choice, lambda share: bar.update(share - bar.n))
 
     def each(self, work: Callable[[Path, Progress], Result]) -> list[Result]:
         return self._usable(lambda progress: for_each_file(self._scan.files, work, progress))

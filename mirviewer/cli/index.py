@@ -39,6 +39,7 @@ def run(options: argparse.Namespace) -> int:
         cluster = None if options.scheduler is None else stack.enter_context(Cluster(options.scheduler, report))
         library = stack.enter_context(open_library(cluster) if cluster else open_library())
         known = library.catalogue.known()
+        work.verify(library, choice, known)
         recordings = work.run(library, choice, cluster.files_in_flight if cluster else 0, known)
         removed, offline = _drop_deleted(library, known, recordings, work.folders, options.forget_offline)
         if options.codebook and recordings:

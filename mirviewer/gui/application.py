@@ -19,6 +19,7 @@ from mirviewer.common.errors import FileError, MirviewerError
 from mirviewer.common.resources import RESOURCES
 from mirviewer.common.times import Span
 from mirviewer.gui.context import AppContext
+from mirviewer.gui.recordings.safekeeping import Safekeeping
 from mirviewer.gui.search.warm_up import WarmUp
 from mirviewer.gui.shell.faults import catch_faults
 from mirviewer.gui.shell.garbage import GarbageCollector, share_one_heap
@@ -61,6 +62,7 @@ def start_window(application: QApplication) -> MainWindow:
         signal.signal(number, lambda *_: app.jobs.post(_windows[0].close_unasked))
     GarbageCollector(app).setParent(application)
     WarmUp(app).setParent(application)
+    Safekeeping(app, application)
     return _open_window(application, app)
 
 

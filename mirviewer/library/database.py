@@ -1,85 +1,177 @@
-"""An SQLite file: its version, and safe use from several threads and programs."""
+"""An SQLite file: its version, safe use from several threads and programs, and its repair."""
 
+import os
+import secrets
 import sqlite3
 import threading
-import time
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Iterator
+from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 
-from mirviewer.common.errors import FileError, cause_of
-from mirviewer.common.files import name_when_damaged
+from mirviewer.common.errors import StorageError, cause_of, printable
+from mirviewer.common.files import written_atomically
+from mirviewer.common.systems import is_on_network
+from mirviewer.library.repair import images
+from mirviewer.library.repair.backup import backup_path, read_backup, write_backup
+from mirviewer.library.repair.images import READING_ERRORS, Migrations, may_be_damage
+from mirviewer.library.repair.restoring import overwrite, restore_library
 
 _PATIENCE_SECONDS = 20
 
 
 class Database:
-    def __init__(self, path: Path, migrations: Sequence[Sequence[str]]) -> None:
-        self.path, self._migrations = path, migrations
-        self.notice = ""  # for the user, if the file had to be replaced
+    """Raises `StorageError`. Damage is repaired at the start or when it is met, and `notify` hears what was lost.
+
+    A `disposable` one is emptied then. Any other has a backup, and is salvaged.
+    """
+
+    def __init__(
+        self, path: Path, migrations: Migrations, notify: Callable[[str], None], *, disposable: bool = False
+    ) -> None:
+        self.path, self._migrations, self._notify, self._is_disposable = path, migrations, notify, disposable
+        self._title = "the search index" if disposable else "the library"
         self._lock = threading.RLock()
-        try:
-            path.parent.mkdir(parents=True, exist_ok=True)
-            try:
-                self._connect()
-            except sqlite3.DatabaseError as error:
-                if error.sqlite_errorcode not in (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB):
-                    raise
-                self._set_aside()
-                self._connect()
-        except OSError as error:
-            raise FileError(path, f"the library cannot be stored here ({cause_of(error)})") from error
-        except sqlite3.Error as error:
-            raise FileError(path, f"the library cannot be opened ({error})") from error
+        self._depth = 0  # of transactions within each other
+        self._is_closed = self._backup_has_failed = False
+        self._open()
 
     @contextmanager
     def transaction(self) -> Iterator[sqlite3.Connection]:
+        with self._lock:
+            self._depth += 1
+            try:
+                with self._connection:
+                    yield self._connection
+            except sqlite3.Error as error:
+                if self._depth > 1:
+                    raise
+                if may_be_damage(error):
+                    self._connection.close()
+                    if self._open():
+                        raise StorageError(self.path, f"{self._title} had to be repaired; try again") from error
+                raise StorageError(self.path, f"{self._title} cannot be used ({_cause(error)})") from error
+            finally:
+                self._depth -= 1
+            if self._wants_log and not self._depth and self._connection.total_changes:
+                self._use_write_ahead_log()
+
+    def back_up(self) -> None:
+        """If it has changed and is sound. This takes a while, but other threads need not wait."""
+        if not os.path.lexists(self.path):
+            return
         try:
-            with self._lock, self._connection:
-                yield self._connection
-        except sqlite3.Error as error:
-            raise FileError(self.path, f"the library cannot be used ({error})") from error
+            with _taking_turns(self.path), closing(self._connect()) as connection:
+                if self._is_closed:
+                    _end_write_ahead_log(connection)
+                image, former = images.image_of(connection), read_backup(self.path)
+                if former and (image == former.image or images.is_unwritten_since(image, former.image)):
+                    return
+                if images.version_of(image) == len(self._migrations) and images.is_sound(image, self._migrations):
+                    if images.is_at_rest(image):  # the seal tells it from another library with as many changes
+                        connection.execute(f"PRAGMA application_id = {1 + secrets.randbelow(2**31 - 1)}")
+                        image = images.image_of(connection)
+                    write_backup(self.path, image)
+        except (OSError, *READING_ERRORS) as error:  # damage is left to the next start
+            if not self._backup_has_failed and (isinstance(error, OSError) or not may_be_damage(error)):
+                self._backup_has_failed = True
+                self._notify(f"{printable(backup_path(self.path))}: it cannot be renewed ({_cause(error)})")
 
     def close(self) -> None:
         with self._lock:
+            was_open, self._is_closed = not self._is_closed, True
             self._connection.close()
+        if was_open and not self._is_disposable:
+            self.back_up()
 
-    def _connect(self) -> None:
-        self._connection = sqlite3.connect(
-            self.path, timeout=_PATIENCE_SECONDS, isolation_level="IMMEDIATE", check_same_thread=False
-        )
-        if self._version() > len(self._migrations):
-            self._connection.close()
-            raise FileError(self.path, "this library was made by a newer mirviewer; update the program to open it")
-        self._use_write_ahead_log()
-        self._connection.execute("PRAGMA synchronous = NORMAL")
-        if self._version() < len(self._migrations):
-            with self._connection:
-                self._connection.execute("BEGIN IMMEDIATE")
-                for statements in self._migrations[self._version() :]:  # read again: another copy may have been quicker
-                    for statement in statements:
-                        self._connection.execute(statement)
-                    self._connection.execute(f"PRAGMA user_version = {self._version() + 1}")
+    def _connect(self) -> sqlite3.Connection:
+        return sqlite3.connect(self.path, _PATIENCE_SECONDS, isolation_level="IMMEDIATE", check_same_thread=False)
 
-    def _version(self) -> int:
-        return int(self._connection.execute("PRAGMA user_version").fetchone()[0])
+    def _open(self) -> bool:
+        """Says whether it had to be repaired."""
+        try:
+            self.path.parent.mkdir(parents=True, exist_ok=True)
+            with _taking_turns(self.path):
+                if report := self._make_sound():
+                    self._notify(report)
+                self._connection = self._connect()
+                images.migrate(self._connection, self._migrations)
+                self._wants_log = not is_on_network(self.path.parent)  # the log needs memory that its users share
+                if not self._wants_log:
+                    _end_write_ahead_log(self._connection)
+        except OSError as error:
+            raise StorageError(self.path, f"{self._title} cannot be stored here ({cause_of(error)})") from error
+        except sqlite3.Error as error:
+            raise StorageError(self.path, f"{self._title} cannot be opened ({_cause(error)})") from error
+        return bool(report)
+
+    def _make_sound(self) -> str:
+        """Gives a message if it was not."""
+        backup = None if self._is_disposable else read_backup(self.path)
+        if not (backup or self.path.exists()):
+            for ending in ("-wal", "-shm", "-journal"):  # of a file that was deleted
+                Path(f"{self.path}{ending}").unlink(missing_ok=True)
+            with written_atomically(self.path) as file:  # whole or absent, so an empty file is always damage
+                file.write(self._empty_image())
+            return ""
+        image = self._image()
+        former = backup.image if backup else b""
+        must_equal_backup = images.is_unwritten_since(image, former)
+        version = images.version_of(former if must_equal_backup or not image else image)
+        if (version or 0) > len(self._migrations):
+            raise StorageError(self.path, "this library was made by a newer mirviewer; update the program to open it")
+        is_sound = image == former if must_equal_backup else images.is_sound(image, self._migrations)
+        if is_sound:
+            return ""
+        if self._is_disposable:
+            overwrite(self.path, self._empty_image())
+            return f"{printable(self.path)}: it was damaged, and has been emptied"
+        return restore_library(self.path, image, backup, self._migrations)
+
+    def _image(self) -> bytes:
+        """Empty if SQLite cannot read the file."""
+        if not self.path.exists() or not self.path.stat().st_size:  # SQLite would delete the log of such a one
+            return b""
+        try:
+            with closing(self._connect()) as connection:
+                return images.image_of(connection)
+        except READING_ERRORS as error:
+            if may_be_damage(error):
+                return b""
+            raise
+
+    def _empty_image(self) -> bytes:
+        with images.in_memory(migrations=self._migrations) as empty:
+            return empty.serialize()
 
     def _use_write_ahead_log(self) -> None:
-        """SQLite does not wait for other programs when it changes the journal mode."""
-        deadline = time.monotonic() + _PATIENCE_SECONDS
-        while True:
-            try:
-                self._connection.execute("PRAGMA journal_mode = WAL")
-                return
-            except sqlite3.OperationalError as error:
-                if error.sqlite_errorcode != sqlite3.SQLITE_BUSY or time.monotonic() > deadline:
-                    raise
-                time.sleep(0.02)
+        """Only after the first change, so that a library which is merely read stays equal to its backup."""
+        with suppress(sqlite3.Error):  # another program is in the way; the next transaction tries again
+            if self._connection.execute("PRAGMA journal_mode = WAL").fetchone() == ("wal",):
+                self._connection.execute("PRAGMA synchronous = NORMAL")
+            self._wants_log = False
 
-    def _set_aside(self) -> None:
-        self._connection.close()
-        kept = name_when_damaged(self.path)
-        for ending in ("", "-wal", "-shm"):
-            if (part := Path(f"{self.path}{ending}")).exists():
-                part.replace(f"{kept}{ending}")
-        self.notice = f"The library was damaged, so a new one was started. The old file is kept as {kept}"
+
+def _end_write_ahead_log(connection: sqlite3.Connection) -> None:
+    with suppress(sqlite3.OperationalError):  # another program still uses it
+        connection.execute("PRAGMA journal_mode = DELETE")
+
+
+@contextmanager
+def _taking_turns(path: Path) -> Iterator[None]:
+    """With other programs. SQLite's lock on an empty file works on every system, and ends with its process."""
+    lock = Path(f"{path}.lock")
+    if lock.exists() and lock.stat().st_size:
+        lock.write_bytes(b"")
+    with closing(sqlite3.connect(lock, 3 * _PATIENCE_SECONDS)) as connection:
+        connection.execute("PRAGMA journal_mode = OFF")
+        connection.execute("BEGIN EXCLUSIVE")
+        yield
+
+
+def _cause(error: Exception) -> str:
+    if isinstance(error, OSError):
+        return cause_of(error)
+    name = getattr(error, "sqlite_errorname", "")
+    if name.startswith("SQLITE_IOERR"):
+        return "the disk is full or failing"
+    return "the disk is full" if name == "SQLITE_FULL" else str(error)

@@ -1,6 +1,6 @@
 """From a path to its features, computing only what is not stored yet."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
@@ -51,19 +51,18 @@ class Library:
 
     def __init__(self, home: Home, notify: Callable[[str], None], runner: Runner = run_here) -> None:
         self.home = home
-        self.database = Database(home.data / "library.sqlite", MIGRATIONS)
+        self.database = Database(home.data / "library.sqlite", MIGRATIONS, notify)
         self._cache = FeatureCache(home.cache)
         self._locks = KeyLocks()
         self._notify, self._run = notify, runner
         self._cache_has_failed = False
-        self.index = SearchIndex(home.cache, self._report_cache_failure)
+        self.on_index_loss: Callable[[], None] = lambda: None  # on any thread: earlier corpora are out of date
+        self.index = SearchIndex(home.cache, self._report_cache_failure, self._report_index_loss)
         self.storage = Storage(home, self._cache, self.index)
         self.catalogue = Catalogue(self.database)
         self.collection = Collection(self.database)
         self.marks = MarkStore(self.database)
         self.names = NameStore(self.database)
-        if self.database.notice:
-            notify(self.database.notice)
 
     def analyse(
         self, path: Path, choice: FeatureChoice, progress: Progress = no_progress, read: Analysis | None = None
@@ -131,14 +130,22 @@ class Library:
         current = (prepared.get(each.path, each) for each in recordings)
         return Corpus(self.index, [each for each in current if isinstance(each, Recording)], choice)
 
+    def verify(self, recordings: Iterable[Recording], choice: FeatureChoice, progress: Progress = no_progress) -> None:
+        """Reads all that a search would of them. What is damaged is dropped, and so computed again when next needed."""
+        keys = set(map(key_of, recordings))
+        for each in {_DEFAULT, choice}:
+            self.index.store_of(each).verify(keys, progress)
+
     def forget(self, paths: Sequence[Path]) -> None:
         """Take these files out of the index, along with whatever no known file holds any more."""
         self.catalogue.forget_files(paths)
         self.index.keep_only(lambda: {key_of(each.recording) for each in self.catalogue.known()})
 
     def close(self) -> None:
-        self.index.close()
-        self.database.close()
+        try:
+            self.index.close()
+        finally:
+            self.database.close()
 
     def __enter__(self) -> Self:
         return self
@@ -198,6 +205,16 @@ class Library:
                 self.storage.count(self._cache.store(key, feature), wanted)
             except OSError as error:
                 self._report_cache_failure(self._cache.folder, cause_of(error))
+
+    def _report_index_loss(self, keys: list[str] | None) -> None:
+        what = "all recordings"
+        if keys is not None:
+            places = (path for key in keys for path, _ in self.catalogue.places_of(key.partition(" ")[0]))
+            first = next(places, None)
+            what = printable(first.name) + f" and {len(keys) - 1:,} more" * (len(keys) > 1) if first else ""
+        if what:
+            self._notify(f"The search index was damaged: {what} must be analysed again, which needs the files at hand.")
+        self.on_index_loss()
 
     def _report_cache_failure(self, folder: Path, cause: str) -> None:
         if not self._cache_has_failed:

@@ -41,9 +41,22 @@ def coarse_level(values: Floats, step: int) -> SignedBytes:
 @dataclass(frozen=True, eq=False)
 class Segment:
     name: str
-    values: Floats  # (frames, rows) of unit length
-    coarse: Mapping[int, SignedBytes]  # by step; for chroma only
+    _values: Floats
+    _coarse: Mapping[int, SignedBytes]
     release: Callable[[], None] = lambda: None  # gives back the memory that reading `values` has taken
+    _check: Callable[[], None] = lambda: None  # raises if the arrays are mapped from files that were cut short
+
+    @property
+    def values(self) -> Floats:
+        """(frames, rows) of unit length."""
+        self._check()
+        return self._values
+
+    @property
+    def coarse(self) -> Mapping[int, SignedBytes]:
+        """By step; for chroma only."""
+        self._check()
+        return self._coarse
 
 
 @dataclass(frozen=True, eq=False)

@@ -9,7 +9,7 @@ from pathlib import Path
 from PySide6.QtCore import QObject, QTimer, Signal
 
 from mirviewer.common.cores import core_count
-from mirviewer.common.errors import FileError, MirviewerError
+from mirviewer.common.errors import FileError, MirviewerError, StorageError
 from mirviewer.common.times import format_total
 from mirviewer.features.catalogue import DEFAULT_FEATURE, FeatureChoice
 from mirviewer.gui.recordings.entries import Entry, Totals
@@ -56,9 +56,11 @@ class Importer(QObject):
         self._waiting: OrderedDict[Path, Entry] = OrderedDict()
         self._working: set[Entry] = set()
         self._look_up: Job | None = None
+        self._verifying: Job | None = None
         self._drive_timer = QTimer(self, interval=_DRIVE_POLL_MS, singleShot=True)
         self._drive_timer.timeout.connect(self._look_for_drives)
         features.changed.connect(self._follow_feature)
+        library.on_index_loss = partial(jobs.post, self._make_up_for_loss)
 
     @property
     def remaining(self) -> int:
@@ -113,9 +115,21 @@ class Importer(QObject):
                 self._withdraw(entry)
         self._check(entries)
 
+    def verify_index(self) -> None:
+        """Whatever turns out to be damaged is analysed again."""
+        recordings, choice = [entry.recording for entry in self.entries.values() if entry.recording], self.choice
+        self._stop_verifying()
+        self._verifying = self._jobs.start(
+            lambda job: self._library.verify(recordings, choice, job.progress),
+            lambda _: None,
+            lambda error: self.refused.emit(str(error)),
+            title="Checking the search index",
+        )
+
     def pause(self) -> None:
         self.paused = self.remaining > 0
         self._stop_look_up()
+        self._stop_verifying()
         for entry in list(self._working):
             self._withdraw(entry)
             self._waiting[entry.path] = entry
@@ -125,6 +139,14 @@ class Importer(QObject):
     def resume(self) -> None:
         self.paused = False
         self._advance()
+
+    def _stop_verifying(self) -> None:
+        if self._verifying:
+            self._verifying.cancel()
+
+    def _make_up_for_loss(self) -> None:
+        self.revision += 1
+        self._check({path: entry for path, entry in self.entries.items() if entry.analysed})
 
     def _follow_feature(self) -> None:
         if self._features.searched != self.choice:
@@ -270,6 +292,12 @@ class Importer(QObject):
         return recording, self._library.collection.forget_former_places(recording)
 
     def _end(self, entry: Entry, outcome: tuple[Recording, list[Path]] | MirviewerError) -> None:
+        if isinstance(outcome, StorageError):  # the other files would fare no better
+            self.pause()
+            self.refused.emit(
+                f"{outcome}. The import has stopped, and searches leave out the rest until you resume it."
+            )
+            return
         self._withdraw(entry)
         former_places: list[Path] = []
         if isinstance(outcome, MirviewerError):

@@ -134,6 +134,7 @@ class Opener(QObject):
     def rescan(self) -> None:
         if not self._state.in_demo:
             self._look_for_newcomers()
+        self._importer.verify_index()
         self._importer.refresh(self._importer.entries)
         self._importer.resume()
 
@@ -188,6 +189,7 @@ class Opener(QObject):
     def _look_for_newcomers(self) -> None:
         def work(job: Job) -> _Listing:
             collection = self._library.collection
+            collection.unify_spellings()
             collection.add_newcomers(scan(collection.folders(), job.progress).files)
             return _Listing(collection.files())
 

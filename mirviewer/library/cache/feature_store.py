@@ -2,27 +2,35 @@
 
 import sqlite3
 import uuid
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from mirviewer.common.arrays import Bytes, Floats
-from mirviewer.common.errors import FileError, cause_of
+from mirviewer.common.errors import StorageError, cause_of
+from mirviewer.common.progress import Progress, no_progress
 from mirviewer.features.catalogue import FeatureChoice, choose_feature
 from mirviewer.features.feature import FRAME_RATE
 from mirviewer.features.notes import PIANO_PITCHES
 from mirviewer.library.cache.features import cache_key
-from mirviewer.library.cache.segment_files import Plane, Planes, SegmentFiles, checksum
+from mirviewer.library.cache.segment_files import MappedPlanes, Plane, Planes, SegmentFiles, checksum
 from mirviewer.library.database import Database
 from mirviewer.library.recording import Recording
 from mirviewer.matching.archive import Archive, Segment, coarse_level, coarse_steps, room_for
 
 SEGMENT_BYTES = 200 * 10**6  # of feature values; a recording is never split
 _MOST_UNSETTLED = 200
+# SQLite does not notice a damaged number, and the kernels would read wherever it points.
+_DELETE_SENSELESS_SEGMENTS = """DELETE FROM segments
+    WHERE typeof(frames) != 'integer' OR frames <= 0 OR name GLOB '*[^0-9a-f]*' OR length(name) != 16"""
+_DELETE_SENSELESS_ENTRIES = """DELETE FROM entries WHERE shelf = ? AND NOT EXISTS (
+    SELECT 1 FROM segments WHERE name = segment AND segments.shelf = entries.shelf AND typeof(start) = 'integer'
+    AND typeof(entries.frames) = 'integer' AND start >= 0 AND entries.frames BETWEEN 1 AND segments.frames - start)"""
 
 
 def store_name(choice: FeatureChoice) -> str:
@@ -44,21 +52,24 @@ class _Place:
 @dataclass(frozen=True, eq=False)
 class _Mapped:
     segment: Segment
-    notes: Bytes | None
+    files: MappedPlanes
 
 
 class FeatureStore:
     """Recordings are appended to the last segment. A segment that has lost half of them is copied and deleted.
 
     The default feature's store also holds the note levels, which the second stage of a short query needs.
+    `on_loss` hears the keys of the entries that were dropped as damaged.
     """
 
-    def __init__(self, database: Database, folder: Path, choice: FeatureChoice) -> None:
+    def __init__(
+        self, database: Database, folder: Path, choice: FeatureChoice, on_loss: Callable[[list[str]], None]
+    ) -> None:
         self.name = store_name(choice)
         self.folder = folder / self.name
         self.has_notes = choice == choose_feature()
         self.rate = FRAME_RATE / getattr(choice.settings, "step", 1)
-        self._database = database
+        self._database, self._on_loss = database, on_loss
         self._steps = coarse_steps(self.rate) if choice.kind.is_chroma else ()
         self._planes = [
             Plane("values", "<f4", round(choice.kind.values_per_second(choice.settings) / self.rate)),
@@ -77,7 +88,7 @@ class FeatureStore:
         return self._place(key_of(recording)) is not None
 
     def put(self, recording: Recording, values: Floats, notes: Bytes | None = None) -> None:
-        """`values` is (rows, frames) of unit length. Raises `FileError` if they cannot be written."""
+        """`values` is (rows, frames) of unit length. Raises `StorageError` if they cannot be written."""
         frames = values.shape[1]
         parts: dict[str, Any] = {"values": values.T, "notes": notes}
         parts |= {f"coarse{step}": coarse_level(values.T, step) for step in self._steps}
@@ -95,14 +106,23 @@ class FeatureStore:
 
     def load(self, recording: Recording) -> Floats | None:
         """(rows, frames). None if they are missing, or damaged and now dropped."""
-        place = self._place(key_of(recording))
-        planes = self._verified(key_of(recording), place) if place else None
-        return np.ascontiguousarray(planes["values"][: place.frames].T) if place and planes else None
+        if (place := self._place(key_of(recording))) is None:
+            return None
+        if (planes := self._read(place)) is None:
+            self._discard({key_of(recording): place})
+            return None
+        return np.ascontiguousarray(planes["values"][: place.frames].T)
+
+    def verify(self, keys: Collection[str], progress: Progress) -> None:
+        """Reads these entries whole, and drops the damaged."""
+        places = {key: place for key, place in self._places("ORDER BY segment, start").items() if key in keys}
+        self._intact(places, progress)
 
     def notes(self, recording: Recording) -> Bytes | None:
         place = self._place(key_of(recording))
         mapped = self._map(place.segment) if place else None
-        return mapped.notes[place.start :][: place.frames] if place and mapped and mapped.notes is not None else None
+        notes = mapped.files.planes.get("notes") if mapped else None
+        return notes[place.start :][: place.frames] if place and notes is not None else None
 
     def archive(self, recordings: Sequence[Recording]) -> tuple[Archive, list[Recording]]:
         """With those of the recordings that are here, in their order."""
@@ -130,7 +150,7 @@ class FeatureStore:
             )
             sparse = sql.execute("SELECT name FROM segments WHERE shelf = ? AND is_sparse", (self.name,)).fetchall()
         for (name,) in sparse:
-            with suppress(FileError):  # no room for the copy: the segment stays until the next removal
+            with suppress(StorageError):  # no room for the copy: the segment stays until the next removal
                 self._dissolve(name)
 
     def settle(self) -> None:
@@ -140,7 +160,7 @@ class FeatureStore:
 
     def close(self) -> None:
         if self._unsettled:
-            with suppress(FileError):  # they will be checked at the next start
+            with suppress(StorageError):  # they will be checked at the next start
                 self.settle()
 
     def _room(self, frames: int) -> int:
@@ -157,7 +177,7 @@ class FeatureStore:
                 sql.execute("REPLACE INTO shelves VALUES (?, julianday('now'))", (self.name,))
                 yield sql
         except OSError as error:
-            raise FileError(self.folder, f"the search index cannot be written ({cause_of(error)})") from error
+            raise StorageError(self.folder, f"the search index cannot be written ({cause_of(error)})") from error
 
     def _places(self, condition: str, *parameters: str) -> dict[str, _Place]:
         query = f"SELECT key, segment, start, frames, checksum FROM entries WHERE shelf = ? {condition}"
@@ -180,34 +200,60 @@ class FeatureStore:
         entry = (self.name, key, name, start, frames, checksum(planes))
         sql.execute("REPLACE INTO entries VALUES (?, ?, ?, ?, ?, ?, 0)", entry)
 
-    def _verified(self, key: str, place: _Place) -> Planes | None:
+    def _read(self, place: _Place) -> Planes | None:
+        """None if they are damaged."""
         with suppress(OSError, ValueError):
             planes = self._files(place.segment).read(place.start, self._room(place.frames))
             if checksum(planes) == place.checksum:
                 return planes
-        with self._database.transaction() as sql:
-            sql.execute("DELETE FROM entries WHERE key = ? AND segment = ?", (key, place.segment))
         return None
+
+    def _intact(self, places: dict[str, _Place], progress: Progress = no_progress) -> dict[str, _Place]:
+        """The others are dropped."""
+        damaged = {}
+        for done, (key, place) in enumerate(places.items()):
+            progress(done / len(places))
+            if self._read(place) is None:
+                damaged[key] = place
+        self._discard(damaged)
+        return {key: place for key, place in places.items() if key not in damaged}
+
+    def _discard(self, places: dict[str, _Place]) -> None:
+        """What another program has moved meanwhile is no loss."""
+        statement = "DELETE FROM entries WHERE key = ? AND segment = ? AND start = ?"
+        with self._database.transaction() as sql:
+            lost = [key for key, at in places.items() if sql.execute(statement, (key, at.segment, at.start)).rowcount]
+        if lost:
+            self._on_loss(lost)
 
     def _map(self, name: str) -> _Mapped | None:
         with self._database.transaction() as sql:
             row = sql.execute("SELECT frames FROM segments WHERE name = ?", (name,)).fetchone()
-            if row is None:
-                self._mapped.pop(name, None)
-            elif not self._files(name).holds(row[0]):
-                self._drop(sql, name)
-            elif name not in self._mapped or len(self._mapped[name].segment.values) != row[0]:
-                try:
-                    planes, release = self._files(name).map(row[0])
-                except OSError as error:
-                    raise FileError(self.folder, f"the search index cannot be read ({cause_of(error)})") from error
-                coarse = {step: planes[f"coarse{step}"] for step in self._steps}
-                self._mapped[name] = _Mapped(Segment(name, planes["values"], coarse, release), planes.get("notes"))
+            try:
+                if row is None:
+                    self._mapped.pop(name, None)
+                elif not self._files(name).holds(row[0]):
+                    self._drop(sql, name)
+                elif name not in self._mapped or len(self._mapped[name].files.planes["values"]) != row[0]:
+                    files = self._files(name).map(row[0])
+                    coarse = {step: files.planes[f"coarse{step}"] for step in self._steps}
+                    check = partial(self._require_whole, name, files)
+                    self._mapped[name] = _Mapped(
+                        Segment(name, files.planes["values"], coarse, files.release, check), files
+                    )
+            except OSError as error:
+                raise StorageError(self.folder, f"the search index cannot be read ({cause_of(error)})") from error
             return self._mapped.get(name)
+
+    def _require_whole(self, name: str, files: MappedPlanes) -> None:
+        if not files.is_whole():
+            with self._writing() as sql:
+                self._drop(sql, name)
+            raise StorageError(self.folder, "the search index was cut short while in use; search again")
 
     def _dissolve(self, name: str) -> None:
         for key, place in self._places("AND segment = ? ORDER BY start", name).items():
-            if planes := self._verified(key, place):
+            if planes := self._read(place):
                 with self._writing() as sql:
                     self._append(sql, key, place.frames, planes)
         self.settle()
@@ -215,10 +261,12 @@ class FeatureStore:
             self._drop(sql, name)
 
     def _drop(self, sql: sqlite3.Connection, name: str) -> None:
-        sql.execute("DELETE FROM entries WHERE segment = ?", (name,))
+        lost = [key for (key,) in sql.execute("DELETE FROM entries WHERE segment = ? RETURNING key", (name,))]
         sql.execute("DELETE FROM segments WHERE name = ?", (name,))
         self._mapped.pop(name, None)
         _delete(self.folder.glob(f"{name}.*"))
+        if lost:
+            self._on_loss(lost)
 
     def _settle(self, places: dict[str, _Place]) -> None:
         with suppress(OSError):  # the files are gone, which the next reading notices
@@ -231,18 +279,18 @@ class FeatureStore:
     def _check(self) -> None:
         """Reading everything would take too long: only what may be half written, and a sample of each segment."""
         with self._writing() as sql:
+            sql.execute(_DELETE_SENSELESS_SEGMENTS)
+            sql.execute(_DELETE_SENSELESS_ENTRIES, (self.name,))
             sizes = dict(sql.execute("SELECT name, frames FROM segments WHERE shelf = ?", (self.name,)))
             kept = {*sizes, "codebook", ""}  # and hidden files, which another program may be writing
             _delete(path for path in self.folder.glob("*.*") if path.name.partition(".")[0] not in kept)
             for name in [name for name, frames in sizes.items() if not self._files(name).holds(frames)]:
                 self._drop(sql, name)
-        unsettled = self._places("AND NOT settled")
-        self._settle({key: place for key, place in unsettled.items() if self._verified(key, place)})
+        self._settle(self._intact(self._places("AND NOT settled")))
         for name in sizes:
             sample = self._places("AND segment = ? ORDER BY start LIMIT 1", name)
-            if not all(self._verified(*entry) for entry in sample.items()):
-                for entry in self._places("AND segment = ?", name).items():
-                    self._verified(*entry)
+            if not all(map(self._read, sample.values())):
+                self._intact(self._places("AND segment = ?", name))
 
 
 def _delete(paths: Iterator[Path]) -> None:

@@ -6,7 +6,7 @@ import threading
 from collections.abc import Callable
 from pathlib import Path
 
-from mirviewer.common.errors import FileError, cause_of
+from mirviewer.common.errors import StorageError, cause_of
 from mirviewer.common.files import folder_size
 from mirviewer.features.catalogue import FeatureChoice, choose_feature
 from mirviewer.library.cache.feature_store import FeatureStore, store_name
@@ -27,11 +27,19 @@ _TABLES = (
 
 
 class SearchIndex:
-    """The default feature's store is the search index. The others are part of the cache. Nothing opens until needed."""
+    """The default feature's store is the search index. The others are part of the cache. Nothing opens until needed.
 
-    def __init__(self, cache_folder: Path, on_trouble: Callable[[Path, str], None]) -> None:
+    `on_loss` hears the keys of the entries that were dropped as damaged, or None if all were.
+    """
+
+    def __init__(
+        self,
+        cache_folder: Path,
+        on_trouble: Callable[[Path, str], None],
+        on_loss: Callable[[list[str] | None], None] = lambda keys: None,
+    ) -> None:
         self._folder = cache_folder / f"search-v{FORMAT_VERSION}"
-        self._on_trouble = on_trouble
+        self._on_trouble, self._on_loss = on_trouble, on_loss
         self._index_name = store_name(choose_feature())
         self._database: Database | None = None
         self._stand_in: tempfile.TemporaryDirectory[str] | None = None
@@ -41,7 +49,7 @@ class SearchIndex:
     def store_of(self, choice: FeatureChoice) -> FeatureStore:
         with self._lock:
             if choice not in self._stores:
-                self._stores[choice] = FeatureStore(self._opened(), self._folder, choice)
+                self._stores[choice] = FeatureStore(self._opened(), self._folder, choice, self._on_loss)
             return self._stores[choice]
 
     @property
@@ -64,6 +72,7 @@ class SearchIndex:
     def evict(self, budget_bytes: float, sparing: FeatureChoice | None = None) -> None:
         """Delete the least recently used of the other features' stores until they fit."""
         with self._lock:
+            self._delete_leftovers()
             sizes = {name: folder_size(self._folder / name) for name in self._cached_stores()}
             for name in [name for name in sizes if not sparing or name != store_name(sparing)]:
                 if sum(sizes.values()) <= budget_bytes:
@@ -94,12 +103,27 @@ class SearchIndex:
         with self._lock:
             if self._database is None:
                 try:
-                    self._database = Database(self._folder / "places.sqlite", [_TABLES])
-                except FileError as error:
+                    self._database = self._open_in(self._folder)
+                except StorageError as error:
                     failure = error.__cause__
                     cause = cause_of(failure) if isinstance(failure, OSError) else str(failure or error.cause)
+                    try:
+                        self._stand_in = tempfile.TemporaryDirectory(prefix="mirviewer-", ignore_cleanup_errors=True)
+                        self._database = self._open_in(Path(self._stand_in.name))
+                    except (OSError, StorageError):
+                        raise error from None
                     self._on_trouble(self._folder.parent, cause)
-                    self._stand_in = tempfile.TemporaryDirectory(prefix="mirviewer-", ignore_cleanup_errors=True)
                     self._folder = Path(self._stand_in.name)
-                    self._database = Database(self._folder / "places.sqlite", [_TABLES])
             return self._database
+
+    def _open_in(self, folder: Path) -> Database:
+        return Database(folder / "places.sqlite", [_TABLES], lambda _: self._on_loss(None), disposable=True)
+
+    def _delete_leftovers(self) -> None:
+        """Stores that are no longer listed: Windows keeps a mapped file, and the list may have been damaged."""
+        with self._opened().transaction() as sql:
+            sql.execute("BEGIN IMMEDIATE")  # another program lists a store before it makes its folder
+            listed = {self._index_name, *(name for (name,) in sql.execute("SELECT name FROM shelves"))}
+            for folder in self._folder.glob("*/"):
+                if folder.name not in listed:
+                    shutil.rmtree(folder, ignore_errors=True)

@@ -3,9 +3,8 @@
 import mmap
 import os
 import zlib
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from functools import partial
 from pathlib import Path
 from typing import Any, TypeAlias
 
@@ -36,6 +35,25 @@ def checksum(planes: Planes) -> int:
     return total
 
 
+@dataclass(frozen=True, eq=False)
+class MappedPlanes:
+    planes: Planes
+    _mappings: Mapping[Plane, mmap.mmap]
+
+    def is_whole(self) -> bool:
+        """Reading past the end of a mapped file would end the program."""
+        try:
+            return all(mapping.size() >= len(mapping) for mapping in self._mappings.values())
+        except OSError:  # its drive is gone
+            return False
+
+    def release(self) -> None:
+        """Gives back the memory which reading the planes at the full rate has taken."""
+        for plane, mapping in self._mappings.items():
+            if plane.step == 1 and len(mapping) > _LARGE_BYTES and hasattr(mmap, "MADV_DONTNEED"):
+                mapping.madvise(mmap.MADV_DONTNEED)
+
+
 class SegmentFiles:
     """Files only grow or are deleted, never cut short, so what another program has mapped stays valid."""
 
@@ -45,7 +63,7 @@ class SegmentFiles:
     def holds(self, frames: int) -> bool:
         try:
             return not frames or all(path.stat().st_size >= plane.size(frames) for plane, path in self._paths.items())
-        except FileNotFoundError:
+        except (FileNotFoundError, NotADirectoryError):
             return False
 
     def write(self, start: int, planes: Planes) -> None:
@@ -64,23 +82,15 @@ class SegmentFiles:
             for plane, path in self._paths.items()
         }
 
-    def map(self, frames: int) -> tuple[Planes, Callable[[], None]]:
-        """The planes, and a function that gives back the memory which reading those at the full rate has taken."""
-        planes, large = {}, []
+    def map(self, frames: int) -> MappedPlanes:
+        planes, mappings = {}, {}
         for plane, path in self._paths.items():
             with path.open("rb") as file:
-                mapping = mmap.mmap(file.fileno(), plane.size(frames), access=mmap.ACCESS_READ)
-            planes[plane.name] = np.frombuffer(mapping, plane.dtype).reshape(-1, plane.width)
-            if plane.step == 1 and len(mapping) > _LARGE_BYTES and hasattr(mmap, "MADV_DONTNEED"):
-                large.append(mapping)
-        return planes, partial(_release, large)
+                mappings[plane] = mmap.mmap(file.fileno(), plane.size(frames), access=mmap.ACCESS_READ)
+            planes[plane.name] = np.frombuffer(mappings[plane], plane.dtype).reshape(-1, plane.width)
+        return MappedPlanes(planes, mappings)
 
     def flush(self) -> None:
         for path in self._paths.values():
             with path.open("r+b") as file:
                 os.fsync(file.fileno())
-
-
-def _release(mappings: Sequence[mmap.mmap]) -> None:
-    for mapping in mappings:
-        mapping.madvise(mmap.MADV_DONTNEED)

@@ -9,7 +9,7 @@ from typing import TypeVar
 from threadpoolctl import threadpool_limits
 
 from mirviewer.common.cores import core_count
-from mirviewer.common.errors import FileError
+from mirviewer.common.errors import FileError, StorageError
 from mirviewer.common.progress import Cancelled, Progress
 
 Result = TypeVar("Result")
@@ -18,7 +18,7 @@ Result = TypeVar("Result")
 def for_each_file(
     paths: Sequence[Path], work: Callable[[Path, Progress], Result], progress: Progress, at_once: int = 0
 ) -> list[Result | FileError]:
-    """In the order of `paths`. `progress` is called once per file."""
+    """In the order of `paths`. `progress` is called once per file. A `StorageError` ends the work."""
     abandoned = Event()
 
     def stop_if_abandoned(share: float) -> None:
@@ -28,6 +28,8 @@ def for_each_file(
     def attempt(path: Path) -> Result | FileError:
         try:
             return work(path, stop_if_abandoned)
+        except StorageError:
+            raise
         except FileError as error:
             return error
 

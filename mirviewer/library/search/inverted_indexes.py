@@ -53,7 +53,8 @@ def codebook_of(corpus: Corpus, name: Codebook, progress: Progress) -> Floats:
     with suppress(OSError), written_atomically(path) as file:  # if it cannot be kept, it is trained again
         np.savez(file, vectors=codebook, frames=len(sample))
         for obsolete in path.parent.glob("*.trained-*"):
-            obsolete.unlink()
+            with suppress(OSError):  # Windows keeps an open file; no search asks for its name again
+                obsolete.unlink()
     return codebook
 
 

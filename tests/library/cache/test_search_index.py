@@ -1,12 +1,15 @@
 """The store and the fast methods, on made-up chroma."""
 
+import os
 import shutil
+import sqlite3
 from contextlib import closing
 from pathlib import Path
 
 import numpy as np
 import pytest
 
+from mirviewer.common.errors import StorageError
 from mirviewer.features.catalogue import choose_feature
 from mirviewer.features.feature import Feature
 from mirviewer.features.frames import unit_frames
@@ -165,3 +168,42 @@ def test_the_folder_may_be_deleted_while_in_use(index, tmp_path):
     corpus = Corpus(index, [first, second], ROBUST)
     assert corpus.recordings == [second]
     np.testing.assert_array_equal(corpus.archive.values(0), chroma(2, 100))
+
+
+@pytest.mark.parametrize("plane", ["values", "coarse4", "notes"])
+def test_a_segment_cut_short_under_a_corpus_is_an_error_and_no_crash(index, tmp_path, plane):
+    recordings = [put(index, number, chroma(number, 3000)) for number in range(2)]
+    corpus = Corpus(index, recordings, ROBUST)
+    os.truncate(next(tmp_path.rglob(f"*.{plane}")), 0)
+    with pytest.raises(StorageError, match="cut short"):
+        corpus.archive.values(1).sum()
+    assert corpus.notes_of(recordings[1]) is None
+    assert Corpus(index, recordings, ROBUST).recordings == []
+
+
+@pytest.mark.parametrize("change", ["start = 1e12", "frames = -3", "start = 'x'", "segment = 'other'"])
+def test_an_entry_that_points_outside_its_segment_is_dropped(tmp_path, change):
+    with closing(SearchIndex(tmp_path, pytest.fail)) as index:
+        recordings = [put(index, number, chroma(number, 100)) for number in range(2)]
+    with closing(sqlite3.connect(next(tmp_path.rglob("places.sqlite")))) as connection, connection:
+        connection.execute(f"UPDATE entries SET {change} WHERE key = '1'")
+    with closing(SearchIndex(tmp_path, pytest.fail)) as index:
+        assert index.store_of(ROBUST).keys() == {recordings[0].fingerprint}
+
+
+def test_files_that_windows_would_not_delete_while_mapped_go_later(tmp_path, monkeypatch):
+    def refuse(*arguments, **options):
+        raise PermissionError(13, "The file is being used by another process")
+
+    with closing(SearchIndex(tmp_path, pytest.fail)) as index:
+        recording = put(index, 1, chroma(1, 100))
+        index.store_of(choose_feature("cens")).put(recording, chroma(1, 100))
+        with monkeypatch.context() as patch:
+            patch.setattr(os, "unlink", refuse)
+            index.evict(0)
+            index.keep_only(set)
+        assert len(list(tmp_path.rglob("*.values"))) == 2
+    with closing(SearchIndex(tmp_path, pytest.fail)) as index:
+        assert Corpus(index, [recording], ROBUST).recordings == []
+        index.evict(10**9)
+    assert list(tmp_path.rglob("*.values")) == []
