@@ -2,12 +2,11 @@
 
 import argparse
 import importlib
-import io
-import os
 import sys
 from collections.abc import Sequence
 from typing import NoReturn
 
+from mirviewer.cli.guarded_output import OutputError, guarded_output
 from mirviewer.common.errors import MirviewerError, QueryError
 from mirviewer.library.home import Home, keep_compiled_code_in
 
@@ -32,8 +31,6 @@ class _Parser(argparse.ArgumentParser):
 def main(arguments: Sequence[str] | None = None) -> int:
     words = list(sys.argv[1:] if arguments is None else arguments)
     keep_compiled_code_in(Home.default())
-    if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(errors="replace")  # a terminal may not know the script of a file name
     if words and words[0] in COMMANDS:
         name = words.pop(0)
         parser = _Parser(prog=f"mirviewer {name}", description=COMMANDS[name])
@@ -48,16 +45,14 @@ def main(arguments: Sequence[str] | None = None) -> int:
     command = importlib.import_module(f"mirviewer.cli.{name}")
     command.add_arguments(parser)
     try:
-        status = int(command.run(parser.parse_intermixed_args(words)))
-        sys.stdout.flush()
+        with guarded_output():
+            return int(command.run(parser.parse_intermixed_args(words)))
     except argparse.ArgumentError as error:
         parser.error(str(error))
     except MirviewerError as error:
         print(f"mirviewer: {error}", file=sys.stderr)
+        if isinstance(error, OutputError) and isinstance(error.__cause__, BrokenPipeError):
+            return 0  # the reader, `head` say, has seen enough
         return 2 if isinstance(error, QueryError) else 1
     except KeyboardInterrupt:
         return 130
-    except BrokenPipeError:  # the reader, `head` say, has seen enough
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        return 0
-    return status
