@@ -81,6 +81,10 @@ class _Table:
         """With whether that was all."""
         rows: list[Row] = []
         try:
+            source.execute(f"{self._select} LIMIT 0")
+        except READING_ERRORS:  # not even its definition is left
+            return rows, False
+        try:
             rows.extend(source.execute(self._select))
             is_whole = source.execute(f'PRAGMA integrity_check("{self._name}")').fetchall() == [("ok",)]
         except READING_ERRORS:
