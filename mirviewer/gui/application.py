@@ -26,6 +26,7 @@ from mirviewer.gui.shell.garbage import GarbageCollector, share_one_heap
 from mirviewer.gui.shell.theme import type_size
 from mirviewer.gui.window import MainWindow
 from mirviewer.library.home import Home
+from mirviewer.library.repair.settings_files import back_up_settings, check_settings
 
 _IDLE_POLL_MS = 100
 # How long a busy worker may keep the sound callback or the GUI thread waiting for the interpreter.
@@ -54,7 +55,11 @@ def start_window(application: QApplication) -> MainWindow:
     application.setStyle("Fusion")
     application.setQuitOnLastWindowClosed(False)
     application.setWindowIcon(QIcon(str(RESOURCES / "mirviewer.svg")))
-    app = AppContext(Home.default(), Player())
+    home = Home.default()
+    about_settings = check_settings(home)
+    app = AppContext(home, Player())
+    if about_settings:
+        app.jobs.post(partial(app.state.noticed.emit, about_settings))
     catch_faults(
         app.library.home.data / "errors.log", lambda text: app.jobs.post(partial(app.state.noticed.emit, text))
     )
@@ -72,6 +77,7 @@ def _open_window(application: QApplication, app: AppContext) -> MainWindow:
     application.setFont(font)
     window = MainWindow(app)
     _windows[:] = [window]
+    window.closed.connect(partial(back_up_settings, app.library.home))
     window.closed.connect(application.quit)
     window.view_actions.type_size_changed.connect(partial(_rebuild, application), Qt.ConnectionType.QueuedConnection)
     window.show()

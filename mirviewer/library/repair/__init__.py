@@ -1,1 +1,1 @@
-"""Noticing damage to an SQLite file, and getting its content back. An "image" is such a file as bytes."""
+"""Noticing damage to a store, and getting its content back. An "image" is a file's content as bytes."""
