@@ -6,18 +6,35 @@ from mirviewer.common.errors import FileError, MirviewerError, QueryError
 from mirviewer.version import __version__ as __version__
 
 if TYPE_CHECKING:
-    from mirviewer.api import Feature, Hit, Recording, compute_feature, describe, find_passage
+    from mirviewer.api import (
+        Bar,
+        Feature,
+        Hit,
+        Performance,
+        Recording,
+        compute_feature,
+        describe,
+        find_bars,
+        find_motif,
+        find_passage,
+        follow,
+    )
 
 __all__ = [
+    "Bar",
     "Feature",
     "FileError",
     "Hit",
     "MirviewerError",
+    "Performance",
     "QueryError",
     "Recording",
     "compute_feature",
     "describe",
+    "find_bars",
+    "find_motif",
     "find_passage",
+    "follow",
 ]
 
 

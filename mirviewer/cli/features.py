@@ -10,11 +10,12 @@ from mirviewer.cli.output import report
 from mirviewer.common.errors import printable
 from mirviewer.features.catalogue import FEATURES
 from mirviewer.library.importing.scan import absolute
+from mirviewer.library.scores.tones import analysed_file
 from mirviewer.publishing.feature_table import FEATURE_FORMATS, write_feature
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("file", nargs="?", metavar="FILE", help="a recording")
+    parser.add_argument("file", nargs="?", metavar="FILE", help="a recording, or a score")
     add_feature_options(parser)
     parser.add_argument("--out", type=Path, metavar="OUT.csv|OUT.npz", help="where to write the feature")
     parser.add_argument("--list", action="store_true", help="print the names of the features")
@@ -33,7 +34,7 @@ def run(options: argparse.Namespace) -> int:
     choice = chosen_feature(options)
     check_file(options.out)
     with open_library() as library:
-        analysed = library.analyse(absolute(options.file), choice)
+        analysed = analysed_file(library, absolute(options.file), choice)
     if analysed.recording.warning:
         report(f"{printable(analysed.recording.path)}: {analysed.recording.warning}")
     write_feature(options.out, analysed.feature)

@@ -12,7 +12,8 @@ from mirviewer.library.home import Home, keep_compiled_code_in
 
 # Each is a module of this package with `add_arguments` and `run`. Without a command, `window` runs.
 COMMANDS = {
-    "match": "find a passage in other recordings",
+    "match": "find a passage, some bars of a score or a motif in recordings",
+    "follow": "find the bars of a score in recordings",
     "analyze": "give the tuning, onsets, beats, tempo, meter, sections and drums of recordings",
     "features": "export a feature as CSV or NPZ",
     "convert": "convert annotations from one file format to another",

@@ -4,6 +4,7 @@ import argparse
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
+from functools import cache, partial
 from pathlib import Path
 from typing import Any
 
@@ -20,8 +21,10 @@ from mirviewer.common.errors import FileError, MirviewerError, printable
 from mirviewer.common.imports import import_lock
 from mirviewer.common.progress import Progress
 from mirviewer.common.times import format_span
-from mirviewer.common.words import describe_shift, describe_tempo
+from mirviewer.common.words import describe_shift
 from mirviewer.library.importing.scan import absolute
+from mirviewer.library.library import Library
+from mirviewer.library.scores.stored import load_score
 from mirviewer.library.search.hits import Hit, SearchResult
 from mirviewer.library.search.methods import CODEBOOKS, METHODS, Method
 from mirviewer.publishing.excerpts import write_excerpts
@@ -29,18 +32,26 @@ from mirviewer.publishing.hit_table import write_hit_table
 from mirviewer.publishing.listing import Listing, listing_of
 from mirviewer.publishing.names import Names
 from mirviewer.publishing.page import write_page
+from mirviewer.score.process import Engraver
+from mirviewer.score.query import NoteQuery, note_query
+from mirviewer.score.reading import MOTIF_NOTATIONS, is_score, read_motif
 
 
 @dataclass(frozen=True)
 class _Answer:
     listing: Listing
     method: str
+    notes: NoteQuery | None
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("file", nargs="?", metavar="FILE", help="the recording that holds the passage")
+    parser.add_argument("file", nargs="?", metavar="FILE", help="the recording or score that holds the passage")
     parser.add_argument("--start", type=time_option, help="seconds or m:ss.s; default: the recording's start")
     parser.add_argument("--end", type=time_option, help="default: the recording's end")
+    parser.add_argument("--bars", default="", metavar="5-8", help="of a score, by their printed numbers")
+    parser.add_argument("--part", action="append", default=[], metavar="NAME", help="of a score; or a staff's number")
+    parser.add_argument("--notes", metavar="TEXT", help="a motif, in place of FILE")
+    parser.add_argument("--notation", type=str.lower, choices=MOTIF_NOTATIONS, help="of --notes; default: abc")
     parser.add_argument("--queries", type=Path, metavar="LIST.csv", help="many passages: columns id, file, start, end")
     parser.add_argument(
         "--in", dest="paths", nargs="+", action="extend", required=True, metavar="PATH", help="recordings or folders"
@@ -67,15 +78,24 @@ def run(options: argparse.Namespace) -> int:
     if method in ("scan", "index") and not choice.kind.is_chroma:
         raise wrong_call(f"--method {method} needs a chroma feature, such as robust or cens")
     _check_exports(options)
-    rules = {"transpose": not options.no_transpose, "top": options.top, "codebook": options.codebook or "notes"}
+    rules: dict[str, Any] = {
+        "transpose": not options.no_transpose,
+        "top": options.top,
+        "codebook": options.codebook or "notes",
+    }
     with import_lock:
+        from mirviewer.library.scores.searching import find_notes
+        from mirviewer.library.search.notes import check
         from mirviewer.library.search.passages import query_passage, search
 
     answers: list[tuple[Query, _Answer | MirviewerError]] = []
     result: SearchResult | None = None  # the last
     tracks = TrackFinder(report)
-    with open_library() as library:
-        if not options.queries:  # fail before a long import
+    with open_library() as library, Engraver() as engraver:
+        notes_of = cache(partial(_note_query, library, engraver, options))
+        if not options.queries and (notes := notes_of(queries[0])):  # fail before a long import
+            check(notes)
+        elif not options.queries:
             query_passage(library.analyse(queries[0].file, choice).recording, options.start, options.end)
         work = Import(options.paths)
         corpus = library.corpus(work.run(library, choice), choice)
@@ -83,14 +103,17 @@ def run(options: argparse.Namespace) -> int:
             return 1
         for query in tqdm(queries, "Searching", unit="query", disable=None, leave=False):
             try:
-                source = library.analyse(query.file, choice)
-                result = search(source, query.start, query.end, corpus, method=method, **rules)
+                if notes := notes_of(query):
+                    with_sound = bool(options.page or options.excerpts)
+                    result, source = find_notes(library, notes, corpus, with_sound=with_sound, method=method, **rules)
+                else:
+                    analysed = library.analyse(query.file, choice)
+                    result = search(analysed, query.start, query.end, corpus, method=method, **rules)
+                    source = analysed.recording
                 library.names.read_in(library.catalogue.known([hit.file for hit in result.hits]))
                 names = Names(renewed=library.names.renewed)
-                listing = listing_of(
-                    result, source.recording, result.hits, query_id=query.id, names=names, tracks=tracks
-                )
-                answers.append((query, _Answer(listing, result.method)))
+                listing = listing_of(result, source, result.hits, query_id=query.id, names=names, tracks=tracks)
+                answers.append((query, _Answer(listing, result.method, notes)))
             except MirviewerError as error:
                 if not options.queries:
                     raise
@@ -103,20 +126,43 @@ def run(options: argparse.Namespace) -> int:
     else:
         for query, answer in answers:
             if isinstance(answer, _Answer):
-                _print_hits(f"{query.id}: " if options.queries else "", answer.listing)
+                _print_hits(f"{query.id}: " if options.queries else "", answer.listing, answer.notes)
     return int(work.status or bool(unread) or any(isinstance(answer, MirviewerError) for _, answer in answers))
 
 
 def _queries(options: argparse.Namespace) -> list[Query]:
-    if (options.file is None) == (options.queries is None):
-        raise wrong_call("give either FILE or --queries")
+    if sum(each is not None for each in (options.file, options.queries, options.notes)) != 1:
+        raise wrong_call("give either FILE, --notes or --queries")
+    if options.notation and options.notes is None:
+        raise wrong_call("--notation goes with --notes")
+    if (options.bars or options.part) and not (options.file and is_score(Path(options.file))):
+        raise wrong_call("--bars and --part go with a score as FILE")
+    if options.bars and (options.start is not None or options.end is not None):
+        raise wrong_call("give either --bars or --start and --end")
     if options.top < 1:
         raise wrong_call("--top must be at least 1")
     if options.file is not None:
         return [Query("1", absolute(options.file), options.start, options.end)]
     if options.start is not None or options.end is not None:
-        raise wrong_call("--start and --end go with FILE, not with --queries")
+        raise wrong_call("--start and --end go with FILE, not with --queries or --notes")
+    if options.notes is not None:
+        return [Query("1", Path(), None, None)]
     return read_queries(options.queries)
+
+
+def _note_query(library: Library, engraver: Engraver, options: argparse.Namespace, query: Query) -> NoteQuery | None:
+    """None for a recording."""
+    if options.notes is not None:
+        try:
+            return note_query(read_motif(options.notes, options.notation or "abc", engraver))
+        except MirviewerError as error:
+            raise wrong_call(f"--notes: {error}") from None
+    if not is_score(query.file):
+        return None
+    score = load_score(library, query.file, engraver=engraver)
+    if score.warning:
+        report(f"{printable(query.file)}: {score.warning}")
+    return note_query(score, bars=options.bars, parts=tuple(options.part), start=query.start, end=query.end)
 
 
 def _check_exports(options: argparse.Namespace) -> None:
@@ -155,18 +201,25 @@ def _progress_bar(title: str) -> Iterator[Progress]:
 
 
 def _as_json(query: Query, answer: _Answer | MirviewerError) -> dict[str, Any]:
-    entry = {"id": query.id, "file": str(query.file), "start": query.start, "end": query.end}
+    entry: dict[str, Any] = {"id": query.id, "file": str(query.file), "start": query.start, "end": query.end}
     if isinstance(answer, MirviewerError):
         return {**entry, "hits": [], "error": str(answer)}
     hits = [
-        {name: round(value, 4) if isinstance(value, float) else value for name, value in vars(hit).items()}
+        {
+            name: round(value, 4) if isinstance(value, float) else value
+            for name, value in vars(hit).items()
+            if value is not None
+        }
         | {"file": str(hit.file), **_track_fields(answer.listing.track_of(hit))}
         for hit in (each.hit for each in answer.listing.entries)
     ]
+    start, end = answer.notes.span if answer.notes else (answer.listing.query.start, answer.listing.query.end)
+    if answer.notes:
+        entry |= {"bars": answer.notes.bars} if answer.notes.score.path else {"file": None}
     return {
         **entry,
-        "start": answer.listing.query.start,
-        "end": round(answer.listing.query.end, 6),
+        "start": start,
+        "end": round(end, 6),
         "method": answer.method,
         "hits": hits,
     }
@@ -176,8 +229,12 @@ def _track_fields(track: Track | None) -> dict[str, Any]:
     return {"track_number": track.number, "track": track.title} if track else {}
 
 
-def _print_hits(prefix: str, listing: Listing) -> None:
-    print(f"{prefix}{printable(listing.query.file)} {format_span(listing.query.start, listing.query.end, 1)}")
+def _print_hits(prefix: str, listing: Listing, notes: NoteQuery | None) -> None:
+    query = listing.query
+    print(
+        prefix
+        + printable(notes.title if notes else f"{printable(query.file)} {format_span(query.start, query.end, 1)}")
+    )
     if not any(entry.hit.verdict == "clear" for entry in listing.others):
         print(f"No clear match elsewhere. {listing.weakness}".rstrip())
     elif listing.weakness and any(entry.hit.verdict == "possible" for entry in listing.others):
@@ -194,5 +251,5 @@ def _print_hits(prefix: str, listing: Listing) -> None:
 
 def _cells(hit: Hit) -> list[str]:
     rating = [f"{100 * hit.strength:.0f} %", "the query" if hit.is_query else hit.verdict]
-    differences = [describe_shift(hit.shift), describe_tempo(hit.tempo_ratio, hit.tempo_is_sure)]
+    differences = [describe_shift(hit.shift), hit.tempo_text]
     return [format_span(hit.start, hit.end, 1), *rating, *differences, printable(hit.file)]

@@ -1,5 +1,7 @@
 """Numbers in the words of a musician."""
 
+from fractions import Fraction
+
 
 def counted(count: int, noun: str, plural: str = "") -> str:
     return f"{count:,} {noun if count == 1 else plural or noun + 's'}"
@@ -19,3 +21,13 @@ def describe_tempo(ratio: float, is_sure: bool = True) -> str:
         return f"about {describe_tempo(1 + percent / 100)}" if percent else "similar tempo"
     percent = round(100 * (ratio - 1))
     return f"{abs(percent)} % {'faster' if percent > 0 else 'slower'}" if abs(percent) > 1 else "same tempo"
+
+
+def note_value(quarters: float) -> str:
+    """The sign of a counted note, such as ♩ or ♩. for 1.5; a fraction where fonts have none."""
+    signs = {0.5: "♪", 0.75: "♪.", 1: "♩", 1.5: "♩.", 2: "𝅗𝅥", 3: "𝅗𝅥."}
+    return signs.get(quarters) or str(Fraction(quarters / 4).limit_denominator(64))
+
+
+def metronome_mark(bpm: float, quarters: float) -> str:
+    return f"{note_value(quarters)} = {bpm:.0f}"

@@ -18,7 +18,7 @@ from mirviewer.features.feature import Feature
 from mirviewer.features.note_levels import note_levels
 from mirviewer.features.notes import PITCH_CLASSES
 from mirviewer.library.cache.feature_store import key_of
-from mirviewer.library.cache.features import FeatureCache, cache_key
+from mirviewer.library.cache.features import Arrays, FeatureCache, cache_key
 from mirviewer.library.cache.search_index import SearchIndex
 from mirviewer.library.cache.storage import Storage
 from mirviewer.library.database import Database
@@ -52,13 +52,13 @@ class Library:
     def __init__(self, home: Home, notify: Callable[[str], None], runner: Runner = run_here) -> None:
         self.home = home
         self.database = Database(home.data / "library.sqlite", MIGRATIONS, notify)
-        self._cache = FeatureCache(home.cache)
+        self.cache = FeatureCache(home.cache)
         self._locks = KeyLocks()
         self._notify, self._run = notify, runner
         self._cache_has_failed = False
         self.on_index_loss: Callable[[], None] = lambda: None  # on any thread: earlier corpora are out of date
         self.index = SearchIndex(home.cache, self._report_cache_failure, self._report_index_loss)
-        self.storage = Storage(home, self._cache, self.index)
+        self.storage = Storage(home, self.cache, self.index)
         self.catalogue = Catalogue(self.database)
         self.collection = Collection(self.database)
         self.marks = MarkStore(self.database)
@@ -136,6 +136,16 @@ class Library:
         for each in {_DEFAULT, choice}:
             self.index.store_of(each).verify(keys, progress)
 
+    def cached(self, key: str, compute: Callable[[], Arrays]) -> Arrays:
+        """Anything else that is slow to compute. It shares the features' room."""
+        if (arrays := self.cache.load_arrays(key)) is None:
+            arrays = compute()
+            try:
+                self.storage.count(self.cache.store_arrays(key, arrays), _DEFAULT)
+            except OSError as error:
+                self._report_cache_failure(self.cache.folder, cause_of(error))
+        return arrays
+
     def forget(self, paths: Sequence[Path]) -> None:
         """Take these files out of the index, along with whatever no known file holds any more."""
         self.catalogue.forget_files(paths)
@@ -187,7 +197,7 @@ class Library:
 
     def _load(self, recording: Recording, choice: FeatureChoice) -> Feature | None:
         if choice != _DEFAULT:
-            return self._cache.load(cache_key(recording.fingerprint, choice, recording.manual_tuning_hz))
+            return self.cache.load(cache_key(recording.fingerprint, choice, recording.manual_tuning_hz))
         store = self.index.store_of(choice)
         values = store.load(recording)
         return None if values is None else Feature(values, store.rate, PITCH_CLASSES)
@@ -202,9 +212,9 @@ class Library:
                 continue
             try:
                 key = cache_key(recording.fingerprint, choice, recording.manual_tuning_hz)
-                self.storage.count(self._cache.store(key, feature), wanted)
+                self.storage.count(self.cache.store(key, feature), wanted)
             except OSError as error:
-                self._report_cache_failure(self._cache.folder, cause_of(error))
+                self._report_cache_failure(self.cache.folder, cause_of(error))
 
     def _report_index_loss(self, keys: list[str] | None) -> None:
         what = "all recordings"

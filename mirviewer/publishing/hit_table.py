@@ -13,7 +13,7 @@ from mirviewer.publishing.listing import Entry, Listing
 _COLUMNS = (
     "id rank title artist start end strength verdict shift tempo_ratio cost marked file "
     "query_start query_end query_file name composer work movement performer conductor year tempo_is_sure "
-    "track_number track"
+    "track_number track bpm beat"
 )
 _MARKS = {True: "right", False: "wrong", None: ""}
 
@@ -56,6 +56,7 @@ def _row(listing: Listing, entry: Entry, name: str) -> list[object]:
         *map(_text, (name, tags.composer, tags.work, tags.movement, tags.performer, tags.conductor, tags.year)),
         "yes" if hit.tempo_is_sure else "no",
         *((track.number, _text(track.title)) if track else ("", "")),
+        *((f"{hit.bpm:.1f}", f"{hit.beat:g}") if hit.bpm and hit.beat else ("", "")),
     ]
 
 

@@ -10,7 +10,7 @@ from mirviewer.common.errors import FileError, printable
 from mirviewer.common.progress import Progress, no_progress, part_of
 from mirviewer.common.resources import RESOURCES
 from mirviewer.common.times import format_span, format_total
-from mirviewer.common.words import counted, describe_shift, describe_tempo
+from mirviewer.common.words import counted, describe_shift
 from mirviewer.library.recording import Recording
 from mirviewer.library.search.hits import Passage, SearchResult
 from mirviewer.publishing.listing import Entry, Listing
@@ -81,7 +81,7 @@ def _hit(entry: Entry, listing: Listing, player: str) -> str:
     facts = [
         f"{100 * hit.strength:.0f} %, {_VERDICTS[hit.verdict]}",
         describe_shift(hit.shift),
-        describe_tempo(hit.tempo_ratio, hit.tempo_is_sure),
+        hit.tempo_text,
         _MARKS[entry.mark],
     ]
     return _card(entry.rank, hit.verdict, hit, entry.recording, listing, " · ".join(filter(None, facts)), player)

@@ -14,7 +14,7 @@ from mirviewer.common.arrays import Doubles
 from mirviewer.score.bar_map import BarMap
 from mirviewer.score.model import SAME_PLACE, Score
 
-LEAST_TRUST = 0.25
+LEAST_TRUST = 0.15
 
 _NEAR_SECONDS = 1.0
 _LEAST_PULL_SECONDS, _PULL_PER_SECOND = 2.0, 3.0
@@ -82,19 +82,21 @@ class Following:
     def bar_map(self) -> BarMap:
         rows, passes = [], Counter[float]()
         for run in self.runs:
-            beats = list(self._beats(run))
-            edges = np.array([*(place for place, *_ in beats), run.places[-1]])
+            counted = list(self._beats(run))
+            edges = np.array([*(place for place, *_ in counted), run.places[-1]])
             times = np.interp(edges, run.places, run.times)
             trusts = np.interp(edges[:-1], run.places, run.trust)
             for (place, bar, beat, unit), span, quarters, trust in zip(
-                beats, pairwise(times), np.diff(edges), trusts, strict=True
+                counted, pairwise(times), np.diff(edges), trusts, strict=True
             ):
                 passes[place] += 1
                 rows.append((*span, bar, beat, passes[place], quarters, unit, trust < LEAST_TRUST))
         times, ends, bars, *rest = zip(*rows, strict=True) if rows else [()] * 8
         kinds = (np.int64, np.int64, float, float, bool)
-        columns = (np.array(column, kind) for column, kind in zip(rest, kinds, strict=True))
-        return BarMap(np.array(times, float), np.array(ends, float), bars, *columns, self.score.title)
+        beats, nths, lengths, units, doubts = map(np.array, rest, kinds)
+        return BarMap(
+            np.array(times, float), np.array(ends, float), bars, beats, nths, lengths, units, doubts, self.score.title
+        )
 
     def pins(self, corrections: Sequence[Correction]) -> list[BarLine]:
         """The corrected bar lines at their new times, without those that are not played or would cross."""

@@ -25,16 +25,26 @@ def is_score(path: Path) -> bool:
 
 def read_score(path: Path, progress: Progress = no_progress, engraver: Engraver | None = None) -> Score:
     """Raises `FileError`. Whoever reads many can keep an `engraver`, which saves starting one each time."""
+    return score_of(score_bytes(path), path, progress, engraver)
+
+
+def score_bytes(path: Path) -> bytes:
     try:
         check_size(path.stat().st_size)
         if not path.is_file():
             raise FileError(path, "it is a folder" if path.is_dir() else "it is not a regular file")
         with path.open("rb") as file:
-            data = file.read(MOST_MEGABYTES << 20)
-        with Engraver() as own:
-            score: Score = (engraver or own).call(f"{_READER}:interpret_file", data, progress=progress)
+            return file.read(MOST_MEGABYTES << 20)
     except OSError as error:
         raise FileError(path, cause_of(error)) from error
+    except EngraverError as error:
+        raise FileError(path, str(error)) from None
+
+
+def score_of(data: bytes, path: Path, progress: Progress = no_progress, engraver: Engraver | None = None) -> Score:
+    try:
+        with Engraver() as own:
+            score: Score = (engraver or own).call(f"{_READER}:interpret_file", data, progress=progress)
     except EngraverError as error:
         raise FileError(path, str(error)) from None
     name = path.absolute().parent.name if path.stem.casefold() == "score" else path.stem

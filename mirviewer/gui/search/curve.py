@@ -9,7 +9,7 @@ from PySide6.QtGui import QBrush, QColor, QMouseEvent, QPainter, QPaintEvent, QP
 
 from mirviewer.common.arrays import Doubles, Integers
 from mirviewer.common.times import format_span, format_time
-from mirviewer.common.words import describe_shift, describe_tempo
+from mirviewer.common.words import describe_shift
 from mirviewer.gui.context import AppContext
 from mirviewer.gui.plots.axes import multiples
 from mirviewer.gui.plots.plot import Plot
@@ -138,7 +138,7 @@ class CurvePanel(Plot):
         name = self.state.names.full(recording.path, recording)
         if hit := self._hit_near(point):
             name = self.state.names.full(hit.file, self._result.recording_of(hit))
-            tempo = describe_tempo(hit.tempo_ratio, hit.tempo_is_sure)
+            tempo = hit.tempo_text
             facts = f"{100 * hit.strength:.0f} %   {describe_shift(hit.shift)}   {tempo}"
             return f"{name}   {format_span(hit.start, hit.end)}   {facts}"
         cost = self._result.curves.cost_at(self._frame_at(point.x()))

@@ -15,7 +15,7 @@ from mirviewer.annotations.cue_sheets import Track
 from mirviewer.annotations.tracks import TrackFinder, track_at
 from mirviewer.common.errors import printable
 from mirviewer.common.times import format_span, format_total
-from mirviewer.common.words import counted, describe_shift, describe_tempo
+from mirviewer.common.words import counted, describe_shift
 from mirviewer.gui.context import AppContext
 from mirviewer.gui.recordings.importer import Importer
 from mirviewer.gui.search.grouping import by_recording
@@ -102,7 +102,7 @@ class _HitModel(QAbstractListModel):
                 *self.track_of(hit),
                 format_span(hit.start, hit.end),
                 describe_shift(hit.shift),
-                describe_tempo(hit.tempo_ratio, hit.tempo_is_sure),
+                hit.tempo_text,
             )
             return ", ".join([self._state.names.distinct(hit.file, self.recordings[hit.file]), *facts])
         if role == Qt.ItemDataRole.ToolTipRole:
@@ -151,7 +151,7 @@ class HitDelegate(RowDelegate):
         write(painter, bottom, f"{100 * hit.strength:.0f} %{_VERDICT_MARKS[hit.verdict]}", colour, right=True)
         if repeats > 0:
             write(painter, bottom, self.fold_text(hit), theme.query)
-        differences = f"{describe_shift(hit.shift)}, {describe_tempo(hit.tempo_ratio, hit.tempo_is_sure)}"
+        differences = f"{describe_shift(hit.shift)}, {hit.tempo_text}"
         for long, short in (("semitones?", "st."), ("^same key, ", ""), (", .*", "")):
             if painter.fontMetrics().horizontalAdvance(differences) > bottom.width():
                 differences = re.sub(long, short, differences)

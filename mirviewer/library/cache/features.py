@@ -4,6 +4,7 @@ import hashlib
 import os
 from contextlib import suppress
 from pathlib import Path
+from typing import Any, TypeAlias
 
 import numpy as np
 
@@ -13,10 +14,15 @@ from mirviewer.features.feature import Feature
 
 FORMAT_VERSION = 1
 
+Arrays: TypeAlias = dict[str, Any]
+
 
 def cache_key(fingerprint: str, choice: FeatureChoice, manual_tuning_hz: float | None) -> str:
     settings = sorted(vars(choice.settings).items())
-    recipe = (fingerprint, choice.name, choice.kind.revision, settings, manual_tuning_hz)
+    return recipe_key(fingerprint, choice.name, choice.kind.revision, settings, manual_tuning_hz)
+
+
+def recipe_key(*recipe: object) -> str:
     return hashlib.sha256(repr(recipe).encode()).hexdigest()[:40]
 
 
@@ -25,6 +31,13 @@ class FeatureCache:
         self.folder = folder / f"features-v{FORMAT_VERSION}"
 
     def load(self, key: str) -> Feature | None:
+        entry = self.load_arrays(key)
+        return Feature(entry["values"], float(entry["rate"]), tuple(entry["labels"].tolist())) if entry else None
+
+    def store(self, key: str, feature: Feature) -> int:
+        return self.store_arrays(key, {"values": feature.values, "rate": feature.rate, "labels": feature.labels})
+
+    def load_arrays(self, key: str) -> Arrays | None:
         """None if the entry is missing or damaged."""
         path = self._path(key)
         with suppress(OSError):
@@ -33,16 +46,16 @@ class FeatureCache:
             with path.open("rb") as file, np.load(file) as entry:
                 if entry["key"] != key or entry.zip.testzip():
                     return None
-                return Feature(entry["values"], float(entry["rate"]), tuple(entry["labels"].tolist()))
+                return dict(entry)
         except Exception:  # zipfile and numpy report damage by a dozen different exceptions
             return None
 
-    def store(self, key: str, feature: Feature) -> int:
+    def store_arrays(self, key: str, arrays: Arrays) -> int:
         """Returns the bytes written."""
         path = self._path(key)
         path.parent.mkdir(parents=True, exist_ok=True)
         with written_atomically(path, durable=False) as file:
-            np.savez(file, key=key, values=feature.values, rate=feature.rate, labels=feature.labels)
+            np.savez(file, key=key, **arrays)
             return file.tell()
 
     def evict(self, budget_bytes: float) -> None:

@@ -5,6 +5,7 @@ from functools import cached_property
 from pathlib import Path
 
 from mirviewer.common.arrays import Doubles, Floats
+from mirviewer.common.words import describe_tempo, metronome_mark
 from mirviewer.library.recording import Recording
 from mirviewer.library.search.corpus import Corpus
 from mirviewer.library.search.methods import Method
@@ -38,6 +39,12 @@ class Hit(Passage):
     tempo_is_sure: bool = True  # False where it could not be measured between attacks
     bpm: float | None = None  # in a search by notes, counted in `beat`
     beat: float | None = None  # in quarter notes
+
+    @property
+    def tempo_text(self) -> str:
+        if self.bpm is None or self.beat is None:
+            return describe_tempo(self.tempo_ratio, self.tempo_is_sure)
+        return f"{'' if self.tempo_is_sure else 'about '}{metronome_mark(self.bpm, self.beat)}"
 
 
 @dataclass(frozen=True, eq=False)

@@ -108,8 +108,8 @@ def search_notes(
         cost = best.chance.clear_cost * math.exp(standard.clear - place.merit)
         where = (recording.path, place.start, min(place.end, recording.duration))
         rating = (best.chance.strength(cost), standard.verdict(place.merit))
-        tempo = (seconds >= _SURE_SECONDS, 60 * quarters / beat / seconds, beat)
-        hits.append(Hit(*where, cost, place.match.shift, length / seconds, *rating, False, *tempo))
+        is_sure, bpm = seconds >= _SURE_SECONDS, 60 * quarters / beat / seconds
+        hits.append(Hit(*where, cost, place.match.shift, length / seconds, *rating, False, is_sure, bpm, beat))
         if sum(hit.verdict == "chance" for hit in hits) == most_by_chance:
             break
     method = "exact" if resolved(method, corpus, best.chroma.shape[1]) == "exact" else "scan"
@@ -157,7 +157,7 @@ def _places(
         windows = corpus.archive.whole() if is_exact else _candidates(version.chroma, corpus, count // 2, keys)
         curves = matching_curves(version.variants, corpus.archive, windows, lambda _: progress(0.6))
         streams.append(_rated(version, best_matches(version.variants, corpus.archive, curves)))
-    places = []
+    places: list[_Place] = []
     for lead, match, version in islice(_distinct(streams), count):
         progress(0.6 + 0.4 * len(places) / count)
         levels = corpus.notes_of(corpus.recordings[match.recording])

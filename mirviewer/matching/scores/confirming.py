@@ -23,7 +23,7 @@ _CHANCE_WEIGHT = 0.5
 
 _RIVAL_RANK, _RIVAL_LIMITS = 24, (0.25, 0.6)
 _CLEAR_LEAD, _POSSIBLE_LEAD = 0.3, 0.15
-_FEW_CHORDS = 4  # so many would need twice the lead
+_FEW_CHORDS = 6  # so many would need twice the lead
 
 
 @dataclass(frozen=True, eq=False)

@@ -11,11 +11,14 @@ from itertools import chain, pairwise
 import numpy as np
 from scipy.ndimage import maximum_filter1d, uniform_filter1d
 
+from mirviewer.audio.excerpts import Excerpt
 from mirviewer.common.arrays import Doubles, Floats, Integers, SignedBytes
 from mirviewer.features.bands import pitch_class_folding
 from mirviewer.features.frames import cosine_basis
 from mirviewer.features.notes import PIANO_PITCHES
-from mirviewer.matching.alignment.fine_features import FRAME_RATE
+from mirviewer.features.pitch import SAMPLE_RATE
+from mirviewer.features.tuning import TuningCurve
+from mirviewer.matching.alignment.fine_features import FRAME_RATE, key_energies
 from mirviewer.matching.alignment.rise_times import rise_times
 from mirviewer.matching.archive import spread_out
 from mirviewer.matching.scores.rendering import KEYS, key_of, partials
@@ -39,6 +42,10 @@ class Evidence:
     sounds: SignedBytes
     rate: float
     rise_times: Floats | None = None  # in frames, of the notes that start at each frame; 0 where none does
+
+
+def recorded_evidence(excerpts: Iterable[Excerpt], tuning_hz: float, curve: TuningCurve = ()) -> Evidence:
+    return evidence_of(key_energies(each.resampled(SAMPLE_RATE), tuning_hz, curve)[:KEYS] for each in excerpts)
 
 
 def evidence_of(blocks: Iterable[Floats]) -> Evidence:

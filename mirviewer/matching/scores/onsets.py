@@ -5,10 +5,10 @@ otherwise than expected.
 """
 
 import numpy as np
-from numba import njit
 from scipy.ndimage import gaussian_filter1d
 
 from mirviewer.common.arrays import Doubles, Floats, Integers, SignedBytes
+from mirviewer.common.compiler import njit
 from mirviewer.matching.scores.evidence import SCALE, Evidence
 
 _RISE_WEIGHT, _SOUND_WEIGHT = 4.0, 35  # for a chord, and for a second

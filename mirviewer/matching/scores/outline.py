@@ -73,7 +73,7 @@ def guesses(score: Score, chroma: Floats, progress: Progress = no_progress) -> l
         np.pad(coarsened(_laid_out(score, lengths * pace)[1].T, _STEP), margins, constant_values=12**-0.5)
         for pace in _PACES
     ]
-    found = []
+    found: list[list[Floats]] = []
     for piece in pieces:
         progress(len(found) / len(pieces))
         found.append([_key_costs(piece, version) for version in versions])

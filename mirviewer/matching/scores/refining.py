@@ -48,7 +48,7 @@ def refined(
         lows, highs = np.rint(edges * FRAME_RATE + lag).astype(np.int64).clip(first, last)
         highs = np.minimum.accumulate(highs[::-1])[::-1]
         lengths = np.diff(places) * smooth_pace(places, times, chords) * FRAME_RATE
-        rules = (lengths, np.minimum(np.maximum.accumulate(lows), highs), highs + 1)
+        rules: tuple[Doubles, Integers, Integers] = (lengths, np.minimum(np.maximum.accumulate(lows), highs), highs + 1)
         frames = best_onsets(evidence, struck, held, *rules)
         times = (frames - lag) / FRAME_RATE
     backwards = (struck[::-1], held[::-1])  # nobody's music, to see how well chance can be made to fit
@@ -62,7 +62,7 @@ def refined(
     places, times = np.r_[-1, places, origins[-1] + 1], np.maximum.accumulate(np.r_[ends[0], times, ends[1]])
     result = []
     for move, (start, end) in zip(moves, pairwise(origins), strict=True):
-        own = np.r_[start, places[(places > start + SAME_PLACE) & (places < end - SAME_PLACE)], end]
+        own: Doubles = np.r_[start, places[(places > start + SAME_PLACE) & (places < end - SAME_PLACE)], end]
         result.append(Run(own - move, np.interp(own, places, times).clip(*limits), np.interp(own, places[1:-1], trust)))
     return result
 

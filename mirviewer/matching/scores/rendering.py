@@ -29,7 +29,8 @@ def key_of(pitches: Integers) -> Integers:
 def partials(share: float = _PARTIAL_ENERGY) -> Floats:
     """(keys, keys): a column is what one note gives."""
     rows = [share**number * np.eye(KEYS, k=-semitones) for number, semitones in enumerate(_PARTIAL_SEMITONES)]
-    return np.sum(rows, axis=0, dtype=np.float32)
+    total: Floats = np.sum(rows, axis=0, dtype=np.float32)
+    return total
 
 
 def rendered_pitch(notes: Notes, frames: int) -> Feature:

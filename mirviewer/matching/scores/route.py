@@ -7,9 +7,9 @@ outside it. Only every few hundredth row of totals is kept; the rest is computed
 from dataclasses import dataclass
 
 import numpy as np
-from numba import njit
 
 from mirviewer.common.arrays import Floats, Integers
+from mirviewer.common.compiler import njit
 from mirviewer.common.progress import Progress
 from mirviewer.features.frames import flat_frames
 

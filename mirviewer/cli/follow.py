@@ -1,0 +1,87 @@
+"""mirviewer follow"""
+
+import argparse
+from pathlib import Path
+from typing import Any
+
+from mirviewer.audio.safe_export import check_file
+from mirviewer.cli.importing import Import, open_library
+from mirviewer.cli.options import wrong_call
+from mirviewer.cli.output import print_json, print_table, report
+from mirviewer.common.errors import printable
+from mirviewer.common.progress import Progress, part_of
+from mirviewer.common.times import format_time
+from mirviewer.common.words import describe_shift, metronome_mark
+from mirviewer.features.catalogue import choose_feature
+from mirviewer.library.importing.scan import absolute
+from mirviewer.library.scores.stored import follow_score, load_score
+from mirviewer.publishing.bar_table import write_bar_table
+from mirviewer.score.performance import Performance, performance_of
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("score", type=absolute, metavar="SCORE", help="MusicXML, .mxl, MEI, Humdrum, ABC or MIDI")
+    parser.add_argument("paths", nargs="+", metavar="RECORDING", help="recordings or folders")
+    parser.add_argument("--json", action="store_true", help="print JSON")
+    parser.add_argument("--csv", type=absolute, metavar="OUT.csv", help="also write a table with a row for each bar")
+
+
+def run(options: argparse.Namespace) -> int:
+    if options.csv and options.csv.suffix.lower() != ".csv":
+        raise wrong_call("--csv must end in .csv")
+    if options.csv:
+        check_file(options.csv)
+    with open_library() as library:
+        score, work = load_score(library, options.score), Import(options.paths)
+        if score.warning:
+            report(f"{printable(options.score)}: {score.warning}")
+
+        def follow(path: Path, progress: Progress) -> Performance:
+            recording = library.analyse(path, choose_feature(), part_of(progress, 0, 0.3)).recording
+            if recording.warning:
+                report(f"{printable(path)}: {recording.warning}")
+            return performance_of(path, follow_score(library, score, recording, (), part_of(progress, 0.3, 1)))
+
+        performances = work.each(follow)
+    if options.csv:
+        write_bar_table(options.csv, performances)
+    if options.json:
+        print_json([_as_json(each) for each in performances])
+    else:
+        for each in performances:
+            _print(each)
+    return work.status
+
+
+def _as_json(performance: Performance) -> dict[str, Any]:
+    bars = [
+        {"time": round(bar.time, 3), "bar": bar.bar, "pass": bar.pass_number, "end": round(bar.end, 3)}
+        | {"bpm": round(bar.bpm, 2), "beat": bar.beat, "doubtful": bar.is_doubtful}
+        for bar in performance.bars
+    ]
+    beats = [round(time, 3) for time in performance.beats]
+    return {
+        "file": str(performance.file),
+        "shift": performance.shift,
+        "bars": bars,
+        "beats": beats,
+        "account": performance.account,
+    }
+
+
+def _print(performance: Performance) -> None:
+    key = f"; {describe_shift(performance.shift)}" if performance.bars else ""
+    print(f"{printable(performance.file)}: {printable(performance.account)}{key}")
+    if performance.bars:
+        rows = [
+            [
+                printable(bar.bar),
+                str(bar.pass_number),
+                format_time(bar.time, 2),
+                metronome_mark(bar.bpm, bar.beat),
+                "doubtful" * bar.is_doubtful,
+            ]
+            for bar in performance.bars
+        ]
+        print_table(["bar", "pass", "time", "tempo", ""], rows)
+    print()

@@ -1,0 +1,1 @@
+"""Scores in the library: read once, followed through recordings, and sounded."""
