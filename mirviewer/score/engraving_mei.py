@@ -11,6 +11,7 @@ from mirviewer.score.mei import ID
 from mirviewer.score.model import Score
 
 _SIGNS = {"clef": "clef.", "keySig": "key.", "meterSig": "meter."}  # with the prefix of their form as attributes
+_MEASURE = re.compile(rb"(<measure\b[^>]*?(?:/>|>.*?</measure>))", re.DOTALL)
 _LONGEST_REACH = 8  # in measures
 _MOST_STAVES_KEPT_WHEN_SILENT = 5
 
@@ -22,7 +23,7 @@ class Bar:
     """A measure of the MEI, which as a long rest is several of the score's."""
 
     measures: range
-    element: bytes  # a tree would take ten times the memory
+    text: bytes  # a tree would take ten times the memory
     head: Element  # the definitions at the start of its movement
     signs: _Signs
     changes: list[Element]  # the definitions just before it
@@ -42,7 +43,10 @@ class Excerpts:
         runs = groupby(range(len(score.measures)), lambda index: score.measures[index].id)
         self._measures = {name: list(indices) for name, indices in runs}
         # Without the namespace, what is written out again has plain tags, which is all that Verovio reads.
-        for body in fromstring(re.sub(rb' xmlns="[^"]*"', b"", score.mei, count=1)).iter("body"):
+        pieces = _MEASURE.split(re.sub(rb' xmlns="[^"]*"', b"", score.mei, count=1))
+        self._texts = pieces[1::2]
+        pieces[1::2] = [b'<measure n="%d"/>' % number for number in range(len(self._texts))]
+        for body in fromstring(b"".join(pieces)).iter("body"):
             self._walk(body, None)
 
     def movement_of(self, index: int) -> range:
@@ -68,12 +72,19 @@ class Excerpts:
                     holder.extend([Element("sb")] * (index in breaks) + self.bars[index].changes)
                 if ending is not None and holder is section:
                     holder = SubElement(section, "ending", ending.attrib)
-                holder.append(fromstring(self.bars[index].element))
+                holder.append(self._numbered(self.bars[index]))
         music = "".join(tostring(each, "unicode") for each in (self._opening(first), section))
         return (
             '<mei xmlns="http://www.music-encoding.org/ns/mei" meiversion="5.1">'
             f"<music><body><mdiv><score>{music}</score></mdiv></body></music></mei>"
         )
+
+    def _numbered(self, bar: Bar) -> Element:
+        """As the program cites it. Verovio writes that number at the start of each system."""
+        element = fromstring(bar.text)
+        element.set("n", self._score.measures[bar.measures.start].bar)
+        element[:] = [each for each in element if each.tag != "mNum"]
+        return element
 
     def _opening(self, bar: Bar) -> Element:
         head = deepcopy(bar.head)
@@ -93,7 +104,7 @@ class Excerpts:
             if element.tag in ("scoreDef", "staffDef"):
                 self._define(element)
             elif element.tag == "measure":
-                self._add(element, ending)
+                self._add(self._texts[int(element.attrib["n"])], ending)
             else:
                 if element.tag == "score":
                     self._head, self._signs = None, {}
@@ -116,12 +127,11 @@ class Excerpts:
         plain.extend(sign)
         self._signs = self._signs | {(staff, sign.tag.removesuffix("Grp")): plain for staff in staves}
 
-    def _add(self, element: Element, ending: Element | None) -> None:
+    def _add(self, text: bytes, ending: Element | None) -> None:
+        element = fromstring(text)
         if self._head is None or not (measures := self._measures.pop(element.get(ID, ""), None)):
             return
-        element.set("n", self._score.measures[measures[0]].bar)
-        element[:] = [each for each in element if each.tag != "mNum"]
-        bar = Bar(range(measures[0], measures[-1] + 1), tostring(element), self._head, self._signs, [], ending)
+        bar = Bar(range(measures[0], measures[-1] + 1), text, self._head, self._signs, [], ending)
         bar.changes, self._changes, index = self._changes, [], len(self.bars)
         self.bars.append(bar)
         for staff in element.iter("staff"):
@@ -136,7 +146,6 @@ class Excerpts:
         for each in element.iter():
             for origin, tag in self._open_ends.pop(each.get(ID, ""), ()):
                 _extend(origin, tag, index)
-        element.clear()
 
 
 def _extend(bar: Bar, tag: str, index: int) -> None:
