@@ -15,6 +15,7 @@ from mirviewer.score.process import EngraverError
 
 _UNITS_PER_PIXEL = 10  # Verovio's options are in its pixels
 _WIDEST_PAGE = 100_000
+_SPACING, _MOTIF_SPACING = 0.25, 0.4  # nothing stretches a motif to the margin
 _SHORT_SYSTEM = 0.6  # of the bars in the one before it
 
 
@@ -50,19 +51,29 @@ class _Engraving:
 
     def _lines(self, bars: range, breaks: Set[int], width: float, stands_alone: bool) -> list[tuple[range, Element]]:
         context = self._excerpts.with_context(bars, stands_alone=stands_alone)
-        engraver = _toolkit()
-        engraver.setOptions({"pageWidth": min(round(width / _UNITS_PER_PIXEL), _WIDEST_PAGE)})
-        if not engraver.loadData(self._excerpts.mei(context, {bars.start, bars.stop, *breaks})):
+        breaks = {bars.start, bars.stop, *breaks}
+        lines = self._set(context, breaks, width, "smart")
+        found = {held.start for held, _ in lines}
+        if not found >= breaks & set(context):  # it passes over a break after words that overhang their bar
+            lines = self._set(context, breaks | found, width, "line")
+        lines = [line for line in lines if line[0].start in bars]
+        if [index for held, _ in lines for index in held] != list(bars):
+            raise EngraverError("the engraver cannot set all of its bars")
+        return lines
+
+    def _set(self, bars: range, breaks: Set[int], width: float, way: str) -> list[tuple[range, Element]]:
+        """The "smart" way adds breaks where a system is full, and the "line" way does not."""
+        engraver, page = _toolkit(), min(round(width / _UNITS_PER_PIXEL), _WIDEST_PAGE)
+        spacing = _MOTIF_SPACING if page == _WIDEST_PAGE else _SPACING
+        engraver.setOptions({"pageWidth": page, "breaks": way, "spacingLinear": spacing})
+        if not engraver.loadData(self._excerpts.mei(bars, breaks)):
             raise EngraverError("the engraver cannot set its notation")
         lines = []
         for page in range(1, engraver.getPageCount() + 1):
             for system in fromstring(engraver.renderToSVG(page)).iterfind(f".//{SVG}g[@class='system']"):
                 ids = (each.get("id", "") for each in system.iter(f"{SVG}g"))
-                held = [self._index_of[name] for name in ids if name in self._index_of]
-                if held and held[0] in bars:
+                if held := [self._index_of[name] for name in ids if name in self._index_of]:
                     lines.append((range(held[0], held[-1] + 1), system))
-        if [index for held, _ in lines for index in held] != list(bars):
-            raise EngraverError("the engraver cannot set all of its bars")
         return lines
 
 
@@ -106,7 +117,6 @@ def _engraving() -> _Engraving:
 def _toolkit() -> Any:
     return toolkit(
         inputFrom="mei",
-        breaks="smart",
         breaksSmartSb=0,  # so that each break that is asked for is made
         pageHeight=60_000,
         pageMarginLeft=MARGIN // _UNITS_PER_PIXEL,
@@ -114,6 +124,7 @@ def _toolkit() -> Any:
         header="none",
         footer="none",
         minLastJustification=0.5,
+        condenseFirstPage=True,
         condenseTempoPages=True,
         systemDivider="none",
         spacingStaff=9,

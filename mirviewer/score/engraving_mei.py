@@ -69,10 +69,12 @@ class Excerpts:
             holder = section
             for index in indices:
                 if index > bars.start:
-                    holder.extend([Element("sb")] * (index in breaks) + self.bars[index].changes)
+                    holder.extend(self.bars[index].changes)
                 if ending is not None and holder is section:
                     holder = SubElement(section, "ending", ending.attrib)
                 holder.append(self._numbered(self.bars[index]))
+                if index + 1 in breaks and index + 1 in bars:
+                    SubElement(holder, "sb")
         music = "".join(tostring(each, "unicode") for each in (self._opening(first), section))
         return (
             '<mei xmlns="http://www.music-encoding.org/ns/mei" meiversion="5.1">'
@@ -84,6 +86,8 @@ class Excerpts:
         element = fromstring(bar.text)
         element.set("n", self._score.measures[bar.measures.start].bar)
         element[:] = [each for each in element if each.tag != "mNum"]
+        for staff in element.iter("staff"):
+            staff.attrib.pop("visible", None)  # it was hidden to suit other systems than these
         return element
 
     def _opening(self, bar: Bar) -> Element:

@@ -39,7 +39,7 @@ def _system(score: Score, measures: range, width: float, quarter: float) -> Syst
     staves = np.unique(notes.staves[shown]) if len(shown) else np.zeros(1, np.int64)
     rules: list[tuple[float, ...]] = []
     labels: list[tuple[Text, float, float]] = []
-    spans, top = [], _GAP + SPACE
+    spans, top = [], float(_GAP + SPACE)
     for staff in staves:
         own = notes.staves[shown] == staff
         pitches = notes.pitches[shown[own]]
