@@ -175,6 +175,8 @@ class FigureDialog(QDialog):
         except StopIteration as end:
             self.preview.show_image(end.value)
             self.texts.show_texts(self._figure.texts if self._figure else [])
+            if self._figure and self._figure.is_provisional:
+                self._start_afresh()
         except MirviewerError as error:
             self._figure = None
             self.preview.show_image(QImage(), str(error))

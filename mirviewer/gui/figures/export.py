@@ -84,4 +84,6 @@ class FigureExport:
         Figure(app.state, parts, settings).ask_for_detail()
         while any(part.widget.is_sharpening for part in parts if isinstance(part.widget, Plot)):
             yield 0
-        return (yield from draw(Figure(app.state, parts, settings)))
+        while (figure := Figure(app.state, parts, settings)).is_provisional:
+            yield 0
+        return (yield from draw(figure))

@@ -11,7 +11,7 @@ from PySide6.QtGui import QColor, QFont, QFontMetrics, QPainter, QRegion
 from PySide6.QtWidgets import QWidget
 
 from mirviewer.common.errors import MirviewerError
-from mirviewer.gui.figures.parts import Part
+from mirviewer.gui.figures.parts import Part, Reflowing
 from mirviewer.gui.figures.settings import FigureSettings
 from mirviewer.gui.plots.axes import label_font
 from mirviewer.gui.plots.paper import COLOUR_PRINT, GREY_PRINT, ColourKey, Paper, resized
@@ -60,6 +60,8 @@ class Figure:
         self.title = self._worded(title) if settings.headings == "names" else title
         self._top = round(1.4 * self._line) if self.title and settings.headings == "names" else 2
         self._title_room = self._line
+        self._type_pixels = self._font.pointSizeF() * self.font_dpi / 72
+        self.is_provisional = False  # a panel does not yet know its height; a later figure will
         self._places, height = self._arrange()
         if any(self._is_title_too_long(place) for place in self._places):
             self._title_room *= 2
@@ -159,6 +161,10 @@ class Figure:
     def _natural_height(self, part: Part, width: int) -> float:
         """Time panels keep their heights in the window, and others their shape."""
         widget, (least, most) = part.widget, _TIME_PANEL_HEIGHTS
+        if isinstance(widget, Reflowing):
+            height = widget.height_in_print(width, self._type_pixels)
+            self.is_provisional |= height is None
+            return height or least * self._line
         if not isinstance(widget, Plot):
             return min(widget.sizeHint().height() if widget.sizeHint().isValid() else widget.height(), width)
         if widget.is_square:
@@ -224,6 +230,9 @@ class Figure:
     def _paint_widget(self, painter: QPainter, place: _Place) -> None:
         self._paint_heading(painter, place, None, place.frame.width())
         widget = place.part.widget
+        if isinstance(widget, Reflowing):
+            widget.print_on(painter, place.frame.size(), self._type_pixels)
+            return
         scale = self._font.pointSizeF() / widget.font().pointSizeF()  # so that its type has the chosen size
         painter.scale(scale, scale)
         with resized(widget, place.frame.size() / scale):

@@ -3,11 +3,28 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 from inspect import isfunction
+from typing import Protocol, runtime_checkable
 
+from PySide6.QtCore import QSize
+from PySide6.QtGui import QPainter
 from PySide6.QtWidgets import QComboBox, QWidget
 
 from mirviewer.gui.plots.plot import Plot
 from mirviewer.gui.widgets.dock import Dock
+
+
+@runtime_checkable
+class Reflowing(Protocol):
+    """A panel that sets its content anew for a figure's width. `type_size` is in pixels."""
+
+    def message_in_print(self) -> str: ...
+
+    def heading_in_print(self) -> str: ...
+
+    def height_in_print(self, width: int, type_size: float) -> float | None:
+        """None until it is set, which asking begins."""
+
+    def print_on(self, painter: QPainter, size: QSize, type_size: float) -> None: ...
 
 
 @dataclass(frozen=True)
@@ -22,6 +39,8 @@ class Part:
     @property
     def heading(self) -> str:
         """With the choice in the title bar, which says what is shown."""
+        if isinstance(self.widget, Reflowing):
+            return self.widget.heading_in_print()
         name, choice = self.name, self.dock.choice
         chosen = choice.currentText() if isinstance(choice, QComboBox) and self.widget is self.dock.widget() else ""
         if name in ("Feature", "Spectrogram") or name.casefold() in chosen.casefold():
@@ -42,7 +61,7 @@ class Part:
         """What the panel says while it has nothing to show."""
         if not self.widget.isVisible():
             return "It has been closed."
-        return self.widget.message_in_print() if isinstance(self.widget, Plot) else ""
+        return self.widget.message_in_print() if isinstance(self.widget, Plot | Reflowing) else ""
 
 
 def parts_of(docks: Iterable[Dock]) -> list[Part]:
@@ -59,4 +78,6 @@ def pictures_in(dock: Dock) -> list[QWidget]:
 def _is_picture(widget: QWidget) -> bool:
     """A plot, or a plain widget of ours that paints itself."""
     kind = type(widget)
-    return isinstance(widget, Plot) or (QWidget in kind.__bases__ and isfunction(vars(kind).get("paintEvent")))
+    return isinstance(widget, Plot | Reflowing) or (
+        QWidget in kind.__bases__ and isfunction(vars(kind).get("paintEvent"))
+    )
