@@ -12,6 +12,7 @@ _FOLDERS = (
     "annotate",
     "groove",
     "similar",
+    "score",
 )
 
 LAYOUTS: tuple[Layout, ...] = tuple(importlib.import_module(f"{__name__}.{name}").LAYOUT for name in _FOLDERS)

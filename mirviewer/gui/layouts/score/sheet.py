@@ -1,0 +1,314 @@
+"""The score in a panel: selecting in it, following it, and putting it in a figure."""
+
+from collections.abc import Iterable, Set
+from itertools import groupby
+from typing import TypeAlias
+
+import numpy as np
+from PySide6.QtCore import QEvent, QPointF, QRectF, QSize, Qt, QTimer, Signal
+from PySide6.QtGui import QColor, QHelpEvent, QKeyEvent, QMouseEvent, QPainter, QPalette
+from PySide6.QtWidgets import QApplication, QPushButton, QToolTip, QVBoxLayout
+
+from mirviewer.gui.layouts.score.ink import paint_heads, print_system
+from mirviewer.gui.layouts.score.read_out import describe_bars, describe_place
+from mirviewer.gui.layouts.score.scroller import ZOOM_STEP as ZOOM_STEP
+from mirviewer.gui.layouts.score.scroller import Scroller
+from mirviewer.gui.shell.jobs import Jobs
+from mirviewer.gui.shell.state import State
+from mirviewer.gui.shell.theme import translucent
+from mirviewer.gui.widgets.labels import ShortenedLabel
+from mirviewer.score.engraving_model import SPACE, TEXT_SIZE, System
+from mirviewer.score.model import SAME_PLACE, Score
+
+HELP = (
+    "Click a note to go there. Drag over bars to select them, and press Enter to find them in the recordings. "
+    "A drag within one staff selects only that staff; begin above the top staff, or double-click a bar, to get all "
+    "parts. Shift+click extends the selection.\n\n"
+    "Ctrl and the wheel, or + and −, change the size of the notes. Pale bars are not played in the recording that is "
+    "shown, and yellow ones are doubtful. A MIDI file has no notation, and appears as a piano roll.\n\n"
+    "A figure shows the selected bars, or else those in view."
+)
+
+Selection: TypeAlias = tuple[range, frozenset[int]]
+_Spot: TypeAlias = tuple[int, int | None]  # a measure, and a staff unless it is above them all
+
+_OVERHANG = 1.2 * SPACE  # of a tint, above and below its staves
+_EDGE_SCROLL_MS = 30
+_KEY = Qt.Key
+_ZOOM_KEYS: dict[int, float] = {_KEY.Key_Plus: ZOOM_STEP, _KEY.Key_Equal: ZOOM_STEP, _KEY.Key_Minus: 1 / ZOOM_STEP}
+_PAGE_KEYS: dict[int, int] = {_KEY.Key_PageDown: 1, _KEY.Key_PageUp: -1}
+
+
+class ScoreSheet(Scroller):
+    selection_changed = Signal()
+    search_requested = Signal()
+    place_clicked = Signal(float)
+
+    def __init__(self, state: State, jobs: Jobs) -> None:
+        super().__init__(state, jobs)
+        self.selection: Selection | None = None
+        self._place: float | None = None
+        self._unplayed: Set[int] = frozenset()
+        self._doubtful: Set[int] = frozenset()
+        self._origin: _Spot | None = None  # where the selection was begun
+        self._pressed: tuple[QPointF, _Spot] | None = None
+        self._dragged_to: QPointF | None = None
+        self._edge_timer = QTimer(self, interval=_EDGE_SCROLL_MS)
+        self._edge_timer.timeout.connect(self._scroll_past_edge)
+        self.all_parts = QPushButton("Select All Parts")
+        self.all_parts.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+        self.all_parts.hide()
+        self.all_parts.clicked.connect(self._select_all_parts)
+        self.problem = ShortenedLabel()
+        self.problem.setBackgroundRole(QPalette.ColorRole.AlternateBase)
+        self.problem.setAutoFillBackground(True)
+        self.problem.setContentsMargins(8, 3, 8, 3)
+        column = QVBoxLayout(self)
+        column.setContentsMargins(4, 4, self.scroll_bar.sizeHint().width() + 4, 4)
+        column.addStretch()
+        column.addWidget(self.all_parts, alignment=Qt.AlignmentFlag.AlignRight)
+        column.addWidget(self.problem)
+        self.typesetter.changed.connect(self._show_problem)
+        self._show_problem()
+        self.setMouseTracking(True)
+        self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
+
+    @property
+    def score(self) -> Score | None:
+        return self.typesetter.score
+
+    def show_score(self, score: Score | None) -> None:
+        if score is not self.score:
+            self._place = self._origin = self._pressed = self._dragged_to = None
+            self._unplayed = self._doubtful = frozenset()
+            super().show_score(score)
+            self.select(None)
+
+    def select(self, measures: range | None, staves: Iterable[int] | None = None) -> None:
+        """Without `staves`, all of them."""
+        selection, everyone = None, frozenset(range(len(self.score.parts) if self.score else 0))
+        if self.score and measures:
+            measures = range(max(measures.start, 0), min(measures.stop, len(self.score.measures)))
+            chosen = everyone if staves is None else everyone & set(staves)
+            selection = (measures, chosen) if measures and chosen else None
+        if selection != self.selection:
+            self.selection, self._origin = selection, None
+            self.update()
+            self.selection_changed.emit()
+        self.all_parts.setVisible(bool(selection and selection[1] != everyone and self._dragged_to is None))
+
+    def set_place(self, place: float | None) -> None:
+        if place != self._place and self.score:
+            self._place = place
+            if place is not None and not (self.is_being_handled or self._pressed):
+                self.reveal(place)
+            self.update()
+
+    def reveal(self, place: float) -> None:
+        if self.score:
+            self.bring_into_view(self.score.measure_at(place))
+
+    def set_shading(self, unplayed: Set[int], doubtful: Set[int]) -> None:
+        self._unplayed, self._doubtful = frozenset(unplayed), frozenset(doubtful)
+        self.update()
+
+    def paint_under(self, painter: QPainter, system: System) -> None:
+        theme = self.state.theme
+        self._tint(painter, system, self._doubtful - self._unplayed, None, translucent(theme.notice, 0.6))
+        if self.selection:
+            self._tint(painter, system, *self.selection, translucent(theme.query, 0.22))
+
+    def paint_over(self, painter: QPainter, system: System) -> None:
+        theme, place, scale = self.state.theme, self._place, self.scale
+        self._tint(painter, system, self._unplayed, None, translucent(theme.base, 0.68), whole_height=True)
+        if self.score and place is not None and self.score.measure_at(place) in system.measures:
+            line = self._band(system, 0, len(system.staves) - 1)
+            line.moveLeft(round(system.x_of(place) * scale) - 2 * self.devicePixelRatioF())
+            line.setWidth(round(2 * self.devicePixelRatioF()))
+            painter.fillRect(line, translucent(theme.warning, 0.4))
+            notes, now = self.score.notes[system.notes], place + SAME_PLACE
+            paint_heads(
+                painter, system, np.flatnonzero((notes.starts <= now) & (now < notes.ends)), scale, theme.warning
+            )
+
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        if event.button() != Qt.MouseButton.LeftButton or not (spot := self._spot_at(event.position())):
+            return
+        if self.selection and not self._origin:
+            measures, staves = self.selection
+            is_later = spot[0] >= measures.start
+            self._origin = measures[0 if is_later else -1], min(staves) if len(staves) == 1 else None
+        if event.modifiers() & Qt.KeyboardModifier.ShiftModifier:
+            self._pressed, self._dragged_to = (event.position(), self._origin or spot), event.position()
+            self._drag()
+        else:
+            self._pressed = event.position(), spot
+        self._edge_timer.start()
+
+    def mouseMoveEvent(self, event: QMouseEvent) -> None:
+        point = event.position()
+        if self._pressed:
+            is_far = (point - self._pressed[0]).manhattanLength() >= QApplication.startDragDistance()
+            if is_far or self._dragged_to is not None:
+                self._dragged_to = point
+                self._drag()
+        elif self.score and (pointed := self._pointed(point)):
+            self.state.pointed.emit(describe_place(self.score, *pointed))
+
+    def mouseReleaseEvent(self, event: QMouseEvent) -> None:
+        if event.button() != Qt.MouseButton.LeftButton or not self._pressed:
+            return
+        (point, spot), was_dragged = self._pressed, self._dragged_to is not None
+        self._pressed = self._dragged_to = None
+        self._edge_timer.stop()
+        self.note_handling()
+        if was_dragged and self.selection:
+            self.select(*self.selection)
+        elif self.score and (pointed := self._pointed(point)):
+            place, _, note = pointed
+            self._origin = self._origin if self.selection else spot
+            self.place_clicked.emit(self.score.borders[spot[0]] if note is None else place)
+
+    def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
+        if event.button() == Qt.MouseButton.LeftButton and (spot := self._spot_at(event.position())):
+            self.select(range(spot[0], spot[0] + 1))
+
+    def leaveEvent(self, event: QEvent) -> None:
+        self.state.pointed.emit("")
+
+    def event(self, event: QEvent) -> bool:
+        if event.type() == QEvent.Type.ShortcutOverride and isinstance(event, QKeyEvent) and self._takes(event):
+            event.accept()  # or the window's own Enter, Escape, + and - would come first
+            return True
+        if event.type() == QEvent.Type.ToolTip and isinstance(event, QHelpEvent):
+            QToolTip.showText(event.globalPos(), self.shading_at(QPointF(event.pos())), self)
+            return True
+        return super().event(event)
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        if not self._takes(event):
+            event.ignore()
+        elif event.key() in _ZOOM_KEYS:
+            self.zoom(_ZOOM_KEYS[event.key()])
+        elif event.key() in _PAGE_KEYS:
+            self.scroll_by(_PAGE_KEYS[event.key()] * 0.9 * self.height())
+        elif event.key() == _KEY.Key_Escape:
+            self.select(None)
+        else:
+            self.search_requested.emit()
+
+    def shading_at(self, point: QPointF) -> str:
+        measure = spot[0] if (spot := self._spot_at(point)) else -1
+        if measure in self._unplayed:
+            return "This recording does not play this bar."
+        return "It is doubtful where this recording plays this bar." if measure in self._doubtful else ""
+
+    def message_in_print(self) -> str:
+        if not self.score:
+            return self.empty_text or "No score is open."
+        if not (measures := self._printed_measures()):
+            return "It is still being engraved."
+        return "Select fewer bars." if self.typesetter.is_too_long_for_excerpt(measures) else ""
+
+    def heading_in_print(self) -> str:
+        if not (self.score and (measures := self._printed_measures())):
+            return ""
+        return f"{self.score.title or 'Score'}, {describe_bars(self.score, measures)}"
+
+    def height_in_print(self, width: int, type_size: float) -> float | None:
+        systems = self._printed(width, type_size)
+        return None if systems is None else sum(each.height for each in systems) * type_size / TEXT_SIZE
+
+    def print_on(self, painter: QPainter, size: QSize, type_size: float) -> None:
+        if systems := self._printed(size.width(), type_size):
+            painter.scale(*[min(type_size / TEXT_SIZE, size.height() / sum(each.height for each in systems))] * 2)
+            for system in systems:
+                print_system(painter, system, self.state.theme.text)
+                painter.translate(0, system.height)
+
+    def _printed(self, width: int, type_size: float) -> list[System] | None:
+        """Engraved anew, so that it begins with clefs and fills the figure's width."""
+        return self.typesetter.excerpt(self._printed_measures(), round(width * TEXT_SIZE / type_size))
+
+    def _printed_measures(self) -> range:
+        if self.selection:
+            return self.selection[0]
+        height, shown = self.height() * self.devicePixelRatioF(), list(self.systems_in_view())
+        mostly = [each for each, top in shown if 0 <= top + each.height * self.scale / 2 <= height]
+        systems = mostly or [each for each, _ in shown]
+        return range(systems[0].measures.start, systems[-1].measures.stop) if systems else range(0)
+
+    def _takes(self, event: QKeyEvent) -> bool:
+        if event.key() in (_KEY.Key_Return, _KEY.Key_Enter, _KEY.Key_Escape):
+            return self.selection is not None
+        return self.score is not None and event.key() in _ZOOM_KEYS | _PAGE_KEYS
+
+    def _spot_at(self, point: QPointF) -> _Spot | None:
+        if not (found := self.system_at(point)):
+            return None
+        system, inner = found
+        is_above = inner.y() < system.staff_spans[0, 0] - 2 * _OVERHANG and system.note_at(inner.x(), inner.y()) is None
+        return system.measure_at(inner.x()), None if is_above else system.staff_at(inner.y())
+
+    def _pointed(self, point: QPointF) -> tuple[float, int, int | None] | None:
+        """The place, the staff and the note."""
+        if not (self.score and (found := self.system_at(point))):
+            return None
+        system, (x, y) = found[0], (found[1].x(), found[1].y())
+        note, start = system.note_at(x, y), self.score.borders[system.measure_at(x)]
+        place = max(system.place_at(x), start) if note is None else self.score.notes.starts[note]
+        return float(place), system.staff_at(y), note
+
+    def _drag(self) -> None:
+        if self._pressed and self._dragged_to is not None and (found := self.system_at(self._dragged_to)):
+            (system, point), origin = found, self._pressed[1]
+            first, last = sorted((origin[0], system.measure_at(point.x())))
+            staves = sorted((origin[1] or 0, system.staff_at(point.y())))
+            self.select(range(first, last + 1), None if origin[1] is None else range(staves[0], staves[1] + 1))
+            self._origin = origin
+            if self.score:
+                self.state.pointed.emit(describe_bars(self.score, range(first, last + 1)).capitalize())
+
+    def _scroll_past_edge(self) -> None:
+        if self._dragged_to is not None:
+            y = self._dragged_to.y()
+            self.scroll_by((y - max(0, min(y, self.height()))) / 2)
+            self._drag()
+
+    def _select_all_parts(self) -> None:
+        self.setFocus()
+        if self.selection:
+            self.select(self.selection[0])
+
+    def _show_problem(self) -> None:
+        self.problem.setText(f"This score is shown as a piano roll: {self.typesetter.problem}.")
+        self.problem.setVisible(bool(self.typesetter.problem))
+
+    def _band(self, system: System, first: int, last: int) -> QRectF:
+        """Over these rows of its staves, on whole pixels."""
+        top, bottom = system.staff_spans[first, 0] - _OVERHANG, system.staff_spans[last, 1] + _OVERHANG
+        return QRectF(0, round(top * self.scale), 0, round((bottom - top) * self.scale))
+
+    def _tint(
+        self,
+        painter: QPainter,
+        system: System,
+        measures: Set[int] | range,
+        staves: Set[int] | None,
+        colour: QColor,
+        *,
+        whole_height: bool = False,
+    ) -> None:
+        xs = np.round(system.borders * self.scale)
+        for first, last in _runs(staves is None or each in staves for each in system.staves.tolist()):
+            area = QRectF(0, 0, 0, system.height * self.scale) if whole_height else self._band(system, first, last)
+            for left, right in _runs(each in measures for each in system.measures):
+                area.setLeft(xs[left])
+                area.setRight(xs[right + 1])
+                painter.fillRect(area, colour)
+
+
+def _runs(flags: Iterable[bool]) -> list[tuple[int, int]]:
+    """The first and last index of each stretch that is true."""
+    stretches = (list(group) for flag, group in groupby(enumerate(flags), lambda each: each[1]) if flag)
+    return [(stretch[0][0], stretch[-1][0]) for stretch in stretches]
