@@ -19,6 +19,7 @@ MEI = "{http://www.music-encoding.org/ns/mei}"
 ID = "{http://www.w3.org/XML/1998/namespace}id"
 
 _ALTERATIONS = {"s": 1, "f": -1, "ss": 2, "x": 2, "ff": -2, "xs": 3, "sx": 3, "ts": 3, "tf": -3, "nf": -1, "ns": 1}
+_WHOLE_BARS = ("mRpt", "mRpt2", "mRest", "multiRest")
 
 
 @dataclass
@@ -72,9 +73,10 @@ class MeiReader:
             elif tag == "ending":
                 self._walk(element, passes_in(element.get("label", "")) or passes_in(element.get("n", "")) or (1,))
             else:
-                if tag == "mdiv":
-                    self._section_starts.add(len(self._measures))
+                first = len(self._measures)
                 self._walk(element, endings)
+                if tag == "mdiv" and 0 < first < len(self._measures):
+                    self._measures[first] = replace(self._measures[first], starts_movement=True)
 
     def _define(self, element: Element, group_name: str = "", keyboard: Element | None = None) -> None:
         name = _label(element)
@@ -104,6 +106,8 @@ class MeiReader:
 
     def _read_measure(self, element: Element, endings: tuple[int, ...]) -> None:
         start, end = self._spans[element.attrib[ID]]
+        if end - start < SAME_PLACE and any(each.tag.removeprefix(MEI) in _WHOLE_BARS for each in element.iter()):
+            end = start + (self._meter or Meter()).quarters  # the times end with the last note or rest
         for number, (name, staff) in enumerate(self._staves.items()):
             for written in element.iterfind(f"{MEI}staff[@n='{name}']"):
                 self._meter = next(filter(None, map(_meter, written.iter(f"{MEI}meterSig"))), self._meter)

@@ -80,7 +80,7 @@ def _from_abc(tune: Tune) -> Score:
 
 
 def _from_pae(fields: dict[str, str]) -> Score:
-    if not re.search("[A-G]", fields["data"]):
+    if not re.search("[A-G]", re.sub(r"[%$]\S*", "", fields["data"])):
         raise EngraverError("it has no notes; they are the capitals A to G")
     check_counts(measures=sum(int(each) for each in re.findall(r"=(\d{1,9})", fields["data"])))
     # Modern notes stand in for mensural ones, to which Verovio gives no bars.
@@ -124,7 +124,7 @@ def _from_musicxml(root: Element) -> Score:
 
 def _through_mei(text: str, notation: Notation) -> Score:
     engraver = _loaded(text, notation)
-    timemap, mei = engraver.renderToTimemap({"includeMeasures": True}), engraver.getMEI()
+    timemap, mei = engraver.renderToTimemap({"includeMeasures": True, "includeRests": True}), engraver.getMEI()
     root = parsed(mei)
     contents = MeiReader(timemap, infers_accidentals=notation != "humdrum").read(root)
     contents.has_tempo = re.search(r' (midi\.bpm|mm|midi\.mspb)="', mei) is not None

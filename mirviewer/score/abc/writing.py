@@ -43,6 +43,8 @@ _CHORD_SYMBOL = re.compile(r"([A-G])([#b♯♭]?)((?:maj|min|dim|aug|sus|add|[-+
 
 
 def musicxml_of(tune: Tune) -> Element:
+    for voice in tune.voices.values():
+        voice.end_bar("|")
     root = Element("score-partwise", version="3.1")
     _add(root, "work/work-title", tune.title)
     if tune.composer:
@@ -111,7 +113,7 @@ class _PartWriter:
             _add(attributes, "transpose/chromatic", new.semitones)
 
     def _write_event(self, measure: Element, event: Event, layer: int, beam: str) -> None:
-        for index, head in enumerate(event.heads or [None]):  # type: ignore[list-item]
+        for index, head in enumerate(event.heads or [None]):
             note = SubElement(measure, "note", {"print-object": "no"} if event.is_hidden else {})
             notations = Element("notations")
             if event.grace:
