@@ -92,7 +92,10 @@ class Excerpts:
 
     def _opening(self, bar: Bar) -> Element:
         head = deepcopy(bar.head)
-        head.set("optimize", str(len(self.staves) > _MOST_STAVES_KEPT_WHEN_SILENT).lower())
+        hides_silent_staves = len(self.staves) > _MOST_STAVES_KEPT_WHEN_SILENT
+        head.set("optimize", str(hides_silent_staves).lower())
+        for holder in (*head.iter("staffGrp"), *head.iter("staffDef")):
+            _complete_labels(holder, in_each_system=hides_silent_staves)
         unwanted = {*_SIGNS, "meterSigGrp", "pgHead", "pgFoot"}
         if len(self.staves) == 1 or len(set(self._score.parts)) == 1:
             unwanted |= {"label", "labelAbbr"}
@@ -150,6 +153,16 @@ class Excerpts:
         for each in element.iter():
             for origin, tag in self._open_ends.pop(each.get(ID, ""), ()):
                 _extend(origin, tag, index)
+
+
+def _complete_labels(holder: Element, *, in_each_system: bool) -> None:
+    """Where staves come and go, one without a name could be anyone's."""
+    label = holder.find("label")
+    if name := holder.get("label", "") if label is None else " ".join("".join(label.itertext()).split()):
+        if label is None:
+            SubElement(holder, "label").text = name
+        if in_each_system and holder.find("labelAbbr") is None:
+            SubElement(holder, "labelAbbr").text = name
 
 
 def _extend(bar: Bar, tag: str, index: int) -> None:

@@ -122,6 +122,8 @@ class SystemReader:
             top, bottom = ((line[1] + line[3]) / 2 for line in (lines[0], lines[-1]))
             lack = 2 * SPACE * (top == bottom)  # a drum's single line
             self._staves.setdefault(self._names.staves.get(group.get("data-n", ""), 0), (top - lack, bottom + lack))
+        elif "beam" in classes and len(self._marks) - first_mark == len(group.findall(f"{SVG}polygon")):
+            del self._marks[first_mark:]  # its notes are hidden, as are those that spell out a trill
         elif classes & {"note", "rest"} and len(self._marks) > first_mark:
             measure, x = self._measures[-1].start, self._marks[first_mark][2][0]
             self._first_xs[measure] = min(x, self._first_xs.get(measure, x))

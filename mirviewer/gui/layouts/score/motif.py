@@ -93,6 +93,9 @@ class MotifPanel(QWidget):
 
     def set_text(self, text: str, notation: str) -> None:
         """Does not emit `edited`."""
+        if (text, notation) != (self.text, self.notation):  # another motif, for which the last must not stand in
+            self._score, self._read = None, ("", notation)
+            self.picture.show_system(None)
         self.blockSignals(True)
         show_choice(self.choice, notation)
         self.field.setText(text)
