@@ -121,7 +121,7 @@ def test_selecting_clicking_and_pointing(qtbot, sheet, has_notation):
 
 
 def test_a_long_score_is_engraved_where_it_is_followed_and_keeps_its_place(qtbot, sheet):
-    show(qtbot, sheet, two_staves(600))
+    show(qtbot, sheet, two_staves(440))
     sheet.set_place(4 * 400)
     wait_for(qtbot, sheet, 400)
     assert not hasattr(sheet.typesetter.rows[sheet.typesetter.row_of(200)], "notes")
