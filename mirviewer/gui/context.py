@@ -20,6 +20,7 @@ from mirviewer.gui.recordings.importer import Importer
 from mirviewer.gui.recordings.manual_tunings import ManualTunings
 from mirviewer.gui.recordings.naming import Naming
 from mirviewer.gui.recordings.opener import Opener
+from mirviewer.gui.scores.follower import Follower
 from mirviewer.gui.search.curve_filler import CurveFiller
 from mirviewer.gui.search.features import FeatureChoices
 from mirviewer.gui.search.listening import Listening
@@ -49,6 +50,7 @@ class AppContext:
         self.importer = Importer(library, jobs, self.features)
         self.naming = Naming(state, library, self.importer, jobs)
         self.opener = Opener(state, library, self.importer, jobs, preferences)
+        self.scores = Follower(state, library, self.importer, jobs)
         self.transport = Transport(state, player, preferences)
         self.viewer = Viewer(state, library, self.importer, self.features, player.readers, jobs, preferences)
         self.tunings = ManualTunings(state, library, self.importer, jobs)
@@ -61,14 +63,17 @@ class AppContext:
         self.hit_marks = HitMarks(state, library, self.searcher, jobs)
         self.details = CollectionDetails(state, library, self.importer, jobs, preferences)
         self.annotator = Annotator(state, library, self.importer, self.beats, self.transport, jobs, preferences)
-        self._contents = contents = Contents(state, self.importer, self.searcher, self.beats, self.annotator)
+        self._contents = contents = Contents(
+            state, self.importer, self.searcher, self.beats, self.annotator, self.scores.links
+        )
         self.workspaces = Workspaces(state, library, self.opener, contents, jobs, preferences)
         for change in (self.annotator.edited, self.opener.edited, self.searcher.remembered, state.histories.stepped):
             change.connect(self.workspaces.note_change)
         for look in (state.view_changed, state.selection_changed, state.playing_changed, state.result_changed):
             look.connect(self.workspaces.note_looking)
         self._work = [self.annotator, self.viewer, self.beats, self.details, self.listening, self.quantiser]
-        self._work.append(self.naming)
+        self._work += [self.naming, self.scores]
+        self.scores.links.changed.connect(self.workspaces.note_looking)
         self._of_layouts: dict[object, Any] = {}
         self.workspaces.leaving.connect(self.searcher.clear)  # or its new settings would repeat the old search
         self.importer.refused.connect(state.noticed)
@@ -133,6 +138,7 @@ class AppContext:
 
     def rescan(self) -> None:
         self.opener.rescan()
+        self.scores.reread()
         self.viewer.resume()
         if self.beats.problem or self.beats.stopped:
             self.beats.resume()

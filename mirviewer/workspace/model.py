@@ -1,5 +1,6 @@
 """What a workspace holds. Paths are absolute here, and relative in the file."""
 
+import os
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -9,6 +10,7 @@ from mirviewer.annotations.layers import Layer
 from mirviewer.library.search.hits import Passage
 from mirviewer.library.user_data.marks import Mark
 from mirviewer.rhythm.methods import Corrections
+from mirviewer.score.following import Correction
 
 FORMAT_NAME, FORMAT_VERSION = "mirviewer workspace", 3
 SUFFIX = ".mirviewer"
@@ -35,6 +37,13 @@ class SavedRecording:
 
 
 @dataclass(frozen=True)
+class ScoreLink:
+    path: Path
+    corrections: Mapping[str, tuple[Correction, ...]] = field(default_factory=dict)  # by the recording's fingerprint
+    is_linked: bool = True
+
+
+@dataclass(frozen=True)
 class View:
     shown: Path
     span: tuple[float, float]
@@ -53,6 +62,7 @@ class Workspace:
     settings: Mapping[str, Any] = field(default_factory=dict)
     ticks: Ticks = field(default_factory=dict)
     wording: Mapping[str, str] = field(default_factory=dict)  # the user's texts in figures, by the program's
+    scores: tuple[ScoreLink, ...] = ()
     version: int = field(default=FORMAT_VERSION, compare=False)  # of the file that it was read from
     losses: tuple[str, ...] = ()  # what was wrong in that file, and is left out
 
@@ -64,8 +74,15 @@ class Workspace:
         if view:
             view = replace(view, shown=moves.get(view.shown, view.shown), query=view.query and moved(view.query))
         left = {folder for former in moves for folder in former.parents}
+        folders = {former.parent: path.parent for former, path in moves.items()}
+
+        def with_its_recordings(link: ScoreLink) -> ScoreLink:
+            is_gone = link.path.parent in folders and not os.path.exists(link.path)  # noqa: PTH110 - never raises
+            return replace(link, path=folders[link.path.parent] / link.path.name) if is_gone else link
+
         return replace(
             self,
+            scores=tuple(map(with_its_recordings, self.scores)),
             recordings=tuple(replace(each, path=moves.get(each.path, each.path)) for each in self.recordings),
             queries=tuple(map(moved, self.queries)),
             search_folders=self.search_folders if left.isdisjoint(self.search_folders) else (),

@@ -14,8 +14,9 @@ from mirviewer.library.user_data.marks import Mark, Place
 from mirviewer.rhythm.groove.kit import LABELS
 from mirviewer.rhythm.methods import Corrections
 from mirviewer.rhythm.results import FASTEST_BPM, SLOWEST_BPM
+from mirviewer.score.following import Correction
 from mirviewer.workspace.fields import Field, WrongField
-from mirviewer.workspace.model import FORMAT_NAME, FORMAT_VERSION, SavedRecording, View, Workspace
+from mirviewer.workspace.model import FORMAT_NAME, FORMAT_VERSION, SavedRecording, ScoreLink, View, Workspace
 
 LARGEST_BYTES = 200 * 10**6  # of a file that does not begin as a workspace does
 _HEAD_BYTES = 100
@@ -69,6 +70,7 @@ def parse_workspace(data: bytes, path: Path, base: Path | None = None) -> Worksp
         root["settings"].maybe(lambda settings: settings.of(dict)) or {},
         {query: ticks for query, ticks in queries if ticks is not None},
         root["wording"].by_name(Field.text),
+        root["scores"].each(_score),
     )
     return replace(workspace, version=int(version), losses=tuple(root.losses))
 
@@ -103,6 +105,17 @@ def _recording(field: Field) -> SavedRecording:
         frozenset(field["hidden_layers"].each(Field.text)),
         field["onset_thresholds"].by_name(Field.number),
         field["drum_labels"].by_name(lambda label: label.one_of(list(LABELS))),
+    )
+
+
+def _score(field: Field) -> ScoreLink:
+    def correction(line: Field) -> Correction:
+        return Correction(line["bar"].text(), int(line["nth"].number(1)), line["time"].number(0))
+
+    return ScoreLink(
+        field["path"].path(),
+        field["bar_lines"].by_name(lambda lines: lines.each(correction)),
+        field["linked"].maybe(lambda linked: linked.of(bool)) is not False,
     )
 
 

@@ -13,7 +13,7 @@ from mirviewer.audio.safe_export import exported_file
 from mirviewer.common.errors import FileError
 from mirviewer.library.search.hits import Passage
 from mirviewer.library.user_data.marks import Place
-from mirviewer.workspace.model import FORMAT_NAME, FORMAT_VERSION, SavedRecording, Workspace
+from mirviewer.workspace.model import FORMAT_NAME, FORMAT_VERSION, SavedRecording, ScoreLink, Workspace
 
 
 def write_workspace(path: Path, workspace: Workspace, base: Path | None = None) -> None:
@@ -55,6 +55,8 @@ class _Content:
         }
         if workspace.wording:
             content["wording"] = dict(workspace.wording)
+        if workspace.scores:
+            content["scores"] = [self._score(each) for each in workspace.scores]
         if view := workspace.view:
             content["view"] = _present(
                 path=self._relative(view.shown),
@@ -77,6 +79,12 @@ class _Content:
     def _query(self, query: Passage, ticks: dict[Passage, int] | None) -> dict[str, Any]:
         ticked = None if ticks is None else [{**self._passage(hit), "colour": colour} for hit, colour in ticks.items()]
         return _present(**self._passage(query), ticked=ticked)
+
+    def _score(self, link: ScoreLink) -> dict[str, Any]:
+        moved = {fingerprint: [each._asdict() for each in own] for fingerprint, own in link.corrections.items()}
+        return _present(
+            path=self._relative(link.path), linked=None if link.is_linked else False, bar_lines=moved or None
+        )
 
     def _recording(self, each: SavedRecording) -> dict[str, Any]:
         return _present(

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 from PySide6.QtCore import QObject, Signal
 
@@ -24,9 +24,10 @@ from mirviewer.library.library import Library
 from mirviewer.library.recording import Recording
 from mirviewer.library.search.corpus import Corpus
 from mirviewer.library.search.hits import Hit, Passage, SearchResult
+from mirviewer.score.query import NoteQuery
 from mirviewer.workspace.model import Ticks, moved_ticks
 
-MOST_HITS = 200
+MOST_HITS, _MOST_HITS_BY_NOTES = 200, 100
 _MOST_BY_CHANCE = 10
 _MOST_REMEMBERED = 30
 
@@ -60,7 +61,7 @@ class Searcher(QObject):
         self.open_groups: set[Path] = set()
         self._state, self._library, self._importer = state, library, importer
         self._transport, self._jobs, self._preferences = transport, jobs, preferences
-        self._query: tuple[Path, Span | None] | None = None
+        self._query: tuple[Path, Span | None] | NoteQuery | None = None
         self.query_recording: Recording | None = None
         self.result_choice = importer.choice  # the feature that gave the present result
         self._query_view: Span | None = None
@@ -117,7 +118,7 @@ class Searcher(QObject):
     def find_selection(self) -> None:
         state = self._state
         if state.path and state.selection:
-            self._begin(state.path, state.selection, state.view if state.duration else None)
+            self._begin((state.path, state.selection), state.view if state.duration else None)
         elif state.path:
             self.problem = "Select a passage first: drag across it in any panel."
             self.changed.emit()
@@ -142,39 +143,36 @@ class Searcher(QObject):
     def find_file(self, path: Path) -> None:
         """The whole of a file that need not be in the collection."""
         self._state.show(path, self._importer.recording_at(path))
-        self._begin(path, None, None)
+        self._begin((path, None), None)
+
+    def find_notes(self, query: NoteQuery) -> None:
+        self._begin(query, None)
 
     def repeat(self) -> None:
         if self._query is None:
             return
-        path, span = self._query
+        query = self._query
         choice, transposes = self._importer.choice, self.transposes
         (method, codebook), folders = self.rules.way, self.rules.folders
         ready = [entry.recording for entry in self._importer.entries.values() if entry.analysed and entry.recording]
-        is_listed = path in self._importer.entries
+        is_listed = not isinstance(query, NoteQuery) and query[0] in self._importer.entries
         self._revision = self._importer.revision
         recipe = (self._revision, choice, folders)
 
         def work(job: Job) -> tuple[SearchResult, Recording]:
             with import_lock:
+                from mirviewer.library.scores.searching import find_notes
                 from mirviewer.library.search.passages import search
 
-            source = self._library.analyse(path, choice, job.progress)
+            rules: dict[str, Any] = {"transpose": transposes, "most_by_chance": _MOST_BY_CHANCE, "codebook": codebook}
+            rules |= {"method": method if choice.kind.is_chroma else "exact", "progress": job.progress}
+            if isinstance(query, NoteQuery):
+                corpus = self._corpus(recipe, ready, None, job)
+                return find_notes(self._library, query, corpus, with_sound=True, top=_MOST_HITS_BY_NOTES, **rules)
+            source = self._library.analyse(query[0], choice, job.progress)
             corpus = self._corpus(recipe, ready, source.recording if is_listed else None, job)
-            start, end = span or (None, None)
-            result = search(
-                source,
-                start,
-                end,
-                corpus,
-                transpose=transposes,
-                top=MOST_HITS,
-                most_by_chance=_MOST_BY_CHANCE,
-                method=method if choice.kind.is_chroma else "exact",
-                codebook=codebook,
-                progress=job.progress,
-            )
-            return result, source.recording
+            start, end = query[1] or (None, None)
+            return search(source, start, end, corpus, top=MOST_HITS, **rules), source.recording
 
         self.cancel()
         self.problem = ""
@@ -188,7 +186,7 @@ class Searcher(QObject):
 
         self.queries = list(map(moved, self.queries))
         self.ticks = moved_ticks(self.ticks, moved)
-        if self._query and self._query[0] == former:
+        if isinstance(self._query, tuple) and self._query[0] == former:
             self._query = (path, self._query[1])
 
     def cancel(self) -> None:
@@ -255,8 +253,8 @@ class Searcher(QObject):
         else:
             state.frame(passage.start, passage.end)
 
-    def _begin(self, path: Path, span: Span | None, view: Span | None) -> None:
-        self._query, self._query_view, self.lists_all = (path, span), view, False
+    def _begin(self, query: tuple[Path, Span | None] | NoteQuery, view: Span | None) -> None:
+        self._query, self._query_view, self.lists_all = query, view, False
         self.found, self.open_groups = None, set()
         self._state.set_result(None)
         self.repeat()
@@ -284,7 +282,7 @@ class Searcher(QObject):
     def _succeed(self, choice: FeatureChoice, outcome: tuple[SearchResult, Recording]) -> None:
         result, self.query_recording = outcome
         self._job, self.result_choice = None, choice
-        if result.query not in self.queries:
+        if not result.notes and result.query not in self.queries:
             self.queries = [result.query, *self.queries][:_MOST_REMEMBERED]
             self.remembered.emit()
         state, self.found = self._state, result

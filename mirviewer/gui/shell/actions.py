@@ -19,11 +19,12 @@ from mirviewer.gui.shell.icons import icon
 from mirviewer.gui.widgets.buttons import make_action
 from mirviewer.gui.workspaces.actions import WorkspaceActions
 from mirviewer.library.importing.scan import RECORDING_SUFFIXES, absolute
+from mirviewer.score.reading import SCORE_SUFFIXES, is_score
 from mirviewer.workspace.model import SUFFIX
 
 _ANNOTATION_ENDINGS = {ending for each in READABLE.values() for ending in each.endings}
-_PATTERNS = " ".join(f"*{suffix}" for suffix in sorted(RECORDING_SUFFIXES))
-_FILE_TYPES = f"Recordings and workspaces ({_PATTERNS} {_PATTERNS.upper()} *{SUFFIX});;All files (*)"
+_PATTERNS = " ".join(f"*{suffix}" for suffix in sorted({*RECORDING_SUFFIXES, *SCORE_SUFFIXES}))
+_FILE_TYPES = f"Recordings, scores and workspaces ({_PATTERNS} {_PATTERNS.upper()} *{SUFFIX});;All files (*)"
 
 
 class Actions(QObject):
@@ -53,10 +54,14 @@ class Actions(QObject):
         self._update()
 
     def open_paths(self, paths: Sequence[Path], then: Callable[[], None] | None = None) -> None:
-        """Each as what it is: a workspace, annotations for the shown recording, or recordings."""
+        """Each as what it is: a workspace, scores, annotations for the shown recording, or recordings."""
         if workspace := next((path for path in paths if path.suffix.lower() == SUFFIX), None):
             self.workspace.open_file(workspace)
             return
+        scores = [path for path in paths if is_score(path) and not path.is_dir()]
+        for path in scores:
+            self._app.scores.open(path)
+        paths = [path for path in paths if path not in scores]
         annotations = [path for path in paths if path.suffix.lower() in _ANNOTATION_ENDINGS and not path.is_dir()]
         recordings = [path for path in paths if path not in annotations]
 

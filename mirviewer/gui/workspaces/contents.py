@@ -9,6 +9,7 @@ from mirviewer.gui.beats.analysis import BeatAnalysis
 from mirviewer.gui.beats.edits import RhythmEdits
 from mirviewer.gui.layers.annotator import Annotator
 from mirviewer.gui.recordings.importer import Importer
+from mirviewer.gui.scores.links import ScoreLinks
 from mirviewer.gui.search.searcher import Searcher
 from mirviewer.gui.shell.state import State
 from mirviewer.gui.workspaces.known_files import KnownFiles
@@ -18,10 +19,16 @@ from mirviewer.workspace.model import View, Workspace
 
 class Contents:
     def __init__(
-        self, state: State, importer: Importer, searcher: Searcher, rhythm: BeatAnalysis, annotator: Annotator
+        self,
+        state: State,
+        importer: Importer,
+        searcher: Searcher,
+        rhythm: BeatAnalysis,
+        annotator: Annotator,
+        scores: ScoreLinks,
     ) -> None:
         self._state, self._importer, self._searcher = state, importer, searcher
-        self._rhythm, self._annotator = rhythm, annotator
+        self._rhythm, self._annotator, self._scores = rhythm, annotator, scores
         self._files = KnownFiles(state, importer, annotator)
         self.is_loading = False
         importer.moved.connect(rhythm.edits.follow_move)
@@ -58,7 +65,10 @@ class Contents:
             if query in queries
         }
         folders, wording = self._searcher.rules.folders, self._state.wording.own
-        return Workspace(tuple(saved), queries, (), folders, view, ticks=ticks, wording=wording)
+        demo = absolute(DEMO_FOLDER)
+        has_demo = foreign is None or any(path.parent == demo for path in listed)
+        scores = tuple(link for link in self._scores.by_path.values() if has_demo or link.path.parent != demo)
+        return Workspace(tuple(saved), queries, (), folders, view, ticks=ticks, wording=wording, scores=scores)
 
     def split_off(self, listed: Sequence[Path]) -> set[Path]:
         """What would stay behind with the collection if these recordings became a workspace."""
@@ -81,6 +91,7 @@ class Contents:
         )
         self._state.wording.own = dict(workspace.wording)
         self._searcher.queries, self._searcher.ticks = list(workspace.queries), dict(workspace.ticks)
+        self._scores.load(workspace.scores)
         self.is_loading = False
         self._files.meet(self._state.recording)
 
@@ -108,5 +119,5 @@ class Contents:
 
     def view(self) -> View | None:
         state = self._state
-        query = state.result.query if state.result else None
+        query = state.result.query if state.result and not state.result.notes else None
         return View(state.path, state.view, state.selection, state.playhead, query) if state.path else None

@@ -1,0 +1,1 @@
+"""Linked scores and where they lie in the recordings, for every layout."""

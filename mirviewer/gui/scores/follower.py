@@ -1,0 +1,253 @@
+"""Reading the linked scores, finding the recordings that play them, and aligning each, in the background."""
+
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from functools import partial
+from pathlib import Path
+from typing import TypeAlias
+
+from PySide6.QtCore import Signal
+
+from mirviewer.common.errors import FileError, MirviewerError, printable
+from mirviewer.common.imports import import_lock
+from mirviewer.common.resources import DEMO_FOLDER
+from mirviewer.features.catalogue import choose_feature
+from mirviewer.gui.recordings.importer import Importer
+from mirviewer.gui.scores.links import ScoreLinks
+from mirviewer.gui.shell.jobs import Job, Jobs
+from mirviewer.gui.shell.state import State
+from mirviewer.gui.shell.tasks import BackgroundWork
+from mirviewer.library.importing.scan import absolute
+from mirviewer.library.library import Library
+from mirviewer.library.recording import Recording
+from mirviewer.library.scores.stored import follow_score, load_score
+from mirviewer.score.following import Correction, Following
+from mirviewer.score.model import Score
+from mirviewer.score.reading import scores_beside
+
+_MOST_TRIED_BESIDE = 4
+
+_Recipe: TypeAlias = tuple[str, float | None, tuple[Correction, ...]]  # the score, the tuning and the corrections
+
+
+class Follower(BackgroundWork):
+    aligned = Signal()  # some recording has other bars now
+    chosen = Signal()  # another score is the current one, or it has been read
+    opened = Signal()  # by the user, who wants to see it
+
+    def __init__(self, state: State, library: Library, importer: Importer, jobs: Jobs) -> None:
+        super().__init__(jobs)
+        self.links = ScoreLinks(state)
+        self.scores: dict[Path, Score] = {}
+        self.unreadable: dict[Path, str] = {}  # with the cause
+        self.current: Path | None = None
+        self._state, self._library, self._importer = state, library, importer
+        self._demo = absolute(DEMO_FOLDER)
+        self._followings: dict[Path, dict[str, Following]] = {}  # by score and fingerprint, without other music
+        self._done: dict[tuple[Path, str], _Recipe] = {}
+        self._candidates: dict[Path, tuple[int, list[Recording]]] = {}  # with the importer's revision
+        self._looked_beside: set[Path] = set()
+        self.links.changed.connect(self._follow_links)
+        state.facts_changed.connect(self._follow_shown)
+        state.demo_changed.connect(self._follow_links)
+        importer.finished.connect(self._after_task)
+
+    @property
+    def listed(self) -> list[Path]:
+        """The linked scores; those of the demo only beside its recordings."""
+        has_demo = self._state.in_demo or bool(self._state.path and self._state.path.parent == self._demo)
+        return [path for path in self.links.linked if has_demo or path.parent != self._demo]
+
+    @property
+    def score(self) -> Score | None:
+        return self.scores.get(self.current) if self.current else None
+
+    def is_settled(self, path: Path) -> bool:
+        """Whether all recordings have been tried with this score."""
+        return self._candidates.get(path, (-1,))[0] == self._importer.revision and not any(self._waiting_for(path))
+
+    def followings_of(self, recording: Recording | None) -> list[Following]:
+        """The current score's first. A concert or a CD image can have several."""
+        paths = sorted(self.links.linked, key=lambda path: path != self.current)
+        return [each for path in paths if (each := self.following(path, recording))]
+
+    def following(self, path: Path | None, recording: Recording | None) -> Following | None:
+        return self._followings.get(path, {}).get(recording.fingerprint) if path and recording else None
+
+    def players(self, path: Path) -> list[tuple[Recording, Following]]:
+        """In the order of the list of recordings."""
+        found = self._followings.get(path, {})
+        recordings = (entry.recording for entry in self._importer.entries.values()) if found else ()
+        return [(each, found[each.fingerprint]) for each in recordings if each and each.fingerprint in found]
+
+    def open(self, path: Path) -> None:
+        """It is linked once it has proved readable."""
+        path = absolute(path)
+
+        def take(outcome: Score | MirviewerError) -> None:
+            if isinstance(outcome, Score):
+                self._keep_score(path, outcome)
+                self.links.link(path)
+                self.choose(path)
+                self.opened.emit()
+            else:
+                self._state.noticed.emit(str(outcome))
+
+        self.stopped = False
+        self._tasks.start(f"open {path}", partial(self._read, path), take, "Reading the score")
+
+    def choose(self, path: Path | None) -> None:
+        self.current = path
+        self.chosen.emit()
+        self.aligned.emit()
+
+    def correct(self, following: Following, recording: Recording, correction: Correction) -> None:
+        assert following.score.path
+        self.links.correct(following.score.path, recording.fingerprint, correction)
+
+    def reread(self) -> None:
+        """Scores may have been edited or put back."""
+        self.unreadable.clear()
+        self._looked_beside.clear()
+        for path in self.links.linked:
+            self._start_reading(path)
+
+    def _follow_links(self) -> None:
+        """A moved bar line shows at once; the alignment around it follows when the sound has been read."""
+        for (path, fingerprint), recipe in self._done.items():
+            corrections, known = self.links.corrections(path, fingerprint), self._followings.get(path, {})
+            if corrections != recipe[2] and fingerprint in known:
+                known[fingerprint] = known[fingerprint].pulled(corrections)
+                self._done[path, fingerprint] = ("", recipe[1], corrections)
+                self._tasks.cancel("follow")
+        listed = self.listed
+        self.choose(self.current if self.current in listed else next(reversed(listed), None))
+        self._after_task()
+
+    def _follow_shown(self) -> None:
+        if (plays := self.followings_of(self._state.recording)) and plays[0].score.path != self.current:
+            self.choose(plays[0].score.path)
+        self._after_task()
+
+    def _after_task(self) -> None:
+        running = self._tasks.running
+        unread = [path for path in self.listed if path not in self.scores and path not in self.unreadable]
+        if unread and not (self.stopped or any(name.startswith("read ") for name in running)):
+            self._start_reading(self.current if self.current in unread else unread[0])
+        if not (self.stopped or "follow" in running) and (start := next(self._steps(is_reading=bool(unread)), None)):
+            start()
+        self.changed.emit()
+
+    def _steps(self, *, is_reading: bool) -> Iterator[Callable[[], None]]:
+        """What is still to do, the shown recording first."""
+        shown, importer = self._state.recording, self._importer
+        paths = sorted((path for path in self.listed if path in self.scores), key=lambda path: path != self.current)
+        if shown and shown.path in importer.entries:
+            yield from (partial(self._follow, path, shown) for path in paths if self._is_due(path, shown))
+            if not (is_reading or shown.path in self._looked_beside or self.followings_of(shown)):
+                yield partial(self._look_beside, shown)
+        for path in paths:
+            yield from (partial(self._follow, path, each) for each in self._waiting_for(path))
+            if not importer.busy and self._candidates.get(path, (-1,))[0] != importer.revision:
+                yield partial(self._search, path)
+
+    def _waiting_for(self, path: Path) -> Iterator[Recording]:
+        return (each for each in self._candidates.get(path, (0, ()))[1] if self._is_due(path, each))
+
+    def _recipe(self, path: Path, recording: Recording) -> _Recipe:
+        corrections = self.links.corrections(path, recording.fingerprint)
+        return self.scores[path].fingerprint, recording.manual_tuning_hz, corrections
+
+    def _is_due(self, path: Path, recording: Recording) -> bool:
+        current = self._importer.recording_at(recording.path)
+        return current == recording and self._done.get((path, recording.fingerprint)) != self._recipe(path, recording)
+
+    def _start_reading(self, path: Path) -> None:
+        def take(outcome: Score | MirviewerError) -> None:
+            if isinstance(outcome, Score):
+                self._keep_score(path, outcome)
+            else:
+                self.unreadable[path] = str(outcome)
+            if path == self.current:
+                self.chosen.emit()
+
+        self._tasks.start(f"read {path}", partial(self._read, path), take, "Reading the score")
+
+    def _read(self, path: Path, job: Job) -> Score | MirviewerError:
+        try:
+            return load_score(self._library, path, job.progress)
+        except FileError as error:
+            return error.with_traceback(None)
+
+    def _keep_score(self, path: Path, score: Score) -> None:
+        self.unreadable.pop(path, None)
+        if path not in self.scores or self.scores[path].fingerprint != score.fingerprint:
+            self.scores[path] = score
+            self._followings.pop(path, None)
+            self._candidates.pop(path, None)
+            self._done = {key: recipe for key, recipe in self._done.items() if key[0] != path}
+            self._tasks.cancel("follow")
+            if score.warning:
+                self._state.noticed.emit(f"{printable(path)}: {score.warning}")
+
+    def _follow(self, path: Path, recording: Recording) -> None:
+        score, recipe = self.scores[path], self._recipe(path, recording)
+
+        def work(job: Job) -> Following | None:
+            with suppress(FileError):  # the list of recordings says what is wrong with it
+                following = follow_score(self._library, score, recording, recipe[2], job.progress)
+                return following if len(following.bar_map.times) else None
+            return None
+
+        def take(following: Following | None) -> None:
+            self._done[path, recording.fingerprint] = recipe
+            known = self._followings.setdefault(path, {})
+            if known.pop(recording.fingerprint, None) or following:
+                known.update({recording.fingerprint: following} if following else {})
+                self.aligned.emit()
+                if following and recording == self._state.recording and not self.following(self.current, recording):
+                    self.choose(path)
+
+        self._tasks.start("follow", work, take, "Following the score")
+
+    def _search(self, path: Path) -> None:
+        score, revision = self.scores[path], self._importer.revision
+        ready = [entry.recording for entry in self._importer.entries.values() if entry.analysed and entry.recording]
+
+        def work(job: Job) -> list[Recording]:
+            with import_lock:
+                from mirviewer.library.search.players import likely_players
+
+            corpus = self._library.corpus(ready, choose_feature(), job.progress)
+            return [corpus.recordings[number] for number in likely_players(score, corpus, job.progress)]
+
+        self._tasks.start(
+            "follow",
+            work,
+            lambda found: self._candidates.update({path: (revision, found)}),
+            "Looking for the score's recordings",
+        )
+
+    def _look_beside(self, recording: Recording) -> None:
+        known = set(self.links.by_path)
+
+        def work(job: Job) -> Score | None:
+            for path in [each for each in scores_beside(recording.path) if each not in known][:_MOST_TRIED_BESIDE]:
+                with suppress(FileError):  # nobody has asked for it
+                    score = load_score(self._library, path, job.progress)
+                    if follow_score(self._library, score, recording, (), job.progress).runs:
+                        return score
+            return None
+
+        def take(score: Score | None) -> None:
+            self._looked_beside.add(recording.path)
+            if score and score.path:
+                self.scores[score.path] = score
+                self.links.adopt(score.path)
+
+        self._tasks.start("follow", work, take)
+
+    def _fail(self, error: MirviewerError) -> None:
+        self.stopped = True
+        self._state.noticed.emit(str(error))
+        self.changed.emit()
