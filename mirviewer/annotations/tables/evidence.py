@@ -7,11 +7,10 @@ from functools import cached_property
 from itertools import pairwise
 
 from mirviewer.annotations.reading import quoted
-from mirviewer.annotations.tables.cells import as_time, is_missing
+from mirviewer.annotations.tables.cells import FILE_NAME, as_time, is_missing
 
 ROUNDING_SECONDS = 0.02
 _POSITION = re.compile(r"(\d{1,5})[.,:]([1-9]|[12]\d|3[0-2])", re.ASCII)
-_FILE_NAME = re.compile(r".+\.(wav|aiff?|flac|ogg|opus|mp[34]|m4a|wma)", re.IGNORECASE)
 
 
 @dataclass(frozen=True, eq=False)
@@ -102,7 +101,7 @@ class Cells:
 
     @property
     def names_files(self) -> bool:
-        return bool(self.filled) and all(map(_FILE_NAME.fullmatch, self.filled))
+        return bool(self.filled) and all(map(FILE_NAME.fullmatch, self.filled))
 
 
 def paired(one: Cells, other: Cells) -> list[tuple[float, float]]:

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from mirviewer.annotations.layers import Role
 from mirviewer.annotations.reading import MAX_ITEMS, Reading, quoted
-from mirviewer.annotations.tables.cells import as_time, is_timed
+from mirviewer.annotations.tables.cells import FILE_NAME, as_time, is_timed
 from mirviewer.annotations.tables.names import meaning_of, plain, unit_named
 from mirviewer.common.errors import FileError
 
@@ -24,6 +24,7 @@ _MOST_COLUMNS = 400
 _WORD = re.compile(r'"(?:[^"]|"")*"(?!\S)|\S+')
 _COMMENT = re.compile(r'[ \t"]*#(?![A-Z/0]{3,6}[!?]|N/A\b|NV\b|#{3,}"?[,;\t]"?\d)')  # but not a spreadsheet's error
 _AUDACITY = re.compile(r"\\\t|(-?\d+[.,]\d{6}\t){2}(?!-?\d+[.,]\d{6})")
+_SPOILT_CELL = re.compile(r"nan|n/a|inf|#n/a|#[A-Z/0]+[!?]|\D+ \d+[.,]\d\d+", re.IGNORECASE)
 _DATE = re.compile(r"\d\d?\.\d\d?\.\d{4}")
 _BROKEN_TIME = re.compile(r"[-+−]?\d[\d.,:]*[.,:]\S*|nan|[-+]?inf|#.*", re.IGNORECASE)
 
@@ -74,7 +75,11 @@ def split_tables(reading: Reading, text: str, *, is_csv: bool, role: Role = "") 
     is_quoted = is_csv or separator in ",;|" or any(line.startswith('"') for line in sample[:1] + sample[-1:])
     is_quoted = is_quoted or (bool(names) and any(f'{separator}"' in line for line in sample))
     fields = len(names) or _count_fields(sample)
-    rows = [row for row in _cut(reading, lines, header_line, separator, fields, is_quoted) if row.cells]
+    rows = [
+        row
+        for row in _cut(reading, lines, header_line, separator, fields, is_quoted)
+        if "".join(row.cells).strip("-= ")
+    ]
     if names:
         parts = _under_headers(names, rows)
     else:
@@ -148,7 +153,7 @@ def _is_comment(line: str) -> bool:
 
 def _cells(line: str, separator: str) -> list[str]:
     if separator == SPACES:
-        return [unquoted(cell) for cell in _WORD.findall(re.sub(r"\s+(?=[(\[])", "", line))]
+        return [unquoted(cell) for cell in _WORD.findall(re.sub(r"(?<!\s)\s+(?=[(\[])", "", line))]
     return _trimmed(next(csv.reader([line.rstrip("\n")], delimiter=separator, skipinitialspace=True), []))
 
 
@@ -174,7 +179,9 @@ def _find_header(head: list[tuple[int, str]]) -> tuple[int, str, list[str]]:
         for separator in _SEPARATORS:
             names = _cells(line.lstrip("#% "), separator)
             roles = _roles_named(names)
-            is_prose = separator == SPACES and not line.startswith('"') and not all(map(meaning_of, names))
+            may_be_prose = separator == SPACES or (_is_comment(line) and separator not in head[-1][1])
+            is_prose = may_be_prose and not line.startswith('"') and not all(map(meaning_of, names))
+            is_prose = is_prose or (separator == SPACES and re.search("[,;|]", line) is not None)
             is_whole_line = len(names) == 1 and (_is_comment(line) or re.search(r"[,;|\t].", line.strip()))
             if not (is_prose or is_whole_line or any(map(is_timed, names))) and len(roles) > len(_roles_named(best[2])):
                 best = (number, separator if len(names) > 1 else "", names)
@@ -210,7 +217,7 @@ def _cut(
         for number, line in enumerate(lines[skipped:], skipped + 1):
             if not _is_comment(line):
                 cells = _trimmed(_words(line, fields, is_quoted) if separator == SPACES else line.split(separator))
-                yield Row(number, [unquoted(cell) for cell in cells] if is_quoted else cells)
+                yield Row(number, _trimmed([unquoted(cell) for cell in cells]) if is_quoted else cells)
         return
 
     start = 0  # the line on which the row being read began, or 0 between rows
@@ -271,6 +278,8 @@ def _below_title(reading: Reading, rows: list[Row], separator: str) -> tuple[lis
     widths = [len(row.cells) for row in data[:_LINES_LOOKED_AT]]
     if separator != "," and len(names) > 1 and set(widths) == {len(names) + 1} and data[0].cells[0] == "1":
         names = ["", *names]  # R's row names
+    if separator != SPACES and 3 <= len(names) == max(widths) - 1:  # the last column has no name
+        names = [*names, ""]
     is_title = len(names) < min(widths) or (separator == SPACES and len(names) > max(widths))
     return [] if is_title else names, data
 
@@ -293,6 +302,11 @@ def _count_titles(reading: Reading, rows: list[Row], separator: str) -> int:
             continue
         is_opus = second.isdigit() and (separator == SPACES or len(row.cells) == 2)
         if as_time(first) is not None or _BROKEN_TIME.fullmatch(first) or (as_time(second) is not None and not is_opus):
+            return count
+        is_as_wide = separator != SPACES and len(row.cells) == len(last.cells) > 1
+        if (is_as_wide and any(map(_SPOILT_CELL.fullmatch, row.cells))) or (
+            FILE_NAME.fullmatch(first) and not last.cells[0] and row.cells == [first]
+        ):
             return count
         if not is_timed(last.cells[0]) and any(
             is_timed(a) and is_timed(last.cell(at)) for at, a in enumerate(row.cells)
