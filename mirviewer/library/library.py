@@ -132,9 +132,7 @@ class Library:
 
     def verify(self, recordings: Iterable[Recording], choice: FeatureChoice, progress: Progress = no_progress) -> None:
         """Reads all that a search would of them. What is damaged is dropped, and so computed again when next needed."""
-        keys = set(map(key_of, recordings))
-        for each in {_DEFAULT, choice}:
-            self.index.store_of(each).verify(keys, progress)
+        self.index.verify(set(map(key_of, recordings)), choice, progress)
 
     def forget(self, paths: Sequence[Path]) -> None:
         """Take these files out of the index, along with whatever no known file holds any more."""

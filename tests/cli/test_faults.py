@@ -48,6 +48,16 @@ def test_index_repairs_damage_inside_a_segment(run, audio, home, plane):
     assert run("index", audio)[2] == ""
 
 
+def test_index_also_has_the_stores_of_other_features_checked(run, audio, home):
+    search = ("match", audio / "a.wav", "--in", audio, "--feature", "cens", "--json")
+    expected = run(*search)[1]
+    path = min(home.rglob("*.values"), key=lambda path: path.stat().st_size)
+    path.write_bytes(path.read_bytes()[:-400] + bytes(400))
+    run("index", audio)
+    _, out, errors = run(*search)
+    assert (out, "The search index was damaged" in errors) == (expected, True)
+
+
 def test_damage_deep_in_the_list_of_places_heals(run, audio, home):
     run("index", audio)
     (path,) = home.rglob("places.sqlite")

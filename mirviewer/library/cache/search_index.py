@@ -8,6 +8,7 @@ from pathlib import Path
 
 from mirviewer.common.errors import StorageError, cause_of
 from mirviewer.common.files import folder_size
+from mirviewer.common.progress import Progress
 from mirviewer.features.catalogue import FeatureChoice, choose_feature
 from mirviewer.library.cache.feature_store import FeatureStore, store_name
 from mirviewer.library.database import Database
@@ -68,6 +69,15 @@ class SearchIndex:
         wanted = wanted_keys()
         for store, keys in held:
             store.remove(keys - wanted)
+
+    def verify(self, keys: set[str], choice: FeatureChoice, progress: Progress) -> None:
+        """The index, that feature's store and any other in use now; the rest when they are next opened."""
+        stores = {self.store_of(choose_feature()), self.store_of(choice), *list(self._stores.values())}
+        with self._opened().transaction() as sql:
+            others = f"shelf NOT IN ({', '.join('?' * len(stores))})"
+            sql.execute(f"UPDATE entries SET settled = 0 WHERE {others}", [store.name for store in stores])
+        for done, store in enumerate(stores):
+            store.verify(keys, lambda share: progress((done + share) / len(stores)))  # noqa: B023
 
     def evict(self, budget_bytes: float, sparing: FeatureChoice | None = None) -> None:
         """Delete the least recently used of the other features' stores until they fit."""

@@ -2,7 +2,6 @@
 
 import os
 from collections.abc import Iterable, Sequence
-from functools import cache
 from pathlib import Path
 
 from mirviewer.common.systems import as_on_disk
@@ -48,11 +47,13 @@ class Collection:
 
     def unify_spellings(self) -> None:
         """Where letter case does not count, a folder may be listed as it was typed, or in two ways."""
-        spelled = cache(lambda folder: str(as_on_disk(Path(folder))))  # as text: to Windows, such paths are equal
-        files = [(os.path.split(path), path) for path in self._paths("SELECT path FROM collection")]
-        moves = [(Path(spelled(folder), name), path) for (folder, name), path in files if spelled(folder) != folder]
-        moves += [(Path(spelled(str(path))), path) for path in self.folders() if spelled(str(path)) != str(path)]
-        rows = [(os.fsencode(right), os.fsencode(typed)) for right, typed in moves]
+        with self._database.transaction() as sql:  # as bytes: to Windows, such paths are equal
+            files = [path for (path,) in sql.execute("SELECT path FROM collection")]
+            folders = [path for (path,) in sql.execute("SELECT path FROM collection_folders")]
+        parts = [path.rpartition(os.fsencode(os.sep)) for path in files]
+        right = _misspelled({*folders, *(folder for folder, _, _ in parts)})
+        rows = [(right[each[0]] + each[1] + each[2], b"".join(each)) for each in parts if each[0] in right]
+        rows += [(right[folder], folder) for folder in folders if folder in right]
         if rows:
             with self._database.transaction() as sql:
                 for table in ("collection", "collection_folders", "files"):
@@ -95,6 +96,13 @@ class FixedList:
     def remove(self, files: Sequence[Path]) -> None:
         removed = set(files)
         self._files = [file for file in self._files if file not in removed]
+
+
+def _misspelled(folders: Iterable[bytes]) -> dict[bytes, bytes]:
+    """With their spellings on disk."""
+    paths = {folder: Path(os.fsdecode(folder)) for folder in folders}
+    spelled = {folder: os.fsencode(as_on_disk(path)) for folder, path in paths.items() if path.is_absolute()}
+    return {folder: right for folder, right in spelled.items() if right != folder}
 
 
 def _rows(paths: Iterable[Path]) -> list[tuple[bytes]]:
