@@ -148,7 +148,7 @@ def test_an_emptied_file_is_no_fresh_start(path, notices, state):
     (path.parent / "library-backup.zip").unlink()
     path.write_bytes(b"")
     assert content(path, notices.append)["works"] == []
-    assert notices[0].startswith(f"The library was {state}. These were taken from the backup of 20")
+    assert notices[0].startswith(f"The library was {state}. It was restored from its backup of 20")
     assert notices[1].endswith("these are lost: marks on hits, works, bar numbers.")
 
 

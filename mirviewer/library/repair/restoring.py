@@ -81,6 +81,6 @@ def _losses(incomplete: list[str], backup: Backup | None, *, is_total: bool) -> 
     if not titles:
         return "All your work in it could be saved." + " Some recordings will be analysed again." * bool(incomplete)
     if backup:
-        source = f"{'taken' if is_total else 'filled up'} from the backup of {backup.date}"
-        return f"These were {source}, so later changes to them may be lost: {titles}."
+        source = f"{'restored' if is_total else 'filled up'} from its backup of {backup.date}"
+        return f"It was {source}. Later changes to these may be lost: {titles}."
     return f"There is no backup, so these are lost{'' if is_total else ', wholly or in part'}: {titles}."
