@@ -26,7 +26,8 @@ def counted(measures: Sequence[Measure], section_starts: Set[int] = frozenset())
         if measure.starts_movement or (bar in ("0", "1") and number > 1):
             measure, before, number = replace(measure, starts_movement=True), None, 0
         if room > SAME_PLACE and len(measures) > 1:
-            begins_section = index in section_starts or "repeat start" in measure.signs
+            is_new_meter = before is not None and before.meter != measure.meter
+            begins_section = index in section_starts or "repeat start" in measure.signs or is_new_meter
             ends_section = index + 1 in section_starts or index + 1 == len(measures)
             if before and before.meter == measure.meter and before.offset + before.length < room + SAME_PLACE:
                 is_other_ending = measure.endings and before.endings not in ((), measure.endings)

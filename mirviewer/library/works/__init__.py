@@ -1,0 +1,1 @@
+"""Works: which recordings play the same piece, and how their performances compare."""
