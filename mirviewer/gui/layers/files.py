@@ -19,6 +19,8 @@ from mirviewer.gui.shell.preferences import Preferences
 from mirviewer.gui.shell.state import State
 from mirviewer.library.recording import Recording
 
+_MOST_SHOWN = 8  # of the layers imported at once; more would cover the pictures
+
 
 class LayerFiles(QObject):
     asked = Signal()  # there may be `questions`
@@ -85,9 +87,14 @@ class LayerFiles(QObject):
         layers, present = outcome.layers, self._store.layers.get(recording.fingerprint, ())
         # A cue sheet that is opened with its image has given its layer already.
         new = [layer for layer in layers if layer.name != LAYER_NAME or layer not in present]
-        self._store.add("Import Layers", {recording.fingerprint: new})
+        is_crowd = len(new) > _MOST_SHOWN and recording.fingerprint == self._store.fingerprint
+        if is_crowd:
+            self._add_hiding_all_but_one(new)
+        else:
+            self._store.add("Import Layers", {recording.fingerprint: new})
         items = counted(sum(len(layer.items) for layer in layers), "item")
         how = ", with the columns that you chose before" * outcome.recalled
+        how += ". Only the first is shown; tick others in the Annotate layout" * is_crowd
         if layers or outcome.remarks:
             self._state.tell(
                 f"Imported {counted(len(layers), 'layer')} with {items}{how}" if layers else "", outcome.remarks
@@ -96,6 +103,14 @@ class LayerFiles(QObject):
             remember_columns(self._preferences, request.answers)
         self.questions += outcome.questions
         self.asked.emit()
+
+    def _add_hiding_all_but_one(self, layers: list[Layer]) -> None:
+        store, history = self._store, self._state.history
+        history.beginMacro("Import Layers")
+        store.add("Import Layers", {store.fingerprint: layers})
+        for place in range(store.place + 1, len(store.timelines)):
+            store.toggle_hidden(place)
+        history.endMacro()
 
     def _fail(self, error: MirviewerError) -> None:
         self._state.tell("", [str(error)])

@@ -54,3 +54,15 @@ def test_a_cd_image_gets_its_tracks_once_and_hits_name_them(start, tmp_path):
     user.settle()
     assert len(user.app.annotator.store.timelines) == 1
     assert "Track 2: Largo" in user.rows(user.window.findChild(HitsPanel).list)[0]
+
+
+def test_of_many_layers_only_the_first_is_shown(start, tmp_path):
+    user = start()
+    user.open(write(tmp_path / "a.wav", sine(440, 3)))
+    (tmp_path / "many.csv").write_text("layer,time\n" + "".join(f"p{number},0.5\n" for number in range(40)))
+    user.app.annotator.import_files([tmp_path / "many.csv"])
+    user.settle()
+    store = user.app.annotator.store
+    assert (len(store.timelines), list(store.shown)) == (40, [0])
+    user.app.state.history.undo()
+    assert not store.timelines
