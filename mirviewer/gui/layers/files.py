@@ -108,8 +108,14 @@ class LayerFiles(QObject):
         store, history = self._store, self._state.history
         history.beginMacro("Import Layers")
         store.add("Import Layers", {store.fingerprint: layers})
-        for place in range(store.place + 1, len(store.timelines)):
+        # The panels hear only of the first and the last change, also when this is undone.
+        mute, unmute = partial(store.blockSignals, True), partial(store.blockSignals, False)
+        *middle, last = range(store.place + 1, len(store.timelines))
+        history.do("", mute, unmute)
+        for place in middle:
             store.toggle_hidden(place)
+        history.do("", unmute, mute)
+        store.toggle_hidden(last)
         history.endMacro()
 
     def _fail(self, error: MirviewerError) -> None:

@@ -65,4 +65,4 @@ def test_of_many_layers_only_the_first_is_shown(start, tmp_path):
     store = user.app.annotator.store
     assert (len(store.timelines), list(store.shown)) == (40, [0])
     user.app.state.history.undo()
-    assert not store.timelines
+    assert not store.timelines and not store.signalsBlocked()
