@@ -59,6 +59,7 @@ class MainWindow(QMainWindow):
             signal.connect(self.show_page)
         app.workspaces.about_to_save.connect(self.docks.remember_layout)
         self.docks.layout_changed.connect(self._follow_layout)
+        app.scores.opened.connect(self._show_score)
         app.searcher.began.connect(self._focus_hits)
         if not self.restoreGeometry(QByteArray.fromBase64(app.preferences.get("window/geometry", "").encode())):
             room = self.screen().availableSize()
@@ -108,7 +109,7 @@ class MainWindow(QMainWindow):
 
     def show_page(self) -> None:
         state, app = self.app.state, self.app
-        if state.path or app.importer.entries:
+        if state.path or app.importer.entries or app.scores.listed:
             if self._pages.currentWidget() is not self.docks:
                 self._pages.setCurrentWidget(self.docks)
                 self.docks.setFocus()  # not the filter, which would take the keys
@@ -129,6 +130,10 @@ class MainWindow(QMainWindow):
         if focused := QApplication.focusWidget():
             focused.clearFocus()
         self.docks.bring_up("Hits", lambda: self.panels["Hits"].list.setFocus())
+
+    def _show_score(self) -> None:
+        self.show_page()
+        self.docks.bring_up("Score", lambda: self.panels["Score"].setFocus())
 
     def _follow_layout(self) -> None:
         self.app.workspaces.note_looking()

@@ -67,6 +67,13 @@ class Following:
         current = (each for each in runs if each.times[0] - _NEAR_SECONDS <= now < each.times[-1])
         return next(current, runs[0]).time_of(place) if runs else None
 
+    def span_of(self, start: float, end: float, now: float = 0) -> tuple[float, float] | None:
+        """From `start` as by `time_of`, until `end` is next reached."""
+        if (first := self.time_of(start, now)) is None:
+            return None
+        ends = (each.time_of(end) for each in self.runs if each.holds(end - 2 * SAME_PLACE))
+        return next(((first, last) for last in ends if last > first), None)
+
     @cached_property
     def bar_lines(self) -> list[BarLine]:
         lines, counts = [], Counter[str]()

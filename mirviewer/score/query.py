@@ -8,7 +8,7 @@ import numpy as np
 
 from mirviewer.common.errors import QueryError
 from mirviewer.score.bars import measures_of
-from mirviewer.score.model import Notes, Score
+from mirviewer.score.model import Measure, Notes, Score
 
 
 @dataclass(frozen=True, eq=False)
@@ -86,3 +86,8 @@ def _staves_of(score: Score, name: str) -> list[int]:
             return staves
     known = ", ".join(f"{number} {each}" for number, each in enumerate(score.parts, 1))
     raise ValueError(f"it has no part '{name}'; its staves are: {known}")
+
+
+def single_note(pitch: int) -> NoteQuery:
+    notes = Notes(np.zeros(1), np.ones(1), np.array([pitch]), np.zeros(1, np.int64), np.ones(1, bool))
+    return NoteQuery(Score(None, "", "", "", ("",), (Measure("1", 0, 1),), notes), 0, 1)

@@ -1,6 +1,7 @@
 """Playing the shown recording, and moving the playhead with it."""
 
 from dataclasses import replace
+from pathlib import Path
 
 from PySide6.QtCore import QObject, Qt, QTimer, Signal
 
@@ -68,6 +69,13 @@ class Transport(QObject):
         self._tick.start()
         state.set_playing(True)
 
+    def sound(self, path: Path) -> None:
+        """A short file that is not shown, such as a motif's tone."""
+        self.pause()
+        self.player.play(Cue(path, 0))
+        self._idle.start()
+        self._tick.start()
+
     def pause(self) -> None:
         if self._state.playing:
             self.player.stop()
@@ -126,8 +134,13 @@ class Transport(QObject):
             time = self.player.poll()
         except MirviewerError as error:
             self.pause()
+            self._tick.stop()
             self._complaint = str(error)
             state.noticed.emit(self._complaint)
+            return
+        if not state.playing:  # it is a `sound`
+            if time is None:
+                self._tick.stop()
             return
         if time is None:
             self.pause()

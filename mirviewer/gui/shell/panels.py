@@ -22,6 +22,7 @@ SHARED = {
     "Spectrogram": "mirviewer.gui.pictures.spectrogram",
     "Feature": "mirviewer.gui.pictures.feature",
     "Tempogram": "mirviewer.gui.pictures.tempogram",
+    "Matching Curve": "mirviewer.gui.search.curve_dock",
     "Hits": "mirviewer.gui.search.hits",
 }
 _TYPES_PER_STEP, _WAIT_SECONDS = 100, 0.01

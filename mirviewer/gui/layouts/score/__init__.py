@@ -2,13 +2,17 @@
 
 from mirviewer.gui.shell.layout import RECORDINGS, Column, Layout
 
+MOTIF, NOTATION = "score/motif", "score/notation"
+
 LAYOUT = Layout(
     title="Sc&ore",
     summary="Read the score, search by its notes or a motif, and follow it in the recordings.",
     columns=(
-        RECORDINGS,
-        Column({"Score": 0.6, "Motif + Spectrogram": 0.29, "Waveform": 0.11}),
+        Column({"Recordings": 0.55, "Played By": 0.45}, RECORDINGS.letters),
+        Column({"Waveform": 0.125, "Score": 0.56, "Motif + Spectrogram + Matching Curve": 0.315}),
         Column({"Hits": 1}, 39),
     ),
     view=f"{__name__}.view:ScoreView",
+    saved=(MOTIF, NOTATION),
+    search=("Find a Moti&f…", "Ctrl+M"),
 )

@@ -4,46 +4,126 @@ from collections.abc import Mapping
 from functools import partial
 from pathlib import Path
 
-from PySide6.QtWidgets import QFileDialog
+from PySide6.QtCore import QSignalBlocker, Qt
+from PySide6.QtWidgets import QComboBox, QFileDialog
 
+from mirviewer.common.errors import printable
 from mirviewer.gui.context import AppContext
-from mirviewer.gui.layouts.score import motif, sheet
+from mirviewer.gui.layouts.score import MOTIF, NOTATION, motif, played_by, sheet
+from mirviewer.gui.layouts.score.reader import ScoreReader
 from mirviewer.gui.shell.actions import Actions
-from mirviewer.gui.shell.jobs import Job
 from mirviewer.gui.shell.layout import LayoutView
 from mirviewer.gui.widgets.buttons import make_action
 from mirviewer.gui.widgets.dock import Dock
-from mirviewer.score.reading import SCORE_SUFFIXES, read_score
+from mirviewer.gui.widgets.names import tooltip
+from mirviewer.library.scores.tones import tone_file
+from mirviewer.score.model import Score
+from mirviewer.score.query import NoteQuery, note_query, single_note
+from mirviewer.score.reading import MOTIF_NOTATIONS, SCORE_SUFFIXES
 
 _FILE_TYPES = f"Scores ({' '.join(f'*{suffix}' for suffix in SCORE_SUFFIXES)});;All files (*)"
+_MOTIF_PACE = 1.3  # without a tempo, about 90 quarters a minute
 
 
 class ScoreView(LayoutView):
     def __init__(self, app: AppContext, commands: Actions, shared: Mapping[str, Dock]) -> None:
         super().__init__(app, commands, shared)
         self.sheet, self.motif = sheet.ScoreSheet(app.state, app.jobs), motif.MotifPanel(app.state, app.jobs)
-        self.sheet.empty_text = "Choose Score › Open a Score to see it here."
-        self.docks = (Dock("Score", self.sheet, sheet.HELP), Dock("Motif", self.motif, motif.HELP))
-        self._reading: Job | None = None
+        self.reader, self.played_by = ScoreReader(app, self.sheet), played_by.PlayedByPanel(app)
+        self.choice = QComboBox(accessibleName="The score shown", placeholderText="Score", minimumContentsLength=24)
+        self.choice.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
+        self.choice.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+        self._motif_dock = Dock("Motif", self.motif, motif.HELP)
+        self.docks = (
+            Dock("Score", self.sheet, sheet.HELP, choice=self.choice),
+            self._motif_dock,
+            Dock("Played By", self.played_by, played_by.HELP),
+        )
         make = partial(make_action, self)
+        self.unlink = make("&Unlink This Score", self._unlink)
+        self.find_bars = make("&Find the Selected Bars", self.reader.search)
+        self.play_bars = make("&Play Them with a Plain Tone", self._play_bars)
         self.menu = (
-            [make("&Open a Score…", self._ask_for_score)],
+            [make("&Link a Score…", self._ask_for_score), self.unlink],
+            [self.find_bars, self.play_bars],
             [
-                make("&Larger Notes", partial(self.sheet.zoom, sheet.ZOOM_STEP)),
+                make("Lar&ger Notes", partial(self.sheet.zoom, sheet.ZOOM_STEP)),
                 make("&Smaller Notes", partial(self.sheet.zoom, 1 / sheet.ZOOM_STEP)),
             ],
         )
+        self.sheet.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
+        self.sheet.addActions([self.find_bars, self.play_bars])
+        self.sheet.selection_changed.connect(self._enable)
+        self.choice.activated.connect(self._choose)
+        app.scores.chosen.connect(self._list_scores)
+        app.preferences.replaced.connect(self._load_motif)
+        self.motif.edited.connect(self._keep_motif)
+        self.motif.find_requested.connect(self._find_motif)
+        self.motif.play_requested.connect(self._play_motif)
+        self.motif.key_pressed.connect(self._play_key)
+        self._load_motif()
+        self._list_scores()
 
-    def open_score(self, path: Path) -> None:
-        if self._reading:
-            self._reading.cancel()
-        self._reading = self.app.jobs.start(
-            lambda job: read_score(path, job.progress),
-            self.sheet.show_score,
-            lambda error: self.app.state.noticed.emit(str(error)),
-            title="Reading the score",
-        )
+    def set_active(self, active: bool) -> None:
+        self.reader.set_active(active)
+
+    def search(self) -> None:
+        self._motif_dock.bring_up()
+        self.motif.field.setFocus()
+
+    def _list_scores(self) -> None:
+        scores = self.app.scores
+        with QSignalBlocker(self.choice):
+            self.choice.clear()
+            for row, path in enumerate(scores.listed):
+                self.choice.addItem(printable(scores.scores[path].title if path in scores.scores else path.name))
+                self.choice.setItemData(row, tooltip(printable(path)), Qt.ItemDataRole.ToolTipRole)
+            self.choice.setCurrentIndex(scores.listed.index(scores.current) if scores.current in scores.listed else -1)
+        self._enable()
+
+    def _choose(self, row: int) -> None:
+        self.app.scores.choose(self.app.scores.listed[row])
+
+    def _enable(self) -> None:
+        self.unlink.setEnabled(self.app.scores.current is not None)
+        for action in (self.find_bars, self.play_bars):
+            action.setEnabled(self.sheet.selection is not None)
+
+    def _unlink(self) -> None:
+        if path := self.app.scores.current:
+            self.app.scores.links.unlink(path)
+            self.app.state.undo_offered.emit(f"Unlinked “{printable(path.name)}”. No file was deleted.")
 
     def _ask_for_score(self) -> None:
-        if name := QFileDialog.getOpenFileName(self.window, "Open a Score", "", _FILE_TYPES)[0]:
-            self.open_score(Path(name))
+        folder = str(self.app.state.path.parent if self.app.state.path else Path.home())
+        for name in QFileDialog.getOpenFileNames(self.window, "Link a Score", folder, _FILE_TYPES)[0]:
+            self.app.scores.open(Path(name))
+
+    def _load_motif(self) -> None:
+        notation = self.app.preferences.get(NOTATION, "abc")
+        self.motif.set_text(self.app.preferences.get(MOTIF, ""), notation if notation in MOTIF_NOTATIONS else "abc")
+
+    def _keep_motif(self) -> None:
+        self.app.preferences.set(MOTIF, self.motif.text)
+        self.app.preferences.set(NOTATION, self.motif.notation)
+
+    def _find_motif(self, score: Score) -> None:
+        self.app.searcher.find_notes(note_query(score))
+
+    def _play_motif(self, score: Score) -> None:
+        self._sound(note_query(score), 1 if score.has_tempo else _MOTIF_PACE)
+
+    def _play_key(self, pitch: int) -> None:
+        self._sound(single_note(pitch))
+
+    def _play_bars(self) -> None:
+        if query := self.reader.query:
+            self._sound(query)
+
+    def _sound(self, query: NoteQuery, pace: float = 1) -> None:
+        app = self.app
+        app.jobs.start(
+            lambda job: tone_file(app.library, query, pace, job.progress),
+            app.transport.sound,
+            lambda error: app.state.noticed.emit(str(error)),
+        )

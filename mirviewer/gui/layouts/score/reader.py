@@ -1,0 +1,102 @@
+"""Between the score's panel and the sound: marking what is played, and going where the user clicks."""
+
+import numpy as np
+from PySide6.QtCore import QObject
+
+from mirviewer.gui.context import AppContext
+from mirviewer.gui.layouts.score.sheet import ScoreSheet
+from mirviewer.score.following import LEAST_TRUST, Following
+from mirviewer.score.query import NoteQuery
+
+_INVITATION = "Drop a score here, or choose Score ▸ Link a Score: MusicXML, MEI, Humdrum, ABC or MIDI."
+# A note is heard a little after its time, and must not lose its attack.
+_LEAD_SECONDS = 0.03
+
+
+class ScoreReader(QObject):
+    def __init__(self, app: AppContext, sheet: ScoreSheet) -> None:
+        super().__init__(sheet)
+        self._app, self._state, self._sheet = app, app.state, sheet
+        self._active = False
+        for signal in (app.scores.chosen, app.scores.aligned, app.state.facts_changed):
+            signal.connect(self._show)
+        app.state.playhead_changed.connect(self._mark)
+        sheet.place_clicked.connect(self._play_from)
+        sheet.selection_changed.connect(self._select_passage)
+        sheet.search_requested.connect(self.search)
+
+    @property
+    def query(self) -> NoteQuery | None:
+        if not (self._sheet.selection and (score := self._sheet.score)):
+            return None
+        measures, staves = self._sheet.selection
+        return NoteQuery(score, float(score.borders[measures.start]), float(score.borders[measures.stop]), staves)
+
+    def set_active(self, active: bool) -> None:
+        self._active = active
+        self._show()
+
+    def search(self) -> None:
+        if query := self.query:
+            self._app.searcher.find_notes(query)
+
+    @property
+    def _following(self) -> Following | None:
+        return self._app.scores.following(self._app.scores.current, self._state.recording)
+
+    def _show(self) -> None:
+        if not self._active:
+            return
+        scores, following = self._app.scores, self._following
+        path = scores.current
+        self._sheet.empty_text = scores.unreadable.get(path, "Reading the score…") if path else _INVITATION
+        self._sheet.show_score(scores.score)
+        self._sheet.set_shading(*_shading(following) if following else (set(), set()))
+        self._mark()
+
+    def _mark(self) -> None:
+        if self._active:
+            following, time = self._following, self._state.playhead + _LEAD_SECONDS
+            self._sheet.set_place(following.place_at(time) if following else self._place_in_tone(time))
+
+    def _place_in_tone(self, time: float) -> float | None:
+        """While the searched bars are shown as their plain tone."""
+        result, score = self._state.result, self._sheet.score
+        if not (result and result.notes and result.notes.score is score and result.query.file == self._state.path):
+            return None
+        origin = np.interp(result.notes.written.starts[0], score.borders, score.marked_seconds)
+        return float(np.interp(origin + time / result.pace, score.marked_seconds, score.borders))
+
+    def _play_from(self, place: float) -> None:
+        """In the shown recording, or if that is other music, in the first that plays this place."""
+        app, state, following = self._app, self._state, self._following
+        if following is None and app.scores.current:
+            players = (each for each in app.scores.players(app.scores.current) if each[1].time_of(place) is not None)
+            if player := next(players, None):
+                state.show(player[0].path, player[0])
+                following = player[1]
+        if following is None or (time := following.time_of(place, state.playhead)) is None:
+            is_known = app.scores.current and app.scores.is_settled(app.scores.current)
+            cause = "No recording plays this bar." if is_known else "The score is still being followed."
+            state.reported.emit("This recording does not play this bar." if following else cause)
+            return
+        if state.selection and not state.selection[0] <= time < state.selection[1]:
+            state.select(None)
+        state.set_playhead(time - _LEAD_SECONDS / 2)
+        app.transport.play()
+
+    def _select_passage(self) -> None:
+        query, following = self.query, self._following
+        if query and following and (span := following.span_of(query.start, query.end, self._state.playhead)):
+            self._state.select(span)
+
+
+def _shading(following: Following) -> tuple[set[int], set[int]]:
+    """The measures that are not played, and those whose bar line is doubtful."""
+    borders = following.score.borders
+    middles, played, doubtful = (borders[:-1] + borders[1:]) / 2, set(), set()
+    for run in following.runs:
+        inside = np.flatnonzero((middles > run.places[0]) & (middles < run.places[-1]))
+        played.update(inside.tolist())
+        doubtful.update(inside[np.interp(borders[inside], run.places, run.trust) < LEAST_TRUST].tolist())
+    return set(range(len(middles))) - played, doubtful
