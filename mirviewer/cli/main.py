@@ -51,9 +51,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except argparse.ArgumentError as error:
         parser.error(str(error))
     except MirviewerError as error:
-        print(f"mirviewer: {error}", file=sys.stderr)
         if isinstance(error, OutputError) and isinstance(error.__cause__, BrokenPipeError):
             return 0  # the reader, `head` say, has seen enough
+        print(f"mirviewer: {error}", file=sys.stderr)
         return 2 if isinstance(error, QueryError) else 1
     except KeyboardInterrupt:
         return 130

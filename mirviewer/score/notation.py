@@ -116,6 +116,7 @@ def _from_musicxml(root: Element) -> Score:
         name = measure.id if measure.id in engraved else name
         measures.append(replace(measure, id=name))
     credits = {each.findtext("credit-type"): each.findtext("credit-words") for each in root.iterfind("credit")}
+    credits = _untyped_credits(root) | credits
     work, movement = (_line(root.findtext(path)) for path in ("work/work-title", "movement-title"))
     title = ": ".join(filter(None, (work if work not in movement else "", movement))) or _line(credits.get("title"))
     composer = _line(root.findtext("identification/creator[@type='composer']") or credits.get("composer"))
@@ -148,3 +149,13 @@ def _loaded(text: str, notation: Notation) -> Any:
 
 def _line(text: str | None) -> str:
     return " ".join((text or "").split())
+
+
+def _untyped_credits(root: Element) -> dict[str, str]:
+    """Many programs say only where a text stands: the title is the largest at the top, the composer on the right."""
+    words = [each for each in root.iterfind("credit/credit-words") if each.text and each.get("valign") != "bottom"]
+    words.sort(
+        key=lambda each: float(size) if (size := each.get("font-size", "")).replace(".", "", 1).isdecimal() else 0
+    )
+    roles = {"center": "title", "right": "composer"}
+    return {roles[side]: each.text or "" for each in words if (side := each.get("justify", "")) in roles}

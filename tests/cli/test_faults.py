@@ -88,4 +88,4 @@ def test_a_reader_that_has_seen_enough_is_no_failure(capsys, monkeypatch):
     with os.fdopen(writing, "w") as pipe:
         monkeypatch.setattr(sys, "stdout", pipe)
         assert main(["features", "--list"]) == 0
-    assert capsys.readouterr().err == "mirviewer: the output is incomplete (broken pipe)\n"
+    assert capsys.readouterr().err == ""

@@ -50,6 +50,8 @@ class Docks(QMainWindow):
         def steps() -> Iterator[object]:
             yield from self._panels.preparing(self.layouts[name])
             self.switch_to(name)
+            while not self._is_arranged and self._tidy_timer.isActive():  # arranging takes the focus
+                yield name
             then()
 
         self._app.jobs.hold(self.view is not None and name != self.current.name)

@@ -71,6 +71,9 @@ def _decode(
                     if gain > best:
                         best, origins[chord, place] = gain, origin
                 gains[place] = best + heard[end]
+        else:  # held notes may sound before the first chord, which must not gain by starting early
+            for place in range(1, count):
+                gains[place] = gains[place - 1] + _product(held[0], sounds[low + place - 1])
         for place in range(count):
             gains[place] += _product(struck[chord], rises[low + place])
         before, gains = gains, before
