@@ -17,7 +17,8 @@ from mirviewer.library.user_data.marks import Mark, Place
 from mirviewer.rhythm.groove.kit import LABELS
 from mirviewer.rhythm.methods import ONSET_METHODS, Corrections
 from mirviewer.rhythm.results import FASTEST_BPM, SLOWEST_BPM
-from mirviewer.workspace.model import SavedRecording, View, Workspace
+from mirviewer.score.following import Correction
+from mirviewer.workspace.model import SavedRecording, ScoreLink, View, Workspace
 from mirviewer.workspace.reading import parse_workspace
 from mirviewer.workspace.writing import encoded
 
@@ -68,6 +69,9 @@ recordings = st.builds(
 )
 passages = st.builds(lambda path, span: Passage(path, *span), paths, spans(times))
 places = st.builds(lambda fingerprint, span: Place(fingerprint, *span), fingerprints, spans(times))
+scores = st.builds(
+    ScoreLink, paths, named(fingerprints, some(st.builds(Correction, texts, st.integers(1, 9), times))), st.booleans()
+)
 plain = st.booleans() | st.integers() | finite | texts
 
 
@@ -83,6 +87,7 @@ def workspaces(draw):
         draw(named(texts, plain | st.lists(plain, max_size=2) | named(texts, plain))),
         {query: hits for query, hits in ticks.items() if hits is not None},
         draw(named(texts, texts)),
+        draw(some(scores)),
     )
 
 

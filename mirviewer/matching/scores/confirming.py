@@ -50,11 +50,13 @@ class Chords:
         lengths = np.diff(self.places) * smooth_pace(self.places, rough_frames, _TEMPO_CHORDS)
         tries = []
         for struck, held in map(self._expected, (shift + octave for octave in _OCTAVES)):
-            frames = best_onsets(evidence, struck, held, lengths, lows, highs + 1)
+            frames = best_onsets(evidence, struck, held, lengths, lows, highs + 1, is_excerpt=True)
             fit = agreement(evidence, struck, held, frames) - unevenness(frames, lengths)
             tries.append((float(fit.mean()), frames, (struck[::-1], held[::-1])))
         merit, frames, backwards = max(tries, key=lambda each: each[0])
-        chance = agreement(evidence, *backwards, best_onsets(evidence, *backwards, lengths, lows, highs + 1)).mean()
+        chance = agreement(
+            evidence, *backwards, best_onsets(evidence, *backwards, lengths, lows, highs + 1, is_excerpt=True)
+        ).mean()
         start, last = (first + frames[[0, -1]] - 0.5) / FRAME_RATE
         pace = (last - start) / (self.places[-1] - self.places[0])
         end = last + pace * (self._notes.ends.max() - self.places[-1])

@@ -18,12 +18,24 @@ _FERMATA = 1.2  # log of the lengthening beyond which more costs no more
 
 
 def best_onsets(
-    evidence: Evidence, struck: Floats, held: Floats, lengths: Doubles, lows: Integers, highs: Integers
+    evidence: Evidence,
+    struck: Floats,
+    held: Floats,
+    lengths: Doubles,
+    lows: Integers,
+    highs: Integers,
+    *,
+    is_excerpt: bool = False,
 ) -> Integers:
-    """A frame from `lows` up to `highs` for each chord. Neither may fall; `lengths` are the expected frames."""
+    """A frame from `lows` up to `highs` for each chord. Neither may fall; `lengths` are the expected frames.
+
+    In an excerpt, held notes may sound before the first chord, which must then not gain by starting early.
+    """
     weighted = (np.float32(_RISE_WEIGHT / SCALE) * struck, np.float32(_SOUND_WEIGHT / evidence.rate / SCALE) * held)
     logs = np.log(np.arange((highs[1:] - lows[:-1]).max(initial=0) + 1) + _SLACK)
-    frames: Integers = _decode(evidence.rises, evidence.sounds, *weighted, np.log(lengths + _SLACK), logs, lows, highs)
+    frames: Integers = _decode(
+        evidence.rises, evidence.sounds, *weighted, np.log(lengths + _SLACK), logs, lows, highs, is_excerpt
+    )
     return frames
 
 
@@ -49,6 +61,7 @@ def _decode(
     logs: Doubles,
     lows: Integers,
     highs: Integers,
+    is_excerpt: bool,
 ) -> Integers:
     width = 0
     for chord in range(len(lows)):
@@ -71,7 +84,7 @@ def _decode(
                     if gain > best:
                         best, origins[chord, place] = gain, origin
                 gains[place] = best + heard[end]
-        else:  # held notes may sound before the first chord, which must not gain by starting early
+        elif is_excerpt:
             for place in range(1, count):
                 gains[place] = gains[place - 1] + _product(held[0], sounds[low + place - 1])
         for place in range(count):

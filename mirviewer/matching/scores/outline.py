@@ -126,9 +126,8 @@ def _runs(
         if route[first] != OUTSIDE:
             frames, arrivals = np.unique(route[first:stop], return_index=True)
             edges = np.append(frames, frames[-1] + 1)
-            # The first frames of the piece may be too soft to count, and its last chord dies away early.
+            # The first frames of the piece may be too soft to count.
             edges[0] *= edges[0] > _END_FRAMES
-            edges[-1] = borders[-1] if edges[-1] > borders[-2] else edges[-1]
             places = np.interp(edges, borders, score.borders)
             times = (np.append(first + arrivals, stop) - 0.5) / FRAME_RATE
             runs.append(Run(places, times.clip(min=0), np.zeros(len(places))))

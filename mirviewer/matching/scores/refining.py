@@ -17,7 +17,8 @@ from mirviewer.score.model import SAME_PLACE, Notes, Score
 # For each round: how many seconds a chord may move, and over how many chords the tempo is averaged.
 _ROUNDS = ((1.5, 8), (0.8, 3))
 # A note rises most steeply a little after it begins, and the later the softer its attack.
-_LAG_FRAMES, _LAG_PER_RISE_TIME, _LONGEST_LAG = -1.2, 0.6, 3.0
+_LAG_FRAMES, _LAG_PER_RISE_TIME, _LONGEST_LAG = -1.2, 0.6, 2.5
+_HEARD_SHARE = 0.4  # of what is usual in the recording
 _TRUST_SECONDS, _LONGEST_GAP = 0.6, 3.0
 
 
@@ -25,6 +26,8 @@ def refined(
     score: Score, runs: Sequence[Run], shift: int, evidence: Evidence, limits: Span, pins: Sequence[BarLine] = ()
 ) -> list[Run]:
     """`runs` follow each other without a break, and stay within `limits`. None are left if they hold too few notes."""
+    runs = _widened(score, runs)
+    is_from_start, is_to_end = runs[0].places[0] < SAME_PLACE, runs[-1].places[-1] > score.borders[-1] - SAME_PLACE
     origins = np.cumsum([0, *(run.places[-1] - run.places[0] for run in runs)])
     moves = origins[:-1] - [run.places[0] for run in runs]
     notes = _unfolded(score.notes, runs, moves)
@@ -37,7 +40,7 @@ def refined(
     struck, held = expectations(notes, places, shift)
 
     assert evidence.rise_times is not None
-    rises = evidence.rise_times[round(times[0] * FRAME_RATE) : round(times[-1] * FRAME_RATE)]
+    rises = evidence.rise_times[max(0, round(times[0] * FRAME_RATE)) : round(times[-1] * FRAME_RATE)]
     lag = min(_LAG_FRAMES + _LAG_PER_RISE_TIME * rises.sum() / max(np.count_nonzero(rises), 1), _LONGEST_LAG)
     rows, pin_times = np.searchsorted(places, pinned), np.array([pin.time for pin in pins])
     first, last = round(limits[0] * FRAME_RATE), min(round(limits[1] * FRAME_RATE), len(evidence.rises) - 1)
@@ -49,12 +52,20 @@ def refined(
         highs = np.minimum.accumulate(highs[::-1])[::-1]
         lengths = np.diff(places) * smooth_pace(places, times, chords) * FRAME_RATE
         rules: tuple[Doubles, Integers, Integers] = (lengths, np.minimum(np.maximum.accumulate(lows), highs), highs + 1)
-        frames = best_onsets(evidence, struck, held, *rules)
+        frames = best_onsets(evidence, struck, held, *rules, is_excerpt=not is_from_start)
         times = (frames - lag) / FRAME_RATE
     backwards = (struck[::-1], held[::-1])  # nobody's music, to see how well chance can be made to fit
     chance = agreement(evidence, *backwards, best_onsets(evidence, *backwards, *rules)).mean()
-    trust = _smoothed_in_time(agreement(evidence, struck, held, frames) - chance - unevenness(frames, lengths), frames)
-    times[rows], trust[rows] = pin_times, 1
+    heard = agreement(evidence, struck, held, frames) - chance
+    trust = _smoothed_in_time(heard - unevenness(frames, lengths), frames)
+    times[rows], trust[rows], heard[rows] = pin_times, 1, np.inf
+    # Where the music sets in or breaks off, chords that are not heard are not played.
+    skipped = 0 if is_from_start else _unheard(heard)
+    stop = len(places) - (0 if is_to_end else _unheard(heard[::-1]))
+    if stop - skipped < 2:
+        return []
+    origins = origins.clip(places[skipped] if skipped else 0, np.append(places, np.inf)[stop])
+    places, times, trust = places[skipped:stop], times[skipped:stop], trust[skipped:stop]
 
     # Rests at either end, and the last chord, take the tempo of their neighbours.
     pace = smooth_pace(places, times, _ROUNDS[-1][1])
@@ -63,8 +74,32 @@ def refined(
     result = []
     for move, (start, end) in zip(moves, pairwise(origins), strict=True):
         own: Doubles = np.r_[start, places[(places > start + SAME_PLACE) & (places < end - SAME_PLACE)], end]
-        result.append(Run(own - move, np.interp(own, places, times).clip(*limits), np.interp(own, places[1:-1], trust)))
+        if end > start:
+            result.append(
+                Run(own - move, np.interp(own, places, times).clip(*limits), np.interp(own, places[1:-1], trust))
+            )
     return result
+
+
+def _widened(score: Score, runs: Sequence[Run]) -> list[Run]:
+    """To whole measures, as the outline's ends are rough."""
+    first, last = runs[0].places[0], runs[-1].places[-1]
+    start, end = score.borders[[score.measure_at(first), score.measure_at(last - 2 * SAME_PLACE) + 1]]
+    widened = list(runs)
+    for index, place in ((0, start), (-1, end)):
+        run = widened[index]
+        if abs(missing := place - run.places[index]) > SAME_PLACE:
+            point = (place, run.times[index] + missing * np.ptp(run.times) / np.ptp(run.places), 0)
+            where = len(run.places) if index else 0
+            widened[index] = Run(
+                *(np.insert(old, where, new) for old, new in zip(vars(run).values(), point, strict=True))
+            )
+    return widened
+
+
+def _unheard(heard: Doubles) -> int:
+    """How many chords at the front do more harm than good."""
+    return int(np.cumsum(np.append(0, heard - _HEARD_SHARE * np.median(heard))).argmin())
 
 
 def _unfolded(notes: Notes, runs: Sequence[Run], moves: Doubles) -> Notes:

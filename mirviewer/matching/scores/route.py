@@ -17,7 +17,8 @@ OUTSIDE = -1
 
 _BLOCK = 256
 _STEP_COSTS = np.array([0.12, 0, 0.12, 0.4], np.float32)  # for moving on by 0 to 3 frames
-_JUMP_COST = 1.0
+# Nobody plays a first ending and goes on into the second, however short it is.
+_BACK_COST, _FORWARD_COST = 1.0, -1.5
 # A pause costs little more than leaving the score, so that it keeps its place.
 _MOST_PAUSE_COST, _SILENCE_COST = 0.1, 0.02
 
@@ -75,7 +76,7 @@ def _advance(costs: Floats, totals: Floats, jumps: Integers, entries: Floats, ex
             moved = min(min(before[place + 2], before[place + 1] + skip), before[place] + leap)
             now[place + 3] = min(moved, outside + entries[place + 3])
         for jump in range(len(jumps)):
-            now[jumps[jump, 1]] = min(now[jumps[jump, 1]], before[jumps[jump, 0]] + np.float32(_JUMP_COST))
+            now[jumps[jump, 1]] = min(now[jumps[jump, 1]], before[jumps[jump, 0]] + _jump_cost(jumps, jump))
         for place in range(count):
             cost = own[place]
             now[place] = min(now[place] + cost, before[place] + min(cost + stay, np.float32(_MOST_PAUSE_COST)))
@@ -103,7 +104,12 @@ def _trace_back(
                 if before[place - step] + price < least:
                     origin, least = place - step, before[place - step] + price
             for jump in range(len(jumps)):
-                if jumps[jump, 1] == place and before[jumps[jump, 0]] + _JUMP_COST < least:
-                    origin, least = jumps[jump, 0], before[jumps[jump, 0]] + _JUMP_COST
+                if jumps[jump, 1] == place and before[jumps[jump, 0]] + _jump_cost(jumps, jump) < least:
+                    origin, least = jumps[jump, 0], before[jumps[jump, 0]] + _jump_cost(jumps, jump)
         place = origin
     return place
+
+
+@njit(inline="always")
+def _jump_cost(jumps: Integers, jump: int) -> np.float32:
+    return np.float32(_BACK_COST if jumps[jump, 1] <= jumps[jump, 0] else _FORWARD_COST)
