@@ -12,7 +12,7 @@ from mirviewer.matching.scores.evidence import Evidence
 from mirviewer.matching.scores.outline import outline
 from mirviewer.matching.scores.refining import refined
 from mirviewer.score.following import Correction, Following, Run
-from mirviewer.score.model import Score
+from mirviewer.score.model import SAME_PLACE, Score
 
 # The nearer the chroma comes to chance, the more the notes have to prove.
 _SURE_COST_SHARE, _LEAST_MEAN_TRUST = 0.5, 0.1
@@ -41,17 +41,35 @@ def follow(
 def _refined(
     rough: Following, evidence: Evidence, duration: float, corrections: Sequence[Correction], least_trust: float
 ) -> Following:
-    runs, pins, result = rough.runs, rough.pins(corrections), []
+    runs, pins, result = rough.runs, rough.pins(corrections), list[Run]()
     breaks = [number for number in range(1, len(runs)) if runs[number].times[0] > runs[number - 1].times[-1] + 1e-6]
     limits = [0, *((runs[each - 1].times[-1] + runs[each].times[0]) / 2 for each in breaks), duration]
     for (first, stop), span in zip(pairwise([0, *breaks, len(runs)]), pairwise(limits), strict=True):
         own = [pin._replace(run=pin.run - first) for pin in pins if first <= pin.run < stop]
-        chain = refined(rough.score, runs[first:stop], rough.shift, evidence, span, own) if runs else []
+        whole = _widened(rough.score, runs[first:stop], result[-1].places[-1] if result else -np.inf) if runs else []
+        chain = refined(rough.score, whole, rough.shift, evidence, span, own) if whole else []
         if chain and _mean_trust(chain) >= least_trust * (
             1 + _SHORT_SECONDS / (chain[-1].times[-1] - chain[0].times[0] + 1)
         ):
             result += chain
     return Following(rough.score, rough.shift if result else 0, tuple(result))
+
+
+def _widened(score: Score, runs: Sequence[Run], left_off: float) -> list[Run]:
+    """To whole measures, as the outline's ends are rough. After a break, music may go on where it `left_off`."""
+    first, last = (
+        score.measures[score.measure_at(each)] for each in (runs[0].places[0], runs[-1].places[-1] - 2 * SAME_PLACE)
+    )
+    goes_on = abs(runs[0].places[0] - left_off) < first.meter.quarters and left_off < runs[0].places[-1] - SAME_PLACE
+    widened = [_between(runs[0], left_off if goes_on else first.start, runs[0].places[-1]), *runs[1:]]
+    return [*widened[:-1], _between(widened[-1], widened[-1].places[0], last.end)]
+
+
+def _between(run: Run, start: float, end: float) -> Run:
+    """Cut, or continued at its usual tempo."""
+    places = np.array([start, *run.places[(run.places > start + SAME_PLACE) & (run.places < end - SAME_PLACE)], end])
+    beyond = (places - places.clip(run.places[0], run.places[-1])) * np.median(np.diff(run.times) / np.diff(run.places))
+    return Run(places, np.interp(places, run.places, run.times) + beyond, np.zeros(len(places)))
 
 
 def _mean_trust(runs: Sequence[Run]) -> float:

@@ -4,7 +4,8 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 import numpy as np
-from scipy.ndimage import median_filter
+from numpy.typing import NDArray
+from scipy.ndimage import binary_opening, median_filter
 
 from mirviewer.common.arrays import Doubles, Floats, Integers
 from mirviewer.common.progress import Progress, no_progress, part_of
@@ -28,6 +29,7 @@ _SHARPER, _CHANCE_SHARE, _FIRST_LENIENCE = 0.1, 0.8, 0.1
 _ENTRY_COST, _MARKED_ENTRY_COST = 8.0, 3.0
 _FEWEST_FRAMES, _END_FRAMES = 2, 8
 _TEMPO_MEASURES = 5
+_WAIT_SMOOTHING, _LONGEST_WAIT = 2 * FRAME_RATE + 1, 5 * FRAME_RATE
 
 
 @dataclass(frozen=True)
@@ -118,6 +120,7 @@ def _runs(
     leaps = [(borders[origin + 1] - 1, borders[target]) for origin, target in sorted(jumps(score.measures))]
     roads = Roads(rendered, np.array(leaps, np.int64).reshape(-1, 2), entries, exits)
     route, gain = best_route(roads, chroma, least_likeness, progress)
+    route[_interludes(route, (rendered[:, route] * chroma).sum(axis=0) < least_likeness)] = OUTSIDE
 
     is_jump = np.isin(route[:-1] * borders[-1] + route[1:], [a * borders[-1] + b for a, b in leaps])
     cuts = np.flatnonzero(is_jump | (np.diff(route == OUTSIDE))) + 1
@@ -132,6 +135,12 @@ def _runs(
             times = (np.append(first + arrivals, stop) - 0.5) / FRAME_RATE
             runs.append(Run(places, times.clip(min=0), np.zeros(len(places))))
     return runs, gain
+
+
+def _interludes(route: Integers, is_unlike: NDArray[np.bool_]) -> NDArray[np.bool_]:
+    """Where the route waits for seconds through other sound, such as a short cadenza or applause."""
+    is_waiting = median_filter(is_unlike & (np.diff(route, prepend=route[0]) == 0), _WAIT_SMOOTHING)
+    return np.asarray(binary_opening(is_waiting, np.ones(_LONGEST_WAIT)))
 
 
 def _played_lengths(score: Score, lengths: Doubles, runs: list[Run]) -> Doubles:

@@ -26,7 +26,6 @@ def refined(
     score: Score, runs: Sequence[Run], shift: int, evidence: Evidence, limits: Span, pins: Sequence[BarLine] = ()
 ) -> list[Run]:
     """`runs` follow each other without a break, and stay within `limits`. None are left if they hold too few notes."""
-    runs = _widened(score, runs)
     is_from_start, is_to_end = runs[0].places[0] < SAME_PLACE, runs[-1].places[-1] > score.borders[-1] - SAME_PLACE
     origins = np.cumsum([0, *(run.places[-1] - run.places[0] for run in runs)])
     moves = origins[:-1] - [run.places[0] for run in runs]
@@ -79,22 +78,6 @@ def refined(
                 Run(own - move, np.interp(own, places, times).clip(*limits), np.interp(own, places[1:-1], trust))
             )
     return result
-
-
-def _widened(score: Score, runs: Sequence[Run]) -> list[Run]:
-    """To whole measures, as the outline's ends are rough."""
-    first, last = runs[0].places[0], runs[-1].places[-1]
-    start, end = score.borders[[score.measure_at(first), score.measure_at(last - 2 * SAME_PLACE) + 1]]
-    widened = list(runs)
-    for index, place in ((0, start), (-1, end)):
-        run = widened[index]
-        if abs(missing := place - run.places[index]) > SAME_PLACE:
-            point = (place, run.times[index] + missing * np.ptp(run.times) / np.ptp(run.places), 0)
-            where = len(run.places) if index else 0
-            widened[index] = Run(
-                *(np.insert(old, where, new) for old, new in zip(vars(run).values(), point, strict=True))
-            )
-    return widened
 
 
 def _unheard(heard: Doubles) -> int:
