@@ -12,7 +12,7 @@ A voice is a row of events with `|` between bars:
 """
 
 import re
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from fractions import Fraction
 
@@ -34,12 +34,28 @@ class Note:
 
 
 @dataclass(frozen=True)
+class Event:
+    """A note, a chord or a rest as it is written. Times are in quarter notes from the bar line."""
+
+    onset: Fraction
+    length: Fraction
+    names: tuple[str, ...]  # none for a rest
+    ornament_neighbour: str | None = None
+    starts_tie: bool = False
+    ends_tie: bool = False
+
+
+Bar = tuple[Event, ...]
+
+
+@dataclass(frozen=True)
 class Phrase:
     """Whole bars that a player shapes as one arch. Times are in quarter notes."""
 
     bar_length: Fraction
     length: Fraction
     voices: Mapping[str, tuple[Note, ...]]
+    written: Mapping[str, tuple[Bar, ...]]
 
 
 def parse_phrase(meter: str, **texts: str) -> Phrase:
@@ -48,39 +64,56 @@ def parse_phrase(meter: str, **texts: str) -> Phrase:
     bar_counts = {name: len(text.split("|")) for name, text in texts.items()}
     if len(set(bar_counts.values())) != 1:
         raise ValueError(f"the voices differ in their number of bars: {bar_counts}")
-    voices = {name: _parse_voice(text, bar_length) for name, text in texts.items()}
-    return Phrase(bar_length, bar_length * max(bar_counts.values()), voices)
+    written = {name: tuple(_parse_voice(text, bar_length)) for name, text in texts.items()}
+    voices = {name: _sounding_notes(bars, bar_length) for name, bars in written.items()}
+    return Phrase(bar_length, bar_length * max(bar_counts.values()), voices, written)
 
 
-def _parse_voice(text: str, bar_length: Fraction) -> tuple[Note, ...]:
-    notes: list[Note] = []
-    position, length, tied = Fraction(0), Fraction(1), False
+def _parse_voice(text: str, bar_length: Fraction) -> Iterator[Bar]:
+    length = Fraction(1)
+    held: tuple[str, ...] = ()
     for bar_number, bar in enumerate(text.split("|"), start=1):
+        events, position = [], Fraction(0)
         for token in bar.split():
             event = _EVENT.fullmatch(token)
             if event is None:
                 raise ValueError(f"cannot read {token!r} in bar {bar_number}")
             if event["value"]:
                 length = Fraction(6 if event["dot"] else 4, int(event["value"]))
-            pitches = () if event["pitches"] == "r" else tuple(map(_midi_key, event["pitches"].split("+")))
-            if tied:
-                if pitches != notes[-1].pitches:
-                    raise ValueError(f"the tie to {token!r} in bar {bar_number} joins different pitches")
-                notes[-1] = replace(notes[-1], length=notes[-1].length + length)
-            elif pitches:
-                neighbour = _midi_key(event["neighbour"]) if event["neighbour"] else None
-                notes.append(Note(position, length, pitches, neighbour))
-            tied = bool(pitches and event["tie"])
+            names = () if event["pitches"] == "r" else tuple(event["pitches"].split("+"))
+            if held and names != held:
+                raise ValueError(f"the tie to {token!r} in bar {bar_number} joins different pitches")
+            events.append(Event(position, length, names, event["neighbour"], bool(names and event["tie"]), bool(held)))
+            held = names if event["tie"] else ()
             position += length
-        if position != bar_number * bar_length:
+        if position != bar_length:
             raise ValueError(f"bar {bar_number} does not hold {bar_length} quarter notes: {bar.strip()!r}")
+        yield tuple(events)
+
+
+def _sounding_notes(bars: tuple[Bar, ...], bar_length: Fraction) -> tuple[Note, ...]:
+    notes: list[Note] = []
+    for index, bar in enumerate(bars):
+        for event in bar:
+            if event.ends_tie:
+                notes[-1] = replace(notes[-1], length=notes[-1].length + event.length)
+            elif event.names:
+                neighbour = midi_key(event.ornament_neighbour) if event.ornament_neighbour else None
+                pitches = tuple(map(midi_key, event.names))
+                notes.append(Note(index * bar_length + event.onset, event.length, pitches, neighbour))
     return tuple(notes)
 
 
-def _midi_key(name: str) -> int:
+def midi_key(name: str) -> int:
     if name in _DRUM_KEYS:
         return _DRUM_KEYS[name]
+    letter, alteration, octave = spelling(name)
+    return 12 * (octave + 1) + _LETTERS[letter] + alteration
+
+
+def spelling(name: str) -> tuple[str, int, int]:
+    """The letter, the alteration in semitones and the octave."""
     pitch = _PITCH.fullmatch(name)
     if pitch is None:
         raise ValueError(f"{name!r} is neither a pitch nor a drum")
-    return 12 * (int(pitch["octave"]) + 1) + _LETTERS[pitch["letter"]] + _ACCIDENTALS[pitch["accidental"]]
+    return pitch["letter"], _ACCIDENTALS[pitch["accidental"]], int(pitch["octave"])

@@ -62,6 +62,7 @@ class PlayedPhrase:
     phrase: Phrase
     start: float
     end: float
+    bar_starts: tuple[float, ...]
 
 
 @dataclass(frozen=True)
@@ -96,7 +97,14 @@ class _Player:
 
     def phrase_times(self) -> list[PlayedPhrase]:
         return [
-            PlayedPhrase(phrase, self._seconds(start), self._seconds(start + phrase.length))
+            PlayedPhrase(
+                phrase,
+                self._seconds(start),
+                self._seconds(start + phrase.length),
+                tuple(
+                    self._seconds(start + bar * phrase.bar_length) for bar in range(phrase.length // phrase.bar_length)
+                ),
+            )
             for start, phrase in self._placed_phrases
         ]
 

@@ -1,11 +1,13 @@
-"""Render the demo collection and demo.json, which says where its query phrase sounds."""
+"""Render the demo's scores, its recordings, and demo.json, which says where its query phrase sounds."""
 
 import argparse
 import json
 import shutil
 from pathlib import Path
 
+from editions import EDITIONS
 from mastering import master, write_opus
+from musicxml_file import musicxml
 from performance import Performance, perform
 from recordings import QUERY_PHRASE, QUERY_RECORDING, RECORDINGS, Recording
 from synthesis import SAMPLE_RATE, synthesize
@@ -19,6 +21,10 @@ Occurrence = dict[str, str | float]
 def main() -> None:
     arguments = _parse_arguments()
     arguments.output.mkdir(parents=True, exist_ok=True)
+    for edition in EDITIONS:
+        (arguments.output / edition.file_name).write_bytes(musicxml(edition))
+    if arguments.scores_only:
+        return
     occurrences: list[Occurrence] = []
     for recording in RECORDINGS:
         performance = perform(recording.interpretation, seed=recording.file_name)
@@ -34,7 +40,10 @@ def _parse_arguments() -> argparse.Namespace:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.ArgumentDefaultsHelpFormatter)
     parser.add_argument("--soundfont", type=Path, default=_DEFAULT_SOUNDFONT, help="a General MIDI SoundFont")
     parser.add_argument("--output", type=Path, default=_DEFAULT_OUTPUT, help="the folder to write to")
+    parser.add_argument("--scores-only", action="store_true", help="leave the recordings as they are")
     arguments = parser.parse_args()
+    if arguments.scores_only:
+        return arguments
     if shutil.which("fluidsynth") is None:
         parser.error("fluidsynth is not on the PATH")
     if not arguments.soundfont.is_file():
