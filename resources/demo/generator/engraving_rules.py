@@ -52,11 +52,11 @@ def _beam_over(count: int) -> list[str]:
     return ["begin", *["continue"] * (count - 2), "end"]
 
 
-def accidentals(events: Sequence[Event], bar_before: Sequence[Event], sharps: int) -> set[tuple[Fraction, str]]:
-    """The onset and name of each note on a staff that needs a sign, or a reminder after the bar before."""
+def accidentals(events: Sequence[Event], recent: Sequence[Event], sharps: int) -> set[tuple[Fraction, str]]:
+    """The onset and name of each note on a staff that needs a sign, or a reminder after the `recent` notes."""
     signed = set()
     in_force: dict[tuple[str, int], int] = {}
-    latest = {letter: change for event in bar_before for letter, change, _ in map(spelling, event.names)}
+    latest = {letter: change for event in recent for letter, change, _ in map(spelling, event.names)}
     for event in sorted(events, key=lambda event: event.onset):
         if event.ends_tie:
             continue

@@ -9,6 +9,7 @@ from engraving_rules import accidentals, beams, beat_of, clef_for, tied_over_bea
 from notation import Bar, Event, midi_key, spelling
 
 _DIVISIONS = 4  # of a quarter note
+_REMEMBERED_BARS = 2  # for cautionary accidentals
 _VALUES = {16: "whole", 8: "half", 4: "quarter", 2: "eighth", 1: "16th"}
 _SIGNS = {-1: "flat", 0: "natural", 1: "sharp"}
 _CLEF_LINES = {"G": 2, "F": 4}
@@ -48,7 +49,7 @@ class _PartWriter:
         self._staves = dict(enumerate(staves, start=1))
         self._beat, self._bar_length = beat_of(edition.meter), 4 * Fraction(*edition.meter)
         self._clefs: dict[int, str] = {}
-        self._bar_before: dict[int, list[Event]] = {}
+        self._earlier: list[dict[int, list[Event]]] = []  # by bar and staff
 
     def write(self) -> None:
         for section in self._edition.sections:
@@ -71,7 +72,8 @@ class _PartWriter:
             SubElement(direction, "staff").text = "1"
             SubElement(direction, "sound", tempo=str(self._edition.quarters_per_minute))
         for staff, bars in layers.items():
-            signed = accidentals(events[staff], self._bar_before.get(staff, []), self._edition.sharps)
+            recent = [event for bar in self._earlier[-_REMEMBERED_BARS:] for event in bar[staff]]
+            signed = accidentals(events[staff], recent, self._edition.sharps)
             for layer, bar in enumerate(bars):
                 if measure.find("note") is not None:
                     _add(measure, "backup", {"duration": self._bar_length * _DIVISIONS})
@@ -80,7 +82,7 @@ class _PartWriter:
                 for event in bar:
                     voice = 2 * staff - 1 + layer
                     measure.extend(self._notes(event, staff, voice, stem, signed, beamed.get(event, [])))
-        self._bar_before = events
+        self._earlier.append(events)
 
     def _layers(self, staff: Staff, voices: dict[str, Bar]) -> list[Bar]:
         """A voice that is silent for a whole bar leaves the staff to the other."""

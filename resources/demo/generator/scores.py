@@ -33,7 +33,7 @@ MINUET_BARS_25_TO_32 = parse_phrase(
               D4:8 E4 F#4 G4 A4 B4 | C5:4 B4^C5 A4 | B4:8 D5 G4:4 F#4 | G4:2.""",
     middle="""G4:4 D4:2 | G4:4 E4:2 | G4:4 F#4 G4 | F#4:8 E4 D4 E4 F#4:4 |
               r D4 F#4 | G4:2 D4:4 | D4:2 C4:4 | B3:2.""",
-    chords="r:4 D4:2 | r:4 E4:2 | r:2. | r | r:2 F#3:4 | r:2. | r | B3+D4",
+    chords="r:4 D4:2 | r:4 E4:2 | r:2. | r | r:4 r F#3 | r:2. | r | B3+D4",
     bass="B3:2 B3:4 | C4:2 C4:4 | B3 A3 G3 | D4:2 r:4 | D3:2. | E3:4 G3 F#3 | G3 B2 D3 | G3 D3 G2",
 )
 # Not Petzold's: broken chords over I, vi, ii6 and V, which move the tune away from the start of a recording.
