@@ -7,6 +7,7 @@ from PySide6.QtCore import QPointF, Qt
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
+from mirviewer.gui.layouts.similar import collection_map
 from mirviewer.gui.layouts.similar.descriptions import DescribedCollection
 from mirviewer.gui.recordings.columns import COLUMNS
 from tests.support.dances import write_dances
@@ -33,7 +34,7 @@ def answer_dialog(user, fill=lambda dialog: None):
     return dialog
 
 
-def test_neighbours_are_ranked_heard_and_mapped(user, home):
+def test_neighbours_are_ranked_heard_and_mapped(user, home, monkeypatch):
     assert not (home / "cache" / "descriptions-v1").exists()
     user.press(Qt.Key.Key_M)
     work, panel, plot = user.app.controller(DescribedCollection), user.view.list, user.view.map
@@ -45,6 +46,7 @@ def test_neighbours_are_ranked_heard_and_mapped(user, home):
     shutil.rmtree(home / "cache" / "descriptions-v1", ignore_errors=True)
     panel.sliders["timbre"].setValue(0)
     user.settle()
+    assert [label.text() for label in panel.weight_labels.values()] == ["full", "off", "off"]
     listed = user.rows(panel.list)
     assert [name[:5] for name in listed] == 4 * ["march"] + 4 * ["waltz"]
     assert panel.coverage.text() == "Among 8 recordings; 1 cannot be compared."
@@ -59,6 +61,10 @@ def test_neighbours_are_ranked_heard_and_mapped(user, home):
     assert [(group.name, len(group.own)) for group in plot.groups] == [("March", 3), ("unsorted", 2), ("Waltz", 3)]
     sides = {(each.path.stem[:5], x > 0.5) for each, x in zip(plot.recordings, plot.places[:, 0], strict=True)}
     assert len(sides) == len({side for _, side in sides}) == 2
+    monkeypatch.setattr(collection_map, "_MOST_NAMED", 2)
+    plot.redraw()
+    assert 0 < len(plot.names) <= 2
+    assert not any(room.contains(QPointF(*point)) for room in plot.names.values() for point in plot.pixels())
     user.wheel(plot, QPointF(*plot.pixels()[1]), 3)
     user.click(plot.viewport(), QPointF(*plot.pixels()[1]).toPoint())
     user.settle()

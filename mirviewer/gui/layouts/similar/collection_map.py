@@ -25,8 +25,8 @@ HELP = (
     "Each point is a recording, and similar ones lie close together. The two directions are those in which the "
     "collection differs most (its principal components); they have no unit. Lines lead from the ringed recording to "
     "its five nearest neighbours, which on a flat map are not always the nearest points.\n\n"
-    "Click a point to hear it and see its neighbours. The wheel zooms, and dragging moves the map. Hollow points "
-    "are coloured by a suggestion, not by a label of yours."
+    "Click a point to hear it and see its neighbours. The wheel zooms, which makes room for more names, and "
+    "dragging moves the map. Hollow points are coloured by a suggestion, not by a label of yours."
 )
 COLOURINGS = {"folder": "Colour by folder", **{kind: f"Colour by {title.lower()}" for kind, title in KINDS.items()}}
 
@@ -35,7 +35,8 @@ _NARROWEST = 0.005
 _REACH_PIXELS, _RADIUS = 12, 4.5
 _LINKED = 5
 _MOST_SYMBOLS = 2500  # more points in view are drawn as dots
-_MOST_NAMED = 40
+_MOST_NAMED, _MOST_TRIED = 40, 120
+_CROWD_PIXELS = 48
 _TEMPO_BAND = 20
 _LEGEND_LETTERS, _MOST_NAMES = 21, 20
 _FURTHER_COLOURS = ("#7b61ff", "#e5334b", "#86b300")  # beyond the theme's; they show on light and dark
@@ -62,6 +63,7 @@ class CollectionMap(Plot):
         self.recordings: list[Recording] = []
         self.places: Doubles = np.zeros((0, 2))  # 0..1
         self.groups: list[_Group] | None = None
+        self.names: dict[int, QRectF] = {}  # where they stand, by row
         self._picture = QPixmap()
         self._pressed: tuple[QPointF, Span, Span] | None = None
         self._has_dragged = False
@@ -77,8 +79,8 @@ class CollectionMap(Plot):
         self._work.learner.finished.connect(self.set_colouring)
         self._work.changed.connect(self._explain_emptiness)
         self.state.all_shown.connect(partial(self._show, _LIMITS, _LIMITS))
-        for signal in (self._ranking.ranked, self.state.shown_changed):
-            signal.connect(self.viewport().update)
+        self._ranking.ranked.connect(self.redraw_soon)
+        self.state.shown_changed.connect(self.viewport().update)
         self._take_map()
 
     def set_colouring(self, colouring: str) -> None:
@@ -125,27 +127,48 @@ class CollectionMap(Plot):
                     painter.setPen(QPen(translucent(self._colour(group.style), 0.8 if is_own else 0.4), 3))
                     painter.drawPointsNp(*points.T.copy())
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-        if np.count_nonzero(in_view) <= _MOST_NAMED:
-            self._name_points(painter, np.flatnonzero(in_view), pixels)
+        self._name_points(painter, np.flatnonzero(in_view), pixels)
         self._paint_legend(painter, groups)
 
     def _name_points(self, painter: QPainter, rows: Integers, pixels: Doubles) -> None:
         """To the right or the left, wherever that covers no point and no other name."""
         painter.setFont(self.bottom_axis.style["tickFont"])
         painter.setPen(QColor(self.state.theme.dim))
-        metrics, gap = painter.fontMetrics(), 2 * _RADIUS + 3
-        taken = [QRectF(x - _RADIUS, y - _RADIUS, 2 * _RADIUS, 2 * _RADIUS) for x, y in pixels[rows].tolist()]
-        for row in rows.tolist():
+        metrics, gap, area = painter.fontMetrics(), 2 * _RADIUS + 3, self.area
+        points, self.names = pixels[rows], {}
+        is_thinned = len(rows) > _MOST_NAMED
+        air = metrics.height() if is_thinned else 0
+        for row in self._naming_order(rows, points):
             recording, (x, y) = self.recordings[row], pixels[row]
+            is_in_clump = np.count_nonzero(np.hypot(*(points - (x, y)).T) < 2 * gap - _RADIUS) > 1
+            if is_thinned and is_in_clump and recording.path != self._ranking.query:
+                continue  # nobody could tell whose name it is
             title = self.state.wording(self.state.names.distinct(recording.path, recording))
-            name = metrics.elidedText(title, Qt.TextElideMode.ElideMiddle, int(self.area.width() / 4))
+            name = metrics.elidedText(title, Qt.TextElideMode.ElideMiddle, int(area.width() / 4))
             width, height = metrics.horizontalAdvance(name) + 2, metrics.height()
-            for left in (x + gap, x - gap - width):
-                room = QRectF(left, y - height / 2, width, height)
-                if self.area.contains(room) and not any(map(room.intersects, taken)):
+            level = points[np.abs(points[:, 1] - y) < height / 2 + _RADIUS, 0]
+            for side in (1, -1):
+                room = QRectF(x + gap if side > 0 else x - gap - width, y - height / 2, width, height)
+                away = side * (level - x)  # a point just past its end would seem to own the name
+                is_free = not ((away > gap - _RADIUS) & (away < width + 3 * gap)).any()
+                padded = room.adjusted(-air, -air, air, air)
+                if is_free and area.contains(room) and not any(map(padded.intersects, self.names.values())):
                     painter.drawText(room, Qt.AlignmentFlag.AlignCenter, name)
-                    taken.append(room)
+                    self.names[row] = room
                     break
+            if len(self.names) == _MOST_NAMED:
+                break
+
+    def _naming_order(self, rows: Integers, points: Doubles) -> list[int]:
+        """The ringed recording and its neighbours, then those with the most room around them."""
+        if not self._ranking.map:
+            return []
+        cells = (points // _CROWD_PIXELS).astype(np.int64) @ (1, self.width())
+        crowds = np.bincount(cells)[cells]
+        linked = [self._ranking.query, *(each.path for each, _ in self._ranking.neighbours[:_LINKED])]
+        row_of = self._ranking.map[0].rows
+        first = [row_of[path] for path in linked if path in row_of and row_of[path] in rows]
+        return list(dict.fromkeys([*first, *rows[np.argsort(crowds, kind="stable")[:_MOST_TRIED]].tolist()]))
 
     def paint_marks(self, painter: QPainter) -> None:
         if not self._ranking.map:

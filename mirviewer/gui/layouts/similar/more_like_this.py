@@ -116,7 +116,7 @@ class MoreLikeThisPanel(QWidget):
         head.setContentsMargins(8, 4, 8, 4)
         head.setVerticalSpacing(3)
         self.sliders = {aspect: QSlider(Qt.Orientation.Horizontal) for aspect in ASPECTS}
-        self._shares = {aspect: plain_label(dim=True) for aspect in ASPECTS}
+        self.weight_labels = {aspect: plain_label(dim=True) for aspect in ASPECTS}
         for row, (aspect, slider) in enumerate(self.sliders.items()):
             slider.setRange(0, _STEPS)
             slider.setPageStep(2)
@@ -124,9 +124,9 @@ class MoreLikeThisPanel(QWidget):
             slider.setAccessibleName(f"Weight of {aspect}")
             slider.setFocusPolicy(Qt.FocusPolicy.TabFocus)
             slider.valueChanged.connect(partial(self._weigh, aspect))
-            self._shares[aspect].setAlignment(Qt.AlignmentFlag.AlignRight)
-            self._shares[aspect].setFixedWidth(self.fontMetrics().horizontalAdvance("100 % "))
-            for column, widget in enumerate((QLabel(aspect.capitalize()), slider, self._shares[aspect])):
+            self.weight_labels[aspect].setAlignment(Qt.AlignmentFlag.AlignRight)
+            self.weight_labels[aspect].setFixedWidth(self.fontMetrics().horizontalAdvance("100 % "))
+            for column, widget in enumerate((QLabel(aspect.capitalize()), slider, self.weight_labels[aspect])):
                 widget.setToolTip(_HINTS[aspect])
                 head.addWidget(widget, row, column)
         for row, label in enumerate((self.headline, self.coverage), len(ASPECTS)):
@@ -173,9 +173,9 @@ class MoreLikeThisPanel(QWidget):
         self._mark_shown()
         self.list.doItemsLayout()
         self.list.verticalScrollBar().setValue(scrolled)
-        total = sum(ranking.weights.values()) or 1
-        for aspect, label in self._shares.items():
-            label.setText(f"{100 * ranking.weights[aspect] / total:.0f} %")
+        for aspect, label in self.weight_labels.items():
+            weight = ranking.weights[aspect]
+            label.setText("full" if weight == 1 else f"{100 * weight:.0f} %" if weight else "off")
         self._summarise()
 
     def _mark_shown(self) -> None:
