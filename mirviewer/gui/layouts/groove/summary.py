@@ -1,25 +1,37 @@
-"""The groove in words, each with its evidence, and the controls to hear and to export it."""
+"""The groove in words, its evidence folded away, and the controls to hear and to export it."""
 
 from html import escape
 from typing import cast
 
 from PySide6.QtCore import QSize, Qt
 from PySide6.QtGui import QStandardItemModel
-from PySide6.QtWidgets import QFormLayout, QFrame, QLabel, QMenu, QPushButton, QScrollArea, QVBoxLayout, QWidget
+from PySide6.QtWidgets import (
+    QFormLayout,
+    QFrame,
+    QLabel,
+    QMenu,
+    QPushButton,
+    QScrollArea,
+    QToolButton,
+    QVBoxLayout,
+    QWidget,
+)
 
 from mirviewer.common.times import format_span
 from mirviewer.gui.context import AppContext
 from mirviewer.gui.layouts.groove.actions import GrooveActions
 from mirviewer.gui.layouts.groove.analysis import SOUNDS, GrooveAnalysis
+from mirviewer.gui.layouts.groove.wording import headline, sentences
 from mirviewer.gui.widgets.buttons import chooser, show_choice
 from mirviewer.gui.widgets.labels import plain_label
 from mirviewer.rhythm.groove.descriptors import Groove
 
 HELP = (
     "What the drum pattern says of the recording, or of the selection if there is one. The genre comes from eleven "
-    "rules about kit, tempo and traits: it names the kind of beat, and knows nothing of the rest of the music. "
-    "Catchiness runs from 0, syncopated and intricate, to 1, straight and repetitive. Intensity says how far sharp, "
-    "regular attacks dominate. Under each finding stands its evidence; where that is thin, the answer is unknown.\n\n"
+    "rules about kit, tempo and traits: it names the kind of beat, and knows nothing of the rest of the music."
+    "\n\nMeasurements unfolds the evidence, and what was looked for and not found. Catchiness runs from 0, "
+    "syncopated and intricate, to 1, straight and repetitive. Intensity says how far sharp, regular attacks "
+    "dominate.\n\n"
     "The rhythm skeleton is the passage with its notes replaced by noise, so that only its rhythm is left. It needs "
     "no drums."
 )
@@ -33,14 +45,23 @@ class GroovePanel(QWidget):
         font = self.summary.font()
         font.setPointSizeF(1.45 * font.pointSizeF())
         self.summary.setFont(font)
-        self.findings = QLabel(textFormat=Qt.TextFormat.RichText, wordWrap=True, alignment=Qt.AlignmentFlag.AlignTop)
-        self.findings.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
-        self.findings.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        self.description, self.findings = _text_label(), _text_label()
+        self.unfold = QToolButton(autoRaise=True, toolButtonStyle=Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
+        self.unfold.setText("Measurements")
+        self.unfold.setCheckable(True)
+        self.unfold.setIconSize(QSize(10, 10))
+        self.unfold.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+        page = QWidget()
+        column = QVBoxLayout(page)
+        column.setContentsMargins(0, 0, 4, 0)
+        for part in (self.description, self.unfold, self.findings):
+            column.addWidget(part)
+        column.addStretch(1)
         scroller = QScrollArea(widgetResizable=True)
         scroller.setFrameShape(QFrame.Shape.NoFrame)
         scroller.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         scroller.setFocusPolicy(Qt.FocusPolicy.TabFocus)
-        scroller.setWidget(self.findings)
+        scroller.setWidget(page)
         self.sound = chooser(SOUNDS, "", self._work.set_sound)
         self.sound.setMinimumWidth(100)
         self.sound.setToolTip("What Play lets you hear")
@@ -58,7 +79,7 @@ class GroovePanel(QWidget):
         for widget in (self.scope, self.summary, scroller):
             layout.addWidget(widget)
         layout.addLayout(form)
-        for signal in (self._work.changed, app.state.theme_changed):
+        for signal in (self._work.changed, app.state.theme_changed, self.unfold.toggled):
             signal.connect(self._update)
         self._update()
 
@@ -68,15 +89,26 @@ class GroovePanel(QWidget):
     def _update(self) -> None:
         groove, selection, dim = self._work.shown, self._state.selection, self._state.theme.dim
         self.scope.setText(f"The selection, {format_span(*selection)}" if selection else "The whole recording")
-        if groove:
-            genre = groove.genre[0].upper() + groove.genre[1:] if groove.genre else "Genre unknown"
-            self.summary.setText(genre if groove.has_drums else "No drums found")
-        else:
-            self.summary.setText("")
-        self.findings.setText(_findings(groove, dim) if groove else _evidence(self._work.status, dim))
+        self.summary.setText(headline(groove) if groove else "")
+        self.description.setText(_description(groove) if groove else _evidence(self._work.status, dim))
+        self.unfold.setVisible(groove is not None)
+        self.unfold.setArrowType(Qt.ArrowType.DownArrow if self.unfold.isChecked() else Qt.ArrowType.RightArrow)
+        self.findings.setText(_findings(groove, dim) if groove else "")
+        self.findings.setVisible(self.unfold.isChecked())
         show_choice(self.sound, self._work.sound)
         for row, action in enumerate(self._actions.sounds.values()):
             cast("QStandardItemModel", self.sound.model()).item(row).setEnabled(action.isEnabled())
+
+
+def _text_label() -> QLabel:
+    label = QLabel(textFormat=Qt.TextFormat.RichText, wordWrap=True)
+    label.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
+    label.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+    return label
+
+
+def _description(groove: Groove) -> str:
+    return "".join(f'<div style="margin-bottom: 6px">{escape(each)}</div>' for each in sentences(groove))
 
 
 def _findings(groove: Groove, dim: str) -> str:
@@ -85,14 +117,11 @@ def _findings(groove: Groove, dim: str) -> str:
 
     catchiness = "unknown" if groove.catchiness is None else f"{groove.catchiness:.2f}"
     parts = [
-        _evidence(
-            groove.style.explanation if groove.has_drums else "Without them, genre, catchiness and traits are unknown.",
-            dim,
-        ),
-        entry(f"<b>Intensity</b> {groove.intensity:.2f}", groove.intensities.explanation),
+        entry(f"<b>Intensity</b> {groove.intensity:.2f}", groove.intensities.explanation, 0),
     ]
     if not groove.has_drums:
         return "".join(parts)
+    parts.append(entry(f"<b>Genre</b> {escape(groove.genre or 'unknown')}", groove.style.explanation))
     parts.append(entry(f"<b>Catchiness</b> {catchiness}", groove.catchiness_evidence))
     if groove.pattern_problem:
         return "".join([*parts, entry("<b>Traits</b> unknown", groove.pattern_problem)])
