@@ -14,6 +14,7 @@ for source in dist/*.whl "git+file://$root"; do
     QT_QPA_PLATFORM=offscreen MIRVIEWER_HOME=home environment/bin/mirviewer --demo --screenshot demo.png
     test -s demo.png
     environment/bin/python -c 'from mirviewer.gui.help.guide import GUIDE; assert GUIDE.is_file(), GUIDE'
+    environment/bin/python -c 'from mirviewer.common.resources import DEMO_FOLDER as d; assert any(d.glob("*.musicxml"))'
     echo "The demo runs when installed from $source"
     environment/bin/pip uninstall --quiet --yes mirviewer
     rm -rf home demo.png

@@ -28,7 +28,7 @@ test -s demo.png
 test -n "$(find home/cache/compiled -name '*.nbi')"
 echo "The demo runs and searches, and its compiled code is kept"
 
-for layout in Compare Rhythm Annotate Groove Similar; do
+for layout in Compare Rhythm Annotate Groove Similar Score; do
     printf '[window]\nlayout="\\"%s\\""\n' "$layout" >home/settings.ini
     run "$demo" --screenshot "$layout.png"
     grep -q "^$layout=" home/settings.ini
@@ -39,12 +39,14 @@ run match "$demo/minuet-piano.ogg" --start 24 --end 36 --in "$demo" --top 2 --pa
 grep -q "clear .*minuet-guitars" hits
 grep -q "data:audio/mpeg" page.html
 run analyze "$demo/rock-groove.ogg" --what beats,tempo,drums --json | grep -c '"kick"' >/dev/null
+run follow "$demo/minuet.musicxml" "$demo/minuet-harpsichord.ogg" >bars
+grep -q "repeats bars 17" bars
 mkdir minuets others
 cp "$demo"/minuet-{piano,winds,strings}.ogg minuets
 cp "$demo"/{entertainer,gymnopedie,greensleeves}.ogg others
 run learn minuets others --folders >verdict
 grep -q minuets verdict
-echo "match, analyze and learn give their results"
+echo "match, analyze, follow and learn give their results"
 
 XDG_DATA_HOME=$scratch/share "$bundle/add-to-menu.sh" >/dev/null
 grep -qF "$bundle/mirviewer" share/applications/mirviewer.desktop
