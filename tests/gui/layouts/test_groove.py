@@ -34,7 +34,7 @@ def test_the_pattern_its_words_and_music_without_drums(user):
     views = user.view
     assert summary(user) == "Closest to rock/pop"
     said = views.words.description.text()
-    assert "About 120 BPM, 4 beats to the bar" in said and said.count("backbeat on two and four") == 1
+    assert "Counted in 4 at about 120 BPM" in said and said.count("backbeat on two and four") == 1
     assert "swing" not in said and not views.words.findings.isVisible()
     user.click(views.words.unfold)
     assert views.words.findings.isVisible() and "snare on 100 % of the backbeats" in views.words.findings.text()

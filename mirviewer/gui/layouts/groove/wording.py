@@ -39,7 +39,7 @@ def sentences(groove: Groove) -> list[str]:
     if rivals := groove.style.alternatives[:2]:
         said.append(f"It could also be {' or '.join(rivals)}.")
     feel = "a triplet" if pattern.is_ternary else "a straight"
-    said.append(f"About {pattern.bpm:.0f} BPM, {pattern.beats_per_bar} beats to the bar, with {feel} feel.")
+    said.append(f"Counted in {pattern.beats_per_bar} at about {pattern.bpm:.0f} BPM, it has {feel} feel.")
     if players := [INSTRUMENTS[name].title.lower() for name in pattern.fold.steady_instruments]:
         kit = " and ".join(filter(None, (", ".join(players[:-1]), players[-1])))
         said.append(f"A pattern of {counted(pattern.bars, 'bar')} on {kit}.")
