@@ -70,7 +70,7 @@ def account(following: Following) -> str:
     ):
         summary = "every repeat" if repeats[0].is_taken else "no repeats"
         return "; ".join([extent, summary, *(str(each) for each in taken if each.kind != "repeat")])
-    return "; ".join([extent, *map(str, taken)])
+    return "; ".join([extent, *map(str, sorted(taken, key=lambda each: not each.is_taken))])
 
 
 def _bars(score: Score, first: int, last: int) -> tuple[str, str]:

@@ -313,6 +313,7 @@ class Searcher(QObject):
 
     def _fail(self, error: MirviewerError) -> None:
         self._job = None
-        cause = error.cause if isinstance(error, FileError) and error.path == self._state.path else str(error)
+        own = self._query.file if isinstance(self._query, NoteQuery) else self._state.path
+        cause = error.cause if isinstance(error, FileError) and error.path == own else str(error)
         self.problem = f"{cause[:1].upper()}{cause[1:]}."
         self.changed.emit()  # if this was a repetition, the earlier hits stay

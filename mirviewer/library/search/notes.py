@@ -21,7 +21,7 @@ from mirviewer.matching.archive import Windows
 from mirviewer.matching.chance import ChanceLevel
 from mirviewer.matching.coarse_scan import scan, scan_step
 from mirviewer.matching.scores.confirming import Chords, Standard
-from mirviewer.matching.scores.rendering import rendered_chroma
+from mirviewer.matching.scores.rendering import KEYS, rendered_chroma
 from mirviewer.matching.search import Match, best_matches, overlap
 from mirviewer.matching.sweeps import matching_curves
 from mirviewer.matching.variants import query_variants
@@ -120,6 +120,12 @@ def search_notes(
     return SearchResult(
         passage, hits, corpus, curves, best.chance, method, best.variants, passage, weakness, query, best.pace
     )
+
+
+def warm_up() -> None:
+    """Compile or load the second stage's kernel, so that the first search does not wait for it."""
+    notes = Notes(np.arange(3.0), np.arange(1.0, 4), np.full(3, 60), np.zeros(3, np.int64), np.ones(3, bool))
+    Chords(notes).confirm(np.ones((40, KEYS), np.uint8), np.arange(0.0, 30, 10), 0)
 
 
 def _paces(notes: Notes) -> list[float]:

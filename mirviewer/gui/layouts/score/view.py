@@ -8,10 +8,12 @@ from PySide6.QtCore import QSignalBlocker, Qt
 from PySide6.QtWidgets import QComboBox, QFileDialog
 
 from mirviewer.common.errors import printable
+from mirviewer.common.imports import import_lock
 from mirviewer.gui.context import AppContext
 from mirviewer.gui.layouts.score import MOTIF, NOTATION, motif, played_by, sheet
 from mirviewer.gui.layouts.score.reader import ScoreReader
 from mirviewer.gui.shell.actions import Actions
+from mirviewer.gui.shell.jobs import Job
 from mirviewer.gui.shell.layout import LayoutView
 from mirviewer.gui.widgets.buttons import make_action
 from mirviewer.gui.widgets.dock import Dock
@@ -63,6 +65,7 @@ class ScoreView(LayoutView):
         self.motif.key_pressed.connect(self._play_key)
         self._load_motif()
         self._list_scores()
+        app.jobs.start(_warm_up, lambda _: None, lambda _: None)
 
     def set_active(self, active: bool) -> None:
         self.reader.set_active(active)
@@ -108,6 +111,7 @@ class ScoreView(LayoutView):
         self.app.preferences.set(NOTATION, self.motif.notation)
 
     def _find_motif(self, score: Score) -> None:
+        self.sheet.select(None)
         self.app.searcher.find_notes(note_query(score))
 
     def _play_motif(self, score: Score) -> None:
@@ -127,3 +131,10 @@ class ScoreView(LayoutView):
             app.transport.sound,
             lambda error: app.state.noticed.emit(str(error)),
         )
+
+
+def _warm_up(job: Job) -> None:
+    with import_lock:
+        from mirviewer.library.search.notes import warm_up
+
+    warm_up()
