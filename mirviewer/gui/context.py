@@ -9,6 +9,7 @@ from typing import Any, TypeVar, cast
 from mirviewer.audio.player import Player
 from mirviewer.common.errors import MirviewerError
 from mirviewer.common.times import Span
+from mirviewer.gui.bars.sources import BarSources
 from mirviewer.gui.beats.analysis import BeatAnalysis
 from mirviewer.gui.layers.annotator import Annotator
 from mirviewer.gui.pictures.quantiser import Quantiser
@@ -63,6 +64,7 @@ class AppContext:
         self.hit_marks = HitMarks(state, library, self.searcher, jobs)
         self.details = CollectionDetails(state, library, self.importer, jobs, preferences)
         self.annotator = Annotator(state, library, self.importer, self.beats, self.transport, jobs, preferences)
+        self.bars = BarSources(state, self.scores, self.annotator.store)
         self._contents = contents = Contents(
             state, self.importer, self.searcher, self.beats, self.annotator, self.scores.links
         )

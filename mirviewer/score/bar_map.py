@@ -1,11 +1,34 @@
 """The bars and beats of one recording, whether a score or a numbered layer gives them."""
 
+import re
+from bisect import bisect
+from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
+from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from mirviewer.common.arrays import Doubles, Integers
+from mirviewer.common.times import Span
+from mirviewer.common.words import ordinal
+from mirviewer.score.bar_range import BarRange
+
+_SAME_TIME = 0.006  # selections are rounded to hundredths
+_MOST_CITED_STRETCHES = 3
+
+
+class Position(NamedTuple):
+    bar: str
+    beat: int  # 0 where only the bar lines are known
+    pass_number: int  # 0 for a place that is played only once
+    is_doubtful: bool
+
+    def __str__(self) -> str:
+        beat = f", beat {self.beat}" if self.beat else ""
+        return f"{'about ' * self.is_doubtful}bar {self.bar}{beat}{_time_words(self.pass_number)}"
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,3 +44,150 @@ class BarMap:
     units: Doubles  # the counted note value in quarters, such as 1.5 in 6/8; NaN where that is not known
     is_doubtful: NDArray[np.bool_]
     source: str = ""  # the score's title or the layer's name
+
+    @cached_property
+    def has_beats(self) -> bool:
+        """As opposed to bar lines only."""
+        return bool((self.beats > 1).any())
+
+    @cached_property
+    def downbeats(self) -> Integers:
+        """Their rows."""
+        return np.flatnonzero(self.beats == 1)
+
+    @cached_property
+    def breaks_off(self) -> NDArray[np.bool_]:
+        """For each beat, whether no other follows at once."""
+        return self.ends < np.append(self.times[1:], np.inf) - _SAME_TIME
+
+    def row_at(self, time: float) -> int | None:
+        row = int(np.searchsorted(self.times, time + _SAME_TIME)) - 1
+        return row if row >= 0 and time < self.ends[row] else None
+
+    def position_at(self, time: float) -> Position | None:
+        if (row := self.row_at(time)) is None:
+            return None
+        beat = int(self.beats[row]) if self.has_beats else 0
+        return Position(self.bars[row], beat, self._pass_at(row), bool(self.is_doubtful[row]))
+
+    def rows_in(self, start: float, end: float) -> range:
+        """The beats that a span covers, without one at either end that it merely grazes."""
+        first, stop = int(np.searchsorted(self.ends, start, "right")), int(np.searchsorted(self.times, end))
+        share = 0.5 if self.has_beats else 0.125
+        if stop - first > 1 and self.ends[first] - start < share * (self.ends[first] - self.times[first]):
+            first += 1
+        if stop - first > 1 and end - self.times[stop - 1] < share * (self.ends[stop - 1] - self.times[stop - 1]):
+            stop -= 1
+        return range(first, stop)
+
+    def cite(self, start: float, end: float, *, short: bool = False) -> str:
+        """Such as "bars 57–64, second time", or "b. 57–64 (2nd)". Empty if most of the span has no bars."""
+        rows = self.rows_in(start, end)
+        covered = self.ends[rows.start : rows.stop].clip(max=end) - self.times[rows.start : rows.stop].clip(min=start)
+        if not rows or (len(rows) > 1 and covered.sum() < (end - start) / 3):
+            return ""
+        jumps = self._jumps[(self._jumps > rows.start) & (self._jumps < rows.stop)].tolist()
+        stretches = list(pairwise([rows.start, *jumps, rows.stop]))
+        if len(stretches) > _MOST_CITED_STRETCHES:
+            texts = [f"{self.bars[rows[0]]}–{self.bars[rows[-1]]}{'' if short else ', with repeats'}"]
+        else:
+            texts = [self._cite_stretch(first, stop - 1, short, len(stretches) == 1) for first, stop in stretches]
+        is_doubtful = bool(self.is_doubtful[rows[0]] or self.is_doubtful[rows[-1]])
+        if short:
+            return f"{'c. ' * is_doubtful}b. {', '.join(texts)}"
+        is_one = len(stretches) == 1 and self.bars[rows[0]] == self.bars[rows[-1]]
+        return f"{'about ' * is_doubtful}{'bar' if is_one else 'bars'} {', then '.join(texts)}"
+
+    def find(self, wanted: BarRange, near: float = 0.0) -> Span:
+        """Where numbers begin anew, as in a CD image, the nearest. Raises ValueError with the cause."""
+        starts = self._entries_of(wanted.first)
+        self._entries_of(wanted.last)
+        most = max(int(self.passes[row]) for row in starts)
+        if not (starts := [row for row in starts if self.passes[row] == (wanted.pass_number or 1)]):
+            times = {1: "once", 2: "twice"}.get(most, f"{most} times")
+            raise ValueError(f"Bar {wanted.first} is played only {times} in this recording")
+        piece = bisect(self._openings, max(int(np.searchsorted(self.times, near, "right")) - 1, 0))
+        first = min(starts, key=lambda row: abs(bisect(self._openings, row) - piece))
+        last = next((row for row in self._entries_of(wanted.last) if row >= first), None)
+        if last is None:
+            raise ValueError(f"Bar {wanted.last} is not played after bar {wanted.first}")
+        if not wanted.pass_number:  # bars 7–10 lead on from the repeat, and do not include it
+            first = max(row for row in self._entries_of(wanted.first) if first <= row <= last)
+        stop = self._entries[bisect(self._entries, last)]
+        return float(self.times[first]), float(self.ends[stop - 1])
+
+    @cached_property
+    def _entries(self) -> list[int]:
+        """The rows at which a bar is entered, and the number of rows."""
+        changes = (row for row, (one, other) in enumerate(pairwise(self.bars), 1) if one != other)
+        return sorted({0, *changes, *self.downbeats.tolist(), len(self.bars)})
+
+    @cached_property
+    def _jumps(self) -> Integers:
+        """The rows at which the music goes back, or goes on after a cut."""
+        numbers = np.array([_number_of(bar) for bar in self.bars])
+        steps = np.diff(numbers)
+        return np.flatnonzero((steps < 0) | (steps > 3) | (self.breaks_off[:-1] & (steps > 1))) + 1
+
+    @cached_property
+    def _openings(self) -> list[int]:
+        """The rows at which a piece or movement begins: its numbers go back, and yet nothing is repeated."""
+        back = (row for row in self._jumps.tolist() if _number_of(self.bars[row]) < _number_of(self.bars[row - 1]))
+        return [0, *(row for row in back if self.passes[row] == 1)]
+
+    @cached_property
+    def _repeated(self) -> set[tuple[int, str, int]]:
+        return {self._place_of(row) for row in np.flatnonzero(self.passes > 1).tolist()}
+
+    def _place_of(self, row: int) -> tuple[int, str, int]:
+        return bisect(self._openings, row), self.bars[row], int(self.beats[row])
+
+    def _pass_at(self, row: int) -> int:
+        return int(self.passes[row]) if self._place_of(row) in self._repeated else 0
+
+    def _entries_of(self, bar: str) -> list[int]:
+        if rows := [row for row in self._entries[:-1] if self.bars[row].casefold() == bar.casefold()]:
+            return rows
+        low, high = min(self.bars, key=_number_of), max(self.bars, key=_number_of)
+        if _number_of(low) < _number_of(bar) < _number_of(high):
+            raise ValueError(f"Bar {bar} was not found in this recording")
+        raise ValueError(f"There is no bar {bar}: this recording has bars {low}–{high}")
+
+    def _cite_stretch(self, first: int, last: int, short: bool, is_alone: bool) -> str:
+        bars = self.bars[first] if self.bars[first] == self.bars[last] else f"{self.bars[first]}–{self.bars[last]}"
+        # An upbeat may lie before the repeat sign.
+        number = self._pass_at(first) or self._pass_at(min(self._entries[bisect(self._entries, first)], last))
+        if short:
+            return f"{bars} ({ordinal(number, short=True)})" if number > 1 and is_alone else bars
+        return f"{bars}{_time_words(number)}"
+
+
+def joined(maps: Sequence[BarMap]) -> BarMap:
+    """Of several pieces in one recording. Where two claim the same music, the earlier in the list has it."""
+    kept: list[tuple[BarMap, Integers]] = []
+    for each in maps:
+        is_free = np.ones(len(each.times), bool)
+        for other, _ in kept:
+            is_free &= (each.ends <= other.times[0]) | (each.times >= other.ends[-1])
+        if is_free.mean() > 0.5:
+            kept.append((each, np.flatnonzero(is_free)))
+    if len(kept) == 1:
+        return kept[0][0]
+    kept.sort(key=lambda pair: pair[0].times[0])
+    order = np.argsort(np.concatenate([each.times[rows] for each, rows in kept]), kind="stable")
+    columns = {
+        name: np.concatenate([getattr(each, name)[rows] for each, rows in kept])[order]
+        for name in ("times", "ends", "beats", "passes", "quarters", "units", "is_doubtful")
+    }
+    bars = [each.bars[row] for each, rows in kept for row in rows]
+    return BarMap(bars=tuple(bars[row] for row in order), source="; ".join(each.source for each, _ in kept), **columns)
+
+
+def _number_of(bar: str) -> float:
+    """Of "12a", 12."""
+    match = re.match(r"-?\d+", bar)
+    return float(match[0]) if match else np.nan
+
+
+def _time_words(pass_number: int) -> str:
+    return f", {ordinal(pass_number)} time" if pass_number else ""

@@ -1,0 +1,1 @@
+"""The bars of each recording, from a score or a numbered layer, for every layout."""
