@@ -32,8 +32,8 @@ def describe_tempo(ratio: float, is_sure: bool = True) -> str:
 
 
 def note_value(quarters: float) -> str:
-    """The sign of a counted note, such as ♩ or ♩. for 1.5; a fraction where fonts have none."""
-    signs = {0.5: "♪", 0.75: "♪.", 1: "♩", 1.5: "♩.", 2: "𝅗𝅥", 3: "𝅗𝅥."}
+    """The sign of a counted note, such as ♩ or ♩. for 1.5; words or a fraction where common fonts have none."""
+    signs = {0.5: "♪", 0.75: "♪.", 1: "♩", 1.5: "♩.", 2: "half note", 3: "dotted half note"}
     return signs.get(quarters) or str(Fraction(quarters / 4).limit_denominator(64))
 
 

@@ -47,9 +47,14 @@ def _named_passages(listing: Listing, *, with_id: bool) -> list[tuple[str, Passa
     if len(set(names)) < len({each.file for _, each in ranked}):  # "01" beside "01"
         names = listing.names.short([listing.source, *(entry.recording for entry in listing.others)])
     return [
-        (f"{prefix}{rank} {file_name(name)} {span_name(each)}", each)
+        (f"{prefix}{rank} {file_name(name)} {span_name(each)}{_bars_name(listing, each)}", each)
         for (rank, each), name in zip(ranked, names, strict=True)
     ]
+
+
+def _bars_name(listing: Listing, passage: Passage) -> str:
+    cited = listing.cite(passage, short=True)
+    return f" {file_name(cited.replace('–', '-'))}" if cited else ""
 
 
 def span_name(passage: Passage) -> str:

@@ -13,7 +13,7 @@ from mirviewer.publishing.listing import Entry, Listing
 _COLUMNS = (
     "id rank title artist start end strength verdict shift tempo_ratio cost marked file "
     "query_start query_end query_file name composer work movement performer conductor year tempo_is_sure "
-    "track_number track bpm beat"
+    "track_number track bpm beat bars query_bars"
 )
 _MARKS = {True: "right", False: "wrong", None: ""}
 
@@ -57,6 +57,7 @@ def _row(listing: Listing, entry: Entry, name: str) -> list[object]:
         "yes" if hit.tempo_is_sure else "no",
         *((track.number, _text(track.title)) if track else ("", "")),
         *((f"{hit.bpm:.1f}", f"{hit.beat:g}") if hit.bpm and hit.beat else ("", "")),
+        *(_text(listing.cite(each)) for each in (hit, query)),
     ]
 
 

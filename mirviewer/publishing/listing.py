@@ -1,14 +1,16 @@
 """A query and its hits, as every export lists them."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
+from pathlib import Path
 
 from mirviewer.annotations.cue_sheets import Track
 from mirviewer.annotations.tracks import TrackFinder
 from mirviewer.library.recording import Recording
 from mirviewer.library.search.hits import Hit, Passage, SearchResult
 from mirviewer.publishing.names import Names
+from mirviewer.score.bar_map import BarMap
 
 
 @dataclass(frozen=True)
@@ -29,6 +31,12 @@ class Listing:
     entries: list[Entry]
     weakness: str = ""
     tracks: TrackFinder = field(default_factory=TrackFinder, compare=False)
+    bars: Mapping[Path, BarMap] = field(default_factory=dict, compare=False)
+
+    def cite(self, passage: Passage, *, short: bool = False) -> str:
+        """Empty where no bars are known."""
+        bars = self.bars.get(passage.file)
+        return bars.cite(passage.start, passage.end, short=short) if bars else ""
 
     def track_of(self, passage: Passage) -> Track | None:
         """In a CD image. It may read the disk."""
@@ -52,8 +60,10 @@ def listing_of(
     mark_of: Callable[[Hit], bool | None] = lambda hit: None,
     names: Names | None = None,
     tracks: TrackFinder | None = None,
+    bars_of: Callable[[Recording], BarMap | None] = lambda recording: None,
 ) -> Listing:
     """`names` knows of those that were changed since the search."""
     ranks, current = result.ranks, (names or Names()).current
     entries = [Entry(ranks.get(hit, 0), hit, current(result.recording_of(hit)), mark_of(hit)) for hit in hits]
-    return Listing(query_id, result.query, current(source), entries, result.weakness, tracks or TrackFinder())
+    bars = {each.path: found for each in (source, *(entry.recording for entry in entries)) if (found := bars_of(each))}
+    return Listing(query_id, result.query, current(source), entries, result.weakness, tracks or TrackFinder(), bars)

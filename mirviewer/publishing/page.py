@@ -31,10 +31,9 @@ def write_page(path: Path, result: SearchResult, listing: Listing, progress: Pro
     players, problems = _players(passages, part_of(progress, _SHARE_OF_CURVES, 1))
     hits = [_hit(entry, listing, player) for entry, player in zip(listing.others, players[1:], strict=True)]
     query = listing.query
+    place = listing.cite(query) or format_span(query.start, query.end)
     page = Template((RESOURCES / "page.html").read_text(encoding="utf-8")).substitute(
-        title=escape(
-            printable(f"{listing.names.distinct(query.file, listing.source)}, {format_span(query.start, query.end)}")
-        ),
+        title=escape(printable(f"{listing.names.distinct(query.file, listing.source)}, {place}")),
         summary=escape(_summary(result, listing)),
         query=_card(0, "query", query, listing.source, listing, "", players[0]),
         hits="\n".join(hits) or "<p>The passage was found nowhere else.</p>",
@@ -92,7 +91,8 @@ def _card(
 ) -> str:
     """No path goes into it, as the page is meant for others."""
     names, track = listing.names, listing.track_of(passage)
-    place = [escape(printable(track.name)) if track else "", format_span(passage.start, passage.end, 1)]
+    place = [escape(printable(text)) for text in (track.name if track else "", listing.cite(passage))]
+    place.append(format_span(passage.start, passage.end, 1))
     title, subtitle = (escape(printable(name(passage.file, recording))) for name in (names.title, names.subtitle))
     return (
         f'<article id="hit-{rank}" class="{kind}"><span class="rank">{rank or "Q"}</span>'

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
+from statistics import mode
 from typing import NamedTuple
 
 import numpy as np
@@ -25,6 +26,10 @@ class Position(NamedTuple):
     beat: int  # 0 where only the bar lines are known
     pass_number: int  # 0 for a place that is played only once
     is_doubtful: bool
+
+    @property
+    def short(self) -> str:
+        return f"b. {self.bar}{f'.{self.beat}' if self.beat else ''}{'?' * self.is_doubtful}"
 
     def __str__(self) -> str:
         beat = f", beat {self.beat}" if self.beat else ""
@@ -56,6 +61,11 @@ class BarMap:
         return np.flatnonzero(self.beats == 1)
 
     @cached_property
+    def numbers(self) -> Doubles:
+        """Of the bars; of "12a", 12."""
+        return np.array([_number_of(bar) for bar in self.bars])
+
+    @cached_property
     def breaks_off(self) -> NDArray[np.bool_]:
         """For each beat, whether no other follows at once."""
         return self.ends < np.append(self.times[1:], np.inf) - _SAME_TIME
@@ -79,6 +89,15 @@ class BarMap:
         if stop - first > 1 and end - self.times[stop - 1] < share * (self.ends[stop - 1] - self.times[stop - 1]):
             stop -= 1
         return range(first, stop)
+
+    def tempo_in(self, start: float, end: float) -> tuple[float, float] | None:
+        """The mean tempo of the sure beats, and the note that counts most of them, in quarters."""
+        rows = np.array(self.rows_in(start, end), int)
+        rows = rows[~(self.is_doubtful | self.breaks_off | np.isnan(self.units))[rows]]
+        if (seconds := float((self.ends - self.times)[rows].sum())) <= 0:
+            return None
+        unit = mode(self.units[rows].tolist())
+        return 60 * float(self.quarters[rows].sum()) / unit / seconds, unit
 
     def cite(self, start: float, end: float, *, short: bool = False) -> str:
         """Such as "bars 57–64, second time", or "b. 57–64 (2nd)". Empty if most of the span has no bars."""
@@ -125,14 +144,13 @@ class BarMap:
     @cached_property
     def _jumps(self) -> Integers:
         """The rows at which the music goes back, or goes on after a cut."""
-        numbers = np.array([_number_of(bar) for bar in self.bars])
-        steps = np.diff(numbers)
+        steps = np.diff(self.numbers)
         return np.flatnonzero((steps < 0) | (steps > 3) | (self.breaks_off[:-1] & (steps > 1))) + 1
 
     @cached_property
     def _openings(self) -> list[int]:
         """The rows at which a piece or movement begins: its numbers go back, and yet nothing is repeated."""
-        back = (row for row in self._jumps.tolist() if _number_of(self.bars[row]) < _number_of(self.bars[row - 1]))
+        back = (row for row in self._jumps.tolist() if self.numbers[row] < self.numbers[row - 1])
         return [0, *(row for row in back if self.passes[row] == 1)]
 
     @cached_property

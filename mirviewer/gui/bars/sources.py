@@ -30,6 +30,8 @@ class BarSources(QObject):
     """The user's own bar numbers go before a score's, unless their layer is hidden. Bars are worked out on demand."""
 
     changed = Signal()  # the bars of any recording
+    dragged = Signal()
+    notes_toggled = Signal()  # over the spectrogram, in the menu or in its settings
 
     def __init__(self, state: State, scores: Follower, store: LayerStore) -> None:
         super().__init__()
@@ -37,6 +39,7 @@ class BarSources(QObject):
         self._layers, self._hidden = store.layers, store.hidden
         self._choices: dict[str, _Choice] = {}  # by fingerprint
         self._shown = _Choice()
+        self.ghost: float | None = None  # where a bar line that is being dragged would lie
         store.edited.connect(self._follow_layers)
         for signal in (scores.aligned, state.facts_changed):
             signal.connect(self._refresh)
@@ -65,6 +68,10 @@ class BarSources(QObject):
     def cite(self, recording: Recording | None, start: float, end: float, *, short: bool = False) -> str:
         bars = self.of(recording)
         return bars.cite(start, end, short=short) if bars else ""
+
+    def show_ghost(self, time: float | None) -> None:
+        self.ghost = time
+        self.dragged.emit()
 
     def _choice(self, recording: Recording | None) -> _Choice:
         if recording is None:

@@ -25,11 +25,13 @@ from mirviewer.gui.shell.state import State
 from mirviewer.gui.shell.tasks import BackgroundWork
 from mirviewer.rhythm.fitting import FEWEST_MARKS, OnsetFit, fit_onsets
 from mirviewer.rhythm.frame_onsets import FrameOnsetSettings
+from mirviewer.rhythm.grids import beat_grid
 from mirviewer.rhythm.methods import ONSET_METHODS, Corrections, RhythmMethods
 from mirviewer.rhythm.metric.grid import tatum_confidences
 from mirviewer.rhythm.metric.tatum import Tatum
-from mirviewer.rhythm.results import FASTEST_BPM, SLOWEST_BPM, Meter, OnsetCurve, Rhythm, Tempo
+from mirviewer.rhythm.results import FASTEST_BPM, SLOWEST_BPM, Beats, Meter, OnsetCurve, Rhythm, Tempo
 from mirviewer.rhythm.sections import Sections
+from mirviewer.score.bar_map import BarMap
 
 if TYPE_CHECKING:
     from mirviewer.rhythm.analysis import RhythmAnalysis
@@ -59,6 +61,9 @@ class BeatAnalysis(BackgroundWork):
         super().__init__(jobs)
         self.clicks = ""
         self.found = Findings()
+        self.prefers_score = True
+        self.given: BarMap | None = None  # by a score, to be seen and heard in place of the beats that were found
+        self._given_beats: Beats | None = None
         self.methods = preferences.get_settings("rhythm/methods", RhythmMethods())
         self.frame_settings = preferences.get_settings("rhythm/frames", FrameOnsetSettings())
         self._state, self._viewer, self._mixer, self._preferences = state, viewer, mixer, preferences
@@ -74,6 +79,19 @@ class BeatAnalysis(BackgroundWork):
     @property
     def corrections(self) -> Corrections:
         return self.edits.shown.corrections
+
+    @property
+    def shown_beats(self) -> Beats | None:
+        return self._given_beats or (self.found.rhythm.beats if self.found.rhythm else None)
+
+    def give(self, bars: BarMap | None) -> None:
+        if bars is not self.given:
+            self.given, self._given_beats = bars, bars and _beats_of(bars)
+            self._after_task()
+
+    def set_prefers_score(self, prefers_score: bool) -> None:
+        self.prefers_score = prefers_score
+        self.changed.emit()
 
     def load(self, edits: dict[Path, RhythmEdits]) -> None:
         """In place of all present ones, as when a workspace is opened."""
@@ -134,7 +152,7 @@ class BeatAnalysis(BackgroundWork):
     def scaled_tempo(self, faster: bool) -> float | None:
         """Double or half, if that is within the limits."""
         rhythm = self.found.rhythm
-        if rhythm is None or rhythm.tempo.bpm is None:
+        if self.given or rhythm is None or rhythm.tempo.bpm is None:
             return None
         asked = self.corrections.bpm if self.corrections.at is None else None
         bpm = (asked or rhythm.tempo.bpm) * (2 if faster else 0.5)
@@ -285,7 +303,7 @@ class BeatAnalysis(BackgroundWork):
             self._tasks.start(name, run, take, "Analysing the rhythm")
 
     def _after_task(self) -> None:
-        beats = self.found.rhythm.beats if self.found.rhythm else None
+        beats = self.shown_beats
         clicks = Clicks(self.found.onsets, np.zeros(0)) if self.clicks == "onsets" else None
         if beats and self.clicks in ("beats", "tatums"):
             clicks = (
@@ -293,3 +311,13 @@ class BeatAnalysis(BackgroundWork):
             )
         self._mixer.clicks = clicks
         self.changed.emit()
+
+
+def _beats_of(bars: BarMap) -> Beats:
+    """Dotted beats are divided in three and others in two. A doubtful beat has no tempo."""
+    is_kept = np.diff(bars.times, prepend=-1) > 0
+    beats = beat_grid(bars.times[is_kept], bars.times[bars.downbeats], None)
+    is_unknown = (bars.is_doubtful | bars.breaks_off)[is_kept][:-1]
+    shares = np.where(bars.units[:, None] % 0.375 == 0, [0, 1 / 3, 2 / 3], [0, 0, 1 / 2])
+    tatums = np.unique(bars.times[:, None] + (bars.ends - bars.times)[:, None] * shares)
+    return replace(beats, tatums=tatums, curve_bpm=np.where(is_unknown, np.nan, beats.curve_bpm))

@@ -119,7 +119,12 @@ class PublishActions(QObject):
         if result is None or source is None:
             return None
         listed = listing_of(
-            result, source, app.searcher.listed_hits, mark_of=app.hit_marks.mark_of, names=app.state.names
+            result,
+            source,
+            app.searcher.listed_hits,
+            mark_of=app.hit_marks.mark_of,
+            names=app.state.names,
+            bars_of=app.bars.of,
         )
         # The window goes on filling in its own curves.
         return (

@@ -57,6 +57,8 @@ class Figure:
         self._of_frame: dict[str, None] = {}
         self._of_panels: dict[str, None] = {}
         title = state.names.full(state.path, state.recording) if state.path and shows_recording else ""
+        if title and (bars := _bars_in_view(parts)):
+            title = f"{title}, {bars}"
         self.title = self._worded(title) if settings.headings == "names" else title
         self._top = round(1.4 * self._line) if self.title and settings.headings == "names" else 2
         self._title_room = self._line
@@ -259,6 +261,14 @@ class Figure:
 def _require_content(part: Part) -> None:
     if lack := part.lack:
         raise MirviewerError(f"{part.name} has nothing to show. {lack}")
+
+
+def _bars_in_view(parts: Sequence[Part]) -> str:
+    """Nothing for the whole recording."""
+    plot = next((each for part in parts if isinstance(each := part.widget, TimePlot) and not each.is_overview), None)
+    if plot is None or plot.state.view == (0, plot.state.duration):
+        return ""
+    return plot.app.bars.cite(plot.state.recording, *plot.state.view)
 
 
 def _has_ruler(column: Sequence[Part], row: int) -> bool:

@@ -2,14 +2,18 @@
 
 from dataclasses import dataclass
 
+import numpy as np
 from PySide6.QtCore import QPointF
+from PySide6.QtGui import QPainter
 
+from mirviewer.common.arrays import Doubles
 from mirviewer.common.times import Span
 from mirviewer.common.words import signed
 from mirviewer.features.notes import STANDARD_TUNING_HZ, hz_to_pitch, note_name, pitch_to_hz, tuning_cents
 from mirviewer.features.settings import setting
 from mirviewer.features.spectrogram import DB_PER_STEP, FLOOR_DB, SpectrogramSettings
 from mirviewer.gui.context import AppContext
+from mirviewer.gui.pictures.score_notes import ScoreNotes
 from mirviewer.gui.plots.axes import TIME_TITLE, multiples
 from mirviewer.gui.plots.picture_plot import Look, PicturePlot
 from mirviewer.gui.shell.actions import Actions
@@ -32,6 +36,12 @@ class SpectrogramLook(Look):
     range_db: int = setting(
         45, "Range", "How far below the loud passages a sound is still seen", limits=(20, 110), unit="dB"
     )
+    notes: str = setting(
+        "hidden",
+        "Score's notes",
+        "The notes of a linked score, in the recording's key and tuning",
+        choices={"hidden": "Hidden", "shown": "Shown"},
+    )
 
 
 class SpectrogramPanel(PicturePlot[SpectrogramLook]):
@@ -41,6 +51,20 @@ class SpectrogramPanel(PicturePlot[SpectrogramLook]):
         self._heights = self._extent
         self._labelled: tuple[object, ...] = ()
         self._printed_columns = (self.state.view, 0)  # what a figure of that view has asked for
+        self._notes = ScoreNotes()
+        app.bars.notes_toggled.connect(self._load_look)
+
+    def set_look(self, look: SpectrogramLook) -> None:
+        is_toggled = look.notes != self.look.notes
+        super().set_look(look)
+        if is_toggled:
+            self.app.bars.notes_toggled.emit()
+
+    def paint_marks(self, painter: QPainter) -> None:
+        if self.look.notes == "shown":
+            self._notes.follow(self.app.scores.followings_of(self.state.recording))
+            self._notes.paint(painter, self, self._heights_of)
+        super().paint_marks(painter)
 
     def redraw(self) -> None:
         overview = self.app.viewer.pictures.overview
@@ -90,6 +114,10 @@ class SpectrogramPanel(PicturePlot[SpectrogramLook]):
 
     def _tuning_at(self, time: float) -> float:
         return self.state.recording.tuning_at(time) if self.state.recording else STANDARD_TUNING_HZ
+
+    def _heights_of(self, pitches: Doubles) -> Doubles:
+        pitches = pitches + tuning_cents(self._tuning_at(sum(self.state.view) / 2)) / 100
+        return np.asarray(pitch_to_hz(pitches)) if self._settings.is_linear else pitches
 
     def _label_axis(self) -> None:
         settings, offset = self._settings, round(tuning_cents(self._tuning_at(sum(self.state.view) / 2)) / 100, 2)

@@ -43,8 +43,8 @@ class TempogramPanel(PicturePlot[Look]):
         super().paint_marks(painter)
         work, picture = self.app.beats, self.app.viewer.pictures.shown_tempogram
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-        if work.found.rhythm and len(work.found.rhythm.beats.curve_times):
-            self._paint_tempo_curve(painter, work.found.rhythm.beats)
+        if (beats := work.shown_beats) and len(beats.curve_times):
+            self._paint_tempo_curve(painter, beats)
         if work.active and picture:
             self._paint_profile(painter, picture.mean_column(self.state.selection or self.state.view))
 

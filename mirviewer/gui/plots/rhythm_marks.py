@@ -3,10 +3,11 @@
 from collections.abc import Iterable
 
 import numpy as np
-from PySide6.QtGui import QColor, QPainter
+from PySide6.QtCore import QLineF, Qt
+from PySide6.QtGui import QColor, QPainter, QPen
 
 from mirviewer.common.arrays import Doubles
-from mirviewer.gui.beats.analysis import Findings
+from mirviewer.gui.beats.analysis import BeatAnalysis
 from mirviewer.gui.plots.plot import Plot
 from mirviewer.gui.shell.theme import Theme, translucent
 
@@ -33,12 +34,24 @@ def paint_bars(
         painter.fillRect(int(x) - left, first, width, height, colour)
 
 
-def paint_rhythm(painter: QPainter, plot: Plot, found: Findings, theme: Theme) -> None:
+def paint_doubtful_bars(painter: QPainter, pixels: Iterable[float], top: float, bottom: float, colour: QColor) -> None:
+    """Dashed, which also tells in grey."""
+    if lines := [QLineF(int(x) + 0.5, top, int(x) + 0.5, bottom) for x in pixels]:
+        pen = QPen(colour, 1, c=Qt.PenCapStyle.FlatCap)
+        pen.setDashPattern([2, 3])
+        painter.setPen(pen)
+        painter.drawLines(lines)
+
+
+def paint_rhythm(painter: QPainter, plot: Plot, work: BeatAnalysis, theme: Theme) -> None:
     top, bottom = plot.area.top(), plot.area.bottom()
-    if found.rhythm:
-        for times, opacity, foot in ((found.rhythm.beats.times, 0.25, 4), (found.rhythm.beats.downbeats, 0.6, 9)):
-            pixels = pixels_in_view(plot, times)
-            paint_bars(painter, pixels, top, bottom, translucent(theme.beat, opacity))
-            paint_bars(painter, pixels, bottom - foot, bottom, QColor(theme.beat), 3)
+    found, given = work.found, work.given
+    if beats := work.shown_beats:
+        doubts = set(pixels_in_view(plot, given.times[given.is_doubtful], 0.01)) if given else set()
+        for times, opacity, foot in ((beats.times, 0.25, 4), (beats.downbeats, 0.6, 9)):
+            pixels, colour = set(pixels_in_view(plot, times)), translucent(theme.beat, opacity)
+            paint_bars(painter, pixels - doubts, top, bottom, colour)
+            paint_bars(painter, pixels - doubts, bottom - foot, bottom, QColor(theme.beat), 3)
+            paint_doubtful_bars(painter, pixels & doubts, top, bottom, colour)
     if found.sections:
         paint_bars(painter, pixels_in_view(plot, found.sections.boundaries), top, bottom, QColor(theme.section), 3)

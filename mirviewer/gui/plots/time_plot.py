@@ -1,30 +1,34 @@
-"""A plot over the shown recording's time: drag selects, click seeks, the wheel zooms. It shows the layers."""
+"""A plot over the shown recording's time, with its bars and layers: drag selects, click seeks, the wheel zooms."""
 
 from dataclasses import dataclass
 
 from PySide6.QtCore import QPointF, QRect, QRectF, Qt
-from PySide6.QtGui import QColor, QMouseEvent, QPainter
+from PySide6.QtGui import QColor, QMouseEvent, QPainter, QPaintEvent
 from PySide6.QtWidgets import QDockWidget
 
 from mirviewer.annotations.timeline import Timeline
 from mirviewer.common.times import format_span, format_time
+from mirviewer.gui.bars.lines import HeldLine, corrected_times, line_near
 from mirviewer.gui.context import AppContext
 from mirviewer.gui.plots import layer_marks
 from mirviewer.gui.plots.axes import TIME_TITLE
+from mirviewer.gui.plots.bar_marks import paint_bar_lines, paint_bar_ruler
 from mirviewer.gui.plots.layer_marks import Strip, layer_colour
 from mirviewer.gui.plots.layer_mouse import DRAG_PIXELS, GRIP_PIXELS, Grip, ItemDrag, grip_at
 from mirviewer.gui.plots.plot import Plot
-from mirviewer.gui.plots.rhythm_marks import paint_rhythm
+from mirviewer.gui.plots.rhythm_marks import paint_bars, paint_rhythm, pixels_in_view
 from mirviewer.gui.shell.theme import Theme, translucent
 
 _STRIPS_SHARE = 0.34  # of the height, at most
 _MOST_PRINTED_STRIPS = 4
+_BAR_LINE_OPACITY = 0.3
+_DRAG_ADVICE = "Drag a bar line here to correct it"
 
 
 @dataclass
 class _Drag:
     origin: float  # pixel of the press
-    anchor: float  # the time that stays put
+    anchor: float  # the time that stays put; with a bar line, how far that lies from the pointer
     pans: bool
     moved: bool = False
 
@@ -41,17 +45,20 @@ class TimePlot(Plot):
         self.app = app
         self._drag: _Drag | None = None
         self._item_drag: ItemDrag | None = None
+        self._held_line: HeldLine | None = None
         self._playhead_pixel = 0
         for signal in (self.state.view_changed, self.state.facts_changed, app.viewer.changed):
             signal.connect(self.redraw_soon)
         for signal in (self.state.selection_changed, self.state.result_changed, self.state.hit_changed):
             signal.connect(self._repaint)
         store = app.annotator.store
-        for signal in (store.changed, store.chosen_changed, store.dragged):
+        for signal in (store.changed, store.chosen_changed, store.dragged, app.bars.dragged):
             signal.connect(self._repaint)
         self._has_side = False
         app.beats.changed.connect(self._follow_rhythm)
         self._follow_rhythm()
+        app.bars.changed.connect(self._follow_bars)
+        self._follow_bars()
         self.state.playhead_changed.connect(self._move_playhead)
 
     def waiting_message(self) -> str:
@@ -68,6 +75,12 @@ class TimePlot(Plot):
     def mark_theme(self) -> Theme:
         """The theme whose colours stand out against this plot's content."""
         return self.state.theme
+
+    @property
+    def bar_ruler(self) -> QRectF:
+        """Empty if it is not shown."""
+        height = self.bar_ruler_height if self.bottom_axis.isVisible() and not self.message else 0
+        return QRectF(self.area.left(), self.area.bottom(), self.area.width(), height)
 
     def strips(self) -> list[Strip]:
         """Along the top edge: over the data, but in a figure above them."""
@@ -108,7 +121,9 @@ class TimePlot(Plot):
             self.app.select(self.state.selection)
 
     def describe(self, point: QPointF) -> str:
-        return format_time(self.x_at(point.x()), 2)
+        time, bars = self.x_at(point.x()), self.app.bars.shown
+        position = bars and bars.position_at(time)
+        return f"{format_time(time, 2)}   {position}" if position else format_time(time, 2)
 
     def zoom(self, factor: float, point: QPointF, vertically: bool) -> None:
         self.state.zoom(factor, max(self.state.view[0], min(self.x_at(point.x()), self.state.view[1])))
@@ -117,7 +132,8 @@ class TimePlot(Plot):
         self.state.scroll(share * (self.state.view[1] - self.state.view[0]))
 
     def paint_marks(self, painter: QPainter) -> None:
-        paint_rhythm(painter, self, self.app.beats.found, self.mark_theme)
+        paint_rhythm(painter, self, self.app.beats, self.mark_theme)
+        self._paint_bar_lines(painter)
         self._paint_layers(painter)
         if self.state.selection:
             band, colour = self.band(*self.state.selection), self.selection_colour()
@@ -132,8 +148,22 @@ class TimePlot(Plot):
         painter.fillRect(line.adjusted(-1, 0, 1, 0), QColor(0, 0, 0, 170))
         painter.fillRect(line, QColor("white"))
 
+    def paintEvent(self, event: QPaintEvent) -> None:
+        super().paintEvent(event)
+        with QPainter(self.viewport()) as painter:
+            self._paint_bar_ruler(painter)
+
+    def print_on(self, painter: QPainter) -> None:
+        super().print_on(painter)
+        painter.save()
+        self._paint_bar_ruler(painter)
+        painter.restore()
+
     def mousePressEvent(self, event: QMouseEvent) -> None:
         pixel = event.position().x()
+        if event.button() == Qt.MouseButton.LeftButton and (line := self._bar_line_at(event.position())):
+            self._held_line, self._drag = line, _Drag(pixel, line.time - self.x_at(pixel), pans=False)
+            return
         grip = self.grip_at(event.position())
         if grip and event.button() == Qt.MouseButton.RightButton and not self._is_chosen(grip):
             self.app.annotator.store.choose(grip.place, [grip.row])
@@ -155,7 +185,11 @@ class TimePlot(Plot):
             self._hover(event.position())
         elif drag.moved or abs(pixel - drag.origin) >= DRAG_PIXELS:
             drag.moved = True
-            if drag.pans:
+            if held := self._held_line:
+                held.move(self.x_at(pixel) + drag.anchor, self.state.duration)
+                self.state.pointed.emit(held.describe())
+                self.app.bars.show_ghost(held.time)
+            elif drag.pans:
                 drag.anchor = self.drag_view(drag.anchor, self.x_at(pixel))
             else:
                 self._select_to(drag.anchor, self.x_at(pixel))
@@ -163,8 +197,14 @@ class TimePlot(Plot):
     def mouseReleaseEvent(self, event: QMouseEvent) -> None:
         drag, self._drag = self._drag, None
         item_drag, self._item_drag = self._item_drag, None
+        held, self._held_line = self._held_line, None
         if item_drag:
             item_drag.release()
+        elif held and drag and drag.moved:
+            self.app.bars.show_ghost(None)
+            held.drop(self.app)
+        elif held:
+            self.clicked(held.time)
         elif drag and not drag.moved and (grip := self.grip_at(event.position())):
             self.app.annotator.store.choose(grip.place, [grip.row])
             self.app.annotator.marking.visit(grip.row)
@@ -214,6 +254,36 @@ class TimePlot(Plot):
                     return False
         return True
 
+    def _paint_bar_lines(self, painter: QPainter) -> None:
+        """A layer draws its own lines, and so do the layouts that are about beats."""
+        bars, theme, top, bottom = self.app.bars, self.mark_theme, self.area.top(), self.area.bottom()
+        if bars.shown and bars.is_from_score and not self.is_overview:
+            if not self.app.beats.active:
+                paint_bar_lines(painter, self, bars.shown, theme.text, _BAR_LINE_OPACITY)
+            if not self.for_print:
+                paint_bars(painter, pixels_in_view(self, self._corrected), top, bottom, translucent(theme.warning, 0.7))
+        if bars.ghost is not None:
+            paint_bars(painter, [self.pixel_x(bars.ghost)], top, bottom, QColor(theme.warning), 2)
+
+    def _paint_bar_ruler(self, painter: QPainter) -> None:
+        bars, room = self.app.bars, self.bar_ruler
+        if bars.shown and not room.isEmpty():
+            paint_bar_ruler(painter, self, room, bars.shown, self._corrected[: 0 if self.for_print else None])
+            if bars.ghost is not None:
+                colour = QColor(self.state.theme.warning)
+                paint_bars(painter, [self.pixel_x(bars.ghost)], room.top(), room.bottom(), colour, 2)
+
+    def _bar_line_at(self, point: QPointF) -> HeldLine | None:
+        time = self.x_at(point.x())
+        reach = self.x_at(point.x() + GRIP_PIXELS) - time
+        return line_near(self.app, time, reach) if self.bar_ruler.contains(point) else None
+
+    def _follow_bars(self) -> None:
+        self._corrected = corrected_times(self.app)
+        self.bar_ruler_height = self._strip_height if self.app.bars.shown and not self.is_overview else 0
+        self.show_ruler(self.bottom_axis.isVisible())
+        self._repaint()
+
     def _paint_layers(self, painter: QPainter) -> None:
         store, theme, shown = self.app.annotator.store, self.mark_theme, self.app.annotator.store.shown
         if not shown:
@@ -254,7 +324,12 @@ class TimePlot(Plot):
             times = format_span(item.start, item.end, 3) if item.end > item.start else format_time(item.start, 3)
             value = "" if item.value is None else f"{item.value:g}"
             self.state.pointed.emit("   ".join(filter(None, (grip.timeline.layer.name, times, value, item.label))))
-        if grip and self._may_drag(grip):
+        if self.bar_ruler.contains(point):
+            advice = _DRAG_ADVICE if self.app.bars.is_from_score else ""
+            self.state.pointed.emit(f"{TimePlot.describe(self, point)}   {advice}".strip())
+        if self._bar_line_at(point):
+            cursor = shape.SplitHCursor
+        elif grip and self._may_drag(grip):
             cursor = shape.SizeAllCursor if grip.part == "body" else shape.SplitHCursor
         elif self.pans_at(point):
             cursor = shape.OpenHandCursor

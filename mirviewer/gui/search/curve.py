@@ -57,6 +57,7 @@ class CurvePanel(Plot):
         self._press: tuple[float, float] | None = None
         self.left_axis.relabel(_strength_ticks)
         self.bottom_axis.relabel(lambda low, high, room: [])  # its room holds the recordings' names
+        self._bars = app.bars
         self.state.result_changed.connect(self._take_result)
         self.state.names_changed.connect(self._take_result)
         self.state.hit_changed.connect(self._reveal_hit)
@@ -140,7 +141,8 @@ class CurvePanel(Plot):
             name = self.state.names.full(hit.file, self._result.recording_of(hit))
             tempo = hit.tempo_text
             facts = f"{100 * hit.strength:.0f} %   {describe_shift(hit.shift)}   {tempo}"
-            return f"{name}   {format_span(hit.start, hit.end)}   {facts}"
+            bars = self._bars.cite(self._result.recording_of(hit), hit.start, hit.end)
+            return "   ".join(filter(None, (name, bars, format_span(hit.start, hit.end), facts)))
         cost = self._result.curves.cost_at(self._frame_at(point.x()))
         if cost is None:
             return f"{name}   {format_time(time, 1)}   not computed; click to fill in this recording"

@@ -16,6 +16,7 @@ from mirviewer.annotations.tracks import TrackFinder, track_at
 from mirviewer.common.errors import printable
 from mirviewer.common.times import format_span, format_total
 from mirviewer.common.words import counted, describe_shift
+from mirviewer.gui.bars.sources import BarSources
 from mirviewer.gui.context import AppContext
 from mirviewer.gui.recordings.importer import Importer
 from mirviewer.gui.search.grouping import by_recording
@@ -64,8 +65,9 @@ _VERDICT_WORDS = {
 
 
 class _HitModel(QAbstractListModel):
-    def __init__(self, state: State) -> None:
+    def __init__(self, state: State, bars: BarSources) -> None:
         super().__init__()
+        self._bars = bars
         self._state, self.names = state, Names()  # among the hits
         self.groups: dict[Path, list[Hit]] = {}  # empty unless the hits are grouped
         self.hits: list[Hit] = []
@@ -87,6 +89,11 @@ class _HitModel(QAbstractListModel):
         track = track_at(self.tracks.get(hit.file, []), hit.middle)
         return [track.name] if track else []
 
+    def bars_of(self, hit: Hit, *, short: bool = False) -> list[str]:
+        """Their citation, if the recording has bars there."""
+        cited = self._bars.cite(self.recordings[hit.file], hit.start, hit.end, short=short)
+        return [cited] if cited else []
+
     def repeats_of(self, hit: Hit) -> int:
         """How many further hits it stands for; −1 if it is itself one of those."""
         group = None if hit.is_query else self.groups.get(hit.file)
@@ -100,6 +107,7 @@ class _HitModel(QAbstractListModel):
         if role == Qt.ItemDataRole.DisplayRole:  # for screen readers
             facts = (
                 *self.track_of(hit),
+                *self.bars_of(hit),
                 format_span(hit.start, hit.end),
                 describe_shift(hit.shift),
                 hit.tempo_text,
@@ -113,6 +121,7 @@ class _HitModel(QAbstractListModel):
                 self._state.names.full(hit.file, self.recordings[hit.file]),
                 *self.track_of(hit),
                 printable(hit.file),
+                *self.bars_of(hit),
                 format_span(hit.start, hit.end, 1),
                 figures,
             )
@@ -138,7 +147,8 @@ class HitDelegate(RowDelegate):
             line.setLeft(line.left() + _INDENT)
         write(painter, top, "Query" if hit.is_query else str(self._searcher.rank_of(hit)), colour, bold=True)
         write_title(painter, top, names.title(hit.file, recording), self._model.names, ink, bold=repeats >= 0)
-        write(painter, middle, format_span(hit.start, hit.end), ink, right=True)
+        place, *_ = *self._model.bars_of(hit, short=True), format_span(hit.start, hit.end)
+        write(painter, middle, place, ink, right=True)
         if (entry := self._app.importer.entries.get(hit.file)) and entry.offline:
             write(painter, middle, "offline", theme.warning)
         subtitle = " · ".join(filter(None, [*self._model.track_of(hit), names.subtitle(hit.file, recording)]))
@@ -172,7 +182,7 @@ class HitsPanel(QWidget):
         self.more = QPushButton()
         self.list = ListWithKeys(self._is_replay_key)
         self.list.setAccessibleName("Hits")
-        self._model = _HitModel(app.state)
+        self._model = _HitModel(app.state, app.bars)
         self.list.setModel(self._model)
         self.delegate = HitDelegate(app, self._model, self.list)
 
@@ -200,7 +210,7 @@ class HitsPanel(QWidget):
         self._searcher.unfolded.connect(self._reload_in_place)
         for watched in (self.list, self.list.viewport()):
             watched.installEventFilter(self)
-        for signal in (self._importer.finished, app.hit_marks.changed):
+        for signal in (self._importer.finished, app.hit_marks.changed, app.bars.changed):
             signal.connect(self.list.viewport().update)
         for signal in (self._searcher.changed, self._importer.progressed, self._state.selection_changed):
             signal.connect(self._describe)

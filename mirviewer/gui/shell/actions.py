@@ -9,6 +9,7 @@ from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QFileDialog, QWidget
 
 from mirviewer.annotations.formats import READABLE
+from mirviewer.gui.bars.actions import BarActions
 from mirviewer.gui.beats.actions import BeatActions
 from mirviewer.gui.context import AppContext
 from mirviewer.gui.layers.actions import LayerActions
@@ -50,6 +51,7 @@ class Actions(QObject):
         self.collection, self.workspace = CollectionActions(window, app), WorkspaceActions(window, app)
         self.search, self.playback = SearchActions(window, app), PlaybackActions(window, app)
         self.layers, self.beats = LayerActions(window, app), BeatActions(self, app)
+        self.bars = BarActions(self, app)
         state.selection_changed.connect(self._update)  # also sent for another recording
         self._update()
 

@@ -4,10 +4,11 @@ from PySide6.QtCore import Qt, QTimer
 from PySide6.QtWidgets import QLabel, QProgressBar, QStatusBar, QToolButton
 
 from mirviewer.gui.context import AppContext
-from mirviewer.gui.widgets.labels import ShortenedLabel
+from mirviewer.gui.widgets.labels import ShortenedLabel, plain_label
 
 # Work that ends sooner than this is never shown, so the bar does not flicker.
 _UPDATE_MS = 200
+_LONGEST_BARS_TEXT = 75  # in letters
 
 
 class Status(QStatusBar):
@@ -16,13 +17,15 @@ class Status(QStatusBar):
         self._app = app
         self.readout, self.work = ShortenedLabel(), QLabel()
         self.readout.setContentsMargins(6, 0, 0, 0)
+        self.bars = plain_label(dim=True)
+        self.bars.setWordWrap(False)
         self._bar = QProgressBar(maximum=1000, textVisible=False)
         self._bar.setFixedSize(140, 10)
         self.button = QToolButton()
         self.button.setFocusPolicy(Qt.FocusPolicy.TabFocus)
         self.setFixedHeight(self.button.sizeHint().height() + 6)
         self.addWidget(self.readout, 1)
-        for widget in (self.work, self._bar, self.button):
+        for widget in (self.bars, self.work, self._bar, self.button):
             self.addPermanentWidget(widget)
         self._timer = QTimer(self, interval=_UPDATE_MS, singleShot=True)
         self._timer.timeout.connect(self._update)
@@ -32,6 +35,16 @@ class Status(QStatusBar):
             signal.connect(self._update_soon)
         self._offers_resume = False
         self._update()
+        for signal in (app.bars.changed, app.state.selection_changed):
+            signal.connect(self._name_bars)
+        self._name_bars()
+
+    def _name_bars(self) -> None:
+        bars, state, metrics = self._app.bars, self._app.state, self.fontMetrics()
+        cited = state.selection and bars.cite(state.recording, *state.selection)
+        text = f"Selected: {cited} · {bars.origin}" if cited else f"Bars {bars.origin}" if bars.shown else ""
+        room = min(_LONGEST_BARS_TEXT * metrics.averageCharWidth(), self.window().width() // 2)
+        self.bars.setText(metrics.elidedText(text, Qt.TextElideMode.ElideRight, int(room)))
 
     def _update_soon(self) -> None:
         if not self._timer.isActive():

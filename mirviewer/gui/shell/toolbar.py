@@ -4,7 +4,7 @@ from PySide6.QtCore import QEvent, QObject, QSize, Qt
 from PySide6.QtGui import QAction, QKeyEvent, QResizeEvent
 from PySide6.QtWidgets import QLabel, QLineEdit, QPushButton, QSizePolicy, QSlider, QToolBar, QWidget
 
-from mirviewer.common.times import format_time, parse_time
+from mirviewer.common.times import Span, format_time, parse_time
 from mirviewer.features.catalogue import FEATURES
 from mirviewer.gui.context import AppContext
 from mirviewer.gui.playback.transport import SPEEDS
@@ -13,8 +13,13 @@ from mirviewer.gui.shell.actions import Actions
 from mirviewer.gui.shell.icons import icon
 from mirviewer.gui.widgets.buttons import chooser, follow, show_choice, tick_box
 from mirviewer.gui.widgets.names import tooltip
+from mirviewer.score.bar_range import names_bars, parse_bars
 
 _USUAL_QUERY_SECONDS = 20
+_NO_BARS = (
+    "This recording has no bar numbers yet. Open its score, or number the beats of a layer. Detected beats count "
+    "once you have checked their numbers and renamed their layer"
+)
 
 
 class SelectionFields(QObject):
@@ -26,7 +31,7 @@ class SelectionFields(QObject):
         self.start, self.end = QLineEdit(placeholderText="m:ss"), QLineEdit(placeholderText="m:ss")
         for field, name in ((self.start, "Start of the passage"), (self.end, "End of the passage")):
             field.setAccessibleName(name)
-            field.setToolTip(f"{name}: 1:23.5 or 83.5")
+            field.setToolTip(f"{name}: 1:23.5 or 83.5\nOr bars: b. 57-64, and b. 57-64 (2) for the second time")
             field.setAlignment(Qt.AlignmentFlag.AlignCenter)
             field.setFixedWidth(field.fontMetrics().horizontalAdvance("0:00:00.00") + 12)
             field.setAcceptDrops(False)
@@ -41,8 +46,7 @@ class SelectionFields(QObject):
             return True
         state = self._app.state
         try:
-            start = parse_time(self.start.text() or "0")
-            end = parse_time(self.end.text()) if self.end.text() else None
+            start, end = self._typed_times()
             if end is None or (end <= start and not self.end.isModified()):  # the end is still to be typed
                 end = start + (state.selection[1] - state.selection[0] if state.selection else _USUAL_QUERY_SECONDS)
             if start >= state.duration:
@@ -75,6 +79,25 @@ class SelectionFields(QObject):
         event.accept()
         return True
 
+    def _typed_times(self) -> tuple[float, float | None]:
+        first, last = self.start.text(), self.end.text()
+        if names_bars(first) and not (last and self.end.isModified()):
+            return self._find_bars(first, self._app.state.playhead)
+        start = self._find_bars(first, self._app.state.playhead)[0] if names_bars(first) else parse_time(first or "0")
+        if names_bars(last):
+            return start, self._find_bars(last, start, is_end=True)[1]
+        return start, parse_time(last) if last else None
+
+    def _find_bars(self, text: str, near: float, *, is_end: bool = False) -> Span:
+        wanted, bars = parse_bars(text), self._app.bars.shown
+        if bars is None:
+            raise ValueError(_NO_BARS)
+        start, end = bars.find(wanted, near)
+        if is_end and not wanted.pass_number and end <= near:  # the start lies in a repeat
+            row = bars.row_at(near)
+            return bars.find(wanted._replace(pass_number=1 if row is None else int(bars.passes[row])), near)
+        return start, end
+
     def _show_selection(self) -> None:
         for field, time in zip((self.start, self.end), self._app.state.selection or (None, None), strict=True):
             field.setText("" if time is None else format_time(time, 2))
@@ -84,9 +107,9 @@ class Toolbar(QToolBar):
     def __init__(self, app: AppContext, actions: Actions) -> None:
         super().__init__("Toolbar", movable=False, iconSize=QSize(20, 20))
         self.toggleViewAction().setVisible(False)
-        self._state = app.state
+        self._state, self._bars = app.state, app.bars
         self.clock = QLabel(alignment=Qt.AlignmentFlag.AlignCenter)
-        self.clock.setToolTip("The playhead and the recording's length")
+        self.clock.setToolTip("The playhead, and its bar and beat or else the recording's length")
         self.clock.setMinimumWidth(self.fontMetrics().horizontalAdvance("0:00:00.0 / 0:00:00") + 8)
         self.fields = SelectionFields(app, self)
         self.find_button = QPushButton(icon("find"), "Find This Passage")
@@ -135,7 +158,7 @@ class Toolbar(QToolBar):
         self._spare = [[holders[widget] for widget in group] for group in spare]
         if layout := self.layout():
             layout.setSpacing(5)
-        for signal in (self._state.playhead_changed, self._state.facts_changed):
+        for signal in (self._state.playhead_changed, self._state.facts_changed, app.bars.changed):
             signal.connect(self._show_time)
         self._state.theme_changed.connect(self._paint_loudspeaker)
         self._show_time()
@@ -157,7 +180,9 @@ class Toolbar(QToolBar):
 
     def _show_time(self) -> None:
         state = self._state
-        self.clock.setText(f"{format_time(state.playhead, 1)} / {format_time(state.duration)}")
+        position = self._bars.shown and self._bars.shown.position_at(state.playhead)
+        after = f"  {position.short}" if position else f"/ {format_time(state.duration)}"
+        self.clock.setText(f"{format_time(state.playhead, 1)} {after}")
         for control in (self.fields.start, self.fields.end, self.find_button):
             control.setEnabled(state.path is not None)
 

@@ -14,6 +14,7 @@ from mirviewer.gui.plots.paper import ColourKey, Paper
 from mirviewer.gui.plots.plot import Plot
 from mirviewer.gui.shell.theme import DARK
 from mirviewer.library.search.inspection import Inspection
+from mirviewer.score.bar_map import BarMap
 
 HELP = (
     "Why this hit matched. The query runs to the right and the hit upwards; their features lie along the top and the "
@@ -31,13 +32,15 @@ class InspectorPanel(Plot):
     def __init__(self, app: AppContext) -> None:
         super().__init__(app.state)
         self._work, self._listening, self._searcher = app.controller(Comparison), app.listening, app.searcher
+        self._bars = app.bars
         self._drawn: Inspection | None = None
         self._images: list[QImage] = []
         self._image_paper: Paper | None = None
         self._strip = 4 * self.left_axis.metrics.height()
         self.set_margins(top=1.7 * self._strip + 2 * _GAP, right=self._strip + 2 * _GAP)
         self.left_axis.show_times()
-        self._work.changed.connect(self.redraw_soon)
+        for signal in (self._work.changed, app.bars.changed):
+            signal.connect(self.redraw_soon)
         self.state.playhead_changed.connect(self.viewport().update)
 
     def redraw(self) -> None:
@@ -87,7 +90,8 @@ class InspectorPanel(Plot):
             painter.drawLines([QLineF(x, above.top(), x, y), QLineF(x, y, beside.right(), y)])
 
     def axis_titles(self) -> tuple[str, str]:
-        return "Time in the query (min:s)", "Time in the hit (min:s)"
+        query, hit = (f", {cited}" if cited else "" for cited in self._citations())
+        return f"Time in the query (min:s){query}", f"Time in the hit (min:s){hit}"
 
     def colour_key(self) -> ColourKey:
         return similarity_key(self)
@@ -98,8 +102,8 @@ class InspectorPanel(Plot):
         rows, columns = self._drawn.costs.shape
         row = min(int((self.area.bottom() - point.y()) / self.area.height() * rows), rows - 1)
         column = min(int((point.x() - self.area.left()) / self.area.width() * columns), columns - 1)
-        times = f"query {format_time(self.x_at(point.x()), 1)}   hit {format_time(self.y_at(point.y()), 1)}"
-        return f"{times}   cost {self._drawn.costs[row, column]:.2f}"
+        query, hit = map(_moment, (self.x_at(point.x()), self.y_at(point.y())), self._bar_maps())
+        return f"query {query}   hit {hit}   cost {self._drawn.costs[row, column]:.2f}"
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
         point = event.position()
@@ -110,12 +114,25 @@ class InspectorPanel(Plot):
         else:
             self._listening.hear(self._listening.hit, self.y_at(point.y()))
 
+    def _bar_maps(self) -> tuple[BarMap | None, BarMap | None]:
+        """Of the query and the hit."""
+        result, hit = self.state.result, self._listening.hit
+        return self._bars.of(self._searcher.query_recording), self._bars.of(result and hit and result.recording_of(hit))
+
+    def _citations(self) -> list[str]:
+        pairs = zip(self._bar_maps(), (self.x_range, self.y_range), strict=True)
+        return [bars.cite(*span, short=True) if bars and self._drawn else "" for bars, span in pairs]
+
     def _name_axes(self, painter: QPainter) -> None:
         """In the two corners that the path leaves free."""
-        align = Qt.AlignmentFlag
+        align, (query, hit) = Qt.AlignmentFlag, self._citations()
         for text, colour, corner in (
-            (" ↑ time in the hit ", DARK.hit, align.AlignLeft | align.AlignTop),
-            (" time in the query → ", DARK.query, align.AlignRight | align.AlignBottom),
+            (f" ↑ the hit, {hit} " if hit else " ↑ time in the hit ", DARK.hit, align.AlignLeft | align.AlignTop),
+            (
+                f" the query, {query} → " if query else " time in the query → ",
+                DARK.query,
+                align.AlignRight | align.AlignBottom,
+            ),
         ):
             painter.fillRect(painter.boundingRect(self.area, corner, text), Qt.GlobalColor.black)
             painter.setPen(QColor(colour))
@@ -138,6 +155,11 @@ class InspectorPanel(Plot):
             painter.fillRect(
                 bar.normalized(), QColor(self.state.theme.warning if cost > 0.7 else self.state.theme.curve)
             )
+
+
+def _moment(time: float, bars: BarMap | None) -> str:
+    position = bars and bars.position_at(time)
+    return f"{format_time(time, 1)}, {position}" if position else format_time(time, 1)
 
 
 def _scaled(values: Floats) -> Floats:

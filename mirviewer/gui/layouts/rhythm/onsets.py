@@ -112,7 +112,7 @@ class OnsetPanel(TimePlot):
 
     def _paint_tatums(self, painter: QPainter) -> None:
         found, foot = self._work.found, self.area.bottom()
-        if found.rhythm:
+        if found.rhythm and not self._work.given:
             pixels = pixels_in_view(self, found.rhythm.beats.tatums)
             confidences = found.tatum_confidences[np.searchsorted(found.rhythm.beats.tatums, self.x_range[0]) :]
             heights = 2 + 7 * confidences if len(confidences) else np.full(len(pixels), 2)

@@ -15,7 +15,8 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from mirviewer.common.times import format_span
+from mirviewer.common.times import Span, format_span
+from mirviewer.common.words import counted, metronome_mark
 from mirviewer.gui.beats.actions import BeatActions
 from mirviewer.gui.beats.analysis import CLICK_CHOICES
 from mirviewer.gui.context import AppContext
@@ -25,15 +26,19 @@ from mirviewer.rhythm.methods import Corrections, RhythmMethods
 from mirviewer.rhythm.metric.tatum import ESTIMATORS
 from mirviewer.rhythm.results import Meter, Tempo
 from mirviewer.rhythm.summary import describe_rhythm, describe_tatum
+from mirviewer.score.bar_map import BarMap
 
 HELP = (
     "The tempo and meter of the recording, or of the selection if there is one. They are suggestions: listeners, too, "
     "disagree by a factor of two. Switch the clicks on to hear the beats; the first of each bar is higher. If they "
     "run at the wrong level, halve or double the tempo, or tap it on the T key, and the beats follow.\n\n"
+    "Where a score is linked, the beats and bar lines are the score's, as aligned with the sound; dashed ones are "
+    "doubtful. Choose “Beats: Detected” to see what is found without it.\n\n"
     "The tatum is the fastest regular pulse. Four estimators judge it every few seconds, without knowing the beats; "
     "the confidence is the share of their estimates that agree with the outcome."
 )
 SOUND_PARTS = {None: "All of it", "harmonic": "Sustained part", "percussive": "Struck part"}
+_SOURCES = {True: "Beats: From the score", False: "Beats: Detected"}
 _METERS = {0: "As found", **{count: f"{count} beats" for count in (2, 3, 4, 5, 6, 7, 9)}}
 
 
@@ -54,6 +59,7 @@ class RhythmPanel(QScrollArea):
         self.tatum.setAlignment(Qt.AlignmentFlag.AlignTop)
         self.halve, self.double = _button("÷ 2", actions.halve), _button("× 2", actions.double)
         self.tap, self.reset = _button("Tap", actions.tap), _button("Reset", actions.reset)
+        self.source = chooser(_SOURCES, True, self._work.set_prefers_score)
         self.meter = chooser(_METERS, 0, self._set_meter)
         self.clicks = chooser(CLICK_CHOICES, "", self._work.set_clicks)
         self.sound_part = chooser(SOUND_PARTS, None, app.set_sound_part)
@@ -78,7 +84,7 @@ class RhythmPanel(QScrollArea):
             box.setMinimumWidth(100)
         layout = QVBoxLayout(content := QWidget())
         layout.setContentsMargins(8, 4, 8, 4)
-        for label in (self.scope, self.summary, self.details):
+        for label in (self.source, self.scope, self.summary, self.details):
             layout.addWidget(label)
         layout.addLayout(form)
         layout.addWidget(_heading("Estimates of the tatum"))
@@ -95,6 +101,7 @@ class RhythmPanel(QScrollArea):
 
         for signal in (self._work.changed, app.state.selection_changed, app.viewer.changed, actions.tapped):
             signal.connect(self._update)
+        app.bars.changed.connect(self._update)
         self._update()
 
     def sizeHint(self) -> QSize:
@@ -119,8 +126,16 @@ class RhythmPanel(QScrollArea):
         estimate = (found.rhythm.tempo, found.rhythm.meter) if found.rhythm else None
         if selection:
             estimate = found.passage[1:] if found.passage and found.passage[0] == selection else None
-        self.scope.setText(f"The selection, {format_span(*selection)}" if selection else "The whole recording")
-        if estimate:
+        place = selection and (self._app.bars.cite(state.recording, *selection) or format_span(*selection))
+        self.scope.setText(f"The selection, {place}" if place else "The whole recording")
+        self.source.setVisible(self._app.bars.aligned is not None)
+        show_choice(self.source, work.prefers_score)
+        for box in (self.meter, *self.methods.values()):
+            box.setEnabled(not work.given)
+        if work.given:
+            self.summary.setText(_score_summary(work.given, selection or (0, state.duration)))
+            self.details.setText(f"Aligned with “{work.given.source}”. Drag a bar line in the ruler to correct it.")
+        elif estimate:
             text = "\n".join(describe_rhythm(*estimate))
             self.summary.setText(text[0].upper() + text[1:])
             self.details.setText(self._actions.tap_advice or _details(*estimate, work.corrections))
@@ -136,6 +151,16 @@ class RhythmPanel(QScrollArea):
         for task, box in self.methods.items():
             show_choice(box, getattr(work.methods, task))
         show_choice(self.sound_part, self._app.viewer.sound_part)
+
+
+def _score_summary(bars: BarMap, span: Span) -> str:
+    rows, tempo = bars.rows_in(*span), bars.tempo_in(*span)
+    if not rows:
+        return "No bars here"
+    lasts = bars.downbeats[1:] - 1
+    counts = sorted(set(bars.beats[lasts[(lasts >= rows.start) & (lasts < rows.stop)]].tolist()))
+    meter = "changing meter" if len(counts) > 1 else f"{counted(counts[0], 'beat')} a bar" if counts else ""
+    return f"{metronome_mark(*tempo)} on average\n{meter}" if tempo else f"Tempo in doubt\n{meter}"
 
 
 def _details(tempo: Tempo, meter: Meter, corrections: Corrections) -> str:
