@@ -6,6 +6,7 @@ import numpy as np
 
 from mirviewer.annotations.bars import labels_between
 from mirviewer.annotations.layers import Item, Layer
+from mirviewer.annotations.tempo_units import tempo_curve
 from mirviewer.annotations.timeline import Timeline
 from mirviewer.common.arrays import Doubles
 from mirviewer.rhythm.results import Rhythm
@@ -31,10 +32,12 @@ def sections_layer(boundaries: Doubles, duration: float) -> Layer:
 
 def tempo_layer(beats: Timeline) -> Layer:
     """At each beat, the tempo up to the next."""
-    times, tempi = beats.tempo
+    curve = tempo_curve(beats, None)
+    times, tempi = (curve.marks, curve.tempi) if curve else beats.tempo
+    unit = f" in {curve.unit}" if curve and curve.unit != "BPM" else ""
     items = (
         Item(time, time, value=round(bpm, 2))
         for time, bpm in zip(times.tolist(), tempi.tolist(), strict=False)
         if not np.isnan(bpm)
     )
-    return Layer(f"Tempo of {beats.layer.name}", "points", tuple(items), "tempo")
+    return Layer(f"Tempo of {beats.layer.name}{unit}", "points", tuple(items), "tempo")

@@ -120,8 +120,8 @@ class InspectorPanel(Plot):
         return self._bars.of(self._searcher.query_recording), self._bars.of(result and hit and result.recording_of(hit))
 
     def _citations(self) -> list[str]:
-        pairs = zip(self._bar_maps(), (self.x_range, self.y_range), strict=True)
-        return [bars.cite(*span, short=True) if bars and self._drawn else "" for bars, span in pairs]
+        pairs = zip(self._bar_maps(), (self.state.result and self.state.result.query, self._listening.hit), strict=True)
+        return [bars.cite(each.start, each.end, short=True) if bars and each else "" for bars, each in pairs]
 
     def _name_axes(self, painter: QPainter) -> None:
         """In the two corners that the path leaves free."""
