@@ -14,6 +14,7 @@ _DETECTED_NAME = re.compile(r"Beats( \d+)?")
 _FEWEST_PLAIN_NUMBERS = 4
 _LONGEST_BAR_SECONDS = 15
 _MOST_BEATS = 12
+_SAMPLED_LABELS = 200  # so that a long layer of something else is not read at each edit
 _BREAK_RATIO = 4  # a mark that lasts this many times as long as those around it is followed by something else
 
 
@@ -33,7 +34,10 @@ def has_only_beat_numbers(layer: Layer) -> bool:
 
 def bar_map_of(layer: Layer) -> BarMap | None:
     """From labels that are bar.beat, bar numbers, or the beats' numbers in the bar."""
-    if layer.role not in ("", "beats") or len(marks := _numbered(layer)) < 2:
+    sample = layer.items[:: 1 + len(layer.items) // _SAMPLED_LABELS] + layer.items[:_SAMPLED_LABELS]
+    if layer.role not in ("", "beats") or not any(item.label[-1:].isdecimal() for item in sample):
+        return None
+    if len(marks := _numbered(layer)) < 2:
         return None
     items, places = zip(*marks, strict=True)
     times, bars = np.array([item.start for item in items]), np.array([bar for bar, _ in places])

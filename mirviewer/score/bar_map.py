@@ -108,7 +108,8 @@ class BarMap:
         jumps = self._jumps[(self._jumps > rows.start) & (self._jumps < rows.stop)].tolist()
         stretches = list(pairwise([rows.start, *jumps, rows.stop]))
         if len(stretches) > _MOST_CITED_STRETCHES:
-            texts = [f"{self.bars[rows[0]]}–{self.bars[rows[-1]]}{'' if short else ', with repeats'}"]
+            low, high = (pick(self.bars[rows.start : rows.stop], key=_number_of) for pick in (min, max))
+            texts = [f"{low}–{high}{'' if short else ', not straight through'}"]
         else:
             texts = [self._cite_stretch(first, stop - 1, short, len(stretches) == 1) for first, stop in stretches]
         is_doubtful = bool(self.is_doubtful[rows[0]] or self.is_doubtful[rows[-1]])
@@ -173,8 +174,9 @@ class BarMap:
 
     def _cite_stretch(self, first: int, last: int, short: bool, is_alone: bool) -> str:
         bars = self.bars[first] if self.bars[first] == self.bars[last] else f"{self.bars[first]}–{self.bars[last]}"
-        # An upbeat may lie before the repeat sign.
-        number = self._pass_at(first) or self._pass_at(min(self._entries[bisect(self._entries, first)], last))
+        # The first bar may be only an upbeat, on the other side of a repeat sign.
+        of_next_bar = self._pass_at(min(self._entries[bisect(self._entries, first)], last))
+        number = of_next_bar and (self._pass_at(first) or of_next_bar)
         if short:
             return f"{bars} ({ordinal(number, short=True)})" if number > 1 and is_alone else bars
         return f"{bars}{_time_words(number)}"

@@ -29,6 +29,7 @@ from mirviewer.publishing.excerpts import span_name, write_excerpts
 from mirviewer.publishing.hit_table import write_hit_table
 from mirviewer.publishing.listing import Listing, listing_of
 from mirviewer.publishing.page import write_page
+from tests.support.bars import waltz, with_repeat
 
 MARKUP = '=1+1 </title><script>alert("$title")</script> & é'
 
@@ -88,6 +89,17 @@ def test_the_table_holds_the_hits_and_no_formula(found, out):
         assert (row["file"], int(row["shift"])) == (str(hit.file), hit.shift)
         assert (float(row["start"]), float(row["end"])) == pytest.approx((hit.start, hit.end), abs=1e-3)
         assert (row["title"], row["marked"]) == (f"'{MARKUP}", "right" if hit.shift == 3 else "")
+
+
+def test_exports_cite_bars_where_they_are_known(found, out):
+    result, listing = found
+    listing = replace(listing, entries=listing.others[:1], bars={listing.source.path: with_repeat(waltz()).bar_map})
+    write_excerpts(out / "hits", [listing])
+    write_page(out / "page.html", result, listing)
+    (row,) = rows_of(out / "hits" / "hits.csv")
+    assert (row["query_bars"], row["bars"]) == ("bars 3–6, second time", "")
+    assert next((out / "hits").glob("00 query*")).name.endswith("0m15s b. 3-6 (2nd).wav")
+    assert "bars 3–6, second time" in (out / "page.html").read_text(encoding="utf-8")
 
 
 def test_excerpts_are_the_samples_of_the_hits(found, out):

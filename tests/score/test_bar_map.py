@@ -12,6 +12,7 @@ BARS = with_repeat(waltz()).bar_map
     [
         ((2.5, 5.5), "bars 2–3, first time"),
         ((8.4, 11.6), "bars 2–3, second time"),
+        ((11.5, 16), "bars 4–6"),
         ((13, 14.5), "bar 5"),
         ((5.5, 10), "bars 4, first time, then 1–2, second time"),
         ((24, 60), ""),

@@ -126,6 +126,11 @@ class Plot(pg.GraphicsView):
         if self._grid.rowSpacing(0) != self.bar_ruler_height * shown:
             self._grid.setRowSpacing(0, self.bar_ruler_height * shown)
 
+    def show_bar_ruler(self, shown: bool) -> None:
+        """Only its room; the plot paints it."""
+        self.bar_ruler_height = self.bottom_axis.metrics.height() + 2 if shown else 0
+        self.show_ruler(self.bottom_axis.isVisible())
+
     def redraw(self) -> None:
         """Bring the content up to date with the size, the theme and the state."""
 

@@ -280,8 +280,7 @@ class TimePlot(Plot):
 
     def _follow_bars(self) -> None:
         self._corrected = corrected_times(self.app)
-        self.bar_ruler_height = self._strip_height if self.app.bars.shown and not self.is_overview else 0
-        self.show_ruler(self.bottom_axis.isVisible())
+        self.show_bar_ruler(self.app.bars.shown is not None and not self.is_overview)
         self._repaint()
 
     def _paint_layers(self, painter: QPainter) -> None:

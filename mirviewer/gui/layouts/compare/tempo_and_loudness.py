@@ -11,6 +11,7 @@ from mirviewer.common.times import format_time
 from mirviewer.common.words import signed
 from mirviewer.gui.context import AppContext
 from mirviewer.gui.layouts.compare.comparison import Comparison
+from mirviewer.gui.plots.bar_marks import paint_bar_lines, paint_bar_ruler
 from mirviewer.gui.plots.drawing import legend_height, paint_legend, paint_line
 from mirviewer.gui.plots.plot import Plot
 from mirviewer.gui.shell.theme import translucent
@@ -41,7 +42,10 @@ class TempoAndLoudnessPanel(Plot):
         self.curves: dict[Hit | None, Shape] = {}  # None is the query
         self._tempo_limit, self._loudness_limit = 3.0, 30
         self.set_margins(top=legend_height(self))
-        self._work.changed.connect(self.redraw_soon)
+        self._bars = app.bars
+        for signal in (self._work.changed, app.bars.changed):
+            signal.connect(self._make_room_for_bars)
+        self._make_room_for_bars()
         self.state.playhead_changed.connect(self.viewport().update)
 
     def redraw(self) -> None:
@@ -74,6 +78,8 @@ class TempoAndLoudnessPanel(Plot):
                 QPointF(area.left() + 4, self.pixel_y(middle + 0.5) + painter.fontMetrics().ascent()), name
             )
         painter.fillRect(QRectF(area.left(), self.pixel_y(1) - 1, area.width(), 1), QColor(theme.dim))
+        if bars := self._bars.of(self._searcher.query_recording):
+            paint_bar_lines(painter, self, bars, theme.text, 0.15)
         every = slice(None, None, 1 + len(self._times) // _MOST_POINTS)
         for hit, shape in self.curves.items():
             for heights in self._heights(shape):
@@ -81,6 +87,9 @@ class TempoAndLoudnessPanel(Plot):
         if not self.for_print and (moment := self._listening.query_time(self.state.playhead)) is not None:
             painter.fillRect(self.band(moment, moment), translucent(theme.text, 0.8))
         paint_legend(painter, self, self._legend())
+        if bars and self.bottom_axis.isVisible():
+            room = QRectF(area.left(), area.bottom(), area.width(), self.bar_ruler_height)
+            paint_bar_ruler(painter, self, room, bars, np.zeros(0))
 
     def axis_titles(self) -> tuple[str, str]:
         return "Time in the query (min:s)", "Loudness (dB) and tempo (%)"
@@ -104,6 +113,10 @@ class TempoAndLoudnessPanel(Plot):
 
     def fit_for_print(self) -> None:
         self.set_margins(top=legend_height(self, self._legend()))
+
+    def _make_room_for_bars(self) -> None:
+        self.show_bar_ruler(self._bars.of(self._searcher.query_recording) is not None)
+        self.redraw_soon()
 
     def _legend(self) -> list[tuple[str, str]]:
         return [(self._colour(hit), self._name(hit)) for hit in self.curves]
