@@ -68,7 +68,7 @@ class BarMap:
     @cached_property
     def breaks_off(self) -> NDArray[np.bool_]:
         """For each beat, whether no other follows at once."""
-        return self.ends < np.append(self.times[1:], np.inf) - _SAME_TIME
+        return np.less(self.ends, np.append(self.times[1:], np.inf) - _SAME_TIME)
 
     def row_at(self, time: float) -> int | None:
         row = int(np.searchsorted(self.times, time + _SAME_TIME)) - 1

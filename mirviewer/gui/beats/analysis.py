@@ -86,7 +86,7 @@ class BeatAnalysis(BackgroundWork):
 
     def give(self, bars: BarMap | None) -> None:
         if bars is not self.given:
-            self.given, self._given_beats = bars, bars and _beats_of(bars)
+            self.given, self._given_beats = bars, _beats_of(bars) if bars else None
             self._after_task()
 
     def set_prefers_score(self, prefers_score: bool) -> None:

@@ -117,10 +117,12 @@ class InspectorPanel(Plot):
     def _bar_maps(self) -> tuple[BarMap | None, BarMap | None]:
         """Of the query and the hit."""
         result, hit = self.state.result, self._listening.hit
-        return self._bars.of(self._searcher.query_recording), self._bars.of(result and hit and result.recording_of(hit))
+        found = result.recording_of(hit) if result and hit else None
+        return self._bars.of(self._searcher.query_recording), self._bars.of(found)
 
     def _citations(self) -> list[str]:
-        pairs = zip(self._bar_maps(), (self.state.result and self.state.result.query, self._listening.hit), strict=True)
+        query = self.state.result.query if self.state.result else None
+        pairs = zip(self._bar_maps(), (query, self._listening.hit), strict=True)
         return [bars.cite(each.start, each.end, short=True) if bars and each else "" for bars, each in pairs]
 
     def _name_axes(self, painter: QPainter) -> None:

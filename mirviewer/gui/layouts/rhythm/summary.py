@@ -84,7 +84,8 @@ class RhythmPanel(QScrollArea):
             box.setMinimumWidth(100)
         layout = QVBoxLayout(content := QWidget())
         layout.setContentsMargins(8, 4, 8, 4)
-        for label in (self.source, self.scope, self.summary, self.details):
+        layout.addWidget(self.source)
+        for label in (self.scope, self.summary, self.details):
             layout.addWidget(label)
         layout.addLayout(form)
         layout.addWidget(_heading("Estimates of the tatum"))
