@@ -54,7 +54,7 @@ def _named_passages(listing: Listing, *, with_id: bool) -> list[tuple[str, Passa
 
 def _bars_name(listing: Listing, passage: Passage) -> str:
     cited = listing.cite(passage, short=True)
-    return f" {file_name(cited.replace('–', '-'))}" if cited else ""
+    return f" {file_name(cited.replace('–', '-').replace('?', ' approx'))}" if cited else ""
 
 
 def span_name(passage: Passage) -> str:

@@ -68,7 +68,7 @@ class BarMap:
     @cached_property
     def breaks_off(self) -> NDArray[np.bool_]:
         """For each beat, whether no other follows at once."""
-        return np.less(self.ends, np.append(self.times[1:], np.inf) - _SAME_TIME)
+        return np.asarray(self.ends < np.append(self.times[1:], np.inf) - _SAME_TIME, np.bool_)
 
     def row_at(self, time: float) -> int | None:
         row = int(np.searchsorted(self.times, time + _SAME_TIME)) - 1
@@ -114,7 +114,7 @@ class BarMap:
             texts = [self._cite_stretch(first, stop - 1, short, len(stretches) == 1) for first, stop in stretches]
         is_doubtful = bool(self.is_doubtful[rows[0]] or self.is_doubtful[rows[-1]])
         if short:
-            return f"{'c. ' * is_doubtful}b. {', '.join(texts)}"
+            return f"b. {', '.join(texts)}{'?' * is_doubtful}"
         is_one = len(stretches) == 1 and self.bars[rows[0]] == self.bars[rows[-1]]
         return f"{'about ' * is_doubtful}{'bar' if is_one else 'bars'} {', then '.join(texts)}"
 

@@ -52,7 +52,7 @@ def paint_bar_ruler(painter: QPainter, plot: Plot, room: QRectF, bars: BarMap, c
     beats = _in_view(plot, bars, np.flatnonzero(bars.beats > 1))
     if step == 1 and (beat_spacing := _spacing(plot, bars, beats)) >= 2 * LEAST_TICK_PIXELS:
         _paint_lines(painter, plot, bars, beats, ticks, QColor(theme.dim))
-        if beat_spacing >= 2 * (widest + metrics.horizontalAdvance(".4")):
+        if beat_spacing >= 3 * (widest + metrics.horizontalAdvance(".4")):
             labels |= {row: f"{bars.bars[row]}.{bars.beats[row]}" for row in beats.tolist()}
     _write_numbers(painter, plot, bars, sorted(labels.items()), baseline)
     for x in pixels_in_view(plot, corrected, 1):
@@ -67,7 +67,8 @@ def _write_numbers(
     for row, label in labels:
         text, left = label + "?" * bool(bars.is_doubtful[row]), plot.pixel_x(bars.times[row]) + _GAP
         right = left + metrics.horizontalAdvance(text)
-        if left >= free and right <= plot.area.right() + _GAP:
+        limit = plot.pixel_x(bars.ends[row]) if bars.beats[row] > 1 else np.inf  # bar numbers go first
+        if left >= free and right <= min(limit, plot.area.right() + _GAP):
             painter.setPen(QColor(theme.dim if bars.is_doubtful[row] or bars.beats[row] > 1 else theme.text))
             painter.drawText(QPointF(left, baseline), text)
             free = right + _GAP
