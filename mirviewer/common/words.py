@@ -2,9 +2,17 @@
 
 from fractions import Fraction
 
+ORDINALS = ("first", "second", "third", "fourth", "fifth", "sixth", "seventh", "eighth", "ninth")
+
 
 def counted(count: int, noun: str, plural: str = "") -> str:
     return f"{count:,} {noun if count == 1 else plural or noun + 's'}"
+
+
+def ordinal(number: int, *, short: bool = False) -> str:
+    if not short and 1 <= number <= len(ORDINALS):
+        return ORDINALS[number - 1]
+    return f"{number}{'th' if number // 10 % 10 == 1 else {1: 'st', 2: 'nd', 3: 'rd'}.get(number % 10, 'th')}"
 
 
 def signed(number: int) -> str:
@@ -24,8 +32,8 @@ def describe_tempo(ratio: float, is_sure: bool = True) -> str:
 
 
 def note_value(quarters: float) -> str:
-    """The sign of a counted note, such as ♩ or ♩. for 1.5; a fraction where fonts have none."""
-    signs = {0.5: "♪", 0.75: "♪.", 1: "♩", 1.5: "♩.", 2: "𝅗𝅥", 3: "𝅗𝅥."}
+    """The sign of a counted note, such as ♩ or ♩. for 1.5; words or a fraction where common fonts have none."""
+    signs = {0.5: "♪", 0.75: "♪.", 1: "♩", 1.5: "♩.", 2: "half note", 3: "dotted half note"}
     return signs.get(quarters) or str(Fraction(quarters / 4).limit_denominator(64))
 
 
