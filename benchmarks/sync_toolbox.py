@@ -42,4 +42,4 @@ if __name__ == "__main__":
     align(librosa.load(sys.argv[1], sr=_RATE, duration=10)[0], rows[:40])  # compiles
     began = time.process_time()
     align(librosa.load(sys.argv[1], sr=_RATE)[0], rows)
-    print(time.process_time() - began)
+    print(f"\n{time.process_time() - began}")  # after its dots

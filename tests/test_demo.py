@@ -36,7 +36,6 @@ def test_the_harpsichord_is_followed_through_its_repeat(generator):
 
     found = mirviewer.follow(DEMO_FOLDER / "minuet.musicxml", DEMO_FOLDER / name)
 
-    bars = [bar for bar in found.bars if bar.bar != "9"]  # it enters there, and its first beat can be missed
     assert found.shift == 0
-    assert [int(bar.bar) for bar in bars] == [*range(10, 33), *range(17, 33)]
-    assert [bar.time for bar in bars] == pytest.approx(starts[1:], abs=0.1)  # a quarter of a beat
+    assert [int(bar.bar) for bar in found.bars] == [*range(9, 33), *range(17, 33)]
+    assert [bar.time for bar in found.bars] == pytest.approx(starts, abs=0.1)  # a quarter of a beat

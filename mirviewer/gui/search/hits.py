@@ -345,7 +345,8 @@ def _coverage(result: SearchResult, searcher: Searcher, importer: Importer) -> s
         searched = (
             f"{'' if searcher.rules.folders else 'only '}{len(result.recordings):,} of {counted(usable, 'recording')}"
         )
-    query = "" if any(hit.is_query for hit in result.hits) else f" for {printable(result.query.file.name)}"
+    name = result.query.file.name if not result.notes else result.notes.title if result.notes.bars else "the motif"
+    query = "" if any(hit.is_query for hit in result.hits) else f" for {printable(name)}"
     how = _METHOD_WORDS.get(result.method, "")
     left_out = sum(hit.verdict == "clear" for hit in searcher.found.hits) if searcher.found else 0
     left_out -= sum(hit.verdict == "clear" for hit in result.hits)

@@ -47,10 +47,11 @@ def refined(
         gaps = np.diff(times).clip(max=_LONGEST_GAP)  # beside a pause, a chord may belong to its other side
         edges = np.array([times - reach - np.append(0, gaps), times + reach + np.append(gaps, 0)])
         edges[:, rows] = pin_times
-        lows, highs = np.rint(edges * FRAME_RATE + lag).astype(np.int64).clip(first, last)
-        highs = np.minimum.accumulate(highs[::-1])[::-1]
+        windows = np.rint(edges * FRAME_RATE + lag).astype(np.int64).clip(first, last)
+        highs: Integers = np.minimum.accumulate(windows[1, ::-1])[::-1]
+        lows: Integers = np.minimum(np.maximum.accumulate(windows[0]), highs)
         lengths = np.diff(places) * smooth_pace(places, times, chords) * FRAME_RATE
-        rules: tuple[Doubles, Integers, Integers] = (lengths, np.minimum(np.maximum.accumulate(lows), highs), highs + 1)
+        rules = (lengths, lows, highs + 1)
         frames = best_onsets(evidence, struck, held, *rules, is_excerpt=not is_from_start)
         times = (frames - lag) / FRAME_RATE
     backwards = (struck[::-1], held[::-1])  # nobody's music, to see how well chance can be made to fit
@@ -66,16 +67,21 @@ def refined(
     origins = origins.clip(places[skipped] if skipped else 0, np.append(places, np.inf)[stop])
     places, times, trust = places[skipped:stop], times[skipped:stop], trust[skipped:stop]
 
-    # Rests at either end, and the last chord, take the tempo of their neighbours.
+    # Rests at either end, and the last chord, take the tempo of their neighbours, which is a guess.
     pace = smooth_pace(places, times, _ROUNDS[-1][1])
     ends = (times[0] - pace[0] * (places[0] + 1), times[-1] + pace[-1] * (origins[-1] + 1 - places[-1]))
     places, times = np.r_[-1, places, origins[-1] + 1], np.maximum.accumulate(np.r_[ends[0], times, ends[1]])
+    origins = origins.clip(max=max(places[-2] + 2 * SAME_PLACE, np.interp(limits[1], times, places)))
     result = []
     for move, (start, end) in zip(moves, pairwise(origins), strict=True):
         own: Doubles = np.r_[start, places[(places > start + SAME_PLACE) & (places < end - SAME_PLACE)], end]
         if end > start:
             result.append(
-                Run(own - move, np.interp(own, places, times).clip(*limits), np.interp(own, places[1:-1], trust))
+                Run(
+                    own - move,
+                    np.interp(own, places, times).clip(*limits),
+                    np.interp(own, places[1:-1] + SAME_PLACE, trust, right=0),
+                )
             )
     return result
 

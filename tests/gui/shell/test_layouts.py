@@ -64,6 +64,7 @@ def test_larger_type_keeps_the_work_and_the_history_in_every_layout(user, folder
     for layout in LAYOUTS:
         user.window.docks.switch_to(layout.name)
         user.settle()
+    user.window.docks.switch_to("Similar")
     font, selection, layers = qapp.font(), user.state.selection, user.app.annotator.layers
     monkeypatch.setattr(application, "_windows", [user.window])
     monkeypatch.setattr(qapp, "quit", lambda: None)

@@ -48,6 +48,7 @@ class ScoreView(LayoutView):
         self.menu = (
             [make("&Link a Score…", self._ask_for_score), self.unlink],
             [self.find_bars, self.play_bars],
+            [commands.bars.notes, commands.bars.as_layer, commands.bars.reset],
             [
                 make("Lar&ger Notes", partial(self.sheet.zoom, sheet.ZOOM_STEP)),
                 make("&Smaller Notes", partial(self.sheet.zoom, 1 / sheet.ZOOM_STEP)),
