@@ -1,6 +1,6 @@
 """A score as it is written. Places in it are counted in quarter notes from its start, with no repeat unfolded."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
 from functools import cached_property
 from pathlib import Path
 from typing import Literal, TypeAlias
@@ -94,6 +94,10 @@ class Score:
     mei: bytes = field(default=b"", repr=False)  # what is engraved; MIDI has none
     has_tempo: bool = False  # whether its tempo is marked at all
     warning: str = ""
+
+    def __getstate__(self) -> dict[str, object]:
+        """A copy, as another thread may add a cached value while it is sent to the engraver."""
+        return {each.name: getattr(self, each.name) for each in fields(self)}
 
     @cached_property
     def borders(self) -> Doubles:

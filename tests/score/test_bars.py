@@ -1,7 +1,10 @@
+import pickle
+
 import pytest
 
 from mirviewer.score.bars import counted, jumps, measures_of
-from mirviewer.score.model import Measure
+from mirviewer.score.model import Measure, Meter
+from tests.support.scores import random_score
 
 SIGNS = {"[": "repeat start", "]": "repeat end", "S": "segno", "O": "coda", ">": "to coda", "F": "fine"}
 SIGNS |= {"C": "da capo", "D": "dal segno"}
@@ -50,3 +53,20 @@ def test_upbeats_halves_and_movements_are_counted():
     assert measures_of(result, "1-2") == range(1, 5)
     with pytest.raises(ValueError, match="no bar 9"):
         measures_of(result, "9")
+
+
+def test_a_short_measure_in_a_new_meter_is_an_upbeat():
+    measures = [
+        Measure("1", 0, 2, Meter(2, 4)),
+        Measure("2", 2, 1, Meter(2, 4)),
+        Measure("3", 3, 1),
+        Measure("4", 4, 4),
+    ]
+    assert [(each.bar, each.offset) for each in counted(measures)] == [("1", 0), ("2", 0), ("2", 3), ("4", 0)]
+
+
+def test_a_score_is_pickled_without_what_other_threads_may_add():
+    score = random_score(1)
+    before = pickle.dumps(score)
+    assert score.marked_seconds[-1] == 24
+    assert pickle.dumps(score) == before
