@@ -12,10 +12,11 @@ from mirviewer.common.imports import import_lock
 from mirviewer.common.progress import Progress, no_progress
 from mirviewer.common.sharing import Memo
 from mirviewer.features.analysis import Analysis
+from mirviewer.rhythm.correcting import compound_bpm, spliced, with_beat_at, with_downbeat_at
 from mirviewer.rhythm.frame_onsets import FrameOnsetSettings, frame_changes, onset_curve
 from mirviewer.rhythm.grids import at_level, beat_grid, typical_bpm
 from mirviewer.rhythm.groove.kit import DEFAULT_DRUM_METHOD, Drums
-from mirviewer.rhythm.methods import Corrections, RhythmMethods
+from mirviewer.rhythm.methods import Corrections, RhythmMethods, SpanCorrection
 from mirviewer.rhythm.metric.accents import Accents, accents
 from mirviewer.rhythm.metric.grid import track_grid
 from mirviewer.rhythm.metric.histogram import tempo_by_histogram
@@ -73,6 +74,16 @@ class RhythmAnalysis:
 
     def rhythm(self, methods: RhythmMethods, corrections: Corrections) -> Rhythm:
         """Whether there is a beat at all is decided alike for every method, unless the listener gives a tempo."""
+        if corrections.subdivision and not corrections.bpm:
+            plain = self._overall(methods, Corrections())
+            bpm = compound_bpm(plain.tempo.bpm, plain.meter, corrections.beats_per_bar, corrections.subdivision)
+            corrections = replace(corrections, bpm=bpm, at=None)
+        rhythm = self._overall(methods, corrections)
+        for span in corrections.spans:
+            rhythm = self._with_span(methods, rhythm, span)
+        return rhythm
+
+    def _overall(self, methods: RhythmMethods, corrections: Corrections) -> Rhythm:
         first, found = self.first_pass(), self._found_beats()
         if corrections.bpm is None and typical_bpm(found) is None:
             return _NO_RHYTHM
@@ -86,7 +97,7 @@ class RhythmAnalysis:
             times = found
         else:
             times = tracker.track_beats_at(first.cues, first.notes, tempo.bpm, corrections.at, found, self._progress)
-        times = tracker.while_music_plays(times, first.notes)
+        times = tracker.while_music_plays(with_beat_at(times, corrections.downbeat), first.notes)
         meter = self._meter(methods.meter, times, None, corrections)
 
         if methods.beats == "grid":
@@ -101,13 +112,37 @@ class RhythmAnalysis:
             )
             downbeats = tracker.find_downbeats(first.cues, times, count) if meter.beats_per_bar else _NO_TIMES
             beats = beat_grid(times, downbeats, meter.subdivision)
+        beats = with_downbeat_at(beats, corrections.downbeat, meter.beats_per_bar)
         return Rhythm(self._tempo("pulse", beats.times, None) if corrections.bpm else tempo, meter, beats)
+
+    def _with_span(self, methods: RhythmMethods, rhythm: Rhythm, span: SpanCorrection) -> Rhythm:
+        """At another tempo it is taken to be in the meter of the whole."""
+        first, times = self.first_pass(), _within(rhythm.beats.times, (span.start, span.end))
+        now, meter = typical_bpm(times), self._meter_of_beats(times)
+        bpm = span.bpm or (now and span.factor and now * span.factor)
+        if bpm := bpm or compound_bpm(now, meter, span.beats_per_bar, span.subdivision):
+            times = tracker.track_span(first.cues, first.notes, bpm, (span.start, span.end), self._progress)
+        times = tracker.while_music_plays(with_beat_at(times, span.downbeat), first.notes)
+        count = span.beats_per_bar or (rhythm.meter if bpm else meter).beats_per_bar or rhythm.meter.beats_per_bar
+        subdivision = span.subdivision or self._meter_of_beats(times).subdivision
+        part = beat_grid(times, tracker.find_downbeats(first.cues, times, count), subdivision)
+        beats = spliced(rhythm.beats, with_downbeat_at(part, span.downbeat, count), span.start, span.end)
+        if rhythm.tempo.bpm and not bpm:
+            return replace(rhythm, beats=beats)
+        overall = rhythm.meter if rhythm.tempo.bpm else self._meter_of_beats(beats.times)
+        return Rhythm(self._tempo("pulse", beats.times, None), overall, beats)
 
     def passage(
         self, methods: RhythmMethods, corrections: Corrections, beats: Beats, span: tuple[float, float]
     ) -> tuple[Tempo, Meter]:
         """Of a part of the recording, for which `rhythm` gave these beats."""
-        times = beats.times[(beats.times >= span[0]) & (beats.times <= span[1])]
+        times = _within(beats.times, span)
+        for own in (each for each in corrections.spans if each.start <= sum(span) / 2 <= each.end):
+            corrections = Corrections(
+                typical_bpm(times) if own.bpm or own.factor else corrections.bpm,
+                own.beats_per_bar or corrections.beats_per_bar or _usual_bar(times, beats.downbeats),
+                subdivision=own.subdivision or corrections.subdivision,
+            )
         if typical_bpm(times) is None:
             return Tempo(None), NO_METER
         if not (corrections.bpm or tracker.may_have_pulse(self.first_pass().cues, *span)):
@@ -157,7 +192,7 @@ class RhythmAnalysis:
     def _meter(self, method: str, beats: Doubles, span: tuple[float, float] | None, corrections: Corrections) -> Meter:
         bpm, found = typical_bpm(beats), self._found_beats()
         if span:
-            found = found[(found >= span[0]) & (found <= span[1])]
+            found = _within(found, span)
         if method != "pulse":
             tempo, meter = self._by_templates(method, span)
             counted = at_level(meter, tempo.bpm, bpm) or replace(meter, subdivision=None)
@@ -167,6 +202,8 @@ class RhythmAnalysis:
             meter = self._meter_of_beats(beats)
             if corrections.bpm:  # counting in other beats does not move the bar lines
                 meter = at_level(self._meter_of_beats(found), typical_bpm(found), bpm) or meter
+        if corrections.subdivision and bpm:
+            meter = replace(meter, subdivision=corrections.subdivision, tatum=60 / bpm / corrections.subdivision)
         if corrections.beats_per_bar:
             return replace(meter, beats_per_bar=corrections.beats_per_bar, alternatives=(), confidence=1.0)
         return meter
@@ -210,3 +247,12 @@ class RhythmAnalysis:
         found = cues(noting_timbre())
         sections = shared_sections(self._memo, lambda step: timbres, progress)
         return FirstPass(source.info.duration, source.warning, found, flux_onsets(found), sections)
+
+
+def _within(times: Doubles, span: tuple[float, float]) -> Doubles:
+    return times[(times >= span[0]) & (times <= span[1])]
+
+
+def _usual_bar(times: Doubles, downbeats: Doubles) -> int | None:
+    lengths = np.diff(np.flatnonzero(np.isin(times, downbeats)))
+    return int(np.bincount(lengths).argmax()) if len(lengths) else None

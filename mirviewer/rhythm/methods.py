@@ -58,9 +58,35 @@ class RhythmMethods(Settings):
 
 
 @dataclass(frozen=True)
+class SpanCorrection:
+    """Holds from `start` to `end` alone. The last three fields are as in `Corrections`."""
+
+    start: float
+    end: float
+    factor: float | None = None  # on the tempo that the span has without this correction: 0.5 halves it
+    bpm: float | None = None  # goes before `factor`
+    beats_per_bar: int | None = None
+    subdivision: int | None = None
+    downbeat: float | None = None
+
+
+@dataclass(frozen=True)
 class Corrections:
-    """What the listener knows better."""
+    """What the listener knows better. None leaves a thing to the methods.
+
+    6/8 is `beats_per_bar=2, subdivision=3`. If its quavers or crotchets were being counted and no tempo is given, the
+    beats become dotted crotchets.
+
+    `downbeat` is the time of a beat that is "one". All bar lines move by as many beats as it takes, and if the time
+    lies half-way between two beats, the beats move too.
+
+    `spans` are applied last and in order. They change the beats and bar lines within them; `RhythmAnalysis.passage`
+    gives their tempo and meter.
+    """
 
     bpm: float | None = None
     beats_per_bar: int | None = None
     at: float | None = None  # the time at which `bpm` holds; None: overall
+    subdivision: int | None = None  # tatums per beat
+    downbeat: float | None = None
+    spans: tuple[SpanCorrection, ...] = ()

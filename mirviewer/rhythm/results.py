@@ -1,7 +1,9 @@
 """What the rhythm methods return, so that any of them can stand in for another. Times are seconds."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+
+import numpy as np
 
 from mirviewer.common.arrays import Doubles, Floats
 
@@ -44,6 +46,8 @@ class Beats:
     tatums: Doubles  # empty if the method has no finer grid
     curve_times: Doubles
     curve_bpm: Doubles  # the local tempo at `curve_times`
+    # For each downbeat, the chance that a bar begins there; empty if the method cannot tell.
+    downbeat_confidences: Doubles = field(default_factory=lambda: np.zeros(0))
 
 
 @dataclass(frozen=True, eq=False)

@@ -26,13 +26,13 @@ class BeatProfile:
             scored(np.array([0.5, 1, 1, 1, 1], np.float32) @ accents.band_flux + accents.pitch_flux[1]), 5
         )
         edges = np.append(beats, 2 * beats[-1] - beats[-2]) - accents.start
-        chroma = _means(accents.chroma, edges * PITCH_RATE)
+        chroma = means_between(accents.chroma, edges * PITCH_RATE)
         curves = np.concatenate([accents.band_flux, accents.band_rise, accents.pitch_flux])
         quarters = np.interp(np.arange(4 * len(beats) + 1) / 4 - 1 / 8, np.arange(len(edges)), edges)
 
-        self._levels = _standardised(_means(accents.band_level, edges * RATE))
+        self._levels = _standardised(means_between(accents.band_level, edges * RATE))
         self._chroma = chroma[24:]
-        self._patterns = _means(curves, quarters * RATE).reshape(len(curves), -1, 4).transpose(0, 2, 1)
+        self._patterns = means_between(curves, quarters * RATE).reshape(len(curves), -1, 4).transpose(0, 2, 1)
         self._attacks = _standardised(
             uniform_filter1d(curves, 9, axis=1)[:, accents.frames_at(beats)], _LEAST_ATTACK_SPREAD
         )
@@ -99,7 +99,7 @@ def _places_in_bar(weights: Floats, length: int) -> Integers:
     return np.array(places[::-1])
 
 
-def _means(values: Floats, edges: Doubles) -> Floats:
+def means_between(values: Floats, edges: Doubles) -> Floats:
     """Between fractional edges: rounding them would repeat every few beats, and look like a meter."""
     places = edges.clip(0, values.shape[1] - 1)
     sums = np.array(

@@ -1,4 +1,4 @@
-"""Everything that the default methods need of the sound, in one pass and about 25 MB an hour."""
+"""Everything that the default methods need of the sound, in one pass and about 30 MB an hour."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -44,6 +44,7 @@ class Cues:
     band_level: Halves  # at RATE
     pitch_flux: Halves  # at PITCH_RATE: new notes in the bass and above it, seen through a long window
     chroma: Halves  # at PITCH_RATE: of all pitches, of the bass, and of the compressed treble
+    registers: Halves  # at PITCH_RATE: the new notes in each of six octaves, then the level of each
 
     @property
     def duration(self) -> float:
@@ -129,14 +130,15 @@ def _pooled(rises: Floats) -> Floats:
     return pooled
 
 
-def _pitch_cues(excerpt: Excerpt, level: _Level) -> tuple[Floats, Floats]:
+def _pitch_cues(excerpt: Excerpt, level: _Level) -> tuple[Floats, Floats, Floats]:
     frames = excerpt.resampled(_PITCH_SAMPLE_RATE).frames(_PITCH_WINDOW, PITCH_RATE, before=2, after=2)
     pitches = level.normalised(_pitch_filters() @ magnitudes(frames, size=2048).T, excerpt)
     compressed = np.log1p(pitches)
     rises = (compressed[:, 4:] - compressed[:, :-4]).clip(min=0)
     classes = pitch_class_folding(_PITCHES.tolist())
     chroma = [classes @ pitches, (classes * (_PITCHES < 55)) @ pitches, (classes * (_PITCHES >= 48)) @ compressed]
-    return np.stack([rises[:24].mean(axis=0), rises[24:].mean(axis=0)]), np.concatenate(chroma)[:, 2:-2]
+    registers = np.concatenate([rises, compressed[:, 2:-2]]).reshape(12, 12, -1).mean(axis=1)
+    return np.stack([rises[:24].mean(axis=0), rises[24:].mean(axis=0)]), np.concatenate(chroma)[:, 2:-2], registers
 
 
 @cache

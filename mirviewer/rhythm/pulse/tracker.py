@@ -51,6 +51,13 @@ def track_beats_at(
     return _track(cues, onsets, wish, progress)
 
 
+def track_span(
+    cues: Cues, onsets: Doubles, bpm: float, span: tuple[float, float], progress: Progress = no_progress
+) -> Doubles:
+    beats = _track(cues, onsets, lambda start, end: bpm, progress, span)
+    return beats[beats >= span[0]]
+
+
 def tempo_of(cues: Cues, beats: Doubles, meter: Meter) -> Tempo:
     """The alternatives are the levels above and below, as far as a metronome goes."""
     bpm = typical_bpm(beats)
@@ -104,14 +111,21 @@ def _profiles(cues: Cues, beats: Doubles) -> Iterator[BeatProfile]:
         yield BeatProfile(accents_between(cues, part[0] - 3, part[-1] + 3), part)
 
 
-def _blocks(cues: Cues) -> Iterator[tuple[float, float]]:
-    return pairwise(np.linspace(0, cues.duration, math.ceil(cues.duration / _BLOCK_SECONDS) + 1).tolist())
+def _blocks(cues: Cues, span: tuple[float, float] | None = None) -> Iterator[tuple[float, float]]:
+    start, end = np.clip(span or (0, cues.duration), 0, cues.duration)
+    return pairwise(np.linspace(start, end, math.ceil(max(0, end - start) / _BLOCK_SECONDS) + 1).tolist())
 
 
-def _track(cues: Cues, onsets: Doubles, wish: Callable[[float, float], float] | None, progress: Progress) -> Doubles:
+def _track(
+    cues: Cues,
+    onsets: Doubles,
+    wish: Callable[[float, float], float] | None,
+    progress: Progress,
+    span: tuple[float, float] | None = None,
+) -> Doubles:
     """In overlapping blocks, which bounds the memory."""
     beats = np.zeros(0)
-    for start, end in _blocks(cues):
+    for start, end in _blocks(cues, span):
         progress(start / cues.duration)
         if np.count_nonzero((onsets >= start) & (onsets <= end)) < _FEWEST_ONSETS:
             continue
