@@ -31,6 +31,7 @@ from mirviewer.gui.shell.preferences import Preferences
 from mirviewer.gui.shell.state import State
 from mirviewer.gui.shell.tasks import BackgroundWork
 from mirviewer.gui.shell.theme import apply_palette, theme_named
+from mirviewer.gui.works.finder import WorkFinder
 from mirviewer.gui.workspaces.contents import Contents
 from mirviewer.gui.workspaces.workspaces import Workspaces
 from mirviewer.library.home import Home
@@ -51,6 +52,7 @@ class AppContext:
         self.naming = Naming(state, library, self.importer, jobs)
         self.opener = Opener(state, library, self.importer, jobs, preferences)
         self.scores = Follower(state, library, self.importer, jobs)
+        self.works = WorkFinder(state, library, self.importer, self.scores, jobs)
         self.transport = Transport(state, player, preferences)
         self.viewer = Viewer(state, library, self.importer, self.features, player.readers, jobs, preferences)
         self.tunings = ManualTunings(state, library, self.importer, jobs)
@@ -64,7 +66,7 @@ class AppContext:
         self.details = CollectionDetails(state, library, self.importer, jobs, preferences)
         self.annotator = Annotator(state, library, self.importer, self.beats, self.transport, jobs, preferences)
         self._contents = contents = Contents(
-            state, self.importer, self.searcher, self.beats, self.annotator, self.scores.links
+            state, self.importer, self.searcher, self.beats, self.annotator, self.scores.links, self.works
         )
         self.workspaces = Workspaces(state, library, self.opener, contents, jobs, preferences)
         for change in (self.annotator.edited, self.opener.edited, self.searcher.remembered, state.histories.stepped):
@@ -72,8 +74,9 @@ class AppContext:
         for look in (state.view_changed, state.selection_changed, state.playing_changed, state.result_changed):
             look.connect(self.workspaces.note_looking)
         self._work = [self.annotator, self.viewer, self.beats, self.details, self.listening, self.quantiser]
-        self._work += [self.naming, self.scores]
+        self._work += [self.naming, self.scores, self.works]
         self.scores.links.changed.connect(self.workspaces.note_looking)
+        self.works.remembered.connect(self.workspaces.note_looking)
         self._of_layouts: dict[object, Any] = {}
         self.workspaces.leaving.connect(self.searcher.clear)  # or its new settings would repeat the old search
         self.importer.refused.connect(state.noticed)

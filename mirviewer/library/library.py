@@ -138,11 +138,15 @@ class Library:
         """Anything else that is slow to compute. It shares the features' room."""
         if (arrays := self.cache.load_arrays(key)) is None:
             arrays = compute()
-            try:
-                self.storage.count(self.cache.store_arrays(key, arrays), _DEFAULT)
-            except OSError as error:
-                self._report_cache_failure(self.cache.folder, cause_of(error))
+            self.keep(key, arrays)
         return arrays
+
+    def keep(self, key: str, arrays: Arrays) -> None:
+        """In the cache, in place of what the key held."""
+        try:
+            self.storage.count(self.cache.store_arrays(key, arrays), _DEFAULT)
+        except OSError as error:
+            self._report_cache_failure(self.cache.folder, cause_of(error))
 
     def forget(self, paths: Sequence[Path]) -> None:
         """Take these files out of the index, along with whatever no known file holds any more."""

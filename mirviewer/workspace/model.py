@@ -9,6 +9,7 @@ from typing import Any, TypeAlias
 from mirviewer.annotations.layers import Layer
 from mirviewer.library.search.hits import Passage
 from mirviewer.library.user_data.marks import Mark
+from mirviewer.library.works.decisions import KnownWork
 from mirviewer.rhythm.methods import Corrections
 from mirviewer.score.following import Correction
 
@@ -63,6 +64,7 @@ class Workspace:
     ticks: Ticks = field(default_factory=dict)
     wording: Mapping[str, str] = field(default_factory=dict)  # the user's texts in figures, by the program's
     scores: tuple[ScoreLink, ...] = ()
+    works: tuple[KnownWork, ...] = ()
     version: int = field(default=FORMAT_VERSION, compare=False)  # of the file that it was read from
     losses: tuple[str, ...] = ()  # what was wrong in that file, and is left out
 

@@ -11,6 +11,7 @@ from mirviewer.common.errors import FileError, cause_of, printable
 from mirviewer.common.words import counted
 from mirviewer.library.search.hits import Passage
 from mirviewer.library.user_data.marks import Mark, Place
+from mirviewer.library.works.decisions import KnownWork, Standing
 from mirviewer.rhythm.groove.kit import LABELS
 from mirviewer.rhythm.methods import Corrections
 from mirviewer.rhythm.results import FASTEST_BPM, SLOWEST_BPM
@@ -71,6 +72,7 @@ def parse_workspace(data: bytes, path: Path, base: Path | None = None) -> Worksp
         {query: ticks for query, ticks in queries if ticks is not None},
         root["wording"].by_name(Field.text),
         root["scores"].each(_score),
+        works=root["works"].each(_work),
     )
     return replace(workspace, version=int(version), losses=tuple(root.losses))
 
@@ -116,6 +118,16 @@ def _score(field: Field) -> ScoreLink:
         field["path"].path(),
         field["bar_lines"].by_name(lambda lines: lines.each(correction)),
         field["linked"].maybe(lambda linked: linked.of(bool)) is not False,
+    )
+
+
+def _work(field: Field) -> KnownWork:
+    return KnownWork(
+        field["key"].text(),
+        field["places"].each(_place),
+        field["standing"].maybe(lambda standing: standing.one_of(get_args(Standing))) or "found",
+        field["name"].maybe(Field.text) or "",
+        field["former_keys"].each(Field.text),
     )
 
 

@@ -13,6 +13,7 @@ from mirviewer.audio.safe_export import exported_file
 from mirviewer.common.errors import FileError
 from mirviewer.library.search.hits import Passage
 from mirviewer.library.user_data.marks import Place
+from mirviewer.library.works.decisions import KnownWork
 from mirviewer.workspace.model import FORMAT_NAME, FORMAT_VERSION, SavedRecording, ScoreLink, Workspace
 
 
@@ -57,6 +58,8 @@ class _Content:
             content["wording"] = dict(workspace.wording)
         if workspace.scores:
             content["scores"] = [self._score(each) for each in workspace.scores]
+        if workspace.works:
+            content["works"] = [_work(each) for each in workspace.works]
         if view := workspace.view:
             content["view"] = _present(
                 path=self._relative(view.shown),
@@ -105,6 +108,16 @@ class _Content:
 
 def _place(place: Place) -> dict[str, Any]:
     return {"sha256": place.fingerprint, "start": place.start, "end": place.end}
+
+
+def _work(work: KnownWork) -> dict[str, Any]:
+    return _present(
+        key=work.key,
+        name=work.name or None,
+        standing=work.standing,
+        former_keys=work.former_keys or None,
+        places=list(map(_place, work.places)),
+    )
 
 
 def _layer(layer: Layer) -> dict[str, Any]:

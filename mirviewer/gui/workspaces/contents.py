@@ -12,8 +12,10 @@ from mirviewer.gui.recordings.importer import Importer
 from mirviewer.gui.scores.links import ScoreLinks
 from mirviewer.gui.search.searcher import Searcher
 from mirviewer.gui.shell.state import State
+from mirviewer.gui.works.finder import WorkFinder
 from mirviewer.gui.workspaces.known_files import KnownFiles
 from mirviewer.library.importing.scan import absolute
+from mirviewer.library.works.decisions import concerning
 from mirviewer.workspace.model import View, Workspace
 
 
@@ -26,9 +28,11 @@ class Contents:
         rhythm: BeatAnalysis,
         annotator: Annotator,
         scores: ScoreLinks,
+        works: WorkFinder,
     ) -> None:
         self._state, self._importer, self._searcher = state, importer, searcher
         self._rhythm, self._annotator, self._scores = rhythm, annotator, scores
+        self._works = works
         self._files = KnownFiles(state, importer, annotator)
         self.is_loading = False
         importer.moved.connect(rhythm.edits.follow_move)
@@ -68,7 +72,12 @@ class Contents:
         demo = absolute(DEMO_FOLDER)
         has_demo = foreign is None or any(path.parent == demo for path in listed)
         scores = tuple(link for link in self._scores.by_path.values() if has_demo or link.path.parent != demo)
-        return Workspace(tuple(saved), queries, (), folders, view, ticks=ticks, wording=wording, scores=scores)
+        works = self._works.known
+        if foreign is not None:
+            works = concerning(works, {each.fingerprint for each in saved})
+        return Workspace(
+            tuple(saved), queries, (), folders, view, ticks=ticks, wording=wording, scores=scores, works=works
+        )
 
     def split_off(self, listed: Sequence[Path]) -> set[Path]:
         """What would stay behind with the collection if these recordings became a workspace."""
@@ -92,6 +101,7 @@ class Contents:
         self._state.wording.own = dict(workspace.wording)
         self._searcher.queries, self._searcher.ticks = list(workspace.queries), dict(workspace.ticks)
         self._scores.load(workspace.scores)
+        self._works.load(workspace.works)
         self.is_loading = False
         self._files.meet(self._state.recording)
 

@@ -2,8 +2,12 @@
 
 from dataclasses import dataclass
 from pathlib import Path
+from typing import TypeAlias
 
 from mirviewer.library.recording import Recording
+from mirviewer.library.user_data.marks import Place
+
+Tie: TypeAlias = tuple[float, Place, Place]  # two stretches that play the same, after the seconds that they share
 
 
 @dataclass(frozen=True)
@@ -21,3 +25,4 @@ class Work:
     name: str
     members: tuple[Member, ...]  # the most complete first
     score: Path | None = None  # a linked one
+    former_keys: tuple[str, ...] = ()  # of the works that were merged into it

@@ -1,0 +1,52 @@
+"""mirviewer works"""
+
+import argparse
+from collections.abc import Sequence
+
+from tqdm import tqdm
+
+from mirviewer.cli.importing import Import, open_library
+from mirviewer.cli.output import print_json, print_table, report
+from mirviewer.common.errors import printable
+from mirviewer.common.times import format_span
+from mirviewer.features.catalogue import choose_feature
+from mirviewer.library.works.finding import find_works
+from mirviewer.library.works.model import Work
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("paths", nargs="+", metavar="PATH", help="recordings or folders")
+    parser.add_argument("--json", action="store_true", help="print JSON")
+
+
+def run(options: argparse.Namespace) -> int:
+    files = Import(options.paths)
+    with open_library() as library:
+        recordings = files.run(library, choose_feature())
+        with tqdm(desc="Finding works", total=1, bar_format="{l_bar}{bar}|", disable=None, leave=False) as bar:
+            works = find_works(library, recordings, lambda share: bar.update(share - bar.n))
+    if options.json:
+        print_json([_described(work) for work in works])
+    elif works:
+        _print(works)
+    elif recordings:
+        report("no two of these recordings play the same work")
+    return files.status
+
+
+def _described(work: Work) -> dict[str, object]:
+    stretches = [
+        {"file": str(each.recording.path), "start": round(each.start, 1), "end": round(each.end, 1)}
+        for each in work.members
+    ]
+    files = list(dict.fromkeys(str(each.recording.path) for each in work.members))
+    return {"name": work.name, "recordings": files, "stretches": stretches}
+
+
+def _print(works: Sequence[Work]) -> None:
+    rows = [
+        ("" if number else work.name, format_span(each.start, each.end), printable(each.recording.path))
+        for work in works
+        for number, each in enumerate(work.members)
+    ]
+    print_table(("work", "time", "recording"), rows)

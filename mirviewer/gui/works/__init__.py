@@ -1,0 +1,1 @@
+"""The works of the collection, for every layout."""

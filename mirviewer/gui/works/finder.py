@@ -1,0 +1,155 @@
+"""Finding the collection's works in the background, and the user's decisions about them."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from functools import partial
+from pathlib import Path
+
+from PySide6.QtCore import QTimer, Signal
+
+from mirviewer.common.errors import MirviewerError
+from mirviewer.common.imports import import_lock
+from mirviewer.gui.recordings.importer import Importer
+from mirviewer.gui.scores.follower import Follower
+from mirviewer.gui.shell.jobs import Job, Jobs
+from mirviewer.gui.shell.state import State
+from mirviewer.gui.shell.tasks import BackgroundWork
+from mirviewer.library.library import Library
+from mirviewer.library.recording import Recording
+from mirviewer.library.user_data.marks import Place
+from mirviewer.library.works import decisions
+from mirviewer.library.works.decisions import Known
+from mirviewer.library.works.grouping import PlayedScore, group_works
+from mirviewer.library.works.model import Member, Tie, Work
+
+_SETTLING_MS = 100
+
+
+class WorkFinder(BackgroundWork):
+    """It does nothing until works are asked for. From then on it follows the collection."""
+
+    regrouped = Signal()
+    remembered = Signal()  # `known` has changed
+
+    def __init__(self, state: State, library: Library, importer: Importer, scores: Follower, jobs: Jobs) -> None:
+        super().__init__(jobs)
+        self.works: list[Work] = []
+        self.known: Known = ()
+        self._state, self._library, self._importer, self._scores = state, library, importer, scores
+        self._by_path: dict[Path, list[Work]] = {}
+        self._ties: list[Tie] = []
+        self._searched = -1  # the importer's revision
+        self._is_grouped = False
+        self._timer = QTimer(self, interval=_SETTLING_MS, singleShot=True)
+        self._timer.timeout.connect(self._after_task)
+        for signal in (importer.finished, importer.list_changed, scores.aligned, state.names_changed):
+            signal.connect(self._follow_change)
+
+    @property
+    def is_settled(self) -> bool:
+        """Whether `works` holds for the collection as it is now."""
+        return self._searched == self._importer.revision and self._is_grouped and not self._tasks.running
+
+    def of(self, recording: Recording | None) -> list[Work]:
+        """In the order in which it plays them."""
+        return self._by_path.get(recording.path, []) if recording else []
+
+    def set_active(self, active: bool) -> None:
+        """Several parts of the window need works, so none can turn the search off for the others."""
+        super().set_active(active or self.active)
+
+    def load(self, known: Known) -> None:
+        self.known = known
+        self._follow_change()
+
+    def rename(self, work: Work, name: str) -> None:
+        """An empty name brings back the one from the tags."""
+        self._decide("Rename the Work", decisions.renamed(self.known, work, " ".join(name.split())))
+
+    def merge(self, works: Sequence[Work], further: Sequence[Recording] = ()) -> None:
+        members = [Member(each, 0.0, each.duration) for each in further]
+        self._decide("Merge into One Work", decisions.merged(self.known, works, members))
+
+    def split(self, work: Work, members: Sequence[Member]) -> None:
+        self._decide("Split the Work", decisions.split(self.known, work, members))
+
+    def reject(self, members: Sequence[Member]) -> None:
+        self._decide("Take Out of the Work", decisions.rejected(self.known, members))
+
+    def _decide(self, text: str, known: Known) -> None:
+        self._state.history.do(text, partial(self._put, known, self.known), partial(self._put, self.known, known))
+
+    def _put(self, known: Known, instead_of: Known) -> None:
+        """Works that were found between a decision and its undoing keep their keys."""
+        keys = {each.key for each in (*known, *instead_of)}
+        self.known = (*known, *(each for each in self.known if each.key not in keys))
+        self._follow_change()
+        self._after_task()
+
+    def _follow_change(self) -> None:
+        self._is_grouped = False
+        self._tasks.cancel("group")
+        if self.active:
+            self._timer.start()
+
+    def _after_task(self) -> None:
+        self._timer.stop()
+        is_searched = self._searched == self._importer.revision
+        if self.active and not (is_searched or self.stopped or self._importer.busy or "find" in self._tasks.running):
+            self._find()
+        if self.active and not self._is_grouped and self._searched >= 0:
+            self._group()
+        self.changed.emit()
+
+    def _recordings(self) -> list[Recording]:
+        return [entry.recording for entry in self._importer.entries.values() if entry.analysed and entry.recording]
+
+    def _find(self) -> None:
+        recordings, revision = self._recordings(), self._importer.revision
+
+        def work(job: Job) -> list[Tie]:
+            with import_lock:
+                from mirviewer.library.works.finding import find_ties
+
+            return find_ties(self._library, recordings, job.progress)
+
+        def take(ties: list[Tie]) -> None:
+            self._ties, self._searched, self._is_grouped, self.problem = ties, revision, False, ""
+
+        self._tasks.start("find", work, take, "Finding works")
+
+    def _group(self) -> None:
+        recordings, ties, known, names = self._recordings(), self._ties, self.known, self._state.names
+        scores = [self._played(path) for path in self._scores.listed if path in self._scores.scores]
+        self._is_grouped = True
+
+        def work(job: Job) -> tuple[list[Work], Known]:
+            current = [each if names.tags(each) is each.tags else names.current(each) for each in recordings]
+            works = group_works(current, ties, known, scores)
+            return works, decisions.remembering(known, works)
+
+        self._tasks.start("group", work, self._take_works)
+
+    def _played(self, path: Path) -> PlayedScore:
+        places = {
+            each.fingerprint: Place(each.fingerprint, float(played.runs[0].times[0]), float(played.runs[-1].times[-1]))
+            for each, played in self._scores.players(path)
+        }
+        return PlayedScore(path, self._scores.scores[path].title, tuple(places.values()))
+
+    def _take_works(self, result: tuple[list[Work], Known]) -> None:
+        works, known = result
+        if known != self.known:
+            self.known = known
+            self.remembered.emit()
+        if works != self.works:
+            self.works, by_path = works, defaultdict(dict)
+            for member, work in sorted(((m, w) for w in works for m in w.members), key=lambda pair: pair[0].start):
+                by_path[member.recording.path][work.key] = work
+            self._by_path = {path: list(own.values()) for path, own in by_path.items()}
+            self.regrouped.emit()
+
+    def _fail(self, error: MirviewerError) -> None:
+        self.stopped = True
+        self._state.noticed.emit(f"The works could not be found: {error}")
+        super()._fail(error)

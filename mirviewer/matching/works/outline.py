@@ -1,0 +1,45 @@
+"""A recording as it is compared with others: its harmony, without its pauses and applause."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from mirviewer.common.arrays import Bytes, Doubles, Floats
+from mirviewer.features.feature import FRAME_RATE
+from mirviewer.features.frames import flat_frames, smoothed
+from mirviewer.matching.archive import coarsened
+
+STEP = 3
+RATE = FRAME_RATE / STEP
+
+_DECIBELS_PER_LEVEL = 0.4
+_MIDDLE_KEYS = slice(30, 76)
+_QUIET_DECIBELS = 35
+# Over two seconds, noise fills neighbouring keys alike; notes do not.
+_NOISE_FRAMES, _LEAST_RELIEF_DECIBELS = 7, 1.6
+_SHORTEST_BREAK_SECONDS = 0.8
+
+
+@dataclass(frozen=True, eq=False)
+class Outline:
+    frames: Floats  # (frames, 12) at `RATE`: of unit length, or zeros where there is no music
+    breaks: Doubles  # (breaks, 2): seconds
+
+
+def outline_of(chroma: Floats, levels: Bytes | None) -> Outline:
+    """From (12, frames) robust chroma and the (frames, 88) note levels."""
+    frames = coarsened(chroma.T, STEP)
+    is_break = flat_frames(frames.T)
+    if levels is not None and len(levels) == chroma.shape[1]:
+        is_break |= _without_notes(levels[::STEP].T * np.float32(_DECIBELS_PER_LEVEL))
+    frames[is_break] = 0
+    breaks = np.flatnonzero(np.diff(is_break, prepend=False, append=False)).reshape(-1, 2) / RATE
+    return Outline(frames, breaks[breaks[:, 1] - breaks[:, 0] >= _SHORTEST_BREAK_SECONDS])
+
+
+def _without_notes(decibels: Floats) -> NDArray[np.bool_]:
+    peaks = decibels.max(axis=0)
+    lasting = smoothed(decibels[_MIDDLE_KEYS], np.ones(_NOISE_FRAMES, np.float32))
+    relief = np.abs(lasting[1:-1] - (lasting[:-2] + lasting[2:]) / 2).mean(axis=0)
+    return np.asarray((peaks < np.median(peaks) - _QUIET_DECIBELS) | (relief < _LEAST_RELIEF_DECIBELS))
