@@ -1,7 +1,6 @@
 """The passages that recordings have in common. They are kept, so that a new recording costs only its own search."""
 
 import time
-from collections import defaultdict
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import lru_cache, partial
@@ -9,25 +8,25 @@ from itertools import pairwise
 
 import numpy as np
 
-from mirviewer.common.arrays import Doubles
+from mirviewer.common.arrays import Doubles, Floats
 from mirviewer.common.cores import core_count, on_all_cores
-from mirviewer.common.progress import Progress
+from mirviewer.common.progress import Progress, part_of
 from mirviewer.features.catalogue import choose_feature
 from mirviewer.library.cache.feature_store import key_of
 from mirviewer.library.cache.features import Arrays, recipe_key
 from mirviewer.library.library import Library
 from mirviewer.library.recording import Recording
 from mirviewer.library.search.corpus import Corpus
-from mirviewer.matching.works.agreement import agreeing_paths
+from mirviewer.matching.works.agreement import agreeing_paths, least_evidence
 from mirviewer.matching.works.outline import RATE, STEP, Outline, outline_of
-from mirviewer.matching.works.shortlist import Shortlister
+from mirviewer.matching.works.shortlist import Part, Shortlister
 
-_REVISION = 1
+_REVISION = 2
 _COLLECTIONS_KEPT = 6  # the user's own, the demo, workspaces and folders named in commands
 _SAME_COLLECTION_SHARE = 0.8
 _SHORTEST_SECONDS = 8
 _LINK_SECONDS = 8
-_MARGIN_FRAMES = round(60 * RATE)
+_MARGIN_FRAMES = round(30 * RATE)
 _SECONDS_BETWEEN_SAVES = 30
 _OUTLINES_KEPT = 1000
 
@@ -62,14 +61,14 @@ def find_links(library: Library, recordings: Sequence[Recording], progress: Prog
 
     shortlister, saved_at = Shortlister(corpus.archive, settled + due), time.monotonic()
     effort = _effort(corpus, settled, due)
+    link = partial(_links_of_part, shortlister, outline, least_evidence(corpus.seconds))
     batch_size = 4 * core_count()
     try:
         for first in range(0, len(due), batch_size):
             batch = due[first : first + batch_size]
             parts = [part for number in batch for part in shortlister.parts_of(number)]
-            before, after = effort[first], effort[first + len(batch)]
-            report = partial(_report, progress, before, after)
-            found = np.concatenate(on_all_cores(partial(_links_of_part, shortlister, outline), parts, report))
+            report = part_of(progress, effort[first], effort[first + len(batch)])
+            found = np.concatenate(on_all_cores(link, parts, report))
             for number in np.setdiff1d(found[:, [0, 3]], rows[:, [0, 3]]).astype(int).tolist():
                 others = breaks[breaks[:, 0] != number]
                 breaks = np.concatenate([others, np.insert(outline(number).breaks, 0, number, axis=1)])
@@ -85,10 +84,6 @@ def find_links(library: Library, recordings: Sequence[Recording], progress: Prog
     return Links(corpus.recordings, rows, breaks)
 
 
-def _report(progress: Progress, before: float, after: float, share: float) -> None:
-    progress(before + share * (after - before))
-
-
 def _effort(corpus: Corpus, settled: list[int], due: list[int]) -> list[float]:
     """The share of the work done before each of `due` and after the last. Later ones have more to look through."""
     lengths = corpus.archive.lengths.astype(float)
@@ -98,21 +93,19 @@ def _effort(corpus: Corpus, settled: list[int], due: list[int]) -> list[float]:
     return shares
 
 
-def _links_of_part(shortlister: Shortlister, outline: Callable[[int], Outline], number: int) -> Doubles:
+def _links_of_part(shortlister: Shortlister, outline: Callable[[int], Outline], least: float, number: int) -> Doubles:
+    def with_margins(part: Part) -> tuple[int, Floats]:
+        first = max(0, part.start // STEP - _MARGIN_FRAMES)
+        return first, outline(part.recording).frames[first : part.stop // STEP + _MARGIN_FRAMES]
+
     own, rows = shortlister.parts[number], []
-    listed = defaultdict(list)
-    for part, shifts in shortlister.shortlist(number):
-        listed[part.recording].append((part, shifts))
-    first = max(0, own.start // STEP - _MARGIN_FRAMES // 2)
-    ours = outline(own.recording).frames[first : own.stop // STEP + _MARGIN_FRAMES // 2]
-    for other, parts in listed.items():
-        for part, shifts in parts:
-            start = max(0, part.start // STEP - _MARGIN_FRAMES)
-            theirs = outline(other).frames[start : part.stop // STEP + _MARGIN_FRAMES]
-            for path in agreeing_paths(ours, theirs, shifts):
-                count = max(1, round(np.ptp(path[:, 0]) / RATE / _LINK_SECONDS))
-                knots = (path[np.linspace(0, len(path) - 1, count + 1).astype(int)] + (first, start)) / RATE
-                rows += [(own.recording, a[0], b[0], other, a[1], b[1]) for a, b in pairwise(knots)]
+    first, ours = with_margins(own)
+    for other, shifts in shortlister.shortlist(number):
+        start, theirs = with_margins(other)
+        for path in agreeing_paths(ours, theirs, shifts, least):
+            count = max(1, round(int(np.ptp(path[:, 0])) / RATE / _LINK_SECONDS))
+            knots = (path[np.linspace(0, len(path) - 1, count + 1).astype(int)] + np.array([first, start])) / RATE
+            rows += [(own.recording, a[0], b[0], other.recording, a[1], b[1]) for a, b in pairwise(knots)]
     return np.array(rows, float).reshape(-1, 6)
 
 

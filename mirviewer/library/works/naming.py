@@ -27,9 +27,7 @@ def work_name(members: Sequence[Member], folder_sizes: Mapping[Path, int]) -> st
         composer = composers.most_common(1)[0][0] if composers else ""
         return title if composer.casefold() in title.casefold() else f"{composer}: {title}"
     stems, counts = [_TRACK.sub("", each.path.stem) for each in whole], Counter(each.path.parent for each in whole)
-    folders = [
-        each.path.parent.name * (2 * counts[each.path.parent] > folder_sizes[each.path.parent]) for each in whole
-    ]
+    folders = [folder.name if 2 * counts[folder] > folder_sizes[folder] else "" for folder in counts.elements()]
     name = _shared(stems, 1) or _shared(folders) or _shared(stems) or whole[0].path.stem
     return printable(name).replace("_", " ")
 

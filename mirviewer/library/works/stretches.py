@@ -28,6 +28,9 @@ class _Cover:
     closes: bool
     is_single: bool  # the partner is short enough to hold one work
 
+    def begins_or_ends_at(self, time: float) -> bool:
+        return (self.opens and abs(self.start - time) < _SLACK) or (self.closes and abs(self.end - time) < _SLACK)
+
 
 def tied_stretches(links: Links) -> list[Tie]:
     """The strongest first. The stretches of one recording do not overlap."""
@@ -102,13 +105,9 @@ def _cuts(covers: list[_Cover], breaks: Doubles, duration: float) -> list[float]
     cuts = []
     for time in between:
         pause, across = break_near(time), crossing(time)
-        witnesses = sum(
-            (c.closes and abs(c.end - time) < _SLACK) + (c.opens and abs(c.start - time) < _SLACK) for c in covers
-        )
-        if not across or (
-            witnesses
-            and (pause is not None or (witnesses > 1 and is_programme and not any(c.is_single for c in across)))
-        ):
+        # Another concert with the same programme plays on too, so it has no say against a track that ends here.
+        is_overruled = pause is not None or (is_programme and not any(each.is_single for each in across))
+        if not across or (is_overruled and any(each.begins_or_ends_at(time) for each in covers)):
             cuts.append(time if pause is None else pause)
     if is_programme:
         gaps = breaks[np.ptp(breaks, axis=1) >= _TRACK_GAP].mean(axis=1).tolist()

@@ -8,16 +8,16 @@ from numpy.typing import NDArray
 from mirviewer.common.arrays import Bytes, Doubles, Floats
 from mirviewer.features.feature import FRAME_RATE
 from mirviewer.features.frames import flat_frames, smoothed
+from mirviewer.features.note_levels import DECIBELS_PER_LEVEL
 from mirviewer.matching.archive import coarsened
 
 STEP = 3
 RATE = FRAME_RATE / STEP
 
-_DECIBELS_PER_LEVEL = 0.4
 _MIDDLE_KEYS = slice(30, 76)
 _QUIET_DECIBELS = 35
 # Over two seconds, noise fills neighbouring keys alike; notes do not.
-_NOISE_FRAMES, _LEAST_RELIEF_DECIBELS = 7, 1.6
+_NOISE_FRAMES, _LEAST_RELIEF_DECIBELS = 7, 1.2
 _SHORTEST_BREAK_SECONDS = 0.8
 
 
@@ -32,7 +32,7 @@ def outline_of(chroma: Floats, levels: Bytes | None) -> Outline:
     frames = coarsened(chroma.T, STEP)
     is_break = flat_frames(frames.T)
     if levels is not None and len(levels) == chroma.shape[1]:
-        is_break |= _without_notes(levels[::STEP].T * np.float32(_DECIBELS_PER_LEVEL))
+        is_break |= _without_notes(levels[::STEP].T * np.float32(DECIBELS_PER_LEVEL))
     frames[is_break] = 0
     breaks = np.flatnonzero(np.diff(is_break, prepend=False, append=False)).reshape(-1, 2) / RATE
     return Outline(frames, breaks[breaks[:, 1] - breaks[:, 0] >= _SHORTEST_BREAK_SECONDS])

@@ -8,7 +8,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
+from typing import Any
+
 import numpy as np
+from numpy.typing import NDArray
 
 from mirviewer.common.arrays import Floats, SignedBytes
 from mirviewer.matching import all_keys
@@ -20,7 +23,7 @@ _WEIGHED, _LISTED, _LISTED_FOR_ONE_PIECE = 40, 6, 6
 _LEAST_PARTS_TO_TELL_CHANCE = 12
 # In spreads below the median part's best cost.
 _NOTEWORTHY, _OUTSTANDING = 0.5, 4.0
-_SECOND_KEY_SHARE = 0.6
+_MOST_KEYS, _SECOND_KEY_SHARE = 4, 0.6
 
 
 @dataclass(frozen=True)
@@ -93,5 +96,6 @@ def _leads(best: Floats) -> Floats:
     return leads
 
 
-def _likely_shifts(votes: np.ndarray) -> list[int]:
-    return [int(key) for key in np.argsort(-votes)[:3] if votes[key] >= _SECOND_KEY_SHARE * votes.max()]
+def _likely_shifts(votes: NDArray[Any]) -> list[int]:
+    least = min(_SECOND_KEY_SHARE * votes.max(), _OUTSTANDING)
+    return [int(key) for key in np.argsort(-votes)[:_MOST_KEYS] if votes[key] >= least]
