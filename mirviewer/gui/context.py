@@ -52,7 +52,7 @@ class AppContext:
         self.naming = Naming(state, library, self.importer, jobs)
         self.opener = Opener(state, library, self.importer, jobs, preferences)
         self.scores = Follower(state, library, self.importer, jobs)
-        self.works = WorkFinder(state, library, self.importer, self.scores, jobs)
+        self.works = WorkFinder(state, library, self.importer, self.scores, jobs, preferences)
         self.transport = Transport(state, player, preferences)
         self.viewer = Viewer(state, library, self.importer, self.features, player.readers, jobs, preferences)
         self.tunings = ManualTunings(state, library, self.importer, jobs)

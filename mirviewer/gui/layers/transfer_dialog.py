@@ -24,11 +24,14 @@ _ADVICE = "The recordings are aligned from start to end. What has no counterpart
 
 
 class _Targets(QAbstractListModel):
-    """Those with clear hits of the present search come first, and are ticked if the shown recording is among them."""
+    """The same work's recordings come first, then those with clear hits of the present search.
+
+    The hits are ticked if the shown recording is among them.
+    """
 
     ticks_changed = Signal()
 
-    def __init__(self, app: AppContext) -> None:
+    def __init__(self, app: AppContext, source: Recording) -> None:
         super().__init__()
         state = app.state
         self._hits = Counter(hit.file for hit in (state.result.hits if state.result else ()) if hit.verdict == "clear")
@@ -42,6 +45,11 @@ class _Targets(QAbstractListModel):
         self._listed = self.offered
         is_related = state.result and (state.path in self._hits or state.path == state.result.query.file)
         self._ticked: set[Path] = set(self._hits) if is_related else set()
+        self._works, self._source, self._is_touched = app.works, source, False
+        self._of_work: set[Path] = set()
+        self._follow_works()
+        app.works.regrouped.connect(self._follow_works)
+        app.works.find_if_quick()
 
     @property
     def ticked(self) -> list[Recording]:
@@ -49,7 +57,7 @@ class _Targets(QAbstractListModel):
 
     def filter(self, text: str) -> None:
         self.beginResetModel()
-        self._listed = self.offered
+        self._listed, self._is_touched = self.offered, True
         for word in text.casefold().split():
             self._listed = [
                 each
@@ -59,6 +67,7 @@ class _Targets(QAbstractListModel):
         self.endResetModel()
 
     def toggle(self, index: Index) -> None:
+        self._is_touched = True
         self._ticked ^= {self._listed[index.row()].path}
         self.dataChanged.emit(index, index)
         self.ticks_changed.emit()
@@ -70,10 +79,19 @@ class _Targets(QAbstractListModel):
         recording = self._listed[index.row()]
         if role == _Role.DisplayRole:
             hits = self._hits[recording.path]
-            return self._names.full(recording.path, recording) + (f"   ({counted(hits, 'hit')})" if hits else "")
+            notes = ["same work"] * (recording.path in self._of_work) + [counted(hits, "hit")] * bool(hits)
+            return self._names.full(recording.path, recording) + (f"   ({', '.join(notes)})" if notes else "")
         if role == _Role.CheckStateRole:
             return Qt.CheckState.Checked if recording.path in self._ticked else Qt.CheckState.Unchecked
         return tooltip(printable(recording.path)) if role == _Role.ToolTipRole else None
+
+    def _follow_works(self) -> None:
+        """Once the user has begun to choose, no row moves any more."""
+        self.layoutAboutToBeChanged.emit()
+        self._of_work = {each.recording.path for work in self._works.of(self._source) for each in work.members}
+        if not self._is_touched:
+            self.offered.sort(key=lambda each: each.path not in self._of_work)
+        self.layoutChanged.emit()
 
 
 class _TargetList(QListView):
@@ -106,7 +124,8 @@ class TransferDialog(QDialog):
         names = {place: layer.name[:60] for place, layer in self._layers.items()}
         self.layer = chooser(names | ({_ALL: "All layers"} if len(names) > 1 else {}), store.place, lambda _: None)
         self.layer.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
-        self._targets = _Targets(app)
+        self._targets = _Targets(app, source)
+        self._targets.setParent(self)
         self.filter = QLineEdit(placeholderText="Filter", clearButtonEnabled=True)
         self.list = _TargetList(self._targets)
         buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Ok | QDialogButtonBox.StandardButton.Cancel)

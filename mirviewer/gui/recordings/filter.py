@@ -40,6 +40,11 @@ class RecordingFilter:
         return [(each, now) for each, now in present if each not in known or known[each][0] is not now]
 
 
+def has_words(name: str, text: str) -> bool:
+    folded = _folded(name)
+    return all(word in folded for word in _folded(text).split())
+
+
 def _words_of(entries: list[tuple[Entry, Tags]]) -> _Words:
     return {entry: (tags, _folded(_text_of(entry.path, tags))) for entry, tags in entries}
 

@@ -1,10 +1,11 @@
 """The recordings of the collection."""
 
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
 from PySide6.QtCore import QEvent, QItemSelectionModel, QModelIndex, QObject, QRect, QSize, QStringListModel, Qt
-from PySide6.QtGui import QAction, QKeyEvent, QPainter
+from PySide6.QtGui import QKeyEvent, QPainter
 from PySide6.QtWidgets import (
     QDockWidget,
     QLineEdit,
@@ -17,16 +18,19 @@ from PySide6.QtWidgets import (
 )
 
 from mirviewer.common.errors import printable
-from mirviewer.common.times import format_time, format_total
+from mirviewer.common.times import format_span, format_time, format_total
 from mirviewer.common.words import counted
 from mirviewer.gui.context import AppContext
 from mirviewer.gui.recordings.entries import Entry
-from mirviewer.gui.recordings.filter import RecordingFilter
+from mirviewer.gui.recordings.filter import RecordingFilter, has_words
 from mirviewer.gui.recordings.table import RecordingTable
+from mirviewer.gui.recordings.work_rows import Heading, Performance, Row, chosen_members, entry_of, grouped_rows
 from mirviewer.gui.shell.actions import Actions
 from mirviewer.gui.shell.state import State
+from mirviewer.gui.shell.theme import translucent
 from mirviewer.gui.widgets.dock import Dock
 from mirviewer.gui.widgets.labels import plain_label
+from mirviewer.gui.widgets.menus import joined
 from mirviewer.gui.widgets.names import tooltip
 from mirviewer.gui.widgets.rows import (
     ITEM_ROLE,
@@ -34,16 +38,19 @@ from mirviewer.gui.widgets.rows import (
     ListWithKeys,
     RowDelegate,
     paint_bar,
+    whole_row,
     write,
     write_subtitle,
     write_title,
 )
 from mirviewer.library.recording import Recording
+from mirviewer.library.works.model import Member, Work
 
 HELP = (
     "Your collection: a search looks through all of these, unless you choose folders. "
     "Click a recording to see it, double-click to play it. "
     "Ctrl+L changes the names of the selected ones. "
+    "View ▸ Recordings by Work puts the performances of a piece together. "
     "Drop files or folders on the window to add more. Delete takes a recording off the list and leaves its file alone."
 )
 _OFFLINE = (
@@ -51,6 +58,7 @@ _OFFLINE = (
     "new one, or in a workspace choose File ▸ Workspace ▸ Locate Missing Recordings."
 )
 _MOST_REMOVED_UNASKED = 20
+_INDENT = 12
 _FILTER_KEYS = (Qt.Key.Key_Down, Qt.Key.Key_Return, Qt.Key.Key_Enter, Qt.Key.Key_Escape)
 
 
@@ -61,14 +69,24 @@ class _EntryModel(QStringListModel):
         super().__init__()
         self._state = state
         self.entries: list[Entry] = []
-        self.rows: dict[Entry, int] = {}
+        self.items: Sequence[Row] = []
+        self.rows: dict[Entry | None, int] = {}  # the first of each
 
-    def load(self, entries: list[Entry]) -> None:
-        self.entries, self.rows = entries, dict(zip(entries, range(len(entries)), strict=True))
-        self.setStringList([""] * len(entries))
+    def load(self, entries: list[Entry], works: Sequence[Work]) -> None:
+        self.entries, self.items = entries, grouped_rows(entries, works) if works else entries
+        listed = list(map(entry_of, self.items)) if works else entries
+        self.rows = dict(zip(reversed(listed), reversed(range(len(listed))), strict=True))
+        self.setStringList([""] * len(listed))
 
     def data(self, index: Index, role: int = Qt.ItemDataRole.DisplayRole) -> Any:
-        entry = self.entries[index.row()]
+        row = self.items[index.row()]
+        if role == ITEM_ROLE:
+            return row
+        if isinstance(row, Heading):
+            return {Qt.ItemDataRole.DisplayRole: row.title, Qt.ItemDataRole.ToolTipRole: tooltip(row.title)}.get(
+                Qt.ItemDataRole(role)
+            )
+        entry = row.entry if isinstance(row, Performance) else row
         if role == Qt.ItemDataRole.DisplayRole:
             return self._state.names.distinct(entry.path, entry.recording)
         if role == Qt.ItemDataRole.ToolTipRole:
@@ -78,12 +96,28 @@ class _EntryModel(QStringListModel):
                 printable(entry.path),
                 _OFFLINE if entry.offline else trouble,
             )
-        return entry if role == ITEM_ROLE else None
+        return None
 
 
 class _EntryDelegate(RowDelegate):
     def paint_lines(self, painter: QPainter, lines: list[QRect], index: Index) -> None:
-        entry: Entry = index.data(ITEM_ROLE)
+        row: Row = index.data(ITEM_ROLE)
+        if isinstance(row, Heading):
+            self._paint_heading(painter, lines, row)
+        elif isinstance(row, Performance):
+            indented = [line.adjusted(_INDENT, 0, 0, 0) for line in lines]
+            self._paint_entry(painter, indented, row.entry, row.member if row.is_part else None)
+        else:
+            self._paint_entry(painter, lines, row, None)
+
+    def _paint_heading(self, painter: QPainter, lines: list[QRect], heading: Heading) -> None:
+        theme, (top, bottom), work = self.state.theme, lines, heading.work
+        painter.fillRect(whole_row(lines), translucent(theme.line, 0.3))
+        write(painter, top, heading.title, theme.text, bold=True)
+        count = counted(heading.count, "performance" if work else "recording")
+        write_subtitle(painter, bottom, count + " · score" * bool(work and work.score), theme.dim)
+
+    def _paint_entry(self, painter: QPainter, lines: list[QRect], entry: Entry, part: Member | None) -> None:
         theme, (top, bottom) = self.state.theme, lines
         is_at_hand = entry.analysed and not entry.offline
         if entry.job:
@@ -91,7 +125,8 @@ class _EntryDelegate(RowDelegate):
                 painter, QRect(bottom.left(), bottom.bottom() + 2, bottom.width(), 3), entry.job.share, theme.query
             )
         elif entry.recording and (entry.analysed or entry.offline):
-            write(painter, bottom, format_time(entry.recording.duration), theme.dim, right=True)
+            time = format_span(part.start, part.end) if part else format_time(entry.recording.duration)
+            write(painter, bottom, time, theme.dim, right=True)
         elif not (entry.problem or entry.offline):
             write(painter, bottom, "waiting", theme.dim, right=True)
         names = self.state.names
@@ -108,8 +143,9 @@ class _EntryDelegate(RowDelegate):
 
 
 class RecordingsPanel(QWidget):
-    def __init__(self, app: AppContext, remove: QAction, rename: QAction) -> None:
+    def __init__(self, app: AppContext, commands: Actions) -> None:
         super().__init__()
+        remove, rename, works = commands.collection.remove, commands.collection.label, commands.works
         self._app, self._state, self._importer = app, app.state, app.importer
         self.filter = QLineEdit(placeholderText="Filter", clearButtonEnabled=True)
         self.filter.setAccessibleName("Filter the recordings")
@@ -127,7 +163,7 @@ class RecordingsPanel(QWidget):
         self.summary.setContentsMargins(8, 2, 8, 2)
         self.leave_demo = QPushButton("Leave the Demo")
         self.leave_demo.setFocusPolicy(Qt.FocusPolicy.TabFocus)
-        self.list.addActions([rename, remove])
+        self.list.addActions(joined(self, [rename, remove], [works.by_work, works.menu]))
         self.table.addAction(remove)
         self.list.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
 
@@ -137,12 +173,12 @@ class RecordingsPanel(QWidget):
         for widget in (self.filter, self.list, self.table, self.summary, self.leave_demo):
             layout.addWidget(widget)
 
-        self._is_marking = False
+        self._is_marking, self._ask_for_name = False, works.ask_for_name
         self._finder = RecordingFilter(app.state, app.jobs)
         self.filter.textChanged.connect(self._load)
         self.list.selectionModel().currentChanged.connect(self._show)
         self.list.clicked.connect(self._show)
-        self.list.doubleClicked.connect(app.transport.play)
+        self.list.doubleClicked.connect(self._play_or_rename)
         remove.triggered.connect(self._remove_selected)
         self.leave_demo.clicked.connect(lambda: app.leave_demo())
         self._importer.list_changed.connect(self._load)
@@ -155,6 +191,10 @@ class RecordingsPanel(QWidget):
         app.naming.selected = self._selected_recordings
         self._state.shown_changed.connect(self._mark_shown)
         app.details.table_toggled.connect(self._swap_view)
+        app.works.selected = self._selected_members
+        app.works.list_toggled.connect(self._load)
+        app.works.regrouped.connect(self._follow_works)
+        app.works.changed.connect(self._summarise)
         self._swap_view()
 
     def edit_filter(self) -> None:
@@ -173,7 +213,8 @@ class RecordingsPanel(QWidget):
             if event.key() == Qt.Key.Key_Escape:
                 self.filter.clear()
             else:
-                view.setCurrentIndex(view.model().index(0, 0))
+                is_headed = self._model.items and isinstance(self._model.items[0], Heading)
+                view.setCurrentIndex(view.model().index(1 if is_headed else 0, 0))
             view.setFocus()
         event.accept()
         return True
@@ -181,6 +222,10 @@ class RecordingsPanel(QWidget):
     @property
     def _shows_table(self) -> bool:
         return self._app.details.shows_table
+
+    @property
+    def _is_grouped(self) -> bool:
+        return self._app.works.groups_list and not self._shows_table
 
     def _swap_view(self) -> None:
         self.list.setVisible(not self._shows_table)
@@ -192,14 +237,35 @@ class RecordingsPanel(QWidget):
             docks.resizeDocks([dock], [width], Qt.Orientation.Horizontal)
 
     def _load(self) -> None:
-        self._model.load(self._finder.matching(self._importer.entries.values(), self.filter.text()))
+        self._model.load(self._matching(), self._app.works.works if self._is_grouped else ())
         self.table.set_entries(self._model.entries if self._shows_table else [])
         self._mark_shown()
         self._summarise()
 
+    def _matching(self) -> list[Entry]:
+        """Under headings, a work's name finds its recordings too."""
+        entries, text = self._importer.entries.values(), self.filter.text()
+        found = self._finder.matching(entries, text)
+        if not (self._is_grouped and text.strip()):
+            return found
+        named = (work for work in self._app.works.works if has_words(work.name, text))
+        wanted = {*found, *(self._importer.entries.get(m.recording.path) for work in named for m in work.members)}
+        return [entry for entry in entries if entry in wanted]
+
+    def _follow_works(self) -> None:
+        if self._is_grouped:
+            bar, had_headings = self.list.verticalScrollBar(), self._model.items is not self._model.entries
+            scrolled = bar.value()
+            self._load()
+            if had_headings:
+                self.list.doItemsLayout()
+                bar.setValue(scrolled)
+
     def _update_row(self, entry: Entry) -> None:
         if self._shows_table:
             self.table.viewport().update()
+        elif self._is_grouped:
+            self.list.viewport().update()
         elif entry in self._model.rows:
             self.list.update(self._model.index(self._model.rows[entry]))
 
@@ -210,6 +276,16 @@ class RecordingsPanel(QWidget):
             parts = [
                 f"{len(self._model.entries):,} of {counted(count, 'recording')} listed; the search ignores the filter"
             ]
+        if self._is_grouped:
+            works = self._app.works
+            is_pending = not works.is_known or works.is_searching
+            parts.append(
+                "works not found yet"
+                if works.stopped
+                else "finding works…"
+                if is_pending
+                else counted(len(works.works), "work")
+            )
         if totals.offline:
             parts.append(f"{totals.offline:,} offline")
         if totals.unreadable:
@@ -218,14 +294,29 @@ class RecordingsPanel(QWidget):
         self.leave_demo.setVisible(self._state.in_demo)
 
     def _show(self, index: QModelIndex) -> None:
-        if index.isValid() and not self._is_marking:
-            entry = self._model.entries[index.row()]
+        row = self._model.items[index.row()] if index.isValid() and not self._is_marking else None
+        if row and (entry := entry_of(row)):
             self._state.show(entry.path, entry.recording)
+        if isinstance(row, Performance) and row.is_part:
+            start, end = row.member.start, row.member.end
+            self._state.set_view(start, end)
+            if not start <= self._state.playhead < end:
+                self._state.select(None)
+                self._app.transport.seek(start)
+
+    def _play_or_rename(self, index: QModelIndex) -> None:
+        row = self._model.items[index.row()]
+        if not isinstance(row, Heading):
+            self._app.transport.play()
+        elif row.work:
+            self._ask_for_name(row.work)
 
     def _mark_shown(self) -> None:
         entry = self._importer.entries.get(self._state.path) if self._state.path else None
-        index = self._model.index(self._model.rows[entry]) if entry in self._model.rows else QModelIndex()
-        if index != self.list.currentIndex():
+        index = self._model.index(self._model.rows[entry]) if entry and entry in self._model.rows else QModelIndex()
+        current = self.list.currentIndex()
+        is_marked = current.isValid() and entry and entry_of(self._model.items[current.row()]) is entry
+        if index != current and not is_marked:
             self._is_marking = True
             self.list.selectionModel().setCurrentIndex(index, QItemSelectionModel.SelectionFlag.ClearAndSelect)
             self._is_marking = False
@@ -233,9 +324,15 @@ class RecordingsPanel(QWidget):
     def _selected_paths(self) -> list[Path]:
         if self._shows_table:
             return self.table.selected_paths()
+        return list(dict.fromkeys(entry.path for entry in map(entry_of, self._selected_rows()) if entry))
+
+    def _selected_members(self) -> list[tuple[Work | None, Member]]:
+        return chosen_members(self._selected_rows()) if self._is_grouped and self.isVisible() else []
+
+    def _selected_rows(self) -> list[Row]:
         selection = self.list.selectionModel().selection()
         ranges = map(selection.at, range(selection.count()))
-        return [entry.path for rows in ranges for entry in self._model.entries[rows.top() : rows.bottom() + 1]]
+        return [row for rows in ranges for row in self._model.items[rows.top() : rows.bottom() + 1]]
 
     def _selected_recordings(self) -> list[Recording]:
         return list(filter(None, map(self._importer.recording_at, self._selected_paths() if self.isVisible() else [])))
@@ -252,10 +349,10 @@ class RecordingsPanel(QWidget):
 
     def _follow_tags(self) -> None:
         listed = self._model.entries
-        if self.filter.text() and self._finder.matching(self._importer.entries.values(), self.filter.text()) != listed:
+        if self.filter.text() and self._matching() != listed:
             self._load()
         self._finder.prepare(self._importer.entries.values())
 
 
 def make_dock(app: AppContext, commands: Actions) -> Dock:
-    return Dock("Recordings", RecordingsPanel(app, commands.collection.remove, commands.collection.label), HELP)
+    return Dock("Recordings", RecordingsPanel(app, commands), HELP)

@@ -17,6 +17,7 @@ from mirviewer.gui.recordings.actions import CollectionActions
 from mirviewer.gui.search.actions import SearchActions
 from mirviewer.gui.shell.icons import icon
 from mirviewer.gui.widgets.buttons import make_action
+from mirviewer.gui.works.actions import WorkActions
 from mirviewer.gui.workspaces.actions import WorkspaceActions
 from mirviewer.library.importing.scan import RECORDING_SUFFIXES, absolute
 from mirviewer.score.reading import SCORE_SUFFIXES, is_score
@@ -50,6 +51,7 @@ class Actions(QObject):
         self.collection, self.workspace = CollectionActions(window, app), WorkspaceActions(window, app)
         self.search, self.playback = SearchActions(window, app), PlaybackActions(window, app)
         self.layers, self.beats = LayerActions(window, app), BeatActions(self, app)
+        self.works = WorkActions(window, app)
         state.selection_changed.connect(self._update)  # also sent for another recording
         self._update()
 

@@ -55,14 +55,15 @@ class Menus(QMenuBar):
                 [undo, redo],
                 publish.copies,
                 [make("&Type the Passage's Times", toolbar.fields.edit, "Ctrl+G"), a.select_all, a.select_nothing],
-                [group("La&yers", *a.layers.menu)],
+                [group("La&yers", *a.layers.menu), a.works.menu],
                 [view.filter, collection.label],
             ),
             group(
                 "&View",
                 view.layouts,
                 [a.zoom_in, a.zoom_out, a.zoom_to_selection, a.zoom_to_all],
-                [self._panels.menuAction(), self.panel_controls.menuAction(), collection.as_table, view.reset],
+                [self._panels.menuAction(), self.panel_controls.menuAction(), view.reset],
+                [collection.as_table, a.works.by_work],
                 [group("&Colours", view.themes), group("&Type Size", view.type_sizes), view.full_screen],
             ),
             group(

@@ -56,6 +56,10 @@ def first_line(row: QRect, metrics: QFontMetrics) -> QRect:
     return QRect(row.left() + _MARGIN, row.top() + _PADDING, row.width() - 2 * _MARGIN, metrics.height() + 1)
 
 
+def whole_row(lines: list[QRect]) -> QRect:
+    return lines[0].united(lines[-1]).adjusted(-_MARGIN, -_PADDING, _MARGIN, _PADDING)
+
+
 class ListWithKeys(QListView):
     """While it has the focus, keys for which `wants` says yes come here instead of triggering the window's actions."""
 

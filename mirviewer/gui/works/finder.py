@@ -1,9 +1,10 @@
 """Finding the collection's works in the background, and the user's decisions about them."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import partial
 from pathlib import Path
+from typing import TypeAlias
 
 from PySide6.QtCore import QTimer, Signal
 
@@ -12,6 +13,7 @@ from mirviewer.common.imports import import_lock
 from mirviewer.gui.recordings.importer import Importer
 from mirviewer.gui.scores.follower import Follower
 from mirviewer.gui.shell.jobs import Job, Jobs
+from mirviewer.gui.shell.preferences import Preferences
 from mirviewer.gui.shell.state import State
 from mirviewer.gui.shell.tasks import BackgroundWork
 from mirviewer.library.library import Library
@@ -23,27 +25,45 @@ from mirviewer.library.works.grouping import PlayedScore, group_works
 from mirviewer.library.works.model import Member, Tie, Work
 
 _SETTLING_MS = 100
+_QUICKLY_SEARCHED_SECONDS = 10 * 3600
+
+_Grouped: TypeAlias = tuple[list[Work], Known, dict[Path, list[Work]]]
 
 
 class WorkFinder(BackgroundWork):
     """It does nothing until works are asked for. From then on it follows the collection."""
 
     regrouped = Signal()
+    list_toggled = Signal()
     remembered = Signal()  # `known` has changed
 
-    def __init__(self, state: State, library: Library, importer: Importer, scores: Follower, jobs: Jobs) -> None:
+    def __init__(
+        self, state: State, library: Library, importer: Importer, scores: Follower, jobs: Jobs, preferences: Preferences
+    ) -> None:
         super().__init__(jobs)
         self.works: list[Work] = []
         self.known: Known = ()
+        self.active = self.groups_list = preferences.get("recordings/by_work", False)
+        self.selected: Callable[[], list[tuple[Work | None, Member]]] = list  # set by the list of recordings
+        self._preferences = preferences
         self._state, self._library, self._importer, self._scores = state, library, importer, scores
         self._by_path: dict[Path, list[Work]] = {}
         self._ties: list[Tie] = []
-        self._searched = -1  # the importer's revision
+        self._searched = self._searching = -1  # the importer's revisions
         self._is_grouped = False
         self._timer = QTimer(self, interval=_SETTLING_MS, singleShot=True)
         self._timer.timeout.connect(self._after_task)
         for signal in (importer.finished, importer.list_changed, scores.aligned, state.names_changed):
             signal.connect(self._follow_change)
+
+    @property
+    def is_known(self) -> bool:
+        """Whether there has been a search, though perhaps before the latest change."""
+        return self._searched >= 0
+
+    @property
+    def is_searching(self) -> bool:
+        return "find" in self._tasks.running
 
     @property
     def is_settled(self) -> bool:
@@ -57,6 +77,19 @@ class WorkFinder(BackgroundWork):
     def set_active(self, active: bool) -> None:
         """Several parts of the window need works, so none can turn the search off for the others."""
         super().set_active(active or self.active)
+
+    def find_if_quick(self) -> None:
+        """For those to whom works are a help, but not worth minutes of searching."""
+        self.set_active(self._importer.totals.seconds <= _QUICKLY_SEARCHED_SECONDS)
+
+    def set_groups_list(self, groups: bool) -> None:
+        self.groups_list = groups
+        self._preferences.set("recordings/by_work", groups)
+        self.set_active(groups)
+        if groups:
+            self.resume()
+        self.list_toggled.emit()
+        self.changed.emit()
 
     def load(self, known: Known) -> None:
         self.known = known
@@ -77,12 +110,10 @@ class WorkFinder(BackgroundWork):
         self._decide("Take Out of the Work", decisions.rejected(self.known, members))
 
     def _decide(self, text: str, known: Known) -> None:
-        self._state.history.do(text, partial(self._put, known, self.known), partial(self._put, self.known, known))
+        self._state.history.do(text, partial(self._put, self.known, known), partial(self._put, known, self.known))
 
-    def _put(self, known: Known, instead_of: Known) -> None:
-        """Works that were found between a decision and its undoing keep their keys."""
-        keys = {each.key for each in (*known, *instead_of)}
-        self.known = (*known, *(each for each in self.known if each.key not in keys))
+    def _put(self, before: Known, after: Known) -> None:
+        self.known = decisions.with_change(self.known, before, after)
         self._follow_change()
         self._after_task()
 
@@ -94,10 +125,12 @@ class WorkFinder(BackgroundWork):
 
     def _after_task(self) -> None:
         self._timer.stop()
-        is_searched = self._searched == self._importer.revision
-        if self.active and not (is_searched or self.stopped or self._importer.busy or "find" in self._tasks.running):
+        revision, running = self._importer.revision, self._tasks.running
+        if self._searching != revision:
+            self._tasks.cancel("find")
+        if self.active and not (self._searched == revision or self.stopped or self._importer.busy or "find" in running):
             self._find()
-        if self.active and not self._is_grouped and self._searched >= 0:
+        if self.is_known and not (self._is_grouped or "group" in running):
             self._group()
         self.changed.emit()
 
@@ -106,27 +139,28 @@ class WorkFinder(BackgroundWork):
 
     def _find(self) -> None:
         recordings, revision = self._recordings(), self._importer.revision
+        self._searching = revision
 
         def work(job: Job) -> list[Tie]:
             with import_lock:
                 from mirviewer.library.works.finding import find_ties
 
-            return find_ties(self._library, recordings, job.progress)
+            return find_ties(self._library, recordings, job.progress, spare_cores=True)
 
         def take(ties: list[Tie]) -> None:
-            self._ties, self._searched, self._is_grouped, self.problem = ties, revision, False, ""
+            self._ties, self._searched, self.problem = ties, revision, ""
+            self._follow_change()
 
         self._tasks.start("find", work, take, "Finding works")
 
     def _group(self) -> None:
         recordings, ties, known, names = self._recordings(), self._ties, self.known, self._state.names
         scores = [self._played(path) for path in self._scores.listed if path in self._scores.scores]
-        self._is_grouped = True
 
-        def work(job: Job) -> tuple[list[Work], Known]:
+        def work(job: Job) -> _Grouped:
             current = [each if names.tags(each) is each.tags else names.current(each) for each in recordings]
             works = group_works(current, ties, known, scores)
-            return works, decisions.remembering(known, works)
+            return works, decisions.remembering(known, works), _by_path(works)
 
         self._tasks.start("group", work, self._take_works)
 
@@ -137,19 +171,24 @@ class WorkFinder(BackgroundWork):
         }
         return PlayedScore(path, self._scores.scores[path].title, tuple(places.values()))
 
-    def _take_works(self, result: tuple[list[Work], Known]) -> None:
-        works, known = result
+    def _take_works(self, result: _Grouped) -> None:
+        works, known, by_path = result
+        self._is_grouped = True
         if known != self.known:
             self.known = known
             self.remembered.emit()
         if works != self.works:
-            self.works, by_path = works, defaultdict(dict)
-            for member, work in sorted(((m, w) for w in works for m in w.members), key=lambda pair: pair[0].start):
-                by_path[member.recording.path][work.key] = work
-            self._by_path = {path: list(own.values()) for path, own in by_path.items()}
+            self.works, self._by_path = works, by_path
             self.regrouped.emit()
 
     def _fail(self, error: MirviewerError) -> None:
         self.stopped = True
         self._state.noticed.emit(f"The works could not be found: {error}")
         super()._fail(error)
+
+
+def _by_path(works: Sequence[Work]) -> dict[Path, list[Work]]:
+    by_key: dict[Path, dict[str, Work]] = defaultdict(dict)
+    for member, work in sorted(((m, w) for w in works for m in w.members), key=lambda pair: pair[0].start):
+        by_key[member.recording.path][work.key] = work
+    return {path: list(own.values()) for path, own in by_key.items()}

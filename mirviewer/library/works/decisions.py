@@ -72,14 +72,23 @@ def merged(known: Known, works: Sequence[Work], further: Sequence[Member] = ()) 
 
 def split(known: Known, work: Work, members: Sequence[Member]) -> Known:
     """These become a work of their own. The others keep the key and the name."""
-    staying = replace(work, members=tuple(each for each in work.members if each not in members))
-    known = merged(_without(known, _places(members)), [staying])
+    leaving = _places(members)
+    staying = replace(work, members=tuple(each for each in work.members if place_of(each) not in leaving))
+    known = merged(_without(known, leaving), [staying])
     return merged(known, [], members)
 
 
 def rejected(known: Known, members: Sequence[Member]) -> Known:
     places = _places(members)
     return (*_without(known, places), KnownWork(_unused_key(known, places[0]), places, "rejected"))
+
+
+def with_change(known: Known, before: Known, after: Known) -> Known:
+    """What differs from `before` to `after` is done to `known`, which may have learnt of more works meanwhile."""
+    former, later = ({each.key: each for each in side} for side in (before, after))
+    changed = {key: each for key, each in later.items() if former.get(key) != each}
+    kept = {each.key: each for each in known if each.key in later or each.key not in former}
+    return tuple((kept | changed).values())
 
 
 def _unused_key(known: Known, place: Place) -> str:

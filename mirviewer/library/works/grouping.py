@@ -95,11 +95,12 @@ def group_works(
 
     by_root = {root: places for root, places in groups.by_root().items() if root not in rejected}
     identities, taken = _recognised(groups, known, by_root), {key for e in known for key in (e.key, *e.former_keys)}
+    ranks = {fingerprint: rank for rank, fingerprint in enumerate(copies)}
     works, folder_sizes = [], Counter(each.path.parent for each in recordings)
     for root, places in by_root.items():
         members, score = _members(places, copies), score_of.get(root)
         if len(members) > 1 or score or root in groups.fixed:
-            first = min(places, key=lambda place: (place.fingerprint, place.start))
+            first = min(places, key=lambda place: (ranks[place.fingerprint], place.start))
             own = identities.get(root) or KnownWork(new_key(first, taken), ())
             taken.add(own.key)
             name = own.name or (score.title if score else "") or work_name(members, folder_sizes)

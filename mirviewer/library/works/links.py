@@ -36,12 +36,15 @@ class Links:
     """Among `recordings`, no two of which are the same file."""
 
     recordings: list[Recording]
+    order: list[int]  # in which they were searched for
     rows: Doubles  # a few seconds each: a recording's number, start and end, then the same of an earlier recording
     breaks: Doubles  # of those that have links: a recording's number, start and end
 
 
-def find_links(library: Library, recordings: Sequence[Recording], progress: Progress) -> Links:
-    """What has been found when it is cancelled is kept too."""
+def find_links(
+    library: Library, recordings: Sequence[Recording], progress: Progress, *, spare_cores: bool = False
+) -> Links:
+    """What has been found when it is cancelled is kept too. With `spare_cores`, it leaves all but one to others."""
     distinct = {each.fingerprint: each for each in recordings if each.duration >= _SHORTEST_SECONDS}
     corpus = library.corpus(list(distinct.values()), choose_feature(), progress)
     keys = [key_of(each) for each in corpus.recordings]
@@ -49,7 +52,7 @@ def find_links(library: Library, recordings: Sequence[Recording], progress: Prog
     # The long ones first: an excerpt is found in the whole more surely than the whole in an excerpt.
     due = sorted(set(range(len(keys))) - set(settled), key=lambda each: (-corpus.archive.lengths[each], keys[each]))
     if not due:
-        return Links(corpus.recordings, rows, breaks)
+        return Links(corpus.recordings, settled, rows, breaks)
 
     @lru_cache(_OUTLINES_KEPT)
     def outline(number: int) -> Outline:
@@ -68,7 +71,7 @@ def find_links(library: Library, recordings: Sequence[Recording], progress: Prog
             batch = due[first : first + batch_size]
             parts = [part for number in batch for part in shortlister.parts_of(number)]
             report = part_of(progress, effort[first], effort[first + len(batch)])
-            found = np.concatenate(on_all_cores(link, parts, report))
+            found = np.concatenate((_in_turn if spare_cores else on_all_cores)(link, parts, report))
             for number in np.setdiff1d(found[:, [0, 3]], rows[:, [0, 3]]).astype(int).tolist():
                 others = breaks[breaks[:, 0] != number]
                 breaks = np.concatenate([others, np.insert(outline(number).breaks, 0, number, axis=1)])
@@ -81,7 +84,15 @@ def find_links(library: Library, recordings: Sequence[Recording], progress: Prog
                 saved_at = time.monotonic()
     finally:
         keep()
-    return Links(corpus.recordings, rows, breaks)
+    return Links(corpus.recordings, settled, rows, breaks)
+
+
+def _in_turn(link: Callable[[int], Doubles], parts: Sequence[int], progress: Progress) -> list[Doubles]:
+    found = []
+    for part in parts:
+        found.append(link(part))
+        progress(len(found) / len(parts))
+    return found
 
 
 def _effort(corpus: Corpus, settled: list[int], due: list[int]) -> list[float]:

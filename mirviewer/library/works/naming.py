@@ -45,7 +45,7 @@ def _surname(composer: str) -> str:
 
 
 def _shared(names: Sequence[str], share: float = 0.6) -> str:
-    """The longest run of words that this share of the names have, as one of them spells it. Numbers alone name nothing."""
+    """The longest run of words that this share of the names have, as one spells it. Numbers alone name nothing."""
     counts = Counter(word for name in names for word in set(_WORD.findall(name.casefold())))
     runs = []
     for name in dict.fromkeys(names):

@@ -7,7 +7,6 @@ the archive is listed for the sum of what the pieces find there in one key.
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
-
 from typing import Any
 
 import numpy as np
