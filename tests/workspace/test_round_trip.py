@@ -14,6 +14,7 @@ from mirviewer.annotations.layers import Item, Layer, Role, Shape
 from mirviewer.features.notes import HIGHEST_TUNING_HZ, LOWEST_TUNING_HZ
 from mirviewer.library.search.hits import Passage
 from mirviewer.library.user_data.marks import Mark, Place
+from mirviewer.library.works.decisions import KnownWork, Standing
 from mirviewer.rhythm.groove.kit import LABELS
 from mirviewer.rhythm.methods import ONSET_METHODS, Corrections
 from mirviewer.rhythm.results import FASTEST_BPM, SLOWEST_BPM
@@ -68,6 +69,7 @@ recordings = st.builds(
 )
 passages = st.builds(lambda path, span: Passage(path, *span), paths, spans(times))
 places = st.builds(lambda fingerprint, span: Place(fingerprint, *span), fingerprints, spans(times))
+works = st.builds(KnownWork, texts, some(places), st.sampled_from(get_args(Standing)), texts, some(texts))
 plain = st.booleans() | st.integers() | finite | texts
 
 
@@ -83,6 +85,7 @@ def workspaces(draw):
         draw(named(texts, plain | st.lists(plain, max_size=2) | named(texts, plain))),
         {query: hits for query, hits in ticks.items() if hits is not None},
         draw(named(texts, texts)),
+        works=draw(some(works)),
     )
 
 

@@ -15,7 +15,7 @@ class Heading:
 
     @property
     def title(self) -> str:
-        return self.work.name if self.work else "In no work"
+        return self.work.name if self.work else "Other recordings"
 
 
 @dataclass(eq=False, slots=True)

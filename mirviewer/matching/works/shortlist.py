@@ -17,7 +17,7 @@ from mirviewer.matching import all_keys
 from mirviewer.matching.archive import COARSE_SCALE, Archive
 
 _PART_SECONDS, _PIECE_SECONDS = 240, 20
-_LONGEST_SCANNED_FINELY = 20 * 3600
+_LONGEST_SCANNED_FINELY = 50 * 3600
 _WEIGHED, _LISTED, _LISTED_FOR_ONE_PIECE = 40, 6, 6
 _LEAST_PARTS_TO_TELL_CHANCE = 12
 # In spreads below the median part's best cost.
