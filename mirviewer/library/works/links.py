@@ -21,7 +21,7 @@ from mirviewer.matching.works.agreement import agreeing_paths, least_evidence
 from mirviewer.matching.works.outline import RATE, STEP, Outline, outline_of
 from mirviewer.matching.works.shortlist import Part, Shortlister
 
-_REVISION = 2
+_REVISION = 3
 _COLLECTIONS_KEPT = 6  # the user's own, the demo, workspaces and folders named in commands
 _SAME_COLLECTION_SHARE = 0.8
 _SHORTEST_SECONDS = 8

@@ -22,7 +22,7 @@ _SMALL_COLLECTION_SECONDS = 10 * 3600
 _LEAD_OVER_CHANCE = 1.5
 _LEAST_SECONDS, _LEAST_SHARE = 25, 0.7  # less is a quotation or a cadence, unless it is most of a short excerpt
 _DETAIL_FRAMES, _SAME_NOTES = 5, 0.6
-_PHRASE_FRAMES, _SAME_PHRASE = 12, 0.7
+_PHRASE_FRAMES, _SAME_PHRASE = 20, (0.45, 0.7)
 
 
 def least_evidence(collection_seconds: float) -> float:
@@ -54,24 +54,28 @@ def agreeing_paths(ours: Floats, theirs: Floats, shifts: list[int], least: float
 
 
 def _is_convincing(ours: Floats, theirs: Floats, path: Integers, evidence: float, least: float) -> bool:
-    matched = [frames[np.unique(steps)] for frames, steps in zip((ours, theirs), path.T, strict=True)]
-    sounding = [int(each.any(axis=1).sum()) for each in matched]
-    is_long = max(sounding) >= _LEAST_SECONDS * RATE
-    if not is_long and all(
-        n < _LEAST_SHARE * each.any(axis=1).sum() for n, each in zip(sounding, (ours, theirs), strict=True)
-    ):
+    rows, columns = path.T
+    own, other = ours[np.unique(rows)], theirs[np.unique(columns)]
+    if not (_is_enough(own, ours) or _is_enough(other, theirs)):
         return False
-    one, other = (_less_mean(each, _DETAIL_FRAMES)[steps] for each, steps in zip((ours, theirs), path.T, strict=True))
-    has_same_notes = (one * other).sum() > _SAME_NOTES * np.linalg.norm(one) * np.linalg.norm(other)
-    share = 1.0 if has_same_notes else math.sqrt(_unrepeated_share(matched[0]) * _unrepeated_share(matched[1]))
+    detail, its_detail = _less_mean(ours, _DETAIL_FRAMES)[rows], _less_mean(theirs, _DETAIL_FRAMES)[columns]
+    if (detail * its_detail).sum() > _SAME_NOTES * np.linalg.norm(detail) * np.linalg.norm(its_detail):
+        return evidence >= least
+    # A chorus with another solo is a repeat if it is about as like the first as the other recording is.
+    likeness = float(np.clip(0.9 * (ours[rows] * theirs[columns]).sum(axis=1).mean(), *_SAME_PHRASE))
+    share = math.sqrt(_unrepeated_share(own, likeness) * _unrepeated_share(other, likeness))
     return evidence * share >= least + _MORE_IF_REPETITIVE * (1 - share)
 
 
-def _unrepeated_share(frames: Floats) -> float:
+def _is_enough(matched: Floats, whole: Floats) -> bool:
+    return bool(matched.any(axis=1).sum() >= min(_LEAST_SECONDS * RATE, _LEAST_SHARE * whole.any(axis=1).sum()))
+
+
+def _unrepeated_share(frames: Floats, likeness: float) -> float:
     """1 if no phrase comes again, and a quarter if each comes four times."""
     padded = np.pad(frames, ((0, _PHRASE_FRAMES - 1), (0, 0)))
     phrases = np.lib.stride_tricks.sliding_window_view(padded, _PHRASE_FRAMES, axis=0).reshape(len(frames), -1)
-    is_alike = phrases[::3] @ phrases.T > _SAME_PHRASE * _PHRASE_FRAMES
+    is_alike = phrases[::3] @ phrases.T > likeness * _PHRASE_FRAMES
     occurrences = np.diff(is_alike, prepend=False, append=False).sum(axis=1) / 2
     return float(np.mean(1 / occurrences.clip(min=1)))
 
