@@ -40,7 +40,7 @@ class WorkActions(QObject):
         dialog.setWindowTitle("Rename the Work")
         dialog.setLabelText("Name (leave it empty for the one from the score or the tags):")
         dialog.setTextValue(work.name)
-        dialog.textValueSelected.connect(lambda name: name == work.name or self._works.rename(work, name))
+        dialog.textValueSelected.connect(partial(self._works.rename, work))
         dialog.open()
 
     def merge_works(self, works: Sequence[Work], further: Sequence[Recording] = ()) -> None:

@@ -48,13 +48,15 @@ class WorkFinder(BackgroundWork):
         self._preferences = preferences
         self._state, self._library, self._importer, self._scores = state, library, importer, scores
         self._by_path: dict[Path, list[Work]] = {}
+        self._played_scores: list[PlayedScore] = []
         self._ties: list[Tie] = []
         self._searched = self._searching = -1  # the importer's revisions
         self._is_grouped = False
         self._timer = QTimer(self, interval=_SETTLING_MS, singleShot=True)
         self._timer.timeout.connect(self._after_task)
-        for signal in (importer.finished, importer.list_changed, scores.aligned, state.names_changed):
+        for signal in (importer.finished, importer.list_changed, state.names_changed):
             signal.connect(self._follow_change)
+        scores.aligned.connect(self._follow_scores)
 
     @property
     def is_known(self) -> bool:
@@ -97,7 +99,8 @@ class WorkFinder(BackgroundWork):
 
     def rename(self, work: Work, name: str) -> None:
         """An empty name brings back the one from the tags."""
-        self._decide("Rename the Work", decisions.renamed(self.known, work, " ".join(name.split())))
+        if name != work.name:
+            self._decide("Rename the Work", decisions.renamed(self.known, work, " ".join(name.split())))
 
     def merge(self, works: Sequence[Work], further: Sequence[Recording] = ()) -> None:
         members = [Member(each, 0.0, each.duration) for each in further]
@@ -155,7 +158,7 @@ class WorkFinder(BackgroundWork):
 
     def _group(self) -> None:
         recordings, ties, known, names = self._recordings(), self._ties, self.known, self._state.names
-        scores = [self._played(path) for path in self._scores.listed if path in self._scores.scores]
+        scores = self._played_scores = self._gather_scores()
 
         def work(job: Job) -> _Grouped:
             current = [each if names.tags(each) is each.tags else names.current(each) for each in recordings]
@@ -163,6 +166,13 @@ class WorkFinder(BackgroundWork):
             return works, decisions.remembering(known, works), _by_path(works)
 
         self._tasks.start("group", work, self._take_works)
+
+    def _follow_scores(self) -> None:
+        if self.is_known and self._gather_scores() != self._played_scores:
+            self._follow_change()
+
+    def _gather_scores(self) -> list[PlayedScore]:
+        return [self._played(path) for path in self._scores.listed if path in self._scores.scores]
 
     def _played(self, path: Path) -> PlayedScore:
         places = {

@@ -62,7 +62,8 @@ class Shortlister:
         earlier = self._numbers[self.parts[number].recording].start
         if not earlier:
             return []
-        own = self._level[self._borders[number] : self._borders[number + 1]] / np.float32(COARSE_SCALE**2)
+        own = self._level[self._borders[number] : self._borders[number + 1]].astype(np.float32)
+        own /= COARSE_SCALE**2
         pieces = np.array_split(own, max(1, round(len(own) / self._piece_frames)))
         borders = self._borders[: earlier + 1]
         costs = np.empty((len(pieces), borders[-1]), np.float32)
