@@ -76,12 +76,13 @@ def exchanged(layer: Layer, rows: Sequence[int], items: Sequence[Item]) -> Edit:
 
 
 def relabelled(layer: Layer, rows: Sequence[int], labels: Iterable[str]) -> Edit:
-    items = (layer.items[row] for row in rows)
+    """A beat that the user has numbered is no longer in doubt."""
+    items, is_beats = (layer.items[row] for row in rows), layer.role == "beats"
     return exchanged(
         layer,
         rows,
         [
-            Item(item.start, item.end, label, item.value, item.confidence, item.frequencies)
+            Item(item.start, item.end, label, item.value, None if is_beats else item.confidence, item.frequencies)
             for item, label in zip(items, labels, strict=False)
         ],
     )

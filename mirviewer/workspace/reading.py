@@ -4,15 +4,16 @@ import json
 import os
 from dataclasses import replace
 from pathlib import Path
-from typing import get_args
+from typing import Any, get_args
 
 from mirviewer.annotations.layers import Item, Layer, Role, Shape
 from mirviewer.common.errors import FileError, cause_of, printable
 from mirviewer.common.words import counted
 from mirviewer.library.search.hits import Passage
 from mirviewer.library.user_data.marks import Mark, Place
+from mirviewer.library.works.decisions import KnownWork, Standing
 from mirviewer.rhythm.groove.kit import LABELS
-from mirviewer.rhythm.methods import Corrections
+from mirviewer.rhythm.methods import Corrections, SpanCorrection
 from mirviewer.rhythm.results import FASTEST_BPM, SLOWEST_BPM
 from mirviewer.score.following import Correction
 from mirviewer.workspace.fields import Field, WrongField
@@ -71,6 +72,7 @@ def parse_workspace(data: bytes, path: Path, base: Path | None = None) -> Worksp
         {query: ticks for query, ticks in queries if ticks is not None},
         root["wording"].by_name(Field.text),
         root["scores"].each(_score),
+        works=root["works"].each(_work),
     )
     return replace(workspace, version=int(version), losses=tuple(root.losses))
 
@@ -119,6 +121,16 @@ def _score(field: Field) -> ScoreLink:
     )
 
 
+def _work(field: Field) -> KnownWork:
+    return KnownWork(
+        field["key"].text(),
+        field["places"].each(_place),
+        field["standing"].maybe(lambda standing: standing.one_of(get_args(Standing))) or "found",
+        field["name"].maybe(Field.text) or "",
+        field["former_keys"].each(Field.text),
+    )
+
+
 def _fingerprint(field: Field) -> str:
     if not (field.text().isascii() and field.text().isalnum()):
         raise field.wrong("a hash")
@@ -126,11 +138,20 @@ def _fingerprint(field: Field) -> str:
 
 
 def _corrections(field: Field) -> Corrections:
-    return Corrections(
-        field["bpm"].maybe(lambda bpm: bpm.number(SLOWEST_BPM, FASTEST_BPM)),
-        field["beats_per_bar"].maybe(lambda beats: int(beats.number(1, 32))),
-        field["at"].maybe(Field.number),
-    )
+    def span(each: Field) -> SpanCorrection:
+        factor = each["factor"].maybe(lambda factor: factor.number(0.1, 10))
+        return SpanCorrection(*_span(each), factor, **_counting(each))
+
+    return Corrections(at=field["at"].maybe(Field.number), spans=field["spans"].each(span), **_counting(field))
+
+
+def _counting(field: Field) -> dict[str, Any]:
+    return {
+        "bpm": field["bpm"].maybe(lambda bpm: bpm.number(SLOWEST_BPM, FASTEST_BPM)),
+        "beats_per_bar": field["beats_per_bar"].maybe(lambda beats: int(beats.number(1, 32))),
+        "subdivision": field["subdivision"].maybe(lambda parts: int(parts.number(1, 8))),
+        "downbeat": field["downbeat"].maybe(Field.number),
+    }
 
 
 def _layer(field: Field) -> Layer:

@@ -14,8 +14,9 @@ from mirviewer.annotations.layers import Item, Layer, Role, Shape
 from mirviewer.features.notes import HIGHEST_TUNING_HZ, LOWEST_TUNING_HZ
 from mirviewer.library.search.hits import Passage
 from mirviewer.library.user_data.marks import Mark, Place
+from mirviewer.library.works.decisions import KnownWork, Standing
 from mirviewer.rhythm.groove.kit import LABELS
-from mirviewer.rhythm.methods import ONSET_METHODS, Corrections
+from mirviewer.rhythm.methods import ONSET_METHODS, Corrections, SpanCorrection
 from mirviewer.rhythm.results import FASTEST_BPM, SLOWEST_BPM
 from mirviewer.score.following import Correction
 from mirviewer.workspace.model import SavedRecording, ScoreLink, View, Workspace
@@ -57,13 +58,15 @@ layers = st.builds(
     some(items).map(lambda each: tuple(sorted(each, key=lambda item: item.start))),
     st.sampled_from(get_args(Role)),
 )
+bpms, counts, parts = (st.none() | each for each in (st.floats(SLOWEST_BPM, FASTEST_BPM), st.integers(1, 32), st.just(3)))
+span_corrections = st.builds(
+    lambda span, *rest: SpanCorrection(*span, *rest), spans(times), st.sampled_from([None, 0.5]), bpms, counts, parts, times
+)
 recordings = st.builds(
     SavedRecording,
     *(paths, st.just("") | fingerprints, st.integers(0, 2**50), times, st.booleans()),
     st.none() | st.floats(LOWEST_TUNING_HZ, HIGHEST_TUNING_HZ),
-    st.builds(
-        Corrections, st.none() | st.floats(SLOWEST_BPM, FASTEST_BPM), st.none() | st.integers(1, 32), st.none() | times
-    ),
+    st.builds(Corrections, bpms, counts, st.none() | times, parts, st.none() | times, some(span_corrections)),
     *(some(finite), some(layers), some(texts).map(frozenset)),
     *(named(st.sampled_from(list(ONSET_METHODS)), finite), named(texts, st.sampled_from(list(LABELS)))),
 )
@@ -72,6 +75,7 @@ places = st.builds(lambda fingerprint, span: Place(fingerprint, *span), fingerpr
 scores = st.builds(
     ScoreLink, paths, named(fingerprints, some(st.builds(Correction, texts, st.integers(1, 9), times))), st.booleans()
 )
+works = st.builds(KnownWork, texts, some(places), st.sampled_from(get_args(Standing)), texts, some(texts))
 plain = st.booleans() | st.integers() | finite | texts
 
 
@@ -88,6 +92,7 @@ def workspaces(draw):
         {query: hits for query, hits in ticks.items() if hits is not None},
         draw(named(texts, texts)),
         draw(some(scores)),
+        works=draw(some(works)),
     )
 
 

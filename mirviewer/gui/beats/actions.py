@@ -5,10 +5,10 @@ from functools import partial
 
 from PySide6.QtCore import QObject, QTimer, Signal
 
+from mirviewer.gui.beats.scope import without
 from mirviewer.gui.beats.tapping import TAPS_NEEDED, Tapping
 from mirviewer.gui.context import AppContext
 from mirviewer.gui.widgets.buttons import make_action
-from mirviewer.rhythm.methods import Corrections
 
 _ADVICE_MS = 3000
 
@@ -27,13 +27,15 @@ class BeatActions(QObject):
         self.double = make("&Double the Tempo", partial(work.scale_tempo, True), "D")
         self.tap = make("&Tap the Tempo", self._tap, "T")
         self.tap.setAutoRepeat(False)
-        self.reset = make("&Reset Tempo and Meter", partial(work.correct, Corrections()))
+        self.reset = make("&Reset Tempo and Meter", lambda: work.correct(without(work.corrections, work.scope)))
+        self.downbeat = make("This Beat Is &One", work.set_downbeat, "Shift+O")
         self.fit = make("&Fit the Onsets to My Marks", work.fit_to_marks)
         self.clear_marks = make("Clear My &Marks", work.clear_marks)
-        self.menu = ([self.clicks], [self.halve, self.double, self.tap, self.reset])
+        self.menu = ([self.clicks], [self.halve, self.double, self.tap, self.downbeat, self.reset])
         self._advice_timer = QTimer(self, interval=_ADVICE_MS, singleShot=True)
         self._advice_timer.timeout.connect(partial(self._advise, ""))
-        work.changed.connect(self._update)
+        for signal in (work.changed, app.state.selection_changed):
+            signal.connect(self._update)
         self._update()
 
     def _tap(self) -> None:
@@ -52,7 +54,10 @@ class BeatActions(QObject):
         self.clicks.setEnabled(work.active)
         self.fit.setEnabled(work.active)
         self.tap.setEnabled(work.found.rhythm is not None and not work.given)
-        self.reset.setEnabled(work.active and not work.given and work.corrections != Corrections())
+        self.reset.setEnabled(
+            work.active and not work.given and work.corrections != without(work.corrections, work.scope)
+        )
+        self.downbeat.setEnabled(self.tap.isEnabled())
         self.halve.setEnabled(work.scaled_tempo(faster=False) is not None)
         self.double.setEnabled(work.scaled_tempo(faster=True) is not None)
         self.clear_marks.setEnabled(bool(work.found.marks))

@@ -11,7 +11,7 @@ from mirviewer.annotations.timeline import Timeline
 from mirviewer.common.arrays import Doubles, Integers
 from mirviewer.gui.plots.drawing import paint_line
 from mirviewer.gui.plots.plot import Plot
-from mirviewer.gui.plots.rhythm_marks import paint_bars, pixels_in_view
+from mirviewer.gui.plots.rhythm_marks import paint_bars, paint_doubtful_bars, pixels_in_view
 from mirviewer.gui.shell.theme import Theme, translucent
 
 _SERIES_ORDER = (1, 5, 0, 2, 3, 6, 4)  # first what stands out against the pictures
@@ -46,14 +46,13 @@ def paint_lines(painter: QPainter, plot: Plot, timeline: Timeline, colour: str, 
     groups = [(timeline.starts, 0.4 if is_dense else 0.85), (timeline.starts[timeline.downbeats], 0.75)]
     if layer.shape == "regions":
         groups.append((np.sort(timeline.ends[timeline.rows_touching(*plot.x_range)]), 0.85))
+    doubts = set(
+        pixels_in_view(plot, timeline.starts[timeline.downbeats[timeline.is_doubtful[timeline.downbeats]]], 0.01)
+    )
     for times, opacity in groups:
-        paint_bars(
-            painter,
-            pixels_in_view(plot, times),
-            plot.area.top(),
-            plot.area.bottom(),
-            translucent(colour, opacity * strength),
-        )
+        pixels, ink = set(pixels_in_view(plot, times)), translucent(colour, opacity * strength)
+        paint_bars(painter, pixels - doubts, plot.area.top(), plot.area.bottom(), ink)
+        paint_doubtful_bars(painter, pixels & doubts, plot.area.top(), plot.area.bottom(), ink)
 
 
 def paint_strip(painter: QPainter, plot: Plot, strip: Strip, theme: Theme) -> None:
@@ -141,6 +140,7 @@ def _write_labels(painter: QPainter, plot: Plot, strip: Strip, rows: Integers) -
     while place < len(rows):
         label = " ".join(items[rows[place]].label[:200].split())
         label = label.removesuffix(".1") if bars_only else label
+        label += "?" * bool(len(timeline.downbeats) and timeline.is_doubtful[rows[place]])
         if (width := metrics.horizontalAdvance(label)) > rooms[place]:
             label = metrics.elidedText(label, Qt.TextElideMode.ElideRight, int(rooms[place]))
             width = metrics.horizontalAdvance(label)

@@ -19,6 +19,7 @@ from mirviewer.common.times import Span, format_span
 from mirviewer.common.words import counted, metronome_mark
 from mirviewer.gui.beats.actions import BeatActions
 from mirviewer.gui.beats.analysis import CLICK_CHOICES
+from mirviewer.gui.beats.scope import made_for
 from mirviewer.gui.context import AppContext
 from mirviewer.gui.widgets.buttons import chooser, show_choice, tie_to_action
 from mirviewer.gui.widgets.labels import plain_label
@@ -31,7 +32,9 @@ from mirviewer.score.bar_map import BarMap
 HELP = (
     "The tempo and meter of the recording, or of the selection if there is one. They are suggestions: listeners, too, "
     "disagree by a factor of two. Switch the clicks on to hear the beats; the first of each bar is higher. If they "
-    "run at the wrong level, halve or double the tempo, or tap it on the T key, and the beats follow.\n\n"
+    "run at the wrong level, halve or double the tempo, or tap it on the T key, and the beats follow. Press "
+    "Shift+O on a beat that should be the first of its bar. With a passage selected, corrections hold for it alone. "
+    "Dashed bar lines are in doubt.\n\n"
     "Where a score is linked, the beats and bar lines are the score's, as aligned with the sound; dashed ones are "
     "doubtful. Choose “Beats: Detected” to see what is found without it.\n\n"
     "The tatum is the fastest regular pulse. Four estimators judge it every few seconds, without knowing the beats; "
@@ -40,6 +43,7 @@ HELP = (
 SOUND_PARTS = {None: "All of it", "harmonic": "Sustained part", "percussive": "Struck part"}
 _SOURCES = {True: "Beats: From the score", False: "Beats: Detected"}
 _METERS = {0: "As found", **{count: f"{count} beats" for count in (2, 3, 4, 5, 6, 7, 9)}}
+_COMPOUND = {-2: "6/8, in two", -3: "9/8, in three", -4: "12/8, in four"}  # the beats per bar, negated
 
 
 class RhythmPanel(QScrollArea):
@@ -59,8 +63,9 @@ class RhythmPanel(QScrollArea):
         self.tatum.setAlignment(Qt.AlignmentFlag.AlignTop)
         self.halve, self.double = _button("÷ 2", actions.halve), _button("× 2", actions.double)
         self.tap, self.reset = _button("Tap", actions.tap), _button("Reset", actions.reset)
+        self.correcting, self.downbeat = _heading(""), _button("This Beat Is One", actions.downbeat)
         self.source = chooser(_SOURCES, True, self._work.set_prefers_score)
-        self.meter = chooser(_METERS, 0, self._set_meter)
+        self.meter = chooser(_METERS | _COMPOUND, 0, self._set_meter)
         self.clicks = chooser(CLICK_CHOICES, "", self._work.set_clicks)
         self.sound_part = chooser(SOUND_PARTS, None, app.set_sound_part)
         self.sound_part.setToolTip("Harmonic/percussive split, for both playback and the spectrogram")
@@ -71,9 +76,10 @@ class RhythmPanel(QScrollArea):
         for button in (self.halve, self.double, self.tap, self.reset):
             buttons.addWidget(button)
         form = QFormLayout()
-        form.addRow(_heading("Correct throughout"))
+        form.addRow(self.correcting)
         form.addRow(buttons)
         form.addRow("Bar", self.meter)
+        form.addRow("", self.downbeat)
         form.addRow(_heading("Listen"))
         form.addRow("Clicks", self.clicks)
         form.addRow("Sound", self.sound_part)
@@ -91,7 +97,9 @@ class RhythmPanel(QScrollArea):
         layout.addWidget(_heading("Estimates of the tatum"))
         layout.addWidget(self.tatum)
         layout.addSpacing(8)
-        layout.addWidget(plain_label("Blue lines: beats and bars\nYellow lines: sections", dim=True))
+        layout.addWidget(
+            plain_label("Blue lines: beats and bars, dashed if in doubt\nYellow lines: sections", dim=True)
+        )
         layout.addStretch()
         self.setWidget(content)
         self.setWidgetResizable(True)
@@ -119,11 +127,12 @@ class RhythmPanel(QScrollArea):
         return box
 
     def _set_meter(self, count: int) -> None:
-        self._work.correct(replace(self._work.corrections, beats_per_bar=count or None))
+        self._work.set_meter(abs(count) or None, 3 if count < 0 else None)
 
     def _update(self) -> None:
         work, state = self._work, self._app.state
-        found, selection = work.found, state.selection
+        found, selection, own = work.found, state.selection, made_for(work.corrections, work.scope)
+        self.correcting.setText("Correct the selection alone" if work.scope else "Correct throughout")
         estimate = (found.rhythm.tempo, found.rhythm.meter) if found.rhythm else None
         if selection:
             estimate = found.passage[1:] if found.passage and found.passage[0] == selection else None
@@ -139,7 +148,7 @@ class RhythmPanel(QScrollArea):
         elif estimate:
             text = "\n".join(describe_rhythm(*estimate))
             self.summary.setText(text[0].upper() + text[1:])
-            self.details.setText(self._actions.tap_advice or _details(*estimate, work.corrections))
+            self.details.setText(self._actions.tap_advice or _details(*estimate, work.corrections, selection))
         else:
             is_idle = work.problem or self._app.viewer.problem or state.path is None
             self.summary.setText("" if is_idle else "Stopped" if work.stopped else "Listening…")
@@ -147,7 +156,7 @@ class RhythmPanel(QScrollArea):
         self.tatum.setText(
             "\n".join(describe_tatum(found.tatum[1])) if found.tatum and found.tatum[0] == selection else ""
         )
-        show_choice(self.meter, work.corrections.beats_per_bar or 0)
+        show_choice(self.meter, (own.beats_per_bar or 0) * (-1 if own.subdivision == 3 else 1))
         show_choice(self.clicks, work.clicks)
         for task, box in self.methods.items():
             show_choice(box, getattr(work.methods, task))
@@ -164,7 +173,9 @@ def _score_summary(bars: BarMap, span: Span) -> str:
     return f"{metronome_mark(*tempo)} on average\n{meter}" if tempo else f"Tempo in doubt\n{meter}"
 
 
-def _details(tempo: Tempo, meter: Meter, corrections: Corrections) -> str:
+def _details(tempo: Tempo, meter: Meter, corrections: Corrections, selection: Span | None) -> str:
+    for each in (each for each in corrections.spans if selection and each.start <= sum(selection) / 2 <= each.end):
+        corrections = Corrections(each.bpm or corrections.bpm, each.beats_per_bar or corrections.beats_per_bar)
     if tempo.is_free:
         return f"The beats drawn here carry on the count around them, at some {tempo.bpm:.0f} BPM."
     if tempo.bpm is None:
