@@ -16,12 +16,20 @@ from mirviewer.library.learning import Learned, learn_labels
 from mirviewer.library.recording import Recording
 from mirviewer.library.user_data.label_sources import labels_from_folders, read_labels, write_labels
 from mirviewer.library.user_data.labels import Labels, LabelStore
+from mirviewer.similar.codes import CODES, DEFAULT_CODE
 from mirviewer.similar.labels import KINDS
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("paths", nargs="+", metavar="PATH", help="recordings or folders, labelled or not")
     parser.add_argument("--what", type=str.lower, choices=KINDS, default="dance", help="default: dance")
+    parser.add_argument(
+        "--code",
+        type=str.lower,
+        choices=CODES,
+        default=DEFAULT_CODE,
+        help=f"of the rhythm: principal components or a restricted Boltzmann machine; default: {DEFAULT_CODE}",
+    )
     source = parser.add_mutually_exclusive_group()
     source.add_argument(
         "--labels",
@@ -56,7 +64,7 @@ def run(options: argparse.Namespace) -> int:
             def show(share: float) -> None:
                 bar.update(round(100 * share) - bar.n)
 
-            learned = learn_labels(kind, recordings, descriptions, labels, show)
+            learned = learn_labels(kind, recordings, descriptions, labels, show, code=options.code)
         if options.keep:
             store.suggest(kind, learned.suggestions)
     if options.out:
@@ -100,6 +108,7 @@ def _as_json(learned: Learned, recordings: list[Recording]) -> dict[str, Any]:
     verdict, trials = learned.verdict, {trial.key: trial for trial in learned.verdict.trials}
     return {
         "what": verdict.kind,
+        "code": learned.code,
         "accuracy": round(verdict.accuracy, 4),
         "untrained_accuracy": round(verdict.untrained_accuracy, 4),
         "folds": verdict.folds,

@@ -7,9 +7,10 @@ from typing import TYPE_CHECKING
 
 from mirviewer.common.arrays import Doubles
 from mirviewer.common.imports import import_lock
-from mirviewer.common.progress import Progress, no_progress
+from mirviewer.common.progress import Progress, no_progress, part_of
 from mirviewer.library.recording import Recording
 from mirviewer.library.user_data.labels import Labels
+from mirviewer.similar.codes import DEFAULT_CODE
 from mirviewer.similar.description import Description
 from mirviewer.similar.labels import speed_class
 from mirviewer.similar.tempo_choice import level_strengths, levels, tempo_in_class
@@ -28,6 +29,7 @@ class Learned:
     verdict: Verdict  # its trials' keys are fingerprints
     suggestions: dict[str, str]  # by fingerprint
     model: "Model"
+    code: str = DEFAULT_CODE
 
     def plausibility(self, description: Description, tempi: Doubles) -> Doubles | None:
         """Of each tempo for this recording, 0..1, if it is the tempo that was learned."""
@@ -52,6 +54,7 @@ def learn_labels(
     progress: Progress = no_progress,
     *,
     seed: int = 0,
+    code: str = DEFAULT_CODE,
 ) -> Learned:
     """`descriptions` are by fingerprint. Raises `MirviewerError` if there are too few examples."""
     with import_lock:
@@ -65,10 +68,11 @@ def learn_labels(
     for key in sorted(described.keys() & given.keys()):
         bpm = tempi[key] if kind == "speed" and key in tempi and speed_class(tempi[key]) == given[key] else None
         examples.append(Example(key, descriptions[key], given[key], track_of(described[key]), bpm))
-    verdict, model = learn(kind, examples, lambda share: progress(0.9 * share), seed=seed)
+    others = [key for key in described if key not in given and descriptions[key].rhythm.any()]
+    unlabelled = [(descriptions[key], track_of(described[key])) for key in sorted(others)]
+    verdict, model = learn(kind, examples, part_of(progress, 0, 0.9), seed=seed, code=code, unlabelled=unlabelled)
 
     suggestions = {key: given[key] for key in described if key in given and key not in labels[kind]}
-    others = [key for key in described if key not in given and descriptions[key].rhythm.any()]
     for first in range(0, len(others), _AT_ONCE):
         progress(0.9 + 0.1 * first / len(others))
         keys = others[first : first + _AT_ONCE]
@@ -79,7 +83,7 @@ def learn_labels(
             speed = labels["speed"][key]
             if speed_class(float(suggestions[key])) != speed and (bpm := tempo_at(descriptions[key], speed)):
                 suggestions[key] = f"{round(bpm, 1):g}"
-    return Learned(verdict, suggestions, model)
+    return Learned(verdict, suggestions, model, code)
 
 
 def tempo_at(description: Description, speed: str) -> float | None:

@@ -13,15 +13,18 @@ from mirviewer.common.arrays import Integers
 from mirviewer.common.errors import MirviewerError
 from mirviewer.common.progress import Progress, no_progress
 from mirviewer.common.words import counted
+from mirviewer.similar.boltzmann import MOST_TRAINING_ROWS
 from mirviewer.similar.classifier import Classifier
+from mirviewer.similar.codes import DEFAULT_CODE
 from mirviewer.similar.description import Description
-from mirviewer.similar.inputs import Inputs
+from mirviewer.similar.inputs import Inputs, RhythmCode
 from mirviewer.similar.labels import KINDS, speed_class
 from mirviewer.similar.machines import TrainingSet, dealt, folds
 from mirviewer.similar.tempo_bank import TempoBank
 from mirviewer.similar.verdict import Trial, Verdict
 
 Model: TypeAlias = Classifier | TempoBank
+_Trainer: TypeAlias = Callable[[Integers, Callable[[], None]], Model]
 
 FEWEST_PER_CLASS, FEWEST_TEMPI, MOST_CLASSES = 3, 10, 40
 MOST_ROWS = 2000  # of examples and their copies: time and memory grow with the square
@@ -54,14 +57,26 @@ class Example:
 
 
 def learn(
-    kind: str, examples: Sequence[Example], progress: Progress = no_progress, *, seed: int = 0
+    kind: str,
+    examples: Sequence[Example],
+    progress: Progress = no_progress,
+    *,
+    seed: int = 0,
+    code: str = DEFAULT_CODE,
+    unlabelled: Sequence[tuple[Description, Hashable]] = (),
 ) -> tuple[Verdict, Model]:
-    """The model is trained on all the examples. Raises `MirviewerError` if they are too few."""
+    """The model is trained on all the examples. Raises `MirviewerError` if they are too few.
+
+    A Boltzmann machine also learns from the `unlabelled`, each of which comes with its track.
+    """
     examples, notes = _usable(kind, examples, seed)
     labels = [each.label for each in examples]
     order = [float(label) for label in labels] if kind == "tempo" else labels
     places, everything = dealt(order, [each.track for each in examples], seed), np.arange(len(examples))
-    train, parts = _trainer(kind, examples, places), list(folds(everything, places, _FOLDS))
+    parts = list(folds(everything, places, _FOLDS))
+    train = (
+        _rbm_trainer(kind, examples, places, unlabelled, seed) if code == "rbm" else _trainer(kind, examples, places)
+    )
     answers: dict[int, str | None] = {}
     for number, (training, testing) in enumerate(parts):
         model = train(training, partial(progress, number / (len(parts) + 1)))
@@ -74,12 +89,27 @@ def learn(
     return Verdict(kind, trials, len(parts), notes), train(everything, partial(progress, len(parts) / (len(parts) + 1)))
 
 
-def _trainer(kind: str, examples: list[Example], places: Integers) -> Callable[[Integers, Callable[[], None]], Model]:
+def _rbm_trainer(
+    kind: str, examples: list[Example], places: Integers, unlabelled: Sequence[tuple[Description, Hashable]], seed: int
+) -> _Trainer:
+    """Each fold gets its own machine, which sees nothing of the tracks that it is tested on."""
+    everything = [*((each.description, each.track) for each in examples), *unlabelled]
+    shuffled = [everything[place] for place in np.random.default_rng(seed).permutation(len(everything))]
+
+    def train(training: Integers, tick: Callable[[], None]) -> Model:
+        tested = {each.track for each in examples} - {examples[place].track for place in training}
+        seen = [description for description, track in shuffled if track not in tested][:MOST_TRAINING_ROWS]
+        return _trainer(kind, examples, places, RhythmCode(seen, lambda share: tick(), seed))(training, tick)
+
+    return train
+
+
+def _trainer(kind: str, examples: list[Example], places: Integers, code: RhythmCode | None = None) -> _Trainer:
     descriptions = [each.description for each in examples]
     factors = (1, *_STRETCHES[kind][: (MOST_ROWS // len(examples) - 1) // 2 * 2])
     if kind == "speed" and not all(each.bpm for each in examples):  # a copy's class would be unknown
         factors = (1, *_STRETCHES["dance"])[: len(factors)]
-    sets = [TrainingSet(descriptions, factors, Inputs(descriptions, **weights)) for weights in _WEIGHTS[kind]]
+    sets = [TrainingSet(descriptions, factors, Inputs(descriptions, code, **weights)) for weights in _WEIGHTS[kind]]
     if kind == "tempo":
         tempi = np.outer(factors, [float(each.label) for each in examples]).ravel()
         tracked = [each.bpm for each in descriptions]
