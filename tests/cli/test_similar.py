@@ -8,6 +8,7 @@ from pathlib import Path
 
 import pytest
 
+from mirviewer.similar import boltzmann
 from tests.support.dances import write_dances
 
 
@@ -41,7 +42,7 @@ def test_wrong_calls(run, words):
     assert run("similar", "a.wav", "--in", "b", *words.split())[0] == 2
 
 
-def test_learn_suggests_and_keeps_labels_only_when_told(run, dances, tmp_path):
+def test_learn_suggests_and_keeps_labels_only_when_told(run, dances, tmp_path, monkeypatch):
     by_folder = ("learn", dances, "--folders", "--for", dances / "unsorted")
     status, out, _ = run(*by_folder, "--json", "--out", tmp_path / "labels.csv")
     answer = json.loads(out)
@@ -50,6 +51,9 @@ def test_learn_suggests_and_keeps_labels_only_when_told(run, dances, tmp_path):
         ("march 4", "March"),
         ("waltz 4", "Waltz"),
     ]
+    monkeypatch.setattr(boltzmann, "_UPDATES", 5)
+    by_rbm = json.loads(run(*by_folder, "--code", "RBM", "--json")[1])
+    assert (answer["code"], by_rbm["code"], by_rbm["suggestions"]) == ("pca", "rbm", answer["suggestions"])
     status, _, err = run("learn", dances)
     assert status == 1
     assert "none is labelled yet" in err

@@ -42,6 +42,11 @@ def transform(accents: Doubles) -> RhythmTransform:
     return RhythmTransform(responses[..., shift], shift, reference)
 
 
+def values_at(accents: Doubles, shift: int) -> Doubles:
+    """The transform's values at a given shift, at which those of several segments can be mixed."""
+    return np.asarray(np.roll(accents, -shift, axis=1) @ _resonators().T)
+
+
 def inverse(transformed: RhythmTransform) -> Doubles:
     """Standardised accents. By least squares: the resonators overlap, and their plain sum (Eq. 7.12) is blurred."""
     return standardised(np.roll(transformed.values @ _pseudo_inverse(), transformed.shift, axis=1))
