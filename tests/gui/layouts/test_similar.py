@@ -3,6 +3,7 @@
 import shutil
 
 import pytest
+import soundfile
 from PySide6.QtCore import QPointF, Qt
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
@@ -10,6 +11,8 @@ from PySide6.QtWidgets import QApplication
 from mirviewer.gui.layouts.similar import collection_map
 from mirviewer.gui.layouts.similar.descriptions import DescribedCollection
 from mirviewer.gui.recordings.columns import COLUMNS
+from mirviewer.gui.widgets.menus import submenu_of
+from mirviewer.similar import boltzmann
 from tests.support.dances import write_dances
 from tests.support.user import LEFT
 
@@ -32,6 +35,15 @@ def answer_dialog(user, fill=lambda dialog: None):
     dialog.accept()
     user.settle()
     return dialog
+
+
+def choose_below(user, title, entry):
+    """In a menu that is filled as it opens. Returns all its entries."""
+    menu = next(submenu_of(each) for group in user.view.menu for each in group if each.iconText().startswith(title))
+    menu.aboutToShow.emit()
+    next(each for each in menu.actions() if each.text().startswith(entry)).trigger()
+    user.settle()
+    return [each.text() for each in menu.actions()]
 
 
 def test_neighbours_are_ranked_heard_and_mapped(user, home, monkeypatch):
@@ -76,7 +88,7 @@ def test_neighbours_are_ranked_heard_and_mapped(user, home, monkeypatch):
     assert panel.headline.text().startswith("blip.wav: it is too short")
 
 
-def test_labels_are_given_learned_accepted_and_kept(user, start, tmp_path):
+def test_labels_are_given_learned_accepted_and_kept(user, start, tmp_path, monkeypatch):
     user.choose("Similar")
     user.choose("Train and Suggest")
     user.settle()
@@ -110,10 +122,25 @@ def test_labels_are_given_learned_accepted_and_kept(user, start, tmp_path):
     for step, count in (("Undo", 6), ("Redo", 8), ("Undo", 6)):
         user.choose(f"{step} Labelling")
         assert len(labelling.store.labels()["dance"]) == count
+
+    monkeypatch.setattr(boltzmann, "_UPDATES", 5)
+    places, sounded = user.view.map.places, []
+    choose_below(user, "Code for Map", "Restricted")
+    assert "train again for RBM" in panel.summary.text()
+    assert user.view.map.places != pytest.approx(places, abs=1e-3)
+    user.click(panel.train)
+    user.settle()
+    assert "Code: RBM" in panel.summary.text()
+    monkeypatch.setattr(user.app.transport, "sound", sounded.append)
+    assert choose_below(user, "Hear the Rhythm", "Waltz") == ["March", "Waltz"]
+    assert soundfile.info(*sounded).duration == pytest.approx(
+        soundfile.info(labelling.recordings[-1].path).duration, abs=0.3
+    )
     user.window.close()
 
     again = start()
     panel = again.view.learning
+    assert again.app.controller(DescribedCollection).learner.code == "rbm"
     assert panel.counts.text() == "6 of 9 recordings labelled: March 3, Waltz 3"
     assert again.rows(panel.list) == ["march 4: March?", "waltz 4: Waltz?"]
 

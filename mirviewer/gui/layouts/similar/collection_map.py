@@ -19,6 +19,7 @@ from mirviewer.gui.plots.plot import Plot
 from mirviewer.gui.shell.state import fitted, zoomed
 from mirviewer.gui.shell.theme import translucent
 from mirviewer.library.recording import Recording
+from mirviewer.similar.codes import DEFAULT_CODE
 from mirviewer.similar.labels import KINDS, label_order
 
 HELP = (
@@ -336,7 +337,10 @@ class CollectionMap(Plot):
             across, up = (f"{100 * share:.0f} %" for share in self._ranking.map[1].shares)
             painter.setPen(QColor(theme.dim))
             below = QPointF(self.area.left(), self.area.bottom() + 3 + metrics.ascent())
-            painter.drawText(below, f"Of the differences between the recordings, → shows {across} and ↑ {up}")
+            between = (
+                "the recordings" if self._ranking.code == DEFAULT_CODE else f"the {self._ranking.code.upper()} codes"
+            )
+            painter.drawText(below, f"Of the differences between {between}, → shows {across} and ↑ {up}")
 
     def _paint_name(self, painter: QPainter, row: int, point: QPointF) -> None:
         recording, metrics, theme = self.recordings[row], painter.fontMetrics(), self.state.theme

@@ -21,6 +21,7 @@ class DescribedCollection(BackgroundWork):
         self.labelling = app.details.labelling
         self.ranking = Ranking(app.state, app.transport, app.jobs, app.preferences)
         self.learner = Learner(self.labelling, self.described, app.jobs, app.preferences)
+        self.learner.set_code(self.ranking.code)
         app.details.changed.connect(self._after_task)
         app.details.retrying.connect(lambda: self.described.problems.clear())
         self.ranking.query_changed.connect(self._hurry)
@@ -38,6 +39,11 @@ class DescribedCollection(BackgroundWork):
             self._details.set_active(active)
             self.ranking.set_active(active)
             super().set_active(active)
+
+    def set_code(self, code: str) -> None:
+        if code != self.ranking.code:
+            self.ranking.set_code(code)
+            self.learner.set_code(code)
 
     def hear(self, path: Path) -> None:
         self.ranking.hear(path, self._importer.recording_at(path))

@@ -8,6 +8,7 @@ from mirviewer.gui.recordings.labelling import Labelling
 from mirviewer.gui.shell.jobs import Job, Jobs
 from mirviewer.gui.shell.preferences import Preferences
 from mirviewer.library.learning import Learned, learn_labels
+from mirviewer.similar.codes import DEFAULT_CODE
 from mirviewer.similar.description import Description
 from mirviewer.similar.labels import KINDS
 
@@ -22,7 +23,7 @@ class Learner(QObject):
         self, labelling: Labelling, described: CollectionResults[Description], jobs: Jobs, preferences: Preferences
     ) -> None:
         super().__init__()
-        self.problem = ""
+        self.problem, self.code = "", DEFAULT_CODE
         self.is_provisional = False
         self._labelling, self._described, self._jobs, self._preferences = labelling, described, jobs, preferences
         self._learned: dict[str, Learned] = {}
@@ -54,18 +55,24 @@ class Learner(QObject):
             self._preferences.set("similar/label", kind)
             self.changed.emit()
 
+    def set_code(self, code: str) -> None:
+        self.code = code
+        if self.running:
+            self.train()
+        self.changed.emit()
+
     def follow(self, is_complete: bool) -> None:
         self._is_complete = is_complete
         if is_complete and self.is_provisional:
             self.train()
 
     def train(self) -> None:
-        kind, store = self.kind, self._labelling.store
+        kind, code, store = self.kind, self.code, self._labelling.store
         recordings, descriptions = self._labelling.recordings, dict(self._described.results)
 
         def work(job: Job) -> tuple[Learned, dict[str, str]]:
             labels = store.labels()
-            learned = learn_labels(kind, recordings, descriptions, labels, job.progress)
+            learned = learn_labels(kind, recordings, descriptions, labels, job.progress, code=code)
             job.progress(1)
             store.suggest(kind, learned.suggestions)
             return learned, labels[kind]

@@ -22,6 +22,7 @@ from mirviewer.gui.widgets.names import tooltip
 from mirviewer.gui.widgets.rows import ITEM_ROLE, Index, ListWithKeys, RowDelegate, write
 from mirviewer.library.learning import tempo_at
 from mirviewer.library.recording import Recording
+from mirviewer.similar.codes import DEFAULT_CODE
 from mirviewer.similar.labels import KINDS
 
 HELP = (
@@ -176,6 +177,10 @@ class LearningPanel(QWidget):
             sentences = [f"{learner.problem[0].upper()}{learner.problem[1:]}."]
         elif learner.learned:
             sentences = [learner.learned.verdict.summary, *learner.learned.verdict.notes]
+            if learner.learned.code != learner.code:
+                sentences.append(f"That was by {learner.learned.code.upper()}; train again for {learner.code.upper()}.")
+            elif learner.code != DEFAULT_CODE:
+                sentences.append(f"Code: {learner.code.upper()}.")
         else:
             least = (
                 "ten recordings with a tempo" if learner.kind == "tempo" else "two labels with three recordings each"

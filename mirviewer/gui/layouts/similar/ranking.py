@@ -14,6 +14,7 @@ from mirviewer.gui.shell.preferences import Preferences
 from mirviewer.gui.shell.state import State
 from mirviewer.gui.shell.tasks import Tasks
 from mirviewer.library.recording import Recording
+from mirviewer.similar.codes import CODES, DEFAULT_CODE, coded
 from mirviewer.similar.description import ASPECTS, DEFAULT_WEIGHTS, Description
 from mirviewer.similar.projection import Projection, principal_components
 from mirviewer.similar.space import Neighbour, Space
@@ -49,6 +50,8 @@ class Ranking(QObject):
         }
         remembered = preferences.get("similar/map", "")
         self.map_aspect = remembered if remembered in MAP_ASPECTS else ASPECTS[0]
+        code = preferences.get("similar/code", "")
+        self.code = code if code in CODES else DEFAULT_CODE
         self.neighbours: list[tuple[Recording, Neighbour]] = []
         self.map: tuple[Placed, Projection] | None = None
         self.placed: Placed | None = None
@@ -108,6 +111,11 @@ class Ranking(QObject):
         self._preferences.set("similar/map", aspect)
         self._draw_map()
 
+    def set_code(self, code: str) -> None:
+        self.code = code
+        self._preferences.set("similar/code", code)
+        self._draw_map()
+
     def _follow_shown(self) -> None:
         if not self._is_visiting:
             self.ask_for(self._state.path)
@@ -140,11 +148,15 @@ class Ranking(QObject):
 
     def _draw_map(self) -> None:
         placed, weights = self.placed, {self.map_aspect: 1.0} if self.map_aspect in ASPECTS else self.weights
+        code = self.code
         self._tasks.cancel("map")
         if placed and len(placed.recordings) >= FEWEST_ON_MAP and any(weights.values()):
             self._tasks.start(
                 "map",
-                lambda job: (placed, principal_components(placed.space.blend(weights), 2, whiten=True)),
+                lambda job: (
+                    placed,
+                    principal_components(coded(placed.space.blend(weights), code, job.progress), 2, whiten=True),
+                ),
                 self._take_map,
             )
         else:

@@ -4,19 +4,21 @@ from collections.abc import Mapping
 from functools import partial
 from pathlib import Path
 
-from PySide6.QtWidgets import QFileDialog
+from PySide6.QtWidgets import QFileDialog, QMenu
 
 from mirviewer.gui.context import AppContext
 from mirviewer.gui.layouts.similar import collection_map, learning, more_like_this
 from mirviewer.gui.layouts.similar.descriptions import DescribedCollection
 from mirviewer.gui.layouts.similar.folder_dialog import FolderDialog
+from mirviewer.gui.layouts.similar.label_player import LabelPlayer
 from mirviewer.gui.layouts.similar.ranking import MAP_ASPECTS
 from mirviewer.gui.shell.actions import Actions
 from mirviewer.gui.shell.layout import LayoutView
 from mirviewer.gui.widgets.buttons import chooser, make_action, show_choice
 from mirviewer.gui.widgets.dock import Dock
-from mirviewer.gui.widgets.menus import choices_menu
+from mirviewer.gui.widgets.menus import add_entry, choices_menu, listing
 from mirviewer.gui.widgets.save_dialog import ask_for_file
+from mirviewer.similar.codes import CODES
 from mirviewer.similar.labels import KINDS
 
 _TABLES = "Tables (*.csv *.tsv *.txt *.CSV);;All files (*)"
@@ -54,10 +56,13 @@ class SimilarView(LayoutView):
             self._learning_dock,
             self._list_dock,
         )
+        codes = listing("C&ode for Map and Learning", self.window, self._list_codes)
+        rhythms = listing("&Hear the Rhythm of a Label", self.window, app.controller(LabelPlayer).list_labels)
         self.menu = (
-            [menu_of("Ma&p", aspect), menu_of("&Colours of the Map", colouring)],
+            [menu_of("Ma&p", aspect), menu_of("&Colours of the Map", colouring), codes.menuAction()],
             [menu_of("&What to Learn", self._kind), commands.collection.label, *sources],
             [train, *accepting],
+            [rhythms.menuAction()],
         )
 
         self.map.colouring_changed.connect(lambda: show_choice(colouring, self.map.colouring))
@@ -78,6 +83,10 @@ class SimilarView(LayoutView):
             action.setEnabled(bool(self._work.recordings))
         self._by_folder.setText(f"Label the {KINDS[kind].title()} by &Folder Name…")
         show_choice(self._kind, kind)
+
+    def _list_codes(self, menu: QMenu) -> None:
+        for code, title in CODES.items():
+            add_entry(menu, title, partial(self._work.set_code, code), code == self._work.ranking.code)
 
     def _train(self) -> None:
         self._learning_dock.bring_up()
