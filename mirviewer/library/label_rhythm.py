@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 import soundfile
 
-from mirviewer.common.arrays import Floats
+from mirviewer.common.arrays import Doubles, Floats
 from mirviewer.common.errors import FileError, MirviewerError
 from mirviewer.common.files import blaming_writes, written_atomically
 from mirviewer.common.progress import Progress, no_progress, part_of
@@ -23,7 +23,7 @@ _MOST_RECORDINGS = 24
 
 def label_rhythm(recordings: Sequence[Recording], progress: Progress = no_progress, *, seed: int = 0) -> Floats:
     """From some of them, taken at random. Raises `MirviewerError` if none can be used."""
-    passages = []
+    passages: list[Doubles] = []
     for place in np.random.default_rng(seed).permutation(len(recordings)):
         progress(0.7 * len(passages) / min(len(recordings), _MOST_RECORDINGS))
         with suppress(FileError):  # on a drive that is not there, say

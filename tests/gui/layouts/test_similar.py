@@ -3,7 +3,6 @@
 import shutil
 
 import pytest
-import soundfile
 from PySide6.QtCore import QPointF, Qt
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
@@ -124,18 +123,17 @@ def test_labels_are_given_learned_accepted_and_kept(user, start, tmp_path, monke
         assert len(labelling.store.labels()["dance"]) == count
 
     monkeypatch.setattr(boltzmann, "_UPDATES", 5)
-    places, sounded = user.view.map.places, []
+    places = user.view.map.places
     choose_below(user, "Code for Map", "Restricted")
     assert "train again for RBM" in panel.summary.text()
     assert user.view.map.places != pytest.approx(places, abs=1e-3)
     user.click(panel.train)
     user.settle()
     assert "Code: RBM" in panel.summary.text()
-    monkeypatch.setattr(user.app.transport, "sound", sounded.append)
     assert choose_below(user, "Hear the Rhythm", "Waltz") == ["March", "Waltz"]
-    assert soundfile.info(*sounded).duration == pytest.approx(
-        soundfile.info(labelling.recordings[-1].path).duration, abs=0.3
-    )
+    user.speaker.blocks.clear()
+    user.wait(lambda: user.speaker.heard().max(initial=0) > 0.1)
+    assert not user.state.playing
     user.window.close()
 
     again = start()
