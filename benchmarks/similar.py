@@ -14,17 +14,22 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import numpy as np
+import soundfile
 from threadpoolctl import threadpool_limits
 
 from benchmarks.common import milliseconds, report, seconds_for
+from mirviewer.common.arrays import Floats
 from mirviewer.common.progress import no_progress
 from mirviewer.features.catalogue import choose_feature
 from mirviewer.library.cache.measures import Measures
 from mirviewer.library.home import Home
 from mirviewer.library.importing.scan import scan
+from mirviewer.library.label_rhythm import label_rhythm
 from mirviewer.library.learning import learn_labels, tempo_at, track_of
 from mirviewer.library.library import Library
 from mirviewer.library.recording import Recording
+from mirviewer.rhythm.groove.rhythm_transform import SAMPLE_RATE
+from mirviewer.similar.codes import CODES, DEFAULT_CODE, coded
 from mirviewer.similar.describing import describe
 from mirviewer.similar.description import ASPECTS, DEFAULT_WEIGHTS, SIZES, Description
 from mirviewer.similar.labels import KINDS
@@ -34,6 +39,7 @@ from mirviewer.similar.tempo_choice import is_near
 from mirviewer.similar.verdict import Verdict
 
 _SHUFFLES = 5
+_SAMPLES_PER_LABEL = 5
 _MANY = 20_000
 
 
@@ -61,14 +67,56 @@ class Described:
         labels: dict[str, dict[str, str]] = {each: {} for each in KINDS}
         for each, label in given.items():
             labels[each] = {recording.fingerprint: str(label(recording.path)) for recording in self.recordings}
-        verdicts = [
-            learn_labels(kind, self.recordings, self.descriptions, labels, seed=seed).verdict
-            for seed in range(_SHUFFLES)
-        ]
-        scores = [each.accuracy for each in verdicts]
-        spread = f"{statistics.mean(scores):.3f} ({min(scores):.3f} to {max(scores):.3f})"
-        report(f"  {name}, cross-validated", f"{spread}   untrained {verdicts[0].untrained_accuracy:.3f}")
-        return verdicts
+        verdicts = {}
+        for code in CODES:
+            began = time.process_time()
+            verdicts[code] = [
+                learn_labels(kind, self.recordings, self.descriptions, labels, seed=seed, code=code).verdict
+                for seed in range(_SHUFFLES)
+            ]
+            seconds, untrained = (time.process_time() - began) / _SHUFFLES, verdicts[code][0].untrained_accuracy
+            spread = spread_of([each.accuracy for each in verdicts[code]])
+            report(f"  {name}, cross-validated, {code}", f"{spread}   untrained {untrained:.3f}   {seconds:.1f} s")
+        return verdicts[DEFAULT_CODE]
+
+    def map_shares(self) -> None:
+        """How often the nearest point of another track on the map of rhythm is from the same folder."""
+        points = Space([self.descriptions[each.fingerprint] for each in self.recordings]).points["rhythm"]
+        tracks, folders = list(map(track_of, self.recordings)), np.array([e.path.parent.name for e in self.recordings])
+        is_same_track = np.array([[one == other for other in tracks] for one in tracks])
+        for code in CODES:
+            shares = []
+            for seed in range(_SHUFFLES):
+                places = principal_components(coded(points, code, seed=seed), 2, whiten=True).points
+                apart = np.where(is_same_track, np.inf, np.linalg.norm(places[:, None] - places, axis=2))
+                shares.append(float(np.mean(folders[apart.argmin(axis=1)] == folders)))
+            report(f"  nearest on the map has the same label, {code}", spread_of(shares))
+
+    def sampled_shares(self, name: str, sources: list[Recording], known: list[Recording]) -> None:
+        """Rhythms sampled from each folder's `sources` are described as sound, and looked up among the `known`."""
+
+        def is_placed(description: Description, folder: str) -> bool:
+            space = Space([*(self.descriptions[each.fingerprint] for each in known), description])
+            return known[space.neighbours(len(known), {"rhythm": 1}, 1)[0].row].path.parent.name == folder
+
+        counts = {}
+        for folder in sorted({each.path.parent.name for each in sources}):
+            members = [each for each in sources if each.path.parent.name == folder]
+            samples = (described_sound(label_rhythm(members, seed=seed)) for seed in range(_SAMPLES_PER_LABEL))
+            counts[folder] = sum(is_placed(each, folder) for each in samples)
+        real = statistics.mean(is_placed(self.descriptions[e.fingerprint], e.path.parent.name) for e in sources)
+        share = sum(counts.values()) / len(counts) / _SAMPLES_PER_LABEL
+        report(f"  a sample's nearest has its label, {name}", f"{share:.3f}   the sources' {real:.3f}   {counts}")
+
+
+def spread_of(scores: list[float]) -> str:
+    return f"{statistics.mean(scores):.3f} ({min(scores):.3f} to {max(scores):.3f})"
+
+
+def described_sound(samples: Floats) -> Description:
+    with TemporaryDirectory() as folder:
+        soundfile.write(path := Path(folder) / "sample.wav", samples, SAMPLE_RATE)
+        return describe(path, len(samples) / SAMPLE_RATE)
 
 
 def described(folder: Path, with_columns: bool) -> Described:
@@ -103,6 +151,16 @@ def judge_dances(dances: Described) -> None:
     dances.nearest_shares("dance", lambda path: path.parent.name)
     dances.learned("dance", "dance", {"dance": lambda path: path.parent.name})
     dances.learned("meter", "meter", {"meter": lambda path: 3 if path.parent.name.endswith("Waltz") else 4})
+    dances.map_shares()
+    judge_samples(dances)
+
+
+def judge_samples(dances: Described) -> None:
+    everything = dances.recordings
+    halves = set(list(dict.fromkeys(map(track_of, everything)))[::2])
+    sources, unheard = ([each for each in everything if (track_of(each) in halves) == side] for side in (True, False))
+    dances.sampled_shares("among its sources", everything, everything)
+    dances.sampled_shares("among other tracks", sources, unheard)
 
 
 def judge_clips(clips: Described) -> None:
@@ -135,6 +193,7 @@ def time_many() -> None:
     )
     principal_components(space.points["timbre"][:10], 2)  # loads scikit-learn
     report("  the map of rhythm", f"{seconds_for(partial(principal_components, space.points['rhythm'], 2)):.2f} s")
+    report("  their Boltzmann machine's codes", f"{seconds_for(partial(coded, space.points['rhythm'], 'rbm')):.2f} s")
 
 
 def main() -> None:
