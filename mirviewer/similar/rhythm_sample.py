@@ -27,7 +27,7 @@ from mirviewer.rhythm.groove.rhythm_transform import (
     transform,
     values_at,
 )
-from mirviewer.rhythm.groove.skeleton import _band_levels, _noises
+from mirviewer.rhythm.groove.skeleton import band_levels, band_noises
 from mirviewer.similar.boltzmann import BoltzmannMachine
 
 _PASSAGE_SECONDS = 12
@@ -48,7 +48,7 @@ def passage_levels(path: Path, duration: float) -> Doubles | None:
     frames = min(SEGMENT_FRAMES, len(samples) // HOP)
     if frames < _SHORTEST_FRAMES or np.abs(samples).max() < _SILENT_PEAK:
         return None
-    levels = np.hstack(list(_band_levels([samples[:, None]])))[:, :frames]
+    levels = np.hstack(list(band_levels([samples[:, None]])))[:, :frames]
     return np.asarray(levels + _FLOOR_SHARE * levels.max())
 
 
@@ -87,5 +87,5 @@ def _as_noise(levels: Doubles) -> Floats:
     frames, count = np.arange(levels.shape[1]), levels.shape[1] * HOP
     faded = levels * np.minimum(np.minimum(frames, frames[::-1]) / _FADE_FRAMES, 1)
     envelopes = [np.interp(np.arange(count) / HOP, frames, band) for band in faded]
-    sound = (envelopes * _noises(SAMPLE_RATE)[:, :count]).sum(axis=0)
+    sound = (envelopes * band_noises(SAMPLE_RATE)[:, :count]).sum(axis=0)
     return np.asarray(sound * (_PEAK / np.abs(sound).max()), np.float32)

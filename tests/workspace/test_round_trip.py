@@ -58,9 +58,17 @@ layers = st.builds(
     some(items).map(lambda each: tuple(sorted(each, key=lambda item: item.start))),
     st.sampled_from(get_args(Role)),
 )
-bpms, counts, parts = (st.none() | each for each in (st.floats(SLOWEST_BPM, FASTEST_BPM), st.integers(1, 32), st.just(3)))
+bpms, counts, parts = (
+    st.none() | each for each in (st.floats(SLOWEST_BPM, FASTEST_BPM), st.integers(1, 32), st.just(3))
+)
 span_corrections = st.builds(
-    lambda span, *rest: SpanCorrection(*span, *rest), spans(times), st.sampled_from([None, 0.5]), bpms, counts, parts, times
+    lambda span, *rest: SpanCorrection(*span, *rest),
+    spans(times),
+    st.sampled_from([None, 0.5]),
+    bpms,
+    counts,
+    parts,
+    times,
 )
 recordings = st.builds(
     SavedRecording,

@@ -41,8 +41,8 @@ def skeleton_blocks(blocks: Iterable[Floats], rate: int) -> Iterator[Floats]:
             total += len(block)
             yield to_mono(block)[:, None]
 
-    noises, previous, first = _noises(rate), np.zeros((_BANDS, 1)), -1
-    for levels in _rebuilt(_band_levels(resampled(counted(), rate, SAMPLE_RATE, channels=1))):
+    noises, previous, first = band_noises(rate), np.zeros((_BANDS, 1)), -1
+    for levels in _rebuilt(band_levels(resampled(counted(), rate, SAMPLE_RATE, channels=1))):
         levels = np.concatenate([previous, levels], axis=1)
         knots = (first + np.arange(levels.shape[1])) * rate / FRAME_RATE
         frames = np.arange(sent, min(int(knots[-1]), total))
@@ -53,7 +53,7 @@ def skeleton_blocks(blocks: Iterable[Floats], rate: int) -> Iterator[Floats]:
         sent, previous, first = sent + len(frames), levels[:, -1:], first + levels.shape[1] - 1
 
 
-def _band_levels(blocks: Iterable[Floats]) -> Iterator[Doubles]:
+def band_levels(blocks: Iterable[Floats]) -> Iterator[Doubles]:
     """(bands, frames) of RMS levels, with frame k centred on sample k × HOP, to a little beyond the end."""
     filters = _shares(np.linspace(0, SAMPLE_RATE / 2, HOP + 1)) / 3  # a sine's squared magnitudes sum to 3 × its power
     pending = np.zeros(HOP, np.float32)
@@ -97,7 +97,7 @@ def _shares(hz: Doubles) -> Doubles:
 
 
 @lru_cache(maxsize=2)
-def _noises(rate: int) -> Floats:
+def band_noises(rate: int) -> Floats:
     """(bands, frames): pink, of unit power. The thesis keeps the recording's phases, and with them its pitches."""
     hz = np.linspace(0, rate / 2, _NOISE_FRAMES // 2 + 1)
     phases = np.exp(2j * np.pi * np.random.default_rng(0).random((_BANDS, len(hz))))

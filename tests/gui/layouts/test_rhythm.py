@@ -1,3 +1,4 @@
+from dataclasses import replace
 from types import SimpleNamespace
 
 import numpy as np
@@ -5,6 +6,9 @@ import pytest
 from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
 
+from mirviewer.annotations.bars import with_downbeat
+from mirviewer.annotations.detected import beats_layer
+from mirviewer.annotations.timeline import Timeline
 from mirviewer.gui.beats import actions
 from mirviewer.gui.beats.tapping import Tapping
 from mirviewer.rhythm.metric.tatum import ESTIMATORS
@@ -168,3 +172,44 @@ def test_the_tatum_with_its_confidence_and_four_opinions(user):
     user.click_row(user.panels["Recordings"].list, 1)
     user.settle()
     assert user.panels["Rhythm"].tatum.text() == "no regular pulse"
+
+
+def test_corrections_for_the_selection_leave_the_rest_alone(user):
+    def intervals(start, end):
+        user.settle()
+        times = user.app.beats.found.rhythm.beats.times
+        return np.median(np.diff(times[(times > start) & (times < end)]))
+
+    panel = user.panels["Rhythm"]
+    user.drag(user.panels["Spectrogram"], 2, 11)
+    assert panel.correcting.text() == "Correct the selection alone"
+    user.click(panel.double)
+    assert (intervals(3, 10), intervals(12, 23)) == pytest.approx((30 / 112, 60 / 112), rel=0.04)
+    user.click(panel.reset)
+    assert intervals(3, 10) == pytest.approx(60 / 112, rel=0.04)
+
+
+def test_this_beat_is_one_and_six_eight(user):
+    second = user.app.beats.found.rhythm.beats.downbeats[3] + 60 / 112
+    user.state.set_playhead(second + 0.04)
+    user.click(user.panels["Rhythm"].downbeat)
+    meter = user.panels["Rhythm"].meter
+    meter.setCurrentIndex(meter.findText("6/8, in two"))
+    user.settle()
+    rhythm = user.app.beats.found.rhythm
+    assert np.abs(rhythm.beats.downbeats - second).min() < 0.05
+    assert (rhythm.meter.beats_per_bar, rhythm.meter.subdivision, meter.currentText()) == (2, 3, "6/8, in two")
+
+
+def test_a_doubtful_bar_line_is_dashed_and_stays_doubtful_in_a_layer_until_it_is_numbered(user):
+    found, panel = user.app.beats.found, user.panels["Spectrogram"]
+    confidences = np.where(np.arange(len(found.rhythm.beats.downbeats)) == 3, 0.4, 0.95)
+    found.rhythm = replace(found.rhythm, beats=replace(found.rhythm.beats, downbeat_confidences=confidences))
+    image, foot = panel.viewport().grab().toImage(), round(panel.area.bottom()) - 8
+    feet = [image.pixelColor(round(panel.pixel_x(bar)), foot).name() for bar in found.rhythm.beats.downbeats[2:5]]
+    assert [each == panel.mark_theme.beat for each in feet] == [True, False, True]
+
+    layer = beats_layer(found.rhythm)
+    [row] = np.flatnonzero(Timeline(layer).is_doubtful)
+    assert layer.items[row].start == pytest.approx(found.rhythm.beats.downbeats[3])
+    assert not Timeline(with_downbeat(layer, row, 3).layer).is_doubtful.any()
