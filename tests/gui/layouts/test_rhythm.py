@@ -183,8 +183,8 @@ def test_corrections_for_the_selection_leave_the_rest_alone(user):
     panel = user.panels["Rhythm"]
     user.drag(user.panels["Spectrogram"], 2, 11)
     assert panel.correcting.text() == "Correct the selection alone"
-    user.click(panel.double)
-    assert (intervals(3, 10), intervals(12, 23)) == pytest.approx((30 / 112, 60 / 112), rel=0.04)
+    user.click(panel.halve)
+    assert (intervals(3, 10), intervals(12, 23)) == pytest.approx((120 / 112, 60 / 112), rel=0.04)
     user.click(panel.reset)
     assert intervals(3, 10) == pytest.approx(60 / 112, rel=0.04)
 
