@@ -1,14 +1,17 @@
 """Two whole recordings aligned, so that annotations made on one serve the other."""
 
 from collections.abc import Callable
+from functools import partial
 from itertools import pairwise
 from pathlib import Path
+from typing import TypeAlias
 
 import numpy as np
 
 from mirviewer.annotations.time_map import Stretch, TimeMap, transferred
+from mirviewer.common.arrays import Floats
 from mirviewer.common.errors import MirviewerError, printable
-from mirviewer.common.progress import Progress, no_progress
+from mirviewer.common.progress import Progress, no_progress, part_of
 from mirviewer.features.analysis import Analysis
 from mirviewer.features.catalogue import choose_feature
 from mirviewer.library.library import Library
@@ -18,7 +21,9 @@ from mirviewer.matching.alignment.fine_stretch import fine_stretch
 from mirviewer.matching.alignment.seams import joined
 from mirviewer.matching.alignment.shared_stretches import Shared, shared_stretches
 
-__all__ = ["TimeMap", "align_recordings", "fine_features_of", "transferred"]
+__all__ = ["TimeMap", "align_recordings", "aligned_stretches", "fine_features_of", "transferred"]
+
+FineReader: TypeAlias = Callable[[Progress], FineFeatures]
 
 
 def fine_features_of(recording: Recording, progress: Progress) -> FineFeatures:
@@ -38,24 +43,31 @@ def align_recordings(
 
     Whoever aligns a recording many times can remember its features in `features_of`.
     """
-
-    def part(start: float, end: float) -> Progress:
-        return lambda share: progress(start + share * (end - start))
-
-    ours = library.analyse(source, choose_feature(), part(0, 0.1))
-    theirs = library.analyse(target, choose_feature(), part(0.1, 0.2))
-    shared = shared_stretches(ours.feature.values, theirs.feature.values, part(0.2, 0.3))
-    if not shared:
-        raise _not_the_same(source, target)
-    features = features_of(ours.recording, part(0.3, 0.6)), features_of(theirs.recording, part(0.6, 0.9))
-    exact: list[Shared] = []
-    for coarse, shares in zip(shared, pairwise(np.linspace(0.9, 1, len(shared) + 1).tolist()), strict=True):
-        exact += fine_stretch(*features, coarse, part(*shares))
-    stretches = tuple(Stretch(each.steps[:, 0].copy(), each.steps[:, 1].copy(), each.shift) for each in joined(exact))
+    ours = library.analyse(source, choose_feature(), part_of(progress, 0, 0.1))
+    theirs = library.analyse(target, choose_feature(), part_of(progress, 0.1, 0.2))
+    stretches = aligned_stretches(
+        (ours.feature.values, theirs.feature.values),
+        (partial(features_of, ours.recording), partial(features_of, theirs.recording)),
+        part_of(progress, 0.2, 1),
+    )
     if not stretches:
         raise _not_the_same(source, target)
-    progress(1)
     return TimeMap(stretches)
+
+
+def aligned_stretches(
+    chromas: tuple[Floats, Floats], finer: tuple[FineReader, FineReader], progress: Progress
+) -> tuple[Stretch, ...]:
+    """Of a source and a target. The finer features are asked for only if the two share any music."""
+    shared = shared_stretches(*chromas, part_of(progress, 0, 0.12))
+    if not shared:
+        return ()
+    features = finer[0](part_of(progress, 0.12, 0.5)), finer[1](part_of(progress, 0.5, 0.88))
+    exact: list[Shared] = []
+    for coarse, shares in zip(shared, pairwise(np.linspace(0.88, 1, len(shared) + 1).tolist()), strict=True):
+        exact += fine_stretch(*features, coarse, part_of(progress, *shares))
+    progress(1)
+    return tuple(Stretch(each.steps[:, 0].copy(), each.steps[:, 1].copy(), each.shift) for each in joined(exact))
 
 
 def _not_the_same(source: Path, target: Path) -> MirviewerError:

@@ -1,0 +1,91 @@
+"""The performances of a work as a tidy table: a row for each performance and beat, bar or section."""
+
+import csv
+import io
+import math
+import re
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+from typing import TypeAlias
+
+import numpy as np
+
+from mirviewer.audio.info import Tags
+from mirviewer.audio.safe_export import exported_file
+from mirviewer.common.errors import printable
+from mirviewer.common.tables import as_text_cell
+from mirviewer.common.times import format_time
+from mirviewer.library.works.axis import Level
+from mirviewer.library.works.comparison import Comparison
+from mirviewer.library.works.measures import measure
+from mirviewer.publishing.names import Names
+
+Row: TypeAlias = dict[str, str | int | float | bool | None]
+
+COLUMNS = (
+    *("work", "performance", "performer", "year", "file", "position", "section", "bar", "pass", "beat"),
+    *("reference_time", "time", "duration", "tempo", "tempo_unit", "relative_tempo", "loudness"),
+    *("confidence", "doubtful"),
+)
+_UNITS = {0.25: "sixteenth", 0.5: "eighth", 0.75: "dotted eighth", 1: "quarter", 1.5: "dotted quarter", 2: "half"}
+_UNITS |= {3: "dotted half", 4: "whole"}
+
+
+def year_of(tags: Tags) -> int | None:
+    return int(found[0]) if (found := re.search(r"(?<!\d)\d{4}(?!\d)", tags.year)) else None
+
+
+def performance_names(comparison: Comparison, names: Names) -> list[str]:
+    """No two are the same, even where one recording plays the work twice."""
+    short = [printable(each) for each in names.short([member.recording for member in comparison.members])]
+    return [
+        name if short.count(name) == 1 else f"{name} ({short[: row + 1].count(name)}, {format_time(member.start)})"
+        for row, (name, member) in enumerate(zip(short, comparison.members, strict=True))
+    ]
+
+
+def unit_name(comparison: Comparison) -> str:
+    """In words: "quarter", or for a layer "beat" or "bar"."""
+    axis = comparison.axis
+    return _UNITS.get(axis.unit, axis.counted) if axis.unit else axis.counted.removesuffix("s")
+
+
+def work_rows(work: str, comparison: Comparison, level: Level, names: Names) -> Iterator[Row]:
+    """With the keys of `COLUMNS`. What is not known is None."""
+    axis, measures = comparison.axis, measure(comparison, level)
+    sections = {step: each.name for each in axis.sections for step in range(each.first, each.stop)}
+    has_bars, unit = bool(axis.bars), unit_name(comparison) or None
+    for row, (member, name) in enumerate(zip(comparison.members, performance_names(comparison, names), strict=True)):
+        tags = names.tags(member.recording)
+        who = (work, name, tags.conductor or tags.performer or tags.artist or None, year_of(tags))
+        for group in np.flatnonzero(np.isfinite(measures.starts[row])).tolist():
+            step, cell = int(measures.firsts[group]), (row, group)
+            place = (axis.bars[step], axis.passes[step], axis.beats[step], None) if has_bars else None
+            values = (
+                *(*who, printable(member.recording.path), group + 1, sections.get(step)),
+                *(place or (None, None, None, axis.seconds_at(step))),
+                *(_rounded(measures.starts[cell], 3), _rounded(measures.durations[cell], 3)),
+                *(_rounded(measures.tempo[cell], 2) if has_bars else None, unit),
+                *(_rounded(measures.relative_tempo[cell], 1), _rounded(measures.loudness[cell], 1)),
+                *(_rounded(measures.confidence[cell], 2), bool(measures.is_doubtful[cell])),
+            )
+            yield dict(zip(COLUMNS, values, strict=True))
+
+
+def write_work_table(path: Path, rows: Iterable[Row]) -> None:
+    text = io.StringIO()
+    writer = csv.writer(text)
+    writer.writerow(COLUMNS)
+    writer.writerows([_cell(value) for value in row.values()] for row in rows)
+    with exported_file(path) as file:
+        file.write(text.getvalue().encode("utf-8-sig"))
+
+
+def _rounded(value: float, decimals: int) -> float | None:
+    return round(float(value), decimals) + 0.0 if math.isfinite(value) else None
+
+
+def _cell(value: str | float | None) -> str | float | None:
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    return as_text_cell(printable(value)) if isinstance(value, str) else value
