@@ -28,7 +28,7 @@ def write_page(path: Path, result: SearchResult, listing: Listing, progress: Pro
     check_file(path)
     curves = curve_section(result, listing, part_of(progress, 0, _SHARE_OF_CURVES))
     passages = [listing.query, *(entry.hit for entry in listing.others)]
-    players, problems = _players(passages, part_of(progress, _SHARE_OF_CURVES, 1))
+    players, problems = players_for(passages, part_of(progress, _SHARE_OF_CURVES, 1))
     hits = [_hit(entry, listing, player) for entry, player in zip(listing.others, players[1:], strict=True)]
     query = listing.query
     page = Template((RESOURCES / "page.html").read_text(encoding="utf-8")).substitute(
@@ -55,7 +55,7 @@ def _summary(result: SearchResult, listing: Listing) -> str:
     )
 
 
-def _players(passages: list[Passage], progress: Progress) -> tuple[list[str], list[FileError]]:
+def players_for(passages: list[Passage], progress: Progress) -> tuple[list[str], list[FileError]]:
     """For each passage an audio element, or why it has none."""
     players, problems = [], {}
     most = 60 * MOST_SOUND_MINUTES
