@@ -54,11 +54,11 @@ class Axis:
 
     @cached_property
     def passes(self) -> list[int]:
-        """From 1: how often each step's bar has begun by then."""
-        counts, passes = Counter[str](), []
-        for step, bar in enumerate(self.bars):
-            counts[bar] += self.beats[step] == 1 or (self.bars[step - 1] != bar and self.places[step] == 0) or not step
-            passes.append(max(1, counts[bar]))
+        """From 1: how often each step's place has come by then."""
+        counts, passes = Counter[int](), []
+        for place in self.places.tolist():
+            counts[place] += 1
+            passes.append(counts[place])
         return passes
 
     @cached_property
@@ -97,6 +97,11 @@ class Axis:
             text += f", beat {self.beats[first]}"
         passes = dict.fromkeys([self.passes[start], self.passes[end]])
         return text if list(passes) == [1] else f"{text}, pass {' to '.join(map(str, passes))}"
+
+    def describe_level(self, level: Level) -> str:
+        if self.basis == "time" and level != "section":
+            return f"by {STEP_SECONDS * (STEPS_PER_GROUP if level == 'bar' else 1)} s"
+        return "by bar" if (self.counted, level) == ("bars", "beat") else f"by {level}"
 
     def describe_tempo(self, tempo: float) -> str:
         if not self.counted:

@@ -1,6 +1,7 @@
 """Where each step of a work's axis lies in each of its performances."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -23,6 +24,16 @@ class Comparison:
     end_trust: Doubles
     power: Doubles  # the mean square of the samples
     left_out: tuple[tuple[Member, str], ...] = ()  # with the cause
+
+    @cached_property
+    def durations(self) -> Doubles:
+        """Of each performance, without the silence around it."""
+        return np.asarray(np.nanmax(self.ends, axis=1) - np.nanmin(self.starts, axis=1))
+
+    def nearest_position(self, row: int, time: float) -> float:
+        """Off the axis, as in a pause: where that performance comes back to it, or else its start."""
+        position = self.position_at(row, time)
+        return float((self.starts[row] >= time).argmax()) if position is None else position
 
     def position_at(self, row: int, time: float) -> float | None:
         """None where that performance plays nothing that lies on the axis."""

@@ -1,0 +1,147 @@
+"""The Works layout's docks and menu."""
+
+from collections.abc import Mapping
+from functools import partial
+
+from PySide6.QtCore import QSignalBlocker, Qt
+from PySide6.QtWidgets import QComboBox, QHBoxLayout, QInputDialog, QVBoxLayout, QWidget
+
+from mirviewer.annotations.layers import Item
+from mirviewer.common.errors import printable
+from mirviewer.common.words import counted
+from mirviewer.gui.context import AppContext
+from mirviewer.gui.layouts.works import alike, curves, exports, strips, years
+from mirviewer.gui.layouts.works.display import Display
+from mirviewer.gui.shell.actions import Actions
+from mirviewer.gui.shell.layout import LayoutView
+from mirviewer.gui.widgets.buttons import chooser, make_action, show_choice
+from mirviewer.gui.widgets.dock import Dock
+from mirviewer.gui.widgets.labels import ShortenedLabel
+from mirviewer.gui.widgets.names import tooltip
+from mirviewer.library.works.axis import LEVELS
+
+_CHOICES = {
+    "quantity": {"tempo": "Tempo", "loudness": "Loudness"},
+    "level": {level: f"by {level}" for level in LEVELS},
+    "order": {"year": "Sort by year", "name": "Sort by name", "duration": "Sort by duration"},
+}
+_WORK_LETTERS = 30
+
+
+class WorksView(LayoutView):
+    def __init__(self, app: AppContext, commands: Actions, shared: Mapping[str, Dock]) -> None:
+        super().__init__(app, commands, shared)
+        self.display = display = app.controller(Display)
+        self.strips = strips.StripsPanel(app)
+        self.strips.setAccessibleName("Performances")
+        self.basis = ShortenedLabel()
+        self.works = QComboBox(maxVisibleItems=30, minimumContentsLength=_WORK_LETTERS, placeholderText="No work yet")
+        self.works.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
+        self.works.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+        self.works.setAccessibleName("Work")
+        self.works.activated.connect(lambda index: display.comparer.choose(display.comparer.works[index]))
+        self.choosers = {
+            name: chooser(choices, getattr(display, name), partial(display.set_choice, name))
+            for name, choices in _CHOICES.items()
+        }
+        self.docks = (
+            Dock("Performances", self._with_basis(), strips.HELP, choice=self.works, extra=self._chooser_row()),
+            Dock("Tempo", curves.CurvesPanel(app, "tempo"), curves.HELP["tempo"]),
+            Dock("Loudness", curves.CurvesPanel(app, "loudness"), curves.HELP["loudness"]),
+            Dock("Tempo and Year", years.YearsPanel(app), years.HELP),
+            Dock("Who Plays Alike", alike.AlikePanel(app), alike.HELP),
+        )
+        make = partial(make_action, self)
+        steps = [
+            make("&Next Performance\tDown", partial(display.step, 1)),
+            make("&Previous Performance\tUp", partial(display.step, -1)),
+        ]
+        files = [
+            make("Export the &Table…", partial(exports.ask_for_table, self.window, app)),
+            make("Export a &Web Page of the Bars…", partial(exports.ask_for_page, self.window, app)),
+        ]
+        self._mark = make("Mark the &Bars in Every Performance…", self._ask_for_label)
+        self._reference = make("&Use This Performance as the Reference", self._use_as_reference)
+        self._of_comparison = (*steps, *files)
+        self.menu = (steps, [self._mark, self._reference], files)
+        for signal in (display.changed, display.heard_changed, display.comparer.changed):
+            signal.connect(self._update)
+        self._update()
+
+    def set_active(self, active: bool) -> None:
+        self.app.works.set_active(active)
+        self.display.comparer.set_active(active)
+        if active:
+            self.strips.setFocus()
+
+    def _with_basis(self) -> QWidget:
+        panel = QWidget()
+        layout = QVBoxLayout(panel)
+        layout.setContentsMargins(0, 0, 0, 0)
+        layout.setSpacing(0)
+        self.basis.setContentsMargins(8, 2, 4, 2)
+        layout.addWidget(self.strips, 1)
+        layout.addWidget(self.basis)
+        return panel
+
+    def _chooser_row(self) -> QWidget:
+        row = QWidget()
+        layout = QHBoxLayout(row)
+        layout.setContentsMargins(0, 0, 4, 0)
+        for name, box in self.choosers.items():
+            box.setAccessibleName(name.capitalize())
+            box.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToContents)
+            layout.addWidget(box)
+        return row
+
+    def _update(self) -> None:
+        display, comparer = self.display, self.display.comparer
+        texts = [f"{printable(work.name)} ({len(work.members)})" for work in comparer.works]
+        with QSignalBlocker(self.works):
+            if texts != [self.works.itemText(index) for index in range(self.works.count())]:
+                self.works.clear()
+                self.works.addItems(texts)
+            self.works.setCurrentIndex(comparer.works.index(comparer.work) if comparer.work in comparer.works else -1)
+        for name, box in self.choosers.items():
+            show_choice(box, getattr(display, name))
+            box.setEnabled(display.compared is not None)
+        for action in self._of_comparison:
+            action.setEnabled(display.compared is not None)
+        self._mark.setEnabled(display.selection is not None)
+        self._reference.setEnabled(bool(display.heard) and display.comparison.axis.basis != "score")
+        self.basis.setText(self._basis() if display.compared else "")
+        self.basis.setToolTip(tooltip(self.basis.text()))
+        if display.compared:
+            for index, level in enumerate(LEVELS):
+                self.choosers["level"].setItemText(index, display.comparison.axis.describe_level(level))
+
+    def _basis(self) -> str:
+        """Where the axis comes from, and who is missing from it."""
+        comparison, reference, names = self.display.comparison, self.display.names[0], self.app.state.names
+        source = printable(comparison.axis.source)
+        text = {
+            "score": f"Bars from the score “{source}”.",
+            "layer": f"Bars from the layer “{source}” of {reference}, carried to the others.",
+            "time": f"The time of {reference}. For bars and metronome marks, open a score or number the beats of one.",
+        }[comparison.axis.basis]
+        missing = [f"{names.distinct(each.recording.path, each.recording)} ({why})" for each, why in comparison.left_out]
+        return f"{counted(len(missing), 'performance')} left out: {'; '.join(missing)}. {text}" if missing else text
+
+    def _use_as_reference(self) -> None:
+        if (row := self.display.heard) is not None:
+            self.display.comparer.use_as_reference(self.display.comparison.members[row])
+
+    def _ask_for_label(self) -> None:
+        """The region is kept in the performance that is heard, or else in the first that plays these bars."""
+        display, comparison = self.display, self.display.comparison
+        for row in sorted(display.rows, key=lambda row: row != display.heard):
+            if span := comparison.span_of(row, *display.passage):
+                key, store = comparison.members[row].recording.fingerprint, self.app.annotator.store
+                others = [member.recording.fingerprint for member in comparison.members]
+                dialog = QInputDialog(self.window)
+                dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+                dialog.setWindowTitle("Mark in Every Performance")
+                dialog.setLabelText("Label, such as “Second subject”")
+                dialog.textValueSelected.connect(lambda label: store.mark_in_work(key, Item(*span, label.strip())))
+                dialog.open()
+                return
