@@ -50,7 +50,9 @@ def write_work_page(
         heading = f'<span class="rank">{number}</span><h3>{escape(printable(name))}</h3>'
         cards.append(f'<article id="hit-{number}" class="query">{heading}{body}</article>')
     reference = f" The reference is {names[0]}." if axis.basis == "time" else ""
-    frame = re.sub(r"(?s)<main>.*</main>", '<main class="work">\n$cards\n</main>', (RESOURCES / "page.html").read_text("utf-8"))
+    frame = re.sub(
+        r"(?s)<main>.*</main>", '<main class="work">\n$cards\n</main>', (RESOURCES / "page.html").read_text("utf-8")
+    )
     page = Template(frame).substitute(
         title=escape(printable(f"{title}, {axis.describe(*passage)}")),
         summary=escape(printable(f"{counted(len(names), 'performance')}.{reference} {legend}")),

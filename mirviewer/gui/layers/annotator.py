@@ -80,12 +80,17 @@ class Annotator(BackgroundWork):
     def busy(self) -> bool:
         return self.snapping.busy or self.detector.busy or self.transfer.busy
 
-    def load(self, layers: Mapping[str, Sequence[Layer]], hidden: Mapping[str, Iterable[str]] | None = None) -> None:
+    def load(
+        self,
+        layers: Mapping[str, Sequence[Layer]],
+        hidden: Mapping[str, Iterable[str]] | None = None,
+        of_work: Mapping[str, Iterable[str]] | None = None,
+    ) -> None:
         """In place of all present ones, as when a workspace is opened. It empties the undo history."""
         self.transfer.abandon()
         self.detector.stop()
         self.files.stop()
-        self.store.load(layers, hidden or {})
+        self.store.load(layers, hidden or {}, of_work or {})
         self._tracks.begin_anew()
 
     def import_files(self, paths: Sequence[Path], offset: float = 0.0, *, always_asks: bool = False) -> None:

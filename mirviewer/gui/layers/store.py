@@ -8,14 +8,15 @@ from pathlib import Path
 import numpy as np
 from PySide6.QtCore import QObject, Signal
 
-from mirviewer.annotations.editing import Edit, Splice, unused_name
-from mirviewer.annotations.layers import Layer, Role
+from mirviewer.annotations.editing import Edit, Splice, added, unused_name
+from mirviewer.annotations.layers import Item, Layer, Role
 from mirviewer.annotations.timeline import Timeline
 from mirviewer.common.arrays import Doubles, Integers
 from mirviewer.gui.recordings.importer import Importer
 from mirviewer.gui.shell.state import State
 
 _NO_ROWS = np.zeros(0, np.int64)
+_MARKS = "Marks"
 
 
 @dataclass(frozen=True)
@@ -25,20 +26,25 @@ class _Sheet:
     layers: tuple[Layer, ...] = ()
     hidden: frozenset[str] = frozenset()
     current: int = 0
+    of_work: frozenset[str] = frozenset()  # the names of those that stand in all performances
 
     def extended(self, new: Iterable[Layer]) -> "_Sheet":
         layers = list(self.layers)
         for layer in new:
             name = unused_name(layer.name, [each.name for each in layers])
             layers.append(layer if name == layer.name else replace(layer, name=name))
-        return _Sheet(tuple(layers), self.hidden, len(self.layers))
+        return replace(self, layers=tuple(layers), current=len(self.layers))
 
     def with_layer(self, place: int, layer: Layer) -> "_Sheet":
-        return _Sheet((*self.layers[:place], layer, *self.layers[place + 1 :]), self.hidden, place)
+        return replace(self, layers=(*self.layers[:place], layer, *self.layers[place + 1 :]), current=place)
 
 
 class LayerStore(QObject):
-    """A layer's `place` is its index among those of the shown recording."""
+    """A layer's `place` is its index among those of the shown recording.
+
+    After the recording's own come those that its work has from other performances. They are not stored, and editing one
+    makes a copy of the same name, which takes its place in this recording.
+    """
 
     edited = Signal()  # what is worth saving has changed
     changed = Signal()  # `timelines`, or which of them is current or hidden
@@ -53,6 +59,7 @@ class LayerStore(QObject):
         self.fingerprint = ""  # of the shown recording, once it is known
         self._state, self._importer = state, importer
         self._sheets: dict[str, _Sheet] = {}
+        self._carried: dict[str, tuple[Layer, str]] = {}  # by name, with the name of the recording that it is from
         state.facts_changed.connect(self._follow_recording)
 
     @property
@@ -64,8 +71,12 @@ class LayerStore(QObject):
         return {fingerprint: sheet.hidden for fingerprint, sheet in self._sheets.items() if sheet.hidden}
 
     @property
+    def of_work(self) -> dict[str, frozenset[str]]:
+        return {fingerprint: sheet.of_work for fingerprint, sheet in self._sheets.items() if sheet.of_work}
+
+    @property
     def place(self) -> int:
-        return self._sheet.current
+        return min(self._sheet.current, max(0, len(self.timelines) - 1))
 
     @property
     def current(self) -> Timeline | None:
@@ -76,10 +87,37 @@ class LayerStore(QObject):
         """By place, without the hidden ones."""
         return {place: each for place, each in enumerate(self.timelines) if each.layer.name not in self._sheet.hidden}
 
-    def load(self, layers: Mapping[str, Sequence[Layer]], hidden: Mapping[str, Iterable[str]]) -> None:
+    def work_layers(self, fingerprint: str) -> tuple[Layer, ...]:
+        """Those of that recording's own that belong to its work."""
+        sheet = self._sheets.get(fingerprint, _Sheet())
+        return tuple(layer for layer in sheet.layers if layer.name in sheet.of_work)
+
+    def belongs_to_work(self, place: int) -> bool:
+        return place >= len(self._sheet.layers) or self._sheet.layers[place].name in self._sheet.of_work
+
+    def show_carried(self, layers: Sequence[tuple[Layer, str]]) -> None:
+        """In the shown recording: its work's layers, each with the name of the recording that it is from."""
+        carried: dict[str, tuple[Layer, str]] = {}
+        for layer, origin in layers:
+            name = unused_name(f"{layer.name} (work)", list(carried))
+            carried[name] = replace(layer, name=name), origin
+        if carried != self._carried:
+            self._carried = carried
+            self._refresh(self.chosen if self.place < len(self._sheet.layers) else _NO_ROWS)
+
+    def load(
+        self,
+        layers: Mapping[str, Sequence[Layer]],
+        hidden: Mapping[str, Iterable[str]],
+        of_work: Mapping[str, Iterable[str]],
+    ) -> None:
         self._state.histories.clear()  # their steps would not fit these layers
         self._sheets = {}
-        self._take({key: _Sheet(hidden=frozenset(hidden.get(key, ()))).extended(each) for key, each in layers.items()})
+        empty = {
+            key: _Sheet((), frozenset(hidden.get(key, ())), 0, frozenset(of_work.get(key, ())))
+            for key in {*layers, *hidden}
+        }
+        self._take({key: sheet.extended(layers.get(key, ())) for key, sheet in empty.items()})
 
     def choose(self, place: int, rows: Sequence[int] | Integers = ()) -> None:
         if place != self.place:
@@ -101,29 +139,56 @@ class LayerStore(QObject):
         if self.fingerprint:
             self.add(text, {self.fingerprint: [layer]})
 
+    def toggle_of_work(self, place: int) -> None:
+        if self._is_own(place):
+            sheet = replace(self._sheet, of_work=self._sheet.of_work ^ {self._sheet.layers[place].name})
+            text = "Take the Layer from the Work" if self.belongs_to_work(place) else "Give the Layer to the Work"
+            self._arrange(text, {self.fingerprint: sheet})
+
+    def mark_in_work(self, fingerprint: str, item: Item) -> None:
+        """In that recording's last layer of regions that belongs to the work, or in a new one."""
+        sheet = self._sheets.get(fingerprint, _Sheet())
+        if fitting := [each for each in self.work_layers(fingerprint) if each.shape == "regions"]:
+            sheet = sheet.with_layer(sheet.layers.index(fitting[-1]), added(fitting[-1], [item]).layer)
+        else:
+            sheet = sheet.extended([Layer(_MARKS, "regions", (item,))])
+            sheet = replace(sheet, of_work=sheet.of_work | {sheet.layers[-1].name})
+        self._arrange("Mark the Bars", {fingerprint: sheet})
+
     def rename(self, place: int, name: str) -> None:
+        if not self._is_own(place):
+            return
         sheet, layer = self._sheet, self._sheet.layers[place]
         if name.strip():
             name = unused_name(name, [each.name for each in sheet.layers if each is not layer])
-            hidden = frozenset(name if each == layer.name else each for each in sheet.hidden)
+            hidden, of_work = (
+                frozenset(name if each == layer.name else each for each in names)
+                for names in (sheet.hidden, sheet.of_work)
+            )
             if name != layer.name:
-                renamed = replace(sheet.with_layer(place, replace(layer, name=name)), hidden=hidden)
+                renamed = replace(sheet.with_layer(place, replace(layer, name=name)), hidden=hidden, of_work=of_work)
                 self._arrange("Rename the Layer", {self.fingerprint: renamed})
 
     def toggle_hidden(self, place: int) -> None:
-        sheet = replace(self._sheet, hidden=self._sheet.hidden ^ {self._sheet.layers[place].name})
+        sheet = replace(self._sheet, hidden=self._sheet.hidden ^ {self.timelines[place].layer.name})
         self._arrange("Hide the Layer" if place in self.shown else "Show the Layer", {self.fingerprint: sheet})
 
     def delete(self, place: int) -> None:
-        sheet = self._sheet
-        layers, hidden = sheet.layers[:place] + sheet.layers[place + 1 :], sheet.hidden - {sheet.layers[place].name}
-        self._arrange("Delete the Layer", {self.fingerprint: _Sheet(layers, hidden, max(0, place - 1))})
+        if self._is_own(place):
+            sheet, gone = self._sheet, {self._sheet.layers[place].name}
+            layers = sheet.layers[:place] + sheet.layers[place + 1 :]
+            rest = _Sheet(layers, sheet.hidden - gone, max(0, place - 1), sheet.of_work - gone)
+            self._arrange("Delete the Layer", {self.fingerprint: rest})
 
     def edit(self, text: str, edit: Edit) -> None:
         """Of the current layer. An edit that changes nothing leaves no step to undo."""
-        layer = self._sheet.layers[self.place]
+        layer = self.timelines[self.place].layer
         splice, rows = Splice.between(layer.items, edit.layer.items), np.asarray(edit.rows, np.int64)
         if splice.old == splice.new and layer.role == edit.layer.role:
+            self.choose(self.place, rows)
+            return
+        if self.place >= len(self._sheet.layers):
+            self.add_here(text, edit.layer)
             self.choose(self.place, rows)
             return
         apply = partial(self._splice, self.fingerprint, self._state.path, self.place)
@@ -134,6 +199,14 @@ class LayerStore(QObject):
     @property
     def _sheet(self) -> _Sheet:
         return self._sheets.get(self.fingerprint) or _Sheet()
+
+    def _is_own(self, place: int) -> bool:
+        """If not, the user is told where to go."""
+        if carried := place >= len(self._sheet.layers) and self._carried[self.timelines[place].layer.name]:
+            self._state.noticed.emit(
+                f"This layer belongs to the work. You can hide it here, or change it in {carried[1]}."
+            )
+        return not carried
 
     def _arrange(self, text: str, sheets: dict[str, _Sheet]) -> None:
         if sheets:
@@ -157,12 +230,14 @@ class LayerStore(QObject):
     def _follow_recording(self) -> None:
         fingerprint = self._state.recording.fingerprint if self._state.recording else ""
         if fingerprint != self.fingerprint:
-            self.fingerprint = fingerprint
+            self.fingerprint, self._carried = fingerprint, {}
             self._refresh(_NO_ROWS)
 
     def _refresh(self, rows: Integers) -> None:
         known = {id(each.layer): each for each in self.timelines}
-        self.timelines = [known[id(layer)] if id(layer) in known else Timeline(layer) for layer in self._sheet.layers]
+        own = {layer.name for layer in self._sheet.layers}
+        layers = [*self._sheet.layers, *(layer for name, (layer, _) in self._carried.items() if name not in own)]
+        self.timelines = [known[id(layer)] if id(layer) in known else Timeline(layer) for layer in layers]
         self.chosen, self.ghosts = rows, None
         self.changed.emit()
         self.chosen_changed.emit()

@@ -77,7 +77,9 @@ class Comparer(BackgroundWork):
 
     def use_as_reference(self, member: Member) -> None:
         if self.work:
-            self._app.preferences.set("works/references", self._references | {self.work.key: member.recording.fingerprint})
+            self._app.preferences.set(
+                "works/references", self._references | {self.work.key: member.recording.fingerprint}
+            )
             self.resume()
 
     def set_active(self, active: bool) -> None:
@@ -129,7 +131,9 @@ class Comparer(BackgroundWork):
             followed = {key: own for key, each in recordings.items() if (own := app.scores.following(score.path, each))}
             return _Recipe(work.key, members, score, followed, {}, layers)
         numbered = {
-            key: bars for key, each in recordings.items() if not app.scores.followings_of(each) and (bars := app.bars.of(each))
+            key: bars
+            for key, each in recordings.items()
+            if not app.scores.followings_of(each) and (bars := app.bars.of(each))
         }
         return _Recipe(work.key, members, None, {}, numbered, layers)
 

@@ -80,7 +80,10 @@ class CurvesPanel(AxisPanel):
             has_dot = is_known[1:-1] & ((pixels >= _PIXELS_PER_DOT) | ~(is_known[:-2] | is_known[2:]))
             radius = min(self.line / 7, max(pixels / 2, 1))
             painter.setPen(QPen(QColor(colour), 1))
-            for which, fill in ((has_dot, colour), (measures.is_doubtful[row, seen] & np.isfinite(values[row]), theme.base)):
+            for which, fill in (
+                (has_dot, colour),
+                (measures.is_doubtful[row, seen] & np.isfinite(values[row]), theme.base),
+            ):
                 painter.setBrush(QColor(fill))
                 for x, y in zip(middles[which], values[row, which], strict=True):
                     painter.drawEllipse(QPointF(self.pixel_x(x), self.pixel_y(y)), radius, radius)
@@ -135,14 +138,20 @@ class CurvesPanel(AxisPanel):
     def _paint_band(self, painter: QPainter, x: Doubles, low: Doubles, high: Doubles) -> None:
         area, (start, end) = self.area, self.x_range
         across = area.left() + (x - start) / (end - start) * area.width()
-        edges = [area.bottom() - (each - self.y_range[0]) / np.ptp(self.y_range) * area.height() for each in (low, high)]
+        edges = [
+            area.bottom() - (each - self.y_range[0]) / np.ptp(self.y_range) * area.height() for each in (low, high)
+        ]
         painter.setPen(Qt.PenStyle.NoPen)
         painter.setBrush(translucent(self.state.theme.curve, 0.2))
         painter.setRenderHint(QPainter.RenderHint.Antialiasing, self.for_print or len(x) < 100)
         for first, stop in np.flatnonzero(np.diff(np.pad(np.isfinite(low), 1))).reshape(-1, 2):
             outline = QPolygonF()
             xs, part = across[first:stop], slice(first, stop)
-            for point in zip([*xs.tolist(), *xs[::-1].tolist()], [*edges[0][part].tolist(), *edges[1][part][::-1].tolist()], strict=True):
+            for point in zip(
+                [*xs.tolist(), *xs[::-1].tolist()],
+                [*edges[0][part].tolist(), *edges[1][part][::-1].tolist()],
+                strict=True,
+            ):
                 outline.append(QPointF(*point))
             painter.drawPolygon(outline)
 

@@ -52,9 +52,13 @@ def _ask(
 ) -> None:
     def start(path: Path) -> None:
         def report(unread: list[FileError] | None) -> None:
-            app.state.tell(f"The {what} is in {printable(path)}", [f"It lacks the sound of {each}" for each in unread or []])
+            app.state.tell(
+                f"The {what} is in {printable(path)}", [f"It lacks the sound of {each}" for each in unread or []]
+            )
 
-        progress = ExportProgress(window, app.jobs, f"Writing the {what}", lambda error: app.state.noticed.emit(str(error)))
+        progress = ExportProgress(
+            window, app.jobs, f"Writing the {what}", lambda error: app.state.noticed.emit(str(error))
+        )
         progress.work(partial(write, path), report)
 
     ask_for_file(window, app.preferences, f"Save the {what.title()}", name, {suffix: what.capitalize()}, start)

@@ -58,7 +58,9 @@ class StripsPanel(AxisPanel):
         if height >= 6:
             for edge in range(math.ceil(self.y_range[0]), math.floor(self.y_range[1]) + 1):
                 gap = min(height / 8, 4)
-                painter.fillRect(QRectF(area.left(), self.pixel_y(edge) - gap / 2, area.width(), gap), QColor(theme.base))
+                painter.fillRect(
+                    QRectF(area.left(), self.pixel_y(edge) - gap / 2, area.width(), gap), QColor(theme.base)
+                )
         self._paint_sections(painter)
         self._paint_names(painter)
 
@@ -134,7 +136,9 @@ class StripsPanel(AxisPanel):
 
     def _facts(self, row: int) -> str:
         comparison = self.display.comparison
-        return f"{format_time(comparison.durations[row])}, {comparison.accounts[row].removeprefix('from start to end; ')}"
+        return (
+            f"{format_time(comparison.durations[row])}, {comparison.accounts[row].removeprefix('from start to end; ')}"
+        )
 
     def _coloured(self) -> Bytes:
         """Tempi are spread by their ratios. The extremes, such as fermatas, share the ends of the scale."""

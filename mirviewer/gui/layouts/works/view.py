@@ -8,6 +8,7 @@ from PySide6.QtWidgets import QComboBox, QHBoxLayout, QInputDialog, QVBoxLayout,
 
 from mirviewer.annotations.layers import Item
 from mirviewer.common.errors import printable
+from mirviewer.common.times import Span
 from mirviewer.common.words import counted
 from mirviewer.gui.context import AppContext
 from mirviewer.gui.layouts.works import alike, curves, exports, strips, years
@@ -124,7 +125,9 @@ class WorksView(LayoutView):
             "layer": f"Bars from the layer “{source}” of {reference}, carried to the others.",
             "time": f"The time of {reference}. For bars and metronome marks, open a score or number the beats of one.",
         }[comparison.axis.basis]
-        missing = [f"{names.distinct(each.recording.path, each.recording)} ({why})" for each, why in comparison.left_out]
+        missing = [
+            f"{names.distinct(each.recording.path, each.recording)} ({why})" for each, why in comparison.left_out
+        ]
         return f"{counted(len(missing), 'performance')} left out: {'; '.join(missing)}. {text}" if missing else text
 
     def _use_as_reference(self) -> None:
@@ -132,16 +135,18 @@ class WorksView(LayoutView):
             self.display.comparer.use_as_reference(self.display.comparison.members[row])
 
     def _ask_for_label(self) -> None:
-        """The region is kept in the performance that is heard, or else in the first that plays these bars."""
-        display, comparison = self.display, self.display.comparison
-        for row in sorted(display.rows, key=lambda row: row != display.heard):
+        """The region is kept in one performance: that which has the work's layers, or else that which is heard."""
+        display, comparison, store = self.display, self.display.comparison, self.app.annotator.store
+        keys = [member.recording.fingerprint for member in comparison.members]
+        for row in sorted(display.rows, key=lambda row: (not store.work_layers(keys[row]), row != display.heard)):
             if span := comparison.span_of(row, *display.passage):
-                key, store = comparison.members[row].recording.fingerprint, self.app.annotator.store
-                others = [member.recording.fingerprint for member in comparison.members]
                 dialog = QInputDialog(self.window)
                 dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
                 dialog.setWindowTitle("Mark in Every Performance")
                 dialog.setLabelText("Label, such as “Second subject”")
-                dialog.textValueSelected.connect(lambda label: store.mark_in_work(key, Item(*span, label.strip())))
+                dialog.textValueSelected.connect(partial(self._add_mark, keys[row], span))
                 dialog.open()
                 return
+
+    def _add_mark(self, fingerprint: str, span: Span, label: str) -> None:
+        self.app.annotator.store.mark_in_work(fingerprint, Item(round(span[0], 3), round(span[1], 3), label.strip()))
