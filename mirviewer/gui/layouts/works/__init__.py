@@ -3,7 +3,7 @@
 from mirviewer.gui.shell.layout import Column, Layout
 
 LAYOUT = Layout(
-    title="W&orks",
+    title="&Works",
     summary="Compare the tempo and loudness of all performances of a work, bar by bar.",
     columns=(
         Column({"Recordings": 0}, 34),
