@@ -35,6 +35,7 @@ class SavedRecording:
     hidden_layers: frozenset[str] = frozenset()  # by name
     onset_thresholds: Mapping[str, float] = field(default_factory=dict)  # by method
     drum_labels: Mapping[str, str] = field(default_factory=dict)  # by the detector's name for the sound
+    work_layers: frozenset[str] = frozenset()  # the names of those that stand in all performances of its work
 
 
 @dataclass(frozen=True)

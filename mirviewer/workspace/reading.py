@@ -107,6 +107,7 @@ def _recording(field: Field) -> SavedRecording:
         frozenset(field["hidden_layers"].each(Field.text)),
         field["onset_thresholds"].by_name(Field.number),
         field["drum_labels"].by_name(lambda label: label.one_of(list(LABELS))),
+        frozenset(field["work_layers"].each(Field.text)),
     )
 
 

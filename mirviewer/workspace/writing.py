@@ -103,6 +103,7 @@ class _Content:
             drum_labels=dict(each.drum_labels) or None,
             layers=[_layer(layer) for layer in each.layers] or None,
             hidden_layers=tuple(sorted(each.hidden_layers)) or None,
+            work_layers=tuple(sorted(each.work_layers)) or None,
         )
 
 

@@ -65,6 +65,7 @@ recordings = st.builds(
     ),
     *(some(finite), some(layers), some(texts).map(frozenset)),
     *(named(st.sampled_from(list(ONSET_METHODS)), finite), named(texts, st.sampled_from(list(LABELS)))),
+    some(texts).map(frozenset),
 )
 passages = st.builds(lambda path, span: Passage(path, *span), paths, spans(times))
 places = st.builds(lambda fingerprint, span: Place(fingerprint, *span), fingerprints, spans(times))

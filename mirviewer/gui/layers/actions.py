@@ -88,6 +88,7 @@ class LayerActions(QObject):
         self.hide = make("&Hide the Layer", lambda: store.toggle_hidden(store.place), "Shift+H", checked=False)
         self.delete_layer = make("Delete the La&yer", lambda: store.delete(store.place))
         self.carry = make("Carry &to Other Recordings…", self._carry, "Ctrl+T")
+        self.of_work = make("Belon&gs to the Work", lambda: store.toggle_of_work(store.place), checked=False)
 
         self.import_files = make("&Import Annotations…", lambda: ImportDialog(window, app).open(), "Ctrl+I")
         self.export_layer = make("This &Layer…", partial(self._export, everything=False), "Ctrl+E")
@@ -109,7 +110,7 @@ class LayerActions(QObject):
             ],
             [self.number, self.downbeat, self.clicks],
             [submenu(window, "&New Layer", self.new), self.rename, self.hide, self.delete_layer],
-            [self.carry],
+            [self.carry, self.of_work],
         )
 
         marking.label_wanted.connect(self._ask_for_label)
@@ -137,7 +138,7 @@ class LayerActions(QObject):
         at_playhead = (self.tap, self.add_point, self.begin_passage, self.end_passage)
         of_chosen = (self.label, self.delete, self.earlier, self.later, self.to_playhead, self.choose_none)
         of_items = (self.next_item, self.previous_item, self.choose_all, self.snap_to_beats, self.snap_to_onsets)
-        of_layer = (self.rename, self.hide, self.delete_layer, self.export_layer, self.export_all)
+        of_layer = (self.rename, self.hide, self.delete_layer, self.of_work, self.export_layer, self.export_all)
         for enabled, actions in (
             (is_ready, (*at_playhead, *self.new_empty, *self.new_detected, self.import_files)),
             (is_ready and app.state.selection is not None, (self.add_region,)),
@@ -152,6 +153,7 @@ class LayerActions(QObject):
             for action in actions:
                 action.setEnabled(enabled)
         self.hide.setChecked(current is not None and store.place not in store.shown)
+        self.of_work.setChecked(current is not None and store.belongs_to_work(store.place))
         self.clicks.setChecked(app.annotator.clicks)
         self.snap_choices.actions()[list(SNAP_CHOICES).index(app.annotator.snapping.kind)].setChecked(True)
 

@@ -51,9 +51,13 @@ class Contents:
             for each in recordings.values()
         ]
         saved += [replace(self._files.seen[key], listed=False, layers=each) for key, each in unplaced.items()]
-        hidden = self._annotator.hidden
+        hidden, of_work, none = self._annotator.hidden, self._annotator.store.of_work, frozenset[str]()
         saved = [
-            replace(each, hidden_layers=hidden.get(each.fingerprint, frozenset())) if each.layers else each
+            replace(
+                each, hidden_layers=hidden.get(each.fingerprint, none), work_layers=of_work.get(each.fingerprint, none)
+            )
+            if each.layers or each.fingerprint in hidden
+            else each
             for each in saved
         ]
         if foreign is not None:
@@ -91,6 +95,7 @@ class Contents:
         self._annotator.load(
             {each.fingerprint: each.layers for each in saved if each.layers},
             {each.fingerprint: each.hidden_layers for each in saved if each.hidden_layers},
+            {each.fingerprint: each.work_layers for each in saved if each.work_layers},
         )
         self._rhythm.load(
             {

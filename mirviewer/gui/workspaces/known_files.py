@@ -56,7 +56,9 @@ class KnownFiles:
             and layers.get(former.fingerprint)
             and not layers.get(fingerprint)
         ):
-            self._annotator.load({**layers, fingerprint: layers[former.fingerprint]}, self._annotator.hidden)
+            of_work = self._annotator.store.of_work
+            of_work[fingerprint] = of_work.get(former.fingerprint, frozenset())
+            self._annotator.load({**layers, fingerprint: layers[former.fingerprint]}, self._annotator.hidden, of_work)
             if abs(former.duration - recording.duration) > _SAME_LENGTH_SECONDS:
                 message = "its length has changed since its layers were made, so check that they still fit"
                 self._state.noticed.emit(f"{printable(path.name)}: {message}.")
