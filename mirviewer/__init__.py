@@ -10,14 +10,20 @@ if TYPE_CHECKING:
         Bar,
         Feature,
         Hit,
+        Member,
         Performance,
         Recording,
+        RhythmReport,
+        Work,
+        analyze_rhythm,
         compute_feature,
         describe,
         find_bars,
         find_motif,
         find_passage,
+        find_works,
         follow,
+        work_table,
     )
 
 __all__ = [
@@ -25,16 +31,22 @@ __all__ = [
     "Feature",
     "FileError",
     "Hit",
+    "Member",
     "MirviewerError",
     "Performance",
     "QueryError",
     "Recording",
+    "RhythmReport",
+    "Work",
+    "analyze_rhythm",
     "compute_feature",
     "describe",
     "find_bars",
     "find_motif",
     "find_passage",
+    "find_works",
     "follow",
+    "work_table",
 ]
 
 

@@ -1,5 +1,6 @@
 """The functions that `mirviewer` exports. They share the library and cache of the window and the command line."""
 
+import math
 import os
 import warnings
 from collections.abc import Iterable
@@ -10,6 +11,7 @@ from mirviewer.common.errors import FileError
 from mirviewer.common.imports import import_lock
 from mirviewer.features.catalogue import DEFAULT_FEATURE, FeatureChoice, choose_feature
 from mirviewer.features.feature import Feature
+from mirviewer.features.settings import with_changes
 from mirviewer.library.home import Home
 from mirviewer.library.importing.scan import absolute, scan
 from mirviewer.library.library import Library
@@ -18,6 +20,14 @@ from mirviewer.library.scores.stored import follow_score, load_score
 from mirviewer.library.scores.tones import analysed_file
 from mirviewer.library.search.hits import Hit
 from mirviewer.library.search.methods import CODEBOOKS, METHODS, Codebook, Method
+from mirviewer.library.works.axis import LEVELS, Level
+from mirviewer.library.works.comparing import compare_by_reference, compare_by_score
+from mirviewer.library.works.model import Member, Work
+from mirviewer.publishing.names import Names
+from mirviewer.publishing.work_table import Row, work_rows
+from mirviewer.rhythm.methods import Corrections, RhythmMethods
+from mirviewer.rhythm.report import RhythmReport
+from mirviewer.rhythm.results import FASTEST_BPM, SLOWEST_BPM
 from mirviewer.score.performance import Bar, Performance, performance_of
 from mirviewer.score.query import NoteQuery, note_query
 from mirviewer.score.reading import read_motif
@@ -26,14 +36,20 @@ __all__ = [
     "Bar",
     "Feature",
     "Hit",
+    "Member",
     "Performance",
     "Recording",
+    "RhythmReport",
+    "Work",
+    "analyze_rhythm",
     "compute_feature",
     "describe",
     "find_bars",
     "find_motif",
     "find_passage",
+    "find_works",
     "follow",
+    "work_table",
 ]
 
 PathLike: TypeAlias = str | os.PathLike[str]
@@ -101,6 +117,71 @@ def follow(score: PathLike, recording: PathLike) -> Performance:
     with _library() as library:
         written, heard = load_score(library, absolute(score)), library.analyse(absolute(recording), choose_feature())
         return performance_of(heard.recording.path, follow_score(library, written, heard.recording))
+
+
+def find_works(within: PathLike | Iterable[PathLike]) -> list[Work]:
+    """The works that are played at least twice in these files and folders, found by their sound."""
+    with import_lock:
+        from mirviewer.library.works import finding
+
+    with _library() as library:
+        return finding.find_works(library, _prepared(library, _files(within), choose_feature()))
+
+
+def work_table(work: Work, *, score: PathLike | None = None, by: Level = "bar") -> list[Row]:
+    """A row for each performance and beat, bar or section, as `pandas.DataFrame` takes them.
+
+    Without a `score` there are no bars, and tempi are only relative. A performance that cannot be aligned is left out
+    with a warning.
+    """
+    if by not in LEVELS:
+        raise ValueError(f"by must be one of {', '.join(LEVELS)}")
+    with _library() as library:
+        if score is None:
+            comparison = compare_by_reference(library, work.members)
+        else:
+            comparison = compare_by_score(library, work.members, load_score(library, absolute(score)))
+    for member, cause in comparison.left_out:
+        _warn(str(FileError(member.recording.path, cause)))
+    return list(work_rows(work.name, comparison, by, Names()))
+
+
+def analyze_rhythm(
+    file: PathLike,
+    *,
+    bpm: float | None = None,
+    beats_per_bar: int | None = None,
+    methods: dict[str, str] | None = None,
+    drums: bool = False,
+) -> RhythmReport:
+    """Give `bpm` or `beats_per_bar` if you know them. `methods` names one for "onsets", "tempo", "beats" or "meter"."""
+    with import_lock:
+        from mirviewer.rhythm.analysis import RhythmAnalysis
+        from mirviewer.rhythm.frame_onsets import FrameOnsetSettings
+
+    if (bpm is not None and not SLOWEST_BPM <= bpm <= FASTEST_BPM) or beats_per_bar not in (None, *range(2, 10)):
+        raise ValueError(f"bpm must be between {SLOWEST_BPM} and {FASTEST_BPM}, and beats_per_bar between 2 and 9")
+    chosen, analysis = with_changes(RhythmMethods(), methods or {}), RhythmAnalysis(absolute(file))
+    curve, rhythm = (
+        analysis.onsets(chosen, FrameOnsetSettings()),
+        analysis.rhythm(chosen, Corrections(bpm, beats_per_bar)),
+    )
+    tempo, meter, beats = rhythm.tempo, rhythm.meter, rhythm.beats
+    points = zip(beats.curve_times.tolist(), beats.curve_bpm.tolist(), strict=True)
+    return RhythmReport(
+        tempo=tempo.bpm and float(tempo.bpm),
+        tempo_alternatives=tuple(map(float, tempo.alternatives)),
+        tempo_confidence=float(tempo.confidence),
+        meter=meter.beats_per_bar,
+        subdivision=meter.subdivision,
+        tatum=meter.tatum and float(meter.tatum),
+        onsets=tuple(curve.pick(curve.threshold).tolist()),
+        beats=tuple(beats.times.tolist()),
+        downbeats=tuple(beats.downbeats.tolist()),
+        tempo_curve=tuple(point for point in points if math.isfinite(point[1])),
+        sections=tuple(map(float, analysis.first_pass().sections.boundaries)),
+        drums=tuple(analysis.drums().hits()) if drums else None,
+    )
 
 
 def compute_feature(

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 from tqdm import tqdm
 
+from mirviewer.cli import work_table
 from mirviewer.cli.importing import Import, open_library
 from mirviewer.cli.output import print_json, print_table, report
 from mirviewer.common.errors import printable
@@ -17,14 +18,18 @@ from mirviewer.library.works.model import Work
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("paths", nargs="+", metavar="PATH", help="recordings or folders")
     parser.add_argument("--json", action="store_true", help="print JSON")
+    work_table.add_arguments(parser)
 
 
 def run(options: argparse.Namespace) -> int:
+    work_table.check_call(options)
     files = Import(options.paths)
     with open_library() as library:
         recordings = files.run(library, choose_feature())
         with tqdm(desc="Finding works", total=1, bar_format="{l_bar}{bar}|", disable=None, leave=False) as bar:
             works = find_works(library, recordings, lambda share: bar.update(share - bar.n))
+        if options.csv:
+            work_table.write_table(library, works, options)
     if options.json:
         print_json([_described(work) for work in works])
     elif works:

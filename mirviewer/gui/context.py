@@ -12,6 +12,7 @@ from mirviewer.common.times import Span
 from mirviewer.gui.bars.sources import BarSources
 from mirviewer.gui.beats.analysis import BeatAnalysis
 from mirviewer.gui.layers.annotator import Annotator
+from mirviewer.gui.layers.work_layers import WorkLayers
 from mirviewer.gui.pictures.quantiser import Quantiser
 from mirviewer.gui.pictures.viewer import Viewer
 from mirviewer.gui.playback.transport import Transport
@@ -79,6 +80,7 @@ class AppContext:
         self._work += [self.naming, self.scores, self.works]
         self.scores.links.changed.connect(self.workspaces.note_looking)
         self.works.remembered.connect(self.workspaces.note_looking)
+        self._work.append(WorkLayers(state, library, self.works, self.annotator.store, jobs))
         self._of_layouts: dict[object, Any] = {}
         self.workspaces.leaving.connect(self.searcher.clear)  # or its new settings would repeat the old search
         self.importer.refused.connect(state.noticed)

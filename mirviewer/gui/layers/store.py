@@ -206,6 +206,7 @@ class LayerStore(QObject):
             self._state.noticed.emit(
                 f"This layer belongs to the work. You can hide it here, or change it in {carried[1]}."
             )
+            self.changed.emit()  # a box that was ticked goes back
         return not carried
 
     def _arrange(self, text: str, sheets: dict[str, _Sheet]) -> None:

@@ -1,18 +1,19 @@
 """Carrying the layers that belong to a work into whichever of its performances is shown."""
 
 from functools import partial
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 from mirviewer.annotations.layers import Layer
 from mirviewer.annotations.time_map import transferred
 from mirviewer.common.errors import FileError
-from mirviewer.gui.shell.jobs import Job
+from mirviewer.gui.layers.store import LayerStore
+from mirviewer.gui.shell.jobs import Job, Jobs
+from mirviewer.gui.shell.state import State
 from mirviewer.gui.shell.tasks import BackgroundWork
+from mirviewer.gui.works.finder import WorkFinder
+from mirviewer.library.library import Library
 from mirviewer.library.works.model import Member
 from mirviewer.library.works.sound import align_members
-
-if TYPE_CHECKING:
-    from mirviewer.gui.context import AppContext
 
 
 class _Route(NamedTuple):
@@ -24,11 +25,11 @@ class _Route(NamedTuple):
 class WorkLayers(BackgroundWork):
     """Nothing is copied, so a change or a new performance needs no upkeep. The alignments are stored."""
 
-    def __init__(self, app: "AppContext") -> None:
-        super().__init__(app.jobs)
-        self._state, self._library, self._works, self._store = app.state, app.library, app.works, app.annotator.store
+    def __init__(self, state: State, library: Library, works: WorkFinder, store: LayerStore, jobs: Jobs) -> None:
+        super().__init__(jobs)
+        self._state, self._library, self._works, self._store = state, library, works, store
         self._done: tuple[str, list[_Route]] = ("", [])  # for that fingerprint, or under way
-        for signal in (self._store.edited, app.state.facts_changed, app.works.regrouped):
+        for signal in (store.edited, state.facts_changed, works.regrouped):
             signal.connect(self._after_task)
 
     def stop(self) -> None:
@@ -38,6 +39,8 @@ class WorkLayers(BackgroundWork):
 
     def _after_task(self) -> None:
         store, shown = self._store, self._state.recording
+        if store.of_work:
+            self._works.set_active(True)
         routes = [
             _Route(source, target, layers)
             for work in (self._works.of(shown) if shown else ())

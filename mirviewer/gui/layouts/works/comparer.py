@@ -67,9 +67,9 @@ class Comparer(BackgroundWork):
             return "Stopped. Press Resume."
         if self.work:
             return self.problem or "Aligning the performances…"
-        if app.importer.busy or app.works.busy:
+        if app.importer.entries and not app.works.is_settled:
             return "Looking for recordings of the same work…"
-        return app.works.problem or "Open a folder with two or more performances of one work. They are found by sound."
+        return "Open a folder with two or more performances of one work. They are found by sound."
 
     def choose(self, work: Work) -> None:
         self._app.preferences.set("works/shown", work.key)

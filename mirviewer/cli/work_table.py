@@ -1,0 +1,61 @@
+"""The table of `mirviewer works --csv`."""
+
+import argparse
+from collections.abc import Sequence
+
+from tqdm import tqdm
+
+from mirviewer.audio.safe_export import check_file
+from mirviewer.cli.options import wrong_call
+from mirviewer.cli.output import report
+from mirviewer.common.errors import MirviewerError, printable
+from mirviewer.common.progress import part_of
+from mirviewer.library.importing.scan import absolute
+from mirviewer.library.library import Library
+from mirviewer.library.scores.stored import load_score
+from mirviewer.library.works.axis import LEVELS
+from mirviewer.library.works.comparing import compare_by_reference, compare_by_score
+from mirviewer.library.works.model import Work
+from mirviewer.publishing.names import Names
+from mirviewer.publishing.work_table import Row, work_rows, write_work_table
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--csv", type=absolute, metavar="OUT.csv", help="also write each performance's tempo and loudness"
+    )
+    parser.add_argument("--score", type=absolute, help="for the table's bars; without it, tempi are relative")
+    parser.add_argument("--by", choices=LEVELS, help="what a row of the table stands for; default: bar")
+
+
+def check_call(options: argparse.Namespace) -> None:
+    if not options.csv and (options.score or options.by):
+        raise wrong_call("--score and --by go with --csv")
+    if options.csv and options.csv.suffix.lower() != ".csv":
+        raise wrong_call("--csv must end in .csv")
+    if options.csv:
+        check_file(options.csv)
+
+
+def write_table(library: Library, works: Sequence[Work], options: argparse.Namespace) -> None:
+    """With a score, of the works that play it. Raises `MirviewerError` if that leaves none."""
+    score, rows = load_score(library, options.score) if options.score else None, list[Row]()
+    if score and score.warning:
+        report(f"{printable(options.score)}: {score.warning}")
+    with tqdm(desc="Aligning", total=1, bar_format="{l_bar}{bar}|", disable=None, leave=False) as bar:
+        for done, work in enumerate(works):
+            progress = part_of(lambda share: bar.update(share - bar.n), done / len(works), (done + 1) / len(works))
+            try:
+                if score:
+                    comparison = compare_by_score(library, work.members, score, progress)
+                else:
+                    comparison = compare_by_reference(library, work.members, progress)
+            except MirviewerError as error:
+                report(f"{printable(work.name)} is not in the table: {error}")
+                continue
+            for member, cause in comparison.left_out:
+                report(f"{printable(member.recording.path)} is not in the table: {cause}")
+            rows += work_rows(work.name, comparison, options.by or "bar", Names())
+    if not rows:
+        raise MirviewerError(f"{printable(options.csv)}: not written, as there are no performances to compare")
+    write_work_table(options.csv, rows)
