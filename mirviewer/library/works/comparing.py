@@ -32,6 +32,7 @@ _SAME_TIME = 1e-6
 _SAME_BEAT_SECONDS = 0.2
 _LEAST_GAP_STEPS, _MOST_GAPS_NAMED = 4, 2
 _LEAST_FURTHER_SECONDS = 8
+_SILENCE = 10**-2.5  # of the usual power
 
 
 class _Course(NamedTuple):
@@ -107,7 +108,7 @@ def compare_by_reference(
         if (beats := (numbered or {}).get(member.recording.fingerprint)) and (own := _within(beats, member))
     }
     reference, memo = next(iter(layers), members[0]), Memo()
-    axis, ours = _layer_axis(layers[reference]) if layers else _time_axis(reference)
+    axis, ours = _layer_axis(layers[reference]) if layers else _time_axis(library, reference, progress)
 
     def carry(member: Member, step: Progress) -> tuple[_Course, Doubles]:
         course = ours
@@ -179,10 +180,14 @@ def _layer_axis(beats: BarMap) -> tuple[Axis, _Course]:
     return axis, _course_of(beats, 1.0 - beats.is_doubtful)
 
 
-def _time_axis(reference: Member) -> tuple[Axis, _Course]:
+def _time_axis(library: Library, reference: Member, progress: Progress) -> tuple[Axis, _Course]:
+    """Without the silence at either end."""
     origin = math.floor(reference.start)
     starts = origin + STEP_SECONDS * np.arange(max(1, (reference.end - origin) // STEP_SECONDS), dtype=float)
-    sure = np.ones(len(starts))
+    power = mean_power(library, reference, starts, starts + STEP_SECONDS, part_of(progress, 0, 0))
+    sounding = np.flatnonzero(power >= _SILENCE * np.median(power))
+    starts = starts[sounding[0] : sounding[-1] + 1]
+    sure, origin = np.ones(len(starts)), int(starts[0])
     return Axis("time", "", STEP_SECONDS * sure, origin=origin), _Course(starts, starts + STEP_SECONDS, sure, sure)
 
 

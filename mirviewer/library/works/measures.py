@@ -89,6 +89,7 @@ def _measure(comparison: Comparison, firsts: Integers, stops: Integers, *, is_pa
         )
     starts, durations, tempo, loudness, confidence, shares = figures
     is_doubtful = (confidence < LEAST_TRUST) | (shares < _LEAST_SHARE)
+    tempo = np.where(confidence > 0, tempo, np.nan)  # as where the music ends, and nothing marks the time
     relative = 100 * tempo / _mean_tempo(np.where(is_doubtful, np.nan, tempo))
     if not comparison.axis.counted:
         tempo, is_doubtful = relative, is_doubtful | (np.isfinite(starts) & np.isnan(relative))

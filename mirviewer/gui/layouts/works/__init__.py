@@ -8,7 +8,7 @@ LAYOUT = Layout(
     columns=(
         Column({"Recordings": 0}, 34),
         Column({"Waveform": 0.13, "Performances": 0.39, "Tempo + Loudness": 0.48}),
-        Column({"Tempo and Year": 0.45, "Who Plays Alike": 0.55}, 52),
+        Column({"Tempo and Year": 0.45, "Who Plays Alike": 0.55}, 56),
     ),
     view=f"{__name__}.view:WorksView",
     saved=("works/shown", "works/level", "works/quantity", "works/order", "works/references"),

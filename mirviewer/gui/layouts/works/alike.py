@@ -3,10 +3,10 @@
 import math
 
 import numpy as np
-from PySide6.QtCore import QLineF, QPointF, QRectF
+from PySide6.QtCore import QLineF, QPointF
 from PySide6.QtGui import QColor, QMouseEvent, QPainter, QPen
 
-from mirviewer.common.arrays import Bytes
+from mirviewer.common.arrays import Bytes, Doubles
 from mirviewer.gui.context import AppContext
 from mirviewer.gui.layouts.works.panel import WorkPanel
 from mirviewer.gui.plots.images import PlacedImage, colour_table, enlarged
@@ -34,14 +34,14 @@ class AlikePanel(WorkPanel):
         self._caption = ""
         self.display.changed.connect(self._forget)
         self.left_axis.setWidth(self.line / 2)
-        self._make_room(7.5 * self.line)
+        self._make_room(8.5 * self.line)
 
     def redraw(self) -> None:
         self.image, self.message = None, self._lack()
         if self.message or not (found := self.correlation):
             return
         count = len(found.order)
-        shades = np.nan_to_num((found.values + 1) / 2 * (_SHADES - 1), nan=_SHADES).round().astype(np.uint8)[::-1]
+        shades = np.nan_to_num(self._shade_of(found.values), nan=_SHADES).astype(np.uint8)[::-1]
         colours = np.vstack([self._shades, colour_table(self.state.theme.base)])
         cells = enlarged(shades, *self.device_size) if self.for_print else shades
         self.image = PlacedImage(cells, colours, (0, count), (0, count))
@@ -78,7 +78,7 @@ class AlikePanel(WorkPanel):
         return "Performance", ""
 
     def colour_key(self) -> ColourKey:
-        return ColourKey(self._shades, "r = −1", "1")
+        return ColourKey(self._shades, f"r = {_number(self._lowest)}", "1")
 
     def fit_for_print(self) -> None:
         widest = max(self.left_axis.metrics.horizontalAdvance(f"00  {self.name_of(row)}") for row in self.display.rows)
@@ -100,9 +100,18 @@ class AlikePanel(WorkPanel):
 
     @property
     def _shades(self) -> Bytes:
-        stops = colour_table(*("#ffffff", "#b0b0b0", "#202020") if self.is_grey else ("#b2551a", "#f2f0ec", "#1b5a96"))
+        stops = colour_table(*("#f4f4f4", "#a0a0a0", "#202020") if self.is_grey else ("#eaf1f8", "#7fabd4", "#123f70"))
         shares = np.linspace(0, 2, _SHADES)
         return np.column_stack([np.interp(shares, range(3), channel) for channel in stops.T]).astype(np.uint8)
+
+    @property
+    def _lowest(self) -> float:
+        """Of the colours. Performances of one work mostly correlate, so a fixed scale would show them all alike."""
+        assert self.correlation
+        return min(0.8, math.floor(10 * np.nanmin(self.correlation.values)) / 10)
+
+    def _shade_of(self, values: Doubles) -> Doubles:
+        return np.round((values - self._lowest) / (1 - self._lowest) * (_SHADES - 1))
 
     def _make_room(self, for_names: float) -> None:
         self.set_margins(top=(_TREE_LINES + 1.4) * self.line, right=for_names)
@@ -136,11 +145,11 @@ class AlikePanel(WorkPanel):
         return last - down, across
 
     def _paint_values(self, painter: QPainter, found: Correlation) -> None:
-        count, shades = len(found.order), self._shades
+        count, shades, places = len(found.order), self._shades, self._shade_of(found.values)
         for (row, column), value in np.ndenumerate(found.values):
             if row != column and np.isfinite(value):
-                cell: QRectF = self.cell(column, column + 1, count - row - 1, count - row)
-                text, is_dark = _number(value), shades[int((value + 1) / 2 * (_SHADES - 1))].mean() < 140
+                cell = self.cell(column, column + 1, count - row - 1, count - row)
+                text, is_dark = _number(value), shades[int(places[row, column])].mean() < 140
                 start = cell.center() - QPointF(self.left_axis.metrics.horizontalAdvance(text) / 2, 0)
                 self.write(painter, start, cell.width(), text, "#ffffff" if is_dark else "#000000")
 

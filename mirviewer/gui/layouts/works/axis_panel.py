@@ -110,7 +110,7 @@ class AxisPanel(WorkPanel):
         if self._is_dragging:
             display.select(display.selection)
             return
-        if self.area.contains(pressed) and not display.passage[0] <= self.step_at(pressed) < display.passage[1]:
+        if self.area.contains(pressed) and display.selection and self.step_at(pressed) not in range(*display.selection):
             display.select(None)
         self.click(pressed)
 
@@ -136,7 +136,7 @@ class AxisPanel(WorkPanel):
         return picture
 
     def _ticks(self, low: float, high: float, room: float) -> list[tuple[float, str]]:
-        """Bars 1, 5, 9 and so on, where phrases usually begin."""
+        """Bars 1, 5, 9 and so on, where phrases usually begin. A number stands under its bar's value, if that has one."""
         if not self.display.compared:
             return []
         axis = self.display.comparison.axis
@@ -146,10 +146,11 @@ class AxisPanel(WorkPanel):
         lines = axis.bar_lines[(axis.bar_lines >= low) & (axis.bar_lines <= high)].tolist()
         room *= 2  # a bar's number is shorter than a time
         every = next((each for each in _BAR_STEPS if len(lines) / each <= room), _BAR_STEPS[-1])
-        ticks = []
+        ticks, stops = [], dict(zip(*axis.groups("bar"), strict=True))
         for step in lines:
+            at = float(step + stops[step]) / 2 if self.display.level == "bar" else step
             bar = axis.bars[step]
             is_round = every == 1 or (bar.isdecimal() and int(bar) % every == 1)
-            if is_round and (not ticks or step - ticks[-1][0] > (high - low) / room / 2):
-                ticks.append((step, bar))
+            if is_round and at <= high and (not ticks or at - ticks[-1][0] > (high - low) / room / 2):
+                ticks.append((at, bar))
         return ticks

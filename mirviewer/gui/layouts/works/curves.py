@@ -73,7 +73,7 @@ class CurvesPanel(AxisPanel):
         sure = np.where(measures.is_doubtful[:, seen], np.nan, values)
         middles = (measures.firsts + measures.stops)[seen] / 2
         for row in self.drawn:
-            colour, width = self.colour_of(row), 2 if row == self.heard else 1.3
+            colour, width = self.colour_of(row), 2.2 if row == self.heard else 1.3 if self.for_print else 1.7
             paint_line(painter, self, *self._points(sure[row], seen), colour, width if is_broad else 1)
             # A value between two gaps makes no line.
             is_known = np.pad(np.isfinite(sure[row]), 1)
@@ -87,7 +87,8 @@ class CurvesPanel(AxisPanel):
                 painter.setBrush(QColor(fill))
                 for x, y in zip(middles[which], values[row, which], strict=True):
                     painter.drawEllipse(QPointF(self.pixel_x(x), self.pixel_y(y)), radius, radius)
-        self._paint_legend(painter)
+        shown = values[self.drawn][measures.is_doubtful[self.drawn, seen] & (start <= middles) & (middles <= end)]
+        self._paint_legend(painter, has_doubts=bool(((shown > self.y_range[0]) & (shown < self.y_range[1])).any()))
 
     def axis_titles(self) -> tuple[str, str]:
         if not self.display.compared:
@@ -105,7 +106,7 @@ class CurvesPanel(AxisPanel):
 
     @property
     def _median_colour(self) -> str:
-        return self.state.theme.line if self.display.ticked else self.state.theme.dim
+        return self.state.theme.curve if self.display.ticked else self.state.theme.dim
 
     def _forget_range(self) -> None:
         self._range = None
@@ -155,7 +156,7 @@ class CurvesPanel(AxisPanel):
                 outline.append(QPointF(*point))
             painter.drawPolygon(outline)
 
-    def _paint_legend(self, painter: QPainter) -> None:
+    def _paint_legend(self, painter: QPainter, *, has_doubts: bool) -> None:
         theme, word, line, count = self.state.theme, self.state.wording, self.line, len(self.display.rows)
         painter.setClipping(False)
         top, left, sample = self.area.top() + line / 2, self.names_left, 1.5 * line
@@ -174,7 +175,7 @@ class CurvesPanel(AxisPanel):
                 painter.fillRect(QRectF(left, top - line / 4, sample, line / 2), translucent(theme.curve, 0.2))
             self.write(painter, QPointF(left + sample + 4, top), room, text, theme.text)
             top += 1.1 * line
-        if self.display.measures.is_doubtful[self.drawn].any():
+        if has_doubts:
             painter.setPen(QPen(QColor(theme.dim), 1))
             painter.setBrush(QColor(theme.base))
             painter.drawEllipse(QPointF(left + sample / 2, top), line / 7, line / 7)

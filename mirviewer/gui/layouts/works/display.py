@@ -2,6 +2,7 @@
 
 from typing import Any, Literal, TypeAlias, cast
 
+import numpy as np
 from PySide6.QtCore import Signal
 
 from mirviewer.common.times import Span
@@ -71,7 +72,14 @@ class Display(BackgroundWork):
     @property
     def passage(self) -> tuple[int, int]:
         """The selection, or else all."""
-        return self.selection or (0, len(self.comparison.axis))
+        return self.selection or self._extent
+
+    @property
+    def _extent(self) -> tuple[int, int]:
+        """Without bars at the end that are doubtful in every performance, as the very last always is."""
+        assert self.compared
+        bars = self.compared.measures["bar"]
+        return 0, int(max(bars.stops[np.isfinite(bars.sure("tempo")).any(axis=0)], default=len(self.comparison.axis)))
 
     @property
     def heard(self) -> int | None:
@@ -144,7 +152,7 @@ class Display(BackgroundWork):
 
     def _show_all(self) -> None:
         if self.compared:
-            self.set_view(0, len(self.comparison.axis))
+            self.set_view(*self._extent)
 
     def _follow_comparer(self) -> None:
         former, self.compared = self.compared, self.comparer.compared
@@ -154,7 +162,7 @@ class Display(BackgroundWork):
             return
         axis, members = self.comparison.axis, self.comparison.members
         if not former or (former.comparison.axis.bars, len(former.comparison.axis)) != (axis.bars, len(axis)):
-            self.view, self.selection = (0, len(axis)), None
+            self.view, self.selection = self._extent, None
         is_same = former is not None and former.comparison.members == members
         self._arrange(keeps_ticks=is_same)
 

@@ -136,9 +136,8 @@ class StripsPanel(AxisPanel):
 
     def _facts(self, row: int) -> str:
         comparison = self.display.comparison
-        return (
-            f"{format_time(comparison.durations[row])}, {comparison.accounts[row].removeprefix('from start to end; ')}"
-        )
+        account = comparison.accounts[row].removeprefix("from start to end").removeprefix("; ")
+        return ", ".join(filter(None, [format_time(comparison.durations[row]), account]))
 
     def _coloured(self) -> Bytes:
         """Tempi are spread by their ratios. The extremes, such as fermatas, share the ends of the scale."""

@@ -1,7 +1,7 @@
 """The tempo of the selected bars against the year of recording."""
 
 import numpy as np
-from PySide6.QtCore import QPointF, QRectF
+from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QMouseEvent, QPainter, QPen
 
 from mirviewer.gui.context import AppContext
@@ -14,6 +14,7 @@ HELP = (
     "stand at the right; give them one under Names and Labels (Ctrl+L). A hollow dot is doubtful, or plays too little "
     "of these bars. Click a dot to hear that performance of them."
 )
+_ADVICE = "Give years under Edit ▸ Names and Labels."
 _UNDATED_SHARE = 0.2  # of the years' range
 
 
@@ -50,7 +51,7 @@ class YearsPanel(WorkPanel):
         self.bottom_axis.relabel(ticks)
         low, high = min(tempi.values()), max(tempi.values())
         pad, right = 0.12 * (high - low) + 1, undated + 0.15 * width if labels else last + 0.05 * width
-        self.set_ranges((first - 0.05 * width, right) if years else (-1, 3), (low - pad, high + pad))
+        self.set_ranges((first - 0.05 * width, right) if years else (-1, 7), (low - pad, high + pad))
 
     def paint_marks(self, painter: QPainter) -> None:
         assert self._measures
@@ -71,6 +72,10 @@ class YearsPanel(WorkPanel):
                     self.write(painter, QPointF(left, place.y()), width, name, theme.text)
                     taken.append(room)
                     break
+        if not (self.for_print or any(display.years)):
+            room = self.area.adjusted(0.55 * self.area.width(), 0, 0, -4)
+            painter.setPen(QColor(theme.dim))
+            painter.drawText(room, Qt.AlignmentFlag.AlignBottom | Qt.TextFlag.TextWordWrap, _ADVICE)
         painter.setClipping(False)
         passage = display.comparison.axis.describe(*display.passage)
         caption = self.state.wording(passage.capitalize()) if self.for_print else f"{self.tempo_title()}, {passage}"
