@@ -59,6 +59,7 @@ class Figure:
         title = state.names.full(state.path, state.recording) if state.path and shows_recording else ""
         if title and (bars := _bars_in_view(parts)):
             title = f"{title}, {bars}"
+        title = title or next((part.widget.subject() for part in parts if isinstance(part.widget, Plot)), "")
         self.title = self._worded(title) if settings.headings == "names" else title
         self._top = round(1.4 * self._line) if self.title and settings.headings == "names" else 2
         self._title_room = self._line

@@ -186,6 +186,10 @@ class Plot(pg.GraphicsView):
         """For a figure: those of the bottom and the left axis, with their units."""
         return self.bottom_title, self.left_title
 
+    def subject(self) -> str:
+        """For a figure's title: what it shows, if that is not the shown recording."""
+        return ""
+
     def colour_key(self) -> ColourKey | None:
         """For a figure: what the colours of a picture stand for."""
         return None
