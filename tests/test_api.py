@@ -31,3 +31,18 @@ def test_describe_and_compute_feature(folder):
     assert mirviewer.describe(folder / "a-original.wav").duration == pytest.approx(30)
     cens = mirviewer.compute_feature(folder / "a-original.wav", "cens", settings={"window": 41, "step": 10})
     assert (cens.values.shape, cens.times[1], cens.labels[0]) == ((12, 30), 1.0, "C")
+
+
+def test_works_and_their_table(folder):
+    (work,) = mirviewer.find_works([folder / "a-original.wav", folder / "b-faster-higher.flac"])
+    lengths = {row["performance"][0]: row["duration"] for row in mirviewer.work_table(work) if row["position"] == 3}
+    assert lengths["a"] / lengths["b"] == pytest.approx(1.25, abs=0.02)
+    with pytest.raises(ValueError, match="beat, bar, section"):
+        mirviewer.work_table(work, by="phrase")
+
+
+def test_analyze_rhythm(folder):
+    found = mirviewer.analyze_rhythm(folder / "a-original.wav", beats_per_bar=3)
+    assert (found.tempo, found.meter, len(found.onsets)) == (pytest.approx(120, abs=1), 3, pytest.approx(60, abs=1))
+    with pytest.raises(ValueError, match="beats"):
+        mirviewer.analyze_rhythm(folder / "a-original.wav", methods={"beats": "guess"})

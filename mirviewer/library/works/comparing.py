@@ -3,7 +3,7 @@
 import math
 from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import replace
+from dataclasses import fields, replace
 from itertools import count
 from typing import NamedTuple, TypeVar
 
@@ -171,8 +171,8 @@ def _course_of(beats: BarMap, trust: Doubles) -> _Course:
 
 def _within(beats: BarMap, member: Member) -> BarMap | None:
     first, stop = np.searchsorted(beats.times, reach_of(member))
-    columns = {name: each[first:stop] for name, each in vars(beats).items() if isinstance(each, np.ndarray | tuple)}
-    return replace(beats, **columns) if stop - first > 1 else None  # type: ignore[arg-type]
+    columns = {each.name: getattr(beats, each.name)[first:stop] for each in fields(beats) if each.name != "source"}
+    return replace(beats, **columns) if stop - first > 1 else None
 
 
 def _layer_axis(beats: BarMap) -> tuple[Axis, _Course]:

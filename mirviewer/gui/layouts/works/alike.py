@@ -3,7 +3,7 @@
 import math
 
 import numpy as np
-from PySide6.QtCore import QLineF, QPointF
+from PySide6.QtCore import QLineF, QPointF, QTimer
 from PySide6.QtGui import QColor, QMouseEvent, QPainter, QPen
 
 from mirviewer.common.arrays import Bytes, Doubles
@@ -21,7 +21,7 @@ HELP = (
     "what is correlated is how each departs from the mean tempo, which gives lower values. Click a cell to hear its "
     "row, and again to hear its column."
 )
-_FEWEST_GROUPS = 12
+_FEWEST_GROUPS, _FRAME_MS = 12, 20
 _SHADES, _TREE_LINES = 255, 2.2
 
 
@@ -33,6 +33,10 @@ class AlikePanel(WorkPanel):
         self.correlation: Correlation | None = None
         self._caption = ""
         self.display.changed.connect(self._forget)
+        # In a frame of its own: together with the other panels it would take too long for one.
+        self.later = QTimer(self, singleShot=True, interval=_FRAME_MS)
+        self.later.timeout.connect(self._forget)
+        self.display.selected.connect(self.later.start)
         self.left_axis.setWidth(self.line / 2)
         self._make_room(8.5 * self.line)
 
@@ -118,6 +122,7 @@ class AlikePanel(WorkPanel):
 
     def _forget(self) -> None:
         self.correlation = None
+        self.redraw_soon()
 
     def _lack(self) -> str:
         """Correlates, if that is still to do."""

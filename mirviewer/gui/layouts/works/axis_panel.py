@@ -13,7 +13,7 @@ from mirviewer.gui.shell.state import zoomed
 from mirviewer.gui.shell.theme import translucent
 from mirviewer.library.works.axis import STEP_SECONDS
 
-_BAR_STEPS = (1, 2, 4, 8, 16, 32, 64, 128, 256, 512)
+_BAR_STEPS = (1, 2, 4, 8, 20, 50, 100, 200, 500)
 _NARROWEST_STEPS, _LEAST_DRAG_PIXELS = 4, 4
 _NAME_LINES, _MOST_NAME_SHARE = 11, 0.3
 
@@ -27,7 +27,7 @@ class AxisPanel(WorkPanel):
         self._is_dragging = False
         self._picture: QPixmap | None = None  # all but the selection and the playhead
         self.display.view_changed.connect(self.redraw_soon)
-        for signal in (self.display.dragged, self.state.playhead_changed):
+        for signal in (self.display.dragged, self.display.selected, self.state.playhead_changed):
             signal.connect(self.viewport().update)
         self.bottom_axis.relabel(self._ticks)
         self._make_room(_NAME_LINES * self.line)
@@ -136,7 +136,7 @@ class AxisPanel(WorkPanel):
         return picture
 
     def _ticks(self, low: float, high: float, room: float) -> list[tuple[float, str]]:
-        """Bars 1, 5, 9 and so on, where phrases usually begin. A number stands under its bar's value, if that has one."""
+        """Bars 1, 5, 9 and so on, where phrases usually begin, or round numbers. They stand under their values."""
         if not self.display.compared:
             return []
         axis = self.display.comparison.axis
@@ -150,7 +150,7 @@ class AxisPanel(WorkPanel):
         for step in lines:
             at = float(step + stops[step]) / 2 if self.display.level == "bar" else step
             bar = axis.bars[step]
-            is_round = every == 1 or (bar.isdecimal() and int(bar) % every == 1)
+            is_round = every == 1 or (bar.isdecimal() and int(bar) % every == (every < 10))
             if is_round and at <= high and (not ticks or at - ticks[-1][0] > (high - low) / room / 2):
                 ticks.append((at, bar))
         return ticks

@@ -27,6 +27,7 @@ class Display(BackgroundWork):
 
     view_changed = Signal()
     dragged = Signal()  # the selection, which is not yet final
+    selected = Signal()
     heard_changed = Signal()
 
     def __init__(self, app: AppContext) -> None:
@@ -112,7 +113,7 @@ class Display(BackgroundWork):
             span = selection and self.comparison.span_of(row, *selection)
             self._state.select(span)
             self._transport.seek(span[0] if span else self._state.playhead)
-        self.changed.emit()
+        self.selected.emit()
 
     def toggle_tick(self, row: int) -> None:
         if row in self.ticked:

@@ -4,6 +4,7 @@ import numpy as np
 from PySide6.QtCore import QEvent, QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QKeyEvent, QPainter
 
+from mirviewer.common.errors import printable
 from mirviewer.common.words import signed
 from mirviewer.gui.context import AppContext
 from mirviewer.gui.layouts.works.display import Display
@@ -32,6 +33,9 @@ class WorkPanel(Plot):
     @property
     def heard(self) -> int | None:
         return None if self.for_print else self.display.heard
+
+    def subject(self) -> str:
+        return printable(work.name) if (work := self.display.comparer.work) else ""
 
     def name_of(self, row: int) -> str:
         return self.state.wording(self.display.names[row])

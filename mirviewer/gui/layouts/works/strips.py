@@ -43,7 +43,7 @@ class StripsPanel(AxisPanel):
     @property
     def extra_lines_in_print(self) -> int:  # type: ignore[override]
         """So that every name fits."""
-        return max(-6, math.ceil(1.1 * len(self.display.rows)) - 12)
+        return max(2, math.ceil(1.1 * len(self.display.rows)) - 5)
 
     def prepare(self) -> tuple[float, float]:
         if self._cells is None:

@@ -11,6 +11,7 @@ from mirviewer.common.errors import printable
 from mirviewer.common.times import Span
 from mirviewer.common.words import counted
 from mirviewer.gui.context import AppContext
+from mirviewer.gui.figures.commands import FigureCommands
 from mirviewer.gui.layouts.works import alike, curves, exports, strips, years
 from mirviewer.gui.layouts.works.display import Display
 from mirviewer.gui.shell.actions import Actions
@@ -45,9 +46,10 @@ class WorksView(LayoutView):
             name: chooser(choices, getattr(display, name), partial(display.set_choice, name))
             for name, choices in _CHOICES.items()
         }
+        self._tempo = Dock("Tempo", curves.CurvesPanel(app, "tempo"), curves.HELP["tempo"])
         self.docks = (
             Dock("Performances", self._with_basis(), strips.HELP, choice=self.works, extra=self._chooser_row()),
-            Dock("Tempo", curves.CurvesPanel(app, "tempo"), curves.HELP["tempo"]),
+            self._tempo,
             Dock("Loudness", curves.CurvesPanel(app, "loudness"), curves.HELP["loudness"]),
             Dock("Tempo and Year", years.YearsPanel(app), years.HELP),
             Dock("Who Plays Alike", alike.AlikePanel(app), alike.HELP),
@@ -57,7 +59,9 @@ class WorksView(LayoutView):
             make("&Next Performance\tDown", partial(display.step, 1)),
             make("&Previous Performance\tUp", partial(display.step, -1)),
         ]
+        self._figures = FigureCommands(self.window, app, shared)
         files = [
+            make("Export a &Figure of the Tempo…", self._compose_figure),
             make("Export the &Table…", partial(exports.ask_for_table, self.window, app)),
             make("Export a &Web Page of the Bars…", partial(exports.ask_for_page, self.window, app)),
         ]
@@ -65,7 +69,7 @@ class WorksView(LayoutView):
         self._reference = make("&Use This Performance as the Reference", self._use_as_reference)
         self._of_comparison = (*steps, *files)
         self.menu = (steps, [self._mark, self._reference], files)
-        for signal in (display.changed, display.heard_changed, display.comparer.changed):
+        for signal in (display.changed, display.selected, display.heard_changed, display.comparer.changed):
             signal.connect(self._update)
         self._update()
 
@@ -129,6 +133,10 @@ class WorksView(LayoutView):
             f"{names.distinct(each.recording.path, each.recording)} ({why})" for each, why in comparison.left_out
         ]
         return f"{counted(len(missing), 'performance')} left out: {'; '.join(missing)}. {text}" if missing else text
+
+    def _compose_figure(self) -> None:
+        self._tempo.bring_up()
+        self._figures.compose(self._tempo)
 
     def _use_as_reference(self) -> None:
         if (row := self.display.heard) is not None:

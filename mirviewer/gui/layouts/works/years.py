@@ -14,7 +14,7 @@ HELP = (
     "stand at the right; give them one under Names and Labels (Ctrl+L). A hollow dot is doubtful, or plays too little "
     "of these bars. Click a dot to hear that performance of them."
 )
-_ADVICE = "Give years under Edit ▸ Names and Labels."
+_ADVICE = "Ctrl+L gives a recording its year."
 _UNDATED_SHARE = 0.2  # of the years' range
 
 
@@ -23,7 +23,8 @@ class YearsPanel(WorkPanel):
         super().__init__(app)
         self.points: dict[int, tuple[float, float]] = {}  # by row
         self._measures: Measures | None = None
-        self.display.changed.connect(self._forget)
+        for signal in (self.display.changed, self.display.selected):
+            signal.connect(self._forget)
         self.left_axis.relabel(lambda low, high, room: number_ticks(low, high, room / 1.3))
         self.set_margins(top=1.4 * self.line)
 
@@ -45,7 +46,7 @@ class YearsPanel(WorkPanel):
         labels = [(undated, "no year")] * (len(years) < len(tempi))
 
         def ticks(low: float, high: float, room: float) -> list[tuple[float, str]]:
-            dated = multiples(first, last, 1.3 * room, (1, 2, 5, 10, 20, 50, 100, 500)) if years else []
+            dated = multiples(first, last, 2 * room, (1, 2, 5, 10, 20, 50, 100, 500)) if years else []
             return [(year, f"{year:.0f}") for year in dated] + labels
 
         self.bottom_axis.relabel(ticks)
@@ -96,6 +97,7 @@ class YearsPanel(WorkPanel):
 
     def _forget(self) -> None:
         self._measures = None
+        self.redraw_soon()
 
     def _pixel(self, row: int) -> QPointF:
         return QPointF(self.pixel_x(self.points[row][0]), self.pixel_y(self.points[row][1]))
