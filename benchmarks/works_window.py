@@ -45,11 +45,17 @@ def made_comparison(count: int) -> Comparison:
     lengths[::3, 200:400] = np.nan
     ends, trust = np.nancumsum(lengths, axis=1) + 0 * lengths, random.uniform(0.13, 1, lengths.shape)
     places = np.arange(_BEATS) - 200 * (np.arange(_BEATS) >= 200)
-    sections = (Section(0, 200, "bars 1–50"), Section(200, 400, "bars 1–50, pass 2"), Section(400, _BEATS, "bars 51–250"))
+    sections = (
+        Section(0, 200, "bars 1–50"),
+        Section(200, 400, "bars 1–50, pass 2"),
+        Section(400, _BEATS, "bars 51–250"),
+    )
     bars, beats = tuple(map(str, places // 4 + 1)), tuple((places % 4 + 1).tolist())
     axis = Axis("score", "Sonata", np.ones(_BEATS), bars, beats, 1.0, sections=sections)
     tags = [Tags(performer=f"Pianist{row}", year=str(random.integers(1925, 2025))) for row in range(count)]
-    recordings = [Recording(Path(f"/{row}.wav"), str(row), 700, 44100, 2, each, 440, None, "") for row, each in enumerate(tags)]
+    recordings = [
+        Recording(Path(f"/{row}.wav"), str(row), 700, 44100, 2, each, 440, None, "") for row, each in enumerate(tags)
+    ]
     members, power = tuple(Member(each, 0, 700) for each in recordings), np.exp(random.normal(0, 0.5, lengths.shape))
     return Comparison(axis, members, ("",) * count, ends - lengths, ends, trust, trust, power)
 
@@ -70,12 +76,13 @@ def frames(window: MainWindow, count: int, picture: Path | None) -> None:
         display.toggle_tick(row)
     state.path = comparison.members[1].recording.path  # there is no file to show
     assert window.panels["Tempo"].isVisible()
+    later = window.panels["Who Plays Alike"].later
     steps: dict[str, Callable[[int], object]] = {
         "scroll, nearly all in view": lambda step: display.set_view(step, step + 1100),
         "scroll, 30 bars in view": lambda step: display.set_view(step, step + 120),
         "drag a selection": lambda step: display.drag((0, 4 * step + 4)),
-        "end it": lambda step: display.select((0, 20 * step + 20)),
-        "then correlate it": lambda step: window.panels["Who Plays Alike"].later.timeout.emit(),
+        "end it": lambda step: (display.select((0, 20 * step + 20)), later.stop()),
+        "then correlate it": lambda step: later.timeout.emit(),
         "move the playhead": lambda step: state.set_playhead(step),
     }
     for level in ("beat", "bar"):

@@ -63,7 +63,7 @@ def _measure(comparison: Comparison, firsts: Integers, stops: Integers, *, is_pa
     for row, (starts, ends, power) in enumerate(zip(comparison.starts, comparison.ends, comparison.power, strict=True)):
         played = np.flatnonzero(np.isfinite(starts))
         seconds = np.maximum(ends - starts, _SHORTEST_SECONDS)
-        whole_power = max(np.average(power[played], weights=seconds[played]), _QUIETEST_POWER)
+        whole_power = max(power[played] @ seconds[played] / seconds[played].sum(), _QUIETEST_POWER)
         group_of[row, played] = _own_groups(groups, played, comparison.axis.places)
         if not len(played := played[group_of[row, played] >= 0]):
             continue
@@ -73,9 +73,9 @@ def _measure(comparison: Comparison, firsts: Integers, stops: Integers, *, is_pa
         before, after = comparison.start_trust[row, played], comparison.end_trust[row, played]
         confidence, counts = np.minimum(before[heads], after[tails]), np.ones(len(played), bool)
         if is_passage:
-            confidence = np.array([np.median(each) for each in np.split(np.minimum(before, after), heads[1:])])
-            parts = np.split(np.minimum(before, after) >= LEAST_TRUST, heads[1:])
-            counts = np.concatenate([_first_to_last(each) for each in parts])
+            parts = np.split(np.minimum(before, after), heads[1:])
+            confidence = np.array([np.sort(each)[len(each) // 2] for each in parts])
+            counts = np.concatenate([_first_to_last(each >= LEAST_TRUST) for each in parts])
         length, time, energy = (
             np.add.reduceat(each[played] * counts, heads) for each in (lengths, seconds, power * seconds)
         )

@@ -62,9 +62,9 @@ class AxisPanel(WorkPanel):
             painter.drawPixmap(0, 0, self._picture or self._painted())
         painter.setClipRect(self.area)
         if selection and (self.state.selection or not self.for_print):
-            painter.setPen(QColor(theme.query))
-            painter.setBrush(translucent(theme.query, 0.1))
-            painter.drawRect(self.band(*selection).adjusted(0, 0.5, 0, -1))
+            painter.fillRect(self.band(*selection), translucent(theme.query, 0.1))
+            for edge in selection:
+                painter.fillRect(self.band(edge, edge).adjusted(-1, 0, 0, 0), QColor(theme.query))
         if not self.for_print and (position := self.display.position) is not None:
             painter.fillRect(self.band(position, position).adjusted(0, 0, 0.5, 0), QColor(theme.text))
 
@@ -143,14 +143,15 @@ class AxisPanel(WorkPanel):
         if axis.basis == "time":
             ticks = time_ticks(axis.seconds_at(low), axis.seconds_at(high), room)
             return [((time - axis.origin) / STEP_SECONDS, label) for time, label in ticks]
-        lines = axis.bar_lines[(axis.bar_lines >= low) & (axis.bar_lines <= high)].tolist()
+        firsts, stops = axis.groups("bar")
+        seen = (stops > low) & (firsts <= high)
+        places = (firsts + stops) / 2 if self.display.level == "bar" else firsts
         room *= 2  # a bar's number is shorter than a time
-        every = next((each for each in _BAR_STEPS if len(lines) / each <= room), _BAR_STEPS[-1])
-        ticks, stops = [], dict(zip(*axis.groups("bar"), strict=True))
-        for step in lines:
-            at = float(step + stops[step]) / 2 if self.display.level == "bar" else step
+        every = next((each for each in _BAR_STEPS if seen.sum() / each <= room), _BAR_STEPS[-1])
+        ticks = []
+        for step, at in zip(firsts[seen].tolist(), places[seen].tolist(), strict=True):
             bar = axis.bars[step]
             is_round = every == 1 or (bar.isdecimal() and int(bar) % every == (every < 10))
-            if is_round and at <= high and (not ticks or at - ticks[-1][0] > (high - low) / room / 2):
+            if is_round and low <= at <= high and (not ticks or at - ticks[-1][0] > (high - low) / room / 2):
                 ticks.append((at, bar))
         return ticks

@@ -1,6 +1,7 @@
 """What the panels show of a comparison, which bars are selected, and which performance is heard."""
 
-from typing import Any, Literal, TypeAlias, cast
+from pathlib import Path
+from typing import Any, Literal, TypeAlias
 
 import numpy as np
 from PySide6.QtCore import Signal
@@ -34,6 +35,9 @@ class Display(BackgroundWork):
         super().__init__(app.jobs)
         self.comparer = app.controller(Comparer)
         self.compared: Compared | None = None
+        self.level: Level = "bar"
+        self.quantity: Quantity = "tempo"
+        self.order: Order = "year"
         self.names: list[str] = []
         self.years: list[int | None] = []
         self.rows: list[int] = []  # from top to bottom
@@ -41,6 +45,7 @@ class Display(BackgroundWork):
         self.view: Span = (0.0, 1.0)
         self.selection: tuple[int, int] | None = None  # the first step, and the one after the last
         self._state, self._transport, self._preferences = app.state, app.transport, app.preferences
+        self._rows_of: dict[Path | None, list[int]] = {}
         self.comparer.compared_changed.connect(self._follow_comparer)
         for signal in (app.state.names_changed, app.preferences.replaced):
             signal.connect(self._arrange)
@@ -59,18 +64,6 @@ class Display(BackgroundWork):
         return self.compared.measures[self.level]
 
     @property
-    def level(self) -> Level:
-        return cast(Level, self._choice("level"))
-
-    @property
-    def quantity(self) -> Quantity:
-        return cast(Quantity, self._choice("quantity"))
-
-    @property
-    def order(self) -> Order:
-        return cast(Order, self._choice("order"))
-
-    @property
     def passage(self) -> tuple[int, int]:
         """The selection, or else all."""
         return self.selection or self._extent
@@ -86,7 +79,7 @@ class Display(BackgroundWork):
     def heard(self) -> int | None:
         """The row of the shown recording; of several, the one at the playhead."""
         members, time = self.comparison.members if self.compared else (), self._state.playhead
-        rows = [row for row, member in enumerate(members) if member.recording.path == self._state.path]
+        rows = self._rows_of.get(self._state.path, [])
         return min(rows, key=lambda row: max(members[row].start - time, time - members[row].end), default=None)
 
     @property
@@ -147,7 +140,7 @@ class Display(BackgroundWork):
         following = self.rows[(self.rows.index(row) + direction) % len(self.rows)]
         self.hear(following, self.comparison.nearest_position(row, time), plays=state.playing)
 
-    def _choice(self, name: str) -> str:
+    def _choice(self, name: str) -> Any:
         value = self._preferences.get(f"works/{name}", "")
         return value if value in _CHOICES[name] else _CHOICES[name][0]
 
@@ -168,10 +161,14 @@ class Display(BackgroundWork):
         self._arrange(keeps_ticks=is_same)
 
     def _arrange(self, *, keeps_ticks: bool = True) -> None:
+        self.level, self.quantity, self.order = map(self._choice, ("level", "quantity", "order"))
+        self._rows_of = {}
         if self.compared:
             comparison, names = self.comparison, self._state.names
             self.names = performance_names(comparison, names)
             self.years = [year_of(names.tags(member.recording)) for member in comparison.members]
+            for row, member in enumerate(comparison.members):
+                self._rows_of.setdefault(member.recording.path, []).append(row)
             keys = {
                 "year": [year or 10_000 for year in self.years],
                 "name": [0] * len(self.names),

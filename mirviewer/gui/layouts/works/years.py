@@ -15,6 +15,7 @@ HELP = (
     "of these bars. Click a dot to hear that performance of them."
 )
 _ADVICE = "Ctrl+L gives a recording its year."
+_MOST_NAMES = 15
 _UNDATED_SHARE = 0.2  # of the years' range
 
 
@@ -64,7 +65,9 @@ class YearsPanel(WorkPanel):
             painter.setBrush(QColor(theme.base if self._measures.is_doubtful[row, 0] else self.colour_of(row)))
             painter.drawEllipse(place, *[radius * (1.4 if row == self.heard else 1)] * 2)
         taken = [QRectF(each.x() - radius, each.y() - radius, 2 * radius, 2 * radius) for each in places.values()]
-        for row in sorted(places, key=lambda row: (row != self.heard, row not in display.ticked)):
+        for row in sorted(places, key=lambda row: (row != self.heard, row not in display.ticked))[
+            : None if self.for_print else _MOST_NAMES
+        ]:
             name, place = self.name_of(row), places[row]
             width = self.left_axis.metrics.horizontalAdvance(name) * 1.05 + 2
             for left in (place.x() + 2 * radius, place.x() - 2 * radius - width):
