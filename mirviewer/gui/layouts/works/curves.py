@@ -68,7 +68,9 @@ class CurvesPanel(AxisPanel):
         if len(self.display.rows) >= _FEWEST_FOR_MEDIAN:
             low, median, high = measures.quartiles[self.quantity][:, seen]
             self._paint_band(painter, *self._points(low, seen), self._points(high, seen)[1])
-            paint_line(painter, self, *self._points(median, seen), self._median_colour, 3 if is_broad else 1)
+            paint_line(
+                painter, self, *self._points(median, seen), self._median_colour, self._median_width if is_broad else 1
+            )
         values = getattr(measures, self.quantity)[:, seen]
         sure = np.where(measures.is_doubtful[:, seen], np.nan, values)
         middles = (measures.firsts + measures.stops)[seen] / 2
@@ -107,6 +109,10 @@ class CurvesPanel(AxisPanel):
     @property
     def _median_colour(self) -> str:
         return self.state.theme.curve if self.display.ticked else self.state.theme.dim
+
+    @property
+    def _median_width(self) -> float:
+        return 3 if self.for_print else 2.4
 
     def _forget_range(self) -> None:
         self._range = None
@@ -166,7 +172,10 @@ class CurvesPanel(AxisPanel):
             top += 1.3 * line
         entries = [(self.name_of(row), self.colour_of(row), 1.3 if self.for_print else 2) for row in self.drawn]
         if count >= _FEWEST_FOR_MEDIAN:
-            entries += [(word(f"Median of {count}"), self._median_colour, 3), (word("Middle half"), "", 0)]
+            entries += [
+                (word(f"Median of {count}"), self._median_colour, self._median_width),
+                (word("Middle half"), "", 0),
+            ]
         for text, colour, width in entries:
             if colour:
                 ends = np.array([self.x_at(left), self.x_at(left + sample)])
