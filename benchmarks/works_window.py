@@ -47,7 +47,7 @@ def made_comparison(count: int) -> Comparison:
     places = np.arange(_BEATS) - 200 * (np.arange(_BEATS) >= 200)
     sections = (
         Section(0, 200, "bars 1–50"),
-        Section(200, 400, "bars 1–50, pass 2"),
+        Section(200, 400, "bars 1–50, 2nd time"),
         Section(400, _BEATS, "bars 51–250"),
     )
     bars, beats = tuple(map(str, places // 4 + 1)), tuple((places % 4 + 1).tolist())

@@ -10,7 +10,7 @@ import numpy as np
 
 from mirviewer.common.arrays import Doubles, Integers
 from mirviewer.common.times import format_span, format_time
-from mirviewer.common.words import metronome_mark, note_value
+from mirviewer.common.words import metronome_mark, note_value, ordinal
 
 Basis: TypeAlias = Literal["score", "layer", "time"]
 Level: TypeAlias = Literal["beat", "bar", "section"]
@@ -86,7 +86,7 @@ class Axis:
         return self.origin + position * STEP_SECONDS
 
     def describe(self, first: int, stop: int) -> str:
-        """Such as "bars 5–8" or "bar 5, beat 2, pass 2"."""
+        """Such as "bars 5–8" or "bar 5, beat 2, 2nd time"."""
         if self.basis == "time":
             start, end = self.seconds_at(first), self.seconds_at(stop)
             return f"{format_span(start, end) if stop - first > 1 else format_time(start)} of the reference"
@@ -95,8 +95,9 @@ class Axis:
         text = f"bar {self.bars[start]}" if start == end else f"bars {self.bars[start]}–{self.bars[end]}"
         if stop - first == 1 and self.counted != "bars":
             text += f", beat {self.beats[first]}"
-        passes = dict.fromkeys([self.passes[start], self.passes[end]])
-        return text if list(passes) == [1] else f"{text}, pass {' to '.join(map(str, passes))}"
+        if self.passes[start] != self.passes[end]:
+            return f"bar {self._with_pass(self.bars[start], start)} to bar {self._with_pass(self.bars[end], end)}"
+        return self._with_pass(text, start)
 
     def describe_level(self, level: Level) -> str:
         if self.basis == "time" and level != "section":
@@ -107,6 +108,9 @@ class Axis:
         if not self.counted:
             return f"{tempo:.0f} % of the mean tempo"
         return metronome_mark(tempo, self.unit) if self.unit else f"{tempo:.0f} {self.counted} a minute"
+
+    def _with_pass(self, text: str, step: int) -> str:
+        return text if self.passes[step] == 1 else f"{text}, {ordinal(self.passes[step], short=True)} time"
 
 
 def merged(routes: Sequence[Integers]) -> tuple[Integers, list[Integers]]:

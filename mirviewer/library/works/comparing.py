@@ -229,4 +229,4 @@ def _account(axis: Axis, course: _Course) -> str:
     further = course.starts[played[1:]] - course.ends[played[:-1]] - pace * (np.diff(played) - 1)
     if seconds := further[further > _LEAST_FURTHER_SECONDS].sum():
         parts.append(f"has {seconds:.0f} s that the reference lacks")
-    return "; ".join(parts) or "as the reference"
+    return "; ".join(parts)

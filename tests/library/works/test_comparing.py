@@ -87,7 +87,7 @@ def test_those_who_take_and_omit_a_repeat_line_up(minuet):
     # The split bar is whole for both. The last bar's end is not heard, so it has no tempo.
     np.testing.assert_allclose(bars.tempo, [[120] * 11 + [nan], [60] * 4 + [nan] * 4 + [60] * 3 + [nan]])
     assert bars.durations[1, 3] == pytest.approx(3)
-    assert [each.name for each in axis.sections] == ["bars 1–4", "bars 1–4, pass 2", "bars 5–8"]
+    assert [each.name for each in axis.sections] == ["bars 1–4", "bars 1–4, 2nd time", "bars 5–8"]
     assert minuet.accounts[1].endswith("does not repeat bars 1–4")
     # Bar 2 of the second pass is heard in the first by whoever has no second.
     assert minuet.time_at(1, minuet.position_at(0, 8.25)) == pytest.approx(4.5)
@@ -157,5 +157,5 @@ def test_table_and_page_keep_text_as_text(minuet, tmp_path):
 
     write_work_page(tmp_path / "p.html", "<b>$x", minuet, (13, 19), {1: "<i>", 0: "Ann"})
     page = (tmp_path / "p.html").read_text("utf-8")
-    assert re.findall("<h[13]>(.*?)</h", page) == ["&lt;b&gt;$x, bars 1–2, pass 2", "&lt;i&gt;", "Ann"]
+    assert re.findall("<h[13]>(.*?)</h", page) == ["&lt;b&gt;$x, bars 1–2, 2nd time", "&lt;i&gt;", "Ann"]
     assert (page.count("<audio"), "♩ = 120" in page, "does not play" in page) == (1, True, True)

@@ -112,7 +112,7 @@ class AlikePanel(WorkPanel):
     def _lowest(self) -> float:
         """Of the colours. Performances of one work mostly correlate, so a fixed scale would show them all alike."""
         assert self.correlation
-        return min(0.8, math.floor(10 * np.nanmin(self.correlation.values)) / 10)
+        return min(0.5, math.floor(10 * np.nanmin(self.correlation.values)) / 10)
 
     def _shade_of(self, values: Doubles) -> Doubles:
         return np.round((values - self._lowest) / (1 - self._lowest) * (_SHADES - 1))
@@ -140,7 +140,7 @@ class AlikePanel(WorkPanel):
                     break
             values = measures.sure(quantity)[:, inside]
             self.correlation = correlate(np.log(values) if quantity == "tempo" else values)
-            what = quantity if axis.counted or quantity == "loudness" else "departure from the mean tempo"
+            what = quantity if axis.counted or quantity == "loudness" else "relative tempo"
             self._caption = f"{what.capitalize()} {axis.describe_level(level)}, {axis.describe(first, stop)}"
         return "" if self.correlation.order else "Too little of this passage is sure in two performances. Select more."
 

@@ -1,6 +1,7 @@
 """A strip for each performance, coloured by its tempo or loudness."""
 
 import math
+import re
 
 import numpy as np
 from PySide6.QtCore import QLineF, QPointF, QRectF
@@ -24,6 +25,7 @@ HELP = (
     "keys to go on in another. Drag to select bars, and turn the wheel to zoom; with Ctrl it enlarges the strips. "
     "Click a name to give it a curve or take that away."
 )
+_BARS = re.compile(r"bars? ((\w+)(?:–\w+)?)")
 _SHADES = 254
 _DOUBTFUL, _BLANK = _SHADES, _SHADES + 1
 _ROW_PARTS = 5  # of which the middle one shows doubt
@@ -187,9 +189,12 @@ class StripsPanel(AxisPanel):
             painter.setPen(QPen(QColor(theme.dim), 1))
             painter.drawLine(QLineF(left, area.top() - self.line, left, area.top()))
             painter.drawLine(QLineF(left, area.top() - 1, max(left, right - 3), area.top() - 1))
-            if (room := min(following, area.right()) - left - 5) > 2 * self.line:
-                start = QPointF(left + 3, area.top() - 0.6 * self.line)
-                self.write(painter, start, room, self.state.wording(mark.name), theme.dim)
+            name, room = self.state.wording(mark.name), min(following, area.right()) - left - 5
+            # Of bars, the first number says more than the first letters.
+            names = [name, *found.groups()] if (found := _BARS.match(name)) else [name]
+            fitting = [each for each in names if self.left_axis.metrics.horizontalAdvance(each) < room - 1]
+            if fitting or (not found and room > 2 * self.line):
+                self.write(painter, QPointF(left + 3, area.top() - 0.6 * self.line), room, [*fitting, name][0], theme.dim)
         if not self.for_print:
             self._paint_key(painter)
 
