@@ -77,11 +77,16 @@ def frames(window: MainWindow, count: int, picture: Path | None) -> None:
     state.path = comparison.members[1].recording.path  # there is no file to show
     assert window.panels["Tempo"].isVisible()
     later = window.panels["Who Plays Alike"].later
+
+    def select(step: int) -> None:
+        display.select((0, 20 * step + 20))
+        later.stop()  # timed by itself
+
     steps: dict[str, Callable[[int], object]] = {
         "scroll, nearly all in view": lambda step: display.set_view(step, step + 1100),
         "scroll, 30 bars in view": lambda step: display.set_view(step, step + 120),
         "drag a selection": lambda step: display.drag((0, 4 * step + 4)),
-        "end it": lambda step: (display.select((0, 20 * step + 20)), later.stop()),
+        "end it": select,
         "then correlate it": lambda step: later.timeout.emit(),
         "move the playhead": lambda step: state.set_playhead(step),
     }

@@ -136,6 +136,8 @@ def work_table(work: Work, *, score: PathLike | None = None, by: Level = "bar") 
     """
     if by not in LEVELS:
         raise ValueError(f"by must be one of {', '.join(LEVELS)}")
+    if not work.members or not all(0 <= each.start < min(each.end, each.recording.duration) for each in work.members):
+        raise ValueError("a work needs members, each of which starts within its recording and ends later")
     with _library() as library:
         if score is None:
             comparison = compare_by_reference(library, work.members)

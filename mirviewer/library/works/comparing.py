@@ -177,13 +177,15 @@ def _within(beats: BarMap, member: Member) -> BarMap | None:
 
 def _layer_axis(beats: BarMap) -> tuple[Axis, _Course]:
     axis = Axis("layer", beats.source, np.ones(len(beats.times)), beats.bars, tuple(beats.beats.tolist()))
-    return axis, _course_of(beats, 1.0 - beats.is_doubtful)
+    return axis, _course_of(beats, np.where(beats.is_doubtful, 0.0, 1.0))
 
 
 def _time_axis(library: Library, reference: Member, progress: Progress) -> tuple[Axis, _Course]:
     """Without the silence at either end."""
     origin = math.floor(reference.start)
-    starts = origin + STEP_SECONDS * np.arange(max(1, (reference.end - origin) // STEP_SECONDS), dtype=float)
+    starts = origin + STEP_SECONDS * np.arange(
+        max(1, (min(reference.end, reference.recording.duration) - origin) // STEP_SECONDS), dtype=float
+    )
     power = mean_power(library, reference, starts, starts + STEP_SECONDS, part_of(progress, 0, 0))
     sounding = np.flatnonzero(power >= _SILENCE * np.median(power))
     starts = starts[sounding[0] : sounding[-1] + 1]

@@ -49,8 +49,14 @@ class Comparison:
         if len(same := played[self.axis.places[played] == self.axis.places[step]]):
             step = same[np.abs(same - step).argmin()]
         else:
-            step, share = played[min(np.searchsorted(played, step), len(played) - 1)], 0
+            step, share = played[min(int(np.searchsorted(played, step)), len(played) - 1)], 0
         return float(self.starts[row, step] + share * (self.ends[row, step] - self.starts[row, step]))
+
+    def steps_in(self, row: int, start: float, end: float) -> tuple[int, int] | None:
+        """From the first to the last whose middle lies between these times."""
+        middles = (self.starts[row] + self.ends[row]) / 2
+        steps = np.flatnonzero((middles >= start) & (middles < end))
+        return (int(steps[0]), int(steps[-1]) + 1) if len(steps) else None
 
     def span_of(self, row: int, first: int, stop: int) -> Span | None:
         starts, ends = self.starts[row, first:stop], self.ends[row, first:stop]

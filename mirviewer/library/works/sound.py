@@ -56,7 +56,8 @@ def mean_power(library: Library, member: Member, starts: Doubles, ends: Doubles,
     key = recipe_key("power", _POWER_REVISION, member.recording.fingerprint, reach_of(member))
     energy = np.cumsum(np.square(library.cached(key, compute)["levels"], dtype=float)) / ENVELOPE_RATE
     times = reach_of(member)[0] + (np.arange(len(energy)) + 0.5) / ENVELOPE_RATE
-    return (np.interp(ends, times, energy) - np.interp(starts, times, energy)) / np.maximum(ends - starts, 1e-3)
+    between = np.interp(ends, times, energy) - np.interp(starts, times, energy)
+    return np.asarray(between / np.maximum(ends - starts, 1e-3))
 
 
 def align_members(

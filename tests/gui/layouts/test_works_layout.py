@@ -38,6 +38,8 @@ def test_from_a_folder_to_bars_that_play_and_a_figure(user):
     years = user.panels["Tempo and Year"]
     user.click(years.viewport(), user.point(years, *years.points[display.rows[0]]))
     assert (state.path.name[0], state.playing, state.selection) == ("a", True, (4, 12))
+    state.select((2, 6))
+    assert display.selection == (4, 12)
 
     user.choose("Export a Figure of the Tempo")
     user.settle()

@@ -151,8 +151,10 @@ class Comparer(BackgroundWork):
 
     def _waits_for_scores(self, recipe: _Recipe) -> bool:
         """What they are about to give would be computed twice."""
+        if not recipe.score:  # one may be found beside the recordings, but other works' scores are not waited for
+            return self._app.scores.busy and len(self._app.scores.listed) <= 1
         is_followed = all(member.recording.fingerprint in recipe.followed for member in recipe.members)
-        is_settled = bool(recipe.score and recipe.score.path and self._app.scores.is_settled(recipe.score.path))
+        is_settled = bool(recipe.score.path and self._app.scores.is_settled(recipe.score.path))
         return self._app.scores.busy and not (is_followed or is_settled)
 
     def _compare(self, recipe: _Recipe, job: Job) -> Compared:

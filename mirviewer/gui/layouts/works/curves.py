@@ -60,7 +60,7 @@ class CurvesPanel(AxisPanel):
 
     def paint_data(self, painter: QPainter) -> None:
         measures, theme, (start, end) = self.display.measures, self.state.theme, self.x_range
-        first, stop = np.searchsorted(measures.stops, start), np.searchsorted(measures.firsts, end)
+        first, stop = int(np.searchsorted(measures.stops, start)), int(np.searchsorted(measures.firsts, end))
         seen = slice(max(0, first - 1), stop + 1)
         pixels = self.area.width() / max(1, stop - first)
         is_broad = self.for_print or pixels >= _PIXELS_PER_BROAD_STEP
@@ -131,7 +131,9 @@ class CurvesPanel(AxisPanel):
         if self.display.level != "section":
             return (firsts + stops) / 2, values
         gaps = np.full(len(values), np.nan)
-        return np.column_stack([firsts, stops, stops]).ravel() * 1.0, np.column_stack([values, values, gaps]).ravel()
+        return np.column_stack([firsts, stops, stops]).ravel().astype(float), np.column_stack(
+            [values, values, gaps]
+        ).ravel()
 
     def _paint_grid(self, painter: QPainter) -> None:
         area, theme = self.area, self.state.theme

@@ -45,11 +45,13 @@ class Display(BackgroundWork):
         self.view: Span = (0.0, 1.0)
         self.selection: tuple[int, int] | None = None  # the first step, and the one after the last
         self._state, self._transport, self._preferences = app.state, app.transport, app.preferences
+        self._is_selecting = False  # in the shown recording
         self._rows_of: dict[Path | None, list[int]] = {}
         self.comparer.compared_changed.connect(self._follow_comparer)
         for signal in (app.state.names_changed, app.preferences.replaced):
             signal.connect(self._arrange)
         app.state.shown_changed.connect(self.heard_changed)
+        app.state.selection_changed.connect(self._follow_selection)
         app.state.all_shown.connect(self._show_all)
         self._follow_comparer()
 
@@ -104,7 +106,7 @@ class Display(BackgroundWork):
         self.selection = selection
         if (row := self.heard) is not None:
             span = selection and self.comparison.span_of(row, *selection)
-            self._state.select(span)
+            self._show(row)
             self._transport.seek(span[0] if span else self._state.playhead)
         self.selected.emit()
 
@@ -120,9 +122,7 @@ class Display(BackgroundWork):
     def hear(self, row: int, position: float | None = None, *, plays: bool = True) -> None:
         """From that position, or else from the start of the passage."""
         comparison, state = self.comparison, self._state
-        recording = comparison.members[row].recording
-        state.show(recording.path, recording)
-        state.select(self.selection and comparison.span_of(row, *self.selection))
+        self._show(row)
         state.set_playhead(comparison.time_at(row, self.passage[0] if position is None else position))
         if plays:
             self._transport.play()
@@ -139,6 +139,22 @@ class Display(BackgroundWork):
         time = state.playhead + _SWITCH_SECONDS * self._transport.speed * state.playing
         following = self.rows[(self.rows.index(row) + direction) % len(self.rows)]
         self.hear(following, self.comparison.nearest_position(row, time), plays=state.playing)
+
+    def _show(self, row: int) -> None:
+        recording, self._is_selecting = self.comparison.members[row].recording, True
+        try:
+            self._state.show(recording.path, recording)
+            self._state.select(self.selection and self.comparison.span_of(row, *self.selection))
+        finally:
+            self._is_selecting = False
+
+    def _follow_selection(self) -> None:
+        """It has been made elsewhere, as in the waveform."""
+        if not self._is_selecting and (row := self.heard) is not None:
+            span = self._state.selection
+            if (selection := span and self.comparison.steps_in(row, *span)) != self.selection:
+                self.selection = selection
+                self.selected.emit()
 
     def _choice(self, name: str) -> Any:
         value = self._preferences.get(f"works/{name}", "")

@@ -114,7 +114,7 @@ class StripsPanel(AxisPanel):
     @property
     def _shades(self) -> Bytes:
         colours = colour_map("ink")[30:] if self.is_grey else colour_map("viridis")
-        return colours[np.linspace(0, len(colours) - 1, _SHADES).astype(int)]
+        return np.asarray(colours[np.linspace(0, len(colours) - 1, _SHADES).astype(int)])
 
     @property
     def _marks(self) -> list[Section]:
@@ -194,7 +194,9 @@ class StripsPanel(AxisPanel):
             names = [name, *found.groups()] if (found := _BARS.match(name)) else [name]
             fitting = [each for each in names if self.left_axis.metrics.horizontalAdvance(each) < room - 1]
             if fitting or (not found and room > 2 * self.line):
-                self.write(painter, QPointF(left + 3, area.top() - 0.6 * self.line), room, [*fitting, name][0], theme.dim)
+                self.write(
+                    painter, QPointF(left + 3, area.top() - 0.6 * self.line), room, [*fitting, name][0], theme.dim
+                )
         if not self.for_print:
             self._paint_key(painter)
 

@@ -22,7 +22,7 @@ from mirviewer.gui.widgets.labels import ShortenedLabel
 from mirviewer.gui.widgets.names import tooltip
 from mirviewer.library.works.axis import LEVELS
 
-_CHOICES = {
+_CHOICES: dict[str, dict[str, str]] = {
     "quantity": {"tempo": "Tempo", "loudness": "Loudness"},
     "level": {level: f"by {level}" for level in LEVELS},
     "order": {"year": "Sort by year", "name": "Sort by name", "duration": "Sort by duration"},
