@@ -72,7 +72,9 @@ class Axis:
         """What a tempo counts in a minute; empty if tempi are only relative."""
         if self.basis == "time":
             return ""
-        return note_value(self.unit) if self.unit else "beats" if max(self.beats) > 1 else "bars"
+        if self.unit:
+            return note_value(self.unit).replace("note", "notes")
+        return "beats" if max(self.beats) > 1 else "bars"
 
     def groups(self, level: Level) -> tuple[Integers, Integers]:
         """The first step of each, and the one after its last. An upbeat is no bar."""

@@ -57,7 +57,9 @@ def _measure(comparison: Comparison, firsts: Integers, stops: Integers, *, is_pa
     lengths, steps = comparison.axis.lengths, np.arange(len(comparison.axis))
     groups = np.searchsorted(firsts, steps, "right") - 1
     groups[steps >= stops[groups]] = -1
-    totals = np.concatenate([[0], np.cumsum(lengths)])
+    # Leaving out a repeat within a passage leaves out none of its music, so each place counts once.
+    places = groups * len(steps) + comparison.axis.places
+    sizes = np.bincount(groups[_firsts_of(places) & (groups >= 0)], minlength=len(firsts))
     group_of = np.full(comparison.starts.shape, -1)
     figures = np.full((6, len(group_of), len(firsts)), np.nan)
     for row, (starts, ends, power) in enumerate(zip(comparison.starts, comparison.ends, comparison.power, strict=True)):
@@ -85,7 +87,8 @@ def _measure(comparison: Comparison, firsts: Integers, stops: Integers, *, is_pa
             60 * length / time,
             10 * np.log10(np.maximum(energy / time, _QUIETEST_POWER) / whole_power),
             confidence,
-            length / (totals[stops] - totals[firsts])[present],
+            np.add.reduceat(counts & _firsts_of(own * len(steps) + comparison.axis.places[played]), heads, dtype=int)
+            / sizes[present],
         )
     starts, durations, tempo, loudness, confidence, shares = figures
     is_doubtful = (confidence < LEAST_TRUST) | (shares < _LEAST_SHARE)
@@ -104,6 +107,13 @@ def _own_groups(groups: Integers, played: Integers, places: Integers) -> Integer
         if places[step - 1] == places[played[index - 1]] and groups[step - 1] == groups[step] >= 0 <= own[index - 1]:
             own[index:][own[index:] == groups[step]] = own[index - 1]
     return own
+
+
+def _firsts_of(values: Integers) -> NDArray[np.bool_]:
+    """Where each value comes for the first time."""
+    is_first = np.zeros(len(values), bool)
+    is_first[np.unique(values, return_index=True)[1]] = True
+    return is_first
 
 
 def _first_to_last(is_sure: NDArray[np.bool_]) -> NDArray[np.bool_]:

@@ -98,6 +98,8 @@ def test_doubtful_bars_count_in_no_statistic(minuet):
     assert np.flatnonzero(bars.is_doubtful[1]).tolist() == [8, 9, 11]
     np.testing.assert_allclose(bars.quartiles["tempo"][:, [0, 8]], [[75, np.nan], [90, np.nan], [105, np.nan]])
     np.testing.assert_allclose(measure_passage(minuet, 25, 37).tempo[:, 0], [120, 60])
+    # Without the repeat one plays only half of these steps, but all of their music.
+    assert not measure_passage(minuet, 0, 24).is_doubtful.any()
 
 
 def test_a_layers_bars_are_carried_and_other_music_is_left_out(library, members, monkeypatch):

@@ -55,7 +55,7 @@ class CurvesPanel(AxisPanel):
             known = values[np.isfinite(values)]
             beyond = 0.3 if len(known) > 500 else 0
             low, high = np.percentile(known, [beyond, 100 - beyond]) if len(known) else (0, 1)
-            self._range = low - 0.07 * (high - low) - 0.5, high + 0.07 * (high - low) + 0.5
+            self._range = low - 0.07 * (high - low) - 1, high + 0.07 * (high - low) + 1
         return self._range
 
     def paint_data(self, painter: QPainter) -> None:

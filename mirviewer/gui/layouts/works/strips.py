@@ -73,7 +73,7 @@ class StripsPanel(AxisPanel):
         (low, high), axis = self._limits, self.display.comparison.axis
         if self.display.quantity == "loudness":
             return ColourKey(self._shades, f"Loudness: {signed(round(low))}", f"{signed(round(high))} dB")
-        unit = f"{axis.counted} per minute" if axis.counted else "% of the mean"
+        unit = f"{axis.counted}/min" if axis.counted else "% of the mean"
         return ColourKey(self._shades, f"Tempo: {low:.0f}", f"{high:.0f} {unit}")
 
     def describe(self, point: QPointF) -> str:
@@ -203,7 +203,10 @@ class StripsPanel(AxisPanel):
     def _paint_key(self, painter: QPainter) -> None:
         """Under the names, beside the ruler."""
         (low, high), axis, theme = self._limits, self.display.comparison.axis, self.state.theme
-        texts = f"{axis.counted} {low:.0f}".strip(), f"{high:.0f}{'' if axis.counted else ' %'}"
+        texts = (
+            f"{axis.counted * (len(axis.counted) <= 5)} {low:.0f}".strip(),
+            f"{high:.0f}{'' if axis.counted else ' %'}",
+        )
         if self.display.quantity == "loudness":
             texts = signed(round(low)), f"{signed(round(high))} dB"
         start = QPointF(self.names_left, self.area.bottom() + 0.5 * self.line + 4)
