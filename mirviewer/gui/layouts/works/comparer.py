@@ -118,7 +118,9 @@ class Comparer(BackgroundWork):
         app, works, former = self._app, self.works, self.work
         wanted, shown = app.preferences.get("works/shown", ""), app.state.recording
         playing = [work for work in works if any(member.recording == shown for member in work.members)]
-        self.work = work = next((work for work in works if work.key == wanted), next(iter(playing or works), None))
+        self.work = work = next(
+            (work for work in works if wanted in (work.key, *work.former_keys)), next(iter(playing or works), None)
+        )
         if work and work not in playing and (former is None or former.key != work.key):
             app.state.show(work.members[0].recording.path, work.members[0].recording)
 

@@ -67,8 +67,11 @@ class WorksView(LayoutView):
         ]
         self._mark = make("Mark the &Bars in Every Performance…", self._ask_for_label)
         self._reference = make("&Use This Performance as the Reference", self._use_as_reference)
+        self._commands = commands.works
+        self._rename = make("&Rename the Work…", self._ask_for_name)
+        self._reject = make("Take This Performance &Out of the Work", self._take_out)
         self._of_comparison = (*steps, *files)
-        self.menu = (steps, [self._mark, self._reference], files)
+        self.menu = (steps, [self._mark, self._reference], [self._rename, self._reject], files)
         for signal in (display.changed, display.selected, display.heard_changed, display.comparer.changed):
             signal.connect(self._update)
         self._update()
@@ -112,6 +115,8 @@ class WorksView(LayoutView):
             box.setEnabled(display.compared is not None)
         for action in self._of_comparison:
             action.setEnabled(display.compared is not None)
+        self._rename.setEnabled(comparer.work is not None)
+        self._reject.setEnabled(display.heard is not None)
         self._mark.setEnabled(display.selection is not None)
         self._reference.setEnabled(bool(display.heard) and display.comparison.axis.basis != "score")
         self.basis.setText(self._basis() if display.compared else "")
@@ -137,6 +142,14 @@ class WorksView(LayoutView):
     def _compose_figure(self) -> None:
         self._tempo.bring_up()
         self._figures.compose(self._tempo)
+
+    def _ask_for_name(self) -> None:
+        if work := self.display.comparer.work:
+            self._commands.ask_for_name(work)
+
+    def _take_out(self) -> None:
+        if (row := self.display.heard) is not None:
+            self._commands.take_out([self.display.comparison.members[row]])
 
     def _use_as_reference(self) -> None:
         if (row := self.display.heard) is not None:
