@@ -3,8 +3,9 @@
 import math
 
 import numpy as np
+import pyqtgraph as pg
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
-from PySide6.QtGui import QColor, QPainter, QPen, QPolygonF
+from PySide6.QtGui import QColor, QPainter, QPen
 
 from mirviewer.common.arrays import Doubles
 from mirviewer.common.words import signed
@@ -26,7 +27,7 @@ HELP = {
     "loudness": "The level of each beat, bar or section, against that of the whole performance, as recordings are made "
     "at any level." + _COMMON,
 }
-_PIXELS_PER_DOT, _PIXELS_PER_BROAD_STEP = 14, 5
+_PIXELS_PER_DOT, _PIXELS_PER_BROAD_STEP, _PIXELS_PER_SMALL_DOT = 14, 8, 2
 _FEWEST_FOR_MEDIAN = 3
 
 
@@ -64,6 +65,7 @@ class CurvesPanel(AxisPanel):
         seen = slice(max(0, first - 1), stop + 1)
         pixels = self.area.width() / max(1, stop - first)
         is_broad = self.for_print or pixels >= _PIXELS_PER_BROAD_STEP
+        has_dots = self.for_print or pixels >= _PIXELS_PER_SMALL_DOT
         self._paint_grid(painter)
         if len(self.display.rows) >= _FEWEST_FOR_MEDIAN:
             low, median, high = measures.quartiles[self.quantity][:, seen]
@@ -77,6 +79,8 @@ class CurvesPanel(AxisPanel):
         for row in self.drawn:
             colour, width = self.colour_of(row), 2.2 if row == self.heard else 1.3 if self.for_print else 1.7
             paint_line(painter, self, *self._points(sure[row], seen), colour, width if is_broad else 1)
+            if not has_dots:
+                continue
             # A value between two gaps makes no line.
             is_known = np.pad(np.isfinite(sure[row]), 1)
             has_dot = is_known[1:-1] & ((pixels >= _PIXELS_PER_DOT) | ~(is_known[:-2] | is_known[2:]))
@@ -90,7 +94,9 @@ class CurvesPanel(AxisPanel):
                 for x, y in zip(middles[which], values[row, which], strict=True):
                     painter.drawEllipse(QPointF(self.pixel_x(x), self.pixel_y(y)), radius, radius)
         shown = values[self.drawn][measures.is_doubtful[self.drawn, seen] & (start <= middles) & (middles <= end)]
-        self._paint_legend(painter, has_doubts=bool(((shown > self.y_range[0]) & (shown < self.y_range[1])).any()))
+        self._paint_legend(
+            painter, has_doubts=has_dots and bool(((shown > self.y_range[0]) & (shown < self.y_range[1])).any())
+        )
 
     def axis_titles(self) -> tuple[str, str]:
         if not self.display.compared:
@@ -154,15 +160,8 @@ class CurvesPanel(AxisPanel):
         painter.setBrush(translucent(self.state.theme.curve, 0.2))
         painter.setRenderHint(QPainter.RenderHint.Antialiasing, self.for_print or len(x) < 100)
         for first, stop in np.flatnonzero(np.diff(np.pad(np.isfinite(low), 1))).reshape(-1, 2):
-            outline = QPolygonF()
-            xs, part = across[first:stop], slice(first, stop)
-            for point in zip(
-                [*xs.tolist(), *xs[::-1].tolist()],
-                [*edges[0][part].tolist(), *edges[1][part][::-1].tolist()],
-                strict=True,
-            ):
-                outline.append(QPointF(*point))
-            painter.drawPolygon(outline)
+            xs, (lower, upper) = across[first:stop], (each[first:stop] for each in edges)
+            painter.drawPolygon(pg.functions.arrayToQPolygonF(np.append(xs, xs[::-1]), np.append(lower, upper[::-1])))
 
     def _paint_legend(self, painter: QPainter, *, has_doubts: bool) -> None:
         theme, word, line, count = self.state.theme, self.state.wording, self.line, len(self.display.rows)
