@@ -11,7 +11,7 @@ from mirviewer.features.frames import unit_frames
 from mirviewer.library.home import Home
 from mirviewer.library.library import Library
 from mirviewer.library.works import links
-from mirviewer.library.works.finding import find_works
+from mirviewer.library.works.finding import find_ties, find_works
 from tests.support.archives import frames, made_up_recording
 
 
@@ -97,7 +97,7 @@ def test_a_cancelled_search_goes_on_where_it_stopped(library, monkeypatch):
             raise Cancelled
 
     with pytest.raises(Cancelled):
-        find_works(library, recordings, cancel)
+        find_ties(library, recordings, cancel, spare_cores=True)
     reports = []
-    assert len(find_works(library, recordings, reports.append)) == 3
-    assert 0 < len(reports) <= 2
+    assert len(find_ties(library, recordings, reports.append, spare_cores=True)) == 3
+    assert len(reports) == 2  # the first batch, of four, was kept
