@@ -77,6 +77,7 @@ recordings = st.builds(
     st.builds(Corrections, bpms, counts, st.none() | times, parts, st.none() | times, some(span_corrections)),
     *(some(finite), some(layers), some(texts).map(frozenset)),
     *(named(st.sampled_from(list(ONSET_METHODS)), finite), named(texts, st.sampled_from(list(LABELS)))),
+    some(texts).map(frozenset),
 )
 passages = st.builds(lambda path, span: Passage(path, *span), paths, spans(times))
 places = st.builds(lambda fingerprint, span: Place(fingerprint, *span), fingerprints, spans(times))
