@@ -21,6 +21,8 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
+from mirviewer.gui.layouts.score.motif import MotifPanel
+from mirviewer.gui.layouts.score.sheet import ScoreSheet
 from mirviewer.gui.plots.plot import Plot
 from mirviewer.gui.widgets.menus import submenu_of
 from mirviewer.gui.window import MainWindow
@@ -50,6 +52,7 @@ class Walker:
             self._press_a_button: 5,
             self._change_a_choice: 4,
             self._search: 6,
+            self._handle_the_score: 5,
             self._click_a_tab: 4,
             self._app.cancel_work: 2,
             self._app.resume_work: 3,
@@ -132,6 +135,17 @@ class Walker:
             for _ in range(2):
                 QTest.mouseMove(plot.viewport(), end := self._point(plot))
             QTest.mouseRelease(plot.viewport(), _LEFT, _PLAIN, end)
+
+    def _handle_the_score(self) -> None:
+        if sheet := self._any(ScoreSheet):
+            start, end = (
+                QPoint(self._random.randrange(sheet.width()), self._random.randrange(sheet.height())) for _ in "ab"
+            )
+            QTest.mousePress(sheet, _LEFT, _PLAIN, start)
+            QTest.mouseMove(sheet, end := self._random.choice([start, end]))
+            QTest.mouseRelease(sheet, _LEFT, _PLAIN, end)
+        if motif := self._any(MotifPanel):
+            motif.field.insert("".join(self._random.choices("CDEFGABcdez2/|^_ [", k=4)))
 
     def _turn_the_wheel(self) -> None:
         if plot := self._any(Plot):

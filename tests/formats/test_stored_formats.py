@@ -21,9 +21,11 @@ from mirviewer.library.search.hits import Passage
 from mirviewer.library.user_data import schema
 from mirviewer.library.user_data.labels import LabelStore
 from mirviewer.library.user_data.marks import Mark, Place
-from mirviewer.rhythm.methods import Corrections
+from mirviewer.library.works.decisions import KnownWork
+from mirviewer.rhythm.methods import Corrections, SpanCorrection
+from mirviewer.score.following import Correction
 from mirviewer.workspace import model
-from mirviewer.workspace.model import SavedRecording, View, Workspace
+from mirviewer.workspace.model import SavedRecording, ScoreLink, View, Workspace
 from mirviewer.workspace.reading import read_workspace
 
 SAMPLES = Path(__file__).resolve().parent
@@ -104,6 +106,16 @@ def test_workspace(version):
     if version >= 3:
         levels = Layer("Level", "points", (Item(0, 0, value=-math.inf), Item(1, 1, value=3.4028235e38)))
         edits = {"onset_thresholds": {"superflux": 0.25}, "drum_labels": {"snare": "none"}, "layers": (*layers, levels)}
-        recordings = (replace(recordings[0], **edits), recordings[1])
-        expected = replace(expected, recordings=recordings, wording={"Spectrogram": "Spektrogramm"})
+        corrections = Corrections(60, 4, 12, 3, 1.5, (SpanCorrection(5, 15, 0.5, 40, 2, 3, 6),))
+        first = replace(recordings[0], corrections=corrections, work_layers=frozenset({"Phrases"}), **edits)
+        expected = replace(
+            expected,
+            recordings=(first, recordings[1]),
+            wording={"Spectrogram": "Spektrogramm"},
+            scores=(
+                ScoreLink(piano.with_name("score.mxl"), {A: (Correction("5", 2, 18.5),)}),
+                ScoreLink(piano.with_name("other.mid"), is_linked=False),
+            ),
+            works=(KnownWork("k1", (Place(A, 0, 30.5),), "fixed", "Träumerei", ("k0",)),),
+        )
     assert read_workspace(SAMPLES / f"workspace-{version}.mirviewer") == expected
