@@ -14,5 +14,5 @@ LAYOUT = Layout(
     ),
     view=f"{__name__}.view:ScoreView",
     saved=(MOTIF, NOTATION),
-    search=("Find a Moti&f…", "Ctrl+Shift+M"),
+    search=("Find &a Motif…", "Ctrl+Shift+M"),
 )
