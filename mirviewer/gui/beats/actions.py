@@ -28,7 +28,7 @@ class BeatActions(QObject):
         self.tap = make("&Tap the Tempo", self._tap, "T")
         self.tap.setAutoRepeat(False)
         self.reset = make("&Reset Tempo and Meter", lambda: work.correct(without(work.corrections, work.scope)))
-        self.downbeat = make("This Beat Is &One", work.set_downbeat, "Shift+O")
+        self.downbeat = make("This Beat Is &One", work.set_downbeat, "Shift+D")
         self.fit = make("&Fit the Onsets to My Marks", work.fit_to_marks)
         self.clear_marks = make("Clear My &Marks", work.clear_marks)
         self.menu = ([self.clicks], [self.halve, self.double, self.tap, self.downbeat, self.reset])

@@ -33,7 +33,7 @@ HELP = (
     "The tempo and meter of the recording, or of the selection if there is one. They are suggestions: listeners, too, "
     "disagree by a factor of two. Switch the clicks on to hear the beats; the first of each bar is higher. If they "
     "run at the wrong level, halve or double the tempo, or tap it on the T key, and the beats follow. Press "
-    "Shift+O on a beat that should be the first of its bar. With a passage selected, corrections hold for it alone. "
+    "Shift+D on a beat that should be the first of its bar. With a passage selected, corrections hold for it alone. "
     "Dashed bar lines are in doubt.\n\n"
     "Where a score is linked, the beats and bar lines are the score's, as aligned with the sound; dashed ones are "
     "doubtful. Choose “Beats: Detected” to see what is found without it.\n\n"
