@@ -23,7 +23,7 @@ from mirviewer.score.process import Engraver
 from mirviewer.score.reading import score_bytes, score_of
 
 # Raise them when the results change.
-_READING_REVISION, _FOLLOWING_REVISION = 2, 7
+_READING_REVISION, _FOLLOWING_REVISION = 2, 8
 _TEXTS = ("fingerprint", "title", "composer", "parts", "note_ids", "has_tempo", "warning")
 
 

@@ -16,6 +16,7 @@ from mirviewer.score.model import SAME_PLACE, Score
 
 # The nearer the chroma comes to chance, the more the notes have to prove.
 _SURE_COST_SHARE, _LEAST_MEAN_TRUST = 0.5, 0.1
+_OPENING_SHARE = 0.5
 _SHORT_SECONDS = 15  # a stretch of this length has to prove twice as much
 
 
@@ -48,9 +49,7 @@ def _refined(
         own = [pin._replace(run=pin.run - first) for pin in pins if first <= pin.run < stop]
         whole = _widened(rough.score, runs[first:stop], result[-1].places[-1] if result else -np.inf) if runs else []
         chain = refined(rough.score, whole, rough.shift, evidence, span, own) if whole else []
-        if chain and _mean_trust(chain) >= least_trust * (
-            1 + _SHORT_SECONDS / (chain[-1].times[-1] - chain[0].times[0] + 1)
-        ):
+        if chain and _mean_trust(chain) >= least_trust * _burden(chain):
             result += chain
     return Following(rough.score, rough.shift if result else 0, tuple(result))
 
@@ -70,6 +69,12 @@ def _between(run: Run, start: float, end: float) -> Run:
     places = np.array([start, *run.places[(run.places > start + SAME_PLACE) & (run.places < end - SAME_PLACE)], end])
     beyond = (places - places.clip(run.places[0], run.places[-1])) * np.median(np.diff(run.times) / np.diff(run.places))
     return Run(places, np.interp(places, run.places, run.times) + beyond, np.zeros(len(places)))
+
+
+def _burden(runs: Sequence[Run]) -> float:
+    """Chance fits short stretches best, and seldom at the very start of the score."""
+    brevity = 1 + _SHORT_SECONDS / (runs[-1].times[-1] - runs[0].times[0] + 1)
+    return float(brevity * (_OPENING_SHARE if runs[0].places[0] < SAME_PLACE else 1))
 
 
 def _mean_trust(runs: Sequence[Run]) -> float:
