@@ -24,6 +24,7 @@ _STEP, _PIECE_FRAMES = 4, 40  # 16 s
 _PACES = (1, 0.6, 1.7, 0.35, 2.8)  # times the marked durations
 _PIECES_TRUSTED = 0.25
 _FEWEST_PIECES, _MOST_KEYS = 2, 3
+_LONGEST_AMBIGUOUS = 900 * FRAME_RATE  # no longer stretch comes again in another key
 _LIKELY = 0.85  # of the cost by chance
 _SHARPER, _CHANCE_SHARE, _FIRST_LENIENCE = 0.1, 0.8, 0.1
 _ENTRY_COST, _MARKED_ENTRY_COST = 8.0, 3.0
@@ -87,7 +88,7 @@ def guesses(score: Score, chroma: Floats, progress: Progress = no_progress) -> l
     best = np.argsort(costs[:, :, key_costs.argmin()].min(axis=1))[:count]
     chance = float(np.mean([min(_key_costs(pieces[each][:, ::-1], v).min() for v in versions) for each in best]))
     result = []
-    for key in np.argsort(key_costs)[:_MOST_KEYS]:
+    for key in np.argsort(key_costs)[: _MOST_KEYS if chroma.shape[1] < _LONGEST_AMBIGUOUS else 1]:
         if key_costs[key] < min(_LIKELY * chance, (key_costs.min() + chance) / 2):
             matching = costs[:, :, key].min(axis=1) < (key_costs[key] + chance) / 2
             pace = _PACES[int(costs[matching, :, key].mean(axis=0).argmin())]
