@@ -14,12 +14,16 @@ from mirviewer.annotations.layers import Item, Layer, Role, Shape
 from mirviewer.annotations.reading import Reading, as_number
 from mirviewer.annotations.writing import Sound, number_in_bar, storable
 from mirviewer.common.errors import FileError
+from mirviewer.harmony.spelling import harte_of, key_mode_of
 
 _VERSION = "0.3.4"
 _OURS = "mirviewer"
 _FIELDS = ("time", "duration", "value", "confidence")
 _DETAILS = ("label", "value", "confidence", "frequencies")
 _ROLES: dict[str, Role] = {"beat": "beats", "onset": "onsets", "tempo": "tempo", "segment": "sections"}
+_ROLES |= {"chord": "chords", "key": "keys"}
+# By role: the namespace, and what turns a label into one of its values, or into None.
+_VOCABULARIES = {"chords": ("chord", harte_of), "keys": ("key_mode", key_mode_of)}
 
 
 def read_jams(reading: Reading, text: str) -> list[Layer]:
@@ -139,6 +143,10 @@ def _with_detail(item: Item, detail: dict[str, Any]) -> Item:
 def _namespace(layer: Layer) -> str:
     if layer.role == "tempo" and all(item.value is not None and item.value >= 0 for item in layer.items):
         return "tempo"
+    if layer.role in _VOCABULARIES:
+        namespace, value_of = _VOCABULARIES[layer.role]
+        if all(value_of(item.label) for item in layer.items):  # one other label would make the whole file invalid
+            return namespace
     if layer.shape == "regions":
         return "segment_open"
     return "beat" if layer.role == "beats" else "onset"
@@ -151,6 +159,8 @@ def _observation(item: Item, namespace: str) -> dict[str, Any]:
         value = number_in_bar(item.label)
     elif namespace == "tempo":
         value, confidence = as_number(item.value), 1.0 if confidence is None else min(max(confidence, 0.0), 1.0)
+    elif value_of := dict(_VOCABULARIES.values()).get(namespace):
+        value = value_of(item.label)
     elif namespace == "onset":
         value = value or as_number(item.value)
     return dict(zip(_FIELDS, (item.start, round(item.end - item.start, 9), value, confidence), strict=True))

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Literal, TypeAlias
 
 Shape: TypeAlias = Literal["points", "regions"]
-Role: TypeAlias = Literal["", "beats", "onsets", "sections", "hits", "tempo"]
+Role: TypeAlias = Literal["", "beats", "onsets", "sections", "hits", "tempo", "chords", "keys"]
 
 
 @dataclass(frozen=True, slots=True)

@@ -1,6 +1,7 @@
 """Clicks at given times of a recording, to hear whether they fit."""
 
 from functools import cache
+from typing import Protocol
 
 import numpy as np
 
@@ -8,6 +9,12 @@ from mirviewer.common.arrays import Doubles, Floats
 
 _SECONDS = 0.04
 _PLAIN, _STRESSED = (1000, 0.45), (1600, 0.65)  # Hz, amplitude
+
+
+class AddedSound(Protocol):
+    """What the sound callback mixes into the recording."""
+
+    def add_to(self, out: Floats, origin: float, offset: int, rate: int, speed: float = 1.0) -> None: ...
 
 
 class Clicks:

@@ -5,22 +5,24 @@ from collections import deque
 
 import numpy as np
 
+from mirviewer.audio.chord_tones import ChordTones
 from mirviewer.audio.clicks import Clicks
 from mirviewer.audio.streams import FADE_SECONDS, ramp
 from mirviewer.audio.voice import Voice
 from mirviewer.common.arrays import Floats
 
-_ROOM_FOR_CLICKS = 0.6
+_ROOM_FOR_ADDED = 0.6
 
 
 class Mixer:
-    """Other threads only set `voice`, `volume`, `looping` and `clicks`; `fill` takes no lock."""
+    """Other threads only set `voice`, `volume`, `looping`, `clicks` and `chords`; `fill` takes no lock."""
 
     def __init__(self) -> None:
         self.voice: Voice | None = None
         self.volume = 1.0
         self.looping = False
         self.clicks: Clicks | None = None
+        self.chords: ChordTones | None = None
         self.last_filled_at = time.monotonic()
         self._sounding: Voice | None = None
         self._gain = 1.0
@@ -29,15 +31,15 @@ class Mixer:
 
     def fill(self, out: Floats, delay: float, rate: int) -> None:
         self.last_filled_at = time.monotonic()
-        voice = self.voice
-        if voice and voice.read(out, looping=self.looping, clicks=self.clicks):
+        voice, added = self.voice, [each for each in (self.clicks, self.chords) if each]
+        if voice and voice.read(out, looping=self.looping, added=added):
             self._marks.append((voice, self.last_filled_at + delay + len(out) / rate, voice.time))
         if self._sounding and self._sounding is not voice:
             tail = np.zeros_like(out[: round(FADE_SECONDS * rate)])
             self._sounding.read(tail, looping=False)
             out[: len(tail)] += tail * ramp(len(tail))[::-1]
         self._sounding = voice
-        volume = self.volume * (_ROOM_FOR_CLICKS if self.clicks else 1)
+        volume = self.volume * (_ROOM_FOR_ADDED if added else 1)
         out *= volume if volume == self._gain else self._gain + (volume - self._gain) * ramp(len(out))
         self._gain = volume
         out.clip(-1, 1, out=out)

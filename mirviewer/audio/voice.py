@@ -2,7 +2,7 @@
 
 import threading
 from collections import deque
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TypeAlias
@@ -10,7 +10,7 @@ from typing import TypeAlias
 import numpy as np
 
 from mirviewer.audio.channels import to_stereo
-from mirviewer.audio.clicks import Clicks
+from mirviewer.audio.clicks import AddedSound
 from mirviewer.audio.duet import DUET_RATE, Duet
 from mirviewer.audio.reader import AudioReader
 from mirviewer.audio.streams import FADE_SECONDS, faded, limited, resampled
@@ -68,7 +68,7 @@ class Voice:
         self._thread = threading.Thread(target=self._decode, name="voice", daemon=True)
         self._thread.start()
 
-    def read(self, out: Floats, *, looping: bool, clicks: Clicks | None = None) -> int:
+    def read(self, out: Floats, *, looping: bool, added: Sequence[AddedSound] = ()) -> int:
         """Write what is ready into `out` and say how many frames that was. Never waits."""
         written = 0
         while written < len(out) and not self.finished:
@@ -80,9 +80,10 @@ class Voice:
                 self._piece, self._used = self._pieces.popleft(), 0
             part = self._piece.samples[self._used : self._used + len(out) - written]
             out[written : written + len(part)] = part
-            if clicks:
-                target = out[written : written + len(part)]
-                clicks.add_to(target, self._piece.time, self._used, self._rate, self.cue.speed)
+            for sound in added:
+                sound.add_to(
+                    out[written : written + len(part)], self._piece.time, self._used, self._rate, self.cue.speed
+                )
             written += len(part)
             self._used += len(part)
             self.time = self._piece.time + self._used * self.cue.speed / self._rate

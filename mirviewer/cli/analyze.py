@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from mirviewer.audio.info import TAG_NAMES
-from mirviewer.cli import grooves
+from mirviewer.cli import grooves, harmony
 from mirviewer.cli.importing import Import, open_library
 from mirviewer.cli.options import setting_changes, wrong_call
 from mirviewer.cli.output import print_json, report
@@ -30,7 +30,7 @@ from mirviewer.rhythm.summary import describe_rhythm, describe_tatum
 if TYPE_CHECKING:
     from mirviewer.rhythm.analysis import RhythmAnalysis
 
-TOPICS = ("info", "onsets", "beats", "tempo", "meter", "tatum", "drums", "groove", "sections")
+TOPICS = ("info", "onsets", "beats", "tempo", "meter", "tatum", "drums", "groove", "sections", *harmony.TOPICS)
 _METHOD_OPTIONS = {"onsets": "onset", "tempo": "tempo", "beats": "beat", "meter": "meter"}
 _TIMES_SHOWN = 6
 
@@ -58,6 +58,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument("--json", action="store_true", help="print JSON")
     grooves.add_arguments(parser)
+    harmony.add_arguments(parser)
 
 
 def run(options: argparse.Namespace) -> int:
@@ -75,6 +76,7 @@ def run(options: argparse.Namespace) -> int:
     grooves.check_call(options, set(options.what))
     work = Import(options.paths)
     with open_library() as library:
+        harmony.check_call(options, library)
         answers = work.each(partial(_answer, library, options, frame_settings))
     if options.json and answers:
         print_json(answers)
@@ -96,18 +98,23 @@ def _answer(
     topics = set(options.what)
     answer: dict[str, Any] = {"file": str(path)}
     is_exporting, analysis = bool(grooves.export_targets(options)), None
-    source = Analysis(path, progress=progress, keeps_pitch="info" in topics)
-    if topics - {"info"} or is_exporting:
+    of_pitch = topics & {"info", *harmony.TOPICS}
+    source = Analysis(path, progress=progress, keeps_pitch=bool(of_pitch))
+    if topics - of_pitch or is_exporting:
         with import_lock:
             from mirviewer.rhythm.analysis import RhythmAnalysis
 
         analysis = RhythmAnalysis(path, progress=progress, source=source)
         answer["duration"], warning = round(analysis.first_pass().duration, 6), analysis.first_pass().warning
-    if "info" in topics:
+    if of_pitch:
         recording = library.analyse(path, choose_feature(), progress, source).recording
-        answer |= {"duration": round(recording.duration, 6), "sample_rate": recording.sample_rate}
+        answer["duration"], warning = round(recording.duration, 6), recording.warning
+    if "info" in topics:
+        answer["sample_rate"] = recording.sample_rate
         answer |= {"channels": recording.channels, "tuning_hz": recording.tuning_hz, **vars(recording.tags)}
-        answer["tuning_curve"], warning = recording.tuning_curve, recording.warning
+        answer["tuning_curve"] = recording.tuning_curve
+    if topics & set(harmony.TOPICS):
+        answer |= harmony.answer(library, recording, options.score, topics, progress)
     if analysis:
         methods = RhythmMethods(options.onsets, options.tempo, options.beats, options.meter)
         if "onsets" in topics:
@@ -190,6 +197,7 @@ def _as_text(answer: dict[str, Any]) -> str:
             lines[name] = " ".join(format_time(time, 2) for time in times[:_TIMES_SHOWN]) + more
         elif name in answer:
             lines[name] = "none"
+    lines |= harmony.as_lines(answer)
     rows = [
         f"  {name:11}{text}".replace("\n", "\n" + 13 * " ") for name, text in (lines | grooves.as_lines(answer)).items()
     ]

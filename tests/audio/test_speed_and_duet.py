@@ -30,7 +30,7 @@ def play(cue, *, seconds=10, looping=False, clicks=None):
     out = np.zeros((round(seconds * RATE), 2), np.float32)
     done, deadline = 0, time.monotonic() + 20
     while done < len(out) and not voice.finished and time.monotonic() < deadline:
-        done += (count := voice.read(out[done : done + 512], looping=looping, clicks=clicks))
+        done += (count := voice.read(out[done : done + 512], looping=looping, added=[clicks] if clicks else []))
         if not count:
             time.sleep(0.002)
     voice.dismiss()

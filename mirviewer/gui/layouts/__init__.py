@@ -13,6 +13,7 @@ _FOLDERS = (
     "groove",
     "similar",
     "score",
+    "harmony",
 )
 
 LAYOUTS: tuple[Layout, ...] = tuple(importlib.import_module(f"{__name__}.{name}").LAYOUT for name in _FOLDERS)

@@ -1,18 +1,37 @@
 """The row of the menus, which also holds a tab for each layout."""
 
-from PySide6.QtCore import QSignalBlocker, Qt
-from PySide6.QtGui import QPainter, QPaintEvent
-from PySide6.QtWidgets import QHBoxLayout, QMenuBar, QSizePolicy, QTabBar, QWidget
+from PySide6.QtCore import QSignalBlocker, QSize, Qt
+from PySide6.QtGui import QPaintEvent
+from PySide6.QtWidgets import (
+    QHBoxLayout,
+    QMenuBar,
+    QSizePolicy,
+    QStyle,
+    QStyleOptionTab,
+    QStylePainter,
+    QTabBar,
+    QWidget,
+)
 
 from mirviewer.gui.shell.docks import Docks
 
+_LEAST_PADDING = 8
+
 
 class _Tabs(QTabBar):
+    def minimumTabSizeHint(self, index: int) -> QSize:
+        """Where room is short, the tabs give up their padding before any is scrolled out of sight."""
+        width = self.fontMetrics().horizontalAdvance(self.tabText(index)) + _LEAST_PADDING
+        return QSize(width, self.tabSizeHint(index).height())
+
     def paintEvent(self, event: QPaintEvent) -> None:
-        """In a dark theme the style alone hardly marks the present tab."""
-        super().paintEvent(event)
-        tab = self.tabRect(self.currentIndex())
-        with QPainter(self) as painter:
+        """The style would cut a name to keep its padding, and in a dark theme it hardly marks the present tab."""
+        with QStylePainter(self) as painter:
+            for index in sorted(range(self.count()), key=lambda index: index == self.currentIndex()):
+                self.initStyleOption(option := QStyleOptionTab(), index)
+                painter.drawControl(QStyle.ControlElement.CE_TabBarTabShape, option)
+                painter.drawText(self.tabRect(index), Qt.AlignmentFlag.AlignCenter, self.tabText(index))
+            tab = self.tabRect(self.currentIndex())
             painter.fillRect(tab.adjusted(2, tab.height() - 2, -2, 0), self.palette().link())
 
 
@@ -26,7 +45,7 @@ class MenuRow(QWidget):
         for place, layout in enumerate(docks.layouts.values()):
             self.tabs.addTab(layout.name)
             self.tabs.setTabToolTip(place, f"{layout.summary} (Ctrl+{place + 1})")
-        menus.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Preferred)
+        menus.setSizePolicy(QSizePolicy.Policy.MinimumExpanding, QSizePolicy.Policy.Preferred)
         row = QHBoxLayout(self)
         row.setContentsMargins(0, 2, 4, 0)
         row.addWidget(menus, 1, Qt.AlignmentFlag.AlignVCenter)

@@ -1,0 +1,169 @@
+"""The shown recording's chords and keys, which chord is being explained, and hearing them."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from PySide6.QtCore import Signal
+
+from mirviewer.audio.chord_tones import ChordTones
+from mirviewer.common.errors import MirviewerError
+from mirviewer.common.imports import import_lock
+from mirviewer.common.progress import part_of
+from mirviewer.features.catalogue import choose_feature
+from mirviewer.features.notes import pitch_to_hz
+from mirviewer.gui.context import AppContext
+from mirviewer.gui.layouts.harmony import NUMERALS, TIME_SCALE, USES_SCORE
+from mirviewer.gui.pictures.overview import FeaturePicture, feature_picture
+from mirviewer.gui.shell.jobs import Job
+from mirviewer.gui.shell.tasks import BackgroundWork
+from mirviewer.harmony.chords import Chord
+from mirviewer.harmony.results import ChordSpan, Harmony, place_at, stretch_at
+from mirviewer.harmony.spelling import numeral, symbol
+from mirviewer.library.recording import Recording
+from mirviewer.score.following import Following
+
+TIME_SCALES = {2: "2 s", 4: "4 s", 8: "8 s", 15: "15 s", 30: "30 s", 60: "1 min", 180: "3 min", 600: "10 min"}
+_USUAL_TIME_SCALE = 8
+_LOWEST_BASS, _LOWEST_UPPER_NOTE = 43, 57
+
+
+@dataclass(frozen=True, eq=False)
+class Findings:
+    harmony: Harmony
+    chroma: FeaturePicture
+    tones: ChordTones
+    scores: tuple[str, ...]  # the titles of those whose notes were used
+
+
+class HarmonyAnalysis(BackgroundWork):
+    """Does nothing until it is made active."""
+
+    explained_changed = Signal()
+
+    def __init__(self, app: AppContext) -> None:
+        super().__init__(app.jobs)
+        self.found: Findings | None = None
+        self.place = 0  # of the chord under the playhead
+        self.candidate = 0  # which of its candidates is being explained
+        self.sounds = False
+        self._state, self._library, self._preferences = app.state, app.library, app.preferences
+        self._scores, self._viewer, self._mixer = app.scores, app.viewer, app.transport.player.mixer
+        self._asked: tuple[Recording | None, list[Following]] = (None, [])
+        for signal in (app.state.facts_changed, app.scores.aligned, app.preferences.replaced, app.viewer.changed):
+            signal.connect(self._update)
+        app.state.playhead_changed.connect(self._follow_playhead)
+
+    @property
+    def shows_numerals(self) -> bool:
+        return self._preferences.get(NUMERALS, False)
+
+    @property
+    def time_scale(self) -> int:
+        seconds = self._preferences.get(TIME_SCALE, _USUAL_TIME_SCALE)
+        return seconds if seconds in TIME_SCALES else _USUAL_TIME_SCALE
+
+    @property
+    def uses_score(self) -> bool:
+        return self._preferences.get(USES_SCORE, True)
+
+    @property
+    def has_score(self) -> bool:
+        return bool(self._scores.followings_of(self._state.recording))
+
+    @property
+    def status(self) -> str:
+        """Why nothing is shown yet."""
+        if self._state.path is None:
+            return "Choose a recording in the list."
+        is_stopped = self.stopped or self._viewer.stopped
+        return (
+            self._viewer.problem or self.problem or ("Stopped. Press Resume." if is_stopped else "Finding the chords…")
+        )
+
+    @property
+    def span(self) -> ChordSpan | None:
+        return self.found.harmony.chords[self.place] if self.found else None
+
+    @property
+    def explained(self) -> Chord | None:
+        return self.span.candidates[self.candidate][0] if self.span else None
+
+    def name(self, place: int, chord: Chord | None, *, as_numeral: bool) -> str:
+        """Of `chord`, if it stood at that place."""
+        spans = self.found.harmony.chords[place : place + 2] if self.found else ()
+        following = spans[1].chord if len(spans) > 1 else None
+        return numeral(chord, spans[0].key, following) if as_numeral else symbol(chord, spans[0].key)
+
+    def is_doubtful(self, span: ChordSpan) -> bool:
+        """A numeral is no surer than its key."""
+        keys = self.found.harmony.keys if self.found and self.shows_numerals else ()
+        return span.is_doubtful or bool(keys and stretch_at(keys, span.start).is_doubtful)
+
+    def choose(self, preference: str, value: int) -> None:
+        self._preferences.set(preference, value)
+        self._update()
+
+    def explain(self, candidate: int) -> None:
+        self.candidate = candidate
+        self.explained_changed.emit()
+
+    def set_sounds(self, sounds: bool) -> None:
+        self.sounds = sounds
+        self._after_task()
+
+    def resume(self) -> None:
+        self.problem, self.stopped = "", False
+        if not self.active:
+            self._tasks.cancel_all()
+        self._update()
+
+    def _update(self) -> None:
+        recording = self._state.recording
+        followings = self._scores.followings_of(recording) if self.uses_score else []
+        if (recording, followings) != self._asked:
+            self._tasks.cancel_all()
+            self._asked, self.found, self.problem, self.stopped = (recording, followings), None, "", False
+        if recording and self.active and not (self.found or self.problem or self.stopped or self._tasks.running):
+            self._tasks.start(
+                "harmony", lambda job: self._find(recording, followings, job), self._take, "Finding the chords"
+            )
+        self._after_task()
+
+    def _find(self, recording: Recording, followings: list[Following], job: Job) -> Findings:
+        with import_lock:
+            from mirviewer.library.harmony import harmony_of
+
+        harmony = harmony_of(self._library, recording, followings, part_of(job.progress, 0, 0.9))
+        choice = choose_feature()
+        chroma = self._library.analyse(recording.path, choice, part_of(job.progress, 0.9, 1)).feature
+        titles = tuple(each.score.title for each in followings)
+        return Findings(harmony, feature_picture(chroma, choice.kind), _tones(harmony, recording), titles)
+
+    def _take(self, found: Findings) -> None:
+        self.found = found
+        self.place, self.candidate = place_at(found.harmony.chords, self._state.playhead), 0
+
+    def _follow_playhead(self) -> None:
+        if self.found and (place := place_at(self.found.harmony.chords, self._state.playhead)) != self.place:
+            self.place = place
+            self.explain(0)
+
+    def _after_task(self) -> None:
+        self._mixer.chords = self.found.tones if self.found and self.sounds and self.active else None
+        self.changed.emit()
+
+    def _fail(self, error: MirviewerError) -> None:
+        self.problem = str(error)
+        self._after_task()
+
+
+def _tones(harmony: Harmony, recording: Recording) -> ChordTones:
+    """In close position over the bass, at the recording's own tuning."""
+    frequencies: list[list[float]] = []
+    for span in harmony.chords:
+        pitches = []
+        if chord := span.chord:
+            pitches = [_LOWEST_BASS + (chord.bass - _LOWEST_BASS) % 12]
+            pitches += [_LOWEST_UPPER_NOTE + (each - _LOWEST_UPPER_NOTE) % 12 for each in chord.pitch_classes]
+        frequencies.append(pitch_to_hz(np.array(pitches, float), recording.tuning_at(span.start)).tolist())
+    return ChordTones(np.array([0, *(span.end for span in harmony.chords)]), frequencies)

@@ -1,0 +1,24 @@
+"""From a recording's pitch energies to its chords and keys."""
+
+from dataclasses import replace
+
+from mirviewer.common.arrays import Floats
+from mirviewer.common.progress import Progress, no_progress, part_of
+from mirviewer.harmony.keys import key_fits, key_spans, overall_keys
+from mirviewer.harmony.network import Evidence, weigh
+from mirviewer.harmony.results import Harmony, stretch_at
+from mirviewer.harmony.segments import chord_spans
+
+
+def find_harmony(energies: Floats, duration: float, progress: Progress = no_progress) -> Harmony:
+    """`energies` are those of the feature "pitch"."""
+    return interpret(weigh(energies, part_of(progress, 0, 0.5)), duration, part_of(progress, 0.5, 1))
+
+
+def interpret(evidence: Evidence, duration: float, progress: Progress = no_progress) -> Harmony:
+    chords = chord_spans(evidence, duration, progress)
+    fits = key_fits(evidence, chords)
+    keys = key_spans(fits, chords)
+    spelt = tuple(replace(each, key=stretch_at(keys, each.start).key) for each in chords)
+    (key, confidence), (other, _), *_ = overall_keys(fits, keys) or [(None, 0.0)] * 2
+    return Harmony(spelt, tuple(keys), key, confidence, other, fits, evidence.notes)

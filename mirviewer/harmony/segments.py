@@ -1,0 +1,65 @@
+"""From each frame's chances to chords that last: first the triads, then within each its seventh and its bass."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from mirviewer.common.arrays import Floats, Integers
+from mirviewer.common.progress import Progress, no_progress
+from mirviewer.features.feature import FRAME_RATE
+from mirviewer.harmony.chords import CHORDS, NO_CHORD, Chord
+from mirviewer.harmony.network import Evidence, softmax
+from mirviewer.harmony.paths import best_path, runs_of
+from mirviewer.harmony.results import ChordSpan
+
+# In natural logarithms of chances, summed over frames.
+_TRIAD_COST, _VOICING_COST = 3.0, 6.0
+_FLOOR = 1e-3  # no single frame can rule a chord out
+_BASS_WEIGHT = 0.7
+_SHARPNESS = 0.8  # below 1, as the network is surer than it should be on music that it has not met
+_RUNNERS_UP = 3
+
+_TRIADS = tuple(dict.fromkeys(chord.triad for chord in CHORDS))
+_TRIAD_OF = np.array([*(_TRIADS.index(chord.triad) for chord in CHORDS), len(_TRIADS)])
+_INTO_TRIADS = np.eye(len(_TRIADS) + 1, dtype=np.float32)[_TRIAD_OF]
+_NAMED: tuple[Chord | None, ...] = (*CHORDS, None)
+
+
+def chord_spans(evidence: Evidence, duration: float, progress: Progress = no_progress) -> list[ChordSpan]:
+    count = len(evidence.chords)
+    triads = best_path(np.log(evidence.chords @ _INTO_TRIADS + _FLOOR), _TRIAD_COST)
+    spans = []
+    for first, stop in runs_of(triads):
+        progress(first / count)
+        for start, end, place, inversion in _voicings(evidence, first, stop, int(triads[first])):
+            times = border(start, count, duration), border(end, count, duration)
+            spans.append(_span(*times, evidence.chords[start:end], place, inversion))
+    return spans
+
+
+def border(frame: int, count: int, duration: float) -> float:
+    """The time between this frame and the one before."""
+    return duration if frame == count else round(min(max(0.0, (frame - 0.5) / FRAME_RATE), duration), 3)
+
+
+def _voicings(evidence: Evidence, first: int, stop: int, triad: int) -> Iterator[tuple[int, int, int, int]]:
+    """First frame, stop, place in `CHORDS` and inversion of each."""
+    if triad == len(_TRIADS):
+        yield first, stop, NO_CHORD, 0
+        return
+    members: Integers = np.flatnonzero(triad == _TRIAD_OF)
+    states = [(place, *each) for place in members.tolist() for each in enumerate(CHORDS[place].pitch_classes)]
+    places, _, basses = np.array(states).T
+    gains = np.log(evidence.chords[first:stop, places] + _FLOOR)
+    gains += _BASS_WEIGHT * np.log(evidence.basses[first:stop, basses] + _FLOOR)
+    path = best_path(gains, _VOICING_COST)
+    for start, end in runs_of(path):
+        yield first + start, first + end, *states[path[start]][:2]
+
+
+def _span(start: float, end: float, frames: Floats, place: int, inversion: int) -> ChordSpan:
+    shares = softmax(_SHARPNESS * np.log(frames.mean(axis=0) + 1e-9))
+    chord = Chord(CHORDS[place].root, CHORDS[place].quality, inversion) if place != NO_CHORD else None
+    others = [each for each in np.argsort(-shares)[: _RUNNERS_UP + 1].tolist() if each != place][:_RUNNERS_UP]
+    candidates = ((chord, float(shares[place])), *((_NAMED[each], float(shares[each])) for each in others))
+    return ChordSpan(start, end, float(shares[_TRIAD_OF[place] == _TRIAD_OF].sum()), chord, candidates)
