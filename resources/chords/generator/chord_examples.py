@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 from chord_pieces import SECONDS, Composer, Note, Piece, pick
-from chord_sounds import DRUM_CHANNEL, LENGTH, Part, additive, drumming, sampled, spoken, sung
+from chord_sounds import DRUM_CHANNEL, LENGTH, Part, additive, drumming, humming, sampled, spoken, sung
 from scipy.signal import fftconvolve, lfilter
 
 from mirviewer.audio.excerpts import Excerpt
@@ -57,7 +57,8 @@ def make_material(soundfonts: list[Path], count: int, random: np.random.Generato
         )
         examples.append(_example(piece, np.asarray(sound), random))
     speech = [_energies(spoken(random), random) for _ in range(count // 4 + 1)]
-    noise = [_energies(random.standard_normal(LENGTH, np.float32), random) for _ in range(8)]
+    noise = [_energies(random.standard_normal(LENGTH, np.float32), random) for _ in range(10)]
+    noise += [_energies(humming(hz, random), random) for hz in (50, 60, 50, 60)]
     return Material(examples, drums, speech, noise)
 
 
@@ -71,7 +72,7 @@ def mixed(material: Material, random: np.random.Generator) -> tuple[Floats, Inte
     example = pick(random, material.examples)
     energies = some(material.noise, -60, -8)
     chords, basses, notes = example.chords, example.basses, example.notes
-    if random.random() < 0.12:
+    if random.random() < 0.1:
         chords, basses, notes = np.full(FRAMES, NO_CHORD), np.full(FRAMES, UNKNOWN), np.zeros_like(notes)
         energies += some(pick(random, (material.drums, material.speech, material.noise), (4, 4, 1)), 0, 0)
     else:
@@ -103,9 +104,10 @@ def _example(piece: Piece, band: Floats, random: np.random.Generator) -> Example
     tune = sung(piece.tune, random) if piece.is_popular and random.random() < 0.8 else additive(piece.tune, random)
     chords, basses, notes = np.full(FRAMES, NO_CHORD), np.full(FRAMES, UNKNOWN), np.zeros((FRAMES, 12), np.float32)
     for start, end, chord in piece.chords:
-        chords[_frames(start, end)] = CHORDS.index(Chord(chord.root, chord.quality))
-        basses[_frames(start, end)] = chord.bass
-    chords[_frames(end, end + 1)] = UNKNOWN  # the last chord may ring on
+        if chord:
+            chords[_frames(start, end)] = CHORDS.index(Chord(chord.root, chord.quality))
+            basses[_frames(start, end)] = chord.bass
+            chords[_frames(end, end + 0.8)] = UNKNOWN  # it may ring on
     played: list[Note] = piece.accompaniment + piece.bass + piece.tune
     for note in played:
         notes[_frames(note.start, note.end + 0.05), note.pitch % 12] = 1

@@ -13,7 +13,7 @@ SECONDS = 24
 _Item = TypeVar("_Item")
 # Semitones above the tonic, quality, weight.
 _CLASSICAL_MAJOR = (
-    "0 maj 30, 7 maj 12, 7 7 16, 5 maj 9, 2 min 7, 9 min 5, 4 min 1, 2 min7 2, 11 dim 2, 11 hdim7 1, 11 dim7 1, "
+    "0 maj 30, 7 maj 12, 7 7 16, 5 maj 9, 2 min 7, 9 min 5, 4 min 1, 2 min7 4, 11 dim 2, 11 hdim7 1, 11 dim7 1, "
     "2 7 3, 2 maj 1, 0 7 2, 4 7 1, 4 maj 1, 9 7 1, 6 dim7 2, 1 dim7 1, 5 min 1, 8 maj 1, 0 aug 1, 7 sus4 1, 5 maj7 1"
 )
 _CLASSICAL_MINOR = (
@@ -22,7 +22,7 @@ _CLASSICAL_MINOR = (
 )
 _POPULAR_MAJOR = (
     "0 maj 22, 5 maj 16, 7 maj 16, 9 min 12, 2 min 6, 4 min 6, 2 min7 4, 9 min7 3, 4 min7 3, 5 maj7 3, 0 maj7 2, "
-    "7 7 4, 7 sus4 2, 10 maj 3, 2 maj 1, 4 maj 1, 4 7 1, 0 7 2, 5 7 1, 9 7 1, 2 7 1, 5 min 1, 8 maj 1, 11 hdim7 1"
+    "7 7 3, 7 sus4 1, 10 maj 3, 2 maj 1, 4 maj 1, 4 7 1, 0 7 2, 5 7 1, 9 7 1, 2 7 1, 5 min 1, 8 maj 1, 11 hdim7 1"
 )
 _POPULAR_MINOR = (
     "0 min 24, 8 maj 13, 10 maj 13, 3 maj 9, 5 min 9, 7 min 6, 7 maj 4, 7 7 4, 0 min7 5, 5 min7 3, 7 min7 2, "
@@ -30,8 +30,8 @@ _POPULAR_MINOR = (
 )
 _SCALES = ((0, 2, 4, 5, 7, 9, 11), (0, 2, 3, 5, 7, 8, 10))
 _FIGURES = ((0, 2, 1, 2), (0, 1, 2, 3), (0, 1, 2, 1), (0, 1, 2, 3, 2, 1), (0, 2, 3, 4, 5, 4, 3, 2), (3, 2, 1, 0))
-_TEXTURES = ("held", "repeated", "afterbeats", "broken", "open", "fifths", "lines", "unison", "thin")
-_TEXTURE_WEIGHTS = ((2, 4, 2, 3, 1, 0, 2, 1, 1.5), (4, 4, 1.5, 2, 4, 1, 0.3, 0, 0.5))  # popular is the second
+_TEXTURES = ("held", "repeated", "afterbeats", "broken", "open", "fifths", "lines", "unison", "thin", "alone")
+_TEXTURE_WEIGHTS = ((2, 4, 2, 3, 1, 0, 2, 1.3, 1.5, 0), (4, 4, 1.5, 2, 4, 1, 0.3, 0, 0.5, 1.3))  # popular is the second
 
 
 class Note(NamedTuple):
@@ -44,7 +44,7 @@ class Note(NamedTuple):
 @dataclass
 class Piece:
     is_popular: bool
-    chords: list[tuple[float, float, Chord]] = field(default_factory=list)
+    chords: list[tuple[float, float, Chord | None]] = field(default_factory=list)  # a tune alone has none
     accompaniment: list[Note] = field(default_factory=list)
     bass: list[Note] = field(default_factory=list)
     tune: list[Note] = field(default_factory=list)
@@ -76,7 +76,7 @@ class Composer:
                 for beats in self._harmonic_rhythm():
                     if (end := time + beats * self._beat) < SECONDS - 0.3:
                         self._write(time, beats)
-                        self._piece.chords.append((time, end, self._chord))
+                        self._piece.chords.append((time, end, None if self._texture == "alone" else self._chord))
                     time = end
         return self._piece
 
@@ -94,6 +94,8 @@ class Composer:
         self._force, self._haste = int(random.integers(45, 105)), random.random() ** (2 if is_popular else 1)
         self._has_tune, self._tune_floor = random.random() < 0.85, int(random.integers(55, 74))
         self._busyness, self._doubling = random.uniform(0.15, 1), pick(random, (0, 12, 3), (6, 1, 1))
+        if self._texture == "alone":
+            self._busyness, self._doubling, self._tune_floor = self._busyness * 0.7, 0, max(self._tune_floor, 60)
 
     def _harmonic_rhythm(self) -> list[int]:
         chance = self._random.random()
@@ -114,7 +116,7 @@ class Composer:
         pulls = leads.get(last.quality, {5: 1.7, 2: 1.4, 0: 0.4})
         weights = [int(row[2]) * pulls.get((c.root - last.root) % 12, 1) for row, c in zip(rows, chords, strict=True)]
         chord = pick(random, chords, weights)
-        inversions = (20, 1.6, 0.9, 0.4) if is_popular else (10, 4.5, 2, 1.5)
+        inversions = (20, 1.3, 0.6, 0.3) if is_popular else (10, 4.5, 2, 1.5)
         count = 1 if chord.quality in ("sus4", "aug", "dim7") else len(chord.pitch_classes)
         return Chord(chord.root, chord.quality, pick(random, range(count), inversions[:count]))
 
@@ -127,12 +129,15 @@ class Composer:
         self._scale = scale | set(chord.pitch_classes)
         bass = self._bass_floor + (chord.bass - self._bass_floor) % 12
         if self._texture == "unison":
-            for step, length, pitch in self._line(bass + 12, 0.8, 0.6):
-                self._add(self._piece.accompaniment, step, length, [pitch - 12, pitch], may_ring=False)
+            for step, length, pitch in self._line(bass + 12, 0.9, 0.7):
+                self._add(
+                    self._piece.accompaniment, step, length, [pitch - 12, pitch][self._force % 4 == 0 :], may_ring=False
+                )
             return
-        self._accompany(bass)
-        self._write_bass(bass)
-        if self._has_tune or self._texture == "thin":
+        if self._texture != "alone":
+            self._accompany(bass)
+            self._write_bass(bass)
+        if self._has_tune or self._texture in ("thin", "alone"):
             for step, length, pitch in self._line(self._tune_pitch, self._busyness, 0.35):
                 self._tune_pitch = pitch - 12 * (pitch > self._tune_floor + 17) + 12 * (pitch < self._tune_floor)
                 below = self._moved(pitch, -2, self._scale) if self._doubling == 3 else pitch + self._doubling

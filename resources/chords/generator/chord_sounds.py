@@ -88,6 +88,11 @@ def spoken(random: np.random.Generator) -> Floats:
     return _voiced(np.interp(_TIMES, edges, melody), levels[np.searchsorted(edges, _TIMES)], random)
 
 
+def humming(hz: float, random: np.random.Generator) -> Floats:
+    mains = sum(random.lognormal() / number * np.sin(2 * np.pi * number * hz * _TIMES) for number in range(1, 8))
+    return np.asarray(mains + 0.3 * random.standard_normal(LENGTH), np.float32)
+
+
 def drumming(random: np.random.Generator) -> list[Note]:
     step, notes = random.uniform(0.08, 0.25), []
     keys = [pick(random, (35, 36)), pick(random, (38, 40, 37, 39)), pick(random, (42, 42, 46, 51, 53, 54))]

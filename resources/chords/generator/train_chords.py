@@ -24,7 +24,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--soundfonts", type=Path, nargs="+", default=_SOUNDFONTS)
     parser.add_argument("--pieces", type=int, default=260, help="for each soundfont")
-    parser.add_argument("--steps", type=int, default=3000)
+    parser.add_argument("--steps", type=int, default=4500)
     parser.add_argument("--material", type=Path, help="a file in which to keep the renderings for another run")
     parser.add_argument("--output", type=Path, default=Path(__file__).resolve().parents[1] / "weights.npz")
     options = parser.parse_args()
