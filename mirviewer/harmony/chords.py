@@ -14,11 +14,11 @@ class Quality(NamedTuple):
 
 # By Harte's names, in the order of the network's answers.
 QUALITIES = {
-    "maj": Quality((0, 4, 7), ("1", "3", "5"), "", "major", "maj"),
-    "min": Quality((0, 3, 7), ("1", "b3", "5"), "m", "minor", "min"),
-    "dim": Quality((0, 3, 6), ("1", "b3", "b5"), "°", "diminished", "dim"),
-    "aug": Quality((0, 4, 8), ("1", "3", "#5"), "+", "augmented", "aug"),
-    "sus4": Quality((0, 5, 7), ("1", "4", "5"), "sus4", "suspended fourth", "sus4"),
+    "maj": Quality((0, 4, 7), ("1", "3", "5"), "", "major triad", "maj"),
+    "min": Quality((0, 3, 7), ("1", "b3", "5"), "m", "minor triad", "min"),
+    "dim": Quality((0, 3, 6), ("1", "b3", "b5"), "°", "diminished triad", "dim"),
+    "aug": Quality((0, 4, 8), ("1", "3", "#5"), "+", "augmented triad", "aug"),
+    "sus4": Quality((0, 5, 7), ("1", "4", "5"), "sus4", "with a suspended fourth", "sus4"),
     "7": Quality((0, 4, 7, 10), ("1", "3", "5", "b7"), "7", "dominant seventh", "maj"),
     "maj7": Quality((0, 4, 7, 11), ("1", "3", "5", "7"), "maj7", "major seventh", "maj"),
     "min7": Quality((0, 3, 7, 10), ("1", "b3", "5", "b7"), "m7", "minor seventh", "min"),

@@ -11,49 +11,61 @@ from mirviewer.harmony.network import Evidence, softmax
 from mirviewer.harmony.paths import best_path, chances, runs_of
 from mirviewer.harmony.results import ChordSpan, KeySpan
 
-# Rough shares of the time, by semitones above the tonic and triad: in major, and in minor.
+# Rough shares of the time, by semitones above the tonic: in major, in minor with a leading note, and in natural minor.
 _USUAL_TRIADS = (
     {(0, "maj"): 28, (7, "maj"): 21, (5, "maj"): 15, (9, "min"): 10, (2, "min"): 8, (4, "min"): 5, (11, "dim"): 2}
     | {(2, "maj"): 1.5, (10, "maj"): 1.2, (4, "maj"): 0.7, (9, "maj"): 0.5, (5, "min"): 0.6, (6, "dim"): 0.6},
-    {(0, "min"): 30, (7, "maj"): 13, (5, "min"): 11, (8, "maj"): 11, (10, "maj"): 9, (3, "maj"): 7, (7, "min"): 5}
-    | {(2, "dim"): 3, (11, "dim"): 3, (5, "maj"): 1.2, (0, "maj"): 1, (1, "maj"): 0.6, (6, "dim"): 0.6},
+    {(0, "min"): 30, (7, "maj"): 22, (5, "min"): 12, (8, "maj"): 7, (10, "maj"): 4, (3, "maj"): 4, (7, "min"): 2}
+    | {(2, "dim"): 5, (11, "dim"): 5, (5, "maj"): 1.2, (0, "maj"): 1.5, (1, "maj"): 1, (6, "dim"): 1},
+    {(0, "min"): 30, (8, "maj"): 16, (10, "maj"): 16, (3, "maj"): 9, (5, "min"): 9, (7, "min"): 7, (7, "maj"): 3}
+    | {(5, "maj"): 3, (0, "maj"): 1.5, (2, "dim"): 0.6},
 )
 _USUAL_NOTES = (
     (18, 1, 13, 1, 14, 10, 1.5, 18, 1, 12, 1.5, 9),
-    (18, 1, 11, 14, 1, 11, 1, 18, 10, 2, 8, 5),
+    (18, 1, 12, 13, 1.5, 11, 1.5, 19, 9, 2, 4, 8),
+    (18, 1, 10, 15, 1, 13, 1, 17, 8, 2, 12, 2),
 )
+_SCALES = tuple((tonic, mode) for mode in range(len(_USUAL_NOTES)) for tonic in range(12))
 _RARE_TRIAD, _USUAL_SUSPENSION = 0.2, 1.0
 _SEVENTH_SHARE, _FOREIGN_SEVENTH_SHARE = 0.25, 0.03
 _NOTE_WEIGHT = 1.0
-_MODULATION_COST = 6.0  # in natural logarithms of chances, summed over seconds
+_MODULATION_COST = 8.0  # in natural logarithms of chances, summed over seconds
 _LONGEST_REST_SECONDS = 4.0  # that a key outlasts
-_FEWEST_SECONDS = 1.0  # of chords, for a key
-_LOCAL_SHARPNESS, _GLOBAL_SHARPNESS, _PICTURE_SHARPNESS = 0.5, 1.0, 2.5
+_FEWEST_SECONDS = 1.0  # of music, for a key
+_CLEAR_TUNE = 0.5
+_OPENING_SECONDS, _OPENING_SHARE = 20.0, 0.25
+_LOCAL_SHARPNESS, _GLOBAL_SHARPNESS, _PICTURE_SHARPNESS = 0.6, 1.6, 2.0
 
 
 def key_fits(evidence: Evidence, chords: list[ChordSpan]) -> Doubles:
     """As in `Harmony`."""
     notes = evidence.notes / (evidence.notes.sum(axis=1, keepdims=True) + 0.5)
-    fits = np.ones((len(notes), len(KEYS) + 1))
+    fits = np.ones((len(notes), len(_SCALES) + 1))
     fits[:, :-1] = evidence.chords[:, :NO_CHORD] @ _chord_fits() + _NOTE_WEIGHT * notes @ _note_fits()
     for span in (each for each in chords if each.chord is None):
-        fits[int(_frame(span.start)) : int(_frame(span.end))] = 0
-    return np.vstack([np.zeros(len(KEYS) + 1), np.cumsum(fits, axis=0) / FRAME_RATE])
+        frames = slice(int(_frame(span.start)), int(_frame(span.end)))
+        clearest = evidence.notes[frames].max(axis=1)
+        if clearest.sum() < _CLEAR_TUNE * len(clearest):  # a tune alone has no chords, but it has a key
+            fits[frames] = 0
+    return np.vstack([np.zeros(len(_SCALES) + 1), np.cumsum(fits, axis=0) / FRAME_RATE])
 
 
 def key_spans(fits: Doubles, chords: list[ChordSpan]) -> list[KeySpan]:
-    """A key changes where a chord does, and a long stretch without chords has none."""
-    is_rest = [each.chord is None and each.end - each.start > _LONGEST_REST_SECONDS for each in chords]
-    spans = []
-    for first, stop in runs_of(np.array(is_rest, np.int64)):
-        edges = np.array([*(each.start for each in chords[first:stop]), chords[stop - 1].end])
-        sums = np.diff(_summed_until(fits, edges), axis=0).astype(np.float32)
+    """A key changes where a chord does, and a long stretch without notes has none."""
+    borders = np.array([*(each.start for each in chords), chords[-1].end])
+    evidence = np.diff(_summed_until(fits, borders), axis=0).astype(np.float32)
+    is_rest = (evidence[:, -1] == 0) & (np.diff(borders) > _LONGEST_REST_SECONDS)
+    spans: list[KeySpan] = []
+    for first, stop in runs_of(is_rest.astype(np.int64)):
+        edges, sums = borders[first : stop + 1], evidence[first:stop]
         if sums[:, -1].sum() < _FEWEST_SECONDS:
             start = spans.pop().start if spans and spans[-1].key is None else float(edges[0])
             spans.append(KeySpan(start, float(edges[-1]), 1.0, None))
             continue
         path = best_path(sums[:, :-1], _MODULATION_COST)
+        path[path >= len(KEYS)] -= 12
         shares = chances(_LOCAL_SHARPNESS * sums[:, :-1], _LOCAL_SHARPNESS * _MODULATION_COST + np.log(len(KEYS)) / 2)
+        shares = _of_keys(shares, np.add)
         for start, end in runs_of(path):
             confidence = np.average(shares[start:end, path[start]], weights=sums[start:end, -1] + 1e-6)
             spans.append(KeySpan(float(edges[start]), float(edges[end]), float(confidence), KEYS[path[start]]))
@@ -64,18 +76,27 @@ def overall_keys(fits: Doubles, keys: list[KeySpan]) -> list[tuple[Key, float]]:
     """All keys with their chances, the best first; none if no passage has a key."""
     if not any(each.key for each in keys):
         return []
-    seconds = fits[-1, -1]
-    # More music of the same kind is not that much more evidence.
-    shares = softmax(_GLOBAL_SHARPNESS * fits[-1, :-1] / np.sqrt(seconds))
+    # A piece is named after the key that it sets out from, though it may spend longer in others.
+    whole, opening = fits[-1], fits[min(int(np.searchsorted(fits[:, -1], _OPENING_SECONDS)), len(fits) - 1)]
+    lengths = [sum(each.end - each.start for each in keys if each.key == key) for key in KEYS]
+    weight = min(1 - max(lengths) / sum(lengths), _OPENING_SHARE)
+    mean = _of_keys((1 - weight) * whole[:-1] / whole[-1] + weight * opening[:-1] / opening[-1], np.maximum)
+    shares = softmax(_GLOBAL_SHARPNESS * mean * np.sqrt(min(whole[-1], _OPENING_SECONDS)))
     return [(KEYS[place], float(shares[place])) for place in np.argsort(-shares)]
 
 
 def key_strengths(fits: Doubles, times: Doubles, seconds: float) -> Floats:
-    """(24, times), each from the `seconds` around it. They add up to the share of that time which has chords."""
+    """(24, times), each from the `seconds` around it. They add up to the share of that time which has notes."""
     sums = _summed_until(fits, times + seconds / 2) - _summed_until(fits, times - seconds / 2)
     lengths = (times + seconds / 2).clip(max=(len(fits) - 1) / FRAME_RATE) - (times - seconds / 2).clip(min=0)
-    shares = softmax(_PICTURE_SHARPNESS * sums[:, :-1] / (sums[:, -1:] + 1e-6))
+    shares = softmax(_PICTURE_SHARPNESS * _of_keys(sums[:, :-1], np.maximum) / (sums[:, -1:] + 1e-6))
     return np.asarray((shares * (sums[:, -1] / lengths.clip(min=1e-6)).clip(0, 1)[:, None]).T, np.float32)
+
+
+def _of_keys(of_scales: Doubles | Floats, join: np.ufunc) -> Floats:
+    """The two kinds of minor as one."""
+    major, *minors = np.split(of_scales.astype(np.float32), len(_USUAL_NOTES), axis=-1)
+    return np.concatenate([major, join(*minors)], axis=-1)
 
 
 def _frame(times: Doubles | float) -> Doubles:
@@ -89,20 +110,20 @@ def _summed_until(fits: Doubles, times: Doubles) -> Doubles:
 
 @cache
 def _chord_fits() -> Floats:
-    """(chords, keys)"""
-    return np.log([[_usualness(chord, key) for key in KEYS] for chord in CHORDS]).astype(np.float32)
+    """(chords, scales)"""
+    return np.log([[_usualness(chord, *scale) for scale in _SCALES] for chord in CHORDS]).astype(np.float32)
 
 
 @cache
 def _note_fits() -> Floats:
-    """(pitch classes, keys)"""
-    return np.log([np.roll(_USUAL_NOTES[key.is_minor], key.tonic) for key in KEYS]).T.astype(np.float32)
+    """(pitch classes, scales)"""
+    return np.log([np.roll(_USUAL_NOTES[mode], tonic) for tonic, mode in _SCALES]).T.astype(np.float32)
 
 
-def _usualness(chord: Chord, key: Key) -> float:
-    is_native = [_USUAL_NOTES[key.is_minor][(each - key.tonic) % 12] >= 5 for each in chord.pitch_classes]
-    triad = ((chord.root - key.tonic) % 12, QUALITIES[chord.quality].triad)
+def _usualness(chord: Chord, tonic: int, mode: int) -> float:
+    is_native = [_USUAL_NOTES[mode][(each - tonic) % 12] >= 4 for each in chord.pitch_classes]
+    triad = ((chord.root - tonic) % 12, QUALITIES[chord.quality].triad)
     if chord.quality == "sus4":
         return _USUAL_SUSPENSION if all(is_native) else _RARE_TRIAD / 2
-    share = _USUAL_TRIADS[key.is_minor].get(triad, _RARE_TRIAD)
+    share = _USUAL_TRIADS[mode].get(triad, _RARE_TRIAD)
     return share if len(is_native) == 3 else share * (_SEVENTH_SHARE if is_native[3] else _FOREIGN_SEVENTH_SHARE)

@@ -44,7 +44,7 @@ class Harmony:
     key: Key | None
     key_confidence: float
     other_key: Key | None  # the next best
-    key_fits: Doubles  # (frames + 1, 25) running sums: how well each key fits, and last how much harmony there is
+    key_fits: Doubles  # (frames + 1, scales + 1) running sums: how well each scale fits, and last the seconds of music
     notes: Floats  # (frames, 12): the chance of each pitch class being played
     scored: tuple[Span, ...] = ()  # where the notes come from a score
 

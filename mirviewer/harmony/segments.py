@@ -18,6 +18,8 @@ _FLOOR = 1e-3  # no single frame can rule a chord out
 _BASS_WEIGHT = 0.7
 _SHARPNESS = 0.8  # below 1, as the network is surer than it should be on music that it has not met
 _RUNNERS_UP = 3
+_PARALLELS = {"maj": "min", "min": "maj", "7": "min7", "min7": "7"}
+_CLEARLY_HEARD = 0.5
 
 _TRIADS = tuple(dict.fromkeys(chord.triad for chord in CHORDS))
 _TRIAD_OF = np.array([*(_TRIADS.index(chord.triad) for chord in CHORDS), len(_TRIADS)])
@@ -33,7 +35,7 @@ def chord_spans(evidence: Evidence, duration: float, progress: Progress = no_pro
         progress(first / count)
         for start, end, place, inversion in _voicings(evidence, first, stop, int(triads[first])):
             times = border(start, count, duration), border(end, count, duration)
-            spans.append(_span(*times, evidence.chords[start:end], place, inversion))
+            spans.append(_span(*times, evidence.chords[start:end], evidence.notes[start:end], place, inversion))
     return spans
 
 
@@ -57,9 +59,13 @@ def _voicings(evidence: Evidence, first: int, stop: int, triad: int) -> Iterator
         yield first + start, first + end, *states[path[start]][:2]
 
 
-def _span(start: float, end: float, frames: Floats, place: int, inversion: int) -> ChordSpan:
+def _span(start: float, end: float, frames: Floats, notes: Floats, place: int, inversion: int) -> ChordSpan:
     shares = softmax(_SHARPNESS * np.log(frames.mean(axis=0) + 1e-9))
     chord = Chord(CHORDS[place].root, CHORDS[place].quality, inversion) if place != NO_CHORD else None
+    if chord and chord.quality in _PARALLELS:  # without its third, only the context says major or minor
+        parallel = CHORDS.index(Chord(chord.root, _PARALLELS[chord.quality]))
+        unheard = max(0.0, 1 - notes[:, chord.pitch_classes[1]].max() / _CLEARLY_HEARD)
+        shares[[place, parallel]] += np.array([-1, 1]) * unheard * max(0.0, shares[place] - shares[parallel]) / 2
     others = [each for each in np.argsort(-shares)[: _RUNNERS_UP + 1].tolist() if each != place][:_RUNNERS_UP]
     candidates = ((chord, float(shares[place])), *((_NAMED[each], float(shares[each])) for each in others))
     return ChordSpan(start, end, float(shares[_TRIAD_OF[place] == _TRIAD_OF].sum()), chord, candidates)

@@ -11,6 +11,7 @@ from mirviewer.score.pitches import FIFTHS, STEPS
 NO_CHORD_SYMBOL = "N.C."
 
 _DEGREE_FIFTHS = {"1": 0, "b3": -3, "3": 4, "4": -1, "b5": -6, "5": 1, "#5": 8, "bb7": -9, "b7": -2, "7": 5}
+_SHARPEST_ROOT = 12  # B♯; only leading notes take a double sharp
 _NUMERALS = ("I", "II", "III", "IV", "V", "VI", "VII")
 _TRIAD_FIGURES, _SEVENTH_FIGURES = ("", "6", "64"), ("7", "65", "43", "42")
 _MARKS = {"dim": "°", "dim7": "°", "hdim7": "ø", "aug": "+", "maj7": "M", "sus4": "sus"}
@@ -90,7 +91,7 @@ def harte_of(text: str) -> str | None:
         return text
     if text == NO_CHORD_SYMBOL:
         return "N"
-    found = re.fullmatch(r"([A-G](?:#*|b*))([^/]*)(?:/([A-G](?:#*|b*)))?", text)
+    found = re.fullmatch(r"([A-G](?:#+|b+)?)([^/]*)(?:/([A-G](?:#+|b+)?))?", text)
     if not found or found[2] not in _BY_SUFFIX:
         return None
     root, quality, bass = found[1], _BY_SUFFIX[found[2]], found[3] or found[1]
@@ -144,8 +145,11 @@ def _centre(key: Key | None) -> float:
 
 def _root(chord: Chord, key: Key | None) -> int:
     """Major chords lean to the flat side, as in ♭VI, and diminished ones to the sharp side, as leading notes do."""
-    lean = {"min": 1, "dim": 4}.get(QUALITIES[chord.quality].triad, -1)
-    return _nearest(chord.root, _centre(key) + lean + (key is not None and key.is_minor and lean == -1))
+    triad = QUALITIES[chord.quality].triad
+    lean = {"min": 1, "dim": 4}.get(triad, 0 if key and key.is_minor else -1)
+    root = _nearest(chord.root, _centre(key) + lean)
+    is_far = root > _SHARPEST_ROOT and triad != "dim"
+    return root - 12 * is_far
 
 
 def _nearest(pitch_class: int, centre: float) -> int:

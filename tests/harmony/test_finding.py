@@ -39,7 +39,7 @@ def test_a_modulation_and_a_long_rest():
     found = harmony_of(np.concatenate([home, away, np.zeros(8 * RATE, np.float32), progression()]))
     assert [each.key for each in found.keys] == [Key(0), Key(4), None, Key(0)]
     assert found.keys[1].start == pytest.approx(22.5, abs=CHORD_SECONDS + 0.2)
-    near, far = (key_strengths(found.key_fits, np.array([10.0, 30, 42]), seconds) for seconds in (4, 200))
+    near, far = (key_strengths(found.key_fits, np.array([7.0, 30, 42]), seconds) for seconds in (4, 200))
     assert [KEYS[each] for each in near.argmax(axis=0)[:2]] == [Key(0), Key(4)] and near[:, 2].sum() == 0
     assert far[:, 0] == pytest.approx(far[:, 1])
 

@@ -27,15 +27,15 @@ def user(start, tmp_path):
 @pytest.mark.filterwarnings("ignore::DeprecationWarning")
 def test_explaining_hearing_and_exporting_chords(user, tmp_path):
     words, lanes, mixer = user.panels["Harmony"], user.panels["Chords"], user.app.transport.player.mixer
-    assert words.key.text() == "C major" and "sound alone" in words.source.text()
+    assert words.key.text() == "Key: C major" and "sound alone" in words.source.text()
     user.click(lanes.viewport(), user.point(lanes, 5.2, 0.7))
-    assert words.chord.text() == "G7" and words.words.text().startswith("G dominant seventh")
+    assert words.chord.text() == "Chord: G7" and words.words.text().startswith("G dominant seventh")
     chroma = user.panels["Chroma"].grab().toImage()
     words.rows[1][0].click()
     assert user.panels["Chroma"].grab().toImage() != chroma
     user.choose("Roman Numerals")
     user.press(Qt.Key.Key_BracketLeft)
-    assert words.chord.text() == "ii⁶" and "Roman" in user.view.notation.currentText()
+    assert words.chord.text() == "Chord: ii⁶" and "Roman" in user.view.notation.currentText()
 
     for name in ("chords.lab", "chords.jams"):
         user.view.actions.write(tmp_path / name)
@@ -72,7 +72,7 @@ def test_a_followed_score_gives_the_notes_where_it_is_played(user, monkeypatch):
     user.state.set_playhead(1)
     user.settle()
     words = user.panels["Harmony"]
-    assert words.chord.text() == "Em" and "score's notes, and elsewhere" in words.source.text()
+    assert words.chord.text() == "Chord: Em" and "score's notes, and elsewhere" in words.source.text()
     words.uses_score.click()
     user.settle()
-    assert words.chord.text() == "C" and "sound alone" in words.source.text()
+    assert words.chord.text() == "Chord: C" and "sound alone" in words.source.text()

@@ -27,7 +27,7 @@ def triad_colour(theme: Theme, triad: str) -> str:
 
 
 class ChordLanes(TimePlot):
-    selection_opacity = 0.08
+    selection_opacity = 0.03  # more would muddy the colours of the chords
 
     def __init__(self, app: AppContext) -> None:
         super().__init__(app)
@@ -66,6 +66,9 @@ class ChordLanes(TimePlot):
             self.app.select((span.start, span.end))
         else:
             super().mouseDoubleClickEvent(event)
+
+    def _paint_bar_lines(self, painter: QPainter) -> None:
+        """None, as they would pass for changes of chord."""
 
     def _paint_chords(self, painter: QPainter, harmony: Harmony) -> None:
         work, theme, places = self._work, self.state.theme, self._in_view(harmony.chords)

@@ -78,9 +78,9 @@ class HarmonyPanel(QScrollArea):
             self.source.setText(work.status)
             return
         harmony, remark = found.harmony, ""
-        title = key_name(harmony.key) if harmony.key else "No key"
+        title = f"Key: {key_name(harmony.key)}" if harmony.key else "No key"
         if harmony.other_key and harmony.key_confidence < DOUBTFUL_BELOW:
-            title, remark = f"Perhaps {title}", f"Or {key_name(harmony.other_key)}. "
+            title, remark = f"{title}?", f"Or perhaps {key_name(harmony.other_key)}. "
         self.key.setText(title)
         self.source.setText(remark + self._source_of(found))
         self._update_chord()
@@ -96,9 +96,11 @@ class HarmonyPanel(QScrollArea):
         if span is None:
             return
         title = work.name(work.place, span.chord, as_numeral=work.shows_numerals) if span.chord else "No chord"
-        self.chord.setText(title + "?" * work.is_doubtful(span))
+        self.chord.setText("Chord: " * bool(span.chord) + title + "?" * work.is_doubtful(span))
         place = format_span(span.start, span.end, 1) + (f", in {key_name(span.key)}" if span.key else "")
-        self.words.setText(f"{in_words(span.chord, span.key) if span.chord else 'Nothing like a chord'}\n{place}")
+        self.words.setText(
+            f"{in_words(span.chord, span.key) if span.chord else 'Silence, noise, or a line alone'}\n{place}"
+        )
         for number, ((button, numeral, odds), (chord, chance)) in enumerate(
             zip(self.rows, span.candidates, strict=True)
         ):
