@@ -16,8 +16,16 @@ def beats_layer(rhythm: Rhythm) -> Layer:
     times = rhythm.beats.times
     downbeats = np.flatnonzero(np.isin(times, rhythm.beats.downbeats)).tolist()
     labels = labels_between(downbeats, len(times), rhythm.meter.beats_per_bar or 4)
-    items = (Item(time, time, label) for time, label in zip(times.round(6).tolist(), labels, strict=True))
+    confidences = dict(zip(downbeats, bar_line_confidences(rhythm).round(2).tolist(), strict=False))
+    rows = enumerate(zip(times.round(6).tolist(), labels, strict=True))
+    items = (Item(time, time, label, confidence=confidences.get(row)) for row, (time, label) in rows)
     return Layer("Beats", "points", tuple(items), "beats")
+
+
+def bar_line_confidences(rhythm: Rhythm) -> Doubles:
+    """For each downbeat. A method that cannot tell gives no more than its confidence in the meter."""
+    own = rhythm.beats.downbeat_confidences
+    return own if len(own) else np.full(len(rhythm.beats.downbeats), rhythm.meter.confidence)
 
 
 def onsets_layer(onsets: Doubles) -> Layer:

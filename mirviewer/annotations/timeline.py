@@ -14,8 +14,10 @@ from mirviewer.common.arrays import Doubles, Integers
 from mirviewer.rhythm.grids import beat_grid
 from mirviewer.rhythm.results import FASTEST_BPM, SLOWEST_BPM
 
+SURE_CONFIDENCE = 0.7  # a bar line with less is drawn as doubtful
+
 _FEWEST_TAPS = 4
-_COLUMNS = ("starts", "ends", "is_labelled", "_values", "_is_downbeat")  # with an entry for each item
+_COLUMNS = ("starts", "ends", "is_labelled", "_values", "_is_downbeat", "is_doubtful")  # with an entry for each item
 
 
 class Timeline:
@@ -47,6 +49,10 @@ class Timeline:
     @cached_property
     def is_labelled(self) -> NDArray[np.bool_]:
         return np.fromiter(map(bool, map(attrgetter("label"), self.layer.items)), bool, len(self.layer.items))
+
+    @cached_property
+    def is_doubtful(self) -> NDArray[np.bool_]:
+        return np.array([item.confidence for item in self.layer.items], float) < SURE_CONFIDENCE
 
     @cached_property
     def downbeats(self) -> Integers:

@@ -4,7 +4,6 @@ import json
 import math
 import os
 from collections.abc import Iterator
-from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
@@ -13,6 +12,8 @@ from mirviewer.audio.safe_export import exported_file
 from mirviewer.common.errors import FileError
 from mirviewer.library.search.hits import Passage
 from mirviewer.library.user_data.marks import Place
+from mirviewer.library.works.decisions import KnownWork
+from mirviewer.rhythm.methods import Corrections
 from mirviewer.workspace.model import FORMAT_NAME, FORMAT_VERSION, SavedRecording, ScoreLink, Workspace
 
 
@@ -57,6 +58,8 @@ class _Content:
             content["wording"] = dict(workspace.wording)
         if workspace.scores:
             content["scores"] = [self._score(each) for each in workspace.scores]
+        if workspace.works:
+            content["works"] = [_work(each) for each in workspace.works]
         if view := workspace.view:
             content["view"] = _present(
                 path=self._relative(view.shown),
@@ -94,7 +97,7 @@ class _Content:
             duration=each.duration or None,
             listed=None if each.listed else False,
             tuning_hz=each.tuning_hz,
-            corrections=_present(**asdict(each.corrections)) or None,
+            corrections=_corrections(each.corrections) or None,
             onset_marks=each.onset_marks or None,
             onset_thresholds=dict(each.onset_thresholds) or None,
             drum_labels=dict(each.drum_labels) or None,
@@ -103,8 +106,22 @@ class _Content:
         )
 
 
+def _corrections(corrections: Corrections) -> dict[str, Any]:
+    return _present(**vars(corrections) | {"spans": [_present(**vars(each)) for each in corrections.spans] or None})
+
+
 def _place(place: Place) -> dict[str, Any]:
     return {"sha256": place.fingerprint, "start": place.start, "end": place.end}
+
+
+def _work(work: KnownWork) -> dict[str, Any]:
+    return _present(
+        key=work.key,
+        name=work.name or None,
+        standing=work.standing,
+        former_keys=work.former_keys or None,
+        places=list(map(_place, work.places)),
+    )
 
 
 def _layer(layer: Layer) -> dict[str, Any]:

@@ -16,6 +16,7 @@ from mirviewer.common.imports import import_lock
 from mirviewer.common.sharing import Memo
 from mirviewer.common.times import Span
 from mirviewer.gui.beats.edits import RhythmEdits, RhythmEditStore
+from mirviewer.gui.beats.scope import changed, made_for, scope_of
 from mirviewer.gui.pictures.overview import accent_picture
 from mirviewer.gui.pictures.viewer import Viewer
 from mirviewer.gui.plots.picture import Picture
@@ -25,8 +26,8 @@ from mirviewer.gui.shell.state import State
 from mirviewer.gui.shell.tasks import BackgroundWork
 from mirviewer.rhythm.fitting import FEWEST_MARKS, OnsetFit, fit_onsets
 from mirviewer.rhythm.frame_onsets import FrameOnsetSettings
-from mirviewer.rhythm.grids import beat_grid
-from mirviewer.rhythm.methods import ONSET_METHODS, Corrections, RhythmMethods
+from mirviewer.rhythm.grids import beat_grid, typical_bpm
+from mirviewer.rhythm.methods import ONSET_METHODS, Corrections, RhythmMethods, SpanCorrection
 from mirviewer.rhythm.metric.grid import tatum_confidences
 from mirviewer.rhythm.metric.tatum import Tatum
 from mirviewer.rhythm.results import FASTEST_BPM, SLOWEST_BPM, Beats, Meter, OnsetCurve, Rhythm, Tempo
@@ -79,6 +80,11 @@ class BeatAnalysis(BackgroundWork):
     @property
     def corrections(self) -> Corrections:
         return self.edits.shown.corrections
+
+    @property
+    def scope(self) -> Span | None:
+        """What corrections apply to; None is the whole recording."""
+        return scope_of(self._state.selection, self._state.duration)
 
     @property
     def shown_beats(self) -> Beats | None:
@@ -151,19 +157,33 @@ class BeatAnalysis(BackgroundWork):
 
     def scaled_tempo(self, faster: bool) -> float | None:
         """Double or half, if that is within the limits."""
-        rhythm = self.found.rhythm
-        if self.given or rhythm is None or rhythm.tempo.bpm is None:
+        rhythm, own = self.found.rhythm, made_for(self.corrections, self.scope)
+        if self.given or rhythm is None:
             return None
-        asked = self.corrections.bpm if self.corrections.at is None else None
-        bpm = (asked or rhythm.tempo.bpm) * (2 if faster else 0.5)
+        if isinstance(own, SpanCorrection):
+            times = rhythm.beats.times
+            now = own.bpm or typical_bpm(times[(times >= own.start) & (times <= own.end)])
+        else:
+            now = rhythm.tempo.bpm and ((own.bpm if own.at is None else None) or rhythm.tempo.bpm)
+        bpm = (now or 0) * (2 if faster else 0.5)
         return bpm if SLOWEST_BPM <= bpm <= FASTEST_BPM else None
 
     def scale_tempo(self, faster: bool) -> None:
         if bpm := self.scaled_tempo(faster):
-            self.correct(replace(self.corrections, bpm=bpm, at=None))
+            self._set_tempo(bpm, None)
 
     def set_tapped_tempo(self, bpm: float) -> None:
-        self.correct(replace(self.corrections, bpm=bpm, at=self._state.playhead))
+        self._set_tempo(min(max(bpm, SLOWEST_BPM), FASTEST_BPM), self._state.playhead)
+
+    def set_meter(self, beats_per_bar: int | None, subdivision: int | None = None) -> None:
+        self.correct(changed(self.corrections, self.scope, beats_per_bar=beats_per_bar, subdivision=subdivision))
+
+    def set_downbeat(self) -> None:
+        """At the playhead."""
+        time, scope = self._state.playhead, self.scope
+        self.correct(
+            changed(self.corrections, scope if scope and scope[0] <= time <= scope[1] else None, downbeat=time)
+        )
 
     def clear_marks(self) -> None:
         self._change_marks("Clear the Marked Onsets", [])
@@ -188,6 +208,9 @@ class BeatAnalysis(BackgroundWork):
         self._find_onsets()
         self._find_rhythm()
         self._after_task()
+
+    def _set_tempo(self, bpm: float, at: float | None) -> None:
+        self.correct(changed(self.corrections, self.scope, bpm=bpm, **({} if self.scope else {"at": at})))
 
     def _load_settings(self) -> None:
         if (methods := self._preferences.get_settings("rhythm/methods", RhythmMethods())) != self.methods:

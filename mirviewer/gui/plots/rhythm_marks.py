@@ -6,6 +6,8 @@ import numpy as np
 from PySide6.QtCore import QLineF, Qt
 from PySide6.QtGui import QColor, QPainter, QPen
 
+from mirviewer.annotations.detected import bar_line_confidences
+from mirviewer.annotations.timeline import SURE_CONFIDENCE
 from mirviewer.common.arrays import Doubles
 from mirviewer.gui.beats.analysis import BeatAnalysis
 from mirviewer.gui.plots.plot import Plot
@@ -47,7 +49,13 @@ def paint_rhythm(painter: QPainter, plot: Plot, work: BeatAnalysis, theme: Theme
     top, bottom = plot.area.top(), plot.area.bottom()
     found, given = work.found, work.given
     if beats := work.shown_beats:
-        doubts = set(pixels_in_view(plot, given.times[given.is_doubtful], 0.01)) if given else set()
+        if given:
+            doubtful = given.times[given.is_doubtful]
+        else:
+            doubtful = (
+                beats.downbeats[bar_line_confidences(found.rhythm) < SURE_CONFIDENCE] if found.rhythm else beats.times
+            )
+        doubts = set(pixels_in_view(plot, doubtful, 0.01))
         for times, opacity, foot in ((beats.times, 0.25, 4), (beats.downbeats, 0.6, 9)):
             pixels, colour = set(pixels_in_view(plot, times)), translucent(theme.beat, opacity)
             paint_bars(painter, pixels - doubts, top, bottom, colour)
