@@ -39,6 +39,7 @@ run match "$demo/minuet-piano.ogg" --start 24 --end 36 --in "$demo" --top 2 --pa
 grep -q "clear .*minuet-guitars" hits
 grep -q "data:audio/mpeg" page.html
 run analyze "$demo/rock-groove.ogg" --what beats,tempo,drums --json | grep -c '"kick"' >/dev/null
+run analyze "$demo/prelude-piano.ogg" --what key --json | grep -c '"key": "C major"' >/dev/null
 run follow "$demo/minuet.musicxml" "$demo/minuet-harpsichord.ogg" >bars
 grep -q "repeats bars 17" bars
 mkdir minuets others
