@@ -118,6 +118,8 @@ class ChordLanes(TimePlot):
 
     def _write(self, painter: QPainter, box: QRectF, names: list[str], colour: str) -> None:
         """The first of the names that fits, as large as it can be."""
+        if box.width() <= 2 * _LEAST_PIXELS_PER_CHORD:
+            return
         small = self.left_axis.style["tickFont"]
         large = QFont(small)
         large.setPointSizeF(1.25 * small.pointSizeF())
