@@ -58,9 +58,17 @@ layers = st.builds(
     some(items).map(lambda each: tuple(sorted(each, key=lambda item: item.start))),
     st.sampled_from(get_args(Role)),
 )
-bpms, counts, parts = (st.none() | each for each in (st.floats(SLOWEST_BPM, FASTEST_BPM), st.integers(1, 32), st.just(3)))
+bpms, counts, parts = (
+    st.none() | each for each in (st.floats(SLOWEST_BPM, FASTEST_BPM), st.integers(1, 32), st.just(3))
+)
 span_corrections = st.builds(
-    lambda span, *rest: SpanCorrection(*span, *rest), spans(times), st.sampled_from([None, 0.5]), bpms, counts, parts, times
+    lambda span, *rest: SpanCorrection(*span, *rest),
+    spans(times),
+    st.sampled_from([None, 0.5]),
+    bpms,
+    counts,
+    parts,
+    times,
 )
 recordings = st.builds(
     SavedRecording,
@@ -69,6 +77,7 @@ recordings = st.builds(
     st.builds(Corrections, bpms, counts, st.none() | times, parts, st.none() | times, some(span_corrections)),
     *(some(finite), some(layers), some(texts).map(frozenset)),
     *(named(st.sampled_from(list(ONSET_METHODS)), finite), named(texts, st.sampled_from(list(LABELS)))),
+    some(texts).map(frozenset),
 )
 passages = st.builds(lambda path, span: Passage(path, *span), paths, spans(times))
 places = st.builds(lambda fingerprint, span: Place(fingerprint, *span), fingerprints, spans(times))

@@ -13,6 +13,7 @@ _FOLDERS = (
     "groove",
     "similar",
     "score",
+    "works",
     "harmony",
 )
 
