@@ -59,7 +59,7 @@ def apply_palette(theme: Theme) -> None:
     QApplication.setPalette(palette)
     if theme is DARK:  # Fusion outlines a box to tick by darkening this colour, which then cannot be seen
         palette.setColor(QPalette.ColorRole.Window, QColor(theme.dim))
-    for widget_class in ("QCheckBox", "QListWidget", "QTreeWidget"):
+    for widget_class in ("QCheckBox", "QRadioButton", "QListWidget", "QTreeWidget"):
         QApplication.setPalette(palette, widget_class)  # type: ignore[arg-type]  # it does take text
 
 
