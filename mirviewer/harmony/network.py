@@ -47,9 +47,12 @@ def weigh(energies: Floats, progress: Progress = no_progress) -> Evidence:
     for first in range(0, count, _BLOCK_FRAMES):
         progress(first / count)
         block = slice(first, first + _BLOCK_FRAMES)
-        chords, none, basses, notes = logits(padded[first : block.stop + 2 * MARGIN], _weights())
-        found.chords[block] = softmax(np.column_stack([chords, none]))
-        found.basses[block], found.notes[block] = softmax(basses), (1 + np.tanh(notes / 2)) / 2
+        frames = padded[first : block.stop + 2 * MARGIN]
+        # A second opinion at half speed, in which chords that pass quickly last long enough to be noticed.
+        slowed = frames.repeat(2, axis=0)
+        second = (each[MARGIN:-MARGIN:2] for each in _chances((slowed[:-1] + slowed[1:]) / 2))
+        for whole, one, other in zip(vars(found).values(), _chances(frames), second, strict=True):
+            whole[block] = (one + other) / 2
     return found
 
 
@@ -83,6 +86,12 @@ def softmax(values: Floats) -> Floats:
     powers = np.exp(values - values.max(axis=-1, keepdims=True))
     shares: Floats = powers / powers.sum(axis=-1, keepdims=True)
     return shares
+
+
+def _chances(frames: Floats) -> tuple[Floats, Floats, Floats]:
+    """In the order of `Evidence`."""
+    chords, none, basses, notes = logits(frames, _weights())
+    return softmax(np.column_stack([chords, none])), softmax(basses), (1 + np.tanh(notes / 2)) / 2
 
 
 def _mixed(state: Any, weights: Any) -> Any:

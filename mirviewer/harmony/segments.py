@@ -8,16 +8,16 @@ from mirviewer.common.arrays import Floats, Integers
 from mirviewer.common.progress import Progress, no_progress
 from mirviewer.features.feature import FRAME_RATE
 from mirviewer.harmony.chords import CHORDS, NO_CHORD, Chord
-from mirviewer.harmony.network import Evidence, softmax
+from mirviewer.harmony.network import Evidence
 from mirviewer.harmony.paths import best_path, runs_of
 from mirviewer.harmony.results import ChordSpan
 
 # In natural logarithms of chances, summed over frames.
-_TRIAD_COST, _VOICING_COST = 3.0, 6.0
+_TRIAD_COST, _VOICING_COST = 2.5, 6.0
 _FLOOR = 1e-3  # no single frame can rule a chord out
 _BASS_WEIGHT = 0.7
-_SHARPNESS = 0.8  # below 1, as the network is surer than it should be on music that it has not met
 _RUNNERS_UP = 3
+_SHORTEST_REST_SECONDS = 2.5
 _PARALLELS = {"maj": "min", "min": "maj", "7": "min7", "min7": "7"}
 _CLEARLY_HEARD = 0.5
 
@@ -29,7 +29,7 @@ _NAMED: tuple[Chord | None, ...] = (*CHORDS, None)
 
 def chord_spans(evidence: Evidence, duration: float, progress: Progress = no_progress) -> list[ChordSpan]:
     count = len(evidence.chords)
-    triads = best_path(np.log(evidence.chords @ _INTO_TRIADS + _FLOOR), _TRIAD_COST)
+    triads = _triad_path(evidence.chords @ _INTO_TRIADS)
     spans = []
     for first, stop in runs_of(triads):
         progress(first / count)
@@ -42,6 +42,16 @@ def chord_spans(evidence: Evidence, duration: float, progress: Progress = no_pro
 def border(frame: int, count: int, duration: float) -> float:
     """The time between this frame and the one before."""
     return duration if frame == count else round(min(max(0.0, (frame - 0.5) / FRAME_RATE), duration), 3)
+
+
+def _triad_path(chances: Floats) -> Integers:
+    """A short rest or a few notes alone between two chords do not interrupt the harmony. This changes `chances`."""
+    path = best_path(np.log(chances + _FLOOR), _TRIAD_COST)
+    for first, stop in runs_of(path)[1:-1]:
+        if path[first] == len(_TRIADS) and stop - first < _SHORTEST_REST_SECONDS * FRAME_RATE:
+            chances[first:stop, -1] = 0
+            chances[first:stop] /= chances[first:stop].sum(axis=1, keepdims=True) + _FLOOR
+    return best_path(np.log(chances + _FLOOR), _TRIAD_COST)
 
 
 def _voicings(evidence: Evidence, first: int, stop: int, triad: int) -> Iterator[tuple[int, int, int, int]]:
@@ -60,7 +70,7 @@ def _voicings(evidence: Evidence, first: int, stop: int, triad: int) -> Iterator
 
 
 def _span(start: float, end: float, frames: Floats, notes: Floats, place: int, inversion: int) -> ChordSpan:
-    shares = softmax(_SHARPNESS * np.log(frames.mean(axis=0) + 1e-9))
+    shares = frames.mean(axis=0)
     chord = Chord(CHORDS[place].root, CHORDS[place].quality, inversion) if place != NO_CHORD else None
     if chord and chord.quality in _PARALLELS:  # without its third, only the context says major or minor
         parallel = CHORDS.index(Chord(chord.root, _PARALLELS[chord.quality]))
