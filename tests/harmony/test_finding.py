@@ -45,7 +45,10 @@ def test_a_modulation_and_a_long_rest():
 
 
 def test_a_bare_fifth_is_less_sure_than_a_triad():
-    fifth, triad = (harmony_of(progression([notes] * 2)).chords[0] for notes in ((45, 57, 64), (45, 57, 61, 64)))
+    """The fifth partial is left out, as it is a major third."""
+    fifth, triad = (
+        harmony_of(progression([notes] * 2, partials=4)).chords[0] for notes in ((45, 57, 64), (45, 57, 61, 64))
+    )
     assert fifth.confidence < 0.9 < triad.confidence
     assert {chord.root for chord, _ in fifth.candidates[:2]} == {9}
 

@@ -24,6 +24,7 @@ from mirviewer.score.following import Following
 
 TIME_SCALES = {2: "2 s", 4: "4 s", 8: "8 s", 15: "15 s", 30: "30 s", 60: "1 min", 180: "3 min", 600: "10 min"}
 _USUAL_TIME_SCALE = 8
+_LEAD_IN_SECONDS = 2
 _LOWEST_BASS, _LOWEST_UPPER_NOTE = 43, 57
 
 
@@ -141,10 +142,16 @@ class HarmonyAnalysis(BackgroundWork):
 
     def _take(self, found: Findings) -> None:
         self.found = found
-        self.place, self.candidate = place_at(found.harmony.chords, self._state.playhead), 0
+        self.place, self.candidate = self._place_in(found), 0
+
+    def _place_in(self, found: Findings) -> int:
+        """The breath before the first chord needs no explaining."""
+        chords = found.harmony.chords
+        begins_soon = len(chords) > 1 and chords[0].chord is None and chords[0].end < _LEAD_IN_SECONDS
+        return max(int(begins_soon), place_at(chords, self._state.playhead))
 
     def _follow_playhead(self) -> None:
-        if self.found and (place := place_at(self.found.harmony.chords, self._state.playhead)) != self.place:
+        if self.found and (place := self._place_in(self.found)) != self.place:
             self.place = place
             self.explain(0)
 
