@@ -88,11 +88,12 @@ def _key_fields(harmony: Harmony) -> dict[str, Any]:
 
 
 def _chord_fields(span: ChordSpan, following: ChordSpan | None) -> dict[str, Any]:
+    next_chord = following.chord if following else None
     return {
         "start": span.start,
         "end": round(span.end, 6),
         "chord": harte(span.chord, span.key),
-        "numeral": numeral(span.chord, span.key, following and following.chord) if span.chord and span.key else None,
+        "numeral": numeral(span.chord, span.key, next_chord) if span.chord and span.key else None,
         "confidence": round(span.confidence, 2),
         "alternatives": [harte(chord, span.key) for chord, _ in span.candidates[1:]],
     }

@@ -20,5 +20,9 @@ def interpret(evidence: Evidence, duration: float, progress: Progress = no_progr
     fits = key_fits(evidence, chords)
     keys = key_spans(fits, chords)
     spelt = tuple(replace(each, key=stretch_at(keys, each.start).key) for each in chords)
-    (key, confidence), (other, _), *_ = overall_keys(fits, keys) or [(None, 0.0)] * 2
+    ranked = overall_keys(fits, keys)
+    if not ranked:
+        return Harmony(spelt, tuple(keys), None, 0.0, None, fits, evidence.notes)
+    (key, confidence), visited = ranked[0], {each.key for each in keys}
+    other = next((each for each, _ in ranked[1:] if each in visited), ranked[1][0])
     return Harmony(spelt, tuple(keys), key, confidence, other, fits, evidence.notes)

@@ -43,7 +43,7 @@ class Harmony:
     keys: tuple[KeySpan, ...]  # without gaps
     key: Key | None
     key_confidence: float
-    other_key: Key | None  # the next best
+    other_key: Key | None  # the next best, if possible among the local keys
     key_fits: Doubles  # (frames + 1, scales + 1) running sums: how well each scale fits, and last the seconds of music
     notes: Floats  # (frames, 12): the chance of each pitch class being played
     scored: tuple[Span, ...] = ()  # where the notes come from a score

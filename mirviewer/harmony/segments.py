@@ -66,7 +66,8 @@ def _voicings(evidence: Evidence, first: int, stop: int, triad: int) -> Iterator
     gains += _BASS_WEIGHT * np.log(evidence.basses[first:stop, basses] + _FLOOR)
     path = best_path(gains, _VOICING_COST)
     for start, end in runs_of(path):
-        yield first + start, first + end, *states[path[start]][:2]
+        place, inversion, _ = states[int(path[start])]
+        yield first + start, first + end, place, inversion
 
 
 def _span(start: float, end: float, frames: Floats, notes: Floats, place: int, inversion: int) -> ChordSpan:

@@ -1,14 +1,13 @@
 """The row of the menus, which also holds a tab for each layout."""
 
 from PySide6.QtCore import QSignalBlocker, QSize, Qt
-from PySide6.QtGui import QPaintEvent
+from PySide6.QtGui import QPainter, QPaintEvent
 from PySide6.QtWidgets import (
     QHBoxLayout,
     QMenuBar,
     QSizePolicy,
     QStyle,
     QStyleOptionTab,
-    QStylePainter,
     QTabBar,
     QWidget,
 )
@@ -26,10 +25,10 @@ class _Tabs(QTabBar):
 
     def paintEvent(self, event: QPaintEvent) -> None:
         """The style would cut a name to keep its padding, and in a dark theme it hardly marks the present tab."""
-        with QStylePainter(self) as painter:
+        with QPainter(self) as painter:
             for index in sorted(range(self.count()), key=lambda index: index == self.currentIndex()):
                 self.initStyleOption(option := QStyleOptionTab(), index)
-                painter.drawControl(QStyle.ControlElement.CE_TabBarTabShape, option)
+                self.style().drawControl(QStyle.ControlElement.CE_TabBarTabShape, option, painter, self)
                 painter.drawText(self.tabRect(index), Qt.AlignmentFlag.AlignCenter, self.tabText(index))
             tab = self.tabRect(self.currentIndex())
             painter.fillRect(tab.adjusted(2, tab.height() - 2, -2, 0), self.palette().link())

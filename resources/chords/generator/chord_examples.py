@@ -124,7 +124,7 @@ def _energies(sound: Floats, random: np.random.Generator) -> Floats:
         room = np.exp(-tail) * random.standard_normal(len(tail), np.float32)
         sound = _unit(sound) + random.uniform(0.2, 1) * _unit(fftconvolve(sound, room)[:LENGTH])
     excerpt = Excerpt(np.pad(_unit(sound), SAMPLE_RATE), SAMPLE_RATE, 0, SECONDS)
-    return pitch_energies(FinePitch([excerpt]), 440 + random.integers(-3, 4)).values
+    return pitch_energies(FinePitch([excerpt]), 440 + int(random.integers(-3, 4))).values
 
 
 def _coloured(energies: Floats, random: np.random.Generator, low: float, high: float) -> Floats:

@@ -52,7 +52,7 @@ class Piece:
 
 def pick(random: np.random.Generator, items: Sequence[_Item], weights: Sequence[float] | None = None) -> _Item:
     if weights is None:
-        return items[random.integers(len(items))]
+        return items[int(random.integers(len(items)))]
     sums = np.cumsum(weights)
     return items[int(np.searchsorted(sums, random.random() * sums[-1], "right"))]
 

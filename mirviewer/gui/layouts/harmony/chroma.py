@@ -18,6 +18,7 @@ HELP = (
 
 class ChromaPanel(PicturePlot[Look]):
     left_title = "Pitch class"
+    line_strength = 0.3
 
     def __init__(self, app: AppContext) -> None:
         super().__init__(app, "chroma", Look())
@@ -52,6 +53,10 @@ class ChromaPanel(PicturePlot[Look]):
 
     def describe(self, point: QPointF) -> str:
         return f"{super().describe(point)}   {self._names[round(self.y_at(point.y())) % 12]}"
+
+    def _labels_layers(self) -> bool:
+        """Their strips would hide the highest pitch classes."""
+        return self.for_print
 
     def _ticks(self, low: float, high: float, room: float) -> list[tuple[float, str]]:
         """If not all fit, the chord's own."""

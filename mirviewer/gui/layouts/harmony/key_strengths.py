@@ -27,6 +27,7 @@ def circle_around(home: Key) -> list[Key]:
 
 class KeyStrengthPanel(PicturePlot[Look]):
     left_title = "Key"
+    line_strength = 0.3
 
     def __init__(self, app: AppContext) -> None:
         super().__init__(app, "chroma", Look())

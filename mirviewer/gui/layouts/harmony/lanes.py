@@ -27,6 +27,7 @@ def triad_colour(theme: Theme, triad: str) -> str:
 
 
 class ChordLanes(TimePlot):
+    line_strength = 0.3
     selection_opacity = 0.03  # more would muddy the colours of the chords
 
     def __init__(self, app: AppContext) -> None:

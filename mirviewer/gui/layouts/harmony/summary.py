@@ -19,7 +19,8 @@ from mirviewer.harmony.spelling import in_words, key_name
 HELP = (
     "The key of the whole recording, and the chord under the playhead. The bars show for how much of the chord's time "
     "each note seems to be played. Choose a runner-up to see its notes instead. The percentages are the program's own "
-    "odds. They were checked on rendered music only, and can be too high where there are voices or distortion."
+    "odds, whatever the bass. They were checked on rendered music only, and can be too high where there are voices or "
+    "distortion."
 )
 _CANDIDATES = 4
 _NEARLY_ALL = 0.9
@@ -27,7 +28,8 @@ _NEARLY_ALL = 0.9
 
 class HarmonyPanel(QScrollArea):
     def __init__(self, app: AppContext, actions: HarmonyActions) -> None:
-        super().__init__(widgetResizable=True, frameShape=QFrame.Shape.NoFrame)
+        super().__init__(widgetResizable=True)
+        self.setFrameShape(QFrame.Shape.NoFrame)
         self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self._state, self._work = app.state, app.controller(HarmonyAnalysis)
