@@ -93,7 +93,7 @@ def test_jams_of_other_programs(read):
     text = json.dumps({"annotations": [{"namespace": name, "data": each} for name, each in data.items()]})
     assert read("a.json", text) == [
         Layer("Beats", "points", (Item(1, 1, "2"),), "beats"),
-        Layer("Chord", "regions", (Item(0, 3, "C:maj"), Item(3, 4, "G:7", confidence=0.5))),
+        Layer("Chord", "regions", (Item(0, 3, "C:maj"), Item(3, 4, "G:7", confidence=0.5)), "chords"),
         Layer("Beats", "points", (Item(1, 1, "12.3"),), "beats"),
     ]
 
