@@ -14,6 +14,7 @@ _FOLDERS = (
     "similar",
     "score",
     "works",
+    "harmony",
 )
 
 LAYOUTS: tuple[Layout, ...] = tuple(importlib.import_module(f"{__name__}.{name}").LAYOUT for name in _FOLDERS)
