@@ -27,7 +27,7 @@ def align(audio: Any, notes: Any) -> None:
     peaks = _function("feature.pitch_onset", "audio_to_pitch_onset_features")(audio, _RATE, tuning_offset=tuning)
     written = _function("feature.csv_tools", "df_to_pitch_features")(table, feature_rate=_FRAME_RATE)
     struck = _function("feature.csv_tools", "df_to_pitch_onset_features")(table)
-    sides = {}
+    sides: dict[str, Any] = {}
     for side, (energies, onsets) in enumerate(((pitch, peaks), (written, struck)), 1):
         chroma = _function("feature.chroma", "quantize_chroma")(
             _function("feature.chroma", "pitch_to_chroma")(energies)

@@ -117,7 +117,8 @@ def _chroma(library: Library, member: Member, progress: Progress) -> Floats:
 
 
 def _fine_features(member: Member, progress: Progress) -> "FineFeatures":
-    from mirviewer.matching.alignment.fine_features import whole_fine_features
+    with import_lock:
+        from mirviewer.matching.alignment.fine_features import whole_fine_features
 
     return whole_fine_features(_excerpts(member, progress), member.recording.tuning_hz, member.recording.tuning_curve)
 

@@ -51,11 +51,10 @@ def refined(
         highs: Integers = np.minimum.accumulate(windows[1, ::-1])[::-1]
         lows: Integers = np.minimum(np.maximum.accumulate(windows[0]), highs)
         lengths = np.diff(places) * smooth_pace(places, times, chords) * FRAME_RATE
-        rules = (lengths, lows, highs + 1)
-        frames = best_onsets(evidence, struck, held, *rules, is_excerpt=not is_from_start)
+        frames = best_onsets(evidence, struck, held, lengths, lows, highs + 1, is_excerpt=not is_from_start)
         times = (frames - lag) / FRAME_RATE
     backwards = (struck[::-1], held[::-1])  # nobody's music, to see how well chance can be made to fit
-    chance = agreement(evidence, *backwards, best_onsets(evidence, *backwards, *rules)).mean()
+    chance = agreement(evidence, *backwards, best_onsets(evidence, *backwards, lengths, lows, highs + 1)).mean()
     heard = agreement(evidence, struck, held, frames) - chance
     trust = _smoothed_in_time(heard - unevenness(frames, lengths), frames)
     times[rows], trust[rows], heard[rows] = pin_times, 1, np.inf
