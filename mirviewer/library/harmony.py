@@ -17,20 +17,23 @@ from mirviewer.matching.scores.rendering import rendered_pitch
 from mirviewer.score.following import Following, Run
 from mirviewer.score.model import Notes
 
+_QUIET_SHARE = 0.01
 _TRUST_IN_LOWEST = 0.7  # in a broken chord, the lowest note of the moment is not the bass
 
 
 def harmony_of(
     library: Library, recording: Recording, followings: Sequence[Following] = (), progress: Progress = no_progress
 ) -> Harmony:
-    """Wherever a score is being played, its notes stand in for the sound; of two scores, the first."""
+    """Wherever a score is being played, its notes are added to the sound; of two scores, the first."""
     energies = library.analyse(recording.path, choose_feature("pitch"), part_of(progress, 0, 0.4)).feature.values.copy()
     passages = [_passage(each, run, energies.shape[1]) for each in reversed(followings) for run in each.runs]
     passages = [(frames, notes) for frames, notes in passages if frames.stop > frames.start and len(notes)]
     for frames, notes in passages:
         progress(0.4)
         played = rendered_pitch(notes, frames.stop - frames.start).values
-        energies[:, frames] = played * (energies[:, frames].max() / max(played.max(), 1e-9))
+        # The sound stays in, as the score does not say what the pedal holds.
+        heard = energies[:, frames].max(axis=0)
+        energies[:, frames] += played * (heard / np.maximum(played.max(axis=0), _QUIET_SHARE * played.max() + 1e-9))
     evidence = weigh(energies, part_of(progress, 0.4, 0.7))
     for frames, notes in passages:
         _tell_notes(evidence, frames, notes)

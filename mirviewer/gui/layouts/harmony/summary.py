@@ -91,7 +91,9 @@ class HarmonyPanel(QScrollArea):
         if not found.scores:
             return "Found from the sound alone."
         share = sum(end - start for start, end in found.harmony.scored) / self._state.duration
-        return "Found from the score's notes" + ("." if share > _NEARLY_ALL else ", and elsewhere from the sound.")
+        return "Found with the score's notes" + (
+            "." if share > _NEARLY_ALL else ", and elsewhere from the sound alone."
+        )
 
     def _update_chord(self) -> None:
         work, span = self._work, self._work.span
