@@ -72,7 +72,8 @@ def test_a_followed_score_gives_the_notes_where_it_is_played(user, monkeypatch):
     user.state.set_playhead(1)
     user.settle()
     words = user.panels["Harmony"]
-    assert words.chord.text() == "Chord: Em" and "score's notes, and elsewhere" in words.source.text()
+    assert words.chord.text() == "Chord: Cmaj7/E"  # the score's E minor joins the C major that sounds
+    assert "score's notes, and elsewhere" in words.source.text()
     words.uses_score.click()
     user.settle()
     assert words.chord.text() == "Chord: C" and "sound alone" in words.source.text()
