@@ -1,0 +1,50 @@
+"""Two stacks of dilated convolutions (after Davies and Böck 2019), one over frames and one over beats."""
+
+from dataclasses import dataclass
+from functools import cache
+
+import numpy as np
+
+from mirviewer.common.arrays import Floats
+from mirviewer.common.resources import RESOURCES
+
+
+@dataclass(frozen=True)
+class Network:
+    name: str
+    width: int
+    taps: int
+    dilations: tuple[int, ...]
+
+    def log_odds(self, inputs: Floats) -> Floats:
+        """(answers, steps) from (rows, steps)."""
+        return self.run(_weights(self.name), inputs)
+
+    def run(self, weights: list[Floats], inputs: Floats) -> Floats:
+        """`weights` are each layer's (outputs, inputs, taps) and then its biases."""
+        layers = zip(weights[::2], weights[1::2], strict=True)
+        values = _convolved(inputs, *next(layers)).clip(min=0)
+        for dilation in self.dilations:
+            values += _convolved(_convolved(values, *next(layers), dilation).clip(min=0), *next(layers))
+        return _convolved(values, *next(layers))
+
+
+# Whether a beat, and whether a downbeat, falls on a frame.
+BY_FRAME = Network("frames", 32, 5, (1, 2, 4, 8, 16, 32, 64, 3, 12, 24))
+# Whether a beat is a downbeat; whether its bar is in two, three or four; whether the count is too fast or too slow.
+BY_BEAT = Network("bars", 48, 5, (1, 1, 2, 3, 4, 1))
+
+
+def _convolved(values: Floats, kernel: Floats, biases: Floats, dilation: int = 1) -> Floats:
+    count, reach = values.shape[1], kernel.shape[2] // 2 * dilation
+    padded = np.pad(values, ((0, 0), (reach, reach)))
+    result = np.repeat(biases[:, None], count, axis=1)
+    for tap in range(kernel.shape[2]):
+        result += np.ascontiguousarray(kernel[:, :, tap]) @ padded[:, tap * dilation :][:, :count]
+    return result
+
+
+@cache
+def _weights(name: str) -> list[Floats]:
+    with np.load(RESOURCES / "beats" / f"{name}.npz") as stored:
+        return [stored[key].astype(np.float32) for key in stored.files]
