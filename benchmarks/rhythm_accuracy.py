@@ -1,4 +1,5 @@
 """Every rhythm method on an annotated folder, each with the other tasks left at their defaults.
+The beat trackers other than the network get their downbeats from the meter method `pulse`.
 
 Beside a recording, NAME.onsets has a time per line, and NAME.beats a time and, where known, the beat's number in its
 bar. With --dances, the folder has a subfolder per dance instead; those named "…Waltz" are in three, the rest in four.
@@ -28,9 +29,7 @@ from mirviewer.rhythm.results import Rhythm
 # By method and figure: a numerator and a denominator, to be summed over the recordings.
 Scores = dict[tuple[str, str], tuple[float, float]]
 
-
-def choices(task: str) -> list[str]:
-    return list(RhythmMethods.descriptions()[task].choices or {})
+_BANDS = (0, 50, 70, 90)
 
 
 def annotation(path: Path, suffix: str) -> Doubles | None:
@@ -62,19 +61,44 @@ def beat_scores(rhythm: Rhythm, truth: Doubles) -> dict[str, float]:
     return scores
 
 
-def score(dances: bool, path: Path, progress: Progress) -> Scores:
+def confidence_scores(rhythm: Rhythm, truth: Doubles) -> Scores:
+    """How often the answers in each band of confidence are right."""
+    answers = []
+    if rhythm.tempo.bpm:
+        answers.append(("tempo", rhythm.tempo.confidence, tempo_scores(rhythm, truth)["Acc1"]))
+    if truth.shape[1] > 1 and len(lines := np.flatnonzero(truth[:, 1] == 1)) > 1:
+        if rhythm.meter.beats_per_bar:
+            is_right = rhythm.meter.beats_per_bar == np.bincount(np.diff(lines)).argmax()
+            answers.append(("meter", rhythm.meter.confidence, is_right))
+        for time, confidence in zip(rhythm.beats.downbeats, rhythm.beats.downbeat_confidences, strict=True):
+            answers.append(("bar lines", confidence, np.abs(truth[lines, 0] - time).min() <= 0.07))
+    scores: Scores = {}
+    for name, confidence, right in answers:
+        key = (f"confidence in {name}", f"from {max(each for each in _BANDS if each <= 100 * confidence)} %")
+        hits, count = scores.get(key, (0, 0))
+        scores[key] = (hits + float(right), count + 1)
+    return scores
+
+
+def score(dances: bool, defaults: bool, path: Path, progress: Progress) -> Scores:
     analysis = RhythmAnalysis(path, progress=progress)
     scores: Scores = {}
+
+    def choices(task: str) -> list[str]:
+        return list(RhythmMethods.descriptions()[task].choices or {})[: 1 if defaults else None]
+
     if dances:
         wanted = 3 if path.parent.name.endswith("Waltz") else 4
         found = {name: analysis.rhythm(RhythmMethods(meter=name), Corrections()).meter for name in choices("meter")}
         return {(f"meter {name}", f"in {wanted}"): (each.beats_per_bar == wanted, 1) for name, each in found.items()}
-    if (onsets := annotation(path, ".onsets")) is not None:
+    if (onsets := annotation(path, ".onsets")) is not None and not defaults:
         scores |= onset_scores(analysis, onsets[:, 0])
     if (beats := annotation(path, ".beats")) is not None:
+        scores |= confidence_scores(analysis.rhythm(RhythmMethods(), Corrections()), beats)
         for task, measure in (("tempo", tempo_scores), ("beats", beat_scores)):
             for name in choices(task):
-                rhythm = analysis.rhythm(RhythmMethods(**{task: name}), Corrections())
+                meter = "pulse" if task == "beats" and name != "network" else "network"
+                rhythm = analysis.rhythm(RhythmMethods(meter=meter, **{task: name}), Corrections())
                 scores |= {(f"{task} {name}", figure): (value, 1) for figure, value in measure(rhythm, beats).items()}
     return scores
 
@@ -83,11 +107,14 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("folder", type=Path)
     parser.add_argument("--dances", action="store_true")
+    parser.add_argument("--defaults", action="store_true", help="only the default tempo, beats and meter")
     options = parser.parse_args()
     warnings.filterwarnings("ignore", module="mir_eval")  # no beats score 0, which is all it has to say
     files = sorted(scan([options.folder]).files)
     parts: dict[str, dict[str, list[tuple[int, float, float]]]] = defaultdict(lambda: defaultdict(list))
-    for index, outcome in enumerate(for_each_file(files, partial(score, options.dances), no_progress)):
+    for index, outcome in enumerate(
+        for_each_file(files, partial(score, options.dances, options.defaults), no_progress)
+    ):
         if isinstance(outcome, FileError):
             raise outcome
         for (method, figure), fraction in outcome.items():
@@ -95,13 +122,13 @@ def main() -> None:
     print("Each figure: all recordings (those at even, and at odd places of the sorted list)")
     for method, figures in parts.items():
         cells, overall = [], []
-        for figure, rows in figures.items():
+        for figure, rows in sorted(figures.items()):
             table = np.array(rows, float)
             whole, even, odd = (
-                part[:, 1].sum() / part[:, 2].sum()
+                part[:, 1].sum() / (part[:, 2].sum() or np.nan)
                 for part in (table, *(table[table[:, 0] == half] for half in (0, 1)))
             )
-            cells.append(f"{figure} {whole:.3f} ({even:.3f}, {odd:.3f})")
+            cells.append(f"{figure} {whole:.3f} ({even:.3f}, {odd:.3f}) of {table[:, 2].sum():.0f}")
             overall.append(whole)
         report(method, "   ".join(cells) + (f"   balanced {statistics.mean(overall):.3f}" if options.dances else ""))
 

@@ -136,6 +136,7 @@ def _rhythm_fields(rhythm: Rhythm, topics: set[str]) -> dict[str, Any]:
         "beats": {
             "beats": _rounded(beats.times),
             "downbeats": _rounded(beats.downbeats),
+            "downbeat_confidences": _rounded(beats.downbeat_confidences, 2),
             "tatums": _rounded(beats.tatums),
             "tempo_curve": curve,
         },

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -14,8 +15,9 @@ from mirviewer.common.sharing import Memo
 from mirviewer.features.analysis import Analysis
 from mirviewer.rhythm.correcting import compound_bpm, spliced, with_beat_at, with_downbeat_at
 from mirviewer.rhythm.frame_onsets import FrameOnsetSettings, frame_changes, onset_curve
-from mirviewer.rhythm.grids import at_level, beat_grid, typical_bpm
+from mirviewer.rhythm.grids import at_level, beat_grid, other_levels, typical_bpm
 from mirviewer.rhythm.groove.kit import DEFAULT_DRUM_METHOD, Drums
+from mirviewer.rhythm.learned.listener import METERS, Listener
 from mirviewer.rhythm.methods import Corrections, RhythmMethods, SpanCorrection
 from mirviewer.rhythm.metric.accents import Accents, accents
 from mirviewer.rhythm.metric.grid import track_grid
@@ -84,10 +86,10 @@ class RhythmAnalysis:
         return rhythm
 
     def _overall(self, methods: RhythmMethods, corrections: Corrections) -> Rhythm:
-        first, found = self.first_pass(), self._found_beats()
+        first, found, odds = self.first_pass(), self._found_beats(methods), self._beat_odds(methods)
         if corrections.bpm is None and typical_bpm(found) is None:
             return _NO_RHYTHM
-        tempo = Tempo(corrections.bpm) if corrections.bpm else self._tempo(methods.tempo, found, None)
+        tempo = Tempo(corrections.bpm) if corrections.bpm else self._tempo(methods, found, None)
         if tempo.bpm is None:
             return _NO_RHYTHM
         is_pulse_tempo = methods.tempo == "pulse" and not corrections.bpm
@@ -96,9 +98,11 @@ class RhythmAnalysis:
         elif is_pulse_tempo:
             times = found
         else:
-            times = tracker.track_beats_at(first.cues, first.notes, tempo.bpm, corrections.at, found, self._progress)
+            times = tracker.track_beats_at(
+                first.cues, first.notes, tempo.bpm, corrections.at, found, self._progress, odds
+            )
         times = tracker.while_music_plays(with_beat_at(times, corrections.downbeat), first.notes)
-        meter = self._meter(methods.meter, times, None, corrections)
+        meter = self._meter(methods, times, None, corrections)
 
         if methods.beats == "grid":
             grid = track_grid(self.accents(), tempo.bpm, meter, self._progress)
@@ -107,30 +111,29 @@ class RhythmAnalysis:
             )
             beats = Beats(times, downbeats, tatums, grid.curve_times, grid.curve_bpm)
         else:
-            count = corrections.beats_per_bar or (
-                None if methods.meter == "pulse" and not corrections.bpm else meter.beats_per_bar
-            )
-            downbeats = tracker.find_downbeats(first.cues, times, count) if meter.beats_per_bar else _NO_TIMES
-            beats = beat_grid(times, downbeats, meter.subdivision)
+            may_change = methods.meter in ("network", "pulse") and not (corrections.bpm or corrections.beats_per_bar)
+            beats = self._barred(methods, times, meter, may_change=may_change)
         beats = with_downbeat_at(beats, corrections.downbeat, meter.beats_per_bar)
-        return Rhythm(self._tempo("pulse", beats.times, None) if corrections.bpm else tempo, meter, beats)
+        return Rhythm(self._tempo_of_beats(methods, beats.times) if corrections.bpm else tempo, meter, beats)
 
     def _with_span(self, methods: RhythmMethods, rhythm: Rhythm, span: SpanCorrection) -> Rhythm:
         """At another tempo it is taken to be in the meter of the whole."""
         first, times = self.first_pass(), _within(rhythm.beats.times, (span.start, span.end))
-        now, meter = typical_bpm(times), self._meter_of_beats(times)
+        now, meter = typical_bpm(times), self._meter_of_beats(methods, times)
         bpm = span.bpm or (now and span.factor and now * span.factor)
         if bpm := bpm or compound_bpm(now, meter, span.beats_per_bar, span.subdivision):
-            times = tracker.track_span(first.cues, first.notes, bpm, (span.start, span.end), self._progress)
+            times = tracker.track_span(
+                first.cues, first.notes, bpm, (span.start, span.end), self._progress, self._beat_odds(methods)
+            )
         times = tracker.while_music_plays(with_beat_at(times, span.downbeat), first.notes)
         count = span.beats_per_bar or (rhythm.meter if bpm else meter).beats_per_bar or rhythm.meter.beats_per_bar
-        subdivision = span.subdivision or self._meter_of_beats(times).subdivision
-        part = beat_grid(times, tracker.find_downbeats(first.cues, times, count), subdivision)
+        subdivision = span.subdivision or self._meter_of_beats(methods, times).subdivision
+        part = self._barred(methods, times, Meter(count, subdivision, None), may_change=False)
         beats = spliced(rhythm.beats, with_downbeat_at(part, span.downbeat, count), span.start, span.end)
         if rhythm.tempo.bpm and not bpm:
             return replace(rhythm, beats=beats)
-        overall = rhythm.meter if rhythm.tempo.bpm else self._meter_of_beats(beats.times)
-        return Rhythm(self._tempo("pulse", beats.times, None), overall, beats)
+        overall = rhythm.meter if rhythm.tempo.bpm else self._meter_of_beats(methods, beats.times)
+        return Rhythm(self._tempo_of_beats(methods, beats.times), overall, beats)
 
     def passage(
         self, methods: RhythmMethods, corrections: Corrections, beats: Beats, span: tuple[float, float]
@@ -147,8 +150,8 @@ class RhythmAnalysis:
             return Tempo(None), NO_METER
         if not (corrections.bpm or tracker.may_have_pulse(self.first_pass().cues, *span)):
             return Tempo(typical_bpm(times), is_free=True), NO_METER
-        tempo = self._tempo("pulse" if corrections.bpm else methods.tempo, times, span)
-        return tempo, self._meter(methods.meter, times, span, corrections)
+        tempo = self._tempo_of_beats(methods, times) if corrections.bpm else self._tempo(methods, times, span)
+        return tempo, self._meter(methods, times, span, corrections)
 
     def accents(self, span: tuple[float, float] | None = None) -> Accents:
         whole = self._memo.get("accents", lambda step: accents(self._excerpts(step)), self._progress)
@@ -179,9 +182,9 @@ class RhythmAnalysis:
         features = self.accent_features()
         return self._memo.get("periodicity", lambda step: periodicity(features, step), self._progress)
 
-    def _tempo(self, method: str, beats: Doubles, span: tuple[float, float] | None) -> Tempo:
-        if method == "pulse":
-            return tracker.tempo_of(self.first_pass().cues, beats, self._meter_of_beats(beats))
+    def _tempo(self, methods: RhythmMethods, beats: Doubles, span: tuple[float, float] | None) -> Tempo:
+        if (method := methods.tempo) == "pulse":
+            return self._tempo_of_beats(methods, beats)
         if method == "relations":
             passage = span and periodicity(self.accent_features().between(*span), self._progress)
             return tempo_by_relations(passage or self.periodicity())
@@ -189,30 +192,53 @@ class RhythmAnalysis:
             return tempo_by_histogram(self.accents(span), self._progress)
         return self._by_templates(method, span)[0]
 
-    def _meter(self, method: str, beats: Doubles, span: tuple[float, float] | None, corrections: Corrections) -> Meter:
-        bpm, found = typical_bpm(beats), self._found_beats()
+    def _tempo_of_beats(self, methods: RhythmMethods, beats: Doubles) -> Tempo:
+        if (bpm := typical_bpm(beats)) is None:
+            return Tempo(None)
+        others = other_levels(bpm, self._meter_of_beats(methods, beats))
+        clarity = tracker.clarity_of(self.first_pass().cues, beats)
+        return Tempo(bpm, others, self._listener().tempo_confidence(beats, clarity))
+
+    def _meter(
+        self, methods: RhythmMethods, beats: Doubles, span: tuple[float, float] | None, corrections: Corrections
+    ) -> Meter:
+        bpm, found = typical_bpm(beats), self._found_beats(methods)
         if span:
             found = _within(found, span)
-        if method != "pulse":
-            tempo, meter = self._by_templates(method, span)
+        if methods.meter not in ("network", "pulse"):
+            tempo, meter = self._by_templates(methods.meter, span)
             counted = at_level(meter, tempo.bpm, bpm) or replace(meter, subdivision=None)
             # Unless the listener has chosen the level, the method's own answer for the bar stands.
             meter = counted if corrections.bpm else replace(meter, subdivision=counted.subdivision, tatum=counted.tatum)
         else:
-            meter = self._meter_of_beats(beats)
+            meter = self._meter_of_beats(methods, beats)
             if corrections.bpm:  # counting in other beats does not move the bar lines
-                meter = at_level(self._meter_of_beats(found), typical_bpm(found), bpm) or meter
+                meter = at_level(self._meter_of_beats(methods, found), typical_bpm(found), bpm) or meter
         if corrections.subdivision and bpm:
             meter = replace(meter, subdivision=corrections.subdivision, tatum=60 / bpm / corrections.subdivision)
         if corrections.beats_per_bar:
             return replace(meter, beats_per_bar=corrections.beats_per_bar, alternatives=(), confidence=1.0)
         return meter
 
-    def _meter_of_beats(self, beats: Doubles) -> Meter:
+    def _meter_of_beats(self, methods: RhythmMethods, beats: Doubles) -> Meter:
         """Both the tempo and the meter ask for it."""
         if (key := beats.tobytes()) not in self._meters:
             self._meters[key] = tracker.meter_of_beats(self.first_pass().cues, beats)
-        return self._meters[key]
+        meter = self._meters[key]
+        if methods.meter == "pulse" or meter.beats_per_bar not in METERS:  # the networks know no five or seven
+            return meter
+        best, others, confidence = self._listener().meter(beats)
+        return replace(meter, beats_per_bar=best, alternatives=others, confidence=confidence)
+
+    def _barred(self, methods: RhythmMethods, times: Doubles, meter: Meter, *, may_change: bool) -> Beats:
+        count = meter.beats_per_bar
+        if not count or len(times) < 3:
+            return beat_grid(times, _NO_TIMES, meter.subdivision)
+        if methods.meter == "pulse":
+            downbeats = tracker.find_downbeats(self.first_pass().cues, times, None if may_change else count)
+            return beat_grid(times, downbeats, meter.subdivision)
+        downbeats, confidences = self._listener().bars(times, None if may_change and count in METERS else count)
+        return beat_grid(times, downbeats, meter.subdivision, confidences)
 
     def _by_templates(self, method: str, span: tuple[float, float] | None) -> tuple[Tempo, Meter]:
         passage, boundaries = self.accents(span), self.first_pass().sections.boundaries
@@ -228,9 +254,16 @@ class RhythmAnalysis:
 
         return self._memo.get((method, span), estimate, self._progress)
 
-    def _found_beats(self) -> Doubles:
-        first = self.first_pass()
-        return self._memo.get("beats", lambda step: tracker.track_beats(first.cues, first.notes, step), self._progress)
+    def _found_beats(self, methods: RhythmMethods) -> Doubles:
+        first, odds = self.first_pass(), self._beat_odds(methods)
+        track = partial(tracker.track_beats, first.cues, first.notes, odds=odds)
+        return self._memo.get(("beats", odds is None), track, self._progress)
+
+    def _beat_odds(self, methods: RhythmMethods) -> Floats | None:
+        return self._listener().beat_log_odds if methods.beats == "network" else None
+
+    def _listener(self) -> Listener:
+        return self._memo.get("listener", partial(Listener, self.first_pass().cues), self._progress)
 
     def _excerpts(self, progress: Progress) -> Iterator[Excerpt]:
         return Analysis(self._path, progress=progress).excerpts()

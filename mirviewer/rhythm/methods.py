@@ -31,16 +31,22 @@ class RhythmMethods(Settings):
         },
     )
     beats: str = setting(
-        "pulse",
+        "network",
         "Beats",
         "How the beats are placed, given the tempo",
-        choices={"pulse": "Following rubato", "resonators": "Resonators (Gkiokas)", "grid": "Tatum grid (Uhle)"},
+        choices={
+            "network": "Neural network",
+            "pulse": "Following rubato",
+            "resonators": "Resonators (Gkiokas)",
+            "grid": "Tatum grid (Uhle)",
+        },
     )
     meter: str = setting(
-        "pulse",
+        "network",
         "Meter",
         "How the beats per bar and their subdivision are chosen",
         choices={
+            "network": "Neural network",
             "pulse": "Harmony, bass, accents",
             "templates": "Metric templates (Uhle)",
             "drums": "Drum pattern (Uhle)",

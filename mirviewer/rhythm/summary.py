@@ -7,7 +7,7 @@ NO_STEADY_BEAT = "no steady beat"
 
 _COUNTS = {1: "one", 2: "two", 3: "three", 4: "four", 5: "five", 6: "six", 7: "seven", 8: "eight", 9: "nine"}
 _FEELS = {1: "no clear subdivision", 2: "straight feel", 3: "triplet feel", 4: "straight feel", 6: "triplet feel"}
-_FAINT_PULSE = 0.4
+_LIKELY = 0.5
 
 
 def describe_rhythm(tempo: Tempo, meter: Meter) -> list[str]:
@@ -16,11 +16,11 @@ def describe_rhythm(tempo: Tempo, meter: Meter) -> list[str]:
         return [NO_STEADY_BEAT]
     if tempo.is_free:
         return [NO_STEADY_BEAT, "played freely"]
-    speed = f"{'about' if tempo.confidence >= _FAINT_PULSE else 'perhaps'} {tempo.bpm:.0f} BPM"
+    speed = f"{'about' if tempo.confidence >= _LIKELY else 'perhaps'} {tempo.bpm:.0f} BPM"
     clauses = [f"{speed}, or {tempo.alternatives[0]:.0f}" if tempo.alternatives else speed]
     if meter.beats_per_bar:
-        doubt = "" if meter.confidence >= 0.9 else "probably " if meter.confidence >= 0.4 else "perhaps "
-        other = f", or {_in_words(meter.alternatives[0])}" if meter.alternatives and meter.confidence < 0.4 else ""
+        doubt = "" if meter.confidence >= 0.9 else "probably " if meter.confidence >= _LIKELY else "perhaps "
+        other = f", or {_in_words(meter.alternatives[0])}" if meter.alternatives and meter.confidence < _LIKELY else ""
         clauses.append(f"{doubt}in {_in_words(meter.beats_per_bar)}{other}")
     else:
         clauses.append("no meter found")

@@ -104,7 +104,7 @@ def test_a_pause_has_no_beats_and_blocks_join_without_a_seam(analyse, monkeypatc
     assert analysis.passage(DEFAULTS, NONE, beats, (46, 54))[0].bpm is None
 
 
-@pytest.mark.parametrize("method", ["pulse", "resonators", "grid"])
+@pytest.mark.parametrize("method", ["network", "pulse", "resonators", "grid"])
 @pytest.mark.parametrize("bpm", [54, 216])
 def test_beats_follow_a_corrected_tempo(analyse, method, bpm):
     rhythm = analyse(groove(steady_beats(108, 24))).rhythm(RhythmMethods(beats=method), Corrections(bpm, 3))

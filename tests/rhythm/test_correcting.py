@@ -19,7 +19,7 @@ def within(times, start, end):
     return times[(times > start) & (times < end)]
 
 
-@pytest.mark.parametrize("method", ["pulse", "grid"])
+@pytest.mark.parametrize("method", ["network", "grid"])
 @pytest.mark.parametrize("one", [1, 22, 57])
 def test_this_beat_is_one(in_four, method, one):
     beats = in_four.rhythm(RhythmMethods(beats=method), Corrections(downbeat=BEATS[one] + 0.06)).beats

@@ -5,7 +5,6 @@ from collections.abc import Callable, Iterator
 from itertools import pairwise
 
 import numpy as np
-from scipy.ndimage import gaussian_filter1d
 
 from mirviewer.common.arrays import Doubles, Floats
 from mirviewer.common.progress import Progress, no_progress
@@ -13,16 +12,12 @@ from mirviewer.rhythm.grids import typical_bpm
 from mirviewer.rhythm.pulse.accents import Accents, accents_between
 from mirviewer.rhythm.pulse.bars import FEWEST_BEATS, BeatProfile, meter_of
 from mirviewer.rhythm.pulse.cues import RATE, Cues
-from mirviewer.rhythm.pulse.path import best_path
-from mirviewer.rhythm.pulse.salience import PERIODS, Salience, clarity, pulse_curve
-from mirviewer.rhythm.results import FASTEST_BPM, SLOWEST_BPM, Meter, Tempo
+from mirviewer.rhythm.pulse.levels import tempi_on_one_level
+from mirviewer.rhythm.pulse.passage import Passage
+from mirviewer.rhythm.pulse.salience import clarity, pulse_curve
+from mirviewer.rhythm.results import Meter
 
-_PREFERRED_BPM = 120.0
-# The price per second and squared octave of straying from the preferred tempo, and from one that is asked for.
-_PREFERENCE, _INSISTENCE = 3, 25
-_SALIENCE_REWARD = 8
-_DELAY_SECONDS = 0.002
-
+_PREFERENCE = 3  # the price of straying from a tempo that nobody has asked for
 _BLOCK_SECONDS, _OVERLAP_SECONDS = 360, 15
 _BAR_BLOCK_BEATS = 400
 _FEWEST_ONSETS = 4
@@ -31,13 +26,22 @@ _SHORTEST_JUDGED_SECONDS = 6
 _CLEAR_ATTACK = 2  # in standard deviations
 
 
-def track_beats(cues: Cues, onsets: Doubles, progress: Progress = no_progress) -> Doubles:
-    """At the level that a listener would most likely tap. None in silence, noise and free rhythm."""
-    return _track(cues, onsets, None, progress)
+def track_beats(cues: Cues, onsets: Doubles, progress: Progress = no_progress, odds: Floats | None = None) -> Doubles:
+    """At the level that a listener would most likely tap. None in silence, noise and free rhythm.
+
+    `odds` are a network's log odds of a beat, as `Passage` takes them.
+    """
+    return _track(cues, onsets, odds, None, progress)
 
 
 def track_beats_at(
-    cues: Cues, onsets: Doubles, bpm: float, at: float | None, found: Doubles, progress: Progress = no_progress
+    cues: Cues,
+    onsets: Doubles,
+    bpm: float,
+    at: float | None,
+    found: Doubles,
+    progress: Progress = no_progress,
+    odds: Floats | None = None,
 ) -> Doubles:
     """At about `bpm`, overall or around the time `at`. Where the `found` beats of a long recording change tempo,
     these change in proportion."""
@@ -48,27 +52,25 @@ def track_beats_at(
         here = typical_bpm(found[(found >= start) & (found <= end)])
         return bpm * here / reference if here and reference else bpm
 
-    return _track(cues, onsets, wish, progress)
+    return _track(cues, onsets, odds, wish, progress)
 
 
 def track_span(
-    cues: Cues, onsets: Doubles, bpm: float, span: tuple[float, float], progress: Progress = no_progress
+    cues: Cues,
+    onsets: Doubles,
+    bpm: float,
+    span: tuple[float, float],
+    progress: Progress = no_progress,
+    odds: Floats | None = None,
 ) -> Doubles:
-    beats = _track(cues, onsets, lambda start, end: bpm, progress, span)
+    beats = _track(cues, onsets, odds, lambda start, end: bpm, progress, span)
     return beats[beats >= span[0]]
 
 
-def tempo_of(cues: Cues, beats: Doubles, meter: Meter) -> Tempo:
-    """The alternatives are the levels above and below, as far as a metronome goes."""
-    bpm = typical_bpm(beats)
-    if bpm is None:
-        return Tempo(None)
-    slower, faster = bpm / (3 if meter.beats_per_bar == 3 else 2), bpm * (3 if meter.subdivision == 3 else 2)
-    others = sorted((each for each in (slower, faster) if 35 <= each <= 220), key=lambda each: abs(np.log(each / 105)))
-    steadiness = np.mean(np.abs(np.diff(np.log(np.diff(beats)))) < 0.06) if len(beats) > 2 else 0
+def clarity_of(cues: Cues, beats: Doubles) -> float:
+    """Of the pulse in the first minutes of these beats."""
     sample = beats[beats < beats[0] + _BLOCK_SECONDS]
-    above_chance = clarity(pulse_curve(accents_between(cues, sample[0], sample[-1] + 0.5))) - 1
-    return Tempo(bpm, tuple(others), float(steadiness * np.clip(above_chance / 1.5, 0, 1)))
+    return clarity(pulse_curve(accents_between(cues, sample[0], sample[-1] + 0.5)))
 
 
 def meter_of_beats(cues: Cues, beats: Doubles) -> Meter:
@@ -119,46 +121,44 @@ def _blocks(cues: Cues, span: tuple[float, float] | None = None) -> Iterator[tup
 def _track(
     cues: Cues,
     onsets: Doubles,
+    odds: Floats | None,
     wish: Callable[[float, float], float] | None,
     progress: Progress,
     span: tuple[float, float] | None = None,
 ) -> Doubles:
     """In overlapping blocks, which bounds the memory."""
-    beats = np.zeros(0)
-    for start, end in _blocks(cues, span):
+
+    def passage(start: float, end: float) -> Passage:
         progress(start / cues.duration)
-        if np.count_nonzero((onsets >= start) & (onsets <= end)) < _FEWEST_ONSETS:
-            continue
-        accents = accents_between(cues, start - _OVERLAP_SECONDS, end + _OVERLAP_SECONDS)
-        curve = pulse_curve(accents)
-        salience = Salience(curve)
-        if wish:
-            block = _beats(accents, salience, wish(start, end))
-        elif _beats_chance(curve):
-            block = _beats(accents, salience, None, _PREFERENCE)
-            if better := _more_natural_bpm(accents, block):
-                block = _beats(accents, salience, better)
-            else:  # once more around the piece's own tempo, so that a ritardando is not counted in half beats
-                block = _beats(accents, salience, typical_bpm(block), _PREFERENCE)
-        else:
-            continue
+        return Passage(
+            accents_between(cues, start - _OVERLAP_SECONDS, end + _OVERLAP_SECONDS),
+            odds,
+        )
+
+    blocks: dict[tuple[float, float], Doubles] = {}
+    for start, end in _blocks(cues, span):
+        if np.count_nonzero((onsets >= start) & (onsets <= end)) >= _FEWEST_ONSETS:
+            here = passage(start, end)
+            if wish:
+                blocks[start, end] = here.beats(wish(start, end))
+            elif _beats_chance(here.pulse):
+                blocks[start, end] = _natural_beats(here)
+    if not wish:
+        for block, bpm in tempi_on_one_level(blocks).items():
+            blocks[block] = passage(*block).beats(bpm)
+    beats = np.zeros(0)
+    for (start, end), found in blocks.items():
         earliest = beats[-1] + (beats[-1] - beats[-2]) / 2 if len(beats) > 1 else 0
-        beats = np.concatenate([beats, block[(block >= max(earliest, start - 1)) & (block <= end)]])
+        beats = np.concatenate([beats, found[(found >= max(earliest, start - 1)) & (found <= end)]])
     return while_music_plays(beats, onsets)
 
 
-def _beats(accents: Accents, salience: Salience, bpm: float | None, price: float = _INSISTENCE) -> Doubles:
-    periods, centre = PERIODS, _PREFERRED_BPM
-    if bpm:
-        centre = float(np.clip(bpm, SLOWEST_BPM, FASTEST_BPM))
-        periods = np.arange(round(60 * RATE / centre / 1.4), round(60 * RATE / centre * 1.8))
-    octaves = np.log2(60 * RATE / periods / centre)
-    if bpm:  # musicians slow down much further than they hurry
-        octaves[octaves < 0] *= 0.6
-    appeal = _SALIENCE_REWARD * salience.blended(periods) - price * octaves**2
-    # Hi-hats are as loud off the beat as on it.
-    accent = gaussian_filter1d(accents.blend((1, 1, 1, 0.7, 0.5)), 1)
-    return accents.start + _DELAY_SECONDS + best_path(accent, periods, appeal) / RATE
+def _natural_beats(passage: Passage) -> Doubles:
+    beats = passage.beats(None, _PREFERENCE)
+    if better := _more_natural_bpm(passage.accents, beats):
+        return passage.beats(better)
+    # Once more around the piece's own tempo, so that a ritardando is not counted in half beats.
+    return passage.beats(typical_bpm(beats), _PREFERENCE)
 
 
 def _more_natural_bpm(accents: Accents, beats: Doubles) -> float | None:

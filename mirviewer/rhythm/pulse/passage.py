@@ -1,0 +1,45 @@
+"""The beats of a few minutes, around any tempo."""
+
+import numpy as np
+from scipy.ndimage import gaussian_filter1d
+from scipy.special import expit
+
+from mirviewer.common.arrays import Doubles, Floats
+from mirviewer.rhythm.pulse.accents import Accents, scored
+from mirviewer.rhythm.pulse.cues import PITCH_RATE, RATE
+from mirviewer.rhythm.pulse.path import best_path
+from mirviewer.rhythm.pulse.salience import PERIODS, Salience, pulse_curve
+from mirviewer.rhythm.results import FASTEST_BPM, SLOWEST_BPM
+
+_PREFERRED_BPM = 120.0
+_INSISTENCE = 25
+_SALIENCE_REWARD = 8
+_DELAY_SECONDS = 0.002
+
+
+class Passage:
+    def __init__(self, accents: Accents, odds: Floats | None) -> None:
+        """`odds` are a network's log odds of a beat, for the whole recording at `PITCH_RATE`."""
+        self.accents, self.pulse = accents, pulse_curve(accents)
+        # Hi-hats are as loud off the beat as on it.
+        self._accent = gaussian_filter1d(accents.blend((1, 1, 1, 0.7, 0.5)), 1)
+        self._saliences = [(_SALIENCE_REWARD, Salience(self.pulse))]
+        if odds is not None:
+            own = odds[accents.start * PITCH_RATE :][: accents.frames]
+            chances = expit(np.interp(np.arange(accents.frames) * PITCH_RATE / RATE, np.arange(len(own)), own))
+            # The accents still count a little: they are timed more finely, and hold for any sound.
+            self._accent = 0.4 * self._accent + 5 * chances - 1
+            self._saliences = [(2, self._saliences[0][1]), (4, Salience(scored(chances.astype(np.float32))))]
+
+    def beats(self, bpm: float | None, price: float = _INSISTENCE) -> Doubles:
+        """`price` is paid per second and squared octave of straying from `bpm`, or else from the preferred tempo."""
+        periods, centre = PERIODS, _PREFERRED_BPM
+        if bpm:
+            centre = float(np.clip(bpm, SLOWEST_BPM, FASTEST_BPM))
+            periods = np.arange(round(60 * RATE / centre / 1.4), round(60 * RATE / centre * 1.8))
+        octaves = np.log2(60 * RATE / periods / centre)
+        if bpm:  # musicians slow down much further than they hurry
+            octaves[octaves < 0] *= 0.6
+        salience = np.sum([reward * each.blended(periods) for reward, each in self._saliences], axis=0)
+        appeal = salience - price * octaves**2
+        return self.accents.start + _DELAY_SECONDS + best_path(self._accent, periods, appeal) / RATE
