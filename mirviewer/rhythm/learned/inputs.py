@@ -35,8 +35,8 @@ def beat_inputs(cues: Cues, start: int, frames: Floats, beats: Doubles) -> Float
     edges = (np.append(beats, 2 * beats[-1] - beats[-2]) - start) * PITCH_RATE
     quarters = np.interp(np.arange(4 * len(beats) + 1) / 4 - 1 / 8, np.arange(len(edges)), edges) - 0.5
     quarters[0] -= (edges[1] - edges[0]) / 8
-    patterns = means_between(frames[:_SOUND_ROWS], quarters).reshape(_SOUND_ROWS, -1, 4).transpose(0, 2, 1)
-    patterns = patterns.reshape(-1, len(beats))
+    by_quarter = means_between(frames[:_SOUND_ROWS], quarters).reshape(_SOUND_ROWS, -1, 4).transpose(0, 2, 1)
+    patterns = by_quarter.reshape(-1, len(beats))
     usual = uniform_filter1d(patterns, 25)
     contrasts = (patterns - usual) / np.sqrt(uniform_filter1d(np.square(patterns - usual), 25).clip(min=0) + 0.01)
 

@@ -104,7 +104,7 @@ class Song:
                 degrees += [degree] * self._beats * max(1, int(bars))
         return degrees[:loop]
 
-    def _pitch(self, beat: float, step: int, lowest: int) -> int:
+    def _pitch(self, beat: float, step: int | np.int64, lowest: int | np.int64) -> int:
         """So many steps above the chord's root, in the octave from `lowest`. Some bars begin a quaver early."""
         early = 0.5 * self._pushes[min(int(beat // self._beats) + 1, self._bars)]
         degree = self._degrees[int(beat + early) % len(self._degrees)]
@@ -143,7 +143,7 @@ class Song:
         random, notes = self._random, list[tuple[float, ...]]()
         lowest, held, alternates = random.integers(28, 38), random.uniform(0.6, 1), random.random() < 0.6
         for start, end, sign in self._strokes(self._own(self._style.bass, "111358w")):
-            step = {"1": 0, "3": 2, "5": 4, "8": 0, "w": random.integers(7)}[sign]
+            step = {"1": 0, "3": 2, "5": 4, "8": 0, "w": int(random.integers(7))}[sign]
             step += 4 * (alternates and self._beats == 3 and start // 3 % 2 == 1)
             pitch = self._pitch(start, step, lowest) + 12 * (sign == "8")
             notes.append((self._pushed(start), start + held * (end - start), pitch, random.uniform(0.65, 0.9)))
