@@ -124,8 +124,9 @@ def _cuts_by_partners(covers: list[_Cover], breaks: Doubles, is_long: bool) -> I
 
 def _extent(rows: Doubles, low: float, high: float, breaks: Doubles, duration: float) -> Span:
     """Of the links between two cuts. An introduction or a coda that no other version has is still part of the piece."""
+    is_one_piece = duration == high - low <= _USUAL_WORK
     for first, last in breaks.tolist():
         low, high = last if first < low < last else low, first if first < high < last else high
     start, end = max(low, float(rows[:, 1].min())), min(high, float(rows[:, 2].max()))
-    reach = max(_SLACK, end - start) if duration == high - low <= _USUAL_WORK else _SLACK
+    reach = max(_SLACK, end - start) if is_one_piece else _SLACK
     return low if start - low <= reach else start, high if high - end <= reach else end

@@ -9,7 +9,7 @@ from mirviewer.library.user_data.marks import Place
 from mirviewer.library.works import decisions
 from mirviewer.library.works.grouping import PlayedScore, group_works
 from mirviewer.library.works.links import Links
-from mirviewer.library.works.stretches import tied_stretches
+from mirviewer.library.works.stretches import _extent, tied_stretches
 from tests.support.archives import made_up_recording
 
 ALL = {name: made_up_recording(Path(f"/music/{name}.wav"), 600) for name in "abcdef"}
@@ -83,3 +83,8 @@ def test_a_general_pause_parts_no_movement_but_applause_and_the_gaps_of_a_cd_do(
     rows = np.array([(1, t, t + 10, 0, t, t + 10) for t in range(0, seconds, 10)], float)
     breaks = np.array([(number, 450, 450 + gap) for number in range(2)], float)
     assert len(group_works(recordings, tied_stretches(Links(recordings, [0, 1], rows, breaks)))) == count
+
+
+def test_a_last_repeat_that_nobody_shares_belongs_to_the_piece_though_silence_follows():
+    links, silence = np.array([[0, 0.0, 28, 1, 0, 30]]), np.array([[46.0, 48.2]])
+    assert _extent(links, 0, 48, silence, 48) == (0, 46)
