@@ -15,6 +15,7 @@ from mirviewer.gui.widgets.dock import Dock
 
 _STEP_MS = 5
 _WIDEST_SIDE = 0.26  # of the window; with large type the sides would leave no room for the pictures
+_HEIGHT_BYTES = slice(21, 25)  # of the first dock area, in what `saveState` gives
 
 
 class Docks(QMainWindow):
@@ -159,11 +160,19 @@ class Docks(QMainWindow):
 
     def _restore(self) -> bool:
         saved = self._app.preferences.get(self._preference, "")
-        if not (saved and self.restoreState(QByteArray.fromBase64(saved.encode()))):
+        if not saved:
             return False
-        for name in self._docks.keys() - set(self.current.panels):  # a state saved by another version may not know them
+        # A state does not know the docks that were built after it was saved, and would be squeezed to fit them in.
+        for name in self._docks.keys() - set(self.current.panels):
             self._docks[name].hide()
-        return True
+        state, size = QByteArray.fromBase64(saved.encode()), self.size()
+        # At the height that it was saved at, or one panel would get all the room that the window has gained since.
+        self.resize(size.width(), min(int.from_bytes(bytes(state.data())[_HEIGHT_BYTES]), size.height()))
+        is_restored = self.restoreState(state)
+        for name in self._docks.keys() - set(self.current.panels):  # another version's state may show them
+            self._docks[name].hide()
+        self.resize(size)
+        return is_restored
 
     def _arrange(self) -> None:
         """Waits until the docks are seen: sizes need the window's, and a floating dock would end up behind it."""

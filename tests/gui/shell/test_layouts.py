@@ -1,6 +1,7 @@
 import subprocess
 import sys
 
+import pytest
 from PySide6.QtCore import QCoreApplication, QEvent, QObject, Qt
 
 from benchmarks.walker import Walker
@@ -47,6 +48,34 @@ def test_a_new_layout_needs_only_its_declaration(start, folder, tmp_path, monkey
     user.app.preferences.set("words/size", 1)
     user.press(Qt.Key.Key_Y)
     assert (tabs.currentIndex(), user.app.preferences.get("words/size", 0)) == (0, 1)
+
+
+def sizes_in(user, layout):
+    user.choose(layout)
+    user.settle()
+    return {
+        name: dock.size().toTuple() for name, dock in user.panels.docks.items() if not dock.visibleRegion().isEmpty()
+    }
+
+
+def test_a_layout_comes_back_as_it_was_left_though_others_were_built_since(user):
+    sizes_in(user, "Works")
+    before = sizes_in(user, "Score")
+    sizes_in(user, "Works")
+    sizes_in(user, "Browse")
+    user.search(8, 24)
+    sizes_in(user, "Compare")
+    assert sizes_in(user, "Score") == before
+
+
+def test_all_panels_share_the_room_of_a_window_that_has_grown(user):
+    before = sizes_in(user, "Browse")
+    user.window.docks.remember_layout()
+    user.window.resize(user.window.width(), user.window.height() + 400)
+    user.window.docks.reload()
+    after = sizes_in(user, "Browse")
+    growths = [after[name][1] / before[name][1] for name in ("Waveform", "Spectrogram", "Matching Curve")]
+    assert growths == pytest.approx([after["Hits"][1] / before["Hits"][1]] * 3, rel=0.1)
 
 
 def test_keys_for_hits_and_layers_work_before_their_layouts_were_entered(user):
