@@ -8,6 +8,7 @@ from pathlib import Path
 import numpy as np
 from PySide6.QtCore import QObject, Signal
 
+from mirviewer.annotations.cue_sheets import LAYER_NAME as TRACKS
 from mirviewer.annotations.editing import Edit, Splice, added, unused_name
 from mirviewer.annotations.layers import Item, Layer, Role
 from mirviewer.annotations.timeline import Timeline
@@ -17,6 +18,8 @@ from mirviewer.gui.shell.state import State
 
 _NO_ROWS = np.zeros(0, np.int64)
 _MARKS = "Marks"
+# Stands among the hidden layers' names, which are saved, so that the cue sheet does not bring the layer back.
+DELETED_TRACKS = f"{TRACKS} (deleted)"
 
 
 @dataclass(frozen=True)
@@ -177,7 +180,8 @@ class LayerStore(QObject):
         if self._is_own(place):
             sheet, gone = self._sheet, {self._sheet.layers[place].name}
             layers = sheet.layers[:place] + sheet.layers[place + 1 :]
-            rest = _Sheet(layers, sheet.hidden - gone, max(0, place - 1), sheet.of_work - gone)
+            hidden = sheet.hidden - gone | ({DELETED_TRACKS} if TRACKS in gone else set())
+            rest = _Sheet(layers, hidden, max(0, place - 1), sheet.of_work - gone)
             self._arrange("Delete the Layer", {self.fingerprint: rest})
 
     def edit(self, text: str, edit: Edit) -> None:

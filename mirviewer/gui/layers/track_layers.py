@@ -9,7 +9,7 @@ from mirviewer.annotations.cue_sheets import LAYER_NAME, track_layer
 from mirviewer.annotations.layers import Layer
 from mirviewer.annotations.reading import Reading
 from mirviewer.annotations.tracks import TrackFinder
-from mirviewer.gui.layers.store import LayerStore
+from mirviewer.gui.layers.store import DELETED_TRACKS, LayerStore
 from mirviewer.gui.shell.jobs import Job, Jobs
 from mirviewer.gui.shell.state import State
 from mirviewer.library.recording import Recording
@@ -19,7 +19,7 @@ class TrackLayers(QObject):
     def __init__(self, state: State, store: LayerStore, jobs: Jobs) -> None:
         super().__init__()
         self._state, self._store, self._jobs = state, store, jobs
-        self._given: set[str] = set()  # fingerprints; a layer that the user removes does not return at once
+        self._given: set[str] = set()  # fingerprints; a layer whose adding is undone does not return at once
         self._shown: Recording | None = None
         state.facts_changed.connect(self._look)
 
@@ -36,7 +36,7 @@ class TrackLayers(QObject):
 
     def _take(self, recording: Recording, outcome: tuple[Layer | None, list[str]]) -> None:
         (layer, remarks), key = outcome, recording.fingerprint
-        if key != self._store.fingerprint or key in self._given:
+        if key != self._store.fingerprint or key in self._given or DELETED_TRACKS in self._store.hidden.get(key, ()):
             return
         if layer or remarks:
             self._given.add(key)

@@ -45,13 +45,13 @@ class Contents:
             recordings.setdefault(path, replace(self._files.at(path), listed=False))
         for path, edits in edited.items():
             recordings[path] = replace(recordings[path], **vars(edits))
-        unplaced = {key: each for key, each in layers.items() if each and key in self._files.seen}
+        hidden, of_work, none = self._annotator.hidden, self._annotator.store.of_work, frozenset[str]()
+        unplaced = {key: layers.get(key, ()) for key in (*layers, *hidden) if key in self._files.seen}
         saved = [
             replace(each, layers=unplaced.pop(each.fingerprint)) if each.fingerprint in unplaced else each
             for each in recordings.values()
         ]
         saved += [replace(self._files.seen[key], listed=False, layers=each) for key, each in unplaced.items()]
-        hidden, of_work, none = self._annotator.hidden, self._annotator.store.of_work, frozenset[str]()
         saved = [
             replace(
                 each, hidden_layers=hidden.get(each.fingerprint, none), work_layers=of_work.get(each.fingerprint, none)

@@ -56,6 +56,23 @@ def test_a_cd_image_gets_its_tracks_once_and_hits_name_them(start, tmp_path):
     assert "Track 2: Largo" in user.rows(user.window.findChild(HitsPanel).list)[0]
 
 
+def test_deleted_tracks_stay_away_until_their_cue_sheet_is_imported(start, tmp_path):
+    sheet = tmp_path / "disc.cue"
+    sheet.write_text('FILE "disc.wav" WAVE\nTRACK 1 AUDIO\nINDEX 1 0:00:00\nTRACK 2 AUDIO\nINDEX 1 0:02:00')
+    user = start()
+    user.open(disc := write(tmp_path / "disc.wav", sine(440, 4)))
+    user.app.annotator.store.delete(0)
+    user.settle()
+    user.window.close_unasked()
+
+    user = start()
+    user.open(disc)
+    assert not user.app.annotator.store.timelines
+    user.app.annotator.import_files([sheet])
+    user.settle()
+    assert [each.layer.name for each in user.app.annotator.store.shown.values()] == ["Tracks"]
+
+
 def test_of_many_layers_only_the_first_is_shown(start, tmp_path):
     user = start()
     user.open(write(tmp_path / "a.wav", sine(440, 3)))
