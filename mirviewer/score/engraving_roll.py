@@ -62,7 +62,8 @@ def _system(score: Score, measures: range, width: float, quarter: float) -> Syst
     heads[:, 3] = heads[:, 1] + _SEMITONE
     free_from, name_room = 0.0, 0.5 * _LABEL_SIZE * len(score.parts[staves[0]]) if len(score.parts) > 1 else 0
     for index, x in zip(measures, borders[:-1], strict=True):
-        if index == measures.start or free_from < x < borders[-1] - name_room - 3 * SPACE:
+        fits = free_from < x < borders[-1] - name_room - 3 * SPACE
+        if index == measures.start or (fits and score.measures[index].bar != score.measures[index - 1].bar):
             labels.append((Text((Run(score.measures[index].bar, _LABEL_SIZE, is_italic=True),)), x, _GAP + SPACE / 2))
             free_from = x + 4 * SPACE
     matrices: Doubles = np.array([(1, 0, 0, 1, x, y) for _, x, y in labels], float)

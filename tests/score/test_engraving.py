@@ -86,3 +86,12 @@ def test_a_piano_roll_has_higher_notes_higher_and_bar_numbers():
     upper = score.notes.staves[system.notes] == 0
     assert np.corrcoef(score.notes.pitches[system.notes][upper], system.heads[upper, 1])[0, 1] == pytest.approx(-1)
     assert system.heads[:, 0] == pytest.approx([system.x_of(each) for each in score.notes.starts[system.notes]], abs=1)
+
+
+def test_a_piano_roll_numbers_a_split_bar_once():
+    score = replace(two_staves(), mei=b"")
+    first, second, *rest = score.measures
+    half = second.length / 2
+    halves = replace(second, length=half), replace(second, start=second.start + half, length=half, offset=half)
+    (system,) = roll(replace(score, measures=(first, *halves, *rest)), range(5), 5, 4 * WIDTH)
+    assert [each for each in words(system) if each.isdigit()] == [each.bar for each in score.measures[:4]]
