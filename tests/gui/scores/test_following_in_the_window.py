@@ -52,6 +52,45 @@ def test_a_score_beside_the_recordings_is_followed_clicked_and_searched(start, m
     assert not user.app.searcher.queries  # the tone is no file to come back to
 
 
+def test_bars_selected_in_the_score_give_way_to_another_passage_but_not_to_their_hits(start, music):
+    (folder, times), user = music, start()
+    user.open(folder)
+    user.choose("Score")
+    user.settle()
+    sheet = user.view.sheet
+    sheet.select(range(8, 12))
+    sheet.search_requested.emit()
+    user.settle()
+    user.click_row(user.panels["Hits"].list, 1)
+    assert user.state.is_selected(user.state.hit)
+    assert sheet.selection[0] == range(8, 12)
+
+    user.state.show(folder / "b.wav", user.app.importer.recording_at(folder / "b.wav"))
+    user.state.select(passage := (times["b"][1], times["b"][3]))
+    assert (sheet.selection, user.state.selection) == (None, passage)
+    sheet.select(range(14, 16))  # which this recording does not play
+    assert user.state.selection is None
+
+
+def test_a_passage_selected_beforehand_is_selected_among_the_performances(start, music):
+    (folder, times), user = music, start()
+    user.open(folder)
+    user.state.select((times["a"][1], times["a"][3]))
+    user.choose("Works")
+    user.settle()
+    display = user.view.display
+    assert display.comparison.axis.describe(*display.passage).startswith("bars 2–3")
+
+
+def test_the_composer_stands_over_the_score_and_its_figure(start, tmp_path):
+    (score := tmp_path / "air.abc").write_text("X:1\nT:Air\nC:Clara Wieck\nM:4/4\nL:1/4\nK:C\nCDEF|GABc|")
+    user = start()
+    user.open(score)
+    user.view.sheet.select(range(2))
+    assert user.panels.docks["Score"].heading.text() == "Clara Wieck"
+    assert user.view.sheet.heading_in_print() == "Clara Wieck: Air, bars 1–2"
+
+
 def test_links_and_corrections_are_undone_and_kept(start, music, tmp_path):
     (folder, times), user = music, start()
     score = (folder / "piece.abc").rename(tmp_path / "piece.abc")

@@ -17,10 +17,11 @@ class ScoreReader(QObject):
     def __init__(self, app: AppContext, sheet: ScoreSheet) -> None:
         super().__init__(sheet)
         self._app, self._state, self._sheet = app, app.state, sheet
-        self._active = False
+        self._active = self._is_selecting = False
         for signal in (app.scores.chosen, app.scores.aligned, app.state.facts_changed):
             signal.connect(self._show)
         app.state.playhead_changed.connect(self._mark)
+        app.state.selection_changed.connect(self._give_way_to_passage)
         sheet.place_clicked.connect(self._play_from)
         sheet.selection_changed.connect(self._select_passage)
         sheet.search_requested.connect(self.search)
@@ -87,8 +88,19 @@ class ScoreReader(QObject):
 
     def _select_passage(self) -> None:
         query, following = self.query, self._following
-        if query and following and (span := following.span_of(query.start, query.end, self._state.playhead)):
-            self._state.select(span)
+        if query and following:
+            self._is_selecting = True
+            try:
+                self._state.select(following.span_of(query.start, query.end, self._state.playhead))
+            finally:
+                self._is_selecting = False
+
+    def _give_way_to_passage(self) -> None:
+        """Or Enter and a figure would take other bars than the window cites. Searched bars stay beside their hits."""
+        state, result = self._state, self._state.result
+        found = (result.query, *result.hits) if result and result.notes else ()
+        if state.selection and not (self._is_selecting or any(map(state.is_selected, found))):
+            self._sheet.select(None)
 
 
 def _shading(following: Following) -> tuple[set[int], set[int]]:

@@ -213,7 +213,8 @@ class ScoreSheet(Scroller):
     def heading_in_print(self) -> str:
         if not (self.score and (measures := self._printed_measures())):
             return ""
-        return f"{self.score.title or 'Score'}, {describe_bars(self.score, measures)}"
+        name = ": ".join(filter(None, (self.score.composer, self.score.title))) or "Score"
+        return f"{name}, {describe_bars(self.score, measures)}"
 
     def height_in_print(self, width: int, type_size: float) -> float | None:
         systems = self._printed(width, type_size)

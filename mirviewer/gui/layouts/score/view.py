@@ -32,12 +32,15 @@ class ScoreView(LayoutView):
         super().__init__(app, commands, shared)
         self.sheet, self.motif = sheet.ScoreSheet(app.state, app.jobs), motif.MotifPanel(app.state, app.jobs)
         self.reader, self.played_by = ScoreReader(app, self.sheet), played_by.PlayedByPanel(app)
-        self.choice = QComboBox(accessibleName="The score shown", placeholderText="Score", minimumContentsLength=24)
+        self.choice = QComboBox(placeholderText="Score", minimumContentsLength=24)
+        self.choice.setAccessibleName("The score shown")
         self.choice.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
         self.choice.setFocusPolicy(Qt.FocusPolicy.TabFocus)
         self._motif_dock = Dock("Motif", self.motif, motif.HELP)
+        self._score_dock = Dock("Score", self.sheet, sheet.HELP, choice=self.choice)
+        self._score_dock.heading.setContentsMargins(8, 0, 0, 0)
         self.docks = (
-            Dock("Score", self.sheet, sheet.HELP, choice=self.choice),
+            self._score_dock,
             self._motif_dock,
             Dock("Played By", self.played_by, played_by.HELP),
         )
@@ -83,6 +86,7 @@ class ScoreView(LayoutView):
                 self.choice.addItem(printable(scores.scores[path].title if path in scores.scores else path.name))
                 self.choice.setItemData(row, tooltip(printable(path)), Qt.ItemDataRole.ToolTipRole)
             self.choice.setCurrentIndex(scores.listed.index(scores.current) if scores.current in scores.listed else -1)
+        self._score_dock.heading.setText(printable(scores.score.composer) if scores.score else "")
         self._enable()
 
     def _choose(self, row: int) -> None:

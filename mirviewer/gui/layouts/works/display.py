@@ -175,6 +175,8 @@ class Display(BackgroundWork):
             self.view, self.selection = self._extent, None
         is_same = former is not None and former.comparison.members == members
         self._arrange(keeps_ticks=is_same)
+        if self.selection is None:
+            self._follow_selection()
 
     def _arrange(self, *, keeps_ticks: bool = True) -> None:
         self.level, self.quantity, self.order = map(self._choice, ("level", "quantity", "order"))

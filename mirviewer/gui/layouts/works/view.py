@@ -120,6 +120,7 @@ class WorksView(LayoutView):
         self._mark.setEnabled(display.selection is not None)
         self._reference.setEnabled(bool(display.heard) and display.comparison.axis.basis != "score")
         self.basis.setText(self._basis() if display.compared else "")
+        self.basis.setVisible(bool(self.basis.text()))
         self.basis.setToolTip(tooltip(self.basis.text()))
         if display.compared:
             for index, level in enumerate(LEVELS):
@@ -130,7 +131,7 @@ class WorksView(LayoutView):
         comparison, reference, names = self.display.comparison, self.display.names[0], self.app.state.names
         source = printable(comparison.axis.source)
         text = {
-            "score": f"Bars from the score “{source}”.",
+            "score": "",  # the status bar names it
             "layer": f"Bars from the layer “{source}” of {reference}, carried to the others.",
             "time": f"The time of {reference}. For bars and metronome marks, open a score or number the beats of one.",
         }[comparison.axis.basis]
@@ -163,8 +164,8 @@ class WorksView(LayoutView):
             if span := comparison.span_of(row, *display.passage):
                 dialog = QInputDialog(self.window)
                 dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-                dialog.setWindowTitle("Mark in Every Performance")
-                dialog.setLabelText("Label, such as “Second subject”")
+                dialog.setWindowTitle("Mark a Passage")
+                dialog.setLabelText("Its label in every performance, such as “Second subject”:")
                 dialog.textValueSelected.connect(partial(self._add_mark, keys[row], span))
                 dialog.open()
                 return
