@@ -55,11 +55,12 @@ def test_bars_are_found_at_any_tempo_and_in_any_key(music, capsys, part):
 
 def test_a_motif_is_found_and_exported_with_its_sound(music, capsys, tmp_path):
     folder, times = music
-    motif = "|".join(as_abc(PIECE).splitlines()[6].split("|")[9:14])
+    motif = "".join(as_abc(PIECE).splitlines()[6].split("|")[9:14])
     [found] = answer(capsys, "match", "--notes", motif, "--in", folder, "--top", 2, "--excerpts", tmp_path / "out")
     assert sorted(hit["start"] for hit in found["hits"]) == pytest.approx(
         [times["fast"][9], times["slow"][17]], abs=0.2
     )
+    assert {hit["beat"] for hit in found["hits"]} == {1}
     assert soundfile.read(next((tmp_path / "out").glob("00 query*")))[0].max() > 0.3
     assert [hit.start for hit in mirviewer.find_motif(motif, folder, top=2)] == [hit["start"] for hit in found["hits"]]
 

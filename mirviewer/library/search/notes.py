@@ -101,7 +101,8 @@ def search_notes(
 
     hits: list[Hit] = []
     quarters = float(query.written.ends.max() - query.written.starts[0])
-    beat = query.score.measures[query.score.measure_at(query.start)].meter.beat
+    meter = query.score.measures[query.score.measure_at(query.start)].meter
+    beat = 1.0 if meter.unit == 4 and not query.score.path else meter.beat  # six quarters of a motif are no 6/4
     for place in places[:top]:
         recording, seconds = corpus.recordings[place.match.recording], place.end - place.start
         # On the curve's scale, and below its line where the hit is clear.

@@ -94,6 +94,8 @@ class Axis:
             return f"{format_span(start, end) if stop - first > 1 else format_time(start)} of the reference"
         lines = self.bar_lines[(self.bar_lines >= first) & (self.bar_lines < stop)]
         start, end = (int(lines[0]), int(lines[-1])) if len(lines) else (first, first)
+        if first and start - first > 1:  # more than an upbeat
+            start = first
         text = f"bar {self.bars[start]}" if start == end else f"bars {self.bars[start]}–{self.bars[end]}"
         if stop - first == 1 and self.counted != "bars":
             text += f", beat {self.beats[first]}"
