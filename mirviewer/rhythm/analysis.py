@@ -13,7 +13,7 @@ from mirviewer.common.imports import import_lock
 from mirviewer.common.progress import Progress, no_progress
 from mirviewer.common.sharing import Memo
 from mirviewer.features.analysis import Analysis
-from mirviewer.rhythm.correcting import compound_bpm, spliced, with_beat_at, with_downbeat_at
+from mirviewer.rhythm.correcting import compound_bpm, spliced, with_downbeat_at
 from mirviewer.rhythm.frame_onsets import FrameOnsetSettings, frame_changes, onset_curve
 from mirviewer.rhythm.grids import at_level, beat_grid, other_levels, typical_bpm
 from mirviewer.rhythm.groove.kit import DEFAULT_DRUM_METHOD, Drums
@@ -101,7 +101,7 @@ class RhythmAnalysis:
             times = tracker.track_beats_at(
                 first.cues, first.notes, tempo.bpm, corrections.at, found, self._progress, odds
             )
-        times = tracker.while_music_plays(with_beat_at(times, corrections.downbeat), first.notes)
+        times = tracker.while_music_plays(times, first.notes)
         meter = self._meter(methods, times, None, corrections)
 
         if methods.beats == "grid":
@@ -113,7 +113,7 @@ class RhythmAnalysis:
         else:
             may_change = methods.meter in ("network", "pulse") and not (corrections.bpm or corrections.beats_per_bar)
             beats = self._barred(methods, times, meter, may_change=may_change)
-        beats = with_downbeat_at(beats, corrections.downbeat, meter.beats_per_bar)
+        beats = with_downbeat_at(beats, corrections.downbeat, meter)
         return Rhythm(self._tempo_of_beats(methods, beats.times) if corrections.bpm else tempo, meter, beats)
 
     def _with_span(self, methods: RhythmMethods, rhythm: Rhythm, span: SpanCorrection) -> Rhythm:
@@ -125,11 +125,12 @@ class RhythmAnalysis:
             times = tracker.track_span(
                 first.cues, first.notes, bpm, (span.start, span.end), self._progress, self._beat_odds(methods)
             )
-        times = tracker.while_music_plays(with_beat_at(times, span.downbeat), first.notes)
+        times = tracker.while_music_plays(times, first.notes)
         count = span.beats_per_bar or (rhythm.meter if bpm else meter).beats_per_bar or rhythm.meter.beats_per_bar
         subdivision = span.subdivision or self._meter_of_beats(methods, times).subdivision
-        part = self._barred(methods, times, Meter(count, subdivision, None), may_change=False)
-        beats = spliced(rhythm.beats, with_downbeat_at(part, span.downbeat, count), span.start, span.end)
+        own = Meter(count, subdivision, None)
+        part = self._barred(methods, times, own, may_change=False)
+        beats = spliced(rhythm.beats, with_downbeat_at(part, span.downbeat, own), span.start, span.end)
         if rhythm.tempo.bpm and not bpm:
             return replace(rhythm, beats=beats)
         overall = rhythm.meter if rhythm.tempo.bpm else self._meter_of_beats(methods, beats.times)

@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from mirviewer.common.arrays import Doubles
+from mirviewer.rhythm.grids import beat_grid
 from mirviewer.rhythm.results import Beats, Meter
 
 _FASTEST_CROTCHETS = 150
@@ -17,18 +18,22 @@ def compound_bpm(bpm: float | None, found: Meter, beats_per_bar: int | None, sub
     return bpm / 3 if found.subdivision == 1 or bpm > _FASTEST_CROTCHETS else bpm * 2 / 3
 
 
-def with_beat_at(beats: Doubles, time: float | None) -> Doubles:
-    """The offbeats, if `time` is one."""
-    if time is None or len(beats) < 2 or abs(np.interp(time, beats, np.arange(len(beats))) % 1 - 0.5) > 0.15:
+def _with_beat_at(beats: Beats, time: float, subdivision: int | None) -> Beats:
+    """Half a beat later, if `time` is an offbeat."""
+    times, numbers = beats.times, np.arange(len(beats.times))
+    if len(times) < 3 or abs(np.interp(time, times, numbers) % 1 - 0.5) > 0.15:
         return beats
-    return (beats[:-1] + beats[1:]) / 2
+    lengths = np.diff(times)
+    later = times[:-1] + np.minimum(lengths, 1.5 * np.roll(lengths, 1)) / 2  # not into the midst of a pause
+    return beat_grid(later, later[np.isin(times[:-1], beats.downbeats)], subdivision)
 
 
-def with_downbeat_at(beats: Beats, time: float | None, beats_per_bar: int | None) -> Beats:
+def with_downbeat_at(beats: Beats, time: float | None, meter: Meter) -> Beats:
     """All bar lines move alike, so a count that was wrong throughout is mended at once and irregular bars stay."""
     if time is None or not len(beats.times):
         return beats
-    count, length = len(beats.times), beats_per_bar or 4
+    beats = _with_beat_at(beats, time, meter.subdivision)
+    count, length = len(beats.times), meter.beats_per_bar or 4
     wanted, found = int(np.abs(beats.times - time).argmin()), np.searchsorted(beats.times, beats.downbeats)
     found = found if len(found) else np.array([wanted])
     lines = np.concatenate(

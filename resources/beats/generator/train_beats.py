@@ -5,7 +5,6 @@ It needs PyTorch, and takes a few minutes on one core.
 
 import argparse
 from collections.abc import Callable, Iterator
-from itertools import islice
 from pathlib import Path
 from typing import Any, TypeAlias
 
@@ -22,7 +21,6 @@ from mirviewer.rhythm.pulse.cues import PITCH_RATE, Halves
 Example: TypeAlias = tuple[Halves, Halves]  # inputs and answers, as (rows, steps); an answer of -1 does not count
 
 _HELD_OUT = 100
-_RENDERINGS_BY_FRAME = 1500  # each has 1,000 frames to learn from, but only about 40 beats
 _FEWEST_BEATS = 8
 
 
@@ -40,9 +38,9 @@ def main() -> None:
 
 
 def train_by_frame(renderings: Iterator[Rendering], random: np.random.Generator) -> list[Floats]:
-    examples = [frame_example(each) for each in islice(renderings, _RENDERINGS_BY_FRAME)]
+    examples = [frame_example(each) for each in renderings]
     return trained(
-        BY_FRAME, examples, random, epochs=30, batch=8, steps=(480, 800), noise=0.15, dropout=0.05, stretch=0.17
+        BY_FRAME, examples, random, epochs=54, batch=8, steps=(480, 800), noise=0.15, dropout=0.05, stretch=0.17
     )
 
 
