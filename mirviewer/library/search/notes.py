@@ -32,6 +32,7 @@ FEWEST_CHORDS, _FEW_CHORDS = 3, 12
 
 _PACE_STEP = 1.75
 _CHORD_SECONDS = (0.06, 1.4)  # from the fastest to the slowest that the usual note of a query may take
+_SLOWEST_PACE, _SLOW_SECONDS = 3, 45  # a query of many notes is stretched to whichever is longer
 _SHORTEST_SECONDS, _PROBE_SECONDS = 1.5, 20
 _SPARE_PLACES, _LEAST_PLACES, _SAMPLE = 20, 40, 8
 _CHROMA_WEIGHT = 1 / 30
@@ -132,7 +133,7 @@ def warm_up() -> None:
 def _paces(notes: Notes) -> list[float]:
     usual, length = float(np.median(np.diff(Chords(notes).places))), float(notes.ends.max())
     low = max(_CHORD_SECONDS[0] / usual, _SHORTEST_SECONDS / length)
-    high = max(low, _CHORD_SECONDS[1] / usual)
+    high = max(low, min(_CHORD_SECONDS[1] / usual, max(_SLOWEST_PACE, _SLOW_SECONDS / length)))
     count = max(1, round(math.log(high / low, _PACE_STEP)))
     return [float(low * (high / low) ** ((step + 0.5) / count)) for step in range(count)]
 
