@@ -82,6 +82,7 @@ class Run:
         return all(each and each.start <= start and each.end >= end - 0.5 for each in shown)
 
     def visit_layouts(self, name: str) -> None:
+        shown = self.state.path
         for layout in [*self.window.docks.layouts][::-1]:
             self.window.docks.ask_for(layout)
             self.settle()
@@ -89,6 +90,8 @@ class Run:
                 self.app.annotator.add_detected("beats")
                 self.settle()
             self.report_stall(f"entering {layout}")
+            self.state.show(shown)  # Works goes to a performance
+            self.settle()
             self.frames(f"{name}, {layout}")
             self.report_stall(f"scrolling in {layout}")
 

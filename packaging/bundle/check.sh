@@ -25,10 +25,10 @@ test -s "$bundle/_internal/mirviewer/docs/guide/README.md"
 
 run --demo --screenshot demo.png
 test -s demo.png
-test -n "$(find home/cache/compiled -name '*.nbi')"
+test -n "$(find home/cache/compiled -name '*.kernel')"
 echo "The demo runs and searches, and its compiled code is kept"
 
-for layout in Compare Rhythm Annotate Groove Similar Score; do
+for layout in Compare Rhythm Annotate Groove Similar Score Works Harmony; do
     printf '[window]\nlayout="\\"%s\\""\n' "$layout" >home/settings.ini
     run "$demo" --screenshot "$layout.png"
     grep -q "^$layout=" home/settings.ini
