@@ -10,9 +10,11 @@ packages=(
     libxcb-shape0 libxcb-xkb1 libxkbcommon-x11-0 libwayland-cursor0
 )
 target=.
+options=(--quiet)
 if [[ ${1:-} == dev ]]; then
     packages+=(git pulseaudio pulseaudio-utils)
     target='.[dev]'
+    options+=(--no-compile)  # the tests import only a small part of it all
 fi
 python=${PYTHON:-python3}
 
@@ -46,7 +48,7 @@ if [[ $(cat "$stamp" 2>/dev/null) != "$wanted" ]]; then
     fi
     echo "Installing Python packages into .venv; this takes a minute or two" >&2
     "$python" -m venv .venv
-    .venv/bin/python -m pip install --quiet --constraint packaging/constraints.txt --editable "$target" >&2
+    .venv/bin/python -m pip install "${options[@]}" --constraint packaging/constraints.txt --editable "$target" >&2
     .venv/bin/python -m compileall -q mirviewer  # pip does not, for a checkout
     if [[ $target == . ]]; then  # so that the first search does not wait for the compiler
         .venv/bin/python -c 'from mirviewer.library import home; home.keep_compiled_code_in(home.Home.default())

@@ -75,14 +75,13 @@ def exchanged(layer: Layer, rows: Sequence[int], items: Sequence[Item]) -> Edit:
     return Edit(replace(layer, items=tuple(in_place)), rows)
 
 
-def relabelled(layer: Layer, rows: Sequence[int], labels: Iterable[str]) -> Edit:
-    """A beat that the user has numbered is no longer in doubt."""
-    items, is_beats = (layer.items[row] for row in rows), layer.role == "beats"
+def relabelled(layer: Layer, rows: Sequence[int], labels: Iterable[str], *, ends_doubt: bool = False) -> Edit:
+    items = (layer.items[row] for row in rows)
     return exchanged(
         layer,
         rows,
         [
-            Item(item.start, item.end, label, item.value, None if is_beats else item.confidence, item.frequencies)
+            Item(item.start, item.end, label, item.value, None if ends_doubt else item.confidence, item.frequencies)
             for item, label in zip(items, labels, strict=False)
         ],
     )

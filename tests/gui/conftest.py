@@ -1,9 +1,12 @@
 import gc
+import itertools
 
 import pytest
 from PySide6.QtCore import QCoreApplication, QEvent
 
 from tests.support.user import User
+
+_tests = itertools.count(1)
 
 
 @pytest.fixture
@@ -22,7 +25,10 @@ def start(qtbot):
         each.window.deleteLater()
     QCoreApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
     users.clear()
+    if next(_tests) % 10 == 0:
+        gc.unfreeze()
     gc.collect()
+    gc.freeze()  # or each collection would go through all the modules again
     gc.enable()
 
 
