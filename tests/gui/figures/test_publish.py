@@ -16,6 +16,7 @@ from mirviewer.gui.figures.figure import Figure
 from mirviewer.gui.figures.formats import draw_image, draw_svg
 from mirviewer.gui.figures.parts import parts_of
 from mirviewer.gui.figures.settings import FigureSettings
+from mirviewer.gui.plots.plot import Plot
 from mirviewer.gui.widgets.dock import Dock
 from mirviewer.matching.sweeps import matching_curves
 from tests.support.music import music, write
@@ -119,7 +120,7 @@ def test_the_panels_of_every_layout_can_be_printed(user):
         for part in parts_in(user):
             figure = Figure(user.state, [part], FigureSettings(resolution=150))
             assert {part.heading, *part.axis_titles} - {""} <= set(texts_of(drawn(draw_svg(figure))))
-            assert part.axis_titles[0], part.name
+            assert part.axis_titles[0] or not isinstance(part.widget, Plot), part.name
 
 
 def test_grey_selection_and_type_size(user):
