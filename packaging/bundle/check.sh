@@ -29,6 +29,7 @@ test -n "$(find home/cache/compiled -name '*.kernel')"
 echo "The demo runs and searches, and its compiled code is kept"
 
 for layout in Compare Rhythm Annotate Groove Similar Score Works Harmony; do
+    rm -f home/settings*  # with its spare, against which an edit is reported
     printf '[window]\nlayout="\\"%s\\""\n' "$layout" >home/settings.ini
     run "$demo" --screenshot "$layout.png"
     grep -q "^$layout=" home/settings.ini
