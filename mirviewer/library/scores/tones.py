@@ -19,12 +19,7 @@ from mirviewer.score.query import NoteQuery, note_query
 from mirviewer.score.reading import is_score
 from mirviewer.score.tone import SAMPLE_RATE, tone
 
-_FOLDER_PREFIX = "tone-"
 _LONGEST_SECONDS = 2 * 3600
-
-
-def is_tone(library: Library, path: Path | None) -> bool:
-    return path is not None and path.parent.name.startswith(_FOLDER_PREFIX) and path.parents[1] == _cache(library)
 
 
 def tone_file(library: Library, query: NoteQuery, pace: float = 1.0, progress: Progress = no_progress) -> Path:
@@ -35,7 +30,7 @@ def tone_file(library: Library, query: NoteQuery, pace: float = 1.0, progress: P
             query.file, f"it lasts over {_LONGEST_SECONDS // 3600} hours" if len(notes) else "it has no notes"
         )
     key = recipe_key(*(column.tobytes() for column in vars(notes).values()))[:12]
-    path = _cache(library) / f"{_FOLDER_PREFIX}{key}" / f"{file_name(query.title)}.wav"
+    path = library.cache.folder.resolve() / f"tone-{key}" / f"{file_name(query.title)}.wav"
     sound = io.BytesIO()
     with soundfile.SoundFile(sound, "w", SAMPLE_RATE, 1, "PCM_16", format="WAV") as file:
         file.title = query.title
@@ -68,7 +63,3 @@ def sounded(library: Library, result: SearchResult, progress: Progress = no_prog
     recording = library.analyse(path, choose_feature()).recording
     passage = Passage(path, 0, min(recording.duration, float(result.notes.notes.ends.max()) * result.pace))
     return replace(result, query=passage, compared=passage), recording
-
-
-def _cache(library: Library) -> Path:
-    return library.cache.folder.resolve()
