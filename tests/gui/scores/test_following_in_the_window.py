@@ -1,7 +1,9 @@
+import numpy as np
 import pytest
 from PySide6.QtCore import Qt
 
-from mirviewer.score.following import Correction
+from mirviewer.gui.layouts.score.reader import _shading
+from mirviewer.score.following import Correction, Following, Run
 from tests.support.music import write
 from tests.support.scores import as_abc, played, random_score
 
@@ -35,6 +37,7 @@ def test_a_score_beside_the_recordings_is_followed_clicked_and_searched(start, m
 
     view.sheet.place_clicked.emit(12.0)
     assert user.state.playing
+    assert user.state.playhead >= bar_line(user, 4)  # or the clock would name the beat before
     assert user.state.playhead == pytest.approx(times["a"][4], abs=0.1)
     user.app.transport.pause()
     user.state.set_playhead(times["a"][12])  # bar 5, the second time
@@ -121,3 +124,8 @@ def test_an_unreadable_score_is_named_and_not_linked(start, tmp_path):
     user.open(tmp_path / "torn.musicxml")
     assert ["torn.musicxml" in each for each in notices] == [True]
     assert not user.app.scores.listed
+
+
+def test_a_last_bar_that_is_only_begun_counts_as_played():
+    run = Run(np.array([0, 45.5]), np.array([0.0, 20]), np.ones(2))
+    assert _shading(Following(PIECE, 0, (run,))) == (set(), set())

@@ -65,7 +65,7 @@ class PlayedByPanel(QWidget):
             key, item = describe_shift(following.shift), QStandardItem(name)
             span = format_span(following.runs[0].times[0], following.runs[-1].times[-1])
             item.setData((key.replace("semitones", "st.") if following.shift else "", story), ITEM_ROLE)
-            item.setToolTip(tooltip("\n".join([name, f"{span}, {key}", *story.split("; ")])))
+            item.setToolTip(tooltip(name, f"{span}, {key}", *story.split("; ")))
             self.model.appendRow(item)
         self.list.doItemsLayout()
         self.list.verticalScrollBar().setValue(scrolled)

@@ -6,6 +6,7 @@ from PySide6.QtCore import QObject
 from mirviewer.gui.context import AppContext
 from mirviewer.gui.layouts.score.sheet import ScoreSheet
 from mirviewer.score.following import LEAST_TRUST, Following
+from mirviewer.score.model import SAME_PLACE
 from mirviewer.score.query import NoteQuery
 
 _INVITATION = "Drop a score here, or choose Score ▸ Link a Score: MusicXML, MEI, Humdrum, ABC or MIDI."
@@ -83,7 +84,7 @@ class ScoreReader(QObject):
             return
         if state.selection and not state.selection[0] <= time < state.selection[1]:
             state.select(None)
-        state.set_playhead(time - _LEAD_SECONDS / 2)
+        state.set_playhead(time)
         app.transport.play()
 
     def _select_passage(self) -> None:
@@ -108,7 +109,7 @@ def _shading(following: Following) -> tuple[set[int], set[int]]:
     borders = following.score.borders
     middles, played, doubtful = (borders[:-1] + borders[1:]) / 2, set(), set()
     for run in following.runs:
-        inside = np.flatnonzero((middles > run.places[0]) & (middles < run.places[-1]))
+        inside = np.flatnonzero((middles > run.places[0]) & (borders[:-1] < run.places[-1] - SAME_PLACE))
         played.update(inside.tolist())
         doubtful.update(inside[np.interp(borders[inside], run.places, run.trust) < LEAST_TRUST].tolist())
     return set(range(len(middles))) - played, doubtful
