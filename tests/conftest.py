@@ -12,6 +12,11 @@ if "PYTEST_XDIST_WORKER" not in os.environ:
 from tests.support.music import music, write
 
 
+def pytest_make_parametrize_id(val, argname):
+    """Packed bytes hold the time of packing, and parallel workers have to agree on the tests' names."""
+    return argname if isinstance(val, bytes) else None
+
+
 @pytest.fixture(autouse=True)
 def home(tmp_path, monkeypatch):
     monkeypatch.setenv("MIRVIEWER_HOME", str(tmp_path / "home"))
