@@ -75,7 +75,7 @@ class RhythmAnalysis:
         return band_onsets(self.accents()) if methods.onsets == "bands" else self.first_pass().onset_curve
 
     def rhythm(self, methods: RhythmMethods, corrections: Corrections) -> Rhythm:
-        """Whether there is a beat at all is decided alike for every method, unless the listener gives a tempo."""
+        """Unless the listener gives a tempo, `network` or else `pulse` decides whether there is a beat at all."""
         if corrections.subdivision and not corrections.bpm:
             plain = self._overall(methods, Corrections())
             bpm = compound_bpm(plain.tempo.bpm, plain.meter, corrections.beats_per_bar, corrections.subdivision)
@@ -149,7 +149,7 @@ class RhythmAnalysis:
             )
         if typical_bpm(times) is None:
             return Tempo(None), NO_METER
-        if not (corrections.bpm or tracker.may_have_pulse(self.first_pass().cues, *span)):
+        if not (corrections.bpm or tracker.may_have_pulse(self.first_pass().cues, *span, self._beat_odds(methods))):
             return Tempo(typical_bpm(times), is_free=True), NO_METER
         tempo = self._tempo_of_beats(methods, times) if corrections.bpm else self._tempo(methods, times, span)
         return tempo, self._meter(methods, times, span, corrections)
@@ -198,7 +198,7 @@ class RhythmAnalysis:
             return Tempo(None)
         others = other_levels(bpm, self._meter_of_beats(methods, beats))
         clarity = tracker.clarity_of(self.first_pass().cues, beats)
-        return Tempo(bpm, others, self._listener().tempo_confidence(beats, clarity))
+        return Tempo(bpm, others, float(self._listener().tempo(beats, clarity).confidence))
 
     def _meter(
         self, methods: RhythmMethods, beats: Doubles, span: tuple[float, float] | None, corrections: Corrections
@@ -228,8 +228,8 @@ class RhythmAnalysis:
         meter = self._meters[key]
         if methods.meter == "pulse" or meter.beats_per_bar not in METERS:  # the networks know no five or seven
             return meter
-        best, others, confidence = self._listener().meter(beats)
-        return replace(meter, beats_per_bar=best, alternatives=others, confidence=confidence)
+        best, others, signs = self._listener().meter(beats)
+        return replace(meter, beats_per_bar=best, alternatives=others, confidence=float(signs.confidence))
 
     def _barred(self, methods: RhythmMethods, times: Doubles, meter: Meter, *, may_change: bool) -> Beats:
         count = meter.beats_per_bar
@@ -238,8 +238,8 @@ class RhythmAnalysis:
         if methods.meter == "pulse":
             downbeats = tracker.find_downbeats(self.first_pass().cues, times, None if may_change else count)
             return beat_grid(times, downbeats, meter.subdivision)
-        downbeats, confidences = self._listener().bars(times, None if may_change and count in METERS else count)
-        return beat_grid(times, downbeats, meter.subdivision, confidences)
+        downbeats, signs = self._listener().bars(times, None if may_change and count in METERS else count)
+        return beat_grid(times, downbeats, meter.subdivision, signs.confidence)
 
     def _by_templates(self, method: str, span: tuple[float, float] | None) -> tuple[Tempo, Meter]:
         passage, boundaries = self.accents(span), self.first_pass().sections.boundaries

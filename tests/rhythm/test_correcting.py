@@ -61,3 +61,10 @@ def test_a_span_with_few_beats_or_none_is_safe(in_four, span):
         assert (np.diff(beats.times) > 0.1).all()
         assert len(beats.times) > 50
         assert np.isin(beats.downbeats, beats.times).all()
+
+
+def test_doubling_triplets_gives_twice_the_tempo(tmp_path):
+    analysis = RhythmAnalysis(write(tmp_path / "a.wav", groove(steady_beats(72, 24), 4, (1 / 3, 2 / 3))))
+    for corrections in (Corrections(144), Corrections(72, spans=(SpanCorrection(4, 20, factor=2),))):
+        times = within(analysis.rhythm(DEFAULTS, corrections).beats.times, 4, 20)
+        assert 60 / np.diff(times).mean() == pytest.approx(144, rel=0.04)

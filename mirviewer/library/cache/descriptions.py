@@ -19,7 +19,7 @@ from mirviewer.library.recording import Recording
 from mirviewer.similar.description import ASPECTS, SIZES, Description
 
 # Each names a folder. Raise its number when the values change.
-_DESCRIPTIONS, _MEASURES = "likeness-1", "measures-2"
+_DESCRIPTIONS, _MEASURES = "likeness-1", "measures-3"
 
 Value = TypeVar("Value")
 

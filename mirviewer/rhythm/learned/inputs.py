@@ -4,30 +4,30 @@ import numpy as np
 from scipy.ndimage import uniform_filter1d
 
 from mirviewer.common.arrays import Doubles, Floats
+from mirviewer.rhythm.learned.notes import note_rows, recurrence
 from mirviewer.rhythm.pulse.accents import change_of_harmony
 from mirviewer.rhythm.pulse.bars import means_between
-from mirviewer.rhythm.pulse.cues import FLUX_RATE, PITCH_RATE, RATE, Cues, Halves
+from mirviewer.rhythm.pulse.cues import FLUX_RATE, PITCH_RATE, RATE, Cues, Halves, chroma_of
 
 _SURROUNDINGS = 6 * PITCH_RATE + 1
-_SOUND_ROWS = 28  # those before the rows of harmony
+_SOUND_ROWS = 52  # those that matter within a beat
 _LAGS = (1, 2, 3, 4, 6, 8)
 
 
 def frame_inputs(cues: Cues, start: int, end: float) -> Floats:
     """(rows, frames) at `PITCH_RATE`, from the whole second `start` on."""
-    chroma = _chroma(cues, start, end)
-    count = chroma.shape[2]
+    pitches = cues.pitches_between(start, end)
+    chroma, count = chroma_of(pitches).reshape(3, 12, -1), pitches.shape[1]
 
     def cut(values: Halves, rate: int) -> Floats:
         step = rate // PITCH_RATE
         part = values[:, start * rate :][:, : count * step].astype(np.float32)
         return np.asarray(uniform_filter1d(part, step)[:, ::step])
 
-    registers = cut(cues.registers, PITCH_RATE)
     bands = (cut(each, RATE) for each in (cues.band_flux, cues.band_rise, cues.band_level))
-    sound = [_relative(rows) for rows in (cut(cues.flux, FLUX_RATE), *bands, registers[:6], registers[6:])]
+    sound = [_relative(rows) for rows in (cut(cues.flux, FLUX_RATE), *bands, *note_rows(pitches))]
     changes = [2 * change_of_harmony(each, reach) - 0.7 for each in chroma for reach in (5, 15, 40)]
-    return np.vstack([*sound, *changes, *_tonal_roles(uniform_filter1d(chroma, 7), _SURROUNDINGS)])
+    return np.vstack([*sound, *changes, *_tonal_roles(uniform_filter1d(chroma, 7), _SURROUNDINGS), recurrence(pitches)])
 
 
 def beat_inputs(cues: Cues, start: int, frames: Floats, beats: Doubles) -> Floats:
@@ -40,8 +40,8 @@ def beat_inputs(cues: Cues, start: int, frames: Floats, beats: Doubles) -> Float
     usual = uniform_filter1d(patterns, 25)
     contrasts = (patterns - usual) / np.sqrt(uniform_filter1d(np.square(patterns - usual), 25).clip(min=0) + 0.01)
 
-    chroma = _chroma(cues, start, start + frames.shape[1] / PITCH_RATE)
-    chroma = means_between(chroma.reshape(36, -1), edges).reshape(3, 12, -1)
+    chroma = chroma_of(cues.pitches_between(start, start + frames.shape[1] / PITCH_RATE))
+    chroma = means_between(chroma, edges).reshape(3, 12, -1)
     changes = np.array([change_of_harmony(each, reach) for each in chroma for reach in (1, 2, 3, 4)])
     changes[:, 0] = changes[:, 1:].mean(axis=1)  # nothing is known of what came before
     changes -= uniform_filter1d(changes, 25)
@@ -50,14 +50,9 @@ def beat_inputs(cues: Cues, start: int, frames: Floats, beats: Doubles) -> Float
 
     lengths = np.log(np.diff(edges) / PITCH_RATE / 0.5).clip(-2, 2)
     timing = [2 * lengths, (8 * (lengths - uniform_filter1d(lengths, 7))).clip(-3, 3)]
-    on_average = usual.reshape(7, 4, 4, -1).mean(axis=1).reshape(28, -1)
+    on_average = usual.reshape(-1, 4, 4, len(beats)).mean(axis=1).reshape(_SOUND_ROWS, -1)
     rows = [0.7 * contrasts, 2 * on_average, changes, *likeness, *_tonal_roles(chroma, 25), *timing]
     return np.vstack(rows, dtype=np.float32)
-
-
-def _chroma(cues: Cues, start: int, end: float) -> Floats:
-    first = start * PITCH_RATE
-    return cues.chroma[:, first : max(first + 1, round(end * PITCH_RATE))].astype(np.float32).reshape(3, 12, -1)
 
 
 def _relative(rows: Floats) -> Floats:

@@ -15,6 +15,7 @@ class Network:
     width: int
     taps: int
     dilations: tuple[int, ...]
+    fold: int = 1  # so many steps are taken as one, which buys a wider network
 
     def log_odds(self, inputs: Floats) -> Floats:
         """(answers, steps) from (rows, steps)."""
@@ -23,16 +24,18 @@ class Network:
     def run(self, weights: list[Floats], inputs: Floats) -> Floats:
         """`weights` are each layer's (outputs, inputs, taps) and then its biases."""
         layers = zip(weights[::2], weights[1::2], strict=True)
-        values = _convolved(inputs, *next(layers)).clip(min=0)
+        rows, count = inputs.shape
+        folded = np.pad(inputs, ((0, 0), (0, -count % self.fold))).T.reshape(-1, self.fold * rows).T
+        values = _convolved(np.ascontiguousarray(folded), *next(layers)).clip(min=0)
         for dilation in self.dilations:
             values += _convolved(_convolved(values, *next(layers), dilation).clip(min=0), *next(layers))
-        return _convolved(values, *next(layers))
+        return _convolved(values, *next(layers)).T.reshape(self.fold * values.shape[1], -1).T[:, :count]
 
 
-# Whether a beat, and whether a downbeat, falls on a frame.
-BY_FRAME = Network("frames", 32, 5, (1, 2, 4, 8, 16, 32, 64, 3, 12, 24))
+# Whether a beat, and whether a downbeat, falls on a frame. Its further answers only served its training.
+BY_FRAME = Network("frames", 64, 3, (1, 2, 4, 8, 16, 32, 3, 6, 12, 24, 48, 9, 5, 1), fold=2)
 # Whether a beat is a downbeat; whether its bar is in two, three or four; whether the count is too fast or too slow.
-BY_BEAT = Network("bars", 48, 5, (1, 1, 2, 3, 4, 1))
+BY_BEAT = Network("bars", 64, 5, (1, 1, 2, 3, 4, 6, 1))
 
 
 def _convolved(values: Floats, kernel: Floats, biases: Floats, dilation: int = 1) -> Floats:

@@ -33,7 +33,7 @@ def frame_odds(cues: Cues, progress: Progress = no_progress) -> Floats:
         progress(start / cues.duration)
         first = max(0, start - _MARGIN_SECONDS)
         odds = BY_FRAME.log_odds(frame_inputs(cues, first, start + _BLOCK_SECONDS + _MARGIN_SECONDS))
-        parts.append(odds[:, (start - first) * PITCH_RATE :][:, : _BLOCK_SECONDS * PITCH_RATE])
+        parts.append(odds[:2, (start - first) * PITCH_RATE :][:, : _BLOCK_SECONDS * PITCH_RATE])
     return np.concatenate(parts, axis=1)
 
 

@@ -6,7 +6,7 @@ import numpy as np
 from scipy.ndimage import uniform_filter1d
 
 from mirviewer.common.arrays import Doubles, Floats, Integers
-from mirviewer.rhythm.pulse.cues import PITCH_RATE, RATE, Cues, Halves
+from mirviewer.rhythm.pulse.cues import PITCH_RATE, RATE, Cues, Halves, chroma_of
 
 _SCORE_FRAMES, _BACKGROUND_FRAMES = 601, 41
 _CHANGE_FRAMES = 10
@@ -43,7 +43,7 @@ def accents_between(cues: Cues, start: float, end: float) -> Accents:
     def cut(values: Halves, rate: int) -> Floats:
         return values[:, first * rate : max(first * rate + 1, round(end * rate))].astype(np.float32)
 
-    band_flux, chroma = cut(cues.band_flux, RATE), cut(cues.chroma, PITCH_RATE)
+    band_flux, chroma = cut(cues.band_flux, RATE), chroma_of(cues.pitches_between(first, end))
     places = np.arange(band_flux.shape[1]) * PITCH_RATE / RATE
     slow = [*cut(cues.pitch_flux, PITCH_RATE), change_of_harmony(chroma[:12], _CHANGE_FRAMES)]
     tonal = np.array([np.interp(places, np.arange(len(row)), row) for row in slow], np.float32)

@@ -1,4 +1,4 @@
-"""Everything that the default methods need of the sound, in one pass and about 30 MB an hour."""
+"""Everything that the default methods need of the sound, in one pass and about 40 MB an hour."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -36,19 +36,28 @@ _EDGE_SECONDS = 0.025
 
 @dataclass(frozen=True, eq=False)
 class Cues:
-    """(rows, frames), with frame k at k / rate seconds. Apart from the pitch classes, bands run from low to high."""
+    """(rows, frames), with frame k at k / rate seconds. Bands run from low to high."""
 
     flux: Halves  # one row at FLUX_RATE: the onset strength
     band_flux: Halves  # at RATE: the rise of the log spectrum
     band_rise: Halves  # at RATE: the rise of its root, which favours loud notes
     band_level: Halves  # at RATE
     pitch_flux: Halves  # at PITCH_RATE: new notes in the bass and above it, seen through a long window
-    chroma: Halves  # at PITCH_RATE: of all pitches, of the bass, and of the compressed treble
-    registers: Halves  # at PITCH_RATE: the new notes in each of six octaves, then the level of each
+    pitches: Halves  # at PITCH_RATE: log(1 + level) of each semitone in six octaves
 
     @property
     def duration(self) -> float:
         return len(self.band_flux[0]) / RATE
+
+    def pitches_between(self, start: int, end: float) -> Floats:
+        first = start * PITCH_RATE
+        return self.pitches[:, first : max(first + 1, round(end * PITCH_RATE))].astype(np.float32)
+
+
+def chroma_of(pitches: Floats) -> Floats:
+    """(36, frames): the classes of all pitches, of the bass, and of the compressed treble."""
+    classes, levels = pitch_class_folding(_PITCHES.tolist()), np.expm1(pitches)
+    return np.vstack([classes @ levels, (classes * (_PITCHES < 55)) @ levels, (classes * (_PITCHES >= 48)) @ pitches])
 
 
 class _Level:
@@ -130,15 +139,12 @@ def _pooled(rises: Floats) -> Floats:
     return pooled
 
 
-def _pitch_cues(excerpt: Excerpt, level: _Level) -> tuple[Floats, Floats, Floats]:
+def _pitch_cues(excerpt: Excerpt, level: _Level) -> tuple[Floats, Floats]:
     frames = excerpt.resampled(_PITCH_SAMPLE_RATE).frames(_PITCH_WINDOW, PITCH_RATE, before=2, after=2)
     pitches = level.normalised(_pitch_filters() @ magnitudes(frames, size=2048).T, excerpt)
     compressed = np.log1p(pitches)
     rises = (compressed[:, 4:] - compressed[:, :-4]).clip(min=0)
-    classes = pitch_class_folding(_PITCHES.tolist())
-    chroma = [classes @ pitches, (classes * (_PITCHES < 55)) @ pitches, (classes * (_PITCHES >= 48)) @ compressed]
-    registers = np.concatenate([rises, compressed[:, 2:-2]]).reshape(12, 12, -1).mean(axis=1)
-    return np.stack([rises[:24].mean(axis=0), rises[24:].mean(axis=0)]), np.concatenate(chroma)[:, 2:-2], registers
+    return np.stack([rises[:24].mean(axis=0), rises[24:].mean(axis=0)]), compressed[:, 2:-2]
 
 
 @cache

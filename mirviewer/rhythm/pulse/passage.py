@@ -1,18 +1,21 @@
 """The beats of a few minutes, around any tempo."""
 
+import math
+
 import numpy as np
 from scipy.ndimage import gaussian_filter1d
 from scipy.special import expit
 
 from mirviewer.common.arrays import Doubles, Floats
+from mirviewer.rhythm.grids import typical_bpm
 from mirviewer.rhythm.pulse.accents import Accents, scored
 from mirviewer.rhythm.pulse.cues import PITCH_RATE, RATE
 from mirviewer.rhythm.pulse.path import best_path
-from mirviewer.rhythm.pulse.salience import PERIODS, Salience, pulse_curve
+from mirviewer.rhythm.pulse.salience import PERIODS, Salience, clarity, pulse_curve
 from mirviewer.rhythm.results import FASTEST_BPM, SLOWEST_BPM
 
 _PREFERRED_BPM = 120.0
-_INSISTENCE = 25
+_INSISTENCE, _FURTHEST_STRAYING = 25, math.log(1.2)
 _SALIENCE_REWARD = 8
 _DELAY_SECONDS = 0.002
 
@@ -20,18 +23,33 @@ _DELAY_SECONDS = 0.002
 class Passage:
     def __init__(self, accents: Accents, odds: Floats | None) -> None:
         """`odds` are a network's log odds of a beat, for the whole recording at `PITCH_RATE`."""
-        self.accents, self.pulse = accents, pulse_curve(accents)
+        self.accents, pulse = accents, pulse_curve(accents)
+        self._pulses = [(1, pulse)]  # each after the factor on the clarity that it needs
         # Hi-hats are as loud off the beat as on it.
         self._accent = gaussian_filter1d(accents.blend((1, 1, 1, 0.7, 0.5)), 1)
-        self._saliences = [(_SALIENCE_REWARD, Salience(self.pulse))]
+        self._saliences = [(_SALIENCE_REWARD, Salience(pulse))]
         if odds is not None:
             own = odds[accents.start * PITCH_RATE :][: accents.frames]
             chances = expit(np.interp(np.arange(accents.frames) * PITCH_RATE / RATE, np.arange(len(own)), own))
             # The accents still count a little: they are timed more finely, and hold for any sound.
             self._accent = 0.4 * self._accent + 5 * chances - 1
-            self._saliences = [(2, self._saliences[0][1]), (4, Salience(scored(chances.astype(np.float32))))]
+            heard = scored(chances.astype(np.float32))
+            self._saliences = [(2, self._saliences[0][1]), (4, Salience(heard))]
+            self._pulses.append((2, heard))  # the network hears some pulse even in random notes and in speech
 
-    def beats(self, bpm: float | None, price: float = _INSISTENCE) -> Doubles:
+    @property
+    def has_pulse(self) -> bool:
+        """More than chance would give, which goes further in a short passage."""
+        least = 1.3 + 0.8 / math.sqrt(self.accents.frames / RATE)
+        return any(clarity(curve) >= factor * least for factor, curve in self._pulses)
+
+    def beats_at(self, bpm: float) -> Doubles:
+        """Also where the music would rather be counted otherwise, as triplets would instead of in halves."""
+        beats = self.beats(bpm, _INSISTENCE)
+        strays = abs(math.log((typical_bpm(beats) or bpm) / bpm)) > _FURTHEST_STRAYING
+        return self.beats(bpm, 10 * _INSISTENCE) if strays else beats
+
+    def beats(self, bpm: float | None, price: float) -> Doubles:
         """`price` is paid per second and squared octave of straying from `bpm`, or else from the preferred tempo."""
         periods, centre = PERIODS, _PREFERRED_BPM
         if bpm:

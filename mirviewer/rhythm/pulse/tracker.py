@@ -11,7 +11,7 @@ from mirviewer.common.progress import Progress, no_progress
 from mirviewer.rhythm.grids import typical_bpm
 from mirviewer.rhythm.pulse.accents import Accents, accents_between
 from mirviewer.rhythm.pulse.bars import FEWEST_BEATS, BeatProfile, meter_of
-from mirviewer.rhythm.pulse.cues import RATE, Cues
+from mirviewer.rhythm.pulse.cues import Cues
 from mirviewer.rhythm.pulse.levels import tempi_on_one_level
 from mirviewer.rhythm.pulse.passage import Passage
 from mirviewer.rhythm.pulse.salience import clarity, pulse_curve
@@ -97,15 +97,11 @@ def find_downbeats(cues: Cues, beats: Doubles, beats_per_bar: int | None = None)
     return np.concatenate(downbeats)
 
 
-def may_have_pulse(cues: Cues, start: float, end: float) -> bool:
+def may_have_pulse(cues: Cues, start: float, end: float, odds: Floats | None = None) -> bool:
     """A passage too short to judge gets the benefit of the doubt."""
-    passage = accents_between(cues, start, min(end, start + _BLOCK_SECONDS))
-    return end - start < _SHORTEST_JUDGED_SECONDS or _beats_chance(pulse_curve(passage))
-
-
-def _beats_chance(curve: Floats) -> bool:
-    """Luck goes further in a short passage."""
-    return clarity(curve) >= 1.3 + 0.8 / math.sqrt(len(curve) / RATE)
+    if end - start < _SHORTEST_JUDGED_SECONDS:
+        return True
+    return Passage(accents_between(cues, start, min(end, start + _BLOCK_SECONDS)), odds).has_pulse
 
 
 def _profiles(cues: Cues, beats: Doubles) -> Iterator[BeatProfile]:
@@ -130,22 +126,19 @@ def _track(
 
     def passage(start: float, end: float) -> Passage:
         progress(start / cues.duration)
-        return Passage(
-            accents_between(cues, start - _OVERLAP_SECONDS, end + _OVERLAP_SECONDS),
-            odds,
-        )
+        return Passage(accents_between(cues, start - _OVERLAP_SECONDS, end + _OVERLAP_SECONDS), odds)
 
     blocks: dict[tuple[float, float], Doubles] = {}
     for start, end in _blocks(cues, span):
         if np.count_nonzero((onsets >= start) & (onsets <= end)) >= _FEWEST_ONSETS:
             here = passage(start, end)
             if wish:
-                blocks[start, end] = here.beats(wish(start, end))
-            elif _beats_chance(here.pulse):
+                blocks[start, end] = here.beats_at(wish(start, end))
+            elif here.has_pulse:
                 blocks[start, end] = _natural_beats(here)
     if not wish:
         for block, bpm in tempi_on_one_level(blocks).items():
-            blocks[block] = passage(*block).beats(bpm)
+            blocks[block] = passage(*block).beats_at(bpm)
     beats = np.zeros(0)
     for (start, end), found in blocks.items():
         earliest = beats[-1] + (beats[-1] - beats[-2]) / 2 if len(beats) > 1 else 0
@@ -156,7 +149,7 @@ def _track(
 def _natural_beats(passage: Passage) -> Doubles:
     beats = passage.beats(None, _PREFERENCE)
     if better := _more_natural_bpm(passage.accents, beats):
-        return passage.beats(better)
+        return passage.beats_at(better)
     # Once more around the piece's own tempo, so that a ritardando is not counted in half beats.
     return passage.beats(typical_bpm(beats), _PREFERENCE)
 

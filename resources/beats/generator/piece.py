@@ -43,4 +43,7 @@ def quarter_beat_times(piece: Piece, random: np.random.Generator) -> Doubles:
     for end in 4 * np.flatnonzero((piece.places == 0) & (random.random(len(piece.places)) < 0.18)):
         ahead = end + random.choice([0, 0, 2, 4]) - 1 - np.arange(count)
         slowness += (ahead >= 0) * random.exponential(0.25) * np.exp(-np.abs(ahead) / between(random, 1, 10))
-    return np.cumsum([0, *(15 / piece.bpm * np.exp(piece.freedom * slowness))])
+    # A breath before a bar or a beat, after which the tempo goes on as it was.
+    chances = np.where(np.roll(places, -1) == 0, 0.2, 0.05) * (np.arange(count) % 4 == 3)
+    slowness += (random.random(count) < chances) * random.exponential(0.25, count).clip(max=0.8)
+    return np.cumsum([0, *(15 / piece.bpm * np.exp((piece.freedom * slowness).clip(-0.6, 1.4)))])

@@ -1,4 +1,4 @@
-"""Render random pieces, and write their cues and beats to a file for `train_beats.py`. It takes about six minutes.
+"""Render random pieces, and write their cues and beats to a folder for `train_beats.py`.
 
 It needs Debian's packages fluidsynth and fluid-soundfont-gm, and a folder with the archives that CREDITS.md names.
 """
@@ -7,7 +7,9 @@ import argparse
 import gc
 import pickle
 from collections.abc import Iterator
+from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -20,9 +22,9 @@ from mirviewer.audio.excerpts import MARGIN_SECONDS, Excerpt
 from mirviewer.common.arrays import Doubles, Integers
 from mirviewer.rhythm.pulse.cues import Cues, cues
 
-_COUNT = 1750
+SHARDS, _PER_SHARD = 2, 5000  # each is rendered by a process, from its own scores
 # For each archive, the step between the scores that are read, and its share of the passages.
-_ARCHIVES = {"lieder.zip": (3, 0.48), "quartets.zip": (1, 0.42), "orchestra.zip": (6, 0.1)}
+_ARCHIVES = {"lieder.zip": (1, 0.58), "quartets.zip": (1, 0.34), "orchestra.zip": (3, 0.08)}
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,31 +35,45 @@ class Rendering:
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("corpus", type=Path)
+    parser = source_arguments(__doc__)
     parser.add_argument("output", type=Path)
-    parser.add_argument("--soundfont", type=Path, default=Path("/usr/share/sounds/sf2/FluidR3_GM.sf2"))
     options = parser.parse_args()
-    with options.output.open("wb") as file:
-        for each in renderings(options.corpus, options.soundfont, _COUNT):
+    options.output.mkdir(exist_ok=True)
+    with ProcessPoolExecutor() as pool:
+        list(pool.map(partial(_write_shard, options.corpus, options.soundfont, options.output), range(SHARDS)))
+
+
+def source_arguments(description: str) -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(description=description)
+    parser.add_argument("corpus", type=Path)
+    parser.add_argument("--soundfont", type=Path, default=Path("/usr/share/sounds/sf2/FluidR3_GM.sf2"))
+    return parser
+
+
+def _write_shard(corpus: Path, soundfont: Path, folder: Path, shard: int) -> None:
+    with (folder / f"{shard}.pickle").open("wb") as file:
+        for each in renderings(corpus, soundfont, shard):
             pickle.dump((each.cues, each.beats, each.places), file)
 
 
-def read_renderings(path: Path) -> Iterator[Rendering]:
-    with path.open("rb") as file:
-        while file.peek(1):
-            yield Rendering(*pickle.load(file))
+def read_renderings(folder: Path) -> Iterator[Rendering]:
+    for path in sorted(folder.glob("*.pickle")):
+        with path.open("rb") as file:
+            while file.peek(1):
+                yield Rendering(*pickle.load(file))
 
 
-def renderings(corpus: Path, soundfont: Path, count: int) -> Iterator[Rendering]:
-    """Songs and passages from scores in turn."""
-    random = np.random.default_rng(0)
+def renderings(corpus: Path, soundfont: Path, shard: int) -> Iterator[Rendering]:
+    """A song for every two passages from scores."""
+    random = np.random.default_rng(shard)
     orchestra, grooves = Orchestra(soundfont, random), read_grooves(corpus / "grooves.zip")
     gc.disable()  # it would go through each score's tree again and again
-    archives = [read_scores(corpus / name, every) for name, (every, _) in _ARCHIVES.items()]
+    archives = [
+        read_scores(corpus / name, slice(shard, None, every * SHARDS)) for name, (every, _) in _ARCHIVES.items()
+    ]
     gc.enable()
-    for number in range(count):
-        piece = Song(grooves, random).piece() if number % 2 else None
+    for number in range(_PER_SHARD):
+        piece = Song(grooves, random).piece() if number % 3 == 0 else None
         scores = archives[random.choice(len(archives), p=[share for _, share in _ARCHIVES.values()])]
         while piece is None:
             piece = passage(scores[random.integers(len(scores))], random)

@@ -43,7 +43,7 @@ class Orchestra:
         times += _LEAD_IN - (random.uniform(0, spare) if random.random() < 0.85 else -random.uniform(0, 2))
         tuning, mix = random.uniform(-0.4, 0.4) * (random.random() < 0.5), np.zeros(_LENGTH, np.float32)
         for part in piece.parts:
-            sound = self._part(part, times, tuning, 0.003 + 0.012 * piece.freedom)
+            sound = self._part(part, times, tuning, 0.004 + 0.008 * piece.freedom)
             if part.program in (29, 30) and random.random() < 0.6:  # through an amplifier
                 sound = np.tanh(sound * np.float32(between(random, 1, 8) / _level(sound)))
             mix += sound if part.decibels is None else sound * np.float32(10 ** (part.decibels / 20) / _level(sound))

@@ -1,10 +1,10 @@
 """Train one of the two networks for beats and bars on the output of `renderings.py`, and write its weights.
 
-It needs PyTorch, and takes a few minutes on one core.
+It needs PyTorch.
 """
 
 import argparse
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any, TypeAlias
 
@@ -18,10 +18,12 @@ from mirviewer.rhythm.learned.inputs import beat_inputs, frame_inputs
 from mirviewer.rhythm.learned.networks import BY_BEAT, BY_FRAME, Network
 from mirviewer.rhythm.pulse.cues import PITCH_RATE, Halves
 
-Example: TypeAlias = tuple[Halves, Halves]  # inputs and answers, as (rows, steps); an answer of -1 does not count
+Example: TypeAlias = tuple[Halves, Halves]  # inputs and answers, as (steps, rows); an answer of -1 does not count
 
 _HELD_OUT = 100
 _FEWEST_BEATS = 8
+_BEAT_SECONDS, _PHASES = np.geomspace(0.24, 1.6, 20), 6
+_RATE = 3e-3
 
 
 def main() -> None:
@@ -39,22 +41,32 @@ def main() -> None:
 
 def train_by_frame(renderings: Iterator[Rendering], random: np.random.Generator) -> list[Floats]:
     examples = [frame_example(each) for each in renderings]
-    return trained(
-        BY_FRAME, examples, random, epochs=54, batch=8, steps=(480, 800), noise=0.15, dropout=0.05, stretch=0.17
-    )
+    shares = [1, 0.7, *[0.08] * len(_BEAT_SECONDS), *[0.3] * 2 * _PHASES]
+    return trained(BY_FRAME, examples, shares, random, epochs=15, batch=12, steps=(800,), noise=0.4, dropout=0.25)
 
 
 def train_by_beat(renderings: Iterator[Rendering], random: np.random.Generator) -> list[Floats]:
     examples = [example for each in renderings for example in beat_examples(each, random)]
-    return trained(BY_BEAT, examples, random, epochs=16, batch=32, steps=(14, 48), noise=0.35, dropout=0.15)
+    shares = [1, *[0.2] * 5]  # what holds for a whole example is soon learnt by heart
+    return trained(BY_BEAT, examples, shares, random, epochs=12, batch=64, steps=(14, 48), noise=0.35, dropout=0.15)
 
 
 def frame_example(rendering: Rendering) -> Example:
-    frames, answers = frame_inputs(rendering.cues, 0, SECONDS), []
-    for times in (rendering.beats, rendering.beats[rendering.places == 0]):
-        distances = np.abs(np.arange(frames.shape[1])[:, None] - times * PITCH_RATE).min(axis=1, initial=9)
-        answers.append((1.7 - 0.8 * distances).clip(0, 1))
-    return frames.astype(np.float16), np.array(answers, np.float16)
+    """Beat and downbeat; then the tempo and the phases of beat and bar, which give every frame something to learn."""
+    frames, beats = frame_inputs(rendering.cues, 0, SECONDS), rendering.beats
+    times, downbeats = np.arange(frames.shape[1]) / PITCH_RATE, beats[rendering.places == 0]
+    events, phases = [], []
+    for each in (beats, downbeats):
+        distances = np.abs(times[:, None] - each).min(axis=1, initial=9) * PITCH_RATE
+        events.append((1.8 - 0.7 * distances).clip(0, 1))
+        phase = np.interp(times, each, np.arange(len(each)), np.nan, np.nan) if len(each) else times * np.nan
+        phases.append(1 - np.abs((phase - np.arange(_PHASES)[:, None] / _PHASES + 0.5) % 1 - 0.5) * _PHASES)
+    lengths = times * np.nan
+    if len(beats) > 2:
+        lengths = np.interp(times, beats[1:-1], (beats[2:] - beats[:-2]) / 2, np.nan, np.nan)
+    tempi = 1 - np.abs(np.log(lengths / _BEAT_SECONDS[:, None])) / 0.15
+    answers = np.nan_to_num(np.vstack([*events, tempi, *phases]).clip(0, 1), nan=-1)
+    return frames.T.astype(np.float16, order="C"), answers.T.astype(np.float16, order="C")
 
 
 def beat_examples(rendering: Rendering, random: np.random.Generator) -> Iterator[Example]:
@@ -74,88 +86,97 @@ def beat_examples(rendering: Rendering, random: np.random.Generator) -> Iterator
         times = np.interp(steps, numbers, beats) + random.normal(0.005, 0.008, len(steps)) + random.normal(0, 0.008)
         is_downbeat = (steps % 1 == 0) & (places[steps.astype(int)] == 0)
         answers = np.vstack([is_downbeat, np.repeat(np.array(facts, float)[:, None], len(steps), axis=1)])
-        yield beat_inputs(rendering.cues, 0, frames, times).astype(np.float16), answers.astype(np.float16)
+        yield beat_inputs(rendering.cues, 0, frames, times).T.astype(np.float16), answers.T.astype(np.float16)
 
 
 def trained(
     network: Network,
     examples: list[Example],
+    shares: list[float],
     random: np.random.Generator,
     *,
     epochs: int,
     batch: int,
-    steps: tuple[int, int],
+    steps: tuple[int, ...],
     noise: float,
     dropout: float,
-    stretch: float = 0,
 ) -> list[Floats]:
-    """Noise, stretching, and rows that are scaled or left out keep it from relying on how the renderings sound."""
+    """`shares` weigh the answers. Noise, and rows that are scaled or left out, hide how the renderings sound."""
     held_out, examples = examples[:_HELD_OUT], examples[_HELD_OUT:]
-    layers, forward = _model(network, len(examples[0][0]), len(examples[0][1]))
-    optimiser = torch.optim.AdamW(layers.parameters(), weight_decay=0.05, fused=True)
-    batches = len(examples) // batch
-    schedule = torch.optim.lr_scheduler.OneCycleLR(optimiser, 4e-3, total_steps=epochs * batches, pct_start=0.1)
-    noises = noise * torch.randn(batch, len(examples[0][0]), 4 * steps[1])
-    for epoch in range(epochs):
-        for chosen in random.permutation(len(examples))[: batches * batch].reshape(batches, batch):
-            length = int(random.choice(steps))
-            taken = round(length * random.uniform(1 - stretch, 1 + stretch))
-            inputs, answers = _batch([examples[each] for each in chosen], taken, random)
-            if stretch:
-                inputs, answers = (torch.nn.functional.interpolate(x, length, mode="linear") for x in (inputs, answers))
-            gains = (1 + 0.15 * torch.randn(*inputs.shape[:2], 1)) * (torch.rand(*inputs.shape[:2], 1) > dropout)
-            inputs = inputs * gains + noises[:, :, random.integers(3 * steps[1]) :][:, :, :length]
-            optimiser.zero_grad()
-            _loss(forward(inputs, answers[:, :1] >= 0), answers).backward()
-            torch.nn.utils.clip_grad_norm_(layers.parameters(), 0.5, foreach=True)
-            optimiser.step()
-            schedule.step()
-        with torch.no_grad():
-            inputs, answers = _batch(held_out, steps[1], np.random.default_rng(0))
-            loss = _loss(forward(inputs, answers[:, :1] >= 0), answers)
-        print(f"{network.name}, epoch {epoch + 1}: held-out loss {loss:.4f}", flush=True)
-    return [
-        each.detach().numpy().squeeze(2) if each.dim() > 1 else each.detach().numpy() for each in layers.parameters()
+    rows, batches = examples[0][0].shape[1], len(examples) // batch
+    model = _Model(network, rows, len(shares))
+    optimisers = [
+        torch.optim.Muon(model.kernels[:-1], _RATE, weight_decay=0.1, adjust_lr_fn="match_rms_adamw"),
+        torch.optim.AdamW([model.kernels[-1], *model.biases], _RATE, weight_decay=0, fused=True),
     ]
+    noises = noise * torch.randn(batch, 4 * steps[-1], rows)
+    for epoch in range(epochs):
+        for number, chosen in enumerate(random.permutation(len(examples))[: batches * batch].reshape(batches, batch)):
+            length = int(random.choice(steps))
+            inputs, answers = _batch([examples[each] for each in chosen], length, random)
+            gains = (1 + 0.15 * torch.randn(batch, 1, rows)) * (torch.rand(batch, 1, rows) > dropout)
+            inputs = inputs * gains + noises[:, random.integers(3 * steps[-1]) :][:, :length]
+            model.loss(inputs, answers, shares).backward()
+            torch.nn.utils.clip_grad_norm_([*model.kernels, *model.biases], 0.5, foreach=True)
+            done = (epoch + (number + 1) / batches) / epochs
+            for optimiser in optimisers:
+                optimiser.param_groups[0]["lr"] = _RATE * min(50 * done, 1.01 - done)
+                optimiser.step()
+                optimiser.zero_grad()
+        with torch.no_grad():
+            loss = model.loss(*_batch(held_out, steps[-1], np.random.default_rng(0)), shares)
+        print(f"{network.name}, epoch {epoch + 1}: held-out loss {loss:.4f}", flush=True)
+    return model.weights()
 
 
-def _model(network: Network, rows: int, answers: int) -> tuple[Any, Callable[[Any, Any], Any]]:
-    """`Network.run`, on (examples, rows, steps) and whether each step exists."""
+class _Model:
+    """`Network.run`, on (examples, steps, rows). The kernels are matrices, as Muon (Jordan et al. 2024) needs."""
 
-    def layer(inputs: int, outputs: int, taps: int = 1, dilation: int = 1) -> Any:
-        return torch.nn.Conv2d(inputs, outputs, (1, taps), padding=(0, taps // 2 * dilation), dilation=(1, dilation))
+    def __init__(self, network: Network, rows: int, answers: int) -> None:
+        self._network, width, fold = network, network.width, network.fold
+        blocks = [(width, taps, width) for _ in network.dilations for taps in (network.taps, 1)]
+        self._shapes = [(width, 1, fold * rows), *blocks, (fold * answers, 1, width)]
+        self.kernels = [
+            torch.randn(count, taps * seen) * 0.5 / (taps * seen) ** 0.5 for count, taps, seen in self._shapes
+        ]
+        self.biases = [torch.zeros(count) for count, _, _ in self._shapes]
+        self.biases[-1] -= 2
+        for each in (*self.kernels, *self.biases):
+            each.requires_grad_()
 
-    width = network.width
-    blocks = [(layer(width, width, network.taps, each), layer(width, width)) for each in network.dilations]
-    first, last = layer(rows, width, 3 if network is BY_FRAME else 1), layer(width, answers)
-
-    def forward(inputs: Any, exists: Any) -> Any:
-        is_padded = not exists.all()
+    def loss(self, inputs: Any, answers: Any, shares: list[float]) -> Any:
+        exists = answers[:, None, :: self._network.fold, 0] >= 0
         with torch.autocast("cpu", torch.bfloat16):
-            values = first(inputs[:, :, None].contiguous(memory_format=torch.channels_last)).relu()
-            for wide, mixing in blocks:
-                values = values + mixing(wide(values * exists[:, :, None] if is_padded else values).relu())
-            return last(values)[:, :, 0].float()
+            values = self._layer(0, inputs.view(len(inputs), 1, exists.shape[2], -1).permute(0, 3, 1, 2)).relu()
+            for block, dilation in enumerate(self._network.dilations):
+                seen = values if exists.all() else values * exists[:, None]
+                values = values + self._layer(2 * block + 2, self._layer(2 * block + 1, seen, dilation).relu())
+            log_odds = self._layer(-1, values).permute(0, 2, 3, 1).reshape(answers.shape).float()
+        counts = (answers >= 0) * torch.tensor(shares) * len(shares)
+        return torch.nn.functional.binary_cross_entropy_with_logits(log_odds, answers.clamp(min=0), counts)
 
-    return torch.nn.ModuleList([first, *(each for block in blocks for each in block), last]), forward
+    def weights(self) -> list[Floats]:
+        pairs = ((self._kernel(place)[:, :, 0], bias) for place, bias in enumerate(self.biases))
+        return [each.detach().numpy() for pair in pairs for each in pair]
+
+    def _kernel(self, place: int) -> Any:
+        count, taps, seen = self._shapes[place]
+        return self.kernels[place].view(count, 1, taps, seen).permute(0, 3, 1, 2)
+
+    def _layer(self, place: int, values: Any, dilation: int = 1) -> Any:
+        reach = self._shapes[place][1] // 2 * dilation
+        return torch.nn.functional.conv2d(values, self._kernel(place), self.biases[place], 1, (0, reach), (1, dilation))
 
 
 def _batch(examples: list[Example], length: int, random: np.random.Generator) -> tuple[Any, Any]:
-    inputs = np.zeros((len(examples), len(examples[0][0]), length), np.float16)
-    answers = np.full((len(examples), len(examples[0][1]), length), -1, np.float16)
+    inputs = np.zeros((len(examples), length, examples[0][0].shape[1]), np.float16)
+    answers = np.full((len(examples), length, examples[0][1].shape[1]), -1, np.float16)
     for place, example in enumerate(examples):
-        first = random.integers(max(1, example[0].shape[1] - length + 1))
-        for table, rows in zip((inputs, answers), example, strict=True):
-            part = rows[:, first : first + length]
-            table[place, :, : part.shape[1]] = part
+        first = random.integers(max(1, len(example[0]) - length + 1))
+        for table, steps in zip((inputs, answers), example, strict=True):
+            part = steps[first : first + length]
+            table[place, : len(part)] = part
     return torch.from_numpy(inputs).float(), torch.from_numpy(answers).float()
-
-
-def _loss(log_odds: Any, answers: Any) -> Any:
-    counts = (answers >= 0).float()
-    if answers.shape[1] > 2:
-        counts[:, 1:] *= 0.2  # what holds for a whole example is soon learnt by heart
-    return torch.nn.functional.binary_cross_entropy_with_logits(log_odds, answers.clamp(min=0), counts)
 
 
 if __name__ == "__main__":
