@@ -4,7 +4,7 @@ import numpy as np
 
 from mirviewer.common.arrays import Doubles, Integers
 
-_SLIP, _CHANGE = 4e-3, 1e-4  # the chances per beat of a bar of the wrong length, and of a new meter
+_SLIP, _CHANGE = 1e-2, 1e-4  # the chances per beat of a bar of the wrong length, and of a new meter
 
 
 def count_bars(evidence: Doubles, meters: dict[int, Doubles]) -> tuple[Integers, Integers, Doubles]:

@@ -19,9 +19,9 @@ Answer: TypeAlias = Literal["tempo", "meter", "bar line"]
 
 CONFIDENCES_FILE = RESOURCES / "beats" / "confidences.json"
 # By beats per bar, its price for each beat. Four also explains music in two, and is the commoner way to write it.
-METERS = {2: 0.3, 3: 0.05, 4: 0.0}
+METERS = {2: 0.35, 3: 0.05, 4: 0.0}
 
-_TRUST = 0.25  # in each answer, as those for neighbouring beats repeat each other
+_TRUST = 0.2  # in each answer, as those for neighbouring beats repeat each other
 _NEARBY_BEATS = 17
 
 

@@ -1,4 +1,4 @@
-"""Two stacks of dilated convolutions (after Davies and Böck 2019), one over frames and one over beats."""
+"""Stacks of dilated convolutions (after Davies and Böck 2019), over frames and over beats."""
 
 from dataclasses import dataclass
 from functools import cache
@@ -32,8 +32,11 @@ class Network:
         return _convolved(values, *next(layers)).T.reshape(self.fold * values.shape[1], -1).T[:, :count]
 
 
-# Whether a beat, and whether a downbeat, falls on a frame. Its further answers only served its training.
-BY_FRAME = Network("frames", 64, 3, (1, 2, 4, 8, 16, 32, 3, 6, 12, 24, 48, 9, 5, 1), fold=2)
+# Whether a beat, and whether a downbeat, falls on a frame. Further answers only served the training.
+# The mean of two that were trained differently does better than one of twice the size.
+BY_FRAME = tuple(
+    Network(name, 64, 3, (1, 2, 4, 8, 16, 32, 3, 6, 12, 24, 48, 9, 5, 1), fold=2) for name in ("frames-a", "frames-b")
+)
 # Whether a beat is a downbeat; whether its bar is in two, three or four; whether the count is too fast or too slow.
 BY_BEAT = Network("bars", 64, 5, (1, 1, 2, 3, 4, 6, 1))
 

@@ -32,8 +32,9 @@ def frame_odds(cues: Cues, progress: Progress = no_progress) -> Floats:
     for start in range(0, int(np.ceil(cues.duration)), _BLOCK_SECONDS):
         progress(start / cues.duration)
         first = max(0, start - _MARGIN_SECONDS)
-        odds = BY_FRAME.log_odds(frame_inputs(cues, first, start + _BLOCK_SECONDS + _MARGIN_SECONDS))
-        parts.append(odds[:2, (start - first) * PITCH_RATE :][:, : _BLOCK_SECONDS * PITCH_RATE])
+        inputs = frame_inputs(cues, first, start + _BLOCK_SECONDS + _MARGIN_SECONDS)
+        odds = np.mean([network.log_odds(inputs)[:2] for network in BY_FRAME], axis=0)
+        parts.append(odds[:, (start - first) * PITCH_RATE :][:, : _BLOCK_SECONDS * PITCH_RATE])
     return np.concatenate(parts, axis=1)
 
 

@@ -10,7 +10,7 @@ from mirviewer.common.arrays import Floats, Integers
 from mirviewer.common.compiler import njit
 from mirviewer.rhythm.pulse.cues import RATE
 
-_CHANGE_COST = 16
+_CHANGE_COST = 10
 _LARGEST_CHANGE = 0.22
 _JUMP_COST = 20  # of starting afresh in any tempo
 
@@ -22,7 +22,7 @@ def best_path(accent: Floats, periods: Integers, appeal: Floats) -> Integers:
     allowed = changes < _LARGEST_CHANGE
     reach = np.stack([allowed.argmax(axis=1), len(periods) - allowed[:, ::-1].argmax(axis=1)], axis=1)
     # Between counting every beat alike, which favours fast tempi, and every second alike, which favours slow ones.
-    weights = (periods / (RATE / 2)) ** 0.6
+    weights = (periods / (RATE / 2)) ** 0.5
     arrays = (np.ascontiguousarray(each, np.float32) for each in (accent, appeal, weights, _CHANGE_COST * changes))
     return _search(*arrays, reach, periods[0])  # type: ignore[no-any-return]
 

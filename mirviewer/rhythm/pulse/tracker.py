@@ -17,7 +17,7 @@ from mirviewer.rhythm.pulse.passage import Passage
 from mirviewer.rhythm.pulse.salience import clarity, pulse_curve
 from mirviewer.rhythm.results import Meter
 
-_PREFERENCE = 3  # the price of straying from a tempo that nobody has asked for
+_PREFERENCE = 4  # the price of straying from a tempo that nobody has asked for
 _BLOCK_SECONDS, _OVERLAP_SECONDS = 360, 15
 _BAR_BLOCK_BEATS = 400
 _FEWEST_ONSETS = 4

@@ -1,4 +1,4 @@
-"""Train one of the two networks for beats and bars on the output of `renderings.py`, and write its weights.
+"""Train one of the networks for beats and bars on the output of `renderings.py`, and write its weights.
 
 It needs PyTorch.
 """
@@ -29,20 +29,36 @@ _RATE = 3e-3
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("renderings", type=Path)
-    parser.add_argument("network", choices=[BY_FRAME.name, BY_BEAT.name])
+    parser.add_argument("network", choices=[each.name for each in (*BY_FRAME, BY_BEAT)])
     parser.add_argument("--output", type=Path, default=Path(__file__).resolve().parents[1])
     options = parser.parse_args()
-    torch.manual_seed(0)
+    seed = int(options.network == BY_FRAME[1].name)
+    torch.manual_seed(seed)
     torch.set_flush_denormal(True)
-    train = train_by_frame if options.network == BY_FRAME.name else train_by_beat
-    weights = train(read_renderings(options.renderings), np.random.default_rng(0))
+    renderings, random = read_renderings(options.renderings), np.random.default_rng(seed)
+    if options.network == BY_BEAT.name:
+        weights = train_by_beat(renderings, random)
+    elif options.network == BY_FRAME[0].name:
+        weights = train_by_frame(BY_FRAME[0], renderings, random, epochs=15, noise=0.4, dropout=0.25)
+    else:
+        weights = train_by_frame(BY_FRAME[1], renderings, random, epochs=8, noise=0.5, dropout=0.05)
     np.savez_compressed(options.output / f"{options.network}.npz", *(each.astype(np.float16) for each in weights))
 
 
-def train_by_frame(renderings: Iterator[Rendering], random: np.random.Generator) -> list[Floats]:
+def train_by_frame(
+    network: Network,
+    renderings: Iterator[Rendering],
+    random: np.random.Generator,
+    *,
+    epochs: int,
+    noise: float,
+    dropout: float,
+) -> list[Floats]:
     examples = [frame_example(each) for each in renderings]
     shares = [1, 0.7, *[0.08] * len(_BEAT_SECONDS), *[0.3] * 2 * _PHASES]
-    return trained(BY_FRAME, examples, shares, random, epochs=15, batch=12, steps=(800,), noise=0.4, dropout=0.25)
+    return trained(
+        network, examples, shares, random, epochs=epochs, batch=12, steps=(800,), noise=noise, dropout=dropout
+    )
 
 
 def train_by_beat(renderings: Iterator[Rendering], random: np.random.Generator) -> list[Floats]:
