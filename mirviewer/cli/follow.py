@@ -4,9 +4,8 @@ import argparse
 from pathlib import Path
 from typing import Any
 
-from mirviewer.audio.safe_export import check_file
 from mirviewer.cli.importing import Import, open_library
-from mirviewer.cli.options import wrong_call
+from mirviewer.cli.options import check_export
 from mirviewer.cli.output import print_json, print_table, report
 from mirviewer.common.errors import printable
 from mirviewer.common.progress import Progress, part_of
@@ -27,10 +26,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> int:
-    if options.csv and options.csv.suffix.lower() != ".csv":
-        raise wrong_call("--csv must end in .csv")
-    if options.csv:
-        check_file(options.csv)
+    check_export("--csv", options.csv, ".csv")
     with open_library() as library:
         score, work = load_score(library, options.score), Import(options.paths)
         if score.warning:

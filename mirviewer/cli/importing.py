@@ -5,7 +5,7 @@ from pathlib import Path
 
 from tqdm import tqdm
 
-from mirviewer.cli.output import report
+from mirviewer.cli.output import progress_bar, report
 from mirviewer.common.errors import FileError, MirviewerError, printable
 from mirviewer.common.progress import Progress
 from mirviewer.features.catalogue import FeatureChoice
@@ -58,8 +58,8 @@ class Import:
         recordings = (
             each.recording for each in known if is_within(each.recording.path) or each.recording.path in files
         )
-        with tqdm(desc="Checking", total=1, bar_format="{l_bar}{bar}|", disable=None, leave=False, delay=1) as bar:
-            library.verify(recordings, choice, lambda share: bar.update(share - bar.n))
+        with progress_bar("Checking", delay=1) as progress:
+            library.verify(recordings, choice, progress)
 
     def each(self, work: Callable[[Path, Progress], Result]) -> list[Result]:
         return self._usable(lambda progress: for_each_file(self._scan.files, work, progress))

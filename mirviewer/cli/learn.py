@@ -4,12 +4,10 @@ import argparse
 from pathlib import Path
 from typing import Any
 
-from tqdm import tqdm
-
 from mirviewer.cli.describing import Describer
 from mirviewer.cli.importing import Import, open_library
-from mirviewer.cli.options import wrong_call
-from mirviewer.cli.output import print_json, print_table, report
+from mirviewer.cli.options import check_export, wrong_call
+from mirviewer.cli.output import print_json, print_table, progress_bar, report
 from mirviewer.common.errors import printable
 from mirviewer.library.importing.scan import absolute
 from mirviewer.library.learning import Learned, learn_labels
@@ -47,8 +45,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> int:
-    if options.out and options.out.suffix.lower() != ".csv":
-        raise wrong_call("--out must end in .csv")
+    check_export("--out", options.out, ".csv")
     if options.out and options.labels and absolute(options.out) == absolute(options.labels):
         raise wrong_call("--out names the table of labels itself")
     kind, work = options.what, Import([*options.paths, *options.others])
@@ -59,12 +56,8 @@ def run(options: argparse.Namespace) -> int:
             return 1
         labels = _labels(options, recordings, store)
         descriptions = {recording.fingerprint: description for recording, description in described}
-        with tqdm(desc="Learning", total=100, bar_format="{l_bar}{bar}|", disable=None, leave=False) as bar:
-
-            def show(share: float) -> None:
-                bar.update(round(100 * share) - bar.n)
-
-            learned = learn_labels(kind, recordings, descriptions, labels, show, code=options.code)
+        with progress_bar("Learning") as progress:
+            learned = learn_labels(kind, recordings, descriptions, labels, progress, code=options.code)
         if options.keep:
             store.suggest(kind, learned.suggestions)
     if options.out:

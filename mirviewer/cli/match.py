@@ -1,8 +1,6 @@
 """mirviewer match"""
 
 import argparse
-from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cache, partial
 from pathlib import Path
@@ -12,14 +10,13 @@ from tqdm import tqdm
 
 from mirviewer.annotations.cue_sheets import Track
 from mirviewer.annotations.tracks import TrackFinder
-from mirviewer.audio.safe_export import check_file, check_folder
+from mirviewer.audio.safe_export import check_folder
 from mirviewer.cli.importing import Import, open_library
-from mirviewer.cli.options import add_feature_options, chosen_feature, explained, time_option, wrong_call
-from mirviewer.cli.output import print_json, print_table, report
+from mirviewer.cli.options import add_feature_options, check_export, chosen_feature, explained, time_option, wrong_call
+from mirviewer.cli.output import print_json, print_table, progress_bar, report
 from mirviewer.cli.queries import Query, read_queries
 from mirviewer.common.errors import FileError, MirviewerError, printable
 from mirviewer.common.imports import import_lock
-from mirviewer.common.progress import Progress
 from mirviewer.common.times import format_span
 from mirviewer.common.words import describe_shift
 from mirviewer.library.importing.scan import absolute
@@ -169,11 +166,8 @@ def _check_exports(options: argparse.Namespace) -> None:
     """Before a long import."""
     if options.page and options.queries:
         raise wrong_call("--page shows one search; it goes with FILE, not with --queries")
-    for flag, path, endings in (("--csv", options.csv, (".csv",)), ("--page", options.page, (".html", ".htm"))):
-        if path and path.suffix.lower() not in endings:
-            raise wrong_call(f"{flag} must end in {endings[0]}")
-        if path:
-            check_file(path)
+    check_export("--csv", options.csv, ".csv")
+    check_export("--page", options.page, ".html", ".htm")
     if options.excerpts:
         check_folder(options.excerpts)
 
@@ -182,22 +176,16 @@ def _export(options: argparse.Namespace, listings: list[Listing], result: Search
     """Gives the recordings that could not be read."""
     unread: list[FileError] = []
     if options.excerpts:  # first, as the others may be meant to lie in its folder
-        with _progress_bar("Writing excerpts") as progress:
+        with progress_bar("Writing excerpts") as progress:
             unread += write_excerpts(options.excerpts, listings, progress)
     if options.csv:
         write_hit_table(options.csv, listings)
     if options.page and result:
-        with _progress_bar("Writing the page") as progress:
+        with progress_bar("Writing the page") as progress:
             unread += write_page(options.page, result, listings[0], progress)
     for message in dict.fromkeys(map(str, unread)):
         report(f"{message}; its sound is left out")
     return unread
-
-
-@contextmanager
-def _progress_bar(title: str) -> Iterator[Progress]:
-    with tqdm(desc=title, total=1, bar_format="{l_bar}{bar}| {remaining}", disable=None, leave=False) as bar:
-        yield lambda share: bar.update(min(share, 1) - bar.n)
 
 
 def _as_json(query: Query, answer: _Answer | MirviewerError) -> dict[str, Any]:

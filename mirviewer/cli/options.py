@@ -2,14 +2,24 @@
 
 import argparse
 from collections.abc import Mapping
+from pathlib import Path
 from typing import Any
 
+from mirviewer.audio.safe_export import check_file
 from mirviewer.common.times import parse_time
 from mirviewer.features.catalogue import DEFAULT_FEATURE, FEATURES, FeatureChoice, choose_feature
 
 
 def wrong_call(message: str) -> argparse.ArgumentError:
     return argparse.ArgumentError(None, message)
+
+
+def check_export(flag: str, path: Path | None, *endings: str) -> None:
+    """Before the work is done."""
+    if path and path.suffix.lower() not in endings:
+        raise wrong_call(f"{flag} must end in {endings[0]}")
+    if path:
+        check_file(path)
 
 
 def explained(choices: Mapping[Any, str]) -> str:

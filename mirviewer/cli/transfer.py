@@ -3,12 +3,10 @@
 import argparse
 from pathlib import Path
 
-from tqdm import tqdm
-
 from mirviewer.audio.reader import AudioReader
 from mirviewer.cli.annotation_files import add_annotation_options, check_output, chosen_layers, write_and_describe
 from mirviewer.cli.importing import open_library
-from mirviewer.cli.output import report
+from mirviewer.cli.output import progress_bar, report
 from mirviewer.common.errors import printable
 from mirviewer.common.times import format_span
 from mirviewer.common.words import describe_shift
@@ -34,12 +32,8 @@ def run(options: argparse.Namespace) -> int:
     with AudioReader(options.source) as reader:
         layers = chosen_layers(options, options.source, reader.info.duration or None, reader.info.sample_rate)
     with open_library() as library:
-        with tqdm(desc="Aligning", total=100, unit="%", disable=None, leave=False) as bar:
-
-            def show(share: float) -> None:
-                bar.update(round(100 * share) - bar.n)
-
-            time_map = align_recordings(library, options.source, options.target, show)
+        with progress_bar("Aligning") as progress:
+            time_map = align_recordings(library, options.source, options.target, progress)
         source, target = (
             library.analyse(each, choose_feature()).recording for each in (options.source, options.target)
         )

@@ -3,11 +3,8 @@
 import argparse
 from collections.abc import Sequence
 
-from tqdm import tqdm
-
-from mirviewer.audio.safe_export import check_file
-from mirviewer.cli.options import wrong_call
-from mirviewer.cli.output import report
+from mirviewer.cli.options import check_export, wrong_call
+from mirviewer.cli.output import progress_bar, report
 from mirviewer.common.errors import MirviewerError, printable
 from mirviewer.common.progress import part_of
 from mirviewer.library.importing.scan import absolute
@@ -31,10 +28,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def check_call(options: argparse.Namespace) -> None:
     if not options.csv and (options.score or options.by):
         raise wrong_call("--score and --by go with --csv")
-    if options.csv and options.csv.suffix.lower() != ".csv":
-        raise wrong_call("--csv must end in .csv")
-    if options.csv:
-        check_file(options.csv)
+    check_export("--csv", options.csv, ".csv")
 
 
 def write_table(library: Library, works: Sequence[Work], options: argparse.Namespace) -> None:
@@ -42,9 +36,9 @@ def write_table(library: Library, works: Sequence[Work], options: argparse.Names
     score, rows = load_score(library, options.score) if options.score else None, list[Row]()
     if score and score.warning:
         report(f"{printable(options.score)}: {score.warning}")
-    with tqdm(desc="Aligning", total=1, bar_format="{l_bar}{bar}|", disable=None, leave=False) as bar:
+    with progress_bar("Aligning") as whole:
         for done, work in enumerate(works):
-            progress = part_of(lambda share: bar.update(share - bar.n), done / len(works), (done + 1) / len(works))
+            progress = part_of(whole, done / len(works), (done + 1) / len(works))
             try:
                 if score:
                     comparison = compare_by_score(library, work.members, score, progress)

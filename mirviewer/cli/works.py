@@ -3,11 +3,9 @@
 import argparse
 from collections.abc import Sequence
 
-from tqdm import tqdm
-
 from mirviewer.cli import work_table
 from mirviewer.cli.importing import Import, open_library
-from mirviewer.cli.output import print_json, print_table, report
+from mirviewer.cli.output import print_json, print_table, progress_bar, report
 from mirviewer.common.errors import printable
 from mirviewer.common.times import format_span
 from mirviewer.features.catalogue import choose_feature
@@ -26,8 +24,8 @@ def run(options: argparse.Namespace) -> int:
     files = Import(options.paths)
     with open_library() as library:
         recordings = files.run(library, choose_feature())
-        with tqdm(desc="Finding works", total=1, bar_format="{l_bar}{bar}|", disable=None, leave=False) as bar:
-            works = find_works(library, recordings, lambda share: bar.update(share - bar.n))
+        with progress_bar("Finding works") as progress:
+            works = find_works(library, recordings, progress)
         if options.csv:
             work_table.write_table(library, works, options)
     if options.json:

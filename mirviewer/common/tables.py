@@ -3,7 +3,7 @@
 import csv
 import io
 import re
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -51,6 +51,15 @@ def read_table(
     raise FileError(path, f"no line names the column{'s' * (len(columns) > 1)} {', '.join(columns)}{further}")
 
 
+def as_csv(header: Iterable[str], rows: Iterable[Iterable[object]]) -> bytes:
+    """Truth values become yes and no. Users' text must have been through `as_text_cell`."""
+    text = io.StringIO()
+    writer = csv.writer(text)
+    writer.writerow(header)
+    writer.writerows(map(_in_words, row) for row in rows)
+    return text.getvalue().encode("utf-8-sig")  # without the mark, spreadsheets misread accents
+
+
 def as_text_cell(text: str) -> str:
     """With an apostrophe in front of what a spreadsheet would take for a formula or a date."""
     return f"'{text}" if _NOT_TEXT.match(text) else text
@@ -58,6 +67,10 @@ def as_text_cell(text: str) -> str:
 
 def from_text_cell(cell: str) -> str:
     return cell[1:] if cell.startswith("'") and _NOT_TEXT.match(cell[1:]) else cell
+
+
+def _in_words(cell: object) -> object:
+    return ("yes" if cell else "no") if isinstance(cell, bool) else cell
 
 
 def _renamed(names: list[str], other_names: Mapping[str, Sequence[str]]) -> list[str]:

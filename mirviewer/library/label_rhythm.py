@@ -1,18 +1,16 @@
 """A rhythm sampled from the recordings of one label, as a sound file in the cache."""
 
-import io
 from collections.abc import Sequence
 from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
-import soundfile
 
 from mirviewer.common.arrays import Doubles, Floats
 from mirviewer.common.errors import FileError, MirviewerError
-from mirviewer.common.files import blaming_writes, written_atomically
 from mirviewer.common.progress import Progress, no_progress, part_of
 from mirviewer.library.cache.features import recipe_key
+from mirviewer.library.cache.sounds import cached_sound
 from mirviewer.library.library import Library
 from mirviewer.library.recording import Recording
 from mirviewer.rhythm.groove.rhythm_transform import SAMPLE_RATE
@@ -40,12 +38,5 @@ def label_rhythm_file(
     library: Library, recordings: Sequence[Recording], progress: Progress = no_progress, *, seed: int = 0
 ) -> Path:
     samples = label_rhythm(recordings, progress, seed=seed)
-    sound = io.BytesIO()
-    soundfile.write(sound, samples, SAMPLE_RATE, "PCM_16", format="WAV")
-    path = library.cache.folder / "label-rhythms" / f"{recipe_key(samples.tobytes())[:12]}.wav"
-    with blaming_writes(path):
-        if not path.exists() or path.read_bytes() != sound.getvalue():  # it may be playing
-            path.parent.mkdir(parents=True, exist_ok=True)
-            with written_atomically(path, durable=False) as written:
-                written.write(sound.getvalue())
-    return path
+    name = f"label-rhythms/{recipe_key(samples.tobytes())[:12]}.wav"
+    return cached_sound(library.cache, name, lambda: samples, SAMPLE_RATE)

@@ -1,13 +1,11 @@
 """Hits as CSV."""
 
-import csv
-import io
 from collections.abc import Sequence
 from pathlib import Path
 
 from mirviewer.audio.safe_export import exported_file
 from mirviewer.common.errors import printable
-from mirviewer.common.tables import as_text_cell
+from mirviewer.common.tables import as_csv, as_text_cell
 from mirviewer.publishing.listing import Entry, Listing
 
 _COLUMNS = (
@@ -24,11 +22,7 @@ def write_hit_table(path: Path, listings: Sequence[Listing]) -> None:
 
 
 def hit_table(listings: Sequence[Listing]) -> bytes:
-    text = io.StringIO()
-    writer = csv.writer(text)
-    writer.writerow(_COLUMNS.split())
-    writer.writerows(row for listing in listings for row in _rows(listing))
-    return text.getvalue().encode("utf-8-sig")  # without the mark, spreadsheets misread accents
+    return as_csv(_COLUMNS.split(), (row for listing in listings for row in _rows(listing)))
 
 
 def _rows(listing: Listing) -> list[list[object]]:
@@ -54,7 +48,7 @@ def _row(listing: Listing, entry: Entry, name: str) -> list[object]:
         *(f"{value:.3f}" for value in (query.start, query.end)),
         _text(query.file),
         *map(_text, (name, tags.composer, tags.work, tags.movement, tags.performer, tags.conductor, tags.year)),
-        "yes" if hit.tempo_is_sure else "no",
+        hit.tempo_is_sure,
         *((track.number, _text(track.title)) if track else ("", "")),
         *((f"{hit.bpm:.1f}", f"{hit.beat:g}") if hit.bpm and hit.beat else ("", "")),
         *(_text(listing.cite(each)) for each in (hit, query)),

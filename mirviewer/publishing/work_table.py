@@ -1,7 +1,5 @@
 """The performances of a work as a tidy table: a row for each performance and beat, bar or section."""
 
-import csv
-import io
 import math
 import re
 from collections.abc import Iterable, Iterator
@@ -13,7 +11,7 @@ import numpy as np
 from mirviewer.audio.info import Tags
 from mirviewer.audio.safe_export import exported_file
 from mirviewer.common.errors import printable
-from mirviewer.common.tables import as_text_cell
+from mirviewer.common.tables import as_csv, as_text_cell
 from mirviewer.common.times import format_time
 from mirviewer.library.works.axis import Level
 from mirviewer.library.works.comparison import Comparison
@@ -73,12 +71,8 @@ def work_rows(work: str, comparison: Comparison, level: Level, names: Names) -> 
 
 
 def write_work_table(path: Path, rows: Iterable[Row]) -> None:
-    text = io.StringIO()
-    writer = csv.writer(text)
-    writer.writerow(COLUMNS)
-    writer.writerows([_cell(value) for value in row.values()] for row in rows)
     with exported_file(path) as file:
-        file.write(text.getvalue().encode("utf-8-sig"))
+        file.write(as_csv(COLUMNS, (map(_cell, row.values()) for row in rows)))
 
 
 def _rounded(value: float, decimals: int) -> float | None:
@@ -86,6 +80,4 @@ def _rounded(value: float, decimals: int) -> float | None:
 
 
 def _cell(value: str | float | None) -> str | float | None:
-    if isinstance(value, bool):
-        return "yes" if value else "no"
     return as_text_cell(printable(value)) if isinstance(value, str) else value

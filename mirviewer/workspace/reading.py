@@ -8,6 +8,7 @@ from typing import Any, get_args
 
 from mirviewer.annotations.layers import Item, Layer, Role, Shape
 from mirviewer.common.errors import FileError, cause_of, printable
+from mirviewer.common.text import decode
 from mirviewer.common.words import counted
 from mirviewer.library.search.hits import Passage
 from mirviewer.library.user_data.marks import Mark, Place
@@ -46,7 +47,7 @@ def read_content(path: Path) -> bytes:
 
 def parse_workspace(data: bytes, path: Path, base: Path | None = None) -> Workspace:
     try:
-        content = json.loads(_text(data))
+        content = json.loads(decode(data).text)  # an editor may have saved it in another encoding
     except json.JSONDecodeError as error:
         raise FileError(path, f"it is damaged or not a workspace (line {error.lineno}: {error.msg.lower()})") from error
     except (ValueError, RecursionError) as error:
@@ -83,14 +84,6 @@ def account_of_losses(path: Path, workspace: Workspace) -> str:
         return ""
     named = printable("; ".join(losses[:_LOSSES_NAMED])) + "; …" * (len(losses) > _LOSSES_NAMED)
     return f"{printable(path)}: all was read but {counted(len(losses), 'damaged part')} ({named})."
-
-
-def _text(data: bytes) -> str:
-    """It may have been through an editor that saves in another encoding."""
-    try:
-        return data.decode(json.detect_encoding(data))
-    except UnicodeDecodeError:
-        return data.decode("cp1252")
 
 
 def _recording(field: Field) -> SavedRecording:

@@ -79,6 +79,12 @@ def test_a_file_saved_by_an_editor(tmp_path, encoding):
     assert read_workspace(path) == Workspace((SavedRecording(tmp_path / "Träumerei.wav"),))
 
 
+def test_a_stray_byte_garbles_no_other_name(tmp_path):
+    write_workspace(path := tmp_path / "w.mirviewer", Workspace((SavedRecording(tmp_path / "Dvořák Träume.wav"),)))
+    path.write_bytes(path.read_bytes().replace(b"{", b'{"note": "\xe9",', 1))
+    assert read_workspace(path).recordings[0].path.name == "Dvořák Träume.wav"
+
+
 @pytest.mark.parametrize(
     ("old", "new", "cause"),
     [

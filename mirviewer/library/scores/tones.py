@@ -1,16 +1,14 @@
 """Notes as a sound file in the cache, so that they can be shown, played and exported like any recording."""
 
-import io
 from dataclasses import replace
 from pathlib import Path
 
-import soundfile
-
 from mirviewer.common.errors import FileError
-from mirviewer.common.files import blaming_writes, file_name, written_atomically
+from mirviewer.common.files import file_name
 from mirviewer.common.progress import Progress, no_progress, part_of
 from mirviewer.features.catalogue import FeatureChoice, choose_feature
 from mirviewer.library.cache.features import recipe_key
+from mirviewer.library.cache.sounds import cached_sound
 from mirviewer.library.library import Library
 from mirviewer.library.recording import Analysed, Recording
 from mirviewer.library.scores.stored import load_score
@@ -30,17 +28,8 @@ def tone_file(library: Library, query: NoteQuery, pace: float = 1.0, progress: P
             query.file, f"it lasts over {_LONGEST_SECONDS // 3600} hours" if len(notes) else "it has no notes"
         )
     key = recipe_key(*(column.tobytes() for column in vars(notes).values()))[:12]
-    path = library.cache.folder.resolve() / f"tone-{key}" / f"{file_name(query.title)}.wav"
-    sound = io.BytesIO()
-    with soundfile.SoundFile(sound, "w", SAMPLE_RATE, 1, "PCM_16", format="WAV") as file:
-        file.title = query.title
-        file.write(tone(notes, progress))
-    with blaming_writes(path):
-        if not path.exists() or path.read_bytes() != sound.getvalue():
-            path.parent.mkdir(parents=True, exist_ok=True)
-            with written_atomically(path, durable=False) as written:
-                written.write(sound.getvalue())
-    return path
+    name = f"tone-{key}/{file_name(query.title)}.wav"
+    return cached_sound(library.cache, name, lambda: tone(notes, progress), SAMPLE_RATE, query.title)
 
 
 def analysed_tone(

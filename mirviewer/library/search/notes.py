@@ -85,20 +85,19 @@ def search_notes(
     """In a corpus of the default feature. The result's query is the score's passage; it has no sound yet."""
     check(query)
     keys: Transposition = "rotate" if transpose else None
-    notes, paces = query.notes, _paces(query.notes)
+    notes, chords = query.notes, Chords(query.notes)
     length, is_exact = float(notes.ends.max()), method == "exact"
+    paces = _paces(chords, length)
     if length > 3 * _PROBE_SECONDS:  # so long a query is tried only at the tempo that suits its opening
         opening = notes.within(0, _PROBE_SECONDS)
-        if len(Chords(opening).places) >= FEWEST_CHORDS:
-            probe = _places(
-                opening, [_version(opening, each, corpus, keys) for each in paces], corpus, 0, is_exact, progress
-            )
-            paces = [each.version.pace for each in probe[:1]]
+        if len((first_chords := Chords(opening)).places) >= FEWEST_CHORDS:
+            tried = [_version(opening, each, corpus, keys) for each in paces]
+            paces = [each.version.pace for each in _places(first_chords, tried, corpus, 0, is_exact, progress)[:1]]
         paces = [min(paces or [1], key=lambda pace: abs(math.log(pace)))]
     versions = [_version(notes, pace, corpus, keys) for pace in paces]
-    places = _places(notes, versions, corpus, top, is_exact, part_of(progress, 0, 0.8))
+    places = _places(chords, versions, corpus, top, is_exact, part_of(progress, 0, 0.8))
     best = places[0].version if places else versions[0]
-    standard = Standard.among([each.merit for each in places], chords := len(Chords(notes).places))
+    standard = Standard.among([each.merit for each in places], len(chords.places))
 
     hits: list[Hit] = []
     quarters = float(query.written.ends.max() - query.written.starts[0])
@@ -118,7 +117,7 @@ def search_notes(
     windows = corpus.archive.whole() if method == "exact" else _around(places[: len(hits)], corpus, best)
     curves = matching_curves(best.variants, corpus.archive, windows, part_of(progress, 0.8, 1))
     passage = Passage(query.file, *query.span)
-    weakness = "There are only a few notes: add more." if chords < _FEW_CHORDS else ""
+    weakness = "There are only a few notes: add more." if len(chords.places) < _FEW_CHORDS else ""
     return SearchResult(
         passage, hits, corpus, curves, best.chance, method, best.variants, passage, weakness, query, best.pace
     )
@@ -130,8 +129,8 @@ def warm_up() -> None:
     Chords(notes).confirm(np.ones((40, KEYS), np.uint8), np.arange(0.0, 30, 10), 0)
 
 
-def _paces(notes: Notes) -> list[float]:
-    usual, length = float(np.median(np.diff(Chords(notes).places))), float(notes.ends.max())
+def _paces(chords: Chords, length: float) -> list[float]:
+    usual = float(np.median(np.diff(chords.places)))
     low = max(_CHORD_SECONDS[0] / usual, _SHORTEST_SECONDS / length)
     high = max(low, min(_CHORD_SECONDS[1] / usual, max(_SLOWEST_PACE, _SLOW_SECONDS / length)))
     count = max(1, round(math.log(high / low, _PACE_STEP)))
@@ -154,10 +153,10 @@ def _candidates(chroma: Floats, corpus: Corpus, count: int, keys: Transposition)
 
 
 def _places(
-    notes: Notes, versions: list[_Version], corpus: Corpus, top: int, is_exact: bool, progress: Progress
+    chords: Chords, versions: list[_Version], corpus: Corpus, top: int, is_exact: bool, progress: Progress
 ) -> list[_Place]:
     """Distinct ones, best first."""
-    chords, count = Chords(notes), max(_LEAST_PLACES, top + _SPARE_PLACES)
+    count = max(_LEAST_PLACES, top + _SPARE_PLACES)
     streams = []
     for number, version in enumerate(versions):
         progress(0.6 * number / len(versions))

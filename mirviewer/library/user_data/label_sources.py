@@ -1,7 +1,5 @@
 """Labels from the names of folders and from tables, and back into a table."""
 
-import csv
-import io
 import re
 import unicodedata
 from collections import defaultdict
@@ -12,7 +10,7 @@ from pathlib import Path
 
 from mirviewer.audio.safe_export import exported_file
 from mirviewer.common.errors import FileError, printable
-from mirviewer.common.tables import as_text_cell, from_text_cell, read_table
+from mirviewer.common.tables import as_csv, as_text_cell, from_text_cell, read_table
 from mirviewer.library.importing.scan import absolute
 from mirviewer.library.recording import Recording
 from mirviewer.library.user_data.labels import Label, Labels
@@ -75,16 +73,14 @@ def read_labels(path: Path, recordings: Iterable[Recording]) -> Reading:
 def write_labels(path: Path, recordings: Sequence[Recording], labels: Labels, suggestions: Labels) -> None:
     """A table that `read_labels` reads back. Suggestions have columns of their own, which it passes over."""
     suggested = [kind for kind in KINDS if suggestions[kind]]
-    text = io.StringIO()
-    writer = csv.writer(text)
-    writer.writerow(["file", *KINDS, *(f"suggested {kind}" for kind in suggested)])
+    rows = []
     for recording in recordings:
         key = recording.fingerprint
         own = [labels[kind].get(key, "") for kind in KINDS]
         others = ["" if key in labels[kind] else suggestions[kind].get(key, "") for kind in suggested]
-        writer.writerow(map(as_text_cell, [printable(recording.path), *own, *others]))
+        rows.append(map(as_text_cell, [printable(recording.path), *own, *others]))
     with exported_file(path) as file:
-        file.write(text.getvalue().encode("utf-8-sig"))  # without the mark, spreadsheets misread accents
+        file.write(as_csv(["file", *KINDS, *(f"suggested {kind}" for kind in suggested)], rows))
 
 
 class _Finder:
