@@ -61,7 +61,8 @@ def with_changes(settings: SettingsType, changes: dict[str, Any]) -> SettingsTyp
             raise ValueError(f"there is no setting '{name}'; there are: {', '.join(settings.descriptions()) or 'none'}")
         kind = type(getattr(settings, name))
         try:
-            typed[name] = kind(str(value))
+            # Scripts and spreadsheets write 41 as 41.0.
+            typed[name] = int(str(value).removesuffix(".0")) if kind is int else kind(str(value))
         except ValueError:
             raise ValueError(f"{name} must be a {'whole ' if kind is int else ''}number, not '{value}'") from None
     return dataclasses.replace(settings, **typed)

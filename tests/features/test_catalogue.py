@@ -43,6 +43,14 @@ def test_csv_columns_have_different_names_even_where_labels_coincide(extract, tm
     assert (len(set(header.split(","))), len(lines)) == (1 + len(feature.labels), 40)
 
 
+def test_a_whole_number_may_be_written_with_a_point():
+    assert repr(choose_feature("cens", {"window": 41.0, "step": "10.0"}).settings) == repr(
+        choose_feature("cens", {"window": 41, "step": 10}).settings
+    )
+    with pytest.raises(ValueError, match="whole number"):
+        choose_feature("cens", {"window": 41.5})
+
+
 def test_the_catalogue_loads_without_scipy():
     code = "import sys, mirviewer.features.catalogue; sys.exit('scipy' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0
