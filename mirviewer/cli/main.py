@@ -15,7 +15,7 @@ COMMANDS = {
     "match": "find a passage, some bars of a score or a motif in recordings",
     "follow": "find the bars of a score in recordings",
     "works": "group recordings by the work that they play",
-    "analyze": "give the tuning, onsets, beats, tempo, meter, sections and drums of recordings",
+    "analyze": "give the tuning, beats, tempo, meter, drums, key, chords and more of recordings",
     "features": "export a feature as CSV or NPZ",
     "convert": "convert annotations from one file format to another",
     "transfer": "carry annotations from one performance to another",

@@ -15,7 +15,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         nargs="*",
         type=Path,
         metavar="PATH",
-        help="recordings or folders, of which the first is shown; annotations; or a workspace",
+        help="recordings or folders, of which the first is shown; annotations; a score; or a workspace",
     )
     parser.add_argument("--demo", action="store_true", help="open the demo collection")
     parser.add_argument("--query", type=_span, metavar="START-END", help="select this passage and search for it")
