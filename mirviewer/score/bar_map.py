@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 from mirviewer.common.arrays import Doubles, Integers
 from mirviewer.common.times import Span
 from mirviewer.common.words import ordinal
-from mirviewer.score.bar_range import BarRange
+from mirviewer.score.bar_range import UPBEAT_BAR, BarRange
 
 _SAME_TIME = 0.006  # selections are rounded to hundredths
 _MOST_CITED_STRETCHES = 3
@@ -26,14 +26,17 @@ class Position(NamedTuple):
     beat: int  # 0 where only the bar lines are known
     pass_number: int  # 0 for a place that is played only once
     is_doubtful: bool
+    is_upbeat: bool = False  # to bar 1
 
     @property
     def short(self) -> str:
-        return f"b. {self.bar}{f'.{self.beat}' if self.beat else ''}{'?' * self.is_doubtful}"
+        place = "upbeat" if self.is_upbeat else f"b. {self.bar}{f'.{self.beat}' if self.beat else ''}"
+        return f"{place}{'?' * self.is_doubtful}"
 
     def __str__(self) -> str:
         beat = f", beat {self.beat}" if self.beat else ""
-        return f"{'about ' * self.is_doubtful}bar {self.bar}{beat}{_time_words(self.pass_number)}"
+        place = "upbeat to bar 1" if self.is_upbeat else f"bar {self.bar}{beat}"
+        return f"{'about ' * self.is_doubtful}{place}{_time_words(self.pass_number)}"
 
 
 @dataclass(frozen=True, eq=False)
@@ -78,7 +81,7 @@ class BarMap:
         if (row := self.row_at(time)) is None:
             return None
         beat = int(self.beats[row]) if self.has_beats else 0
-        return Position(self.bars[row], beat, self._pass_at(row), bool(self.is_doubtful[row]))
+        return Position(self.bars[row], beat, self._pass_at(row), bool(self.is_doubtful[row]), self._is_upbeat(row))
 
     def rows_in(self, start: float, end: float) -> range:
         """The beats that a span covers, without one at either end that it merely grazes."""
@@ -105,17 +108,21 @@ class BarMap:
         covered = self.ends[rows.start : rows.stop].clip(max=end) - self.times[rows.start : rows.stop].clip(min=start)
         if not rows or (len(rows) > 1 and covered.sum() < (end - start) / 3):
             return ""
+        if self._is_upbeat(rows[0]) and self._after_upbeat(rows[0]) > rows[-1]:
+            position = self.position_at(float(self.times[rows[0]]))
+            return position.short if position and short else str(position or "")
         jumps = self._jumps[(self._jumps > rows.start) & (self._jumps < rows.stop)].tolist()
         stretches = list(pairwise([rows.start, *jumps, rows.stop]))
         if len(stretches) > _MOST_CITED_STRETCHES:
-            low, high = (pick(self.bars[rows.start : rows.stop], key=_number_of) for pick in (min, max))
+            bars = [self.bars[row] for row in rows if not self._is_upbeat(row)]
+            low, high = (pick(bars, key=_number_of) for pick in (min, max))
             texts = [f"{low}–{high}{'' if short else ', not straight through'}"]
         else:
             texts = [self._cite_stretch(first, stop - 1, short, len(stretches) == 1) for first, stop in stretches]
         is_doubtful = bool(self.is_doubtful[rows[0]] or self.is_doubtful[rows[-1]])
         if short:
             return f"b. {', '.join(texts)}{'?' * is_doubtful}"
-        is_one = len(stretches) == 1 and self.bars[rows[0]] == self.bars[rows[-1]]
+        is_one = len(stretches) == 1 and self.bars[self._after_upbeat(rows[0])] == self.bars[rows[-1]]
         return f"{'about ' * is_doubtful}{'bar' if is_one else 'bars'} {', then '.join(texts)}"
 
     def find(self, wanted: BarRange, near: float = 0.0) -> Span:
@@ -164,6 +171,13 @@ class BarMap:
     def _pass_at(self, row: int) -> int:
         return int(self.passes[row]) if self._place_of(row) in self._repeated else 0
 
+    def _is_upbeat(self, row: int) -> bool:
+        """A whole bar that is numbered 0 is none."""
+        return self.bars[row] == UPBEAT_BAR and bool(self.beats[self._entries[bisect(self._entries, row) - 1]] > 1)
+
+    def _after_upbeat(self, row: int) -> int:
+        return self._entries[bisect(self._entries, row)] if self._is_upbeat(row) else row
+
     def _entries_of(self, bar: str) -> list[int]:
         if rows := [row for row in self._entries[:-1] if self.bars[row].casefold() == bar.casefold()]:
             return rows
@@ -173,13 +187,15 @@ class BarMap:
         raise ValueError(f"There is no bar {bar}: this recording has bars {low}–{high}")
 
     def _cite_stretch(self, first: int, last: int, short: bool, is_alone: bool) -> str:
-        bars = self.bars[first] if self.bars[first] == self.bars[last] else f"{self.bars[first]}–{self.bars[last]}"
+        if (full := self._after_upbeat(first)) > last:
+            return "upbeat"
+        bars = self.bars[full] if self.bars[full] == self.bars[last] else f"{self.bars[full]}–{self.bars[last]}"
         # The first bar may be only an upbeat, on the other side of a repeat sign.
         of_next_bar = self._pass_at(min(self._entries[bisect(self._entries, first)], last))
         number = of_next_bar and (self._pass_at(first) or of_next_bar)
         if short:
             return f"{bars} ({ordinal(number, short=True)})" if number > 1 and is_alone else bars
-        return f"{bars}{_time_words(number)}"
+        return f"{bars}{' with upbeat' * (full > first)}{_time_words(number)}"
 
 
 def joined(maps: Sequence[BarMap]) -> BarMap:

@@ -5,6 +5,7 @@ from collections.abc import Sequence, Set
 from dataclasses import replace
 from itertools import pairwise
 
+from mirviewer.score.bar_range import UPBEAT_BAR
 from mirviewer.score.model import SAME_PLACE, Measure, Sign
 
 _UNCOUNTED = re.compile(r"X\d+")  # what notation programs write for a measure that is left out of the count
@@ -103,6 +104,19 @@ def _returns(measures: Sequence[Measure]) -> set[tuple[int, int]]:
         targets = [each for each in codas if each > index] or [each + 1 for each in returns if each >= index]
         found |= {(leave, each) for each in targets for leave in (index, index - (index in codas))}
     return found
+
+
+def is_opening_upbeat(measure: Measure) -> bool:
+    return measure.bar == UPBEAT_BAR and measure.offset > 0
+
+
+def cite_measures(measures: Sequence[Measure]) -> str:
+    """Such as "bar 5" or "bars 1–8 with upbeat"."""
+    has_upbeat = is_opening_upbeat(measures[0])
+    if has_upbeat and len(measures) == 1:
+        return "upbeat to bar 1"
+    first, last = measures[has_upbeat].bar, measures[-1].bar
+    return (f"bar {first}" if first == last else f"bars {first}–{last}") + " with upbeat" * has_upbeat
 
 
 def measures_of(measures: Sequence[Measure], bars: str) -> range:

@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from mirviewer.common.errors import QueryError
-from mirviewer.score.bars import measures_of
+from mirviewer.score.bars import cite_measures, measures_of
 from mirviewer.score.model import Measure, Notes, Score
 
 
@@ -42,14 +42,14 @@ class NoteQuery:
     @property
     def bars(self) -> str:
         """Such as "5–8"; empty for a motif."""
-        first, last = (self.score.measures[self.score.measure_at(each)].bar for each in (self.start, self.end - 0.01))
+        first, last = self._measures[0].bar, self._measures[-1].bar
         return "" if self.score.path is None else first if first == last else f"{first}–{last}"
 
     @property
     def title(self) -> str:
         if not self.bars:
             return "Motif"
-        parts, title = self.score.parts, f"{self.score.title}, {'bars' if '–' in self.bars else 'bar'} {self.bars}"
+        parts, title = self.score.parts, f"{self.score.title}, {cite_measures(self._measures)}"
         if len(self.staves) in (0, len(parts)):
             return title
         is_whole = {parts[each] for each in self.staves} - {
@@ -57,6 +57,11 @@ class NoteQuery:
         }
         names = (parts[each] if parts[each] in is_whole else f"staff {each + 1}" for each in sorted(self.staves))
         return f"{title} ({', '.join(dict.fromkeys(names))})"
+
+    @property
+    def _measures(self) -> tuple[Measure, ...]:
+        first, last = map(self.score.measure_at, (self.start, self.end - 0.01))
+        return self.score.measures[first : max(first, last) + 1]
 
 
 def note_query(

@@ -1,7 +1,11 @@
+from dataclasses import replace
+from pathlib import Path
+
 import pytest
 
 from mirviewer.score.bar_map import joined
 from mirviewer.score.bar_range import names_bars, parse_bars
+from mirviewer.score.query import note_query
 from tests.support.bars import played, waltz, with_repeat
 
 BARS = with_repeat(waltz()).bar_map
@@ -55,6 +59,24 @@ def test_a_cut_has_no_bars_and_doubt_is_owned():
     assert bars.tempo_in(0, 20) is None
     with pytest.raises(ValueError, match="not found"):
         bars.find(parse_bars("b. 5"))
+
+
+def test_an_upbeat_is_not_cited_as_bar_0():
+    whole = waltz()
+    measures = [replace(each, bar=str(number)) for number, each in enumerate(whole.measures)]
+    assert played(replace(whole, measures=tuple(measures)), (1, 12, 0)).bar_map.cite(0, 3) == "bars 0–1"
+
+    measures[0] = replace(measures[0], length=1, offset=2)
+    measures[1:] = [replace(each, start=each.start - 2) for each in measures[1:]]
+    score = replace(whole, path=Path("waltz.xml"), measures=tuple(measures))
+    bars = played(score, (1, 8, 0)).bar_map
+    cited = ["upbeat to bar 1", "bar 1 with upbeat", "bars 1–2 with upbeat"]
+    assert [bars.cite(0, end) for end in (0.5, 2, 3.5)] == cited
+    assert [note_query(score, bars=f"0-{last}").title for last in range(3)] == [f"Waltz, {each}" for each in cited]
+    assert (bars.cite(0, 3.5, short=True), bars.position_at(0.2).short) == ("b. 1–2", "upbeat")
+    assert bars.find(parse_bars(cited[2])) == (0, 3.5)
+    with pytest.raises(ValueError, match="Only bar 1"):
+        parse_bars("b. 5-8 with upbeat")
 
 
 def test_pieces_of_one_recording_keep_their_own_bars():

@@ -3,12 +3,12 @@
 import math
 
 from mirviewer.features.notes import note_name
+from mirviewer.score.bars import cite_measures, is_opening_upbeat
 from mirviewer.score.model import SAME_PLACE, Score
 
 
 def describe_bars(score: Score, measures: range) -> str:
-    first, last = score.measures[measures[0]].bar, score.measures[measures[-1]].bar
-    return f"bar {first}" if first == last else f"bars {first}–{last}"
+    return cite_measures(score.measures[measures.start : measures.stop])
 
 
 def describe_place(score: Score, place: float, staff: int, note: int | None) -> str:
@@ -18,4 +18,5 @@ def describe_place(score: Score, place: float, staff: int, note: int | None) -> 
         facts = [f"beat {math.floor(beat)}"]
     else:
         facts, staff = [f"beat {round(beat, 2):g}", note_name(score.notes.pitches[note])], score.notes.staves[note]
-    return " · ".join([f"Bar {measure.bar}", *facts, *score.parts[staff : staff + 1]])
+    bar = "Upbeat" if is_opening_upbeat(measure) else f"Bar {measure.bar}"
+    return " · ".join([bar, *facts, *score.parts[staff : staff + 1]])
