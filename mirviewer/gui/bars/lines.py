@@ -6,6 +6,7 @@ import numpy as np
 
 from mirviewer.common.arrays import Doubles
 from mirviewer.common.times import format_time
+from mirviewer.gui.bars.marks import move_marks
 from mirviewer.gui.context import AppContext
 from mirviewer.score.following import BarLine, Correction, Following
 
@@ -53,7 +54,9 @@ class HeldLine:
         """A key may have changed the recording meanwhile."""
         recording = app.state.recording
         if recording and app.scores.following(self.following.score.path, recording) and self.time != self.line.time:
-            app.scores.correct(self.following, recording, Correction(self.line.bar, self.line.nth, self.time))
+            with app.state.history.as_one_step("Move the Bar Line"):
+                app.scores.correct(self.following, recording, Correction(self.line.bar, self.line.nth, self.time))
+                move_marks(app.annotator.store, self.line.time, self.time)
             if self.obstacle:
                 app.state.reported.emit(f"Bar {self.line.bar} now begins as far that way as it can. {self.obstacle}")
 

@@ -5,6 +5,7 @@ import pytest
 from PySide6.QtCore import QPoint
 from PySide6.QtTest import QTest
 
+from mirviewer.annotations.layers import Item
 from mirviewer.annotations.numbered_layers import bars_layer
 from mirviewer.gui.bars.actions import BarActions
 from mirviewer.gui.scores import follower
@@ -39,6 +40,13 @@ def test_bars_are_typed_cited_dragged_and_reset(reader):
     assert toolbar.clock.text().endswith("b. 2.1")
     assert reader.window.statusBar().bars.text().startswith("Selected: bars 2–4, second time")
 
+    store = app.annotator.store
+    for mark in (Item(13, 16, "Theme"), Item(16, 19, "Answer")):
+        store.mark_in_work(store.fingerprint, mark)
+
+    def edges():
+        return [(item.start, item.end) for item in store.work_layers(store.fingerprint)[0].items]
+
     reader.state.show_all()
     reader.settle()
     panel = reader.panels["Tempogram"]
@@ -51,6 +59,10 @@ def test_bars_are_typed_cited_dragged_and_reset(reader):
     assert 17 < correction.time < 17.5  # short of bar 8
     assert app.bars.shown.position_at(16.5).bar == "6"
     assert reader.state.selection == (8.5, 13)
+    assert edges() == [(13, correction.time), (correction.time, 19)]
+    reader.choose("Undo")
+    assert (edges(), app.scores.links.corrections(app.scores.current, store.fingerprint)) == ([(13, 16), (16, 19)], ())
+    reader.choose("Redo")
     reader.window.findChild(BarActions).reset.trigger()
     reader.wait(lambda: app.bars.shown.position_at(16.5).bar == "7")
 
