@@ -224,9 +224,11 @@ class Figure:
         if place.has_ruler:
             below = QRectF(area.left(), place.frame.height() - 2, area.width(), self._line)
             painter.drawText(below, _ALIGN.AlignCenter | Qt.TextFlag.TextDontClip, bottom_title)
-        painter.translate(-self._title_room, area.center().y())
-        painter.rotate(-90)
         length = place.frame.height() + 1
+        # A title that is longer than its axis goes down beside the ruler, as the heading stands above it.
+        taken = min(painter.fontMetrics().horizontalAdvance(left_title), length)
+        painter.translate(-self._title_room, max(area.center().y(), taken / 2))
+        painter.rotate(-90)
         flags = _ALIGN.AlignCenter | Qt.TextFlag.TextWordWrap | Qt.TextFlag.TextDontClip
         painter.drawText(QRectF(-length / 2, 0, length, self._title_room), flags, left_title)
 

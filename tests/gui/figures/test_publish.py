@@ -111,6 +111,13 @@ def test_a_figure_has_the_chosen_size_and_real_text_and_leaves_the_window_as_it_
     user.settle()
     assert looks() == before
 
+    (part,) = (each for each in parts_in(user) if each.name == "Tempogram")
+    part.widget.axis_titles = lambda: ("Time", "Tempo (beats per minute)")
+    for height in range(36, 50, 2):
+        figure = Figure(user.state, [part], FigureSettings(height=height, headings="none"))
+        # A title that is longer than its axis keeps out of the 3 mm in which a heading would begin.
+        assert (pixels_of(drawn(draw_image(figure, 100)))[:12, :12] == 255).all()
+
 
 def test_the_panels_of_every_layout_can_be_printed(user):
     user.search(10, 20)
