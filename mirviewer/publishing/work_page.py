@@ -1,5 +1,6 @@
 """Some bars of a work in every performance, as one HTML page that needs no other file and no network."""
 
+import math
 import re
 from collections.abc import Mapping
 from html import escape
@@ -13,15 +14,17 @@ from mirviewer.common.arrays import Doubles
 from mirviewer.common.errors import FileError, printable
 from mirviewer.common.progress import Progress, no_progress
 from mirviewer.common.resources import RESOURCES
-from mirviewer.common.times import format_span
+from mirviewer.common.times import format_span, format_time
 from mirviewer.common.words import counted
 from mirviewer.library.search.hits import Passage
-from mirviewer.library.works.axis import Level
+from mirviewer.library.works.axis import Axis, Level
 from mirviewer.library.works.comparison import Comparison
 from mirviewer.library.works.measures import measure, measure_passage
 from mirviewer.publishing.page import players_for
+from mirviewer.publishing.work_parts import part_played
 
 _FEWEST_BARS = 6  # or the curves go by beat
+_MOST_BAR_NUMBERS = 9
 
 
 def write_work_page(
@@ -45,7 +48,8 @@ def write_work_page(
         body = "<p>It does not play this passage.</p>"
         if row in spans:
             tempo = axis.describe_tempo(whole.tempo[row, 0]) if np.isfinite(whole.tempo[row, 0]) else ""
-            facts = [format_span(*spans[row], 1), tempo, "doubtful, or only a part" * bool(whole.is_doubtful[row, 0])]
+            caveat = part_played(comparison, row, *passage) or "doubtful" * bool(whole.is_doubtful[row, 0])
+            facts = [format_span(*spans[row], 1), tempo, caveat]
             body = f"<p>{escape(' · '.join(filter(None, facts)))}</p>{player_of[row]}{curves[row]}"
         heading = f'<span class="rank">{number}</span><h3>{escape(printable(name))}</h3>'
         cards.append(f'<article id="hit-{number}" class="query">{heading}{body}</article>')
@@ -86,4 +90,19 @@ def _curves(comparison: Comparison, passage: tuple[int, int]) -> tuple[list[str]
         f"Each curve is the tempo {axis.describe_level(level)}, from {axis.describe_tempo(low)} at the bottom to "
         f"{axis.describe_tempo(high)} at the top, over the median of all in grey. What is doubtful is left out."
     )
-    return [f"{opening}{path(median, 'median')}{path(each, 'own')}</svg>" for each in tempi], legend
+    ruler = _ruler(axis, first, stop)
+    return [f"{opening}{path(median, 'median')}{path(each, 'own')}</svg>{ruler}" for each in tempi], legend
+
+
+def _ruler(axis: Axis, first: int, stop: int) -> str:
+    """Some bar lines with their numbers, or without bars the reference's times."""
+    lines = axis.bar_lines[(axis.bar_lines >= first) & (axis.bar_lines < stop)].tolist()
+    ticks: list[str] = []
+    for step in lines[:: max(1, math.ceil(len(lines) / _MOST_BAR_NUMBERS))]:
+        label = (
+            format_time(axis.seconds_at(step)) if axis.basis == "time" else f"{'bar ' * (not ticks)}{axis.bars[step]}"
+        )
+        ticks.append(
+            f'<span style="left:{100 * (step - first) / (stop - first):.2f}%">{escape(printable(label))}</span>'
+        )
+    return f'<div class="ruler">{"".join(ticks)}</div>'

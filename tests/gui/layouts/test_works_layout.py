@@ -1,4 +1,6 @@
 import shutil
+from html import escape
+from itertools import combinations
 
 import numpy as np
 import pytest
@@ -12,7 +14,7 @@ from mirviewer.gui.layouts.works.display import Display
 Key = Qt.Key
 
 
-def test_from_a_folder_to_bars_that_play_and_a_figure(user):
+def test_from_a_folder_to_bars_that_play_and_a_figure(user, monkeypatch):
     user.choose("Works")
     user.settle()
     display, strips, state = user.app.controller(Display), user.view.strips, user.state
@@ -40,6 +42,25 @@ def test_from_a_folder_to_bars_that_play_and_a_figure(user):
     assert (state.path.name[0], state.playing, state.selection) == ("a", True, (4, 12))
     state.select((2, 6))
     assert display.selection == (4, 12)
+
+    display.names[0] = long = "<b>Academy of St Martin in the Fields, " * 4
+    years.redraw()
+    years.points = dict.fromkeys(years.points, years.points[0])
+    monkeypatch.setattr(years, "redraw", lambda: None)
+    for panel in (years, strips, user.panels["Tempo"]):
+        panel.redraw_soon()
+        panel.grab()
+        (room,) = (room for room, text in panel.shortened if text == long)
+        assert escape(long) in panel.tip_at(room.center())
+    assert len(years.labels) == 3  # though the dots coincide
+    assert not any(one.intersects(other) for one, other in combinations(years.labels.values(), 2))
+
+    written = []
+    monkeypatch.setattr(strips, "write_on", lambda painter, cell, text, ground: written.append(int(text)))
+    display.set_view(4, 8)
+    strips.grab()
+    assert written == pytest.approx([96, 150, 120], abs=3)
+    monkeypatch.undo()
 
     user.choose("Export a Figure of the Tempo")
     user.settle()

@@ -20,6 +20,7 @@ from mirviewer.library.works.model import Member
 from mirviewer.library.works.sections import layer_marks, with_sections
 from mirviewer.publishing.names import Names
 from mirviewer.publishing.work_page import write_work_page
+from mirviewer.publishing.work_parts import part_played, shared_passage
 from mirviewer.publishing.work_table import work_rows, write_work_table
 from mirviewer.score.following import Following, Run
 from mirviewer.score.model import Measure, Meter, Score
@@ -161,3 +162,16 @@ def test_table_and_page_keep_text_as_text(minuet, tmp_path):
     page = (tmp_path / "p.html").read_text("utf-8")
     assert re.findall("<h[13]>(.*?)</h", page) == ["&lt;b&gt;$x, bars 1–2, 2nd time", "&lt;i&gt;", "Ann"]
     assert (page.count("<audio"), "♩ = 120" in page, "does not play" in page) == (1, True, True)
+    assert re.findall('<span style="left:(.*?)%">(.*?)<', page) == [("0.00", "bar 1"), ("50.00", "2")]
+
+
+def test_who_ends_early_is_named_and_who_leaves_out_a_repeat_is_not(minuet):
+    whole = 0, len(minuet.axis)
+    assert [part_played(minuet, row, *whole) for row in (0, 1)] == ["", ""]
+    assert (part_played(minuet, 1, 0, 24), shared_passage(minuet, *whole)) == ("", whole)
+
+    starts = minuet.starts.copy()
+    starts[1, -5:] = np.nan
+    broken_off = replace(minuet, starts=starts)
+    assert [part_played(broken_off, row, *whole) for row in (0, 1)] == ["", "bars 1–7 only"]
+    assert minuet.axis.describe(*shared_passage(broken_off, *whole)) == "bars 1–6"

@@ -58,6 +58,7 @@ class AlikePanel(WorkPanel):
         assert self.correlation
         found, theme, area = self.correlation, self.state.theme, self.area
         count = len(found.order)
+        self.shortened.clear()
         painter.setClipping(False)
         if area.width() / count > 2.2 * self.line and area.height() / count > self.line:
             self._paint_values(painter, found)
@@ -154,9 +155,7 @@ class AlikePanel(WorkPanel):
         for (row, column), value in np.ndenumerate(found.values):
             if row != column and np.isfinite(value):
                 cell = self.cell(column, column + 1, count - row - 1, count - row)
-                text, is_dark = _number(value), shades[int(places[row, column])].mean() < 140
-                start = cell.center() - QPointF(self.left_axis.metrics.horizontalAdvance(text) / 2, 0)
-                self.write(painter, start, cell.width(), text, "#ffffff" if is_dark else "#000000")
+                self.write_on(painter, cell, _number(value), shades[int(places[row, column])])
 
 
 def _number(value: float) -> str:

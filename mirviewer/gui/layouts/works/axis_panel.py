@@ -15,7 +15,8 @@ from mirviewer.library.works.axis import STEP_SECONDS
 
 _BAR_STEPS = (1, 2, 4, 8, 20, 50, 100, 200, 500)
 _NARROWEST_STEPS, _LEAST_DRAG_PIXELS = 4, 4
-_NAME_LINES, _MOST_NAME_SHARE = 11, 0.3
+_NAME_LINES = 11
+_NAME_SHARE_ON_SCREEN, _NAME_SHARE_IN_PRINT = 0.2, 0.3  # of the width, at most
 
 
 class AxisPanel(WorkPanel):
@@ -50,6 +51,8 @@ class AxisPanel(WorkPanel):
         self._picture = None
         self.message = "" if self.display.compared else self.display.comparer.advice
         if not self.message:
+            if not self.for_print:
+                self._make_room(max(_NAME_LINES * self.line, self._room_for_names(_NAME_SHARE_ON_SCREEN)))
             self.bottom_axis.picture = None  # the same range may have other bars now
             self.set_ranges(self.display.view, self.prepare())
 
@@ -75,12 +78,12 @@ class AxisPanel(WorkPanel):
         return "Bar" if axis.basis == "score" else f"Bar, from the layer “{axis.source}”"
 
     def fit_for_print(self) -> None:
-        names = (self.name_of(row) for row in self.display.rows)
-        widest = max(map(self.left_axis.metrics.horizontalAdvance, (*names, "Middle half")))
-        self._make_room(min(1.05 * widest + 3 * self.line, _MOST_NAME_SHARE * self.width()))
+        self._make_room(self._room_for_names(_NAME_SHARE_IN_PRINT))
 
     def step_at(self, point: QPointF) -> int:
-        return min(max(math.floor(self.x_at(point.x())), 0), len(self.display.comparison.axis) - 1)
+        """Of those in view, also for a drag that ends beyond them."""
+        first, stop = self.display.view
+        return min(max(math.floor(self.x_at(point.x())), math.floor(first)), math.ceil(stop) - 1)
 
     def zoom(self, factor: float, point: QPointF, vertically: bool) -> None:
         if self.display.compared:
@@ -122,14 +125,22 @@ class AxisPanel(WorkPanel):
         lines = np.union1d(axis.bar_lines, [0, len(axis)])
         return int(lines[lines <= first][-1]), int(lines[lines > last][0])
 
+    def _room_for_names(self, most_share: float) -> float:
+        names = (self.name_of(row) for row in self.display.rows)
+        widest = max(map(self.left_axis.metrics.horizontalAdvance, (*names, "Middle half")))
+        return float(min(1.05 * widest + 3 * self.line, most_share * self.width()))
+
     def _make_room(self, for_names: float) -> None:
-        self.set_margins(top=4 + self.top_lines * self.line, right=for_names)
+        if (margins := (4 + self.top_lines * self.line, for_names)) != self._margins:
+            self.set_margins(top=margins[0], right=margins[1])
+            self._grid.activate()
 
     def _painted(self) -> QPixmap:
         ratio = self.devicePixelRatioF()
         self._picture = picture = QPixmap(self.viewport().size() * ratio)
         picture.setDevicePixelRatio(ratio)
         picture.fill(Qt.GlobalColor.transparent)
+        self.shortened.clear()
         with QPainter(picture) as painter:
             painter.setClipRect(QRectF(self.area))
             self.paint_data(painter)

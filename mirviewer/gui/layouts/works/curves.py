@@ -169,7 +169,8 @@ class CurvesPanel(AxisPanel):
         top, left, sample = self.area.top() + line / 2, self.names_left, 1.5 * line
         room = self.width() - left - sample - 4
         if not self.for_print:
-            self.write(painter, QPointF(left, top), room + sample, self.axis_titles()[1], theme.dim)
+            unit = self.tempo_unit() if self.quantity == "tempo" else self.axis_titles()[1]
+            self.write(painter, QPointF(left, top), room + sample, unit, theme.dim)
             top += 1.3 * line
         entries = [(self.name_of(row), self.colour_of(row), 1.3 if self.for_print else 2) for row in self.drawn]
         if count >= _FEWEST_FOR_MEDIAN:

@@ -29,6 +29,7 @@ _BARS = re.compile(r"bars? ((\w+)(?:–\w+)?)")
 _SHADES = 254
 _DOUBTFUL, _BLANK = _SHADES, _SHADES + 1
 _ROW_PARTS = 5  # of which the middle one shows doubt
+_VALUE_LINES = 2.6  # the width of a cell that shows its value, in lines of type
 
 
 class StripsPanel(AxisPanel):
@@ -63,6 +64,7 @@ class StripsPanel(AxisPanel):
                 painter.fillRect(
                     QRectF(area.left(), self.pixel_y(edge) - gap / 2, area.width(), gap), QColor(theme.base)
                 )
+        self._paint_values(painter)
         self._paint_sections(painter)
         self._paint_names(painter)
 
@@ -176,6 +178,24 @@ class StripsPanel(AxisPanel):
                     painter.fillRect(cell.adjusted(0, inset, 0, -inset), QColor(self.state.theme.line))
                 elif cells[head] != _BLANK:
                     painter.fillRect(cell.adjusted(0, 0, 0.5, 0), QColor(*shades[cells[head]]))
+
+    def _paint_values(self, painter: QPainter) -> None:
+        """Where there is room, as no number can be read off a colour."""
+        assert self._cells is not None
+        display, measures, (start, end) = self.display, self.display.measures, self.x_range
+        lefts, rights = measures.firsts.clip(start, end), measures.stops.clip(start, end)
+        roomy = np.flatnonzero((rights - lefts) / (end - start) * self.area.width() > _VALUE_LINES * self.line)
+        if self._row_height < self.line or not len(roomy):
+            return
+        values, shades = measures.sure(display.quantity), self._shades
+        for place, row in enumerate(display.rows[::-1]):
+            for group in roomy[np.isfinite(values[row, roomy])]:
+                own = np.flatnonzero(measures.group_of[row] == group)
+                left, right = max(lefts[group], own[0]), min(rights[group], own[-1] + 1)
+                if (cell := self.cell(left, right, place, place + 1)).width() > _VALUE_LINES * self.line:
+                    value = round(values[row, group])
+                    text = str(value) if display.quantity == "tempo" else signed(value)
+                    self.write_on(painter, cell, text, shades[self._cells[place, own[0]]])
 
     def _paint_sections(self, painter: QPainter) -> None:
         theme, area, marks = self.state.theme, self.area, self._marks
