@@ -115,6 +115,8 @@ class MainWindow(QMainWindow):
                 self.docks.setFocus()  # not the filter, which would take the keys
         elif not (app.opener.busy or app.workspaces.busy):
             self._pages.setCurrentWidget(self.welcome)
+        for part in (self.toolbar, self.menu_row.tabs):  # with nothing to act on, they would only distract
+            part.setVisible(self._pages.currentWidget() is self.docks)
         self.notice.raise_()
         workspace = app.workspaces.path
         names = [

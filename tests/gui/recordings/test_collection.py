@@ -30,8 +30,10 @@ def gate(monkeypatch):
 
 def test_collection_is_remembered_and_new_files_join(start, own_folder):
     first = start()
-    assert first.window.welcome.isVisible()
+    controls = (first.window.toolbar, first.window.menu_row.tabs)
+    assert first.window.welcome.isVisible() and not any(each.isVisible() for each in controls)
     first.open(own_folder)
+    assert all(each.isVisible() for each in controls)
     first.click_row(first.panels["Recordings"].list, 4)
     first.press(Qt.Key.Key_Delete)
     first.settle()
