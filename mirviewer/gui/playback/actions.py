@@ -35,17 +35,19 @@ class PlaybackActions(QObject):
         )
         self.loop.setIcon(icon("loop"))
         self._play_icons = (icon("play"), icon("pause"))
-        for signal in (state.shown_changed, state.playing_changed):
+        for signal in (state.shown_changed, state.playing_changed, transport.sounding_changed):
             signal.connect(self._update)
         self._update()
 
     def _update(self) -> None:
         state = self._app.state
-        for action in (self.play, *self.skips):
+        is_heard = state.playing or self._app.transport.is_sounding
+        for action in self.skips:
             action.setEnabled(state.path is not None)
-        self.play.setText("&Pause" if state.playing else "&Play")
-        self.play.setToolTip(f"{'Pause' if state.playing else 'Play'} (Space)")
-        self.play.setIcon(self._play_icons[state.playing])
+        self.play.setEnabled(state.path is not None or is_heard)
+        self.play.setText("&Pause" if is_heard else "&Play")
+        self.play.setToolTip(f"{'Pause' if is_heard else 'Play'} (Space)")
+        self.play.setIcon(self._play_icons[is_heard])
 
     def _step_speed(self, steps: int) -> None:
         speeds, transport = list(SPEEDS), self._app.transport

@@ -22,6 +22,7 @@ _EDGE_SECONDS = 0.02
 
 class Transport(QObject):
     speed_changed = Signal()
+    sounding_changed = Signal()
 
     def __init__(self, state: State, player: Player, preferences: Preferences) -> None:
         super().__init__()
@@ -33,6 +34,7 @@ class Transport(QObject):
         self.duet: Duet | None = None
         self.rendition: Rendition | None = None
         self.speed = 1.0
+        self.is_sounding = False  # a file that is not shown
         self._complaint = ""
         self._state, self._preferences = state, preferences
         self._cue: Cue | None = None
@@ -45,7 +47,7 @@ class Transport(QObject):
         self.set_volume(preferences.get("playback/volume", 100))
 
     def toggle(self) -> None:
-        if self._state.playing:
+        if self._state.playing or self.is_sounding:
             self.pause()
         else:
             self.play()
@@ -67,20 +69,23 @@ class Transport(QObject):
             self._turn_page()
         self._idle.stop()
         self._tick.start()
+        self._set_sounding(False)
         state.set_playing(True)
 
     def sound(self, path: Path) -> None:
         """A short file that is not shown, such as a motif's tone."""
         self.pause()
         self.player.play(Cue(path, 0))
-        self._idle.start()
+        self._idle.stop()
         self._tick.start()
+        self._set_sounding(True)
 
     def pause(self) -> None:
-        if self._state.playing:
+        if self._state.playing or self.is_sounding:
             self.player.stop()
             self._tick.stop()
             self._idle.start()
+            self._set_sounding(False)
             self._state.set_playing(False)
 
     def seek(self, time: float) -> None:
@@ -94,7 +99,7 @@ class Transport(QObject):
             self._turn_page()
 
     def prepare(self) -> None:
-        if not self._state.playing:
+        if not (self._state.playing or self.is_sounding):
             self.player.prepare()
             self._idle.start()
 
@@ -128,19 +133,22 @@ class Transport(QObject):
         self._idle.stop()
         self.player.close()
 
+    def _set_sounding(self, is_sounding: bool) -> None:
+        self.is_sounding = is_sounding
+        self.sounding_changed.emit()
+
     def _advance(self) -> None:
         state = self._state
         try:
             time = self.player.poll()
         except MirviewerError as error:
             self.pause()
-            self._tick.stop()
             self._complaint = str(error)
             state.noticed.emit(self._complaint)
             return
         if not state.playing:  # it is a `sound`
             if time is None:
-                self._tick.stop()
+                self.pause()
             return
         if time is None:
             self.pause()

@@ -161,6 +161,14 @@ def test_a_tuning_that_moves_is_shown_as_a_range_and_a_curve(user, tmp_path):
     assert int(plot.describe(plot.area.center()).split()[-2]) == pytest.approx(427, abs=2)
 
 
+def test_space_stops_a_sound_that_is_not_the_shown_recording(user):
+    state, transport = user.state, user.app.transport
+    transport.sound(state.path)  # as a motif's tone or a label's rhythm is played
+    assert user.window.commands.playback.play.text() == "&Pause"
+    user.press(Key.Key_Space)
+    assert not (state.playing or transport.is_sounding) and transport.player.poll() is None
+
+
 def test_playback_ends_with_the_selection_or_loops(user):
     state = user.state
     user.drag(user.panels["Feature"], 4, 4.5)

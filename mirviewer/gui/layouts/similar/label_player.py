@@ -55,7 +55,7 @@ class LabelPlayer(BackgroundWork):
     def _sound(self, label: str, path: Path) -> None:
         self._transport.sound(path)
         self._state.reported.emit(
-            f"A rhythm sampled from the recordings labelled {label}. Choose it again for another."
+            f"A rhythm sampled from the recordings labelled {label}. Space stops it; choose it again for another."
         )
 
     def _fail(self, error: MirviewerError) -> None:
