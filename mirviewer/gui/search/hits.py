@@ -54,6 +54,7 @@ HELP = (
     "S switches between the query and the hit at the same moment; B plays both."
 )
 _OTHER_DOUBT = "It may share only the chords or a part of the passage: listen, or select that part."
+_HOW_TO_SELECT = "Drag across a passage to select it; 10 to 20 seconds work best."
 _INDENT = 14
 _METHOD_WORDS = {"scan": " by a coarse scan", "index": " by the index"}
 _VERDICT_MARKS = {"clear": "", "possible": " ?", "chance": " ??"}
@@ -177,6 +178,7 @@ class HitsPanel(QWidget):
         self._state, self._searcher, self._importer = app.state, app.searcher, app.importer
         self._jobs = app.jobs
         self._track_job: Job | None = None
+        self._how_to_select = _HOW_TO_SELECT
         self.headline, self.coverage = plain_label(), plain_label(dim=True)
         self.again = QPushButton("Search Again")
         self.more = QPushButton()
@@ -218,6 +220,11 @@ class HitsPanel(QWidget):
 
     def sizeHint(self) -> QSize:
         return QSize(270, 400)
+
+    def advise(self, how_to_select: str = "") -> None:
+        """For a layout that has its own way to choose a query."""
+        self._how_to_select = how_to_select or _HOW_TO_SELECT
+        self._describe()
 
     def fold_box(self, row: int) -> QRect:
         """Empty if the hit stands for no others."""
@@ -291,7 +298,7 @@ class HitsPanel(QWidget):
 
     def _describe(self) -> None:
         result, searcher = self._state.result, self._searcher
-        self.headline.setText(_headline(searcher, result, self._state.selection is not None))
+        self.headline.setText(_headline(searcher, result, "" if self._state.selection else self._how_to_select))
         self.again.setVisible(result is not None and searcher.is_outdated and not searcher.busy)
         self.coverage.setVisible(result is not None)
         unlisted = len(result.hits) - len(searcher.listed_hits) if result else 0
@@ -354,14 +361,13 @@ def _coverage(result: SearchResult, searcher: Searcher, importer: Importer) -> s
     return f"Searched {searched} ({format_total(result.corpus.seconds)}){query}{how}.{own}"
 
 
-def _headline(searcher: Searcher, result: SearchResult | None, has_selection: bool) -> str:
+def _headline(searcher: Searcher, result: SearchResult | None, first_step: str) -> str:
     if searcher.problem:
         return searcher.problem
     if result is None and searcher.busy:
         return "Searching…"
     if result is None:
-        first_step = "" if has_selection else "Drag across a passage to select it; 10 to 20 seconds work best. "
-        return f"{first_step}Press Enter to find the selected passage in every recording."
+        return f"{first_step} Press Enter to find the selected passage in every recording.".lstrip()
     if not result.recordings and searcher.rules.folders:
         return "There is nothing to search in the chosen folders. Choose others above."
     if not result.recordings:

@@ -34,6 +34,7 @@ def test_a_score_beside_the_recordings_is_followed_clicked_and_searched(start, m
     view, players = user.view, user.view.played_by
     stories = [players.model.item(row).data(Qt.ItemDataRole.UserRole)[1] for row in range(players.model.rowCount())]
     assert stories == ["repeats bars 1–8", "bars 1–12 only; does not repeat bars 1–8"]
+    assert "bars of the score" in user.panels["Hits"].headline.text()
 
     view.sheet.place_clicked.emit(12.0)
     assert user.state.playing

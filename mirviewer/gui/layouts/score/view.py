@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from functools import partial
 from pathlib import Path
+from typing import cast
 
 from PySide6.QtCore import QSignalBlocker, Qt
 from PySide6.QtWidgets import QComboBox, QFileDialog
@@ -12,6 +13,7 @@ from mirviewer.common.imports import import_lock
 from mirviewer.gui.context import AppContext
 from mirviewer.gui.layouts.score import MOTIF, NOTATION, motif, played_by, sheet
 from mirviewer.gui.layouts.score.reader import ScoreReader
+from mirviewer.gui.search.hits import HitsPanel
 from mirviewer.gui.shell.actions import Actions
 from mirviewer.gui.shell.jobs import Job
 from mirviewer.gui.shell.layout import LayoutView
@@ -24,6 +26,7 @@ from mirviewer.score.query import NoteQuery, note_query, single_note
 from mirviewer.score.reading import MOTIF_NOTATIONS, SCORE_SUFFIXES
 
 _FILE_TYPES = f"Scores ({' '.join(f'*{suffix}' for suffix in SCORE_SUFFIXES)});;All files (*)"
+_HOW_TO_SELECT = "Drag across a few bars of the score, or type a motif."
 _MOTIF_PACE = 1.3  # without a tempo, about 90 quarters a minute
 
 
@@ -32,6 +35,7 @@ class ScoreView(LayoutView):
         super().__init__(app, commands, shared)
         self.sheet, self.motif = sheet.ScoreSheet(app.state, app.jobs), motif.MotifPanel(app.state, app.jobs)
         self.reader, self.played_by = ScoreReader(app, self.sheet), played_by.PlayedByPanel(app)
+        self._hits = cast(HitsPanel, shared["Hits"].widget())
         self.choice = QComboBox(placeholderText="Score", minimumContentsLength=24)
         self.choice.setAccessibleName("The score shown")
         self.choice.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
@@ -73,6 +77,7 @@ class ScoreView(LayoutView):
 
     def set_active(self, active: bool) -> None:
         self.reader.set_active(active)
+        self._hits.advise(_HOW_TO_SELECT if active else "")
 
     def search(self) -> None:
         self._motif_dock.bring_up()
