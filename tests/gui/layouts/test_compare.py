@@ -1,3 +1,5 @@
+import re
+
 import numpy as np
 import pytest
 from PySide6.QtCore import QPoint, Qt
@@ -33,7 +35,11 @@ def test_inspector_shows_the_path_and_plays_either_side(comparing):
     )
     np.testing.assert_allclose(found.path_hit_times, found.path_query_times / 1.25, atol=0.35)
     assert found.path_costs.mean() < 0.3 * np.median(found.costs)
-    place = comparing.point(panel, 15, 12)
+    place, said = comparing.point(panel, 15, 12), []
+    state.pointed.connect(said.append)
+    QTest.mouseMove(panel.viewport(), QPoint(place.x(), 8))  # over the bars of the cost
+    in_query, in_hit = re.fullmatch(r"query .*: (.+) in the hit's key +hit .*: (.+?) +cost .*", said[-1]).groups()
+    assert len(set(in_query.split()) & set(in_hit.split())) >= 2
     comparing.click(panel.viewport(), place)
     assert (state.path.name[0], state.playing, state.playhead) == ("b", True, pytest.approx(12, abs=0.1))
     QTest.mouseClick(panel.viewport(), Qt.MouseButton.RightButton, pos=place)

@@ -6,6 +6,7 @@ from PySide6.QtGui import QColor, QImage, QMouseEvent, QPainter
 
 from mirviewer.common.arrays import Floats
 from mirviewer.common.times import format_time
+from mirviewer.features.notes import PITCH_CLASSES
 from mirviewer.gui.context import AppContext
 from mirviewer.gui.layouts.compare.comparison import Comparison
 from mirviewer.gui.plots.drawing import image_of, paint_line, similarity_key
@@ -20,10 +21,12 @@ HELP = (
     "Why this hit matched. The query runs to the right and the hit upwards; their features lie along the top and the "
     "right edge, the query's moved to the hit's key. Each point of the square compares two moments: bright is alike "
     "(the cost matrix). The green line is the path that the search found: steep where the hit is slower. The bars at "
-    "the very top are the cost along it: where they are tall, the two disagree.\n\n"
+    "the very top are the cost along it: where they are tall, the two disagree. Point at one, and the status bar "
+    "names the strongest notes of each.\n\n"
     "Click to hear the hit from that moment; right-click, or click above the square, to hear the query."
 )
 _GAP = 4
+_MOST_NOTES, _FLAT = 4, 1e-3
 
 
 class InspectorPanel(Plot):
@@ -97,13 +100,26 @@ class InspectorPanel(Plot):
         return similarity_key(self)
 
     def describe(self, point: QPointF) -> str:
-        if self._drawn is None:
+        found, choice, hit = self._drawn, self._searcher.result_choice, self._listening.hit
+        if found is None:
             return ""
-        rows, columns = self._drawn.costs.shape
+        rows, columns = found.costs.shape
         row = min(int((self.area.bottom() - point.y()) / self.area.height() * rows), rows - 1)
         column = min(int((point.x() - self.area.left()) / self.area.width() * columns), columns - 1)
-        query, hit = map(_moment, (self.x_at(point.x()), self.y_at(point.y())), self._bar_maps())
-        return f"query {query}   hit {hit}   cost {self._drawn.costs[row, column]:.2f}"
+        in_query, in_hit = map(_moment, (self.x_at(point.x()), self.y_at(point.y())), self._bar_maps())
+        if choice.kind.is_chroma and hit:
+            in_query += _strongest(found.query_values[:, column]) + " in the hit's key" * bool(hit.shift % 12)
+            in_hit += _strongest(found.hit_values[:, row])
+        return f"query {in_query}   hit {in_hit}   cost {found.costs[row, column]:.2f}"
+
+    def mouseMoveEvent(self, event: QMouseEvent) -> None:
+        """Above the square, the two moments that the path joins."""
+        found, area, x = self._drawn, self.area, event.position().x()
+        if found and event.position().y() < area.top() and area.left() <= x <= area.right():
+            y = self.pixel_y(float(np.interp(self.x_at(x), found.path_query_times, found.path_hit_times)))
+            self.state.pointed.emit(self.describe(QPointF(x, y)))
+        else:
+            super().mouseMoveEvent(event)
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
         point = event.position()
@@ -162,6 +178,12 @@ class InspectorPanel(Plot):
 def _moment(time: float, bars: BarMap | None) -> str:
     position = bars and bars.position_at(time)
     return f"{format_time(time, 1)}, {position}" if position else format_time(time, 1)
+
+
+def _strongest(chroma: Floats) -> str:
+    """Nothing in silence, where all are equal."""
+    strong = [row for row in np.argsort(-chroma)[:_MOST_NOTES] if chroma[row] > (chroma.max() + chroma.mean()) / 2]
+    return ": " + " ".join(PITCH_CLASSES[row] for row in sorted(strong)) if np.ptp(chroma) > _FLAT else ""
 
 
 def _scaled(values: Floats) -> Floats:
