@@ -111,12 +111,12 @@ class MainWindow(QMainWindow):
         state, app = self.app.state, self.app
         if state.path or app.importer.entries or app.scores.listed:
             if self._pages.currentWidget() is not self.docks:
+                self._show_controls(True)
                 self._pages.setCurrentWidget(self.docks)
                 self.docks.setFocus()  # not the filter, which would take the keys
         elif not (app.opener.busy or app.workspaces.busy):
             self._pages.setCurrentWidget(self.welcome)
-        for part in (self.toolbar, self.menu_row.tabs):  # with nothing to act on, they would only distract
-            part.setVisible(self._pages.currentWidget() is self.docks)
+            self._show_controls(False)
         self.notice.raise_()
         workspace = app.workspaces.path
         names = [
@@ -126,6 +126,13 @@ class MainWindow(QMainWindow):
         self.setWindowTitle(
             " – ".join([*filter(None, names), "mirviewer"]).replace("[*]", "[*][*]")
         )  # Qt's placeholder
+
+    def _show_controls(self, shown: bool) -> None:
+        """The welcome page has nothing for them to act on."""
+        for part in (self.toolbar, self.menu_row.tabs):
+            part.setVisible(shown)
+        for layout in filter(None, (self.menu_row.layout(), self.layout())):
+            layout.activate()  # at once, or one panel would keep their room
 
     def _focus_hits(self) -> None:
         """So that the arrow keys are not taken by the list of recordings or a text field."""

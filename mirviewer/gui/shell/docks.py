@@ -199,5 +199,5 @@ class Docks(QMainWindow):
         if self.view and not self._is_arranged and self.isVisible():
             self._arrange()
         self._paint_timer.start()
-        for dock in self._docks.values():
+        for dock in self._docks.values() if self.isVisible() else ():  # behind the welcome page all would get rulers
             dock.fit_among(self._docks.values())

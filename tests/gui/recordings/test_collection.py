@@ -187,3 +187,15 @@ def test_the_demo_has_its_own_history_and_ignores_a_leftover_filter(user):
     assert user.state.recording.fingerprint == own
     user.choose("Undo Add a Point")
     assert (list(user.app.annotator.layers), user.state.histories.canUndo()) == ([in_demo], False)
+
+
+def test_the_panels_return_from_the_welcome_page_as_they_were(start, tmp_path):
+    user, path = start(), write(tmp_path / "a.wav", sine(440, 1))
+    user.open(path)
+    areas = {name: user.panels[name].area for name in ("Waveform", "Spectrogram", "Tempogram")}
+    user.click_row(user.panels["Recordings"].list, 0)
+    user.press(Qt.Key.Key_Delete)
+    user.settle()
+    assert user.window.welcome.isVisible() and not user.panels["Spectrogram"].bottom_axis.isVisible()
+    user.open(path)
+    assert {name: user.panels[name].area for name in areas} == areas
