@@ -24,5 +24,7 @@ def interpret(evidence: Evidence, duration: float, progress: Progress = no_progr
     if not ranked:
         return Harmony(spelt, tuple(keys), None, 0.0, None, fits, evidence.notes)
     (key, confidence), visited = ranked[0], {each.key for each in keys}
+    if key not in visited:  # a compromise between passages in other keys is at best as likely as not
+        confidence /= 2
     other = next((each for each, _ in ranked[1:] if each in visited), ranked[1][0])
     return Harmony(spelt, tuple(keys), key, confidence, other, fits, evidence.notes)

@@ -44,10 +44,14 @@ def key_fits(evidence: Evidence, chords: list[ChordSpan]) -> Doubles:
     fits[:, :-1] = evidence.chords[:, :NO_CHORD] @ _chord_fits() + _NOTE_WEIGHT * notes @ _note_fits()
     for span in (each for each in chords if each.chord is None):
         frames = slice(int(_frame(span.start)), int(_frame(span.end)))
-        clearest = evidence.notes[frames].max(axis=1)
-        if clearest.sum() < _CLEAR_TUNE * len(clearest):  # a tune alone has no chords, but it has a key
+        if not has_tune(evidence.notes[frames]):  # a tune alone has no chords, but it has a key
             fits[frames] = 0
     return np.vstack([np.zeros(len(_SCALES) + 1), np.cumsum(fits, axis=0) / FRAME_RATE])
+
+
+def has_tune(notes: Floats) -> bool:
+    """Whether some note is clear for most of these (frames, 12)."""
+    return bool(notes.max(axis=1).sum() > _CLEAR_TUNE * len(notes))
 
 
 def key_spans(fits: Doubles, chords: list[ChordSpan]) -> list[KeySpan]:

@@ -7,6 +7,7 @@ from typing import TypeVar
 
 from mirviewer.common.arrays import Doubles, Floats
 from mirviewer.common.times import Span
+from mirviewer.features.feature import FRAME_RATE
 from mirviewer.harmony.chords import Chord, Key
 
 DOUBTFUL_BELOW = 0.6
@@ -47,6 +48,9 @@ class Harmony:
     key_fits: Doubles  # (frames + 1, scales + 1) running sums: how well each scale fits, and last the seconds of music
     notes: Floats  # (frames, 12): the chance of each pitch class being played
     scored: tuple[Span, ...] = ()  # where the notes come from a score
+
+    def notes_in(self, span: Stretch) -> Floats:
+        return self.notes[int(span.start * FRAME_RATE + 0.6) : int(span.end * FRAME_RATE + 0.6)]
 
 
 _Stretch = TypeVar("_Stretch", bound=Stretch)

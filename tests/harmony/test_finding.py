@@ -4,12 +4,12 @@ import numpy as np
 import pytest
 
 from mirviewer.features.pitch import FinePitch, pitch_energies
-from mirviewer.harmony import network
+from mirviewer.harmony import analysis, network
 from mirviewer.harmony.analysis import find_harmony
 from mirviewer.harmony.chords import KEYS, Key
 from mirviewer.harmony.keys import key_strengths
 from mirviewer.harmony.paths import best_path
-from mirviewer.harmony.results import stretch_at
+from mirviewer.harmony.results import DOUBTFUL_BELOW, stretch_at
 from mirviewer.harmony.spelling import numeral
 from tests.support import drums
 from tests.support.chords import CADENCE, CHORD_SECONDS, progression
@@ -42,6 +42,12 @@ def test_a_modulation_and_a_long_rest():
     near, far = (key_strengths(found.key_fits, np.array([7.0, 30, 42]), seconds) for seconds in (4, 200))
     assert [KEYS[each] for each in near.argmax(axis=0)[:2]] == [Key(0), Key(4)] and near[:, 2].sum() == 0
     assert far[:, 0] == pytest.approx(far[:, 1])
+
+
+def test_a_key_that_no_passage_has_is_doubtful(monkeypatch):
+    monkeypatch.setattr(analysis, "overall_keys", lambda fits, keys: [(Key(7), 0.9), (Key(2), 0.06), (Key(0), 0.04)])
+    found = harmony_of(progression())
+    assert (found.key, found.other_key) == (Key(7), Key(0)) and found.key_confidence < DOUBTFUL_BELOW
 
 
 def test_a_bare_fifth_is_less_sure_than_a_triad():

@@ -1,6 +1,7 @@
 """Importing and exporting layers, off the GUI thread."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
@@ -17,6 +18,7 @@ from mirviewer.gui.layers.store import LayerStore
 from mirviewer.gui.shell.jobs import Job, Jobs
 from mirviewer.gui.shell.preferences import Preferences
 from mirviewer.gui.shell.state import State
+from mirviewer.harmony.spelling import harte_of
 from mirviewer.library.recording import Recording
 
 _MOST_SHOWN = 8  # of the layers imported at once; more would cover the pictures
@@ -56,7 +58,7 @@ class LayerFiles(QObject):
             remarks: list[str] = []
             written = write_layers(
                 path,
-                layers,
+                [_in_harte(each, remarks) for each in layers] if format_name == "lab" else layers,
                 format=format_name,
                 duration=recording.duration,
                 sample_rate=recording.sample_rate,
@@ -120,3 +122,17 @@ class LayerFiles(QObject):
 
     def _fail(self, error: MirviewerError) -> None:
         self._state.tell("", [str(error)])
+
+
+def _in_harte(layer: Layer, remarks: list[str]) -> Layer:
+    """Programs that read chords from .lab files refuse a typed symbol such as Bbm7, and expect no confidences."""
+    if layer.role != "chords":
+        return layer
+    if others := [item.label for item in layer.items if not harte_of(item.label)]:
+        remarks.append(
+            f"Other programs may refuse {counted(len(others), 'label')} such as “{others[0]}”: no chord symbol"
+        )
+    return replace(
+        layer,
+        items=tuple(replace(each, label=harte_of(each.label) or each.label, confidence=None) for each in layer.items),
+    )

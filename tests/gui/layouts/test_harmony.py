@@ -4,10 +4,12 @@ import jams
 import mir_eval
 import numpy as np
 import pytest
-from PySide6.QtCore import Qt
+from PySide6.QtCore import QRectF, Qt
+from PySide6.QtGui import QFontMetricsF
 
 from mirviewer.annotations.exchange import read_layers, write_layers
 from mirviewer.gui.layouts.harmony.analysis import HarmonyAnalysis
+from mirviewer.gui.layouts.harmony.captions import Caption, best_fit, lane_fonts
 from mirviewer.score.model import Notes
 from tests.support.bars import played, waltz
 from tests.support.chords import progression
@@ -56,11 +58,39 @@ def test_explaining_hearing_and_exporting_chords(user, tmp_path):
         assert jams.load(str(tmp_path / "edited.jams")).annotations[0].namespace == namespace
         assert read_layers(tmp_path / "edited.jams")[0].items[0].label == label
 
+    store = user.app.annotator.store
+    typed = replace(layers[0], items=(replace(layers[0].items[0], label="B♭m7/F"), *layers[0].items[1:]))
+    store.add_here("Correct", typed)
+    assert user.view.actions.export.text() == f"&Export the Layer “{store.current.layer.name}”…"
+    problems = []
+    user.state.noticed.connect(problems.append)
+    user.view.actions.write(tmp_path / "corrected.lab")
+    user.settle()
+    assert not problems
+    assert mir_eval.io.load_labeled_intervals(str(tmp_path / "corrected.lab"))[1] == ["Bb:min7/5", *labels[1:]]
+
     assert mixer.chords is not None
     user.state.show(tmp_path / "b.wav")
     assert mixer.chords is None
     user.settle()
     assert words.key.text() == "No key" and not user.view.actions.export.isEnabled()
+    assert words.words.text().startswith("No clear notes") and not words.sounds.isEnabled()
+    user.open(write(tmp_path / "tune.wav", progression([(72,), (74,), (76,)])))
+    user.state.show(tmp_path / "tune.wav")
+    user.settle()
+    assert words.chord.text().startswith("No chord") and words.words.text().startswith("A melody alone")
+
+
+def test_names_grow_with_their_boxes_and_turn_in_a_narrow_one(qapp):
+    small = qapp.font()
+    line = QFontMetricsF(small).height()
+    wide, narrow, thin = (
+        Caption(QRectF(0, 0, width * line, 6 * line), ["vii°⁶₅/V", "vii°/V"], "black") for width in (30, 1.2, 0.4)
+    )
+    fonts = lane_fonts([wide, narrow, thin], small, 2.5)
+    assert best_fit(wide, fonts).font.pointSizeF() == 2.5 * small.pointSizeF()
+    assert best_fit(narrow, fonts) == ("vii°⁶₅/V", fonts[-1], True) and best_fit(thin, fonts) is None
+    assert lane_fonts([narrow] * 9, small, 2.5)[0].pointSizeF() == 1.25 * small.pointSizeF()
 
 
 def test_a_followed_score_gives_the_notes_where_it_is_played(user, monkeypatch):

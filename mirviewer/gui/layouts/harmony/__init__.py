@@ -9,7 +9,7 @@ LAYOUT = Layout(
     summary="See the chords and keys, and why they were chosen.",
     columns=(
         RECORDINGS,
-        Column({"Waveform": 0.125, "Spectrogram": 0, "Chroma": 0.3, "Chords": 0.175, "Key Strengths": 0.4}),
+        Column({"Waveform": 0.125, "Spectrogram": 0, "Chroma": 0.3, "Chords": 0.215, "Key Strengths": 0.36}),
         Column({"Harmony": 1}, 36),
     ),
     view=f"{__name__}.view:HarmonyView",

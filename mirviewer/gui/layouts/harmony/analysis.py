@@ -9,7 +9,8 @@ from mirviewer.audio.chord_tones import ChordTones
 from mirviewer.common.errors import MirviewerError
 from mirviewer.common.imports import import_lock
 from mirviewer.common.progress import part_of
-from mirviewer.features.catalogue import choose_feature
+from mirviewer.features.catalogue import FEATURES, choose_feature
+from mirviewer.features.chroma import RobustSettings, robust_chroma
 from mirviewer.features.notes import pitch_to_hz
 from mirviewer.gui.context import AppContext
 from mirviewer.gui.layouts.harmony import NUMERALS, TIME_SCALE, USES_SCORE
@@ -17,8 +18,9 @@ from mirviewer.gui.pictures.overview import FeaturePicture, feature_picture
 from mirviewer.gui.shell.jobs import Job
 from mirviewer.gui.shell.tasks import BackgroundWork
 from mirviewer.harmony.chords import Chord
+from mirviewer.harmony.keys import has_tune
 from mirviewer.harmony.results import ChordSpan, Harmony, place_at, stretch_at
-from mirviewer.harmony.spelling import numeral, symbol
+from mirviewer.harmony.spelling import in_words, numeral, symbol
 from mirviewer.library.recording import Recording
 from mirviewer.score.following import Following
 
@@ -95,6 +97,14 @@ class HarmonyAnalysis(BackgroundWork):
         following = spans[1].chord if len(spans) > 1 else None
         return numeral(chord, spans[0].key, following) if as_numeral else symbol(chord, spans[0].key)
 
+    def in_words(self, span: ChordSpan) -> str:
+        """The chord, or why there is none."""
+        if span.chord:
+            return in_words(span.chord, span.key)
+        if self.found and has_tune(self.found.harmony.notes_in(span)):
+            return "A melody alone: too few notes sound together for a chord"
+        return "No clear notes for a chord: silence, drums, speech or noise"
+
     def is_doubtful(self, span: ChordSpan) -> bool:
         """A numeral is no surer than its key."""
         keys = self.found.harmony.keys if self.found and self.shows_numerals else ()
@@ -135,10 +145,10 @@ class HarmonyAnalysis(BackgroundWork):
             from mirviewer.library.harmony import harmony_of
 
         harmony = harmony_of(self._library, recording, followings, part_of(job.progress, 0, 0.9))
-        choice = choose_feature()
-        chroma = self._library.analyse(recording.path, choice, part_of(job.progress, 0.9, 1)).feature
+        pitch = self._library.analyse(recording.path, choose_feature("pitch"), part_of(job.progress, 0.9, 1)).feature
+        chroma = robust_chroma(pitch, RobustSettings(key_removal=0))  # or the notes of the key would fade
         titles = tuple(each.score.title for each in followings)
-        return Findings(harmony, feature_picture(chroma, choice.kind), _tones(harmony, recording), titles)
+        return Findings(harmony, feature_picture(chroma, FEATURES["robust"]), _tones(harmony, recording), titles)
 
     def _take(self, found: Findings) -> None:
         self.found = found

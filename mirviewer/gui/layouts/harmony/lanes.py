@@ -3,15 +3,16 @@
 from collections.abc import Sequence
 
 from PySide6.QtCore import QPointF, QRectF, Qt
-from PySide6.QtGui import QColor, QFont, QFontMetricsF, QMouseEvent, QPainter, QPen
+from PySide6.QtGui import QColor, QMouseEvent, QPainter, QPen
 
 from mirviewer.gui.context import AppContext
 from mirviewer.gui.layouts.harmony.analysis import HarmonyAnalysis
+from mirviewer.gui.layouts.harmony.captions import Caption, write_captions
 from mirviewer.gui.plots.time_plot import TimePlot
 from mirviewer.gui.shell.theme import Theme, translucent
 from mirviewer.harmony.chords import QUALITIES, Chord
 from mirviewer.harmony.results import Harmony, Stretch, place_at, stretch_at
-from mirviewer.harmony.spelling import in_words, key_name, short_key_name
+from mirviewer.harmony.spelling import NO_CHORD_SYMBOL, key_name, short_key_name
 
 HELP = (
     "The chords, and under them the key of each passage. Major is orange, minor is blue and the rest grey. A pale box "
@@ -20,6 +21,7 @@ HELP = (
 )
 _KEY_SHARE = 0.36  # of the height
 _LEAST_PIXELS_PER_CHORD = 3
+_LARGEST_CHORD_TYPE, _LARGEST_KEY_TYPE = 2.5, 1.75  # times that of the axes
 
 
 def triad_colour(theme: Theme, triad: str) -> str:
@@ -53,7 +55,7 @@ class ChordLanes(TimePlot):
         found, time, words = self._work.found, self.x_at(point.x()), ""
         if found and self.y_at(point.y()) > _KEY_SHARE:
             span = stretch_at(found.harmony.chords, time)
-            words = "perhaps " * span.is_doubtful + (in_words(span.chord, span.key) if span.chord else "no chord")
+            words = "perhaps " * bool(span.chord and span.is_doubtful) + self._work.in_words(span)
         elif found:
             local = stretch_at(found.harmony.keys, time)
             words = "perhaps " * local.is_doubtful + (f"in {key_name(local.key)}" if local.key else "no key")
@@ -76,29 +78,36 @@ class ChordLanes(TimePlot):
         has_none = len(harmony.chords) == 1 and harmony.chords[0].chord is None
         if has_none or len(places) > self.area.width() / _LEAST_PIXELS_PER_CHORD:
             painter.setPen(QColor(theme.dim))
-            advice = "No chords were heard." if has_none else "Zoom in to see the chords."
-            painter.drawText(
-                self._box_of(Stretch(*self.x_range, 1), _KEY_SHARE, 1), Qt.AlignmentFlag.AlignCenter, advice
-            )
+            advice = f"{work.in_words(harmony.chords[0])}." if has_none else "Zoom in to see the chords."
+            lane = self._box_of(Stretch(*self.x_range, 1), _KEY_SHARE, 1)
+            painter.drawText(lane, Qt.AlignmentFlag.AlignCenter | Qt.TextFlag.TextWordWrap, advice)
             return
+        captions = []
         for place in places:
             span = harmony.chords[place]
             box, chord = self._box_of(span, _KEY_SHARE, 1), span.chord
             if chord:
                 forms: tuple[Chord, ...] = (chord, chord.triad)
                 names = [work.name(place, each, as_numeral=work.shows_numerals) for each in forms]
-                self._paint_box(painter, box, names, QUALITIES[chord.quality].triad, work.is_doubtful(span))
+                captions.append(
+                    self._paint_box(painter, box, names, QUALITIES[chord.quality].triad, work.is_doubtful(span))
+                )
             else:
-                self._write(painter, box, [work.name(place, None, as_numeral=False)], theme.dim)
+                captions.append(Caption(box, [NO_CHORD_SYMBOL], theme.dim))
             if place == work.place and chord and not self.for_print:
                 painter.setPen(QPen(QColor(theme.beat), 2))
                 painter.drawRect(box.adjusted(1, 1, -1, -1))
+        self._write(painter, captions, _LARGEST_CHORD_TYPE)
 
     def _paint_keys(self, painter: QPainter, harmony: Harmony) -> None:
+        captions = []
         for span in (harmony.keys[place] for place in self._in_view(harmony.keys)):
             if key := span.key:
                 box, names = self._box_of(span, 0, _KEY_SHARE), [key_name(key), short_key_name(key)]
-                self._paint_box(painter, box, names, "min" if key.is_minor else "maj", span.is_doubtful)
+                captions.append(
+                    self._paint_box(painter, box, names, "min" if key.is_minor else "maj", span.is_doubtful)
+                )
+        self._write(painter, captions, _LARGEST_KEY_TYPE)
 
     def _in_view(self, spans: Sequence[Stretch]) -> range:
         return range(place_at(spans, self.x_range[0]), place_at(spans, self.x_range[1]) + 1)
@@ -108,29 +117,16 @@ class ChordLanes(TimePlot):
         left, top = round(band.left()), round(self.pixel_y(high)) + 1
         return QRectF(left, top, max(round(band.right()) - left - 1, 1), round(self.pixel_y(low)) - top - 2)
 
-    def _paint_box(self, painter: QPainter, box: QRectF, names: list[str], triad: str, is_doubtful: bool) -> None:
+    def _paint_box(self, painter: QPainter, box: QRectF, names: list[str], triad: str, is_doubtful: bool) -> Caption:
         theme = self.state.theme
         painter.fillRect(box, translucent(triad_colour(theme, triad), 0.08 if is_doubtful else 0.3))
         if is_doubtful and box.width() > 2 * _LEAST_PIXELS_PER_CHORD:
             painter.setPen(QPen(translucent(theme.dim, 0.7), 1, Qt.PenStyle.DashLine))
             painter.drawRect(box.adjusted(0, 0, -1, -1))
         marked = [*(f"{name}?" for name in names), names[-1]] if is_doubtful else names
-        self._write(painter, box, marked, theme.dim if is_doubtful else theme.text)
+        return Caption(box, marked, theme.dim if is_doubtful else theme.text)
 
-    def _write(self, painter: QPainter, box: QRectF, names: list[str], colour: str) -> None:
-        """The first of the names that fits, as large as it can be."""
-        if box.width() <= 2 * _LEAST_PIXELS_PER_CHORD:
-            return
-        small = self.left_axis.style["tickFont"]
-        large = QFont(small)
-        large.setPointSizeF(1.25 * small.pointSizeF())
-        for name in names:
-            for font in (large, small):
-                metrics = QFontMetricsF(font)
-                if metrics.horizontalAdvance(name) <= box.width() and (
-                    font is small or metrics.height() < box.height()
-                ):
-                    painter.setFont(font)
-                    painter.setPen(QColor(colour))
-                    painter.drawText(box, Qt.AlignmentFlag.AlignCenter | Qt.TextFlag.TextDontClip, name)
-                    return
+    def _write(self, painter: QPainter, captions: list[Caption], largest: float) -> None:
+        """On the screen, large enough for a class; in print, near the figure's own type."""
+        legible = [each for each in captions if each.box.width() > 2 * _LEAST_PIXELS_PER_CHORD]
+        write_captions(painter, legible, self.left_axis.style["tickFont"], 1.25 if self.for_print else largest)

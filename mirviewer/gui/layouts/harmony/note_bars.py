@@ -4,7 +4,6 @@ from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QColor, QPainter, QPaintEvent
 from PySide6.QtWidgets import QWidget
 
-from mirviewer.features.feature import FRAME_RATE
 from mirviewer.gui.context import AppContext
 from mirviewer.gui.layouts.harmony.analysis import HarmonyAnalysis
 from mirviewer.gui.plots.axes import label_font
@@ -24,7 +23,7 @@ class NoteBars(QWidget):
         found, span, chord, theme = self._work.found, self._work.span, self._work.explained, self._state.theme
         if not (found and span):
             return
-        frames = found.harmony.notes[int(span.start * FRAME_RATE + 0.6) : int(span.end * FRAME_RATE + 0.6)]
+        frames = found.harmony.notes_in(span)
         shares, names = frames.sum(axis=0) / max(len(frames), 1), pitch_class_names(span.key, chord)
         with QPainter(self) as painter:
             font = label_font()

@@ -14,7 +14,7 @@ from mirviewer.gui.layouts.harmony.note_bars import NoteBars
 from mirviewer.gui.widgets.buttons import tick_box, tie_to_action
 from mirviewer.gui.widgets.labels import plain_label
 from mirviewer.harmony.results import DOUBTFUL_BELOW
-from mirviewer.harmony.spelling import in_words, key_name
+from mirviewer.harmony.spelling import key_name
 
 HELP = (
     "The key of the whole recording, and the chord under the playhead. The bars show for how much of the chord's time "
@@ -33,8 +33,9 @@ class HarmonyPanel(QScrollArea):
         self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self._state, self._work = app.state, app.controller(HarmonyAnalysis)
+        self._bar_sources, self._actions = app.bars, actions
         self.key, self.source = _heading(), plain_label(dim=True)
-        self.chord, self.words = _heading(), plain_label(dim=True)
+        self.chord, self.words = _heading(), plain_label()
         self.uses_score = tick_box("Use the score's notes", True, partial(self._work.choose, USES_SCORE))
         self.sounds = tick_box("Sound the chords", False, self._work.set_sounds)
         self.sounds.setToolTip(actions.sounds.toolTip())
@@ -62,7 +63,8 @@ class HarmonyPanel(QScrollArea):
         stack.addWidget(self.sounds)
         stack.addWidget(to_layers)
         self._work.changed.connect(self._update)
-        self._work.explained_changed.connect(self._update_chord)
+        for signal in (self._work.explained_changed, app.bars.changed):
+            signal.connect(self._update_chord)
         self._update()
 
     def _explain(self, place: int, checked: bool = True) -> None:
@@ -73,7 +75,7 @@ class HarmonyPanel(QScrollArea):
         self.uses_score.setVisible(work.has_score)
         self.uses_score.setChecked(work.uses_score)
         self.sounds.setChecked(work.sounds)
-        self.sounds.setEnabled(bool(found))
+        self.sounds.setEnabled(self._actions.sounds.isEnabled())
         self.key.setVisible(bool(found))
         self._why.setVisible(bool(found))
         if found is None:
@@ -101,10 +103,9 @@ class HarmonyPanel(QScrollArea):
             return
         title = work.name(work.place, span.chord, as_numeral=work.shows_numerals) if span.chord else "No chord"
         self.chord.setText("Chord: " * bool(span.chord) + title + "?" * work.is_doubtful(span))
-        place = format_span(span.start, span.end, 1) + (f", in {key_name(span.key)}" if span.key else "")
-        self.words.setText(
-            f"{in_words(span.chord, span.key) if span.chord else 'Silence, noise, or a line alone'}\n{place}"
-        )
+        bars = self._bar_sources.shown
+        place = (bars and bars.cite(span.start, span.end, short=True)) or format_span(span.start, span.end, 1)
+        self.words.setText(f"{work.in_words(span)}\n{place}" + (f", in {key_name(span.key)}" if span.key else ""))
         for number, ((button, numeral, odds), (chord, chance)) in enumerate(
             zip(self.rows, span.candidates, strict=True)
         ):
