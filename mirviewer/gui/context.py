@@ -80,7 +80,7 @@ class AppContext:
         self._work += [self.naming, self.scores, self.works]
         self.scores.links.changed.connect(self.workspaces.note_looking)
         self.works.remembered.connect(self.workspaces.note_looking)
-        self._work.append(WorkLayers(state, library, self.works, self.annotator.store, jobs))
+        self._work.append(WorkLayers(state, library, self.works, self.annotator.store, self.bars, jobs))
         self._of_layouts: dict[object, Any] = {}
         self.workspaces.leaving.connect(self.searcher.clear)  # or its new settings would repeat the old search
         self.importer.refused.connect(state.noticed)

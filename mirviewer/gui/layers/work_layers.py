@@ -4,8 +4,9 @@ from functools import partial
 from typing import NamedTuple
 
 from mirviewer.annotations.layers import Layer
-from mirviewer.annotations.time_map import transferred
 from mirviewer.common.errors import FileError
+from mirviewer.gui.bars.marks import carried_by_bars
+from mirviewer.gui.bars.sources import BarSources
 from mirviewer.gui.layers.store import LayerStore
 from mirviewer.gui.shell.jobs import Job, Jobs
 from mirviewer.gui.shell.state import State
@@ -14,22 +15,27 @@ from mirviewer.gui.works.finder import WorkFinder
 from mirviewer.library.library import Library
 from mirviewer.library.works.model import Member
 from mirviewer.library.works.sound import align_members
+from mirviewer.score.bar_map import BarMap
 
 
 class _Route(NamedTuple):
     source: Member
     target: Member
     layers: tuple[Layer, ...]
+    bars: tuple[BarMap | None, BarMap | None]  # of the source and the target
 
 
 class WorkLayers(BackgroundWork):
     """Nothing is copied, so a change or a new performance needs no upkeep. The alignments are stored."""
 
-    def __init__(self, state: State, library: Library, works: WorkFinder, store: LayerStore, jobs: Jobs) -> None:
+    def __init__(
+        self, state: State, library: Library, works: WorkFinder, store: LayerStore, bars: BarSources, jobs: Jobs
+    ) -> None:
         super().__init__(jobs)
         self._state, self._library, self._works, self._store = state, library, works, store
+        self._bars = bars
         self._done: tuple[str, list[_Route]] = ("", [])  # for that fingerprint, or under way
-        for signal in (store.edited, state.facts_changed, works.regrouped):
+        for signal in (store.edited, state.facts_changed, works.regrouped, bars.changed):
             signal.connect(self._after_task)
 
     def stop(self) -> None:
@@ -42,7 +48,7 @@ class WorkLayers(BackgroundWork):
         if store.of_work:
             self._works.set_active(True)
         routes = [
-            _Route(source, target, layers)
+            _Route(source, target, layers, (self._bars.of(source.recording), self._bars.of(shown)))
             for work in (self._works.of(shown) if shown else ())
             for target in work.members
             if target.recording == shown
@@ -60,13 +66,13 @@ class WorkLayers(BackgroundWork):
 
     def _carry(self, routes: list[_Route], job: Job) -> list[tuple[Layer, Member] | FileError]:
         outcomes: list[tuple[Layer, Member] | FileError] = []
-        for source, target, layers in routes:
+        for source, target, layers, bars in routes:
             try:
                 time_map = align_members(self._library, source, target, job.progress).time_map
             except FileError as error:
                 outcomes.append(error.with_traceback(None))
             else:
-                outcomes += [(transferred(layer, time_map), source) for layer in layers]
+                outcomes += [(carried_by_bars(layer, time_map, *bars), source) for layer in layers]
         return outcomes
 
     def _take(self, outcomes: list[tuple[Layer, Member] | FileError]) -> None:

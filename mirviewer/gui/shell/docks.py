@@ -15,6 +15,7 @@ from mirviewer.gui.widgets.dock import Dock
 
 _STEP_MS = 5
 _WIDEST_SIDE = 0.26  # of the window; with large type the sides would leave no room for the pictures
+_TALLEST = 5000  # pixels, whatever a damaged state says
 _HEIGHT_BYTES = slice(21, 25)  # of the first dock area, in what `saveState` gives
 
 
@@ -166,8 +167,8 @@ class Docks(QMainWindow):
         for name in self._docks.keys() - set(self.current.panels):
             self._docks[name].hide()
         state, size = QByteArray.fromBase64(saved.encode()), self.size()
-        # At the height that it was saved at, or one panel would get all the room that the window has gained since.
-        self.resize(size.width(), min(int.from_bytes(bytes(state.data())[_HEIGHT_BYTES]), size.height()))
+        # At the height that it was saved at, or one panel would get all that the window has gained or lost since.
+        self.resize(size.width(), min(int.from_bytes(bytes(state.data())[_HEIGHT_BYTES]), _TALLEST))
         is_restored = self.restoreState(state)
         for name in self._docks.keys() - set(self.current.panels):  # another version's state may show them
             self._docks[name].hide()

@@ -11,6 +11,7 @@ import numpy as np
 from mirviewer.common.arrays import Doubles, Integers
 from mirviewer.common.times import format_span, format_time
 from mirviewer.common.words import metronome_mark, note_value, ordinal
+from mirviewer.score.bar_range import UPBEAT_BAR
 
 Basis: TypeAlias = Literal["score", "layer", "time"]
 Level: TypeAlias = Literal["beat", "bar", "section"]
@@ -94,7 +95,9 @@ class Axis:
             return f"{format_span(start, end) if stop - first > 1 else format_time(start)} of the reference"
         lines = self.bar_lines[(self.bar_lines >= first) & (self.bar_lines < stop)]
         start, end = (int(lines[0]), int(lines[-1])) if len(lines) else (first, first)
-        if first and start - first > 1:  # more than an upbeat
+        if not len(lines) and self.bars[first] == UPBEAT_BAR and self.beats[0] > 1:
+            return self._with_pass("upbeat to bar 1", first)
+        if first and start - first > 1 and self.bars[first] != UPBEAT_BAR:  # more than an upbeat
             start = first
         text = f"bar {self.bars[start]}" if start == end else f"bars {self.bars[start]}–{self.bars[end]}"
         if stop - first == 1 and self.counted != "bars":

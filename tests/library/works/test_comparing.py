@@ -167,6 +167,7 @@ def test_table_and_page_keep_text_as_text(minuet, tmp_path):
 
 def test_who_ends_early_is_named_and_who_leaves_out_a_repeat_is_not(minuet):
     whole = 0, len(minuet.axis)
+    assert minuet.axis.describe(0, 1) == "upbeat to bar 1"
     assert [part_played(minuet, row, *whole) for row in (0, 1)] == ["", ""]
     assert (part_played(minuet, 1, 0, 24), shared_passage(minuet, *whole)) == ("", whole)
 
