@@ -14,9 +14,11 @@ from mirviewer.features.notes import HIGHEST_TUNING_HZ, LOWEST_TUNING_HZ, STANDA
 TuningCurve: TypeAlias = tuple[tuple[float, float], ...]
 Pulls: TypeAlias = NDArray[np.complex128]
 
+ASSUMED_HZ = STANDARD_TUNING_HZ  # where no pitch is heard; a measured tuning is never exactly this
+
 _STEP_SECONDS = 1
 _CENTS = np.arange(0, 100, 2)
-_LEAST_AGREEMENT = 0.005  # silence and noise have less
+_LEAST_AGREEMENT = 0.02  # noise and most drums have less
 _FULL_AGREEMENT = 0.15
 # In seconds of evidence. Single notes and chords are out of tune for a few seconds, which moves no A.
 _SLIDE_COST, _JUMP_COST = 0.035, 3.0  # the first per squared cent
@@ -45,7 +47,8 @@ def estimate_tuning(weighted: Floats, rate: int) -> tuple[float, TuningCurve]:
     cents = _followed(agreements / np.maximum(np.abs(agreements), _FULL_AGREEMENT))
     if np.ptp(cents) < _STEADY_CENTS:
         has_tuning = abs(pulls.sum()) > _LEAST_AGREEMENT * weights.sum()
-        return _hz(_cents_of(pulls.sum())) if has_tuning else STANDARD_TUNING_HZ, ()
+        measured = _hz(_cents_of(pulls.sum()))
+        return (measured + 0.01 * (measured == ASSUMED_HZ) if has_tuning else ASSUMED_HZ), ()
     return _hz(float(np.median(cents))), _knots(cents)
 
 
@@ -53,9 +56,10 @@ def tuning_at(curve: TuningCurve, steady_hz: float, times: Doubles | float) -> D
     return np.asarray(np.interp(times, *np.array(curve or [(0, steady_hz)]).T))
 
 
-def describe_tuning(steady_hz: float, curve: TuningCurve) -> str:
-    tunings = [hz for _, hz in curve]
-    return f"A = {min(tunings):.0f} to {max(tunings):.0f} Hz" if curve else f"A = {steady_hz:.1f} Hz"
+def describe_tuning(steady_hz: float, curve: TuningCurve, *, by_hand: bool = False) -> str:
+    if tunings := [hz for _, hz in curve]:
+        return f"A = {min(tunings):.0f} to {max(tunings):.0f} Hz"
+    return f"A = {steady_hz:.1f} Hz" + (" (set by hand)" if by_hand else " (assumed)" * (steady_hz == ASSUMED_HZ))
 
 
 def in_tune(

@@ -4,6 +4,7 @@ import pytest
 from mirviewer import describe, find_passage
 from mirviewer.features.catalogue import choose_feature
 from mirviewer.features.notes import tuning_cents
+from mirviewer.features.tuning import describe_tuning
 from mirviewer.library.home import Home
 from mirviewer.library.library import Library
 from tests.support.music import RATE, music, sinking, write
@@ -23,6 +24,14 @@ def test_a_steady_recording_has_one_tuning(tmp_path, cents):
 def test_noise_and_silence_have_no_curve(tmp_path):
     noise = np.random.default_rng(0).normal(0, 0.1, 60 * RATE)
     assert describe(write(tmp_path / "a.wav", np.concatenate([noise, 0 * noise]))).tuning_curve == ()
+
+
+def test_a_tuning_that_cannot_be_measured_is_called_assumed(tmp_path):
+    time, noise = np.arange(5 * RATE) / RATE, np.random.default_rng(0).normal(0, 0.1, 5 * RATE)
+    for name, samples in (("noise", noise), ("tone", 0.3 * np.sin(2 * np.pi * 440 * time))):
+        words = describe_tuning(describe(write(tmp_path / f"{name}.wav", samples)).tuning_hz, ())
+        assert words.endswith("440.0 Hz (assumed)") == (name == "noise")
+    assert describe_tuning(440, (), by_hand=True) == "A = 440.0 Hz (set by hand)"
 
 
 def test_each_piece_of_a_disc_has_its_own_tuning_and_key(tmp_path):

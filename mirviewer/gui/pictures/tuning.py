@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QDoubleSpinBox, QPushButton, QToolButton
 from mirviewer.common.times import format_time
 from mirviewer.common.words import signed
 from mirviewer.features.notes import HIGHEST_TUNING_HZ, LOWEST_TUNING_HZ, tuning_cents
-from mirviewer.features.tuning import describe_tuning
+from mirviewer.features.tuning import ASSUMED_HZ, describe_tuning
 from mirviewer.gui.context import AppContext
 from mirviewer.gui.plots.axes import number_ticks
 from mirviewer.gui.plots.drawing import paint_line
@@ -62,6 +62,8 @@ class TuningButton(QToolButton):
             "The tuning moves, and the analysis follows this curve of A in Hz. Each piece is taken to start within a "
             "quarter tone of 440 Hz. A tuning that you set holds for the whole recording instead."
             if curve
+            else "No pitch was clear enough to measure the tuning by."
+            if estimate == ASSUMED_HZ
             else f"Estimated: A = {estimate:.1f} Hz ({signed(round(tuning_cents(estimate)))} cents). The estimate is "
             "within a quarter tone of 440 Hz, so for baroque pitch, enter 415 to get the written note names."
         )
@@ -82,5 +84,8 @@ class TuningButton(QToolButton):
     def _update(self) -> None:
         recording = self._state.recording
         self.setEnabled(recording is not None)
-        by_hand = " (set by hand)" if recording and recording.manual_tuning_hz else ""
-        self.setText(describe_tuning(recording.tuning_hz, recording.tuning_curve) + by_hand if recording else "A = …")
+        if recording:
+            by_hand = bool(recording.manual_tuning_hz)
+            self.setText(describe_tuning(recording.tuning_hz, recording.tuning_curve, by_hand=by_hand))
+        else:
+            self.setText("A = …")

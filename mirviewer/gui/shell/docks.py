@@ -15,6 +15,7 @@ from mirviewer.gui.widgets.dock import Dock
 
 _STEP_MS = 5
 _WIDEST_SIDE = 0.26  # of the window; with large type the sides would leave no room for the pictures
+_LARGER_SCREEN = 1.15
 _TALLEST = 5000  # pixels, whatever a damaged state says
 _HEIGHT_BYTES = slice(21, 25)  # of the first dock area, in what `saveState` gives
 
@@ -168,12 +169,25 @@ class Docks(QMainWindow):
             self._docks[name].hide()
         state, size = QByteArray.fromBase64(saved.encode()), self.size()
         # At the height that it was saved at, or one panel would get all that the window has gained or lost since.
-        self.resize(size.width(), min(int.from_bytes(bytes(state.data())[_HEIGHT_BYTES]), _TALLEST))
+        saved_height = min(int.from_bytes(bytes(state.data())[_HEIGHT_BYTES]), _TALLEST)
+        self.resize(size.width(), saved_height)
         is_restored = self.restoreState(state)
         for name in self._docks.keys() - set(self.current.panels):  # another version's state may show them
             self._docks[name].hide()
         self.resize(size)
+        if is_restored and saved_height > _LARGER_SCREEN * size.height():
+            self._widen_sides()
         return is_restored
+
+    def _widen_sides(self) -> None:
+        """On a smaller screen they have shrunk with the window, but their text has not."""
+        widths = {self._docks[column.groups[0][0]]: self._width_of(column) for column in self.current.columns}
+        if narrow := [dock for dock, width in widths.items() if dock.width() < width and not dock.isFloating()]:
+            self.resizeDocks(narrow, [widths[dock] for dock in narrow], Qt.Orientation.Horizontal)
+
+    def _width_of(self, column: Column) -> int:
+        """0 for one that takes the rest."""
+        return min(column.letters * self.fontMetrics().averageCharWidth(), round(_WIDEST_SIDE * self.width()))
 
     def _arrange(self) -> None:
         """Waits until the docks are seen: sizes need the window's, and a floating dock would end up behind it."""
@@ -189,8 +203,7 @@ class Docks(QMainWindow):
                 if share:
                     self._docks[group[0]].raise_()
                     heights[group[0]] = round(share * self.height())
-                    wanted = column.letters * self.fontMetrics().averageCharWidth()
-                    widths[column.groups[0][0]] = min(wanted, round(_WIDEST_SIDE * self.width()))
+                    widths[column.groups[0][0]] = self._width_of(column)
         rest = (self.width() - sum(widths.values())) // list(widths.values()).count(0)
         widths = {name: width or rest for name, width in widths.items()}
         for sizes, orientation in ((widths, Qt.Orientation.Horizontal), (heights, Qt.Orientation.Vertical)):

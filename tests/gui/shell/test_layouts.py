@@ -152,3 +152,19 @@ def test_the_window_comes_before_any_layout_or_heavy_module():
     assert (done.stdout, done.returncode) == ("True []\n['mirviewer.gui.layouts.browse.view', 'pyqtgraph']\n", 0), (
         done.stderr
     )
+
+
+def test_a_layout_from_a_larger_screen_keeps_its_proportions_and_readable_sides(user):
+    docks, panels = user.window.docks, user.panels.docks
+    sizes = []
+    for size in ((1920, 1080), (1366, 768)):
+        user.window.resize(*size)
+        user.settle()
+        docks.switch_to("Browse")
+        if not sizes:
+            docks.reset_layout()
+        user.settle()
+        sizes.append((panels["Recordings"].width(), panels["Spectrogram"].height() / docks.height()))
+        docks.switch_to("Compare")
+        user.settle()
+    assert sizes[1] == pytest.approx(sizes[0], rel=0.15)
