@@ -30,8 +30,10 @@ def gate(monkeypatch):
 
 def test_collection_is_remembered_and_new_files_join(start, own_folder):
     first = start()
-    assert first.window.welcome.isVisible()
+    controls = (first.window.toolbar, first.window.menu_row.tabs)
+    assert first.window.welcome.isVisible() and not any(each.isVisible() for each in controls)
     first.open(own_folder)
+    assert all(each.isVisible() for each in controls)
     first.click_row(first.panels["Recordings"].list, 4)
     first.press(Qt.Key.Key_Delete)
     first.settle()
@@ -185,3 +187,15 @@ def test_the_demo_has_its_own_history_and_ignores_a_leftover_filter(user):
     assert user.state.recording.fingerprint == own
     user.choose("Undo Add a Point")
     assert (list(user.app.annotator.layers), user.state.histories.canUndo()) == ([in_demo], False)
+
+
+def test_the_panels_return_from_the_welcome_page_as_they_were(start, tmp_path):
+    user, path = start(), write(tmp_path / "a.wav", sine(440, 1))
+    user.open(path)
+    areas = {name: user.panels[name].area for name in ("Waveform", "Spectrogram", "Tempogram")}
+    user.click_row(user.panels["Recordings"].list, 0)
+    user.press(Qt.Key.Key_Delete)
+    user.settle()
+    assert user.window.welcome.isVisible() and not user.panels["Spectrogram"].bottom_axis.isVisible()
+    user.open(path)
+    assert {name: user.panels[name].area for name in areas} == areas
