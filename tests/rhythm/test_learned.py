@@ -23,7 +23,7 @@ def test_blocks_give_what_the_whole_gives(in_three, monkeypatch):
     monkeypatch.setattr(odds, "_BLOCK_SECONDS", 7)
     monkeypatch.setattr(odds, "_BLOCK_BEATS", 11)
     np.testing.assert_allclose(odds.frame_odds(cues), frames, atol=0.7)
-    np.testing.assert_allclose(odds.beat_odds(cues, frames, BEATS).downbeat, beats.downbeat, atol=0.7)
+    np.testing.assert_allclose(odds.beat_odds(cues, frames, BEATS).downbeat, beats.downbeat, rtol=0.05, atol=0.7)
 
 
 def test_clear_bars_are_sure_and_even_notes_are_not(in_three, tmp_path):

@@ -23,6 +23,7 @@ METERS = {2: 0.35, 3: 0.05, 4: 0.0}
 
 _TRUST = 0.2  # in each answer, as those for neighbouring beats repeat each other
 _NEARBY_BEATS = 17
+_KEPT_BAR_LINES = 0.9  # real music goes against its bar lines more often than the renderings do
 
 
 class Signs(NamedTuple):
@@ -34,7 +35,7 @@ class Signs(NamedTuple):
     @property
     def confidence(self) -> Doubles:
         offset, *weights = _curves()[self.of]
-        return np.asarray(expit(offset + self.values @ weights))
+        return np.asarray(expit(offset + self.values @ weights) * (_KEPT_BAR_LINES if self.of == "bar line" else 1))
 
 
 class Listener:

@@ -10,7 +10,7 @@ from mirviewer.common.arrays import Doubles, Floats
 from mirviewer.rhythm.grids import typical_bpm
 from mirviewer.rhythm.pulse.accents import Accents, scored
 from mirviewer.rhythm.pulse.cues import PITCH_RATE, RATE
-from mirviewer.rhythm.pulse.path import best_path
+from mirviewer.rhythm.pulse.path import Temper, best_path
 from mirviewer.rhythm.pulse.salience import PERIODS, Salience, clarity, pulse_curve
 from mirviewer.rhythm.results import FASTEST_BPM, SLOWEST_BPM
 
@@ -28,6 +28,7 @@ class Passage:
         # Hi-hats are as loud off the beat as on it.
         self._accent = gaussian_filter1d(accents.blend((1, 1, 1, 0.7, 0.5)), 1)
         self._saliences = [(_SALIENCE_REWARD, Salience(pulse))]
+        self._temper, self._preference = Temper(16, 0.6), 3
         if odds is not None:
             own = odds[accents.start * PITCH_RATE :][: accents.frames]
             chances = expit(np.interp(np.arange(accents.frames) * PITCH_RATE / RATE, np.arange(len(own)), own))
@@ -35,6 +36,7 @@ class Passage:
             self._accent = 0.4 * self._accent + 5 * chances - 1
             heard = scored(chances.astype(np.float32))
             self._saliences = [(2, self._saliences[0][1]), (4, Salience(heard))]
+            self._temper, self._preference = Temper(10, 0.5), 4  # surer accents can be followed more freely
             self._pulses.append((2, heard))  # the network hears some pulse even in random notes and in speech
 
     @property
@@ -45,11 +47,15 @@ class Passage:
 
     def beats_at(self, bpm: float) -> Doubles:
         """Also where the music would rather be counted otherwise, as triplets would instead of in halves."""
-        beats = self.beats(bpm, _INSISTENCE)
+        beats = self._beats(bpm, _INSISTENCE)
         strays = abs(math.log((typical_bpm(beats) or bpm) / bpm)) > _FURTHEST_STRAYING
-        return self.beats(bpm, 10 * _INSISTENCE) if strays else beats
+        return self._beats(bpm, 10 * _INSISTENCE) if strays else beats
 
-    def beats(self, bpm: float | None, price: float) -> Doubles:
+    def beats_near(self, bpm: float | None) -> Doubles:
+        """For a tempo that nobody has asked for."""
+        return self._beats(bpm, self._preference)
+
+    def _beats(self, bpm: float | None, price: float) -> Doubles:
         """`price` is paid per second and squared octave of straying from `bpm`, or else from the preferred tempo."""
         periods, centre = PERIODS, _PREFERRED_BPM
         if bpm:
@@ -60,4 +66,4 @@ class Passage:
             octaves[octaves < 0] *= 0.6
         salience = np.sum([reward * each.blended(periods) for reward, each in self._saliences], axis=0)
         appeal = salience - price * octaves**2
-        return self.accents.start + _DELAY_SECONDS + best_path(self._accent, periods, appeal) / RATE
+        return self.accents.start + _DELAY_SECONDS + best_path(self._accent, periods, appeal, self._temper) / RATE

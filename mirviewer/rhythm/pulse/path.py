@@ -4,26 +4,32 @@ Unlike a tracker with one fixed tempo (Ellis 2007), it pays for each *change* of
 (Krebs, Böck and Widmer 2015), and so follows a ritardando as far as it goes.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
 from mirviewer.common.arrays import Floats, Integers
 from mirviewer.common.compiler import njit
 from mirviewer.rhythm.pulse.cues import RATE
 
-_CHANGE_COST = 10
 _LARGEST_CHANGE = 0.22
 _JUMP_COST = 20  # of starting afresh in any tempo
 
 
-def best_path(accent: Floats, periods: Integers, appeal: Floats) -> Integers:
+class Temper(NamedTuple):
+    change_cost: float
+    # Between counting every beat alike (0), which favours fast tempi, and every second alike (1), for slow ones.
+    slowness: float
+
+
+def best_path(accent: Floats, periods: Integers, appeal: Floats, temper: Temper) -> Integers:
     """The frames of the beats. `periods` are consecutive; `appeal` is the reward per second for (second, period)."""
     # Half a frame of change is free: a steady tempo between two whole periods has to alternate them.
     changes = (np.abs(periods[:, None] - periods) - 0.5).clip(min=0) / np.sqrt(periods[:, None] * periods)
     allowed = changes < _LARGEST_CHANGE
     reach = np.stack([allowed.argmax(axis=1), len(periods) - allowed[:, ::-1].argmax(axis=1)], axis=1)
-    # Between counting every beat alike, which favours fast tempi, and every second alike, which favours slow ones.
-    weights = (periods / (RATE / 2)) ** 0.5
-    arrays = (np.ascontiguousarray(each, np.float32) for each in (accent, appeal, weights, _CHANGE_COST * changes))
+    weights, costs = (periods / (RATE / 2)) ** temper.slowness, temper.change_cost * changes
+    arrays = (np.ascontiguousarray(each, np.float32) for each in (accent, appeal, weights, costs))
     return _search(*arrays, reach, periods[0])  # type: ignore[no-any-return]
 
 

@@ -17,7 +17,6 @@ from mirviewer.rhythm.pulse.passage import Passage
 from mirviewer.rhythm.pulse.salience import clarity, pulse_curve
 from mirviewer.rhythm.results import Meter
 
-_PREFERENCE = 4  # the price of straying from a tempo that nobody has asked for
 _BLOCK_SECONDS, _OVERLAP_SECONDS = 360, 15
 _BAR_BLOCK_BEATS = 400
 _FEWEST_ONSETS = 4
@@ -147,11 +146,11 @@ def _track(
 
 
 def _natural_beats(passage: Passage) -> Doubles:
-    beats = passage.beats(None, _PREFERENCE)
+    beats = passage.beats_near(None)
     if better := _more_natural_bpm(passage.accents, beats):
         return passage.beats_at(better)
     # Once more around the piece's own tempo, so that a ritardando is not counted in half beats.
-    return passage.beats(typical_bpm(beats), _PREFERENCE)
+    return passage.beats_near(typical_bpm(beats))
 
 
 def _more_natural_bpm(accents: Accents, beats: Doubles) -> float | None:
