@@ -261,6 +261,8 @@ class Plot(pg.GraphicsView):
             self.zoom(_ZOOM_PER_NOTCH**along, event.position(), with_control or on_axis)
 
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
+        if self._is_stale:  # what it shows may be gone
+            return
         inside = self.area.contains(event.position()) and not self.message
         self.state.pointed.emit(self.describe(event.position()) if inside else "")
 
