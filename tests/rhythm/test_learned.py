@@ -5,6 +5,7 @@ from mirviewer.rhythm.analysis import RhythmAnalysis
 from mirviewer.rhythm.learned import odds
 from mirviewer.rhythm.learned.bars import count_bars
 from mirviewer.rhythm.methods import Corrections, RhythmMethods
+from mirviewer.rhythm.pulse.tracker import may_have_pulse
 from tests.support.grooves import groove, played, steady_beats
 from tests.support.music import write
 
@@ -47,3 +48,11 @@ def test_the_count_survives_a_missed_beat_and_follows_a_new_meter():
 
 def test_without_evidence_any_beat_may_be_one():
     assert count_bars(np.zeros(20), {4: np.zeros(20)})[2] == pytest.approx(0.25)
+
+
+def test_a_pulse_that_only_the_network_hears_is_enough(tmp_path):
+    times = np.cumsum(np.random.default_rng(1).exponential(0.15, 400) + 0.04)
+    samples = played([(time, 50 + place % 23, 0.2, 0.5) for place, time in enumerate(times[times < 29])], 30)
+    analysis = RhythmAnalysis(write(tmp_path / "a.wav", samples))
+    assert analysis.rhythm(RhythmMethods(), Corrections()).tempo.bpm is None
+    assert may_have_pulse(analysis.first_pass().cues, 0, 30, np.where(np.arange(1500) % 25 < 2, 3, -5))
