@@ -3,7 +3,7 @@ import pytest
 
 from mirviewer.rhythm.analysis import RhythmAnalysis
 from mirviewer.rhythm.methods import Corrections, RhythmMethods, SpanCorrection
-from tests.support.grooves import groove, steady_beats
+from tests.support.grooves import groove, played, steady_beats
 from tests.support.music import write
 
 DEFAULTS = RhythmMethods()
@@ -64,7 +64,8 @@ def test_a_span_with_few_beats_or_none_is_safe(in_four, span):
 
 
 def test_doubling_triplets_gives_twice_the_tempo(tmp_path):
-    analysis = RhythmAnalysis(write(tmp_path / "a.wav", groove(steady_beats(72, 24), 4, (1 / 3, 2 / 3))))
+    triplets = [(t, (48, 64, 67)[n % 3], 0.3, 0.8 if n % 3 else 1) for n, t in enumerate(steady_beats(3 * 72, 24))]
+    analysis = RhythmAnalysis(write(tmp_path / "a.wav", played(triplets, 24)))
     for corrections in (Corrections(144), Corrections(72, spans=(SpanCorrection(4, 20, factor=2),))):
         times = within(analysis.rhythm(DEFAULTS, corrections).beats.times, 4, 20)
         assert 60 / np.diff(times).mean() == pytest.approx(144, rel=0.04)
