@@ -19,10 +19,7 @@ class Network:
 
     def log_odds(self, inputs: Floats) -> Floats:
         """(answers, steps) from (rows, steps)."""
-        return self.run(_weights(self.name), inputs)
-
-    def run(self, weights: list[Floats], inputs: Floats) -> Floats:
-        """`weights` are each layer's (outputs, inputs, taps) and then its biases."""
+        weights = _weights(self.name)
         layers = zip(weights[::2], weights[1::2], strict=True)
         rows, count = inputs.shape
         folded = np.pad(inputs, ((0, 0), (0, -count % self.fold))).T.reshape(-1, self.fold * rows).T
@@ -52,5 +49,6 @@ def _convolved(values: Floats, kernel: Floats, biases: Floats, dilation: int = 1
 
 @cache
 def _weights(name: str) -> list[Floats]:
+    """Each layer's (outputs, inputs, taps) and then its biases."""
     with np.load(RESOURCES / "beats" / f"{name}.npz") as stored:
         return [stored[key].astype(np.float32) for key in stored.files]

@@ -1,6 +1,7 @@
 """The beats of a few minutes, around any tempo."""
 
 import math
+from functools import cached_property
 
 import numpy as np
 from scipy.ndimage import gaussian_filter1d
@@ -27,7 +28,7 @@ class Passage:
         self._pulses = [(1, pulse)]  # each after the factor on the clarity that it needs
         # Hi-hats are as loud off the beat as on it.
         self._accent = gaussian_filter1d(accents.blend((1, 1, 1, 0.7, 0.5)), 1)
-        self._saliences = [(_SALIENCE_REWARD, Salience(pulse))]
+        self._rewards = [(_SALIENCE_REWARD, pulse)]
         self._temper, self._preference = Temper(16, 0.6), 3
         if odds is not None:
             own = odds[accents.start * PITCH_RATE :][: accents.frames]
@@ -35,7 +36,7 @@ class Passage:
             # The accents still count a little: they are timed more finely, and hold for any sound.
             self._accent = 0.4 * self._accent + 5 * chances - 1
             heard = scored(chances.astype(np.float32))
-            self._saliences = [(2, self._saliences[0][1]), (4, Salience(heard))]
+            self._rewards = [(2, pulse), (4, heard)]
             self._temper, self._preference = Temper(10, 0.5), 4  # surer accents can be followed more freely
             self._pulses.append((2, heard))  # the network hears some pulse even in random notes and in speech
 
@@ -54,6 +55,11 @@ class Passage:
     def beats_near(self, bpm: float | None) -> Doubles:
         """For a tempo that nobody has asked for."""
         return self._beats(bpm, self._preference)
+
+    @cached_property
+    def _saliences(self) -> list[tuple[int, Salience]]:
+        """Not before beats are asked for, as a selection is only asked whether it `has_pulse`."""
+        return [(reward, Salience(curve)) for reward, curve in self._rewards]
 
     def _beats(self, bpm: float | None, price: float) -> Doubles:
         """`price` is paid per second and squared octave of straying from `bpm`, or else from the preferred tempo."""

@@ -146,7 +146,7 @@ def trained(
 
 
 class _Model:
-    """`Network.run`, on (examples, steps, rows). The kernels are matrices, as Muon (Jordan et al. 2024) needs."""
+    """`Network.log_odds`, on (examples, steps, rows). Muon (Jordan et al. 2024) needs the kernels as matrices."""
 
     def __init__(self, network: Network, rows: int, answers: int) -> None:
         self._network, width, fold = network, network.width, network.fold
