@@ -90,6 +90,10 @@ class Axis(pg.AxisItem):
         self.setWidth(self.metrics.horizontalAdvance("0:00:00.0") + 8)
         self.relabel(lambda low, high, room: time_ticks(low, high, room / 3))
 
+    def resizeEvent(self, ev: Any = None) -> None:
+        super().resizeEvent(ev)
+        self.update()  # or the cache may keep the old picture, and paint only the room that was gained
+
     def tickValues(self, minVal: float, maxVal: float, size: float) -> list[tuple[float, list[float]]]:
         digits = "0" * (8 if self._for_print else 11)
         pitch = 0.85 * self.metrics.height() if self.orientation == "left" else self.metrics.horizontalAdvance(digits)
