@@ -18,10 +18,12 @@ from mirviewer.library.home import Home
 from mirviewer.library.library import Library
 from mirviewer.library.search.hits import Passage
 from mirviewer.library.user_data.marks import Mark, Place
+from mirviewer.library.works.decisions import KnownWork
 from mirviewer.rhythm.methods import Corrections
+from mirviewer.score.following import Correction
 from mirviewer.workspace import reading, relocation
 from mirviewer.workspace.autosave import CollectionAutosave
-from mirviewer.workspace.model import SavedRecording, View, Workspace
+from mirviewer.workspace.model import SavedRecording, ScoreLink, View, Workspace
 from mirviewer.workspace.reading import read_workspace
 from mirviewer.workspace.sharing import completed
 from mirviewer.workspace.writing import write_workspace
@@ -219,3 +221,16 @@ def test_a_damaged_autosave_is_set_aside_and_a_newer_one_left_alone(tmp_path):
     assert "newer" in autosave.read()[1]
     autosave.write(Workspace())
     assert autosave.path.read_text() == newer
+
+
+def test_a_copy_that_only_looks_keeps_the_bar_lines_and_works_of_another(tmp_path):
+    link, found = ScoreLink(tmp_path / "score.abc"), KnownWork("k", (Place("a", 0, 9),))
+    one, other = CollectionAutosave(Home.at(tmp_path)), CollectionAutosave(Home.at(tmp_path))
+    one.read()
+    one.write(idle := Workspace(scores=(link,), works=(found,)))
+    other.read()
+    works = (replace(found, name="Named"), KnownWork("r", (Place("b", 0, 9),), "rejected"))
+    one.write(edited := Workspace(scores=(replace(link, corrections={"a": (Correction("5", 1, 9.5),)}),), works=works))
+    for _ in range(2):
+        other.write(idle)
+    assert CollectionAutosave(Home.at(tmp_path)).read()[0] == edited
