@@ -8,6 +8,7 @@ from mirviewer.common.times import parse_time
 
 TIME_CODE = re.compile(r"(?:(\d{1,2}):)?(\d{1,3}):(\d\d)[:;](\d\d)", re.ASCII)  # ends in frames
 MISTYPED_TIME = re.compile(r"-?\d+[.,:]\S*\d\S*|inf", re.IGNORECASE)
+NANOSECONDS = re.compile(r"-?\d+\.\d{9}")
 FILE_NAME = re.compile(r".+\.(wav|aiff?|flac|ogg|opus|mp[34]|m4a|wma)", re.IGNORECASE)
 _MISSING = frozenset(("", "nan", "na", "n/a", "#n/a", "<na>", "null", "none", "-", "–", "?", "--undefined--"))
 _THOUSANDS = re.compile(r"(\d\d?)(?:[,'’ \xa0\u202f](\d{3}\.\d+)|[. \xa0\u202f](\d{3},\d+))")

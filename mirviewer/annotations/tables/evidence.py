@@ -7,7 +7,7 @@ from functools import cached_property
 from itertools import pairwise
 
 from mirviewer.annotations.reading import quoted
-from mirviewer.annotations.tables.cells import FILE_NAME, as_time, is_missing
+from mirviewer.annotations.tables.cells import FILE_NAME, NANOSECONDS, as_time, is_missing
 
 ROUNDING_SECONDS = 0.02
 _POSITION = re.compile(r"(\d{1,5})[.,:]([1-9]|[12]\d|3[0-2])", re.ASCII)
@@ -97,7 +97,7 @@ class Cells:
     @property
     def has_nanoseconds(self) -> bool:
         """Sonic Visualiser and Sonic Annotator write times so, and no other numbers."""
-        return bool(self.filled) and all(re.fullmatch(r"-?\d+\.\d{9}", cell) for cell in self.filled)
+        return bool(self.filled) and all(map(NANOSECONDS.fullmatch, self.filled))
 
     @property
     def names_files(self) -> bool:
@@ -141,11 +141,6 @@ def is_end(start: Cells, other: Cells) -> bool:
     spans = paired(start, other)
     is_forward = 5 * sum(end < begin for begin, end in spans) <= len(spans)
     return (is_forward and are_contiguous(spans)) or (bool(spans) and all(begin == end for begin, end in spans))
-
-
-def are_written_alike(one: Cells, other: Cells) -> bool:
-    """Written with one fixed number of decimals, as by a program that holds both for times."""
-    return len({len(cell.replace(",", ".").partition(".")[2]) for cell in (*one.filled, *other.filled)}) == 1
 
 
 def are_equal(pairs: list[tuple[float, float]]) -> bool:

@@ -17,6 +17,7 @@ from mirviewer.annotations.tables.evidence import (
     is_end,
     paired,
 )
+from mirviewer.annotations.tables.label_tracks import is_label_track
 from mirviewer.annotations.tables.names import counts_in_the_score, meaning_of, plain, unit_named
 from mirviewer.annotations.tables.orders import follow_order
 from mirviewer.annotations.tables.rows import Table
@@ -48,12 +49,29 @@ class _Guesser(Assignment):
             if len(times) == 1 and not any(self.table.names):
                 follow_order(self, times[0])
             self._place_the_rest(times[0])
+        if is_label_track(self):
+            self._follow_label_track()
+        if times := self.having("time"):
             self._check_units(times[0], duration)
         elif self.table.rows:
             self.refusal = "no column is named as times or rises like them"
-        columns = tuple(self.given.get(each, SKIP) for each in self.columns)
         loses_data = any(not each.is_constant and not self._numbers_rows(each) for each in self.free)
-        return Guess(columns, self.doubt, self.refusal, loses_data)
+        return Guess(self._roles(), self.doubt, self.refusal, loses_data)
+
+    def _roles(self) -> tuple[Column, ...]:
+        return tuple(self.given.get(each, SKIP) for each in self.columns)
+
+    def _follow_label_track(self) -> None:
+        """The format decides. What the numbers suggested is only mentioned."""
+        suggested = self._roles() if self.having("time") else ()
+        self.given = {}
+        self.give("time", self.columns[0])
+        self.give("end", self.columns[1])
+        self.give("label", *self.free)
+        if self.table.is_audacity:
+            self.doubt = ""
+        elif suggested and suggested != self._roles():
+            self.doubt = f"it has no header, and its numbers would also fit {', '.join(map(str, suggested))}"
 
     def _numbers_rows(self, column: Cells) -> bool:
         if not any(self.table.names):

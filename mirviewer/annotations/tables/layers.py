@@ -78,6 +78,12 @@ class _ItemReader:
         self._runs_on = columns[-1].role == "label" or not (self._all["label"] or self._one.keys() & {"bar", "beat"})
         self._is_label_track = not table.is_csv and not any(table.names)
         self._first_beat = 0 if self._counts_beats_from_zero() else 1
+        # How the times are written is judged by all of them, as one may be whole or have six decimals by chance.
+        timed = [place for role in TIMED_ROLES for place in self._all[role]]
+        times = [row.cell(place) for row in table.rows if not row.is_frequency_range for place in timed]
+        times = [cell for cell in times if cell[:1].isdigit()]
+        self._is_from_a_program = all(map(_WRITTEN_BY_A_PROGRAM.fullmatch, times))
+        self._has_decimal_commas = any("," in cell and "." not in cell for cell in times)
 
     def items(self) -> Iterator[tuple[str, Item]]:
         """Each with the name of its layer."""
@@ -148,7 +154,7 @@ class _ItemReader:
         return not is_mistyped and in_seconds(cell, "s") is None
 
     def _label(self, row: Row) -> str:
-        table, time = self._table, row.cell(self._one["time"])
+        table = self._table
         cells, extra = [row.cell(place) for place in self._all["label"]], row.cells[len(self._columns) :]
         if extra:
             last = row.cell(len(self._columns) - 1) if cells else extra[0]
@@ -162,11 +168,11 @@ class _ItemReader:
         if not self._is_label_track:
             label = from_text_cell(label)
         # These formats have no quoting, but a spreadsheet adds some, and drops the zeros at the end of the times.
-        elif label == '""' or (re.search(r'.[,;"].', label) and not _WRITTEN_BY_A_PROGRAM.fullmatch(time)):
+        elif label == '""' or (re.search(r'.[,;"].', label) and not self._is_from_a_program):
             label = unquoted(label)
         if table.role == "beats":
             label = label.partition("#")[0].strip()
-        if "." not in time and re.fullmatch(r"\d+,\d\d?", label):  # decimal commas reach bar.beat too
+        if self._has_decimal_commas and re.fullmatch(r"\d+,\d\d?", label):  # decimal commas reach bar.beat too
             label = label.replace(",", ".")
         return f"{self._position(row)} {label}".strip() if self._one.keys() & {"bar", "beat"} else label
 

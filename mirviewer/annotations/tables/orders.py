@@ -6,7 +6,6 @@ from mirviewer.annotations.tables.evidence import (
     Cells,
     are_contiguous,
     are_equal,
-    are_written_alike,
     count_meetings,
     follow_each_other,
     is_end,
@@ -46,8 +45,6 @@ def _ends(roles: Assignment, start: Cells, numbers: list[Cells]) -> bool:
     backwards = sum(end < begin for begin, end in spans)
     has_text = any(each.is_text for each in roles.free)
     doubt = f"it has no header, and {second.title} may hold ends, durations or values"
-    if roles.table.is_audacity and not backwards:
-        return True
     if start.has_nanoseconds and (backwards or not second.has_nanoseconds):
         return False
     as_ends, as_durations = count_meetings(spans), count_meetings(lasting(start, second))
@@ -57,7 +54,11 @@ def _ends(roles: Assignment, start: Cells, numbers: list[Cells]) -> bool:
         )  # it starts at 0
         return True
     if any(are_contiguous(lasting(start, each)) for each in numbers[:2]):
-        return False
+        # Where they make sound regions as they stand, sums that meet the next start may be chance.
+        are_ends = len(numbers) == 1 and not (backwards or start.has_nanoseconds or second.counts)
+        are_ends = are_ends and follow_each_other(spans)
+        roles.note(doubt * are_ends)
+        return are_ends
     if start.has_nanoseconds:
         roles.note(doubt * (len(numbers) != 3))  # that is a box
         return True
@@ -77,11 +78,7 @@ def _ends(roles: Assignment, start: Cells, numbers: list[Cells]) -> bool:
         return are_ends
     reach_far = sum(one[0] < later[0] < one[1] for one, later in zip(spans, spans[2:], strict=False))
     is_curve = 2 * reach_far > len(spans) - 2 > 0 and len(set(start.numbers)) == len(spans)
-    is_usual = (
-        has_text
-        and not backwards
-        and (start.is_whole or start.is_clock or (are_written_alike(start, second) and not is_curve))
-    )
+    is_usual = has_text and not backwards and (start.is_whole or start.is_clock)
     roles.note(doubt * (not is_usual and (not is_apart or backwards > 0)))
     return is_usual or not is_curve
 

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from mirviewer.annotations.layers import Role
 from mirviewer.annotations.reading import MAX_ITEMS, Reading, quoted
-from mirviewer.annotations.tables.cells import FILE_NAME, as_time, is_timed
+from mirviewer.annotations.tables.cells import FILE_NAME, NANOSECONDS, as_time, is_timed
 from mirviewer.annotations.tables.names import meaning_of, plain, unit_named
 from mirviewer.common.errors import FileError
 
@@ -55,6 +55,7 @@ class Table:
     is_csv: bool  # by the file's ending, like the role
     role: Role
     is_audacity: bool  # every line is as that program writes it
+    has_label_field: bool  # after a start and an end, even if it is always empty
 
     def name(self, column: int) -> str:
         return self.names[column] if column < len(self.names) else ""
@@ -67,14 +68,17 @@ def split_tables(reading: Reading, text: str, *, is_csv: bool, role: Role = "") 
     head = list(islice(filled, _LINES_LOOKED_AT))
     header_line, separator, names = _find_header(head)
     sample = [line for number, line in head if number > header_line and not _is_comment(line)]
-    if not separator or not any(separator in line for line in sample):
+    is_lab = reading.path.suffix.lower() == ".lab" and not names and all(map(_is_interval, sample))
+    if is_lab:  # any white space separates, twice only
+        separator, lines = SPACES, [line.replace("\t", " ") for line in lines]
+    elif not separator or not any(separator in line for line in sample):
         separator = _find_separator(sample, is_csv=is_csv and not names, is_one_column=bool(names))
     if names and _has_row_names(sample, separator, names):
         names = ["", *names]
 
     is_quoted = is_csv or separator in ",;|" or any(line.startswith('"') for line in sample[:1] + sample[-1:])
     is_quoted = is_quoted or (bool(names) and any(f'{separator}"' in line for line in sample))
-    fields = len(names) or _count_fields(sample)
+    fields = 3 if is_lab else len(names) or _count_fields(sample)
     rows = [
         row
         for row in _cut(reading, lines, header_line, separator, fields, is_quoted)
@@ -91,12 +95,13 @@ def split_tables(reading: Reading, text: str, *, is_csv: bool, role: Role = "") 
         parts = _under_headers(names, rows) if names else [(names, rows)]
     reading.refuse_many_items(sum(not row.is_frequency_range for row in rows))
     tables, is_audacity = [], not names and all(map(_AUDACITY.match, sample))
+    has_label_field = is_lab or any(line.count("\t") > 1 for line in sample)
     for names, rows in parts:
         widest = max((len(row.cells) for row in rows if not row.is_frequency_range), default=1)
         width = len(names) or widest
         if width > _MOST_COLUMNS:
             raise FileError(reading.path, f"it has more than the limit of {_MOST_COLUMNS:,} columns")
-        tables.append(Table(rows, tuple(names), width, separator, is_csv, role, is_audacity))
+        tables.append(Table(rows, tuple(names), width, separator, is_csv, role, is_audacity, has_label_field))
     return tables
 
 
@@ -191,6 +196,13 @@ def _find_header(head: list[tuple[int, str]]) -> tuple[int, str, list[str]]:
 def _starts_with_time(cells: list[str]) -> bool:
     first = next(filter(None, cells), "")
     return not first.endswith(",") and as_time(first) is not None
+
+
+def _is_interval(line: str) -> bool:
+    first, second, *_ = *line.split(None, 2), "", ""
+    start, end = as_time(first), as_time(second)
+    is_sonic_visualiser = NANOSECONDS.fullmatch(first) and not NANOSECONDS.fullmatch(second)  # a time and a value
+    return start is not None and end is not None and start <= end and not is_sonic_visualiser
 
 
 def _find_separator(lines: list[str], *, is_csv: bool, is_one_column: bool) -> str:
