@@ -40,7 +40,9 @@ def measure(window: MainWindow, layer: Layer) -> None:
         marking.add(start, start + (layer.shape == "regions"))
 
     print(f"{len(layer.items):,} {layer.shape}")
-    app.annotator.load({store.fingerprint: [layer]})
+    while store.timelines:
+        store.delete(0)
+    store.add_here("Add", layer)
     for width in (0.99 * _SECONDS, 0.3):
         state.set_view(0, width)
         report(f"Scroll, {width:.1f} s in view", lambda: state.scroll(0.01))
@@ -63,9 +65,9 @@ def main() -> None:
         soundfile.write(path, np.random.default_rng(0).uniform(-0.1, 0.1, _SECONDS * _RATE), _RATE)
         window = MainWindow(AppContext(Home.at(Path(folder) / "home"), Player()))
         window.show()
-        window.app.opener.open([path])
+        window.app.workspaces.start(where_left_off=False, then=lambda: window.app.opener.open([path]))
         window.docks.switch_to("Annotate")
-        while window.app.busy or window.docks.busy or not window.app.annotator.store.fingerprint:
+        while window.app.busy or window.docks.busy or not window.app.annotator.store.recording_id:
             application.processEvents()
             time.sleep(0.01)
         points = Layer("Beats", "points", tuple(Item(start, start) for start in starts))

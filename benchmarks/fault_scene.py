@@ -14,6 +14,7 @@ from pathlib import Path
 import numpy as np
 import soundfile
 
+from mirviewer.annotations.editing import relabelled
 from mirviewer.annotations.layers import Item, Layer
 from mirviewer.cli.main import main
 from mirviewer.gui.shell.preferences import Preferences
@@ -21,15 +22,14 @@ from mirviewer.library.home import Home
 from mirviewer.library.library import Library
 from mirviewer.library.recording import Recording
 from mirviewer.library.repair.settings_files import back_up_settings, check_settings
-from mirviewer.library.user_data.labels import Label, LabelStore
-from mirviewer.library.user_data.marks import Place
-from mirviewer.library.user_data.names import Renaming
-from mirviewer.workspace.autosave import CollectionAutosave
-from mirviewer.workspace.model import SavedRecording, Workspace
+from mirviewer.project.hit_marks import marking
+from mirviewer.project.kinds import NAME, TUNING
+from mirviewer.project.labels import Label, labelling
+from mirviewer.project.study import Study
 
-_STEPS = 40  # of editing and of saving
+_STEPS = 40  # of editing and of annotating
 _RATE, _CHORDS, _RECORDINGS, _OLD_MARKS, _ITEMS = 11025, 32, 5, 300, 300
-_WORK_TABLES = ("collection", "collection_folders", "hit_marks", "labels", "manual_tunings", "own_names")
+_WORK_TABLES = ("collection", "collection_folders", "records")
 # With a trained codebook, the hits by chance depend on the order of the import, so only the true ones are asked for.
 _WAYS = ("--top 5", "--top 5 --feature cens", "--top 2 --method index --codebook trained")
 
@@ -46,16 +46,17 @@ def build() -> None:
         soundfile.write(audio_folder() / f"{number}.wav", _triads(piece=number % 3, shift=number), _RATE)
     run_commands()
     home = Home.default()
-    with Library(home, print) as library:
-        recordings = _recordings(library)
-        library.collection.add([each.path for each in recordings], [audio_folder()])
-        library.catalogue.set_manual_tuning("a recording that is gone", 415)
-        library.names.rename(Renaming(each.fingerprint, {"performer": "Someone"}) for each in recordings)
-        LabelStore(library.database).set(Label(each, "dance", "Waltz") for each in recordings)
+    with Study(print, _ignore) as study:
+        project, recordings = study.project, _recordings(study.library)
+        study.library.collection.add([each.path for each in recordings], [audio_folder()])
+        study.library.storage.set_limit(10**9)
+        project.apply([project.change(TUNING, 415.0, "gone")])
+        project.apply(project.change(NAME, "Someone", each, key="performer") for each in recordings)
+        project.apply(labelling(project, (Label(each, "dance", "Waltz") for each in recordings)))
         for number in range(_OLD_MARKS):
-            library.marks.set(Place(recordings[0].fingerprint, number, number + 1), Place("other", 0, 9), True)
-        library.storage.set_limit(10**9)
-    _save(CollectionAutosave(home), 0)
+            project.apply(marking(project, recordings[0], (number, number + 1), recordings[2], (0, 9), True))
+        items = tuple(Item(number / 20, number / 20) for number in range(_ITEMS))
+        study.correct(study.layers.adding(recordings[0], [Layer("Beats", "points", items)]))
     preferences = Preferences(home.data / "settings.ini")
     for key, value in (("search/transpose", False), ("search/feature", "cens"), ("features/cens", {"window": 41})):
         preferences.set(key, value)
@@ -90,37 +91,41 @@ def run_commands() -> str:
 def edit(done: Callable[[int], None]) -> None:
     """A step is one transaction. The library is closed after every fourth, which renews its backup."""
     for first in range(1, _STEPS + 1, 4):
-        with Library(Home.default(), print) as library:
-            recordings = _recordings(library)
+        with Study(print, _ignore) as study:
+            project, recordings = study.project, _recordings(study.library)
             for step in range(first, first + 4):
+                changes = [project.change(NAME, f"Opus {step}", each, key="work") for each in recordings]
                 if step % 3 == 0:
-                    library.marks.set(Place(recordings[1].fingerprint, step, step + 1), Place("other", 0, 9), False)
+                    changes = marking(project, recordings[1], (step, step + 1), recordings[2], (0, 9), False)
                 elif step % 3 == 1:
-                    LabelStore(library.database).set(Label(each, "dance", f"Dance {step}") for each in recordings)
-                else:
-                    library.names.rename(Renaming(each.fingerprint, {"work": f"Opus {step}"}) for each in recordings)
+                    changes = labelling(project, (Label(each, "dance", f"Dance {step}") for each in recordings))
+                study.correct(changes)
                 done(step)
 
 
-def save(done: Callable[[int], None]) -> None:
-    autosave = CollectionAutosave(Home.default())
-    for step in range(1, _STEPS + 1):
-        _save(autosave, step)
-        done(step)
+def annotate(done: Callable[[int], None]) -> None:
+    """A step changes every piece of a layer."""
+    with Study(print, _ignore) as study:
+        recording = _recordings(study.library)[0]
+        for step in range(1, _STEPS + 1):
+            (own,) = study.layers.of(recording)
+            layer = relabelled(own.layer, range(_ITEMS), (f"Step {step}, point {row}" for row in range(_ITEMS))).layer
+            study.correct(study.layers.rewriting(recording, own, layer))
+            done(step)
 
 
 def findings() -> tuple[Findings, str]:
     """What the window would read at its start and what the commands answer, with all that was said on the way."""
     home, said = Home.default(), io.StringIO()
     print(check_settings(home), file=said)
-    with Library(home, lambda message: print(message, file=said)) as library:
-        found = {"storage.json": str(library.storage.limit_bytes), "library": stored_work()}
+    with Study(lambda message: print(message, file=said), _ignore) as study:
+        study.project.collection.snapshot()  # reads every value
+        found = {"storage.json": str(study.library.storage.limit_bytes), "library": stored_work()}
     found["settings.ini"] = json.dumps(Preferences(home.data / "settings.ini").portable(), sort_keys=True)
-    workspace, message = CollectionAutosave(home).read()
-    found["collection.mirviewer"] = _digest(workspace)
     with redirect_stderr(said):
         found["the commands' output"] = run_commands()
-    return found, " ".join(f"{said.getvalue()} {message}".split())
+    messages = (line for line in said.getvalue().splitlines() if "with your corrections" not in line)
+    return found, " ".join(" ".join(messages).split())
 
 
 def stored_work() -> str:
@@ -128,8 +133,8 @@ def stored_work() -> str:
         return _digest([connection.execute(f"SELECT * FROM {table}").fetchall() for table in _WORK_TABLES])
 
 
-def saved_work() -> str:
-    return _digest(CollectionAutosave(Home.default()).read()[0])
+def _ignore(account: str) -> None:
+    pass
 
 
 def _digest(value: object) -> str:
@@ -144,14 +149,6 @@ def _command(*words: str) -> str:
 
 def _recordings(library: Library) -> list[Recording]:
     return sorted((each.recording for each in library.catalogue.known()), key=lambda recording: recording.path)
-
-
-def _save(autosave: CollectionAutosave, step: int) -> None:
-    if not autosave.is_writable:
-        autosave.read()
-    items = tuple(Item(number / 20, number / 20, f"{step}.{number}") for number in range(_ITEMS))
-    recording = SavedRecording(audio_folder() / "0.wav", "a" * 64, layers=(Layer("Beats", "points", items),))
-    autosave.write(Workspace((recording,)))
 
 
 def _triads(piece: int, shift: int) -> np.typing.NDArray[np.float64]:

@@ -37,7 +37,6 @@ STORES = {
     ],
     "inverted index": ["cache/search-v1/*/codebook.npz", "cache/search-v1/*/*.trained-*"],
     "compiled kernels": ["cache/compiled/*/*"],
-    "autosave": ["collection.mirviewer*"],
     "settings": ["settings.ini", "storage.json"],
 }
 _FORK = multiprocessing.get_context("fork")
@@ -74,12 +73,12 @@ class Trials:
             "import": scene.import_all,
             "search": scene.search_all,
             "library edits": partial(scene.edit, self._note),
-            "autosave": partial(scene.save, self._note),
+            "layer edits": partial(scene.annotate, self._note),
         }
         self._seconds: dict[str, float] = {}
         self._after_step = {
             "library edits": ("library", self._states(scene.edit, scene.stored_work)),
-            "autosave": ("collection.mirviewer", self._states(scene.save, scene.saved_work)),
+            "layer edits": ("library", self._states(scene.annotate, scene.stored_work)),
         }
 
     def kill(self, number: int) -> None:

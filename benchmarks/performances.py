@@ -66,7 +66,7 @@ def main() -> None:
         for folder in sorted(filter(Path.is_dir, parser.parse_args().folder.iterdir())):
             recordings = [library.analyse(path, choose_feature()).recording for path in scan([folder]).files]
             members = [Member(each, 0, each.duration) for each in recordings]
-            numbered = {recordings[0].fingerprint: annotated(members[0])}
+            numbered = {recordings[0].id: annotated(members[0])}
             carried = compare_by_reference(library, members, numbered=numbered)
             without += [errors_of(carried, row) for row in range(1, len(carried.members))]
             left_out = carried.left_out

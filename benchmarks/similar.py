@@ -29,6 +29,7 @@ from mirviewer.library.learning import learn_labels, tempo_at, track_of
 from mirviewer.library.library import Library
 from mirviewer.library.recording import Recording
 from mirviewer.rhythm.groove.rhythm_transform import SAMPLE_RATE
+from mirviewer.rhythm.methods import Corrections
 from mirviewer.similar.codes import CODES, DEFAULT_CODE, coded
 from mirviewer.similar.describing import describe
 from mirviewer.similar.description import ASPECTS, DEFAULT_WEIGHTS, SIZES, Description
@@ -51,7 +52,7 @@ class Described:
     def nearest_shares(self, name: str, label: Callable[[Path], str]) -> None:
         """How often the nearest recording of another track has the same label."""
         recordings, tracks = self.recordings, list(map(track_of, self.recordings))
-        space, cells = Space([self.descriptions[each.fingerprint] for each in recordings]), []
+        space, cells = Space([self.descriptions[each.id] for each in recordings]), []
         for title, weights in {**{aspect: {aspect: 1.0} for aspect in ASPECTS}, "default": DEFAULT_WEIGHTS}.items():
             nearest = [
                 next(each.row for each in space.neighbours(row, weights, 20) if tracks[each.row] != track)
@@ -66,7 +67,7 @@ class Described:
     def learned(self, name: str, kind: str, given: Mapping[str, Callable[[Path], object]]) -> list[Verdict]:
         labels: dict[str, dict[str, str]] = {each: {} for each in KINDS}
         for each, label in given.items():
-            labels[each] = {recording.fingerprint: str(label(recording.path)) for recording in self.recordings}
+            labels[each] = {recording.id: str(label(recording.path)) for recording in self.recordings}
         verdicts = {}
         for code in CODES:
             began = time.process_time()
@@ -81,7 +82,7 @@ class Described:
 
     def map_shares(self) -> None:
         """How often the nearest point of another track on the map of rhythm is from the same folder."""
-        points = Space([self.descriptions[each.fingerprint] for each in self.recordings]).points["rhythm"]
+        points = Space([self.descriptions[each.id] for each in self.recordings]).points["rhythm"]
         tracks, folders = list(map(track_of, self.recordings)), np.array([e.path.parent.name for e in self.recordings])
         is_same_track = np.array([[one == other for other in tracks] for one in tracks])
         for code in CODES:
@@ -96,7 +97,7 @@ class Described:
         """Rhythms sampled from each folder's `sources` are described as sound, and looked up among the `known`."""
 
         def is_placed(description: Description, folder: str) -> bool:
-            space = Space([*(self.descriptions[each.fingerprint] for each in known), description])
+            space = Space([*(self.descriptions[each.id] for each in known), description])
             return known[space.neighbours(len(known), {"rhythm": 1}, 1)[0].row].path.parent.name == folder
 
         counts = {}
@@ -104,7 +105,7 @@ class Described:
             members = [each for each in sources if each.path.parent.name == folder]
             samples = (described_sound(label_rhythm(members, seed=seed)) for seed in range(_SAMPLES_PER_LABEL))
             counts[folder] = sum(is_placed(each, folder) for each in samples)
-        real = statistics.mean(is_placed(self.descriptions[e.fingerprint], e.path.parent.name) for e in sources)
+        real = statistics.mean(is_placed(self.descriptions[e.id], e.path.parent.name) for e in sources)
         share = sum(counts.values()) / len(counts) / _SAMPLES_PER_LABEL
         report(f"  a sample's nearest has its label, {name}", f"{share:.3f}   the sources' {real:.3f}   {counts}")
 
@@ -126,11 +127,11 @@ def described(folder: Path, with_columns: bool) -> Described:
     descriptions: dict[str, Description] = {}
 
     def describe_one(each: Recording) -> None:
-        descriptions[each.fingerprint] = describe(each.path, each.duration)
+        descriptions[each.id] = describe(each.path, each.duration)
 
     real_time("describing", describe_one, recordings)
     if with_columns:
-        real_time("the table's columns", lambda each: Measures.of(each.path, no_progress), recordings)
+        real_time("the table's columns", lambda each: Measures.of(each.path, Corrections(), no_progress), recordings)
     return Described(recordings, descriptions)
 
 
@@ -166,7 +167,7 @@ def judge_samples(dances: Described) -> None:
 def judge_clips(clips: Described) -> None:
     clips.learned("tempo Acc1", "tempo", {"tempo": annotated_bpm})
     clips.learned("tempo Acc1, labelled at half speed", "tempo", {"tempo": lambda path: annotated_bpm(path) / 2})
-    tempi = {each.fingerprint: annotated_bpm(each.path) for each in clips.recordings}
+    tempi = {each.id: annotated_bpm(each.path) for each in clips.recordings}
     trials = [
         trial for each in clips.learned("speed class", "speed", {"tempo": annotated_bpm}) for trial in each.trials
     ]

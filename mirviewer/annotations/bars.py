@@ -56,7 +56,8 @@ def label_after(items: Sequence[Item], beats_per_bar: int) -> str:
 
 
 def numbered(layer: Layer, rows: Sequence[int], beats_per_bar: int, first_bar: int = 1, upbeats: int = 0) -> Edit:
-    return relabelled(replace(layer, role="beats"), rows, counting(beats_per_bar, first_bar, upbeats), ends_doubt=True)
+    own = replace(layer, role="beats", is_detected=False)
+    return relabelled(own, rows, counting(beats_per_bar, first_bar, upbeats), ends_doubt=True)
 
 
 def with_downbeat(layer: Layer, row: int, beats_per_bar: int) -> Edit:

@@ -19,7 +19,7 @@ def beats_layer(rhythm: Rhythm) -> Layer:
     confidences = dict(zip(downbeats, bar_line_confidences(rhythm).round(2).tolist(), strict=False))
     rows = enumerate(zip(times.round(6).tolist(), labels, strict=True))
     items = (Item(time, time, label, confidence=confidences.get(row)) for row, (time, label) in rows)
-    return Layer("Beats", "points", tuple(items), "beats")
+    return Layer("Beats", "points", tuple(items), "beats", is_detected=True)
 
 
 def bar_line_confidences(rhythm: Rhythm) -> Doubles:

@@ -1,23 +1,37 @@
-"""Layers of the chords and keys that were found."""
+"""Chords and keys as layers."""
+
+from collections.abc import Callable
+from dataclasses import replace
 
 from mirviewer.annotations.layers import Item, Layer
-from mirviewer.harmony.results import Harmony
-from mirviewer.harmony.spelling import harte, plain_key_name
+from mirviewer.common.words import counted
+from mirviewer.harmony.results import ChordSpan, Harmony, Stretch
+from mirviewer.harmony.spelling import harte, harte_of, plain_key_name
+
+
+def chord_label(span: ChordSpan) -> str:
+    """In Harte's syntax, which other programs read. What the user has written and is no chord stays as it is."""
+    return (harte_of(span.label) or span.label) if span.label else harte(span.chord, span.key)
 
 
 def chords_layer(harmony: Harmony) -> Layer:
-    """In Harte's syntax, which other programs read."""
-    items = (
-        Item(each.start, each.end, harte(each.chord, each.key), confidence=round(each.confidence, 2))
-        for each in harmony.chords
-    )
-    return Layer("Chords", "regions", tuple(items), "chords")
+    return Layer("Chords", "regions", tuple(_item(each, chord_label(each)) for each in harmony.chords), "chords")
 
 
 def keys_layer(harmony: Harmony) -> Layer:
-    items = (
-        Item(each.start, each.end, plain_key_name(each.key), confidence=round(each.confidence, 2))
-        for each in harmony.keys
-        if each.key
-    )
+    items = (_item(each, plain_key_name(each.key)) for each in harmony.keys if each.key)
     return Layer("Keys", "regions", tuple(items), "keys")
+
+
+def for_lab(layer: Layer, notify: Callable[[str], None]) -> Layer:
+    """Programs that read chords from .lab files refuse a typed symbol such as Bbm7, and expect no confidences."""
+    if layer.role != "chords":
+        return layer
+    if others := [item.label for item in layer.items if not harte_of(item.label)]:
+        notify(f"Other programs may refuse {counted(len(others), 'label')} such as “{others[0]}”: no chord symbol")
+    items = (replace(each, label=harte_of(each.label) or each.label, confidence=None) for each in layer.items)
+    return replace(layer, items=tuple(items))
+
+
+def _item(span: Stretch, label: str) -> Item:
+    return Item(span.start, span.end, label, confidence=None if span.is_corrected else round(span.confidence, 2))

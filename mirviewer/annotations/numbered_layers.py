@@ -10,17 +10,11 @@ from mirviewer.annotations.bars import labels_between, position_of
 from mirviewer.annotations.layers import Item, Layer
 from mirviewer.score.bar_map import BarMap
 
-_DETECTED_NAME = re.compile(r"Beats( \d+)?")
 _FEWEST_PLAIN_NUMBERS = 4
 _LONGEST_BAR_SECONDS = 15
 _MOST_BEATS = 12
 _SAMPLED_LABELS = 200  # so that a long layer of something else is not read at each edit
 _BREAK_RATIO = 4  # a mark that lasts this many times as long as those around it is followed by something else
-
-
-def is_detected(layer: Layer) -> bool:
-    """It still has the name that the detector gives. The detector counts bars, but has not seen the score."""
-    return _DETECTED_NAME.fullmatch(layer.name) is not None
 
 
 def has_only_beat_numbers(layer: Layer) -> bool:
@@ -56,7 +50,8 @@ def bar_map_of(layer: Layer) -> BarMap | None:
         passes.append(counts[place])
     unknown = np.full(len(times), np.nan)
     beats, doubts = np.array([beat for _, beat in places]), np.array([item.confidence == 0 for item in items])
-    return BarMap(times, ends, tuple(map(str, bars)), beats, np.array(passes), unknown, unknown, doubts, layer.name)
+    numbers = (tuple(map(str, bars)), beats, np.array(passes))
+    return BarMap(times, ends, *numbers, unknown, unknown, doubts, layer.name, frozenset(times[~doubts].tolist()))
 
 
 def bars_layer(bars: BarMap) -> Layer:

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 from mirviewer.audio.info import TAG_NAMES
 from mirviewer.cli import grooves, harmony
-from mirviewer.cli.importing import Import, open_library
+from mirviewer.cli.importing import Import, open_study
 from mirviewer.cli.options import setting_changes, wrong_call
 from mirviewer.cli.output import print_json, report
 from mirviewer.common.errors import printable
@@ -20,12 +20,13 @@ from mirviewer.features.analysis import Analysis
 from mirviewer.features.catalogue import choose_feature
 from mirviewer.features.settings import with_changes
 from mirviewer.features.tuning import describe_tuning
-from mirviewer.library.library import Library
+from mirviewer.project.study import Study
 from mirviewer.rhythm.frame_onsets import FrameOnsetSettings
 from mirviewer.rhythm.methods import FRAME_MEASURES, Corrections, RhythmMethods
 from mirviewer.rhythm.metric.grid import tatum_confidences
 from mirviewer.rhythm.results import FASTEST_BPM, SLOWEST_BPM, Rhythm
 from mirviewer.rhythm.summary import describe_rhythm, describe_tatum
+from mirviewer.score.model import Score
 
 if TYPE_CHECKING:
     from mirviewer.rhythm.analysis import RhythmAnalysis
@@ -75,9 +76,9 @@ def run(options: argparse.Namespace) -> int:
     options.what = options.what or (() if grooves.export_targets(options) else TOPICS)
     grooves.check_call(options, set(options.what))
     work = Import(options.paths)
-    with open_library() as library:
-        harmony.check_call(options, library)
-        answers = work.each(partial(_answer, library, options, frame_settings))
+    with open_study(options) as study:
+        score = harmony.named_score(options, study)
+        answers = work.each(partial(_answer, study, score, options, frame_settings))
     if options.json and answers:
         print_json(answers)
     elif answers:
@@ -93,40 +94,50 @@ def _topics(text: str) -> list[str]:
 
 
 def _answer(
-    library: Library, options: argparse.Namespace, frame_settings: FrameOnsetSettings, path: Path, progress: Progress
+    study: Study,
+    score: Score | None,
+    options: argparse.Namespace,
+    frame_settings: FrameOnsetSettings,
+    path: Path,
+    progress: Progress,
 ) -> dict[str, Any]:
     topics = set(options.what)
     answer: dict[str, Any] = {"file": str(path)}
     is_exporting, analysis = bool(grooves.export_targets(options)), None
-    of_pitch = topics & {"info", *harmony.TOPICS}
-    source = Analysis(path, progress=progress, keeps_pitch=bool(of_pitch))
+    of_pitch, recording = topics & {"info", *harmony.TOPICS}, None
+    is_new = study.has_work and not (recording := study.library.catalogue.unchanged(path))  # or newly tagged
+    source = Analysis(path, progress=progress, keeps_pitch=bool(of_pitch) or is_new)
     if topics - of_pitch or is_exporting:
         with import_lock:
             from mirviewer.rhythm.analysis import RhythmAnalysis
 
         analysis = RhythmAnalysis(path, progress=progress, source=source)
         answer["duration"], warning = round(analysis.first_pass().duration, 6), analysis.first_pass().warning
-    if of_pitch:
-        recording = library.analyse(path, choose_feature(), progress, source).recording
+    if of_pitch or is_new:
+        recording = study.library.analyse(path, choose_feature(), progress, source).recording
         answer["duration"], warning = round(recording.duration, 6), recording.warning
-    if "info" in topics:
+    if recording and "info" in topics:
         answer["sample_rate"] = recording.sample_rate
         answer |= {"channels": recording.channels, "tuning_hz": recording.tuning_hz, **vars(recording.tags)}
         answer["tuning_curve"] = recording.tuning_curve
-    if topics & set(harmony.TOPICS):
-        answer |= harmony.answer(library, recording, options.score, topics, progress)
+    if recording and topics & set(harmony.TOPICS):
+        answer |= harmony.answer(study, recording, score, topics, progress)
     if analysis:
         methods = RhythmMethods(options.onsets, options.tempo, options.beats, options.meter)
         if "onsets" in topics:
             curve = analysis.onsets(methods, frame_settings)
-            answer["onsets"] = _rounded(curve.pick(curve.threshold if options.threshold is None else options.threshold))
+            threshold = (
+                study.onset_threshold(recording, methods.onsets) if options.threshold is None else options.threshold
+            )
+            answer["onsets"] = _rounded(curve.pick(curve.threshold if threshold is None else threshold))
         rhythm = None
         if topics & {"beats", "tempo", "meter", "tatum", "groove"} or options.midi or options.pattern_midi:
-            rhythm = analysis.rhythm(methods, Corrections(options.bpm, options.beats_per_bar))
+            asked = Corrections(options.bpm, options.beats_per_bar)
+            rhythm, answer["beats_from"] = study.rhythm(analysis, recording, methods, asked)
             answer |= _rhythm_fields(rhythm, topics)
             answer |= _tatum_fields(analysis, rhythm, topics) if "tatum" in topics else {}
         if topics & {"drums", "groove"} or is_exporting:
-            answer |= grooves.answer(analysis, rhythm, options, topics, path, progress)
+            answer |= grooves.answer(analysis, rhythm, study.drum_labels(recording), options, topics, path, progress)
         if "sections" in topics:
             answer["sections"] = _rounded(analysis.first_pass().sections.boundaries)
     if warning:
@@ -189,7 +200,7 @@ def _as_text(answer: dict[str, Any]) -> str:
         lines["sound"] = f"{answer['sample_rate']} Hz, {answer['channels']} ch., {tuning}"
     lines |= {name.replace("album_artist", "album by"): answer[name] for name in TAG_NAMES if answer.get(name)}
     if "summary" in answer:
-        lines["rhythm"] = answer["summary"]
+        lines["rhythm"] = answer["summary"] + f" (from the {answer['beats_from']})" * (answer["beats_from"] != "sound")
     if "tatum_summary" in answer:
         lines["tatum"] = "\n".join(answer["tatum_summary"])
     for name in ("onsets", "beats", "downbeats", "sections"):

@@ -1,11 +1,9 @@
 """Describing the files of a command line."""
 
-from contextlib import suppress
 from pathlib import Path
 
 from mirviewer.cli.output import report
 from mirviewer.common.errors import printable
-from mirviewer.common.files import file_stamp
 from mirviewer.common.progress import Progress
 from mirviewer.features.catalogue import choose_feature
 from mirviewer.library.cache.descriptions import Descriptions
@@ -19,15 +17,8 @@ class Describer:
         self._library, self._descriptions = library, Descriptions(library, report)
 
     def __call__(self, path: Path, progress: Progress) -> tuple[Recording, Description]:
-        recording = self._unchanged(path) or self._library.analyse(path, choose_feature(), progress).recording
+        known = self._library.catalogue.unchanged(path)  # spares loading its features
+        recording = known or self._library.analyse(path, choose_feature(), progress).recording
         if recording.warning:
             report(f"{printable(path)}: {recording.warning}")
         return recording, self._descriptions.description(recording, progress)
-
-    def _unchanged(self, path: Path) -> Recording | None:
-        """Spares loading its features."""
-        with suppress(OSError):
-            for known in self._library.catalogue.known([path]):
-                if known.stamp == file_stamp(path):
-                    return known.recording
-        return None

@@ -4,7 +4,7 @@ import argparse
 from pathlib import Path
 
 from mirviewer.audio.safe_export import check_file
-from mirviewer.cli.importing import open_library
+from mirviewer.cli.importing import open_study
 from mirviewer.cli.options import add_feature_options, chosen_feature, wrong_call
 from mirviewer.cli.output import report
 from mirviewer.common.errors import printable
@@ -33,8 +33,8 @@ def run(options: argparse.Namespace) -> int:
         raise wrong_call("--out names the recording itself")
     choice = chosen_feature(options)
     check_file(options.out)
-    with open_library() as library:
-        analysed = analysed_file(library, absolute(options.file), choice)
+    with open_study(options) as study:
+        analysed = analysed_file(study.library, absolute(options.file), choice)
     if analysed.recording.warning:
         report(f"{printable(analysed.recording.path)}: {analysed.recording.warning}")
     write_feature(options.out, analysed.feature)

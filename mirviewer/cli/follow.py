@@ -4,18 +4,16 @@ import argparse
 from pathlib import Path
 from typing import Any
 
-from mirviewer.cli.importing import Import, open_library
+from mirviewer.cli.importing import Import, open_study
 from mirviewer.cli.options import check_export
 from mirviewer.cli.output import print_json, print_table, report
 from mirviewer.common.errors import printable
 from mirviewer.common.progress import Progress, part_of
 from mirviewer.common.times import format_time
 from mirviewer.common.words import describe_shift, metronome_mark
-from mirviewer.features.catalogue import choose_feature
 from mirviewer.library.importing.scan import absolute
-from mirviewer.library.scores.stored import follow_score, load_score
 from mirviewer.publishing.bar_table import write_bar_table
-from mirviewer.score.performance import Performance, performance_of
+from mirviewer.score.performance import Performance
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -27,16 +25,16 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(options: argparse.Namespace) -> int:
     check_export("--csv", options.csv, ".csv")
-    with open_library() as library:
-        score, work = load_score(library, options.score), Import(options.paths)
+    with open_study(options) as study:
+        score, work = study.score(options.score), Import(options.paths)
         if score.warning:
             report(f"{printable(options.score)}: {score.warning}")
 
         def follow(path: Path, progress: Progress) -> Performance:
-            recording = library.analyse(path, choose_feature(), part_of(progress, 0, 0.3)).recording
+            recording = study.recording(path, part_of(progress, 0, 0.3))
             if recording.warning:
                 report(f"{printable(path)}: {recording.warning}")
-            return performance_of(path, follow_score(library, score, recording, (), part_of(progress, 0.3, 1)))
+            return study.performance(score, recording, part_of(progress, 0.3, 1))
 
         performances = work.each(follow)
     if options.csv:
@@ -52,7 +50,7 @@ def run(options: argparse.Namespace) -> int:
 def _as_json(performance: Performance) -> dict[str, Any]:
     bars = [
         {"time": round(bar.time, 3), "bar": bar.bar, "pass": bar.pass_number, "end": round(bar.end, 3)}
-        | {"bpm": round(bar.bpm, 2), "beat": bar.beat, "doubtful": bar.is_doubtful}
+        | {"bpm": round(bar.bpm, 2), "beat": bar.beat, "doubtful": bar.is_doubtful, "corrected": bar.is_corrected}
         for bar in performance.bars
     ]
     beats = [round(time, 3) for time in performance.beats]
@@ -75,7 +73,7 @@ def _print(performance: Performance) -> None:
                 str(bar.pass_number),
                 format_time(bar.time, 2),
                 metronome_mark(bar.bpm, bar.beat),
-                "doubtful" * bar.is_doubtful,
+                ", ".join(["corrected"] * bar.is_corrected + ["doubtful"] * bar.is_doubtful),
             ]
             for bar in performance.bars
         ]

@@ -67,6 +67,7 @@ def check_call(options: argparse.Namespace, topics: set[str]) -> None:
 def answer(
     analysis: "RhythmAnalysis",
     rhythm: Rhythm | None,
+    own_labels: dict[str, str],
     options: argparse.Namespace,
     topics: set[str],
     path: Path,
@@ -77,11 +78,11 @@ def answer(
         from mirviewer.rhythm.groove import export
         from mirviewer.rhythm.groove.descriptors import describe_groove
 
-    span, labels = _span(options, path, analysis.first_pass().duration), dict(options.relabel)
+    span, labels = _span(options, path, analysis.first_pass().duration), own_labels | dict(options.relabel)
     fields: dict[str, Any] = {}
-    if labels:
+    if options.relabel:
         known = [source.name for source in analysis.drums(options.drum_method).sources]
-        for name in labels.keys() - set(known):
+        for name in dict(options.relabel).keys() - set(known):
             report(
                 f"{printable(path)}: there is no source '{name}' to relabel; there are: {', '.join(known) or 'none'}"
             )

@@ -1,5 +1,6 @@
 """Analysing the files and folders of a command line."""
 
+import argparse
 from collections.abc import Callable, Sequence
 from pathlib import Path
 
@@ -9,17 +10,24 @@ from mirviewer.cli.output import progress_bar, report
 from mirviewer.common.errors import FileError, MirviewerError, printable
 from mirviewer.common.progress import Progress
 from mirviewer.features.catalogue import FeatureChoice
-from mirviewer.library.home import Home
+from mirviewer.library.catalogue import KnownFile
 from mirviewer.library.importing.batch import Result, for_each_file
 from mirviewer.library.importing.extraction import Runner, run_here
 from mirviewer.library.importing.scan import absolute, lying_within, scan
 from mirviewer.library.library import Library
 from mirviewer.library.recording import Recording
-from mirviewer.library.user_data.catalogue import KnownFile
+from mirviewer.project.study import Study
 
 
-def open_library(runner: Runner = run_here) -> Library:
-    return Library(Home.default(), report, runner)
+def open_study(options: argparse.Namespace, runner: Runner = run_here) -> Study:
+    return Study(
+        report,
+        lambda account: report(f"{account}; --automatic leaves them out"),
+        workspace=options.workspace,
+        automatic=options.automatic,
+        tuning_hz=options.tuning,
+        runner=runner,
+    )
 
 
 class Import:

@@ -5,20 +5,21 @@ from collections.abc import Sequence
 from contextlib import ExitStack
 from pathlib import Path
 
-from mirviewer.cli.importing import Import, open_library
+from mirviewer.cli.importing import Import, open_study
 from mirviewer.cli.options import add_feature_options, chosen_feature, wrong_call
 from mirviewer.cli.output import print_json, report
 from mirviewer.common.imports import import_lock
 from mirviewer.common.progress import no_progress
 from mirviewer.common.times import format_total
 from mirviewer.common.words import counted
+from mirviewer.library.catalogue import KnownFile
 from mirviewer.library.importing.cluster import Cluster
+from mirviewer.library.importing.extraction import run_here
 from mirviewer.library.importing.presence import PresenceCheck
 from mirviewer.library.importing.scan import lying_within
 from mirviewer.library.library import Library
 from mirviewer.library.recording import Recording
 from mirviewer.library.search.methods import CODEBOOKS
-from mirviewer.library.user_data.catalogue import KnownFile
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -37,7 +38,7 @@ def run(options: argparse.Namespace) -> int:
     work = Import(options.paths)
     with ExitStack() as stack:
         cluster = None if options.scheduler is None else stack.enter_context(Cluster(options.scheduler, report))
-        library = stack.enter_context(open_library(cluster) if cluster else open_library())
+        library = stack.enter_context(open_study(options, cluster or run_here)).library
         known = library.catalogue.known()
         work.verify(library, choice, known)
         recordings = work.run(library, choice, cluster.files_in_flight if cluster else 0, known)

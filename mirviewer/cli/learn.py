@@ -5,17 +5,18 @@ from pathlib import Path
 from typing import Any
 
 from mirviewer.cli.describing import Describer
-from mirviewer.cli.importing import Import, open_library
+from mirviewer.cli.importing import Import, open_study
 from mirviewer.cli.options import check_export, wrong_call
 from mirviewer.cli.output import print_json, print_table, progress_bar, report
 from mirviewer.common.errors import printable
 from mirviewer.library.importing.scan import absolute
 from mirviewer.library.learning import Learned, learn_labels
 from mirviewer.library.recording import Recording
-from mirviewer.library.user_data.label_sources import labels_from_folders, read_labels, write_labels
-from mirviewer.library.user_data.labels import Labels, LabelStore
+from mirviewer.project.label_sources import labels_from_folders, read_labels, write_labels
+from mirviewer.project.labels import labelling, labels_in, suggest
+from mirviewer.project.study import Study
 from mirviewer.similar.codes import CODES, DEFAULT_CODE
-from mirviewer.similar.labels import KINDS
+from mirviewer.similar.labels import KINDS, Labels
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -48,18 +49,21 @@ def run(options: argparse.Namespace) -> int:
     check_export("--out", options.out, ".csv")
     if options.out and options.labels and absolute(options.out) == absolute(options.labels):
         raise wrong_call("--out names the table of labels itself")
+    if options.keep and (options.automatic or options.workspace):
+        raise wrong_call("--keep stores in your collection, so it goes with neither --automatic nor --workspace")
     kind, work = options.what, Import([*options.paths, *options.others])
-    with open_library() as library:
-        described = work.each(Describer(library))
-        recordings, store = [recording for recording, _ in described], LabelStore(library.database)
+    with open_study(options) as study:
+        described = work.each(Describer(study.library))
+        recordings = [recording for recording, _ in described]
         if not recordings:
             return 1
-        labels = _labels(options, recordings, store)
-        descriptions = {recording.fingerprint: description for recording, description in described}
+        labels = _labels(options, recordings, study)
+        descriptions = {recording.id: description for recording, description in described}
         with progress_bar("Learning") as progress:
             learned = learn_labels(kind, recordings, descriptions, labels, progress, code=options.code)
         if options.keep:
-            store.suggest(kind, learned.suggestions)
+            suggest(study.project, kind, learned.suggestions)
+            study.project.sync()
     if options.out:
         write_labels(options.out, recordings, labels, {each: {} for each in KINDS} | {kind: learned.suggestions})
     for note in learned.verdict.notes:
@@ -71,10 +75,9 @@ def run(options: argparse.Namespace) -> int:
     return work.status
 
 
-def _labels(options: argparse.Namespace, recordings: list[Recording], store: LabelStore) -> Labels:
+def _labels(options: argparse.Namespace, recordings: list[Recording], study: Study) -> Labels:
     if not (options.labels or options.folders):
-        store.follow(recordings)
-        return store.labels()
+        return labels_in(study.project)
     if options.labels:
         reading = read_labels(options.labels, recordings)
     else:
@@ -84,16 +87,13 @@ def _labels(options: argparse.Namespace, recordings: list[Recording], store: Lab
     for problem in filter(None, [*reading.problems, reading.doubt]):
         report(f"{printable(options.labels)}: {problem}" if options.labels else problem)
     if options.keep:
-        known = store.labels()  # as in the window, a folder's name does not replace a label
-        store.set(
-            each for each in reading.labels if options.labels or each.recording.fingerprint not in known[each.kind]
-        )
+        known = labels_in(study.project)  # as in the window, a folder's name does not replace a label
+        kept = (each for each in reading.labels if options.labels or each.recording.id not in known[each.kind])
+        study.correct(labelling(study.project, kept))
     labels: Labels = {kind: {} for kind in KINDS}
     spellings: dict[str, str] = {}
     for each in reading.labels:
-        labels[each.kind][each.recording.fingerprint] = spellings.setdefault(
-            str(each.value).casefold(), str(each.value)
-        )
+        labels[each.kind][each.recording.id] = spellings.setdefault(str(each.value).casefold(), str(each.value))
     return labels
 
 
@@ -109,12 +109,12 @@ def _as_json(learned: Learned, recordings: list[Recording]) -> dict[str, Any]:
         "examples": [
             {"file": str(each.path), "label": trial.label, "answer": trial.answer}
             for each in recordings
-            if (trial := trials.get(each.fingerprint))
+            if (trial := trials.get(each.id))
         ],
         "suggestions": [
-            {"file": str(each.path), "label": learned.suggestions[each.fingerprint]}
+            {"file": str(each.path), "label": learned.suggestions[each.id]}
             for each in recordings
-            if each.fingerprint in learned.suggestions
+            if each.id in learned.suggestions
         ],
     }
 
@@ -124,8 +124,6 @@ def _print(learned: Learned, recordings: list[Recording]) -> None:
     print(f"{verdict.summary}\n")
     rows = [[name, *map(str, counts)] for name, counts in zip(verdict.rows, verdict.confusion, strict=True)]
     print_table(["label \\ answer", *verdict.columns], rows)
-    if rows := [
-        [suggestions[each.fingerprint], printable(each.path)] for each in recordings if each.fingerprint in suggestions
-    ]:
+    if rows := [[suggestions[each.id], printable(each.path)] for each in recordings if each.id in suggestions]:
         print()
         print_table(["suggested", "file"], rows)

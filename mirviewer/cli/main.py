@@ -46,6 +46,10 @@ def main(arguments: Sequence[str] | None = None) -> int:
         )
     command = importlib.import_module(f"mirviewer.cli.{name}")
     command.add_arguments(parser)
+    if name in COMMANDS:
+        from mirviewer.cli.options import add_correction_options  # only now, as it loads numpy
+
+        add_correction_options(parser)
     try:
         with guarded_output():
             return int(command.run(parser.parse_intermixed_args(words)))

@@ -11,7 +11,7 @@ from tqdm import tqdm
 from mirviewer.annotations.cue_sheets import Track
 from mirviewer.annotations.tracks import TrackFinder
 from mirviewer.audio.safe_export import check_folder
-from mirviewer.cli.importing import Import, open_library
+from mirviewer.cli.importing import Import, open_study
 from mirviewer.cli.options import add_feature_options, check_export, chosen_feature, explained, time_option, wrong_call
 from mirviewer.cli.output import print_json, print_table, progress_bar, report
 from mirviewer.cli.queries import Query, read_queries
@@ -21,9 +21,12 @@ from mirviewer.common.times import format_span
 from mirviewer.common.words import describe_shift
 from mirviewer.library.importing.scan import absolute
 from mirviewer.library.library import Library
+from mirviewer.library.recording import Place, Recording
 from mirviewer.library.scores.stored import load_score
 from mirviewer.library.search.hits import Hit, SearchResult
 from mirviewer.library.search.methods import CODEBOOKS, METHODS, Method
+from mirviewer.project.hit_marks import mark_of, marks_of
+from mirviewer.project.study import Study
 from mirviewer.publishing.excerpts import write_excerpts
 from mirviewer.publishing.hit_table import write_hit_table
 from mirviewer.publishing.listing import Listing, listing_of
@@ -88,7 +91,8 @@ def run(options: argparse.Namespace) -> int:
     answers: list[tuple[Query, _Answer | MirviewerError]] = []
     result: SearchResult | None = None  # the last
     tracks = TrackFinder(report)
-    with open_library() as library, Engraver() as engraver:
+    with open_study(options) as study, Engraver() as engraver:
+        library = study.library
         notes_of = cache(partial(_note_query, library, engraver, options))
         if not options.queries and (notes := notes_of(queries[0])):  # fail before a long import
             check(notes)
@@ -107,9 +111,7 @@ def run(options: argparse.Namespace) -> int:
                     analysed = library.analyse(query.file, choice)
                     result = search(analysed, query.start, query.end, corpus, method=method, **rules)
                     source = analysed.recording
-                library.names.read_in(library.catalogue.known([hit.file for hit in result.hits]))
-                names = Names(renewed=library.names.renewed)
-                listing = listing_of(result, source, result.hits, query_id=query.id, names=names, tracks=tracks)
+                listing = _listing(study, query, result, source, tracks)
                 answers.append((query, _Answer(listing, result.method, notes)))
             except MirviewerError as error:
                 if not options.queries:
@@ -125,6 +127,23 @@ def run(options: argparse.Namespace) -> int:
             if isinstance(answer, _Answer):
                 _print_hits(f"{query.id}: " if options.queries else "", answer.listing, answer.notes)
     return int(work.status or bool(unread) or any(isinstance(answer, MirviewerError) for _, answer in answers))
+
+
+def _listing(study: Study, query: Query, result: SearchResult, source: Recording, tracks: TrackFinder) -> Listing:
+    for path in {hit.file for hit in result.hits}:
+        study.library.catalogue.complete_tags(path)
+    bars = study.bars_of_hits(result, None if result.notes else source)
+    marks = marks_of(study.project, Place(source.id, *result.query.span))
+    return listing_of(
+        result,
+        source,
+        result.hits,
+        query_id=query.id,
+        mark_of=partial(mark_of, marks, result),
+        names=Names(tags_of=study.project.tags),
+        tracks=tracks,
+        bars_of=bars.get,
+    )
 
 
 def _queries(options: argparse.Namespace) -> list[Query]:
@@ -199,11 +218,15 @@ def _as_json(query: Query, answer: _Answer | MirviewerError) -> dict[str, Any]:
             if value is not None
         }
         | {"file": str(hit.file), **_track_fields(answer.listing.track_of(hit))}
-        for hit in (each.hit for each in answer.listing.entries)
+        | ({"bars": bars} if (bars := answer.listing.cite(hit)) else {})
+        | ({} if mark is None else {"marked": "right" if mark else "wrong"})
+        for hit, mark in ((each.hit, each.mark) for each in answer.listing.entries)
     ]
     start, end = answer.notes.span if answer.notes else (answer.listing.query.start, answer.listing.query.end)
     if answer.notes:
         entry |= {"bars": answer.notes.bars} if answer.notes.score.path else {"file": None}
+    elif bars := answer.listing.cite(answer.listing.query):
+        entry["bars"] = bars
     return {
         **entry,
         "start": start,
@@ -229,6 +252,9 @@ def _print_hits(prefix: str, listing: Listing, notes: NoteQuery | None) -> None:
         print(listing.weakness)
     rows = [[str(entry.rank), *_cells(entry.hit)] for entry in listing.entries]
     header = ["rank", "time", "strength", "match", "key", "tempo", "file"]
+    if any(cited := [printable(listing.cite(entry.hit, short=True)) for entry in listing.entries]):
+        header.insert(2, "bars")
+        rows = [[*row[:2], bars, *row[2:]] for row, bars in zip(rows, cited, strict=True)]
     tracks = [listing.track_of(entry.hit) for entry in listing.entries]
     if any(tracks):
         header.append("track")

@@ -2,12 +2,15 @@
 
 import argparse
 from collections.abc import Mapping
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 from mirviewer.audio.safe_export import check_file
 from mirviewer.common.times import parse_time
 from mirviewer.features.catalogue import DEFAULT_FEATURE, FEATURES, FeatureChoice, choose_feature
+from mirviewer.features.notes import HIGHEST_TUNING_HZ, LOWEST_TUNING_HZ
+from mirviewer.library.importing.scan import absolute
 
 
 def wrong_call(message: str) -> argparse.ArgumentError:
@@ -31,6 +34,23 @@ def time_option(text: str) -> float:
         return parse_time(text)
     except ValueError as error:
         raise argparse.ArgumentTypeError(str(error)) from None
+
+
+def add_correction_options(parser: argparse.ArgumentParser) -> None:
+    group = parser.add_argument_group("your corrections, which every command answers with")
+    source = group.add_mutually_exclusive_group()
+    source.add_argument(
+        "--workspace", type=absolute, metavar="FILE", help="take them from it, not from your collection"
+    )
+    source.add_argument("--automatic", action="store_true", help="leave them out: the answer of a fresh installation")
+    group.add_argument("--tuning", type=_tuning, metavar="HZ", help="the pitch of A in all recordings of this call")
+
+
+def _tuning(text: str) -> float:
+    with suppress(ValueError):
+        if LOWEST_TUNING_HZ <= (hz := float(text.lower().removesuffix("hz").replace(",", "."))) <= HIGHEST_TUNING_HZ:
+            return hz
+    raise argparse.ArgumentTypeError(f"'{text}' is not a pitch from {LOWEST_TUNING_HZ:g} to {HIGHEST_TUNING_HZ:g} Hz")
 
 
 def add_feature_options(parser: argparse.ArgumentParser) -> None:

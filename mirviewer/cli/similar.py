@@ -4,7 +4,7 @@ import argparse
 import math
 
 from mirviewer.cli.describing import Describer
-from mirviewer.cli.importing import Import, open_library
+from mirviewer.cli.importing import Import, open_study
 from mirviewer.cli.options import wrong_call
 from mirviewer.cli.output import print_json, print_table, report
 from mirviewer.common.errors import FileError, printable
@@ -35,8 +35,8 @@ def run(options: argparse.Namespace) -> int:
     if options.top < 1:
         raise wrong_call("--top must be at least 1")
     path = absolute(options.file)
-    with open_library() as library:
-        describe = Describer(library)
+    with open_study(options) as study:
+        describe = Describer(study.library)
         query = describe(path, no_progress)  # fail before a long import
         work = Import(options.paths)
         others = [each for each in work.each(describe) if each[0].path.resolve() != path.resolve()]

@@ -5,12 +5,11 @@ from pathlib import Path
 
 from mirviewer.audio.reader import AudioReader
 from mirviewer.cli.annotation_files import add_annotation_options, check_output, chosen_layers, write_and_describe
-from mirviewer.cli.importing import open_library
+from mirviewer.cli.importing import open_study
 from mirviewer.cli.output import progress_bar, report
 from mirviewer.common.errors import printable
 from mirviewer.common.times import format_span
 from mirviewer.common.words import describe_shift
-from mirviewer.features.catalogue import choose_feature
 from mirviewer.library.alignment.recordings import align_recordings, transferred
 from mirviewer.library.importing.scan import absolute
 
@@ -31,12 +30,10 @@ def run(options: argparse.Namespace) -> int:
     check_output(options, [options.annotations, options.source, options.target])
     with AudioReader(options.source) as reader:
         layers = chosen_layers(options, options.source, reader.info.duration or None, reader.info.sample_rate)
-    with open_library() as library:
+    with open_study(options) as study:
         with progress_bar("Aligning") as progress:
-            time_map = align_recordings(library, options.source, options.target, progress)
-        source, target = (
-            library.analyse(each, choose_feature()).recording for each in (options.source, options.target)
-        )
+            time_map = align_recordings(study.library, options.source, options.target, progress)
+        source, target = (study.recording(each) for each in (options.source, options.target))
     for recording in (each for each in (source, target) if each.warning):
         report(f"{printable(recording.path)}: {recording.warning}")
     for stretch in time_map.stretches:

@@ -8,12 +8,9 @@ from mirviewer.cli.output import progress_bar, report
 from mirviewer.common.errors import MirviewerError, printable
 from mirviewer.common.progress import part_of
 from mirviewer.library.importing.scan import absolute
-from mirviewer.library.library import Library
-from mirviewer.library.scores.stored import load_score
 from mirviewer.library.works.axis import LEVELS
-from mirviewer.library.works.comparing import compare_by_reference, compare_by_score
 from mirviewer.library.works.model import Work
-from mirviewer.publishing.names import Names
+from mirviewer.project.study import Study
 from mirviewer.publishing.work_table import Row, work_rows, write_work_table
 
 
@@ -21,7 +18,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--csv", type=absolute, metavar="OUT.csv", help="also write each performance's tempo and loudness"
     )
-    parser.add_argument("--score", type=absolute, help="for the table's bars; without it, tempi are relative")
+    parser.add_argument(
+        "--score", type=absolute, help="for the table's bars; default: a linked score or a numbered layer"
+    )
     parser.add_argument("--by", choices=LEVELS, help="what a row of the table stands for; default: bar")
 
 
@@ -31,25 +30,22 @@ def check_call(options: argparse.Namespace) -> None:
     check_export("--csv", options.csv, ".csv")
 
 
-def write_table(library: Library, works: Sequence[Work], options: argparse.Namespace) -> None:
+def write_table(study: Study, works: Sequence[Work], options: argparse.Namespace) -> None:
     """With a score, of the works that play it. Raises `MirviewerError` if that leaves none."""
-    score, rows = load_score(library, options.score) if options.score else None, list[Row]()
+    score, rows = study.score(options.score) if options.score else None, list[Row]()
     if score and score.warning:
         report(f"{printable(options.score)}: {score.warning}")
     with progress_bar("Aligning") as whole:
         for done, work in enumerate(works):
             progress = part_of(whole, done / len(works), (done + 1) / len(works))
             try:
-                if score:
-                    comparison = compare_by_score(library, work.members, score, progress)
-                else:
-                    comparison = compare_by_reference(library, work.members, progress)
+                comparison = study.comparison(work, score, progress)
             except MirviewerError as error:
                 report(f"{printable(work.name)} is not in the table: {error}")
                 continue
             for member, cause in comparison.left_out:
                 report(f"{printable(member.recording.path)} is not in the table: {cause}")
-            rows += work_rows(work.name, comparison, options.by or "bar", Names())
+            rows += work_rows(work.name, comparison, options.by or "bar", study.project.tags)
     if not rows:
         raise MirviewerError(f"{printable(options.csv)}: not written, as there are no performances to compare")
     write_work_table(options.csv, rows)

@@ -4,12 +4,11 @@ import argparse
 from collections.abc import Sequence
 
 from mirviewer.cli import work_table
-from mirviewer.cli.importing import Import, open_library
+from mirviewer.cli.importing import Import, open_study
 from mirviewer.cli.output import print_json, print_table, progress_bar, report
 from mirviewer.common.errors import printable
 from mirviewer.common.times import format_span
 from mirviewer.features.catalogue import choose_feature
-from mirviewer.library.works.finding import find_works
 from mirviewer.library.works.model import Work
 
 
@@ -22,12 +21,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(options: argparse.Namespace) -> int:
     work_table.check_call(options)
     files = Import(options.paths)
-    with open_library() as library:
-        recordings = files.run(library, choose_feature())
+    with open_study(options) as study:
+        recordings = files.run(study.library, choose_feature())
         with progress_bar("Finding works") as progress:
-            works = find_works(library, recordings, progress)
+            works = study.works(recordings, progress)
         if options.csv:
-            work_table.write_table(library, works, options)
+            work_table.write_table(study, works, options)
     if options.json:
         print_json([_described(work) for work in works])
     elif works:

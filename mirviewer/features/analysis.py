@@ -1,5 +1,6 @@
 """One recording on its way to features."""
 
+import hashlib
 import math
 from collections.abc import Iterator
 from dataclasses import replace
@@ -14,12 +15,15 @@ from mirviewer.features.filter_bank import filter_bank_pitch
 from mirviewer.features.pitch import FinePitch, pitch_energies
 from mirviewer.features.tuning import TuningCurve
 
+_HASHED_EVERY = 7  # samples; hashing them all would slow an import by half
+
 
 class Analysis:
     """Decodes on demand and keeps the pitch energies, so that all features made from them cost one pass."""
 
-    info: AudioInfo  # with the true length; set, like `warning`, once the recording has been read
+    info: AudioInfo  # with the true length; set, like the next two, once the recording has been read
     warning: str
+    sound_hash: str  # of the samples, so the same whatever the tags or the container
 
     def __init__(
         self,
@@ -49,8 +53,10 @@ class Analysis:
     def excerpts(self) -> Iterator[Excerpt]:
         fine = FinePitch() if self._keeps_pitch and not (self._fine or self._measured) else None
         with AudioReader(self._path) as reader:
+            digest = hashlib.sha256(b"%d" % reader.info.sample_rate)
             for excerpt in read_excerpts(reader, start=self._start):
                 self._progress(excerpt.start / max(reader.info.duration, excerpt.end))
+                digest.update(excerpt.core()[::_HASHED_EVERY].astype("<f4").tobytes())
                 if fine:
                     fine.add(excerpt)
                 yield excerpt
@@ -58,7 +64,7 @@ class Analysis:
                     break
         self._fine = fine or self._fine
         self.info = replace(reader.info, duration=excerpt.end)
-        self.warning = reader.warning
+        self.warning, self.sound_hash = reader.warning, digest.hexdigest()[:32]
 
     @property
     def pitch(self) -> Feature:

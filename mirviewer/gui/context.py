@@ -12,14 +12,15 @@ from mirviewer.common.times import Span
 from mirviewer.gui.bars.sources import BarSources
 from mirviewer.gui.beats.analysis import BeatAnalysis
 from mirviewer.gui.layers.annotator import Annotator
+from mirviewer.gui.layers.store import LayerStore
 from mirviewer.gui.layers.work_layers import WorkLayers
 from mirviewer.gui.pictures.quantiser import Quantiser
 from mirviewer.gui.pictures.viewer import Viewer
 from mirviewer.gui.playback.transport import Transport
 from mirviewer.gui.recordings.demo import demo_query
 from mirviewer.gui.recordings.details import CollectionDetails
+from mirviewer.gui.recordings.identities import Identities
 from mirviewer.gui.recordings.importer import Importer
-from mirviewer.gui.recordings.manual_tunings import ManualTunings
 from mirviewer.gui.recordings.naming import Naming
 from mirviewer.gui.recordings.opener import Opener
 from mirviewer.gui.scores.follower import Follower
@@ -28,16 +29,19 @@ from mirviewer.gui.search.features import FeatureChoices
 from mirviewer.gui.search.listening import Listening
 from mirviewer.gui.search.marks import HitMarks
 from mirviewer.gui.search.searcher import Searcher
+from mirviewer.gui.shell.editor import Editor
 from mirviewer.gui.shell.jobs import Jobs
 from mirviewer.gui.shell.preferences import Preferences
 from mirviewer.gui.shell.state import State
 from mirviewer.gui.shell.tasks import BackgroundWork
 from mirviewer.gui.shell.theme import apply_palette, theme_named
 from mirviewer.gui.works.finder import WorkFinder
-from mirviewer.gui.workspaces.contents import Contents
+from mirviewer.gui.workspaces.views import Views
 from mirviewer.gui.workspaces.workspaces import Workspaces
 from mirviewer.library.home import Home
 from mirviewer.library.library import Library
+from mirviewer.project.kinds import WORDING
+from mirviewer.project.project import Project
 from mirviewer.rhythm.split import SoundPart, split_blocks
 
 Work = TypeVar("Work", bound=BackgroundWork)
@@ -48,41 +52,43 @@ class AppContext:
         self.state = state = State()
         self.jobs = jobs = Jobs()
         self.library = library = Library(home, lambda message: jobs.post(partial(state.noticed.emit, message)))
+        self.project = Project(library, lambda message: jobs.post(partial(state.noticed.emit, message)))
+        self.editor = editor = Editor(self.project, state, jobs)
         self.preferences = preferences = Preferences(home.data / "settings.ini")
         self.features = FeatureChoices(preferences)
-        self.importer = Importer(library, jobs, self.features)
-        self.naming = Naming(state, library, self.importer, jobs)
-        self.opener = Opener(state, library, self.importer, jobs, preferences)
-        self.scores = Follower(state, library, self.importer, jobs)
-        self.works = WorkFinder(state, library, self.importer, self.scores, jobs, preferences)
+        self.importer = importer = Importer(library, jobs, self.features)
+        self.identities = Identities(state, editor, importer, jobs)
+        self.naming = Naming(state, editor, importer, jobs)
+        self.opener = Opener(state, library, importer, jobs, preferences)
+        self.scores = Follower(state, editor, importer, jobs)
+        self.works = WorkFinder(state, editor, importer, self.scores, jobs, preferences)
         self.transport = Transport(state, player, preferences)
-        self.viewer = Viewer(state, library, self.importer, self.features, player.readers, jobs, preferences)
-        self.tunings = ManualTunings(state, library, self.importer, jobs)
-        self.tunings.stored.connect(self.viewer.resume)
-        self.searcher = Searcher(state, library, self.importer, self.transport, jobs, preferences)
+        self.viewer = Viewer(state, library, importer, self.features, player.readers, jobs, preferences)
+        self.searcher = Searcher(state, editor, importer, self.transport, jobs, preferences)
         self.curve_filler = CurveFiller(state, jobs)
-        self.quantiser = Quantiser(library, self.importer, jobs)
-        self.beats = BeatAnalysis(state, self.viewer, player.mixer, jobs, preferences)
+        self.quantiser = Quantiser(library, importer, jobs)
+        store = LayerStore(state, editor, importer)
+        self.layers = store.layers
+        self.bars = BarSources(state, self.scores, store)
+        self.beats = BeatAnalysis(state, editor, self.bars, self.viewer, player.mixer, jobs, preferences)
         self.listening = Listening(state, self.searcher, self.transport, jobs)
-        self.hit_marks = HitMarks(state, library, self.searcher, jobs)
-        self.details = CollectionDetails(state, library, self.importer, jobs, preferences)
-        self.annotator = Annotator(state, library, self.importer, self.beats, self.transport, jobs, preferences)
-        self.bars = BarSources(state, self.scores, self.annotator.store)
-        self._contents = contents = Contents(
-            state, self.importer, self.searcher, self.beats, self.annotator, self.scores.links, self.works
-        )
-        self.workspaces = Workspaces(state, library, self.opener, contents, jobs, preferences)
-        for change in (self.annotator.edited, self.opener.edited, self.searcher.remembered, state.histories.stepped):
+        self.hit_marks = HitMarks(state, editor, self.searcher)
+        self.details = CollectionDetails(state, editor, importer, jobs, preferences)
+        self.annotator = Annotator(state, editor, store, self.bars, self.beats, self.transport, jobs, preferences)
+        self._views = Views(state, importer, self.searcher)
+        self.workspaces = Workspaces(state, editor, self.opener, importer, self._views, jobs, preferences)
+        for change in (self.opener.edited, self.searcher.remembered, state.histories.stepped):
             change.connect(self.workspaces.note_change)
         for look in (state.view_changed, state.selection_changed, state.playing_changed, state.result_changed):
             look.connect(self.workspaces.note_looking)
         self._work = [self.annotator, self.viewer, self.beats, self.details, self.listening, self.quantiser]
-        self._work += [self.naming, self.scores, self.works]
-        self.scores.links.changed.connect(self.workspaces.note_looking)
-        self.works.remembered.connect(self.workspaces.note_looking)
-        self._work.append(WorkLayers(state, library, self.works, self.annotator.store, self.bars, jobs))
+        self._work += [self.identities, self.naming, self.scores, self.works]
+        self._work.append(WorkLayers(state, library, self.works, store, self.bars, jobs))
         self._of_layouts: dict[object, Any] = {}
+        editor.watch(lambda: setattr(state.wording, "own", self.project.group(WORDING)), WORDING)
+        self.identities.shown_outdated.connect(self.viewer.resume)
         self.workspaces.leaving.connect(self.searcher.clear)  # or its new settings would repeat the old search
+        self.workspaces.leaving.connect(self.annotator.begin_anew)
         self.importer.refused.connect(state.noticed)
         self.opener.reopened.connect(self.viewer.resume)
         self.importer.moved.connect(self._follow_move)
@@ -93,7 +99,7 @@ class AppContext:
 
     @property
     def busy(self) -> bool:
-        return bool(self.jobs.running) or any(each.busy for each in self._work)
+        return bool(self.jobs.running) or self.editor.busy or any(each.busy for each in self._work)
 
     @property
     def can_resume(self) -> bool:
@@ -120,11 +126,11 @@ class AppContext:
             self.search_for(span or (query.start, query.end))
 
         if not self.state.in_demo:
-            self.workspaces.view_before_demo = self._contents.view()
+            self._views.before_demo = self._views.present
         self.opener.open_demo(select_and_search)
 
     def leave_demo(self) -> None:
-        self.opener.restore(partial(self._contents.show, self.workspaces.view_before_demo))
+        self.opener.restore(partial(self._views.show, self._views.before_demo))
 
     def select(self, span: Span) -> None:
         """Select, and have playback go on from there."""
@@ -173,11 +179,13 @@ class AppContext:
         self.transport.pause()
         self.jobs.close()
         self.transport.close()
-        for part in (self.hit_marks, self.naming, self.tunings, self.workspaces):
-            try:
-                part.save_now()
-            except MirviewerError as error:  # there is no window left to tell
-                print(f"mirviewer: {error}", file=sys.stderr)
+        problems = []
+        try:
+            self.workspaces.save_now()
+        except MirviewerError as error:
+            problems.append(str(error))
+        for problem in filter(None, [*problems, self.editor.save_now()]):
+            print(f"mirviewer: {problem}", file=sys.stderr)  # there is no window left to tell
         self.preferences.save()
         self.library.close()
 

@@ -1,5 +1,6 @@
 """The main window, which only assembles."""
 
+from functools import partial
 from pathlib import Path
 
 from PySide6.QtCore import QByteArray, QMimeData, QSize, Qt, QTimer, Signal
@@ -96,6 +97,13 @@ class MainWindow(QMainWindow):
             event.ignore()
             self.commands.workspace.settle_changes(self._close_settled)
             return
+        if self.isVisible() and not self._may_close and (cause := self.app.editor.save_now()):
+            event.ignore()
+            later = partial(QTimer.singleShot, 0, self)  # once the question has gone
+            self.commands.workspace.settle_failure(
+                cause, partial(later, self.close), partial(later, self.close_unasked)
+            )
+            return
         if self.isVisible():
             self.put_away()  # at once, even if a worker needs a moment to stop
             self.app.close()
@@ -105,7 +113,7 @@ class MainWindow(QMainWindow):
     def _close_settled(self, discarding: bool) -> None:
         if discarding:
             self.app.workspaces.discard_changes()
-        QTimer.singleShot(0, self, self.close_unasked)  # once the question has gone
+        QTimer.singleShot(0, self, self.close)  # once the question has gone
 
     def show_page(self) -> None:
         state, app = self.app.state, self.app

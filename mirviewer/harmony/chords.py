@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 from typing import NamedTuple
 
+_LOWEST_BASS, _LOWEST_UPPER_NOTE = 43, 57
+
 
 class Quality(NamedTuple):
     intervals: tuple[int, ...]  # semitones above the root
@@ -40,6 +42,12 @@ class Chord:
     @property
     def bass(self) -> int:
         return self.pitch_classes[self.inversion]
+
+    @property
+    def voicing(self) -> list[int]:
+        """MIDI numbers, in close position over the bass."""
+        upper = (_LOWEST_UPPER_NOTE + (each - _LOWEST_UPPER_NOTE) % 12 for each in self.pitch_classes)
+        return [_LOWEST_BASS + (self.bass - _LOWEST_BASS) % 12, *upper]
 
     @property
     def triad(self) -> "Chord":

@@ -2,7 +2,7 @@
 
 from bisect import bisect_right
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import TypeVar
 
 from mirviewer.common.arrays import Doubles, Floats
@@ -18,6 +18,7 @@ class Stretch:
     start: float
     end: float
     confidence: float
+    is_corrected: bool = field(default=False, kw_only=True)  # the user has set it
 
     @property
     def is_doubtful(self) -> bool:
@@ -36,6 +37,7 @@ class ChordSpan(Stretch):
     chord: Chord | None
     candidates: tuple[tuple[Chord | None, float], ...]  # with their chances; the chord itself, then the runners-up
     key: Key | None = None  # that it is spelt for
+    label: str = ""  # as the user has written it; without a `chord` if it is none that the program knows
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,6 +50,7 @@ class Harmony:
     key_fits: Doubles  # (frames + 1, scales + 1) running sums: how well each scale fits, and last the seconds of music
     notes: Floats  # (frames, 12): the chance of each pitch class being played
     scored: tuple[Span, ...] = ()  # where the notes come from a score
+    is_key_corrected: bool = False
 
     def notes_in(self, span: Stretch) -> Floats:
         return self.notes[int(span.start * FRAME_RATE + 0.6) : int(span.end * FRAME_RATE + 0.6)]

@@ -99,6 +99,25 @@ def harte_of(text: str) -> str | None:
     return f"{root}:{quality}" + (f"/{degree}" if degree != "1" else "")
 
 
+def chord_of(text: str) -> Chord | None:
+    """Of such a label, if it names one of the chords that the program knows."""
+    found = re.fullmatch(r"([A-G][#b]*)(?::(\w+))?(?:/(\w+|#\w+))?", harte_of(text) or "")
+    quality = QUALITIES.get(name := found[2] or "maj") if found else None
+    if not (found and quality):
+        return None
+    degrees = {*enumerate(quality.degrees), *((n, _BASS_DEGREES[each]) for n, each in enumerate(quality.intervals))}
+    inversion = next((number for number, degree in degrees if degree == (found[3] or "1")), None)
+    return None if inversion is None else Chord(_pitch_class(found[1]) % 12, name, inversion)
+
+
+def key_of(text: str) -> Key | None:
+    """Of a label such as "F♯ minor", "Bb" or "C:major"; None for any other."""
+    tonic, _, mode = (key_mode_of(text) or "N").partition(":")
+    if tonic == "N" or mode not in ("", "major", "ionian", "minor", "aeolian"):
+        return None
+    return Key(_pitch_class(tonic) % 12, mode in ("minor", "aeolian"))
+
+
 def key_mode_of(text: str) -> str | None:
     """JAMS's name for a key such as "F♯ minor"; None for any other label."""
     found = re.fullmatch(rf"N|([A-G][#b]?)(?:[ :]({_MODES}))?", text.strip().translate(_ASCII))

@@ -10,6 +10,7 @@ from pathlib import Path
 
 from mirviewer.common.errors import StorageError, cause_of, printable
 from mirviewer.common.files import written_atomically
+from mirviewer.common.locks import locked
 from mirviewer.common.systems import is_on_network
 from mirviewer.library.repair import images
 from mirviewer.library.repair.backup import backup_path, read_backup, write_backup
@@ -32,14 +33,18 @@ class Database:
         self._title = "the search index" if disposable else "the library"
         self._lock = threading.RLock()
         self._depth = 0  # of transactions within each other
-        self._is_closed = self._backup_has_failed = False
+        self._is_closed = self._backup_has_failed = self._wants_log = self._has_log = self._is_durable = False
         self._open()
 
     @contextmanager
-    def transaction(self) -> Iterator[sqlite3.Connection]:
+    def transaction(self, *, durable: bool = False) -> Iterator[sqlite3.Connection]:
+        """A `durable` one also survives a power cut, which costs a wait for the disk."""
         with self._lock:
             self._depth += 1
             try:
+                if self._depth == 1 and self._has_log and durable != self._is_durable:
+                    self._connection.execute(f"PRAGMA synchronous = {'FULL' if durable else 'NORMAL'}")
+                    self._is_durable = durable
                 with self._connection:
                     yield self._connection
             except sqlite3.Error as error:
@@ -94,6 +99,8 @@ class Database:
                 if report := self._make_sound():
                     self._notify(report)
                 self._connection = self._connect()
+                self._has_log, self._is_durable = False, True
+                self._keep_former_version()
                 images.migrate(self._connection, self._migrations)
                 self._wants_log = not is_on_network(self.path.parent)  # the log needs memory that its users share
                 if not self._wants_log:
@@ -103,6 +110,14 @@ class Database:
         except sqlite3.Error as error:
             raise StorageError(self.path, f"{self._title} cannot be opened ({_cause(error)})") from error
         return bool(report)
+
+    def _keep_former_version(self) -> None:
+        """An earlier release will refuse the migrated file."""
+        (version,) = self._connection.execute("PRAGMA user_version").fetchone()
+        copy = self.path.with_stem(f"{self.path.stem}-format{version}")
+        if version < len(self._migrations) and not (self._is_disposable or copy.exists()):
+            with written_atomically(copy) as file:
+                file.write(images.image_of(self._connection))
 
     def _make_sound(self) -> str:
         """Gives a message if it was not."""
@@ -146,8 +161,7 @@ class Database:
     def _use_write_ahead_log(self) -> None:
         """Only after the first change, so that a library which is merely read stays equal to its backup."""
         with suppress(sqlite3.Error):  # another program is in the way; the next transaction tries again
-            if self._connection.execute("PRAGMA journal_mode = WAL").fetchone() == ("wal",):
-                self._connection.execute("PRAGMA synchronous = NORMAL")
+            self._has_log = self._connection.execute("PRAGMA journal_mode = WAL").fetchone() == ("wal",)
             self._wants_log = False
 
 
@@ -156,16 +170,8 @@ def _end_write_ahead_log(connection: sqlite3.Connection) -> None:
         connection.execute("PRAGMA journal_mode = DELETE")
 
 
-@contextmanager
-def _taking_turns(path: Path) -> Iterator[None]:
-    """With other programs. SQLite's lock on an empty file works on every system, and ends with its process."""
-    lock = Path(f"{path}.lock")
-    if lock.exists() and lock.stat().st_size:
-        lock.write_bytes(b"")
-    with closing(sqlite3.connect(lock, 3 * _PATIENCE_SECONDS)) as connection:
-        connection.execute("PRAGMA journal_mode = OFF")
-        connection.execute("BEGIN EXCLUSIVE")
-        yield
+def _taking_turns(path: Path) -> closing[sqlite3.Connection]:
+    return locked(Path(f"{path}.lock"), 3 * _PATIENCE_SECONDS)
 
 
 def _cause(error: Exception) -> str:

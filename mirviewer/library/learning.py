@@ -9,10 +9,9 @@ from mirviewer.common.arrays import Doubles
 from mirviewer.common.imports import import_lock
 from mirviewer.common.progress import Progress, no_progress, part_of
 from mirviewer.library.recording import Recording
-from mirviewer.library.user_data.labels import Labels
 from mirviewer.similar.codes import DEFAULT_CODE
 from mirviewer.similar.description import Description
-from mirviewer.similar.labels import speed_class
+from mirviewer.similar.labels import Labels, speed_class
 from mirviewer.similar.tempo_choice import level_strengths, levels, tempo_in_class
 from mirviewer.similar.verdict import Verdict
 
@@ -26,8 +25,8 @@ _EXCERPT = re.compile(rf"[ _(\[]+(?:{_TIME}[-–]{_TIME}|(?:excerpt|clip|part|se
 
 @dataclass(frozen=True, eq=False)
 class Learned:
-    verdict: Verdict  # its trials' keys are fingerprints
-    suggestions: dict[str, str]  # by fingerprint
+    verdict: Verdict  # its trials' keys are the recordings' ids
+    suggestions: dict[str, str]  # by id
     model: "Model"
     code: str = DEFAULT_CODE
 
@@ -56,11 +55,11 @@ def learn_labels(
     seed: int = 0,
     code: str = DEFAULT_CODE,
 ) -> Learned:
-    """`descriptions` are by fingerprint. Raises `MirviewerError` if there are too few examples."""
+    """`descriptions` are by id. Raises `MirviewerError` if there are too few examples."""
     with import_lock:
         from mirviewer.similar.learning import Example, learn
 
-    described = {each.fingerprint: each for each in recordings if each.fingerprint in descriptions}
+    described = {each.id: each for each in recordings if each.id in descriptions}
     given, tempi = labels[kind], {key: float(value) for key, value in labels["tempo"].items()}
     if kind == "speed":  # a tempo implies its class
         given = {key: speed_class(bpm) for key, bpm in tempi.items()} | given

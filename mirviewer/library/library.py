@@ -7,6 +7,8 @@ from functools import partial
 from pathlib import Path
 from typing import Self
 
+import numpy as np
+
 from mirviewer.audio.reader import AudioReader
 from mirviewer.common.errors import FileError, cause_of, printable
 from mirviewer.common.files import file_stamp
@@ -21,6 +23,8 @@ from mirviewer.library.cache.feature_store import key_of
 from mirviewer.library.cache.features import Arrays, FeatureCache, cache_key
 from mirviewer.library.cache.search_index import SearchIndex
 from mirviewer.library.cache.storage import Storage
+from mirviewer.library.catalogue import Catalogue, KnownFile
+from mirviewer.library.collection import Collection
 from mirviewer.library.database import Database
 from mirviewer.library.home import Home
 from mirviewer.library.importing import limits
@@ -36,14 +40,11 @@ from mirviewer.library.importing.extraction import (
 )
 from mirviewer.library.importing.presence import OFFLINE, PresenceCheck, is_away
 from mirviewer.library.recording import Analysed, Recording, comparable
+from mirviewer.library.schema import MIGRATIONS
 from mirviewer.library.search.corpus import Corpus
-from mirviewer.library.user_data.catalogue import Catalogue, KnownFile
-from mirviewer.library.user_data.collection import Collection
-from mirviewer.library.user_data.marks import MarkStore
-from mirviewer.library.user_data.names import NameStore
-from mirviewer.library.user_data.schema import MIGRATIONS
 
 _DEFAULT = choose_feature()
+_SAME_CHROMA = 1e-3
 
 
 class Library:
@@ -61,8 +62,6 @@ class Library:
         self.storage = Storage(home, self.cache, self.index)
         self.catalogue = Catalogue(self.database)
         self.collection = Collection(self.database)
-        self.marks = MarkStore(self.database)
-        self.names = NameStore(self.database)
 
     def analyse(
         self, path: Path, choice: FeatureChoice, progress: Progress = no_progress, read: Analysis | None = None
@@ -151,7 +150,14 @@ class Library:
     def forget(self, paths: Sequence[Path]) -> None:
         """Take these files out of the index, along with whatever no known file holds any more."""
         self.catalogue.forget_files(paths)
-        self.index.keep_only(lambda: {key_of(each.recording) for each in self.catalogue.known()})
+        self.index.keep_only(lambda: {each.recording.fingerprint for each in self.catalogue.known()})
+
+    def hash_sound(self, recording: Recording, progress: Progress = no_progress) -> None:
+        """For one that only an earlier release has read. Raises `FileError`."""
+        with self._locks.take(recording.path, progress) as shared_progress:
+            found = extract(recording.path, recording.fingerprint, None, _DEFAULT, shared_progress)
+            if self.catalogue.unchanged(recording.path) == recording:
+                self._store_sound(found, partial(self._run, progress=shared_progress))
 
     def close(self) -> None:
         try:
@@ -182,20 +188,42 @@ class Library:
         if fingerprint is None:
             fingerprint = run(identify, path, choice)
             self.catalogue.note_file(path, stamp, fingerprint)
-        if recording := self.catalogue.recording(path, fingerprint):
-            recording = replace(recording, tags=self.names.complete(recording))
+        self.catalogue.complete_tags(path)
+        recording = self.catalogue.recording(path, fingerprint)
         if recording and (feature := self._load(recording, choice)):
             return Analysed(recording, feature)
-        if recording and not choice.is_stored_at_import and recording in self.index.store_of(_DEFAULT):
+        is_indexed = recording and not choice.is_stored_at_import and recording in self.index.store_of(_DEFAULT)
+        tuning_hz = recording.manual_tuning_hz if recording else None
+        if recording and is_indexed:
             found = run(extract_further, path, recording, choice)
         elif read:
-            found = extract_from(read, path, fingerprint, self.catalogue.manual_tuning(fingerprint), choice)
+            found = extract_from(read, path, fingerprint, tuning_hz, choice)
         else:
-            found = run(extract, path, fingerprint, self.catalogue.manual_tuning(fingerprint), choice)
+            found = run(extract, path, fingerprint, tuning_hz, choice)
         if file_stamp(path) != stamp:
             raise FileError(path, "it changed while it was being read; open it again when it is complete")
+        if not is_indexed:
+            self._store_sound(found, run)
         self._keep(found, choice)
-        return Analysed(self.catalogue.recording(path, fingerprint) or found.recording, found.features[choice])
+        recording = self.catalogue.recording(path, fingerprint) or found.recording
+        if recording.manual_tuning_hz != tuning_hz:  # only now is it known whose sound this is
+            return self._analyse(path, choice, progress, None)
+        return Analysed(recording, found.features[choice])
+
+    def _store_sound(self, found: Extraction, run: Callable[..., Extraction]) -> None:
+        """Library 4 has no hashes of sound, and its file may be gone by now. Its features in the index tell instead."""
+        recording, store = found.recording, self.index.store_of(_DEFAULT)
+        for fingerprint in self.catalogue.unhashed_like(recording):
+            former = replace(recording, fingerprint=fingerprint, sound_hash="")
+            tunings = sorted(store.tunings_of(fingerprint), key=lambda each: each != recording.manual_tuning_hz)
+            if tunings and (theirs := store.load(replace(former, manual_tuning_hz=tunings[0]))) is not None:
+                ours = found
+                if tunings[0] != recording.manual_tuning_hz:
+                    ours = run(extract, recording.path, recording.fingerprint, tunings[0], _DEFAULT)
+                values = ours.features[_DEFAULT].values
+                if values.shape == theirs.shape and np.allclose(values, theirs, atol=_SAME_CHROMA):
+                    self.catalogue.note_sound(fingerprint, recording.sound_hash)
+        self.catalogue.store(recording)
 
     def _load(self, recording: Recording, choice: FeatureChoice) -> Feature | None:
         if choice != _DEFAULT:
@@ -206,7 +234,6 @@ class Library:
 
     def _keep(self, found: Extraction, wanted: FeatureChoice) -> None:
         recording = found.recording
-        self.catalogue.store(recording)
         for choice, feature in found.features.items():
             if choice == _DEFAULT:
                 notes = note_levels(found.features[choose_feature("pitch")].values)

@@ -23,6 +23,13 @@ class Recording:
     manual_tuning_hz: float | None
     warning: str  # damage that could be read past
     estimated_tuning_curve: TuningCurve = field(default=(), compare=False)
+    sound_hash: str = ""  # empty if only a release that took none has read the file
+    file_tags: Tags | None = field(default=None, compare=False, repr=False)  # if the user's names cover them
+
+    @property
+    def id(self) -> str:
+        """What the user's work refers to. Tagging, renaming or moving the file leaves it the same."""
+        return self.sound_hash or self.fingerprint
 
     @property
     def tuning_hz(self) -> float:
@@ -35,6 +42,20 @@ class Recording:
 
     def tuning_at(self, time: float) -> float:
         return float(tuning_at(self.tuning_curve, self.tuning_hz, time))
+
+
+@dataclass(frozen=True)
+class Place:
+    """A passage that stays itself when its file is moved."""
+
+    recording_id: str
+    start: float
+    end: float
+
+    def overlap(self, other: "Place") -> float:
+        shared = min(self.end, other.end) - max(self.start, other.start)
+        union = max(self.end, other.end) - min(self.start, other.start)
+        return shared / union if self.recording_id == other.recording_id and shared > 0 else 0.0
 
 
 @dataclass(frozen=True, eq=False)

@@ -8,7 +8,7 @@ from mirviewer.common.errors import printable
 from mirviewer.common.tables import as_csv, as_text_cell
 from mirviewer.score.performance import Bar, Performance
 
-_COLUMNS = ("file", "shift", "bar", "pass", "time", "end", "bpm", "beat", "doubtful")
+_COLUMNS = ("file", "shift", "bar", "pass", "time", "end", "bpm", "beat", "doubtful", "corrected")
 
 
 def write_bar_table(path: Path, performances: Sequence[Performance]) -> None:
@@ -18,4 +18,5 @@ def write_bar_table(path: Path, performances: Sequence[Performance]) -> None:
 
 def _row(performance: Performance, bar: Bar) -> list[object]:
     names = (as_text_cell(printable(performance.file)), performance.shift, as_text_cell(bar.bar), bar.pass_number)
-    return [*names, f"{bar.time:.3f}", f"{bar.end:.3f}", f"{bar.bpm:.2f}", f"{bar.beat:g}", bar.is_doubtful]
+    numbers = (f"{bar.time:.3f}", f"{bar.end:.3f}", f"{bar.bpm:.2f}", f"{bar.beat:g}")
+    return [*names, *numbers, bar.is_doubtful, bar.is_corrected]

@@ -2,8 +2,9 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
+from operator import attrgetter
 from pathlib import Path
 
 from mirviewer.audio.info import Tags
@@ -29,16 +30,16 @@ def subtitle_of(path: Path, recording: Recording | None) -> str:
 class Names:
     """Names within `recordings`, where those of one title are told apart. Make it on a worker if they are many.
 
-    `renewed` has, by fingerprint, the tags that have changed since a `Recording` was looked up.
+    `tags_of` knows of the names that have changed since a `Recording` was looked up.
     """
 
     def __init__(
         self,
         recordings: Iterable[Recording] = (),
-        renewed: Mapping[str, Tags] | None = None,
+        tags_of: Callable[[Recording], Tags] = attrgetter("tags"),
         progress: Progress = no_progress,
     ) -> None:
-        self._renewed = {} if renewed is None else renewed
+        self._tags_of = tags_of
         self._by_title: dict[str, list[Recording]] = defaultdict(list)
         self._marks: dict[Path, str] = {}
         for recording in recordings:
@@ -55,10 +56,11 @@ class Names:
             self._tell_apart(title)
 
     def tags(self, recording: Recording | None) -> Tags:
-        return self._renewed.get(recording.fingerprint, recording.tags) if recording else _NO_TAGS
+        return self._tags_of(recording) if recording else _NO_TAGS
 
     def current(self, recording: Recording) -> Recording:
-        return replace(recording, tags=self.tags(recording))
+        tags = self.tags(recording)
+        return recording if tags == recording.tags else replace(recording, tags=tags)
 
     def title(self, path: Path, recording: Recording | None) -> str:
         tags = self.tags(recording)

@@ -24,8 +24,8 @@ def curve_section(result: SearchResult, listing: Listing, progress: Progress) ->
     """Those with the best hits come first. Where a fast search has left gaps, the curve is computed now."""
     with_hits = [result.corpus.number_of[entry.hit.file] for entry in listing.entries]
     drawn = list(dict.fromkeys([*with_hits, *range(len(result.recordings))]))[:MOST_CURVES]
-    renewed = {entry.recording.fingerprint: entry.recording.tags for entry in listing.entries}
-    names = Names([result.recordings[number] for number in drawn], renewed)
+    renewed = {entry.recording.id: entry.recording.tags for entry in listing.entries}
+    names = Names([result.recordings[number] for number in drawn], lambda each: renewed.get(each.id, each.tags))
     rows = [
         _row(result, listing, names, number, part_of(progress, done / len(drawn), (done + 1) / len(drawn)))
         for done, number in enumerate(drawn)

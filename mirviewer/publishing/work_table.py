@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 from typing import TypeAlias
 
@@ -13,6 +13,7 @@ from mirviewer.audio.safe_export import exported_file
 from mirviewer.common.errors import printable
 from mirviewer.common.tables import as_csv, as_text_cell
 from mirviewer.common.times import format_time
+from mirviewer.library.recording import Recording
 from mirviewer.library.works.axis import Level
 from mirviewer.library.works.comparison import Comparison
 from mirviewer.library.works.measures import measure
@@ -23,7 +24,7 @@ Row: TypeAlias = dict[str, str | int | float | bool | None]
 COLUMNS = (
     *("work", "performance", "performer", "year", "file", "position", "section", "bar", "pass", "beat"),
     *("reference_time", "time", "duration", "tempo", "tempo_unit", "relative_tempo", "loudness"),
-    *("confidence", "doubtful"),
+    *("confidence", "doubtful", "corrected"),
 )
 _UNITS = {0.25: "sixteenth", 0.5: "eighth", 0.75: "dotted eighth", 1: "quarter", 1.5: "dotted quarter", 2: "half"}
 _UNITS |= {3: "dotted half", 4: "whole"}
@@ -48,9 +49,10 @@ def unit_name(comparison: Comparison) -> str:
     return _UNITS.get(axis.unit, axis.counted) if axis.unit else axis.counted.removesuffix("s")
 
 
-def work_rows(work: str, comparison: Comparison, level: Level, names: Names) -> Iterator[Row]:
+def work_rows(work: str, comparison: Comparison, level: Level, tags_of: Callable[[Recording], Tags]) -> Iterator[Row]:
     """With the keys of `COLUMNS`. What is not known is None."""
     axis, measures = comparison.axis, measure(comparison, level)
+    names = Names([member.recording for member in comparison.members], tags_of)
     sections = {step: each.name for each in axis.sections for step in range(each.first, each.stop)}
     has_bars, unit = bool(axis.bars), unit_name(comparison) or None
     for row, (member, name) in enumerate(zip(comparison.members, performance_names(comparison, names), strict=True)):
@@ -66,6 +68,7 @@ def work_rows(work: str, comparison: Comparison, level: Level, names: Names) -> 
                 *(_rounded(measures.tempo[cell], 2) if has_bars else None, unit),
                 *(_rounded(measures.relative_tempo[cell], 1), _rounded(measures.loudness[cell], 1)),
                 *(_rounded(measures.confidence[cell], 2), bool(measures.is_doubtful[cell])),
+                measures.starts[cell] in comparison.corrected.get(member, ()),
             )
             yield dict(zip(COLUMNS, values, strict=True))
 

@@ -19,3 +19,4 @@ class RhythmReport:
     tempo_curve: tuple[tuple[float, float], ...]  # time and beats a minute
     sections: tuple[float, ...]  # the borders between them
     drums: tuple[tuple[float, str, float], ...] | None  # time, class and strength, if they were asked for
+    beats_from: str = "sound"  # or "score" or "layer"

@@ -3,7 +3,7 @@
 import re
 from bisect import bisect
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import pairwise
 from statistics import mode
@@ -19,6 +19,7 @@ from mirviewer.score.bar_range import UPBEAT_BAR, BarRange
 
 _SAME_TIME = 0.006  # selections are rounded to hundredths
 _MOST_CITED_STRETCHES = 3
+_COLUMNS = ("times", "ends", "beats", "passes", "quarters", "units", "is_doubtful")
 
 
 class Position(NamedTuple):
@@ -52,6 +53,7 @@ class BarMap:
     units: Doubles  # the counted note value in quarters, such as 1.5 in 6/8; NaN where that is not known
     is_doubtful: NDArray[np.bool_]
     source: str = ""  # the score's title or the layer's name
+    corrected: frozenset[float] = frozenset()  # those of the times that the user has set
 
     @cached_property
     def has_beats(self) -> bool:
@@ -72,6 +74,10 @@ class BarMap:
     def breaks_off(self) -> NDArray[np.bool_]:
         """For each beat, whether no other follows at once."""
         return np.asarray(self.ends < np.append(self.times[1:], np.inf) - _SAME_TIME, np.bool_)
+
+    def __getitem__(self, rows: Integers) -> "BarMap":
+        columns = {name: getattr(self, name)[rows] for name in _COLUMNS}
+        return replace(self, bars=tuple(self.bars[row] for row in rows), **columns)
 
     def row_at(self, time: float) -> int | None:
         row = int(np.searchsorted(self.times, time + _SAME_TIME)) - 1
@@ -211,12 +217,10 @@ def joined(maps: Sequence[BarMap]) -> BarMap:
         return kept[0][0]
     kept.sort(key=lambda pair: pair[0].times[0])
     order = np.argsort(np.concatenate([each.times[rows] for each, rows in kept]), kind="stable")
-    columns = {
-        name: np.concatenate([getattr(each, name)[rows] for each, rows in kept])[order]
-        for name in ("times", "ends", "beats", "passes", "quarters", "units", "is_doubtful")
-    }
+    columns = {name: np.concatenate([getattr(each, name)[rows] for each, rows in kept])[order] for name in _COLUMNS}
     bars = [each.bars[row] for each, rows in kept for row in rows]
-    return BarMap(bars=tuple(bars[row] for row in order), source="; ".join(each.source for each, _ in kept), **columns)
+    source, corrected = "; ".join(each.source for each, _ in kept), frozenset().union(*(m.corrected for m, _ in kept))
+    return BarMap(bars=tuple(bars[row] for row in order), source=source, corrected=corrected, **columns)
 
 
 def _number_of(bar: str) -> float:

@@ -16,7 +16,7 @@ from mirviewer.score.model import SAME_PLACE, Score
 
 LEAST_TRUST = 0.15
 
-_NEAR_SECONDS = 1.0
+_NEAR_SECONDS, _SAME_SECONDS = 1.0, 0.005
 _LEAST_PULL_SECONDS, _PULL_PER_SECOND = 2.0, 3.0
 
 
@@ -56,6 +56,7 @@ class Following:
     score: Score
     shift: int  # semitones by which the recording is higher, −5..6
     runs: tuple[Run, ...]  # in the order played; none for other music
+    corrections: tuple[Correction, ...] = ()  # that it takes into account
 
     def place_at(self, time: float) -> float | None:
         run = next((each for each in self.runs if each.times[0] <= time < each.times[-1]), None)
@@ -101,9 +102,10 @@ class Following:
         times, ends, bars, *rest = zip(*rows, strict=True) if rows else [()] * 8
         kinds = (np.int64, np.int64, float, float, bool)
         beats, nths, lengths, units, doubts = map(np.array, rest, kinds)
-        return BarMap(
-            np.array(times, float), np.array(ends, float), bars, beats, nths, lengths, units, doubts, self.score.title
-        )
+        starts, pinned = np.array(times, float), [pin.time for pin in self.pins(self.corrections)]
+        is_pinned = (beats == 1) & np.isclose(starts[:, None], pinned, 0, _SAME_SECONDS).any(axis=1)
+        columns = (starts, np.array(ends, float), bars, beats, nths, lengths, units, doubts & ~is_pinned)
+        return BarMap(*columns, self.score.title, frozenset(starts[is_pinned].tolist()))
 
     def pins(self, corrections: Sequence[Correction]) -> list[BarLine]:
         """The corrected bar lines at their new times, without those that are not played or would cross."""
@@ -122,14 +124,14 @@ class Following:
             if all(abs(edge - old) >= reach - 1e-6 for old, _, reach in reaches):
                 knots.append((edge, edge))
         if not knots:
-            return self
+            return replace(self, corrections=tuple(corrections))
         olds, news = np.array(sorted(knots)).T
         runs = []
         for number, run in enumerate(self.runs):
             places = np.union1d(run.places, [pin.place for pin in pins if pin.run == number])
             times, trust = (np.interp(places, run.places, each) for each in (run.times, run.trust))
             runs.append(Run(places, (times + np.interp(times, olds, news - olds)).clip(min=0), trust))
-        return replace(self, runs=tuple(runs))
+        return replace(self, runs=tuple(runs), corrections=tuple(corrections))
 
     def _beats(self, run: Run) -> Iterator[tuple[float, str, int, float]]:
         """The place, bar, number and unit of each."""

@@ -1,5 +1,6 @@
 """A score as it is written. Places in it are counted in quarter notes from its start, with no repeat unfolded."""
 
+import hashlib
 from dataclasses import dataclass, field, fields
 from functools import cached_property
 from pathlib import Path
@@ -98,6 +99,13 @@ class Score:
     def __getstate__(self) -> dict[str, object]:
         """A copy, as another thread may add a cached value while it is sent to the engraver."""
         return {each.name: getattr(self, each.name) for each in fields(self)}
+
+    @cached_property
+    def id(self) -> str:
+        """A hash of its notes and bar numbers, which the user's work refers to."""
+        notes = np.array([self.notes.starts, self.notes.ends, self.notes.pitches], "<f8").round(3)
+        bars = repr([each.bar for each in self.measures]).encode()
+        return hashlib.sha256(notes[:, np.lexsort(notes)].tobytes() + bars).hexdigest()[:32]
 
     @cached_property
     def borders(self) -> Doubles:

@@ -6,6 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
+from mirviewer.score.bar_map import BarMap
 from mirviewer.score.following import Following
 from mirviewer.score.repeats import account
 
@@ -19,6 +20,7 @@ class Bar:
     bpm: float  # counted in `beat`
     beat: float  # in quarter notes
     is_doubtful: bool  # at either of its bar lines
+    is_corrected: bool = False  # the user has set its bar line
 
 
 @dataclass(frozen=True)
@@ -30,8 +32,9 @@ class Performance:
     account: str  # in words: which bars and repeats are played
 
 
-def performance_of(file: Path, following: Following) -> Performance:
-    beats, bars = following.bar_map, []
+def performance_of(file: Path, following: Following, beats: BarMap | None = None) -> Performance:
+    """`beats` stand in for the following's own, where the user has set some."""
+    beats, bars = beats or following.bar_map, []
     breaks = np.flatnonzero(beats.ends[:-1] < beats.times[1:] - 1e-6) + 1
     edges = np.union1d(np.flatnonzero(beats.beats == 1), [*breaks, len(beats.times)]).astype(int).tolist()
     for first, stop in pairwise(edges):
@@ -42,5 +45,6 @@ def performance_of(file: Path, following: Following) -> Performance:
             is_doubtful = (
                 beats.is_doubtful[first] or stop == len(beats.times) or stop in breaks or beats.is_doubtful[stop]
             )
-            bars.append(Bar(beats.bars[first], int(beats.passes[first]), start, end, bpm, unit, bool(is_doubtful)))
+            place = (beats.bars[first], int(beats.passes[first]))
+            bars.append(Bar(*place, start, end, bpm, unit, bool(is_doubtful), start in beats.corrected))
     return Performance(file, following.shift, tuple(bars), tuple(beats.times.tolist()), account(following))

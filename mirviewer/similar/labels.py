@@ -2,9 +2,12 @@
 
 import re
 import unicodedata
+from typing import TypeAlias
 
 from mirviewer.common.errors import printable
 from mirviewer.rhythm.results import FASTEST_BPM, SLOWEST_BPM
+
+Labels: TypeAlias = dict[str, dict[str, str]]  # by kind, then by the recording's id
 
 KINDS = {"dance": "Dance", "meter": "Meter", "speed": "Speed class", "tempo": "Tempo"}
 SPEEDS = ("slow", "moderate", "fast")

@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -66,7 +68,7 @@ def test_a_tuning_set_by_hand_holds_throughout(tmp_path, home, feature):
     with Library(Home.at(home), print) as library:
         library.prepare(low, choose_feature())
         followed = library.analyse(low, choice)
-        library.catalogue.set_manual_tuning(followed.recording.fingerprint, 440)
+        library.catalogue.personalise = lambda recording, _: replace(recording, manual_tuning_hz=440)
         fixed = library.analyse(low, choice)
     assert halves_alike(followed) > 0.98 > 0.95 > halves_alike(fixed)
     assert (fixed.recording.tuning_curve, fixed.recording.tuning_at(25)) == ((), 440)

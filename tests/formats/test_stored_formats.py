@@ -13,24 +13,28 @@ from mirviewer.gui.search.features import FeatureChoices
 from mirviewer.gui.search.rules import SearchRules
 from mirviewer.gui.shell import preferences
 from mirviewer.gui.shell.state import State
+from mirviewer.library import schema
 from mirviewer.library.cache import storage
-from mirviewer.library.home import Home
-from mirviewer.library.library import Library
-from mirviewer.library.recording import Recording
+from mirviewer.library.recording import Place, Recording
 from mirviewer.library.search.hits import Passage
-from mirviewer.library.user_data import schema
-from mirviewer.library.user_data.labels import LabelStore
-from mirviewer.library.user_data.marks import Mark, Place
 from mirviewer.library.works.decisions import KnownWork
+from mirviewer.project import kinds
+from mirviewer.project.hit_marks import marks_of
+from mirviewer.project.labels import labels_in
+from mirviewer.project.queries import queries_in, ticks_of
+from mirviewer.project.scores import linked_scores
+from mirviewer.project.values import View
+from mirviewer.project.works import known_works
+from mirviewer.project.workspace import model
+from mirviewer.project.workspace.model import ListedFile
+from mirviewer.project.workspace.reading import read_workspace
 from mirviewer.rhythm.methods import Corrections, SpanCorrection
 from mirviewer.score.following import Correction
-from mirviewer.workspace import model
-from mirviewer.workspace.model import SavedRecording, ScoreLink, View, Workspace
-from mirviewer.workspace.reading import read_workspace
+from tests.support.descriptions import recording
+from tests.support.work import study
 
 SAMPLES = Path(__file__).resolve().parent
-A, B = "a" * 64, "b" * 64
-MARK = Mark(Place(A, 0, 20), Place(B, 3, 22.5), True)
+A, B, SOUND = "a" * 64, "b" * 64, "c" * 32
 
 
 def test_each_present_format_has_a_sample():
@@ -43,27 +47,30 @@ def test_each_present_format_has_a_sample():
     assert [name for name in names if not (SAMPLES / name).exists()] == []
 
 
-@pytest.mark.parametrize("version", [3, 4])
-def test_library_and_storage_1(tmp_path, version):
-    shutil.copy(SAMPLES / f"library-{version}.sqlite", tmp_path / "library.sqlite")
-    shutil.copy(SAMPLES / "storage-1.json", tmp_path / "storage.json")
+@pytest.mark.parametrize("version", [3, 4, 5])
+def test_library_and_storage_1(home, version):
+    home.mkdir()
+    shutil.copy(SAMPLES / f"library-{version}.sqlite", home / "library.sqlite")
+    shutil.copy(SAMPLES / "storage-1.json", home / "storage.json")
     path, tags = Path("/music/Träumerei.flac"), Tags("Träumerei", "A pianist", "Kinderszenen")
-    if version == 4:  # the composer is the file's, and the rest the user's
+    if version >= 4:  # the composer is the file's, and the rest the user's
         tags = replace(tags, composer="Robert Schumann", year="1950", album="")
-    with Library(Home.at(tmp_path), print) as library:
-        library.collection.add_newcomers([Path("/music/removed.wav")])
-        assert (library.collection.files(), library.collection.folders()) == ([path], [path.parent])
-        assert [each.recording for each in library.catalogue.known()] == [
-            Recording(path, A, 30.5, 44100, 2, tags, 441.5, 415, "")
-        ]
-        assert library.catalogue.known()[0].recording.tags == tags
-        curve = library.catalogue.known()[0].recording.estimated_tuning_curve
-        assert curve == (((0.5, 443), (29.5, 432)) if version == 4 else ())
-        assert library.names.unread() == ({A} if version == 3 else set())
-        assert library.marks.within({A}) == [MARK]
-        labels = LabelStore(library.database)
-        assert (labels.labels()["dance"], labels.suggestions()["dance"]) == ({A: "Waltz"}, {B: "Tango"})
-        assert library.storage.limit_bytes == 5 * 10**9
+    for _ in range(2):  # the second time from its records
+        with study() as opened:
+            library, project, sound = opened.library, opened.project, SOUND if version >= 5 else ""
+            library.collection.add_newcomers([Path("/music/removed.wav")])
+            assert (library.collection.files(), library.collection.folders()) == ([path], [path.parent])
+            (known,) = (each.recording for each in library.catalogue.known())
+            assert (known, known.tags) == (Recording(path, A, 30.5, 44100, 2, tags, 441.5, 415, "", (), sound), tags)
+            assert known.estimated_tuning_curve == (((0.5, 443), (29.5, 432)) if version >= 4 else ())
+            assert library.catalogue.with_unread_tags() == ({A} if version == 3 else set())
+            assert marks_of(project, Place(known.id, 0, 20)) == {Place(B, 3, 22.5): True}
+            assert labels_in(project)["dance"] == {known.id: "Waltz"}
+            assert labels_in(project, kinds.SUGGESTION)["dance"] == {B: "Tango"}
+            assert library.storage.limit_bytes == 5 * 10**9
+            if version >= 5:
+                check_work(opened, 3, Path("/music"), Path("/cello.wav"))
+    assert (home / f"library-format{version}.sqlite").exists() == (version < 5)
 
 
 def test_settings_1(tmp_path):
@@ -81,41 +88,68 @@ def test_settings_1(tmp_path):
     )
 
 
-@pytest.mark.parametrize("version", [1, 2, 3])
-def test_workspace(version):
-    piano = SAMPLES / "audio" / "Träumerei.flac"
-    layers = (
+def check_work(opened, version, folder, cello):
+    """What a workspace of that version holds, and the collection's autosave did."""
+    project, piano = opened.project, recording(folder / "Träumerei.flac", A)
+    layers = [
         Layer("Bars", "points", (Item(0.5, 0.5, "1.1"), Item(1.5, 1.5, "1.2")), "beats"),
         Layer("Phrases", "regions", (Item(0.5, 8, "“A”", 2, 0.5, (80, None)),)),
+        Layer("Level", "points", (Item(0, 0, value=-math.inf), Item(1, 1, value=3.4028235e38))),
+    ][: 2 + (version >= 3)]
+    assert [each.layer for each in opened.layers.of(piano)] == layers
+    assert opened.layers.shown(piano) == (layers[0], *layers[2:])
+    assert project.get(kinds.ONSET_MARKS, piano) == (0.5, 1.25)
+    (query,) = queries_in(project)
+    assert (project.location(query.recording_id), query.start, query.end) == (piano.path, 0, 20)
+    assert marks_of(project, query) == {Place(B, 3, 22.5): True}
+    assert ticks_of(project, piano, (0, 20)) == ({Place(B, 3, 22.5): 2} if version >= 2 else None)
+    assert version < 2 or project.location(B) == cello
+    if version < 3:
+        assert project.get(kinds.RHYTHM, piano) == Corrections(60, 4, 12)
+        return
+    assert project.get(kinds.RHYTHM, piano) == Corrections(
+        60, 4, 12, 3, 1.5, (SpanCorrection(5, 15, 0.5, 40, 2, 3, 6),)
     )
-    recordings = (
-        SavedRecording(
-            piano, A, 1000, 30.5, True, 415, Corrections(60, 4, 12), (0.5, 1.25), layers, frozenset({"Phrases"})
-        ),
-        SavedRecording(SAMPLES.parent / "cello.wav", B, 2000, 40, listed=False),
+    assert project.group(kinds.ONSET_THRESHOLD, piano) == {"superflux": 0.25}
+    assert project.group(kinds.DRUM_LABEL, piano) == {"snare": "none"}
+    assert (opened.layers.of_work(piano), project.group(kinds.WORDING)) == (
+        (layers[1],),
+        {"Spectrogram": "Spektrogramm"},
     )
-    query, settings = (
-        Passage(piano, 0, 20),
+    ((score, path),) = linked_scores(project).items()
+    assert (path, list(project.group(kinds.BAR_LINE, piano, score).values())) == (
+        folder / "score.mxl",
+        [Correction("5", 2, 18.5)],
+    )
+    assert {project.location(each) for (each,) in project.subjects_of(kinds.SCORE)} == {path, folder / "other.mid"}
+    assert known_works(project) == (
+        KnownWork("k1", (Place(query.recording_id, 0, 30.5),), "fixed", "Träumerei", ("k0",)),
+    )
+
+
+@pytest.mark.parametrize("version", [1, 2, 3, 4])
+def test_workspace(version):
+    path, piano = SAMPLES / f"workspace-{version}.mirviewer", SAMPLES / "audio" / "Träumerei.flac"
+    assert replace(read_workspace(path), records={}) == model.Workspace(
+        (ListedFile(piano, SOUND if version >= 4 else A, A, 1000, 30.5),),
+        {},
+        (piano.parent,),
         {"search/feature": "cens", "features/cens": {"window": 41}, "window/layout": "Annotate"},
     )
-    expected = Workspace(
-        recordings, (query,), (MARK,), (piano.parent,), View(piano, (0, 25), (0, 20), 4, query), settings
-    )
-    if version >= 2:
-        expected = replace(expected, ticks={query: {Passage(recordings[1].path, 3, 22.5): 2}})
-    if version >= 3:
-        levels = Layer("Level", "points", (Item(0, 0, value=-math.inf), Item(1, 1, value=3.4028235e38)))
-        edits = {"onset_thresholds": {"superflux": 0.25}, "drum_labels": {"snare": "none"}, "layers": (*layers, levels)}
-        corrections = Corrections(60, 4, 12, 3, 1.5, (SpanCorrection(5, 15, 0.5, 40, 2, 3, 6),))
-        first = replace(recordings[0], corrections=corrections, work_layers=frozenset({"Phrases"}), **edits)
-        expected = replace(
-            expected,
-            recordings=(first, recordings[1]),
-            wording={"Spectrogram": "Spektrogramm"},
-            scores=(
-                ScoreLink(piano.with_name("score.mxl"), {A: (Correction("5", 2, 18.5),)}),
-                ScoreLink(piano.with_name("other.mid"), is_linked=False),
-            ),
-            works=(KnownWork("k1", (Place(A, 0, 30.5),), "fixed", "Träumerei", ("k0",)),),
-        )
-    assert read_workspace(SAMPLES / f"workspace-{version}.mirviewer") == expected
+    with study(workspace=path) as opened:
+        check_work(opened, version, piano.parent, SAMPLES.parent / "cello.wav")
+        assert opened.project.get(kinds.TUNING, A) == 415
+        assert opened.project.get(kinds.VIEW) == View(piano, (0, 25), (0, 20), 4, Passage(piano, 0, 20))
+
+
+@pytest.mark.parametrize("version", [1, 2, 3])
+def test_the_autosave_is_taken_over_once_and_kept(home, version):
+    home.mkdir()
+    content = (SAMPLES / f"workspace-{version}.mirviewer").read_bytes()
+    (home / "collection.mirviewer").write_bytes(content)
+    with study() as opened:
+        check_work(opened, version, home / "audio", home.parent / "cello.wav")
+        opened.correct([opened.project.change(kinds.ONSET_MARKS, (), A)])
+    with study() as opened:
+        assert (opened.project.get(kinds.ONSET_MARKS, A), len(opened.layers.of(A))) == ((), 2 + (version == 3))
+    assert (opened.said[:-1], (home / "collection.mirviewer").read_bytes()) == ([], content)

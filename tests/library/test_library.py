@@ -71,7 +71,7 @@ def test_changed_file_is_recomputed_even_with_the_same_size_and_time(library, pi
 def test_changed_setting_or_tuning_is_recomputed(library, piece):
     first = library.analyse(piece, ROBUST)
     assert library.analyse(piece, choose_feature("robust", {"step": 2})).feature.rate == 5
-    library.catalogue.set_manual_tuning(first.recording.fingerprint, 415.3)
+    library.catalogue.personalise = lambda recording, _: replace(recording, manual_tuning_hz=415.3)
     baroque = library.analyse(piece.rename(piece.with_name("moved.wav")), ROBUST)
     assert baroque.recording.tuning_hz == 415.3
     assert (np.roll(first.feature.values, 1, axis=0) * baroque.feature.values).sum(axis=0).mean() > 0.98

@@ -1,13 +1,15 @@
 """What the user can ask for about the bars."""
 
 from functools import partial
-from pathlib import Path
 
 from PySide6.QtCore import QObject
 
 from mirviewer.annotations.numbered_layers import bars_layer
 from mirviewer.gui.context import AppContext
 from mirviewer.gui.widgets.buttons import make_action
+from mirviewer.project.kinds import BAR_LINE
+from mirviewer.project.records import Change
+from mirviewer.project.scores import linked_scores
 
 _SPECTROGRAM_LOOK = "spectrogram/look"
 
@@ -38,19 +40,18 @@ class BarActions(QObject):
             app.annotator.store.add_here("Add the Bars", bars_layer(bars))
             app.state.reported.emit(f"The bars now come {app.bars.origin}. Hide it to go back to the score's.")
 
-    def _corrected_scores(self) -> list[Path]:
-        links, key = self._app.scores.links, self._app.annotator.store.fingerprint
-        return [path for path in links.linked if links.corrections(path, key)]
+    def _resetting(self) -> list[Change]:
+        project, recording = self._app.project, self._app.state.recording
+        corrected = project.subjects_of(BAR_LINE, recording) if recording else []
+        linked = linked_scores(project) if corrected else {}
+        return [change for each in corrected if each[1] in linked for change in project.replacing(BAR_LINE, {}, *each)]
 
     def _reset(self) -> None:
-        app = self._app
-        with app.state.history.as_one_step("Reset the Bar Lines"):
-            for path in self._corrected_scores():
-                app.scores.links.drop_corrections(path, app.annotator.store.fingerprint)
+        self._app.editor.do("Reset the Bar Lines", self._resetting())
 
     def _update(self) -> None:
         has_score = self._app.bars.aligned is not None
         self.notes.setChecked(self._look.get("notes") == "shown")
         self.notes.setEnabled(has_score or self.notes.isChecked())
         self.as_layer.setEnabled(has_score)
-        self.reset.setEnabled(bool(self._corrected_scores()))
+        self.reset.setEnabled(bool(self._resetting()))

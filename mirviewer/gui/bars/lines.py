@@ -6,25 +6,14 @@ import numpy as np
 
 from mirviewer.common.arrays import Doubles
 from mirviewer.common.times import format_time
-from mirviewer.gui.bars.marks import move_marks
 from mirviewer.gui.context import AppContext
-from mirviewer.score.following import BarLine, Correction, Following
-
-_LEAST_SHARE = 0.2  # of its length, which a bar keeps however far its line is dragged
+from mirviewer.project.bar_lines import dragged, moving
+from mirviewer.score.following import BarLine, Following
 
 
 def corrected_times(app: AppContext) -> Doubles:
-    """Sorted."""
-    recording = app.state.recording
-    if not (recording and app.bars.is_from_score):
-        return np.zeros(0)
-    times = [
-        pin.time
-        for each in app.scores.followings_of(recording)
-        if each.score.path and (corrections := app.scores.links.corrections(each.score.path, recording.fingerprint))
-        for pin in each.pins(corrections)
-    ]
-    return np.sort(times)
+    """The shown bar lines that the user has moved, in order."""
+    return np.array(sorted(app.bars.shown.corrected) if app.bars.shown and app.bars.is_from_score else [])
 
 
 @dataclass
@@ -37,13 +26,7 @@ class HeldLine:
     obstacle: str = ""
 
     def move(self, time: float, duration: float) -> None:
-        lines, own = self.following.bar_lines, self.line.time
-        place = lines.index(self.line)
-        before, after = lines[place - 1] if place else None, lines[place + 1] if place + 1 < len(lines) else None
-        earliest = before.time + _LEAST_SHARE * (own - before.time) if before else 0.0
-        latest = after.time - _LEAST_SHARE * (after.time - own) if after else duration
-        neighbour = before if time < earliest else after if time > latest else None
-        self.time = round(min(max(time, earliest), latest), 3)
+        self.time, neighbour = dragged(self.following, self.line, time, duration)
         self.obstacle = f"It cannot pass bar {neighbour.bar}: move that bar line first." if neighbour else ""
 
     def describe(self) -> str:
@@ -54,9 +37,8 @@ class HeldLine:
         """A key may have changed the recording meanwhile."""
         recording = app.state.recording
         if recording and app.scores.following(self.following.score.path, recording) and self.time != self.line.time:
-            with app.state.history.as_one_step("Move the Bar Line"):
-                app.scores.correct(self.following, recording, Correction(self.line.bar, self.line.nth, self.time))
-                move_marks(app.annotator.store, self.line.time, self.time)
+            changes = moving(app.project, app.layers, recording, self.following, self.line, self.time)
+            app.editor.do("Move the Bar Line", changes)
             if self.obstacle:
                 app.state.reported.emit(f"Bar {self.line.bar} now begins as far that way as it can. {self.obstacle}")
 

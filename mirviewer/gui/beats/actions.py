@@ -5,10 +5,10 @@ from functools import partial
 
 from PySide6.QtCore import QObject, QTimer, Signal
 
-from mirviewer.gui.beats.scope import without
-from mirviewer.gui.beats.tapping import TAPS_NEEDED, Tapping
 from mirviewer.gui.context import AppContext
 from mirviewer.gui.widgets.buttons import make_action
+from mirviewer.rhythm.scope import without
+from mirviewer.rhythm.tapping import TAPS_NEEDED, Tapping
 
 _ADVICE_MS = 3000
 
@@ -60,4 +60,4 @@ class BeatActions(QObject):
         self.downbeat.setEnabled(self.tap.isEnabled())
         self.halve.setEnabled(work.scaled_tempo(faster=False) is not None)
         self.double.setEnabled(work.scaled_tempo(faster=True) is not None)
-        self.clear_marks.setEnabled(bool(work.found.marks))
+        self.clear_marks.setEnabled(bool(work.marks))

@@ -3,7 +3,6 @@
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from functools import partial
-from pathlib import Path
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -15,24 +14,27 @@ from mirviewer.common.arrays import Doubles
 from mirviewer.common.imports import import_lock
 from mirviewer.common.sharing import Memo
 from mirviewer.common.times import Span
-from mirviewer.gui.beats.edits import RhythmEdits, RhythmEditStore
-from mirviewer.gui.beats.scope import changed, made_for, scope_of
+from mirviewer.gui.bars.sources import BarSources
 from mirviewer.gui.pictures.overview import accent_picture
 from mirviewer.gui.pictures.viewer import Viewer
 from mirviewer.gui.plots.picture import Picture
+from mirviewer.gui.shell.editor import Editor
 from mirviewer.gui.shell.jobs import Job, Jobs, Result
 from mirviewer.gui.shell.preferences import Preferences
 from mirviewer.gui.shell.state import State
 from mirviewer.gui.shell.tasks import BackgroundWork
+from mirviewer.project.answers.beats import GivenBeats
+from mirviewer.project.kinds import ONSET_MARKS, ONSET_THRESHOLD, RHYTHM
+from mirviewer.project.records import Kind, Value
 from mirviewer.rhythm.fitting import FEWEST_MARKS, OnsetFit, fit_onsets
 from mirviewer.rhythm.frame_onsets import FrameOnsetSettings
-from mirviewer.rhythm.grids import beat_grid, typical_bpm
+from mirviewer.rhythm.grids import typical_bpm
 from mirviewer.rhythm.methods import ONSET_METHODS, Corrections, RhythmMethods, SpanCorrection
 from mirviewer.rhythm.metric.grid import tatum_confidences
 from mirviewer.rhythm.metric.tatum import Tatum
 from mirviewer.rhythm.results import FASTEST_BPM, SLOWEST_BPM, Beats, Meter, OnsetCurve, Rhythm, Tempo
+from mirviewer.rhythm.scope import changed, made_for, scope_of
 from mirviewer.rhythm.sections import Sections
-from mirviewer.score.bar_map import BarMap
 
 if TYPE_CHECKING:
     from mirviewer.rhythm.analysis import RhythmAnalysis
@@ -52,24 +54,33 @@ class Findings:
     passage: tuple[Span, Tempo, Meter] | None = None
     tatum: tuple[Span | None, Tatum] | None = None  # of the selection, or of the whole
     tatum_confidences: Doubles = field(default_factory=lambda: np.zeros(0))  # of the rhythm's tatums, once known
-    marks: list[float] = field(default_factory=list)  # onsets, by the listener
 
 
 class BeatAnalysis(BackgroundWork):
     """Does nothing until it is made active."""
 
-    def __init__(self, state: State, viewer: Viewer, mixer: Mixer, jobs: Jobs, preferences: Preferences) -> None:
+    def __init__(
+        self,
+        state: State,
+        editor: Editor,
+        bars: BarSources,
+        viewer: Viewer,
+        mixer: Mixer,
+        jobs: Jobs,
+        preferences: Preferences,
+    ) -> None:
         super().__init__(jobs)
         self.clicks = ""
         self.found = Findings()
-        self.prefers_score = True
-        self.given: BarMap | None = None  # by a score, to be seen and heard in place of the beats that were found
-        self._given_beats: Beats | None = None
+        self.prefers_given = True  # else the user wants to see what is found without a score or a layer
         self.methods = preferences.get_settings("rhythm/methods", RhythmMethods())
         self.frame_settings = preferences.get_settings("rhythm/frames", FrameOnsetSettings())
         self._state, self._viewer, self._mixer, self._preferences = state, viewer, mixer, preferences
-        self.edits = RhythmEditStore(state)
-        self.edits.shown_changed.connect(self._follow_edits)
+        self._editor, self._project, self._bars = editor, editor.project, bars
+        self._used: tuple[Corrections, dict[str, float]] = (Corrections(), {})
+        editor.watch(self._follow_edits, RHYTHM, ONSET_MARKS, ONSET_THRESHOLD)
+        state.facts_changed.connect(self._follow_edits)
+        bars.changed.connect(lambda: self._after_task() if self.active else None)
         self._memo: Memo | None = None
         self._selection_timer = QTimer(self, interval=_SELECTION_DELAY_MS, singleShot=True)
         self._selection_timer.timeout.connect(self._describe_selection)
@@ -79,7 +90,17 @@ class BeatAnalysis(BackgroundWork):
 
     @property
     def corrections(self) -> Corrections:
-        return self.edits.shown.corrections
+        return self._project.get(RHYTHM, self._state.recording) if self._state.recording else Corrections()
+
+    @property
+    def thresholds(self) -> dict[str, float]:
+        """Those that the user has set, by method."""
+        return self._project.group(ONSET_THRESHOLD, self._state.recording) if self._state.recording else {}
+
+    @property
+    def marks(self) -> tuple[float, ...]:
+        """The onsets that the user has marked."""
+        return self._project.get(ONSET_MARKS, self._state.recording) if self._state.recording else ()
 
     @property
     def scope(self) -> Span | None:
@@ -87,22 +108,21 @@ class BeatAnalysis(BackgroundWork):
         return scope_of(self._state.selection, self._state.duration)
 
     @property
+    def given(self) -> GivenBeats | None:
+        """By a score or a layer, to be seen and heard in place of the beats that were found."""
+        return self._bars.beats if self.active and self.prefers_given else None
+
+    @property
+    def rhythm(self) -> Rhythm | None:
+        return given.rhythm if (given := self.given) else self.found.rhythm
+
+    @property
     def shown_beats(self) -> Beats | None:
-        return self._given_beats or (self.found.rhythm.beats if self.found.rhythm else None)
+        return rhythm.beats if (rhythm := self.rhythm) else None
 
-    def give(self, bars: BarMap | None) -> None:
-        if bars is not self.given:
-            self.given, self._given_beats = bars, _beats_of(bars) if bars else None
-            self._after_task()
-
-    def set_prefers_score(self, prefers_score: bool) -> None:
-        self.prefers_score = prefers_score
-        self.changed.emit()
-
-    def load(self, edits: dict[Path, RhythmEdits]) -> None:
-        """In place of all present ones, as when a workspace is opened."""
-        self.edits.load(edits)
-        self.resume()
+    def set_prefers_given(self, prefers_given: bool) -> None:
+        self.prefers_given = prefers_given
+        self._after_task()
 
     def set_active(self, active: bool) -> None:
         self.clicks = self.clicks if active else ""
@@ -128,12 +148,12 @@ class BeatAnalysis(BackgroundWork):
 
     def toggle_mark(self, time: float, reach: float) -> None:
         """Removes a mark within `reach` seconds, or else adds one."""
-        marks = self.found.marks
+        marks = self.marks
         kept = [mark for mark in marks if abs(mark - time) > reach]
         self._change_marks("Mark an Onset", kept if len(kept) < len(marks) else sorted([*marks, time]))
 
     def fit_to_marks(self) -> None:
-        marks = np.array(self.found.marks)
+        marks = np.array(self.marks)
         if len(marks) < FEWEST_MARKS:
             advice = f"Shift-click every onset of a short passage in the Onsets panel, at least {FEWEST_MARKS}."
             self._state.noticed.emit(f"There is nothing to fit to yet. {advice}")
@@ -153,7 +173,7 @@ class BeatAnalysis(BackgroundWork):
 
     def correct(self, corrections: Corrections) -> None:
         bpm = corrections.bpm and min(max(corrections.bpm, SLOWEST_BPM), FASTEST_BPM)
-        self.edits.change("Correct the Rhythm", replace(self.edits.shown, corrections=replace(corrections, bpm=bpm)))
+        self._change("Correct the Rhythm", RHYTHM, replace(corrections, bpm=bpm))
 
     def scaled_tempo(self, faster: bool) -> float | None:
         """Double or half, if that is within the limits."""
@@ -202,7 +222,7 @@ class BeatAnalysis(BackgroundWork):
 
     def resume(self) -> None:
         self._tasks.cancel_all()
-        self.found = Findings(marks=list(self.edits.shown.onset_marks))
+        self.found, self._used = Findings(), (self.corrections, self.thresholds)
         self.problem, self.stopped = "", False
         self._memo = self._viewer.pictures.memo
         self._find_onsets()
@@ -235,24 +255,32 @@ class BeatAnalysis(BackgroundWork):
         self._find_onsets()
         self.changed.emit()
 
+    def _change(self, text: str, kind: Kind[Value], value: Value, key: str = "", gesture: object = None) -> None:
+        if recording := self._state.recording:
+            change = self._project.change(kind, value, recording, key=key)
+            self._editor.do(text, [change], gesture=gesture and (gesture, recording.id))
+        elif self._state.path:
+            self._state.noticed.emit("The recording is still being read. Please try again in a moment.")
+
     def _change_threshold(self, method: str, threshold: float | None) -> None:
-        thresholds = {**self.edits.shown.onset_thresholds, method: threshold}
-        edits = replace(self.edits.shown, onset_thresholds={k: v for k, v in thresholds.items() if v is not None})
-        self.edits.change("Set the Onset Threshold", edits, gesture=("threshold", method, threshold is None))
+        self._change("Set the Onset Threshold", ONSET_THRESHOLD, threshold, method, (method, threshold is None))
 
     def _change_marks(self, text: str, marks: list[float]) -> None:
-        self.edits.change(text, replace(self.edits.shown, onset_marks=tuple(marks)))
+        self._change(text, ONSET_MARKS, tuple(marks))
 
-    def _follow_edits(self, former: RhythmEdits) -> None:
-        edits, curve = self.edits.shown, self.found.curve
-        self.found.marks = list(edits.onset_marks)
-        if edits.onset_thresholds != former.onset_thresholds:
+    def _follow_edits(self) -> None:
+        if self._viewer.pictures.memo is not self._memo:  # another recording, for which all begins anew
+            return
+        (corrections, thresholds), curve = self._used, self.found.curve
+        self._used = self.corrections, self.thresholds
+        if self.thresholds != thresholds:
             if curve and "onsets" not in self._tasks.running:
-                self.found.threshold = value = edits.onset_thresholds.get(self.methods.onsets, curve.threshold)
+                self.found.threshold = value = self.thresholds.get(self.methods.onsets, curve.threshold)
                 self._tasks.start("pick", lambda job: curve.pick(value), self._take_onsets)
             else:
                 self._find_onsets()
-        if edits.corrections != former.corrections:
+        if self.corrections != corrections:
+            self.found.rhythm = self.found.rhythm if self.active else None
             self._retry_or(self._find_rhythm)
         self.changed.emit()
 
@@ -267,7 +295,7 @@ class BeatAnalysis(BackgroundWork):
 
     def _find_onsets(self) -> None:
         methods, settings = self.methods, self.frame_settings
-        chosen = self.edits.shown.onset_thresholds.get(methods.onsets)
+        chosen = self.thresholds.get(methods.onsets)
 
         def work(analysis: "RhythmAnalysis") -> tuple[OnsetCurve, float, Doubles]:
             curve = analysis.onsets(methods, settings)
@@ -334,13 +362,3 @@ class BeatAnalysis(BackgroundWork):
             )
         self._mixer.clicks = clicks
         self.changed.emit()
-
-
-def _beats_of(bars: BarMap) -> Beats:
-    """Dotted beats are divided in three and others in two. A doubtful beat has no tempo."""
-    is_kept = np.diff(bars.times, prepend=-1) > 0
-    beats = beat_grid(bars.times[is_kept], bars.times[bars.downbeats], None)
-    is_unknown = (bars.is_doubtful | bars.breaks_off)[is_kept][:-1]
-    shares = np.where(bars.units[:, None] % 0.375 == 0, [0, 1 / 3, 2 / 3], [0, 0, 1 / 2])
-    tatums = np.unique(bars.times[:, None] + (bars.ends - bars.times)[:, None] * shares)
-    return replace(beats, tatums=tatums, curve_bpm=np.where(is_unknown, np.nan, beats.curve_bpm))

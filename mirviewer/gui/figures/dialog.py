@@ -78,7 +78,7 @@ class FigureDialog(QDialog):
         self._drawing: Generator[float, None, QImage] | None = None
         self.ticks = {part: QCheckBox(menu_text(part.name)) for part in parts}
         self.form = SettingsForm([(self._settings, self._change)])
-        self.texts = FigureTexts(app.state.wording)
+        self.texts = FigureTexts(app.state.wording, app.editor)
         self.texts.edited.connect(self._start_afresh)
         self._timer = QTimer(self, singleShot=True)
         self._timer.timeout.connect(self._draw_on)

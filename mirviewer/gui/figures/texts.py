@@ -6,20 +6,23 @@ from functools import partial
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QFrame, QLineEdit, QPushButton, QScrollArea, QVBoxLayout, QWidget
 
+from mirviewer.gui.shell.editor import Editor
 from mirviewer.gui.shell.wording import Wording
 from mirviewer.gui.widgets.labels import plain_label
 from mirviewer.gui.widgets.names import tooltip
+from mirviewer.project.kinds import WORDING
 
 
 class FigureTexts(QScrollArea):
     edited = Signal()
 
-    def __init__(self, wording: Wording) -> None:
+    def __init__(self, wording: Wording, editor: Editor) -> None:
         super().__init__(widgetResizable=True)
         self.setFrameShape(QFrame.Shape.NoFrame)
         self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.fields: dict[str, QLineEdit] = {}  # by the program's text
         self.reset = QPushButton("&Reset the Texts")
+        self._editor = editor
         self._wording, self._column, sheet = wording, QVBoxLayout(), QWidget()
         layout = QVBoxLayout(sheet)
         layout.addWidget(plain_label("Type over a text, or empty it to leave it out.", dim=True))
@@ -49,11 +52,12 @@ class FigureTexts(QScrollArea):
             previous = self.fields[text]
 
     def _change(self, text: str, own: str) -> None:
-        self._wording.change(text, " ".join(own.split()))
+        change = self._editor.project.change(WORDING, " ".join(own.split()), key=text)
+        self._editor.do("Change a Figure's Text", [change], gesture=("wording", text))  # one step for each field
         self.edited.emit()
 
     def _reset(self) -> None:
-        self._wording.reset()
+        self._editor.do("Reset the Figures' Texts", self._editor.project.replacing(WORDING, {}))
         for text, field in self.fields.items():
             field.setText(text)
         self.edited.emit()

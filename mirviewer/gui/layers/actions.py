@@ -133,7 +133,7 @@ class LayerActions(QObject):
 
     def _update(self) -> None:
         app, store, current = self._app, self._store, self._store.current
-        is_ready, has_items = bool(store.fingerprint), bool(current and current.layer.items)
+        is_ready, has_items = bool(store.recording_id), bool(current and current.layer.items)
         has_points = has_items and current is not None and current.layer.shape == "points"
         at_playhead = (self.tap, self.add_point, self.begin_passage, self.end_passage)
         of_chosen = (self.label, self.delete, self.earlier, self.later, self.to_playhead, self.choose_none)

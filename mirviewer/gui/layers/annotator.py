@@ -1,6 +1,6 @@
-"""The layers of every recording, and the controllers that work on them."""
+"""The controllers that work on layers."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from pathlib import Path
 
@@ -11,6 +11,7 @@ from mirviewer.annotations.layers import Item, Layer, Shape
 from mirviewer.annotations.segments import segments_between
 from mirviewer.audio.clicks import Clicks
 from mirviewer.common.words import counted
+from mirviewer.gui.bars.sources import BarSources
 from mirviewer.gui.beats.analysis import BeatAnalysis
 from mirviewer.gui.layers.detector import Detected, Detector
 from mirviewer.gui.layers.files import LayerFiles
@@ -21,12 +22,12 @@ from mirviewer.gui.layers.store import LayerStore
 from mirviewer.gui.layers.track_layers import TrackLayers
 from mirviewer.gui.layers.transfer import AnnotationTransfer
 from mirviewer.gui.playback.transport import Transport
-from mirviewer.gui.recordings.importer import Importer
+from mirviewer.gui.shell.editor import Editor
 from mirviewer.gui.shell.jobs import Jobs
 from mirviewer.gui.shell.preferences import Preferences
 from mirviewer.gui.shell.state import State
 from mirviewer.gui.shell.tasks import BackgroundWork
-from mirviewer.library.library import Library
+from mirviewer.library.recording import Recording
 from mirviewer.library.search.hits import Hit
 
 # For each kind, its layer from the findings and the recording's length.
@@ -38,14 +39,14 @@ DETECTED: dict[str, Callable[[Detected, float], Layer]] = {
 
 
 class Annotator(BackgroundWork):
-    edited = Signal()  # `layers` or `hidden` has changed
     clicks_changed = Signal()
 
     def __init__(
         self,
         state: State,
-        library: Library,
-        importer: Importer,
+        editor: Editor,
+        store: LayerStore,
+        bars: BarSources,
         rhythm: BeatAnalysis,
         transport: Transport,
         jobs: Jobs,
@@ -53,44 +54,27 @@ class Annotator(BackgroundWork):
     ) -> None:
         super().__init__(jobs)
         self.clicks = False
-        self.store = store = LayerStore(state, importer)
+        self.store = store
         self.detector = Detector(state, rhythm, jobs)
-        self.snapping = Snapping(store, self.detector)
+        self.snapping = Snapping(store, bars, self.detector)
         self.marking = Marking(state, store, self.snapping, transport, preferences)
         self.files = LayerFiles(state, store, jobs, preferences)
-        self._tracks = TrackLayers(state, store, jobs)
-        self.transfer = AnnotationTransfer(state, library, store, jobs)
+        self._tracks = TrackLayers(state, editor, store, jobs)
+        self.transfer = AnnotationTransfer(state, editor.project.library, store, jobs)
         self._state, self._rhythm, self._mixer = state, rhythm, transport.player.mixer
         self._sounding: Clicks | None = None
-        store.edited.connect(self.edited)
         for signal in (store.changed, rhythm.changed):
             signal.connect(self._sound_clicks)
-
-    @property
-    def layers(self) -> dict[str, tuple[Layer, ...]]:
-        """By the recording's fingerprint."""
-        return self.store.layers
-
-    @property
-    def hidden(self) -> dict[str, frozenset[str]]:
-        """The names of the hidden layers, by the recording's fingerprint."""
-        return self.store.hidden
 
     @property
     def busy(self) -> bool:
         return self.snapping.busy or self.detector.busy or self.transfer.busy
 
-    def load(
-        self,
-        layers: Mapping[str, Sequence[Layer]],
-        hidden: Mapping[str, Iterable[str]] | None = None,
-        of_work: Mapping[str, Iterable[str]] | None = None,
-    ) -> None:
-        """In place of all present ones, as when a workspace is opened. It empties the undo history."""
+    def begin_anew(self) -> None:
+        """What is under way was meant for the work that has been closed."""
         self.transfer.abandon()
         self.detector.stop()
         self.files.stop()
-        self.store.load(layers, hidden or {}, of_work or {})
         self._tracks.begin_anew()
 
     def import_files(self, paths: Sequence[Path], offset: float = 0.0, *, always_asks: bool = False) -> None:
@@ -101,16 +85,16 @@ class Annotator(BackgroundWork):
         self.store.add_here("Add a Layer", Layer(shape.title(), shape))
 
     def add_detected(self, kind: str) -> None:
-        fingerprint, duration = self.store.fingerprint, self._state.duration
+        recording, duration = self._state.recording, self._state.duration
 
         def take(found: Detected) -> None:
             layer = DETECTED[kind](found, duration)
-            if layer.items:
-                self.store.add(f"Add the Detected {layer.name}", {fingerprint: [layer]})
+            if recording and layer.items:
+                self.store.add(f"Add the Detected {layer.name}", {recording: [layer]})
             else:
                 self._state.noticed.emit(f"No {kind} were found. You can tap them on the ; key while the music plays.")
 
-        if fingerprint:
+        if recording:
             self.detector.ask(take)
 
     def add_hits(self, hits: Iterable[Hit]) -> None:
@@ -118,18 +102,18 @@ class Annotator(BackgroundWork):
         result = self._state.result
         if result is None:
             return
-        items: dict[str, dict[float, Item]] = {}  # by start, as copies of a file have the same hits
+        items: dict[Recording, dict[float, Item]] = {}
         for hit in sorted(hits, key=lambda hit: hit.start):
             label = "Query" if hit.is_query else f"Hit {result.ranks[hit]}"
             item = Item(hit.start, hit.end, label, confidence=round(min(max(hit.strength, 0.0), 1.0), 3))
-            items.setdefault(result.recording_of(hit).fingerprint, {}).setdefault(hit.start, item)
+            items.setdefault(result.recording_of(hit), {}).setdefault(hit.start, item)
         layers = {key: [Layer("Hits", "regions", tuple(each.values()), "hits")] for key, each in items.items()}
         self.store.add("Add the Hits", layers)
         if not layers:
             self._state.noticed.emit("The search has no hits to make a layer of.")
-        elif layers.keys() != {self.store.fingerprint}:
-            here = "" if self.store.fingerprint in layers else " This one has none."
-            self._state.reported.emit(f"The hits are now a layer in {counted(len(layers), 'recording')}.{here}")
+        elif (ids := {each.id for each in layers}) != {self.store.recording_id}:
+            here = "" if self.store.recording_id in ids else " This one has none."
+            self._state.reported.emit(f"The hits are now a layer in {counted(len(ids), 'recording')}.{here}")
 
     def add_tempo(self) -> None:
         if self.store.current and self.store.current.has_beats:

@@ -46,6 +46,7 @@ class Detector(QObject):
         """The answer comes even if another recording is shown by then."""
         question, path, work = self._question, self._state.path, self._rhythm
         methods, settings, corrections = work.methods, work.frame_settings, work.corrections
+        threshold = work.thresholds.get(methods.onsets)
         if self.found:
             take(self.found)
         elif question in self._waiting:
@@ -58,7 +59,8 @@ class Detector(QObject):
 
                 analysis = RhythmAnalysis(path, progress=job.progress)
                 curve, boundaries = analysis.onsets(methods, settings), analysis.first_pass().sections.boundaries
-                return Detected(analysis.rhythm(methods, corrections), curve.pick(curve.threshold), boundaries)
+                onsets = curve.pick(curve.threshold if threshold is None else threshold)
+                return Detected(analysis.rhythm(methods, corrections), onsets, boundaries)
 
             def answer(found: Detected) -> None:
                 self._keep(question, found)
@@ -79,7 +81,8 @@ class Detector(QObject):
     @property
     def _question(self) -> object:
         work, recording = self._rhythm, self._state.recording
-        return (recording and recording.fingerprint, work.methods, work.frame_settings, work.corrections)
+        threshold = work.thresholds.get(work.methods.onsets)
+        return (recording and recording.id, work.methods, work.frame_settings, work.corrections, threshold)
 
     def _keep(self, question: object, found: Detected) -> None:
         self._known.pop(question, None)

@@ -1,7 +1,6 @@
 """Importing and exporting layers, off the GUI thread."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
@@ -9,6 +8,7 @@ from PySide6.QtCore import QObject, Signal
 
 from mirviewer.annotations.cue_sheets import LAYER_NAME
 from mirviewer.annotations.exchange import write_layers
+from mirviewer.annotations.harmony import for_lab
 from mirviewer.annotations.layers import Layer
 from mirviewer.common.errors import MirviewerError, printable
 from mirviewer.common.words import counted
@@ -18,7 +18,6 @@ from mirviewer.gui.layers.store import LayerStore
 from mirviewer.gui.shell.jobs import Job, Jobs
 from mirviewer.gui.shell.preferences import Preferences
 from mirviewer.gui.shell.state import State
-from mirviewer.harmony.spelling import harte_of
 from mirviewer.library.recording import Recording
 
 _MOST_SHOWN = 8  # of the layers imported at once; more would cover the pictures
@@ -58,7 +57,7 @@ class LayerFiles(QObject):
             remarks: list[str] = []
             written = write_layers(
                 path,
-                [_in_harte(each, remarks) for each in layers] if format_name == "lab" else layers,
+                [for_lab(each, remarks.append) for each in layers] if format_name == "lab" else layers,
                 format=format_name,
                 duration=recording.duration,
                 sample_rate=recording.sample_rate,
@@ -86,14 +85,11 @@ class LayerFiles(QObject):
                 self._waiting.append((owner, request))
 
     def _take(self, recording: Recording, request: Request, outcome: Outcome) -> None:
-        layers, present = outcome.layers, self._store.layers.get(recording.fingerprint, ())
+        layers, present = outcome.layers, [each.layer for each in self._store.layers.of(recording)]
         # A cue sheet that is opened with its image has given its layer already.
         new = [layer for layer in layers if layer.name != LAYER_NAME or layer not in present]
-        is_crowd = len(new) > _MOST_SHOWN and recording.fingerprint == self._store.fingerprint
-        if is_crowd:
-            self._add_hiding_all_but_one(new)
-        else:
-            self._store.add("Import Layers", {recording.fingerprint: new})
+        is_crowd = len(new) > _MOST_SHOWN
+        self._store.add("Import Layers", {recording: new}, most_shown=1 if is_crowd else None)
         items = counted(sum(len(layer.items) for layer in layers), "item")
         how = ", with the columns that you chose before" * outcome.recalled
         how += ". Only the first is shown; tick others in the Annotate layout" * is_crowd
@@ -106,33 +102,5 @@ class LayerFiles(QObject):
         self.questions += outcome.questions
         self.asked.emit()
 
-    def _add_hiding_all_but_one(self, layers: list[Layer]) -> None:
-        store, history = self._store, self._state.history
-        history.beginMacro("Import Layers")
-        store.add("Import Layers", {store.fingerprint: layers})
-        # The panels hear only of the first and the last change, also when this is undone.
-        mute, unmute = partial(store.blockSignals, True), partial(store.blockSignals, False)
-        *middle, last = range(store.place + 1, len(store.timelines))
-        history.do("", mute, unmute)
-        for place in middle:
-            store.toggle_hidden(place)
-        history.do("", unmute, mute)
-        store.toggle_hidden(last)
-        history.endMacro()
-
     def _fail(self, error: MirviewerError) -> None:
         self._state.tell("", [str(error)])
-
-
-def _in_harte(layer: Layer, remarks: list[str]) -> Layer:
-    """Programs that read chords from .lab files refuse a typed symbol such as Bbm7, and expect no confidences."""
-    if layer.role != "chords":
-        return layer
-    if others := [item.label for item in layer.items if not harte_of(item.label)]:
-        remarks.append(
-            f"Other programs may refuse {counted(len(others), 'label')} such as “{others[0]}”: no chord symbol"
-        )
-    return replace(
-        layer,
-        items=tuple(replace(each, label=harte_of(each.label) or each.label, confidence=None) for each in layer.items),
-    )

@@ -47,7 +47,7 @@ class Marking(QObject):
         """To the current layer if it can take the item, else to a plain layer of that shape, made if need be."""
         store = self._store
         shape: Shape = "regions" if end > start else "points"
-        if not store.fingerprint:
+        if not store.recording_id:
             return
         suitable = [
             place
@@ -139,7 +139,9 @@ class Marking(QObject):
         store = self._store
         if store.current:
             rows = store.chosen.tolist()
-            store.edit(f"Label {self._subject}", editing.relabelled(store.current.layer, rows, [label] * len(rows)))
+            is_harmony = store.current.layer.role in ("chords", "keys")  # whose confidence was in the former label
+            edit = editing.relabelled(store.current.layer, rows, [label] * len(rows), ends_doubt=is_harmony)
+            store.edit(f"Label {self._subject}", edit)
 
     def set_item(self, row: int, item: Item) -> None:
         """Raises `ValueError` with advice."""

@@ -7,8 +7,10 @@ from PySide6.QtCore import QObject, QTimer, Signal
 
 from mirviewer.annotations.timeline import Timeline
 from mirviewer.common.arrays import Doubles
+from mirviewer.gui.bars.sources import BarSources
 from mirviewer.gui.layers.detector import Detector
 from mirviewer.gui.layers.store import LayerStore
+from mirviewer.project.answers.beats import choose_onsets
 
 SNAP_CHOICES = {"": "Nothing", "beats": "Beats", "onsets": "Onsets"}
 # Further than this from a target, the user has meant another moment.
@@ -17,14 +19,14 @@ _BROWSING_MS = 400
 
 
 class Snapping(QObject):
-    """The targets are another layer of that kind, which the user may have corrected, or else the detected ones."""
+    """The targets are the recording's beats or onsets, leaving aside the layer whose items are moved."""
 
     changed = Signal()
 
-    def __init__(self, store: LayerStore, detector: Detector) -> None:
+    def __init__(self, store: LayerStore, bars: BarSources, detector: Detector) -> None:
         super().__init__()
         self.kind = ""
-        self._store, self._detector = store, detector
+        self._store, self._bars, self._detector = store, bars, detector
         self._timer = QTimer(self, interval=_BROWSING_MS, singleShot=True)  # not for each recording stepped past
         self._timer.timeout.connect(self._prepare)
         store.changed.connect(lambda: self.kind and self._timer.start())
@@ -61,12 +63,15 @@ class Snapping(QObject):
             answer()
 
     def _prepare(self) -> None:
-        if self.kind and self._store.fingerprint and self._targets_of(self.kind, self._store.current) is None:
+        if self.kind and self._store.recording_id and self._targets_of(self.kind, self._store.current) is None:
             self._detector.ask(lambda found: None)
 
     def _targets_of(self, kind: str, moving: Timeline | None) -> Doubles | None:
-        for each in self._store.timelines:
-            if each.layer.role == kind and each.layer.items and each is not moving:
-                return each.starts
+        layer = moving.layer if moving else None
+        if kind == "beats" and (given := self._bars.beats_without(layer)):
+            return given.rhythm.beats.times
+        others = [each.layer for each in self._store.shown.values() if each is not moving]
+        if kind == "onsets" and (onsets := choose_onsets(others)) is not None:
+            return onsets
         found = self._detector.found
         return None if found is None else found.rhythm.beats.times if kind == "beats" else found.onsets

@@ -1,25 +1,25 @@
 """A CD image gets the tracks of its cue sheet as a layer when it is shown."""
 
-from collections.abc import Iterable
 from functools import partial
 
 from PySide6.QtCore import QObject
 
-from mirviewer.annotations.cue_sheets import LAYER_NAME, track_layer
+from mirviewer.annotations.cue_sheets import track_layer
 from mirviewer.annotations.layers import Layer
 from mirviewer.annotations.reading import Reading
 from mirviewer.annotations.tracks import TrackFinder
-from mirviewer.gui.layers.store import DELETED_TRACKS, LayerStore
+from mirviewer.gui.layers.store import LayerStore
+from mirviewer.gui.shell.editor import Editor
 from mirviewer.gui.shell.jobs import Job, Jobs
 from mirviewer.gui.shell.state import State
 from mirviewer.library.recording import Recording
 
 
 class TrackLayers(QObject):
-    def __init__(self, state: State, store: LayerStore, jobs: Jobs) -> None:
+    def __init__(self, state: State, editor: Editor, store: LayerStore, jobs: Jobs) -> None:
         super().__init__()
-        self._state, self._store, self._jobs = state, store, jobs
-        self._given: set[str] = set()  # fingerprints; a layer whose adding is undone does not return at once
+        self._state, self._editor, self._store, self._jobs = state, editor, store, jobs
+        self._given: set[str] = set()  # the recordings' ids; a layer whose adding is undone does not return at once
         self._shown: Recording | None = None
         state.facts_changed.connect(self._look)
 
@@ -31,32 +31,26 @@ class TrackLayers(QObject):
     def _look(self) -> None:
         former, recording = self._shown, self._state.recording
         self._shown = recording
-        if recording and recording != former and recording.fingerprint not in self._given:
+        if recording and recording != former and recording.id not in self._given:
             self._jobs.start(partial(_read, recording), partial(self._take, recording), self._fail)
 
     def _take(self, recording: Recording, outcome: tuple[Layer | None, list[str]]) -> None:
-        (layer, remarks), key = outcome, recording.fingerprint
-        if key != self._store.fingerprint or key in self._given or DELETED_TRACKS in self._store.hidden.get(key, ()):
+        (layer, remarks), key = outcome, recording.id
+        if key != self._store.recording_id or key in self._given:
             return
         if layer or remarks:
             self._given.add(key)
-        present = self._store.layers.get(key, ())
-        if any(each.name == LAYER_NAME for each in present) or (layer and _has_same_borders(layer, present)):
+        if not self._store.layers.lacks_tracks(recording, layer):
             return
         if layer:
             place = self._store.place
-            self._store.add("Add the Tracks", {key: [layer]})
+            self._editor.do("Add the Tracks", self._store.layers.adding(recording, [layer], key="tracks"))
             self._store.choose(place)
         if remarks:
             self._state.tell("", remarks)
 
     def _fail(self, error: Exception) -> None:
         self._state.tell("", [str(error)])
-
-
-def _has_same_borders(layer: Layer, others: Iterable[Layer]) -> bool:
-    starts = [item.start for item in layer.items]
-    return any(len(each.items) == len(starts) and [item.start for item in each.items] == starts for each in others)
 
 
 def _read(recording: Recording, job: Job) -> tuple[Layer | None, list[str]]:

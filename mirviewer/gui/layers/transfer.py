@@ -54,7 +54,7 @@ class AnnotationTransfer(QObject):
         arrivals, was_busy = self._arrivals, self.busy
         self.abandon()
         if was_busy:
-            reached = {each.target.fingerprint: each.layers for each in arrivals if each.layers}
+            reached = {each.target: each.layers for each in arrivals if each.layers}
             self._store.add("Carry Layers Across", reached)
             count = sum(bool(each.layers) for each in arrivals)
             where = counted(self._wanted, "recording")

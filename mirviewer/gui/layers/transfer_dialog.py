@@ -35,11 +35,11 @@ class _Targets(QAbstractListModel):
         super().__init__()
         state = app.state
         self._hits = Counter(hit.file for hit in (state.result.hits if state.result else ()) if hit.verdict == "clear")
-        own, self._names = app.annotator.store.fingerprint, state.names
+        own, self._names = app.annotator.store.recording_id, state.names
         recordings = (entry.recording for entry in app.importer.entries.values() if not entry.offline)
         ranks = {path: rank for rank, path in enumerate(self._hits)}
         self.offered = sorted(
-            (each for each in recordings if each and each.fingerprint != own),
+            (each for each in recordings if each and each.id != own),
             key=lambda each: ranks.get(each.path, len(ranks)),
         )
         self._listed = self.offered

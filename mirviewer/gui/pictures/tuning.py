@@ -48,7 +48,7 @@ class TuningButton(QToolButton):
         super().__init__(autoRaise=True)
         self.setToolTip("The recording's tuning. Click to see how it moves, or to set it by hand.")
         self.setFocusPolicy(Qt.FocusPolicy.TabFocus)
-        self._state, self._tunings = app.state, app.tunings
+        self._state, self._set_tuning = app.state, app.identities.set_tuning
         self.clicked.connect(self.edit)
         self._state.facts_changed.connect(self._update)
         self._update()
@@ -72,9 +72,9 @@ class TuningButton(QToolButton):
         box.setKeyboardTracking(False)
         box.setRange(LOWEST_TUNING_HZ, HIGHEST_TUNING_HZ)
         box.setValue(recording.tuning_hz)
-        box.valueChanged.connect(self._tunings.set)
+        box.valueChanged.connect(self._set_tuning)
         automatic = QPushButton("Use the Estimate")
-        automatic.clicked.connect(lambda: self._tunings.set(None))
+        automatic.clicked.connect(lambda: self._set_tuning(None))
         popup = pop_up(self, explanation, *([TuningPlot(self._state, recording)] if curve else []), box, automatic)
         automatic.clicked.connect(popup.close)
         box.returnPressed.connect(popup.close)

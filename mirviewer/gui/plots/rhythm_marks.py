@@ -50,7 +50,7 @@ def paint_rhythm(painter: QPainter, plot: Plot, work: BeatAnalysis, theme: Theme
     found, given = work.found, work.given
     if beats := work.shown_beats:
         if given:
-            doubtful = given.times[given.is_doubtful]
+            doubtful = given.doubtful
         else:
             doubtful = (
                 beats.downbeats[bar_line_confidences(found.rhythm) < SURE_CONFIDENCE] if found.rhythm else beats.times

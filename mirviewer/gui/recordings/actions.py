@@ -6,10 +6,12 @@ from PySide6.QtCore import QObject, Qt
 from PySide6.QtGui import QAction, QKeySequence
 from PySide6.QtWidgets import QMessageBox, QWidget
 
+from mirviewer.common.errors import printable
 from mirviewer.gui.context import AppContext
 from mirviewer.gui.recordings.label_dialog import LabelDialog
 from mirviewer.gui.recordings.storage_dialog import StorageDialog
 from mirviewer.gui.widgets.buttons import make_action
+from mirviewer.gui.widgets.question import ask
 
 
 class CollectionActions(QObject):
@@ -31,6 +33,7 @@ class CollectionActions(QObject):
         self.label = make("Names and &Labels…", self._ask_for_labels, "Ctrl+L")
         for signal in (details.changed, app.state.facts_changed, app.state.demo_changed):
             signal.connect(self._update)
+        app.identities.asked.connect(self._ask_about_replacements)
         self._update()
 
     def _update(self) -> None:
@@ -43,6 +46,22 @@ class CollectionActions(QObject):
         question = "Take all recordings off the list? The files are left alone, but would have to be analysed again."
         if QMessageBox.question(self._window, "Empty the Collection", question) == QMessageBox.StandardButton.Yes:
             self._app.opener.clear()
+
+    def _ask_about_replacements(self) -> None:
+        identities = self._app.identities
+        replacements, identities.replacements = identities.replacements, []
+        if replacements:
+            names = printable(replacements[0].recording.path.name)
+            names += f" and {len(replacements) - 1:,} more" * (len(replacements) > 1)
+            work = ", ".join(dict.fromkeys(title for each in replacements for title in each.work))
+            question = (
+                f"{names}: the sound is not the one that you worked on. Should your work ({work}) move to it?\n\n"
+                "Move it if this is the same performance, converted or restored. "
+                "Otherwise it is kept, and comes back with the former sound."
+            )
+            answers = {"Move the Work": True, "Keep It Apart": False}
+            decide = partial(identities.decide, replacements)
+            ask(self._window, "Another Sound", question, {k: partial(decide, moves_work=v) for k, v in answers.items()})
 
     def _ask_for_labels(self) -> None:
         details = self._app.details

@@ -15,7 +15,7 @@ Value = TypeVar("Value")
 
 
 class CollectionResults(Generic[Value]):
-    """Results and problems are by fingerprint. `on_change` is called after each, and when the work ends."""
+    """Results and problems are by the recording's id. `on_change` is called after each, and when the work ends."""
 
     def __init__(
         self,
@@ -51,7 +51,7 @@ class CollectionResults(Generic[Value]):
 
     def hurry(self, recording: Recording) -> None:
         """What the user is looking at does not wait its turn."""
-        key = recording.fingerprint
+        key = recording.id
         if self.running and not self.knows(key) and not (self._urgent and self._urgent[0] == key):
             self._cancel_urgent()
             # A failure is met again, and noted, in its turn.
@@ -71,9 +71,9 @@ class CollectionResults(Generic[Value]):
         for recording in recordings:
             job.progress(0)
             if (value := self._load(recording)) is not None:
-                stored[recording.fingerprint] = value
+                stored[recording.id] = value
         job.deliver(self._take, stored)
-        missing = {each.path: each for each in recordings if each.fingerprint not in stored}
+        missing = {each.path: each for each in recordings if each.id not in stored}
 
         def compute(path: Path, progress: Progress) -> None:
             def unless_cancelled(share: float) -> None:

@@ -30,7 +30,7 @@ class TableColumn:
 
 
 def measures_of(work: CollectionDetails, entry: Entry) -> Measures | None:
-    return work.measured.results.get(entry.recording.fingerprint) if entry.recording else None
+    return work.measured.results.get(entry.recording.id) if entry.recording else None
 
 
 def _measured(title: str, hint: str, letters: int, field: str, text: Callable[[Any], str] = str) -> TableColumn:
@@ -44,7 +44,7 @@ def _measured(title: str, hint: str, letters: int, field: str, text: Callable[[A
 
 def _labelled(kind: str, letters: int) -> TableColumn:
     def value(work: CollectionDetails, entry: Entry) -> str | None:
-        key = entry.recording.fingerprint if entry.recording else ""
+        key = entry.recording.id if entry.recording else ""
         return work.labelling.labels[kind].get(key) or work.labelling.suggestions[kind].get(key)
 
     title = f"My {KINDS[kind].split()[0].lower()}"

@@ -7,14 +7,15 @@ from PySide6.QtCore import QTimer, Signal
 from mirviewer.gui.recordings.collection_results import CollectionResults
 from mirviewer.gui.recordings.importer import Importer
 from mirviewer.gui.recordings.labelling import Labelling
+from mirviewer.gui.shell.editor import Editor
 from mirviewer.gui.shell.jobs import Jobs
 from mirviewer.gui.shell.preferences import Preferences
 from mirviewer.gui.shell.state import State
 from mirviewer.gui.shell.tasks import BackgroundWork
 from mirviewer.library.cache.descriptions import Descriptions
-from mirviewer.library.library import Library
 from mirviewer.library.recording import Recording
-from mirviewer.library.user_data.labels import LabelStore
+from mirviewer.project.kinds import RHYTHM
+from mirviewer.rhythm.methods import Corrections
 
 # Results arrive one by one and are looked at together. A look costs more in a large collection.
 _LOOK_MS, _RECORDINGS_PER_MS = 250, 20
@@ -24,17 +25,23 @@ class CollectionDetails(BackgroundWork):
     table_toggled = Signal()
     retrying = Signal()  # files that could not be read may be back
 
-    def __init__(
-        self, state: State, library: Library, importer: Importer, jobs: Jobs, preferences: Preferences
-    ) -> None:
+    def __init__(self, state: State, editor: Editor, importer: Importer, jobs: Jobs, preferences: Preferences) -> None:
         super().__init__(jobs)
         self.shows_table = preferences.get("recordings/columns", False)
         self.recordings: list[Recording] = []  # the usable ones
-        self.stored = Descriptions(library, lambda message: jobs.post(partial(state.noticed.emit, message)))
-        self.measured = CollectionResults(
-            jobs, "Measuring tempo and groove", self.stored.stored_measures, self.stored.measures, self.look_soon
+        self.stored = Descriptions(
+            editor.project.library, lambda message: jobs.post(partial(state.noticed.emit, message))
         )
-        self.labelling = Labelling(state, LabelStore(library.database), jobs, preferences)
+        self.measured = CollectionResults(
+            jobs,
+            "Measuring tempo and groove",
+            lambda each: self.stored.stored_measures(each, self._corrections_of(each)),
+            lambda each, progress: self.stored.measures(each, self._corrections_of(each), progress),
+            self.look_soon,
+        )
+        self._project, self._corrected = editor.project, dict[str, Corrections]()
+        editor.watch(self._follow_corrections, RHYTHM)
+        self.labelling = Labelling(state, editor, jobs, preferences)
         self.state, self._importer, self._preferences = state, importer, preferences
         self._timer = QTimer(self, singleShot=True)
         self._timer.timeout.connect(self._after_task)
@@ -47,8 +54,8 @@ class CollectionDetails(BackgroundWork):
         return self.active or self.shows_table
 
     @property
-    def by_fingerprint(self) -> dict[str, Recording]:
-        return {each.fingerprint: each for each in self.recordings}
+    def by_id(self) -> dict[str, Recording]:
+        return {each.id: each for each in self.recordings}
 
     def set_shows_table(self, shows: bool) -> None:
         self.shows_table = shows
@@ -64,6 +71,17 @@ class CollectionDetails(BackgroundWork):
         self.stopped = self.stopped or self.measured.running
         self._after_task()
 
+    def _corrections_of(self, recording: Recording) -> Corrections:
+        return self._project.get(RHYTHM, recording)
+
+    def _follow_corrections(self) -> None:
+        former = self._corrected
+        self._corrected = {each: self._project.get(RHYTHM, each) for (each,) in self._project.subjects_of(RHYTHM)}
+        for key in {each for each, _ in former.items() ^ self._corrected.items()}:
+            self.measured.cancel()
+            self.measured.results.pop(key, None)
+            self.look_soon()
+
     def _retry(self) -> None:
         self.measured.problems.clear()
         self.retrying.emit()
@@ -76,7 +94,7 @@ class CollectionDetails(BackgroundWork):
             self.recordings = [entry.recording for entry in entries if entry.recording and not entry.problem]
             self.labelling.follow(self.recordings)
         if self.shows_table and not self.stopped:
-            self.measured.work_through(self.by_fingerprint)
+            self.measured.work_through(self.by_id)
         else:
             self.measured.cancel()
         self.changed.emit()

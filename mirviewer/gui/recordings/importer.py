@@ -15,11 +15,12 @@ from mirviewer.features.catalogue import DEFAULT_FEATURE, FeatureChoice
 from mirviewer.gui.recordings.entries import Entry, Totals
 from mirviewer.gui.search.features import FeatureChoices
 from mirviewer.gui.shell.jobs import Job, Jobs
+from mirviewer.library.catalogue import KnownFile
 from mirviewer.library.importing.limits import most_seconds_searched
 from mirviewer.library.importing.presence import OFFLINE, Presence, PresenceCheck, is_away
 from mirviewer.library.library import Library
 from mirviewer.library.recording import Recording
-from mirviewer.library.user_data.catalogue import KnownFile
+from mirviewer.project.whereabouts import superseded
 
 _DRIVE_POLL_MS = 3000
 _MOST_SINGLE_UPDATES = 200
@@ -217,6 +218,7 @@ class Importer(QObject):
             self._drive_timer.start()
         self.progressed.emit()
         if not self.remaining:
+            self._drop_superseded()
             self.finished.emit()
 
     def _compare_with_library(
@@ -314,6 +316,16 @@ class Importer(QObject):
         if former_places:
             self._drop(former_places)
         self._advance()
+
+    def _drop_superseded(self) -> None:
+        """A renamed folder looks like an unplugged drive. The collection keeps both, but lists the one at hand."""
+        if self.totals.offline or self.totals.unreadable:
+            known = [(entry.recording, entry.offline or bool(entry.problem)) for entry in self.entries.values()]
+            present, missing = ([each for each, is_gone in known if each and is_gone == side] for side in (False, True))
+            if moves := superseded(present, missing):
+                for former, path in moves.items():
+                    self.moved.emit(former, path)
+                self._drop(list(moves))
 
     def _drop(self, paths: Sequence[Path]) -> None:
         for entry in filter(None, (self.entries.pop(path, None) for path in paths)):

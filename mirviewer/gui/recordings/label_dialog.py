@@ -13,7 +13,7 @@ from mirviewer.gui.recordings.labelling import Labelling
 from mirviewer.gui.recordings.name_fields import VARIOUS, NameFields
 from mirviewer.gui.widgets.labels import plain_label
 from mirviewer.library.recording import Recording
-from mirviewer.library.user_data.labels import Label
+from mirviewer.project.labels import Label
 from mirviewer.similar.labels import KINDS, SPEEDS, label_order, parse_label
 
 _USUAL = {"meter": ("2/4", "3/4", "4/4", "6/8"), "speed": SPEEDS}
@@ -40,8 +40,8 @@ class LabelField(QComboBox):
         return super().event(event)
 
     def show_label(self, labelling: Labelling, kind: str, recordings: Sequence[Recording]) -> None:
-        values = {labelling.labels[kind].get(each.fingerprint, "") for each in recordings}
-        suggested = labelling.suggestion(kind, recordings[0].fingerprint) if len(recordings) == 1 else None
+        values = {labelling.labels[kind].get(each.id, "") for each in recordings}
+        suggested = labelling.suggestion(kind, recordings[0].id) if len(recordings) == 1 else None
         names = {*_USUAL.get(kind, ()), *([] if kind == "tempo" else labelling.labels[kind].values())}
         self._kind, self._given = kind, next(iter(values)) if len(values) == 1 else VARIOUS if values else ""
         self.clear()
@@ -98,9 +98,6 @@ class LabelDialog(QDialog):
         buttons.accepted.connect(self.accept)
         buttons.rejected.connect(self.reject)
         self.restore.clicked.connect(self._restore)
-        if not app.details.is_wanted:  # nothing has asked for the labels yet
-            self._labelling.changed.connect(self._show_labels)
-            self._labelling.reload()
 
     def accept(self) -> None:
         labels = []
@@ -120,8 +117,7 @@ class LabelDialog(QDialog):
 
     def _show_labels(self) -> None:
         for kind, field in self.fields.items():
-            if not field.is_edited:
-                field.show_label(self._labelling, kind, self._recordings)
+            field.show_label(self._labelling, kind, self._recordings)
 
     def _restore(self) -> None:
         self._naming.rename(self._recordings, {}, replaces_all=True)

@@ -15,9 +15,9 @@ from mirviewer.gui.recordings.importer import Importer, LookUp
 from mirviewer.gui.shell.jobs import Job, Jobs
 from mirviewer.gui.shell.preferences import Preferences
 from mirviewer.gui.shell.state import State
+from mirviewer.library.collection import Collection, FixedList
 from mirviewer.library.importing.scan import Scan, absolute, scan
 from mirviewer.library.library import Library
-from mirviewer.library.user_data.collection import Collection, FixedList
 
 _RECENT_COUNT = 10
 
@@ -93,6 +93,12 @@ class Opener(QObject):
         self.cancel()
         self._list, self._is_switching = self._library.collection if workspace is None else workspace, True
         self.restore(then)
+
+    def relist(self, workspace: FixedList) -> None:
+        """The open workspace has other recordings now."""
+        self._list = workspace
+        if not self._state.in_demo:
+            self.restore()
 
     def keep_as(self, workspace: FixedList) -> None:
         """What is listed has become a workspace."""

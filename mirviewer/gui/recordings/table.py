@@ -78,7 +78,7 @@ class _Model(QAbstractTableModel):
 
     def _cell(self, entry: Entry, column: TableColumn) -> tuple[str, str]:
         """The text, and why it is not certain."""
-        work, key = self._work, entry.recording.fingerprint if entry.recording else ""
+        work, key = self._work, entry.recording.id if entry.recording else ""
         value = column.value(work, entry)
         if value is not None:
             if column.label_kind and work.labelling.suggestion(column.label_kind, key):

@@ -1,31 +1,44 @@
 """Reading the linked scores, finding the recordings that play them, and aligning each, in the background."""
 
+import os
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from functools import partial
 from pathlib import Path
 from typing import TypeAlias
 
-from PySide6.QtCore import Signal
+from PySide6.QtCore import QTimer, Signal
 
-from mirviewer.common.errors import FileError, MirviewerError, printable
+from mirviewer.common.errors import FileError, MirviewerError, cause_of, printable
 from mirviewer.common.imports import import_lock
-from mirviewer.common.resources import DEMO_FOLDER
 from mirviewer.features.catalogue import choose_feature
 from mirviewer.gui.recordings.importer import Importer
-from mirviewer.gui.scores.links import ScoreLinks
+from mirviewer.gui.shell.editor import Editor
 from mirviewer.gui.shell.jobs import Job, Jobs
 from mirviewer.gui.shell.state import State
 from mirviewer.gui.shell.tasks import BackgroundWork
 from mirviewer.library.importing.scan import absolute
-from mirviewer.library.library import Library
 from mirviewer.library.recording import Recording
-from mirviewer.library.scores.stored import follow_score, load_score
+from mirviewer.library.scores.stored import follow_score
+from mirviewer.project.kinds import BAR_LINE, SCORE
+from mirviewer.project.records import LOCATION
+from mirviewer.project.scores import (
+    adopt,
+    bar_lines,
+    is_demo,
+    is_unlinked,
+    linked_scores,
+    linking,
+    read_known,
+    read_named,
+    resolve_unseen,
+    unlinking,
+)
 from mirviewer.score.following import Correction, Following
 from mirviewer.score.model import Score
 from mirviewer.score.reading import scores_beside
 
-_MOST_TRIED_BESIDE = 4
+_MOST_TRIED_BESIDE, _RETURN_POLL_MS = 4, 3000
 
 _Recipe: TypeAlias = tuple[str, float | None, tuple[Correction, ...]]  # the score, the tuning and the corrections
 
@@ -35,19 +48,22 @@ class Follower(BackgroundWork):
     chosen = Signal()  # another score is the current one, or it has been read
     opened = Signal()  # by the user, who wants to see it
 
-    def __init__(self, state: State, library: Library, importer: Importer, jobs: Jobs) -> None:
+    def __init__(self, state: State, editor: Editor, importer: Importer, jobs: Jobs) -> None:
         super().__init__(jobs)
-        self.links = ScoreLinks(state)
+        self._linked: dict[Path, str] = {}  # their ids, in the order in which they have their say
         self.scores: dict[Path, Score] = {}
         self.unreadable: dict[Path, str] = {}  # with the cause
         self.current: Path | None = None
-        self._state, self._library, self._importer = state, library, importer
-        self._demo = absolute(DEMO_FOLDER)
-        self._followings: dict[Path, dict[str, Following]] = {}  # by score and fingerprint, without other music
+        self._state, self._library, self._importer = state, editor.project.library, importer
+        self._editor, self._project, self._jobs = editor, editor.project, jobs
+        self._followings: dict[Path, dict[str, Following]] = {}  # by score and recording, without other music
         self._done: dict[tuple[Path, str], _Recipe] = {}
         self._candidates: dict[Path, tuple[int, list[Recording]]] = {}  # with the importer's revision
         self._looked_beside: set[Path] = set()
-        self.links.changed.connect(self._follow_links)
+        self._return_timer = QTimer(interval=_RETURN_POLL_MS, singleShot=True)  # no child, as it is no work in hand
+        self._return_timer.timeout.connect(self._look_for_returned)
+        editor.watch(self._follow_links, SCORE, BAR_LINE, LOCATION)
+        importer.came_back.connect(self.reread)
         state.facts_changed.connect(self._follow_shown)
         state.demo_changed.connect(self._follow_links)
         importer.finished.connect(self._after_task)
@@ -55,8 +71,8 @@ class Follower(BackgroundWork):
     @property
     def listed(self) -> list[Path]:
         """The linked scores; those of the demo only beside its recordings."""
-        has_demo = self._state.in_demo or bool(self._state.path and self._state.path.parent == self._demo)
-        return [path for path in self.links.linked if has_demo or path.parent != self._demo]
+        has_demo = self._state.in_demo or bool(self._state.path and is_demo(self._state.path.parent))
+        return [path for path in self._linked if has_demo or not is_demo(path.parent)]
 
     @property
     def score(self) -> Score | None:
@@ -67,18 +83,17 @@ class Follower(BackgroundWork):
         return self._candidates.get(path, (-1,))[0] == self._importer.revision and not any(self._waiting_for(path))
 
     def followings_of(self, recording: Recording | None) -> list[Following]:
-        """The current score's first. A concert or a CD image can have several."""
-        paths = sorted(self.links.linked, key=lambda path: path != self.current)
-        return [each for path in paths if (each := self.following(path, recording))]
+        """A concert or a CD image can have several."""
+        return [each for path in self._linked if (each := self.following(path, recording))]
 
     def following(self, path: Path | None, recording: Recording | None) -> Following | None:
-        return self._followings.get(path, {}).get(recording.fingerprint) if path and recording else None
+        return self._followings.get(path, {}).get(recording.id) if path and recording else None
 
     def players(self, path: Path) -> list[tuple[Recording, Following]]:
         """In the order of the list of recordings."""
         found = self._followings.get(path, {})
         recordings = (entry.recording for entry in self._importer.entries.values()) if found else ()
-        return [(each, found[each.fingerprint]) for each in recordings if each and each.fingerprint in found]
+        return [(each, found[each.id]) for each in recordings if each and each.id in found]
 
     def open(self, path: Path) -> None:
         """It is linked once it has proved readable."""
@@ -87,41 +102,59 @@ class Follower(BackgroundWork):
         def take(outcome: Score | MirviewerError) -> None:
             if isinstance(outcome, Score):
                 self._keep_score(path, outcome)
-                self.links.link(path)
+                if path in self._linked:
+                    self.prefer(path)
+                else:
+                    self._editor.do("Link the Score", [linking(self._project, outcome)])
+                self._project.relocate(outcome.id, path)  # of two copies, the one that was asked for
                 self.choose(path)
                 self.opened.emit()
             else:
                 self._state.noticed.emit(str(outcome))
 
         self.stopped = False
-        self._tasks.start(f"open {path}", partial(self._read, path), take, "Reading the score")
+        self._tasks.start(
+            f"open {path}", partial(_read, partial(read_named, self._project, path)), take, "Reading the score"
+        )
 
     def choose(self, path: Path | None) -> None:
         self.current = path
         self.chosen.emit()
         self.aligned.emit()
 
-    def correct(self, following: Following, recording: Recording, correction: Correction) -> None:
-        assert following.score.path
-        self.links.correct(following.score.path, recording.fingerprint, correction)
+    def prefer(self, path: Path) -> None:
+        """It is shown, and gives the bars where another is of the same music."""
+        if path in self.scores and path != next(iter(self._linked), None):
+            self._project.apply([linking(self._project, self.scores[path])])
+        self.choose(path)
+
+    def unlink(self, path: Path) -> None:
+        self._editor.do("Unlink the Score", [unlinking(self._project, self._linked[path])])
 
     def reread(self) -> None:
-        """Scores may have been edited or put back."""
+        """Scores and recordings may have been edited, moved or put back."""
         self.unreadable.clear()
         self._looked_beside.clear()
-        for path in self.links.linked:
+        self._done = {key: recipe for key, recipe in self._done.items() if key[1] in self._followings.get(key[0], ())}
+        for path in self.listed:
             self._start_reading(path)
 
     def _follow_links(self) -> None:
         """A moved bar line shows at once; the alignment around it follows when the sound has been read."""
-        for (path, fingerprint), recipe in self._done.items():
-            corrections, known = self.links.corrections(path, fingerprint), self._followings.get(path, {})
-            if corrections != recipe[2] and fingerprint in known:
-                known[fingerprint] = known[fingerprint].pulled(corrections)
-                self._done[path, fingerprint] = ("", recipe[1], corrections)
+        resolve, is_changed = self._project.store_of(SCORE).resolve, False
+        linked = {path: subject for subject, path in reversed(linked_scores(self._project).items())}
+        former, self._linked = self._linked, dict(reversed(linked.items()))
+        for path in [each for each in self.scores if each in linked and resolve(self.scores[each].id) != linked[each]]:
+            self._forget(path)
+        for (path, key), recipe in self._done.items():
+            known = self._followings.get(path, {})
+            if key in known and (corrections := bar_lines(self._project, key, self.scores[path])) != recipe[2]:
+                known[key], is_changed = known[key].pulled(corrections), True
+                self._done[path, key] = ("", recipe[1], corrections)
                 self._tasks.cancel("follow")
         listed = self.listed
-        self.choose(self.current if self.current in listed else next(reversed(listed), None))
+        if is_changed or list(former.items()) != list(self._linked.items()) or self.current not in listed:
+            self.choose(self.current if self.current in listed else next(iter(listed), None))
         self._after_task()
 
     def _follow_shown(self) -> None:
@@ -155,55 +188,71 @@ class Follower(BackgroundWork):
         return (each for each in self._candidates.get(path, (0, ()))[1] if self._is_due(path, each))
 
     def _recipe(self, path: Path, recording: Recording) -> _Recipe:
-        corrections = self.links.corrections(path, recording.fingerprint)
+        corrections = bar_lines(self._project, recording, self.scores[path])
         return self.scores[path].fingerprint, recording.manual_tuning_hz, corrections
 
     def _is_due(self, path: Path, recording: Recording) -> bool:
         current = self._importer.recording_at(recording.path)
-        return current == recording and self._done.get((path, recording.fingerprint)) != self._recipe(path, recording)
+        return current == recording and self._done.get((path, recording.id)) != self._recipe(path, recording)
 
     def _start_reading(self, path: Path) -> None:
         def take(outcome: Score | MirviewerError) -> None:
             if isinstance(outcome, Score):
-                self._keep_score(path, outcome)
+                self._keep_score(outcome.path or path, outcome)
             else:
+                self._forget(path)
                 self.unreadable[path] = str(outcome)
-            if path == self.current:
-                self.chosen.emit()
+                self._return_timer.start()
+            if self.current in (path, isinstance(outcome, Score) and outcome.path):
+                self.choose(self.current)
 
-        self._tasks.start(f"read {path}", partial(self._read, path), take, "Reading the score")
+        near = [self._state.path.parent] if self._state.path else []
+        read = partial(_read, partial(read_known, self._project, self._linked[path], near))
+        self._tasks.start(f"read {path}", read, take, "Reading the score")
 
-    def _read(self, path: Path, job: Job) -> Score | MirviewerError:
-        try:
-            return load_score(self._library, path, job.progress)
-        except FileError as error:
-            return error.with_traceback(None)
+    def _look_for_returned(self) -> None:
+        def take(returned: list[Path]) -> None:
+            for path in returned:
+                self.unreadable.pop(path, None)
+            if returned:
+                self._after_task()
+            if len(returned) < len(missing):
+                self._return_timer.start()
+
+        missing = [
+            path for path in self.listed if self.unreadable.get(path, "").endswith(cause_of(FileNotFoundError()))
+        ]
+        self._jobs.start(lambda job: list(filter(os.path.exists, missing)), take, self._fail, is_routine=True)
 
     def _keep_score(self, path: Path, score: Score) -> None:
         self.unreadable.pop(path, None)
         if path not in self.scores or self.scores[path].fingerprint != score.fingerprint:
+            self._forget(path)
             self.scores[path] = score
-            self._followings.pop(path, None)
-            self._candidates.pop(path, None)
-            self._done = {key: recipe for key, recipe in self._done.items() if key[0] != path}
-            self._tasks.cancel("follow")
             if score.warning:
                 self._state.noticed.emit(f"{printable(path)}: {score.warning}")
+
+    def _forget(self, path: Path) -> None:
+        for known in (self.scores, self._followings, self._candidates):
+            known.pop(path, None)
+        self._done = {key: recipe for key, recipe in self._done.items() if key[0] != path}
+        self._tasks.cancel("follow")
 
     def _follow(self, path: Path, recording: Recording) -> None:
         score, recipe = self.scores[path], self._recipe(path, recording)
 
         def work(job: Job) -> Following | None:
             with suppress(FileError):  # the list of recordings says what is wrong with it
+                resolve_unseen(self._project, recording, score)
                 following = follow_score(self._library, score, recording, recipe[2], job.progress)
                 return following if len(following.bar_map.times) else None
             return None
 
         def take(following: Following | None) -> None:
-            self._done[path, recording.fingerprint] = recipe
+            self._done[path, recording.id] = recipe
             known = self._followings.setdefault(path, {})
-            if known.pop(recording.fingerprint, None) or following:
-                known.update({recording.fingerprint: following} if following else {})
+            if known.pop(recording.id, None) or following:
+                known.update({recording.id: following} if following else {})
                 self.aligned.emit()
                 if following and recording == self._state.recording and not self.following(self.current, recording):
                     self.choose(path)
@@ -229,21 +278,24 @@ class Follower(BackgroundWork):
         )
 
     def _look_beside(self, recording: Recording) -> None:
-        known = set(self.links.by_path)
+        known = {path for path in self._linked if path in self.scores}
 
         def work(job: Job) -> Score | None:
             for path in [each for each in scores_beside(recording.path) if each not in known][:_MOST_TRIED_BESIDE]:
                 with suppress(FileError):  # nobody has asked for it
-                    score = load_score(self._library, path, job.progress)
-                    if follow_score(self._library, score, recording, (), job.progress).runs:
+                    score = read_named(self._project, path, job.progress)
+                    if (
+                        not is_unlinked(self._project, score)
+                        and follow_score(self._library, score, recording, (), job.progress).runs
+                    ):
                         return score
             return None
 
         def take(score: Score | None) -> None:
             self._looked_beside.add(recording.path)
             if score and score.path:
-                self.scores[score.path] = score
-                self.links.adopt(score.path)
+                self.scores.setdefault(score.path, score)
+                adopt(self._project, score)
 
         self._tasks.start("follow", work, take)
 
@@ -251,3 +303,10 @@ class Follower(BackgroundWork):
         self.stopped = True
         self._state.noticed.emit(str(error))
         self.changed.emit()
+
+
+def _read(read: Callable[..., Score], job: Job) -> Score | MirviewerError:
+    try:
+        return read(progress=job.progress)
+    except FileError as error:
+        return error.with_traceback(None)

@@ -19,7 +19,6 @@ from mirviewer.common.words import counted, describe_shift
 from mirviewer.gui.bars.sources import BarSources
 from mirviewer.gui.context import AppContext
 from mirviewer.gui.recordings.importer import Importer
-from mirviewer.gui.search.grouping import by_recording
 from mirviewer.gui.search.searcher import MOST_HITS, Searcher
 from mirviewer.gui.shell.actions import Actions
 from mirviewer.gui.shell.icons import paint_icon
@@ -42,6 +41,7 @@ from mirviewer.gui.widgets.rows import (
     write_title,
 )
 from mirviewer.library.recording import Recording
+from mirviewer.library.search.grouping import by_recording
 from mirviewer.library.search.hits import Hit, SearchResult
 from mirviewer.publishing.names import Names
 

@@ -1,7 +1,6 @@
 """Searching for the selection, and going to the hits."""
 
 from collections.abc import Mapping
-from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any, TypeAlias
@@ -15,21 +14,21 @@ from mirviewer.common.times import Span
 from mirviewer.features.catalogue import FeatureChoice
 from mirviewer.gui.playback.transport import Transport
 from mirviewer.gui.recordings.importer import Importer
-from mirviewer.gui.search.grouping import arranged, by_recording
 from mirviewer.gui.search.rules import SearchRules, within
+from mirviewer.gui.shell.editor import Editor
 from mirviewer.gui.shell.jobs import Job, Jobs
 from mirviewer.gui.shell.preferences import Preferences
 from mirviewer.gui.shell.state import State
-from mirviewer.library.library import Library
-from mirviewer.library.recording import Recording
+from mirviewer.library.recording import Place, Recording
 from mirviewer.library.search.corpus import Corpus
+from mirviewer.library.search.grouping import arranged, by_recording
 from mirviewer.library.search.hits import Hit, Passage, SearchResult
+from mirviewer.project.kinds import QUERY, TICK
+from mirviewer.project.queries import queries_in, remembering, ticking, ticks_of
 from mirviewer.score.query import NoteQuery
-from mirviewer.workspace.model import Ticks, moved_ticks
 
 MOST_HITS, _MOST_HITS_BY_NOTES = 200, 100
 _MOST_BY_CHANCE = 10
-_MOST_REMEMBERED = 30
 
 _Recipe: TypeAlias = tuple[int, FeatureChoice, tuple[Path, ...]]
 
@@ -44,7 +43,7 @@ class Searcher(QObject):
     def __init__(
         self,
         state: State,
-        library: Library,
+        editor: Editor,
         importer: Importer,
         transport: Transport,
         jobs: Jobs,
@@ -55,11 +54,10 @@ class Searcher(QObject):
         self.rules = SearchRules(state, preferences)
         self.problem = ""
         self.lists_all = False
-        self.queries: list[Passage] = []  # earlier ones, the latest first
-        self.ticks: Ticks = {}  # those that the user set
         self.found: SearchResult | None = None  # the state's result before the rules arranged it
         self.open_groups: set[Path] = set()
-        self._state, self._library, self._importer = state, library, importer
+        self._state, self._library, self._importer = state, editor.project.library, importer
+        self._editor, self._project = editor, editor.project
         self._transport, self._jobs, self._preferences = transport, jobs, preferences
         self._query: tuple[Path, Span | None] | NoteQuery | None = None
         self.query_recording: Recording | None = None
@@ -73,6 +71,7 @@ class Searcher(QObject):
         self.rules.rearranged.connect(self._publish)
         state.hit_changed.connect(self._unfold_to_hit)
         preferences.replaced.connect(self._reload)
+        editor.watch(self.ticks_changed.emit, TICK, QUERY)
 
     @property
     def busy(self) -> bool:
@@ -102,14 +101,30 @@ class Searcher(QObject):
         groups = (group if path in self.open_groups else group[:1] for path, group in by_recording(hits).items())
         return [hit for hit in hits if hit.is_query] + [hit for group in groups for hit in group]
 
+    @property
+    def queries(self) -> list[Passage]:
+        """Earlier ones, the latest first. Not those whose file now holds other music."""
+        places = [(self._project.location(each.recording_id), each) for each in queries_in(self._project)]
+        return [
+            Passage(path, each.start, each.end)
+            for path, each in places
+            if path and ((there := self._importer.recording_at(path)) is None or there.id == each.recording_id)
+        ]
+
+    @property
+    def ticks(self) -> dict[Place, int] | None:
+        """Those that the user has set for the present query."""
+        source, result = self.query_recording, self._state.result
+        return ticks_of(self._project, source, result.query.span) if source and result else None
+
     def toggle_group(self, path: Path) -> None:
         self.open_groups ^= {path}
         self.unfolded.emit()
 
-    def keep_ticks(self, query: Passage, ticked: Mapping[Hit, int]) -> None:
-        ticks = {Passage(hit.file, hit.start, hit.end): colour for hit, colour in ticked.items()}
-        change, revert = (partial(self._set_ticks, query, each) for each in (ticks, self.ticks.get(query)))
-        self._state.history.do("Tick a Hit", change, revert)
+    def keep_ticks(self, ticked: Mapping[Hit, int]) -> None:
+        if (source := self.query_recording) and (result := self._state.result):
+            hits = {(result.recording_of(hit), hit.span): colour for hit, colour in ticked.items()}
+            self._editor.do("Tick a Hit", ticking(self._project, source, result.query.span, hits))
 
     def rank_of(self, hit: Hit) -> int:
         """From 1; the query's own passage has none and gives 0."""
@@ -131,10 +146,6 @@ class Searcher(QObject):
         """As it was left: neither the view nor the layout changes."""
         self._query, self._query_view = (query.file, (query.start, query.end)), None
         self.repeat()
-
-    def _set_ticks(self, query: Passage, ticks: dict[Passage, int] | None) -> None:
-        self.ticks = {key: each for key, each in {**self.ticks, query: ticks}.items() if each is not None}
-        self.ticks_changed.emit()
 
     def _reload(self) -> None:
         self.transposes = self._preferences.get("search/transpose", True)
@@ -181,11 +192,6 @@ class Searcher(QObject):
         self.changed.emit()
 
     def follow_move(self, former: Path, path: Path) -> None:
-        def moved(passage: Passage) -> Passage:
-            return replace(passage, file=path) if passage.file == former else passage
-
-        self.queries = list(map(moved, self.queries))
-        self.ticks = moved_ticks(self.ticks, moved)
         if isinstance(self._query, tuple) and self._query[0] == former:
             self._query = (path, self._query[1])
 
@@ -282,8 +288,8 @@ class Searcher(QObject):
     def _succeed(self, choice: FeatureChoice, outcome: tuple[SearchResult, Recording]) -> None:
         result, self.query_recording = outcome
         self._job, self.result_choice = None, choice
-        if not result.notes and result.query not in self.queries:
-            self.queries = [result.query, *self.queries][:_MOST_REMEMBERED]
+        if not result.notes and (changes := remembering(self._project, self.query_recording, result.query.span)):
+            self._project.apply(changes)
             self.remembered.emit()
         state, self.found = self._state, result
         if state.result is None and state.path == result.query.file and state.selection is None:
@@ -296,7 +302,7 @@ class Searcher(QObject):
 
     def _publish(self) -> None:
         if self.found and self.query_recording:
-            without = self.query_recording.fingerprint if self.rules.others_only else None
+            without = self.query_recording.id if self.rules.others_only else None
             result = arranged(self.found, grouped=self.rules.grouped, without=without)
             self._state.set_result(result, result.counterpart(self._state.hit))
             self._unfold_to_hit()

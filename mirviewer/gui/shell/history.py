@@ -1,10 +1,13 @@
 """The history of undoable changes, for the whole window."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 
 from PySide6.QtCore import Signal
 from PySide6.QtGui import QUndoCommand, QUndoGroup, QUndoStack
+
+from mirviewer.project.project import Project
+from mirviewer.project.records import Change
 
 _MOST_STEPS = 1000
 
@@ -15,14 +18,20 @@ class History(QUndoStack):
         self.setUndoLimit(_MOST_STEPS)
         self._gestures_ended = 0
 
-    def do(
-        self, text: str, change: Callable[[], object], revert: Callable[[], object], *, gesture: object = None
-    ) -> None:
-        """Makes the change. `text` follows "Undo" in the menu.
+    def do(self, text: str, change: Callable[[], object], revert: Callable[[], object]) -> None:
+        """For what is no record of the project, such as a setting. `text` follows "Undo" in the menu."""
+        self.push(_Step(text, change, revert))
 
-        Changes in a row with an equal `gesture`, such as those of a drag, are one step until `end_gesture`.
-        """
-        self.push(_Step(text, change, revert, gesture and (gesture, self._gestures_ended)))
+    def edit(
+        self,
+        text: str,
+        project: Project,
+        changes: Sequence[Change],
+        gesture: object,
+        then: Callable[[bool], None] | None,
+    ) -> None:
+        """See `Editor.do`."""
+        self.push(_Edit(text, project, changes, gesture and (gesture, self._gestures_ended), then))
 
     def end_gesture(self) -> None:
         self._gestures_ended += 1
@@ -58,21 +67,46 @@ class Histories(QUndoGroup):
 
 
 class _Step(QUndoCommand):
-    def __init__(self, text: str, change: Callable[[], object], revert: Callable[[], object], gesture: object) -> None:
+    def __init__(self, text: str, change: Callable[[], object], revert: Callable[[], object]) -> None:
         super().__init__(text)
-        self._change, self._revert, self._gesture = change, revert, gesture
-
-    def id(self) -> int:
-        return 0 if self._gesture else -1  # Qt offers steps with the same number for merging
-
-    def mergeWith(self, other: QUndoCommand) -> bool:
-        if isinstance(other, _Step) and other._gesture == self._gesture:
-            self._change = other._change
-            return True
-        return False
+        self._change, self._revert = change, revert
 
     def redo(self) -> None:
         self._change()
 
     def undo(self) -> None:
         self._revert()
+
+
+class _Edit(QUndoCommand):
+    def __init__(
+        self,
+        text: str,
+        project: Project,
+        changes: Sequence[Change],
+        gesture: object,
+        then: Callable[[bool], None] | None,
+    ) -> None:
+        super().__init__(text)
+        self._project, self._changes, self._gesture, self._then = project, list(changes), gesture, then
+
+    def id(self) -> int:
+        return 0 if self._gesture else -1  # Qt offers steps with the same number for merging
+
+    def mergeWith(self, other: QUndoCommand) -> bool:
+        if isinstance(other, _Edit) and other._gesture == self._gesture:
+            self._changes += other._changes
+            return True
+        return False
+
+    def redo(self) -> None:
+        self._apply(self._changes, is_undo=False)
+
+    def undo(self) -> None:
+        self._apply([each.inverse for each in reversed(self._changes)], is_undo=True)
+        self._changes = [each._replace(yields=True) for each in self._changes]
+
+    def _apply(self, changes: list[Change], *, is_undo: bool) -> None:
+        self._project.apply(changes)
+        if self._then:
+            self._then(is_undo)

@@ -76,14 +76,17 @@ class Jobs(QObject):
         on_error: Callable[[MirviewerError], None],
         *,
         title: str = "",
+        is_routine: bool = False,
     ) -> Job:
+        """One that `is_routine` does not count among the `running`."""
         job = Job(title, self.post, self._may_run)
         if not self._closed:
-            self.running.append(job)
+            self.running += [] if is_routine else [job]
             self._waiting.append(partial(self._run, job, work, on_done, on_error))
             if not self._start_timer.isActive():
                 self._start_timer.start()
-            self.changed.emit()
+            if not is_routine:
+                self.changed.emit()
         return job
 
     def post(self, callback: Callable[[], object]) -> None:
@@ -129,8 +132,9 @@ class Jobs(QObject):
             self.post(partial(self._forget, job))
 
     def _forget(self, job: Job) -> None:
-        self.running.remove(job)
-        self.changed.emit()
+        if job in self.running:
+            self.running.remove(job)
+            self.changed.emit()
 
     def _call(self, callback: Callable[[], None]) -> None:
         if not self._closed:

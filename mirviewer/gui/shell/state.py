@@ -67,7 +67,7 @@ class State(QObject):
         self.theme = LIGHT
         self.in_demo = False  # the demo stands in for the user's collection and leaves it as it is
         self.histories = Histories()
-        self.wording = Wording(self.histories)
+        self.wording = Wording()
 
     @property
     def history(self) -> History:
@@ -85,6 +85,13 @@ class State(QObject):
         if len(lines) > _MOST_NOTICE_LINES:
             lines[_MOST_NOTICE_LINES - 1 :] = [f"And {len(lines) - _MOST_NOTICE_LINES + 1:,} more."]
         (self.noticed if problems else self.reported).emit("\n".join(lines))
+
+    def replace_notice(self, former: str, problem: str) -> None:
+        """For one that lasts as long as its cause. Either may be empty."""
+        if problem != former:
+            self.notice_withdrawn.emit(former)
+            if problem:
+                self.noticed.emit(problem)
 
     def show(self, path: Path | None, recording: Recording | None = None) -> None:
         if path == self.path:

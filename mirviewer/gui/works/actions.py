@@ -13,6 +13,7 @@ from mirviewer.gui.widgets.menus import submenu
 from mirviewer.library.recording import Recording
 from mirviewer.library.works.decisions import place_of
 from mirviewer.library.works.model import Member, Work
+from mirviewer.project.works import merging, rejecting, renaming, splitting
 
 _IN_NO_WORK = "The selected recordings belong to no work."
 
@@ -40,15 +41,19 @@ class WorkActions(QObject):
         dialog.setWindowTitle("Rename the Work")
         dialog.setLabelText("Name (leave it empty for the one from the score or the tags):")
         dialog.setTextValue(work.name)
-        dialog.textValueSelected.connect(partial(self._works.rename, work))
+        dialog.textValueSelected.connect(partial(self.rename_work, work))
         dialog.open()
+
+    def rename_work(self, work: Work, name: str) -> None:
+        if name != work.name:
+            self._app.editor.do("Rename the Work", renaming(self._app.project, work, name))
 
     def merge_works(self, works: Sequence[Work], further: Sequence[Recording] = ()) -> None:
         """The work with the most performances takes in the others, and `further` recordings."""
         if len(works) + len(further) < 2:
             self._app.state.reported.emit("To merge, select recordings of several works, or some that are in none.")
             return
-        self._works.merge(sorted(works, key=lambda work: -len(work.members)), further)
+        self._app.editor.do("Merge into One Work", merging(self._app.project, works, further))
         count = sum(len(work.members) for work in works) + len(further)
         self._app.state.undo_offered.emit(f"{counted(count, 'recording')} are now one work.")
 
@@ -56,12 +61,12 @@ class WorkActions(QObject):
         if set(map(place_of, work.members)) <= set(map(place_of, members)):
             self._app.state.reported.emit("To split a work, select only the recordings that should leave it.")
             return
-        self._works.split(work, members)
+        self._app.editor.do("Split the Work", splitting(self._app.project, work, members))
         self._app.state.undo_offered.emit(f"Split {counted(len(members), 'recording')} off “{work.name}”.")
 
     def take_out(self, members: Sequence[Member]) -> None:
         """With all its members, the work is rejected as a whole."""
-        self._works.reject(members)
+        self._app.editor.do("Take Out of the Work", rejecting(self._app.project, members))
         self._app.state.undo_offered.emit(f"Took {counted(len(members), 'recording')} out of the work.")
 
     def _update(self) -> None:

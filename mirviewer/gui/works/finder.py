@@ -1,8 +1,7 @@
-"""Finding the collection's works in the background, and the user's decisions about them."""
+"""Finding the collection's works in the background, as the user has decided them."""
 
 from collections import defaultdict
 from collections.abc import Callable, Sequence
-from functools import partial
 from pathlib import Path
 from typing import TypeAlias
 
@@ -12,17 +11,19 @@ from mirviewer.common.errors import MirviewerError
 from mirviewer.common.imports import import_lock
 from mirviewer.gui.recordings.importer import Importer
 from mirviewer.gui.scores.follower import Follower
+from mirviewer.gui.shell.editor import Editor
 from mirviewer.gui.shell.jobs import Job, Jobs
 from mirviewer.gui.shell.preferences import Preferences
 from mirviewer.gui.shell.state import State
 from mirviewer.gui.shell.tasks import BackgroundWork
-from mirviewer.library.library import Library
 from mirviewer.library.recording import Recording
-from mirviewer.library.user_data.marks import Place
 from mirviewer.library.works import decisions
 from mirviewer.library.works.decisions import Known
 from mirviewer.library.works.grouping import PlayedScore, group_works
 from mirviewer.library.works.model import Member, Tie, Work
+from mirviewer.project.answers.performances import played_score
+from mirviewer.project.kinds import MEMBER, WORK
+from mirviewer.project.works import known_works, note_newcomers
 
 _SETTLING_MS = 100
 _QUICKLY_SEARCHED_SECONDS = 10 * 3600
@@ -35,18 +36,17 @@ class WorkFinder(BackgroundWork):
 
     regrouped = Signal()
     list_toggled = Signal()
-    remembered = Signal()  # `known` has changed
 
     def __init__(
-        self, state: State, library: Library, importer: Importer, scores: Follower, jobs: Jobs, preferences: Preferences
+        self, state: State, editor: Editor, importer: Importer, scores: Follower, jobs: Jobs, preferences: Preferences
     ) -> None:
         super().__init__(jobs)
         self.works: list[Work] = []
-        self.known: Known = ()
+        self._met: Known = ()  # so that works keep their keys while performances come and go
         self.active = self.groups_list = preferences.get("recordings/by_work", False)
         self.selected: Callable[[], list[tuple[Work | None, Member]]] = list  # set by the list of recordings
         self._preferences = preferences
-        self._state, self._library, self._importer, self._scores = state, library, importer, scores
+        self._state, self._project, self._importer, self._scores = state, editor.project, importer, scores
         self._by_path: dict[Path, list[Work]] = {}
         self._played_scores: list[PlayedScore] = []
         self._ties: list[Tie] = []
@@ -57,6 +57,7 @@ class WorkFinder(BackgroundWork):
         for signal in (importer.finished, importer.list_changed, state.names_changed):
             signal.connect(self._follow_change)
         scores.aligned.connect(self._follow_scores)
+        editor.watch(self._follow_decisions, WORK, MEMBER)
 
     @property
     def is_known(self) -> bool:
@@ -93,30 +94,7 @@ class WorkFinder(BackgroundWork):
         self.list_toggled.emit()
         self.changed.emit()
 
-    def load(self, known: Known) -> None:
-        self.known = known
-        self._follow_change()
-
-    def rename(self, work: Work, name: str) -> None:
-        """An empty name brings back the one from the tags."""
-        if name != work.name:
-            self._decide("Rename the Work", decisions.renamed(self.known, work, " ".join(name.split())))
-
-    def merge(self, works: Sequence[Work], further: Sequence[Recording] = ()) -> None:
-        members = [Member(each, 0.0, each.duration) for each in further]
-        self._decide("Merge into One Work", decisions.merged(self.known, works, members))
-
-    def split(self, work: Work, members: Sequence[Member]) -> None:
-        self._decide("Split the Work", decisions.split(self.known, work, members))
-
-    def reject(self, members: Sequence[Member]) -> None:
-        self._decide("Take Out of the Work", decisions.rejected(self.known, members))
-
-    def _decide(self, text: str, known: Known) -> None:
-        self._state.history.do(text, partial(self._put, self.known, known), partial(self._put, known, self.known))
-
-    def _put(self, before: Known, after: Known) -> None:
-        self.known = decisions.with_change(self.known, before, after)
+    def _follow_decisions(self) -> None:
         self._follow_change()
         self._after_task()
 
@@ -148,7 +126,7 @@ class WorkFinder(BackgroundWork):
             with import_lock:
                 from mirviewer.library.works.finding import find_ties
 
-            return find_ties(self._library, recordings, job.progress, spare_cores=True)
+            return find_ties(self._project.library, recordings, job.progress, spare_cores=True)
 
         def take(ties: list[Tie]) -> None:
             self._ties, self._searched, self.problem = ties, revision, ""
@@ -157,13 +135,17 @@ class WorkFinder(BackgroundWork):
         self._tasks.start("find", work, take, "Finding works")
 
     def _group(self) -> None:
-        recordings, ties, known, names = self._recordings(), self._ties, self.known, self._state.names
+        recordings, ties, met, names = self._recordings(), self._ties, self._met, self._state.names
         scores = self._played_scores = self._gather_scores()
 
         def work(job: Job) -> _Grouped:
-            current = [each if names.tags(each) is each.tags else names.current(each) for each in recordings]
-            works = group_works(current, ties, known, scores)
-            return works, decisions.remembering(known, works), _by_path(works)
+            decided = known_works(self._project)
+            taken = {key for each in decided for key in (each.key, *each.former_keys)}
+            known = (*decided, *(each for each in met if each.key not in taken))
+            works = group_works(list(map(names.current, recordings)), ties, known, scores)
+            job.progress(1)
+            note_newcomers(self._project, works)
+            return works, decisions.remembering((), works), _by_path(works)
 
         self._tasks.start("group", work, self._take_works)
 
@@ -172,21 +154,14 @@ class WorkFinder(BackgroundWork):
             self._follow_change()
 
     def _gather_scores(self) -> list[PlayedScore]:
-        return [self._played(path) for path in self._scores.listed if path in self._scores.scores]
-
-    def _played(self, path: Path) -> PlayedScore:
-        places = {
-            each.fingerprint: Place(each.fingerprint, float(played.runs[0].times[0]), float(played.runs[-1].times[-1]))
-            for each, played in self._scores.players(path)
-        }
-        return PlayedScore(path, self._scores.scores[path].title, tuple(places.values()))
+        scores = self._scores
+        return [
+            played_score(scores.scores[path], scores.players(path)) for path in scores.listed if path in scores.scores
+        ]
 
     def _take_works(self, result: _Grouped) -> None:
-        works, known, by_path = result
+        works, self._met, by_path = result
         self._is_grouped = True
-        if known != self.known:
-            self.known = known
-            self.remembered.emit()
         if works != self.works:
             self.works, self._by_path = works, by_path
             self.regrouped.emit()

@@ -1,16 +1,17 @@
 """Opening, saving and closing workspaces, with the questions that go with them."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from functools import partial
 from pathlib import Path
 
-from PySide6.QtCore import QObject, Qt
-from PySide6.QtWidgets import QAbstractButton, QFileDialog, QMessageBox, QWidget
+from PySide6.QtCore import QObject
+from PySide6.QtWidgets import QFileDialog, QMessageBox, QWidget
 
 from mirviewer.common.errors import printable
 from mirviewer.gui.context import AppContext
 from mirviewer.gui.widgets.buttons import make_action
-from mirviewer.workspace.model import SUFFIX
+from mirviewer.gui.widgets.question import ask
+from mirviewer.project.workspace.model import SUFFIX
 
 _FILE_TYPES = f"Workspaces (*{SUFFIX})"
 _Button = QMessageBox.StandardButton
@@ -28,6 +29,7 @@ class WorkspaceActions(QObject):
         self.locate = make("&Locate Missing Recordings…", self._locate)
         self.close = make("&Close Workspace", partial(self.open_file, None), "Ctrl+W")
         self._work.changed.connect(self._update)
+        self._work.clashed.connect(self._ask_to_overrule)
         self._update()
 
     def open_file(self, path: Path | None) -> None:
@@ -39,25 +41,22 @@ class WorkspaceActions(QObject):
         if path is None or not self._work.is_modified:
             then(False)
             return
-        answers: dict[_Button, Callable[[], object]] = {
+        answers: dict[_Button | str, Callable[[], object]] = {
             _Button.Save: partial(self._work.save, path, partial(then, False)),
             _Button.Discard: partial(then, True),
         }
         self._ask(f"Save the changes to the workspace “{printable(path.stem)}”?", answers)
 
-    def _ask(self, question: str, answers: dict[_Button, Callable[[], object]]) -> None:
-        box = QMessageBox(QMessageBox.Icon.Question, "Workspace", question, _Button.Cancel, self._window)
-        box.setTextFormat(Qt.TextFormat.PlainText)
-        box.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-        for button in answers:
-            box.addButton(button)
-        box.setDefaultButton(_Button.Save if _Button.Save in answers else _Button.Cancel)
+    def settle_failure(self, cause: str, retry: Callable[[], object], give_up: Callable[[], object]) -> None:
+        """Before quitting."""
+        question = f"Your latest changes could not be stored. {cause}\n\nMake room and try again, or they will be lost."
+        ask(self._window, "Quit", question, {"Try Again": retry, "Quit and Lose Them": give_up})
 
-        def answer(button: QAbstractButton) -> None:
-            answers.get(box.standardButton(button), lambda: None)()
+    def _ask(self, question: str, answers: Mapping[_Button | str, Callable[[], object]]) -> None:
+        ask(self._window, "Workspace", question, answers)
 
-        box.buttonClicked.connect(answer)
-        box.open()
+    def _ask_to_overrule(self, question: str, save: Callable[[], object]) -> None:
+        self._ask(question, {_Button.Save: save})
 
     def _update(self) -> None:
         self.revert.setEnabled(self._work.is_modified)

@@ -13,9 +13,11 @@ from mirviewer.common.errors import FileError, cause_of, printable
 from mirviewer.common.files import file_stamp, written_atomically
 from mirviewer.common.imports import import_lock
 from mirviewer.common.progress import Progress, no_progress
+from mirviewer.library.cache.features import recipe_key
 from mirviewer.library.cache.measures import Measures
 from mirviewer.library.library import Library
 from mirviewer.library.recording import Recording
+from mirviewer.rhythm.methods import Corrections
 from mirviewer.similar.description import ASPECTS, SIZES, Description
 
 # Each names a folder. Raise its number when the values change.
@@ -51,16 +53,16 @@ class Descriptions:
         self._store(_DESCRIPTIONS, recording, np.array(found.bpm or 0, "<f4").tobytes() + values.tobytes())
         return found
 
-    def stored_measures(self, recording: Recording) -> Measures | None:
-        data = self._load(_MEASURES, recording)
+    def stored_measures(self, recording: Recording, corrections: Corrections) -> Measures | None:
+        data = self._load(_measures_folder(corrections), recording)
         return Measures(**json.loads(data)) if data else None
 
-    def measures(self, recording: Recording, progress: Progress = no_progress) -> Measures:
+    def measures(self, recording: Recording, corrections: Corrections, progress: Progress = no_progress) -> Measures:
         """Raises `FileError`."""
-        if stored := self.stored_measures(recording):
+        if stored := self.stored_measures(recording, corrections):
             return stored
-        found = self._unless_changed(recording, lambda: Measures.of(recording.path, progress))
-        self._store(_MEASURES, recording, json.dumps(asdict(found)).encode())
+        found = self._unless_changed(recording, lambda: Measures.of(recording.path, corrections, progress))
+        self._store(_measures_folder(corrections), recording, json.dumps(asdict(found)).encode())
         return found
 
     def _unless_changed(self, recording: Recording, compute: Callable[[], Value]) -> Value:
@@ -98,6 +100,10 @@ class Descriptions:
                 self._has_failed = True
                 place = printable(self.folder)
                 self._notify(f"{place}: results cannot be stored ({cause_of(error)}) and will be computed each time")
+
+
+def _measures_folder(corrections: Corrections) -> str:
+    return _MEASURES if corrections == Corrections() else f"{_MEASURES}-corrected/{recipe_key(corrections)[:16]}"
 
 
 def _checksum(recording: Recording, data: bytes) -> bytes:

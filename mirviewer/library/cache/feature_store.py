@@ -84,6 +84,11 @@ class FeatureStore:
         with self._database.transaction() as sql:
             return {key for (key,) in sql.execute("SELECT key FROM entries WHERE shelf = ?", (self.name,))}
 
+    def tunings_of(self, fingerprint: str) -> list[float | None]:
+        """Those set by hand with which that file is stored; None is the estimate."""
+        keys = self._places("AND key BETWEEN ? AND ?", fingerprint, f"{fingerprint} ~")
+        return [float(tuning) if (tuning := key.partition(" ")[2]) else None for key in keys]
+
     def __contains__(self, recording: Recording) -> bool:
         return self._place(key_of(recording)) is not None
 

@@ -5,6 +5,7 @@ from pathlib import Path
 
 from mirviewer.common.imports import import_lock
 from mirviewer.common.progress import Progress
+from mirviewer.rhythm.methods import Corrections, RhythmMethods
 
 
 @dataclass(frozen=True)
@@ -20,14 +21,13 @@ class Measures:
     traits: str  # the titles of those present
 
     @classmethod
-    def of(cls, path: Path, progress: Progress) -> "Measures":
+    def of(cls, path: Path, corrections: Corrections, progress: Progress) -> "Measures":
         with import_lock:
             from mirviewer.rhythm.analysis import RhythmAnalysis
             from mirviewer.rhythm.groove.descriptors import describe_groove
-            from mirviewer.rhythm.methods import Corrections, RhythmMethods
 
         analysis = RhythmAnalysis(path, progress=progress)
-        rhythm = analysis.rhythm(RhythmMethods(), Corrections())
+        rhythm = analysis.rhythm(RhythmMethods(), corrections)
         groove = describe_groove(analysis, rhythm)
         return cls(
             rhythm.tempo.bpm and float(rhythm.tempo.bpm),

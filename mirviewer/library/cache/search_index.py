@@ -61,14 +61,14 @@ class SearchIndex:
     def cached_bytes(self) -> int:
         return sum(folder_size(self._folder / name) for name in self._cached_stores())
 
-    def keep_only(self, wanted_keys: Callable[[], set[str]]) -> None:
-        """Of the index and the stores in use. The others go whole when the cache needs their room."""
+    def keep_only(self, fingerprints: Callable[[], set[str]]) -> None:
+        """These files in any tuning, in the index and the stores in use. The others go whole when room is needed."""
         self.store_of(choose_feature())
         # In this order, or what is being imported just now would be taken for unwanted.
         held = [(store, store.keys()) for store in list(self._stores.values())]
-        wanted = wanted_keys()
+        wanted = fingerprints()
         for store, keys in held:
-            store.remove(keys - wanted)
+            store.remove({key for key in keys if key.partition(" ")[0] not in wanted})
 
     def verify(self, keys: set[str], choice: FeatureChoice, progress: Progress) -> None:
         """The index, that feature's store and any other in use now; the rest when they are next opened."""

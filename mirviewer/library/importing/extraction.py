@@ -71,7 +71,8 @@ def extract_from(
         features[choice] = choice.kind.compute(analysis, choice.settings)
     sound = (info.duration, info.sample_rate, info.channels, read_tags(path, info.tags))
     tunings = (analysis.estimated_tuning_hz, manual_tuning_hz)
-    return Extraction(Recording(path, fingerprint, *sound, *tunings, analysis.warning, analysis.tuning_curve), features)
+    facts = (*sound, *tunings, analysis.warning, analysis.tuning_curve, analysis.sound_hash)
+    return Extraction(Recording(path, fingerprint, *facts), features)
 
 
 def extract_further(path: Path, recording: Recording, choice: FeatureChoice, progress: Progress) -> Extraction:

@@ -15,12 +15,10 @@ from mirviewer.library.repair.salvage import salvage
 _TITLES = {
     "collection": "the list of recordings",
     "collection_folders": "the list of folders",
-    "hit_marks": "marks on hits",
-    "manual_tunings": "tunings set by hand",
-    "own_names": "names",
-    "suggestions": "suggested labels",
+    "records": "corrections, layers, names and labels",
 }
 _COMPUTED = {"files", "recordings"}
+_OF_LIBRARY_4 = {"hit_marks", "labels", "manual_tunings", "own_names", "suggestions"}  # they become records
 
 
 def restore_library(path: Path, image: bytes, backup: Backup | None, migrations: Migrations) -> str:
@@ -77,7 +75,8 @@ def _set_aside(path: Path) -> Path:
 
 
 def _losses(incomplete: list[str], backup: Backup | None, *, is_total: bool) -> str:
-    titles = ", ".join(_TITLES.get(name, name.replace("_", " ")) for name in incomplete if name not in _COMPUTED)
+    tables = dict.fromkeys("records" if name in _OF_LIBRARY_4 else name for name in incomplete)
+    titles = ", ".join(_TITLES.get(name, name.replace("_", " ")) for name in tables if name not in _COMPUTED)
     if not titles:
         return "All your work in it could be saved." + " Some recordings will be analysed again." * bool(incomplete)
     if backup:

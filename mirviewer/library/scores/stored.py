@@ -67,7 +67,7 @@ def follow_score(
     revisions = (_READING_REVISION, _FOLLOWING_REVISION)
     entry = library.cached(recipe_key("following", revisions, score.fingerprint, sound, sorted(corrections)), compute)
     runs = np.split(entry["points"], np.cumsum(entry["sizes"]), axis=1)[:-1]
-    return Following(score, int(entry["shift"]), tuple(Run(*each) for each in runs))
+    return Following(score, int(entry["shift"]), tuple(Run(*each) for each in runs), tuple(corrections))
 
 
 def _packed(score: Score) -> Arrays:

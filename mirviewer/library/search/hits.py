@@ -1,6 +1,6 @@
 """What a search asks and what it returns, in seconds."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
 
@@ -24,6 +24,10 @@ class Passage:
     end: float
 
     @property
+    def span(self) -> tuple[float, float]:
+        return self.start, self.end
+
+    @property
     def middle(self) -> float:
         return (self.start + self.end) / 2
 
@@ -39,6 +43,7 @@ class Hit(Passage):
     tempo_is_sure: bool = True  # False where it could not be measured between attacks
     bpm: float | None = None  # in a search by notes, counted in `beat`
     beat: float | None = None  # in quarter notes
+    bars: str | None = field(default=None, compare=False)  # for scripts: "bars 57–64, second time", if they are known
 
     @property
     def tempo_text(self) -> str:

@@ -3,7 +3,7 @@
 import math
 from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import fields, replace
+from dataclasses import replace
 from itertools import count
 from typing import NamedTuple, TypeVar
 
@@ -17,11 +17,12 @@ from mirviewer.library.library import Library
 from mirviewer.library.scores.stored import follow_score
 from mirviewer.library.works.axis import STEP_SECONDS, Axis, merged
 from mirviewer.library.works.comparison import Comparison
+from mirviewer.library.works.decisions import place_of
 from mirviewer.library.works.model import Member
 from mirviewer.library.works.sections import first_beat, score_sections
 from mirviewer.library.works.sound import MemberAlignment, align_members, mean_power, reach_of
 from mirviewer.score.bar_map import BarMap
-from mirviewer.score.following import Following
+from mirviewer.score.following import LEAST_TRUST, Following
 from mirviewer.score.model import Score
 from mirviewer.score.repeats import account
 
@@ -54,42 +55,46 @@ def compare_by_score(
     score: Score,
     progress: Progress = no_progress,
     followed: Mapping[str, Following] | None = None,
+    bars_of: Callable[[Member, Following], BarMap] = lambda member, following: following.bar_map,
 ) -> Comparison:
-    """`followed` has, by fingerprint, those known already. Raises `MirviewerError` if none plays the score."""
+    """`followed` has, by id, those known already. Raises `MirviewerError` if none plays the score."""
 
-    def follow(member: Member, step: Progress) -> tuple[Following, Integers, _Course, Doubles]:
-        following = (followed or {}).get(member.recording.fingerprint)
+    def follow(member: Member, step: Progress) -> tuple[BarMap, Integers, _Course, Doubles, Following]:
+        following = (followed or {}).get(member.recording.id)
         following = following or follow_score(library, score, member.recording, (), part_of(step, 0, 0.8))
-        beats, (start, end) = following.bar_map, reach_of(member)
+        beats, (start, end) = bars_of(member, following), reach_of(member)
         if not len(kept := np.flatnonzero((beats.times >= start) & (beats.times < end))):
             raise _Unfit("the score could not be followed in it")
         times, trust = (np.concatenate([getattr(run, name) for run in following.runs]) for name in ("times", "trust"))
         # Just after the beat, as one run ends at the very time at which the next begins.
-        course = _course_of(beats, np.interp(beats.times + _SAME_TIME, times, trust).clip(0, 1))
-        course = _Course(*(each[kept] for each in course))
-        return following, kept, course, mean_power(library, member, course.starts, course.ends, part_of(step, 0.8, 1))
+        trust = np.interp(beats.times + _SAME_TIME, times, trust).clip(0, 1)
+        trust[beats.is_doubtful & (trust >= LEAST_TRUST)] = LEAST_TRUST / 2  # the doubt is the user's layer's
+        trust[np.isin(beats.times, list(beats.corrected))] = 1
+        course = _Course(*(each[kept] for each in _course_of(beats, trust)))
+        power = mean_power(library, member, course.starts, course.ends, part_of(step, 0.8, 1))
+        return beats, kept, course, power, following
 
     found, left_out = _for_each(members, follow, progress)
     places, routes, units = _places_of(score), [], Counter[float]()
-    for following, kept, *_ in found.values():
-        beats = following.bar_map
+    for beats, kept, *_ in found.values():
         route = [places.setdefault(each, len(places)) for each in zip(beats.bars, beats.beats.tolist(), strict=True)]
         routes.append(np.array(route)[kept])
         units.update(beats.units[kept].tolist())
     whole, steps = merged(routes)
     # A run that ends within a beat has only a part of it, so the longest is the true length.
     lengths = np.zeros(len(whole))
-    for (following, kept, *_), own in zip(found.values(), steps, strict=True):
-        lengths[own] = np.maximum(lengths[own], following.bar_map.quarters[kept])
+    for (beats, kept, *_), own in zip(found.values(), steps, strict=True):
+        lengths[own] = np.maximum(lengths[own], beats.quarters[kept])
     rows = np.full((5, len(found), len(whole)), np.nan)
-    for row, ((following, kept, course, power), own) in enumerate(zip(found.values(), steps, strict=True)):
+    for row, ((beats, kept, course, power, _), own) in enumerate(zip(found.values(), steps, strict=True)):
         rows[:, row, own] = *course, power
-        rows[3, row, own[following.bar_map.quarters[kept] < 0.99 * lengths[own]]] = 0
+        rows[3, row, own[beats.quarters[kept] < 0.99 * lengths[own]]] = 0
     names, unit = list(places), units.most_common(1)[0][0]
     bars, numbers = zip(*(names[place] for place in whole.tolist()), strict=True)
     axis = Axis("score", score.title, lengths / unit, bars, numbers, unit)
-    accounts = tuple(account(following) for following, *_ in found.values())
-    return _comparison(replace(axis, sections=score_sections(score, axis)), found, accounts, rows, left_out)
+    accounts = tuple(account(following) for *_, following in found.values())
+    corrected = {member: beats.corrected for member, (beats, *_) in found.items()}
+    return _comparison(replace(axis, sections=score_sections(score, axis)), found, accounts, rows, left_out, corrected)
 
 
 def compare_by_reference(
@@ -98,14 +103,14 @@ def compare_by_reference(
     progress: Progress = no_progress,
     numbered: Mapping[str, BarMap] | None = None,
 ) -> Comparison:
-    """On the bars of the first member that is `numbered` (by fingerprint), else on the first member's time.
+    """On the bars of the first member that is `numbered` (by id), else on the first member's time.
 
     Raises `MirviewerError` if that member cannot be read.
     """
     layers = {
         member: own
         for member in members
-        if (beats := (numbered or {}).get(member.recording.fingerprint)) and (own := _within(beats, member))
+        if (beats := (numbered or {}).get(member.recording.id)) and (own := _within(beats, member))
     }
     reference, memo = next(iter(layers), members[0]), Memo()
     axis, ours = _layer_axis(layers[reference]) if layers else _time_axis(library, reference, progress)
@@ -125,16 +130,20 @@ def compare_by_reference(
         raise MirviewerError(f"{printable(reference.recording.path)}, the reference: {left_out[reference]}")
     rows = np.array([[*course, power] for course, power in found.values()]).transpose(1, 0, 2)
     accounts = ("the reference", *(_account(axis, course) for course, _ in list(found.values())[1:]))
-    return _comparison(axis, found, accounts, rows, left_out)
+    return _comparison(axis, found, accounts, rows, left_out, {each: own.corrected for each, own in layers.items()})
 
 
 def _for_each(
     members: Sequence[Member], work: Callable[[Member, Progress], Outcome], progress: Progress
 ) -> tuple[dict[Member, Outcome], dict[Member, str]]:
-    """The outcomes, and for the other members the causes."""
-    found, causes = {}, {}
+    """The outcomes, and for the other members the causes. Several files of one recording count once."""
+    found: dict[Member, Outcome] = {}
+    causes = {}
     for done, member in enumerate(members):
         progress(done / len(members))
+        if twin := next((each for each in found if place_of(each) == place_of(member)), None):
+            causes[member] = f"it is the same recording as {printable(twin.recording.path)}"
+            continue
         try:
             found[member] = work(member, part_of(progress, done / len(members), (done + 1) / len(members)))
         except (FileError, _Unfit) as error:
@@ -145,11 +154,16 @@ def _for_each(
 
 
 def _comparison(
-    axis: Axis, found: Mapping[Member, object], accounts: tuple[str, ...], rows: Doubles, left_out: dict[Member, str]
+    axis: Axis,
+    found: Mapping[Member, object],
+    accounts: tuple[str, ...],
+    rows: Doubles,
+    left_out: dict[Member, str],
+    corrected: dict[Member, frozenset[float]],
 ) -> Comparison:
     starts, ends, start_trust, end_trust, power = rows
     return Comparison(
-        axis, tuple(found), accounts, starts, ends, start_trust, end_trust, power, tuple(left_out.items())
+        axis, tuple(found), accounts, starts, ends, start_trust, end_trust, power, tuple(left_out.items()), corrected
     )
 
 
@@ -171,8 +185,7 @@ def _course_of(beats: BarMap, trust: Doubles) -> _Course:
 
 def _within(beats: BarMap, member: Member) -> BarMap | None:
     first, stop = np.searchsorted(beats.times, reach_of(member))
-    columns = {each.name: getattr(beats, each.name)[first:stop] for each in fields(beats) if each.name != "source"}
-    return replace(beats, **columns) if stop - first > 1 else None
+    return beats[np.arange(first, stop)] if stop - first > 1 else None
 
 
 def _layer_axis(beats: BarMap) -> tuple[Axis, _Course]:

@@ -1,6 +1,7 @@
 """Where each step of a work's axis lies in each of its performances."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
@@ -24,6 +25,7 @@ class Comparison:
     end_trust: Doubles
     power: Doubles  # the mean square of the samples
     left_out: tuple[tuple[Member, str], ...] = ()  # with the cause
+    corrected: Mapping[Member, frozenset[float]] = field(default_factory=dict)  # the starts that the user has set
 
     @cached_property
     def durations(self) -> Doubles:

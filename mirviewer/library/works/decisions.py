@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from typing import Literal, TypeAlias
 
-from mirviewer.library.user_data.marks import Place
+from mirviewer.library.recording import Place
 from mirviewer.library.works.model import Member, Work
 
 # "found": the places only recognise the work. "fixed": they are one work, and no other fixed one. "rejected": in none.
@@ -25,17 +25,17 @@ Known: TypeAlias = tuple[KnownWork, ...]  # the oldest first
 
 
 def place_of(member: Member) -> Place:
-    return Place(member.recording.fingerprint, round(member.start, 1), round(member.end, 1))
+    return Place(member.recording.id, round(member.start, 1), round(member.end, 1))
 
 
 def is_same_stretch(one: Place, other: Place) -> bool:
     """Its ends move as more performances are found."""
     shared = min(one.end, other.end) - max(one.start, other.start)
-    return one.fingerprint == other.fingerprint and 2 * shared > min(one.end - one.start, other.end - other.start)
+    return one.recording_id == other.recording_id and 2 * shared > min(one.end - one.start, other.end - other.start)
 
 
 def new_key(place: Place, taken: Iterable[str] = ()) -> str:
-    key, used = f"{place.fingerprint} {place.start // 30:.0f}", set(taken)
+    key, used = f"{place.recording_id} {place.start // 30:.0f}", set(taken)
     while (key := hashlib.sha256(key.encode()).hexdigest()[:16]) in used:
         pass
     return key
@@ -49,10 +49,6 @@ def remembering(known: Known, works: Sequence[Work]) -> Known:
         if before.standing == "found":
             by_key[work.key] = replace(before, places=_joined(before.places, _places(work.members)))
     return tuple(by_key.values())
-
-
-def concerning(known: Known, fingerprints: set[str]) -> Known:
-    return tuple(each for each in known if any(place.fingerprint in fingerprints for place in each.places))
 
 
 def renamed(known: Known, work: Work, name: str) -> Known:
@@ -83,14 +79,6 @@ def rejected(known: Known, members: Sequence[Member]) -> Known:
     return (*_without(known, places), KnownWork(_unused_key(known, places[0]), places, "rejected"))
 
 
-def with_change(known: Known, before: Known, after: Known) -> Known:
-    """What differs from `before` to `after` is done to `known`, which may have learnt of more works meanwhile."""
-    former, later = ({each.key: each for each in side} for side in (before, after))
-    changed = {key: each for key, each in later.items() if former.get(key) != each}
-    kept = {each.key: each for each in known if each.key in later or each.key not in former}
-    return tuple((kept | changed).values())
-
-
 def _unused_key(known: Known, place: Place) -> str:
     return new_key(place, (key for each in known for key in (each.key, *each.former_keys)))
 
@@ -105,9 +93,9 @@ def _joined(places: tuple[Place, ...], more: tuple[Place, ...]) -> tuple[Place, 
 
 def _without(known: Known, places: tuple[Place, ...]) -> Known:
     """The latest decision about a stretch is the one that holds."""
-    fingerprints = {each.fingerprint for each in places}
+    ids = {each.recording_id for each in places}
 
     def stays(place: Place) -> bool:
-        return place.fingerprint not in fingerprints or not any(is_same_stretch(place, each) for each in places)
+        return place.recording_id not in ids or not any(is_same_stretch(place, each) for each in places)
 
     return tuple(replace(each, places=tuple(filter(stays, each.places))) for each in known)

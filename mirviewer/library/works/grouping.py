@@ -5,8 +5,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from mirviewer.library.recording import Recording
-from mirviewer.library.user_data.marks import Place
+from mirviewer.library.recording import Place, Recording
 from mirviewer.library.works.decisions import Known, KnownWork, is_same_stretch, new_key
 from mirviewer.library.works.model import Member, Tie, Work
 from mirviewer.library.works.naming import work_name
@@ -30,10 +29,10 @@ class _Groups:
     def add(self, place: Place) -> None:
         if place not in self._parents:
             self._parents[place] = place
-            self.of_recording[place.fingerprint].append(place)
+            self.of_recording[place.recording_id].append(place)
 
     def at(self, place: Place) -> list[Place]:
-        return [each for each in self.of_recording.get(place.fingerprint, ()) if is_same_stretch(each, place)]
+        return [each for each in self.of_recording.get(place.recording_id, ()) if is_same_stretch(each, place)]
 
     def found_or_added(self, place: Place) -> list[Place]:
         if not self.at(place):
@@ -64,18 +63,18 @@ def group_works(
     """Those with several members first, by name. One recording is a work only by a score or by the user's wish."""
     copies: dict[str, list[Recording]] = defaultdict(list)
     for recording in recordings:
-        copies[recording.fingerprint].append(recording)
+        copies[recording.id].append(recording)
     groups = _Groups()
-    ties = [tie for tie in ties if tie[1].fingerprint in copies and tie[2].fingerprint in copies]
+    ties = [tie for tie in ties if tie[1].recording_id in copies and tie[2].recording_id in copies]
     for _, one, other in ties:
         groups.add(one)
         groups.add(other)
-    for fingerprint, files in copies.items():
-        if len(files) > 1 and fingerprint not in groups.of_recording:
-            groups.add(Place(fingerprint, 0.0, files[0].duration))
+    for recording_id, files in copies.items():
+        if len(files) > 1 and recording_id not in groups.of_recording:
+            groups.add(Place(recording_id, 0.0, files[0].duration))
 
     def present(places: Sequence[Place]) -> list[Place]:
-        return [each for place in places if place.fingerprint in copies for each in groups.found_or_added(place)]
+        return [each for place in places if place.recording_id in copies for each in groups.found_or_added(place)]
 
     rejected = {place for each in known if each.standing == "rejected" for place in present(each.places)}
     for each in reversed(known):
@@ -95,12 +94,12 @@ def group_works(
 
     by_root = {root: places for root, places in groups.by_root().items() if root not in rejected}
     identities, taken = _recognised(groups, known, by_root), {key for e in known for key in (e.key, *e.former_keys)}
-    ranks = {fingerprint: rank for rank, fingerprint in enumerate(copies)}
+    ranks = {recording_id: rank for rank, recording_id in enumerate(copies)}
     works, folder_sizes = [], Counter(each.path.parent for each in recordings)
     for root, places in by_root.items():
         members, score = _members(places, copies), score_of.get(root)
         if len(members) > 1 or score or root in groups.fixed:
-            first = min(places, key=lambda place: (ranks[place.fingerprint], place.start))
+            first = min(places, key=lambda place: (ranks[place.recording_id], place.start))
             own = identities.get(root) or KnownWork(new_key(first, taken), ())
             taken.add(own.key)
             name = own.name or (score.title if score else "") or work_name(members, folder_sizes)
@@ -125,10 +124,10 @@ def _recognised(groups: _Groups, known: Known, roots: Mapping[Place, object]) ->
 def _members(places: list[Place], copies: Mapping[str, list[Recording]]) -> tuple[Member, ...]:
     """Neighbouring stretches of one recording become one; an encore stays apart."""
     spans: list[Place] = []
-    for place in sorted(places, key=lambda each: (each.fingerprint, each.start)):
-        if spans and spans[-1].fingerprint == place.fingerprint and place.start - spans[-1].end < 30:
-            spans[-1] = Place(place.fingerprint, spans[-1].start, max(place.end, spans[-1].end))
+    for place in sorted(places, key=lambda each: (each.recording_id, each.start)):
+        if spans and spans[-1].recording_id == place.recording_id and place.start - spans[-1].end < 30:
+            spans[-1] = Place(place.recording_id, spans[-1].start, max(place.end, spans[-1].end))
         else:
             spans.append(place)
-    members = (Member(file, each.start, each.end) for each in spans for file in copies[each.fingerprint])
+    members = (Member(file, each.start, each.end) for each in spans for file in copies[each.recording_id])
     return tuple(sorted(members, key=lambda each: (each.start - each.end, each.recording.path)))

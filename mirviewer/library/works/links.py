@@ -45,7 +45,7 @@ def find_links(
     library: Library, recordings: Sequence[Recording], progress: Progress, *, spare_cores: bool = False
 ) -> Links:
     """What has been found when it is cancelled is kept too. With `spare_cores`, it leaves all but one to others."""
-    distinct = {each.fingerprint: each for each in recordings if each.duration >= _SHORTEST_SECONDS}
+    distinct = {each.id: each for each in recordings if each.duration >= _SHORTEST_SECONDS}
     corpus = library.corpus(list(distinct.values()), choose_feature(), progress)
     keys = [key_of(each) for each in corpus.recordings]
     slot, settled, rows, breaks = _recall(library, keys)

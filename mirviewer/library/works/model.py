@@ -4,8 +4,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TypeAlias
 
-from mirviewer.library.recording import Recording
-from mirviewer.library.user_data.marks import Place
+from mirviewer.library.recording import Place, Recording
 
 Tie: TypeAlias = tuple[float, Place, Place]  # two stretches that play the same, after the seconds that they share
 

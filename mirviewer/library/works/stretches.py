@@ -9,7 +9,7 @@ import numpy as np
 
 from mirviewer.common.arrays import Doubles, Integers
 from mirviewer.common.times import Span
-from mirviewer.library.user_data.marks import Place
+from mirviewer.library.recording import Place
 from mirviewer.library.works.links import Links
 from mirviewer.library.works.model import Tie
 
@@ -55,7 +55,7 @@ def tied_stretches(links: Links) -> list[Tie]:
         for section, inside in _by_number(np.searchsorted(cuts, rows[own, 1:3].mean(axis=1))).items():
             extent = _extent(rows[own[inside]], borders[section], borders[section + 1], pauses, duration)
             place_of[own[inside]] = len(places)
-            places.append(Place(links.recordings[number].fingerprint, *extent))
+            places.append(Place(links.recordings[number].id, *extent))
 
     shared: dict[tuple[int, int], float] = defaultdict(float)
     pairs = np.sort(place_of.reshape(2, -1), axis=0).T.tolist()

@@ -21,6 +21,7 @@ from mirviewer.library.alignment import recordings
 from tests.support.grooves import groove, steady_beats
 from tests.support.music import RATE, music, sine, write
 from tests.support.user import LEFT, PLAIN
+from tests.support.work import all_layers, hidden_layers, set_layers
 
 Key = Qt.Key
 CTRL, SHIFT, ALT = (getattr(Qt.KeyboardModifier, f"{name}Modifier") for name in ("Control", "Shift", "Alt"))
@@ -52,7 +53,8 @@ def choose(user, text):
 
 
 def give(user, *layers):
-    user.annotator.load({user.store.fingerprint: layers})
+    set_layers(user, layers)
+    user.state.histories.clear()
     user.store.choose(0)
     user.settle()
 
@@ -129,20 +131,20 @@ def test_points_regions_and_layers_from_the_keyboard(user):
     choose(user, "Rename the Layer")
     enter(user, "Regions")
     user.press(Key.Key_H, SHIFT)
-    assert user.annotator.hidden == {user.store.fingerprint: {"Regions 2"}}
+    assert hidden_layers(user.app.project) == {user.store.recording_id: {"Regions 2"}}
     assert [strip.place for strip in user.views.lanes.strips()] == [1]
     user.press(Key.Key_Delete)  # in the list of layers
     assert user.rows(user.views.panel.layers) == ["Regions"]
 
-    done = user.annotator.layers
+    done = all_layers(user.app.project)
     user.click_row(user.panels["Recordings"].list, 1)
     assert user.rows(user.views.panel.layers) == []
     while user.state.history.canUndo():
         choose(user, "Undo")
-    assert (user.annotator.layers, user.annotator.hidden, user.state.path.name) == ({}, {}, "a.wav")
+    assert (all_layers(user.app.project), hidden_layers(user.app.project), user.state.path.name) == ({}, {}, "a.wav")
     while user.state.history.canRedo():
         choose(user, "Redo")
-    assert user.annotator.layers == done
+    assert all_layers(user.app.project) == done
 
 
 def test_times_are_typed_in_the_table(user):
@@ -341,13 +343,13 @@ def test_import_with_an_offset_and_export_in_every_format(user, tmp_path):
 def test_hits_become_layers_and_beats_are_carried_across(start, tmp_path, monkeypatch):
     pieces = {"a": music(1), "b-other": music(2), "c-cut": music(1, tempo=1.25, chords=40)}
     user = begin(start, *(write(tmp_path / f"{name}.wav", samples) for name, samples in pieces.items()))
-    cut = user.app.importer.recording_at(tmp_path / "c-cut.wav").fingerprint
+    cut = user.app.importer.recording_at(tmp_path / "c-cut.wav").id
     give(user, beats(np.arange(1, 28)))
     user.app.search_for((4, 14))
     user.settle()
     choose(user, "Back to the Query")
     choose(user, "Hits of the Search")
-    (hit,) = user.annotator.layers[cut][0].items
+    (hit,) = all_layers(user.app.project)[cut][0].items
     assert (hit.start, hit.end, hit.label) == (pytest.approx(3.2, abs=0.6), pytest.approx(11.2, abs=0.6), "Hit 1")
     choose(user, "Undo")
 
@@ -364,10 +366,10 @@ def test_hits_become_layers_and_beats_are_carried_across(start, tmp_path, monkey
     assert summary == "Carried “Beats” to 1 of 2 recordings."
     assert "c-cut" in losses and "had no counterpart" in losses and losses.endswith("to 7.3).")
     assert "b-other.wav do not seem to be the same music" in refusal
-    (layer,) = user.annotator.layers[cut]
+    (layer,) = all_layers(user.app.project)[cut]
     assert [item.start for item in layer.items[:18]] == pytest.approx(np.arange(1, 19) / 1.25, abs=0.15)
     choose(user, "Undo")
-    assert cut not in user.annotator.layers
+    assert cut not in all_layers(user.app.project)
 
     align, reached = recordings.align_recordings, threading.Event()
 
@@ -383,7 +385,7 @@ def test_hits_become_layers_and_beats_are_carried_across(start, tmp_path, monkey
     user.wait(reached.is_set)
     QApplication.processEvents()
     user.app.cancel_work()
-    assert "1 of 2 recordings" in notice(user) and user.annotator.layers[cut] == (layer,)
+    assert "1 of 2 recordings" in notice(user) and all_layers(user.app.project)[cut] == (layer,)
 
 
 def test_a_long_layer_is_never_gone_through_by_the_table(user, monkeypatch):
@@ -403,13 +405,13 @@ def test_any_sequence_of_commands_can_be_undone_and_redone(user):
     rng, a, history, lanes = random.Random(7), user.window.commands.layers, user.state.history, user.views.lanes
     commands = [a.tap, a.tap, a.next_item, a.previous_item, a.choose_all, a.next_layer, a.delete, a.earlier, a.later]
     commands += [a.to_playhead, a.downbeat, a.hide, a.delete_layer, a.new_tempo, a.begin_passage, *a.new_empty]
-    states = {0: (user.annotator.layers, user.annotator.hidden)}
+    states = {0: (all_layers(user.app.project), hidden_layers(user.app.project))}
     for step in range(250):
         time, choice = rng.uniform(0, 12), rng.random()
         user.state.set_playhead(time)
         if choice < 0.1:
             history.undo()
-            assert (user.annotator.layers, user.annotator.hidden) == states[history.index()]
+            assert (all_layers(user.app.project), hidden_layers(user.app.project)) == states[history.index()]
         elif choice < 0.2:
             user.annotator.marking.add(time, min(time + rng.uniform(0, 4), 12))
         elif choice < 0.4 and (filled := [each for each in lanes.strips() if each.timeline.layer.items]):
@@ -417,7 +419,7 @@ def test_any_sequence_of_commands_can_be_undone_and_redone(user):
             drag(lanes, strip.place, rng.choice([*strip.timeline.starts, *strip.timeline.ends]), time)
         else:
             rng.choice(commands).trigger()
-        states[history.index()] = (user.annotator.layers, user.annotator.hidden)
+        states[history.index()] = (all_layers(user.app.project), hidden_layers(user.app.project))
         for each in user.store.timelines:
             assert (np.diff(each.starts) >= 0).all()
             assert all(0 <= item.start <= item.end <= 12 for item in each.layer.items)
@@ -428,7 +430,7 @@ def test_any_sequence_of_commands_can_be_undone_and_redone(user):
     assert history.count() > 40
     for index in [*range(history.count(), -1, -1), *range(history.count() + 1)]:
         history.setIndex(index)
-        assert (user.annotator.layers, user.annotator.hidden) == states[index]
+        assert (all_layers(user.app.project), hidden_layers(user.app.project)) == states[index]
 
 
 def test_snapping_after_tapping_takes_all_the_taps(start, tmp_path):

@@ -14,6 +14,7 @@ from mirviewer.score.model import Notes
 from tests.support.bars import played, waltz
 from tests.support.chords import progression
 from tests.support.music import RATE, write
+from tests.support.work import all_layers
 
 
 @pytest.fixture
@@ -50,7 +51,7 @@ def test_explaining_hearing_and_exporting_chords(user, tmp_path):
         each.namespace: [o.value for o in each.data] for each in jams.load(str(tmp_path / "chords.jams")).annotations
     }
     assert stored == {"chord": labels, "key_mode": ["C:major"]}
-    (layers,) = user.app.annotator.layers.values()
+    (layers,) = all_layers(user.app.project).values()
     assert [each.role for each in read_layers(tmp_path / "chords.jams")] == [each.role for each in layers]
     for label, namespace in (("F♯m7", "chord"), ("what is this?", "segment_open")):
         edited = replace(layers[0], items=(replace(layers[0].items[0], label=label),))

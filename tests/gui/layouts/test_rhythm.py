@@ -10,8 +10,8 @@ from mirviewer.annotations.bars import with_downbeat
 from mirviewer.annotations.detected import beats_layer
 from mirviewer.annotations.timeline import Timeline
 from mirviewer.gui.beats import actions
-from mirviewer.gui.beats.tapping import Tapping
 from mirviewer.rhythm.metric.tatum import ESTIMATORS
+from mirviewer.rhythm.tapping import Tapping
 from tests.support.grooves import groove, steady_beats
 from tests.support.music import sine, write
 from tests.support.user import LEFT

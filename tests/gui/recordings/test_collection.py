@@ -7,6 +7,7 @@ from PySide6.QtGui import QTextDocument
 
 from mirviewer.features import analysis
 from tests.support.music import music, sine, write
+from tests.support.work import all_layers
 
 
 @pytest.fixture
@@ -181,12 +182,12 @@ def test_the_demo_has_its_own_history_and_ignores_a_leftover_filter(user):
     user.settle()
     assert (len(user.rows(user.panels["Recordings"].list)), user.state.histories.canUndo()) == (11, False)
     user.press(Qt.Key.Key_Semicolon)
-    own, in_demo = user.app.annotator.layers
+    own, in_demo = all_layers(user.app.project)
     user.click(user.panels["Recordings"].leave_demo)
     user.settle()
-    assert user.state.recording.fingerprint == own
+    assert user.state.recording.id == own
     user.choose("Undo Add a Point")
-    assert (list(user.app.annotator.layers), user.state.histories.canUndo()) == ([in_demo], False)
+    assert (list(all_layers(user.app.project)), user.state.histories.canUndo()) == ([in_demo], False)
 
 
 def test_the_panels_return_from_the_welcome_page_as_they_were(start, tmp_path):

@@ -8,7 +8,8 @@ from benchmarks.walker import Walker
 from mirviewer.gui import application, window
 from mirviewer.gui.layouts import LAYOUTS
 from mirviewer.gui.shell.layout import Column, Layout
-from mirviewer.workspace.reading import read_workspace
+from mirviewer.project.workspace.reading import read_workspace
+from tests.support.work import all_layers
 
 NEW = Layout(
     "&Words", "Read the words.", (Column({"Waveform": 0.2, "Lyrics": 0.8}),), "lyrics_view:LyricsView", ("words/size",)
@@ -83,7 +84,7 @@ def test_keys_for_hits_and_layers_work_before_their_layouts_were_entered(user):
     user.press(Qt.Key.Key_Semicolon)
     user.press(Qt.Key.Key_S)
     user.wait(lambda: user.state.playing)
-    assert (user.state.path.name[0] in "bc", len(user.app.annotator.layers)) == (True, 1)
+    assert (user.state.path.name[0] in "bc", len(all_layers(user.app.project))) == (True, 1)
     assert set(user.panels.docks) == set(LAYOUTS[0].panels)
 
 
@@ -94,7 +95,7 @@ def test_larger_type_keeps_the_work_and_the_history_in_every_layout(user, folder
         user.window.docks.switch_to(layout.name)
         user.settle()
     user.window.docks.switch_to("Similar")
-    font, selection, layers = qapp.font(), user.state.selection, user.app.annotator.layers
+    font, selection, layers = qapp.font(), user.state.selection, all_layers(user.app.project)
     monkeypatch.setattr(application, "_windows", [user.window])
     monkeypatch.setattr(qapp, "quit", lambda: None)
     try:
@@ -110,7 +111,7 @@ def test_larger_type_keeps_the_work_and_the_history_in_every_layout(user, folder
         ]
         assert user.view.map.recordings and len(user.rows(user.view.list.list)) == 5
         user.choose("Undo Add a Point")
-        assert (len(layers), user.app.annotator.layers) == (1, {})
+        assert (len(layers), all_layers(user.app.project)) == (1, {})
         user.choose("Browse")
         assert len(user.rows(user.panels["Hits"].list)) >= 3
 

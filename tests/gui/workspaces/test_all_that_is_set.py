@@ -9,15 +9,16 @@ from PySide6.QtCore import QPoint, Qt
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QDoubleSpinBox
 
-from mirviewer.gui.beats.edits import RhythmEdits, RhythmEditStore
+import mirviewer
 from mirviewer.gui.figures.texts import FigureTexts
 from mirviewer.gui.layouts.compare.comparison import Comparison
 from mirviewer.gui.layouts.groove.analysis import GrooveAnalysis
-from mirviewer.gui.shell.state import State
-from mirviewer.library.home import Home
-from mirviewer.library.library import Library
+from mirviewer.project.kinds import MARK
+from mirviewer.project.workspace.reading import read_workspace
+from mirviewer.rhythm.groove.kit import DEFAULT_DRUM_METHOD, DRUM_METHODS
 from mirviewer.rhythm.methods import Corrections
 from tests.support.music import music, write
+from tests.support.work import study
 
 SAMPLES = Path(__file__).parents[2] / "formats"
 
@@ -38,7 +39,12 @@ def all_set(user):
     app = user.app
     return {
         "tuning": (user.state.recording.manual_tuning_hz, app.importer.recording_at(user.state.path).manual_tuning_hz),
-        "rhythm": (app.beats.edits.shown, app.beats.methods),
+        "rhythm": (
+            app.beats.corrections,
+            app.beats.thresholds,
+            app.controller(GrooveAnalysis).labels,
+            app.beats.methods,
+        ),
         "ticks": app.searcher.ticks,
         "wording": user.state.wording.own,
         "marks": dict(app.hit_marks.marks),
@@ -63,7 +69,7 @@ def drag_threshold(user):
 
 
 def type_wording(user):
-    texts = FigureTexts(user.state.wording)
+    texts = FigureTexts(user.state.wording, user.app.editor)
     texts.show_texts(["Pitch"])
     user.type(texts.fields["Pitch"], "Hauteur")
 
@@ -104,7 +110,7 @@ def test_a_workspace_leaves_the_users_own_as_it_was(user, tmp_path):
         return all_set(user), app.features.searched.name, app.searcher.rules.folders
 
     app, path = user.app, tmp_path / "w.mirviewer"
-    app.tunings.set(442)
+    app.identities.set_tuning(442)
     app.searcher.rules.set_folders([tmp_path / "audio"])
     own = seen()
     app.workspaces.save(path)
@@ -112,7 +118,7 @@ def test_a_workspace_leaves_the_users_own_as_it_was(user, tmp_path):
     app.features.search_with("cens")
     assert app.workspaces.is_modified  # or it would be gone at the next start
     app.searcher.rules.set_folders([])
-    app.tunings.set(435)
+    app.identities.set_tuning(435)
     app.hit_marks.toggle_mark(user.state.result.clear_hits[0], False)
     type_wording(user)
     theirs = seen()
@@ -123,9 +129,8 @@ def test_a_workspace_leaves_the_users_own_as_it_was(user, tmp_path):
         assert seen() == expected
     app.preferences.save()
     assert "cens" not in (app.library.home.data / "settings.ini").read_text()
-    with Library(Home.default(), print) as stored:  # what a kill would leave, and what commands see
-        fingerprint = user.state.recording.fingerprint
-        assert (stored.catalogue.manual_tuning(fingerprint), stored.marks.within({fingerprint})) == (442, [])
+    with study() as stored:  # what a kill would leave, and what commands see
+        assert (stored.recording(user.state.path).manual_tuning_hz, stored.project.subjects_of(MARK)) == (442, [])
 
 
 def test_emptying_the_collection_is_undone(user):
@@ -139,19 +144,23 @@ def test_emptying_the_collection_is_undone(user):
     assert ((collection.files(), collection.folders()), user.app.importer.totals.analysed) == (before, 2)
 
 
-def test_drum_labels_of_an_earlier_version_are_taken_over(start, home):
+def test_a_workspace_from_before_it_held_the_drums_method_gets_the_users_own(start, home, tmp_path):
     home.mkdir()
-    shutil.copy(SAMPLES / "workspace-2.mirviewer", home / "collection.mirviewer")
-    (home / "settings.ini").write_text('[groove]\nlabels="{\\"/x.wav\\": {\\"snare\\": \\"kick\\"}}"\n')
-    assert start().app.beats.edits.by_path[Path("/x.wav")].drum_labels == {"snare": "kick"}
+    other = next(each for each in DRUM_METHODS if each != DEFAULT_DRUM_METHOD)
+    (home / "settings.ini").write_text(f'[groove]\nmethod=\\"{other}\\"\n')
+    user = start()
+    user.open(path := Path(shutil.copy(SAMPLES / "workspace-1.mirviewer", tmp_path / "old.mirviewer")))
+    assert user.app.controller(GrooveAnalysis).method == other
+    user.app.workspaces.save(path)
+    user.settle()
+    assert read_workspace(path).settings["groove/method"] == other
+    assert (tmp_path / "old-format1.mirviewer").read_bytes() == (SAMPLES / "workspace-1.mirviewer").read_bytes()
 
 
-def test_edits_and_their_undo_follow_a_moved_file(qapp):
-    store = RhythmEditStore(state := State())
-    state.show(Path("/a"))
-    store.change("Mark", marked := RhythmEdits(onset_marks=(1,)))
-    store.follow_move(Path("/a"), Path("/b"))
-    store.follow_move(Path("/b"), Path("/c"))
-    assert store.by_path == {Path("/c"): marked}
-    state.history.undo()
-    assert store.by_path == {}
+def test_a_recording_that_joins_a_workspace_brings_its_tuning(user, tmp_path):
+    mirviewer.set_tuning(newcomer := write(tmp_path / "new.wav", music(2, chords=8)), 415)
+    user.app.workspaces.save(tmp_path / "w.mirviewer")
+    user.app.project.sync()
+    user.settle()
+    user.open(newcomer)
+    assert (user.state.path, user.state.recording.manual_tuning_hz) == (newcomer, 415)

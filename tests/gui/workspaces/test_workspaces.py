@@ -10,10 +10,12 @@ from PySide6.QtWidgets import QApplication, QMessageBox
 from mirviewer.annotations.layers import Item, Layer
 from mirviewer.gui.pictures.feature import FeatureLook
 from mirviewer.gui.shell.faults import catch_faults
-from mirviewer.gui.workspaces import workspaces
+from mirviewer.project.kinds import VIEW
+from mirviewer.project.workspace import opening
+from mirviewer.project.workspace.reading import read_workspace
 from mirviewer.rhythm.methods import Corrections
-from mirviewer.workspace.reading import read_workspace
 from tests.support.music import music, write
+from tests.support.work import all_layers, set_layers
 
 BARS = (Layer("Bars", "points", (Item(1, 1, "1.1"), Item(3, 3, "2.1")), "beats"),)
 BUTTON = QMessageBox.StandardButton
@@ -26,11 +28,11 @@ def project(folder, tmp_path):
 
 
 def annotate(user, layers=BARS):
-    user.app.annotator.load({**user.app.annotator.layers, user.state.recording.fingerprint: layers})
+    set_layers(user, layers)
 
 
 def layers_of(user):
-    return user.app.annotator.layers.get(user.state.recording.fingerprint)
+    return all_layers(user.app.project).get(user.state.recording.id)
 
 
 def save(user, path):
@@ -88,7 +90,9 @@ def test_autosave_brings_the_work_back_after_a_kill(start, project, home, tmp_pa
     user.settle()
     user.search(8, 24)
     annotate(user)
-    user.wait(lambda: any('"2.1"' in path.read_text() for path in home.rglob("*.mirviewer")))
+    user.wait(
+        lambda: any(home.glob("unsaved/*.base")) if named else getattr(user.app.project.get(VIEW), "selection", None)
+    )
     user.settle()
     # What is on the disk at this moment is all that a kill leaves.
     left = shutil.copytree(home, tmp_path / "left", ignore=shutil.ignore_patterns("*.partial", "*.lock"))
@@ -197,7 +201,7 @@ def test_what_is_edited_while_a_workspace_loads_is_not_lost(user, tmp_path, monk
     user.choose("Close Workspace")
     user.settle()
     reading, go_on = threading.Event(), threading.Event()
-    monkeypatch.setattr(workspaces, "account_of_losses", lambda *_: reading.set() or (go_on.wait(60) and ""))
+    monkeypatch.setattr(opening, "account_of_losses", lambda *_: reading.set() or (go_on.wait(60) and ""))
     user.drop(path)
     user.wait(reading.is_set)
     annotate(user)
@@ -219,7 +223,10 @@ def test_the_demo_and_other_work_stay_out_of_a_workspace(user, tmp_path):
     shown, selection = user.state.path, user.state.selection
     path = save(user, tmp_path / "w.mirviewer")
     saved = read_workspace(path)
-    assert ([each.path for each in saved.recordings], len(saved.queries)) == (files[1:], 1)
+    assert ([each.path for each in saved.recordings], sum(each.kind == "query" for each in saved.records)) == (
+        files[1:],
+        1,
+    )
 
     app.open_demo()
     user.settle()

@@ -18,7 +18,6 @@ from mirviewer.library.works.correlation import correlate
 from mirviewer.library.works.measures import measure, measure_passage
 from mirviewer.library.works.model import Member
 from mirviewer.library.works.sections import layer_marks, with_sections
-from mirviewer.publishing.names import Names
 from mirviewer.publishing.work_page import write_work_page
 from mirviewer.publishing.work_parts import part_played, shared_passage
 from mirviewer.publishing.work_table import work_rows, write_work_table
@@ -63,7 +62,7 @@ def minuet(library, members):
 
     routes = [(run(0, 12, 0, 0.5), run(0, 25, 6, 0.5)), (run(0, 25, 0, 1, doubtful=16),)]
     two = [members[0], members[2]]
-    followed = {each.recording.fingerprint: Following(score, 0, runs) for each, runs in zip(two, routes, strict=True)}
+    followed = {each.recording.id: Following(score, 0, runs) for each, runs in zip(two, routes, strict=True)}
     return compare_by_score(library, two, score, followed=followed)
 
 
@@ -104,7 +103,7 @@ def test_doubtful_bars_count_in_no_statistic(minuet):
 
 
 def test_a_layers_bars_are_carried_and_other_music_is_left_out(library, members, monkeypatch):
-    numbered = {members[0].recording.fingerprint: beats()}
+    numbered = {members[0].recording.id: beats()}
     found = compare_by_reference(library, members[::-1], numbered=numbered)
     assert (found.members, [each for each, _ in found.left_out]) == (tuple(members[:2]), [members[2]])
     np.testing.assert_allclose(np.nanmedian(measure(found, "bar").sure("tempo"), axis=1), [120, 150], rtol=0.01)
@@ -112,7 +111,7 @@ def test_a_layers_bars_are_carried_and_other_music_is_left_out(library, members,
 
     monkeypatch.setattr(sound, "AudioReader", None)  # all is stored by now
     for own, is_used in ((beats(0.401), True), (beats(0.401, first_bar=3), False)):
-        again = compare_by_reference(library, members, numbered=numbered | {members[1].recording.fingerprint: own})
+        again = compare_by_reference(library, members, numbered=numbered | {members[1].recording.id: own})
         assert (again.starts[1, 40] == pytest.approx(16.04, abs=1e-6)) == is_used
 
 
@@ -151,8 +150,8 @@ def test_correlation_brings_schools_together():
 
 def test_table_and_page_keep_text_as_text(minuet, tmp_path):
     recording = minuet.members[0].recording
-    names = Names((), {recording.fingerprint: replace(recording.tags, performer="=Ann", year="1955-03-02")})
-    write_work_table(tmp_path / "t.csv", work_rows("=1+1", minuet, "bar", names))
+    own = {recording.id: replace(recording.tags, performer="=Ann", year="1955-03-02")}
+    write_work_table(tmp_path / "t.csv", work_rows("=1+1", minuet, "bar", lambda each: own.get(each.id, each.tags)))
     rows = list(csv.DictReader((tmp_path / "t.csv").read_text("utf-8-sig").splitlines()))
     wanted = {"work": "'=1+1", "performer": "'=Ann", "year": "1955", "bar": "1", "pass": "2", "time": "6.5"}
     assert len(rows) == 20

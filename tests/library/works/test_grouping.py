@@ -5,11 +5,11 @@ import numpy as np
 import pytest
 
 from mirviewer.audio.info import Tags
-from mirviewer.library.user_data.marks import Place
 from mirviewer.library.works import decisions
 from mirviewer.library.works.grouping import PlayedScore, group_works
 from mirviewer.library.works.links import Links
 from mirviewer.library.works.stretches import _extent, tied_stretches
+from mirviewer.project.hit_marks import Place
 from tests.support.archives import made_up_recording
 
 ALL = {name: made_up_recording(Path(f"/music/{name}.wav"), 600) for name in "abcdef"}
@@ -47,14 +47,6 @@ def test_a_merge_keeps_both_keys_and_a_rejection_holds():
     assert (merged.key, merged.former_keys) == (first.key, (second.key,))
     assert list(grouped("ab cd de", decisions.rejected(known, merged.members[:1]))) == ["bcde"]
     assert grouped("ab cd de", decisions.rejected(known, merged.members)) == {}
-
-
-def test_undoing_leaves_what_was_learnt_since():
-    works = grouped("ab cd")
-    before = decisions.remembering((), [works["ab"]])
-    after = decisions.renamed(before, works["ab"], "Mine")
-    undone = decisions.with_change(decisions.remembering(after, [works["cd"]]), after, before)
-    assert [(each.key, each.name) for each in undone] == [(works["ab"].key, ""), (works["cd"].key, "")]
 
 
 def test_a_score_joins_its_players_and_names_them():

@@ -192,7 +192,7 @@ class ItemTable(QTableView):
 
     def _follow_layer(self) -> None:
         store, current = self._store, self._store.current
-        shown = (store.fingerprint, store.place, len(store.timelines))
+        shown = (store.recording_id, store.place, len(store.timelines))
         # What is being typed was meant for a row as it stood.
         drops_editor = self.state() == QTableView.State.EditingState and not self._is_committing
         self._is_following = True

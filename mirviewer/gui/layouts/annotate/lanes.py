@@ -34,7 +34,7 @@ class LanesPanel(TimePlot):
 
     def redraw(self) -> None:
         self.set_ranges(self.state.view, (0, 1))
-        if not self._store.fingerprint:
+        if not self._store.recording_id:
             self.message = self.waiting_message()
         else:
             self.message = _ADVICE if self.for_print and not self._store.shown else ""

@@ -3,11 +3,13 @@
 from functools import partial
 
 from mirviewer.gui.context import AppContext
-from mirviewer.gui.search.grouping import by_recording
 from mirviewer.gui.shell.jobs import Job
 from mirviewer.gui.shell.tasks import BackgroundWork
-from mirviewer.library.search.hits import Hit, Passage, SearchResult
+from mirviewer.library.recording import Place
+from mirviewer.library.search.grouping import by_recording
+from mirviewer.library.search.hits import Hit, SearchResult
 from mirviewer.library.search.inspection import Inspection, inspect
+from mirviewer.project.hit_marks import place_of
 
 MOST_TICKED = 7
 _TICKED_AT_FIRST = 4
@@ -47,11 +49,10 @@ class Comparison(BackgroundWork):
             return
         else:
             self.ticked[hit] = min(set(range(MOST_TICKED)) - set(self.ticked.values()))
-        if self._result:
-            self._searcher.keep_ticks(self._result.query, self.ticked)
+        self._searcher.keep_ticks(self.ticked)
 
     def _follow_ticks(self) -> None:
-        self.ticked = self._ticks_in(self._result) if self._result else {}
+        self.ticked = self._ticks_in(self._result) if self._result and self._result is self._state.result else {}
         self._after_task()
 
     def _after_task(self) -> None:
@@ -79,11 +80,11 @@ class Comparison(BackgroundWork):
 
     def _ticks_in(self, result: SearchResult) -> dict[Hit, int]:
         """The user's own for this query, or else the best hit of each of the best other recordings."""
-        own = self._searcher.ticks.get(result.query)
+        own = self._searcher.ticks
         kept = {
             hit: colour % MOST_TICKED
-            for passage, colour in (own or {}).items()
-            for hit in [hit for hit in result.ranks if _is_same(hit, passage)][:1]
+            for place, colour in (own or {}).items()
+            for hit in [hit for hit in result.ranks if _is_same(place_of(result, hit), place)][:1]
         }
         if kept or own == {}:
             return kept
@@ -92,6 +93,6 @@ class Comparison(BackgroundWork):
         return {hit: colour for colour, hit in enumerate(best[:_TICKED_AT_FIRST])}
 
 
-def _is_same(hit: Hit, passage: Passage) -> bool:
+def _is_same(hit: Place, place: Place) -> bool:
     """Another feature or method finds it with slightly different ends."""
-    return hit.file == passage.file and abs(hit.end - passage.end) < (passage.end - passage.start) / 4
+    return hit.recording_id == place.recording_id and abs(hit.end - place.end) < (place.end - place.start) / 4

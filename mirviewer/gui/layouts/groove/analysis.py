@@ -1,7 +1,6 @@
 """The shown recording's drums and descriptors, and hearing and exporting them."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
@@ -11,10 +10,10 @@ from mirviewer.audio.voice import Rendition
 from mirviewer.common.errors import MirviewerError, printable
 from mirviewer.common.imports import import_lock
 from mirviewer.common.times import Span
-from mirviewer.gui.beats.edits import RhythmEdits
 from mirviewer.gui.context import AppContext
 from mirviewer.gui.shell.jobs import Job
 from mirviewer.gui.shell.tasks import BackgroundWork
+from mirviewer.project.kinds import DRUM_LABEL
 from mirviewer.rhythm.groove.descriptors import Groove, describe_groove
 from mirviewer.rhythm.groove.drummer import drummed, parts_of_hits, parts_of_pattern
 from mirviewer.rhythm.groove.export import export_hits, export_pattern, export_skeleton
@@ -43,6 +42,7 @@ class GrooveAnalysis(BackgroundWork):
         self._state, self._viewer, self._beats = state, app.viewer, app.beats
         self._transport, self._jobs, self._preferences = app.transport, app.jobs, preferences
         self.method = self._stored_method()
+        self._editor, self._labels_used = app.editor, dict[str, str]()
         self._rhythm: Rhythm | None = None
         self._passage: tuple[Span, Groove] | None = None
         self._heard: tuple[str, Groove | None] = ("", None)
@@ -51,7 +51,8 @@ class GrooveAnalysis(BackgroundWork):
         self._selection_timer.timeout.connect(self._describe_selection)
         state.selection_changed.connect(self._follow_selection)
         app.beats.changed.connect(self._follow_rhythm)
-        app.beats.edits.shown_changed.connect(self._follow_edits)
+        app.editor.watch(self._follow_labels, DRUM_LABEL)
+        state.facts_changed.connect(self._follow_labels)
         preferences.replaced.connect(self._load_method)
 
     @property
@@ -64,7 +65,7 @@ class GrooveAnalysis(BackgroundWork):
     @property
     def labels(self) -> dict[str, str]:
         """The listener's, for the shown recording's sources."""
-        return dict(self._beats.edits.shown.drum_labels)
+        return self._editor.project.group(DRUM_LABEL, self._state.recording) if self._state.recording else {}
 
     @property
     def status(self) -> str:
@@ -132,7 +133,7 @@ class GrooveAnalysis(BackgroundWork):
     def resume(self) -> None:
         self._tasks.cancel_all()
         self.problem, self.stopped = "", False
-        self._rhythm = self._beats.found.rhythm
+        self._rhythm, self._labels_used = self._beats.rhythm, self.labels
         if self._rhythm is None:
             self.whole = self._passage = None
 
@@ -152,14 +153,15 @@ class GrooveAnalysis(BackgroundWork):
             self.set_method(self._stored_method())
 
     def _store_labels(self, labels: Mapping[str, str]) -> None:
-        self._beats.edits.change("Relabel the Drums", replace(self._beats.edits.shown, drum_labels=labels))
+        if recording := self._state.recording:
+            self._editor.do("Relabel the Drums", self._editor.project.replacing(DRUM_LABEL, labels, recording))
 
-    def _follow_edits(self, former: RhythmEdits) -> None:
-        if former.drum_labels != self.labels:
+    def _follow_labels(self) -> None:
+        if self._labels_used != self.labels:
             self.resume()
 
     def _follow_rhythm(self) -> None:
-        if self._beats.found.rhythm is not self._rhythm:
+        if self._beats.rhythm is not self._rhythm:
             self.resume()
         elif self.active:
             self.changed.emit()

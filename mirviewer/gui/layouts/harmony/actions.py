@@ -13,10 +13,8 @@ from mirviewer.gui.context import AppContext
 from mirviewer.gui.layouts.harmony import NUMERALS, USES_SCORE
 from mirviewer.gui.layouts.harmony.analysis import HarmonyAnalysis
 from mirviewer.gui.widgets.buttons import make_action
-from mirviewer.gui.widgets.names import menu_text
 from mirviewer.gui.widgets.save_dialog import ask_for_file
 
-_EXPORT = "&Export the Chords…"
 _FORMATS = {".lab": "Chords as labelled intervals", ".jams": "Chords and keys as JAMS"}
 
 
@@ -35,9 +33,8 @@ class HarmonyActions(QObject):
         self.previous = make("&Previous Chord", partial(self._step, -1), "[")
         self.to_layers = make("Edit as &Layers", self._add_layers)
         self.to_layers.setToolTip("Copy the chords and keys into layers, which you can correct in the Annotate layout")
-        self.export = make(_EXPORT, self._ask_for_file)
-        for signal in (work.changed, app.annotator.store.changed):
-            signal.connect(self._update)
+        self.export = make("&Export the Chords…", self._ask_for_file)
+        work.changed.connect(self._update)
         self._update()
 
     @property
@@ -50,13 +47,8 @@ class HarmonyActions(QObject):
 
     def write(self, path: Path) -> None:
         kind = path.suffix.lower().removeprefix(".")
-        if layers := self._own_layers() or self._layers():
+        if layers := self._layers():
             self._app.annotator.files.export(path, layers[:1] if kind == "lab" else layers, kind)
-
-    def _own_layers(self) -> list[Layer]:
-        """The latest of chords and of keys, which hold the user's corrections. None without one of chords."""
-        latest = {each.layer.role: each.layer for each in self._app.annotator.store.timelines}
-        return [latest[role] for role in ("chords", "keys") if role in latest] if "chords" in latest else []
 
     def _layers(self) -> list[Layer]:
         found = self._work.found
@@ -70,9 +62,8 @@ class HarmonyActions(QObject):
             self._app.transport.skip(found.harmony.chords[place].start + 1e-3 - self._app.state.playhead)
 
     def _add_layers(self) -> None:
-        store = self._app.annotator.store
-        if store.fingerprint:
-            store.add("Add the Chords and Keys", {store.fingerprint: self._layers()})
+        if recording := self._app.state.recording:
+            self._app.annotator.store.add("Add the Chords and Keys", {recording: self._layers()})
             self._app.state.undo_offered.emit(
                 "The chords and keys are now layers. Correct them in the Annotate layout."
             )
@@ -84,11 +75,8 @@ class HarmonyActions(QObject):
     def _update(self) -> None:
         work = self._work
         has_chords = bool(work.active and work.found and any(each.chord for each in work.found.harmony.chords))
-        for action in (self.sounds, self.next, self.previous, self.to_layers):
+        for action in (self.sounds, self.next, self.previous, self.to_layers, self.export):
             action.setEnabled(has_chords)
-        own = self._own_layers()
-        self.export.setEnabled(has_chords or (work.active and bool(own)))
-        self.export.setText(f"&Export the Layer “{menu_text(own[0].name)}”…" if own else _EXPORT)
         self.uses_score.setEnabled(work.active and work.has_score)
         self.numerals.setChecked(work.shows_numerals)
         self.uses_score.setChecked(work.uses_score)

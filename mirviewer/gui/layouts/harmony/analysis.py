@@ -1,10 +1,12 @@
 """The shown recording's chords and keys, which chord is being explained, and hearing them."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from PySide6.QtCore import Signal
 
+from mirviewer.annotations.harmony import chord_label
+from mirviewer.annotations.layers import Layer
 from mirviewer.audio.chord_tones import ChordTones
 from mirviewer.common.errors import MirviewerError
 from mirviewer.common.imports import import_lock
@@ -22,12 +24,12 @@ from mirviewer.harmony.keys import has_tune
 from mirviewer.harmony.results import ChordSpan, Harmony, place_at, stretch_at
 from mirviewer.harmony.spelling import in_words, numeral, symbol
 from mirviewer.library.recording import Recording
+from mirviewer.project.answers.harmony import choose_harmony
 from mirviewer.score.following import Following
 
 TIME_SCALES = {2: "2 s", 4: "4 s", 8: "8 s", 15: "15 s", 30: "30 s", 60: "1 min", 180: "3 min", 600: "10 min"}
 _USUAL_TIME_SCALE = 8
 _LEAD_IN_SECONDS = 2
-_LOWEST_BASS, _LOWEST_UPPER_NOTE = 43, 57
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,8 +53,16 @@ class HarmonyAnalysis(BackgroundWork):
         self.sounds = False
         self._state, self._library, self._preferences = app.state, app.library, app.preferences
         self._scores, self._viewer, self._mixer = app.scores, app.viewer, app.transport.player.mixer
+        self._layers, self._own = app.layers, list[Layer]()
+        self._heard: Findings | None = None  # before the user's word
         self._asked: tuple[Recording | None, list[Following]] = (None, [])
-        for signal in (app.state.facts_changed, app.scores.aligned, app.preferences.replaced, app.viewer.changed):
+        for signal in (
+            app.state.facts_changed,
+            app.scores.aligned,
+            app.preferences.replaced,
+            app.viewer.changed,
+            app.annotator.store.edited,
+        ):
             signal.connect(self._update)
         app.state.playhead_changed.connect(self._follow_playhead)
 
@@ -101,6 +111,8 @@ class HarmonyAnalysis(BackgroundWork):
         """The chord, or why there is none."""
         if span.chord:
             return in_words(span.chord, span.key)
+        if span.is_corrected:
+            return "No chord, as you have set it" if chord_label(span) == "N" else f"{span.label}, as you have set it"
         if self.found and has_tune(self.found.harmony.notes_in(span)):
             return "A melody alone: too few notes sound together for a chord"
         return "No clear notes for a chord: silence, drums, speech or noise"
@@ -134,6 +146,9 @@ class HarmonyAnalysis(BackgroundWork):
         if (recording, followings) != self._asked:
             self._tasks.cancel_all()
             self._asked, self.found, self.problem, self.stopped = (recording, followings), None, "", False
+            self._heard = None
+        if self._heard and self.active and self._own_layers() != self._own:
+            self._take(self._heard)
         if recording and self.active and not (self.found or self.problem or self.stopped or self._tasks.running):
             self._tasks.start(
                 "harmony", lambda job: self._find(recording, followings, job), self._take, "Finding the chords"
@@ -150,9 +165,16 @@ class HarmonyAnalysis(BackgroundWork):
         titles = tuple(each.score.title for each in followings)
         return Findings(harmony, feature_picture(chroma, FEATURES["robust"]), _tones(harmony, recording), titles)
 
-    def _take(self, found: Findings) -> None:
-        self.found = found
-        self.place, self.candidate = self._place_in(found), 0
+    def _own_layers(self) -> list[Layer]:
+        shown = self._layers.shown(self._state.recording) if self._state.recording else ()
+        return [layer for layer in shown if layer.role in ("chords", "keys")]
+
+    def _take(self, heard: Findings) -> None:
+        self._heard, self._own, self.found = heard, self._own_layers(), heard
+        if self._own and self._state.recording:
+            harmony = choose_harmony(self._own, heard.harmony)
+            self.found = replace(heard, harmony=harmony, tones=_tones(harmony, self._state.recording))
+        self.place, self.candidate = self._place_in(self.found), 0
 
     def _place_in(self, found: Findings) -> int:
         """The breath before the first chord needs no explaining."""
@@ -175,12 +197,9 @@ class HarmonyAnalysis(BackgroundWork):
 
 
 def _tones(harmony: Harmony, recording: Recording) -> ChordTones:
-    """In close position over the bass, at the recording's own tuning."""
-    frequencies: list[list[float]] = []
-    for span in harmony.chords:
-        pitches = []
-        if chord := span.chord:
-            pitches = [_LOWEST_BASS + (chord.bass - _LOWEST_BASS) % 12]
-            pitches += [_LOWEST_UPPER_NOTE + (each - _LOWEST_UPPER_NOTE) % 12 for each in chord.pitch_classes]
-        frequencies.append(pitch_to_hz(np.array(pitches, float), recording.tuning_at(span.start)).tolist())
+    """At the recording's own tuning."""
+    frequencies = [
+        pitch_to_hz(np.array(span.chord.voicing if span.chord else (), float), recording.tuning_at(span.start)).tolist()
+        for span in harmony.chords
+    ]
     return ChordTones(np.array([0, *(span.end for span in harmony.chords)]), frequencies)

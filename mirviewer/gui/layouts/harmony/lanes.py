@@ -93,7 +93,7 @@ class ChordLanes(TimePlot):
                     self._paint_box(painter, box, names, QUALITIES[chord.quality].triad, work.is_doubtful(span))
                 )
             else:
-                captions.append(Caption(box, [NO_CHORD_SYMBOL], theme.dim))
+                captions.append(Caption(box, [NO_CHORD_SYMBOL if span.label in ("", "N") else span.label], theme.dim))
             if place == work.place and chord and not self.for_print:
                 painter.setPen(QPen(QColor(theme.beat), 2))
                 painter.drawRect(box.adjusted(1, 1, -1, -1))

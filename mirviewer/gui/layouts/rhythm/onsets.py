@@ -57,7 +57,7 @@ class OnsetPanel(TimePlot):
         self._paint_tatums(painter)
         super().paint_marks(painter)
         paint_bars(painter, pixels_in_view(self, found.onsets, 2), area.top() + 4, area.top() + 12, colour, 2)
-        marks = pixels_in_view(self, np.array(found.marks), 1)
+        marks = pixels_in_view(self, np.array(self._work.marks), 1)
         paint_bars(painter, marks, area.top() + 14, area.top() + 27, QColor(self.state.theme.hit), 3)
         painter.setPen(QPen(colour, 2))
         y = self._threshold_pixel

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+import numpy as np
 from PySide6.QtCore import QSize, Qt
 from PySide6.QtGui import QAction
 from PySide6.QtWidgets import (
@@ -19,15 +20,16 @@ from mirviewer.common.times import Span, format_span
 from mirviewer.common.words import counted, metronome_mark
 from mirviewer.gui.beats.actions import BeatActions
 from mirviewer.gui.beats.analysis import CLICK_CHOICES
-from mirviewer.gui.beats.scope import made_for
 from mirviewer.gui.context import AppContext
 from mirviewer.gui.widgets.buttons import chooser, show_choice, tie_to_action
 from mirviewer.gui.widgets.labels import plain_label
+from mirviewer.project.answers.beats import GivenBeats
+from mirviewer.rhythm.grids import typical_bpm
 from mirviewer.rhythm.methods import Corrections, RhythmMethods
 from mirviewer.rhythm.metric.tatum import ESTIMATORS
 from mirviewer.rhythm.results import Meter, Tempo
+from mirviewer.rhythm.scope import made_for
 from mirviewer.rhythm.summary import describe_rhythm, describe_tatum
-from mirviewer.score.bar_map import BarMap
 
 HELP = (
     "The tempo and meter of the recording, or of the selection if there is one. They are suggestions: listeners, too, "
@@ -35,12 +37,16 @@ HELP = (
     "run at the wrong level, halve or double the tempo, or tap it on the T key, and the beats follow. Press "
     "Shift+D on a beat that should be the first of its bar. With a passage selected, corrections hold for it alone. "
     "Dashed bar lines are in doubt.\n\n"
-    "Where a score is linked, the beats and bar lines are the score's, as aligned with the sound; dashed ones are "
-    "doubtful. Choose “Beats: Detected” to see what is found without it.\n\n"
+    "Where you have a layer of beats, or else a linked score, the beats and bar lines are theirs; dashed ones are "
+    "doubtful. Choose “Beats: Detected” to see what is found without them.\n\n"
     "The tatum is the fastest regular pulse. Four estimators judge it every few seconds, without knowing the beats; "
     "the confidence is the share of their estimates that agree with the outcome."
 )
 SOUND_PARTS = {None: "All of it", "harmonic": "Sustained part", "percussive": "Struck part"}
+_GIVEN_BY = {
+    "score": "Aligned with “{}”. Drag a bar line in the ruler to correct it.",
+    "layer": "From your layer “{}”. Move its points to correct them, or hide it.",
+}
 _SOURCES = {True: "Beats: From the score", False: "Beats: Detected"}
 _METERS = {0: "As found", **{count: f"{count} beats" for count in (2, 3, 4, 5, 6, 7, 9)}}
 _COMPOUND = {-2: "6/8, in two", -3: "9/8, in three", -4: "12/8, in four"}  # the beats per bar, negated
@@ -64,7 +70,7 @@ class RhythmPanel(QScrollArea):
         self.halve, self.double = _button("÷ 2", actions.halve), _button("× 2", actions.double)
         self.tap, self.reset = _button("Tap", actions.tap), _button("Reset", actions.reset)
         self.correcting, self.downbeat = _heading(""), _button("This Beat Is One", actions.downbeat)
-        self.source = chooser(_SOURCES, True, self._work.set_prefers_score)
+        self.source = chooser(_SOURCES, True, self._work.set_prefers_given)
         self.meter = chooser(_METERS | _COMPOUND, 0, self._set_meter)
         self.clicks = chooser(CLICK_CHOICES, "", self._work.set_clicks)
         self.sound_part = chooser(SOUND_PARTS, None, app.set_sound_part)
@@ -138,13 +144,15 @@ class RhythmPanel(QScrollArea):
             estimate = found.passage[1:] if found.passage and found.passage[0] == selection else None
         place = selection and (self._app.bars.cite(state.recording, *selection) or format_span(*selection))
         self.scope.setText(f"The selection, {place}" if place else "The whole recording")
-        self.source.setVisible(self._app.bars.aligned is not None)
-        show_choice(self.source, work.prefers_score)
+        self.source.setVisible(self._app.bars.beats is not None)
+        show_choice(self.source, work.prefers_given)
+        if offered := self._app.bars.beats:
+            self.source.setItemText(0, f"Beats: From the {offered.source}")
         for box in (self.meter, *self.methods.values()):
             box.setEnabled(not work.given)
         if work.given:
-            self.summary.setText(_score_summary(work.given, selection or (0, state.duration)))
-            self.details.setText(f"Aligned with “{work.given.source}”. Drag a bar line in the ruler to correct it.")
+            self.summary.setText(_given_summary(work.given, selection or (0, state.duration)))
+            self.details.setText(_GIVEN_BY[work.given.source].format(work.given.name))
         elif estimate:
             text = "\n".join(describe_rhythm(*estimate))
             self.summary.setText(text[0].upper() + text[1:])
@@ -163,7 +171,12 @@ class RhythmPanel(QScrollArea):
         show_choice(self.sound_part, self._app.viewer.sound_part)
 
 
-def _score_summary(bars: BarMap, span: Span) -> str:
+def _given_summary(given: GivenBeats, span: Span) -> str:
+    bars, times = given.bars, given.rhythm.beats.times
+    if bars is None or np.isnan(bars.units).all():
+        bpm, count = typical_bpm(times[(times >= span[0]) & (times <= span[1])]), given.rhythm.meter.beats_per_bar
+        meter = f"{counted(count, 'beat')} a bar" if count else ""
+        return f"{bpm:.0f} BPM\n{meter}" if bpm else "Too few beats here"
     rows, tempo = bars.rows_in(*span), bars.tempo_in(*span)
     if not rows:
         return "No bars here"

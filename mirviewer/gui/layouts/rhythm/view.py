@@ -23,21 +23,16 @@ class RhythmView(LayoutView):
             Dock("Rhythm", summary.RhythmPanel(app, commands.beats), summary.HELP),
         )
         self.menu = (*commands.beats.menu, [commands.beats.fit, commands.beats.clear_marks])
-        self._is_active = False
-        for signal in (beats.changed, app.bars.changed):
-            signal.connect(self._update)
+        beats.changed.connect(self._update)
         self._update()
 
     def set_active(self, active: bool) -> None:
-        self._is_active = active
         self.app.beats.set_active(active)
         self._update()
         if not active:
             self.app.set_sound_part(None)
 
     def _update(self) -> None:
-        beats = self.app.beats
-        beats.give(self.app.bars.aligned if self._is_active and beats.prefers_score else None)
         if button := self._onsets.settings_button:
             button.setVisible(self.app.beats.methods.onsets in FRAME_MEASURES)
 

@@ -95,7 +95,7 @@ class ScoreView(LayoutView):
         self._enable()
 
     def _choose(self, row: int) -> None:
-        self.app.scores.choose(self.app.scores.listed[row])
+        self.app.scores.prefer(self.app.scores.listed[row])
 
     def _enable(self) -> None:
         self.unlink.setEnabled(self.app.scores.current is not None)
@@ -104,7 +104,7 @@ class ScoreView(LayoutView):
 
     def _unlink(self) -> None:
         if path := self.app.scores.current:
-            self.app.scores.links.unlink(path)
+            self.app.scores.unlink(path)
             self.app.state.undo_offered.emit(f"Unlinked “{printable(path.name)}”. No file was deleted.")
 
     def _ask_for_score(self) -> None:

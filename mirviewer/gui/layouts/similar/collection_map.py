@@ -274,7 +274,7 @@ class CollectionMap(Plot):
         """And whether it is the user's own."""
         if self.colouring == "folder":
             return "".join(recording.path.parts[-2:-1]), True
-        labelling, key = self._work.labelling, recording.fingerprint
+        labelling, key = self._work.labelling, recording.id
         own = labelling.labels[self.colouring].get(key)
         return own or labelling.suggestions[self.colouring].get(key, ""), own is not None
 

@@ -59,7 +59,7 @@ class DescribedCollection(BackgroundWork):
             self.learner.resume()
 
     def _after_task(self) -> None:
-        described, by_key = self.described, self._details.by_fingerprint if self.active else {}
+        described, by_key = self.described, self._details.by_id if self.active else {}
         if self.active and not self.stopped:
             described.work_through(by_key)
         else:

@@ -29,7 +29,7 @@ class LabelPlayer(BackgroundWork):
     def list_labels(self, menu: QMenu) -> None:
         for kind in _LISTED_KINDS:
             given = self._labelling.labels[kind]
-            counts = Counter(filter(None, (given.get(each.fingerprint) for each in self._labelling.recordings)))
+            counts = Counter(filter(None, (given.get(each.id) for each in self._labelling.recordings)))
             if counts and not menu.isEmpty():
                 menu.addSeparator()
             for label in sorted(dict(counts.most_common(_MOST_LISTED)), key=partial(label_order, kind)):
@@ -38,7 +38,7 @@ class LabelPlayer(BackgroundWork):
     def play(self, kind: str, label: str) -> None:
         """Another sample each time."""
         given, library, seed = self._labelling.labels[kind], self._library, next(self._seeds)
-        members = [each for each in self._labelling.recordings if given.get(each.fingerprint) == label]
+        members = [each for each in self._labelling.recordings if given.get(each.id) == label]
 
         def sample(job: Job) -> Path:
             with import_lock:

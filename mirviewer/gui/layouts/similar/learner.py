@@ -8,6 +8,7 @@ from mirviewer.gui.recordings.labelling import Labelling
 from mirviewer.gui.shell.jobs import Job, Jobs
 from mirviewer.gui.shell.preferences import Preferences
 from mirviewer.library.learning import Learned, learn_labels
+from mirviewer.project.labels import suggest
 from mirviewer.similar.codes import DEFAULT_CODE
 from mirviewer.similar.description import Description
 from mirviewer.similar.labels import KINDS
@@ -67,14 +68,13 @@ class Learner(QObject):
             self.train()
 
     def train(self) -> None:
-        kind, code, store = self.kind, self.code, self._labelling.store
+        kind, code, project, labels = self.kind, self.code, self._labelling.project, self._labelling.labels
         recordings, descriptions = self._labelling.recordings, dict(self._described.results)
 
         def work(job: Job) -> tuple[Learned, dict[str, str]]:
-            labels = store.labels()
             learned = learn_labels(kind, recordings, descriptions, labels, job.progress, code=code)
             job.progress(1)
-            store.suggest(kind, learned.suggestions)
+            suggest(project, kind, learned.suggestions)
             return learned, labels[kind]
 
         self._cancel()
@@ -99,7 +99,6 @@ class Learner(QObject):
     def _take(self, outcome: tuple[Learned, dict[str, str]]) -> None:
         self._job = None
         self._learned[self.kind], self._taught[self.kind] = outcome
-        self._labelling.reload()
         self.changed.emit()
         self.finished.emit(self.kind)
 

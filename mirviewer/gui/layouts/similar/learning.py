@@ -155,7 +155,7 @@ class LearningPanel(QWidget):
     def _update(self) -> None:
         learner, labelling = self._learner, self._labelling
         given = labelling.labels[learner.kind]
-        counts = Counter(given[each.fingerprint] for each in labelling.recordings if each.fingerprint in given)
+        counts = Counter(given[each.id] for each in labelling.recordings if each.id in given)
         listed = ", ".join(f"{name} {count:,}" for name, count in counts.most_common(20))
         self.counts.setText(
             f"{counts.total():,} of {counted(len(labelling.recordings), 'recording')} labelled"
@@ -203,7 +203,7 @@ class LearningPanel(QWidget):
         else:
             given = self._labelling.labels[kind]
             answers = {key: value for key, value in self._labelling.suggestions[kind].items() if key not in given}
-        rows = [(each, answers[each.fingerprint]) for each in self._labelling.recordings if each.fingerprint in answers]
+        rows = [(each, answers[each.id]) for each in self._labelling.recordings if each.id in answers]
         scrolled = self.list.verticalScrollBar().value()
         self._model.load(rows)
         self.list.verticalScrollBar().setValue(scrolled)
@@ -224,7 +224,7 @@ class LearningPanel(QWidget):
         """A speed class also tells at which level to count the tempo."""
         if self.matrix.chosen:
             return value
-        description = self._work.described.results.get(recording.fingerprint) if self._learner.kind == "speed" else None
+        description = self._work.described.results.get(recording.id) if self._learner.kind == "speed" else None
         bpm = tempo_at(description, value) if description else None
         return f"{value}? {bpm:.0f} BPM" if bpm else f"{value}?"
 

@@ -70,7 +70,7 @@ class _Delegate(RowDelegate):
         names = self.state.names
         write_title(painter, top, names.title(recording.path, recording), names, theme.text, bold=True)
         place = names.subtitle(recording.path, recording)
-        dance = self._work.labelling.labels["dance"].get(recording.fingerprint)
+        dance = self._work.labelling.labels["dance"].get(recording.id)
         write_subtitle(painter, middle, f"{dance} · {place}" if dance and dance != place else place, theme.dim)
         if neighbour is None:
             write(painter, bottom, "compared with all the others", theme.dim)
@@ -194,14 +194,14 @@ class MoreLikeThisPanel(QWidget):
         self.headline.setText(self._headline())
         self.headline.setVisible(bool(self.headline.text()))
         compared = len(self._ranking.placed.recordings) if self._ranking.placed else 0
-        failed = [each for each in work.recordings if each.fingerprint in work.described.problems]
+        failed = [each for each in work.recordings if each.id in work.described.problems]
         parts = [f"Among {counted(compared, 'recording')}"]
         if waiting := work.undescribed:
             parts.append(f"{waiting:,} {'not described' if work.stopped else 'still to describe'}")
         if failed:
             parts.append(f"{len(failed):,} cannot be compared")
         self.coverage.setText("; ".join(parts) + ".")
-        causes = [f"{printable(each.path.name)}: {work.described.problems[each.fingerprint]}" for each in failed[:10]]
+        causes = [f"{printable(each.path.name)}: {work.described.problems[each.id]}" for each in failed[:10]]
         self.coverage.setToolTip(tooltip(*causes) if causes else "")
 
     def _headline(self) -> str:
@@ -209,7 +209,7 @@ class MoreLikeThisPanel(QWidget):
         if ranking.query is None:
             return "Choose a recording to see those most like it."
         entry = self._importer.entries.get(ranking.query)
-        key = entry.recording.fingerprint if entry and entry.recording else ""
+        key = entry.recording.id if entry and entry.recording else ""
         if problem := (entry.problem or described.problems.get(key)) if entry else "it is not in the collection":
             return f"{printable(ranking.query.name)}: {problem}."
         if not any(ranking.weights.values()):

@@ -35,7 +35,7 @@ class PlausibilityPlot(Plot):
 
     def redraw(self) -> None:
         learned, recording = self._work.learner.learned, self.state.recording
-        description = self._work.described.results.get(recording.fingerprint) if recording else None
+        description = self._work.described.results.get(recording.id) if recording else None
         curve = learned.plausibility(description, _TEMPI) if learned and description and description.bpm else None
         self.message = "The recording shown has no steady beat." if curve is None else ""
         self.curve, self._bpm = np.zeros(0) if curve is None else curve, description.bpm if description else None

@@ -71,14 +71,14 @@ class Ranking(QObject):
         self.ask_for(self._state.path)
 
     def follow(self, recordings: Sequence[Recording], described: Mapping[str, Description], is_complete: bool) -> None:
-        members = [each for each in recordings if each.fingerprint in described]
+        members = [each for each in recordings if each.id in described]
         if members == self._members:
             return
         is_early = time.monotonic() < self._placed_at + _CALM_SECONDS + len(members) / 1000
         if not is_complete and is_early and len(members) > len(self._members) and self.neighbours:
             return
         self._members, self._placed_at = members, time.monotonic()
-        descriptions = [described[each.fingerprint] for each in members]
+        descriptions = [described[each.id] for each in members]
 
         def place(job: Job) -> Placed | None:
             rows = {each.path: row for row, each in enumerate(members)}

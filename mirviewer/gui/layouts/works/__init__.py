@@ -11,5 +11,5 @@ LAYOUT = Layout(
         Column({"Tempo and Year": 0.45, "Who Plays Alike": 0.55}, 56),
     ),
     view=f"{__name__}.view:WorksView",
-    saved=("works/shown", "works/level", "works/quantity", "works/order", "works/references"),
+    saved=("works/shown", "works/level", "works/quantity", "works/order"),
 )

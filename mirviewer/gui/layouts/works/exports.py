@@ -13,7 +13,6 @@ from mirviewer.gui.figures.export_progress import ExportProgress
 from mirviewer.gui.layouts.works.display import Display
 from mirviewer.gui.shell.jobs import Job
 from mirviewer.gui.widgets.save_dialog import ask_for_file
-from mirviewer.publishing.names import Names
 from mirviewer.publishing.work_page import write_work_page
 from mirviewer.publishing.work_table import work_rows, write_work_table
 
@@ -21,7 +20,7 @@ from mirviewer.publishing.work_table import work_rows, write_work_table
 def ask_for_table(window: QWidget, app: AppContext) -> None:
     display = app.controller(Display)
     if (work := display.comparer.work) and display.compared:
-        rows = partial(work_rows, work.name, display.comparison, display.level, _names(app, display))
+        rows = partial(work_rows, work.name, display.comparison, display.level, app.project.tags)
         name = file_name(f"{work.name} by {display.level}")
         _ask(window, app, "table", name, ".csv", lambda path, job: write_work_table(path, rows()))
 
@@ -34,12 +33,6 @@ def ask_for_page(window: QWidget, app: AppContext) -> None:
         name = file_name(f"{work.name} {comparison.axis.describe(*passage)}")
         write = partial(write_work_page, title=work.name, comparison=comparison, passage=passage, names=names)
         _ask(window, app, "web page", name, ".html", lambda path, job: write(path, progress=job.progress))
-
-
-def _names(app: AppContext, display: Display) -> Names:
-    """For a worker, which must not share the window's."""
-    recordings = [member.recording for member in display.comparison.members]
-    return Names(recordings, {each.fingerprint: app.state.names.tags(each) for each in recordings})
 
 
 def _ask(

@@ -20,6 +20,7 @@ from mirviewer.gui.widgets.buttons import chooser, make_action, show_choice
 from mirviewer.gui.widgets.dock import Dock
 from mirviewer.gui.widgets.labels import ShortenedLabel
 from mirviewer.gui.widgets.names import tooltip
+from mirviewer.library.recording import Recording
 from mirviewer.library.works.axis import LEVELS
 
 _CHOICES: dict[str, dict[str, str]] = {
@@ -158,17 +159,18 @@ class WorksView(LayoutView):
 
     def _ask_for_label(self) -> None:
         """The region is kept in one performance: that which has the work's layers, or else that which is heard."""
-        display, comparison, store = self.display, self.display.comparison, self.app.annotator.store
-        keys = [member.recording.fingerprint for member in comparison.members]
-        for row in sorted(display.rows, key=lambda row: (not store.work_layers(keys[row]), row != display.heard)):
+        display, comparison, layers = self.display, self.display.comparison, self.app.layers
+        heard_in = [member.recording for member in comparison.members]
+        for row in sorted(display.rows, key=lambda row: (not layers.of_work(heard_in[row]), row != display.heard)):
             if span := comparison.span_of(row, *display.passage):
                 dialog = QInputDialog(self.window)
                 dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
                 dialog.setWindowTitle("Mark a Passage")
                 dialog.setLabelText("Its label in every performance, such as “Second subject”:")
-                dialog.textValueSelected.connect(partial(self._add_mark, keys[row], span))
+                dialog.textValueSelected.connect(partial(self._add_mark, heard_in[row], span))
                 dialog.open()
                 return
 
-    def _add_mark(self, fingerprint: str, span: Span, label: str) -> None:
-        self.app.annotator.store.mark_in_work(fingerprint, Item(round(span[0], 3), round(span[1], 3), label.strip()))
+    def _add_mark(self, recording: Recording, span: Span, label: str) -> None:
+        item = Item(round(span[0], 3), round(span[1], 3), label.strip())
+        self.app.editor.do("Mark the Bars", self.app.layers.marking_in_work(recording, item))

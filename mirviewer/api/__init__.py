@@ -1,0 +1,64 @@
+"""What `mirviewer` exports. It shares the library, the cache and the user's work with the window and the commands."""
+
+from mirviewer.annotations.layers import Item, Layer
+from mirviewer.api.analysing import (
+    analyze_harmony,
+    analyze_rhythm,
+    compute_feature,
+    describe,
+    find_works,
+    follow,
+    get_layers,
+    work_table,
+)
+from mirviewer.api.correcting import (
+    link_score,
+    set_bar_line,
+    set_chord,
+    set_key,
+    set_layer,
+    set_names,
+    set_rhythm,
+    set_tuning,
+)
+from mirviewer.api.searching import find_bars, find_motif, find_passage
+from mirviewer.features.feature import Feature
+from mirviewer.harmony.report import HarmonyReport
+from mirviewer.library.recording import Recording
+from mirviewer.library.search.hits import Hit
+from mirviewer.library.works.model import Member, Work
+from mirviewer.rhythm.report import RhythmReport
+from mirviewer.score.performance import Bar, Performance
+
+__all__ = [
+    "Bar",
+    "Feature",
+    "HarmonyReport",
+    "Hit",
+    "Item",
+    "Layer",
+    "Member",
+    "Performance",
+    "Recording",
+    "RhythmReport",
+    "Work",
+    "analyze_harmony",
+    "analyze_rhythm",
+    "compute_feature",
+    "describe",
+    "find_bars",
+    "find_motif",
+    "find_passage",
+    "find_works",
+    "follow",
+    "get_layers",
+    "link_score",
+    "set_bar_line",
+    "set_chord",
+    "set_key",
+    "set_layer",
+    "set_names",
+    "set_rhythm",
+    "set_tuning",
+    "work_table",
+]

@@ -1,0 +1,135 @@
+"""What there is to know of a recording, a score's performance or a work."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import replace
+from typing import Unpack
+
+from mirviewer.annotations.layers import Layer
+from mirviewer.api.common import PathLike, Whose, check_counting, files_within, open_study, prepared, warn
+from mirviewer.common.errors import FileError
+from mirviewer.common.imports import import_lock
+from mirviewer.features.catalogue import DEFAULT_FEATURE, choose_feature
+from mirviewer.features.feature import Feature
+from mirviewer.features.settings import with_changes
+from mirviewer.harmony.report import HarmonyReport, report_of
+from mirviewer.library.importing.scan import absolute
+from mirviewer.library.recording import Recording
+from mirviewer.library.scores.tones import analysed_file
+from mirviewer.library.works.axis import LEVELS, Level
+from mirviewer.library.works.model import Member, Work
+from mirviewer.project.study import Study
+from mirviewer.publishing.work_table import Row, work_rows
+from mirviewer.rhythm.methods import Corrections, RhythmMethods
+from mirviewer.rhythm.report import RhythmReport
+from mirviewer.score.performance import Performance
+
+
+def follow(score: PathLike, recording: PathLike, **whose: Unpack[Whose]) -> Performance:
+    """The bars and beats of the score in the recording; none if it is other music."""
+    with open_study(**whose) as study:
+        return study.performance(study.score(absolute(score)), study.recording(absolute(recording)))
+
+
+def find_works(within: PathLike | Iterable[PathLike], **whose: Unpack[Whose]) -> list[Work]:
+    """The works that are played at least twice in these files and folders, found by their sound."""
+
+    with open_study(**whose) as study:
+        return study.works(prepared(study, files_within(within), choose_feature()))
+
+
+def work_table(work: Work, *, score: PathLike | None = None, by: Level = "bar", **whose: Unpack[Whose]) -> list[Row]:
+    """A row for each performance and beat, bar or section, as `pandas.DataFrame` takes them.
+
+    Without a `score`, a linked one or a numbered layer there are no bars, and tempi are only relative. A performance
+    that cannot be aligned is left out with a warning.
+    """
+    if by not in LEVELS:
+        raise ValueError(f"by must be one of {', '.join(LEVELS)}")
+    if not work.members or not all(0 <= each.start < min(each.end, each.recording.duration) for each in work.members):
+        raise ValueError("a work needs members, each of which starts within its recording and ends later")
+    with open_study(**whose) as study:
+        work = replace(work, members=tuple(_as_now(study, each) for each in work.members))
+        comparison = study.comparison(work, None if score is None else study.score(absolute(score)))
+    for member, cause in comparison.left_out:
+        warn(str(FileError(member.recording.path, cause)))
+    return list(work_rows(work.name, comparison, by, study.project.tags))
+
+
+def analyze_rhythm(
+    file: PathLike,
+    *,
+    bpm: float | None = None,
+    beats_per_bar: int | None = None,
+    methods: dict[str, str] | None = None,
+    drums: bool = False,
+    **whose: Unpack[Whose],
+) -> RhythmReport:
+    """Give `bpm` or `beats_per_bar` if you know them. `methods` names one for "onsets", "tempo", "beats" or "meter"."""
+    with import_lock:
+        from mirviewer.rhythm.analysis import RhythmAnalysis
+        from mirviewer.rhythm.frame_onsets import FrameOnsetSettings
+
+    check_counting(bpm, beats_per_bar)
+    chosen, analysis = with_changes(RhythmMethods(), methods or {}), RhythmAnalysis(absolute(file))
+    with open_study(**whose) as study:
+        recording = study.recording(absolute(file)) if study.has_work else None
+        rhythm, source = study.rhythm(analysis, recording, chosen, Corrections(bpm, beats_per_bar))
+        threshold, labels = (
+            study.onset_threshold(recording, chosen.onsets),
+            study.drum_labels(recording if drums else None),
+        )
+    curve = analysis.onsets(chosen, FrameOnsetSettings())
+    tempo, meter, beats = rhythm.tempo, rhythm.meter, rhythm.beats
+    points = zip(beats.curve_times.tolist(), beats.curve_bpm.tolist(), strict=True)
+    return RhythmReport(
+        tempo=tempo.bpm and float(tempo.bpm),
+        tempo_alternatives=tuple(map(float, tempo.alternatives)),
+        tempo_confidence=float(tempo.confidence),
+        meter=meter.beats_per_bar,
+        subdivision=meter.subdivision,
+        tatum=meter.tatum and float(meter.tatum),
+        onsets=tuple(curve.pick(curve.threshold if threshold is None else threshold).tolist()),
+        beats=tuple(beats.times.tolist()),
+        downbeats=tuple(beats.downbeats.tolist()),
+        tempo_curve=tuple(point for point in points if math.isfinite(point[1])),
+        sections=tuple(map(float, analysis.first_pass().sections.boundaries)),
+        drums=tuple(analysis.drums().relabelled(labels).hits()) if drums else None,
+        beats_from=source,
+    )
+
+
+def compute_feature(
+    file: PathLike,
+    feature: str = DEFAULT_FEATURE,
+    *,
+    settings: dict[str, int | float | str] | None = None,
+    **whose: Unpack[Whose],
+) -> Feature:
+    """A feature of a whole recording or score, by one of the names that `mirviewer features --list` prints."""
+    with open_study(**whose) as study:
+        return analysed_file(study.library, absolute(file), choose_feature(feature, settings)).feature
+
+
+def describe(file: PathLike, **whose: Unpack[Whose]) -> Recording:
+    """Length, sample rate, channels, tags and tuning."""
+    with open_study(**whose) as study:
+        return study.recording(absolute(file))
+
+
+def analyze_harmony(file: PathLike, *, score: PathLike | None = None, **whose: Unpack[Whose]) -> HarmonyReport:
+    """Chords and keys, with the notes of that `score` or of a linked one where the recording plays it."""
+    with open_study(**whose) as study:
+        written = None if score is None else study.score(absolute(score))
+        return report_of(study.harmony(study.recording(absolute(file)), written))
+
+
+def get_layers(file: PathLike, **whose: Unpack[Whose]) -> list[Layer]:
+    """The recording's own, hidden or not, and then those that its work has from other performances."""
+    with open_study(**whose) as study:
+        return study.all_layers(study.recording(absolute(file)))
+
+
+def _as_now(study: Study, member: Member) -> Member:
+    """With the tuning and the names of this call."""
+    return replace(member, recording=study.library.catalogue.unchanged(member.recording.path) or member.recording)

@@ -1,0 +1,160 @@
+"""Setting what the user would set in the window. It is stored in the collection, or in a `workspace`."""
+
+import math
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from typing import Literal, get_args
+
+from mirviewer.annotations.layers import Layer, Role, Shape
+from mirviewer.api.common import PathLike, check_counting, checked_tuning, open_study
+from mirviewer.audio.info import TAG_NAMES
+from mirviewer.common.errors import FileError
+from mirviewer.harmony.spelling import harte_of, key_of
+from mirviewer.library.importing.scan import absolute
+from mirviewer.library.recording import Recording
+from mirviewer.project import bar_lines, harmony, scores
+from mirviewer.project.kinds import BAR_LINE, NAME, RHYTHM, TUNING
+from mirviewer.project.records import Change
+from mirviewer.project.study import Study
+from mirviewer.project.values import in_order
+from mirviewer.project.workspace.model import Workspace
+from mirviewer.project.workspace.writing import write_workspace
+from mirviewer.rhythm.methods import Corrections
+from mirviewer.score.following import Correction
+
+
+def set_bar_line(
+    score: PathLike,
+    file: PathLike,
+    bar: str | int,
+    time: float | None,
+    *,
+    pass_number: int = 1,
+    workspace: PathLike | None = None,
+) -> None:
+    """That printed `bar` begins at `time`, and its neighbours are aligned anew. None gives it back to the program.
+
+    The score is linked, too.
+    """
+    with _correcting(file, workspace) as (study, recording, changes):
+        written, project = study.score(absolute(score)), study.project
+        following = study.following(written, recording)
+        line = next((each for each in following.bar_lines if each[:2] == (str(bar), pass_number)), None)
+        if line is None:
+            again = f" in pass {pass_number}" * (pass_number != 1)
+            raise FileError(recording.path, f"bar {bar} of that score was not found in it{again}")
+        if time is None:
+            key = scores.bar_line_key(Correction(*line[:3]))
+            changes.append(project.change(BAR_LINE, None, recording, written, key=key))
+            return
+        before, after = bar_lines.neighbours(following, line)
+        earliest, latest = before.time if before else -1e-9, after.time if after else recording.duration
+        if not earliest < time < latest:
+            raise ValueError(
+                f"bar {bar} must begin between {max(earliest, 0):.3f} and {latest:.3f} s; move its neighbour first"
+            )
+        changes += bar_lines.moving(project, study.layers, recording, following, line, round(float(time), 3))
+        changes += [] if written.id in scores.linked_scores(project) else [scores.linking(project, written)]
+
+
+def link_score(score: PathLike, *, workspace: PathLike | None = None) -> None:
+    """From now on it gives the bars of the recordings that play it."""
+    with _open(workspace) as study:
+        study.correct([scores.linking(study.project, study.score(absolute(score)))])
+
+
+def set_chord(
+    file: PathLike, start: float, end: float, chord: str | None, *, workspace: PathLike | None = None
+) -> None:
+    """A symbol such as "Bbm7", or in Harte's syntax. None gives the stretch back to the program."""
+    if chord is not None and not harte_of(chord):
+        raise ValueError(f"'{chord}' is not a chord such as C, F#m7, Bb:min7/b3 or N")
+    _set_harmony(file, "chords", start, end, chord, workspace)
+
+
+def set_key(file: PathLike, start: float, end: float, key: str | None, *, workspace: PathLike | None = None) -> None:
+    """Such as "F# minor". The numerals follow. None gives the stretch back to the program."""
+    if key is not None and not key_of(key):
+        raise ValueError(f"'{key}' is not a key such as C major or F# minor")
+    _set_harmony(file, "keys", start, end, key, workspace)
+
+
+def set_rhythm(
+    file: PathLike,
+    *,
+    bpm: float | None = None,
+    beats_per_bar: int | None = None,
+    downbeat: float | None = None,
+    workspace: PathLike | None = None,
+) -> None:
+    """In place of all earlier corrections of its tempo and meter. `downbeat` is the time of a beat that is "one"."""
+    check_counting(bpm, beats_per_bar)
+    with _correcting(file, workspace) as (study, recording, changes):
+        if downbeat is not None and not 0 <= downbeat <= recording.duration:
+            raise ValueError("the downbeat must lie within the recording")
+        changes.append(study.project.change(RHYTHM, Corrections(bpm, beats_per_bar, downbeat=downbeat), recording))
+
+
+def set_tuning(file: PathLike, hz: float | None, *, workspace: PathLike | None = None) -> None:
+    """The pitch of A. None returns to the estimate."""
+    with _correcting(file, workspace) as (study, recording, changes):
+        changes.append(study.project.change(TUNING, checked_tuning(hz), recording))
+
+
+def set_names(file: PathLike, **names: str | None) -> None:
+    """By the fields of `Recording.tags`. None returns to the file's tag. Names hold in every workspace."""
+    if unknown := names.keys() - set(TAG_NAMES):
+        raise ValueError(f"'{min(unknown)}' is not one of {', '.join(TAG_NAMES)}")
+    with _correcting(file, None) as (study, recording, changes):
+        for field, name in names.items():
+            own = None if name is None else " ".join(str(name).split())
+            changes.append(study.project.change(NAME, own, recording, key=field))
+
+
+def set_layer(file: PathLike, layer: Layer, *, workspace: PathLike | None = None) -> None:
+    """It replaces the recording's layer of that name, if there is one. Without items it deletes that."""
+    if layer.shape not in get_args(Shape) or layer.role not in get_args(Role):
+        raise ValueError(f"the shapes are {', '.join(get_args(Shape))}, and the roles {', '.join(get_args(Role)[1:])}")
+    if not all(math.isfinite(item.end - item.start) and item.start <= item.end for item in layer.items):
+        raise ValueError("an item needs finite times, and cannot end before its start")
+    layer = replace(layer, name=" ".join(layer.name.split()), items=in_order(layer.items))
+    with _correcting(file, workspace) as (study, recording, changes):
+        own = next((each for each in study.layers.of(recording) if each.layer.name == layer.name), None)
+        if own:
+            changes += (
+                study.layers.rewriting(recording, own, layer) if layer.items else study.layers.deleting(recording, own)
+            )
+        elif layer.items:
+            changes += study.layers.adding(recording, [layer])
+
+
+def _set_harmony(
+    file: PathLike,
+    role: Literal["chords", "keys"],
+    start: float,
+    end: float,
+    label: str | None,
+    workspace: PathLike | None,
+) -> None:
+    with _correcting(file, workspace) as (study, recording, changes):
+        if not 0 <= start < min(end, recording.duration):
+            raise ValueError("the stretch must start within the recording, and end later")
+        changes += harmony.correcting(
+            study.layers, recording, role, float(start), min(float(end), recording.duration), label
+        )
+
+
+def _open(workspace: PathLike | None) -> Study:
+    """A workspace that is not there yet is made."""
+    if workspace is not None and not absolute(workspace).exists():
+        write_workspace(absolute(workspace), Workspace())
+    return open_study(workspace=workspace)
+
+
+@contextmanager
+def _correcting(file: PathLike, workspace: PathLike | None) -> Iterator[tuple[Study, Recording, list[Change]]]:
+    with _open(workspace) as study:
+        recording, changes = study.recording(absolute(file)), list[Change]()
+        yield study, recording, changes
+        study.correct(changes, [recording])

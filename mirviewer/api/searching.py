@@ -1,0 +1,104 @@
+"""Finding a passage, some bars or a motif."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+from typing import Unpack
+
+from mirviewer.api.common import PathLike, Whose, files_within, open_study, prepared
+from mirviewer.common.imports import import_lock
+from mirviewer.features.catalogue import DEFAULT_FEATURE, choose_feature
+from mirviewer.library.importing.scan import absolute
+from mirviewer.library.scores.stored import load_score
+from mirviewer.library.search.hits import Hit, SearchResult
+from mirviewer.library.search.methods import CODEBOOKS, METHODS, Codebook, Method
+from mirviewer.project.study import Study
+from mirviewer.score.query import NoteQuery, note_query
+from mirviewer.score.reading import read_motif
+
+
+def find_passage(
+    file: PathLike,
+    within: PathLike | Iterable[PathLike],
+    *,
+    start: float | None = None,
+    end: float | None = None,
+    feature: str = DEFAULT_FEATURE,
+    top: int = 20,
+    transpose: bool = True,
+    method: Method = "auto",
+    codebook: Codebook = "notes",
+    **whose: Unpack[Whose],
+) -> list[Hit]:
+    """The `top` places in the files and folders `within` that best match `start`..`end` seconds of `file`.
+
+    Hits come best first and include the query's own passage. An unreadable file of the collection is skipped with a
+    warning.
+    """
+    with import_lock:
+        from mirviewer.library.search.passages import query_passage, search
+
+    if top < 1:
+        raise ValueError("top must be at least 1")
+    if method not in METHODS or codebook not in CODEBOOKS:
+        raise ValueError(f"the methods are {', '.join(METHODS)}, and the codebooks {', '.join(CODEBOOKS)}")
+    choice = choose_feature(feature)
+    files = files_within(within)
+    with open_study(**whose) as study:
+        source = study.library.analyse(absolute(file), choice)
+        query_passage(source.recording, start, end)
+        corpus = study.library.corpus(prepared(study, files, choice), choice)
+        result = search(source, start, end, corpus, transpose=transpose, top=top, method=method, codebook=codebook)
+        return _cited(study, result)
+
+
+def find_bars(
+    score: PathLike,
+    within: PathLike | Iterable[PathLike],
+    *,
+    bars: str = "",
+    parts: Iterable[str] | str = (),
+    top: int = 20,
+    transpose: bool = True,
+    **whose: Unpack[Whose],
+) -> list[Hit]:
+    """As `find_passage`, for printed `bars` such as "5-8" of a score, in all `parts` or those named."""
+    with open_study(**whose) as study:
+        names = (parts,) if isinstance(parts, str) else tuple(parts)
+        query = note_query(load_score(study.library, absolute(score)), bars=bars, parts=names)
+        return _find_notes(study, query, within, top, transpose)
+
+
+def find_motif(
+    notes: str,
+    within: PathLike | Iterable[PathLike],
+    *,
+    notation: str = "abc",
+    top: int = 20,
+    transpose: bool = True,
+    **whose: Unpack[Whose],
+) -> list[Hit]:
+    """As `find_passage`, for a motif in ABC, or with `notation="pae"` in Plaine & Easie."""
+    with open_study(**whose) as study:
+        return _find_notes(study, note_query(read_motif(notes, notation)), within, top, transpose)
+
+
+def _find_notes(
+    study: Study, query: NoteQuery, within: PathLike | Iterable[PathLike], top: int, transpose: bool
+) -> list[Hit]:
+    with import_lock:
+        from mirviewer.library.search.notes import check, search_notes
+
+    if top < 1:
+        raise ValueError("top must be at least 1")
+    check(query)
+    corpus = study.library.corpus(prepared(study, files_within(within), choose_feature()), choose_feature())
+    return _cited(study, search_notes(query, corpus, transpose=transpose, top=top))
+
+
+def _cited(study: Study, result: SearchResult) -> list[Hit]:
+    bars = study.bars_of_hits(result, None)
+    own = (bars.get(result.recording_of(hit)) for hit in result.hits)
+    return [
+        replace(hit, bars=each.cite(*hit.span) or None) if each else hit
+        for hit, each in zip(result.hits, own, strict=True)
+    ]

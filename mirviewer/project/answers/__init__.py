@@ -1,0 +1,1 @@
+"""For each question one pure function, which takes the user's word, then the score's, then the sound's."""

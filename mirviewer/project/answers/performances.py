@@ -1,0 +1,96 @@
+"""Which recordings play a work, and on which bars are they compared?"""
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from mirviewer.annotations.layers import Layer
+from mirviewer.common.progress import Progress
+from mirviewer.library.library import Library
+from mirviewer.library.recording import Place, Recording
+from mirviewer.library.works.axis import Section
+from mirviewer.library.works.comparing import compare_by_reference, compare_by_score
+from mirviewer.library.works.comparison import Comparison
+from mirviewer.library.works.grouping import PlayedScore
+from mirviewer.library.works.model import Member, Work
+from mirviewer.library.works.sections import layer_marks, with_sections
+from mirviewer.project.answers.bars import bars_of_score, choose_bars
+from mirviewer.project.layers import Layers
+from mirviewer.score.following import Following
+from mirviewer.score.model import Score
+
+
+@dataclass(frozen=True)
+class ComparisonPlan:
+    """All that a comparison depends on."""
+
+    members: tuple[Member, ...]  # the reference first
+    score: Score | None
+    followed: dict[str, Following]  # these three by the recording's id
+    layers: dict[str, tuple[Layer, ...]]
+    work_layers: dict[str, tuple[Layer, ...]]
+
+
+def played_score(score: Score, players: Iterable[tuple[Recording, Following]]) -> PlayedScore:
+    places = {
+        each.id: Place(each.id, float(played.runs[0].times[0]), float(played.runs[-1].times[-1]))
+        for each, played in players
+    }
+    return PlayedScore(score.path or Path(), score.title, tuple(places.values()))
+
+
+def plan_comparison(
+    work: Work,
+    reference: Member | None,
+    layers: Layers,
+    followings_of: Callable[[Recording], Sequence[Following]],
+    score: Score | None = None,
+) -> ComparisonPlan:
+    """Unless a `score` is named, by the one that is played for longest within the members."""
+    members = tuple(sorted(work.members, key=lambda member: member != reference))
+    recordings, score = [each.recording for each in members], score or _most_played(members, followings_of)
+    return ComparisonPlan(
+        members,
+        score,
+        {each.id: own for each in recordings for own in followings_of(each) if own.score is score},
+        {each.id: own for each in recordings if (own := layers.shown(each))},
+        {each.id: own for each in recordings if (own := layers.of_work(each))},
+    )
+
+
+def compare(library: Library, plan: ComparisonPlan, progress: Progress) -> tuple[Comparison, list[Section]]:
+    """With the items of the work's layers. Raises `MirviewerError` if there is nothing to compare."""
+    if plan.score:
+        comparison = compare_by_score(
+            library,
+            plan.members,
+            plan.score,
+            progress,
+            plan.followed,
+            lambda member, following: bars_of_score(plan.layers.get(member.recording.id, ()), following),
+        )
+    else:
+        numbered = {key: bars for key, own in plan.layers.items() if (bars := choose_bars(own, ()).map)}
+        comparison = compare_by_reference(library, plan.members, progress, numbered)
+    marks = [
+        mark
+        for row, member in enumerate(comparison.members)
+        for layer in plan.work_layers.get(member.recording.id, ())
+        if layer.role not in ("beats", "onsets", "tempo")
+        for mark in layer_marks(comparison, row, layer)
+    ]
+    return with_sections(comparison, marks), sorted(marks)
+
+
+def _most_played(members: Sequence[Member], followings_of: Callable[[Recording], Sequence[Following]]) -> Score | None:
+    """Some members may lie in a CD image. Two scores of the same music count as that which gives the bars."""
+    seconds: dict[Score, float] = {}
+    for member in members:
+        for following in followings_of(member.recording):
+            spans = ((run.times[0], run.times[-1]) for run in following.runs)
+            shared = sum(max(0, min(end, member.end) - max(start, member.start)) for start, end in spans)
+            if 4 * shared > member.end - member.start:
+                seconds[following.score] = seconds.get(following.score, 0) + shared
+                if 2 * shared > member.end - member.start:
+                    break
+    return max(seconds, key=seconds.__getitem__, default=None)

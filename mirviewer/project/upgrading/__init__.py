@@ -1,0 +1,1 @@
+"""Records from what earlier releases have stored."""

@@ -1,1 +1,0 @@
-"""A piece of work in one file: recordings, layers, queries, marks and settings."""
