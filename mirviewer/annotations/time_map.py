@@ -6,6 +6,7 @@ import numpy as np
 
 from mirviewer.annotations.layers import Item, Layer
 from mirviewer.common.arrays import Doubles
+from mirviewer.harmony.spelling import transposed_label
 
 # A region that merely touches the shared music, by no more than the alignment's error, has no counterpart.
 _LEAST_SHARED_SECONDS = 0.5
@@ -45,7 +46,7 @@ class TimeMap:
 def transferred(layer: Layer, time_map: TimeMap) -> Layer:
     """Items without a counterpart are left out, and regions are cut to the part that has one.
 
-    Frequency ranges follow the change of key, and the values of a tempo layer the change of tempo.
+    Chords, keys and frequency ranges follow the change of key, and the values of a tempo layer the change of tempo.
     """
     items = []
     for item in layer.items:
@@ -55,7 +56,8 @@ def transferred(layer: Layer, time_map: TimeMap) -> Layer:
             if layer.role == "tempo" and value is not None:
                 value *= _tempo_ratio(item, shared[0])
             start, end, frequencies = shared[0](item.start), shared[-1](item.end), _transposed(item, shared[0].shift)
-            items.append(Item(start, end, item.label, value, item.confidence, frequencies))
+            label = transposed_label(item.label, shared[0].shift) if layer.role in ("chords", "keys") else item.label
+            items.append(Item(start, end, label, value, item.confidence, frequencies))
     return replace(layer, items=tuple(sorted(items, key=lambda item: item.start)))
 
 

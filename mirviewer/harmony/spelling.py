@@ -124,6 +124,7 @@ def key_mode_of(text: str) -> str | None:
     return found[0].replace(" ", ":") if found else None
 
 
+_NOTE = r"(?<![^/])[A-G](?:#+|b+)?"  # the root, or the bass after a slash
 _MODES = "major|minor|ionian|dorian|phrygian|lydian|mixolydian|aeolian|locrian"
 _DEGREE = r"(?:b*|#*)(?:1[0-3]|[1-9])"
 _SHORTHANDS = "|".join([*QUALITIES, "1", "5", "sus2", "maj6", "min6", "minmaj7", "(?:maj|min)?(?:9|11|13)"])
@@ -181,3 +182,17 @@ def _name(fifths: int) -> str:
 
 def _accidentals(count: int) -> str:
     return "♯" * count + "♭" * -count
+
+
+def transposed_label(text: str, semitones: int) -> str:
+    """Of a chord or a key. Whatever names no note stays as it is."""
+    if semitones % 12 == 0 or not (harte_of(text) or key_mode_of(text)):
+        return text
+    notes = re.findall(_NOTE, text.translate(_ASCII))
+    if not notes:
+        return text
+    fifths = [FIFTHS.index(each[0]) - 1 + 7 * (each.count("#") - each.count("b")) for each in notes]
+    is_minor = bool(re.match(rf"{_NOTE}[ :]?(min|m(?!aj)|dim|hdim|°|ø)", text.translate(_ASCII)))
+    move = _nearest((_pitch_class(notes[0]) + semitones) % 12, 2.5 if is_minor else 0.5) - fifths[0]
+    names = (_name(each + move).translate(_ASCII) for each in fifths)
+    return re.sub(_NOTE, lambda _: next(names), text.translate(_ASCII))

@@ -3,7 +3,16 @@ import numpy as np
 import pytest
 
 from mirviewer.harmony.chords import CHORDS, KEYS, Chord, Key
-from mirviewer.harmony.spelling import harte, harte_of, key_mode_of, key_name, note_names, numeral, symbol
+from mirviewer.harmony.spelling import (
+    harte,
+    harte_of,
+    key_mode_of,
+    key_name,
+    note_names,
+    numeral,
+    symbol,
+    transposed_label,
+)
 
 C, A_MINOR, C_MINOR = Key(0), Key(9, True), Key(0, True)
 
@@ -55,3 +64,17 @@ def test_typed_labels():
         *("Bb:min7/5", "C:maj(9)/3", "N", None, None)
     ]
     assert [key_mode_of(each) for each in ("F♯ minor", "D:dorian", "sad")] == ["F#:minor", "D:dorian", None]
+
+
+@pytest.mark.parametrize(
+    ("label", "semitones", "expected"),
+    [
+        ("Bb:min7/b3", 2, "C:min7/b3"),
+        ("A7/C#", 1, "Bb7/D"),
+        ("C minor", 1, "C# minor"),
+        ("N.C.", 3, "N.C."),
+        ("Coda", 2, "Coda"),
+    ],
+)
+def test_a_label_is_transposed(label, semitones, expected):
+    assert transposed_label(label, semitones) == expected
