@@ -15,10 +15,10 @@ from benchmarks.retrieval import is_same_passage, read_relevant
 from mirviewer.cli.queries import read_queries
 from mirviewer.common.arrays import Doubles
 from mirviewer.features.catalogue import choose_feature
-from mirviewer.library.alignment.passages import align
 from mirviewer.library.home import Home
 from mirviewer.library.importing.scan import absolute
 from mirviewer.library.library import Library
+from mirviewer.library.search.alignment import align
 from mirviewer.library.search.hits import Alignment
 from mirviewer.library.search.passages import search
 

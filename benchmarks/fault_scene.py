@@ -22,7 +22,7 @@ from mirviewer.library.home import Home
 from mirviewer.library.library import Library
 from mirviewer.library.recording import Recording
 from mirviewer.library.repair.settings_files import back_up_settings, check_settings
-from mirviewer.project.hit_marks import marking
+from mirviewer.project.judgements import judging
 from mirviewer.project.kinds import NAME, TUNING
 from mirviewer.project.labels import Label, labelling
 from mirviewer.project.study import Study
@@ -54,7 +54,7 @@ def build() -> None:
         project.apply(project.change(NAME, "Someone", each, key="performer") for each in recordings)
         project.apply(labelling(project, (Label(each, "dance", "Waltz") for each in recordings)))
         for number in range(_OLD_MARKS):
-            project.apply(marking(project, recordings[0], (number, number + 1), recordings[2], (0, 9), True))
+            project.apply(judging(project, recordings[0], (number, number + 1), recordings[2], (0, 9), True))
         items = tuple(Item(number / 20, number / 20) for number in range(_ITEMS))
         study.correct(study.layers.adding(recordings[0], [Layer("Beats", "points", items)]))
     preferences = Preferences(home.data / "settings.ini")
@@ -96,7 +96,7 @@ def edit(done: Callable[[int], None]) -> None:
             for step in range(first, first + 4):
                 changes = [project.change(NAME, f"Opus {step}", each, key="work") for each in recordings]
                 if step % 3 == 0:
-                    changes = marking(project, recordings[1], (step, step + 1), recordings[2], (0, 9), False)
+                    changes = judging(project, recordings[1], (step, step + 1), recordings[2], (0, 9), False)
                 elif step % 3 == 1:
                     changes = labelling(project, (Label(each, "dance", f"Dance {step}") for each in recordings))
                 study.correct(changes)

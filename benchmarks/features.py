@@ -21,7 +21,7 @@ from threadpoolctl import threadpool_limits
 from benchmarks.common import report
 from benchmarks.retrieval import read_relevant, score
 from mirviewer.audio.excerpts import Excerpt
-from mirviewer.cli.queries import Query, read_queries
+from mirviewer.cli.queries import ListedQuery, read_queries
 from mirviewer.features.analysis import Analysis
 from mirviewer.features.catalogue import FEATURES, FeatureChoice, choose_feature
 from mirviewer.features.notes import PIANO_PITCHES
@@ -78,7 +78,7 @@ def times_real_time(recordings: Sequence[Recording], choice: FeatureChoice) -> f
     return sum(recording.duration for recording in recordings) / (time.process_time() - began)
 
 
-def query_groups(folder: Path) -> dict[str, list[Query]]:
+def query_groups(folder: Path) -> dict[str, list[ListedQuery]]:
     """By length, which ends the id."""
     groups = defaultdict(list)
     for query in read_queries(folder / "queries.csv"):
@@ -87,7 +87,7 @@ def query_groups(folder: Path) -> dict[str, list[Query]]:
 
 
 def mean_average_precision(
-    folder: Path, queries: Sequence[Query], collection: dict[Path, Analysed], choice: FeatureChoice
+    folder: Path, queries: Sequence[ListedQuery], collection: dict[Path, Analysed], choice: FeatureChoice
 ) -> float:
     relevant = read_relevant(folder)
     precisions = []

@@ -15,12 +15,12 @@ from mirviewer.features.catalogue import choose_feature
 from mirviewer.library.home import Home
 from mirviewer.library.importing.scan import absolute, scan
 from mirviewer.library.library import Library
-from mirviewer.library.scores.stored import load_score
-from mirviewer.library.works.comparing import compare_by_reference, compare_by_score
-from mirviewer.library.works.comparison import Comparison
-from mirviewer.library.works.measures import measure
-from mirviewer.library.works.model import Member
 from mirviewer.score.bar_map import BarMap
+from mirviewer.score.stored import load_score
+from mirviewer.works.comparing.aligning import compare_by_reference, compare_by_score
+from mirviewer.works.comparing.comparison import Comparison
+from mirviewer.works.comparing.statistics import statistics_by
+from mirviewer.works.model import Member
 
 
 def annotated(member: Member) -> BarMap:
@@ -35,7 +35,7 @@ def errors_of(comparison: Comparison, row: int) -> Doubles:
 
     An annotated bar is held against the bar that sounds in its middle, so a shifted bar line cannot hide.
     """
-    truth, measures = annotated(comparison.members[row]), measure(comparison, "bar")
+    truth, measures = annotated(comparison.members[row]), statistics_by(comparison, "bar")
     lines = truth.times[truth.beats == 1]
     errors = np.array([np.full(len(lines) - 1, np.inf), np.zeros(len(lines) - 1)])
     for bar, (middle, length) in enumerate(zip(lines[:-1] + np.diff(lines) / 2, np.diff(lines), strict=True)):

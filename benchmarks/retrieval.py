@@ -14,7 +14,7 @@ from pathlib import Path
 
 from benchmarks.common import report
 from mirviewer.cli.options import add_feature_options, chosen_feature
-from mirviewer.cli.queries import Query, read_queries
+from mirviewer.cli.queries import ListedQuery, read_queries
 from mirviewer.common.tables import read_table
 from mirviewer.library.home import Home
 from mirviewer.library.importing.scan import absolute, scan
@@ -30,7 +30,7 @@ def is_same_passage(one: Passage, other: Passage) -> bool:
     return one.file == other.file and shared >= (max(one.end, other.end) - min(one.start, other.start)) / 2
 
 
-def score(query: Query, hits: list[Hit], relevant: dict[Passage, int | None]) -> dict[str, list[float]]:
+def score(query: ListedQuery, hits: list[Hit], relevant: dict[Passage, int | None]) -> dict[str, list[float]]:
     missing = dict(relevant)
     right: list[Hit] = []
     wrong: list[Hit] = []

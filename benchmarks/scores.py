@@ -28,14 +28,14 @@ from mirviewer.features.catalogue import choose_feature
 from mirviewer.library.home import Home
 from mirviewer.library.importing.scan import scan
 from mirviewer.library.library import Library
-from mirviewer.library.scores.stored import follow_score, load_score
-from mirviewer.library.search.notes import search_notes
-from mirviewer.score.following import Following
+from mirviewer.score.following.model import Following
 from mirviewer.score.model import Notes, Score
 from mirviewer.score.process import Engraver
-from mirviewer.score.query import note_query
-from mirviewer.score.reading import read_score
-from mirviewer.score.tone import SAMPLE_RATE, tone
+from mirviewer.score.reading.files import read_score
+from mirviewer.score.searching.notes import search_notes
+from mirviewer.score.searching.query import note_query
+from mirviewer.score.searching.tone import SAMPLE_RATE, tone
+from mirviewer.score.stored import follow_score, load_score
 
 _PEER = Path(__file__).with_name("sync_toolbox.py")
 

@@ -21,11 +21,8 @@ from benchmarks.common import milliseconds, report, seconds_for
 from mirviewer.common.arrays import Floats
 from mirviewer.common.progress import no_progress
 from mirviewer.features.catalogue import choose_feature
-from mirviewer.library.cache.measures import Measures
 from mirviewer.library.home import Home
 from mirviewer.library.importing.scan import scan
-from mirviewer.library.label_rhythm import label_rhythm
-from mirviewer.library.learning import learn_labels, tempo_at, track_of
 from mirviewer.library.library import Library
 from mirviewer.library.recording import Recording
 from mirviewer.rhythm.groove.rhythm_transform import SAMPLE_RATE
@@ -33,9 +30,12 @@ from mirviewer.rhythm.methods import Corrections
 from mirviewer.similar.codes import CODES, DEFAULT_CODE, coded
 from mirviewer.similar.describing import describe
 from mirviewer.similar.description import ASPECTS, DEFAULT_WEIGHTS, SIZES, Description
+from mirviewer.similar.label_rhythm import label_rhythm
 from mirviewer.similar.labels import KINDS
 from mirviewer.similar.projection import principal_components
+from mirviewer.similar.rhythm_summary import RhythmSummary
 from mirviewer.similar.space import Space
+from mirviewer.similar.suggesting import learn_labels, tempo_at, track_of
 from mirviewer.similar.tempo_choice import is_near
 from mirviewer.similar.verdict import Verdict
 
@@ -131,7 +131,9 @@ def described(folder: Path, with_columns: bool) -> Described:
 
     real_time("describing", describe_one, recordings)
     if with_columns:
-        real_time("the table's columns", lambda each: Measures.of(each.path, Corrections(), no_progress), recordings)
+        real_time(
+            "the table's columns", lambda each: RhythmSummary.of(each.path, Corrections(), no_progress), recordings
+        )
     return Described(recordings, descriptions)
 
 

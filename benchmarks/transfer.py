@@ -23,13 +23,13 @@ from mirviewer.common.arrays import Doubles
 from mirviewer.common.errors import MirviewerError
 from mirviewer.common.progress import Progress, no_progress
 from mirviewer.features.catalogue import choose_feature
-from mirviewer.library.alignment.recordings import align_recordings, fine_features_of
 from mirviewer.library.home import Home
 from mirviewer.library.importing.scan import absolute, scan
 from mirviewer.library.library import Library
 from mirviewer.library.recording import Recording
 from mirviewer.matching.alignment.fine_features import FineFeatures
 from mirviewer.matching.alignment.shared_stretches import shared_stretches
+from mirviewer.works.alignment import align_recordings, fine_features_of
 
 RATE = 22050
 EDITS = ("only its middle half", "its second quarter cut", "8 beats cut")

@@ -22,9 +22,9 @@ from mirviewer.library.home import Home
 from mirviewer.library.importing.scan import absolute, scan
 from mirviewer.library.library import Library
 from mirviewer.library.recording import Recording
-from mirviewer.library.works import links
-from mirviewer.library.works.finding import find_works
-from mirviewer.library.works.model import Work
+from mirviewer.works.finding import shared_passages
+from mirviewer.works.finding.works import find_works
+from mirviewer.works.model import Work
 
 
 def measure(library: Library, recordings: Sequence[Recording], work_of: dict[Path, str]) -> None:
@@ -35,7 +35,7 @@ def measure(library: Library, recordings: Sequence[Recording], work_of: dict[Pat
         return works
 
     size = f"{len(recordings):,} recordings, {format_total(sum(each.duration for each in recordings))}"
-    with patch.object(links, "_REVISION", uuid4().hex):  # so that nothing is remembered
+    with patch.object(shared_passages, "_REVISION", uuid4().hex):  # so that nothing is remembered
         timed(size, recordings[1:])
         timed("one more", recordings)
         works = timed("again", recordings)

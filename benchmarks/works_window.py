@@ -26,12 +26,12 @@ from mirviewer.library.home import Home
 from mirviewer.library.importing.scan import absolute
 from mirviewer.library.library import Library
 from mirviewer.library.recording import Recording
-from mirviewer.library.scores.stored import load_score
-from mirviewer.library.works.axis import LEVELS, Axis, Section
-from mirviewer.library.works.comparing import compare_by_reference, compare_by_score
-from mirviewer.library.works.comparison import Comparison
-from mirviewer.library.works.measures import measure
-from mirviewer.library.works.model import Member
+from mirviewer.score.stored import load_score
+from mirviewer.works.comparing.aligning import compare_by_reference, compare_by_score
+from mirviewer.works.comparing.axis import LEVELS, Section, WorkAxis
+from mirviewer.works.comparing.comparison import Comparison
+from mirviewer.works.comparing.statistics import statistics_by
+from mirviewer.works.model import Member
 
 _BEATS, _FRAMES = 1200, 40
 
@@ -51,7 +51,7 @@ def made_comparison(count: int) -> Comparison:
         Section(400, _BEATS, "bars 51–250"),
     )
     bars, beats = tuple(map(str, places // 4 + 1)), tuple((places % 4 + 1).tolist())
-    axis = Axis("score", "Sonata", np.ones(_BEATS), bars, beats, 1.0, sections=sections)
+    axis = WorkAxis("score", "Sonata", np.ones(_BEATS), bars, beats, 1.0, sections=sections)
     tags = [Tags(performer=f"Pianist{row}", year=str(random.integers(1925, 2025))) for row in range(count)]
     recordings = [
         Recording(Path(f"/{row}.wav"), str(row), 700, 44100, 2, each, 440, None, "") for row, each in enumerate(tags)
@@ -70,7 +70,9 @@ def cost_of(action: Callable[[], object]) -> float:
 def frames(window: MainWindow, count: int, picture: Path | None) -> None:
     display, comparison, state = window.app.controller(Display), made_comparison(count), window.app.state
     display.comparer.set_active(False)
-    display.comparer.compared = Compared("", comparison, {level: measure(comparison, level) for level in LEVELS}, [])
+    display.comparer.compared = Compared(
+        "", comparison, {level: statistics_by(comparison, level) for level in LEVELS}, []
+    )
     display.comparer.compared_changed.emit()
     for row in sorted(set(range(min(count, MOST_CURVES))) - set(display.ticked)):
         display.toggle_tick(row)
@@ -113,7 +115,7 @@ def reopening(library: Library, path: Path, score_path: Path, count: int) -> Non
         began = time.thread_time()
         comparison = compare()
         for level in LEVELS:
-            measure(comparison, level)
+            statistics_by(comparison, level)
         title = f"Reopen {count} of {recording.duration / 60:.1f} min, {len(comparison.axis)} steps, {name}"
         report(title, f"{1000 * (time.thread_time() - began):.0f} ms")
 

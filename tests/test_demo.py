@@ -6,7 +6,7 @@ import pytest
 
 import mirviewer
 from mirviewer.common.resources import DEMO_FOLDER
-from mirviewer.score.reading import scores_beside
+from mirviewer.score.reading.files import scores_beside
 
 
 @pytest.fixture

@@ -14,7 +14,7 @@ _TEMPO_REACH_SECONDS = 1.0
 
 
 @dataclass(frozen=True, eq=False)
-class Stretch:
+class SharedStretch:
     """Music that both recordings hold: the same moments in the seconds of each, both increasing."""
 
     source: Doubles
@@ -27,7 +27,7 @@ class Stretch:
 
 @dataclass(frozen=True, eq=False)
 class TimeMap:
-    stretches: tuple[Stretch, ...]  # in order; between them lies a repeat or a cut
+    stretches: tuple[SharedStretch, ...]  # in order; between them lies a repeat or a cut
 
     def __call__(self, seconds: Doubles) -> Doubles:
         """The target's seconds for the source's; NaN where there is no counterpart."""
@@ -61,11 +61,11 @@ def transferred(layer: Layer, time_map: TimeMap) -> Layer:
     return replace(layer, items=tuple(sorted(items, key=lambda item: item.start)))
 
 
-def _shared_seconds(item: Item, stretch: Stretch) -> float:
+def _shared_seconds(item: Item, stretch: SharedStretch) -> float:
     return float(min(item.end, stretch.source[-1]) - max(item.start, stretch.source[0]))
 
 
-def _tempo_ratio(item: Item, stretch: Stretch) -> float:
+def _tempo_ratio(item: Item, stretch: SharedStretch) -> float:
     start = max(item.start - _TEMPO_REACH_SECONDS, float(stretch.source[0]))
     end = min(item.end + _TEMPO_REACH_SECONDS, float(stretch.source[-1]))
     length = stretch(end) - stretch(start)

@@ -26,9 +26,9 @@ from mirviewer.features.feature import Feature
 from mirviewer.harmony.report import HarmonyReport
 from mirviewer.library.recording import Recording
 from mirviewer.library.search.hits import Hit
-from mirviewer.library.works.model import Member, Work
 from mirviewer.rhythm.report import RhythmReport
-from mirviewer.score.performance import Bar, Performance
+from mirviewer.score.following.performance import Bar, Performance
+from mirviewer.works.model import Member, Work
 
 __all__ = [
     "Bar",

@@ -15,14 +15,14 @@ from mirviewer.features.settings import with_changes
 from mirviewer.harmony.report import HarmonyReport, report_of
 from mirviewer.library.importing.scan import absolute
 from mirviewer.library.recording import Recording
-from mirviewer.library.scores.tones import analysed_file
-from mirviewer.library.works.axis import LEVELS, Level
-from mirviewer.library.works.model import Member, Work
 from mirviewer.project.study import Study
 from mirviewer.publishing.work_table import Row, work_rows
 from mirviewer.rhythm.methods import Corrections, RhythmMethods
 from mirviewer.rhythm.report import RhythmReport
-from mirviewer.score.performance import Performance
+from mirviewer.score.following.performance import Performance
+from mirviewer.score.searching.tone_files import analysed_file
+from mirviewer.works.comparing.axis import LEVELS, Level
+from mirviewer.works.model import Member, Work
 
 
 def follow(score: PathLike, recording: PathLike, **whose: Unpack[Whose]) -> Performance:

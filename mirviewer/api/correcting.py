@@ -21,7 +21,7 @@ from mirviewer.project.values import in_order
 from mirviewer.project.workspace.model import Workspace
 from mirviewer.project.workspace.writing import write_workspace
 from mirviewer.rhythm.methods import Corrections
-from mirviewer.score.following import Correction
+from mirviewer.score.following.model import Correction
 
 
 def set_bar_line(

@@ -8,12 +8,12 @@ from mirviewer.api.common import PathLike, Whose, files_within, open_study, prep
 from mirviewer.common.imports import import_lock
 from mirviewer.features.catalogue import DEFAULT_FEATURE, choose_feature
 from mirviewer.library.importing.scan import absolute
-from mirviewer.library.scores.stored import load_score
 from mirviewer.library.search.hits import Hit, SearchResult
 from mirviewer.library.search.methods import CODEBOOKS, METHODS, Codebook, Method
 from mirviewer.project.study import Study
-from mirviewer.score.query import NoteQuery, note_query
-from mirviewer.score.reading import read_motif
+from mirviewer.score.reading.files import read_motif
+from mirviewer.score.searching.query import NoteQuery, note_query
+from mirviewer.score.stored import load_score
 
 
 def find_passage(
@@ -86,7 +86,7 @@ def _find_notes(
     study: Study, query: NoteQuery, within: PathLike | Iterable[PathLike], top: int, transpose: bool
 ) -> list[Hit]:
     with import_lock:
-        from mirviewer.library.search.notes import check, search_notes
+        from mirviewer.score.searching.notes import check, search_notes
 
     if top < 1:
         raise ValueError("top must be at least 1")

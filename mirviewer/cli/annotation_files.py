@@ -10,7 +10,7 @@ from mirviewer.annotations.layers import Layer
 from mirviewer.annotations.reading import quoted
 from mirviewer.annotations.segments import marks_the_end, segments_between
 from mirviewer.annotations.tables.columns import Column
-from mirviewer.annotations.tables.guess import Guess
+from mirviewer.annotations.tables.guess import ColumnGuess
 from mirviewer.annotations.tables.layers import UnclearColumnsError
 from mirviewer.annotations.tables.rows import Table
 from mirviewer.cli.column_option import HELP, column_option, wished_columns
@@ -66,7 +66,7 @@ def _read(
 ) -> list[Layer]:
     path, guesses = options.annotations, []
 
-    def choose(table: Table, guess: Guess) -> Sequence[Column] | None:
+    def choose(table: Table, guess: ColumnGuess) -> Sequence[Column] | None:
         guesses.append(guess)
         return wished_columns(path, options.columns, table, guess) if options.columns else None
 

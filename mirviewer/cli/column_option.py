@@ -7,7 +7,7 @@ from typing import TypeAlias
 
 from mirviewer.annotations.reading import quoted
 from mirviewer.annotations.tables.columns import ROLES, SKIP, UNITS, Column, conflict_in, parse_column
-from mirviewer.annotations.tables.guess import Guess
+from mirviewer.annotations.tables.guess import ColumnGuess
 from mirviewer.annotations.tables.rows import Table
 from mirviewer.cli.options import wrong_call
 from mirviewer.common.errors import printable
@@ -30,7 +30,7 @@ def column_option(text: str) -> Wishes:
         raise argparse.ArgumentTypeError(str(error)) from None
 
 
-def wished_columns(path: Path, wishes: Wishes, table: Table, guess: Guess) -> Sequence[Column]:
+def wished_columns(path: Path, wishes: Wishes, table: Table, guess: ColumnGuess) -> Sequence[Column]:
     """A column that is not named keeps its role, unless another was given that."""
     given = [column for _, column in wishes]
     if wishes[0][0]:

@@ -6,10 +6,10 @@ from mirviewer.cli.output import report
 from mirviewer.common.errors import printable
 from mirviewer.common.progress import Progress
 from mirviewer.features.catalogue import choose_feature
-from mirviewer.library.cache.descriptions import Descriptions
 from mirviewer.library.library import Library
 from mirviewer.library.recording import Recording
 from mirviewer.similar.description import Description
+from mirviewer.similar.stored import Descriptions
 
 
 class Describer:

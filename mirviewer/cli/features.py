@@ -10,8 +10,8 @@ from mirviewer.cli.output import report
 from mirviewer.common.errors import printable
 from mirviewer.features.catalogue import FEATURES
 from mirviewer.library.importing.scan import absolute
-from mirviewer.library.scores.tones import analysed_file
 from mirviewer.publishing.feature_table import FEATURE_FORMATS, write_feature
+from mirviewer.score.searching.tone_files import analysed_file
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

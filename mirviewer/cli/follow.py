@@ -13,7 +13,7 @@ from mirviewer.common.times import format_time
 from mirviewer.common.words import describe_shift, metronome_mark
 from mirviewer.library.importing.scan import absolute
 from mirviewer.publishing.bar_table import write_bar_table
-from mirviewer.score.performance import Performance
+from mirviewer.score.following.performance import Performance
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

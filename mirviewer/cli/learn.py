@@ -10,13 +10,13 @@ from mirviewer.cli.options import check_export, wrong_call
 from mirviewer.cli.output import print_json, print_table, progress_bar, report
 from mirviewer.common.errors import printable
 from mirviewer.library.importing.scan import absolute
-from mirviewer.library.learning import Learned, learn_labels
 from mirviewer.library.recording import Recording
 from mirviewer.project.label_sources import labels_from_folders, read_labels, write_labels
 from mirviewer.project.labels import labelling, labels_in, suggest
 from mirviewer.project.study import Study
 from mirviewer.similar.codes import CODES, DEFAULT_CODE
 from mirviewer.similar.labels import KINDS, Labels
+from mirviewer.similar.suggesting import Learned, learn_labels
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

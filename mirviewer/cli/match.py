@@ -14,7 +14,7 @@ from mirviewer.audio.safe_export import check_folder
 from mirviewer.cli.importing import Import, open_study
 from mirviewer.cli.options import add_feature_options, check_export, chosen_feature, explained, time_option, wrong_call
 from mirviewer.cli.output import print_json, print_table, progress_bar, report
-from mirviewer.cli.queries import Query, read_queries
+from mirviewer.cli.queries import ListedQuery, read_queries
 from mirviewer.common.errors import FileError, MirviewerError, printable
 from mirviewer.common.imports import import_lock
 from mirviewer.common.times import format_span
@@ -22,10 +22,9 @@ from mirviewer.common.words import describe_shift
 from mirviewer.library.importing.scan import absolute
 from mirviewer.library.library import Library
 from mirviewer.library.recording import Place, Recording
-from mirviewer.library.scores.stored import load_score
 from mirviewer.library.search.hits import Hit, SearchResult
 from mirviewer.library.search.methods import CODEBOOKS, METHODS, Method
-from mirviewer.project.hit_marks import mark_of, marks_of
+from mirviewer.project.judgements import judgements_of, mark_of
 from mirviewer.project.study import Study
 from mirviewer.publishing.excerpts import write_excerpts
 from mirviewer.publishing.hit_table import write_hit_table
@@ -33,8 +32,9 @@ from mirviewer.publishing.listing import Listing, listing_of
 from mirviewer.publishing.names import Names
 from mirviewer.publishing.page import write_page
 from mirviewer.score.process import Engraver
-from mirviewer.score.query import NoteQuery, note_query
-from mirviewer.score.reading import MOTIF_NOTATIONS, is_score, read_motif
+from mirviewer.score.reading.files import MOTIF_NOTATIONS, is_score, read_motif
+from mirviewer.score.searching.query import NoteQuery, note_query
+from mirviewer.score.stored import load_score
 
 
 @dataclass(frozen=True)
@@ -84,11 +84,11 @@ def run(options: argparse.Namespace) -> int:
         "codebook": options.codebook or "notes",
     }
     with import_lock:
-        from mirviewer.library.scores.searching import find_notes
-        from mirviewer.library.search.notes import check
         from mirviewer.library.search.passages import query_passage, search
+        from mirviewer.score.searching.any_feature import find_notes
+        from mirviewer.score.searching.notes import check
 
-    answers: list[tuple[Query, _Answer | MirviewerError]] = []
+    answers: list[tuple[ListedQuery, _Answer | MirviewerError]] = []
     result: SearchResult | None = None  # the last
     tracks = TrackFinder(report)
     with open_study(options) as study, Engraver() as engraver:
@@ -129,11 +129,11 @@ def run(options: argparse.Namespace) -> int:
     return int(work.status or bool(unread) or any(isinstance(answer, MirviewerError) for _, answer in answers))
 
 
-def _listing(study: Study, query: Query, result: SearchResult, source: Recording, tracks: TrackFinder) -> Listing:
+def _listing(study: Study, query: ListedQuery, result: SearchResult, source: Recording, tracks: TrackFinder) -> Listing:
     for path in {hit.file for hit in result.hits}:
         study.library.catalogue.complete_tags(path)
     bars = study.bars_of_hits(result, None if result.notes else source)
-    marks = marks_of(study.project, Place(source.id, *result.query.span))
+    marks = judgements_of(study.project, Place(source.id, *result.query.span))
     return listing_of(
         result,
         source,
@@ -146,7 +146,7 @@ def _listing(study: Study, query: Query, result: SearchResult, source: Recording
     )
 
 
-def _queries(options: argparse.Namespace) -> list[Query]:
+def _queries(options: argparse.Namespace) -> list[ListedQuery]:
     if sum(each is not None for each in (options.file, options.queries, options.notes)) != 1:
         raise wrong_call("give either FILE, --notes or --queries")
     if options.notation and options.notes is None:
@@ -158,15 +158,17 @@ def _queries(options: argparse.Namespace) -> list[Query]:
     if options.top < 1:
         raise wrong_call("--top must be at least 1")
     if options.file is not None:
-        return [Query("1", absolute(options.file), options.start, options.end)]
+        return [ListedQuery("1", absolute(options.file), options.start, options.end)]
     if options.start is not None or options.end is not None:
         raise wrong_call("--start and --end go with FILE, not with --queries or --notes")
     if options.notes is not None:
-        return [Query("1", Path(), None, None)]
+        return [ListedQuery("1", Path(), None, None)]
     return read_queries(options.queries)
 
 
-def _note_query(library: Library, engraver: Engraver, options: argparse.Namespace, query: Query) -> NoteQuery | None:
+def _note_query(
+    library: Library, engraver: Engraver, options: argparse.Namespace, query: ListedQuery
+) -> NoteQuery | None:
     """None for a recording."""
     if options.notes is not None:
         try:
@@ -207,7 +209,7 @@ def _export(options: argparse.Namespace, listings: list[Listing], result: Search
     return unread
 
 
-def _as_json(query: Query, answer: _Answer | MirviewerError) -> dict[str, Any]:
+def _as_json(query: ListedQuery, answer: _Answer | MirviewerError) -> dict[str, Any]:
     entry: dict[str, Any] = {"id": query.id, "file": str(query.file), "start": query.start, "end": query.end}
     if isinstance(answer, MirviewerError):
         return {**entry, "hits": [], "error": str(answer)}

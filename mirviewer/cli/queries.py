@@ -14,14 +14,14 @@ from mirviewer.library.importing.scan import absolute
 
 
 @dataclass(frozen=True)
-class Query:
+class ListedQuery:
     id: str
     file: Path
     start: float | None
     end: float | None
 
 
-def read_queries(path: Path) -> list[Query]:
+def read_queries(path: Path) -> list[ListedQuery]:
     """Files are relative to the list. An empty start or end is that of the recording."""
     queries = []
     columns = ["id", "file", "start", "end"]
@@ -35,7 +35,7 @@ def read_queries(path: Path) -> list[Query]:
     return queries
 
 
-def _query(row: Row, folder: Path) -> Query:
+def _query(row: Row, folder: Path) -> ListedQuery:
     name = row.cells["file"]
     if not name or "\0" in name:
         raise ValueError("it names no file")
@@ -48,7 +48,7 @@ def _query(row: Row, folder: Path) -> Query:
     slashed = name.replace("\\", "/")
     spellings = [name, slashed, unicodedata.normalize("NFC", slashed), unicodedata.normalize("NFD", slashed)]
     file = next((folder / each for each in spellings if _exists(folder / each)), folder / name)
-    return Query(row.cells["id"], absolute(file), start, end)
+    return ListedQuery(row.cells["id"], absolute(file), start, end)
 
 
 def _exists(path: Path) -> bool:

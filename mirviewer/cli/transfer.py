@@ -10,8 +10,8 @@ from mirviewer.cli.output import progress_bar, report
 from mirviewer.common.errors import printable
 from mirviewer.common.times import format_span
 from mirviewer.common.words import describe_shift
-from mirviewer.library.alignment.recordings import align_recordings, transferred
 from mirviewer.library.importing.scan import absolute
+from mirviewer.works.alignment import align_recordings, transferred
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

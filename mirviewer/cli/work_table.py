@@ -8,10 +8,10 @@ from mirviewer.cli.output import progress_bar, report
 from mirviewer.common.errors import MirviewerError, printable
 from mirviewer.common.progress import part_of
 from mirviewer.library.importing.scan import absolute
-from mirviewer.library.works.axis import LEVELS
-from mirviewer.library.works.model import Work
 from mirviewer.project.study import Study
 from mirviewer.publishing.work_table import Row, work_rows, write_work_table
+from mirviewer.works.comparing.axis import LEVELS
+from mirviewer.works.model import Work
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -9,7 +9,7 @@ from mirviewer.cli.output import print_json, print_table, progress_bar, report
 from mirviewer.common.errors import printable
 from mirviewer.common.times import format_span
 from mirviewer.features.catalogue import choose_feature
-from mirviewer.library.works.model import Work
+from mirviewer.works.model import Work
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

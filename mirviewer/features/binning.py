@@ -9,7 +9,7 @@ from mirviewer.audio.excerpts import Excerpt
 from mirviewer.common.arrays import Doubles, Floats
 from mirviewer.features.feature import FRAME_RATE, Feature
 from mirviewer.features.notes import STANDARD_TUNING_HZ, hz_labels, hz_to_pitch, note_name, pitch_to_hz
-from mirviewer.features.settings import Description, Settings, setting
+from mirviewer.features.settings import SettingDescription, Settings, setting
 from mirviewer.features.stft import BIN_HZ, spectra
 
 _MOST_BANDS = 512
@@ -53,7 +53,7 @@ class BinningSettings(ShapeSettings):
         if count > _MOST_BANDS:
             raise ValueError(f"that makes more than {_MOST_BANDS} bands; raise growth or last, or lower overlap")
 
-    def relevant_descriptions(self) -> dict[str, Description]:
+    def relevant_descriptions(self) -> dict[str, SettingDescription]:
         descriptions = self.descriptions()
         if self.overlap_rule == "auto":
             del descriptions["overlap"]

@@ -8,7 +8,7 @@ Value = TypeVar("Value", int, float, str)
 
 
 @dataclass(frozen=True)
-class Description:
+class SettingDescription:
     label: str
     hint: str
     limits: tuple[float, float] | None = None
@@ -25,7 +25,7 @@ def setting(
     choices: dict[Value, str] | None = None,
     unit: str = "",
 ) -> Value:
-    description = Description(label, hint, limits, choices, unit)
+    description = SettingDescription(label, hint, limits, choices, unit)
     return dataclasses.field(default=default, metadata={"description": description})
 
 
@@ -42,10 +42,10 @@ class Settings:
                 raise ValueError(f"{name} must be between {description.limits[0]:g} and {description.limits[1]:g}")
 
     @classmethod
-    def descriptions(cls) -> dict[str, Description]:
+    def descriptions(cls) -> dict[str, SettingDescription]:
         return {field.name: field.metadata["description"] for field in dataclasses.fields(cls)}
 
-    def relevant_descriptions(self) -> dict[str, Description]:
+    def relevant_descriptions(self) -> dict[str, SettingDescription]:
         """Without the settings and choices that have no effect, given the others."""
         return self.descriptions()
 

@@ -10,7 +10,7 @@ from mirviewer.audio.excerpts import Excerpt
 from mirviewer.common.arrays import Bytes, Doubles, Floats
 from mirviewer.features.frames import hann
 from mirviewer.features.notes import hz_to_pitch, pitch_to_hz
-from mirviewer.features.settings import Description, Settings, setting
+from mirviewer.features.settings import SettingDescription, Settings, setting
 from mirviewer.features.spectrum import magnitudes
 
 FLOOR_DB, DB_PER_STEP = -120.0, 0.5
@@ -42,7 +42,7 @@ class SpectrogramSettings(Settings):
         choices={"piano": "Piano keys", "log": "Hz, logarithmic", "linear": "Hz, linear"},
     )
 
-    def relevant_descriptions(self) -> dict[str, Description]:
+    def relevant_descriptions(self) -> dict[str, SettingDescription]:
         if self.method == "stft":
             return self.descriptions()
         axis = self.descriptions()["axis"]

@@ -5,7 +5,7 @@ from dataclasses import replace
 from mirviewer.common.arrays import Floats
 from mirviewer.common.progress import Progress, no_progress, part_of
 from mirviewer.harmony.keys import key_fits, key_spans, overall_keys
-from mirviewer.harmony.network import Evidence, weigh
+from mirviewer.harmony.network import ChordEvidence, weigh
 from mirviewer.harmony.results import Harmony, stretch_at
 from mirviewer.harmony.segments import chord_spans
 
@@ -15,7 +15,7 @@ def find_harmony(energies: Floats, duration: float, progress: Progress = no_prog
     return interpret(weigh(energies, part_of(progress, 0, 0.5)), duration, part_of(progress, 0.5, 1))
 
 
-def interpret(evidence: Evidence, duration: float, progress: Progress = no_progress) -> Harmony:
+def interpret(evidence: ChordEvidence, duration: float, progress: Progress = no_progress) -> Harmony:
     chords = chord_spans(evidence, duration, progress)
     fits = key_fits(evidence, chords)
     keys = key_spans(fits, chords)

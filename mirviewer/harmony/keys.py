@@ -7,7 +7,7 @@ import numpy as np
 from mirviewer.common.arrays import Doubles, Floats
 from mirviewer.features.feature import FRAME_RATE
 from mirviewer.harmony.chords import CHORDS, KEYS, NO_CHORD, QUALITIES, Chord, Key
-from mirviewer.harmony.network import Evidence, softmax
+from mirviewer.harmony.network import ChordEvidence, softmax
 from mirviewer.harmony.paths import best_path, chances, runs_of
 from mirviewer.harmony.results import ChordSpan, KeySpan
 
@@ -37,7 +37,7 @@ _OPENING_SECONDS, _OPENING_SHARE = 20.0, 0.25
 _LOCAL_SHARPNESS, _GLOBAL_SHARPNESS, _PICTURE_SHARPNESS = 0.6, 1.6, 2.0
 
 
-def key_fits(evidence: Evidence, chords: list[ChordSpan]) -> Doubles:
+def key_fits(evidence: ChordEvidence, chords: list[ChordSpan]) -> Doubles:
     """As in `Harmony`."""
     notes = evidence.notes / (evidence.notes.sum(axis=1, keepdims=True) + 0.5)
     fits = np.ones((len(notes), len(_SCALES) + 1))

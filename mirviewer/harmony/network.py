@@ -32,7 +32,7 @@ _CIRCLE = (np.arange(12)[:, None] - np.arange(12)) % 12
 
 
 @dataclass(frozen=True, eq=False)
-class Evidence:
+class ChordEvidence:
     """Chances, a row for each frame."""
 
     chords: Floats  # of `CHORDS`, and last of no chord
@@ -40,10 +40,10 @@ class Evidence:
     notes: Floats  # of each pitch class being played
 
 
-def weigh(energies: Floats, progress: Progress = no_progress) -> Evidence:
+def weigh(energies: Floats, progress: Progress = no_progress) -> ChordEvidence:
     """From (88, frames) at ten frames a second."""
     count, padded = energies.shape[1], np.pad(levels(energies), ((MARGIN, MARGIN), (0, 0)))
-    found = Evidence(*(np.empty((count, width), np.float32) for width in (NO_CHORD + 1, 12, 12)))
+    found = ChordEvidence(*(np.empty((count, width), np.float32) for width in (NO_CHORD + 1, 12, 12)))
     for first in range(0, count, _BLOCK_FRAMES):
         progress(first / count)
         block = slice(first, first + _BLOCK_FRAMES)
@@ -89,7 +89,7 @@ def softmax(values: Floats) -> Floats:
 
 
 def _chances(frames: Floats) -> tuple[Floats, Floats, Floats]:
-    """In the order of `Evidence`."""
+    """In the order of `ChordEvidence`."""
     chords, none, basses, notes = logits(frames, _weights())
     return softmax(np.column_stack([chords, none])), softmax(basses), (1 + np.tanh(notes / 2)) / 2
 

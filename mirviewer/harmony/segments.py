@@ -8,7 +8,7 @@ from mirviewer.common.arrays import Floats, Integers
 from mirviewer.common.progress import Progress, no_progress
 from mirviewer.features.feature import FRAME_RATE
 from mirviewer.harmony.chords import CHORDS, NO_CHORD, Chord
-from mirviewer.harmony.network import Evidence
+from mirviewer.harmony.network import ChordEvidence
 from mirviewer.harmony.paths import best_path, runs_of
 from mirviewer.harmony.results import ChordSpan
 
@@ -27,7 +27,7 @@ _INTO_TRIADS = np.eye(len(_TRIADS) + 1, dtype=np.float32)[_TRIAD_OF]
 _NAMED: tuple[Chord | None, ...] = (*CHORDS, None)
 
 
-def chord_spans(evidence: Evidence, duration: float, progress: Progress = no_progress) -> list[ChordSpan]:
+def chord_spans(evidence: ChordEvidence, duration: float, progress: Progress = no_progress) -> list[ChordSpan]:
     count = len(evidence.chords)
     triads = _triad_path(evidence.chords @ _INTO_TRIADS)
     spans = []
@@ -54,7 +54,7 @@ def _triad_path(chances: Floats) -> Integers:
     return best_path(np.log(chances + _FLOOR), _TRIAD_COST)
 
 
-def _voicings(evidence: Evidence, first: int, stop: int, triad: int) -> Iterator[tuple[int, int, int, int]]:
+def _voicings(evidence: ChordEvidence, first: int, stop: int, triad: int) -> Iterator[tuple[int, int, int, int]]:
     """First frame, stop, place in `CHORDS` and inversion of each."""
     if triad == len(_TRIADS):
         yield first, stop, NO_CHORD, 0

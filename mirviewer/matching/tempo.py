@@ -29,13 +29,13 @@ _MAYBE_STEADY, _STEADY = 0.2, 0.36
 _SAME_TEMPO, _SURE_SPAN = 0.05, 30
 
 
-class Tempo(NamedTuple):
+class TempoRatio(NamedTuple):
     ratio: float  # above 1: the hit is faster
     is_sure: bool
 
 
 @dataclass(frozen=True, eq=False)
-class Notes:
+class NoteTracks:
     """Of a whole recording, at 10 frames a second."""
 
     chroma: Floats  # (12, frames)
@@ -69,26 +69,26 @@ class Notes:
 
 
 class TempoGauge:
-    def __init__(self, query: Notes, frames: range) -> None:
+    def __init__(self, query: NoteTracks, frames: range) -> None:
         self._query, self._frames = query, frames
         self._points = cache(query.points)
         self._pulse = query.pulse(frames[0], frames[-1]) if len(frames) <= _LONGEST_LINE else 0.0
 
-    def tempo(self, hit: Notes, path: Integers, shift: int) -> Tempo:
+    def tempo(self, hit: NoteTracks, path: Integers, shift: int) -> TempoRatio:
         """Between the query's first and last attack, or along a straight line if both keep a steady beat."""
         slope = max(int(path[-1, 1] - path[0, 1]), 1) / (len(self._frames) - 1)
         if len(self.attacks) < 2:
-            return Tempo(1 / slope, False)
+            return TempoRatio(1 / slope, False)
         steady_slope, steadiness = self._straight_line(hit, path, shift)
         if steadiness >= _STEADY:
-            return Tempo(1 / steady_slope, True)
+            return TempoRatio(1 / steady_slope, True)
         first, last = self.attacks[0], self.attacks[-1]
         start, end = (self._counterpart(attack, hit, path, slope, shift) for attack in (first, last))
         if min(last - first, end - start) < _SHORTEST_SPAN:
-            return Tempo(1 / slope, False)
+            return TempoRatio(1 / slope, False)
         ratio = (last - first) / (end - start)
         is_disputed = steadiness >= _MAYBE_STEADY and abs(math.log(ratio * steady_slope)) > _SAME_TEMPO
-        return Tempo(ratio, last - first >= _SURE_SPAN and not is_disputed)
+        return TempoRatio(ratio, last - first >= _SURE_SPAN and not is_disputed)
 
     @cached_property
     def attacks(self) -> list[int]:
@@ -98,7 +98,7 @@ class TempoGauge:
         least = _LEAST_ATTACK * np.percentile(strengths[peaks], 75) if len(peaks) else 0
         return [first + peak for peak in peaks.tolist() if strengths[peak] >= least]
 
-    def _straight_line(self, hit: Notes, path: Integers, shift: int) -> tuple[float, float]:
+    def _straight_line(self, hit: NoteTracks, path: Integers, shift: int) -> tuple[float, float]:
         """The best one's slope, and the evidence for it.
 
         A path bends to make the most of a part that differs, as where a song's repeat ends otherwise. That is no change
@@ -115,7 +115,7 @@ class TempoGauge:
         on_path = max(rises_alike[path[:, 0], path[:, 1] - first + spare].mean(), 0.01)
         return float(slopes[best]), float(pulse * on_line / on_path)
 
-    def _counterpart(self, attack: int, hit: Notes, path: Integers, slope: float, shift: int) -> float:
+    def _counterpart(self, attack: int, hit: NoteTracks, path: Integers, slope: float, shift: int) -> float:
         """The fractional frame of the hit at which the music around the attack fits best."""
         guess, middle = round(np.interp(attack - self._frames.start, *path.T)), _REACH + 2 * _CONTEXT + 1
         ours = self._points(attack - _CONTEXT, attack + _CONTEXT + 1, shift)

@@ -7,7 +7,7 @@ from mirviewer.project.project import Project
 from mirviewer.project.records import Change
 from mirviewer.project.scores import bar_line_key
 from mirviewer.project.work_layers import moving_marks
-from mirviewer.score.following import BarLine, Correction, Following
+from mirviewer.score.following.model import BarLine, Correction, Following
 
 _LEAST_SHARE = 0.2  # of its length, which a bar keeps however far its line is dragged
 

@@ -8,7 +8,7 @@ from mirviewer.project.records import Kind
 from mirviewer.project.values import Judgement, LayerHead, Query, ScoreLink, Tick, View, WorkDecision
 from mirviewer.rhythm.groove.kit import LABELS
 from mirviewer.rhythm.methods import Corrections
-from mirviewer.score.following import Correction
+from mirviewer.score.following.model import Correction
 
 TUNING: Kind[float | None] = Kind("tuning", "recording", "tunings", values.read_tuning, None)
 # By field of `Tags`. An empty name hides the file's tag.
@@ -53,7 +53,7 @@ REFERENCE: Kind[bool] = Kind("reference", "recording", "choice of reference", Fi
 
 # By span. The last two also have the hit's recording, and go by both spans.
 QUERY: Kind[Query | None] = Kind("query", "recording", "", values.read_query, None)
-MARK: Kind[Judgement | None] = Kind("mark", "recording", "marks on hits", values.read_judgement, None, 2)
+JUDGEMENT: Kind[Judgement | None] = Kind("mark", "recording", "marks on hits", values.read_judgement, None, 2)
 TICK: Kind[Tick | None] = Kind("tick", "recording", "ticks on hits", values.read_tick, None, 2)
 
 # By the program's text in a figure.

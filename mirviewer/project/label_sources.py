@@ -27,15 +27,15 @@ _NO_VALUE = frozenset(("", "-", "–", "—", "?", "na", "n/a", "#n/a", "nan", "
 
 
 @dataclass
-class Reading:
+class LabelsRead:
     labels: list[Label] = field(default_factory=list)
     problems: list[str] = field(default_factory=list)  # of the rows or folders that were left out
     doubt: str = ""  # of labels that were taken
 
 
-def labels_from_folders(recordings: Iterable[Recording], kind: str) -> Reading:
+def labels_from_folders(recordings: Iterable[Recording], kind: str) -> LabelsRead:
     """From the name of the folder that each is in."""
-    reading, unusable = Reading(), set()
+    reading, unusable = LabelsRead(), set()
     for recording in recordings:
         try:
             reading.labels.append(Label(recording, kind, parse_label(kind, recording.path.parent.name)))
@@ -45,11 +45,11 @@ def labels_from_folders(recordings: Iterable[Recording], kind: str) -> Reading:
     return reading
 
 
-def read_labels(path: Path, recordings: Iterable[Recording]) -> Reading:
+def read_labels(path: Path, recordings: Iterable[Recording]) -> LabelsRead:
     """A column `file`, and one for each kind. An empty cell leaves a label as it is. Raises `FileError`."""
     doubts: list[str] = []
     rows = read_table(path, ["file"], one_of=list(KINDS), other_names=_OTHER_NAMES, on_doubt=doubts.append)
-    finder, reading = _Finder(recordings, absolute(path).parent), Reading(doubt="".join(doubts))
+    finder, reading = _Finder(recordings, absolute(path).parent), LabelsRead(doubt="".join(doubts))
     seen: dict[tuple[str, str], tuple[int, str]] = {}
     for row in rows:
         cells = {kind: from_text_cell(row.cells.get(kind, "")) for kind in KINDS}

@@ -12,14 +12,14 @@ from mirviewer.common.progress import Progress, no_progress
 from mirviewer.common.resources import DEMO_FOLDER
 from mirviewer.library.importing.scan import absolute
 from mirviewer.library.recording import Recording
-from mirviewer.library.scores.stored import follow_score, load_score
 from mirviewer.project.kinds import BAR_LINE, SCORE
 from mirviewer.project.project import Project, is_unseen
 from mirviewer.project.records import ALIAS, Change
 from mirviewer.project.values import ScoreLink
-from mirviewer.score.following import Correction, Following
+from mirviewer.score.following.model import Correction, Following
 from mirviewer.score.model import Score
-from mirviewer.score.reading import is_score, score_bytes
+from mirviewer.score.reading.files import is_score, score_bytes
+from mirviewer.score.stored import follow_score, load_score
 
 _MOST_FOLDERS, _MOST_TRIED, _MOST_BARS_MOVED = 50, 8, 2  # in the search for a lost score
 

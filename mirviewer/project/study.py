@@ -18,10 +18,7 @@ from mirviewer.library.home import Home
 from mirviewer.library.importing.extraction import Runner, run_here
 from mirviewer.library.library import Library
 from mirviewer.library.recording import Recording
-from mirviewer.library.scores.stored import follow_score
 from mirviewer.library.search.hits import SearchResult
-from mirviewer.library.works.comparison import Comparison
-from mirviewer.library.works.model import Work
 from mirviewer.project import scores, work_layers
 from mirviewer.project.answers.bars import Bars, bars_of_score, choose_bars
 from mirviewer.project.answers.beats import GivenBeats, choose_beats
@@ -42,9 +39,12 @@ from mirviewer.project.workspace.saving import save_workspace
 from mirviewer.rhythm.methods import Corrections, RhythmMethods
 from mirviewer.rhythm.results import Rhythm
 from mirviewer.score.bar_map import BarMap
-from mirviewer.score.following import Following
+from mirviewer.score.following.model import Following
+from mirviewer.score.following.performance import Performance, performance_of
 from mirviewer.score.model import Score
-from mirviewer.score.performance import Performance, performance_of
+from mirviewer.score.stored import follow_score
+from mirviewer.works.comparing.comparison import Comparison
+from mirviewer.works.model import Work
 
 if TYPE_CHECKING:
     from mirviewer.rhythm.analysis import RhythmAnalysis
@@ -163,7 +163,7 @@ class Study:
     def harmony(self, recording: Recording, score: Score | None = None, progress: Progress = no_progress) -> Harmony:
         """With the notes of that `score`, or else of the linked ones."""
         with import_lock:
-            from mirviewer.library.harmony import harmony_of
+            from mirviewer.harmony.recordings import harmony_of
         first = part_of(progress, 0, 0.8)
         followings = [self.following(score, recording, first)] if score else self.followings(recording, first)
         found = harmony_of(self.library, recording, followings, part_of(progress, 0.8, 1))
@@ -172,7 +172,7 @@ class Study:
     def works(self, recordings: Sequence[Recording], progress: Progress = no_progress) -> list[Work]:
         """Those that are played at least twice."""
         with import_lock:
-            from mirviewer.library.works.finding import find_works
+            from mirviewer.works.finding.works import find_works
         self.try_scores(recordings, part_of(progress, 0, 0.2))
         players: dict[Score, list[tuple[Recording, Following]]] = {each: [] for each in self._linked_scores(recordings)}
         for recording in recordings:
@@ -272,7 +272,7 @@ class Study:
         if len(recordings) < 2:
             return recordings
         with import_lock:
-            from mirviewer.library.search.players import likely_players
+            from mirviewer.score.following.players import likely_players
         corpus = self.library.corpus(recordings, choose_feature())
         likely = {corpus.recordings[number].id for number in likely_players(score, corpus)}
         return [each for each in recordings if each.id in likely or self.project.group(BAR_LINE, each, score)]

@@ -8,12 +8,12 @@ from typing import Any, NamedTuple, get_args
 from mirviewer.annotations.layers import Item, Role, Shape
 from mirviewer.common.times import Span
 from mirviewer.library.search.hits import Passage
-from mirviewer.library.works.decisions import Standing
 from mirviewer.project.encoding import measurement
 from mirviewer.project.fields import Field
 from mirviewer.rhythm.methods import Corrections, SpanCorrection
 from mirviewer.rhythm.results import FASTEST_BPM, SLOWEST_BPM
-from mirviewer.score.following import Correction
+from mirviewer.score.following.model import Correction
+from mirviewer.works.finding.decisions import DecisionKind
 
 
 @dataclass(frozen=True)
@@ -37,7 +37,7 @@ class ScoreLink:
 
 @dataclass(frozen=True)
 class WorkDecision:
-    standing: Standing = "found"
+    standing: DecisionKind = "found"
     name: str = ""
     former_keys: tuple[str, ...] = ()
 
@@ -133,7 +133,7 @@ def read_score_link(field: Field) -> ScoreLink:
 
 def read_work(field: Field) -> WorkDecision:
     return WorkDecision(
-        field["standing"].maybe(lambda standing: standing.one_of(get_args(Standing))) or "found",
+        field["standing"].maybe(lambda standing: standing.one_of(get_args(DecisionKind))) or "found",
         field["name"].maybe(Field.text) or "",
         field["former_keys"].each(Field.text),
     )

@@ -13,12 +13,12 @@ from mirviewer.common.errors import FileError
 from mirviewer.common.progress import Progress
 from mirviewer.library.library import Library
 from mirviewer.library.recording import Recording
-from mirviewer.library.works.decisions import place_of
-from mirviewer.library.works.model import Member, Work
-from mirviewer.library.works.sound import align_members
 from mirviewer.project.layers import Layers
 from mirviewer.project.records import Change
 from mirviewer.score.bar_map import BarMap
+from mirviewer.works.comparing.sound import align_members
+from mirviewer.works.finding.decisions import place_of
+from mirviewer.works.model import Member, Work
 
 _ON_THE_LINE_SECONDS = 0.006  # selections are rounded to hundredths
 _SAME_PASS_SECONDS = 4.0  # between a bar line and where the sound would put it

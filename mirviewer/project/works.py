@@ -5,13 +5,13 @@ from collections.abc import Iterable, Sequence
 from typing import Any
 
 from mirviewer.library.recording import Place, Recording
-from mirviewer.library.works import decisions
-from mirviewer.library.works.decisions import Known, KnownWork
-from mirviewer.library.works.model import Member, Work
 from mirviewer.project.kinds import MEMBER, REFERENCE, WORK
 from mirviewer.project.project import Project
 from mirviewer.project.records import KINDS, Address, Change
 from mirviewer.project.values import WorkDecision
+from mirviewer.works.finding import decisions
+from mirviewer.works.finding.decisions import Known, KnownWork
+from mirviewer.works.model import Member, Work
 
 
 def known_works(project: Project) -> Known:

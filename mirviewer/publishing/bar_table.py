@@ -6,7 +6,7 @@ from pathlib import Path
 from mirviewer.audio.safe_export import exported_file
 from mirviewer.common.errors import printable
 from mirviewer.common.tables import as_csv, as_text_cell
-from mirviewer.score.performance import Bar, Performance
+from mirviewer.score.following.performance import Bar, Performance
 
 _COLUMNS = ("file", "shift", "bar", "pass", "time", "end", "bpm", "beat", "doubtful", "corrected")
 

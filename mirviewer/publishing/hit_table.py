@@ -6,7 +6,7 @@ from pathlib import Path
 from mirviewer.audio.safe_export import exported_file
 from mirviewer.common.errors import printable
 from mirviewer.common.tables import as_csv, as_text_cell
-from mirviewer.publishing.listing import Entry, Listing
+from mirviewer.publishing.listing import ListedHit, Listing
 
 _COLUMNS = (
     "id rank title artist start end strength verdict shift tempo_ratio cost marked file "
@@ -30,7 +30,7 @@ def _rows(listing: Listing) -> list[list[object]]:
     return [_row(listing, entry, name) for entry, name in zip(listing.entries, names, strict=True)]
 
 
-def _row(listing: Listing, entry: Entry, name: str) -> list[object]:
+def _row(listing: Listing, entry: ListedHit, name: str) -> list[object]:
     hit, query, tags = entry.hit, listing.query, entry.recording.tags
     track = listing.track_of(hit)
     return [

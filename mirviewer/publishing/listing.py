@@ -14,7 +14,7 @@ from mirviewer.score.bar_map import BarMap
 
 
 @dataclass(frozen=True)
-class Entry:
+class ListedHit:
     rank: int  # from 1; 0 for the query's own passage
     hit: Hit
     recording: Recording
@@ -28,7 +28,7 @@ class Listing:
     id: str
     query: Passage
     source: Recording
-    entries: list[Entry]
+    entries: list[ListedHit]
     weakness: str = ""
     tracks: TrackFinder = field(default_factory=TrackFinder, compare=False)
     bars: Mapping[Path, BarMap] = field(default_factory=dict, compare=False)
@@ -43,7 +43,7 @@ class Listing:
         return self.tracks.track_at(passage.file, passage.middle)
 
     @property
-    def others(self) -> list[Entry]:
+    def others(self) -> list[ListedHit]:
         return [entry for entry in self.entries if not entry.hit.is_query]
 
     @cached_property
@@ -64,6 +64,6 @@ def listing_of(
 ) -> Listing:
     """`names` knows of those that were changed since the search."""
     ranks, current = result.ranks, (names or Names()).current
-    entries = [Entry(ranks.get(hit, 0), hit, current(result.recording_of(hit)), mark_of(hit)) for hit in hits]
+    entries = [ListedHit(ranks.get(hit, 0), hit, current(result.recording_of(hit)), mark_of(hit)) for hit in hits]
     bars = {each.path: found for each in (source, *(entry.recording for entry in entries)) if (found := bars_of(each))}
     return Listing(query_id, result.query, current(source), entries, result.weakness, tracks or TrackFinder(), bars)

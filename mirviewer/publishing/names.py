@@ -11,7 +11,7 @@ from mirviewer.audio.info import Tags
 from mirviewer.common.errors import printable
 from mirviewer.common.progress import Progress, no_progress
 from mirviewer.library.recording import Recording
-from mirviewer.publishing.short_names import Subject, differing, joined, performer_of, tell_apart
+from mirviewer.publishing.short_names import Namesake, differing, joined, performer_of, tell_apart
 
 _NO_TAGS = Tags()
 _MOST_TOLD_APART_ON_DEMAND = 30
@@ -100,8 +100,8 @@ class Names:
         marks = dict(zip(subjects, tell_apart(list(subjects.values()), by_title=by_title), strict=True))
         return [marks[each.path] or self.distinct(each.path, each) for each in recordings]
 
-    def _subject(self, recording: Recording) -> Subject:
-        return Subject(recording.path, self.title(recording.path, recording), self.tags(recording))
+    def _subject(self, recording: Recording) -> Namesake:
+        return Namesake(recording.path, self.title(recording.path, recording), self.tags(recording))
 
     def _mark(self, path: Path, recording: Recording | None) -> str:
         if recording and path not in self._marks:

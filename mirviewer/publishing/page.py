@@ -13,7 +13,7 @@ from mirviewer.common.times import format_span, format_total
 from mirviewer.common.words import counted, describe_shift
 from mirviewer.library.recording import Recording
 from mirviewer.library.search.hits import Passage, SearchResult
-from mirviewer.publishing.listing import Entry, Listing
+from mirviewer.publishing.listing import ListedHit, Listing
 from mirviewer.publishing.page_curves import curve_section
 from mirviewer.publishing.sound import as_mp3
 
@@ -75,7 +75,7 @@ def players_for(passages: list[Passage], progress: Progress) -> tuple[list[str],
     return players, list(problems.values())
 
 
-def _hit(entry: Entry, listing: Listing, player: str) -> str:
+def _hit(entry: ListedHit, listing: Listing, player: str) -> str:
     hit = entry.hit
     facts = [
         f"{100 * hit.strength:.0f} %, {_VERDICTS[hit.verdict]}",

@@ -11,7 +11,7 @@ from mirviewer.common.progress import Progress, part_of
 from mirviewer.common.times import format_span, format_time
 from mirviewer.common.words import counted
 from mirviewer.library.search.hits import SearchResult
-from mirviewer.publishing.listing import Entry, Listing
+from mirviewer.publishing.listing import ListedHit, Listing
 from mirviewer.publishing.names import Names
 
 MOST_CURVES = 24
@@ -74,7 +74,7 @@ def _outline(result: SearchResult, number: int, progress: Progress) -> str:
     return f"0,100 {' '.join(points)} {result.recordings[number].duration:.2f},100"
 
 
-def _marker(entry: Entry) -> str:
+def _marker(entry: ListedHit) -> str:
     hit, duration = entry.hit, entry.recording.duration
     name = f"{f'Hit {entry.rank}' if entry.rank else 'The query'}, {format_span(hit.start, hit.end)}"
     return (

@@ -24,20 +24,20 @@ _MERE_NUMBER = re.compile(r"(?:cd|dis[ck]|(?:audio ?)?track|titel|piste|side)?[\
 
 
 @dataclass(frozen=True, eq=False)
-class Subject:
+class Namesake:
     path: Path
     title: str
     tags: Tags
 
 
-_Facet: TypeAlias = Callable[[Sequence[Subject]], list[str]]
+_Facet: TypeAlias = Callable[[Sequence[Namesake]], list[str]]
 
 
-def tell_apart(subjects: Sequence[Subject], *, by_title: bool = False) -> list[str]:
+def tell_apart(subjects: Sequence[Namesake], *, by_title: bool = False) -> list[str]:
     """Performers come first, unless `by_title`; then titles, other tags and paths. Empty where nothing differs."""
     facets = (_performers, _titles, _years, _composers, _albums, _folders, _file_names, _paths)
-    parts: dict[Subject, list[str]] = {each: [] for each in subjects}
-    groups: list[tuple[Sequence[Subject], Sequence[_Facet]]] = [(subjects, (_titles, *facets) if by_title else facets)]
+    parts: dict[Namesake, list[str]] = {each: [] for each in subjects}
+    groups: list[tuple[Sequence[Namesake], Sequence[_Facet]]] = [(subjects, (_titles, *facets) if by_title else facets)]
     while groups:
         group, facets_left = groups.pop()
         if len(group) < 2:
@@ -86,7 +86,7 @@ def _people(tags: Tags) -> dict[str, str]:
     return dict(sorted(people.items(), key=lambda pair: bool(_ENSEMBLE.search(pair[0]))))
 
 
-def _performers(group: Sequence[Subject]) -> list[str]:
+def _performers(group: Sequence[Namesake]) -> list[str]:
     """Of each, the first who does not play in all."""
     people = [_people(each.tags) for each in group]
     shared = set(people[0]).intersection(*people)
@@ -103,23 +103,23 @@ def _performers(group: Sequence[Subject]) -> list[str]:
     return [_dated(name, each.tags) for name, each in zip(names, group, strict=True)]
 
 
-def _titles(group: Sequence[Subject]) -> list[str]:
+def _titles(group: Sequence[Namesake]) -> list[str]:
     return differing([each.title for each in group])
 
 
-def _years(group: Sequence[Subject]) -> list[str]:
+def _years(group: Sequence[Namesake]) -> list[str]:
     return [each.tags.year for each in group]
 
 
-def _composers(group: Sequence[Subject]) -> list[str]:
+def _composers(group: Sequence[Namesake]) -> list[str]:
     return [each.tags.composer for each in group]
 
 
-def _albums(group: Sequence[Subject]) -> list[str]:
+def _albums(group: Sequence[Namesake]) -> list[str]:
     return differing([each.tags.album for each in group])
 
 
-def _folders(group: Sequence[Subject]) -> list[str]:
+def _folders(group: Sequence[Namesake]) -> list[str]:
     """The level that tells most apart. In trees of one depth that is the highest such, as in Karajan/Symphony 5."""
     trees = [[part for part in each.path.parts[-2:0:-1] if not _MERE_NUMBER.fullmatch(part)] for each in group]
     depths = {len(tree) for tree in trees}
@@ -130,11 +130,11 @@ def _folders(group: Sequence[Subject]) -> list[str]:
     return differing(names) if len({tuple(_WORD.findall(name)[:1]) for name in names}) == 1 else names
 
 
-def _file_names(group: Sequence[Subject]) -> list[str]:
+def _file_names(group: Sequence[Namesake]) -> list[str]:
     return differing([printable(each.path.stem) for each in group])
 
 
-def _paths(group: Sequence[Subject]) -> list[str]:
+def _paths(group: Sequence[Namesake]) -> list[str]:
     """The last resort: the first part that differs, whatever it says."""
     levels = zip(*(each.path.parts for each in group), strict=False)
     return [printable(name) for name in next((level for level in levels if len(set(level)) > 1), ())]

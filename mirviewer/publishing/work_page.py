@@ -17,11 +17,11 @@ from mirviewer.common.resources import RESOURCES
 from mirviewer.common.times import format_span, format_time
 from mirviewer.common.words import counted
 from mirviewer.library.search.hits import Passage
-from mirviewer.library.works.axis import Axis, Level
-from mirviewer.library.works.comparison import Comparison
-from mirviewer.library.works.measures import measure, measure_passage
 from mirviewer.publishing.page import players_for
-from mirviewer.publishing.work_parts import part_played
+from mirviewer.works.comparing.axis import Level, WorkAxis
+from mirviewer.works.comparing.comparison import Comparison
+from mirviewer.works.comparing.parts import part_played
+from mirviewer.works.comparing.statistics import statistics_by, statistics_of_passage
 
 _FEWEST_BARS = 6  # or the curves go by beat
 _MOST_BAR_NUMBERS = 9
@@ -37,7 +37,7 @@ def write_work_page(
 ) -> list[FileError]:
     """`names` has the rows in their order. Gives the recordings that could not be read; those have no sound."""
     check_file(path)
-    axis, whole = comparison.axis, measure_passage(comparison, *passage)
+    axis, whole = comparison.axis, statistics_of_passage(comparison, *passage)
     spans = {row: span for row in names if (span := comparison.span_of(row, *passage))}
     players, problems = players_for(
         [Passage(comparison.members[row].recording.path, *span) for row, span in spans.items()], progress
@@ -71,7 +71,7 @@ def _curves(comparison: Comparison, passage: tuple[int, int]) -> tuple[list[str]
     """A small picture for each row, all to one scale, and what they show."""
     axis, (first, stop) = comparison.axis, passage
     level: Level = "bar" if np.sum((axis.bar_lines >= first) & (axis.bar_lines < stop)) >= _FEWEST_BARS else "beat"
-    measures = measure(comparison, level)
+    measures = statistics_by(comparison, level)
     inside = (measures.firsts >= first) & (measures.stops <= stop)
     tempi, median = measures.sure("tempo")[:, inside], measures.quartiles["tempo"][1, inside]
     if not np.isfinite(tempi).any():
@@ -94,7 +94,7 @@ def _curves(comparison: Comparison, passage: tuple[int, int]) -> tuple[list[str]
     return [f"{opening}{path(median, 'median')}{path(each, 'own')}</svg>{ruler}" for each in tempi], legend
 
 
-def _ruler(axis: Axis, first: int, stop: int) -> str:
+def _ruler(axis: WorkAxis, first: int, stop: int) -> str:
     """Some bar lines with their numbers, or without bars the reference's times."""
     lines = axis.bar_lines[(axis.bar_lines >= first) & (axis.bar_lines < stop)].tolist()
     ticks: list[str] = []

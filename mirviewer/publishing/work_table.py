@@ -14,10 +14,10 @@ from mirviewer.common.errors import printable
 from mirviewer.common.tables import as_csv, as_text_cell
 from mirviewer.common.times import format_time
 from mirviewer.library.recording import Recording
-from mirviewer.library.works.axis import Level
-from mirviewer.library.works.comparison import Comparison
-from mirviewer.library.works.measures import measure
 from mirviewer.publishing.names import Names
+from mirviewer.works.comparing.axis import Level
+from mirviewer.works.comparing.comparison import Comparison
+from mirviewer.works.comparing.statistics import statistics_by
 
 Row: TypeAlias = dict[str, str | int | float | bool | None]
 
@@ -51,7 +51,7 @@ def unit_name(comparison: Comparison) -> str:
 
 def work_rows(work: str, comparison: Comparison, level: Level, tags_of: Callable[[Recording], Tags]) -> Iterator[Row]:
     """With the keys of `COLUMNS`. What is not known is None."""
-    axis, measures = comparison.axis, measure(comparison, level)
+    axis, measures = comparison.axis, statistics_by(comparison, level)
     names = Names([member.recording for member in comparison.members], tags_of)
     sections = {step: each.name for each in axis.sections for step in range(each.first, each.stop)}
     has_bars, unit = bool(axis.bars), unit_name(comparison) or None

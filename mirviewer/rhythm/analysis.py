@@ -19,7 +19,7 @@ from mirviewer.rhythm.grids import at_level, beat_grid, other_levels, typical_bp
 from mirviewer.rhythm.groove.kit import DEFAULT_DRUM_METHOD, Drums
 from mirviewer.rhythm.learned.listener import METERS, Listener
 from mirviewer.rhythm.methods import Corrections, RhythmMethods, SpanCorrection
-from mirviewer.rhythm.metric.accents import Accents, accents
+from mirviewer.rhythm.metric.accents import AccentCurve, accents
 from mirviewer.rhythm.metric.grid import track_grid
 from mirviewer.rhythm.metric.histogram import tempo_by_histogram
 from mirviewer.rhythm.metric.onsets import band_onsets
@@ -154,7 +154,7 @@ class RhythmAnalysis:
         tempo = self._tempo_of_beats(methods, times) if corrections.bpm else self._tempo(methods, times, span)
         return tempo, self._meter(methods, times, span, corrections)
 
-    def accents(self, span: tuple[float, float] | None = None) -> Accents:
+    def accents(self, span: tuple[float, float] | None = None) -> AccentCurve:
         whole = self._memo.get("accents", lambda step: accents(self._excerpts(step)), self._progress)
         return whole.between(*span) if span else whole
 

@@ -12,7 +12,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from mirviewer.audio.excerpts import MARGIN_SECONDS, Excerpt
 from mirviewer.common.arrays import Doubles, Floats, Integers
-from mirviewer.features.settings import Description, Settings, setting
+from mirviewer.features.settings import SettingDescription, Settings, setting
 from mirviewer.features.spectrum import magnitudes
 from mirviewer.rhythm.results import OnsetCurve
 from mirviewer.rhythm.steadiness import is_steady
@@ -54,7 +54,7 @@ class FrameOnsetSettings(Settings):
     def hop(self) -> int:
         return self.frame_length * (100 - self.overlap) // 100
 
-    def relevant_descriptions(self) -> dict[str, Description]:
+    def relevant_descriptions(self) -> dict[str, SettingDescription]:
         """The measure is chosen as a method, and the threshold on the curve."""
         names = [
             "frame_length",

@@ -9,7 +9,7 @@ from mirviewer.common.arrays import Doubles, Floats
 from mirviewer.common.progress import Progress, no_progress
 from mirviewer.features.feature import Feature
 from mirviewer.features.frames import hann, smoothed
-from mirviewer.features.settings import Description, Settings, setting
+from mirviewer.features.settings import SettingDescription, Settings, setting
 from mirviewer.rhythm.novelty import NOVELTY_RATE
 
 SLOWEST_BPM, OCTAVES, ROWS_PER_OCTAVE = 30, 4, 48
@@ -34,7 +34,7 @@ class TempogramSettings(Settings):
         8, "Window", "Long windows give a precise tempo, short ones follow rubato", limits=(3, 30), unit="s"
     )
 
-    def relevant_descriptions(self) -> dict[str, Description]:
+    def relevant_descriptions(self) -> dict[str, SettingDescription]:
         return {} if self.method == "resonators" else self.descriptions()  # their windows follow the tempo
 
 

@@ -18,7 +18,7 @@ SAME_PLACE = 1e-3  # in quarters
 
 
 @dataclass(frozen=True)
-class Meter:
+class TimeSignature:
     count: int = 4
     unit: int = 4
 
@@ -39,7 +39,7 @@ class Measure:
     bar: str  # the printed number; of a second half, that of the first
     start: float
     length: float
-    meter: Meter = Meter()
+    meter: TimeSignature = TimeSignature()
     offset: float = 0.0  # how far into its bar it begins
     tempo: float = USUAL_TEMPO  # as marked
     signs: frozenset[Sign] = frozenset()

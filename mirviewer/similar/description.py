@@ -17,7 +17,7 @@ STEPS_PER_OCTAVE = 8
 
 
 @dataclass(frozen=True, eq=False)
-class View:
+class Periodicity:
     """One way of measuring periodicity: a row per accent curve and a column per tempo, flattened into `place`."""
 
     rows: int
@@ -33,9 +33,9 @@ def _tempi(slowest: float, octaves: float) -> Doubles:
     return np.geomspace(slowest, slowest * 2**octaves, round(octaves * STEPS_PER_OCTAVE) + 1)
 
 
-RESONANCE = View(9, _tempi(30, 4), 0)
-REPETITION = View(8, _tempi(15, 5.25), RESONANCE.place.stop)
-MODULATION = View(8, _tempi(30, 5), REPETITION.place.stop)
+RESONANCE = Periodicity(9, _tempi(30, 4), 0)
+REPETITION = Periodicity(8, _tempi(15, 5.25), RESONANCE.place.stop)
+MODULATION = Periodicity(8, _tempi(30, 5), REPETITION.place.stop)
 VIEWS = (RESONANCE, REPETITION, MODULATION)
 SIZES = {"rhythm": MODULATION.place.stop, "timbre": 140, "harmony": 90}
 

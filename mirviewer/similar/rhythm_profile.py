@@ -12,11 +12,11 @@ from scipy.ndimage import gaussian_filter1d
 from mirviewer.common.arrays import Doubles, Floats
 from mirviewer.features.bands import triangles_around
 from mirviewer.features.frames import hann
-from mirviewer.rhythm.pulse.accents import Accents
+from mirviewer.rhythm.pulse.accents import CueRows
 from mirviewer.rhythm.pulse.cues import RATE
 from mirviewer.rhythm.resonance.accents import BANDS, AccentFeatures
 from mirviewer.rhythm.resonance.periodicity import resonate
-from mirviewer.similar.description import MODULATION, REPETITION, RESONANCE, STEPS_PER_OCTAVE, View
+from mirviewer.similar.description import MODULATION, REPETITION, RESONANCE, STEPS_PER_OCTAVE, Periodicity
 
 # Three to a column resolve every peak, at a seventh of the cost of one for each BPM.
 _RESONATOR_TEMPI = np.geomspace(RESONANCE.tempi[0], RESONANCE.tempi[-1], 3 * len(RESONANCE.tempi) - 2)
@@ -25,7 +25,7 @@ _WINDOW, _FFT_SIZE = 6 * RATE, 4096
 _TINY = 1e-9
 
 
-def rhythm_profile(features: AccentFeatures, accents: Accents) -> Floats:
+def rhythm_profile(features: AccentFeatures, accents: CueRows) -> Floats:
     """The `VIEWS`, one after the other. None depends on loudness."""
     curves = np.vstack([accents.band_flux + 0.3 * accents.band_rise, accents.pitch_flux, accents.harmonic_change])
     curves -= curves.mean(axis=1, keepdims=True)
@@ -62,7 +62,7 @@ def _modulation(curves: Floats) -> Floats:
     return unit
 
 
-def pooled(values: Floats, tempi: Doubles, view: View, reach: float = 1) -> Floats:
+def pooled(values: Floats, tempi: Doubles, view: Periodicity, reach: float = 1) -> Floats:
     """Onto the tempi of a view, by overlapping triangles (section 3.2)."""
     weights = triangles_around(np.log2(view.tempi), np.log2(tempi), reach / STEPS_PER_OCTAVE)
     means: Floats = values @ (weights / weights.sum(axis=1, keepdims=True)).T

@@ -10,7 +10,7 @@ from mirviewer.annotations.detected import beats_layer, sections_layer, tempo_la
 from mirviewer.annotations.editing import Splice
 from mirviewer.annotations.layers import Item, Layer
 from mirviewer.annotations.losses import describe_losses
-from mirviewer.annotations.time_map import Stretch, TimeMap, transferred
+from mirviewer.annotations.time_map import SharedStretch, TimeMap, transferred
 from mirviewer.annotations.timeline import Timeline
 from mirviewer.rhythm.grids import beat_grid
 from mirviewer.rhythm.results import Meter, Rhythm, Tempo
@@ -131,7 +131,7 @@ def test_the_tempo_skips_pauses_and_doubled_beats():
 
 def test_what_had_no_counterpart_is_named():
     layer = bars.numbered(points(range(20)), range(20), 4).layer
-    same = [Stretch(np.array(span), np.array(span)) for span in ([0, 7.5], [11.5, 18.5], [0, 19.0])]
+    same = [SharedStretch(np.array(span), np.array(span)) for span in ([0, 7.5], [11.5, 18.5], [0, 19.0])]
     cut, whole = TimeMap(tuple(same[:2])), TimeMap(tuple(same[2:]))
     expected = "5 of 20 items had no counterpart, at 0:08–0:11 (3.1 to 3.4), 0:19 (5.4)"
     assert describe_losses([layer], [transferred(layer, cut)], cut) == expected

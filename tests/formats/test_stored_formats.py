@@ -17,9 +17,8 @@ from mirviewer.library import schema
 from mirviewer.library.cache import storage
 from mirviewer.library.recording import Place, Recording
 from mirviewer.library.search.hits import Passage
-from mirviewer.library.works.decisions import KnownWork
 from mirviewer.project import kinds
-from mirviewer.project.hit_marks import marks_of
+from mirviewer.project.judgements import judgements_of
 from mirviewer.project.labels import labels_in
 from mirviewer.project.queries import queries_in, ticks_of
 from mirviewer.project.scores import linked_scores
@@ -29,7 +28,8 @@ from mirviewer.project.workspace import model
 from mirviewer.project.workspace.model import ListedFile
 from mirviewer.project.workspace.reading import read_workspace
 from mirviewer.rhythm.methods import Corrections, SpanCorrection
-from mirviewer.score.following import Correction
+from mirviewer.score.following.model import Correction
+from mirviewer.works.finding.decisions import KnownWork
 from tests.support.descriptions import recording
 from tests.support.work import study
 
@@ -64,7 +64,7 @@ def test_library_and_storage_1(home, version):
             assert (known, known.tags) == (Recording(path, A, 30.5, 44100, 2, tags, 441.5, 415, "", (), sound), tags)
             assert known.estimated_tuning_curve == (((0.5, 443), (29.5, 432)) if version >= 4 else ())
             assert library.catalogue.with_unread_tags() == ({A} if version == 3 else set())
-            assert marks_of(project, Place(known.id, 0, 20)) == {Place(B, 3, 22.5): True}
+            assert judgements_of(project, Place(known.id, 0, 20)) == {Place(B, 3, 22.5): True}
             assert labels_in(project)["dance"] == {known.id: "Waltz"}
             assert labels_in(project, kinds.SUGGESTION)["dance"] == {B: "Tango"}
             assert library.storage.limit_bytes == 5 * 10**9
@@ -101,7 +101,7 @@ def check_work(opened, version, folder, cello):
     assert project.get(kinds.ONSET_MARKS, piano) == (0.5, 1.25)
     (query,) = queries_in(project)
     assert (project.location(query.recording_id), query.start, query.end) == (piano.path, 0, 20)
-    assert marks_of(project, query) == {Place(B, 3, 22.5): True}
+    assert judgements_of(project, query) == {Place(B, 3, 22.5): True}
     assert ticks_of(project, piano, (0, 20)) == ({Place(B, 3, 22.5): 2} if version >= 2 else None)
     assert version < 2 or project.location(B) == cello
     if version < 3:

@@ -7,7 +7,7 @@ from mirviewer.annotations.layers import Item, Layer
 from mirviewer.annotations.numbered_layers import bars_layer
 from mirviewer.project.answers.bars import bars_of_score, choose_bars
 from mirviewer.project.answers.beats import choose_beats
-from mirviewer.score.following import Following, Run
+from mirviewer.score.following.model import Following, Run
 from tests.support.scores import random_score
 
 # Eight bars of three beats, each of half a second.

@@ -11,7 +11,6 @@ import pytest
 from mirviewer.common.errors import FileError
 from mirviewer.features.catalogue import choose_feature
 from mirviewer.library import schema
-from mirviewer.library.cache.descriptions import Descriptions
 from mirviewer.library.home import Home
 from mirviewer.library.library import Library
 from mirviewer.project.kinds import SUGGESTION, TUNING
@@ -20,6 +19,7 @@ from mirviewer.project.labels import Label, labelling, labels_in, suggest
 from mirviewer.project.project import Project
 from mirviewer.rhythm.methods import Corrections
 from mirviewer.similar.labels import KINDS
+from mirviewer.similar.stored import Descriptions
 from tests.support.descriptions import recording
 from tests.support.music import music, write
 from tests.support.work import study

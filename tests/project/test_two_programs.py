@@ -14,13 +14,13 @@ from mirviewer.annotations.editing import added, removed
 from mirviewer.annotations.layers import Item, Layer
 from mirviewer.common.errors import FileError
 from mirviewer.library.recording import Place
-from mirviewer.library.works.model import Member, Work
-from mirviewer.project import harmony, hit_marks, kinds, queries, scores, works
+from mirviewer.project import harmony, judgements, kinds, queries, scores, works
 from mirviewer.project.labels import Label, labelling, labels_in
 from mirviewer.project.records import KINDS
 from mirviewer.project.study import Study
 from mirviewer.project.values import View
-from mirviewer.score.following import Correction
+from mirviewer.score.following.model import Correction
+from mirviewer.works.model import Member, Work
 from tests.support.music import music, write
 from tests.support.scores import random_score
 
@@ -117,10 +117,10 @@ def link():
 def hit_mark():
     def mark(p, piece, value):
         verdict = value and value == "right"
-        return hit_marks.marking(p.project, p.recording(piece), (0, 1), p.recording(piece + 1), (1, 2), verdict)
+        return judgements.judging(p.project, p.recording(piece), (0, 1), p.recording(piece + 1), (1, 2), verdict)
 
     def verdict(p, piece):
-        marks = hit_marks.marks_of(p.project, Place(p.recording(piece).id, 0, 1))
+        marks = judgements.judgements_of(p.project, Place(p.recording(piece).id, 0, 1))
         return {True: "right", False: "wrong", None: None}[marks.get(Place(p.recording(piece + 1).id, 1, 2))]
 
     return mark, verdict, ["right", "wrong"]

@@ -5,7 +5,7 @@ import pytest
 
 from mirviewer.score.bar_map import joined
 from mirviewer.score.bar_range import names_bars, parse_bars
-from mirviewer.score.query import note_query
+from mirviewer.score.searching.query import note_query
 from tests.support.bars import played, waltz, with_repeat
 
 BARS = with_repeat(waltz()).bar_map

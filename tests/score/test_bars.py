@@ -3,7 +3,7 @@ import pickle
 import pytest
 
 from mirviewer.score.bars import counted, jumps, measures_of
-from mirviewer.score.model import Measure, Meter
+from mirviewer.score.model import Measure, TimeSignature
 from tests.support.scores import random_score
 
 SIGNS = {"[": "repeat start", "]": "repeat end", "S": "segno", "O": "coda", ">": "to coda", "F": "fine"}
@@ -57,8 +57,8 @@ def test_upbeats_halves_and_movements_are_counted():
 
 def test_a_short_measure_in_a_new_meter_is_an_upbeat():
     measures = [
-        Measure("1", 0, 2, Meter(2, 4)),
-        Measure("2", 2, 1, Meter(2, 4)),
+        Measure("1", 0, 2, TimeSignature(2, 4)),
+        Measure("2", 2, 1, TimeSignature(2, 4)),
         Measure("3", 3, 1),
         Measure("4", 4, 4),
     ]

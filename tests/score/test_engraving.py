@@ -3,10 +3,10 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from mirviewer.score import engraving
-from mirviewer.score.engraving_model import Shape, Text
-from mirviewer.score.engraving_outlines import outline_of, symbol
-from mirviewer.score.engraving_roll import roll
+from mirviewer.score.engraving import pages as engraving
+from mirviewer.score.engraving.model import Shape, Text
+from mirviewer.score.engraving.outlines import outline_of, symbol
+from mirviewer.score.engraving.roll import roll
 from tests.support.engraved import two_staves
 
 WIDTH = 16_000

@@ -3,9 +3,9 @@
 import pytest
 
 from mirviewer.score.bars import jumps
-from mirviewer.score.notation import interpret_file, interpret_motif
 from mirviewer.score.process import EngraverError
-from mirviewer.score.spelling import abc_note, pae_note
+from mirviewer.score.reading.notation import interpret_file, interpret_motif
+from mirviewer.score.reading.spelling import abc_note, pae_note
 
 
 @pytest.mark.parametrize(

@@ -15,9 +15,9 @@ import pytest
 from mirviewer.common.errors import FileError, MirviewerError
 from mirviewer.common.progress import Cancelled
 from mirviewer.score.bars import jumps
-from mirviewer.score.notation import interpret_file
 from mirviewer.score.process import SERVE_FLAG, Engraver, EngraverError
-from mirviewer.score.reading import read_motif, read_score, scores_beside
+from mirviewer.score.reading.files import read_motif, read_score, scores_beside
+from mirviewer.score.reading.notation import interpret_file
 
 TIME = "<attributes><divisions>48</divisions><time><beats>2</beats><beat-type>4</beat-type></time></attributes>"
 HEAD = '<work><work-title>Träumerei</work-title></work><part-list><score-part id="P"/></part-list>'

@@ -7,11 +7,11 @@ import pytest
 
 from mirviewer.common.errors import MirviewerError
 from mirviewer.common.progress import Cancelled
-from mirviewer.library.label_rhythm import label_rhythm
 from mirviewer.rhythm.groove.rhythm_transform import FRAME_RATE, HOP, standardised, transform, values_at
 from mirviewer.similar import boltzmann, learning
 from mirviewer.similar.boltzmann import BoltzmannMachine
 from mirviewer.similar.inputs import RhythmCode
+from mirviewer.similar.label_rhythm import label_rhythm
 from mirviewer.similar.learning import Example, learn
 from mirviewer.similar.rhythm_sample import _in_step, sampled_rhythm
 from tests.support.descriptions import pulsing, recording

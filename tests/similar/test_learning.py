@@ -8,13 +8,13 @@ import pytest
 
 from mirviewer.common.errors import MirviewerError
 from mirviewer.common.progress import Cancelled
-from mirviewer.library.learning import learn_labels, track_of
 from mirviewer.similar import learning
 from mirviewer.similar.describing import describe
 from mirviewer.similar.inputs import stretched
 from mirviewer.similar.labels import KINDS, parse_label, speed_class
 from mirviewer.similar.learning import Example, learn
 from mirviewer.similar.machines import dealt, folds
+from mirviewer.similar.suggesting import learn_labels, track_of
 from mirviewer.similar.tempo_choice import THRESHOLDS, masked_tempo, plausibility, tempo_in_class
 from tests.support.descriptions import pulsing, random_description, recording
 from tests.support.grooves import groove, steady_beats

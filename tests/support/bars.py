@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from mirviewer.score.following import Following, Run
-from mirviewer.score.model import Measure, Meter, Notes, Score
+from mirviewer.score.following.model import Following, Run
+from mirviewer.score.model import Measure, Notes, Score, TimeSignature
 
 
 def waltz(path=None, bars=12):
     """In 3/4, with an A on each first beat."""
-    measures = tuple(Measure(str(bar + 1), 3.0 * bar, 3.0, Meter(3, 4)) for bar in range(bars))
+    measures = tuple(Measure(str(bar + 1), 3.0 * bar, 3.0, TimeSignature(3, 4)) for bar in range(bars))
     starts = 3.0 * np.arange(bars)
     notes = Notes(starts, starts + 2, np.full(bars, 69), np.zeros(bars, int), np.ones(bars, bool))
     return Score(path, "waltz", "Waltz", "", ("Piano",), measures, notes)

@@ -7,7 +7,7 @@ import numpy as np
 import scipy.signal
 
 from mirviewer.audio.excerpts import Excerpt
-from mirviewer.rhythm.groove.kit import Drums, Source
+from mirviewer.rhythm.groove.kit import Drums, DrumSound
 
 RATE = 44100
 ROCK = {"kick": (0, 8, 10), "snare": (4, 12), "hihat": tuple(range(0, 16, 2))}
@@ -50,7 +50,7 @@ def drums_at(times):
     flat = np.ones(2, np.float32)
     return Drums(
         tuple(
-            Source(name, name, np.sort(own), np.ones(len(own), np.float32), np.array([0.0, RATE]), flat)
+            DrumSound(name, name, np.sort(own), np.ones(len(own), np.float32), np.array([0.0, RATE]), flat)
             for name, own in times.items()
         )
     )

@@ -2,7 +2,7 @@
 
 from functools import cache
 
-from mirviewer.score.notation import interpret_file
+from mirviewer.score.reading.notation import interpret_file
 
 
 @cache

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from mirviewer.score.model import Measure, Meter, Notes, Score
+from mirviewer.score.model import Measure, Notes, Score, TimeSignature
 from tests.support.music import RATE
 
 _SCALE = np.array([0, 2, 4, 5, 7, 9, 11])
@@ -19,7 +19,9 @@ def random_score(seed, bars=16, changes=None):
         rows.append((3 * bar, 3 * bar + 3, 48 + rng.choice(_SCALE), 1))
     starts, ends, pitches, staves = np.array(sorted(rows)).T
     notes = Notes(starts, ends, pitches.astype(int), staves.astype(int), np.ones(len(rows), bool))
-    measures = tuple(Measure(str(i + 1), 3 * i, 3, Meter(3, 4), **(changes or {}).get(i, {})) for i in range(bars))
+    measures = tuple(
+        Measure(str(i + 1), 3 * i, 3, TimeSignature(3, 4), **(changes or {}).get(i, {})) for i in range(bars)
+    )
     return Score(None, str(seed), f"Piece {seed}", "", ("Flute", "Cello"), measures, notes)
 
 

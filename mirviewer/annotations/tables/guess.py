@@ -29,19 +29,19 @@ _ROW_NUMBERS = re.compile(r"|x|1|id|index|line|row|unnamed 0|selection")
 
 
 @dataclass(frozen=True)
-class Guess:
+class ColumnGuess:
     columns: tuple[Column, ...]
     doubt: str = ""  # why they may be something else
     refusal: str = ""  # why they cannot be read unless the user says what they are
     loses_data: bool = False  # a column is left out that holds more than row numbers or one value
 
 
-def guess_columns(reading: Reading, table: Table) -> Guess:
+def guess_columns(reading: Reading, table: Table) -> ColumnGuess:
     return _Guesser(table).guess(reading.duration)
 
 
 class _Guesser(Assignment):
-    def guess(self, duration: float | None) -> Guess:
+    def guess(self, duration: float | None) -> ColumnGuess:
         self._follow_names()
         if not self.having("time"):
             self._find_times()
@@ -56,7 +56,7 @@ class _Guesser(Assignment):
         elif self.table.rows:
             self.refusal = "no column is named as times or rises like them"
         loses_data = any(not each.is_constant and not self._numbers_rows(each) for each in self.free)
-        return Guess(self._roles(), self.doubt, self.refusal, loses_data)
+        return ColumnGuess(self._roles(), self.doubt, self.refusal, loses_data)
 
     def _roles(self) -> tuple[Column, ...]:
         return tuple(self.given.get(each, SKIP) for each in self.columns)

@@ -5,7 +5,7 @@ from itertools import pairwise
 from mirviewer.annotations.tables.assignment import Assignment
 from mirviewer.annotations.tables.cells import as_time
 from mirviewer.annotations.tables.evidence import paired
-from mirviewer.annotations.tables.rows import SPACES, Row
+from mirviewer.annotations.tables.rows import SPACES, TableLine
 
 
 def is_label_track(roles: Assignment) -> bool:
@@ -27,7 +27,7 @@ def is_label_track(roles: Assignment) -> bool:
     return all(row.is_frequency_range or _is_label(row) for row in table.rows)
 
 
-def _is_label(row: Row) -> bool:
+def _is_label(row: TableLine) -> bool:
     start, end = as_time(row.cell(0)), as_time(row.cell(1))
     if start is None:
         return False

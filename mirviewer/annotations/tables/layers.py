@@ -12,13 +12,13 @@ from mirviewer.annotations.reading import Reading, as_number, quoted, without_st
 from mirviewer.annotations.tables.cells import MISTYPED_TIME, in_seconds, is_missing
 from mirviewer.annotations.tables.columns import ROLES, TIMED_ROLES, Column, conflict_in
 from mirviewer.annotations.tables.evidence import Cells
-from mirviewer.annotations.tables.guess import Guess, guess_columns
-from mirviewer.annotations.tables.rows import SPACES, Row, Table, split_tables, unquoted
+from mirviewer.annotations.tables.guess import ColumnGuess, guess_columns
+from mirviewer.annotations.tables.rows import SPACES, Table, TableLine, split_tables, unquoted
 from mirviewer.common.errors import FileError
 from mirviewer.common.tables import from_text_cell
 
 # Gives the user's own columns, or None to go by the guess.
-ColumnChooser: TypeAlias = Callable[[Table, Guess], Sequence[Column] | None]
+ColumnChooser: TypeAlias = Callable[[Table, ColumnGuess], Sequence[Column] | None]
 
 _WRITTEN_BY_A_PROGRAM = re.compile(r"-?\d+[.,]\d{6}")
 _MOST_COLUMNS_NAMED = 6
@@ -109,7 +109,7 @@ class _ItemReader:
                         item = replace(item, frequencies=self._frequencies(following, 1, 2))
                     yield f"{group} {title}".strip(), self._reading.checked(row.place, item)
 
-    def _item(self, row: Row, time: int, value: int | None, label: str) -> Item:
+    def _item(self, row: TableLine, time: int, value: int | None, label: str) -> Item:
         start = end = self._seconds(row, time)
         ends, duration = self._one.get("end"), self._one.get("duration")
         if ends is not None and not is_missing(row.cell(ends)) and not self._is_text_of_a_point(row):
@@ -120,7 +120,7 @@ class _ItemReader:
         frequencies = self._frequencies(row, self._one.get("low"), self._one.get("high"))
         return Item(start, end, label, self._number(row, value, "value"), confidence, frequencies)
 
-    def _seconds(self, row: Row, place: int) -> float:
+    def _seconds(self, row: TableLine, place: int) -> float:
         cell, (role, unit) = row.cell(place), self._columns[place]
         if unit == "samples":
             if not self._reading.sample_rate:
@@ -133,19 +133,19 @@ class _ItemReader:
             raise self._reading.error(row.place, cause + advice)
         return seconds
 
-    def _number(self, row: Row, place: int | None, what: str) -> float | None:
+    def _number(self, row: TableLine, place: int | None, what: str) -> float | None:
         return (
             None
             if place is None or is_missing(row.cell(place))
             else self._reading.number(row.place, row.cell(place), what)
         )
 
-    def _frequencies(self, row: Row, *places: int | None) -> tuple[float | None, float | None] | None:
+    def _frequencies(self, row: TableLine, *places: int | None) -> tuple[float | None, float | None] | None:
         edges = (self._number(row, place, "frequency") for place in places)
         low, high = (None if edge is None or edge < 0 else edge for edge in edges)
         return None if low is None and high is None else (low, high)
 
-    def _is_text_of_a_point(self, row: Row) -> bool:
+    def _is_text_of_a_point(self, row: TableLine) -> bool:
         """Audacity allows it in the place of the end."""
         if not self._is_label_track or "end" not in self._one:
             return False
@@ -153,7 +153,7 @@ class _ItemReader:
         is_mistyped = row.cell(place + 1) and MISTYPED_TIME.fullmatch(cell)
         return not is_mistyped and in_seconds(cell, "s") is None
 
-    def _label(self, row: Row) -> str:
+    def _label(self, row: TableLine) -> str:
         table = self._table
         cells, extra = [row.cell(place) for place in self._all["label"]], row.cells[len(self._columns) :]
         if extra:
@@ -176,7 +176,7 @@ class _ItemReader:
             label = label.replace(",", ".")
         return f"{self._position(row)} {label}".strip() if self._one.keys() & {"bar", "beat"} else label
 
-    def _position(self, row: Row) -> str:
+    def _position(self, row: TableLine) -> str:
         parts = []
         for role, step in (("bar", 0), ("beat", 1 - self._first_beat)):
             cell = row.cell(self._one.get(role))

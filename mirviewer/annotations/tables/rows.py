@@ -29,7 +29,7 @@ _DATE = re.compile(r"\d\d?\.\d\d?\.\d{4}")
 _BROKEN_TIME = re.compile(r"[-+−]?\d[\d.,:]*[.,:]\S*|nan|[-+]?inf|#.*", re.IGNORECASE)
 
 
-class Row(NamedTuple):
+class TableLine(NamedTuple):
     line: int
     cells: list[str]
 
@@ -48,7 +48,7 @@ class Row(NamedTuple):
 
 @dataclass(frozen=True)
 class Table:
-    rows: list[Row]
+    rows: list[TableLine]
     names: tuple[str, ...]  # empty without a header
     width: int
     separator: str
@@ -116,11 +116,11 @@ def _lines(reading: Reading, text: str) -> list[str]:
     return lines
 
 
-def _under_headers(names: list[str], rows: list[Row]) -> list[tuple[list[str], list[Row]]]:
+def _under_headers(names: list[str], rows: list[TableLine]) -> list[tuple[list[str], list[TableLine]]]:
     if rows and not any(map(is_timed, rows[0].cells)) and any(map(_is_unit, rows[0].cells)):  # a second row of units
         units, rows = rows[0], rows[1:]
         names = [f"{name} ({units.cell(at)})" if _is_unit(units.cell(at)) else name for at, name in enumerate(names)]
-    parts: dict[tuple[str, ...], list[Row]] = {tuple(names): []}
+    parts: dict[tuple[str, ...], list[TableLine]] = {tuple(names): []}
     below = parts[tuple(names)]
     for row in rows:
         if row.cells == names or (not any(cell[:1].isdigit() for cell in row.cells) and _roles_named(row.cells)):
@@ -224,12 +224,12 @@ def _find_separator(lines: list[str], *, is_csv: bool, is_one_column: bool) -> s
 
 def _cut(
     reading: Reading, lines: list[str], skipped: int, separator: str, fields: int, is_quoted: bool
-) -> Iterator[Row]:
+) -> Iterator[TableLine]:
     if separator == SPACES or not is_quoted:
         for number, line in enumerate(lines[skipped:], skipped + 1):
             if not _is_comment(line):
                 cells = _trimmed(_words(line, fields, is_quoted) if separator == SPACES else line.split(separator))
-                yield Row(number, _trimmed([unquoted(cell) for cell in cells]) if is_quoted else cells)
+                yield TableLine(number, _trimmed([unquoted(cell) for cell in cells]) if is_quoted else cells)
         return
 
     start = 0  # the line on which the row being read began, or 0 between rows
@@ -245,7 +245,7 @@ def _cut(
 
     try:
         for cells in csv.reader(uncommented(), delimiter=separator, skipinitialspace=True):
-            row, start = Row(start, _trimmed(cells)), 0
+            row, start = TableLine(start, _trimmed(cells)), 0
             if any(_swallows_a_row(cell, separator) for cell in cells if "\n" in cell):
                 raise reading.error(row.place, "a quotation mark is opened and not closed on that line")
             yield row
@@ -275,7 +275,7 @@ def unquoted(cell: str) -> str:
     return cell[1:-1].replace('""', '"') if is_wrapped else cell
 
 
-def _below_title(reading: Reading, rows: list[Row], separator: str) -> tuple[list[str], list[Row]]:
+def _below_title(reading: Reading, rows: list[TableLine], separator: str) -> tuple[list[str], list[TableLine]]:
     """The names of the columns, if the last line of words above the data has one for each; and the data."""
     count = _count_titles(reading, rows, separator)
     if len(rows) > count + 1 and _names_by_number(rows[count], rows[count + 1]):
@@ -296,7 +296,7 @@ def _below_title(reading: Reading, rows: list[Row], separator: str) -> tuple[lis
     return [] if is_title else names, data
 
 
-def _names_by_number(row: Row, below: Row) -> bool:
+def _names_by_number(row: TableLine, below: TableLine) -> bool:
     """Performances by their years, or columns as pandas numbers them."""
     first, *rest = row.cells
     are_years = all(re.fullmatch(r"(19|20)\d\d", cell) or not is_timed(cell) for cell in rest)
@@ -305,7 +305,7 @@ def _names_by_number(row: Row, below: Row) -> bool:
     return not first and below.cells[0] == "0" and rest == [str(number) for number in range(len(rest))]
 
 
-def _count_titles(reading: Reading, rows: list[Row], separator: str) -> int:
+def _count_titles(reading: Reading, rows: list[TableLine], separator: str) -> int:
     """Lines of words above the data. One that holds a time is data, perhaps with a mistake in it."""
     for count, row in enumerate(rows[: _MOST_TITLE_LINES + 1]):
         first, last = next(filter(None, row.cells)), rows[-1]
@@ -329,7 +329,7 @@ def _count_titles(reading: Reading, rows: list[Row], separator: str) -> int:
     return 0
 
 
-def _is_numbered_title(first: str, second: str, last_row: Row) -> bool:
+def _is_numbered_title(first: str, second: str, last_row: TableLine) -> bool:
     """`2. Satz`, or `1812 Overture` above times that end before that."""
     if not second[:1].isalpha():
         return False
@@ -337,19 +337,19 @@ def _is_numbered_title(first: str, second: str, last_row: Row) -> bool:
     return bool(is_year or re.fullmatch(r"\d\d?\.", first))
 
 
-def _without_margin(rows: list[Row]) -> list[Row]:
+def _without_margin(rows: list[TableLine]) -> list[TableLine]:
     """A table need not begin in a spreadsheet's first column."""
     margin = min((next(column for column, cell in enumerate(row.cells) if cell) for row in rows), default=0)
-    return [Row(row.line, row.cells[margin:]) for row in rows] if margin else rows
+    return [TableLine(row.line, row.cells[margin:]) for row in rows] if margin else rows
 
 
-def _with_decimal_commas_joined(reading: Reading, rows: list[Row]) -> list[Row]:
+def _with_decimal_commas_joined(reading: Reading, rows: list[TableLine]) -> list[TableLine]:
     """A spreadsheet saves one column of times as `0,5`, which is also how a time and a label look."""
     if not any(row.cell(1) for row in rows) or not all(re.fullmatch(r"[\d:]+(,\d+)?", ",".join(r.cells)) for r in rows):
         return rows
     repeats = any(one.cells[0] == other.cells[0] for one, other in pairwise(rows))
     if repeats or any(re.match(r"0\d", row.cell(1)) for row in rows):
-        return [Row(row.line, [",".join(row.cells)]) for row in rows]
+        return [TableLine(row.line, [",".join(row.cells)]) for row in rows]
     row = next(row for row in rows if row.cell(1))
     raise reading.error(
         row.place,

@@ -8,7 +8,7 @@ from mirviewer.common.arrays import Doubles
 from mirviewer.common.times import format_time
 from mirviewer.gui.context import AppContext
 from mirviewer.project.bar_lines import dragged, moving
-from mirviewer.score.following import BarLine, Following
+from mirviewer.score.following.model import BarLine, Following
 
 
 def corrected_times(app: AppContext) -> Doubles:

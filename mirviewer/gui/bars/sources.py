@@ -13,7 +13,7 @@ from mirviewer.library.recording import Recording
 from mirviewer.project.answers.bars import Bars, choose_bars
 from mirviewer.project.answers.beats import GivenBeats, choose_beats
 from mirviewer.score.bar_map import BarMap
-from mirviewer.score.following import Following
+from mirviewer.score.following.model import Following
 
 
 @dataclass(frozen=True, eq=False)

@@ -44,7 +44,7 @@ _SELECTION_DELAY_MS = 150
 
 
 @dataclass(eq=False)
-class Findings:
+class FoundRhythm:
     curve: OnsetCurve | None = None
     threshold: float = 0.0
     onsets: Doubles = field(default_factory=lambda: np.zeros(0))
@@ -71,7 +71,7 @@ class BeatAnalysis(BackgroundWork):
     ) -> None:
         super().__init__(jobs)
         self.clicks = ""
-        self.found = Findings()
+        self.found = FoundRhythm()
         self.prefers_given = True  # else the user wants to see what is found without a score or a layer
         self.methods = preferences.get_settings("rhythm/methods", RhythmMethods())
         self.frame_settings = preferences.get_settings("rhythm/frames", FrameOnsetSettings())
@@ -222,7 +222,7 @@ class BeatAnalysis(BackgroundWork):
 
     def resume(self) -> None:
         self._tasks.cancel_all()
-        self.found, self._used = Findings(), (self.corrections, self.thresholds)
+        self.found, self._used = FoundRhythm(), (self.corrections, self.thresholds)
         self.problem, self.stopped = "", False
         self._memo = self._viewer.pictures.memo
         self._find_onsets()

@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QMenu, QWidget
 from mirviewer.gui.context import AppContext
 from mirviewer.gui.figures.dialog import FigureDialog
 from mirviewer.gui.figures.export import FigureExport
-from mirviewer.gui.figures.parts import Part, parts_of, pictures_in
+from mirviewer.gui.figures.parts import FigurePart, parts_of, pictures_in
 from mirviewer.gui.widgets.buttons import make_action
 from mirviewer.gui.widgets.dock import Dock
 from mirviewer.gui.widgets.names import menu_text
@@ -31,7 +31,7 @@ class FigureCommands(QObject):
         for part in parts_of(self._docks.values()):
             menu.addAction(menu_text(part.name), partial(self._copy_parts, [part]))
 
-    def _wanted_parts(self, dock: Dock | None) -> list[Part]:
+    def _wanted_parts(self, dock: Dock | None) -> list[FigurePart]:
         """Those of one dock, or all that show something."""
         if dock:
             return parts_of([dock])
@@ -44,7 +44,7 @@ class FigureCommands(QObject):
     def copy(self, dock: Dock | None = None) -> None:
         self._copy_parts(self._wanted_parts(dock))
 
-    def _copy_parts(self, parts: list[Part]) -> None:
+    def _copy_parts(self, parts: list[FigurePart]) -> None:
         """With the settings of the last figure, whose height suited other panels."""
         export = FigureExport(self._app, self._window)
         export.copy(parts, replace(export.settings, height=0))

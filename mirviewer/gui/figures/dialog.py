@@ -22,7 +22,7 @@ from mirviewer.gui.context import AppContext
 from mirviewer.gui.figures.export import FigureExport
 from mirviewer.gui.figures.figure import MM_PER_INCH, Figure
 from mirviewer.gui.figures.formats import FIGURE_FORMATS, draw_image
-from mirviewer.gui.figures.parts import Part
+from mirviewer.gui.figures.parts import FigurePart
 from mirviewer.gui.figures.settings import FigureSettings
 from mirviewer.gui.figures.texts import FigureTexts
 from mirviewer.gui.widgets.labels import plain_label
@@ -36,7 +36,7 @@ _BORDER = 12
 _OVERSAMPLING = 2  # thin lines survive being scaled down better than being drawn small
 
 
-class Preview(QWidget):
+class FigurePreview(QWidget):
     def __init__(self) -> None:
         super().__init__()
         self.setAccessibleName("Preview")
@@ -66,12 +66,14 @@ class Preview(QWidget):
 
 
 class FigureDialog(QDialog):
-    def __init__(self, parent: QWidget, app: AppContext, parts: Sequence[Part], chosen: Sequence[Part]) -> None:
+    def __init__(
+        self, parent: QWidget, app: AppContext, parts: Sequence[FigurePart], chosen: Sequence[FigurePart]
+    ) -> None:
         super().__init__(parent)
         self.setWindowTitle("Export a Figure")
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         self._window, self._app = parent, app
-        self.preview, self.note = Preview(), plain_label()
+        self.preview, self.note = FigurePreview(), plain_label()
         self._export = FigureExport(app, self, self.note.setText)
         self._settings = self._export.settings
         self._figure: Figure | None = None
@@ -135,7 +137,7 @@ class FigureDialog(QDialog):
             button.setAutoDefault(False)  # Enter ends the typing of a size
 
     @property
-    def _chosen(self) -> list[Part]:
+    def _chosen(self) -> list[FigurePart]:
         return [part for part, tick in self.ticks.items() if tick.isChecked()]
 
     def _change(self, settings: FigureSettings) -> None:

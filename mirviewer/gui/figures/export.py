@@ -12,7 +12,7 @@ from mirviewer.gui.context import AppContext
 from mirviewer.gui.figures.export_progress import ExportProgress
 from mirviewer.gui.figures.figure import Figure
 from mirviewer.gui.figures.formats import FIGURE_FORMATS, draw_image, encoded
-from mirviewer.gui.figures.parts import Part
+from mirviewer.gui.figures.parts import FigurePart
 from mirviewer.gui.figures.settings import FigureSettings
 from mirviewer.gui.plots.plot import Plot
 from mirviewer.gui.shell.jobs import Job, Result
@@ -43,7 +43,7 @@ class FigureExport:
                 progress.show()
         self._parent, self._tell, self._warn = parent, self._app.state.reported.emit, self._app.state.noticed.emit
 
-    def copy(self, parts: Sequence[Part], settings: FigureSettings) -> None:
+    def copy(self, parts: Sequence[FigurePart], settings: FigureSettings) -> None:
         progress = self._progress()
 
         def take(image: QImage) -> None:
@@ -53,7 +53,7 @@ class FigureExport:
 
         progress.step_through(self._drawn(parts, settings, draw_image), take)
 
-    def save(self, parts: Sequence[Part], settings: FigureSettings, path: Path) -> None:
+    def save(self, parts: Sequence[FigurePart], settings: FigureSettings, path: Path) -> None:
         progress = self._progress()
 
         def write(drawing: QImage | bytes) -> None:
@@ -74,7 +74,7 @@ class FigureExport:
 
     def _drawn(
         self,
-        parts: Sequence[Part],
+        parts: Sequence[FigurePart],
         settings: FigureSettings,
         draw: Callable[[Figure], Generator[float, None, Result]],
     ) -> Generator[float, None, Result]:

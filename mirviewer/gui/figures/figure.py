@@ -11,7 +11,7 @@ from PySide6.QtGui import QColor, QFont, QFontMetrics, QPainter, QRegion
 from PySide6.QtWidgets import QWidget
 
 from mirviewer.common.errors import MirviewerError
-from mirviewer.gui.figures.parts import Part, Reflowing
+from mirviewer.gui.figures.parts import FigurePart, Reflowing
 from mirviewer.gui.figures.settings import FigureSettings
 from mirviewer.gui.plots.axes import label_font
 from mirviewer.gui.plots.paper import COLOUR_PRINT, GREY_PRINT, ColourKey, Paper, resized
@@ -30,7 +30,7 @@ _ALIGN = Qt.AlignmentFlag
 
 @dataclass(frozen=True)
 class _Place:
-    part: Part
+    part: FigurePart
     heading: str
     frame: QRect  # of the panel itself; the heading lies above it, the axis titles to its left and below
     has_ruler: bool
@@ -42,7 +42,7 @@ class Figure:
     Raises `MirviewerError` if the panels have nothing to show or do not fit.
     """
 
-    def __init__(self, state: State, parts: Sequence[Part], settings: FigureSettings) -> None:
+    def __init__(self, state: State, parts: Sequence[FigurePart], settings: FigureSettings) -> None:
         if not parts:
             raise MirviewerError("No panel is chosen that has something to show.")
         for part in parts:
@@ -154,14 +154,14 @@ class Figure:
         """Also for the colour key."""
         return self._line + 1
 
-    def _surround(self, column: Sequence[Part], row: int) -> int:
+    def _surround(self, column: Sequence[FigurePart], row: int) -> int:
         """The height of what goes with a panel."""
         part, below = column[row], 0
         if isinstance(part.widget, Plot) and _has_ruler(column, row):
             below = part.widget.ruler_height + self._line * bool(part.axis_titles[0])
         return self._heading_room + below + round(_GAP * self._line)
 
-    def _natural_height(self, part: Part, width: int) -> float:
+    def _natural_height(self, part: FigurePart, width: int) -> float:
         """Time panels keep their heights in the window, and others their shape."""
         widget, (least, most) = part.widget, _TIME_PANEL_HEIGHTS
         if isinstance(widget, Reflowing):
@@ -183,13 +183,13 @@ class Figure:
                 lines += widget.lines_in_print(width)
         return float(shaped + lines * self._line)
 
-    def _left_title(self, part: Part) -> str:
+    def _left_title(self, part: FigurePart) -> str:
         return self._state.wording.own.get(part.axis_titles[1], part.axis_titles[1])
 
     def _is_title_too_long(self, place: _Place) -> bool:
         return QFontMetrics(self._font).horizontalAdvance(self._left_title(place.part)) > place.frame.height()
 
-    def _heading(self, part: Part) -> str:
+    def _heading(self, part: FigurePart) -> str:
         style = self.settings.headings
         letter = f"({ascii_lowercase[self.parts.index(part) % 26]})" if len(self.parts) > 1 else ""
         return (
@@ -261,12 +261,12 @@ class Figure:
         _write(painter, room, place.heading, _ALIGN.AlignLeft, bold=True)
 
 
-def _require_content(part: Part) -> None:
+def _require_content(part: FigurePart) -> None:
     if lack := part.lack:
         raise MirviewerError(f"{part.name} has nothing to show. {lack}")
 
 
-def _bars_in_view(parts: Sequence[Part]) -> str:
+def _bars_in_view(parts: Sequence[FigurePart]) -> str:
     """Nothing for the whole recording."""
     plot = next((each for part in parts if isinstance(each := part.widget, TimePlot) and not each.is_overview), None)
     if plot is None or plot.state.view == (0, plot.state.duration):
@@ -274,7 +274,7 @@ def _bars_in_view(parts: Sequence[Part]) -> str:
     return plot.app.bars.cite(plot.state.recording, *plot.state.view)
 
 
-def _has_ruler(column: Sequence[Part], row: int) -> bool:
+def _has_ruler(column: Sequence[FigurePart], row: int) -> bool:
     """Time panels over the same span share the ruler of the lowest."""
     upper, lower = column[row].widget, column[row + 1].widget if row + 1 < len(column) else None
     return not (isinstance(upper, TimePlot) and isinstance(lower, TimePlot) and upper.x_range == lower.x_range)

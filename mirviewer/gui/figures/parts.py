@@ -28,7 +28,7 @@ class Reflowing(Protocol):
 
 
 @dataclass(frozen=True)
-class Part:
+class FigurePart:
     dock: Dock
     widget: QWidget
 
@@ -64,9 +64,9 @@ class Part:
         return self.widget.message_in_print() if isinstance(self.widget, Plot | Reflowing) else ""
 
 
-def parts_of(docks: Iterable[Dock]) -> list[Part]:
+def parts_of(docks: Iterable[Dock]) -> list[FigurePart]:
     """Of the open docks, column by column."""
-    parts = [Part(dock, widget) for dock in docks for widget in pictures_in(dock) if widget.isVisible()]
+    parts = [FigurePart(dock, widget) for dock in docks for widget in pictures_in(dock) if widget.isVisible()]
     return sorted(parts, key=lambda part: (not part.is_in_sight, part.dock.isFloating(), part.dock.x(), part.dock.y()))
 
 

@@ -7,7 +7,7 @@ from pathlib import Path
 from mirviewer.annotations.exchange import read_layers
 from mirviewer.annotations.layers import Layer
 from mirviewer.annotations.tables.columns import Column
-from mirviewer.annotations.tables.guess import Guess
+from mirviewer.annotations.tables.guess import ColumnGuess
 from mirviewer.annotations.tables.rows import Table
 from mirviewer.common.errors import MirviewerError
 from mirviewer.gui.layers.column_memory import header_key
@@ -32,7 +32,7 @@ class Question:
     request: Request  # for one file
     recording: Recording
     table: Table  # its first rows
-    guess: Guess
+    guess: ColumnGuess
 
 
 @dataclass
@@ -50,7 +50,7 @@ class _UnansweredError(Exception):
 def read_files(recording: Recording, request: Request, remembered: Mapping[str, Sequence[Column]], job: Job) -> Outcome:
     outcome = Outcome()
 
-    def choose(table: Table, guess: Guess) -> Sequence[Column] | None:
+    def choose(table: Table, guess: ColumnGuess) -> Sequence[Column] | None:
         key = header_key(table)
         if len(request.answers.get(key, ())) == table.width:
             return request.answers[key]
@@ -58,7 +58,7 @@ def read_files(recording: Recording, request: Request, remembered: Mapping[str, 
             if not request.always_asks:
                 outcome.recalled = True
                 return remembered[key]
-            guess = Guess(tuple(remembered[key]))
+            guess = ColumnGuess(tuple(remembered[key]))
         if table.rows and (request.always_asks or guess.doubt or guess.refusal or guess.loses_data):
             head = replace(table, rows=table.rows[:_ROWS_PREVIEWED])
             outcome.questions.append(Question(replace(request, paths=[path]), recording, head, guess))

@@ -73,7 +73,7 @@ class AnnotationTransfer(QObject):
         self, target: Recording, source: Path, layers: Sequence[Layer], job: Job, number: int, total: int
     ) -> _Arrival:
         with import_lock:
-            from mirviewer.library.alignment.recordings import align_recordings, transferred
+            from mirviewer.works.alignment import align_recordings, transferred
 
         try:
             time_map = align_recordings(

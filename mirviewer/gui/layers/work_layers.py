@@ -9,8 +9,8 @@ from mirviewer.gui.shell.state import State
 from mirviewer.gui.shell.tasks import BackgroundWork
 from mirviewer.gui.works.finder import WorkFinder
 from mirviewer.library.library import Library
-from mirviewer.library.works.model import Member
 from mirviewer.project.work_layers import Route, carry, routes_to
+from mirviewer.works.model import Member
 
 
 class WorkLayers(BackgroundWork):

@@ -9,7 +9,7 @@ from PySide6.QtGui import QColor, QPainter, QPen
 from mirviewer.common.arrays import Doubles
 from mirviewer.gui.plots.layer_marks import pixels_of
 from mirviewer.gui.plots.time_plot import TimePlot
-from mirviewer.score.following import Following
+from mirviewer.score.following.model import Following
 
 _MOST_ON_SCREEN, _MOST_IN_PRINT = 1200, 20_000
 _LEAST_HEIGHT_FOR_OUTLINES = 3.5  # in pixels; a flatter note is a line

@@ -51,7 +51,7 @@ def no_ticks(low: float, high: float, room: float) -> list[tuple[float, str]]:
     return []
 
 
-class Axis(pg.AxisItem):
+class PlotAxis(pg.AxisItem):
     """Its labels come from a function. A left axis can also show a keyboard, for values that are MIDI pitches."""
 
     def __init__(self, orientation: str, ticks: Ticks = no_ticks) -> None:

@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QGraphicsGridLayout
 
 from mirviewer.common.arrays import Floats
 from mirviewer.common.times import Span
-from mirviewer.gui.plots.axes import Axis, time_ticks
+from mirviewer.gui.plots.axes import PlotAxis, time_ticks
 from mirviewer.gui.plots.filled_curve import filled_image, filled_path
 from mirviewer.gui.plots.images import PlacedImage
 from mirviewer.gui.plots.paper import ColourKey, Paper, resized
@@ -40,7 +40,7 @@ class Plot(pg.GraphicsView):
         self._is_stale = True
         self.x_range: Span = (0.0, 1.0)
         self.y_range: Span = (0.0, 1.0)
-        self.left_axis, self.bottom_axis = Axis("left"), Axis("bottom", time_ticks)
+        self.left_axis, self.bottom_axis = PlotAxis("left"), PlotAxis("bottom", time_ticks)
         self.image: PlacedImage | None = None
         self._printed_curve: tuple[QPainterPath, QColor] | None = None
         self._box = pg.GraphicsWidget()  # only takes room: a ViewBox and an ImageItem would cost half of a frame

@@ -8,10 +8,10 @@ from typing import Any
 from mirviewer.common.errors import printable
 from mirviewer.common.times import format_time
 from mirviewer.gui.recordings.details import CollectionDetails
-from mirviewer.gui.recordings.entries import Entry
-from mirviewer.library.cache.measures import Measures
+from mirviewer.gui.recordings.entries import ListedRecording
 from mirviewer.library.importing.scan import natural_order
 from mirviewer.similar.labels import KINDS, label_order
+from mirviewer.similar.rhythm_summary import RhythmSummary
 
 
 @dataclass(frozen=True)
@@ -19,7 +19,7 @@ class TableColumn:
     title: str
     hint: str
     letters: int
-    value: Callable[[CollectionDetails, Entry], Any]  # None if there is none
+    value: Callable[[CollectionDetails, ListedRecording], Any]  # None if there is none
     text: Callable[[Any], str] = str
     order: Callable[[Any], Any] = lambda value: value
     is_number: bool = False
@@ -29,12 +29,12 @@ class TableColumn:
     name_field: str = ""
 
 
-def measures_of(work: CollectionDetails, entry: Entry) -> Measures | None:
+def measures_of(work: CollectionDetails, entry: ListedRecording) -> RhythmSummary | None:
     return work.measured.results.get(entry.recording.id) if entry.recording else None
 
 
 def _measured(title: str, hint: str, letters: int, field: str, text: Callable[[Any], str] = str) -> TableColumn:
-    def value(work: CollectionDetails, entry: Entry) -> Any:
+    def value(work: CollectionDetails, entry: ListedRecording) -> Any:
         found = getattr(measures_of(work, entry), field, None)
         return None if found == "" else found
 
@@ -43,7 +43,7 @@ def _measured(title: str, hint: str, letters: int, field: str, text: Callable[[A
 
 
 def _labelled(kind: str, letters: int) -> TableColumn:
-    def value(work: CollectionDetails, entry: Entry) -> str | None:
+    def value(work: CollectionDetails, entry: ListedRecording) -> str | None:
         key = entry.recording.id if entry.recording else ""
         return work.labelling.labels[kind].get(key) or work.labelling.suggestions[kind].get(key)
 
@@ -54,12 +54,12 @@ def _labelled(kind: str, letters: int) -> TableColumn:
     )
 
 
-def _title(work: CollectionDetails, entry: Entry) -> str:
+def _title(work: CollectionDetails, entry: ListedRecording) -> str:
     return work.state.names.distinct(entry.path, entry.recording)
 
 
 def _named(field: str, letters: int) -> TableColumn:
-    def value(work: CollectionDetails, entry: Entry) -> str | None:
+    def value(work: CollectionDetails, entry: ListedRecording) -> str | None:
         return getattr(work.state.names.tags(entry.recording), field) or None
 
     hint = "From the tags; double-click to change it"

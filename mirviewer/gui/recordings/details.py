@@ -12,10 +12,10 @@ from mirviewer.gui.shell.jobs import Jobs
 from mirviewer.gui.shell.preferences import Preferences
 from mirviewer.gui.shell.state import State
 from mirviewer.gui.shell.tasks import BackgroundWork
-from mirviewer.library.cache.descriptions import Descriptions
 from mirviewer.library.recording import Recording
 from mirviewer.project.kinds import RHYTHM
 from mirviewer.rhythm.methods import Corrections
+from mirviewer.similar.stored import Descriptions
 
 # Results arrive one by one and are looked at together. A look costs more in a large collection.
 _LOOK_MS, _RECORDINGS_PER_MS = 250, 20

@@ -8,7 +8,7 @@ from mirviewer.library.recording import Recording
 
 
 @dataclass(eq=False, slots=True)
-class Entry:
+class ListedRecording:
     path: Path
     recording: Recording | None = None
     analysed: bool = False  # the feature that the search uses is stored
@@ -24,7 +24,7 @@ class Totals:
     offline: int = 0
     unreadable: int = 0
 
-    def count(self, entry: Entry, sign: int) -> None:
+    def count(self, entry: ListedRecording, sign: int) -> None:
         self.analysed += sign * entry.analysed
         self.seconds += sign * entry.recording.duration if entry.analysed and entry.recording else 0
         self.offline += sign * entry.offline

@@ -7,11 +7,11 @@ from typing import TypeAlias
 
 from mirviewer.audio.info import Tags
 from mirviewer.common.errors import printable
-from mirviewer.gui.recordings.entries import Entry
+from mirviewer.gui.recordings.entries import ListedRecording
 from mirviewer.gui.shell.jobs import Jobs
 from mirviewer.gui.shell.state import State
 
-_Words: TypeAlias = dict[Entry, tuple[Tags, str]]
+_Words: TypeAlias = dict[ListedRecording, tuple[Tags, str]]
 
 
 class RecordingFilter:
@@ -19,7 +19,7 @@ class RecordingFilter:
         self._state, self._jobs = state, jobs
         self._words: _Words = {}
 
-    def matching(self, entries: Collection[Entry], text: str) -> list[Entry]:
+    def matching(self, entries: Collection[ListedRecording], text: str) -> list[ListedRecording]:
         found, words = list(entries), _folded(text).split()
         if words:
             self._words.update(_words_of(self._stale(entries)))
@@ -27,14 +27,14 @@ class RecordingFilter:
             found = [entry for entry in found if word in self._words[entry][1]]
         return found
 
-    def prepare(self, entries: Collection[Entry]) -> None:
+    def prepare(self, entries: Collection[ListedRecording]) -> None:
         """Off the GUI thread, as it takes a tenth of a second for an archive."""
         if len(self._words) > len(entries):
             self._words = {entry: self._words[entry] for entry in entries if entry in self._words}
         if stale := self._stale(entries):
             self._jobs.start(lambda job: _words_of(stale), lambda words: self._words.update(words), lambda _: None)
 
-    def _stale(self, entries: Collection[Entry]) -> list[tuple[Entry, Tags]]:
+    def _stale(self, entries: Collection[ListedRecording]) -> list[tuple[ListedRecording, Tags]]:
         known, tags = self._words, self._state.names.tags
         present = ((each, tags(each.recording)) for each in entries)
         return [(each, now) for each, now in present if each not in known or known[each][0] is not now]
@@ -45,7 +45,7 @@ def has_words(name: str, text: str) -> bool:
     return all(word in folded for word in _folded(text).split())
 
 
-def _words_of(entries: list[tuple[Entry, Tags]]) -> _Words:
+def _words_of(entries: list[tuple[ListedRecording, Tags]]) -> _Words:
     return {entry: (tags, _folded(_text_of(entry.path, tags))) for entry, tags in entries}
 
 

@@ -12,7 +12,7 @@ from mirviewer.common.cores import core_count
 from mirviewer.common.errors import FileError, MirviewerError, StorageError
 from mirviewer.common.times import format_total
 from mirviewer.features.catalogue import DEFAULT_FEATURE, FeatureChoice
-from mirviewer.gui.recordings.entries import Entry, Totals
+from mirviewer.gui.recordings.entries import ListedRecording, Totals
 from mirviewer.gui.search.features import FeatureChoices
 from mirviewer.gui.shell.jobs import Job, Jobs
 from mirviewer.library.catalogue import KnownFile
@@ -47,15 +47,15 @@ class Importer(QObject):
 
     def __init__(self, library: Library, jobs: Jobs, features: FeatureChoices) -> None:
         super().__init__()
-        self.entries: dict[Path, Entry] = {}
+        self.entries: dict[Path, ListedRecording] = {}
         self.totals = Totals()
         self.revision = 0  # rises whenever the searchable recordings change
         self.choice = features.searched
         self.paused = False
         self._library, self._jobs, self._features = library, jobs, features
-        self._unchecked: dict[Path, Entry] = {}
-        self._waiting: OrderedDict[Path, Entry] = OrderedDict()
-        self._working: set[Entry] = set()
+        self._unchecked: dict[Path, ListedRecording] = {}
+        self._waiting: OrderedDict[Path, ListedRecording] = OrderedDict()
+        self._working: set[ListedRecording] = set()
         self._look_up: Job | None = None
         self._verifying: Job | None = None
         self._drive_timer = QTimer(self, interval=_DRIVE_POLL_MS, singleShot=True)
@@ -92,7 +92,7 @@ class Importer(QObject):
             if entry := former.pop(path, None):
                 self.entries[path] = entry
             else:
-                self.entries[path] = new[path] = Entry(path)
+                self.entries[path] = new[path] = ListedRecording(path)
         for entry in former.values():
             self._withdraw(entry)
             self._set(entry, None)
@@ -170,7 +170,7 @@ class Importer(QObject):
 
     def _set(
         self,
-        entry: Entry,
+        entry: ListedRecording,
         recording: Recording | None,
         analysed: bool = False,
         offline: bool = False,
@@ -181,14 +181,14 @@ class Importer(QObject):
         entry.recording, entry.analysed, entry.offline, entry.problem = recording, analysed, offline, problem
         self.totals.count(entry, 1)
 
-    def _announce(self, entries: Sequence[Entry]) -> None:
+    def _announce(self, entries: Sequence[ListedRecording]) -> None:
         if len(entries) > _MOST_SINGLE_UPDATES:
             self.list_changed.emit()
         else:
             for entry in entries:
                 self.entry_changed.emit(entry)
 
-    def _withdraw(self, entry: Entry) -> None:
+    def _withdraw(self, entry: ListedRecording) -> None:
         if entry.job:
             entry.job.cancel()
         entry.job = None
@@ -196,7 +196,7 @@ class Importer(QObject):
         self._waiting.pop(entry.path, None)
         self._unchecked.pop(entry.path, None)
 
-    def _check(self, entries: dict[Path, Entry], looked_up: LookUp | None = None) -> None:
+    def _check(self, entries: dict[Path, ListedRecording], looked_up: LookUp | None = None) -> None:
         if entries:
             self._stop_look_up()
             self._unchecked.update(entries)
@@ -283,7 +283,7 @@ class Importer(QObject):
 
         self._jobs.start(work, take, lambda _: None)
 
-    def _start(self, entry: Entry) -> None:
+    def _start(self, entry: ListedRecording) -> None:
         self._working.add(entry)
         work = partial(self._prepare, entry.path, self.choice)
         entry.job = self._jobs.start(work, partial(self._end, entry), partial(self._end, entry))
@@ -293,7 +293,7 @@ class Importer(QObject):
         recording = self._library.prepare(path, choice, job.progress)
         return recording, self._library.collection.forget_former_places(recording)
 
-    def _end(self, entry: Entry, outcome: tuple[Recording, list[Path]] | MirviewerError) -> None:
+    def _end(self, entry: ListedRecording, outcome: tuple[Recording, list[Path]] | MirviewerError) -> None:
         if isinstance(outcome, StorageError):  # the other files would fare no better
             self.pause()
             self.refused.emit(

@@ -14,7 +14,7 @@ from mirviewer.gui.shell.preferences import Preferences
 from mirviewer.gui.shell.state import State
 from mirviewer.library.recording import Recording
 from mirviewer.project.kinds import LABEL, SUGGESTION
-from mirviewer.project.label_sources import Reading, labels_from_folders, read_labels, write_labels
+from mirviewer.project.label_sources import LabelsRead, labels_from_folders, read_labels, write_labels
 from mirviewer.project.labels import Label, labelling, labels_in
 from mirviewer.project.records import Change
 from mirviewer.similar.labels import KINDS, Labels
@@ -67,7 +67,7 @@ class Labelling(QObject):
     def label_by_folder(self, kind: str, names: Set[str]) -> None:
         """Labels that are there already stay."""
 
-        def read(recordings: list[Recording]) -> Reading:
+        def read(recordings: list[Recording]) -> LabelsRead:
             known = labels_in(self.project)[kind]
             inside = (each for each in recordings if each.path.parent.name in names)
             return labels_from_folders([each for each in inside if each.id not in known], kind)
@@ -87,10 +87,10 @@ class Labelling(QObject):
             title="Writing the labels",
         )
 
-    def _take_in(self, read: Callable[[list[Recording]], Reading], source: str) -> None:
+    def _take_in(self, read: Callable[[list[Recording]], LabelsRead], source: str) -> None:
         recordings = self.recordings
 
-        def finish(reading: Reading) -> None:
+        def finish(reading: LabelsRead) -> None:
             changes = self.give(reading.labels)
             is_plain = not (reading.problems or reading.doubt or any(change.before for change in changes))
             (self._state.reported if is_plain else self._state.noticed).emit(_account(source, reading, changes))
@@ -108,7 +108,7 @@ class Labelling(QObject):
         self._state.noticed.emit(str(error))
 
 
-def _account(source: str, reading: Reading, changes: list[Change]) -> str:
+def _account(source: str, reading: LabelsRead, changes: list[Change]) -> str:
     sentences = [f"Took {counted(len(changes), 'label') if changes else 'no new labels'} from {source}."]
     if replaced := sum(bool(change.before) for change in changes):
         sentences.append(f"This replaced {replaced:,} of yours; Edit ▸ Undo brings them back.")

@@ -21,10 +21,10 @@ from mirviewer.common.errors import printable
 from mirviewer.common.times import format_span, format_time, format_total
 from mirviewer.common.words import counted
 from mirviewer.gui.context import AppContext
-from mirviewer.gui.recordings.entries import Entry
+from mirviewer.gui.recordings.entries import ListedRecording
 from mirviewer.gui.recordings.filter import RecordingFilter, has_words
 from mirviewer.gui.recordings.table import RecordingTable
-from mirviewer.gui.recordings.work_rows import Heading, Performance, Row, chosen_members, entry_of, grouped_rows
+from mirviewer.gui.recordings.work_rows import Heading, PerformanceRow, Row, chosen_members, entry_of, grouped_rows
 from mirviewer.gui.shell.actions import Actions
 from mirviewer.gui.shell.state import State
 from mirviewer.gui.shell.theme import translucent
@@ -44,7 +44,7 @@ from mirviewer.gui.widgets.rows import (
     write_title,
 )
 from mirviewer.library.recording import Recording
-from mirviewer.library.works.model import Member, Work
+from mirviewer.works.model import Member, Work
 
 HELP = (
     "Your collection: a search looks through all of these, unless you choose folders. "
@@ -68,11 +68,11 @@ class _EntryModel(QStringListModel):
     def __init__(self, state: State) -> None:
         super().__init__()
         self._state = state
-        self.entries: list[Entry] = []
+        self.entries: list[ListedRecording] = []
         self.items: Sequence[Row] = []
-        self.rows: dict[Entry | None, int] = {}  # the first of each
+        self.rows: dict[ListedRecording | None, int] = {}  # the first of each
 
-    def load(self, entries: list[Entry], works: Sequence[Work]) -> None:
+    def load(self, entries: list[ListedRecording], works: Sequence[Work]) -> None:
         self.entries, self.items = entries, grouped_rows(entries, works) if works else entries
         listed = list(map(entry_of, self.items)) if works else entries
         self.rows = dict(zip(reversed(listed), reversed(range(len(listed))), strict=True))
@@ -86,7 +86,7 @@ class _EntryModel(QStringListModel):
             return {Qt.ItemDataRole.DisplayRole: row.title, Qt.ItemDataRole.ToolTipRole: tooltip(row.title)}.get(
                 Qt.ItemDataRole(role)
             )
-        entry = row.entry if isinstance(row, Performance) else row
+        entry = row.entry if isinstance(row, PerformanceRow) else row
         if role == Qt.ItemDataRole.DisplayRole:
             return self._state.names.distinct(entry.path, entry.recording)
         if role == Qt.ItemDataRole.ToolTipRole:
@@ -104,7 +104,7 @@ class _EntryDelegate(RowDelegate):
         row: Row = index.data(ITEM_ROLE)
         if isinstance(row, Heading):
             self._paint_heading(painter, lines, row)
-        elif isinstance(row, Performance):
+        elif isinstance(row, PerformanceRow):
             indented = [line.adjusted(_INDENT, 0, 0, 0) for line in lines]
             self._paint_entry(painter, indented, row.entry, row.member if row.is_part else None)
         else:
@@ -117,7 +117,7 @@ class _EntryDelegate(RowDelegate):
         count = counted(heading.count, "performance" if work else "recording")
         write_subtitle(painter, bottom, count + " · score" * bool(work and work.score), theme.dim)
 
-    def _paint_entry(self, painter: QPainter, lines: list[QRect], entry: Entry, part: Member | None) -> None:
+    def _paint_entry(self, painter: QPainter, lines: list[QRect], entry: ListedRecording, part: Member | None) -> None:
         theme, (top, bottom) = self.state.theme, lines
         is_at_hand = entry.analysed and not entry.offline
         if entry.job:
@@ -242,7 +242,7 @@ class RecordingsPanel(QWidget):
         self._mark_shown()
         self._summarise()
 
-    def _matching(self) -> list[Entry]:
+    def _matching(self) -> list[ListedRecording]:
         """Under headings, a work's name finds its recordings too."""
         entries, text = self._importer.entries.values(), self.filter.text()
         found = self._finder.matching(entries, text)
@@ -261,7 +261,7 @@ class RecordingsPanel(QWidget):
                 self.list.doItemsLayout()
                 bar.setValue(scrolled)
 
-    def _update_row(self, entry: Entry) -> None:
+    def _update_row(self, entry: ListedRecording) -> None:
         if self._shows_table:
             self.table.viewport().update()
         elif self._is_grouped:
@@ -297,7 +297,7 @@ class RecordingsPanel(QWidget):
         row = self._model.items[index.row()] if index.isValid() and not self._is_marking else None
         if row and (entry := entry_of(row)):
             self._state.show(entry.path, entry.recording)
-        if isinstance(row, Performance) and row.is_part:
+        if isinstance(row, PerformanceRow) and row.is_part:
             start, end = row.member.start, row.member.end
             self._state.set_view(start, end)
             if not start <= self._state.playhead < end:

@@ -20,7 +20,7 @@ from PySide6.QtWidgets import QFrame, QHeaderView, QTableView
 from mirviewer.common.errors import printable
 from mirviewer.gui.context import AppContext
 from mirviewer.gui.recordings.columns import COLUMNS, TableColumn, measures_of
-from mirviewer.gui.recordings.entries import Entry
+from mirviewer.gui.recordings.entries import ListedRecording
 from mirviewer.gui.recordings.label_dialog import LabelDialog
 from mirviewer.gui.widgets.buttons import make_action
 from mirviewer.gui.widgets.names import tooltip
@@ -42,10 +42,10 @@ class _Model(QAbstractTableModel):
     def __init__(self, app: AppContext) -> None:
         super().__init__()
         self._state, self._work = app.state, app.details
-        self.entries: list[Entry] = []
+        self.entries: list[ListedRecording] = []
         self.rows: dict[Path, int] = {}
 
-    def load(self, entries: list[Entry]) -> None:
+    def load(self, entries: list[ListedRecording]) -> None:
         self.beginResetModel()
         self.entries, self.rows = entries, {entry.path: row for row, entry in enumerate(entries)}
         self.endResetModel()
@@ -76,7 +76,7 @@ class _Model(QAbstractTableModel):
             return tooltip(self._state.names.full(entry.path, entry.recording), printable(entry.path), entry.problem)
         return tooltip(doubt or text) if doubt or text else None
 
-    def _cell(self, entry: Entry, column: TableColumn) -> tuple[str, str]:
+    def _cell(self, entry: ListedRecording, column: TableColumn) -> tuple[str, str]:
         """The text, and why it is not certain."""
         work, key = self._work, entry.recording.id if entry.recording else ""
         value = column.value(work, entry)
@@ -96,7 +96,7 @@ class RecordingTable(QTableView):
         super().__init__()
         self._app = app
         self._state, self._transport, self._work = app.state, app.transport, app.details
-        self._model, self._given = _Model(app), list[Entry]()
+        self._model, self._given = _Model(app), list[ListedRecording]()
         self._is_marking = self._was_measuring = False
         self.setModel(self._model)
         self.setAccessibleName("Recordings")
@@ -124,7 +124,7 @@ class RecordingTable(QTableView):
         for signal in (labelling.changed, self._state.theme_changed, self._state.names_changed):
             signal.connect(self.viewport().update)
 
-    def set_entries(self, entries: list[Entry]) -> None:
+    def set_entries(self, entries: list[ListedRecording]) -> None:
         self._given = entries
         self._arrange()
 

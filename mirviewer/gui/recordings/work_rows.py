@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import TypeAlias
 
-from mirviewer.gui.recordings.entries import Entry
-from mirviewer.library.works.model import Member, Work
+from mirviewer.gui.recordings.entries import ListedRecording
+from mirviewer.works.model import Member, Work
 
 
 @dataclass(eq=False, slots=True)
@@ -19,8 +19,8 @@ class Heading:
 
 
 @dataclass(eq=False, slots=True)
-class Performance:
-    entry: Entry
+class PerformanceRow:
+    entry: ListedRecording
     work: Work
     member: Member
 
@@ -29,14 +29,14 @@ class Performance:
         return self.member.end - self.member.start < self.member.recording.duration - 1
 
 
-Row: TypeAlias = Entry | Heading | Performance
+Row: TypeAlias = ListedRecording | Heading | PerformanceRow
 
 
-def entry_of(row: Row) -> Entry | None:
-    return row if isinstance(row, Entry) else row.entry if isinstance(row, Performance) else None
+def entry_of(row: Row) -> ListedRecording | None:
+    return row if isinstance(row, ListedRecording) else row.entry if isinstance(row, PerformanceRow) else None
 
 
-def grouped_rows(entries: Sequence[Entry], works: Sequence[Work]) -> list[Row]:
+def grouped_rows(entries: Sequence[ListedRecording], works: Sequence[Work]) -> list[Row]:
     """Within a work, the recordings keep their order."""
     numbers = {entry.path: number for number, entry in enumerate(entries)}
     rows: list[Row] = []
@@ -46,7 +46,7 @@ def grouped_rows(entries: Sequence[Entry], works: Sequence[Work]) -> list[Row]:
         listed.sort(key=lambda pair: (pair[0], pair[1].start))
         if listed:
             rows.append(Heading(work, len(work.members)))
-            rows += [Performance(entries[number], work, member) for number, member in listed]
+            rows += [PerformanceRow(entries[number], work, member) for number, member in listed]
             placed.update(number for number, _ in listed)
     others = [entry for number, entry in enumerate(entries) if number not in placed]
     return [*rows, Heading(None, len(others)), *others] if rows and others else rows or list(others)
@@ -56,7 +56,7 @@ def chosen_members(rows: Sequence[Row]) -> list[tuple[Work | None, Member]]:
     """A heading stands for all of its work."""
     chosen: list[tuple[Work | None, Member]] = []
     for row in rows:
-        if isinstance(row, Performance):
+        if isinstance(row, PerformanceRow):
             chosen.append((row.work, row.member))
         elif isinstance(row, Heading):
             chosen += [(row.work, each) for each in row.work.members] if row.work else []

@@ -19,7 +19,6 @@ from mirviewer.gui.shell.state import State
 from mirviewer.gui.shell.tasks import BackgroundWork
 from mirviewer.library.importing.scan import absolute
 from mirviewer.library.recording import Recording
-from mirviewer.library.scores.stored import follow_score
 from mirviewer.project.kinds import BAR_LINE, SCORE
 from mirviewer.project.records import LOCATION
 from mirviewer.project.scores import (
@@ -34,9 +33,10 @@ from mirviewer.project.scores import (
     resolve_unseen,
     unlinking,
 )
-from mirviewer.score.following import Correction, Following
+from mirviewer.score.following.model import Correction, Following
 from mirviewer.score.model import Score
-from mirviewer.score.reading import scores_beside
+from mirviewer.score.reading.files import scores_beside
+from mirviewer.score.stored import follow_score
 
 _MOST_TRIED_BESIDE, _RETURN_POLL_MS = 4, 3000
 
@@ -265,7 +265,7 @@ class Follower(BackgroundWork):
 
         def work(job: Job) -> list[Recording]:
             with import_lock:
-                from mirviewer.library.search.players import likely_players
+                from mirviewer.score.following.players import likely_players
 
             corpus = self._library.corpus(ready, choose_feature(), job.progress)
             return [corpus.recordings[number] for number in likely_players(score, corpus, job.progress)]

@@ -192,6 +192,6 @@ class Listening(BackgroundWork):
 
 def _align(result: SearchResult, memo: Memo, hit: Hit, job: Job) -> Alignment:
     with import_lock:
-        from mirviewer.library.alignment.passages import align
+        from mirviewer.library.search.alignment import align
 
     return align(result.query, hit, job.progress, memo)

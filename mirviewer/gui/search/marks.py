@@ -7,8 +7,8 @@ from mirviewer.gui.shell.editor import Editor
 from mirviewer.gui.shell.state import State
 from mirviewer.library.recording import Place
 from mirviewer.library.search.hits import Hit
-from mirviewer.project.hit_marks import Marks, mark_of, marking, marks_of
-from mirviewer.project.kinds import MARK
+from mirviewer.project.judgements import Judgements, judgements_of, judging, mark_of
+from mirviewer.project.kinds import JUDGEMENT
 
 
 class HitMarks(QObject):
@@ -16,10 +16,10 @@ class HitMarks(QObject):
 
     def __init__(self, state: State, editor: Editor, searcher: Searcher) -> None:
         super().__init__()
-        self.marks: Marks = {}
+        self.marks: Judgements = {}
         self._state, self._editor, self._searcher = state, editor, searcher
         state.result_changed.connect(self._read)
-        editor.watch(self._read, MARK)
+        editor.watch(self._read, JUDGEMENT)
 
     def mark_of(self, hit: Hit) -> bool | None:
         return mark_of(self.marks, self._state.result, hit) if self._state.result and self.marks else None
@@ -28,7 +28,7 @@ class HitMarks(QObject):
         source, result = self._searcher.query_recording, self._state.result
         if hit and not hit.is_query and result and source:
             verdict = None if self.mark_of(hit) == is_right else is_right
-            changes = marking(
+            changes = judging(
                 self._editor.project, source, result.query.span, result.recording_of(hit), hit.span, verdict
             )
             self._editor.do("Mark a Hit", changes)
@@ -37,5 +37,7 @@ class HitMarks(QObject):
 
     def _read(self) -> None:
         source, result = self._searcher.query_recording, self._state.result
-        self.marks = marks_of(self._editor.project, Place(source.id, *result.query.span)) if source and result else {}
+        self.marks = (
+            judgements_of(self._editor.project, Place(source.id, *result.query.span)) if source and result else {}
+        )
         self.changed.emit()

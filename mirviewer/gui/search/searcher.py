@@ -25,7 +25,7 @@ from mirviewer.library.search.grouping import arranged, by_recording
 from mirviewer.library.search.hits import Hit, Passage, SearchResult
 from mirviewer.project.kinds import QUERY, TICK
 from mirviewer.project.queries import queries_in, remembering, ticking, ticks_of
-from mirviewer.score.query import NoteQuery
+from mirviewer.score.searching.query import NoteQuery
 
 MOST_HITS, _MOST_HITS_BY_NOTES = 200, 100
 _MOST_BY_CHANCE = 10
@@ -172,8 +172,8 @@ class Searcher(QObject):
 
         def work(job: Job) -> tuple[SearchResult, Recording]:
             with import_lock:
-                from mirviewer.library.scores.searching import find_notes
                 from mirviewer.library.search.passages import search
+                from mirviewer.score.searching.any_feature import find_notes
 
             rules: dict[str, Any] = {"transpose": transposes, "most_by_chance": _MOST_BY_CHANCE, "codebook": codebook}
             rules |= {"method": method if choice.kind.is_chroma else "exact", "progress": job.progress}

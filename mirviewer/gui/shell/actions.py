@@ -22,7 +22,7 @@ from mirviewer.gui.works.actions import WorkActions
 from mirviewer.gui.workspaces.actions import WorkspaceActions
 from mirviewer.library.importing.scan import RECORDING_SUFFIXES, absolute
 from mirviewer.project.workspace.model import SUFFIX
-from mirviewer.score.reading import SCORE_SUFFIXES, is_score
+from mirviewer.score.reading.files import SCORE_SUFFIXES, is_score
 
 _ANNOTATION_ENDINGS = {ending for each in READABLE.values() for ending in each.endings}
 _PATTERNS = " ".join(f"*{suffix}" for suffix in sorted({*RECORDING_SUFFIXES, *SCORE_SUFFIXES}))

@@ -8,7 +8,7 @@ from PySide6.QtCore import QByteArray, QEvent, QObject, Qt, QTimer, Signal
 from PySide6.QtWidgets import QMainWindow
 
 from mirviewer.gui.context import AppContext
-from mirviewer.gui.shell.layout import Column, Layout, LayoutView
+from mirviewer.gui.shell.layout import DockColumn, Layout, LayoutView
 from mirviewer.gui.shell.panels import Panels
 from mirviewer.gui.shell.theme import type_size
 from mirviewer.gui.widgets.dock import Dock
@@ -185,7 +185,7 @@ class Docks(QMainWindow):
         if narrow := [dock for dock, width in widths.items() if dock.width() < width and not dock.isFloating()]:
             self.resizeDocks(narrow, [widths[dock] for dock in narrow], Qt.Orientation.Horizontal)
 
-    def _width_of(self, column: Column) -> int:
+    def _width_of(self, column: DockColumn) -> int:
         """0 for one that takes the rest."""
         return min(column.letters * self.fontMetrics().averageCharWidth(), round(_WIDEST_SIDE * self.width()))
 
@@ -196,7 +196,7 @@ class Docks(QMainWindow):
             self._size_docks(self.current.columns)
         self.setFocus()  # else a text field gets the focus, and with it the keys
 
-    def _size_docks(self, columns: tuple[Column, ...]) -> None:
+    def _size_docks(self, columns: tuple[DockColumn, ...]) -> None:
         widths, heights = {}, {}
         for column in columns:
             for group, share in zip(column.groups, column.rows.values(), strict=True):

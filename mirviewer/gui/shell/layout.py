@@ -16,7 +16,7 @@ from dataclasses import dataclass
 
 
 @dataclass(frozen=True)
-class Column:
+class DockColumn:
     """Docks from top to bottom, with their shares of the height. Those joined by " + " are tabs.
 
     A share of 0 is a dock that stays closed until the View menu opens it.
@@ -30,7 +30,7 @@ class Column:
         return [row.split(" + ") for row in self.rows]
 
 
-RECORDINGS = Column({"Recordings": 1}, 34)
+RECORDINGS = DockColumn({"Recordings": 1}, 34)
 
 
 @dataclass(frozen=True)
@@ -39,7 +39,7 @@ class Layout:
 
     title: str  # of its tab and its menu, with & before the menu's letter
     summary: str  # a sentence, for the tab's tooltip
-    columns: tuple[Column, ...]
+    columns: tuple[DockColumn, ...]
     view: str  # its `LayoutView`, as "module:class"
     saved: tuple[str, ...] = ()  # its own preferences that go into a workspace
     search: tuple[str, str] | None = None  # text and key of an entry in the Search menu, which leads here

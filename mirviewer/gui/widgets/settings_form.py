@@ -8,7 +8,7 @@ from typing import Any, TypeAlias
 from PySide6.QtCore import QSignalBlocker, SignalInstance
 from PySide6.QtWidgets import QComboBox, QDoubleSpinBox, QFormLayout, QPushButton, QWidget
 
-from mirviewer.features.settings import Description, Settings
+from mirviewer.features.settings import SettingDescription, Settings
 from mirviewer.gui.widgets.buttons import chooser, follow, show_choice
 from mirviewer.gui.widgets.labels import plain_label
 
@@ -69,7 +69,9 @@ class SettingsForm(QWidget):
         self.complaint.hide()
 
 
-def _editor(description: Description, value: Any, on_change: Callable[[Any], None]) -> QComboBox | QDoubleSpinBox:
+def _editor(
+    description: SettingDescription, value: Any, on_change: Callable[[Any], None]
+) -> QComboBox | QDoubleSpinBox:
     if description.choices:
         return chooser(description.choices, value, on_change)
     is_whole = isinstance(value, int)

@@ -11,9 +11,9 @@ from mirviewer.gui.context import AppContext
 from mirviewer.gui.widgets.buttons import make_action
 from mirviewer.gui.widgets.menus import submenu
 from mirviewer.library.recording import Recording
-from mirviewer.library.works.decisions import place_of
-from mirviewer.library.works.model import Member, Work
 from mirviewer.project.works import merging, rejecting, renaming, splitting
+from mirviewer.works.finding.decisions import place_of
+from mirviewer.works.model import Member, Work
 
 _IN_NO_WORK = "The selected recordings belong to no work."
 

@@ -17,13 +17,13 @@ from mirviewer.gui.shell.preferences import Preferences
 from mirviewer.gui.shell.state import State
 from mirviewer.gui.shell.tasks import BackgroundWork
 from mirviewer.library.recording import Recording
-from mirviewer.library.works import decisions
-from mirviewer.library.works.decisions import Known
-from mirviewer.library.works.grouping import PlayedScore, group_works
-from mirviewer.library.works.model import Member, Tie, Work
 from mirviewer.project.answers.performances import played_score
 from mirviewer.project.kinds import MEMBER, WORK
 from mirviewer.project.works import known_works, note_newcomers
+from mirviewer.works.finding import decisions
+from mirviewer.works.finding.decisions import Known
+from mirviewer.works.finding.grouping import PlayedScore, group_works
+from mirviewer.works.model import Member, SameMusic, Work
 
 _SETTLING_MS = 100
 _QUICKLY_SEARCHED_SECONDS = 10 * 3600
@@ -49,7 +49,7 @@ class WorkFinder(BackgroundWork):
         self._state, self._project, self._importer, self._scores = state, editor.project, importer, scores
         self._by_path: dict[Path, list[Work]] = {}
         self._played_scores: list[PlayedScore] = []
-        self._ties: list[Tie] = []
+        self._ties: list[SameMusic] = []
         self._searched = self._searching = -1  # the importer's revisions
         self._is_grouped = False
         self._timer = QTimer(self, interval=_SETTLING_MS, singleShot=True)
@@ -122,13 +122,13 @@ class WorkFinder(BackgroundWork):
         recordings, revision = self._recordings(), self._importer.revision
         self._searching = revision
 
-        def work(job: Job) -> list[Tie]:
+        def work(job: Job) -> list[SameMusic]:
             with import_lock:
-                from mirviewer.library.works.finding import find_ties
+                from mirviewer.works.finding.works import find_same_music
 
-            return find_ties(self._project.library, recordings, job.progress, spare_cores=True)
+            return find_same_music(self._project.library, recordings, job.progress, spare_cores=True)
 
-        def take(ties: list[Tie]) -> None:
+        def take(ties: list[SameMusic]) -> None:
             self._ties, self._searched, self.problem = ties, revision, ""
             self._follow_change()
 

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from mirviewer.common.arrays import Doubles, Floats
 from mirviewer.common.words import describe_tempo, metronome_mark
@@ -11,7 +12,9 @@ from mirviewer.library.search.corpus import Corpus
 from mirviewer.library.search.methods import Method
 from mirviewer.matching.chance import ChanceLevel, Verdict
 from mirviewer.matching.curves import Curves
-from mirviewer.score.query import NoteQuery
+
+if TYPE_CHECKING:
+    from mirviewer.score.searching.query import NoteQuery
 
 SHORTEST_QUERY_SECONDS = 1
 LONGEST_QUERY_SECONDS = 600
@@ -63,7 +66,7 @@ class SearchResult:
     variants: Floats  # the query's frames in each key
     compared: Passage  # the query without silence at its ends
     weakness: str = ""  # what about the query makes matches hard to tell from chance, and what would help
-    notes: NoteQuery | None = None  # in a search by notes, where `query` is their sound at `pace`
+    notes: "NoteQuery | None" = None  # in a search by notes, where `query` is their sound at `pace`
     pace: float = 1.0  # times the marked durations
 
     @property

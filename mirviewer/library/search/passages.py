@@ -24,7 +24,7 @@ from mirviewer.matching.curves import Curves
 from mirviewer.matching.reranking import influence, note_changes, reranked
 from mirviewer.matching.search import best_matches
 from mirviewer.matching.sweeps import matching_curves, sweep
-from mirviewer.matching.tempo import Notes, Tempo, TempoGauge, line_fits
+from mirviewer.matching.tempo import NoteTracks, TempoGauge, TempoRatio, line_fits
 from mirviewer.matching.variants import query_variants
 
 _FEW_ATTACKS, _FEW_HARMONIES, _SHORT_SECONDS = 8, 2.2, 8
@@ -85,7 +85,7 @@ def with_hits(
     gauge, own_levels = None, corpus.notes_of(source.recording)
     is_fine_chroma = corpus.choice.kind.is_chroma and rate == FRAME_RATE
     if is_fine_chroma and own_levels is not None and len(own_levels) >= frames.stop:
-        gauge = TempoGauge(Notes(source.feature.values, own_levels), frames)
+        gauge = TempoGauge(NoteTracks(source.feature.values, own_levels), frames)
         if by_notes and is_default and (weight := influence(query)):
             changes = note_changes(own_levels, frames[0], frames[-1])
             matches = reranked(matches, changes, weight, lambda number: corpus.notes_of(corpus.recordings[number]))
@@ -95,10 +95,10 @@ def with_hits(
         place = (recording.path, match.first / rate, min(match.last / rate, recording.duration))
         shared = min(match.last, frames[-1]) - max(match.first, frames[0])
         is_query = shared > (len(frames) - 1) / 2 and match.recording == own
-        tempo = Tempo((len(frames) - 1) / max(match.last - match.first, 1), is_query)
+        tempo = TempoRatio((len(frames) - 1) / max(match.last - match.first, 1), is_query)
         # Music that matches by chance has no attacks in common with the query.
         if gauge and verdict != "chance" and not is_query and (levels := corpus.notes_of(recording)) is not None:
-            tempo = gauge.tempo(Notes(corpus.archive.values(match.recording), levels), match.path, match.shift)
+            tempo = gauge.tempo(NoteTracks(corpus.archive.values(match.recording), levels), match.path, match.shift)
         rating = (chance.strength(match.cost), verdict)
         hits.append(Hit(*place, match.cost, match.shift, tempo.ratio, *rating, is_query, tempo.is_sure))
         if len(hits) >= top or sum(hit.verdict == "chance" for hit in hits) == most_by_chance:

@@ -11,7 +11,7 @@ import numpy as np
 from mirviewer.annotations.layers import Layer
 from mirviewer.annotations.numbered_layers import bar_map_of, has_only_beat_numbers
 from mirviewer.score.bar_map import BarMap, joined
-from mirviewer.score.following import Following
+from mirviewer.score.following.model import Following
 
 
 @dataclass(frozen=True, eq=False)

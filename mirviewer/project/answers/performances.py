@@ -8,16 +8,16 @@ from mirviewer.annotations.layers import Layer
 from mirviewer.common.progress import Progress
 from mirviewer.library.library import Library
 from mirviewer.library.recording import Place, Recording
-from mirviewer.library.works.axis import Section
-from mirviewer.library.works.comparing import compare_by_reference, compare_by_score
-from mirviewer.library.works.comparison import Comparison
-from mirviewer.library.works.grouping import PlayedScore
-from mirviewer.library.works.model import Member, Work
-from mirviewer.library.works.sections import layer_marks, with_sections
 from mirviewer.project.answers.bars import bars_of_score, choose_bars
 from mirviewer.project.layers import Layers
-from mirviewer.score.following import Following
+from mirviewer.score.following.model import Following
 from mirviewer.score.model import Score
+from mirviewer.works.comparing.aligning import compare_by_reference, compare_by_score
+from mirviewer.works.comparing.axis import Section
+from mirviewer.works.comparing.comparison import Comparison
+from mirviewer.works.comparing.sections import layer_marks, with_sections
+from mirviewer.works.finding.grouping import PlayedScore
+from mirviewer.works.model import Member, Work
 
 
 @dataclass(frozen=True)

@@ -16,8 +16,8 @@ from mirviewer.project.records import LOCATION, Address, Kind
 from mirviewer.project.upgrading.settings import former_setting, with_former_drums
 from mirviewer.project.upgrading.workspace import REFERENCES, references
 from mirviewer.project.values import Judgement
+from mirviewer.project.workspace.file_with_spare import FileWithSpare
 from mirviewer.project.workspace.model import SUFFIX, Workspace
-from mirviewer.project.workspace.spared_file import SparedFile
 
 # By what has been taken over. The tables and the file stay as they are.
 UPGRADED: Kind[bool] = Kind("upgraded", "nothing", "", Field.flag, False, 0, travels=False)
@@ -29,7 +29,7 @@ def open_collection(project: Project, notify: Callable[[str], None]) -> None:
     home, records = project.library.home, dict[Address, Any]()
     if not project.get(UPGRADED, key="autosave"):
         try:
-            workspace, message = SparedFile(home.data / f"collection{SUFFIX}").read()
+            workspace, message = FileWithSpare(home.data / f"collection{SUFFIX}").read()
         except FileError as error:
             workspace, message = None, f"{error}. Its layers and corrections are left out until it can be read."
         if message:
@@ -67,7 +67,7 @@ def _read_tables(sql: sqlite3.Connection) -> dict[Address, Any]:
         records[Address(kinds.SUGGESTION.name, (own,), kind)] = value
     for row in sql.execute("SELECT * FROM hit_marks ORDER BY rowid"):
         mark = Judgement(row[1:3], row[4:6], bool(row[6]))
-        records[Address(kinds.MARK.name, (row[0], row[3]), kinds.key_of(mark.query, mark.hit))] = mark
+        records[Address(kinds.JUDGEMENT.name, (row[0], row[3]), kinds.key_of(mark.query, mark.hit))] = mark
     return records
 
 

@@ -8,7 +8,6 @@ from typing import Any, get_args
 
 from mirviewer.annotations.editing import unused_name
 from mirviewer.library.recording import Place
-from mirviewer.library.works.decisions import KnownWork, Standing
 from mirviewer.project import kinds, values
 from mirviewer.project.fields import Field
 from mirviewer.project.kinds import key_of
@@ -19,6 +18,7 @@ from mirviewer.project.scores import bar_line_key
 from mirviewer.project.values import Judgement, LayerHead, Query, ScoreLink, Tick
 from mirviewer.project.works import records_of_works
 from mirviewer.project.workspace.model import ListedFile
+from mirviewer.works.finding.decisions import DecisionKind, KnownWork
 
 REFERENCES = "works/references"
 _EDITS = frozenset(("corrections", "onset_marks", "onset_thresholds", "drum_labels"))
@@ -85,7 +85,7 @@ class _Reader:
     def mark(self, field: Field) -> None:
         query, hit = _place(field["query"]), _place(field["hit"])
         own = Judgement((query.start, query.end), (hit.start, hit.end), field["right"].flag())
-        self.put(kinds.MARK, own, query.recording_id, hit.recording_id, key=key_of(own.query, own.hit))
+        self.put(kinds.JUDGEMENT, own, query.recording_id, hit.recording_id, key=key_of(own.query, own.hit))
 
     def score(self, field: Field) -> None:
         own = self._id_at(field["path"].path())
@@ -149,7 +149,7 @@ def _work(field: Field) -> KnownWork:
     return KnownWork(
         field["key"].hash(),
         field["places"].each(_place),
-        field["standing"].maybe(lambda standing: standing.one_of(get_args(Standing))) or "found",
+        field["standing"].maybe(lambda standing: standing.one_of(get_args(DecisionKind))) or "found",
         field["name"].maybe(Field.text) or "",
         field["former_keys"].each(Field.text),
     )

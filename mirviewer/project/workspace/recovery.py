@@ -11,9 +11,9 @@ from mirviewer.common.errors import FileError
 from mirviewer.common.files import blaming_writes
 from mirviewer.common.locks import locked
 from mirviewer.library.home import Home
+from mirviewer.project.workspace.file_with_spare import FileWithSpare
 from mirviewer.project.workspace.model import SUFFIX, Workspace
 from mirviewer.project.workspace.saving import merged_workspaces
-from mirviewer.project.workspace.spared_file import SparedFile
 
 
 class Recovery:
@@ -24,7 +24,7 @@ class Recovery:
         self._prefix = hashlib.sha256(os.fsencode(workspace_path)).hexdigest()[:20]
         self._stem = home.data / "unsaved" / (name or f"{self._prefix}-{uuid.uuid4().hex[:8]}")
         self._changed, self._base = (
-            SparedFile(self._stem.with_suffix(s), self._path.parent) for s in (SUFFIX, ".base")
+            FileWithSpare(self._stem.with_suffix(s), self._path.parent) for s in (SUFFIX, ".base")
         )
         self._written_base: Workspace | None = None
         self._lock: ExitStack | None = None

@@ -10,7 +10,7 @@ from mirviewer.audio.excerpts import Excerpt
 from mirviewer.common.arrays import Doubles, Floats, Integers
 from mirviewer.common.imports import import_lock
 from mirviewer.features.spectrum import magnitudes
-from mirviewer.rhythm.groove.kit import INSTRUMENTS, Drums, Source
+from mirviewer.rhythm.groove.kit import INSTRUMENTS, Drums, DrumSound
 from mirviewer.rhythm.steadiness import is_steady
 
 _SAMPLE_RATE, _WINDOW, _RATE = 44100, 2048, 100
@@ -53,7 +53,7 @@ def drums_by_components(excerpts: Callable[[int], Iterable[Excerpt]]) -> Drums:
     found.sort(key=lambda each: list(INSTRUMENTS).index(each[0]))
     return Drums(
         tuple(
-            Source(f"source{number}", instrument, hits, strengths, _HZ, spectrum)
+            DrumSound(f"source{number}", instrument, hits, strengths, _HZ, spectrum)
             for number, (instrument, hits, strengths, spectrum) in enumerate(found, 1)
         )
     )

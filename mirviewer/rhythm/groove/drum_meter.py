@@ -6,7 +6,7 @@ from mirviewer.common.arrays import Doubles
 from mirviewer.common.progress import Progress, no_progress
 from mirviewer.rhythm.groove.folding import Fold, fold, pattern_length, quantise, repetition
 from mirviewer.rhythm.groove.kit import Drums
-from mirviewer.rhythm.metric.accents import Accents
+from mirviewer.rhythm.metric.accents import AccentCurve
 from mirviewer.rhythm.metric.grid import track_grid
 from mirviewer.rhythm.metric.tatum import find_tatum
 from mirviewer.rhythm.metric.templates import match_templates, periodicity_profile
@@ -18,7 +18,7 @@ _FEWEST_HITS = 8
 
 
 def drum_estimates(
-    drums: Drums, accents: Accents, boundaries: Iterable[float], progress: Progress = no_progress
+    drums: Drums, accents: AccentCurve, boundaries: Iterable[float], progress: Progress = no_progress
 ) -> list[Estimate]:
     """One for each segment whose drums have a meter."""
     estimates = []

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from mirviewer.common.arrays import Doubles
-from mirviewer.rhythm.metric.accents import Accents
+from mirviewer.rhythm.metric.accents import AccentCurve
 
 WINDOW_SECONDS = 10
 
@@ -30,7 +30,7 @@ class Intensity:
         return f"{words}; standard deviation {self.deviation:.2f}"
 
 
-def intensity(accents: Accents) -> Intensity:
+def intensity(accents: AccentCurve) -> Intensity:
     values = accents.periodic
     if not len(values):
         return Intensity(0.0, 0.0, np.zeros(0), np.zeros(0))

@@ -38,7 +38,7 @@ _SAME_HIT_SECONDS = 0.03
 
 
 @dataclass(frozen=True, eq=False)
-class Source:
+class DrumSound:
     """One sound that the detector has told apart from the others."""
 
     name: str  # unique in its recording, and kept when it is relabelled
@@ -51,7 +51,7 @@ class Source:
 
 @dataclass(frozen=True, eq=False)
 class Drums:
-    sources: tuple[Source, ...] = ()
+    sources: tuple[DrumSound, ...] = ()
 
     @property
     def instruments(self) -> tuple[str, ...]:

@@ -14,7 +14,7 @@ from mirviewer.audio.excerpts import Excerpt
 from mirviewer.common.arrays import Doubles, Floats
 from mirviewer.common.resources import RESOURCES
 from mirviewer.rhythm.groove.context import context_features
-from mirviewer.rhythm.groove.kit import INSTRUMENTS, Drums, Source
+from mirviewer.rhythm.groove.kit import INSTRUMENTS, Drums, DrumSound
 from mirviewer.rhythm.groove.strokes import BAND_HZ, Strokes, find_strokes, stroke_features
 from mirviewer.rhythm.steadiness import is_steady
 
@@ -96,13 +96,13 @@ def _while_drums_play(found: Floats, rises: Floats) -> NDArray[np.bool_]:
     return np.asarray(may_play & (sure_hits[stretches] >= _FEWEST_SURE_HITS))
 
 
-def _source(name: str, times: Doubles, rises: Floats, players: NDArray[np.int64]) -> Source:
+def _source(name: str, times: Doubles, rises: Floats, players: NDArray[np.int64]) -> DrumSound:
     """`players` says how many instruments strike at each time; the spectrum is taken where they are fewest."""
     low, high = _REGISTERS_HZ[name]
     gains = rises[:, (low <= BAND_HZ) & (high >= BAND_HZ)].sum(axis=1)
     spectrum = np.median(rises[players <= np.percentile(players, 15)], axis=0)
     strengths = (gains / (np.percentile(gains, 90) + 1e-12)).clip(max=1)
-    return Source(name, name, times, strengths, BAND_HZ, spectrum / (spectrum.max() + 1e-12))
+    return DrumSound(name, name, times, strengths, BAND_HZ, spectrum / (spectrum.max() + 1e-12))
 
 
 @cache

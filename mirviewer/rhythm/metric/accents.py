@@ -22,7 +22,7 @@ _SHORTEST_RHYTHM_SECONDS, _THREE_ONSETS_SECONDS = 1.5, 5
 
 
 @dataclass(frozen=True, eq=False)
-class Accents:
+class AccentCurve:
     """Value k belongs to the time `start` + k / `rate`. All times count from the start of the recording."""
 
     values: Floats
@@ -50,7 +50,7 @@ class Accents:
     def onsets(self, threshold: float = ONSET_THRESHOLD) -> Doubles:
         return self.candidates[self.strengths >= threshold]
 
-    def between(self, start: float, end: float) -> "Accents":
+    def between(self, start: float, end: float) -> "AccentCurve":
         first, last = (
             round((min(max(time, self.start), self.end) - self.start) * ACCENT_RATE) for time in (start, end)
         )
@@ -58,22 +58,22 @@ class Accents:
         origin = self.start + first / ACCENT_RATE
         frames, onsets = slice(first, last), slice(low, high)
         values, bass, periodic = self.values[frames], self.bass[frames], self.periodic[frames]
-        return Accents(values, bass, origin, self.candidates[onsets], self.strengths[onsets], periodic)
+        return AccentCurve(values, bass, origin, self.candidates[onsets], self.strengths[onsets], periodic)
 
-    def segments(self, boundaries: Iterable[float]) -> list["Accents"]:
+    def segments(self, boundaries: Iterable[float]) -> list["AccentCurve"]:
         """The parts between `boundaries` that have a rhythm. Long ones are divided, as no tempo holds for ever."""
         edges = [self.start, *sorted(time for time in boundaries if self.start < time < self.end), self.end]
-        parts: list[Accents] = []
+        parts: list[AccentCurve] = []
         for start, end in itertools.pairwise(edges):
             cuts = np.linspace(start, end, math.ceil((end - start) / _LONGEST_SEGMENT_SECONDS) + 1)
             parts += itertools.starmap(self.between, itertools.pairwise(cuts.tolist()))
         return [part for part in parts if part.has_rhythm]
 
-    def representative_segment(self, boundaries: Iterable[float]) -> "Accents | None":
+    def representative_segment(self, boundaries: Iterable[float]) -> "AccentCurve | None":
         return max(self.segments(boundaries), key=lambda part: float(part.values.sum()), default=None)
 
 
-def accents(excerpts: Iterable[Excerpt]) -> Accents:
+def accents(excerpts: Iterable[Excerpt]) -> AccentCurve:
     """Of consecutive excerpts. Bands are weighed in each excerpt, not in each section, so that none need be kept."""
     values, bass, strengths, periodic = ([np.zeros(0, np.float32)] for _ in range(4))
     candidates = [np.zeros(0)]
@@ -93,7 +93,7 @@ def accents(excerpts: Iterable[Excerpt]) -> Accents:
         inside = (frames >= CONTEXT_FRAMES) & (frames < CONTEXT_FRAMES + rises.shape[1])
         candidates.append(excerpt.start + (frames[inside] - CONTEXT_FRAMES) / ACCENT_RATE)
         strengths.append(heights[inside])
-    return Accents(
+    return AccentCurve(
         np.concatenate(values),
         np.concatenate(bass),
         float(start or 0),

@@ -11,7 +11,7 @@ import numpy as np
 
 from mirviewer.common.arrays import Doubles, Floats, Integers
 from mirviewer.common.progress import Progress, no_progress
-from mirviewer.rhythm.metric.accents import Accents
+from mirviewer.rhythm.metric.accents import AccentCurve
 from mirviewer.rhythm.metric.bands import ACCENT_RATE
 from mirviewer.rhythm.results import Beats, Meter
 
@@ -28,7 +28,7 @@ _BAR_SHIFT_COST = 3.0  # in the bass levels of average beats
 _EDGE_SECONDS = 0.07
 
 
-def track_grid(accents: Accents, bpm: float, meter: Meter, progress: Progress = no_progress) -> Beats:
+def track_grid(accents: AccentCurve, bpm: float, meter: Meter, progress: Progress = no_progress) -> Beats:
     """From the first onset to the last. Without `meter.beats_per_bar` there are no downbeats."""
     if not 0 < bpm < math.inf:
         raise ValueError("the tempo must be a positive number")
@@ -49,14 +49,14 @@ def track_grid(accents: Accents, bpm: float, meter: Meter, progress: Progress = 
     return Beats(beats, downbeats, tatums[inside], centres, 60 * np.diff(counts) / np.diff(borders))
 
 
-def tatum_confidences(accents: Accents, tatums: Doubles) -> Doubles:
+def tatum_confidences(accents: AccentCurve, tatums: Doubles) -> Doubles:
     """1 for a tatum on an onset, down to 0 for one that has none within half a tatum."""
     if len(tatums) < 2:
         return np.zeros(len(tatums))
     return (1 - 2 * _distances(tatums, accents.onsets()) / np.gradient(tatums)).clip(min=0)
 
 
-def _subdivision(accents: Accents, period: float, meter: Meter) -> int:
+def _subdivision(accents: AccentCurve, period: float, meter: Meter) -> int:
     """The tatum outlasts a halving or doubling of the tempo; the number of tatums in a beat does not."""
     most = max(1, min(_MOST_TATUMS, int(period / _SHORTEST_TATUM)))
     if meter.tatum:
@@ -71,7 +71,7 @@ def _subdivision(accents: Accents, period: float, meter: Meter) -> int:
     return int(np.argmax(fits >= fits.max() - 0.1)) + 1
 
 
-def _beat_counts(accents: Accents, period: float, subdivision: int, progress: Progress) -> tuple[Doubles, Doubles]:
+def _beat_counts(accents: AccentCurve, period: float, subdivision: int, progress: Progress) -> tuple[Doubles, Doubles]:
     """The borders of the blocks, and how many beats, with fractions, have passed at each."""
     beats = max(1, round(_BLOCK_SECONDS / period))
     borders = accents.start + beats * period * np.arange(math.ceil((accents.end - accents.start) / beats / period) + 1)
@@ -95,7 +95,9 @@ def _beat_counts(accents: Accents, period: float, subdivision: int, progress: Pr
     return borders, beats * np.arange(len(borders)) + steps / phases
 
 
-def _grid_costs(block: Accents, start: float, periods: Doubles, phases: int, subdivision: int, faint: float) -> Doubles:
+def _grid_costs(
+    block: AccentCurve, start: float, periods: Doubles, phases: int, subdivision: int, faint: float
+) -> Doubles:
     """(periods, phases): how far the onsets lie from the tatums, less the accent on the beats."""
     onsets = _folded(block.candidates - start, block.strengths / (block.strengths.sum() + 1), periods, phases)
     times = block.start - start + np.arange(len(block.values)) / ACCENT_RATE
@@ -114,7 +116,7 @@ def _folded(times: Doubles, weights: Floats, periods: Doubles, phases: int) -> D
     return sums.reshape(len(periods), phases).astype(np.float64)
 
 
-def _bass_levels(accents: Accents, beats: Doubles) -> Doubles:
+def _bass_levels(accents: AccentCurve, beats: Doubles) -> Doubles:
     """The dissertation takes the accent here too, but that ignores loudness and is hardly better than chance."""
     offsets = np.arange(*(round(seconds * ACCENT_RATE) for seconds in _BASS_SECONDS))
     frames = np.rint((beats - accents.start) * ACCENT_RATE).astype(np.int64)[:, None] + offsets

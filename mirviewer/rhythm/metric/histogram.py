@@ -5,7 +5,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from mirviewer.common.arrays import Doubles
 from mirviewer.common.progress import Progress, no_progress
-from mirviewer.rhythm.metric.accents import Accents
+from mirviewer.rhythm.metric.accents import AccentCurve
 from mirviewer.rhythm.metric.bands import ACCENT_RATE
 from mirviewer.rhythm.metric.periodicity import autocorrelation, beat_preference, is_peak, peak_offsets, peaks
 from mirviewer.rhythm.results import Tempo
@@ -18,13 +18,13 @@ _BLUR = np.hanning(101)
 _MOST_ALTERNATIVES, _LEAST_ALTERNATIVE_SHARE = 3, 0.1
 
 
-def tempo_by_histogram(accents: Accents, progress: Progress = no_progress) -> Tempo:
+def tempo_by_histogram(accents: AccentCurve, progress: Progress = no_progress) -> Tempo:
     """The confidence is the winner's share of all peaks."""
     periods, heights = beat_periods(accents, progress)
     return ranked_tempo(60 / periods, heights * beat_preference(periods))
 
 
-def beat_periods(accents: Accents, progress: Progress = no_progress) -> tuple[Doubles, Doubles]:
+def beat_periods(accents: AccentCurve, progress: Progress = no_progress) -> tuple[Doubles, Doubles]:
     """The peaks of the histogram, in seconds, and their heights. No tempo is preferred yet."""
     if not accents.has_rhythm:
         return np.zeros(0), np.zeros(0)

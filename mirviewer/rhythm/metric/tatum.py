@@ -7,7 +7,7 @@ import numpy as np
 
 from mirviewer.common.arrays import Doubles
 from mirviewer.common.progress import Progress, no_progress
-from mirviewer.rhythm.metric.accents import Accents
+from mirviewer.rhythm.metric.accents import AccentCurve
 from mirviewer.rhythm.metric.bands import ACCENT_RATE
 from mirviewer.rhythm.metric.periodicity import autocorrelation, is_peak, peaks
 
@@ -32,7 +32,7 @@ class Tatum:
     confidence: float  # the share of estimates that agree; those of twice or half the period count half (Eq. 4.27)
 
 
-def find_tatum(accents: Accents, progress: Progress = no_progress) -> Tatum:
+def find_tatum(accents: AccentCurve, progress: Progress = no_progress) -> Tatum:
     count = max(1, math.ceil(2 * (accents.end - accents.start) / _BLOCK_SECONDS) - 1) if accents.has_rhythm else 0
     estimates = np.full((count, len(ESTIMATORS)), np.nan)
     for index, start in enumerate(np.linspace(accents.start, max(accents.start, accents.end - _BLOCK_SECONDS), count)):
@@ -61,7 +61,7 @@ def consensus(periods: Doubles, weights: Doubles) -> float | None:
     return float(periods[low[best] : high[best]].mean())
 
 
-def _estimates(block: Accents) -> tuple[float, float, float, float]:
+def _estimates(block: AccentCurve) -> tuple[float, float, float, float]:
     onsets = block.onsets()
     if not len(onsets):
         return math.nan, math.nan, math.nan, math.nan

@@ -8,7 +8,7 @@ import numpy as np
 from mirviewer.common.arrays import Doubles
 from mirviewer.common.imports import import_lock
 from mirviewer.common.progress import Progress, no_progress
-from mirviewer.rhythm.metric.accents import Accents
+from mirviewer.rhythm.metric.accents import AccentCurve
 from mirviewer.rhythm.metric.histogram import beat_periods, tempo_by_histogram
 from mirviewer.rhythm.metric.periodicity import autocorrelation, beat_preference, peaks
 from mirviewer.rhythm.metric.tatum import find_tatum
@@ -49,7 +49,7 @@ _TEMPO_TOLERANCE = 0.04
 
 
 def tempo_by_templates(
-    accents: Accents, boundaries: Iterable[float], progress: Progress = no_progress
+    accents: AccentCurve, boundaries: Iterable[float], progress: Progress = no_progress
 ) -> tuple[Tempo, Meter]:
     """Of the segment with the most accent. If no template fits, there is no meter and the histogram gives the tempo."""
     segment = accents.representative_segment(boundaries)
@@ -59,7 +59,7 @@ def tempo_by_templates(
     return tempo_by_histogram(segment) if tempo.bpm is None else tempo, meter
 
 
-def segment_meter(segment: Accents, progress: Progress = no_progress) -> tuple[Tempo, Meter]:
+def segment_meter(segment: AccentCurve, progress: Progress = no_progress) -> tuple[Tempo, Meter]:
     """The tempo is as certain as the tatum it rests on, the meter as certain as its template fits."""
     tatum = find_tatum(segment, progress)
     if tatum.period is None:
@@ -79,7 +79,7 @@ def segment_meter(segment: Accents, progress: Progress = no_progress) -> tuple[T
     return tempo, replace(meter, tatum=beat / meter.subdivision)
 
 
-def periodicity_profile(segment: Accents, tatum: float) -> tuple[Doubles, float]:
+def periodicity_profile(segment: AccentCurve, tatum: float) -> tuple[Doubles, float]:
     """The highest autocorrelation peak near 1, 2, 3 … tatums, and the tatum as those peaks correct it."""
     correlation = autocorrelation(segment.values, round((_MULTIPLES + 1) * 1.05 * tatum * segment.rate))
     lags, heights = peaks(correlation)

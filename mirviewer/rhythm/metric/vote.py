@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from mirviewer.common.progress import Progress, no_progress
-from mirviewer.rhythm.metric.accents import Accents
+from mirviewer.rhythm.metric.accents import AccentCurve
 from mirviewer.rhythm.metric.histogram import ranked_tempo, tempo_by_histogram
 from mirviewer.rhythm.metric.periodicity import peaks
 from mirviewer.rhythm.metric.templates import NO_METER, segment_meter
@@ -28,13 +28,17 @@ class Estimate:
 
 
 def tempo_by_vote(
-    accents: Accents, boundaries: Iterable[float], progress: Progress = no_progress, *, others: Sequence[Estimate] = ()
+    accents: AccentCurve,
+    boundaries: Iterable[float],
+    progress: Progress = no_progress,
+    *,
+    others: Sequence[Estimate] = (),
 ) -> tuple[Tempo, Meter]:
     return vote([*segment_estimates(accents, boundaries, progress), *others])
 
 
 def segment_estimates(
-    accents: Accents, boundaries: Iterable[float], progress: Progress = no_progress
+    accents: AccentCurve, boundaries: Iterable[float], progress: Progress = no_progress
 ) -> list[Estimate]:
     """What the templates and the beat histogram say of each segment."""
     estimates = []

@@ -13,7 +13,7 @@ _CHANGE_FRAMES = 10
 
 
 @dataclass(frozen=True, eq=False)
-class Accents:
+class CueRows:
     """The rows of `Cues` from the whole second `start` on. All but `chroma` are at `RATE`."""
 
     start: int
@@ -37,7 +37,7 @@ class Accents:
         return np.rint((times - self.start) * RATE).astype(np.int64).clip(0, self.frames - 1)
 
 
-def accents_between(cues: Cues, start: float, end: float) -> Accents:
+def accents_between(cues: Cues, start: float, end: float) -> CueRows:
     first = min(max(0, int(start)), int(cues.duration - 1e-6))
 
     def cut(values: Halves, rate: int) -> Floats:
@@ -48,7 +48,7 @@ def accents_between(cues: Cues, start: float, end: float) -> Accents:
     slow = [*cut(cues.pitch_flux, PITCH_RATE), change_of_harmony(chroma[:12], _CHANGE_FRAMES)]
     tonal = np.array([np.interp(places, np.arange(len(row)), row) for row in slow], np.float32)
     peaks = [_peaks_scored(rows) for rows in (band_flux, cut(cues.band_rise, RATE), tonal[:2])]
-    return Accents(first, peaks[0], peaks[1], peaks[2], scored(tonal[2]), cut(cues.band_level, RATE), chroma)
+    return CueRows(first, peaks[0], peaks[1], peaks[2], scored(tonal[2]), cut(cues.band_level, RATE), chroma)
 
 
 def scored(values: Floats) -> Floats:

@@ -4,7 +4,7 @@ import numpy as np
 from scipy.ndimage import maximum_filter1d, uniform_filter1d
 
 from mirviewer.common.arrays import Doubles, Floats, Integers
-from mirviewer.rhythm.pulse.accents import Accents, change_of_harmony, scored
+from mirviewer.rhythm.pulse.accents import CueRows, change_of_harmony, scored
 from mirviewer.rhythm.pulse.cues import PITCH_RATE, RATE
 from mirviewer.rhythm.results import Meter
 
@@ -20,7 +20,7 @@ _AUDIBLE_DIVISION = 0.22  # of the accent on the beat
 class BeatProfile:
     """Measurements per beat. `beats` are at least two times within the passage."""
 
-    def __init__(self, accents: Accents, beats: Doubles) -> None:
+    def __init__(self, accents: CueRows, beats: Doubles) -> None:
         self._accents, self._beats = accents, beats
         self._onsets = maximum_filter1d(
             scored(np.array([0.5, 1, 1, 1, 1], np.float32) @ accents.band_flux + accents.pitch_flux[1]), 5

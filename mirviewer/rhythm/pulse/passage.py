@@ -9,7 +9,7 @@ from scipy.special import expit
 
 from mirviewer.common.arrays import Doubles, Floats
 from mirviewer.rhythm.grids import typical_bpm
-from mirviewer.rhythm.pulse.accents import Accents, scored
+from mirviewer.rhythm.pulse.accents import CueRows, scored
 from mirviewer.rhythm.pulse.cues import PITCH_RATE, RATE
 from mirviewer.rhythm.pulse.path import Temper, best_path
 from mirviewer.rhythm.pulse.salience import PERIODS, Salience, clarity, pulse_curve
@@ -21,8 +21,8 @@ _SALIENCE_REWARD = 8
 _DELAY_SECONDS = 0.002
 
 
-class Passage:
-    def __init__(self, accents: Accents, odds: Floats | None) -> None:
+class PassageRhythm:
+    def __init__(self, accents: CueRows, odds: Floats | None) -> None:
         """`odds` are a network's log odds of a beat, for the whole recording at `PITCH_RATE`."""
         self.accents, pulse = accents, pulse_curve(accents)
         self._pulses = [(1, pulse)]  # each after the factor on the clarity that it needs

@@ -8,7 +8,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from scipy.ndimage import gaussian_filter1d, maximum_filter1d, uniform_filter1d
 
 from mirviewer.common.arrays import Doubles, Floats, Integers
-from mirviewer.rhythm.pulse.accents import Accents, scored
+from mirviewer.rhythm.pulse.accents import CueRows, scored
 from mirviewer.rhythm.pulse.cues import RATE
 
 PERIODS = np.arange(20, 151)  # 300 to 40 BPM
@@ -19,7 +19,7 @@ _SHUFFLED_PIECES_PER_SECOND = 4
 _SHUFFLED_SECONDS = 120
 
 
-def pulse_curve(accents: Accents) -> Floats:
+def pulse_curve(accents: CueRows) -> Floats:
     """Compressed, so that a few crashes do not outweigh many even notes."""
     curve: Floats = gaussian_filter1d(scored(np.log1p((accents.blend((1, 1, 1, 1, 1)) + 0.7).clip(min=0))), 1)
     return curve

@@ -9,11 +9,11 @@ import numpy as np
 from mirviewer.common.arrays import Doubles, Floats
 from mirviewer.common.progress import Progress, no_progress
 from mirviewer.rhythm.grids import typical_bpm
-from mirviewer.rhythm.pulse.accents import Accents, accents_between
+from mirviewer.rhythm.pulse.accents import CueRows, accents_between
 from mirviewer.rhythm.pulse.bars import FEWEST_BEATS, BeatProfile, meter_of
 from mirviewer.rhythm.pulse.cues import Cues
 from mirviewer.rhythm.pulse.levels import tempi_on_one_level
-from mirviewer.rhythm.pulse.passage import Passage
+from mirviewer.rhythm.pulse.passage import PassageRhythm
 from mirviewer.rhythm.pulse.salience import clarity, pulse_curve
 from mirviewer.rhythm.results import Meter
 
@@ -28,7 +28,7 @@ _CLEAR_ATTACK = 2  # in standard deviations
 def track_beats(cues: Cues, onsets: Doubles, progress: Progress = no_progress, odds: Floats | None = None) -> Doubles:
     """At the level that a listener would most likely tap. None in silence, noise and free rhythm.
 
-    `odds` are a network's log odds of a beat, as `Passage` takes them.
+    `odds` are a network's log odds of a beat, as `PassageRhythm` takes them.
     """
     return _track(cues, onsets, odds, None, progress)
 
@@ -100,7 +100,7 @@ def may_have_pulse(cues: Cues, start: float, end: float, odds: Floats | None = N
     """A passage too short to judge gets the benefit of the doubt."""
     if end - start < _SHORTEST_JUDGED_SECONDS:
         return True
-    return Passage(accents_between(cues, start, min(end, start + _BLOCK_SECONDS)), odds).has_pulse
+    return PassageRhythm(accents_between(cues, start, min(end, start + _BLOCK_SECONDS)), odds).has_pulse
 
 
 def _profiles(cues: Cues, beats: Doubles) -> Iterator[BeatProfile]:
@@ -123,9 +123,9 @@ def _track(
 ) -> Doubles:
     """In overlapping blocks, which bounds the memory."""
 
-    def passage(start: float, end: float) -> Passage:
+    def passage(start: float, end: float) -> PassageRhythm:
         progress(start / cues.duration)
-        return Passage(accents_between(cues, start - _OVERLAP_SECONDS, end + _OVERLAP_SECONDS), odds)
+        return PassageRhythm(accents_between(cues, start - _OVERLAP_SECONDS, end + _OVERLAP_SECONDS), odds)
 
     blocks: dict[tuple[float, float], Doubles] = {}
     for start, end in _blocks(cues, span):
@@ -145,7 +145,7 @@ def _track(
     return while_music_plays(beats, onsets)
 
 
-def _natural_beats(passage: Passage) -> Doubles:
+def _natural_beats(passage: PassageRhythm) -> Doubles:
     beats = passage.beats_near(None)
     if better := _more_natural_bpm(passage.accents, beats):
         return passage.beats_at(better)
@@ -153,7 +153,7 @@ def _natural_beats(passage: Passage) -> Doubles:
     return passage.beats_near(typical_bpm(beats))
 
 
-def _more_natural_bpm(accents: Accents, beats: Doubles) -> float | None:
+def _more_natural_bpm(accents: CueRows, beats: Doubles) -> float | None:
     """Two things about the level that periodicity does not tell."""
     bpm = typical_bpm(beats)
     if bpm is None or len(beats) < FEWEST_BEATS:

@@ -10,8 +10,8 @@ from piece import SECONDS, Part, Piece, between, drift
 
 from mirviewer.common.arrays import Doubles
 from mirviewer.score.model import SAME_PLACE, Score
-from mirviewer.score.notation import interpret_file
 from mirviewer.score.process import EngraverError
+from mirviewer.score.reading.notation import interpret_file
 
 PIANOS = (0, 0, 0, 0, 1, 2)
 PLUCKED = (4, 6, 11, 24, 25, 45, 46)

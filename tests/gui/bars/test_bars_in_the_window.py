@@ -10,8 +10,8 @@ from mirviewer.annotations.numbered_layers import bars_layer
 from mirviewer.gui.bars.actions import BarActions
 from mirviewer.gui.scores import follower
 from mirviewer.gui.shell.toolbar import Toolbar
-from mirviewer.library.search import players
 from mirviewer.project import scores
+from mirviewer.score.following import players
 from tests.support.bars import played, waltz, with_repeat
 from tests.support.music import music, write
 from tests.support.user import LEFT

@@ -17,7 +17,7 @@ from mirviewer.gui.layers.transfer_dialog import TransferDialog
 from mirviewer.gui.layouts.annotate.item_table import END, LABEL, START, ItemModel
 from mirviewer.gui.plots.layer_marks import layer_colour
 from mirviewer.gui.plots.paper import Paper
-from mirviewer.library.alignment import recordings
+from mirviewer.works import alignment
 from tests.support.grooves import groove, steady_beats
 from tests.support.music import RATE, music, sine, write
 from tests.support.user import LEFT, PLAIN
@@ -371,7 +371,7 @@ def test_hits_become_layers_and_beats_are_carried_across(start, tmp_path, monkey
     choose(user, "Undo")
     assert cut not in all_layers(user.app.project)
 
-    align, reached = recordings.align_recordings, threading.Event()
+    align, reached = alignment.align_recordings, threading.Event()
 
     def stall_on_the_second(library, source, target, progress):
         while target.name == "b-other.wav":
@@ -380,7 +380,7 @@ def test_hits_become_layers_and_beats_are_carried_across(start, tmp_path, monkey
             threading.Event().wait(0.01)
         return align(library, source, target, progress)
 
-    monkeypatch.setattr(recordings, "align_recordings", stall_on_the_second)
+    monkeypatch.setattr(alignment, "align_recordings", stall_on_the_second)
     carry()
     user.wait(reached.is_set)
     QApplication.processEvents()

@@ -7,7 +7,7 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QTextBrowser
 
 from mirviewer.features.catalogue import FEATURES
-from mirviewer.gui.layouts.compare.comparison import Comparison
+from mirviewer.gui.layouts.compare.comparison import HitComparison
 from mirviewer.gui.layouts.compare.repeats import Repeats
 from mirviewer.gui.widgets.settings_form import SettingsForm
 from tests.support.music import RATE, music, write
@@ -29,7 +29,7 @@ def comparing(user):
 
 def test_inspector_shows_the_path_and_plays_either_side(comparing):
     found, panel, state = (
-        comparing.app.controller(Comparison).inspection,
+        comparing.app.controller(HitComparison).inspection,
         comparing.panels["Match Inspector"],
         comparing.state,
     )
@@ -166,7 +166,7 @@ def test_help_opens_the_lessons(user):
 
 
 def test_ticks_and_the_chosen_hit_outlast_a_repeated_search(comparing):
-    work = comparing.app.controller(Comparison)
+    work = comparing.app.controller(HitComparison)
     work.toggle_tick(next(hit for hit in work.ticked if hit != comparing.app.listening.hit))
     comparing.press(Key.Key_Q)
     comparing.window.toolbar.feature.setCurrentText("Chroma")

@@ -16,8 +16,8 @@ from mirviewer.gui.layouts.score.sheet import ScoreSheet
 from mirviewer.gui.shell.jobs import Jobs
 from mirviewer.gui.shell.state import State
 from mirviewer.gui.widgets.dock import Dock
-from mirviewer.score.engraving import engrave_in_one_line
-from mirviewer.score.engraving_model import SPACE
+from mirviewer.score.engraving.model import SPACE
+from mirviewer.score.engraving.pages import engrave_in_one_line
 from tests.support.engraved import two_staves
 
 LEFT, SHIFT = Qt.MouseButton.LeftButton, Qt.KeyboardModifier.ShiftModifier

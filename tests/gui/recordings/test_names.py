@@ -12,7 +12,7 @@ from mirviewer.gui.figures.figure import Figure
 from mirviewer.gui.figures.formats import draw_svg
 from mirviewer.gui.figures.parts import parts_of
 from mirviewer.gui.figures.settings import FigureSettings
-from mirviewer.gui.layouts.compare.comparison import Comparison
+from mirviewer.gui.layouts.compare.comparison import HitComparison
 from mirviewer.gui.recordings.label_dialog import LabelDialog
 from mirviewer.gui.search.curve_names import CurveNames
 from mirviewer.publishing.excerpts import write_excerpts
@@ -102,9 +102,9 @@ def test_hits_are_grouped_and_the_query_s_recording_is_left_out(user):
 
 def test_ticks_begin_with_other_recordings_and_are_kept_with_the_query(start, user):
     def ticked(user):
-        return [(hit.file.parent.name, colour) for hit, colour in user.app.controller(Comparison).ticked.items()]
+        return [(hit.file.parent.name, colour) for hit, colour in user.app.controller(HitComparison).ticked.items()]
 
-    comparison = user.app.controller(Comparison)
+    comparison = user.app.controller(HitComparison)
     search(user)
     assert ticked(user) == [("1", 0), ("2", 1)]
     comparison.toggle_tick(next(iter(comparison.ticked)))
@@ -115,7 +115,7 @@ def test_ticks_begin_with_other_recordings_and_are_kept_with_the_query(start, us
     assert ticked(user) == [("2", 1)]
     user.window.close_unasked()
     user = start()
-    user.app.controller(Comparison).resume()
+    user.app.controller(HitComparison).resume()
     assert ticked(user) == [("2", 1)]
 
 

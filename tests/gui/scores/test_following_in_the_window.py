@@ -3,7 +3,7 @@ import pytest
 from PySide6.QtCore import Qt
 
 from mirviewer.gui.layouts.score.reader import _shading
-from mirviewer.score.following import Correction, Following, Run
+from mirviewer.score.following.model import Correction, Following, Run
 from tests.support.music import write
 from tests.support.scores import as_abc, played, random_score
 

@@ -7,12 +7,16 @@ from PySide6.QtCore import QCoreApplication, QEvent, QObject, Qt
 from benchmarks.walker import Walker
 from mirviewer.gui import application, window
 from mirviewer.gui.layouts import LAYOUTS
-from mirviewer.gui.shell.layout import Column, Layout
+from mirviewer.gui.shell.layout import DockColumn, Layout
 from mirviewer.project.workspace.reading import read_workspace
 from tests.support.work import all_layers
 
 NEW = Layout(
-    "&Words", "Read the words.", (Column({"Waveform": 0.2, "Lyrics": 0.8}),), "lyrics_view:LyricsView", ("words/size",)
+    "&Words",
+    "Read the words.",
+    (DockColumn({"Waveform": 0.2, "Lyrics": 0.8}),),
+    "lyrics_view:LyricsView",
+    ("words/size",),
 )
 NEW_VIEW = """
 from PySide6.QtWidgets import QLabel

@@ -11,9 +11,9 @@ from PySide6.QtWidgets import QApplication, QDoubleSpinBox
 
 import mirviewer
 from mirviewer.gui.figures.texts import FigureTexts
-from mirviewer.gui.layouts.compare.comparison import Comparison
+from mirviewer.gui.layouts.compare.comparison import HitComparison
 from mirviewer.gui.layouts.groove.analysis import GrooveAnalysis
-from mirviewer.project.kinds import MARK
+from mirviewer.project.kinds import JUDGEMENT
 from mirviewer.project.workspace.reading import read_workspace
 from mirviewer.rhythm.groove.kit import DEFAULT_DRUM_METHOD, DRUM_METHODS
 from mirviewer.rhythm.methods import Corrections
@@ -76,7 +76,7 @@ def type_wording(user):
 
 def test_each_is_one_step_and_is_there_after_a_restart(user, start):
     app, hit = user.app, user.state.result.clear_hits[0]
-    (comparison := app.controller(Comparison)).resume()
+    (comparison := app.controller(HitComparison)).resume()
     user.window.docks.switch_to("Rhythm")
     states, thresholds, ticked = [all_set(user)], [app.beats.found.threshold], dict(comparison.ticked)
     for step in (
@@ -130,7 +130,7 @@ def test_a_workspace_leaves_the_users_own_as_it_was(user, tmp_path):
     app.preferences.save()
     assert "cens" not in (app.library.home.data / "settings.ini").read_text()
     with study() as stored:  # what a kill would leave, and what commands see
-        assert (stored.recording(user.state.path).manual_tuning_hz, stored.project.subjects_of(MARK)) == (442, [])
+        assert (stored.recording(user.state.path).manual_tuning_hz, stored.project.subjects_of(JUDGEMENT)) == (442, [])
 
 
 def test_emptying_the_collection_is_undone(user):

@@ -6,11 +6,11 @@ import pytest
 from mirviewer.library.home import Home
 from mirviewer.project.kinds import ONSET_MARKS
 from mirviewer.project.records import Address
+from mirviewer.project.workspace.file_with_spare import FileWithSpare
 from mirviewer.project.workspace.model import FORMAT_VERSION, ListedFile, Workspace
 from mirviewer.project.workspace.reading import read_workspace
 from mirviewer.project.workspace.recovery import Recovery
 from mirviewer.project.workspace.saving import ClashError, save_workspace
-from mirviewer.project.workspace.spared_file import SparedFile
 from mirviewer.project.workspace.writing import write_workspace
 
 
@@ -38,7 +38,7 @@ def damage(path, chance):
 
 def test_damage_to_the_file_or_its_spare_loses_nothing(tmp_path):
     for seed in range(60):
-        file, latest = SparedFile(tmp_path / str(seed) / "w.mirviewer"), work(tmp_path, *range(50))
+        file, latest = FileWithSpare(tmp_path / str(seed) / "w.mirviewer"), work(tmp_path, *range(50))
         file.write(latest)
         damage(file.path if seed % 3 else file.spare, random.Random(seed))
         read, message = file.read()
@@ -47,13 +47,13 @@ def test_damage_to_the_file_or_its_spare_loses_nothing(tmp_path):
 
 
 def test_a_garbled_version_is_not_taken_for_a_newer_one(tmp_path):
-    (file := SparedFile(tmp_path / "w.mirviewer")).write(work(tmp_path, 1))
+    (file := FileWithSpare(tmp_path / "w.mirviewer")).write(work(tmp_path, 1))
     file.path.write_bytes(file.path.read_bytes().replace(b'"version": %d' % FORMAT_VERSION, b'"version": 9'))
     assert file.read()[0] == work(tmp_path, 1)
 
 
 def test_a_kill_between_the_two_writes_is_no_damage(tmp_path):
-    (file := SparedFile(tmp_path / "w.mirviewer")).write(work(tmp_path, 1))
+    (file := FileWithSpare(tmp_path / "w.mirviewer")).write(work(tmp_path, 1))
     former = file.path.read_bytes()
     file.write(work(tmp_path, 2))
     file.path.write_bytes(former)
@@ -62,7 +62,7 @@ def test_a_kill_between_the_two_writes_is_no_damage(tmp_path):
 
 
 def test_without_a_spare_a_bad_item_costs_itself_and_the_file_is_kept(tmp_path):
-    (file := SparedFile(tmp_path / "w.mirviewer")).write(work(tmp_path, 1, 22, 33))
+    (file := FileWithSpare(tmp_path / "w.mirviewer")).write(work(tmp_path, 1, 22, 33))
     file.spare.unlink()
     file.path.write_text(damaged := file.path.read_text().replace("22", '"x"'))
     read, message = file.read()

@@ -13,7 +13,6 @@ from hypothesis import strategies as st
 from mirviewer.annotations.layers import Item, Role, Shape
 from mirviewer.features.notes import HIGHEST_TUNING_HZ, LOWEST_TUNING_HZ
 from mirviewer.library.search.hits import Passage
-from mirviewer.library.works.decisions import Standing
 from mirviewer.project import values
 from mirviewer.project.records import KINDS, Address, Change
 from mirviewer.project.workspace.model import ListedFile, Workspace
@@ -22,7 +21,8 @@ from mirviewer.project.workspace.writing import encoded
 from mirviewer.rhythm.groove.kit import LABELS
 from mirviewer.rhythm.methods import Corrections, SpanCorrection
 from mirviewer.rhythm.results import FASTEST_BPM, SLOWEST_BPM
-from mirviewer.score.following import Correction
+from mirviewer.score.following.model import Correction
+from mirviewer.works.finding.decisions import DecisionKind
 from tests.support.work import study
 
 FILE = Path("/work of mine/study/w.mirviewer").resolve()
@@ -82,7 +82,7 @@ VALUES = {
     "items": some(items).map(values.in_order),
     "score": st.builds(values.ScoreLink, flags, finite),
     "bar line": st.builds(Correction, texts, st.integers(1, 9), times),
-    "work": st.builds(values.WorkDecision, st.sampled_from(get_args(Standing)), texts, some(texts)),
+    "work": st.builds(values.WorkDecision, st.sampled_from(get_args(DecisionKind)), texts, some(texts)),
     "member": spans(times),
     "query": st.builds(lambda span, *rest: values.Query(*span, *rest), spans(times), finite, flags),
     "mark": st.builds(values.Judgement, spans(times), spans(times), flags | flags.map(np.bool_)),

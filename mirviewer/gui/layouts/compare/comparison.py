@@ -9,13 +9,13 @@ from mirviewer.library.recording import Place
 from mirviewer.library.search.grouping import by_recording
 from mirviewer.library.search.hits import Hit, SearchResult
 from mirviewer.library.search.inspection import Inspection, inspect
-from mirviewer.project.hit_marks import place_of
+from mirviewer.project.judgements import place_of
 
 MOST_TICKED = 7
 _TICKED_AT_FIRST = 4
 
 
-class Comparison(BackgroundWork):
+class HitComparison(BackgroundWork):
     def __init__(self, app: AppContext) -> None:
         super().__init__(app.jobs)
         self.inspection: Inspection | None = None  # of the hit last listened to

@@ -9,7 +9,7 @@ from mirviewer.gui.context import AppContext
 from mirviewer.gui.shell.jobs import Job
 from mirviewer.gui.shell.tasks import BackgroundWork
 from mirviewer.library.search.hits import SearchResult
-from mirviewer.project.hit_marks import RANKS_JUDGED
+from mirviewer.project.judgements import RANKS_JUDGED
 
 MOST_COMPARED = 6
 _ARCHIVE_SECONDS = 20 * 3600

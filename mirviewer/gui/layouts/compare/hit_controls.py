@@ -4,7 +4,7 @@ from PySide6.QtCore import QEvent, QObject, QRect
 from PySide6.QtGui import QColor, QMouseEvent, QPainter
 
 from mirviewer.gui.context import AppContext
-from mirviewer.gui.layouts.compare.comparison import Comparison
+from mirviewer.gui.layouts.compare.comparison import HitComparison
 from mirviewer.gui.search.hits import HitsPanel, control_boxes, paint_marks
 from mirviewer.gui.shell.icons import paint_icon
 from mirviewer.gui.widgets.rows import ITEM_ROLE, first_line
@@ -16,7 +16,7 @@ class HitControls(QObject):
 
     def __init__(self, panel: HitsPanel, app: AppContext) -> None:
         super().__init__(panel)
-        self._view, self._app, self._comparison = panel.list, app, app.controller(Comparison)
+        self._view, self._app, self._comparison = panel.list, app, app.controller(HitComparison)
         self._paint_elsewhere, panel.delegate.paint_controls = panel.delegate.paint_controls, self._paint
         panel.list.viewport().installEventFilter(self)
         self._comparison.changed.connect(panel.list.viewport().update)

@@ -8,7 +8,7 @@ from mirviewer.common.arrays import Floats
 from mirviewer.common.times import format_time
 from mirviewer.features.notes import PITCH_CLASSES
 from mirviewer.gui.context import AppContext
-from mirviewer.gui.layouts.compare.comparison import Comparison
+from mirviewer.gui.layouts.compare.comparison import HitComparison
 from mirviewer.gui.plots.drawing import image_of, paint_line, similarity_key
 from mirviewer.gui.plots.filled_curve import column_maxima
 from mirviewer.gui.plots.paper import ColourKey, Paper
@@ -34,7 +34,7 @@ class InspectorPanel(Plot):
 
     def __init__(self, app: AppContext) -> None:
         super().__init__(app.state)
-        self._work, self._listening, self._searcher = app.controller(Comparison), app.listening, app.searcher
+        self._work, self._listening, self._searcher = app.controller(HitComparison), app.listening, app.searcher
         self._bars = app.bars
         self._drawn: Inspection | None = None
         self._images: list[QImage] = []

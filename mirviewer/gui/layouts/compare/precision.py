@@ -11,7 +11,7 @@ from mirviewer.gui.plots.axes import multiples
 from mirviewer.gui.plots.drawing import legend_height, paint_legend, paint_line
 from mirviewer.gui.plots.plot import Plot
 from mirviewer.library.search.hits import SearchResult
-from mirviewer.project.hit_marks import RankScore, average_precision, precision_and_recall
+from mirviewer.project.judgements import RankScore, average_precision, precision_and_recall
 
 HELP = (
     "Going down each feature's first 20 hits: how many of the passages that you marked right have been found (recall, "

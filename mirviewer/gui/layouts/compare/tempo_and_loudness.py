@@ -10,13 +10,13 @@ from mirviewer.common.arrays import Doubles
 from mirviewer.common.times import format_time
 from mirviewer.common.words import signed
 from mirviewer.gui.context import AppContext
-from mirviewer.gui.layouts.compare.comparison import Comparison
+from mirviewer.gui.layouts.compare.comparison import HitComparison
 from mirviewer.gui.plots.bar_marks import paint_bar_lines, paint_bar_ruler
 from mirviewer.gui.plots.drawing import legend_height, paint_legend, paint_line
 from mirviewer.gui.plots.plot import Plot
 from mirviewer.gui.shell.theme import translucent
-from mirviewer.library.alignment.tempo_and_loudness import Shape, shapes
 from mirviewer.library.search.hits import Hit
+from mirviewer.library.search.tempo_and_loudness import TempoAndLoudness, shapes
 
 HELP = (
     "How each performer shapes the passage, over the query's time. Above, the tempo, where 100 % is the mean of the "
@@ -37,9 +37,9 @@ class TempoAndLoudnessPanel(Plot):
 
     def __init__(self, app: AppContext) -> None:
         super().__init__(app.state)
-        self._work, self._listening, self._searcher = app.controller(Comparison), app.listening, app.searcher
+        self._work, self._listening, self._searcher = app.controller(HitComparison), app.listening, app.searcher
         self._times: Doubles = np.zeros(0)
-        self.curves: dict[Hit | None, Shape] = {}  # None is the query
+        self.curves: dict[Hit | None, TempoAndLoudness] = {}  # None is the query
         self._tempo_limit, self._loudness_limit = 3.0, 30
         self.set_margins(top=legend_height(self))
         self._bars = app.bars
@@ -121,7 +121,7 @@ class TempoAndLoudnessPanel(Plot):
     def _legend(self) -> list[tuple[str, str]]:
         return [(self._colour(hit), self._name(hit)) for hit in self.curves]
 
-    def _heights(self, shape: Shape) -> tuple[Doubles, Doubles]:
+    def _heights(self, shape: TempoAndLoudness) -> tuple[Doubles, Doubles]:
         tempo, loudness = np.log(shape.tempo) / math.log(self._tempo_limit), shape.loudness / self._loudness_limit
         return _TEMPO_MIDDLE + _REACH * tempo, _LOUDNESS_MIDDLE + _REACH * loudness
 
@@ -133,7 +133,9 @@ class TempoAndLoudnessPanel(Plot):
     def _ticks(self, low: float, high: float, room: float) -> list[tuple[float, str]]:
         sides = (-1, 0, 1) if room >= 8 else (0,)
         ratio, level = _TEMPO_LIMITS[self._tempo_limit], _LOUDNESS_LIMITS[self._loudness_limit]
-        tempo, loudness = self._heights(Shape(ratio ** np.array(sides, float), level * np.array(sides, float)))
+        tempo, loudness = self._heights(
+            TempoAndLoudness(ratio ** np.array(sides, float), level * np.array(sides, float))
+        )
         labels = [*(f"{100 * ratio**side:.0f} %" for side in sides), *(signed(level * side) for side in sides)]
         return list(zip([*tempo.tolist(), *loudness.tolist()], labels, strict=True))
 

@@ -7,7 +7,7 @@ from typing import cast
 from mirviewer.features.catalogue import FEATURES
 from mirviewer.gui.context import AppContext
 from mirviewer.gui.layouts.compare import feature_curves, inspector, precision, self_similarity, tempo_and_loudness
-from mirviewer.gui.layouts.compare.comparison import Comparison
+from mirviewer.gui.layouts.compare.comparison import HitComparison
 from mirviewer.gui.layouts.compare.evaluation import Evaluation
 from mirviewer.gui.layouts.compare.hit_controls import HitControls
 from mirviewer.gui.layouts.compare.repeats import Repeats
@@ -22,7 +22,7 @@ from mirviewer.gui.widgets.menus import submenu
 class CompareView(LayoutView):
     def __init__(self, app: AppContext, commands: Actions, shared: Mapping[str, Dock]) -> None:
         super().__init__(app, commands, shared)
-        self._comparison, self._evaluation = app.controller(Comparison), app.controller(Evaluation)
+        self._comparison, self._evaluation = app.controller(HitComparison), app.controller(Evaluation)
         listening, repeats, make = app.listening, app.controller(Repeats), partial(make_action, self)
         self._of_hit = [
             make("&Tick the Hit", lambda: self._comparison.toggle_tick(listening.hit) if listening.hit else None, "X"),

@@ -13,7 +13,7 @@ from mirviewer.gui.context import AppContext
 from mirviewer.gui.layouts.groove.analysis import SOUNDS, GrooveAnalysis
 from mirviewer.gui.widgets.buttons import make_action
 from mirviewer.gui.widgets.save_dialog import ask_for_file
-from mirviewer.rhythm.groove.kit import DRUM_METHODS, LABELS, Source
+from mirviewer.rhythm.groove.kit import DRUM_METHODS, LABELS, DrumSound
 
 _MIDI_FILES, _SOUND_FILES = {".mid": "MIDI"}, {".wav": "WAV", ".flac": "FLAC"}
 
@@ -67,7 +67,7 @@ class GrooveActions(QObject):
                 self._list_labels(menu, source)
                 menu.popup(place)
 
-    def _sources(self) -> tuple[Source, ...]:
+    def _sources(self) -> tuple[DrumSound, ...]:
         return self._work.whole.drums.sources if self._work.whole else ()
 
     def _list_sources(self) -> None:
@@ -78,7 +78,7 @@ class GrooveActions(QObject):
             title = f"Row {row}: {LABELS[source.instrument]}, {counted(len(source.times), 'hit')}"
             self._list_labels(self.relabel.addMenu(title), source)
 
-    def _list_labels(self, menu: QMenu, source: Source) -> None:
+    def _list_labels(self, menu: QMenu, source: DrumSound) -> None:
         for label, title in LABELS.items():
             relabel = partial(self._work.relabel, source.name, label)
             menu.addAction(make_action(menu, title, relabel, checked=label == source.instrument))

@@ -9,7 +9,7 @@ from mirviewer.gui.context import AppContext
 from mirviewer.gui.layouts.groove.analysis import GrooveAnalysis
 from mirviewer.gui.layouts.groove.drum_colours import drum_colour
 from mirviewer.gui.plots.time_plot import TimePlot
-from mirviewer.rhythm.groove.kit import LABELS, NOT_A_DRUM, Source
+from mirviewer.rhythm.groove.kit import LABELS, NOT_A_DRUM, DrumSound
 
 HELP = (
     "Each stroke is a drum hit, and the taller, the harder. A row is one sound that the detector has told apart; at "
@@ -30,7 +30,7 @@ class DrumPanel(TimePlot):
     def __init__(self, app: AppContext) -> None:
         super().__init__(app)
         self._work = app.controller(GrooveAnalysis)
-        self._sources: tuple[Source, ...] = ()
+        self._sources: tuple[DrumSound, ...] = ()
         self.advice = ""
         self._work.changed.connect(self.redraw_soon)
 
@@ -82,11 +82,11 @@ class DrumPanel(TimePlot):
         height = max(self.area.height() - _BEAT_MARK_PIXELS, 1) / len(self._sources)
         return QRectF(self.area.left(), round(self.area.top() + row * height), self.area.width(), height)
 
-    def _source_at(self, point: QPointF) -> Source | None:
+    def _source_at(self, point: QPointF) -> DrumSound | None:
         lanes = ((self._lane(row), source) for row, source in enumerate(self._sources))
         return next((source for lane, source in lanes if lane.top() <= point.y() <= lane.bottom()), None)
 
-    def _strokes(self, source: Source, lane: QRectF) -> list[QLineF]:
+    def _strokes(self, source: DrumSound, lane: QRectF) -> list[QLineF]:
         """At most one for each pixel, however many hits there are."""
         (start, end), width = self.x_range, int(lane.width())
         seen = slice(*np.searchsorted(source.times, (start, end)))
@@ -101,7 +101,7 @@ class DrumPanel(TimePlot):
             for side in sides
         ]
 
-    def _paint_name(self, painter: QPainter, source: Source, lane: QRectF) -> None:
+    def _paint_name(self, painter: QPainter, source: DrumSound, lane: QRectF) -> None:
         font = QFont(self.left_axis.style["tickFont"])
         font.setPointSizeF(0.92 * font.pointSizeF())  # the names have no more room than other panels' numbers
         painter.setFont(font)
@@ -113,7 +113,7 @@ class DrumPanel(TimePlot):
         painter.setPen(QColor(self.state.theme.dim if source.instrument == NOT_A_DRUM else self.state.theme.text))
         painter.drawText(button, Qt.AlignmentFlag.AlignCenter | Qt.TextFlag.TextDontClip, LABELS[source.instrument])
 
-    def _paint_spectrum(self, painter: QPainter, source: Source, lane: QRectF) -> None:
+    def _paint_spectrum(self, painter: QPainter, source: DrumSound, lane: QRectF) -> None:
         left, right, foot = lane.right() + 8, self.width() - 6, lane.bottom() - 2
         tops = foot - min(lane.height() - 6, 28) * np.interp(_SPECTRUM_HZ, source.hz, source.spectrum)
         outline = [QPointF(x, y) for x, y in zip(np.linspace(left, right, len(tops)), tops, strict=True)]

@@ -25,7 +25,7 @@ from mirviewer.harmony.results import ChordSpan, Harmony, place_at, stretch_at
 from mirviewer.harmony.spelling import in_words, numeral, symbol
 from mirviewer.library.recording import Recording
 from mirviewer.project.answers.harmony import choose_harmony
-from mirviewer.score.following import Following
+from mirviewer.score.following.model import Following
 
 TIME_SCALES = {2: "2 s", 4: "4 s", 8: "8 s", 15: "15 s", 30: "30 s", 60: "1 min", 180: "3 min", 600: "10 min"}
 _USUAL_TIME_SCALE = 8
@@ -33,7 +33,7 @@ _LEAD_IN_SECONDS = 2
 
 
 @dataclass(frozen=True, eq=False)
-class Findings:
+class FoundHarmony:
     harmony: Harmony
     chroma: FeaturePicture
     tones: ChordTones
@@ -47,14 +47,14 @@ class HarmonyAnalysis(BackgroundWork):
 
     def __init__(self, app: AppContext) -> None:
         super().__init__(app.jobs)
-        self.found: Findings | None = None
+        self.found: FoundHarmony | None = None
         self.place = 0  # of the chord under the playhead
         self.candidate = 0  # which of its candidates is being explained
         self.sounds = False
         self._state, self._library, self._preferences = app.state, app.library, app.preferences
         self._scores, self._viewer, self._mixer = app.scores, app.viewer, app.transport.player.mixer
         self._layers, self._own = app.layers, list[Layer]()
-        self._heard: Findings | None = None  # before the user's word
+        self._heard: FoundHarmony | None = None  # before the user's word
         self._asked: tuple[Recording | None, list[Following]] = (None, [])
         for signal in (
             app.state.facts_changed,
@@ -155,28 +155,28 @@ class HarmonyAnalysis(BackgroundWork):
             )
         self._after_task()
 
-    def _find(self, recording: Recording, followings: list[Following], job: Job) -> Findings:
+    def _find(self, recording: Recording, followings: list[Following], job: Job) -> FoundHarmony:
         with import_lock:
-            from mirviewer.library.harmony import harmony_of
+            from mirviewer.harmony.recordings import harmony_of
 
         harmony = harmony_of(self._library, recording, followings, part_of(job.progress, 0, 0.9))
         pitch = self._library.analyse(recording.path, choose_feature("pitch"), part_of(job.progress, 0.9, 1)).feature
         chroma = robust_chroma(pitch, RobustSettings(key_removal=0))  # or the notes of the key would fade
         titles = tuple(each.score.title for each in followings)
-        return Findings(harmony, feature_picture(chroma, FEATURES["robust"]), _tones(harmony, recording), titles)
+        return FoundHarmony(harmony, feature_picture(chroma, FEATURES["robust"]), _tones(harmony, recording), titles)
 
     def _own_layers(self) -> list[Layer]:
         shown = self._layers.shown(self._state.recording) if self._state.recording else ()
         return [layer for layer in shown if layer.role in ("chords", "keys")]
 
-    def _take(self, heard: Findings) -> None:
+    def _take(self, heard: FoundHarmony) -> None:
         self._heard, self._own, self.found = heard, self._own_layers(), heard
         if self._own and self._state.recording:
             harmony = choose_harmony(self._own, heard.harmony)
             self.found = replace(heard, harmony=harmony, tones=_tones(harmony, self._state.recording))
         self.place, self.candidate = self._place_in(self.found), 0
 
-    def _place_in(self, found: Findings) -> int:
+    def _place_in(self, found: FoundHarmony) -> int:
         """The breath before the first chord needs no explaining."""
         chords = found.harmony.chords
         begins_soon = len(chords) > 1 and chords[0].chord is None and chords[0].end < _LEAD_IN_SECONDS

@@ -9,7 +9,7 @@ from mirviewer.common.times import format_span
 from mirviewer.gui.context import AppContext
 from mirviewer.gui.layouts.harmony import USES_SCORE
 from mirviewer.gui.layouts.harmony.actions import HarmonyActions
-from mirviewer.gui.layouts.harmony.analysis import Findings, HarmonyAnalysis
+from mirviewer.gui.layouts.harmony.analysis import FoundHarmony, HarmonyAnalysis
 from mirviewer.gui.layouts.harmony.note_bars import NoteBars
 from mirviewer.gui.widgets.buttons import tick_box, tie_to_action
 from mirviewer.gui.widgets.labels import plain_label
@@ -89,7 +89,7 @@ class HarmonyPanel(QScrollArea):
         self.source.setText(remark + self._source_of(found))
         self._update_chord()
 
-    def _source_of(self, found: Findings) -> str:
+    def _source_of(self, found: FoundHarmony) -> str:
         if not found.scores:
             return "Found from the sound alone."
         share = sum(end - start for start, end in found.harmony.scored) / self._state.duration

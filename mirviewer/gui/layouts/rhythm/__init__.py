@@ -1,16 +1,16 @@
 """The Rhythm layout."""
 
-from mirviewer.gui.shell.layout import RECORDINGS, Column, Layout
+from mirviewer.gui.shell.layout import RECORDINGS, DockColumn, Layout
 
 LAYOUT = Layout(
     title="&Rhythm",
     summary="Find onsets, beats, tempo and meter, and correct them by ear.",
     columns=(
         RECORDINGS,
-        Column(
+        DockColumn(
             {"Waveform": 0.125, "Spectrogram": 0.29, "Feature": 0, "Accents": 0, "Onsets": 0.245, "Tempogram": 0.34}
         ),
-        Column({"Rhythm": 1}, 39),
+        DockColumn({"Rhythm": 1}, 39),
     ),
     view=f"{__name__}.view:RhythmView",
 )

@@ -9,7 +9,7 @@ from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QColor, QFont, QFontMetricsF, QImage, QPainter, QPainterPath, QPen, QTransform
 
 from mirviewer.common.arrays import Doubles, Integers
-from mirviewer.score.engraving_model import SPACE, Shape, System, Text
+from mirviewer.score.engraving.model import SPACE, Shape, System, Text
 
 _FONT_PIXELS = 100  # outlines are taken at this size and scaled
 _TIMES = ["Times New Roman", "Liberation Serif", "Nimbus Roman", "Times"]

@@ -15,11 +15,11 @@ from mirviewer.gui.shell.icons import icon
 from mirviewer.gui.shell.jobs import Job, Jobs
 from mirviewer.gui.shell.state import State
 from mirviewer.gui.widgets.buttons import chooser, show_choice
-from mirviewer.score.engraving_model import System
+from mirviewer.score.engraving.model import System
 from mirviewer.score.model import Score
 from mirviewer.score.process import Engraver, EngraverError
-from mirviewer.score.reading import MOTIF_NOTATIONS, read_motif
-from mirviewer.score.spelling import abc_note, pae_note
+from mirviewer.score.reading.files import MOTIF_NOTATIONS, read_motif
+from mirviewer.score.reading.spelling import abc_note, pae_note
 
 HELP = (
     "Enter a few notes, and find them in the recordings. No tempo is needed. Choose a note value and click the keys, "

@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QFrame
 
 from mirviewer.gui.layouts.score.ink import picture_of
 from mirviewer.gui.shell.state import State
-from mirviewer.score.engraving_model import SPACE, System
+from mirviewer.score.engraving.model import SPACE, System
 
 _SPACES_HIGH = 10  # the staff, and two ledger lines on either side
 _SPACE_PIXELS = (4, 12)

@@ -11,8 +11,8 @@ from mirviewer.gui.widgets.labels import plain_label
 from mirviewer.gui.widgets.names import tooltip
 from mirviewer.gui.widgets.rows import ITEM_ROLE, Index, RowDelegate, write
 from mirviewer.library.recording import Recording
-from mirviewer.score.following import Following
-from mirviewer.score.repeats import account
+from mirviewer.score.following.model import Following
+from mirviewer.score.following.repeats import account
 
 HELP = (
     "The recordings that play this score, in any key, whole or in part, and what each does with its repeats. "

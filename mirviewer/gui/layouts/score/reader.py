@@ -5,9 +5,9 @@ from PySide6.QtCore import QObject
 
 from mirviewer.gui.context import AppContext
 from mirviewer.gui.layouts.score.sheet import ScoreSheet
-from mirviewer.score.following import LEAST_TRUST, Following
+from mirviewer.score.following.model import LEAST_TRUST, Following
 from mirviewer.score.model import SAME_PLACE
-from mirviewer.score.query import NoteQuery
+from mirviewer.score.searching.query import NoteQuery
 
 _INVITATION = "Drop a score here, or choose Score ▸ Link a Score: MusicXML, MEI, Humdrum, ABC or MIDI."
 # A note is heard a little after its time, and must not lose its attack.

@@ -13,7 +13,7 @@ from mirviewer.gui.layouts.score.ink import picture_of, strips_of
 from mirviewer.gui.layouts.score.typesetter import Gap, Typesetter
 from mirviewer.gui.shell.jobs import Jobs
 from mirviewer.gui.shell.state import State
-from mirviewer.score.engraving_model import SPACE, System
+from mirviewer.score.engraving.model import SPACE, System
 from mirviewer.score.model import Score
 
 ZOOM_STEP = 1.2

@@ -17,7 +17,7 @@ from mirviewer.gui.shell.jobs import Jobs
 from mirviewer.gui.shell.state import State
 from mirviewer.gui.shell.theme import translucent
 from mirviewer.gui.widgets.labels import ShortenedLabel
-from mirviewer.score.engraving_model import SPACE, TEXT_SIZE, System
+from mirviewer.score.engraving.model import SPACE, TEXT_SIZE, System
 from mirviewer.score.model import SAME_PLACE, Score
 
 HELP = (

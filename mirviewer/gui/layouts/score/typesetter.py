@@ -12,12 +12,12 @@ from mirviewer.common.arrays import Integers
 from mirviewer.common.errors import MirviewerError
 from mirviewer.common.progress import Progress
 from mirviewer.gui.shell.jobs import Job, Jobs
-from mirviewer.score.engraving_model import SPACE, System
-from mirviewer.score.engraving_roll import roll
+from mirviewer.score.engraving.model import SPACE, System
+from mirviewer.score.engraving.roll import roll
 from mirviewer.score.model import Score
 from mirviewer.score.process import Engraver, EngraverError
 
-ENGRAVING = "mirviewer.score.engraving"
+ENGRAVING = "mirviewer.score.engraving.pages"
 
 # In weight, which is notes plus bars of each staff.
 _BATCH, _HEAVIEST_EXCERPT = 700, 8000

@@ -20,10 +20,10 @@ from mirviewer.gui.shell.layout import LayoutView
 from mirviewer.gui.widgets.buttons import make_action
 from mirviewer.gui.widgets.dock import Dock
 from mirviewer.gui.widgets.names import tooltip
-from mirviewer.library.scores.tones import tone_file
 from mirviewer.score.model import Score
-from mirviewer.score.query import NoteQuery, note_query, single_note
-from mirviewer.score.reading import MOTIF_NOTATIONS, SCORE_SUFFIXES
+from mirviewer.score.reading.files import MOTIF_NOTATIONS, SCORE_SUFFIXES
+from mirviewer.score.searching.query import NoteQuery, note_query, single_note
+from mirviewer.score.searching.tone_files import tone_file
 
 _FILE_TYPES = f"Scores ({' '.join(f'*{suffix}' for suffix in SCORE_SUFFIXES)});;All files (*)"
 _HOW_TO_SELECT = "Drag across a few bars of the score, or type a motif."
@@ -145,6 +145,6 @@ class ScoreView(LayoutView):
 
 def _warm_up(job: Job) -> None:
     with import_lock:
-        from mirviewer.library.search.notes import warm_up
+        from mirviewer.score.searching.notes import warm_up
 
     warm_up()

@@ -42,7 +42,7 @@ class LabelPlayer(BackgroundWork):
 
         def sample(job: Job) -> Path:
             with import_lock:
-                from mirviewer.library.label_rhythm import label_rhythm_file
+                from mirviewer.similar.label_rhythm import label_rhythm_file
 
             return label_rhythm_file(library, members, job.progress, seed=seed)
 

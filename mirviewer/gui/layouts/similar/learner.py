@@ -7,11 +7,11 @@ from mirviewer.gui.recordings.collection_results import CollectionResults
 from mirviewer.gui.recordings.labelling import Labelling
 from mirviewer.gui.shell.jobs import Job, Jobs
 from mirviewer.gui.shell.preferences import Preferences
-from mirviewer.library.learning import Learned, learn_labels
 from mirviewer.project.labels import suggest
 from mirviewer.similar.codes import DEFAULT_CODE
 from mirviewer.similar.description import Description
 from mirviewer.similar.labels import KINDS
+from mirviewer.similar.suggesting import Learned, learn_labels
 
 
 class Learner(QObject):

@@ -20,10 +20,10 @@ from mirviewer.gui.widgets.buttons import menu_button
 from mirviewer.gui.widgets.labels import ShortenedLabel, plain_label
 from mirviewer.gui.widgets.names import tooltip
 from mirviewer.gui.widgets.rows import ITEM_ROLE, Index, ListWithKeys, RowDelegate, write
-from mirviewer.library.learning import tempo_at
 from mirviewer.library.recording import Recording
 from mirviewer.similar.codes import DEFAULT_CODE
 from mirviewer.similar.labels import KINDS
+from mirviewer.similar.suggesting import tempo_at
 
 HELP = (
     "Label some recordings, and a classifier learns to suggest labels for the rest. Suggestions carry a question mark "

@@ -11,8 +11,8 @@ from mirviewer.gui.context import AppContext
 from mirviewer.gui.layouts.works.panel import WorkPanel
 from mirviewer.gui.plots.images import PlacedImage, colour_table, enlarged
 from mirviewer.gui.plots.paper import ColourKey
-from mirviewer.library.works.axis import Level
-from mirviewer.library.works.correlation import Correlation, correlate
+from mirviewer.works.comparing.axis import Level
+from mirviewer.works.comparing.correlation import Correlation, correlate
 
 HELP = (
     "How alike two performers shape the selected bars: the correlation (Pearson's r) of their tempo or loudness, "

@@ -11,7 +11,7 @@ from mirviewer.gui.layouts.works.panel import WorkPanel
 from mirviewer.gui.plots.axes import time_ticks
 from mirviewer.gui.shell.state import zoomed
 from mirviewer.gui.shell.theme import translucent
-from mirviewer.library.works.axis import STEP_SECONDS
+from mirviewer.works.comparing.axis import STEP_SECONDS
 
 _BAR_STEPS = (1, 2, 4, 8, 20, 50, 100, 200, 500)
 _NARROWEST_STEPS, _LEAST_DRAG_PIXELS = 4, 4

@@ -9,20 +9,20 @@ from mirviewer.common.errors import MirviewerError
 from mirviewer.gui.context import AppContext
 from mirviewer.gui.shell.jobs import Job
 from mirviewer.gui.shell.tasks import BackgroundWork
-from mirviewer.library.works.axis import LEVELS, Level, Section
-from mirviewer.library.works.comparison import Comparison
-from mirviewer.library.works.measures import Measures, measure
-from mirviewer.library.works.model import Member, Work
 from mirviewer.project.answers.performances import ComparisonPlan, compare, plan_comparison
 from mirviewer.project.kinds import REFERENCE
 from mirviewer.project.works import choosing_reference, reference_of
+from mirviewer.works.comparing.axis import LEVELS, Level, Section
+from mirviewer.works.comparing.comparison import Comparison
+from mirviewer.works.comparing.statistics import Statistics, statistics_by
+from mirviewer.works.model import Member, Work
 
 
 @dataclass(frozen=True, eq=False)
 class Compared:
     key: str  # the work's
     comparison: Comparison
-    measures: dict[Level, Measures]
+    measures: dict[Level, Statistics]
     marks: list[Section]  # the items of the work's layers
 
 
@@ -120,7 +120,7 @@ class Comparer(BackgroundWork):
 
     def _compare(self, key: str, plan: ComparisonPlan, job: Job) -> Compared:
         comparison, marks = compare(self._app.library, plan, job.progress)
-        return Compared(key, comparison, {level: measure(comparison, level) for level in LEVELS}, marks)
+        return Compared(key, comparison, {level: statistics_by(comparison, level) for level in LEVELS}, marks)
 
     def _finish(self, compared: Compared) -> None:
         self._done = True

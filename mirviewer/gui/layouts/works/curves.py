@@ -14,7 +14,7 @@ from mirviewer.gui.layouts.works.axis_panel import AxisPanel
 from mirviewer.gui.plots.axes import number_ticks
 from mirviewer.gui.plots.drawing import paint_line
 from mirviewer.gui.shell.theme import translucent
-from mirviewer.library.works.measures import Quantity
+from mirviewer.works.comparing.statistics import Quantity
 
 _COMMON = (
     " The broad line is the median of all performances, and the band holds their middle half. A line breaks off where "

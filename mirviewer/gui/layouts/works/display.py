@@ -11,10 +11,10 @@ from mirviewer.gui.context import AppContext
 from mirviewer.gui.layouts.works.comparer import Compared, Comparer
 from mirviewer.gui.shell.state import fitted
 from mirviewer.gui.shell.tasks import BackgroundWork
-from mirviewer.library.works.axis import LEVELS, Level
-from mirviewer.library.works.comparison import Comparison
-from mirviewer.library.works.measures import Measures, Quantity
 from mirviewer.publishing.work_table import performance_names, year_of
+from mirviewer.works.comparing.axis import LEVELS, Level
+from mirviewer.works.comparing.comparison import Comparison
+from mirviewer.works.comparing.statistics import Quantity, Statistics
 
 Order: TypeAlias = Literal["year", "name", "duration"]
 
@@ -61,7 +61,7 @@ class Display(BackgroundWork):
         return self.compared.comparison
 
     @property
-    def measures(self) -> Measures:
+    def measures(self) -> Statistics:
         assert self.compared
         return self.compared.measures[self.level]
 

@@ -12,7 +12,7 @@ from mirviewer.gui.context import AppContext
 from mirviewer.gui.layouts.works.display import Display
 from mirviewer.gui.plots.plot import Plot
 from mirviewer.gui.widgets.names import tooltip
-from mirviewer.library.works.measures import Measures
+from mirviewer.works.comparing.statistics import Statistics
 
 _STEPS = {Qt.Key.Key_Up: -1, Qt.Key.Key_Left: -1, Qt.Key.Key_Down: 1, Qt.Key.Key_Right: 1}
 
@@ -56,7 +56,7 @@ class WorkPanel(Plot):
         counted = self.display.comparison.axis.counted
         return f"{counted} per minute" if counted else "% of the mean"
 
-    def figures(self, measures: Measures, row: int, group: int) -> str:
+    def figures(self, measures: Statistics, row: int, group: int) -> str:
         """For the read-out."""
         tempo, axis = measures.tempo[row, group], self.display.comparison.axis
         words = [axis.describe_tempo(tempo)] if np.isfinite(tempo) else []

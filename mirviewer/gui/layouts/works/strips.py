@@ -16,7 +16,7 @@ from mirviewer.gui.plots.drawing import colour_map
 from mirviewer.gui.plots.images import PlacedImage, colour_table
 from mirviewer.gui.plots.paper import ColourKey
 from mirviewer.gui.shell.state import fitted, zoomed
-from mirviewer.library.works.axis import Section
+from mirviewer.works.comparing.axis import Section
 
 HELP = (
     "A strip for each performance, with the same music one above the other. Brighter is faster, or louder. A repeat "

@@ -21,7 +21,7 @@ from mirviewer.gui.widgets.dock import Dock
 from mirviewer.gui.widgets.labels import ShortenedLabel
 from mirviewer.gui.widgets.names import tooltip
 from mirviewer.library.recording import Recording
-from mirviewer.library.works.axis import LEVELS
+from mirviewer.works.comparing.axis import LEVELS
 
 _CHOICES: dict[str, dict[str, str]] = {
     "quantity": {"tempo": "Tempo", "loudness": "Loudness"},

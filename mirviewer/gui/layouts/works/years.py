@@ -9,8 +9,8 @@ from PySide6.QtGui import QColor, QMouseEvent, QPainter, QPen
 from mirviewer.gui.context import AppContext
 from mirviewer.gui.layouts.works.panel import WorkPanel
 from mirviewer.gui.plots.axes import multiples, number_ticks
-from mirviewer.library.works.measures import Measures, measure_passage
-from mirviewer.publishing.work_parts import part_played, shared_passage
+from mirviewer.works.comparing.parts import part_played, shared_passage
+from mirviewer.works.comparing.statistics import Statistics, statistics_of_passage
 
 HELP = (
     "The mean tempo of the selected bars, or else of those that all play, against the year in each recording's tags. "
@@ -30,7 +30,7 @@ class YearsPanel(WorkPanel):
         self.labels: dict[int, QRectF] = {}
         self.parts: dict[int, str] = {}  # of the passage, for those that do not play all of it
         self.passage = (0, 1)
-        self._measures: Measures | None = None
+        self._measures: Statistics | None = None
         for signal in (self.display.changed, self.display.selected):
             signal.connect(self._forget)
         self.left_axis.relabel(lambda low, high, room: number_ticks(low, high, room / 1.3))
@@ -43,7 +43,7 @@ class YearsPanel(WorkPanel):
             return
         if not self._measures:
             self.passage = display.selection or shared_passage(display.comparison, *display.passage)
-            self._measures = measure_passage(display.comparison, *self.passage)
+            self._measures = statistics_of_passage(display.comparison, *self.passage)
             self.parts = {row: part_played(display.comparison, row, *self.passage) for row in display.rows}
         tempi = {row: tempo for row in display.rows if np.isfinite(tempo := float(self._measures.tempo[row, 0]))}
         if not tempi:

@@ -1,1 +1,0 @@
-"""Which moment of one recording answers to which of another, in seconds."""

@@ -1,1 +1,0 @@
-"""Scores in the library: read once, followed through recordings, and sounded."""

@@ -1,1 +1,0 @@
-"""Works: which recordings play the same piece, and how their performances compare."""

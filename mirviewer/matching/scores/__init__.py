@@ -1,1 +1,0 @@
-"""A score against recordings: searching for its notes, and following it through a performance."""

@@ -1,1 +1,0 @@
-"""Which recordings play the same music."""

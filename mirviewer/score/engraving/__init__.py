@@ -1,0 +1,1 @@
+"""From a `Score` to shapes that can be painted."""

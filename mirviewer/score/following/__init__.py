@@ -1,0 +1,1 @@
+"""Where a score lies in a recording."""

@@ -1,0 +1,70 @@
+"""What the readers of MusicXML, MEI and MIDI gather, and the `Score` made of it."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field, replace
+from typing import NamedTuple
+
+import numpy as np
+
+from mirviewer.score.bars import counted
+from mirviewer.score.model import SAME_PLACE, Measure, Notes, Score, TimeSignature
+from mirviewer.score.process import EngraverError
+from mirviewer.score.reading.limits import check_counts
+
+GRACE_LENGTH = 0.125  # in quarters
+SLOWEST, FASTEST = 10, 1000  # quarters a minute that are believed
+
+_SHORTEST = 0.03
+
+
+class Note(NamedTuple):
+    start: float
+    end: float
+    pitch: int
+    staff: int
+    is_struck: bool = True
+    id: str = ""
+
+
+@dataclass
+class ScoreBuilder:
+    parts: list[str] = field(default_factory=list)
+    measures: list[Measure] = field(default_factory=list)
+    notes: list[Note] = field(default_factory=list)
+    section_starts: set[int] = field(default_factory=set)  # measures after a double bar
+    has_tempo: bool = False
+
+    def repeat(self, notes: Iterable[Note], start: float, end: float, distance: float, name: str) -> None:
+        """Fills the place of a sign such as %, with those of `notes` that lie `distance` before it."""
+        earlier = [each for each in notes if start - SAME_PLACE <= each.start + distance < end - SAME_PLACE]
+        self.notes += [each._replace(start=each.start + distance, end=each.end + distance, id=name) for each in earlier]
+        check_counts(notes=len(self.notes))
+
+    def score(self) -> Score:
+        """Without path, fingerprint, names and engraving."""
+        check_counts(notes=len(self.notes), measures=len(self.measures))
+        if not self.measures:
+            raise EngraverError("it has no bars")
+        rows = sorted(each for each in self.notes if 0 <= each.pitch < 128)
+        starts, ends, pitches, staves, is_struck = np.array([each[:5] for each in rows], float).reshape(-1, 5).T.copy()
+        ends = np.maximum(ends, starts + _SHORTEST)
+        notes = Notes(starts, ends, pitches.astype(np.int64), staves.astype(np.int64), is_struck.astype(bool))
+        measures = counted(self.measures, self.section_starts)
+        score = Score(None, "", "", "", tuple(self.parts), measures, notes, tuple(each.id for each in rows))
+        return replace(score, has_tempo=self.has_tempo)
+
+
+def free_meter(length: float) -> TimeSignature:
+    """For a measure without a time signature: one that it fills."""
+    unit = next((each for each in (4, 8, 16, 32) if abs(length * each / 4 - round(length * each / 4)) < SAME_PLACE), 4)
+    return TimeSignature(max(1, int(length * unit / 4 + SAME_PLACE)), unit)
+
+
+def staff_names(parts: list[tuple[str, int]]) -> list[str]:
+    """For parts given by their name, if any, and their number of staves."""
+    unnamed_keyboards = sum(not name and count == 2 for name, count in parts)
+    return [
+        name or ("Piano" if count == 2 and unnamed_keyboards == 1 else f"Part {number}")
+        for number, (name, count) in enumerate(parts, 1)
+        for _ in range(count)
+    ]

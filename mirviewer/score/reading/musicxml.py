@@ -1,0 +1,252 @@
+"""The notes and measures of MusicXML, by its own durations.
+
+Verovio works times out from note values, and goes astray in the long tuplets and hidden rests of piano music.
+"""
+
+import re
+from dataclasses import dataclass, field
+from xml.etree.ElementTree import Element, SubElement
+
+from mirviewer.score.model import SAME_PLACE, USUAL_TEMPO, Measure, Sign, TimeSignature
+from mirviewer.score.pitches import STEPS, midi_number
+from mirviewer.score.reading.builder import FASTEST, GRACE_LENGTH, SLOWEST, Note, ScoreBuilder, free_meter, staff_names
+from mirviewer.score.reading.limits import check_counts
+from mirviewer.score.reading.signs import passes_in, sign_in
+
+_SOUNDS: dict[str, Sign] = {"dacapo": "da capo", "dalsegno": "dal segno", "tocoda": "to coda", "fine": "fine"}
+_SOUNDS |= {"segno": "segno", "coda": "coda", "forward-repeat": "repeat start"}
+_BEATS = {"whole": 4, "half": 2, "quarter": 1, "eighth": 0.5, "16th": 0.25}
+_PLACEHOLDER = re.compile(r"MusicXML Part|(Part|Midi|Track)[_ ]?\d*|Unnamed.*|\[.*\]|Instrument ?\d*", re.IGNORECASE)
+_SHORTFALL, _EXCESS = 0.02, 0.27  # in quarters, by which exported tuplets and hidden rests miss a full bar
+_MOST_STAVES = 16  # of a part
+
+
+@dataclass
+class _Column:
+    """One measure in all parts. Its notes are timed from its start."""
+
+    number: str
+    id: str
+    length: float = 0
+    rest_length: float = 0  # of whole-bar rests, which are often written too long for an upbeat
+    meter: TimeSignature | None = None
+    sets_meter: bool = False
+    tempo: float = 0
+    notes: list[Note] = field(default_factory=list)
+    repeats: list[tuple[int, int]] = field(default_factory=list)  # staves with a %, and how many bars it goes back
+    signs: set[Sign] = field(default_factory=set)
+    next_signs: set[Sign] = field(default_factory=set)
+    previous_signs: set[Sign] = field(default_factory=set)
+    ending: tuple[int, ...] = ()
+    stops_ending: bool = False
+    ends_section: bool = False
+
+
+def partwise(root: Element) -> Element:
+    if root.tag == "score-timewise":
+        root.tag, parts = "score-partwise", dict[str, Element]()
+        for measure in root.findall("measure"):
+            root.remove(measure)
+            for part in measure.iterfind("part"):
+                if (name := part.get("id", "")) not in parts:
+                    parts[name] = SubElement(root, "part", id=name)
+                SubElement(parts[name], "measure", measure.attrib).extend(part)
+    return root
+
+
+def read_musicxml(root: Element) -> ScoreBuilder:
+    """It gives the notes and measures of `root` the ids by which they will be known in the engraving."""
+    listed = {each.get("id"): each for each in root.iterfind("part-list/score-part")}
+    columns: list[_Column] = []
+    parts: list[tuple[str, int]] = []
+    for number, note in enumerate(root.iter("note")):
+        note.set("id", f"n{number}")
+    for part in root.iterfind("part"):
+        measures = part.findall("measure")
+        check_counts(measures=len(measures))
+        staves = max((_number(each.text, 1) for each in part.iterfind("measure/attributes/staves")), default=1)
+        reader = _PartReader(sum(count for _, count in parts), int(min(max(staves, 1), _MOST_STAVES)))
+        parts.append((_name(listed.get(part.get("id"))), reader.count))
+        for index, measure in enumerate(measures):
+            if index == len(columns):
+                columns.append(_Column(measure.get("number", "").strip(), f"m{index}"))
+            measure.set("id", columns[index].id)
+            reader.read(measure, columns[index])
+    contents = ScoreBuilder(staff_names(parts), has_tempo=any(each.tempo for each in columns))
+    _join(columns, contents)
+    return contents
+
+
+def _join(columns: list[_Column], contents: ScoreBuilder) -> None:
+    start, meter, ending = 0.0, None, tuple[int, ...]()
+    tempo = next((each.tempo for each in columns if each.tempo), USUAL_TEMPO)
+    firsts: list[int] = []  # each measure's first note
+    for index, column in enumerate(columns):
+        meter, tempo = column.meter if column.sets_meter else meter, column.tempo or tempo
+        length = column.length or column.rest_length or (meter or TimeSignature()).quarters
+        if meter and -_SHORTFALL < length - meter.quarters < _EXCESS:
+            length = meter.quarters
+        firsts.append(len(contents.notes))
+        for note in column.notes:
+            onset = max(0, start + min(note.start, length - _SHORTFALL))
+            contents.notes.append(Note(onset, start + min(note.end, length), *note[2:]))
+        for staff, back in column.repeats:
+            if back <= index and not any(each.staff == staff for each in column.notes):
+                source = (each for each in contents.notes[firsts[index - back] :] if each.staff == staff)
+                contents.repeat(source, start, start + length, start - contents.measures[-back].start, "")
+        signs = column.signs.union(*(each.previous_signs for each in columns[index + 1 : index + 2]))
+        signs |= columns[index - 1].next_signs if index else set()
+        if index + 1 == len(columns) and "segno" in column.next_signs:
+            signs.add("dal segno")
+        ending = column.ending or (() if "repeat start" in signs else ending)
+        place, own_meter = (start, length), meter or free_meter(length)
+        contents.measures.append(
+            Measure(column.number, *place, own_meter, 0, tempo, frozenset(signs), ending, column.id)
+        )
+        if column.stops_ending or "repeat end" in signs:
+            ending = ()
+        if column.ends_section or "repeat end" in signs:
+            contents.section_starts.add(index + 1)
+        start = round(start + length, 9)
+
+
+class _PartReader:
+    def __init__(self, first_staff: int, count: int) -> None:
+        self.count, self._first = count, first_staff
+        self._divisions = 1.0
+        self._semitones, self._is_drums, self._repeats = [0] * count, [False] * count, [0] * count
+
+    def read(self, measure: Element, column: _Column) -> None:
+        place = onset = 0.0
+        graces: list[list[Note]] = []
+        directions: list[tuple[float, Element]] = []
+        for element in measure:
+            duration = max(0, _number(element.findtext("duration"))) / self._divisions
+            if element.tag == "note":
+                is_chord = element.find("chord") is not None
+                if element.find("grace") is not None:
+                    graces += [] if is_chord and graces else [[]]
+                    graces[-1] += self._sounding(element, place, 0)
+                    continue
+                if not is_chord:
+                    onset, place = place, place + duration
+                column.notes += self._sounding(element, onset, duration)
+                rest = element.find("rest")
+                if rest is not None and not onset and (rest.get("measure") == "yes" or element.find("type") is None):
+                    column.rest_length = max(column.rest_length, place)
+                else:
+                    column.length = max(column.length, place)
+            elif element.tag == "backup":
+                place = max(0, place - duration)
+            elif element.tag == "forward":
+                place += duration
+                column.length = max(column.length, place)
+            elif element.tag == "attributes":
+                self._read_attributes(element, column)
+            elif element.tag == "barline":
+                _read_barline(element, column)
+            elif element.tag in ("direction", "sound"):
+                directions.append((place, element))
+            if graces and element.tag in ("note", "backup"):
+                column.notes += _before_the_beat(graces)
+                graces = []
+        column.notes += _before_the_beat(graces)
+        column.repeats += [(self._first + staff, back) for staff, back in enumerate(self._repeats) if back]
+        for place, direction in directions:
+            _read_direction(direction, column, is_at_end=place > max(column.length, column.rest_length) - SAME_PLACE)
+
+    def _sounding(self, note: Element, start: float, duration: float) -> list[Note]:
+        pitch, staff = note.find("pitch"), min(max(int(_number(note.findtext("staff"), 1)), 1), self.count) - 1
+        if pitch is None or self._is_drums[staff]:
+            return []
+        if (step := pitch.findtext("step", "").strip().upper()) not in STEPS:
+            return []
+        number = midi_number(step, round(_number(pitch.findtext("alter"))), int(_number(pitch.findtext("octave"), 4)))
+        ties = {each.get("type") for tag in ("tie", "tied") for each in note.iter(tag)}
+        sounding, is_struck = number + self._semitones[staff], not ties & {"stop", "continue"}
+        return [Note(start, start + duration, sounding, self._first + staff, is_struck, note.attrib["id"])]
+
+    def _read_attributes(self, attributes: Element, column: _Column) -> None:
+        for element in attributes:
+            number = int(_number(element.get("number"), 1 if element.tag == "clef" else 0))
+            staves = [each for each in range(self.count) if number in (0, each + 1)]
+            if element.tag == "divisions" and _number(element.text) > 0:
+                self._divisions = _number(element.text)
+            elif element.tag == "time" and not column.sets_meter:
+                column.meter, column.sets_meter = _meter(element), True
+            for staff in staves:
+                if element.tag == "transpose":
+                    octaves = _number(element.findtext("octave-change"))
+                    self._semitones[staff] = round(_number(element.findtext("chromatic")) + 12 * octaves)
+                elif element.tag == "clef":
+                    self._is_drums[staff] = element.findtext("sign") == "percussion"
+                elif (sign := element.find("measure-repeat")) is not None:
+                    self._repeats[staff] = max(1, int(_number(sign.text))) if sign.get("type") == "start" else 0
+
+
+def _before_the_beat(graces: list[list[Note]]) -> list[Note]:
+    """A long run is taken faster, so as to last a quarter at most."""
+    length = min(GRACE_LENGTH, 1 / max(len(graces), 1))
+    return [
+        note._replace(start=note.start - back * length, end=note.start - (back - 1) * length)
+        for back, chord in enumerate(reversed(graces), 1)
+        for note in chord
+    ]
+
+
+def _read_barline(line: Element, column: _Column) -> None:
+    is_left = line.get("location") == "left"
+    for element in line:
+        if element.tag == "repeat" and element.get("direction") == "backward":
+            (column.previous_signs if is_left else column.signs).add("repeat end")
+        elif element.tag == "repeat":
+            (column.next_signs if line.get("location") == "right" else column.signs).add("repeat start")
+        elif element.tag == "ending" and element.get("type") == "start":
+            column.ending = passes_in(element.get("number", "")) or passes_in(element.text or "") or (1,)
+        elif element.tag == "ending":
+            column.stops_ending = True
+        elif element.tag == "bar-style" and not is_left:
+            column.ends_section |= element.text in ("light-light", "light-heavy", "heavy-heavy")
+        elif sign := sign_in(element.tag):
+            (column.signs if is_left else column.next_signs).add(sign)
+
+
+def _read_direction(direction: Element, column: _Column, *, is_at_end: bool) -> None:
+    sound = next((each.attrib for each in direction.iter("sound")), {})
+    signs = {sign for name, sign in _SOUNDS.items() if sound.get(name, "no") != "no"}
+    words = " ".join(each.text or "" for each in direction.iter() if each.tag in ("words", "rehearsal", "symbol"))
+    texts = (words, *(tag for tag in ("segno", "coda") if direction.find(f"direction-type/{tag}") is not None))
+    if not signs and (named := next(filter(None, map(sign_in, filter(None, texts))), None)):
+        signs = {named}
+    for sign in signs:
+        (column.next_signs if is_at_end and sign in ("segno", "coda") else column.signs).add(sign)
+    tempo = _number(sound.get("tempo"))
+    if not tempo and (mark := direction.find("direction-type/metronome")) is not None:
+        beat = _BEATS.get(mark.findtext("beat-unit", ""), 0) * (1 if mark.find("beat-unit-dot") is None else 1.5)
+        tempo = beat * float(next(iter(re.findall(r"\d+", mark.findtext("per-minute", ""))), 0))
+    if SLOWEST <= tempo <= FASTEST:
+        column.tempo = column.tempo or tempo
+
+
+def _meter(time: Element) -> TimeSignature | None:
+    counts = [sum(map(int, re.findall(r"\d+", each.text or ""))) for each in time.iterfind("beats")]
+    units = [int(_number(each.text)) for each in time.iterfind("beat-type")]
+    if not counts or not units or min(*counts, *units) <= 0:
+        return None
+    return TimeSignature(
+        sum(count * max(units) // unit for count, unit in zip(counts, units, strict=False)), max(units)
+    )
+
+
+def _name(part: Element | None) -> str:
+    paths = () if part is None else ("part-name", "score-instrument/instrument-name")
+    names = (" ".join(part.findtext(path, "").split()) for path in paths if part is not None)
+    return next((each for each in names if each and not _PLACEHOLDER.fullmatch(each)), "")
+
+
+def _number(text: str | None, default: float = 0) -> float:
+    try:
+        number = float(text) if text else default
+    except ValueError:
+        return default
+    return number if abs(number) < 1e12 else default

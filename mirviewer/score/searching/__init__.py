@@ -1,0 +1,1 @@
+"""Finding bars or a motif in recordings."""

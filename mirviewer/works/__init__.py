@@ -1,0 +1,1 @@
+"""Which recordings play the same piece, and how their performances compare."""

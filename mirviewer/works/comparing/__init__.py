@@ -1,0 +1,1 @@
+"""The performances of a work on one axis."""

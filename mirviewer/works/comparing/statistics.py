@@ -1,0 +1,142 @@
+"""Tempo and loudness of each performance by beat, bar or section, and their spread."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Literal, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from mirviewer.common.arrays import Doubles, Integers
+from mirviewer.score.following.model import LEAST_TRUST
+from mirviewer.works.comparing.axis import Level
+from mirviewer.works.comparing.comparison import Comparison
+
+Quantity: TypeAlias = Literal["tempo", "loudness"]
+
+_LEAST_SHARE = 0.7  # of a group, for its figures to stand for the whole
+_SHORTEST_SECONDS, _QUIETEST_POWER = 0.01, 1e-10
+
+
+@dataclass(frozen=True, eq=False)
+class Statistics:
+    """The arrays of doubles are (members, groups), with NaN where a group is not played."""
+
+    firsts: Integers  # the steps of each group
+    stops: Integers
+    group_of: Integers  # (members, steps): the group that a step counts for, or -1
+    starts: Doubles
+    durations: Doubles
+    tempo: Doubles  # a minute, or where the axis counts nothing the same as `relative_tempo`
+    relative_tempo: Doubles  # in per cent of the performances' mean in that group
+    loudness: Doubles  # dB above the whole performance's mean
+    confidence: Doubles
+    is_doubtful: NDArray[np.bool_]
+
+    def sure(self, quantity: Quantity) -> Doubles:
+        """What statistics may use."""
+        return np.where(self.is_doubtful, np.nan, getattr(self, quantity))
+
+    @cached_property
+    def quartiles(self) -> dict[Quantity, Doubles]:
+        """(3, groups), across the performances. One alone has none."""
+        return {"tempo": _quartiles(self.sure("tempo")), "loudness": _quartiles(self.sure("loudness"))}
+
+
+def statistics_by(comparison: Comparison, level: Level) -> Statistics:
+    return _measure(comparison, *comparison.axis.groups(level), is_passage=level == "section")
+
+
+def statistics_of_passage(comparison: Comparison, first: int, stop: int) -> Statistics:
+    """These steps as one group."""
+    return _measure(comparison, np.array([first]), np.array([stop]), is_passage=True)
+
+
+def _measure(comparison: Comparison, firsts: Integers, stops: Integers, *, is_passage: bool) -> Statistics:
+    """A beat or a bar is as sure as its two ends. A passage is measured from its first sure step to its last."""
+    lengths, steps = comparison.axis.lengths, np.arange(len(comparison.axis))
+    groups = np.searchsorted(firsts, steps, "right") - 1
+    groups[steps >= stops[groups]] = -1
+    # Leaving out a repeat within a passage leaves out none of its music, so each place counts once.
+    places = groups * len(steps) + comparison.axis.places
+    sizes = np.bincount(groups[_firsts_of(places) & (groups >= 0)], minlength=len(firsts))
+    group_of = np.full(comparison.starts.shape, -1)
+    figures = np.full((6, len(group_of), len(firsts)), np.nan)
+    for row, (starts, ends, power) in enumerate(zip(comparison.starts, comparison.ends, comparison.power, strict=True)):
+        played = np.flatnonzero(np.isfinite(starts))
+        seconds = np.maximum(ends - starts, _SHORTEST_SECONDS)
+        whole_power = max(power[played] @ seconds[played] / seconds[played].sum(), _QUIETEST_POWER)
+        group_of[row, played] = _own_groups(groups, played, comparison.axis.places)
+        if not len(played := played[group_of[row, played] >= 0]):
+            continue
+        own = group_of[row, played]
+        heads = np.flatnonzero(np.diff(own, prepend=-1))
+        tails, present = np.append(heads[1:], len(own)) - 1, own[heads]
+        before, after = comparison.start_trust[row, played], comparison.end_trust[row, played]
+        confidence, counts = np.minimum(before[heads], after[tails]), np.ones(len(played), bool)
+        if is_passage:
+            parts = np.split(np.minimum(before, after), heads[1:])
+            confidence = np.array([np.sort(each)[len(each) // 2] for each in parts])
+            counts = np.concatenate([_first_to_last(each >= LEAST_TRUST) for each in parts])
+        length, time, energy = (
+            np.add.reduceat(each[played] * counts, heads) for each in (lengths, seconds, power * seconds)
+        )
+        figures[:, row, present] = (
+            starts[played[heads]],
+            np.add.reduceat(seconds[played], heads),
+            60 * length / time,
+            10 * np.log10(np.maximum(energy / time, _QUIETEST_POWER) / whole_power),
+            confidence,
+            np.add.reduceat(counts & _firsts_of(own * len(steps) + comparison.axis.places[played]), heads, dtype=int)
+            / sizes[present],
+        )
+    starts, durations, tempo, loudness, confidence, shares = figures
+    is_doubtful = (confidence < LEAST_TRUST) | (shares < _LEAST_SHARE)
+    tempo = np.where(confidence > 0, tempo, np.nan)  # as where the music ends, and nothing marks the time
+    relative = 100 * tempo / _mean_tempo(np.where(is_doubtful, np.nan, tempo))
+    if not comparison.axis.counted:
+        tempo, is_doubtful = relative, is_doubtful | (np.isfinite(starts) & np.isnan(relative))
+    return Statistics(firsts, stops, group_of, starts, durations, tempo, relative, loudness, confidence, is_doubtful)
+
+
+def _own_groups(groups: Integers, played: Integers, places: Integers) -> Integers:
+    """Who leaves out a repeat begins a bar or a section in its first pass and ends it in the second."""
+    own = groups[played]
+    for index in np.flatnonzero(np.diff(played) > 1) + 1:
+        step = played[index]
+        if places[step - 1] == places[played[index - 1]] and groups[step - 1] == groups[step] >= 0 <= own[index - 1]:
+            own[index:][own[index:] == groups[step]] = own[index - 1]
+    return own
+
+
+def _firsts_of(values: Integers) -> NDArray[np.bool_]:
+    """Where each value comes for the first time."""
+    is_first = np.zeros(len(values), bool)
+    is_first[np.unique(values, return_index=True)[1]] = True
+    return is_first
+
+
+def _first_to_last(is_sure: NDArray[np.bool_]) -> NDArray[np.bool_]:
+    """All, if none is sure."""
+    between = np.logical_or.accumulate(is_sure) & np.logical_or.accumulate(is_sure[::-1])[::-1]
+    return np.asarray(between | ~is_sure.any())
+
+
+def _mean_tempo(tempo: Doubles) -> Doubles:
+    """Geometric, for each group that two play. Each one's own pace is set aside, lest its absence jolt the mean."""
+
+    def mean(values: Doubles, axis: int, fewest: int = 1) -> Doubles:
+        count = np.isfinite(values).sum(axis, keepdims=True)
+        return np.asarray(np.nansum(values, axis, keepdims=True) / np.where(count >= fewest, count, np.nan))
+
+    logs = np.log(tempo)
+    paces = mean(logs - mean(logs, 0, 2), 1)
+    return np.exp(mean(logs - paces, 0, 2) + mean(paces, 0))
+
+
+def _quartiles(values: Doubles) -> Doubles:
+    """As `np.nanpercentile`, which takes a hundred times as long."""
+    ordered, count = np.sort(values, axis=0), np.isfinite(values).sum(axis=0)
+    places = np.array([[0.25], [0.5], [0.75]]) * np.maximum(count - 1, 0)
+    low, high = (np.take_along_axis(ordered, each(places).astype(int), axis=0) for each in (np.floor, np.ceil))
+    return np.where(count > 1, low + (high - low) * (places % 1), np.nan)

@@ -1,0 +1,1 @@
+"""Finding the works of a collection by their sound."""
