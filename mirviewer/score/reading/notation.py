@@ -1,6 +1,5 @@
 """What the engraver's process does to read a score. The results lack their path and fingerprint."""
 
-import json
 import re
 from dataclasses import replace
 from typing import Any
@@ -14,10 +13,10 @@ from mirviewer.score.reading.abc.writing import musicxml_of
 from mirviewer.score.reading.limits import MOST_TEXT_MEGABYTES, check_counts, check_size
 from mirviewer.score.reading.mei import MEI, MeiReader
 from mirviewer.score.reading.musicxml import partwise, read_musicxml
-from mirviewer.score.reading.pae import pae_fields
+from mirviewer.score.reading.pae.fields import pae_fields
+from mirviewer.score.reading.pae.incipit import Incipit
+from mirviewer.score.reading.pae.writing import mei_of
 from mirviewer.score.reading.unpacking import Notation, notation_of, parsed, text_of, unzipped
-
-_PAE_UNKNOWN_CHARACTER = 50  # Verovio's code
 
 
 def toolkit(**options: object) -> Any:
@@ -82,18 +81,10 @@ def _from_abc(tune: Tune) -> Score:
 def _from_pae(fields: dict[str, str]) -> Score:
     if not re.search("[A-G]", re.sub(r"[%$]\S*", "", fields["data"])):
         raise EngraverError("it has no notes; they are the capitals A to G")
-    check_counts(measures=sum(int(each) for each in re.findall(r"=(\d{1,9})", fields["data"])))
-    # Modern notes stand in for mensural ones, to which Verovio gives no bars.
-    text = json.dumps(
-        {name: value for name, value in fields.items() if value} | {"clef": fields["clef"].replace("+", "-")}
-    )
-    report = toolkit().validatePAE(text)
-    faults = [each for found in report.values() for each in (found if isinstance(found, list) else [found])]
-    causes = [each["text"][0].lower() + each["text"][1:].rstrip(".") for each in faults]
-    for fault, cause in zip(faults, causes, strict=True):
-        if fault["type"] == "error" or fault["code"] == _PAE_UNKNOWN_CHARACTER:
-            raise EngraverError(f"{fault['value']!r} means nothing in Plaine & Easie" if "value" in fault else cause)
-    return replace(_through_mei(text, "pae"), warning=next(iter(causes), ""))
+    incipit = Incipit(fields)
+    if not incipit.bars:
+        raise EngraverError("it has no notes")
+    return replace(_through_mei(mei_of(incipit), "mei"), warning=next(iter(incipit.faults), ""))
 
 
 def _from_humdrum(text: str) -> Score:

@@ -3,16 +3,15 @@
 import re
 from fractions import Fraction
 
-from mirviewer.score.pitches import FIFTHS, STEPS
+from mirviewer.score.pitches import FIFTHS, STEPS, key_signature
 from mirviewer.score.reading.abc.fields import ACCIDENTALS
 from mirviewer.score.reading.abc.tune import FIELD_LINE, Tune
-from mirviewer.score.reading.pae import pae_fields
+from mirviewer.score.reading.pae.bars import ACCIDENTALS as PAE_ACCIDENTALS
+from mirviewer.score.reading.pae.bars import VALUES, Value
+from mirviewer.score.reading.pae.fields import pae_fields, sharps_in
 
-_PAE_VALUES = dict(zip("0912486357", (16, 8, 4, 2, 1, 1 / 2, 1 / 4, 1 / 8, 1 / 16, 1 / 32), strict=True))
-_PAE_LENGTHS = {
-    value + "." * dots: length * (2 - 0.5**dots) for value, length in _PAE_VALUES.items() for dots in range(3)
-}
-_PAE_ACCIDENTALS = {2: "xx", 1: "x", 0: "n", -1: "b", -2: "bb"}
+_PAE_LENGTHS = {digit + "." * dots: Value(digit, dots).quarters for digit in VALUES for dots in range(3)}
+_PAE_ACCIDENTALS = {alteration: sign for sign, alteration in PAE_ACCIDENTALS.items()}
 _PAE_CHANGE = re.compile(r"[%@]\S*|\$[xbn]?[A-G\[\]]*")
 
 
@@ -37,8 +36,7 @@ def abc_note(pitch: int, quarters: float, text_before: str) -> str:
 def pae_note(pitch: int, quarters: float, text_before: str) -> str:
     """With the note value that is nearest to `quarters`."""
     fields = pae_fields(text_before)
-    sign, altered = re.findall(r"\$([xbn]?)([A-G\[\]]*)", f"${fields['keysig']} {fields['data']}")[-1]
-    key = {step: {"x": 1, "b": -1}.get(sign, 0) * (step in altered) for step in STEPS}
+    key = key_signature(sharps_in(re.findall(r"\$([xbn]?[A-G\[\]]*)", f"${fields['keysig']} {fields['data']}")[-1]))
     step, alteration, octave = _spelled(pitch, key, sum(key.values()))
     data = _PAE_CHANGE.sub("", fields["data"])
     # Once a step has had an accidental in the bar, saying it again is right under every rule for octaves.

@@ -16,7 +16,7 @@ from mirviewer.common.text import Decoded, decode
 from mirviewer.score.process import EngraverError
 from mirviewer.score.reading.limits import check_size
 
-Notation: TypeAlias = Literal["musicxml", "mei", "humdrum", "abc", "pae"]
+Notation: TypeAlias = Literal["musicxml", "mei", "humdrum", "abc"]
 
 _CONTAINER = "META-INF/container.xml"
 _ROOT = re.compile(r"<!--.*?(?:-->|\Z)|<(?:\w+:)?([A-Za-z][-\w]*)", re.DOTALL)

@@ -20,3 +20,8 @@ def pae_fields(text: str) -> dict[str, str]:
         fields |= {name: value for name, value in found.groupdict().items() if value is not None}
         bare = bare[found.end() :]
     return fields | {"clef": fields["clef"] or "G-2", "data": "".join(bare.strip().splitlines())}
+
+
+def sharps_in(keysig: str) -> int:
+    """Flats count as negative. As in RISM's catalogue, it is the number of letters that counts."""
+    return {"x": 1, "b": -1}.get(keysig[:1], 0) * min(len(re.findall("[A-G]", keysig)), 7)

@@ -1,0 +1,1 @@
+"""Plaine & Easie, which Verovio's build for Windows does not read."""
