@@ -1,7 +1,9 @@
 """What the engraver's process does to read a score. The results lack their path and fingerprint."""
 
+import os
 import re
 from dataclasses import replace
+from pathlib import Path
 from typing import Any
 from xml.etree import ElementTree
 from xml.etree.ElementTree import Element
@@ -22,6 +24,11 @@ from mirviewer.score.reading.unpacking import Notation, notation_of, parsed, tex
 def toolkit(**options: object) -> Any:
     import verovio
 
+    fonts = str(Path(verovio.__file__).with_name("data"))
+    if not fonts.isascii():  # on Windows it takes the name for one in the ANSI code page, and reads fonts at any time
+        os.chdir(fonts)
+        fonts = "."
+    verovio.setDefaultResourcePath(fonts)
     verovio.enableLog(verovio.LOG_OFF)
     made = verovio.toolkit()
     made.setOptions({"expandNever": True, "mdivAll": True, **options})
