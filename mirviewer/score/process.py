@@ -8,7 +8,7 @@ import signal
 import subprocess
 import sys
 import time
-from concurrent.futures import ThreadPoolExecutor, wait
+from concurrent.futures import Future, ThreadPoolExecutor, wait
 from contextlib import suppress
 from pathlib import Path
 from pkgutil import resolve_name
@@ -21,6 +21,7 @@ SERVE_FLAG = "--serve-engraver"  # by which a bundle, having no Python to call, 
 PATIENCE_SECONDS = 180
 
 _POLL_SECONDS = 0.05
+_START_SECONDS = 5
 _SPARE_SECONDS = 5  # after the patience, until a child that nobody has ended ends itself
 _PR_SET_PDEATHSIG = 1
 
@@ -34,6 +35,7 @@ class Engraver:
 
     def __init__(self) -> None:
         self._process: subprocess.Popen[bytes] | None = None
+        self._first_answers: list[Future[Any]] = []
         self._lock = Lock()
         # Linux ends the child with the thread that started it, so that cannot be a caller's.
         self._thread = ThreadPoolExecutor(1, "engraver")
@@ -48,6 +50,8 @@ class Engraver:
             if not (process := self._process) or process.poll() is not None:
                 self.close()
                 process = self._process = self._thread.submit(_start).result()
+                if sys.platform == "win32":
+                    self._first_answers = [self._thread.submit(_ask, process, ("os:getpid", (), patience))]
             answer = self._thread.submit(_ask, process, (function, arguments, patience))
             deadline = time.monotonic() + patience
             while not wait([answer], _POLL_SECONDS).done:
@@ -67,6 +71,8 @@ class Engraver:
     def close(self) -> None:
         process, self._process = self._process, None
         if process:
+            # Killed as it starts, it can leave its console or a launcher's child behind, which keep the pipes open.
+            wait(self._first_answers, _START_SECONDS)
             process.kill()
             with suppress(OSError), process:  # closes the pipes and waits
                 pass
