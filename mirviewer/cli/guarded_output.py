@@ -1,5 +1,6 @@
 """Standard output on a full disk, a closed pipe, or a console with few letters."""
 
+import errno
 import io
 import os
 import sys
@@ -7,6 +8,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager, redirect_stdout, suppress
 from typing import Any, TextIO
 
+from mirviewer.common import systems
 from mirviewer.common.errors import MirviewerError, cause_of
 
 
@@ -36,14 +38,19 @@ class _GuardedOutput:
         except OSError as error:
             with suppress(OSError), open(os.devnull, "wb") as nowhere:  # noqa: PTH123
                 os.dup2(nowhere.fileno(), self._stream.fileno())  # or Python tries again as it exits
-            raise OutputError(f"the output is incomplete ({cause_of(error)})") from error
+            is_unread = systems.SYSTEM == "win32" and error.errno == errno.EINVAL  # its word for a closed pipe
+            cause = BrokenPipeError(errno.EPIPE, os.strerror(errno.EPIPE)) if is_unread else error
+            raise OutputError(f"the output is incomplete ({cause_of(cause)})") from cause
 
 
 @contextmanager
 def guarded_output() -> Iterator[None]:
     """Within it, a failure to print raises `OutputError`, and a letter that the console lacks appears as its code."""
-    if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(errors="backslashreplace")
+    # Windows would give a pipe or a file its ANSI code page, which has neither musical signs nor most names.
+    encoding = "utf-8" if systems.SYSTEM == "win32" and not os.environ.get("PYTHONIOENCODING") else None
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(encoding=encoding, errors="backslashreplace")
     output: Any = _GuardedOutput(sys.stdout or io.StringIO())  # there is none if it was closed before the start
     with redirect_stdout(output):
         try:

@@ -7,7 +7,9 @@ import sys
 
 import pytest
 
+from mirviewer.cli.guarded_output import guarded_output
 from mirviewer.cli.main import main
+from mirviewer.common import systems
 from mirviewer.library.cache.segment_files import SegmentFiles
 from tests.support.music import music, write
 
@@ -67,7 +69,19 @@ def test_damage_deep_in_the_list_of_places_heals(run, audio, home):
     assert run("index", audio)[2] == ""
 
 
+def test_a_pipe_gets_utf_8_on_windows(monkeypatch):
+    monkeypatch.setattr(systems, "SYSTEM", "win32")
+    monkeypatch.delenv("PYTHONIOENCODING", raising=False)
+    for name in ("stdout", "stderr"):
+        monkeypatch.setattr(sys, name, io.TextIOWrapper(io.BytesIO(), "cp1252", write_through=True))
+    with guarded_output():
+        print("♩ −3", end="")
+        print("Dvořák", end="", file=sys.stderr)
+    assert [each.buffer.getvalue().decode() for each in (sys.stdout, sys.stderr)] == ["♩ −3", "Dvořák"]
+
+
 def test_a_console_shows_the_code_of_a_letter_that_it_lacks(audio, monkeypatch):
+    monkeypatch.setenv("PYTHONIOENCODING", "cp1252")
     monkeypatch.setattr(sys, "stdout", io.TextIOWrapper(io.BytesIO(), "cp1252"))
     assert main(["analyze", str(audio / "Dvořák.wav")]) == 0
     assert r"Dvo\u0159ák.wav" in sys.stdout.buffer.getvalue().decode("cp1252")
@@ -75,6 +89,7 @@ def test_a_console_shows_the_code_of_a_letter_that_it_lacks(audio, monkeypatch):
 
 @pytest.mark.parametrize("words", [["features", "--list"], ["index", "--help"]])
 @pytest.mark.parametrize("buffering", [1, -1])
+@pytest.mark.skipif(sys.platform != "linux", reason="only Linux has /dev/full")
 def test_a_full_output_gives_one_line(capsys, monkeypatch, words, buffering):
     with open("/dev/full", "w", buffering) as full:  # noqa: PTH123
         monkeypatch.setattr(sys, "stdout", full)
