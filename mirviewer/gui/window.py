@@ -82,6 +82,8 @@ class MainWindow(QMainWindow):
         """Changes that are not saved come back at the next start."""
         self._may_close = True
         self.close()
+        if self.isVisible():  # Windows without a desktop gave it no window, and Qt closes only through that
+            self.closeEvent(QCloseEvent())
 
     def put_away(self) -> None:
         """The work goes on, for another window to show."""
