@@ -2,7 +2,7 @@
 
 import sqlite3
 import uuid
-from collections.abc import Callable, Collection, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from functools import partial
@@ -77,6 +77,7 @@ class FeatureStore:
             *([Plane("notes", "u1", len(PIANO_PITCHES))] if self.has_notes else []),
         ]
         self._mapped: dict[str, _Mapped] = {}
+        self._undeleted: set[Path] = set()
         self._unsettled = 0
         self._check()
 
@@ -133,6 +134,7 @@ class FeatureStore:
         """With those of the recordings that are here, in their order."""
         query = "SELECT key, segment, start, frames FROM entries WHERE shelf = ?"
         with self._database.transaction() as sql:
+            self._delete(())
             places = {row[0]: row for row in sql.execute(query, (self.name,))}
         found = [(each, place) for each in recordings if (place := places.get(key_of(each)))]
         names = sorted({place[1] for _, place in found})
@@ -144,6 +146,7 @@ class FeatureStore:
         return Archive(segments, segment_of, starts, lengths, self.rate), [each for each, _ in found]
 
     def remove(self, keys: Collection[str]) -> None:
+        self._delete(())
         if not keys:
             return
         with self._writing() as sql:
@@ -167,6 +170,12 @@ class FeatureStore:
         if self._unsettled:
             with suppress(StorageError):  # they will be checked at the next start
                 self.settle()
+        self.unmap()
+
+    def unmap(self) -> None:
+        """Windows deletes no file that is mapped. Those that a search result still holds stay so."""
+        self._mapped.clear()
+        self._delete(())
 
     def _room(self, frames: int) -> int:
         return room_for(frames, self._steps)
@@ -269,7 +278,7 @@ class FeatureStore:
         lost = [key for (key,) in sql.execute("DELETE FROM entries WHERE segment = ? RETURNING key", (name,))]
         sql.execute("DELETE FROM segments WHERE name = ?", (name,))
         self._mapped.pop(name, None)
-        _delete(self.folder.glob(f"{name}.*"))
+        self._delete(self.folder.glob(f"{name}.*"))
         if lost:
             self._on_loss(lost)
 
@@ -288,7 +297,7 @@ class FeatureStore:
             sql.execute(_DELETE_SENSELESS_ENTRIES, (self.name,))
             sizes = dict(sql.execute("SELECT name, frames FROM segments WHERE shelf = ?", (self.name,)))
             kept = {*sizes, "codebook", ""}  # and hidden files, which another program may be writing
-            _delete(path for path in self.folder.glob("*.*") if path.name.partition(".")[0] not in kept)
+            self._delete(path for path in self.folder.glob("*.*") if path.name.partition(".")[0] not in kept)
             for name in [name for name, frames in sizes.items() if not self._files(name).holds(frames)]:
                 self._drop(sql, name)
         self._settle(self._intact(self._places("AND NOT settled")))
@@ -297,8 +306,10 @@ class FeatureStore:
             if not all(map(self._read, sample.values())):
                 self._intact(self._places("AND segment = ?", name))
 
-
-def _delete(paths: Iterator[Path]) -> None:
-    for path in list(paths):
-        with suppress(OSError):  # Windows keeps a mapped file; it goes at the next start
-            path.unlink()
+    def _delete(self, paths: Iterable[Path]) -> None:
+        """And those that were still mapped the last time. What another program keeps goes at the next start."""
+        self._undeleted.update(list(paths))
+        for path in list(self._undeleted):
+            with suppress(OSError):
+                path.unlink(missing_ok=True)
+                self._undeleted.discard(path)

@@ -90,6 +90,8 @@ class SearchIndex:
                 with self._opened().transaction() as sql:
                     for table, column in (("entries", "shelf"), ("segments", "shelf"), ("shelves", "name")):
                         sql.execute(f"DELETE FROM {table} WHERE {column} = ?", (name,))
+                    for store in (each for each in self._stores.values() if each.name == name):
+                        store.unmap()
                     shutil.rmtree(self._folder / name, ignore_errors=True)
                 self._stores = {choice: store for choice, store in self._stores.items() if store.name != name}
                 del sizes[name]

@@ -20,6 +20,7 @@ from mirviewer.library.search import inverted_indexes as indexes
 from mirviewer.library.search import shortlist
 from mirviewer.library.search.corpus import Corpus
 from mirviewer.library.search.passages import search, whole_curve
+from tests.support import needs
 from tests.support.archives import frames, made_up_recording
 
 ROBUST = choose_feature()
@@ -88,7 +89,7 @@ def test_only_the_chosen_recordings_are_found_and_each_copy_is(index, planted, m
     copy = made_up_recording(Path("/copies/50.wav"), 1683)
     corpus = Corpus(index, [*recordings[21:33], *recordings[34:60], copy], ROBUST)
     hits = search(source, None, None, corpus, method=method, codebook=codebook).hits
-    assert [str(hit.file) for hit in hits if hit.verdict == "clear"] == ["/music/50.wav", "/copies/50.wav"]
+    assert [hit.file.as_posix() for hit in hits if hit.verdict == "clear"] == ["/music/50.wav", "/copies/50.wav"]
 
 
 def test_auto_scans_only_where_that_is_needed_and_safe(index, planted, monkeypatch):
@@ -122,11 +123,20 @@ def test_removing_gives_room_back_and_an_earlier_corpus_stays_valid(index, plant
     expected = places(search(source, None, None, before))
     index.keep_only(lambda: {"7", "20", "33", "50", "79"})
     after = Corpus(index, recordings, ROBUST)
-    assert (len(after.recordings), index.index_bytes < size / 10) == (5, True)
     assert places(search(source, None, None, before)) == places(search(source, None, None, after)) == expected
+    del before, after  # Windows deletes no file while it is mapped
+    assert (len(Corpus(index, recordings, ROBUST).recordings), index.index_bytes < size / 10) == (5, True)
     index.keep_only(set)
     assert index.index_bytes == 0
     assert search(source, None, None, Corpus(index, recordings, ROBUST), method="index").hits == []
+
+
+def test_a_store_that_was_searched_gives_its_room_back_at_once(index, tmp_path):
+    recording, cens = made_up_recording(Path("/music/1.wav"), 100), choose_feature("cens")
+    index.store_of(cens).put(recording, chroma(1, 100))
+    assert Corpus(index, [recording], cens).recordings == [recording]
+    index.evict(0)
+    assert list(tmp_path.rglob("*.values")) == []
 
 
 def test_features_are_mapped_not_loaded(index, planted):
@@ -161,6 +171,7 @@ def test_damaged_entries_are_dropped_never_searched(tmp_path, damage):
         np.testing.assert_array_equal(index.store_of(ROBUST).load(recordings[3]), chroma(3, 100))
 
 
+@needs.changing_open_files
 def test_the_folder_may_be_deleted_while_in_use(index, tmp_path):
     first = put(index, 1, chroma(1, 100))
     shutil.rmtree(tmp_path / "search-v1")
@@ -171,6 +182,7 @@ def test_the_folder_may_be_deleted_while_in_use(index, tmp_path):
 
 
 @pytest.mark.parametrize("plane", ["values", "coarse4", "notes"])
+@needs.changing_open_files
 def test_a_segment_cut_short_under_a_corpus_is_an_error_and_no_crash(index, tmp_path, plane):
     recordings = [put(index, number, chroma(number, 3000)) for number in range(2)]
     corpus = Corpus(index, recordings, ROBUST)

@@ -1,0 +1,32 @@
+"""Marks for the tests of what a system cannot do."""
+
+import sys
+import tempfile
+from pathlib import Path
+
+import pytest
+
+
+def _not_on_windows(reason):
+    return pytest.mark.skipif(sys.platform == "win32", reason=reason)
+
+
+def _makes_links():
+    with tempfile.TemporaryDirectory() as folder:
+        try:
+            Path(folder, "link").symlink_to(folder)
+        except OSError:
+            return False
+        return Path(folder, "link").is_symlink()
+
+
+def _tells_case():
+    with tempfile.NamedTemporaryFile(prefix="a") as file:
+        return not Path(file.name).with_name(Path(file.name).name.upper()).exists()
+
+
+links = pytest.mark.skipif(not _makes_links(), reason="symbolic links cannot be made here")
+letter_case = pytest.mark.skipif(not _tells_case(), reason="letter case does not count in names here")
+modes = _not_on_windows("Windows has no permission bits")
+changing_open_files = _not_on_windows("Windows lets nobody delete an open file or shorten a mapped one")
+posix_paths = _not_on_windows("the simulated system's paths have no drive")
