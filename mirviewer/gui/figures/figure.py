@@ -22,8 +22,9 @@ from mirviewer.gui.shell.state import State
 
 MM_PER_INCH = 25.4
 MOST_MEGAPIXELS = 40
+_LEADING = 1.17  # not the font's own, or what fits would depend on the machine's fonts
 # In lines of type.
-_LEAST_WIDTH, _LEAST_HEIGHT, _TIME_PANEL_HEIGHTS, _KEY_WIDTH, _GAP = 10, 3, (6, 14), 4, 0.4
+_LEAST_WIDTH, _LEAST_HEIGHT, _TIME_PANEL_HEIGHTS, _KEY_WIDTH, _GAP = 12, 3, (6, 14), 4, 0.4
 _TALLEST_BY_ITSELF_MM = 230
 _ALIGN = Qt.AlignmentFlag
 
@@ -50,8 +51,9 @@ class Figure:
         self._state, self.parts, self.settings = state, parts, settings
         self._theme = GREY_PRINT if settings.colours == "grey" else COLOUR_PRINT
         self._font = label_font(for_print=True)
-        self._line = QFontMetrics(self._font).height()
         self.font_dpi = parts[0].widget.logicalDpiY()  # which a device must have for type to keep its size
+        self._type_pixels = self._font.pointSizeF() * self.font_dpi / 72
+        self._line = math.ceil(_LEADING * self._type_pixels)
         self.pixels_per_mm = self.font_dpi / MM_PER_INCH * self._font.pointSizeF() / settings.type_size
         shows_recording = state.path and any(isinstance(part.widget, TimePlot) for part in parts)
         self._of_frame: dict[str, None] = {}
@@ -63,7 +65,6 @@ class Figure:
         self.title = self._worded(title) if settings.headings == "names" else title
         self._top = round(1.4 * self._line) if self.title and settings.headings == "names" else 2
         self._title_room = self._line
-        self._type_pixels = self._font.pointSizeF() * self.font_dpi / 72
         self.is_provisional = False  # a panel does not yet know its height; a later figure will
         self._places, height = self._arrange()
         if any(self._is_title_too_long(place) for place in self._places):
@@ -136,10 +137,10 @@ class Figure:
             top, least = self._top, _LEAST_HEIGHT * self._line
             # Each gets the least it needs, and the rest goes by what it wishes beyond that.
             spare, beyond = height - top - surround - least * len(column), [max(wish - least, 1) for wish in wished]
+            if spare + self._ruler_excess(column) < 0 or column_width < _LEAST_WIDTH * self._line:
+                raise MirviewerError("The panels do not fit. Choose a larger size, smaller type or fewer panels.")
             for row, (part, wish) in enumerate(zip(column, beyond, strict=True)):
                 own = least + math.floor(wish * spare / sum(beyond))
-                if own < least or width < _LEAST_WIDTH * self._line:
-                    raise MirviewerError("The panels do not fit. Choose a larger size, smaller type or fewer panels.")
                 has_ruler = _has_ruler(column, row)
                 ruler = part.widget.ruler_height if has_ruler and isinstance(part.widget, Plot) else 0
                 frame = QRect(
@@ -160,6 +161,15 @@ class Figure:
         if isinstance(part.widget, Plot) and _has_ruler(column, row):
             below = part.widget.ruler_height + self._line * bool(part.axis_titles[0])
         return self._heading_room + below + round(_GAP * self._line)
+
+    def _ruler_excess(self, column: Sequence[FigurePart]) -> int:
+        """What the rulers take beyond their lines in a font with much leading. The panels give it up."""
+        plots = [part.widget for row, part in enumerate(column) if _has_ruler(column, row)]
+        return sum(
+            max(plot.bottom_axis.metrics.height() - self._line, 0) * (1 + bool(plot.bar_ruler_height))
+            for plot in plots
+            if isinstance(plot, Plot)
+        )
 
     def _natural_height(self, part: FigurePart, width: int) -> float:
         """Time panels keep their heights in the window, and others their shape."""

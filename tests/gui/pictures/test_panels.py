@@ -151,7 +151,9 @@ def test_the_left_axis_is_painted_anew_when_its_range_or_the_theme_changes(beep)
     assert axis() == whole
     beep.choose("Dark")
     dark = axis()
-    assert beep.state.theme.dim in {dark.pixelColor(x, y).name() for x in range(25) for y in range(dark.height())}
+    panel.left_axis.picture = None  # as if it had never been painted
+    panel.left_axis.update()
+    assert axis() == dark != whole
 
 
 def test_the_part_in_view_of_a_long_recording_comes_first(start, tmp_path, monkeypatch):
