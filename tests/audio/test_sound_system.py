@@ -105,6 +105,7 @@ def play_and_stop(player, tone):
     player.stop()
 
 
+@pytest.mark.skipif(sys.platform != "linux", reason="it freezes a PulseAudio server")
 def test_a_frozen_server_is_reported_and_does_not_hold_up_quitting(tone):
     with null_sink() as recorder:
         commands = [[sys.executable, "-c", PLAYING, tone, state] for state in ("closed", "open")]

@@ -1,5 +1,6 @@
 import os
 import stat
+import sys
 from pathlib import Path
 
 import pytest
@@ -7,8 +8,11 @@ import pytest
 from mirviewer.audio.safe_export import exported_file, exported_folder
 from mirviewer.common import files, systems
 from mirviewer.common.errors import FileError
+from tests.support import needs
 
 
+@needs.links
+@needs.modes
 def test_an_export_keeps_the_mode_and_goes_through_a_link(tmp_path):
     real, link = tmp_path / "elsewhere" / "hits.csv", tmp_path / "link.csv"
     real.parent.mkdir()
@@ -21,6 +25,8 @@ def test_an_export_keeps_the_mode_and_goes_through_a_link(tmp_path):
     assert (link.is_symlink(), real.read_text(), stat.S_IMODE(real.stat().st_mode)) == (True, "new", 0o600)
 
 
+@needs.links
+@needs.modes
 def test_so_does_a_folder(tmp_path):
     real, link = tmp_path / "real", tmp_path / "link"
     real.mkdir(0o700)
@@ -35,7 +41,8 @@ def test_the_file_is_synced_before_it_gets_its_name_and_the_folder_after(tmp_pat
     monkeypatch.setattr(os, "fsync", lambda descriptor: synced.append((os.fstat(descriptor).st_ino, path.exists())))
     with files.written_atomically(path) as file:
         file.write(b"a")
-    assert synced == [(path.stat().st_ino, False), (tmp_path.stat().st_ino, True)]
+    folder = [] if sys.platform == "win32" else [(tmp_path.stat().st_ino, True)]  # Windows cannot sync one
+    assert synced == [(path.stat().st_ino, False), *folder]
 
 
 @pytest.mark.parametrize("refusals", [2, 99])

@@ -14,6 +14,7 @@ from mirviewer.common.files import file_stamp
 from mirviewer.library.home import Home
 from mirviewer.library.importing.scan import absolute, scan
 from mirviewer.library.library import Library
+from tests.support import needs
 from tests.support.music import sine, write
 
 
@@ -33,6 +34,8 @@ def windows(monkeypatch):
 def any_case(monkeypatch):
     """As on macOS: any spelling finds a file, and `realpath` leaves it as typed."""
     listdir = os.listdir
+    if os.name == "nt":  # where case does not count as it is
+        return
 
     def folded(name):
         return unicodedata.normalize("NFD", name).casefold()
@@ -71,6 +74,7 @@ def test_network_drives_of_windows(windows, monkeypatch):
     assert [systems.is_on_network(each) for each in (r"\\server\home", r"H:\data", r"C:\Users")] == [True, True, False]
 
 
+@needs.posix_paths
 def test_network_drives_of_macos(monkeypatch):
     table = b"/dev/disk3s1 on / (apfs, local)\n//me@server/home on /Volumes/My Home (smbfs, nodev, mounted by me)\n"
     monkeypatch.setattr(systems, "SYSTEM", "darwin")
@@ -97,14 +101,16 @@ def test_windows_keeps_no_recording_open_while_the_user_is_in_another_program(tm
 
 
 def test_a_place_has_one_spelling_where_case_does_not_count(tmp_path, any_case):
-    path = tmp_path / "Music" / unicodedata.normalize("NFD", "Dvořák.wav")
+    form = "NFC" if os.name == "nt" else "NFD"  # Windows tells the forms of an accent apart
+    path = tmp_path / "Music" / unicodedata.normalize(form, "Dvořák.wav")
     path.parent.mkdir()
     path.touch()
     typed = tmp_path / "MUSIC" / "dvořák.WAV"
-    assert absolute(typed) == path
+    assert str(absolute(typed)) == str(path)
     assert scan([tmp_path / "music", tmp_path / "Music", typed]).files == [path]
 
 
+@needs.letter_case
 def test_names_that_differ_in_case_stay_apart_where_it_counts(tmp_path):
     paths = [tmp_path / name for name in ("a.wav", "A.WAV")]
     for path in paths:

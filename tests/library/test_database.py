@@ -204,6 +204,7 @@ def test_nothing_is_overwritten_if_there_is_no_room_to_set_it_aside(path, monkey
 def test_a_network_home_gets_no_write_ahead_log(path, monkeypatch, kind, mode):
     edit_elsewhere(path, "PRAGMA journal_mode = WAL")
     monkeypatch.setattr(systems, "_mounts", lambda: [("/", "ext4"), (str(path.parent), kind), (f"{path}x", "cifs")])
+    monkeypatch.setattr(systems, "SYSTEM", "linux")
     with opened(path) as database:
         with database.transaction() as sql:
             sql.execute("DELETE FROM works")
@@ -220,4 +221,4 @@ def test_a_failing_backup_is_reported_once(path, monkeypatch, notices):
         with database.transaction() as sql:
             sql.execute("DELETE FROM works")
         database.back_up()
-    assert notices == [f"{path.parent}/library-backup.zip: it cannot be renewed (no space left on device)"]
+    assert notices == [f"{path.parent / 'library-backup.zip'}: it cannot be renewed (no space left on device)"]

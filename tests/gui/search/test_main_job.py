@@ -1,4 +1,5 @@
 import re
+import sys
 import time
 
 import numpy as np
@@ -62,6 +63,7 @@ def test_click_on_the_curve_plays_that_hit(user):
     assert (user.state.path, user.state.selection, user.state.playing) == (hit.file, (hit.start, hit.end), True)
 
 
+@pytest.mark.skipif(sys.platform != "linux", reason="it records a PulseAudio server")
 def test_what_really_reaches_the_sound_server_after_a_click(start, tmp_path):
     left, right = music(1, tempo=1.2), music(1, tempo=1.2, shift=12) / 2
     files = write(tmp_path / "query.wav", music(1)), write(tmp_path / "hit.flac", np.stack([left, right], axis=1))
