@@ -14,6 +14,7 @@ from mirviewer.features.catalogue import choose_feature
 from mirviewer.library.home import Home
 from mirviewer.library.importing import cluster
 from mirviewer.library.library import Library
+from tests.support import needs
 from tests.support.music import music, write
 
 ROBUST = choose_feature()
@@ -80,6 +81,7 @@ def test_methods_that_do_not_fit_are_wrong_calls(folder, words):
         main(["match", str(folder / "a-original.wav"), "--in", str(folder), *words.split()])
 
 
+@needs.dask
 def test_a_scheduler_that_does_not_answer(folder, capsys, monkeypatch):
     monkeypatch.setattr(cluster, "CONNECT_SECONDS", 0.3)
     with socket.socket() as reserved:  # bound, but not listening
@@ -107,6 +109,7 @@ def wait_for(condition):
         time.sleep(0.01)
 
 
+@needs.dask
 def test_a_cluster_that_loses_a_worker_and_the_import_gives_the_local_library(tmp_path, home, monkeypatch, capsys):
     audio, note = tmp_path / "audio", tmp_path / "scheduler.json"
     audio.mkdir()

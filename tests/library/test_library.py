@@ -18,6 +18,7 @@ from mirviewer.library.home import Home
 from mirviewer.library.importing import limits
 from mirviewer.library.importing.scan import scan
 from mirviewer.library.library import Library
+from tests.support import needs
 from tests.support.music import music, sine, write
 
 ROBUST = choose_feature()
@@ -207,7 +208,8 @@ def test_scan(tmp_path):
     for name in ("Track 10.WAV", "track 2.Flac", "notes.txt", "._fork.wav", "deep/er/x.m4a"):
         (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
         (tmp_path / name).touch()
-    (tmp_path / "deep" / "circle").symlink_to(tmp_path)
+    if needs.MAKES_LINKS:
+        (tmp_path / "deep" / "circle").symlink_to(tmp_path)
     found = scan([tmp_path, tmp_path / "Track 10.WAV", tmp_path / "nowhere"])
     assert [file.name for file in found.files] == ["x.m4a", "track 2.Flac", "Track 10.WAV"]
     assert [problem.path.name for problem in found.problems] == ["nowhere"]

@@ -1,5 +1,6 @@
 """Marks for the tests of what a system cannot do."""
 
+import ctypes
 import sys
 import tempfile
 from pathlib import Path
@@ -25,8 +26,12 @@ def _tells_case():
         return not Path(file.name).with_name(Path(file.name).name.upper()).exists()
 
 
-links = pytest.mark.skipif(not _makes_links(), reason="symbolic links cannot be made here")
+MAKES_LINKS = _makes_links()
+_IS_WINE = sys.platform == "win32" and hasattr(ctypes.windll.ntdll, "wine_get_version")
+
+links = pytest.mark.skipif(not MAKES_LINKS, reason="symbolic links cannot be made here")
 letter_case = pytest.mark.skipif(not _tells_case(), reason="letter case does not count in names here")
+dask = pytest.mark.skipif(_IS_WINE, reason="Dask waits for the coarse clock of Windows, which Wine does not have")
 modes = _not_on_windows("Windows has no permission bits")
 changing_open_files = _not_on_windows("Windows lets nobody delete an open file or shorten a mapped one")
 posix_paths = _not_on_windows("the simulated system's paths have no drive")

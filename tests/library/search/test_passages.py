@@ -62,7 +62,7 @@ def test_overlong_query_is_refused(folder, tmp_path):
 
 
 def test_the_demo_finds_exactly_its_occurrences():
-    manifest = json.loads((DEMO_FOLDER / "demo.json").read_text())
+    manifest = json.loads((DEMO_FOLDER / "demo.json").read_bytes())
     query = manifest["query"]
     hits = find_passage(DEMO_FOLDER / query["file"], DEMO_FOLDER, start=query["start"], end=query["end"])
     clear = sorted((hit.file.name, hit.start, hit.shift) for hit in hits if hit.verdict == "clear")

@@ -1,3 +1,4 @@
+import os
 import shutil
 
 import mido
@@ -13,6 +14,7 @@ from mirviewer.rhythm.groove.export import export_skeleton
 from mirviewer.rhythm.groove.kit import INSTRUMENTS
 from mirviewer.rhythm.groove.midi import hits_as_midi, pattern_as_midi
 from mirviewer.rhythm.groove.pattern import find_pattern
+from tests.support import needs
 from tests.support.drums import ROCK, drums_at, hit_times
 from tests.support.music import RATE, music, write
 
@@ -84,7 +86,7 @@ def test_no_recording_is_overwritten_and_no_part_left_behind(recording, tmp_path
         raise Cancelled
 
     shutil.copy(recording, tmp_path / "other.wav")
-    (tmp_path / "link.wav").symlink_to(recording)
+    (os.symlink if needs.MAKES_LINKS else os.link)(recording, tmp_path / "link.wav")
     (tmp_path / "folder.wav").mkdir()
     before = {path: path.is_file() and path.read_bytes() for path in tmp_path.iterdir()}
     causes = dict.fromkeys(("piece.wav", "other.wav", "link.wav", "folder.wav"), "left alone")
