@@ -12,6 +12,7 @@ from mirviewer import FileError
 from mirviewer.annotations import exchange
 from mirviewer.annotations.exchange import FORMATS, read_layers, write_layers
 from mirviewer.annotations.layers import Item, Layer
+from tests.support import needs
 from tests.support.music import sine, write
 
 BEATS = Layer("Beats", "points", (Item(0.5, 0.5, "1.4"), Item(1, 1, "2.1"), Item(1.5, 1.5, "2.2")), "beats")
@@ -73,6 +74,7 @@ def test_a_beat_that_another_program_renumbered_loses_its_old_bar(tmp_path):
 
 @pytest.mark.filterwarnings("ignore::DeprecationWarning")
 @pytest.mark.parametrize("ending", ["jams", "jamz"])
+@needs.jams
 def test_the_jams_package_agrees(tmp_path, ending):
     import jams  # slow to load
 

@@ -36,7 +36,9 @@ def test_match_as_a_table_without_transposition(run, folder):
 
 
 def test_one_bad_query_does_not_cost_the_others(run, folder, tmp_path):
-    (tmp_path / "list.csv").write_text(f"id,file,start,end\nlost,gone.wav,1,9\nfine,{folder / 'd-other.wav'},1,9\n")
+    (tmp_path / "list.csv").write_text(
+        f"id,file,start,end\nlost,gone.wav,1,9\nfine,{folder / 'd-other.wav'},1,9\n", "utf-8"
+    )
     status, out, errors = run("match", "--queries", tmp_path / "list.csv", "--in", folder, "--json", "--top", 1)
     assert (status, [len(answer["hits"]) for answer in json.loads(out)]) == (1, [0, 1])
     assert "gone.wav: no such file" in errors

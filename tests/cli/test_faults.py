@@ -30,7 +30,7 @@ def test_a_full_disk_ends_the_command_and_the_next_goes_on(run, audio, monkeypat
     run("index", audio / "a.wav")
     with monkeypatch.context() as patch:
         patch.setattr(SegmentFiles, "write", full)
-        status, out, errors = run(*command.format(audio).split())
+        status, out, errors = run(*(word.format(audio) for word in command.split()))
     assert (status, out, errors.count("\n")) == (1, "", 1)
     assert "the search index cannot be written (no space left on device)" in errors
     assert run("index", audio)[1].startswith("3 recordings")

@@ -205,23 +205,28 @@ def test_file_names_suit_every_system():
     assert span_name(Passage(None, 65, 3725)) == "1m05s-1h02m05s"
 
 
+def match(words, *paths):
+    """The paths may have spaces."""
+    return main(["match", *(word.format(*paths) for word in words.split())])
+
+
 def test_match_writes_all_three(folder, out, capsys):
-    query = f"match {folder / 'a-original.wav'} --end 4 --in {folder / 'b-faster-higher.flac'} --top 1"
-    assert main(f"{query} --csv {out}/h.csv --excerpts {out}/e --page {out}/p.html".split()) == 0
+    query = "{0}/a-original.wav --end 4 --in {0}/b-faster-higher.flac --top 1"
+    assert match(query + " --csv {1}/h.csv --excerpts {1}/e --page {1}/p.html", folder, out) == 0
     assert [row["shift"] for row in rows_of(out / "h.csv")] == ["3"]
     assert len(list((out / "e").glob("*.wav"))) == len(Page(out / "p.html").all("audio")) == 2
     assert re.search(r"^1 .*\+3 semitones", capsys.readouterr().out, re.MULTILINE)
 
 
 def test_match_keeps_the_excerpts_of_many_queries_apart(folder, out):
-    (out / "q.csv").write_text("id,file,start,end\n" + f"a/b,{folder / 'd-other.wav'},1,3\n" * 2)
-    assert main(f"match --queries {out}/q.csv --in {folder / 'd-other.wav'} --top 1 --excerpts {out}/e".split()) == 0
+    (out / "q.csv").write_text("id,file,start,end\n" + f"a/b,{folder / 'd-other.wav'},1,3\n" * 2, "utf-8")
+    assert match("--queries {1}/q.csv --in {0}/d-other.wav --top 1 --excerpts {1}/e", folder, out) == 0
     stem = "a_b 00 query d-other 0m01s-0m03s"
     assert {path.stem for path in (out / "e").iterdir()} == {stem, f"{stem} (2)", "hits"}
 
 
 def test_match_refuses_a_bad_destination_before_it_reads_anything(out, capsys):
-    assert main(f"match missing.wav --in . --page {out}/nowhere/p.html".split()) == 1
+    assert match("missing.wav --in . --page {}/nowhere/p.html", out) == 1
     assert "p.html: it cannot be written (no such file or folder)" in capsys.readouterr().err
     with pytest.raises(SystemExit, match="2"):
-        main(f"match missing.wav --in . --csv {out}/song.wav".split())
+        match("missing.wav --in . --csv {}/song.wav", out)

@@ -32,6 +32,7 @@ _IS_WINE = sys.platform == "win32" and hasattr(ctypes.windll.ntdll, "wine_get_ve
 links = pytest.mark.skipif(not MAKES_LINKS, reason="symbolic links cannot be made here")
 letter_case = pytest.mark.skipif(not _tells_case(), reason="letter case does not count in names here")
 dask = pytest.mark.skipif(_IS_WINE, reason="Dask waits for the coarse clock of Windows, which Wine does not have")
+jams = pytest.mark.skipif(_IS_WINE, reason="the jams package needs bcryptprimitives.dll, which Wine 8 lacks")
 modes = _not_on_windows("Windows has no permission bits")
 changing_open_files = _not_on_windows("Windows lets nobody delete an open file or shorten a mapped one")
 posix_paths = _not_on_windows("the simulated system's paths have no drive")
