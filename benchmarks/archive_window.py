@@ -42,7 +42,7 @@ def main() -> None:
     window = start_window(application := QApplication([]))
     app, panels = window.app, window.panels
     app.workspaces.start(where_left_off=False)
-    window.docks.ask_for("Browse")
+    window.docks.ask_for("Find")
     heart = QTimer(application, interval=2, timerType=Qt.TimerType.PreciseTimer)
     heart.timeout.connect(lambda: beats.append(time.monotonic()))
     heart.start()

@@ -17,7 +17,7 @@ import soundfile
 from mirviewer.annotations.editing import relabelled
 from mirviewer.annotations.layers import Item, Layer
 from mirviewer.cli.main import main
-from mirviewer.gui.shell.preferences import Preferences
+from mirviewer.gui.base.preferences import Preferences
 from mirviewer.library.home import Home
 from mirviewer.library.library import Library
 from mirviewer.library.recording import Recording

@@ -19,8 +19,8 @@ from mirviewer.audio.info import Tags
 from mirviewer.audio.player import Player
 from mirviewer.features.catalogue import choose_feature
 from mirviewer.gui.context import AppContext
-from mirviewer.gui.layouts.works.comparer import Compared
-from mirviewer.gui.layouts.works.display import MOST_CURVES, Display
+from mirviewer.gui.layouts.performances.comparer import Compared
+from mirviewer.gui.layouts.performances.display import MOST_CURVES, Display
 from mirviewer.gui.window import MainWindow
 from mirviewer.library.home import Home
 from mirviewer.library.importing.scan import absolute
@@ -134,7 +134,7 @@ def main() -> None:
         window.show()
         window.app.state.show(Path(folder) / "none.wav")  # or the window would only welcome the user
         wait_until(lambda: not (window.app.busy or window.docks.busy))
-        window.docks.switch_to("Works")
+        window.docks.switch_to("Performances")
         wait_until(lambda: not (window.app.busy or window.docks.busy))
         frames(window, options.performances, options.picture)
         if options.reopen:

@@ -19,6 +19,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument("--demo", action="store_true", help="open the demo collection")
     parser.add_argument("--query", type=_span, metavar="START-END", help="select this passage and search for it")
+    parser.add_argument("--layout", default="", metavar="NAME", help="find, score, performances, harmony or rhythm")
     parser.add_argument("--screenshot", type=Path, metavar="OUT.png", help="save the window when all is done, and quit")
     parser.add_argument("--version", action="version", version=f"mirviewer {__version__}")
 
@@ -31,9 +32,16 @@ def run(options: argparse.Namespace) -> int:
     if options.screenshot and options.screenshot.suffix.lower() not in (".png", ".jpg", ".jpeg"):
         raise wrong_call("--screenshot must end in .png or .jpg")
     gc.disable()  # the window collects by itself, and loads a tenth sooner without
-    from mirviewer.gui.application import run_window  # the only way by which the command line reaches Qt
+    from mirviewer.gui.application import check_layout, run_window  # the command line's only way to Qt
 
-    return run_window(options.paths, demo=options.demo, query=options.query, screenshot=options.screenshot)
+    if options.layout:
+        try:
+            check_layout(options.layout)
+        except ValueError as error:
+            raise wrong_call(str(error)) from None
+    return run_window(
+        options.paths, demo=options.demo, query=options.query, layout=options.layout, screenshot=options.screenshot
+    )
 
 
 def _span(text: str) -> tuple[float, float]:

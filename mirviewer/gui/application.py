@@ -18,13 +18,13 @@ from mirviewer.audio.safe_export import exported_file
 from mirviewer.common.errors import FileError, MirviewerError
 from mirviewer.common.resources import RESOURCES
 from mirviewer.common.times import Span
+from mirviewer.gui.base.theme import type_size
 from mirviewer.gui.context import AppContext
 from mirviewer.gui.recordings.safekeeping import Safekeeping
 from mirviewer.gui.search.warm_up import WarmUp
 from mirviewer.gui.shell.faults import catch_faults
 from mirviewer.gui.shell.garbage import GarbageCollector, share_one_heap
-from mirviewer.gui.shell.theme import type_size
-from mirviewer.gui.window import MainWindow
+from mirviewer.gui.window import LAYOUT_NAMES, MainWindow
 from mirviewer.library.home import Home
 from mirviewer.library.repair.settings_files import back_up_settings, check_settings
 
@@ -35,13 +35,20 @@ _SWITCH_SECONDS = 0.0002
 _windows: list[MainWindow] = []  # the present one, which nothing else keeps alive
 
 
-def run_window(paths: Sequence[Path], *, demo: bool, query: Span | None, screenshot: Path | None) -> int:
+def check_layout(name: str) -> None:
+    if not MainWindow.has_layout(name):
+        raise ValueError(f"there is no layout '{name}'; choose from {', '.join(LAYOUT_NAMES).lower()}")
+
+
+def run_window(paths: Sequence[Path], *, demo: bool, query: Span | None, layout: str, screenshot: Path | None) -> int:
     _require_screen(may_go_without=screenshot is not None)
     application = QApplication(["mirviewer"])
     window = start_window(application)
     app = window.app
     opening = partial(window.commands.open_paths, paths, partial(app.search_for, query) if query else None)
     then = partial(app.open_demo, query) if demo else opening if paths else None
+    if layout:
+        window.docks.insist_on(layout)
     app.workspaces.start(where_left_off=then is None, then=then)
     if screenshot:
         return _save_screenshot(application, window, screenshot)

@@ -9,33 +9,33 @@ from typing import Any, TypeVar, cast
 from mirviewer.audio.player import Player
 from mirviewer.common.errors import MirviewerError
 from mirviewer.common.times import Span
-from mirviewer.gui.bars.sources import BarSources
-from mirviewer.gui.beats.analysis import BeatAnalysis
-from mirviewer.gui.layers.annotator import Annotator
-from mirviewer.gui.layers.store import LayerStore
-from mirviewer.gui.layers.work_layers import WorkLayers
-from mirviewer.gui.pictures.quantiser import Quantiser
-from mirviewer.gui.pictures.viewer import Viewer
+from mirviewer.gui.base.editor import Editor
+from mirviewer.gui.base.jobs import Jobs
+from mirviewer.gui.base.preferences import Preferences
+from mirviewer.gui.base.state import State
+from mirviewer.gui.base.tasks import BackgroundWork
+from mirviewer.gui.base.theme import apply_palette, theme_named
+from mirviewer.gui.lanes.annotator import Annotator
+from mirviewer.gui.lanes.bar_sources import BarSources
+from mirviewer.gui.lanes.beats import BeatAnalysis
+from mirviewer.gui.lanes.store import LayerStore
+from mirviewer.gui.lanes.work_layers import WorkLayers
 from mirviewer.gui.playback.transport import Transport
 from mirviewer.gui.recordings.demo import demo_query
 from mirviewer.gui.recordings.details import CollectionDetails
+from mirviewer.gui.recordings.follower import Follower
 from mirviewer.gui.recordings.identities import Identities
 from mirviewer.gui.recordings.importer import Importer
 from mirviewer.gui.recordings.naming import Naming
 from mirviewer.gui.recordings.opener import Opener
-from mirviewer.gui.scores.follower import Follower
+from mirviewer.gui.recordings.work_finder import WorkFinder
 from mirviewer.gui.search.curve_filler import CurveFiller
 from mirviewer.gui.search.features import FeatureChoices
+from mirviewer.gui.search.judging import Judging
 from mirviewer.gui.search.listening import Listening
-from mirviewer.gui.search.marks import HitMarks
 from mirviewer.gui.search.searcher import Searcher
-from mirviewer.gui.shell.editor import Editor
-from mirviewer.gui.shell.jobs import Jobs
-from mirviewer.gui.shell.preferences import Preferences
-from mirviewer.gui.shell.state import State
-from mirviewer.gui.shell.tasks import BackgroundWork
-from mirviewer.gui.shell.theme import apply_palette, theme_named
-from mirviewer.gui.works.finder import WorkFinder
+from mirviewer.gui.sound.quantiser import Quantiser
+from mirviewer.gui.sound.viewer import Viewer
 from mirviewer.gui.workspaces.views import Views
 from mirviewer.gui.workspaces.workspaces import Workspaces
 from mirviewer.library.home import Home
@@ -72,7 +72,7 @@ class AppContext:
         self.bars = BarSources(state, self.scores, store)
         self.beats = BeatAnalysis(state, editor, self.bars, self.viewer, player.mixer, jobs, preferences)
         self.listening = Listening(state, self.searcher, self.transport, jobs)
-        self.hit_marks = HitMarks(state, editor, self.searcher)
+        self.judging = Judging(state, editor, self.searcher)
         self.details = CollectionDetails(state, editor, importer, jobs, preferences)
         self.annotator = Annotator(state, editor, store, self.bars, self.beats, self.transport, jobs, preferences)
         self._views = Views(state, importer, self.searcher)

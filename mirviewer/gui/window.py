@@ -8,22 +8,24 @@ from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
 from PySide6.QtWidgets import QApplication, QMainWindow, QStackedWidget
 
 from mirviewer.common.errors import printable
+from mirviewer.gui.base.theme import type_size
+from mirviewer.gui.commands import Commands
 from mirviewer.gui.context import AppContext
 from mirviewer.gui.help.actions import Help
 from mirviewer.gui.help.dialogs import ShortcutSheet
+from mirviewer.gui.layout import layout_named
 from mirviewer.gui.layouts import LAYOUTS
-from mirviewer.gui.shell.actions import Actions
 from mirviewer.gui.shell.docks import Docks
 from mirviewer.gui.shell.menus import Menus
 from mirviewer.gui.shell.notice import Notice
 from mirviewer.gui.shell.panels import Panels
 from mirviewer.gui.shell.status import Status
 from mirviewer.gui.shell.tabs import MenuRow
-from mirviewer.gui.shell.theme import type_size
 from mirviewer.gui.shell.toolbar import Toolbar
 from mirviewer.gui.shell.view_actions import ViewActions
 from mirviewer.gui.shell.welcome import Welcome
 
+LAYOUT_NAMES = [each.name for each in LAYOUTS]
 _FIRST_SIZE = QSize(1600, 960)
 
 
@@ -36,7 +38,7 @@ class MainWindow(QMainWindow):
         self.setAcceptDrops(True)
         self.app = app
         self._may_close = False
-        self.commands = Actions(self, app)
+        self.commands = Commands(self, app)
         self.panels = Panels(app, self.commands)
         self.docks, self.welcome = Docks(app, self.panels, LAYOUTS), Welcome(self.commands)
         self.view_actions, self.help = (
@@ -67,6 +69,10 @@ class MainWindow(QMainWindow):
             self.resize(_FIRST_SIZE.boundedTo(room))
             if self.size() != _FIRST_SIZE:
                 self.setWindowState(Qt.WindowState.WindowMaximized)
+
+    @staticmethod
+    def has_layout(name: str) -> bool:
+        return layout_named(LAYOUTS, name) is not None
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
         if _local_paths(event.mimeData()):

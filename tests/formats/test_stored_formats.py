@@ -9,10 +9,10 @@ import pytest
 
 from mirviewer.annotations.layers import Item, Layer
 from mirviewer.audio.info import Tags
+from mirviewer.gui.base import preferences
+from mirviewer.gui.base.state import State
 from mirviewer.gui.search.features import FeatureChoices
 from mirviewer.gui.search.rules import SearchRules
-from mirviewer.gui.shell import preferences
-from mirviewer.gui.shell.state import State
 from mirviewer.library import schema
 from mirviewer.library.cache import storage
 from mirviewer.library.recording import Place, Recording

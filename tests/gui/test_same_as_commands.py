@@ -8,12 +8,12 @@ import pytest
 from mirviewer.annotations.editing import relabelled
 from mirviewer.annotations.layers import Item, Layer
 from mirviewer.cli.main import main
-from mirviewer.gui.bars.lines import line_near
 from mirviewer.gui.figures import actions
-from mirviewer.gui.layouts.groove.analysis import GrooveAnalysis
+from mirviewer.gui.lanes.bar_lines import line_near
 from mirviewer.gui.layouts.harmony.analysis import HarmonyAnalysis
-from mirviewer.gui.layouts.works import exports
-from mirviewer.gui.layouts.works.comparer import Comparer
+from mirviewer.gui.layouts.performances import exports
+from mirviewer.gui.layouts.performances.comparer import Comparer
+from mirviewer.gui.layouts.rhythm.groove.analysis import GrooveAnalysis
 from mirviewer.harmony.report import report_of
 from mirviewer.rhythm.methods import Corrections
 from tests.support.studies import study_folder
@@ -52,7 +52,7 @@ class Scholar:
         return window
 
     def works(self):
-        self.enter("Works")
+        self.enter("Performances")
         return self.table("Export the Table", "works", self.folder)
 
     def hits(self):
@@ -123,10 +123,10 @@ def test_the_tables_of_a_work_and_of_hits(scholar):
 
     for _ in range(3):
         user.state.history.undo()
-    scholar.enter("Browse")
+    scholar.enter("Find")
     app.search_for((round(times[8], 2), round(times[14], 2)))
     user.settle()
-    app.hit_marks.toggle_mark(user.state.result.clear_hits[0], True)
+    app.judging.toggle_mark(user.state.result.clear_hits[0], True)
     query, hit = scholar.hits()[:2]
     assert (query["performer"], query["bars"], hit["bars"], hit["marked"]) == (
         "Clara",
@@ -161,7 +161,7 @@ def test_beats_onsets_chords_and_keys(scholar):
         answers.append(beats())
         assert answers[-1] != answers[-2]
     assert [each["beats_from"] for each in answers] == ["score", "score", "sound", "sound", "layer"]
-    scholar.enter("Groove")
+    scholar.enter("Rhythm")
     assert app.controller(GrooveAnalysis).whole is not None
 
     def harmony():

@@ -109,7 +109,7 @@ def test_what_can_be_read_is_joined_with_the_backup(path, notices):
     found = content(path, notices.append)
     assert [number for number, _ in found["hit_marks"]] == list(range(601))
     assert (found["works"], found["bar_numbers"]) == ([("Träumerei",)], [(1, 0.5)])
-    assert "may be lost: marks on hits. The old file is kept as" in notices[0]
+    assert "may be lost: corrections, layers, names and labels. The old file is kept as" in notices[0]
 
 
 def test_without_a_backup_only_the_damaged_page_is_lost(path, notices):
@@ -118,7 +118,7 @@ def test_without_a_backup_only_the_damaged_page_is_lost(path, notices):
     gone = {n for n in range(600) if f"mark {n:04}".encode() in path.read_bytes()[start : start + PAGE]}
     spoil(path, start)
     assert {number for number, _ in content(path, notices.append)["hit_marks"]} == set(range(600)) - gone
-    assert "lost, wholly or in part: marks on hits." in notices[0]
+    assert "lost, wholly or in part: corrections, layers, names and labels." in notices[0]
 
 
 @pytest.mark.parametrize("length", [20, PAGE])
@@ -149,7 +149,7 @@ def test_an_emptied_file_is_no_fresh_start(path, notices, state):
     path.write_bytes(b"")
     assert content(path, notices.append)["works"] == []
     assert notices[0].startswith(f"The library was {state}. It was restored from its backup of 20")
-    assert notices[1].endswith("these are lost: marks on hits, works, bar numbers.")
+    assert notices[1].endswith("these are lost: corrections, layers, names and labels, works, bar numbers.")
 
 
 def test_copies_that_meet_at_a_damaged_library_repair_it_once(path, notices):

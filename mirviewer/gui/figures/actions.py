@@ -13,10 +13,10 @@ from PySide6.QtWidgets import QMenu, QWidget
 
 from mirviewer.common.errors import FileError, printable
 from mirviewer.common.progress import part_of
+from mirviewer.gui.base.jobs import Job
 from mirviewer.gui.context import AppContext
 from mirviewer.gui.figures.export_progress import ExportProgress
 from mirviewer.gui.search.features import FEATURE_TITLES
-from mirviewer.gui.shell.jobs import Job
 from mirviewer.gui.widgets.buttons import make_action
 from mirviewer.gui.widgets.dock import Dock
 from mirviewer.gui.widgets.menus import listing
@@ -122,7 +122,7 @@ class PublishActions(QObject):
             result,
             source,
             app.searcher.listed_hits,
-            mark_of=app.hit_marks.mark_of,
+            mark_of=app.judging.mark_of,
             names=app.state.names,
             bars_of=app.bars.of,
         )

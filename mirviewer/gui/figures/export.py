@@ -8,6 +8,7 @@ from PySide6.QtWidgets import QWidget
 
 from mirviewer.audio.safe_export import exported_file
 from mirviewer.common.errors import MirviewerError, printable
+from mirviewer.gui.base.jobs import Job, Result
 from mirviewer.gui.context import AppContext
 from mirviewer.gui.figures.export_progress import ExportProgress
 from mirviewer.gui.figures.figure import Figure
@@ -15,7 +16,6 @@ from mirviewer.gui.figures.formats import FIGURE_FORMATS, draw_image, encoded
 from mirviewer.gui.figures.parts import FigurePart
 from mirviewer.gui.figures.settings import FigureSettings
 from mirviewer.gui.plots.plot import Plot
-from mirviewer.gui.shell.jobs import Job, Result
 
 _PREFERENCE = "publish/figure"
 

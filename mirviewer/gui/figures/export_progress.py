@@ -7,7 +7,7 @@ from PySide6.QtCore import Qt, QTimer
 from PySide6.QtWidgets import QProgressDialog, QWidget
 
 from mirviewer.common.errors import MirviewerError
-from mirviewer.gui.shell.jobs import Job, Jobs, Result
+from mirviewer.gui.base.jobs import Job, Jobs, Result
 
 _SHOWN_AFTER_MS = 400
 _STEPS = 1000

@@ -11,14 +11,14 @@ from PySide6.QtGui import QColor, QFont, QFontMetrics, QPainter, QRegion
 from PySide6.QtWidgets import QWidget
 
 from mirviewer.common.errors import MirviewerError
+from mirviewer.gui.base.state import State
 from mirviewer.gui.figures.parts import FigurePart, Reflowing
 from mirviewer.gui.figures.settings import FigureSettings
 from mirviewer.gui.plots.axes import label_font
 from mirviewer.gui.plots.paper import COLOUR_PRINT, GREY_PRINT, ColourKey, Paper, resized
 from mirviewer.gui.plots.plot import Plot
-from mirviewer.gui.plots.time_plot import TimePlot
 from mirviewer.gui.search.curve import CurvePanel
-from mirviewer.gui.shell.state import State
+from mirviewer.gui.timeline.time_plot import TimePlot
 
 MM_PER_INCH = 25.4
 MOST_MEGAPIXELS = 40

@@ -6,8 +6,8 @@ from functools import partial
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QFrame, QLineEdit, QPushButton, QScrollArea, QVBoxLayout, QWidget
 
-from mirviewer.gui.shell.editor import Editor
-from mirviewer.gui.shell.wording import Wording
+from mirviewer.gui.base.editor import Editor
+from mirviewer.gui.base.wording import Wording
 from mirviewer.gui.widgets.labels import plain_label
 from mirviewer.gui.widgets.names import tooltip
 from mirviewer.project.kinds import WORDING

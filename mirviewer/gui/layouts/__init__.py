@@ -2,19 +2,9 @@
 
 import importlib
 
-from mirviewer.gui.shell.layout import Layout
+from mirviewer.gui.layout import Layout
 
 # In the order of their tabs.
-_FOLDERS = (
-    "browse",
-    "compare",
-    "rhythm",
-    "annotate",
-    "groove",
-    "similar",
-    "score",
-    "works",
-    "harmony",
-)
+_FOLDERS = ("find", "score", "performances", "harmony", "rhythm")
 
 LAYOUTS: tuple[Layout, ...] = tuple(importlib.import_module(f"{__name__}.{name}").LAYOUT for name in _FOLDERS)

@@ -6,9 +6,9 @@ from PySide6.QtCore import QObject
 from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QWidget
 
+from mirviewer.gui.base.icons import icon
 from mirviewer.gui.context import AppContext
 from mirviewer.gui.playback.transport import SPEEDS
-from mirviewer.gui.shell.icons import icon
 from mirviewer.gui.widgets.buttons import make_action
 
 _SKIP_SECONDS = 5

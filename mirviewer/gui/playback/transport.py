@@ -9,8 +9,8 @@ from mirviewer.audio.duet import Duet
 from mirviewer.audio.player import Player
 from mirviewer.audio.voice import Cue, Effect, Rendition
 from mirviewer.common.errors import MirviewerError
-from mirviewer.gui.shell.preferences import Preferences
-from mirviewer.gui.shell.state import State
+from mirviewer.gui.base.preferences import Preferences
+from mirviewer.gui.base.state import State
 
 SPEEDS = {percent / 100: f"{percent} %" for percent in (25, 35, 50, 65, 75, 85, 100, 125, 150, 200)}
 

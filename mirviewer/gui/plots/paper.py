@@ -9,8 +9,8 @@ from PySide6.QtGui import QImage
 from PySide6.QtWidgets import QWidget
 
 from mirviewer.common.arrays import Bytes
+from mirviewer.gui.base.theme import LIGHT, Theme
 from mirviewer.gui.plots.images import rgb_image
-from mirviewer.gui.shell.theme import LIGHT, Theme
 
 COLOUR_PRINT = replace(LIGHT, line="#aab0ba", text="#000000", dim="#3c434d")
 GREY_PRINT = Theme(

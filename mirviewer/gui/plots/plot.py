@@ -10,12 +10,12 @@ from PySide6.QtWidgets import QGraphicsGridLayout
 
 from mirviewer.common.arrays import Floats
 from mirviewer.common.times import Span
+from mirviewer.gui.base.state import State
+from mirviewer.gui.base.theme import Theme, translucent
 from mirviewer.gui.plots.axes import PlotAxis, time_ticks
 from mirviewer.gui.plots.filled_curve import filled_image, filled_path
 from mirviewer.gui.plots.images import PlacedImage
 from mirviewer.gui.plots.paper import ColourKey, Paper, resized
-from mirviewer.gui.shell.state import State
-from mirviewer.gui.shell.theme import Theme, translucent
 
 _RIGHT_MARGIN = 8
 _ZOOM_PER_NOTCH = 0.8

@@ -7,7 +7,7 @@ from typing import Generic, TypeVar
 
 from mirviewer.common.errors import FileError, MirviewerError
 from mirviewer.common.progress import Progress
-from mirviewer.gui.shell.jobs import Job, Jobs
+from mirviewer.gui.base.jobs import Job, Jobs
 from mirviewer.library.importing.batch import for_each_file
 from mirviewer.library.recording import Recording
 

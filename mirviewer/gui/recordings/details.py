@@ -4,14 +4,14 @@ from functools import partial
 
 from PySide6.QtCore import QTimer, Signal
 
+from mirviewer.gui.base.editor import Editor
+from mirviewer.gui.base.jobs import Jobs
+from mirviewer.gui.base.preferences import Preferences
+from mirviewer.gui.base.state import State
+from mirviewer.gui.base.tasks import BackgroundWork
 from mirviewer.gui.recordings.collection_results import CollectionResults
 from mirviewer.gui.recordings.importer import Importer
 from mirviewer.gui.recordings.labelling import Labelling
-from mirviewer.gui.shell.editor import Editor
-from mirviewer.gui.shell.jobs import Jobs
-from mirviewer.gui.shell.preferences import Preferences
-from mirviewer.gui.shell.state import State
-from mirviewer.gui.shell.tasks import BackgroundWork
 from mirviewer.library.recording import Recording
 from mirviewer.project.kinds import RHYTHM
 from mirviewer.rhythm.methods import Corrections

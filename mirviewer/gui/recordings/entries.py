@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from pathlib import Path
 
-from mirviewer.gui.shell.jobs import Job
+from mirviewer.gui.base.jobs import Job
 from mirviewer.library.recording import Recording
 
 

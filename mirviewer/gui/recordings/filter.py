@@ -7,9 +7,9 @@ from typing import TypeAlias
 
 from mirviewer.audio.info import Tags
 from mirviewer.common.errors import printable
+from mirviewer.gui.base.jobs import Jobs
+from mirviewer.gui.base.state import State
 from mirviewer.gui.recordings.entries import ListedRecording
-from mirviewer.gui.shell.jobs import Jobs
-from mirviewer.gui.shell.state import State
 
 _Words: TypeAlias = dict[ListedRecording, tuple[Tags, str]]
 

@@ -5,11 +5,11 @@ from pathlib import Path
 from PySide6.QtCore import QTimer, Signal
 
 from mirviewer.common.errors import MirviewerError
+from mirviewer.gui.base.editor import Editor
+from mirviewer.gui.base.jobs import Jobs
+from mirviewer.gui.base.state import State
+from mirviewer.gui.base.tasks import BackgroundWork
 from mirviewer.gui.recordings.importer import Importer
-from mirviewer.gui.shell.editor import Editor
-from mirviewer.gui.shell.jobs import Jobs
-from mirviewer.gui.shell.state import State
-from mirviewer.gui.shell.tasks import BackgroundWork
 from mirviewer.project.kinds import TUNING
 from mirviewer.project.records import ALIAS
 from mirviewer.project.whereabouts import Replacement, keeping_apart, moving_work, review

@@ -12,9 +12,9 @@ from mirviewer.common.cores import core_count
 from mirviewer.common.errors import FileError, MirviewerError, StorageError
 from mirviewer.common.times import format_total
 from mirviewer.features.catalogue import DEFAULT_FEATURE, FeatureChoice
+from mirviewer.gui.base.jobs import Job, Jobs
 from mirviewer.gui.recordings.entries import ListedRecording, Totals
 from mirviewer.gui.search.features import FeatureChoices
-from mirviewer.gui.shell.jobs import Job, Jobs
 from mirviewer.library.catalogue import KnownFile
 from mirviewer.library.importing.limits import most_seconds_searched
 from mirviewer.library.importing.presence import OFFLINE, Presence, PresenceCheck, is_away

@@ -8,10 +8,10 @@ from PySide6.QtCore import QObject, Signal
 
 from mirviewer.common.errors import MirviewerError, printable
 from mirviewer.common.words import counted
-from mirviewer.gui.shell.editor import Editor
-from mirviewer.gui.shell.jobs import Jobs
-from mirviewer.gui.shell.preferences import Preferences
-from mirviewer.gui.shell.state import State
+from mirviewer.gui.base.editor import Editor
+from mirviewer.gui.base.jobs import Jobs
+from mirviewer.gui.base.preferences import Preferences
+from mirviewer.gui.base.state import State
 from mirviewer.library.recording import Recording
 from mirviewer.project.kinds import LABEL, SUGGESTION
 from mirviewer.project.label_sources import LabelsRead, labels_from_folders, read_labels, write_labels

@@ -6,11 +6,11 @@ from functools import partial
 from PySide6.QtCore import QTimer
 
 from mirviewer.common.errors import MirviewerError
+from mirviewer.gui.base.editor import Editor
+from mirviewer.gui.base.jobs import Job, Jobs
+from mirviewer.gui.base.state import State
+from mirviewer.gui.base.tasks import BackgroundWork
 from mirviewer.gui.recordings.importer import Importer
-from mirviewer.gui.shell.editor import Editor
-from mirviewer.gui.shell.jobs import Job, Jobs
-from mirviewer.gui.shell.state import State
-from mirviewer.gui.shell.tasks import BackgroundWork
 from mirviewer.library.recording import Recording
 from mirviewer.project.kinds import NAME
 from mirviewer.project.records import Change

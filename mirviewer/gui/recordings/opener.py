@@ -11,10 +11,10 @@ from PySide6.QtCore import QObject, Signal
 from mirviewer.common.errors import FileError, MirviewerError
 from mirviewer.common.resources import DEMO_FOLDER
 from mirviewer.common.words import counted
+from mirviewer.gui.base.jobs import Job, Jobs
+from mirviewer.gui.base.preferences import Preferences
+from mirviewer.gui.base.state import State
 from mirviewer.gui.recordings.importer import Importer, LookUp
-from mirviewer.gui.shell.jobs import Job, Jobs
-from mirviewer.gui.shell.preferences import Preferences
-from mirviewer.gui.shell.state import State
 from mirviewer.library.collection import Collection, FixedList
 from mirviewer.library.importing.scan import Scan, absolute, scan
 from mirviewer.library.library import Library

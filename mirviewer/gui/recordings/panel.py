@@ -20,14 +20,14 @@ from PySide6.QtWidgets import (
 from mirviewer.common.errors import printable
 from mirviewer.common.times import format_span, format_time, format_total
 from mirviewer.common.words import counted
+from mirviewer.gui.base.state import State
+from mirviewer.gui.base.theme import translucent
+from mirviewer.gui.commands import Commands
 from mirviewer.gui.context import AppContext
 from mirviewer.gui.recordings.entries import ListedRecording
 from mirviewer.gui.recordings.filter import RecordingFilter, has_words
 from mirviewer.gui.recordings.table import RecordingTable
 from mirviewer.gui.recordings.work_rows import Heading, PerformanceRow, Row, chosen_members, entry_of, grouped_rows
-from mirviewer.gui.shell.actions import Actions
-from mirviewer.gui.shell.state import State
-from mirviewer.gui.shell.theme import translucent
 from mirviewer.gui.widgets.dock import Dock
 from mirviewer.gui.widgets.labels import plain_label
 from mirviewer.gui.widgets.menus import joined
@@ -143,7 +143,7 @@ class _EntryDelegate(RowDelegate):
 
 
 class RecordingsPanel(QWidget):
-    def __init__(self, app: AppContext, commands: Actions) -> None:
+    def __init__(self, app: AppContext, commands: Commands) -> None:
         super().__init__()
         remove, rename, works = commands.collection.remove, commands.collection.label, commands.works
         self._app, self._state, self._importer = app, app.state, app.importer
@@ -354,5 +354,5 @@ class RecordingsPanel(QWidget):
         self._finder.prepare(self._importer.entries.values())
 
 
-def make_dock(app: AppContext, commands: Actions) -> Dock:
+def make_dock(app: AppContext, commands: Commands) -> Dock:
     return Dock("Recordings", RecordingsPanel(app, commands), HELP)

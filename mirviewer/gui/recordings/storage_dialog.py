@@ -6,8 +6,8 @@ from PySide6.QtCore import QSignalBlocker, Qt
 from PySide6.QtWidgets import QDialog, QDialogButtonBox, QDoubleSpinBox, QFormLayout, QPushButton, QWidget
 
 from mirviewer.common.errors import MirviewerError, printable
+from mirviewer.gui.base.jobs import Job
 from mirviewer.gui.context import AppContext
-from mirviewer.gui.shell.jobs import Job
 from mirviewer.gui.widgets.labels import plain_label
 from mirviewer.library.cache.storage import Usage
 

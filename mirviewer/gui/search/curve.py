@@ -10,14 +10,14 @@ from PySide6.QtGui import QBrush, QColor, QMouseEvent, QPainter, QPaintEvent, QP
 from mirviewer.common.arrays import Doubles, Integers
 from mirviewer.common.times import format_span, format_time
 from mirviewer.common.words import describe_shift
+from mirviewer.gui.base.state import fitted, zoomed
+from mirviewer.gui.base.theme import hit_colour, translucent
 from mirviewer.gui.context import AppContext
 from mirviewer.gui.plots.axes import multiples
 from mirviewer.gui.plots.plot import Plot
 from mirviewer.gui.search.curve_filler import FEATURED_RECORDINGS
 from mirviewer.gui.search.curve_names import CurveNames
 from mirviewer.gui.search.name_rows import Name
-from mirviewer.gui.shell.state import fitted, zoomed
-from mirviewer.gui.shell.theme import hit_colour, translucent
 from mirviewer.library.search.hits import Hit, SearchResult
 
 HELP = (

@@ -3,9 +3,9 @@
 from PySide6.QtCore import QObject, Signal
 
 from mirviewer.common.imports import import_lock
-from mirviewer.gui.shell.jobs import Job, Jobs
-from mirviewer.gui.shell.state import State
-from mirviewer.gui.shell.tasks import Tasks
+from mirviewer.gui.base.jobs import Job, Jobs
+from mirviewer.gui.base.state import State
+from mirviewer.gui.base.tasks import Tasks
 from mirviewer.library.search.hits import SearchResult
 from mirviewer.matching.curves import Curves
 

@@ -4,7 +4,7 @@ from PySide6.QtCore import QObject, Signal
 
 from mirviewer.features.catalogue import FEATURES, FeatureChoice
 from mirviewer.features.settings import Settings
-from mirviewer.gui.shell.preferences import Preferences
+from mirviewer.gui.base.preferences import Preferences
 
 FEATURE_TITLES = {name: kind.title for name, kind in FEATURES.items()}
 

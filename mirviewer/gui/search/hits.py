@@ -16,15 +16,15 @@ from mirviewer.annotations.tracks import TrackFinder, track_at
 from mirviewer.common.errors import printable
 from mirviewer.common.times import format_span, format_total
 from mirviewer.common.words import counted, describe_shift
-from mirviewer.gui.bars.sources import BarSources
+from mirviewer.gui.base.icons import paint_icon
+from mirviewer.gui.base.jobs import Job
+from mirviewer.gui.base.state import State
+from mirviewer.gui.base.theme import hit_colour
+from mirviewer.gui.commands import Commands
 from mirviewer.gui.context import AppContext
+from mirviewer.gui.lanes.bar_sources import BarSources
 from mirviewer.gui.recordings.importer import Importer
 from mirviewer.gui.search.searcher import MOST_HITS, Searcher
-from mirviewer.gui.shell.actions import Actions
-from mirviewer.gui.shell.icons import paint_icon
-from mirviewer.gui.shell.jobs import Job
-from mirviewer.gui.shell.state import State
-from mirviewer.gui.shell.theme import hit_colour
 from mirviewer.gui.widgets.buttons import follow, menu_button
 from mirviewer.gui.widgets.dock import Dock
 from mirviewer.gui.widgets.labels import plain_label
@@ -212,7 +212,7 @@ class HitsPanel(QWidget):
         self._searcher.unfolded.connect(self._reload_in_place)
         for watched in (self.list, self.list.viewport()):
             watched.installEventFilter(self)
-        for signal in (self._importer.finished, app.hit_marks.changed, app.bars.changed):
+        for signal in (self._importer.finished, app.judging.changed, app.bars.changed):
             signal.connect(self.list.viewport().update)
         for signal in (self._searcher.changed, self._importer.progressed, self._state.selection_changed):
             signal.connect(self._describe)
@@ -308,7 +308,7 @@ class HitsPanel(QWidget):
             self.coverage.setText(_coverage(result, searcher, self._importer))
 
 
-def make_dock(app: AppContext, commands: Actions) -> Dock:
+def make_dock(app: AppContext, commands: Commands) -> Dock:
     def name_folders() -> None:
         count = len(app.searcher.rules.folders)
         folders.setText(f"In {counted(count, 'folder') if count else 'all folders'}  ")
@@ -322,7 +322,7 @@ def make_dock(app: AppContext, commands: Actions) -> Dock:
 
 
 def paint_marks(app: AppContext, painter: QPainter, line: QRect, hit: Hit, *, also_unset: bool = False) -> None:
-    theme, mark, boxes = app.state.theme, app.hit_marks.mark_of(hit), control_boxes(line)
+    theme, mark, boxes = app.state.theme, app.judging.mark_of(hit), control_boxes(line)
     painter.save()
     painter.setRenderHint(QPainter.RenderHint.Antialiasing)
     for name, is_set, colour in (("right", mark is True, theme.hit), ("wrong", mark is False, theme.warning)):

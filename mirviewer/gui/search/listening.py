@@ -10,11 +10,11 @@ from mirviewer.common.errors import MirviewerError
 from mirviewer.common.imports import import_lock
 from mirviewer.common.sharing import Memo
 from mirviewer.features.notes import tuning_cents
+from mirviewer.gui.base.jobs import Job, Jobs
+from mirviewer.gui.base.state import State
+from mirviewer.gui.base.tasks import BackgroundWork
 from mirviewer.gui.playback.transport import Transport
 from mirviewer.gui.search.searcher import Searcher
-from mirviewer.gui.shell.jobs import Job, Jobs
-from mirviewer.gui.shell.state import State
-from mirviewer.gui.shell.tasks import BackgroundWork
 from mirviewer.library.search.hits import Alignment, Hit, SearchResult
 
 # The old sound goes on for about this long after a key is pressed.

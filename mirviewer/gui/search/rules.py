@@ -5,8 +5,8 @@ from pathlib import Path
 
 from PySide6.QtCore import QObject, Signal, SignalInstance
 
-from mirviewer.gui.shell.preferences import Preferences
-from mirviewer.gui.shell.state import State
+from mirviewer.gui.base.preferences import Preferences
+from mirviewer.gui.base.state import State
 from mirviewer.library.importing.scan import lying_within
 from mirviewer.library.recording import Recording
 from mirviewer.library.search.methods import Codebook, Method

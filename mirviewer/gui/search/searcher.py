@@ -12,13 +12,13 @@ from mirviewer.common.errors import FileError, MirviewerError
 from mirviewer.common.imports import import_lock
 from mirviewer.common.times import Span
 from mirviewer.features.catalogue import FeatureChoice
+from mirviewer.gui.base.editor import Editor
+from mirviewer.gui.base.jobs import Job, Jobs
+from mirviewer.gui.base.preferences import Preferences
+from mirviewer.gui.base.state import State
 from mirviewer.gui.playback.transport import Transport
 from mirviewer.gui.recordings.importer import Importer
 from mirviewer.gui.search.rules import SearchRules, within
-from mirviewer.gui.shell.editor import Editor
-from mirviewer.gui.shell.jobs import Job, Jobs
-from mirviewer.gui.shell.preferences import Preferences
-from mirviewer.gui.shell.state import State
 from mirviewer.library.recording import Place, Recording
 from mirviewer.library.search.corpus import Corpus
 from mirviewer.library.search.grouping import arranged, by_recording

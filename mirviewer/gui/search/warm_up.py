@@ -3,8 +3,8 @@
 from PySide6.QtCore import QObject, QTimer
 
 from mirviewer.common.imports import import_lock
+from mirviewer.gui.base.jobs import Job
 from mirviewer.gui.context import AppContext
-from mirviewer.gui.shell.jobs import Job
 
 _DELAY_MS = 500
 

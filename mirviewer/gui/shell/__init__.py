@@ -1,1 +1,1 @@
-"""The frame of the window, and what all its parts stand on. It names no layout."""
+"""The window around the layouts: docks, tabs, menus, toolbar and status bar."""

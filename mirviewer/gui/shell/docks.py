@@ -7,13 +7,13 @@ from itertools import pairwise
 from PySide6.QtCore import QByteArray, QEvent, QObject, Qt, QTimer, Signal
 from PySide6.QtWidgets import QMainWindow
 
+from mirviewer.gui.base.theme import type_size
 from mirviewer.gui.context import AppContext
-from mirviewer.gui.shell.layout import DockColumn, Layout, LayoutView
+from mirviewer.gui.layout import DockColumn, Layout, LayoutView, layout_named
 from mirviewer.gui.shell.panels import Panels
-from mirviewer.gui.shell.theme import type_size
 from mirviewer.gui.widgets.dock import Dock
 
-_STEP_MS = 5
+_STEP_MS, _POLL_MS = 5, 100
 _WIDEST_SIDE = 0.26  # of the window; with large type the sides would leave no room for the pictures
 _LARGER_SCREEN = 1.15
 _TALLEST = 5000  # pixels, whatever a damaged state says
@@ -27,7 +27,8 @@ class Docks(QMainWindow):
         super().__init__()
         self.setWindowFlags(Qt.WindowType.Widget)
         self.setDockOptions(QMainWindow.DockOption.AllowNestedDocks | QMainWindow.DockOption.AllowTabbedDocks)
-        self.layouts = {layout.name: layout for layout in layouts}
+        self.tabs = tuple(layouts)
+        self.layouts = {each.name: each for layout in layouts for each in (layout, *layout.modes)}
         self.current = self._wanted = layouts[0]
         self.view: LayoutView | None = None
         self._app, self._panels, self._docks = app, panels, panels.docks
@@ -36,16 +37,47 @@ class Docks(QMainWindow):
         self._tidy_timer.timeout.connect(self._tidy)
         self._paint_timer = QTimer(self, singleShot=True, interval=_STEP_MS)
         self._paint_timer.timeout.connect(self._paint)
+        self._insisted = ""
         self._steps: Iterator[object] = iter(())
         self._step_timer = QTimer(self, interval=1)
         self._step_timer.timeout.connect(self._step)
-        app.preferences.portable_keys.update(key for layout in layouts for key in layout.saved)
+        app.preferences.portable_keys.update(key for layout in self.layouts.values() for key in layout.saved)
         app.preferences.replaced.connect(self.reload)
         panels.added.connect(self._adopt)
 
     @property
     def busy(self) -> bool:
         return any(timer.isActive() for timer in (self._step_timer, self._tidy_timer, self._paint_timer))
+
+    @property
+    def tab(self) -> Layout:
+        """The present layout, or the one of which it is a mode."""
+        return next(each for each in self.tabs if self.current in (each, *each.modes))
+
+    def go_to(self, name: str, then: Callable[[], None] = lambda: None) -> None:
+        """By any of its names; to the first layout if there is none of that name."""
+        layout, panel = layout_named(self.tabs, name) or (self.tabs[0], "")
+
+        def arrive() -> None:
+            then()
+            if panel:
+                self._docks[panel].bring_up()
+
+        self.ask_for(layout.name, arrive)
+
+    def insist_on(self, name: str) -> None:
+        """Until all that is being opened is there, no workspace, score or search leads away from it."""
+        self._insisted = name
+        self.go_to(name)
+        self._stop_insisting()
+
+    def _stop_insisting(self, idle_polls: int = 0) -> None:
+        app = self._app
+        if idle_polls > 1:
+            self._insisted = ""
+        else:
+            is_opening = app.workspaces.busy or app.opener.busy or app.searcher.busy or app.scores.busy
+            QTimer.singleShot(_POLL_MS, self, partial(self._stop_insisting, 0 if is_opening else idle_polls + 1))
 
     def ask_for(self, name: str, then: Callable[[], None] = lambda: None) -> None:
         """As `switch_to`, over several turns of the event loop, so that the window goes on answering."""
@@ -70,6 +102,7 @@ class Docks(QMainWindow):
             self._enter(self.layouts[name])
             if self._is_arranged and self._restore():
                 self.setFocus()
+                self._panels.view_of(self.current).arranged()
             else:
                 self._stack_docks()
             self._tidy_timer.start()
@@ -81,6 +114,8 @@ class Docks(QMainWindow):
             self._docks[name].bring_up()
             then()
 
+        if self._insisted and name not in self._wanted.panels:
+            return
         if name in self.current.panels and not self._step_timer.isActive():
             show()
         else:
@@ -91,8 +126,13 @@ class Docks(QMainWindow):
     def reload(self) -> None:
         """As the preferences have it, whatever the present arrangement."""
         self._is_arranged = False  # and so it is not remembered over theirs
-        layout = self.layouts.get(self._app.preferences.get("window/layout", "")) or next(iter(self.layouts.values()))
-        self.ask_for(layout.name, self._stack_docks if self.view else lambda: None)
+        name = self._insisted or self._app.preferences.get("window/layout", "")
+        self.go_to(name, self._stack_anew if self.view else lambda: None)
+
+    def _stack_anew(self) -> None:
+        self._stack_docks()
+        if self.isVisible():
+            self._arrange()
 
     def remember_layout(self) -> None:
         if self._is_arranged:
@@ -117,25 +157,23 @@ class Docks(QMainWindow):
         self.addDockWidget(Qt.DockWidgetArea.LeftDockWidgetArea, tops[0])
         for left, right in pairwise(tops):
             self.splitDockWidget(left, right, Qt.Orientation.Horizontal)
-        shares: dict[str, float] = {}
         for column in columns:
             for above, below in pairwise(column.groups):
                 self.splitDockWidget(self._docks[above[0]], self._docks[below[0]], Qt.Orientation.Vertical)
-            for group, share in zip(column.groups, column.rows.values(), strict=True):
-                shares |= dict.fromkeys(group, share)
+            for group in column.groups:
                 for behind in group[1:]:
                     self.tabifyDockWidget(self._docks[group[0]], self._docks[behind])
         for name, dock in self._docks.items():
-            if name not in shares:  # it needs a place too, or restoring a saved state would show it
+            if name not in self.current.panels:  # it needs a place too, or restoring a saved state would show it
                 self.addDockWidget(Qt.DockWidgetArea.RightDockWidgetArea, dock)
-            dock.setVisible(bool(shares.get(name)))
+            dock.setVisible(any(name in column.open for column in columns))
         self._is_arranged = False
         self._tidy_timer.start()
 
     @property
     def _preference(self) -> str:
         """Widths that suit one size of type do not suit another."""
-        return f"layouts/{self.current.name}" + f"-{self._type_size}" * (self._type_size != 100)
+        return f"layouts/{self.current.name.replace(' ', '-')}" + f"-{self._type_size}" * (self._type_size != 100)
 
     def _step(self) -> None:
         if next(self._steps, None) is None:
@@ -151,6 +189,16 @@ class Docks(QMainWindow):
         dock.hide()
         self.addDockWidget(Qt.DockWidgetArea.RightDockWidgetArea, dock)
         dock.installEventFilter(self)
+        dock.opened.connect(self._make_room)
+
+    def _make_room(self, dock: Dock) -> None:
+        """For one that was closed. Qt would give it the least that it can do with."""
+        for column in self.current.columns:
+            for group, share in zip(column.groups, column.rows.values(), strict=True):
+                if dock.objectName() in group and sum(not self._docks[name].isHidden() for name in group) == 1:
+                    self.resizeDocks([dock], [round(share * self.height())], Qt.Orientation.Vertical)
+                    if width := self._width_of(column):
+                        self.resizeDocks([dock], [width], Qt.Orientation.Horizontal)
 
     def _enter(self, layout: Layout) -> None:
         self._wanted = layout
@@ -162,12 +210,12 @@ class Docks(QMainWindow):
 
     def _restore(self) -> bool:
         saved = self._app.preferences.get(self._preference, "")
-        if not saved:
-            return False
+        state, size = QByteArray.fromBase64(saved.encode()), self.size()
+        if not all(name.encode("utf-16-be") in bytes(state.data()) for name in self.current.panels):
+            return False  # the layout had other panels then
         # A state does not know the docks that were built after it was saved, and would be squeezed to fit them in.
         for name in self._docks.keys() - set(self.current.panels):
             self._docks[name].hide()
-        state, size = QByteArray.fromBase64(saved.encode()), self.size()
         # At the height that it was saved at, or one panel would get all that the window has gained or lost since.
         saved_height = min(int.from_bytes(bytes(state.data())[_HEIGHT_BYTES]), _TALLEST)
         self.resize(size.width(), saved_height)
@@ -194,13 +242,15 @@ class Docks(QMainWindow):
         self._is_arranged = True
         if not self._restore():
             self._size_docks(self.current.columns)
+        if self.view:
+            self.view.arranged()
         self.setFocus()  # else a text field gets the focus, and with it the keys
 
     def _size_docks(self, columns: tuple[DockColumn, ...]) -> None:
         widths, heights = {}, {}
         for column in columns:
             for group, share in zip(column.groups, column.rows.values(), strict=True):
-                if share:
+                if share and group[0] in column.open:
                     self._docks[group[0]].raise_()
                     heights[group[0]] = round(share * self.height())
                     widths[column.groups[0][0]] = self._width_of(column)

@@ -5,10 +5,10 @@ from functools import partial
 from PySide6.QtGui import QKeySequence
 from PySide6.QtWidgets import QMenu, QMenuBar
 
+from mirviewer.gui.commands import Commands
 from mirviewer.gui.context import AppContext
 from mirviewer.gui.figures.actions import PublishActions
 from mirviewer.gui.help.actions import Help
-from mirviewer.gui.shell.actions import Actions
 from mirviewer.gui.shell.docks import Docks
 from mirviewer.gui.shell.listing_menus import list_devices, list_panels, list_queries, list_recent
 from mirviewer.gui.shell.toolbar import Toolbar
@@ -21,7 +21,7 @@ _VOLUME_STEP = 10
 
 class Menus(QMenuBar):
     def __init__(
-        self, app: AppContext, a: Actions, view: ViewActions, docks: Docks, toolbar: Toolbar, help: Help
+        self, app: AppContext, a: Commands, view: ViewActions, docks: Docks, toolbar: Toolbar, help: Help
     ) -> None:
         super().__init__()
         self._docks, make, group = docks, partial(make_action, self), partial(submenu, self)
@@ -61,6 +61,7 @@ class Menus(QMenuBar):
             group(
                 "&View",
                 view.layouts,
+                [*view.modes.values(), *view.to_panels],
                 [a.zoom_in, a.zoom_out, a.zoom_to_selection, a.zoom_to_all],
                 [self._panels.menuAction(), self.panel_controls.menuAction(), view.reset],
                 [collection.as_table, a.works.by_work],

@@ -4,7 +4,7 @@ from PySide6.QtCore import QEvent, QObject, QPoint, Qt, QTimer
 from PySide6.QtGui import QPalette
 from PySide6.QtWidgets import QFrame, QHBoxLayout, QToolButton, QWidget
 
-from mirviewer.gui.shell.state import State
+from mirviewer.gui.base.state import State
 from mirviewer.gui.widgets.buttons import icon_button
 from mirviewer.gui.widgets.labels import ShortenedLabel, plain_label
 

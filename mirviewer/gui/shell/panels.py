@@ -3,27 +3,30 @@
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor, wait
 from importlib import import_module
-from pkgutil import iter_modules, resolve_name
+from pkgutil import resolve_name, walk_packages
 from typing import Any
 
 from PySide6 import QtCore, QtGui, QtWidgets
 from PySide6.QtCore import QObject, Signal
 
+from mirviewer.gui.commands import Commands
 from mirviewer.gui.context import AppContext
-from mirviewer.gui.shell.actions import Actions
-from mirviewer.gui.shell.layout import Layout, LayoutView
+from mirviewer.gui.layout import Layout, LayoutView
 from mirviewer.gui.widgets.dock import Dock
 
-# The panels that any layout may name in its columns, with the module of their `make_dock`. All others
-# come from the layout's own view.
+# The panels that any layout may name in its columns, with what makes their docks. All others come from the layout's
+# own view.
 SHARED = {
-    "Recordings": "mirviewer.gui.recordings.panel",
-    "Waveform": "mirviewer.gui.pictures.waveform",
-    "Spectrogram": "mirviewer.gui.pictures.spectrogram",
-    "Feature": "mirviewer.gui.pictures.feature",
-    "Tempogram": "mirviewer.gui.pictures.tempogram",
-    "Matching Curve": "mirviewer.gui.search.curve_dock",
-    "Hits": "mirviewer.gui.search.hits",
+    "Recordings": "mirviewer.gui.recordings.panel:make_dock",
+    "Waveform": "mirviewer.gui.sound.waveform:make_dock",
+    "Spectrogram": "mirviewer.gui.sound.spectrogram:make_dock",
+    "Feature": "mirviewer.gui.sound.feature:make_dock",
+    "Tempogram": "mirviewer.gui.sound.tempogram:make_dock",
+    "Matching Curve": "mirviewer.gui.search.curve_dock:make_dock",
+    "Hits": "mirviewer.gui.search.hits:make_dock",
+    "Lanes": "mirviewer.gui.lanes.docks:make_lanes",
+    "Tempo Curve": "mirviewer.gui.lanes.docks:make_tempo_curve",
+    "Annotations": "mirviewer.gui.lanes.docks:make_table",
 }
 _TYPES_PER_STEP, _WAIT_SECONDS = 100, 0.01
 
@@ -31,7 +34,7 @@ _TYPES_PER_STEP, _WAIT_SECONDS = 100, 0.01
 class Panels(QObject):
     added = Signal(object)  # a dock
 
-    def __init__(self, app: AppContext, commands: Actions) -> None:
+    def __init__(self, app: AppContext, commands: Commands) -> None:
         super().__init__(commands)
         self.docks: dict[str, Dock] = {}
         self._app, self._commands = app, commands
@@ -52,8 +55,10 @@ class Panels(QObject):
             yield from self._loading_pyqtgraph()
             yield from self._adding_shared(layout)
             if folder := layout.view.partition(":")[0].rpartition(".")[0]:
-                for module in iter_modules(import_module(folder).__path__):
-                    yield import_module(f"{folder}.{module.name}")
+                others = tuple(mode.view.partition(":")[0].rpartition(".")[0] for mode in layout.modes)
+                for module in walk_packages(import_module(folder).__path__, f"{folder}."):
+                    if not module.name.startswith(others):
+                        yield import_module(module.name)
             yield self.view_of(layout)
 
     def __getitem__(self, name: str) -> Any:
@@ -63,7 +68,7 @@ class Panels(QObject):
     def _adding_shared(self, layout: Layout) -> Iterator[object]:
         for name in layout.panels:
             if name in SHARED and name not in self.docks:
-                self._add(import_module(SHARED[name]).make_dock(self._app, self._commands))
+                self._add(resolve_name(SHARED[name])(self._app, self._commands))
                 yield name
 
     def _loading_pyqtgraph(self) -> Iterator[object]:

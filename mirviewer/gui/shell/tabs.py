@@ -37,21 +37,22 @@ class _Tabs(QTabBar):
 class MenuRow(QWidget):
     def __init__(self, menus: QMenuBar, docks: Docks) -> None:
         super().__init__()
-        self._docks, self._names = docks, list(docks.layouts)
+        self._docks, self._names = docks, [each.name for each in docks.tabs]
         self.tabs = _Tabs(expanding=False, drawBase=False)
         self.tabs.setAccessibleName("Layouts")
         self.tabs.setFocusPolicy(Qt.FocusPolicy.NoFocus)  # the arrow keys belong to the hits
-        for place, layout in enumerate(docks.layouts.values()):
+        for place, layout in enumerate(docks.tabs):
             self.tabs.addTab(layout.name)
-            self.tabs.setTabToolTip(place, f"{layout.summary} (Ctrl+{place + 1})")
+            self.tabs.setTabToolTip(place, f"{layout.summary} (Alt+{place + 1})")
         menus.setSizePolicy(QSizePolicy.Policy.MinimumExpanding, QSizePolicy.Policy.Preferred)
         row = QHBoxLayout(self)
         row.setContentsMargins(0, 2, 4, 0)
         row.addWidget(menus, 1, Qt.AlignmentFlag.AlignVCenter)
         row.addWidget(self.tabs, 0, Qt.AlignmentFlag.AlignBottom)
-        self.tabs.currentChanged.connect(lambda place: docks.ask_for(self._names[place]))
+        for signal in (self.tabs.currentChanged, self.tabs.tabBarClicked):  # a click on the present one leaves its mode
+            signal.connect(lambda place: docks.ask_for(self._names[place]) if place >= 0 else None)
         docks.layout_changed.connect(self._follow_layout)
 
     def _follow_layout(self) -> None:
         with QSignalBlocker(self.tabs):
-            self.tabs.setCurrentIndex(self._names.index(self._docks.current.name))
+            self.tabs.setCurrentIndex(self._names.index(self._docks.tab.name))

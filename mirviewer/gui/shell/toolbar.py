@@ -6,11 +6,11 @@ from PySide6.QtWidgets import QLabel, QLineEdit, QPushButton, QSizePolicy, QSlid
 
 from mirviewer.common.times import Span, format_time, parse_time
 from mirviewer.features.catalogue import FEATURES
+from mirviewer.gui.base.icons import icon
+from mirviewer.gui.commands import Commands
 from mirviewer.gui.context import AppContext
 from mirviewer.gui.playback.transport import SPEEDS
 from mirviewer.gui.search.features import FEATURE_TITLES
-from mirviewer.gui.shell.actions import Actions
-from mirviewer.gui.shell.icons import icon
 from mirviewer.gui.widgets.buttons import chooser, follow, show_choice, tick_box
 from mirviewer.gui.widgets.names import tooltip
 from mirviewer.score.bar_range import names_bars, parse_bars
@@ -104,7 +104,7 @@ class SelectionFields(QObject):
 
 
 class Toolbar(QToolBar):
-    def __init__(self, app: AppContext, actions: Actions) -> None:
+    def __init__(self, app: AppContext, actions: Commands) -> None:
         super().__init__("Toolbar", movable=False, iconSize=QSize(20, 20))
         self.toggleViewAction().setVisible(False)
         self._state, self._bars = app.state, app.bars

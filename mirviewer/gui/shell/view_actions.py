@@ -6,12 +6,13 @@ from PySide6.QtCore import QObject, Qt, Signal
 from PySide6.QtGui import QAction, QActionGroup
 from PySide6.QtWidgets import QApplication, QWidget
 
+from mirviewer.gui.base.theme import THEME_NAMES, TYPE_SIZES, type_size
 from mirviewer.gui.context import AppContext
+from mirviewer.gui.layout import Layout
 from mirviewer.gui.shell.docks import Docks
-from mirviewer.gui.shell.layout import Layout
 from mirviewer.gui.shell.panels import Panels
-from mirviewer.gui.shell.theme import THEME_NAMES, TYPE_SIZES, type_size
-from mirviewer.gui.widgets.buttons import make_action
+from mirviewer.gui.widgets.buttons import action_button, make_action
+from mirviewer.gui.widgets.dock import Dock
 
 
 class ViewActions(QObject):
@@ -21,11 +22,32 @@ class ViewActions(QObject):
         super().__init__(window)
         self._window, self._app, self.panels, self._docks = window, app, panels, docks
         make = partial(make_action, self)
-        self.layouts = [
-            make(f"{name} Layout", partial(docks.ask_for, name), f"Ctrl+{number}", checked=False)
-            for number, name in enumerate(docks.layouts, 1)
+        self.layouts = self._one_of(
+            [
+                make(
+                    f"{each.name} Layout",
+                    partial(docks.ask_for, each.name),
+                    f"Alt+{number}",
+                    *_keys(each),
+                    checked=False,
+                )
+                for number, each in enumerate(docks.tabs, 1)
+            ]
+        )
+        self.modes = {
+            mode.name: make(mode.name, partial(self._toggle_mode, tab, mode), *_keys(mode), checked=False)
+            for tab in docks.tabs
+            for mode in tab.modes
+        }
+        self.to_panels = [
+            make(way.panel, partial(docks.go_to, way.name), way.key)
+            for each in docks.tabs
+            for way in each.ways
+            if way.key and way.panel
         ]
-        self._one_of(self.layouts)
+        for name, action in self.modes.items():
+            action.setToolTip(f"{docks.layouts[name].summary} ({action.shortcut().toString()})")
+        panels.added.connect(self._add_mode_buttons)
         self.searches = [
             make(each.search[0], partial(self._search_in, each), each.search[1])
             for each in docks.layouts.values()
@@ -56,7 +78,17 @@ class ViewActions(QObject):
         return [group.addAction(action) for action in actions]
 
     def _tick_layout(self) -> None:
-        self.layouts[list(self._docks.layouts).index(self._docks.current.name)].setChecked(True)
+        self.layouts[self._docks.tabs.index(self._docks.tab)].setChecked(True)
+        for name, action in self.modes.items():
+            action.setChecked(name == self._docks.current.name)
+
+    def _toggle_mode(self, tab: Layout, mode: Layout) -> None:
+        self._docks.ask_for((tab if self._docks.current is mode else mode).name)
+
+    def _add_mode_buttons(self, dock: Dock) -> None:
+        for name, action in self.modes.items():
+            if (button := self._docks.layouts[name].button) and button[0] == dock.objectName():
+                dock.add_button(action_button(button[1], action))
 
     def _search_in(self, layout: Layout) -> None:
         if self._app.state.path:
@@ -92,3 +124,7 @@ def _takes_keys(widget: QWidget) -> bool:
     return (
         widget.isVisible() and widget.isEnabled() and bool(widget.focusPolicy().value & Qt.FocusPolicy.TabFocus.value)
     )
+
+
+def _keys(layout: Layout) -> list[str]:
+    return [way.key for way in layout.ways if not way.panel]

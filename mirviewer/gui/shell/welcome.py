@@ -3,12 +3,12 @@
 from PySide6.QtCore import QSize, Qt
 from PySide6.QtWidgets import QApplication, QHBoxLayout, QLabel, QPushButton, QVBoxLayout, QWidget
 
-from mirviewer.gui.shell.actions import Actions
+from mirviewer.gui.commands import Commands
 from mirviewer.gui.widgets.labels import plain_label
 
 
 class Welcome(QWidget):
-    def __init__(self, actions: Actions) -> None:
+    def __init__(self, actions: Commands) -> None:
         super().__init__()
         logo = QLabel(pixmap=QApplication.windowIcon().pixmap(QSize(88, 88), self.devicePixelRatioF()))
         headline = plain_label("Select a passage. Find it in every other recording.")

@@ -7,7 +7,7 @@ from PySide6.QtCore import QObject, QPoint, QSignalBlocker, QSize, Qt, SignalIns
 from PySide6.QtGui import QAction, QKeySequence
 from PySide6.QtWidgets import QAbstractButton, QCheckBox, QComboBox, QFrame, QMenu, QToolButton, QVBoxLayout, QWidget
 
-from mirviewer.gui.shell.icons import icon
+from mirviewer.gui.base.icons import icon
 
 
 def make_action(
@@ -39,6 +39,18 @@ def tie_to_action(button: QAbstractButton, action: QAction) -> None:
     button.pressed.connect(action.trigger)  # a tap counts when it lands, not when it lifts
     action.enabledChanged.connect(button.setEnabled)
     button.setEnabled(action.isEnabled())
+
+
+def action_button(text: str, action: QAction) -> QToolButton:
+    button = QToolButton(autoRaise=True)
+    button.setCheckable(action.isCheckable())
+    button.setChecked(action.isChecked())
+    button.setText(text)
+    button.setToolTip(action.toolTip())
+    button.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+    button.clicked.connect(action.trigger)
+    action.toggled.connect(button.setChecked)
+    return button
 
 
 def menu_button(text: str, actions: list[QAction]) -> QToolButton:

@@ -1,21 +1,26 @@
 """A dock whose title bar holds the panel's main choice, its settings and its explanation."""
 
 from collections.abc import Callable, Iterable, Sequence
-from typing import TYPE_CHECKING, cast
+from typing import Protocol, cast
 
-from PySide6.QtCore import QPoint
-from PySide6.QtGui import QPainter, QPaintEvent
-from PySide6.QtWidgets import QComboBox, QDockWidget, QHBoxLayout, QToolButton, QWidget
+from PySide6.QtCore import QPoint, Signal
+from PySide6.QtGui import QAction, QPainter, QPaintEvent
+from PySide6.QtWidgets import QComboBox, QDockWidget, QGraphicsView, QHBoxLayout, QToolButton, QWidget
 
 from mirviewer.gui.widgets.buttons import icon_button, pop_up
 from mirviewer.gui.widgets.labels import ShortenedLabel, plain_label
 from mirviewer.gui.widgets.settings_form import Section, SettingsForm
 
-if TYPE_CHECKING:
-    from mirviewer.gui.plots.time_plot import TimePlot
+_LEAST_HEIGHT = 36  # pixels; a plot would otherwise let itself be squeezed to a line
+
+
+class SharesRuler(Protocol):
+    def show_ruler(self, shown: bool) -> None: ...
 
 
 class Dock(QDockWidget):
+    opened = Signal(object)  # this dock, by `bring_up`
+
     def __init__(
         self,
         name: str,
@@ -31,6 +36,8 @@ class Dock(QDockWidget):
         self.setObjectName(name)  # by which the saved layout knows it
         self.setWidget(panel)
         panel.setAccessibleName(name)
+        if isinstance(panel, QGraphicsView) and not getattr(panel, "has_lanes", False):
+            panel.setMinimumHeight(max(panel.minimumHeight(), _LEAST_HEIGHT))
         self.choice, self.extra = choice, extra
         self._explanation, self._settings = explanation, settings
         self.heading = ShortenedLabel("" if choice else name)
@@ -43,7 +50,7 @@ class Dock(QDockWidget):
         closing = icon_button("close", "Close this panel; the View menu brings it back", self.close)
 
         bar = QWidget()
-        layout = QHBoxLayout(bar)
+        self._bar = layout = QHBoxLayout(bar)
         layout.setContentsMargins(2 if choice else 8, 1, 2, 1)
         layout.setSpacing(0)
         for widget in filter(
@@ -54,8 +61,25 @@ class Dock(QDockWidget):
         self.topLevelChanged.connect(self._make_room_for_border)
 
     def bring_up(self) -> None:
+        was_closed = self.isHidden()
         self.show()
         self.raise_()
+        if was_closed:
+            self.opened.emit(self)
+
+    def add_button(self, button: QWidget) -> None:
+        self._bar.insertWidget(self._bar.indexOf(self.help_button), button)
+
+    def open_by(self, action: QAction) -> None:
+        """It is ticked while the panel is in sight, and so not while it lies behind another."""
+        action.triggered.connect(self._toggle)
+        self.visibilityChanged.connect(action.setChecked)
+
+    def _toggle(self, opens: bool) -> None:
+        if opens:
+            self.bring_up()
+        else:
+            self.close()
 
     def fit_among(self, docks: Iterable["Dock"]) -> None:
         """Time panels that lie one on top of the other share the ruler of the lowest."""
@@ -65,7 +89,7 @@ class Dock(QDockWidget):
             others = [each.geometry() for each in docked if getattr(each.widget(), "shares_ruler", False)]
             aligned = [other for other in others if (other.left(), other.width()) == (own.left(), own.width())]
             is_above_one = any(0 < other.top() - own.bottom() < 20 for other in aligned)
-            cast("TimePlot", panel).show_ruler(self.isFloating() or not is_above_one)
+            cast(SharesRuler, panel).show_ruler(self.isFloating() or not is_above_one)
 
     def paintEvent(self, event: QPaintEvent) -> None:
         super().paintEvent(event)

@@ -7,8 +7,8 @@ from PySide6.QtCore import QEvent, QModelIndex, QPersistentModelIndex, QRect, QS
 from PySide6.QtGui import QColor, QFont, QFontMetrics, QKeyEvent, QPainter
 from PySide6.QtWidgets import QFrame, QListView, QStyle, QStyledItemDelegate, QStyleOptionViewItem
 
-from mirviewer.gui.shell.state import State
-from mirviewer.gui.shell.theme import translucent
+from mirviewer.gui.base.state import State
+from mirviewer.gui.base.theme import translucent
 from mirviewer.publishing.names import Names
 
 Index: TypeAlias = QModelIndex | QPersistentModelIndex

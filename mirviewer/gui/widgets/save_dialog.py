@@ -7,7 +7,7 @@ from PySide6.QtCore import QStandardPaths, Qt
 from PySide6.QtWidgets import QFileDialog, QWidget
 
 from mirviewer.common.files import file_name, unused
-from mirviewer.gui.shell.preferences import Preferences
+from mirviewer.gui.base.preferences import Preferences
 
 _FOLDER = "publish/folder"
 

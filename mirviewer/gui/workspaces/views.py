@@ -1,8 +1,8 @@
 """Between what the window shows and a `View`."""
 
+from mirviewer.gui.base.state import State
 from mirviewer.gui.recordings.importer import Importer
 from mirviewer.gui.search.searcher import Searcher
-from mirviewer.gui.shell.state import State
 from mirviewer.project.values import View
 
 

@@ -11,12 +11,12 @@ from PySide6.QtCore import QObject, QTimer, Signal
 
 from mirviewer.common.errors import FileError, MirviewerError, printable
 from mirviewer.common.progress import Progress
+from mirviewer.gui.base.editor import Editor, not_safe
+from mirviewer.gui.base.jobs import Job, Jobs
+from mirviewer.gui.base.preferences import SEARCH_FOLDERS, Preferences
+from mirviewer.gui.base.state import State
 from mirviewer.gui.recordings.importer import Importer
 from mirviewer.gui.recordings.opener import Opener
-from mirviewer.gui.shell.editor import Editor, not_safe
-from mirviewer.gui.shell.jobs import Job, Jobs
-from mirviewer.gui.shell.preferences import SEARCH_FOLDERS, Preferences
-from mirviewer.gui.shell.state import State
 from mirviewer.gui.workspaces.views import Views
 from mirviewer.library.collection import FixedList
 from mirviewer.project.kinds import VIEW

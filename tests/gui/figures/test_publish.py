@@ -201,7 +201,7 @@ def test_copying_and_the_exports_of_a_search(user, tmp_path):
 
     out, hits = tmp_path / "out", user.app.searcher.listed_hits
     out.mkdir()
-    user.app.hit_marks.toggle_mark(hits[1], True)
+    user.app.judging.toggle_mark(hits[1], True)
     table.trigger()
     save(user, out / "hits")
     with (out / "hits.csv").open(encoding="utf-8-sig") as file:

@@ -7,8 +7,8 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QTextBrowser
 
 from mirviewer.features.catalogue import FEATURES
-from mirviewer.gui.layouts.compare.comparison import HitComparison
-from mirviewer.gui.layouts.compare.repeats import Repeats
+from mirviewer.gui.layouts.harmony.repeats import Repeats
+from mirviewer.gui.search.comparison import HitComparison
 from mirviewer.gui.widgets.settings_form import SettingsForm
 from tests.support.music import RATE, music, write
 
@@ -19,7 +19,7 @@ Key = Qt.Key
 def comparing(user):
     """With the faster, higher performance chosen and paused."""
     user.search(8, 24)
-    user.choose("Compare")
+    user.choose("Why It Matched")
     user.row = next(row for row, text in enumerate(user.rows(user.panels["Hits"].list)) if text.startswith("b-faster"))
     user.click_row(user.panels["Hits"].list, user.row)
     user.press(Key.Key_Space)
@@ -106,7 +106,7 @@ def test_marks_give_precision_per_feature_and_are_kept(start, comparing):
     again.state.show(comparing.state.result.query.file)
     again.app.search_for((8.3, 23.8))
     again.settle()
-    marks = {hit.file.name[0]: again.app.hit_marks.mark_of(hit) for hit in again.state.result.hits[:3]}
+    marks = {hit.file.name[0]: again.app.judging.mark_of(hit) for hit in again.state.result.hits[:3]}
     assert marks == {"a": None, "b": True, "c": False}
 
 
@@ -114,7 +114,7 @@ def test_a_click_on_a_stripe_plays_the_repeat(start, tmp_path):
     theme = music(1, chords=30)
     user = start()
     user.open(write(tmp_path / "aba.wav", np.concatenate([theme, music(2, chords=30), music(1, chords=30, shift=2)])))
-    user.choose("Compare")
+    user.choose("Why It Matched")
     user.panels.docks["Self-Similarity"].raise_()
     panel = user.panels["Self-Similarity"]
     user.settle()

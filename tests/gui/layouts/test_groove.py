@@ -5,8 +5,8 @@ import soundfile
 from PySide6.QtCore import QPoint, Qt
 from PySide6.QtWidgets import QApplication, QFileDialog, QLineEdit
 
-from mirviewer.gui.layouts.groove.analysis import GrooveAnalysis
-from mirviewer.gui.layouts.groove.drum_colours import drum_colour
+from mirviewer.gui.layouts.rhythm.groove.analysis import GrooveAnalysis
+from mirviewer.gui.layouts.rhythm.groove.drum_colours import drum_colour
 from tests.support.drums import RATE, ROCK, drum_track, hit_times
 from tests.support.music import music, write
 
@@ -20,7 +20,7 @@ def user(start, tmp_path):
     opened = start()
     opened.open(write(tmp_path / "a-beat.wav", drum_track(times), RATE), write(tmp_path / "b.wav", music(1, chords=12)))
     assert opened.app.controller(GrooveAnalysis).whole is None
-    opened.choose("Groove")
+    opened.choose("Rhythm Layout")
     opened.settle()
     return opened
 
@@ -95,7 +95,7 @@ def test_each_sound_is_heard_and_ends_with_the_layout(user):
     user.press(Key.Key_P)
     assert (user.state.playing, user.app.transport.rendition) == (False, None)
     user.press(Key.Key_K)
-    user.choose("Browse")
+    user.choose("Find Layout")
     assert user.app.transport.rendition is None
 
 

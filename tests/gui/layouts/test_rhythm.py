@@ -9,7 +9,7 @@ from PySide6.QtTest import QTest
 from mirviewer.annotations.bars import with_downbeat
 from mirviewer.annotations.detected import beats_layer
 from mirviewer.annotations.timeline import Timeline
-from mirviewer.gui.beats import actions
+from mirviewer.gui.lanes import beat_actions as actions
 from mirviewer.rhythm.metric.tatum import ESTIMATORS
 from mirviewer.rhythm.tapping import Tapping
 from tests.support.grooves import groove, steady_beats
@@ -113,7 +113,7 @@ def test_clicks_and_layers_are_heard_and_end_with_the_layout(user):
     with_clicks = energy_around_a_beat()
     assert 0 < 10 * struck < plain
     assert with_clicks > 2 * struck
-    user.choose("Browse")
+    user.choose("Find Layout")
     assert energy_around_a_beat() == pytest.approx(plain, rel=1e-3)
 
 
@@ -139,9 +139,9 @@ def test_every_choice_in_the_layout_gives_a_picture(user):
 
 def test_each_layout_keeps_its_docks(start, user):
     user.panels.docks["Spectrogram"].close()
-    user.choose("Browse")
+    user.choose("Find Layout")
     assert [user.panels.docks[name].isVisible() for name in ("Spectrogram", "Hits", "Onsets")] == [True, True, False]
-    user.choose("Rhythm")
+    user.choose("Rhythm Layout")
     user.window.close()
     again = start()
     shown = {name for name, dock in again.panels.docks.items() if dock.isVisible()}

@@ -6,6 +6,8 @@ from PySide6.QtCore import QPoint, QPointF, Qt
 from PySide6.QtGui import QShortcut
 from PySide6.QtTest import QTest
 
+from mirviewer.gui.base.jobs import Jobs
+from mirviewer.gui.base.state import State
 from mirviewer.gui.figures.figure import Figure
 from mirviewer.gui.figures.formats import draw_svg
 from mirviewer.gui.figures.parts import parts_of
@@ -13,8 +15,6 @@ from mirviewer.gui.figures.settings import FigureSettings
 from mirviewer.gui.layouts.score.ink import picture_of
 from mirviewer.gui.layouts.score.motif import MotifPanel
 from mirviewer.gui.layouts.score.sheet import ScoreSheet
-from mirviewer.gui.shell.jobs import Jobs
-from mirviewer.gui.shell.state import State
 from mirviewer.gui.widgets.dock import Dock
 from mirviewer.score.engraving.model import SPACE
 from mirviewer.score.engraving.pages import engrave_in_one_line

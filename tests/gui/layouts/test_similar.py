@@ -7,9 +7,9 @@ from PySide6.QtCore import QPointF, Qt
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
-from mirviewer.gui.layouts.similar import collection_map
-from mirviewer.gui.layouts.similar.descriptions import DescribedCollection
+from mirviewer.gui.layouts.find.similar import collection_map
 from mirviewer.gui.recordings.columns import COLUMNS
+from mirviewer.gui.recordings.likeness.descriptions import DescribedCollection
 from mirviewer.gui.widgets.menus import submenu_of
 from mirviewer.similar import boltzmann
 from tests.support.dances import write_dances
@@ -88,7 +88,7 @@ def test_neighbours_are_ranked_heard_and_mapped(user, home, monkeypatch):
 
 
 def test_labels_are_given_learned_accepted_and_kept(user, start, tmp_path, monkeypatch):
-    user.choose("Similar")
+    user.choose("Similar Recordings")
     user.choose("Train and Suggest")
     user.settle()
     labelling, panel = user.app.controller(DescribedCollection).labelling, user.view.learning
@@ -96,7 +96,7 @@ def test_labels_are_given_learned_accepted_and_kept(user, start, tmp_path, monke
 
     user.type(panel.field.field, "<b>Polka")
     user.press(Qt.Key.Key_Return)
-    assert user.window.docks.current.name == "Similar"
+    assert user.window.docks.current.name == "Similar Recordings"
     assert list(labelling.labels["dance"].values()) == ["<b>Polka"]
     user.choose("Label the Dance by Folder")
     answer_dialog(user)

@@ -12,8 +12,8 @@ from mirviewer.gui.figures.figure import Figure
 from mirviewer.gui.figures.formats import draw_svg
 from mirviewer.gui.figures.parts import parts_of
 from mirviewer.gui.figures.settings import FigureSettings
-from mirviewer.gui.layouts.compare.comparison import HitComparison
 from mirviewer.gui.recordings.label_dialog import LabelDialog
+from mirviewer.gui.search.comparison import HitComparison
 from mirviewer.gui.search.curve_names import CurveNames
 from mirviewer.publishing.excerpts import write_excerpts
 from tests.support.music import music

@@ -5,10 +5,10 @@ from PySide6.QtCore import QPointF, Qt
 from PySide6.QtWidgets import QDialog
 
 from mirviewer.audio.reader import AudioReader
-from mirviewer.gui.layouts.compare import evaluation
-from mirviewer.gui.layouts.compare.evaluation import Evaluation
-from mirviewer.gui.pictures.feature import FeatureLook
+from mirviewer.gui.layouts.find.match import evaluation
+from mirviewer.gui.layouts.find.match.evaluation import Evaluation
 from mirviewer.gui.search.folder_choice import FolderChoice
+from mirviewer.gui.sound.feature import FeatureLook
 from mirviewer.library.cache.storage import Usage
 from mirviewer.library.importing import extraction
 from mirviewer.library.search import shortlist
@@ -104,7 +104,7 @@ def test_in_an_archive_features_are_compared_on_the_recordings_with_hits(user, m
     monkeypatch.setattr(evaluation, "_ARCHIVE_SECONDS", 60)
     monkeypatch.setattr(evaluation, "_MOST_HITS_FROM_AN_ARCHIVE", 3)
     user.search(6, 26)
-    user.window.docks.switch_to("Compare")
+    user.window.docks.switch_to("Why It Matched")
     user.settle()
     assert [len(outcome.recordings) for outcome in user.app.controller(Evaluation).outcomes.values()] == [3, 3, 3]
 

@@ -13,7 +13,7 @@ from PySide6.QtWidgets import QDoubleSpinBox, QFileDialog
 from benchmarks.null_sink import DEVICE, RATE, null_sink
 from mirviewer.audio import output, player
 from mirviewer.audio.player import Player
-from mirviewer.gui.pictures.tuning import TuningPlot
+from mirviewer.gui.sound.tuning import TuningPlot
 from tests.support.music import music, sinking, write
 
 Key = Qt.Key

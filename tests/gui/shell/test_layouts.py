@@ -6,8 +6,8 @@ from PySide6.QtCore import QCoreApplication, QEvent, QObject, Qt
 
 from benchmarks.walker import Walker
 from mirviewer.gui import application, window
+from mirviewer.gui.layout import DockColumn, Layout
 from mirviewer.gui.layouts import LAYOUTS
-from mirviewer.gui.shell.layout import DockColumn, Layout
 from mirviewer.project.workspace.reading import read_workspace
 from tests.support.work import all_layers
 
@@ -20,7 +20,7 @@ NEW = Layout(
 )
 NEW_VIEW = """
 from PySide6.QtWidgets import QLabel
-from mirviewer.gui.shell.layout import LayoutView
+from mirviewer.gui.layout import LayoutView
 from mirviewer.gui.widgets.buttons import make_action
 from mirviewer.gui.widgets.dock import Dock
 
@@ -64,21 +64,21 @@ def sizes_in(user, layout):
 
 
 def test_a_layout_comes_back_as_it_was_left_though_others_were_built_since(user):
-    sizes_in(user, "Works")
+    sizes_in(user, "Performances")
     before = sizes_in(user, "Score")
-    sizes_in(user, "Works")
-    sizes_in(user, "Browse")
+    sizes_in(user, "Performances")
+    sizes_in(user, "Find")
     user.search(8, 24)
-    sizes_in(user, "Compare")
+    sizes_in(user, "Why It Matched")
     assert sizes_in(user, "Score") == before
 
 
 def test_all_panels_share_the_room_of_a_window_that_has_grown(user):
-    before = sizes_in(user, "Browse")
+    before = sizes_in(user, "Find")
     user.window.docks.remember_layout()
     user.window.resize(user.window.width(), user.window.height() + 400)
     user.window.docks.reload()
-    after = sizes_in(user, "Browse")
+    after = sizes_in(user, "Find")
     growths = [after[name][1] / before[name][1] for name in ("Waveform", "Spectrogram", "Matching Curve")]
     assert growths == pytest.approx([after["Hits"][1] / before["Hits"][1]] * 3, rel=0.1)
 
@@ -98,7 +98,7 @@ def test_larger_type_keeps_the_work_and_the_history_in_every_layout(user, folder
     for layout in LAYOUTS:
         user.window.docks.switch_to(layout.name)
         user.settle()
-    user.window.docks.switch_to("Similar")
+    user.window.docks.switch_to("Similar Recordings")
     font, selection, layers = qapp.font(), user.state.selection, all_layers(user.app.project)
     monkeypatch.setattr(application, "_windows", [user.window])
     monkeypatch.setattr(qapp, "quit", lambda: None)
@@ -116,7 +116,7 @@ def test_larger_type_keeps_the_work_and_the_history_in_every_layout(user, folder
         assert user.view.map.recordings and len(user.rows(user.view.list.list)) == 5
         user.choose("Undo Add a Point")
         assert (len(layers), all_layers(user.app.project)) == (1, {})
-        user.choose("Browse")
+        user.choose("Find Layout")
         assert len(user.rows(user.panels["Hits"].list)) >= 3
 
         # Nothing of the old window may still be listening.
@@ -154,7 +154,7 @@ def test_the_window_comes_before_any_layout_or_heavy_module():
         window.close()
     """
     done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, timeout=120)
-    assert (done.stdout, done.returncode) == ("True []\n['mirviewer.gui.layouts.browse.view', 'pyqtgraph']\n", 0), (
+    assert (done.stdout, done.returncode) == ("True []\n['mirviewer.gui.layouts.find.view', 'pyqtgraph']\n", 0), (
         done.stderr
     )
 
@@ -165,11 +165,11 @@ def test_a_layout_from_a_larger_screen_keeps_its_proportions_and_readable_sides(
     for size in ((1920, 1080), (1366, 768)):
         user.window.resize(*size)
         user.settle()
-        docks.switch_to("Browse")
+        docks.switch_to("Find")
         if not sizes:
             docks.reset_layout()
         user.settle()
         sizes.append((panels["Recordings"].width(), panels["Spectrogram"].height() / docks.height()))
-        docks.switch_to("Compare")
+        docks.switch_to("Why It Matched")
         user.settle()
     assert sizes[1] == pytest.approx(sizes[0], rel=0.15)

@@ -11,8 +11,8 @@ from PySide6.QtWidgets import QApplication, QDoubleSpinBox
 
 import mirviewer
 from mirviewer.gui.figures.texts import FigureTexts
-from mirviewer.gui.layouts.compare.comparison import HitComparison
-from mirviewer.gui.layouts.groove.analysis import GrooveAnalysis
+from mirviewer.gui.layouts.rhythm.groove.analysis import GrooveAnalysis
+from mirviewer.gui.search.comparison import HitComparison
 from mirviewer.project.kinds import JUDGEMENT
 from mirviewer.project.workspace.reading import read_workspace
 from mirviewer.rhythm.groove.kit import DEFAULT_DRUM_METHOD, DRUM_METHODS
@@ -47,7 +47,7 @@ def all_set(user):
         ),
         "ticks": app.searcher.ticks,
         "wording": user.state.wording.own,
-        "marks": dict(app.hit_marks.marks),
+        "marks": dict(app.judging.marks),
     }
 
 
@@ -119,7 +119,7 @@ def test_a_workspace_leaves_the_users_own_as_it_was(user, tmp_path):
     assert app.workspaces.is_modified  # or it would be gone at the next start
     app.searcher.rules.set_folders([])
     app.identities.set_tuning(435)
-    app.hit_marks.toggle_mark(user.state.result.clear_hits[0], False)
+    app.judging.toggle_mark(user.state.result.clear_hits[0], False)
     type_wording(user)
     theirs = seen()
     assert (theirs[0]["tuning"], list(theirs[0]["marks"].values())) == ((435, 435), [False])

@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QApplication, QMessageBox
 import mirviewer
 from mirviewer.annotations.layers import Item, Layer
 from mirviewer.common.errors import StorageError
-from mirviewer.gui.layouts.works.comparer import Comparer
+from mirviewer.gui.layouts.performances.comparer import Comparer
 from mirviewer.project import stored_records
 from mirviewer.project.workspace.reading import read_workspace
 from mirviewer.rhythm.methods import Corrections
@@ -100,7 +100,7 @@ def test_a_renamed_folder_lists_and_counts_each_performance_once(start, music):
     user.open(renamed)
     assert {path.parent for path in user.app.importer.entries} == {renamed}
     assert work_on(user, renamed / "a.flac") == ALL
-    user.window.docks.switch_to("Works")
+    user.window.docks.switch_to("Performances")
     user.settle()
     comparison = user.app.controller(Comparer).compared.comparison
     assert (len(comparison.members), "the same recording" in comparison.left_out[0][1]) == (2, True)
@@ -137,10 +137,10 @@ def test_two_windows_see_and_keep_each_others_work(start, music):
 def test_two_windows_on_one_workspace(start, music, home, tmp_path):
     one, path = start(), tmp_path / "w.mirviewer"
     one.open(music)
-    one.window.docks.switch_to("Works")
+    one.window.docks.switch_to("Performances")
     one.settle()
     one.window.commands.works.rename_work(one.app.works.works[0], "Op. 1")
-    one.window.docks.switch_to("Browse")
+    one.window.docks.switch_to("Find")
     one.state.show(music / "other.flac")
     one.window.close()
     one = start()  # which shows neither performance

@@ -8,8 +8,8 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QApplication, QMessageBox
 
 from mirviewer.annotations.layers import Item, Layer
-from mirviewer.gui.pictures.feature import FeatureLook
 from mirviewer.gui.shell.faults import catch_faults
+from mirviewer.gui.sound.feature import FeatureLook
 from mirviewer.project.kinds import VIEW
 from mirviewer.project.workspace import opening
 from mirviewer.project.workspace.reading import read_workspace
@@ -55,12 +55,12 @@ def test_all_comes_back_on_another_computer_with_the_audio_renamed(start, projec
     user.search(8, 24)
     annotate(user)
     user.app.beats.correct(Corrections(90))
-    user.app.hit_marks.toggle_mark(user.state.result.hits[1], True)
-    user.window.docks.switch_to("Compare")
+    user.app.judging.toggle_mark(user.state.result.hits[1], True)
+    user.window.docks.switch_to("Why It Matched")
     user.settle()
     user.panels.docks["Tempo and Loudness"].close()
     user.state.set_view(5, 28)
-    selection, marks = user.state.selection, user.app.hit_marks.marks
+    selection, marks = user.state.selection, user.app.judging.marks
     save(user, project / "study.mirviewer")
     assert user.window.windowTitle() == "a-original – study – mirviewer"
     user.window.close()
@@ -73,7 +73,7 @@ def test_all_comes_back_on_another_computer_with_the_audio_renamed(start, projec
     app = user.app
     assert user.window.notice.label.text() == "Found 1 moved recording again."
     assert (user.state.path, user.state.view, user.state.selection) == (moved / "renamed.wav", (5, 28), selection)
-    assert (layers_of(user), app.beats.corrections, app.hit_marks.marks) == (BARS, Corrections(90), marks)
+    assert (layers_of(user), app.beats.corrections, app.judging.marks) == (BARS, Corrections(90), marks)
     assert (user.window.toolbar.feature.currentText(), user.panels["Feature"].look.colours) == ("CENS", "ink")
     assert (user.window.docks.current.name, user.panels.docks["Tempo and Loudness"].isVisible()) == ("Compare", False)
     assert (len(user.state.result.recordings), len(app.searcher.queries)) == (5, 2)
@@ -169,13 +169,13 @@ def test_layers_follow_a_file_whose_tags_were_edited(start, tmp_path):
 def test_removals_marks_and_corrections_share_one_undo(user):
     user.search(8, 24)
     app, hit = user.app, user.state.result.hits[1]
-    app.hit_marks.toggle_mark(hit, False)
+    app.judging.toggle_mark(hit, False)
     app.beats.correct(Corrections(77))
     app.opener.remove(list(app.importer.entries)[3:])
 
     def seen():
         user.settle()
-        return len(app.importer.entries), app.beats.corrections.bpm, list(app.hit_marks.marks.values())
+        return len(app.importer.entries), app.beats.corrections.bpm, list(app.judging.marks.values())
 
     assert seen() == (3, 77, [False])
     for expected in ((5, 77, [False]), (5, None, [False]), (5, None, [])):

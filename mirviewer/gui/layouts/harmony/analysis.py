@@ -14,11 +14,11 @@ from mirviewer.common.progress import part_of
 from mirviewer.features.catalogue import FEATURES, choose_feature
 from mirviewer.features.chroma import RobustSettings, robust_chroma
 from mirviewer.features.notes import pitch_to_hz
+from mirviewer.gui.base.jobs import Job
+from mirviewer.gui.base.tasks import BackgroundWork
 from mirviewer.gui.context import AppContext
 from mirviewer.gui.layouts.harmony import NUMERALS, TIME_SCALE, USES_SCORE
-from mirviewer.gui.pictures.overview import FeaturePicture, feature_picture
-from mirviewer.gui.shell.jobs import Job
-from mirviewer.gui.shell.tasks import BackgroundWork
+from mirviewer.gui.sound.overview import FeaturePicture, feature_picture
 from mirviewer.harmony.chords import Chord
 from mirviewer.harmony.keys import has_tune
 from mirviewer.harmony.results import ChordSpan, Harmony, place_at, stretch_at

@@ -6,7 +6,7 @@ from PySide6.QtGui import QColor, QPainter, QPen
 from mirviewer.features.notes import PITCH_CLASSES
 from mirviewer.gui.context import AppContext
 from mirviewer.gui.layouts.harmony.analysis import HarmonyAnalysis
-from mirviewer.gui.plots.picture_plot import Look, PicturePlot
+from mirviewer.gui.timeline.picture_plot import Look, PicturePlot
 from mirviewer.harmony.spelling import pitch_class_names
 
 HELP = (

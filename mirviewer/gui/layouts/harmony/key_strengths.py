@@ -6,7 +6,7 @@ from PySide6.QtCore import QPointF
 from mirviewer.gui.context import AppContext
 from mirviewer.gui.layouts.harmony.analysis import HarmonyAnalysis
 from mirviewer.gui.plots.picture import Picture
-from mirviewer.gui.plots.picture_plot import Look, PicturePlot
+from mirviewer.gui.timeline.picture_plot import Look, PicturePlot
 from mirviewer.harmony.chords import KEYS, Key
 from mirviewer.harmony.keys import key_strengths
 from mirviewer.harmony.spelling import key_name, short_key_name

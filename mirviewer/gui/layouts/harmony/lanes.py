@@ -5,11 +5,11 @@ from collections.abc import Sequence
 from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QMouseEvent, QPainter, QPen
 
+from mirviewer.gui.base.theme import Theme, translucent
 from mirviewer.gui.context import AppContext
 from mirviewer.gui.layouts.harmony.analysis import HarmonyAnalysis
 from mirviewer.gui.layouts.harmony.captions import Caption, write_captions
-from mirviewer.gui.plots.time_plot import TimePlot
-from mirviewer.gui.shell.theme import Theme, translucent
+from mirviewer.gui.timeline.time_plot import TimePlot
 from mirviewer.harmony.chords import QUALITIES, Chord
 from mirviewer.harmony.results import Harmony, Stretch, place_at, stretch_at
 from mirviewer.harmony.spelling import NO_CHORD_SYMBOL, key_name, short_key_name

@@ -4,10 +4,10 @@ from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QColor, QPainter, QPaintEvent
 from PySide6.QtWidgets import QWidget
 
+from mirviewer.gui.base.theme import translucent
 from mirviewer.gui.context import AppContext
 from mirviewer.gui.layouts.harmony.analysis import HarmonyAnalysis
 from mirviewer.gui.plots.axes import label_font
-from mirviewer.gui.shell.theme import translucent
 from mirviewer.harmony.spelling import pitch_class_names
 
 

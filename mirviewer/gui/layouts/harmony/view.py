@@ -3,27 +3,31 @@
 from collections.abc import Mapping
 from functools import partial
 
+from mirviewer.gui.commands import Commands
 from mirviewer.gui.context import AppContext
-from mirviewer.gui.layouts.harmony import NUMERALS, TIME_SCALE, chroma, key_strengths, lanes, summary
+from mirviewer.gui.layout import LayoutView
+from mirviewer.gui.layouts.harmony import NUMERALS, TIME_SCALE, chroma, key_strengths, lanes, self_similarity, summary
 from mirviewer.gui.layouts.harmony.actions import HarmonyActions
 from mirviewer.gui.layouts.harmony.analysis import TIME_SCALES, HarmonyAnalysis
-from mirviewer.gui.shell.actions import Actions
-from mirviewer.gui.shell.layout import LayoutView
-from mirviewer.gui.widgets.buttons import chooser, show_choice
+from mirviewer.gui.layouts.harmony.repeats import Repeats
+from mirviewer.gui.widgets.buttons import chooser, show_choice, tick_box
 from mirviewer.gui.widgets.dock import Dock
 
 _NOTATIONS = {False: "Chords as symbols", True: "Chords as Roman numerals"}
 
 
 class HarmonyView(LayoutView):
-    def __init__(self, app: AppContext, commands: Actions, shared: Mapping[str, Dock]) -> None:
+    def __init__(self, app: AppContext, commands: Commands, shared: Mapping[str, Dock]) -> None:
         super().__init__(app, commands, shared)
         self._work = work = app.controller(HarmonyAnalysis)
         self.actions = HarmonyActions(self.window, app)
         scales = {seconds: f"Key strengths over {text}" for seconds, text in TIME_SCALES.items()}
         self.notation = chooser(_NOTATIONS, work.shows_numerals, partial(work.choose, NUMERALS))
         self.time_scale = chooser(scales, work.time_scale, partial(work.choose, TIME_SCALE))
+        repeats = app.controller(Repeats)
+        any_key = tick_box("Other keys", repeats.any_key, repeats.set_any_key)
         self.docks = (
+            Dock("Self-Similarity", self_similarity.SelfSimilarityPanel(app), self_similarity.HELP, extra=any_key),
             Dock("Chroma", chroma.ChromaPanel(app), chroma.HELP),
             Dock("Chords", lanes.ChordLanes(app), lanes.HELP, choice=self.notation),
             Dock("Key Strengths", key_strengths.KeyStrengthPanel(app), key_strengths.HELP, choice=self.time_scale),

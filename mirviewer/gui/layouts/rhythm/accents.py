@@ -4,7 +4,7 @@ from PySide6.QtCore import QPointF
 
 from mirviewer.features.notes import PITCH_CLASSES
 from mirviewer.gui.context import AppContext
-from mirviewer.gui.plots.picture_plot import Look, PicturePlot
+from mirviewer.gui.timeline.picture_plot import Look, PicturePlot
 from mirviewer.rhythm.resonance.accents import BANDS
 
 HELP = (

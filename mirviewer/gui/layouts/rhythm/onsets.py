@@ -7,8 +7,8 @@ from PySide6.QtGui import QColor, QMouseEvent, QPainter, QPen
 from mirviewer.gui.context import AppContext
 from mirviewer.gui.plots.axes import multiples
 from mirviewer.gui.plots.filled_curve import column_maxima
-from mirviewer.gui.plots.rhythm_marks import paint_bars, pixels_in_view
-from mirviewer.gui.plots.time_plot import TimePlot
+from mirviewer.gui.timeline.rhythm_marks import paint_bars, pixels_in_view
+from mirviewer.gui.timeline.time_plot import TimePlot
 from mirviewer.rhythm.results import OnsetCurve
 
 HELP = (

@@ -18,9 +18,9 @@ from PySide6.QtWidgets import (
 
 from mirviewer.common.times import Span, format_span
 from mirviewer.common.words import counted, metronome_mark
-from mirviewer.gui.beats.actions import BeatActions
-from mirviewer.gui.beats.analysis import CLICK_CHOICES
 from mirviewer.gui.context import AppContext
+from mirviewer.gui.lanes.beat_actions import BeatActions
+from mirviewer.gui.lanes.beats import CLICK_CHOICES
 from mirviewer.gui.widgets.buttons import chooser, show_choice, tie_to_action
 from mirviewer.gui.widgets.labels import plain_label
 from mirviewer.project.answers.beats import GivenBeats

@@ -5,8 +5,8 @@ from PySide6.QtGui import QColor, QMouseEvent, QPainter, QPaintEvent, QPen, QPol
 from PySide6.QtWidgets import QFrame, QToolButton
 
 from mirviewer.features.notes import note_name
-from mirviewer.gui.shell.state import State
-from mirviewer.gui.shell.theme import DARK, LIGHT
+from mirviewer.gui.base.state import State
+from mirviewer.gui.base.theme import DARK, LIGHT
 
 _PITCHES = range(43, 89)  # G2 to E6
 _WHITE = [pitch for pitch in _PITCHES if pitch % 12 not in (1, 3, 6, 8, 10)]

@@ -8,12 +8,12 @@ from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import QButtonGroup, QHBoxLayout, QLineEdit, QPushButton, QVBoxLayout, QWidget
 
 from mirviewer.common.errors import MirviewerError
+from mirviewer.gui.base.icons import icon
+from mirviewer.gui.base.jobs import Job, Jobs
+from mirviewer.gui.base.state import State
 from mirviewer.gui.layouts.score.keyboard import Keyboard, SignButton
 from mirviewer.gui.layouts.score.motif_picture import MotifPicture
 from mirviewer.gui.layouts.score.typesetter import ENGRAVING
-from mirviewer.gui.shell.icons import icon
-from mirviewer.gui.shell.jobs import Job, Jobs
-from mirviewer.gui.shell.state import State
 from mirviewer.gui.widgets.buttons import chooser, show_choice
 from mirviewer.score.engraving.model import System
 from mirviewer.score.model import Score

@@ -7,8 +7,8 @@ from PySide6.QtCore import QSize, Qt
 from PySide6.QtGui import QColor, QPainter, QPaintEvent
 from PySide6.QtWidgets import QFrame
 
+from mirviewer.gui.base.state import State
 from mirviewer.gui.layouts.score.ink import picture_of
-from mirviewer.gui.shell.state import State
 from mirviewer.score.engraving.model import SPACE, System
 
 _SPACES_HIGH = 10  # the staff, and two ledger lines on either side

@@ -9,10 +9,10 @@ from PySide6.QtCore import QEvent, QPointF, QRect, QSignalBlocker, QSize, Qt, QT
 from PySide6.QtGui import QColor, QImage, QPainter, QPaintEvent, QResizeEvent, QWheelEvent
 from PySide6.QtWidgets import QScrollBar, QWidget
 
+from mirviewer.gui.base.jobs import Jobs
+from mirviewer.gui.base.state import State
 from mirviewer.gui.layouts.score.ink import picture_of, strips_of
 from mirviewer.gui.layouts.score.typesetter import Gap, Typesetter
-from mirviewer.gui.shell.jobs import Jobs
-from mirviewer.gui.shell.state import State
 from mirviewer.score.engraving.model import SPACE, System
 from mirviewer.score.model import Score
 

@@ -9,13 +9,13 @@ from PySide6.QtCore import QEvent, QPointF, QRectF, QSize, Qt, QTimer, Signal
 from PySide6.QtGui import QColor, QHelpEvent, QKeyEvent, QMouseEvent, QPainter, QPalette
 from PySide6.QtWidgets import QApplication, QPushButton, QToolTip, QVBoxLayout
 
+from mirviewer.gui.base.jobs import Jobs
+from mirviewer.gui.base.state import State
+from mirviewer.gui.base.theme import translucent
 from mirviewer.gui.layouts.score.ink import paint_heads, print_system
 from mirviewer.gui.layouts.score.read_out import describe_bars, describe_place
 from mirviewer.gui.layouts.score.scroller import ZOOM_STEP as ZOOM_STEP
 from mirviewer.gui.layouts.score.scroller import Scroller
-from mirviewer.gui.shell.jobs import Jobs
-from mirviewer.gui.shell.state import State
-from mirviewer.gui.shell.theme import translucent
 from mirviewer.gui.widgets.labels import ShortenedLabel
 from mirviewer.score.engraving.model import SPACE, TEXT_SIZE, System
 from mirviewer.score.model import SAME_PLACE, Score

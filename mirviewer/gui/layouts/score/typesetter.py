@@ -11,7 +11,7 @@ from PySide6.QtCore import QObject, Signal
 from mirviewer.common.arrays import Integers
 from mirviewer.common.errors import MirviewerError
 from mirviewer.common.progress import Progress
-from mirviewer.gui.shell.jobs import Job, Jobs
+from mirviewer.gui.base.jobs import Job, Jobs
 from mirviewer.score.engraving.model import SPACE, System
 from mirviewer.score.engraving.roll import roll
 from mirviewer.score.model import Score

@@ -10,13 +10,13 @@ from PySide6.QtWidgets import QComboBox, QFileDialog
 
 from mirviewer.common.errors import printable
 from mirviewer.common.imports import import_lock
+from mirviewer.gui.base.jobs import Job
+from mirviewer.gui.commands import Commands
 from mirviewer.gui.context import AppContext
+from mirviewer.gui.layout import LayoutView
 from mirviewer.gui.layouts.score import MOTIF, NOTATION, motif, played_by, sheet
 from mirviewer.gui.layouts.score.reader import ScoreReader
 from mirviewer.gui.search.hits import HitsPanel
-from mirviewer.gui.shell.actions import Actions
-from mirviewer.gui.shell.jobs import Job
-from mirviewer.gui.shell.layout import LayoutView
 from mirviewer.gui.widgets.buttons import make_action
 from mirviewer.gui.widgets.dock import Dock
 from mirviewer.gui.widgets.names import tooltip
@@ -31,7 +31,7 @@ _MOTIF_PACE = 1.3  # without a tempo, about 90 quarters a minute
 
 
 class ScoreView(LayoutView):
-    def __init__(self, app: AppContext, commands: Actions, shared: Mapping[str, Dock]) -> None:
+    def __init__(self, app: AppContext, commands: Commands, shared: Mapping[str, Dock]) -> None:
         super().__init__(app, commands, shared)
         self.sheet, self.motif = sheet.ScoreSheet(app.state, app.jobs), motif.MotifPanel(app.state, app.jobs)
         self.reader, self.played_by = ScoreReader(app, self.sheet), played_by.PlayedByPanel(app)

@@ -1,0 +1,1 @@
+"""Bars, beats, chords, keys and the user's own layers: their lanes, and correcting them."""

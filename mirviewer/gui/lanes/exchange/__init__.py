@@ -1,0 +1,1 @@
+"""Layers from files, to files, and to other performances."""

@@ -1,0 +1,1 @@
+"""The layers as a list, and a layer's items as a table."""

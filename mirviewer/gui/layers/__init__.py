@@ -1,1 +1,0 @@
-"""Annotation layers, which every layout shows and can edit."""

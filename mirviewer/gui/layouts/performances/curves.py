@@ -1,0 +1,193 @@
+"""The tempo or the loudness of some performances, over the median and spread of all."""
+
+import math
+
+import numpy as np
+import pyqtgraph as pg
+from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
+from PySide6.QtGui import QColor, QPainter, QPen
+
+from mirviewer.common.arrays import Doubles
+from mirviewer.common.words import signed
+from mirviewer.gui.base.theme import translucent
+from mirviewer.gui.context import AppContext
+from mirviewer.gui.layouts.performances.axis_panel import AxisPanel
+from mirviewer.gui.plots.axes import number_ticks
+from mirviewer.gui.plots.drawing import paint_line
+from mirviewer.works.comparing.statistics import Quantity
+
+_COMMON = (
+    " The broad line is the median of all performances, and the band holds their middle half. A line breaks off where "
+    "the performance leaves something out. A hollow dot is doubtful and counts in no statistic. Click a line to hear "
+    "it. Click a name in Performances to add its line or take it away."
+)
+HELP = {
+    "tempo": "How fast each beat, bar or section is played. With neither a score nor a numbered layer no note values "
+    "are known, and 100 % is the mean of the performances at that moment." + _COMMON,
+    "loudness": "The level of each beat, bar or section, against that of the whole performance, as recordings are made "
+    "at any level." + _COMMON,
+}
+_PIXELS_PER_DOT, _PIXELS_PER_BROAD_STEP, _PIXELS_PER_SMALL_DOT = 14, 8, 2
+_FEWEST_FOR_MEDIAN = 3
+
+
+class CurvesPanel(AxisPanel):
+    extra_lines_in_print = 3
+
+    def __init__(self, app: AppContext, quantity: Quantity) -> None:
+        super().__init__(app)
+        self.quantity = quantity
+        self._range: tuple[float, float] | None = None
+        self.display.changed.connect(self._forget_range)
+        self.left_axis.relabel(
+            lambda low, high, room: [(at, signed(int(at)).lstrip("+")) for at, _ in number_ticks(low, high, room / 1.3)]
+        )
+
+    @property
+    def drawn(self) -> list[int]:
+        """The rows that have a line."""
+        heard, ticked = self.heard, self.display.ticked
+        return [row for row in self.display.rows if row in ticked or row == heard]
+
+    def prepare(self) -> tuple[float, float]:
+        """It stays the same whoever is heard, so among many values a few may lie outside."""
+        if self._range is None:
+            values = self.display.measures.sure(self.quantity)
+            known = values[np.isfinite(values)]
+            beyond = 0.3 if len(known) > 500 else 0
+            low, high = np.percentile(known, [beyond, 100 - beyond]) if len(known) else (0, 1)
+            self._range = low - 0.07 * (high - low) - 1, high + 0.07 * (high - low) + 1
+        return self._range
+
+    def paint_data(self, painter: QPainter) -> None:
+        measures, theme, (start, end) = self.display.measures, self.state.theme, self.x_range
+        first, stop = int(np.searchsorted(measures.stops, start)), int(np.searchsorted(measures.firsts, end))
+        seen = slice(max(0, first - 1), stop + 1)
+        pixels = self.area.width() / max(1, stop - first)
+        is_broad = self.for_print or pixels >= _PIXELS_PER_BROAD_STEP
+        has_dots = self.for_print or pixels >= _PIXELS_PER_SMALL_DOT
+        self._paint_grid(painter)
+        if len(self.display.rows) >= _FEWEST_FOR_MEDIAN:
+            low, median, high = measures.quartiles[self.quantity][:, seen]
+            self._paint_band(painter, *self._points(low, seen), self._points(high, seen)[1])
+            paint_line(
+                painter, self, *self._points(median, seen), self._median_colour, self._median_width if is_broad else 1
+            )
+        values = getattr(measures, self.quantity)[:, seen]
+        sure = np.where(measures.is_doubtful[:, seen], np.nan, values)
+        middles = (measures.firsts + measures.stops)[seen] / 2
+        for row in self.drawn:
+            colour, width = self.colour_of(row), 2.2 if row == self.heard else 1.3 if self.for_print else 1.7
+            paint_line(painter, self, *self._points(sure[row], seen), colour, width if is_broad else 1)
+            if not has_dots:
+                continue
+            # A value between two gaps makes no line.
+            is_known = np.pad(np.isfinite(sure[row]), 1)
+            has_dot = is_known[1:-1] & ((pixels >= _PIXELS_PER_DOT) | ~(is_known[:-2] | is_known[2:]))
+            radius = min(self.line / 7, max(pixels / 2, 1))
+            painter.setPen(QPen(QColor(colour), 1))
+            for which, fill in (
+                (has_dot, colour),
+                (measures.is_doubtful[row, seen] & np.isfinite(values[row]), theme.base),
+            ):
+                painter.setBrush(QColor(fill))
+                for x, y in zip(middles[which], values[row, which], strict=True):
+                    painter.drawEllipse(QPointF(self.pixel_x(x), self.pixel_y(y)), radius, radius)
+        shown = values[self.drawn][measures.is_doubtful[self.drawn, seen] & (start <= middles) & (middles <= end)]
+        self._paint_legend(
+            painter, has_doubts=has_dots and bool(((shown > self.y_range[0]) & (shown < self.y_range[1])).any())
+        )
+
+    def axis_titles(self) -> tuple[str, str]:
+        if not self.display.compared:
+            return "", ""
+        return self.bottom_axis_title(), self.tempo_title() if self.quantity == "tempo" else "Loudness (dB)"
+
+    def describe(self, point: QPointF) -> str:
+        measures, (row, group) = self.display.measures, self._nearest(point)
+        place = self.display.comparison.axis.describe(measures.firsts[group], measures.stops[group])
+        return place if row is None else f"{self.display.names[row]}   {place}   {self.figures(measures, row, group)}"
+
+    def click(self, point: QPointF) -> None:
+        if self.area.contains(point) and (row := self._nearest(point)[0]) is not None:
+            self.display.hear(row, self.x_at(point.x()))
+
+    @property
+    def _median_colour(self) -> str:
+        return self.state.theme.curve if self.display.ticked else self.state.theme.dim
+
+    @property
+    def _median_width(self) -> float:
+        return 3 if self.for_print else 2.4
+
+    def _forget_range(self) -> None:
+        self._range = None
+
+    def _nearest(self, point: QPointF) -> tuple[int | None, int]:
+        """The row and the group."""
+        measures = self.display.measures
+        group = max(0, int(np.searchsorted(measures.firsts, self.step_at(point), "right")) - 1)
+        distances = np.abs(getattr(measures, self.quantity)[:, group] - self.y_at(point.y()))
+        rows = [row for row in self.drawn or self.display.rows if math.isfinite(distances[row])]
+        return min(rows, key=distances.__getitem__, default=None), group
+
+    def _points(self, values: Doubles, seen: slice) -> tuple[Doubles, Doubles]:
+        """A value stands in the middle of its beat or bar, and over the whole of its section."""
+        firsts, stops = self.display.measures.firsts[seen], self.display.measures.stops[seen]
+        if self.display.level != "section":
+            return (firsts + stops) / 2, values
+        gaps = np.full(len(values), np.nan)
+        return np.column_stack([firsts, stops, stops]).ravel().astype(float), np.column_stack(
+            [values, values, gaps]
+        ).ravel()
+
+    def _paint_grid(self, painter: QPainter) -> None:
+        area, theme = self.area, self.state.theme
+        painter.setPen(QPen(translucent(theme.line, 0.45), 0.5 if self.for_print else 1))
+        for value, _ in number_ticks(*self.y_range, area.height() / (0.85 * 1.3 * self.line)):
+            painter.drawLine(QLineF(area.left(), self.pixel_y(value), area.right(), self.pixel_y(value)))
+        painter.setPen(QPen(QColor(theme.line), 0.7 if self.for_print else 1))
+        for edge in {edge for each in self.display.comparison.axis.sections for edge in each[:2]} - set(self.x_range):
+            painter.drawLine(QLineF(self.pixel_x(edge), area.top(), self.pixel_x(edge), area.bottom()))
+
+    def _paint_band(self, painter: QPainter, x: Doubles, low: Doubles, high: Doubles) -> None:
+        area, (start, end) = self.area, self.x_range
+        across = area.left() + (x - start) / (end - start) * area.width()
+        edges = [
+            area.bottom() - (each - self.y_range[0]) / np.ptp(self.y_range) * area.height() for each in (low, high)
+        ]
+        painter.setPen(Qt.PenStyle.NoPen)
+        painter.setBrush(translucent(self.state.theme.curve, 0.2))
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing, self.for_print or len(x) < 100)
+        for first, stop in np.flatnonzero(np.diff(np.pad(np.isfinite(low), 1))).reshape(-1, 2):
+            xs, (lower, upper) = across[first:stop], (each[first:stop] for each in edges)
+            painter.drawPolygon(pg.functions.arrayToQPolygonF(np.append(xs, xs[::-1]), np.append(lower, upper[::-1])))
+
+    def _paint_legend(self, painter: QPainter, *, has_doubts: bool) -> None:
+        theme, word, line, count = self.state.theme, self.state.wording, self.line, len(self.display.rows)
+        painter.setClipping(False)
+        top, left, sample = self.area.top() + line / 2, self.names_left, 1.5 * line
+        room = self.width() - left - sample - 4
+        if not self.for_print:
+            unit = self.tempo_unit() if self.quantity == "tempo" else self.axis_titles()[1]
+            self.write(painter, QPointF(left, top), room + sample, unit, theme.dim)
+            top += 1.3 * line
+        entries = [(self.name_of(row), self.colour_of(row), 1.3 if self.for_print else 2) for row in self.drawn]
+        if count >= _FEWEST_FOR_MEDIAN:
+            entries += [
+                (word(f"Median of {count}"), self._median_colour, self._median_width),
+                (word("Middle half"), "", 0),
+            ]
+        for text, colour, width in entries:
+            if colour:
+                ends = np.array([self.x_at(left), self.x_at(left + sample)])
+                paint_line(painter, self, ends, np.full(2, self.y_at(top)), colour, width)
+            else:
+                painter.fillRect(QRectF(left, top - line / 4, sample, line / 2), translucent(theme.curve, 0.2))
+            self.write(painter, QPointF(left + sample + 4, top), room, text, theme.text)
+            top += 1.1 * line
+        if has_doubts:
+            painter.setPen(QPen(QColor(theme.dim), 1))
+            painter.setBrush(QColor(theme.base))
+            painter.drawEllipse(QPointF(left + sample / 2, top), line / 7, line / 7)
+            self.write(painter, QPointF(left + sample + 4, top), room, word("Doubtful"), theme.text)

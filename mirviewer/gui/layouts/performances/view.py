@@ -1,0 +1,183 @@
+"""The Performances layout's docks and menu."""
+
+from collections.abc import Mapping
+from functools import partial
+from typing import cast
+
+from PySide6.QtCore import QSignalBlocker, Qt
+from PySide6.QtWidgets import QComboBox, QHBoxLayout, QInputDialog, QVBoxLayout, QWidget
+
+from mirviewer.annotations.layers import Item
+from mirviewer.common.errors import printable
+from mirviewer.common.times import Span
+from mirviewer.common.words import counted
+from mirviewer.gui.commands import Commands
+from mirviewer.gui.context import AppContext
+from mirviewer.gui.figures.commands import FigureCommands
+from mirviewer.gui.layout import LayoutView
+from mirviewer.gui.layouts.performances import alike, curves, exports, strips, tempo_and_loudness, years
+from mirviewer.gui.layouts.performances.display import Display
+from mirviewer.gui.search.comparison import HitComparison
+from mirviewer.gui.search.hit_controls import controls_of
+from mirviewer.gui.search.hits import HitsPanel
+from mirviewer.gui.widgets.buttons import chooser, make_action, show_choice
+from mirviewer.gui.widgets.dock import Dock
+from mirviewer.gui.widgets.labels import ShortenedLabel
+from mirviewer.gui.widgets.names import tooltip
+from mirviewer.library.recording import Recording
+from mirviewer.works.comparing.axis import LEVELS
+
+_CHOICES: dict[str, dict[str, str]] = {
+    "quantity": {"tempo": "Tempo", "loudness": "Loudness"},
+    "level": {level: f"by {level}" for level in LEVELS},
+    "order": {"year": "Sort by year", "name": "Sort by name", "duration": "Sort by duration"},
+}
+_WORK_LETTERS = 30
+
+
+class PerformancesView(LayoutView):
+    def __init__(self, app: AppContext, commands: Commands, shared: Mapping[str, Dock]) -> None:
+        super().__init__(app, commands, shared)
+        self.display = display = app.controller(Display)
+        self.strips = strips.StripsPanel(app)
+        self.strips.setAccessibleName("Performances")
+        self.hit_controls = controls_of(cast(HitsPanel, shared["Hits"].widget()), app)
+        self.basis = ShortenedLabel()
+        self.works = QComboBox(maxVisibleItems=30, minimumContentsLength=_WORK_LETTERS, placeholderText="No work yet")
+        self.works.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
+        self.works.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+        self.works.setAccessibleName("Work")
+        self.works.activated.connect(lambda index: display.comparer.choose(display.comparer.works[index]))
+        self.choosers = {
+            name: chooser(choices, getattr(display, name), partial(display.set_choice, name))
+            for name, choices in _CHOICES.items()
+        }
+        self._tempo = Dock("Tempo", curves.CurvesPanel(app, "tempo"), curves.HELP["tempo"])
+        self.docks = (
+            Dock("Performances", self._with_basis(), strips.HELP, choice=self.works, extra=self._chooser_row()),
+            self._tempo,
+            Dock("Loudness", curves.CurvesPanel(app, "loudness"), curves.HELP["loudness"]),
+            Dock("Tempo and Year", years.YearsPanel(app), years.HELP),
+            Dock("Who Plays Alike", alike.AlikePanel(app), alike.HELP),
+            Dock("Tempo and Loudness", tempo_and_loudness.TempoAndLoudnessPanel(app), tempo_and_loudness.HELP),
+        )
+        make = partial(make_action, self)
+        steps = [
+            make("&Next Performance\tDown", partial(display.step, 1)),
+            make("&Previous Performance\tUp", partial(display.step, -1)),
+        ]
+        self._figures = FigureCommands(self.window, app, shared)
+        files = [
+            make("Export a &Figure of the Tempo…", self._compose_figure),
+            make("Export the &Table…", partial(exports.ask_for_table, self.window, app)),
+            make("Export a &Web Page of the Bars…", partial(exports.ask_for_page, self.window, app)),
+        ]
+        self._mark = make("Mark the &Bars in Every Performance…", self._ask_for_label)
+        self._reference = make("&Use This Performance as the Reference", self._use_as_reference)
+        self._commands = commands.works
+        self._rename = make("&Rename the Work…", self._ask_for_name)
+        self._reject = make("Take This Performance &Out of the Work", self._take_out)
+        self._of_comparison = (*steps, *files)
+        self.menu = (steps, [self._mark, self._reference], [self._rename, self._reject], files)
+        for signal in (display.changed, display.selected, display.heard_changed, display.comparer.changed):
+            signal.connect(self._update)
+        self._update()
+
+    def set_active(self, active: bool) -> None:
+        self.app.works.set_active(active)
+        self.app.controller(HitComparison).set_active(active)
+        self.display.comparer.set_active(active)
+        if active:
+            self.strips.setFocus()
+
+    def _with_basis(self) -> QWidget:
+        panel = QWidget()
+        layout = QVBoxLayout(panel)
+        layout.setContentsMargins(0, 0, 0, 0)
+        layout.setSpacing(0)
+        self.basis.setContentsMargins(8, 2, 4, 2)
+        layout.addWidget(self.strips, 1)
+        layout.addWidget(self.basis)
+        return panel
+
+    def _chooser_row(self) -> QWidget:
+        row = QWidget()
+        layout = QHBoxLayout(row)
+        layout.setContentsMargins(0, 0, 4, 0)
+        for name, box in self.choosers.items():
+            box.setAccessibleName(name.capitalize())
+            box.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToContents)
+            layout.addWidget(box)
+        return row
+
+    def _update(self) -> None:
+        display, comparer = self.display, self.display.comparer
+        texts = [f"{printable(work.name)} ({len(work.members)})" for work in comparer.works]
+        with QSignalBlocker(self.works):
+            if texts != [self.works.itemText(index) for index in range(self.works.count())]:
+                self.works.clear()
+                self.works.addItems(texts)
+            self.works.setCurrentIndex(comparer.works.index(comparer.work) if comparer.work in comparer.works else -1)
+        for name, box in self.choosers.items():
+            show_choice(box, getattr(display, name))
+            box.setEnabled(display.compared is not None)
+        for action in self._of_comparison:
+            action.setEnabled(display.compared is not None)
+        self._rename.setEnabled(comparer.work is not None)
+        self._reject.setEnabled(display.heard is not None)
+        self._mark.setEnabled(display.selection is not None)
+        self._reference.setEnabled(bool(display.heard) and display.comparison.axis.basis != "score")
+        self.basis.setText(self._basis() if display.compared else "")
+        self.basis.setVisible(bool(self.basis.text()))
+        self.basis.setToolTip(tooltip(self.basis.text()))
+        if display.compared:
+            for index, level in enumerate(LEVELS):
+                self.choosers["level"].setItemText(index, display.comparison.axis.describe_level(level))
+
+    def _basis(self) -> str:
+        """Where the axis comes from, and who is missing from it."""
+        comparison, reference, names = self.display.comparison, self.display.names[0], self.app.state.names
+        source = printable(comparison.axis.source)
+        text = {
+            "score": "",  # the status bar names it
+            "layer": f"Bars from the layer “{source}” of {reference}, carried to the others.",
+            "time": f"The time of {reference}. For bars and metronome marks, open a score or number the beats of one.",
+        }[comparison.axis.basis]
+        missing = [
+            f"{names.distinct(each.recording.path, each.recording)} ({why})" for each, why in comparison.left_out
+        ]
+        return f"{counted(len(missing), 'performance')} left out: {'; '.join(missing)}. {text}" if missing else text
+
+    def _compose_figure(self) -> None:
+        self._tempo.bring_up()
+        self._figures.compose(self._tempo)
+
+    def _ask_for_name(self) -> None:
+        if work := self.display.comparer.work:
+            self._commands.ask_for_name(work)
+
+    def _take_out(self) -> None:
+        if (row := self.display.heard) is not None:
+            self._commands.take_out([self.display.comparison.members[row]])
+
+    def _use_as_reference(self) -> None:
+        if (row := self.display.heard) is not None:
+            self.display.comparer.use_as_reference(self.display.comparison.members[row])
+
+    def _ask_for_label(self) -> None:
+        """The region is kept in one performance: that which has the work's layers, or else that which is heard."""
+        display, comparison, layers = self.display, self.display.comparison, self.app.layers
+        heard_in = [member.recording for member in comparison.members]
+        for row in sorted(display.rows, key=lambda row: (not layers.of_work(heard_in[row]), row != display.heard)):
+            if span := comparison.span_of(row, *display.passage):
+                dialog = QInputDialog(self.window)
+                dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+                dialog.setWindowTitle("Mark a Passage")
+                dialog.setLabelText("Its label in every performance, such as “Second subject”:")
+                dialog.textValueSelected.connect(partial(self._add_mark, heard_in[row], span))
+                dialog.open()
+                return
+
+    def _add_mark(self, recording: Recording, span: Span, label: str) -> None:
+        item = Item(round(span[0], 3), round(span[1], 3), label.strip())
+        self.app.editor.do("Mark the Bars", self.app.layers.marking_in_work(recording, item))

@@ -1,0 +1,1 @@
+"""Drum hits, their pattern, and the kind of beat."""

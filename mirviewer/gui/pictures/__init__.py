@@ -1,1 +1,0 @@
-"""Waveform, spectrogram, feature and tempogram of the shown recording."""

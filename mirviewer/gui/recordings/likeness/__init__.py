@@ -1,0 +1,1 @@
+"""Which recordings sound alike, and the labels that are learnt from that."""

@@ -1,1 +1,0 @@
-"""Linked scores and where they lie in the recordings, for every layout."""

@@ -1,1 +1,0 @@
-"""The works of the collection, for every layout."""
