@@ -6,7 +6,7 @@ from dataclasses import replace
 from mirviewer.annotations.layers import Item, Layer
 from mirviewer.common.words import counted
 from mirviewer.harmony.results import ChordSpan, Harmony, Stretch
-from mirviewer.harmony.spelling import harte, harte_of, plain_key_name
+from mirviewer.harmony.spelling import harte, harte_of, numeral, plain_key_name
 
 
 def chord_label(span: ChordSpan) -> str:
@@ -21,6 +21,20 @@ def chords_layer(harmony: Harmony) -> Layer:
 def keys_layer(harmony: Harmony) -> Layer:
     items = (_item(each, plain_key_name(each.key)) for each in harmony.keys if each.key)
     return Layer("Keys", "regions", tuple(items), "keys")
+
+
+def numerals_of(harmony: Harmony) -> list[str]:
+    """For each chord. Empty without a chord or a key, but what the user has written stays."""
+    following = [*(each.chord for each in harmony.chords[1:]), None]
+    return [
+        numeral(span.chord, span.key, after) if span.chord and span.key else span.label * (not harte_of(span.label))
+        for span, after in zip(harmony.chords, following, strict=True)
+    ]
+
+
+def numerals_layer(harmony: Harmony) -> Layer:
+    pairs = zip(harmony.chords, numerals_of(harmony), strict=True)
+    return Layer("Numerals", "regions", tuple(_item(span, text) for span, text in pairs if text))
 
 
 def for_lab(layer: Layer, notify: Callable[[str], None]) -> Layer:

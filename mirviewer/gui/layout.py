@@ -56,6 +56,7 @@ class Layout:
     view: str  # its `LayoutView`, as "module:class"
     saved: tuple[str, ...] = ()  # its own preferences that go into a workspace
     search: tuple[str, str] | None = None  # text and key of an entry in the Search menu, which leads here
+    lanes: tuple[str, ...] = ()  # those of `OPTIONAL_LANES` that it always has
     ways: tuple[Way, ...] = ()
     modes: tuple["Layout", ...] = ()  # other panels under the same tab
     button: tuple[str, str] | None = None  # of a mode: the dock whose title bar has it, and its text

@@ -63,6 +63,7 @@ class MainWindow(QMainWindow):
         app.workspaces.about_to_save.connect(self.docks.remember_layout)
         self.docks.layout_changed.connect(self._follow_layout)
         app.scores.opened.connect(self._show_score)
+        self.commands.collection.learn.triggered.connect(self._show_learning)
         app.searcher.began.connect(self._focus_hits)
         if not self.restoreGeometry(QByteArray.fromBase64(app.preferences.get("window/geometry", "").encode())):
             room = self.screen().availableSize()
@@ -159,6 +160,9 @@ class MainWindow(QMainWindow):
     def _show_score(self) -> None:
         self.show_page()
         self.docks.bring_up("Score", lambda: self.panels["Score"].setFocus())
+
+    def _show_learning(self) -> None:
+        self.docks.bring_up("Learn from My Labels", lambda: None)
 
     def _follow_layout(self) -> None:
         self.app.workspaces.note_looking()

@@ -46,16 +46,16 @@ class Layers:
     """A layer stays the same object until it changes. Methods that end in -ing give changes to apply."""
 
     def __init__(self, project: Project) -> None:
-        self._project = project
+        self.project = project
         self._known: dict[str, dict[str, OwnLayer]] = {}
 
     def of(self, recording: Recording | str) -> list[OwnLayer]:
         subject, own = recording if isinstance(recording, str) else recording.id, dict[str, OwnLayer]()
-        if not (heads := self._project.group(LAYER, subject)):
+        if not (heads := self.project.group(LAYER, subject)):
             self._known.pop(subject, None)
             return []
         pieces: dict[str, dict[int, tuple[Item, ...]]] = defaultdict(dict)
-        for name, items in self._project.group(ITEMS, subject).items():
+        for name, items in self.project.group(ITEMS, subject).items():
             key, _, number = name.partition(" ")
             if number.removeprefix("-").isdecimal():
                 pieces[key][int(number)] = items
@@ -74,7 +74,7 @@ class Layers:
         return tuple(each.layer for each in self.of(recording) if each.head.is_of_work)
 
     def recordings_with_work_layers(self) -> list[str]:
-        project = self._project
+        project = self.project
         heads = ((subject, project.group(LAYER, subject)) for (subject,) in project.subjects_of(LAYER))
         return [subject for subject, own in heads if any(head.is_of_work for head in own.values())]
 
@@ -95,7 +95,7 @@ class Layers:
             own = key if key and all(each.key != key for each in present) else uuid.uuid4().hex[:8]
             flags = (layer.is_detected, most_shown is not None and number >= most_shown, is_of_work)
             head = LayerHead(names[-1], layer.shape, rank + number, layer.role, *flags)
-            changes.append(self._project.change(LAYER, head, recording, key=own))
+            changes.append(self.project.change(LAYER, head, recording, key=own))
             changes += self._putting(recording, own, pieces_of(layer.items))
         return changes
 
@@ -114,7 +114,7 @@ class Layers:
 
     def setting(self, recording: Recording, own: OwnLayer, **fields: Any) -> list[Change]:
         """Of its `LayerHead`."""
-        change = self._project.change(LAYER, replace(own.head, **fields), recording, key=own.key)
+        change = self.project.change(LAYER, replace(own.head, **fields), recording, key=own.key)
         return [change._replace(before=own.head, yields=change.before is None)]
 
     def renaming(self, recording: Recording, own: OwnLayer, name: str) -> list[Change]:
@@ -122,9 +122,9 @@ class Layers:
         return self.setting(recording, own, name=unused_name(name, others)) if name.strip() else []
 
     def deleting(self, recording: Recording, own: OwnLayer) -> list[Change]:
-        changes = [self._project.change(LAYER, None, recording, key=own.key)]
+        changes = [self.project.change(LAYER, None, recording, key=own.key)]
         if own.layer.name == TRACKS:
-            changes.append(self._project.change(DISMISSED, True, recording, key=DELETED_TRACKS))
+            changes.append(self.project.change(DISMISSED, True, recording, key=DELETED_TRACKS))
         return changes + self._putting(recording, own.key, dict.fromkeys(own.pieces, ()))
 
     def marking_in_work(self, recording: Recording, item: Item) -> list[Change]:
@@ -136,14 +136,14 @@ class Layers:
     def lacks_tracks(self, recording: Recording, tracks: Layer | None) -> bool:
         """Whether the user neither has such a layer nor has deleted it."""
         starts = tracks and [item.start for item in tracks.items]
-        return not self._project.get(DISMISSED, recording, key=DELETED_TRACKS) and not any(
+        return not self.project.get(DISMISSED, recording, key=DELETED_TRACKS) and not any(
             layer.name == TRACKS
             or (starts and len(layer.items) == len(starts) and [i.start for i in layer.items] == starts)
             for layer in (each.layer for each in self.of(recording))
         )
 
     def _putting(self, recording: Recording, key: str, pieces: dict[int, tuple[Item, ...]]) -> list[Change]:
-        return [self._project.change(ITEMS, each, recording, key=f"{key} {number}") for number, each in pieces.items()]
+        return [self.project.change(ITEMS, each, recording, key=f"{key} {number}") for number, each in pieces.items()]
 
 
 def _piece_number(item: Item) -> int:

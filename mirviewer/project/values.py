@@ -98,7 +98,10 @@ def read_corrections(field: Field) -> Corrections:
         factor = each["factor"].maybe(lambda factor: factor.number(0.1, 10))
         return SpanCorrection(*read_span(each), factor, **counting(each))
 
-    return Corrections(at=field["at"].maybe(Field.number), spans=field["spans"].each(span), **counting(field))
+    pairs = field["placed"].each(lambda each: each.each(Field.number))
+    placed = tuple((times[0], times[-1]) for times in pairs if times)
+    at, spans = field["at"].maybe(Field.number), field["spans"].each(span)
+    return Corrections(at=at, spans=spans, placed=placed, **counting(field))
 
 
 def read_bar_line(field: Field) -> Correction:

@@ -26,6 +26,7 @@ from mirviewer.rhythm.metric.onsets import band_onsets
 from mirviewer.rhythm.metric.tatum import Tatum, find_tatum
 from mirviewer.rhythm.metric.templates import NO_METER, tempo_by_templates
 from mirviewer.rhythm.metric.vote import tempo_by_vote, vote
+from mirviewer.rhythm.placing import with_placed
 from mirviewer.rhythm.pulse import tracker
 from mirviewer.rhythm.pulse.cues import Cues, cues
 from mirviewer.rhythm.pulse.onsets import flux_onsets
@@ -83,7 +84,7 @@ class RhythmAnalysis:
         rhythm = self._overall(methods, corrections)
         for span in corrections.spans:
             rhythm = self._with_span(methods, rhythm, span)
-        return rhythm
+        return with_placed(rhythm, corrections.placed)
 
     def _overall(self, methods: RhythmMethods, corrections: Corrections) -> Rhythm:
         first, found, odds = self.first_pass(), self._found_beats(methods), self._beat_odds(methods)

@@ -88,6 +88,8 @@ class Corrections:
 
     `spans` are applied last and in order. They change the beats and bar lines within them; `RhythmAnalysis.passage`
     gives their tempo and meter.
+
+    Of each pair of times in `placed`, the beat nearest to the first goes to the second, after all else.
     """
 
     bpm: float | None = None
@@ -96,3 +98,4 @@ class Corrections:
     subdivision: int | None = None  # tatums per beat
     downbeat: float | None = None
     spans: tuple[SpanCorrection, ...] = ()
+    placed: tuple[tuple[float, float], ...] = ()

@@ -34,4 +34,8 @@ def without(corrections: Corrections, scope: Span | None) -> Corrections:
     """Of a selection, those of all spans that it touches."""
     if scope is None:
         return Corrections()
-    return replace(corrections, spans=tuple(e for e in corrections.spans if e.end <= scope[0] or e.start >= scope[1]))
+    return replace(
+        corrections,
+        spans=tuple(each for each in corrections.spans if each.end <= scope[0] or each.start >= scope[1]),
+        placed=tuple(each for each in corrections.placed if not scope[0] <= each[1] <= scope[1]),
+    )

@@ -4,13 +4,13 @@ import csv
 import json
 
 import pytest
+from mirviewer.gui.lanes.bar_lines import line_near
 
 from mirviewer.annotations.editing import relabelled
 from mirviewer.annotations.layers import Item, Layer
 from mirviewer.cli.main import main
 from mirviewer.gui.figures import actions
-from mirviewer.gui.lanes.bar_lines import line_near
-from mirviewer.gui.layouts.harmony.analysis import HarmonyAnalysis
+from mirviewer.gui.lanes.harmony import HarmonyAnalysis
 from mirviewer.gui.layouts.performances import exports
 from mirviewer.gui.layouts.performances.comparer import Comparer
 from mirviewer.gui.layouts.rhythm.groove.analysis import GrooveAnalysis

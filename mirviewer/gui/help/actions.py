@@ -9,6 +9,7 @@ from mirviewer.gui.help.dialogs import ShortcutSheet, show_about
 from mirviewer.gui.help.guide import GuideWindow
 from mirviewer.gui.help.lessons import LessonDock, lessons
 from mirviewer.gui.widgets.buttons import make_action
+from mirviewer.gui.widgets.menus import submenu
 
 
 class Help(QObject):
@@ -20,7 +21,7 @@ class Help(QObject):
                 make("User &Guide", partial(self._show, GuideWindow)),
                 make("&Mouse and Keys", partial(self._show, ShortcutSheet), "F1"),
             ],
-            [make(f"Lesson: {title}", partial(self.lesson.open, title)) for title in lessons()],
+            [submenu(window, "&Lessons", [make(title, partial(self.lesson.open, title)) for title in lessons()])],
             [make("&About mirviewer", partial(show_about, window))],
         ]
 

@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QApplication, QInputDialog, QWidget
 
 from mirviewer.common.words import counted
 from mirviewer.gui.context import AppContext
-from mirviewer.gui.lanes.annotator import DETECTED
+from mirviewer.gui.lanes.annotator import DETECTED, OPTIONAL_LANES
 from mirviewer.gui.lanes.exchange.columns_dialog import ColumnsDialog
 from mirviewer.gui.lanes.exchange.file_dialogs import ExportDialog, ImportDialog
 from mirviewer.gui.lanes.exchange.transfer_dialog import TransferDialog
@@ -18,15 +18,20 @@ from mirviewer.gui.lanes.numbering_dialog import NumberingDialog
 from mirviewer.gui.lanes.snapping import SNAP_CHOICES
 from mirviewer.gui.widgets.buttons import make_action
 from mirviewer.gui.widgets.menus import joined, submenu
+from mirviewer.project.lanes.bars import BarLane
 
 _DELETE = QKeySequence("Del")
 
 
-class LayerEditor(Protocol):
-    """A panel in which labels and names are typed in place. While it is not seen, dialogs ask for them."""
+class LabelEditor(Protocol):
+    """A panel in which labels are typed in place. While none is seen, a dialog asks for them."""
 
     def isVisible(self) -> bool: ...
     def edit_label(self) -> None: ...
+
+
+class LayerEditor(LabelEditor, Protocol):
+    def isAncestorOf(self, child: QWidget, /) -> bool: ...
     def rename(self) -> None: ...
     def focus_items(self) -> None: ...
 
@@ -38,6 +43,7 @@ class LayerActions(QObject):
         super().__init__(window)
         self._window, self._app = window, app
         self.editor: LayerEditor | None = None
+        self.lanes: LabelEditor | None = None
         annotator, make = app.annotator, self._make
         self._store = store = annotator.store
         marking, snapping = annotator.marking, annotator.snapping
@@ -58,6 +64,7 @@ class LayerActions(QObject):
         self.previous_layer = make("Previous La&yer", partial(self._step_layer, -1), "Alt+Up")
 
         self.label = make("&Label the Items…", marking.label_wanted.emit, "F2")
+        self.confirm = make("The Items Are Ri&ght", marking.confirm, "Y")
         self.delete = make("&Delete the Items", marking.delete, "Del")
         self.earlier = make("Move Items &Earlier", partial(marking.nudge, -1), "Ctrl+Left")
         self.later = make("Move Items &Later", partial(marking.nudge, 1), "Ctrl+Right")
@@ -79,7 +86,7 @@ class LayerActions(QObject):
             make("Empty Layer of &Regions", partial(annotator.add_empty, "regions")),
         ]
         self.new_detected = [
-            make(f"Detected &{kind.title()}", partial(annotator.add_detected, kind)) for kind in DETECTED
+            make(f"Copy of the Detected &{kind.title()}", partial(annotator.add_detected, kind)) for kind in DETECTED
         ]
         self.new_hits = make("&Hits of the Search", lambda: annotator.add_hits(app.searcher.listed_hits))
         self.new_tempo = make("&Tempo of These Beats", annotator.add_tempo)
@@ -97,9 +104,14 @@ class LayerActions(QObject):
         self.export_all.setIconText("Export All Layers")
 
         self.snaps = [self.snap_to_beats, self.snap_to_onsets]
-        self.new = joined(self, self.new_empty, self.new_detected, [self.new_hits, self.new_tempo, self.new_segments])
+        self.found = {
+            name: make(title, partial(annotator.toggle_lane, name), checked=False)
+            for name, title in OPTIONAL_LANES.items()
+        }
+        others = [self.new_hits, self.new_tempo, self.new_segments]
+        self.new = joined(self, self.found.values(), self.new_empty, self.new_detected, others)
         self.of_items = joined(
-            self, [self.label, self.delete], [self.to_playhead, *self.snaps], [self.number, self.downbeat]
+            self, [self.label, self.confirm, self.delete], [self.to_playhead, *self.snaps], [self.number, self.downbeat]
         )
         # Their docks answer these.
         self.table = make_action(self, "Tab&le of the Lanes", lambda: None, "Ctrl+4", checked=False)
@@ -110,12 +122,13 @@ class LayerActions(QObject):
             [
                 submenu(window, "&Select", steps, [self.next_layer, self.previous_layer]),
                 self.label,
+                self.confirm,
                 submenu(window, "Mo&ve", [self.earlier, self.later, self.to_playhead], self.snaps),
                 submenu(window, "Snap Wh&ile Editing", self.snap_choices.actions()),
                 self.delete,
             ],
             [self.number, self.downbeat, self.clicks],
-            [submenu(window, "&New Layer", self.new), self.rename, self.hide, self.delete_layer],
+            [submenu(window, "Add a La&ne", self.new), self.rename, self.hide, self.delete_layer],
             [self.carry, self.of_work],
             [self.table, self.tempo_curve],
         )
@@ -125,7 +138,7 @@ class LayerActions(QObject):
         store.chosen_changed.connect(self._take_focus)
         for signal in (store.changed, store.chosen_changed, snapping.changed, annotator.clicks_changed):
             signal.connect(self._update)
-        for signal in (app.state.selection_changed, app.state.result_changed):
+        for signal in (app.state.selection_changed, app.state.result_changed, annotator.wanted_changed):
             signal.connect(self._update)
         if isinstance(application := QApplication.instance(), QApplication):
             application.focusChanged.connect(self._share_delete_key)
@@ -143,23 +156,30 @@ class LayerActions(QObject):
         is_ready, has_items = bool(store.recording_id), bool(current and current.layer.items)
         has_points = has_items and current is not None and current.layer.shape == "points"
         at_playhead = (self.tap, self.add_point, self.begin_passage, self.end_passage)
-        of_chosen = (self.label, self.delete, self.earlier, self.later, self.to_playhead, self.choose_none)
+        moves = (self.earlier, self.later, self.to_playhead)
+        of_chosen = (self.label, self.confirm, self.delete, *moves, self.choose_none)
         of_items = (self.next_item, self.previous_item, self.choose_all, self.snap_to_beats, self.snap_to_onsets)
-        of_layer = (self.rename, self.hide, self.delete_layer, self.of_work, self.export_layer, self.export_all)
+        of_layer = (self.rename, self.hide, self.delete_layer, self.of_work)
         for enabled, actions in (
             (is_ready, (*at_playhead, *self.new_empty, *self.new_detected, self.import_files)),
             (is_ready and app.state.selection is not None, (self.add_region,)),
             (len(store.chosen) > 0, of_chosen),
             (has_items, of_items),
-            (has_points, (self.number, self.downbeat, self.new_segments)),
-            (current is not None, (*of_layer, self.next_layer, self.previous_layer)),
+            (has_points, (self.new_segments,)),
+            (has_points and not isinstance(store.lane, BarLane), (self.number, self.downbeat)),
+            (current is not None and not store.lane, of_layer),
+            (current is not None, (self.export_layer, self.export_all, self.next_layer, self.previous_layer)),
             (any(each.layer.items for each in store.timelines), (self.carry,)),
             (app.state.result is not None, (self.new_hits,)),
             (current is not None and current.has_beats, (self.new_tempo,)),
         ):
             for action in actions:
                 action.setEnabled(enabled)
-        self.hide.setChecked(current is not None and store.place not in store.shown)
+        for name, action in self.found.items():
+            action.setChecked(name in app.annotator.wanted)
+            action.setEnabled(name not in app.annotator.of_layout)
+        self.delete.setText("Give Back to the &Program" if store.lane else "&Delete the Items")
+        self.hide.setChecked(current is not None and store.is_hidden(store.place))
         self.of_work.setChecked(current is not None and store.belongs_to_work(store.place))
         self.clicks.setChecked(app.annotator.clicks)
         self.snap_choices.actions()[list(SNAP_CHOICES).index(app.annotator.snapping.kind)].setChecked(True)
@@ -178,7 +198,9 @@ class LayerActions(QObject):
 
     def _export(self, *, everything: bool) -> None:
         store = self._store
-        layers = [each.layer for each in store.timelines if everything or each is store.current]
+        own = [each.layer for place, each in enumerate(store.timelines) if place not in store.found]
+        shown = [each.layer for each in store.found.values()]
+        layers = (own or shown) if everything else [store.timelines[store.place].layer]
         ExportDialog(self._window, self._app, layers).open()
 
     def _take_focus(self) -> None:
@@ -199,11 +221,15 @@ class LayerActions(QObject):
         rows, timeline = self._store.chosen, self._store.current
         if timeline is None or len(rows) == 0:
             return
-        if len(rows) == 1 and self.editor and self.editor.isVisible():
-            self.editor.edit_label()
+        table, focused = self.editor, QApplication.focusWidget()
+        editors = [self.lanes] if self._store.place in self._store.lanes else []
+        editors.insert(0 if table and focused and table.isAncestorOf(focused) else 1, table)
+        if len(rows) == 1 and (editor := next((each for each in editors if each and each.isVisible()), None)):
+            editor.edit_label()
         else:
             title = "Label" if len(rows) == 1 else f"Label of {counted(len(rows), 'item')}"
-            self._ask(title, timeline.layer.items[rows[0]].label, self._app.annotator.marking.set_label)
+            text = lane.text(rows[0]) if (lane := self._store.lane) else timeline.layer.items[rows[0]].label
+            self._ask(title, text, self._app.annotator.marking.set_label)
 
     def _ask_for_name(self) -> None:
         store, place = self._store, self._store.place

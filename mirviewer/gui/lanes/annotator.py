@@ -36,10 +36,13 @@ DETECTED: dict[str, Callable[[Detected, float], Layer]] = {
     "onsets": lambda found, duration: onsets_layer(found.onsets),
     "sections": lambda found, duration: sections_layer(found.boundaries, duration),
 }
+OPTIONAL_LANES = {"beats": "Beats", "harmony": "Chords and Keys"}  # the bars are shown wherever there are any
+_LANES = "lanes/shown"
 
 
 class Annotator(BackgroundWork):
     clicks_changed = Signal()
+    wanted_changed = Signal()
 
     def __init__(
         self,
@@ -62,6 +65,8 @@ class Annotator(BackgroundWork):
         self._tracks = TrackLayers(state, editor, store, jobs)
         self.transfer = AnnotationTransfer(state, editor.project.library, store, jobs)
         self._state, self._rhythm, self._mixer = state, rhythm, transport.player.mixer
+        self._preferences = preferences
+        self.of_layout: tuple[str, ...] = ()  # the found lanes that it always has
         self._sounding: Clicks | None = None
         for signal in (store.changed, rhythm.changed):
             signal.connect(self._sound_clicks)
@@ -69,6 +74,21 @@ class Annotator(BackgroundWork):
     @property
     def busy(self) -> bool:
         return self.snapping.busy or self.detector.busy or self.transfer.busy
+
+    @property
+    def wanted(self) -> set[str]:
+        """Of `OPTIONAL_LANES`."""
+        return {each for each in OPTIONAL_LANES if each in (*self.of_layout, *self._preferences.get(_LANES, []))}
+
+    def enter_layout(self, lanes: tuple[str, ...]) -> None:
+        self.of_layout = lanes
+        self.wanted_changed.emit()
+
+    def toggle_lane(self, name: str) -> None:
+        """In all layouts."""
+        kept = [each for each in OPTIONAL_LANES if (each in self._preferences.get(_LANES, [])) != (each == name)]
+        self._preferences.set(_LANES, kept)
+        self.wanted_changed.emit()
 
     def begin_anew(self) -> None:
         """What is under way was meant for the work that has been closed."""

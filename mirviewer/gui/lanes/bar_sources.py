@@ -37,7 +37,6 @@ class BarSources(QObject):
     """They are worked out on demand."""
 
     changed = Signal()  # the bars of any recording
-    dragged = Signal()
     notes_toggled = Signal()  # over the spectrogram, in the menu or in its settings
 
     def __init__(self, state: State, scores: Follower, store: LayerStore) -> None:
@@ -45,7 +44,6 @@ class BarSources(QObject):
         self._state, self._scores, self._layers = state, scores, store.layers
         self._known: dict[str, _Answers] = {}  # by the recording's id
         self._shown = _Answers()
-        self.ghost: float | None = None  # where a bar line that is being dragged would lie
         for signal in (store.edited, scores.aligned, state.facts_changed):
             signal.connect(self._refresh)
 
@@ -81,10 +79,6 @@ class BarSources(QObject):
     def cite(self, recording: Recording | None, start: float, end: float, *, short: bool = False) -> str:
         bars = self.of(recording)
         return bars.cite(start, end, short=short) if bars else ""
-
-    def show_ghost(self, time: float | None) -> None:
-        self.ghost = time
-        self.dragged.emit()
 
     def _answers(self, recording: Recording | None) -> _Answers:
         if recording is None:

@@ -31,7 +31,7 @@ class BeatActions(QObject):
         self.downbeat = make("This Beat Is &One", work.set_downbeat, "Shift+D")
         self.fit = make("&Fit the Onsets to Mine", work.fit_to_marks)
         self.clear_onsets = make("Clear &My Onsets", work.clear_onsets)
-        self.menu = ([self.clicks], [self.halve, self.double, self.tap, self.downbeat, self.reset])
+        self.corrections = [self.halve, self.double, self.tap, self.downbeat, self.reset]
         self._advice_timer = QTimer(self, interval=_ADVICE_MS, singleShot=True)
         self._advice_timer.timeout.connect(partial(self._advise, ""))
         for signal in (work.changed, app.state.selection_changed):

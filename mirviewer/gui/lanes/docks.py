@@ -14,6 +14,8 @@ from mirviewer.gui.widgets.menus import joined
 
 def make_lanes(app: AppContext, commands: Commands) -> Dock:
     actions, lanes, buttons = commands.layers, panel.LanesPanel(app), QWidget()
+    actions.lanes = lanes
+    actions.starting.connect(lanes.field.finish)
     lanes.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
     lanes.addActions(actions.of_items)
     row = QHBoxLayout(buttons)

@@ -99,11 +99,11 @@ class Marking(QObject):
         self._state.select((selection[0] if selection and selection[0] < now else 0, now))
 
     def visit(self, row: int) -> None:
-        """The playhead goes to the item, and a region becomes the selection."""
+        """The playhead goes to the item, and a layer's region becomes the selection."""
         state = self._state
         if timeline := self._store.current:
             item = timeline.layer.items[row]
-            if item.end > item.start:
+            if item.end > item.start and not self._store.lane:  # or playback would stop at every chord's end
                 state.select((item.start, item.end))
             self._transport.seek(item.start)
             if not state.view[0] <= item.start <= state.view[1]:
@@ -133,7 +133,8 @@ class Marking(QObject):
     def delete(self) -> None:
         store = self._store
         if store.current and len(store.chosen):
-            store.edit(f"Delete {self._subject}", editing.removed(store.current.layer, store.chosen.tolist()))
+            verb = "Give Back" if store.lane else "Delete"
+            store.edit(f"{verb} {self._subject}", editing.removed(store.current.layer, store.chosen.tolist()))
 
     def set_label(self, label: str) -> None:
         store = self._store
@@ -141,7 +142,21 @@ class Marking(QObject):
             rows = store.chosen.tolist()
             is_harmony = store.current.layer.role in ("chords", "keys")  # whose confidence was in the former label
             edit = editing.relabelled(store.current.layer, rows, [label] * len(rows), ends_doubt=is_harmony)
-            store.edit(f"Label {self._subject}", edit)
+            if store.lane:
+                store.correct(f"Name {self._subject}", lambda lane: lane.naming(rows, label), edit)
+            else:
+                store.edit(f"Label {self._subject}", edit)
+
+    def confirm(self) -> None:
+        """The chosen items are right as they are, and no longer doubtful."""
+        store, rows = self._store, self._store.chosen.tolist()
+        if store.current and rows:
+            layer, text = store.current.layer, f"Confirm {self._subject}"
+            edit = editing.relabelled(layer, rows, [layer.items[row].label for row in rows], ends_doubt=True)
+            if store.lane:
+                store.correct(text, lambda lane: lane.confirming(rows), edit)
+            else:
+                store.edit(text, edit)
 
     def set_item(self, row: int, item: Item) -> None:
         """Raises `ValueError` with advice."""
@@ -205,7 +220,10 @@ class Marking(QObject):
         self._preferences.set("annotate/beats_per_bar", beats_per_bar)
         if timeline := self._store.current:
             layer = bars.numbered(timeline.layer, rows, beats_per_bar, first_bar, upbeats).layer
-            self._store.edit("Number the Beats", Edit(layer, self._store.chosen.tolist()))
+            if self._store.lane:  # numbers of bars are more than the sound can tell
+                self._store.add_here("Number the Beats", layer)
+            else:
+                self._store.edit("Number the Beats", Edit(layer, self._store.chosen.tolist()))
 
     def make_downbeat(self) -> None:
         """Of the chosen beat; while playing, or if none is chosen, of the one nearest the playhead."""
@@ -213,7 +231,11 @@ class Marking(QObject):
         if store.current and store.current.layer.items:
             by_ear = self._state.playing or not len(store.chosen)
             row = store.current.row_nearest(self.now) if by_ear else int(store.chosen[0])
-            store.edit("Number the Beats", bars.with_downbeat(store.current.layer, row, self.beats_per_bar))
+            edit = bars.with_downbeat(store.current.layer, row, self.beats_per_bar)
+            if store.lane:
+                store.correct("Number the Beats", lambda lane: lane.naming([row], "1"), edit)
+            else:
+                store.edit("Number the Beats", edit)
 
     @property
     def _first_chosen(self) -> float | None:
@@ -222,4 +244,5 @@ class Marking(QObject):
 
     @property
     def _subject(self) -> str:
-        return "the Item" if len(self._store.chosen) == 1 else counted(len(self._store.chosen), "Item")
+        noun, count = self._store.lane.noun.title() if self._store.lane else "Item", len(self._store.chosen)
+        return f"the {noun}" if count == 1 else counted(count, noun)

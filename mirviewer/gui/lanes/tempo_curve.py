@@ -13,12 +13,12 @@ from mirviewer.gui.timeline.layer_marks import layer_colour
 from mirviewer.gui.timeline.time_plot import TimePlot
 
 HELP = (
-    "The tempo from each beat to the next, in beats per minute (BPM), for every layer of beats that is shown. It "
+    "The tempo from each beat to the next, in beats per minute (BPM), for every lane of beats that is shown. It "
     "follows your corrections at once. A lone dip is often a missed beat, and a lone peak one too many. The line "
-    "breaks at pauses. Annotate ▸ New Layer ▸ Tempo of These Beats makes a layer of it, which can be exported.\n\n"
+    "breaks at pauses. Add a Lane ▸ Tempo of These Beats makes a layer of it, which can be exported.\n\n"
     "With one mark a bar it shows bars a minute. A linked score tells the meter, and so the note that is counted."
 )
-_ADVICE = "The tempo appears here once a layer holds beats, tapped or detected."
+_ADVICE = "The tempo appears here once a lane holds bars or beats, tapped or found."
 _LEAST_PIXELS_PER_STEP = 3
 
 
@@ -71,7 +71,7 @@ class TempoCurvePanel(TimePlot):
     @property
     def _curves(self) -> dict[int, TempoCurve]:
         if self._known_curves is None:
-            curves = {place: tempo_curve(each, self.app.bars.aligned) for place, each in self._store.shown.items()}
+            curves = {place: tempo_curve(each, self.app.bars.aligned) for place, each in self._store.lanes.items()}
             self._known_curves = {place: curve for place, curve in curves.items() if curve}
         return self._known_curves
 

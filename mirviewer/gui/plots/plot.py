@@ -36,6 +36,7 @@ class Plot(pg.GraphicsView):
         self.for_print = False  # while it is drawn into a figure, which has no playhead
         self.paper: Paper | None = None  # of that figure
         self.area = QRectF(0, 0, 1, 1)  # the data's rectangle in the widget
+        self.folds_bar_ruler = False  # on the screen
         self.bar_ruler_height = 0  # between the data and the ruler, and shown with that
         self._is_stale = True
         self.x_range: Span = (0.0, 1.0)
@@ -70,6 +71,10 @@ class Plot(pg.GraphicsView):
     @property
     def ruler_height(self) -> int:
         return int(self.bottom_axis.metrics.height() + 4 + self.bar_ruler_height)
+
+    @property
+    def bar_ruler_room(self) -> int:
+        return 0 if self.folds_bar_ruler and not self.for_print else self.bar_ruler_height
 
     @property
     def is_sharpening(self) -> bool:
@@ -123,8 +128,8 @@ class Plot(pg.GraphicsView):
         if shown != self.bottom_axis.isVisible():
             self.bottom_axis.setVisible(shown)
             self.bottom_axis.setHeight(self.ruler_height - self.bar_ruler_height if shown else 0)
-        if self._grid.rowSpacing(0) != self.bar_ruler_height * shown:
-            self._grid.setRowSpacing(0, self.bar_ruler_height * shown)
+        if self._grid.rowSpacing(0) != self.bar_ruler_room * shown:
+            self._grid.setRowSpacing(0, self.bar_ruler_room * shown)
 
     def show_bar_ruler(self, shown: bool) -> None:
         """Only its room; the plot paints it."""

@@ -31,6 +31,7 @@ class CollectionActions(QObject):
             "Recor&dings as a Table", lambda: details.set_shows_table(not details.shows_table), checked=False
         )
         self.label = make("Names and &Labels…", self._ask_for_labels, "Ctrl+L")
+        self.learn = QAction("Learn from &My Labels", self)  # the shell brings up its panel
         for signal in (details.changed, app.state.facts_changed, app.state.demo_changed):
             signal.connect(self._update)
         app.identities.asked.connect(self._ask_about_replacements)

@@ -163,7 +163,7 @@ class RecordingsPanel(QWidget):
         self.summary.setContentsMargins(8, 2, 8, 2)
         self.leave_demo = QPushButton("Leave the Demo")
         self.leave_demo.setFocusPolicy(Qt.FocusPolicy.TabFocus)
-        self.list.addActions(joined(self, [rename, remove], [works.by_work, works.menu]))
+        self.list.addActions(joined(self, [rename, remove], [works.by_work, works.menu], [commands.collection.learn]))
         self.table.addAction(remove)
         self.list.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
 

@@ -50,7 +50,7 @@ HELP = (
     "goes back to the query. The bar is the strength of the match: 100 % is identical, 0 % is like unrelated music. "
     "Grey hits are uncertain (?) or no better than what chance gives in a collection of this size (??).\n\n"
     "The menu above groups the hits by recording; a click on “more”, or the + key, then unfolds a recording.\n\n"
-    "In the Compare layout, tick hits to see their tempo and loudness, and mark them right (✓) or wrong (✗). "
+    "Under “Why?”, mark hits right (✓) or wrong (✗), and tick them to compare them in Performances. "
     "S switches between the query and the hit at the same moment; B plays both."
 )
 _OTHER_DOUBT = "It may share only the chords or a part of the passage: listen, or select that part."
@@ -311,7 +311,7 @@ class HitsPanel(QWidget):
 def make_dock(app: AppContext, commands: Commands) -> Dock:
     def name_folders() -> None:
         count = len(app.searcher.rules.folders)
-        folders.setText(f"In {counted(count, 'folder') if count else 'all folders'}  ")
+        folders.setText(f"{counted(count, 'folder') if count else 'All folders'}  ")
 
     search = commands.search
     folders = menu_button("", [search.choose_folders, search.others_only, search.grouped])

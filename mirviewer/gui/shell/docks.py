@@ -205,6 +205,7 @@ class Docks(QMainWindow):
         former, self.current, self.view = self.view, layout, self._panels.view_of(layout)
         if former and former is not self.view:
             former.set_active(False)
+        self._app.annotator.enter_layout(layout.lanes)
         self.view.set_active(True)
         self.layout_changed.emit()
 

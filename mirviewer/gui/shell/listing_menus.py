@@ -10,6 +10,7 @@ from PySide6.QtWidgets import QAbstractButton, QComboBox, QDockWidget, QFormLayo
 from mirviewer.common.errors import printable
 from mirviewer.common.times import format_span
 from mirviewer.gui.context import AppContext
+from mirviewer.gui.search.features import FEATURE_TITLES
 from mirviewer.gui.widgets.menus import add_entry, list_choices, listing
 from mirviewer.gui.widgets.names import menu_text
 
@@ -68,3 +69,8 @@ def _name_of(box: QComboBox) -> str:
     forms = parent.findChildren(QFormLayout) if (parent := box.parentWidget()) else []
     labels = [label.text().replace("&", "") for form in forms if isinstance(label := form.labelForField(box), QLabel)]
     return ": ".join([*labels[:1], box.currentText()])
+
+
+def list_features(app: AppContext, menu: QMenu) -> None:
+    for name, title in FEATURE_TITLES.items():
+        add_entry(menu, title, partial(app.features.search_with, name), name == app.features.searched.name)

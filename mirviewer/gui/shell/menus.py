@@ -9,12 +9,13 @@ from mirviewer.gui.commands import Commands
 from mirviewer.gui.context import AppContext
 from mirviewer.gui.figures.actions import PublishActions
 from mirviewer.gui.help.actions import Help
+from mirviewer.gui.shell.command_box import CommandBox
 from mirviewer.gui.shell.docks import Docks
-from mirviewer.gui.shell.listing_menus import list_devices, list_panels, list_queries, list_recent
+from mirviewer.gui.shell.listing_menus import list_devices, list_features, list_panels, list_queries, list_recent
 from mirviewer.gui.shell.toolbar import Toolbar
 from mirviewer.gui.shell.view_actions import ViewActions
 from mirviewer.gui.widgets.buttons import make_action
-from mirviewer.gui.widgets.menus import choices_menu, joined, listing, submenu
+from mirviewer.gui.widgets.menus import joined, listing, submenu
 
 _VOLUME_STEP = 10
 
@@ -31,67 +32,86 @@ class Menus(QMenuBar):
         self.devices = listing("Sound &Device", self, partial(list_devices, app))
         self.panel_controls = listing("&Panel Controls", self, partial(list_panels, view.panels.docks.values()))
         self.of_layout, self._panels = QMenu(docks.current.title, self), QMenu("P&anels", self)
-        self._panel_steps = [view.next_panel, view.previous_panel]
+        self._panel_steps = [view.next_panel, view.previous_panel, self.panel_controls.menuAction(), view.reset]
         self._dock_of = view.panels.docks
         histories, work, search, collection = app.state.histories, a.workspace, a.search, a.collection
         undo, redo = histories.createUndoAction(self, "&Undo"), histories.createRedoAction(self, "&Redo")
         undo.setShortcut(QKeySequence("Ctrl+Z"))
         redo.setShortcuts([QKeySequence("Ctrl+Shift+Z"), QKeySequence("Ctrl+Y")])
         volumes = (("Lo&uder", _VOLUME_STEP, "Ctrl+Up"), ("&Quieter", -_VOLUME_STEP, "Ctrl+Down"))
+        self.command_box = box = CommandBox(a.window, app, self, docks, view.panels)
         menus = (
             group(
                 "&File",
                 [a.open_files, a.open_folder, self.recent.menuAction(), a.open_demo],
-                [work.open, work.save, work.save_as, group("Wor&kspace", [work.revert, work.locate, work.close])],
+                [work.save, group("Wor&kspace", [work.open, work.save_as], [work.revert, work.locate, work.close])],
                 [
                     a.layers.import_files,
                     group("&Export", publish.exports, [a.layers.export_layer, a.layers.export_all]),
                 ],
-                [collection.rescan, group("Co&llection", [collection.remove, *collection.tidying]), collection.storage],
+                [
+                    group(
+                        "Co&llection",
+                        [collection.rescan],
+                        [collection.remove, *collection.tidying],
+                        [collection.storage],
+                    )
+                ],
                 [a.quit],
             ),
             group(
                 "&Edit",
-                [undo, redo],
-                publish.copies,
-                [make("&Type the Passage's Times", toolbar.fields.edit, "Ctrl+G"), a.select_all, a.select_nothing],
-                [group("La&yers", *a.layers.menu), a.works.menu],
-                [view.filter, collection.label],
+                [undo, redo, group("&Copy", publish.copies)],
+                [
+                    group(
+                        "&Passage",
+                        [make("&Type the Passage's Times", toolbar.fields.edit, "Ctrl+G")],
+                        [a.select_all, a.select_nothing],
+                    ),
+                    group("La&nes", *a.layers.menu),
+                ],
+                [group("Recor&dings", [collection.label, collection.learn], [a.set_tuning]), a.works.menu],
             ),
             group(
                 "&View",
-                view.layouts,
-                [*view.modes.values(), *view.to_panels],
-                [a.zoom_in, a.zoom_out, a.zoom_to_selection, a.zoom_to_all],
-                [self._panels.menuAction(), self.panel_controls.menuAction(), view.reset],
-                [collection.as_table, a.works.by_work],
+                [group("&Layout", view.layouts, [*view.modes.values(), *view.to_panels]), self._panels.menuAction()],
+                [group("&Zoom", [a.zoom_in, a.zoom_out, a.zoom_to_selection, a.zoom_to_all])],
+                [group("&Recordings", [view.filter, collection.as_table, a.works.by_work])],
                 [group("&Colours", view.themes), group("&Type Size", view.type_sizes), view.full_screen],
             ),
             group(
                 "&Search",
-                [search.find, a.find_file, listing("&Earlier Queries", self, partial(list_queries, app)).menuAction()],
-                view.searches,
+                [search.find, a.find_file, *view.searches],
+                [listing("&Earlier Queries", self, partial(list_queries, app)).menuAction()],
                 [
-                    choices_menu(self, "&By Feature", toolbar.feature),
-                    search.other_keys,
-                    search.choose_folders,
-                    search.method,
+                    group(
+                        "&Hits",
+                        [search.next_hit, search.previous_hit, search.back_to_query],
+                        [search.grouped, search.others_only, search.weaker_hits],
+                    ),
+                    group(
+                        "&Options",
+                        [listing("&By Feature", self, partial(list_features, app), is_quick=True).menuAction()],
+                        [search.other_keys, search.choose_folders, search.method],
+                    ),
                 ],
-                [search.next_hit, search.previous_hit, search.back_to_query],
-                [search.grouped, search.others_only, search.weaker_hits],
-                [a.set_tuning],
             ),
             group(
                 "&Playback",
-                [a.playback.play, a.playback.loop],
-                [search.switch, group("Switch to H&it", search.ranks), search.both],
-                [a.playback.slower, a.playback.faster],
-                [make(text, partial(toolbar.change_volume, step), key) for text, step, key in volumes],
-                a.playback.skips,
-                [a.playback.follow, self.devices.menuAction()],
+                [a.playback.play, a.playback.loop, group("S&kip", a.playback.skips)],
+                [group("&Query and Hit", [search.switch, search.both], search.ranks)],
+                [
+                    group(
+                        "Speed and &Volume",
+                        [a.playback.slower, a.playback.faster],
+                        [make(text, partial(toolbar.change_volume, step), key) for text, step, key in volumes],
+                    ),
+                    a.playback.follow,
+                    self.devices.menuAction(),
+                ],
             ),
             self.of_layout.menuAction(),
-            group("&Help", *help.menu),
+            group("&Help", [make("Find a &Command…", box.open, "Ctrl+K")], *help.menu),
         )
         self.addActions(menus)
         docks.layout_changed.connect(self._follow_layout)

@@ -38,20 +38,20 @@ class Panels(QObject):
         super().__init__(commands)
         self.docks: dict[str, Dock] = {}
         self._app, self._commands = app, commands
-        self._views: dict[str, LayoutView] = {}
+        self.views: dict[str, LayoutView] = {}
 
     def view_of(self, layout: Layout) -> LayoutView:
-        if layout.name not in self._views:
+        if layout.name not in self.views:
             for _ in self._adding_shared(layout):
                 pass
-            view = self._views[layout.name] = resolve_name(layout.view)(self._app, self._commands, self.docks)
+            view = self.views[layout.name] = resolve_name(layout.view)(self._app, self._commands, self.docks)
             for dock in view.docks:
                 self._add(dock)
-        return self._views[layout.name]
+        return self.views[layout.name]
 
     def preparing(self, layout: Layout) -> Iterator[object]:
         """The work of `view_of` in short steps."""
-        if layout.name not in self._views:
+        if layout.name not in self.views:
             yield from self._loading_pyqtgraph()
             yield from self._adding_shared(layout)
             if folder := layout.view.partition(":")[0].rpartition(".")[0]:

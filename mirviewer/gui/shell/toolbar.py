@@ -5,21 +5,16 @@ from PySide6.QtGui import QAction, QKeyEvent, QResizeEvent
 from PySide6.QtWidgets import QLabel, QLineEdit, QPushButton, QSizePolicy, QSlider, QToolBar, QWidget
 
 from mirviewer.common.times import Span, format_time, parse_time
-from mirviewer.features.catalogue import FEATURES
 from mirviewer.gui.base.icons import icon
 from mirviewer.gui.commands import Commands
 from mirviewer.gui.context import AppContext
 from mirviewer.gui.playback.transport import SPEEDS
-from mirviewer.gui.search.features import FEATURE_TITLES
+from mirviewer.gui.search.feature_box import FeatureBox
 from mirviewer.gui.widgets.buttons import chooser, follow, show_choice, tick_box
-from mirviewer.gui.widgets.names import tooltip
 from mirviewer.score.bar_range import names_bars, parse_bars
 
 _USUAL_QUERY_SECONDS = 20
-_NO_BARS = (
-    "This recording has no bar numbers yet. Open its score, or number the beats of a layer. Detected beats count "
-    "once you have checked their numbers and renamed their layer"
-)
+_NO_BARS = "This recording has no bar numbers yet. Open its score, or number the beats in their lane with the N key"
 
 
 class SelectionFields(QObject):
@@ -115,13 +110,7 @@ class Toolbar(QToolBar):
         self.find_button = QPushButton(icon("find"), "Find This Passage")
         self.find_button.setToolTip(actions.search.find.toolTip())
         self.find_button.clicked.connect(self.fields.search)
-        self.feature = chooser(FEATURE_TITLES, app.features.searched.name, app.features.search_with)
-        self.feature.setToolTip("The feature by which passages are compared")
-        for row, name in enumerate(FEATURE_TITLES):
-            self.feature.setItemData(row, tooltip(FEATURES[name].explanation), Qt.ItemDataRole.ToolTipRole)
-        self.feature.setFixedWidth(21 * self.fontMetrics().averageCharWidth())
-        self.feature.view().setMinimumWidth(self.feature.sizeHint().width())
-        follow(self, lambda: show_choice(self.feature, app.features.searched.name), app.features.changed)
+        self.feature = FeatureBox(app.features)
         self.speed = chooser(SPEEDS, app.transport.speed, app.transport.set_speed)
         self.speed.setToolTip("Playback speed; the pitch stays (, and .)")
         follow(self, lambda: show_choice(self.speed, app.transport.speed), app.transport.speed_changed)

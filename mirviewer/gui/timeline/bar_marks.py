@@ -14,7 +14,7 @@ from mirviewer.gui.timeline.rhythm_marks import paint_bars, paint_doubtful_bars,
 from mirviewer.score.bar_map import BarMap
 
 LEAST_TICK_PIXELS = 5
-_CALM_SPACING_PIXELS = 24
+CALM_SPACING_PIXELS = 14
 _NUMBERING_STEPS = (1, 2, 5, 10, 20, 50, 100, 200, 500, 1000)
 _GAP = 3
 
@@ -22,7 +22,7 @@ _GAP = 3
 def paint_bar_lines(painter: QPainter, plot: Plot, bars: BarMap, colour: str, opacity: float) -> None:
     """Across the plot; none where they would crowd."""
     rows = _in_view(plot, bars, bars.downbeats)
-    if _spacing(plot, bars, rows) >= _CALM_SPACING_PIXELS:
+    if _spacing(plot, bars, rows) >= CALM_SPACING_PIXELS:
         _paint_lines(painter, plot, bars, rows, plot.area, translucent(colour, opacity))
 
 

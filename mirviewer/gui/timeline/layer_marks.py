@@ -4,8 +4,9 @@ import math
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 from PySide6.QtCore import QPointF, QRectF, Qt
-from PySide6.QtGui import QColor, QPainter
+from PySide6.QtGui import QColor, QPainter, QPen
 
 from mirviewer.annotations.timeline import Timeline
 from mirviewer.common.arrays import Doubles, Integers
@@ -24,10 +25,25 @@ class Strip(NamedTuple):
     place: int
     timeline: Timeline
     rect: QRectF
+    is_corrected: NDArray[np.bool_] | None = None  # of a lane that the program has found
 
 
 def layer_colour(theme: Theme, place: int) -> str:
     return theme.series[_SERIES_ORDER[place % len(_SERIES_ORDER)]]
+
+
+def strip_colour(theme: Theme, strip: Strip) -> str:
+    return layer_colour(theme, strip.place) if strip.is_corrected is None else theme.curve
+
+
+def paint_box(painter: QPainter, box: QRectF, colour: str, theme: Theme, is_doubtful: bool, is_corrected: bool) -> None:
+    """What is doubtful is pale with a dashed edge, and what the user has corrected is underlined."""
+    painter.fillRect(box, translucent(colour, 0.08 if is_doubtful else 0.3))
+    if is_doubtful and box.width() > 2 * _LABEL_GAP:
+        painter.setPen(QPen(translucent(theme.dim, 0.7), 1, Qt.PenStyle.DashLine))
+        painter.drawRect(box.adjusted(0, 0, -1, -1))
+    if is_corrected:
+        painter.fillRect(box.adjusted(0, box.height() - 3, 0, 0), QColor(theme.warning))
 
 
 def pixels_of(plot: Plot, times: Doubles) -> Doubles:
@@ -56,7 +72,7 @@ def paint_lines(painter: QPainter, plot: Plot, timeline: Timeline, colour: str, 
 
 
 def paint_strip(painter: QPainter, plot: Plot, strip: Strip, theme: Theme) -> None:
-    timeline, rect, colour = strip.timeline, strip.rect, layer_colour(theme, strip.place)
+    timeline, rect, colour = strip.timeline, strip.rect, strip_colour(theme, strip)
     rows = timeline.rows_touching(*plot.x_range)
     lefts, rights = pixels_of(plot, timeline.starts[rows]), pixels_of(plot, timeline.ends[rows])
     is_crowded = len(rows) > rect.width() / _LEAST_PIXELS_PER_ITEM
@@ -65,13 +81,23 @@ def paint_strip(painter: QPainter, plot: Plot, strip: Strip, theme: Theme) -> No
     if is_crowded:
         _fill_spans(painter, rect, lefts, rights, translucent(colour, 0.35))
     else:
-        for left, right in zip(lefts[rights > lefts].tolist(), rights[rights > lefts].tolist(), strict=True):
-            painter.fillRect(QRectF(left, rect.top(), right - left, rect.height()), translucent(colour, 0.3))
+        for each in np.flatnonzero(rights > lefts).tolist():
+            box = QRectF(lefts[each], rect.top(), rights[each] - lefts[each], rect.height())
+            paint_box(painter, box, colour, theme, bool(timeline.is_doubtful[rows[each]]), False)
         is_faint = timeline.layer.role == "tempo" or len(timeline.downbeats)
         ticks = rect.adjusted(0, round(rect.height() * 0.75), 0, 0) if is_faint else rect
         _draw_ticks(painter, ticks, np.union1d(lefts, rights), colour, 1 if is_faint else 2)
-    bar_lines = pixels_in_view(plot, timeline.starts[timeline.downbeats], 2 * _LEAST_PIXELS_PER_ITEM)
-    _draw_ticks(painter, rect, np.array(bar_lines), colour, 2)
+    downbeats = timeline.downbeats
+    bar_lines = set(pixels_in_view(plot, timeline.starts[downbeats], 2 * _LEAST_PIXELS_PER_ITEM))
+    doubts = bar_lines.intersection(
+        pixels_in_view(plot, timeline.starts[downbeats[timeline.is_doubtful[downbeats]]], 1)
+    )
+    paint_bars(painter, bar_lines - doubts, rect.top(), rect.bottom(), QColor(colour), 2)
+    paint_doubtful_bars(painter, doubts, rect.top(), rect.bottom(), QColor(colour))
+    if strip.is_corrected is not None and not plot.for_print:
+        corrected = pixels_in_view(plot, timeline.starts[strip.is_corrected], 0.01)
+        paint_bars(painter, corrected, rect.top(), rect.bottom(), QColor(theme.warning), 2)
+        paint_bars(painter, corrected, rect.bottom() - 3, rect.bottom(), QColor(theme.warning), 10)
     painter.setPen(QColor(theme.text))
     _write_labels(painter, plot, strip, rows)
 
@@ -125,7 +151,7 @@ def _write_labels(painter: QPainter, plot: Plot, strip: Strip, rows: Integers) -
     if len(rows) > 1 and len(timeline.downbeats):
         needed = metrics.horizontalAdvance(items[rows[-1]].label[:9]) + 3 * _LABEL_GAP
         pixels_per_beat = np.median(np.diff(timeline.starts[rows])) * rect.width() / (plot.x_range[1] - plot.x_range[0])
-        if bars_only := bool(pixels_per_beat < 1.15 * needed):
+        if bars_only := bool(pixels_per_beat < 1.15 * needed) or len(timeline.downbeats) == len(items):
             needed -= metrics.horizontalAdvance(".1")
             pixels_per_bar = max(pixels_per_beat * len(items) / len(timeline.downbeats), 1e-3)
             bars = timeline.downbeats[:: 2 ** max(0, math.ceil(math.log2(needed / pixels_per_bar)))]
@@ -135,7 +161,7 @@ def _write_labels(painter: QPainter, plot: Plot, strip: Strip, rows: Integers) -
     rooms = np.where(ends > starts, rights - lefts - 2 * _LABEL_GAP, _LONGEST_LABEL_PIXELS)
     rows, lefts, rooms = (each[rooms >= metrics.averageCharWidth()] for each in (rows, lefts, rooms))
     baseline, place = rect.center().y() + (metrics.ascent() - metrics.descent()) / 2, 0
-    if len(timeline.downbeats):  # above the short ticks
+    if 0 < len(timeline.downbeats) < len(items):  # above the short ticks
         baseline = min(baseline, rect.top() + max(0.75 * rect.height() - 2, metrics.capHeight() + 1))
     while place < len(rows):
         label = " ".join(items[rows[place]].label[:200].split())

@@ -9,12 +9,16 @@ from PySide6.QtCore import QPointF, Qt
 from mirviewer.annotations.editing import SAME_MOMENT, snapped
 from mirviewer.annotations.timeline import Timeline
 from mirviewer.common.arrays import Doubles, Integers
+from mirviewer.common.times import format_time
 from mirviewer.gui.lanes.annotator import Annotator
 from mirviewer.gui.plots.plot import Plot
 from mirviewer.gui.timeline.layer_marks import Strip
+from mirviewer.gui.timeline.rhythm_marks import pixels_in_view
+from mirviewer.project.lanes.bars import BarLane
 
 GRIP_PIXELS = 5
 DRAG_PIXELS = 4
+_LINE_PIXELS = 3
 _SNAP_PIXELS = 12
 
 
@@ -44,6 +48,20 @@ def grip_at(plot: Plot, strip: Strip, pixel: float) -> Grip | None:
     return Grip(strip.place, timeline, int(rows[best]), "start" if 2 * time < starts[best] + ends[best] else "end")
 
 
+def bar_line_at(plot: Plot, annotator: Annotator, name: str, pixel: float, least_spacing: float) -> Grip | None:
+    """Of the lane that gives the bars. None where they are too close to leave room for selecting between them."""
+    store, time = annotator.store, plot.x_at(pixel)
+    places = [place for place, lane in store.found.items() if isinstance(lane, BarLane)]
+    for place in places or [place for place, each in store.shown.items() if each.layer.name == name]:
+        timeline = store.timelines[place]
+        times = timeline.starts[timeline.downbeats]
+        if len(times) and pixels_in_view(plot, times, least_spacing):
+            nearest = int(np.abs(times - time).argmin())
+            if abs(plot.pixel_x(times[nearest]) - pixel) <= _LINE_PIXELS:
+                return Grip(place, timeline, int(timeline.downbeats[nearest]), "point")
+    return None
+
+
 class ItemDrag:
     """From the press to the release. The layer changes only then; until then the plots show ghosts."""
 
@@ -52,6 +70,7 @@ class ItemDrag:
     ) -> None:
         self._plot, self._annotator, self._store, self._grip = plot, annotator, annotator.store, grip
         self._origin, self._anchor = point.x(), plot.x_at(point.x())
+        self._report = ""
         self._outcome: tuple[Integers, Doubles, Doubles] | None = None
         chosen = self._store.chosen if grip.place == self._store.place else self._store.chosen[:0]
         self._extends = bool(modifiers & (Qt.KeyboardModifier.ControlModifier | Qt.KeyboardModifier.ShiftModifier))
@@ -72,6 +91,12 @@ class ItemDrag:
         if not modifiers & Qt.KeyboardModifier.ShiftModifier:
             targets = self._annotator.snapping.targets(grip.timeline)
             time = float(snapped(np.array([time]), targets, plot.x_at(_SNAP_PIXELS) - plot.x_at(0))[0])
+        if isinstance(lane := self._store.lane, BarLane):
+            time, obstacle = lane.reachable(grip.row, time)
+            shift = f"{time - held:+.2f} s".replace("-", "−")
+            self._report = f"Bar {lane.text(grip.row)} begins at {format_time(time, 2)} ({shift})."
+            self._report += f" It cannot pass bar {obstacle}: move that bar line first." * bool(obstacle)
+            plot.state.pointed.emit(self._report)
         if grip.part in ("start", "end"):
             self._outcome = self._with_border_at(held, time)
         else:
@@ -82,7 +107,10 @@ class ItemDrag:
         self._store.show_ghosts(None)
         if self._still_holds and self._outcome:
             self._annotator.marking.move(*self._outcome)
-            if self._grip.part in ("start", "end"):  # the neighbour that went along is not left selected
+            if self._report:  # over a picture, the user may have meant to select
+                self._plot.state.undo_offered.emit(self._report)
+            if self._grip.part in ("start", "end") and len(self._store.chosen):
+                # The neighbour that went along is not left selected.
                 self._store.choose(self._grip.place, [self._store.chosen[-1 if self._grip.part == "start" else 0]])
         elif self._still_holds and not self._extends:
             self._store.choose(self._grip.place, [self._grip.row])

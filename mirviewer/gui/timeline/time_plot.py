@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+import numpy as np
 from PySide6.QtCore import QPointF, QRect, QRectF, Qt
 from PySide6.QtGui import QColor, QMouseEvent, QPainter, QPaintEvent
 from PySide6.QtWidgets import QDockWidget
@@ -10,25 +11,24 @@ from mirviewer.annotations.timeline import Timeline
 from mirviewer.common.times import format_span, format_time
 from mirviewer.gui.base.theme import Theme, translucent
 from mirviewer.gui.context import AppContext
-from mirviewer.gui.lanes.bar_lines import HeldLine, corrected_times, line_near
 from mirviewer.gui.plots.axes import TIME_TITLE
 from mirviewer.gui.plots.plot import Plot
 from mirviewer.gui.timeline import layer_marks
-from mirviewer.gui.timeline.bar_marks import paint_bar_lines, paint_bar_ruler
+from mirviewer.gui.timeline.bar_marks import CALM_SPACING_PIXELS, paint_bar_lines, paint_bar_ruler
 from mirviewer.gui.timeline.layer_marks import Strip, layer_colour
-from mirviewer.gui.timeline.layer_mouse import DRAG_PIXELS, GRIP_PIXELS, Grip, ItemDrag, grip_at
+from mirviewer.gui.timeline.layer_mouse import DRAG_PIXELS, GRIP_PIXELS, Grip, ItemDrag, bar_line_at, grip_at
 from mirviewer.gui.timeline.rhythm_marks import paint_bars, paint_rhythm, pixels_in_view
 
 _STRIPS_SHARE = 0.34  # of the height, at most
 _MOST_PRINTED_STRIPS = 4
 _BAR_LINE_OPACITY = 0.3
-_DRAG_ADVICE = "Drag a bar line here to correct it"
+_DRAG_ADVICE = "Drag the bar line to correct it"
 
 
 @dataclass
 class _Drag:
     origin: float  # pixel of the press
-    anchor: float  # the time that stays put; with a bar line, how far that lies from the pointer
+    anchor: float  # the time that stays put
     pans: bool
     moved: bool = False
 
@@ -45,14 +45,13 @@ class TimePlot(Plot):
         self.app = app
         self._drag: _Drag | None = None
         self._item_drag: ItemDrag | None = None
-        self._held_line: HeldLine | None = None
         self._playhead_pixel = 0
         for signal in (self.state.view_changed, self.state.facts_changed, app.viewer.changed):
             signal.connect(self.redraw_soon)
         for signal in (self.state.selection_changed, self.state.result_changed, self.state.hit_changed):
             signal.connect(self._repaint)
         store = app.annotator.store
-        for signal in (store.changed, store.chosen_changed, store.dragged, app.bars.dragged):
+        for signal in (store.changed, store.chosen_changed, store.dragged):
             signal.connect(self._repaint)
         self._has_side = False
         app.beats.changed.connect(self._follow_rhythm)
@@ -79,7 +78,7 @@ class TimePlot(Plot):
     @property
     def bar_ruler(self) -> QRectF:
         """Empty if it is not shown."""
-        height = self.bar_ruler_height if self.bottom_axis.isVisible() and not self.message else 0
+        height = self.bar_ruler_room if self.bottom_axis.isVisible() and not self.message else 0
         return QRectF(self.area.left(), self.area.bottom(), self.area.width(), height)
 
     def strips(self) -> list[Strip]:
@@ -97,7 +96,7 @@ class TimePlot(Plot):
 
     def grip_at(self, point: QPointF) -> Grip | None:
         strip = None if self.message else next((each for each in self.strips() if each.rect.contains(point)), None)
-        return grip_at(self, strip, point.x()) if strip else None
+        return grip_at(self, strip, point.x()) if strip else self._bar_line_at(point)
 
     def selection_colour(self) -> str:
         hit = self.state.hit
@@ -132,8 +131,9 @@ class TimePlot(Plot):
         self.state.scroll(share * (self.state.view[1] - self.state.view[0]))
 
     def paint_marks(self, painter: QPainter) -> None:
-        paint_rhythm(painter, self, self.app.beats, self.mark_theme)
-        self._paint_bar_lines(painter)
+        if not self.has_lanes:  # where lines would pass for items
+            paint_rhythm(painter, self, self.app.beats, self.mark_theme)
+            self._paint_bar_lines(painter)
         self._paint_layers(painter)
         if self.state.selection:
             band, colour = self.band(*self.state.selection), self.selection_colour()
@@ -161,9 +161,6 @@ class TimePlot(Plot):
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
         pixel = event.position().x()
-        if event.button() == Qt.MouseButton.LeftButton and (line := self._bar_line_at(event.position())):
-            self._held_line, self._drag = line, _Drag(pixel, line.time - self.x_at(pixel), pans=False)
-            return
         grip = self.grip_at(event.position())
         if grip and event.button() == Qt.MouseButton.RightButton and not self._is_chosen(grip):
             self.app.annotator.store.choose(grip.place, [grip.row])
@@ -185,11 +182,7 @@ class TimePlot(Plot):
             self._hover(event.position())
         elif drag.moved or abs(pixel - drag.origin) >= DRAG_PIXELS:
             drag.moved = True
-            if held := self._held_line:
-                held.move(self.x_at(pixel) + drag.anchor, self.state.duration)
-                self.state.pointed.emit(held.describe())
-                self.app.bars.show_ghost(held.time)
-            elif drag.pans:
+            if drag.pans:
                 drag.anchor = self.drag_view(drag.anchor, self.x_at(pixel))
             else:
                 self._select_to(drag.anchor, self.x_at(pixel))
@@ -197,14 +190,8 @@ class TimePlot(Plot):
     def mouseReleaseEvent(self, event: QMouseEvent) -> None:
         drag, self._drag = self._drag, None
         item_drag, self._item_drag = self._item_drag, None
-        held, self._held_line = self._held_line, None
         if item_drag:
             item_drag.release()
-        elif held and drag and drag.moved:
-            self.app.bars.show_ghost(None)
-            held.drop(self.app)
-        elif held:
-            self.clicked(held.time)
         elif drag and not drag.moved and (grip := self.grip_at(event.position())):
             self.app.annotator.store.choose(grip.place, [grip.row])
             self.app.annotator.marking.visit(grip.row)
@@ -219,6 +206,13 @@ class TimePlot(Plot):
             self.app.annotator.marking.label_wanted.emit()
         else:
             super().mouseDoubleClickEvent(event)
+
+    def paint_strip(self, painter: QPainter, strip: Strip, theme: Theme) -> None:
+        layer_marks.paint_strip(painter, self, strip, theme)
+
+    def show_ruler(self, shown: bool) -> None:
+        self.folds_bar_ruler = any(panel.has_lanes for panel, _ in self._column())  # the lanes number the bars
+        super().show_ruler(shown)
 
     def paint_advice(self, painter: QPainter, advice: str) -> None:
         """Unlike `message`, it leaves the ruler in sight, which the panels above may depend on."""
@@ -244,48 +238,52 @@ class TimePlot(Plot):
 
     def _labels_layers(self) -> bool:
         """Of a stack of time panels only the top one does, and none if the lanes are there."""
+        return not any(
+            panel.has_lanes or (is_above and not (panel.is_overview or self.is_overview))
+            for panel, is_above in self._column()
+        )
+
+    def _column(self) -> list[tuple["TimePlot", bool]]:
+        """The time panels in line with it, and whether each lies above."""
         dock = self.parentWidget()
         if not (isinstance(dock, QDockWidget) and (docks := dock.parent())) or dock.isFloating():
-            return True
-        for other in docks.findChildren(QDockWidget, options=Qt.FindChildOption.FindDirectChildrenOnly):
-            if other.isVisible() and other.x() == dock.x() and isinstance(panel := other.widget(), TimePlot):
-                is_above = other.y() < dock.y() and not (panel.is_overview or self.is_overview)
-                if panel.has_lanes or is_above:
-                    return False
-        return True
+            return []
+        return [
+            (panel, other.y() < dock.y())
+            for other in docks.findChildren(QDockWidget, options=Qt.FindChildOption.FindDirectChildrenOnly)
+            if other.isVisible() and other.x() == dock.x() and isinstance(panel := other.widget(), TimePlot)
+        ]
 
     def _paint_bar_lines(self, painter: QPainter) -> None:
-        """A layer draws its own lines, and so do the layouts that are about beats."""
+        """A layer draws its own lines, and so do the beats."""
         bars, theme, top, bottom = self.app.bars, self.mark_theme, self.area.top(), self.area.bottom()
-        if bars.shown and bars.is_from_score and not self.is_overview:
+        if bars.shown and bars.is_from_score:
             if not self.app.beats.active:
                 paint_bar_lines(painter, self, bars.shown, theme.text, _BAR_LINE_OPACITY)
             if not self.for_print:
                 paint_bars(painter, pixels_in_view(self, self._corrected), top, bottom, translucent(theme.warning, 0.7))
-        if bars.ghost is not None:
-            paint_bars(painter, [self.pixel_x(bars.ghost)], top, bottom, QColor(theme.warning), 2)
 
     def _paint_bar_ruler(self, painter: QPainter) -> None:
         bars, room = self.app.bars, self.bar_ruler
         if bars.shown and not room.isEmpty():
             paint_bar_ruler(painter, self, room, bars.shown, self._corrected[: 0 if self.for_print else None])
-            if bars.ghost is not None:
-                colour = QColor(self.state.theme.warning)
-                paint_bars(painter, [self.pixel_x(bars.ghost)], room.top(), room.bottom(), colour, 2)
 
-    def _bar_line_at(self, point: QPointF) -> HeldLine | None:
-        time = self.x_at(point.x())
-        reach = self.x_at(point.x() + GRIP_PIXELS) - time
-        return line_near(self.app, time, reach) if self.bar_ruler.contains(point) else None
+    def _bar_line_at(self, point: QPointF) -> Grip | None:
+        """An edge of the selection goes first."""
+        bars, is_inside = self.app.bars.shown, self.area.contains(point) or self.bar_ruler.contains(point)
+        if not (bars and is_inside) or self.has_lanes or self.message or self._edge_opposite(point.x()) is not None:
+            return None
+        return bar_line_at(self, self.app.annotator, bars.source, point.x(), CALM_SPACING_PIXELS)
 
     def _follow_bars(self) -> None:
-        self._corrected = corrected_times(self.app)
-        self.show_bar_ruler(self.app.bars.shown is not None and not self.is_overview)
+        bars = self.app.bars
+        self._corrected = np.array(sorted(bars.shown.corrected) if bars.shown and bars.is_from_score else [])
+        self.show_bar_ruler(bars.shown is not None and not (self.is_overview or self.has_lanes))
         self._repaint()
 
     def _paint_layers(self, painter: QPainter) -> None:
         store, theme, shown = self.app.annotator.store, self.mark_theme, self.app.annotator.store.shown
-        if not shown:
+        if not store.timelines:
             return
         painter.save()
         painter.setRenderHint(QPainter.RenderHint.Antialiasing, self.for_print)
@@ -293,10 +291,11 @@ class TimePlot(Plot):
         for place, timeline in shown.items() if not self.has_lanes else ():
             layer_marks.paint_lines(painter, self, timeline, layer_colour(theme, place), self.line_strength)
         held = None
-        if store.place in shown and len(store.chosen) and not self.for_print:
-            held = store.ghosts or (shown[store.place].starts[store.chosen], shown[store.place].ends[store.chosen])
+        if (current := store.lanes.get(store.place)) and len(store.chosen) and not self.for_print:
+            held = store.ghosts or (current.starts[store.chosen], current.ends[store.chosen])
             if store.ghosts or not self.has_lanes:
-                layer_marks.paint_edges(painter, self, *held, layer_colour(theme, store.place))
+                colour = theme.warning if store.ghosts and store.lane else layer_colour(theme, store.place)
+                layer_marks.paint_edges(painter, self, *held, theme.beat if store.lane and not store.ghosts else colour)
         for strip in self.strips():
             if self.for_print:
                 theme = self.state.theme
@@ -305,7 +304,7 @@ class TimePlot(Plot):
                 painter.fillRect(strip.rect, translucent(theme.base, 0.75))
             if held and strip.place == store.place:
                 layer_marks.paint_handles(painter, self, strip.rect, *held, theme)
-            layer_marks.paint_strip(painter, self, strip, theme)
+            self.paint_strip(painter, strip, theme)
         painter.restore()
 
     def _is_chosen(self, grip: Grip) -> bool:
@@ -318,17 +317,14 @@ class TimePlot(Plot):
 
     def _hover(self, point: QPointF) -> None:
         shape, grip = Qt.CursorShape, self.grip_at(point)
-        if grip:
+        if grip and grip.place not in self.app.annotator.store.found:
             item = grip.timeline.layer.items[grip.row]
             times = format_span(item.start, item.end, 3) if item.end > item.start else format_time(item.start, 3)
             value = "" if item.value is None else f"{item.value:g}"
             self.state.pointed.emit("   ".join(filter(None, (grip.timeline.layer.name, times, value, item.label))))
-        if self.bar_ruler.contains(point):
-            advice = _DRAG_ADVICE if self.app.bars.is_from_score else ""
-            self.state.pointed.emit(f"{TimePlot.describe(self, point)}   {advice}".strip())
-        if self._bar_line_at(point):
-            cursor = shape.SplitHCursor
-        elif grip and self._may_drag(grip):
+        if grip and self._bar_line_at(point):
+            self.state.pointed.emit(f"{TimePlot.describe(self, point)}   {_DRAG_ADVICE}")
+        if grip and self._may_drag(grip):
             cursor = shape.SizeAllCursor if grip.part == "body" else shape.SplitHCursor
         elif self.pans_at(point):
             cursor = shape.OpenHandCursor

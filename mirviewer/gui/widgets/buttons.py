@@ -53,6 +53,20 @@ def action_button(text: str, action: QAction) -> QToolButton:
     return button
 
 
+def fold_button(text: str, folded: QWidget) -> QToolButton:
+    def unfold(is_open: bool) -> None:
+        folded.setVisible(is_open)
+        button.setArrowType(Qt.ArrowType.DownArrow if is_open else Qt.ArrowType.RightArrow)
+
+    button = QToolButton(autoRaise=True, toolButtonStyle=Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
+    button.setText(text)
+    button.setCheckable(True)
+    button.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+    button.toggled.connect(unfold)
+    unfold(False)
+    return button
+
+
 def menu_button(text: str, actions: list[QAction]) -> QToolButton:
     button = QToolButton(autoRaise=True, popupMode=QToolButton.ToolButtonPopupMode.InstantPopup)
     button.setText(f"{text}  ")  # room for the arrow

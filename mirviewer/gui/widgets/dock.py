@@ -4,13 +4,14 @@ from collections.abc import Callable, Iterable, Sequence
 from typing import Protocol, cast
 
 from PySide6.QtCore import QPoint, Signal
-from PySide6.QtGui import QAction, QPainter, QPaintEvent
+from PySide6.QtGui import QAction, QPainter, QPaintEvent, QResizeEvent
 from PySide6.QtWidgets import QComboBox, QDockWidget, QGraphicsView, QHBoxLayout, QToolButton, QWidget
 
 from mirviewer.gui.widgets.buttons import icon_button, pop_up
 from mirviewer.gui.widgets.labels import ShortenedLabel, plain_label
 from mirviewer.gui.widgets.settings_form import Section, SettingsForm
 
+_NARROW_LETTERS = 50
 _LEAST_HEIGHT = 36  # pixels; a plot would otherwise let itself be squeezed to a line
 
 
@@ -38,6 +39,7 @@ class Dock(QDockWidget):
         panel.setAccessibleName(name)
         if isinstance(panel, QGraphicsView) and not getattr(panel, "has_lanes", False):
             panel.setMinimumHeight(max(panel.minimumHeight(), _LEAST_HEIGHT))
+        self._has_buttons = False
         self.choice, self.extra = choice, extra
         self._explanation, self._settings = explanation, settings
         self.heading = ShortenedLabel("" if choice else name)
@@ -46,7 +48,7 @@ class Dock(QDockWidget):
         self.heading.setFont(font)
         self.settings_button = icon_button("settings", "Settings", self._show_settings) if settings else None
         self.help_button = icon_button("help", "What am I looking at?", self._explain)
-        floating = icon_button("float", "Float or dock this panel", self._toggle_floating)
+        self._float_button = floating = icon_button("float", "Float or dock this panel", self._toggle_floating)
         closing = icon_button("close", "Close this panel; the View menu brings it back", self.close)
 
         bar = QWidget()
@@ -68,6 +70,7 @@ class Dock(QDockWidget):
             self.opened.emit(self)
 
     def add_button(self, button: QWidget) -> None:
+        self._has_buttons = True
         self._bar.insertWidget(self._bar.indexOf(self.help_button), button)
 
     def open_by(self, action: QAction) -> None:
@@ -90,6 +93,12 @@ class Dock(QDockWidget):
             aligned = [other for other in others if (other.left(), other.width()) == (own.left(), own.width())]
             is_above_one = any(0 < other.top() - own.bottom() < 20 for other in aligned)
             cast(SharesRuler, panel).show_ruler(self.isFloating() or not is_above_one)
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        """Its name goes before this button; dragging the title bar floats it too."""
+        super().resizeEvent(event)
+        is_narrow = self._has_buttons and self.width() < _NARROW_LETTERS * self.fontMetrics().averageCharWidth()
+        self._float_button.setVisible(self.isFloating() or not is_narrow)
 
     def paintEvent(self, event: QPaintEvent) -> None:
         super().paintEvent(event)

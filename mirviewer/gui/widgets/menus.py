@@ -32,12 +32,13 @@ def submenu(parent: QWidget, title: str, *groups: Iterable[QAction]) -> QAction:
 
 
 def choices_menu(parent: QWidget, title: str, box: QComboBox) -> QAction:
-    return listing(title, parent, partial(list_choices, box)).menuAction()
+    return listing(title, parent, partial(list_choices, box), is_quick=True).menuAction()
 
 
-def listing(title: str, parent: QWidget, fill: Callable[[QMenu], None]) -> QMenu:
-    """Its entries are gathered when it opens."""
+def listing(title: str, parent: QWidget, fill: Callable[[QMenu], None], *, is_quick: bool = False) -> QMenu:
+    """Its entries are gathered when it opens. If that `is_quick` and harmless, a search for commands does it too."""
     menu = QMenu(title, parent)
+    menu.setProperty("listing", "quick" if is_quick else "slow")
 
     def refill() -> None:
         for former in menu.findChildren(QMenu):

@@ -150,10 +150,10 @@ def test_every_feature_is_drawn_and_has_a_working_form(start, tmp_path):
 
 def test_a_feature_too_bulky_for_the_collection_is_refused(user, monkeypatch):
     monkeypatch.setattr("mirviewer.library.importing.limits.COLLECTION_BUDGET_BYTES", 10**6)
-    user.window.toolbar.feature.setCurrentText(FEATURES["spectrum"].title)
+    user.app.features.search_with("spectrum")
     user.settle()
     assert "too much memory" in user.window.notice.label.text()
-    assert user.window.toolbar.feature.currentText() == "Robust chroma"
+    assert user.window.toolbar.feature.currentText() == "Harmony"
     assert user.app.importer.choice.name == "robust"
 
 
@@ -169,6 +169,6 @@ def test_ticks_and_the_chosen_hit_outlast_a_repeated_search(comparing):
     work = comparing.app.controller(HitComparison)
     work.toggle_tick(next(hit for hit in work.ticked if hit != comparing.app.listening.hit))
     comparing.press(Key.Key_Q)
-    comparing.window.toolbar.feature.setCurrentText("Chroma")
+    comparing.app.features.search_with("chroma")
     comparing.settle()
     assert [hit.file.name[0] for hit in (comparing.app.listening.hit, *work.ticked)] == ["b", "b"]

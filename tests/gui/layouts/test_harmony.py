@@ -8,8 +8,8 @@ from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QFontMetricsF
 
 from mirviewer.annotations.exchange import read_layers, write_layers
-from mirviewer.gui.layouts.harmony.analysis import HarmonyAnalysis
-from mirviewer.gui.layouts.harmony.captions import Caption, best_fit, lane_fonts
+from mirviewer.gui.lanes.captions import Caption, best_fit, lane_fonts
+from mirviewer.gui.lanes.harmony import HarmonyAnalysis
 from mirviewer.score.model import Notes
 from tests.support.bars import played, waltz
 from tests.support.chords import progression

@@ -133,7 +133,7 @@ def test_a_separate_file_as_the_query(user, tmp_path, monkeypatch):
 
 def test_feature_and_keys_change_the_result(user):
     user.search(8, 24)
-    user.window.toolbar.feature.setCurrentText("CENS")
+    user.app.features.search_with("cens")
     user.settle()
     assert (user.state.result.curve_rate, len(user.state.result.recordings)) == (2, 5)
     assert 3 in {hit.shift for hit in user.state.result.hits}

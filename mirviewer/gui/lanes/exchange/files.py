@@ -92,7 +92,7 @@ class LayerFiles(QObject):
         self._store.add("Import Layers", {recording: new}, most_shown=1 if is_crowd else None)
         items = counted(sum(len(layer.items) for layer in layers), "item")
         how = ", with the columns that you chose before" * outcome.recalled
-        how += ". Only the first is shown; tick others in the Annotate layout" * is_crowd
+        how += ". Only the first is shown; tick others in the lanes' table" * is_crowd
         if layers or outcome.remarks:
             self._state.tell(
                 f"Imported {counted(len(layers), 'layer')} with {items}{how}" if layers else "", outcome.remarks

@@ -121,6 +121,9 @@ class TransferDialog(QDialog):
         store = app.annotator.store
         self._transfer, self._source = app.annotator.transfer, source
         self._layers = {place: each.layer for place, each in enumerate(store.timelines) if each.layer.items}
+        self._layers = {
+            place: each for place, each in self._layers.items() if place not in store.found or place == store.place
+        }
         names = {place: layer.name[:60] for place, layer in self._layers.items()}
         self.layer = chooser(names | ({_ALL: "All layers"} if len(names) > 1 else {}), store.place, lambda _: None)
         self.layer.setFocusPolicy(Qt.FocusPolicy.StrongFocus)

@@ -56,22 +56,27 @@ class LayerList(QTreeWidget):
 
     def _update(self) -> None:
         """The rows are kept, as this is also called while one of them reports a change."""
-        store, theme, shown = self._store, self._state.theme, self._store.shown
+        store, theme = self._store, self._state.theme
         with QSignalBlocker(self):
             while self.topLevelItemCount() > len(store.timelines):
                 self.takeTopLevelItem(self.topLevelItemCount() - 1)
             for place, timeline in enumerate(store.timelines):
                 row, layer = self.topLevelItem(place) or QTreeWidgetItem(self), timeline.layer
+                noun = "beat" if layer.role == "beats" else layer.shape[:-1]
                 swatch = QPixmap(self.iconSize())
-                swatch.fill(QColor(layer_colour(theme, place)))
+                swatch.fill(QColor(theme.curve if place in store.found else layer_colour(theme, place)))
                 row.setFlags(row.flags() | Qt.ItemFlag.ItemIsEditable)
                 icon = QIcon(swatch)
                 icon.addPixmap(swatch, QIcon.Mode.Selected)  # untinted
                 row.setIcon(0, icon)
                 row.setText(0, layer.name)
                 row.setToolTip(0, tooltip(layer.name, "Untick to hide; double-click to rename"))
-                row.setCheckState(0, Qt.CheckState.Checked if place in shown else Qt.CheckState.Unchecked)
-                row.setText(1, counted(len(layer.items), "beat" if layer.role == "beats" else layer.shape[:-1]))
+                row.setCheckState(0, Qt.CheckState.Unchecked if store.is_hidden(place) else Qt.CheckState.Checked)
+                if place in store.found:
+                    row.setFlags(row.flags() & ~Qt.ItemFlag.ItemIsEditable)
+                    row.setData(0, Qt.ItemDataRole.CheckStateRole, None)
+                    row.setToolTip(0, "Found by the program; correct it here or in its lane")
+                row.setText(1, counted(len(layer.items), store.found[place].noun if place in store.found else noun))
                 row.setTextAlignment(1, Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
                 if place == store.place:
                     self.setCurrentItem(row)
@@ -84,7 +89,7 @@ class LayerList(QTreeWidget):
 
     def _take_change(self, row: QTreeWidgetItem) -> None:
         place = self.indexOfTopLevelItem(row)
-        if (row.checkState(0) == Qt.CheckState.Checked) != (place in self._store.shown):
+        if (row.checkState(0) == Qt.CheckState.Checked) == self._store.is_hidden(place):
             self._store.toggle_hidden(place)
         else:
             self._store.rename(place, row.text(0))

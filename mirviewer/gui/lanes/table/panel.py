@@ -14,8 +14,8 @@ from mirviewer.gui.widgets.buttons import chooser, follow, show_choice, tick_box
 HELP = (
     "This recording's layers, and the items of the one you are working on. Untick a layer to hide it, and double-click "
     "to rename it. In the table, a row takes the playhead to its item; double-click a cell or press Enter to change "
-    "it. Times are typed as 83.5, 1:23.5 or 1:02:03. Ctrl+Z undoes every change. The right mouse button and the "
-    "Annotate menu offer the rest."
+    "it. Times are typed as 83.5, 1:23.5 or 1:02:03. Ctrl+Z undoes every change. The right mouse button and "
+    "Edit ▸ Lanes offer the rest."
 )
 
 

@@ -2,8 +2,6 @@
 
 from mirviewer.gui.layout import LANES, RECORDINGS, DockColumn, Layout, Way
 
-NUMERALS, TIME_SCALE, USES_SCORE = "harmony/numerals", "harmony/time-scale", "harmony/uses-score"
-
 LAYOUT = Layout(
     title="Har&mony",
     summary="Which chords and keys?",
@@ -14,5 +12,6 @@ LAYOUT = Layout(
     ),
     ways=(Way("Harmony", "Ctrl+9"),),
     view=f"{__name__}.view:HarmonyView",
-    saved=(NUMERALS, TIME_SCALE, USES_SCORE),
+    saved=("harmony/numerals", "harmony/time-scale", "harmony/uses-score"),
+    lanes=("harmony",),
 )

@@ -5,7 +5,7 @@ from PySide6.QtGui import QColor, QPainter, QPen
 
 from mirviewer.features.notes import PITCH_CLASSES
 from mirviewer.gui.context import AppContext
-from mirviewer.gui.layouts.harmony.analysis import HarmonyAnalysis
+from mirviewer.gui.lanes.harmony import HarmonyAnalysis
 from mirviewer.gui.timeline.picture_plot import Look, PicturePlot
 from mirviewer.harmony.spelling import pitch_class_names
 

@@ -4,7 +4,7 @@ import numpy as np
 from PySide6.QtCore import QPointF
 
 from mirviewer.gui.context import AppContext
-from mirviewer.gui.layouts.harmony.analysis import HarmonyAnalysis
+from mirviewer.gui.lanes.harmony import HarmonyAnalysis
 from mirviewer.gui.plots.picture import Picture
 from mirviewer.gui.timeline.picture_plot import Look, PicturePlot
 from mirviewer.harmony.chords import KEYS, Key

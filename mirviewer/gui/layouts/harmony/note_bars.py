@@ -6,7 +6,7 @@ from PySide6.QtWidgets import QWidget
 
 from mirviewer.gui.base.theme import translucent
 from mirviewer.gui.context import AppContext
-from mirviewer.gui.layouts.harmony.analysis import HarmonyAnalysis
+from mirviewer.gui.lanes.harmony import HarmonyAnalysis
 from mirviewer.gui.plots.axes import label_font
 from mirviewer.harmony.spelling import pitch_class_names
 

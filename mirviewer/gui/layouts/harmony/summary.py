@@ -7,9 +7,8 @@ from PySide6.QtWidgets import QFrame, QGridLayout, QLabel, QPushButton, QRadioBu
 
 from mirviewer.common.times import format_span
 from mirviewer.gui.context import AppContext
-from mirviewer.gui.layouts.harmony import USES_SCORE
+from mirviewer.gui.lanes.harmony import USES_SCORE, FoundHarmony, HarmonyAnalysis
 from mirviewer.gui.layouts.harmony.actions import HarmonyActions
-from mirviewer.gui.layouts.harmony.analysis import FoundHarmony, HarmonyAnalysis
 from mirviewer.gui.layouts.harmony.note_bars import NoteBars
 from mirviewer.gui.widgets.buttons import tick_box, tie_to_action
 from mirviewer.gui.widgets.labels import plain_label
@@ -18,9 +17,9 @@ from mirviewer.harmony.spelling import key_name
 
 HELP = (
     "The key of the whole recording, and the chord under the playhead. The bars show for how much of the chord's time "
-    "each note seems to be played. Choose a runner-up to see its notes instead. The percentages are the program's own "
-    "odds, whatever the bass. They were checked on rendered music only, and can be too high where there are voices or "
-    "distortion."
+    "each note seems to be played. Choose a runner-up to see its notes, and take it if it is right. The percentages "
+    "are the program's own odds, whatever the bass. They were checked on rendered music only, and can be too high "
+    "where there are voices or distortion."
 )
 _CANDIDATES = 4
 _NEARLY_ALL = 0.9
@@ -53,15 +52,15 @@ class HarmonyPanel(QScrollArea):
             grid.addWidget(chance, 3 + place, 2, Qt.AlignmentFlag.AlignRight)
         for column, share in enumerate((3, 2, 1)):
             grid.setColumnStretch(column, share)
-        to_layers = QPushButton("Edit as Layers")
-        tie_to_action(to_layers, actions.to_layers)
+        self.take = QPushButton("Take This Chord")
+        tie_to_action(self.take, actions.take)
+        grid.addWidget(self.take, 3 + _CANDIDATES, 0, 1, 3)
         self.setWidget(content := QWidget())
         stack = QVBoxLayout(content)
         for part in (self.key, self.source, self.uses_score, self._why):
             stack.addWidget(part)
         stack.addStretch()
         stack.addWidget(self.sounds)
-        stack.addWidget(to_layers)
         self._work.changed.connect(self._update)
         for signal in (self._work.explained_changed, app.bars.changed):
             signal.connect(self._update_chord)
@@ -86,7 +85,7 @@ class HarmonyPanel(QScrollArea):
         if harmony.other_key and harmony.key_confidence < DOUBTFUL_BELOW:
             title, remark = f"{title}?", f"Or perhaps {key_name(harmony.other_key)}. "
         self.key.setText(title)
-        self.source.setText(remark + self._source_of(found))
+        self.source.setText("As you have set it." if harmony.is_key_corrected else remark + self._source_of(found))
         self._update_chord()
 
     def _source_of(self, found: FoundHarmony) -> str:
@@ -99,20 +98,22 @@ class HarmonyPanel(QScrollArea):
 
     def _update_chord(self) -> None:
         work, span = self._work, self._work.span
-        if span is None:
+        if span is None or work.lanes is None:
             return
-        title = work.name(work.place, span.chord, as_numeral=work.shows_numerals) if span.chord else "No chord"
-        self.chord.setText("Chord: " * bool(span.chord) + title + "?" * work.is_doubtful(span))
+        lane = work.lanes[0]
+        title = f"Chord: {lane.text(work.place)}" if span.chord else "No chord"
+        self.chord.setText(title + "?" * lane.is_doubtful(work.place))
         bars = self._bar_sources.shown
         place = (bars and bars.cite(span.start, span.end, short=True)) or format_span(span.start, span.end, 1)
         self.words.setText(f"{work.in_words(span)}\n{place}" + (f", in {key_name(span.key)}" if span.key else ""))
         for number, ((button, numeral, odds), (chord, chance)) in enumerate(
             zip(self.rows, span.candidates, strict=True)
         ):
-            button.setText(work.name(work.place, chord, as_numeral=False))
+            button.setText(lane.name(work.place, chord, as_numeral=False))
             button.setChecked(number == work.candidate)
-            numeral.setText(work.name(work.place, chord, as_numeral=True) if chord and span.key else "")
-            odds.setText("< 1 %" if chance < 0.01 else f"{min(100 * chance, 99):.0f} %")
+            numeral.setText(lane.name(work.place, chord, as_numeral=True) if chord and span.key else "")
+            percent = "< 1 %" if chance < 0.01 else f"{min(100 * chance, 99):.0f} %"
+            odds.setText("yours" if span.is_corrected and number == 0 else percent)
         self.bars.update()
 
 

@@ -5,15 +5,15 @@ from functools import partial
 
 from mirviewer.gui.commands import Commands
 from mirviewer.gui.context import AppContext
+from mirviewer.gui.lanes.harmony import NUMERALS, TIME_SCALE, TIME_SCALES, HarmonyAnalysis
 from mirviewer.gui.layout import LayoutView
-from mirviewer.gui.layouts.harmony import NUMERALS, TIME_SCALE, chroma, key_strengths, lanes, self_similarity, summary
+from mirviewer.gui.layouts.harmony import chroma, key_strengths, self_similarity, summary
 from mirviewer.gui.layouts.harmony.actions import HarmonyActions
-from mirviewer.gui.layouts.harmony.analysis import TIME_SCALES, HarmonyAnalysis
 from mirviewer.gui.layouts.harmony.repeats import Repeats
 from mirviewer.gui.widgets.buttons import chooser, show_choice, tick_box
 from mirviewer.gui.widgets.dock import Dock
 
-_NOTATIONS = {False: "Chords as symbols", True: "Chords as Roman numerals"}
+_NOTATIONS = {False: "Chord symbols", True: "Roman numerals"}
 
 
 class HarmonyView(LayoutView):
@@ -29,15 +29,15 @@ class HarmonyView(LayoutView):
         self.docks = (
             Dock("Self-Similarity", self_similarity.SelfSimilarityPanel(app), self_similarity.HELP, extra=any_key),
             Dock("Chroma", chroma.ChromaPanel(app), chroma.HELP),
-            Dock("Chords", lanes.ChordLanes(app), lanes.HELP, choice=self.notation),
             Dock("Key Strengths", key_strengths.KeyStrengthPanel(app), key_strengths.HELP, choice=self.time_scale),
-            Dock("Harmony", summary.HarmonyPanel(app, self.actions), summary.HELP),
+            Dock("Harmony", summary.HarmonyPanel(app, self.actions), summary.HELP, choice=self.notation),
         )
         self.menu = self.actions.menu_groups
         work.changed.connect(self._update)
 
     def set_active(self, active: bool) -> None:
-        self._work.set_active(active)
+        if not active:
+            self._work.set_sounds(False)
 
     def _update(self) -> None:
         show_choice(self.notation, self._work.shows_numerals)

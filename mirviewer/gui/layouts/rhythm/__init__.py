@@ -18,6 +18,7 @@ LAYOUT = Layout(
         ),
         DockColumn({"Rhythm + Groove + (Annotations)": 1}, 42),
     ),
+    lanes=("beats",),
     ways=(Way("Rhythm", "Ctrl+3"), Way("Groove", "Ctrl+5", "Groove")),
     saved=("groove/method",),  # the drums' labels go with its names for the sounds
     view=f"{__name__}.view:RhythmView",

@@ -21,7 +21,7 @@ from mirviewer.common.words import counted, metronome_mark
 from mirviewer.gui.context import AppContext
 from mirviewer.gui.lanes.beat_actions import BeatActions
 from mirviewer.gui.lanes.beats import CLICK_CHOICES
-from mirviewer.gui.widgets.buttons import chooser, show_choice, tie_to_action
+from mirviewer.gui.widgets.buttons import chooser, fold_button, show_choice, tie_to_action
 from mirviewer.gui.widgets.labels import plain_label
 from mirviewer.project.answers.beats import GivenBeats
 from mirviewer.rhythm.grids import typical_bpm
@@ -44,7 +44,7 @@ HELP = (
 )
 SOUND_PARTS = {None: "All of it", "harmonic": "Sustained part", "percussive": "Struck part"}
 _GIVEN_BY = {
-    "score": "Aligned with “{}”. Drag a bar line in the ruler to correct it.",
+    "score": "Aligned with “{}”. Drag a bar line to correct it.",
     "layer": "From your layer “{}”. Move its points to correct them, or hide it.",
 }
 _SOURCES = {True: "Beats: From the score", False: "Beats: Detected"}
@@ -89,9 +89,15 @@ class RhythmPanel(QScrollArea):
         form.addRow(_heading("Listen"))
         form.addRow("Clicks", self.clicks)
         form.addRow("Sound", self.sound_part)
-        form.addRow(_heading("Methods"))
+        self.folded = QWidget(visible=False)
+        inner = QFormLayout(self.folded)
+        inner.setContentsMargins(0, 0, 0, 0)
+        inner.addRow(_heading("Methods"))
         for task, box in self.methods.items():
-            form.addRow(task.capitalize(), box)
+            inner.addRow(task.capitalize(), box)
+        inner.addRow(_heading("Estimates of the tatum"))
+        inner.addRow(self.tatum)
+        self.more = fold_button("More", self.folded)
         for box in (self.meter, self.clicks, self.sound_part, *self.methods.values()):
             box.setMinimumWidth(100)
         layout = QVBoxLayout(content := QWidget())
@@ -100,8 +106,8 @@ class RhythmPanel(QScrollArea):
         for label in (self.scope, self.summary, self.details):
             layout.addWidget(label)
         layout.addLayout(form)
-        layout.addWidget(_heading("Estimates of the tatum"))
-        layout.addWidget(self.tatum)
+        layout.addWidget(self.more)
+        layout.addWidget(self.folded)
         layout.addSpacing(8)
         layout.addWidget(
             plain_label("Blue lines: beats and bars, dashed if in doubt\nYellow lines: sections", dim=True)

@@ -26,6 +26,7 @@ class RhythmView(LayoutView):
             Dock("Accents", picture, accents.HELP, settings=lambda: [(picture.look, picture.set_look)]),
             Dock("Rhythm", summary.RhythmPanel(app, commands.beats), summary.HELP),
         )
+        beat_menu = submenu(self.window, "Correct the &Beats", commands.beats.corrections)
         onset_menu = submenu(self.window, "O&nsets", [commands.beats.fit, commands.beats.clear_onsets])
         self.menu = (
             *commands.beats.menu,
@@ -35,11 +36,11 @@ class RhythmView(LayoutView):
         self._update()
 
     def set_active(self, active: bool) -> None:
-        self.app.beats.set_active(active)
         self.groove.set_active(active)
         self._update()
         if not active:
             self.app.set_sound_part(None)
+            self.app.beats.set_clicks("")
 
     def arranged(self) -> None:
         self.groove.arranged()

@@ -2,7 +2,7 @@
 
 from mirviewer.gui.layout import LANES, RECORDINGS, DockColumn, Layout, Way
 
-MOTIF, NOTATION = "score/motif", "score/notation"
+MOTIF, NOTATION, CHORDS = "score/motif", "score/notation", "score/chords"
 
 LAYOUT = Layout(
     title="Sc&ore",
@@ -14,6 +14,6 @@ LAYOUT = Layout(
     ),
     ways=(Way("Score", "Ctrl+7"),),
     view=f"{__name__}.view:ScoreView",
-    saved=(MOTIF, NOTATION),
+    saved=(MOTIF, NOTATION, CHORDS),
     search=("Find &a Motif…", "Ctrl+Shift+M"),
 )

@@ -4,11 +4,16 @@ import numpy as np
 from PySide6.QtCore import QObject
 
 from mirviewer.gui.context import AppContext
+from mirviewer.gui.lanes.found import FoundLanes
+from mirviewer.gui.layouts.score import CHORDS
 from mirviewer.gui.layouts.score.sheet import ScoreSheet
+from mirviewer.project.answers.score_chords import chords_in_score
+from mirviewer.project.lanes.harmony import ChordLane
 from mirviewer.score.following.model import LEAST_TRUST, Following
 from mirviewer.score.model import SAME_PLACE
 from mirviewer.score.searching.query import NoteQuery
 
+CHORD_NAMES = {"": "No chords", "symbols": "Chord symbols", "numerals": "Roman numerals"}
 _INVITATION = "Drop a score here, or choose Score ▸ Link a Score: MusicXML, MEI, Humdrum, ABC or MIDI."
 # A note is heard a little after its time, and must not lose its attack.
 _LEAD_SECONDS = 0.03
@@ -21,6 +26,10 @@ class ScoreReader(QObject):
         self._active = self._is_selecting = False
         for signal in (app.scores.chosen, app.scores.aligned, app.state.facts_changed):
             signal.connect(self._show)
+        self._found = app.controller(FoundLanes)
+        self._placed: tuple[object, ...] = ()  # what the chords were placed by
+        self._found.harmony.changed.connect(self._show_chords)
+        app.preferences.replaced.connect(self._show)
         app.state.playhead_changed.connect(self._mark)
         app.state.selection_changed.connect(self._give_way_to_passage)
         sheet.place_clicked.connect(self._play_from)
@@ -36,7 +45,18 @@ class ScoreReader(QObject):
 
     def set_active(self, active: bool) -> None:
         self._active = active
+        self._found.need_harmony(active and bool(self.chord_names))
         self._show()
+
+    @property
+    def chord_names(self) -> str:
+        """One of `CHORD_NAMES`."""
+        names = self._app.preferences.get(CHORDS, "")
+        return names if names in CHORD_NAMES else ""
+
+    def set_chord_names(self, names: str) -> None:
+        self._app.preferences.set(CHORDS, names)
+        self.set_active(self._active)
 
     def search(self) -> None:
         if query := self.query:
@@ -54,7 +74,19 @@ class ScoreReader(QObject):
         self._sheet.empty_text = scores.unreadable.get(path, "Reading the score…") if path else _INVITATION
         self._sheet.show_score(scores.score)
         self._sheet.set_shading(*_shading(following) if following else (set(), set()))
+        self._found.need_harmony(bool(self.chord_names))
+        self._show_chords()
         self._mark()
+
+    def _show_chords(self) -> None:
+        found, following, recording = self._found.harmony.found, self._following, self._state.recording
+        if not self._active or (found, following, self.chord_names) == self._placed:
+            return
+        self._placed, chords = (found, following, self.chord_names), []
+        if found and following and recording and self.chord_names:
+            lane = ChordLane(self._app.layers, recording, found.harmony, as_numerals=self.chord_names == "numerals")
+            chords = chords_in_score(lane, following)
+        self._sheet.show_chords(chords if self.chord_names and following else None)
 
     def _mark(self) -> None:
         if self._active:

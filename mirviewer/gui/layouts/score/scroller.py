@@ -35,6 +35,7 @@ class Scroller(QWidget):
         super().__init__()
         self.state, self.typesetter = state, Typesetter(jobs, self)
         self.empty_text = ""
+        self.footer = 0.0  # room under each system, in its units
         self.scroll_bar = QScrollBar(self)
         self.scroll_bar.setFocusPolicy(Qt.FocusPolicy.TabFocus)  # by which F6 finds the panel
         self.scroll_bar.setFocusProxy(self)
@@ -193,7 +194,7 @@ class Scroller(QWidget):
     def _arrange(self) -> None:
         """After any change of rows or size, the anchor is where it was."""
         rows, scale, height = self.typesetter.rows, self.scale, len(self._view())
-        self._tops = np.cumsum([0, *(math.ceil(row.height * scale) for row in rows)])
+        self._tops = np.cumsum([0, *(math.ceil((row.height + self.footer) * scale) for row in rows)])
         with QSignalBlocker(self.scroll_bar):
             self.scroll_bar.setRange(0, max(0, int(self._tops[-1]) - height))
             self.scroll_bar.setPageStep(round(0.9 * height))
@@ -204,7 +205,7 @@ class Scroller(QWidget):
                 row = rows[index := self.typesetter.row_of(measure)]
                 if isinstance(row, Gap):
                     offset = row.height * (measure - row.measures.start) / len(row.measures)
-                self.scroll_bar.setValue(int(self._tops[index]) + round(min(offset, row.height) * scale))
+                self.scroll_bar.setValue(int(self._tops[index]) + round(min(offset, row.height + self.footer) * scale))
         self._moved()
 
     def _scrolled(self, value: int) -> None:

@@ -1,6 +1,6 @@
 """The score in a panel: selecting in it, following it, and putting it in a figure."""
 
-from collections.abc import Iterable, Set
+from collections.abc import Iterable, Sequence, Set
 from itertools import groupby
 from typing import TypeAlias
 
@@ -12,11 +12,13 @@ from PySide6.QtWidgets import QApplication, QPushButton, QToolTip, QVBoxLayout
 from mirviewer.gui.base.jobs import Jobs
 from mirviewer.gui.base.state import State
 from mirviewer.gui.base.theme import translucent
+from mirviewer.gui.layouts.score.chord_line import CHORD_ROOM, paint_chords
 from mirviewer.gui.layouts.score.ink import paint_heads, print_system
 from mirviewer.gui.layouts.score.read_out import describe_bars, describe_place
 from mirviewer.gui.layouts.score.scroller import ZOOM_STEP as ZOOM_STEP
 from mirviewer.gui.layouts.score.scroller import Scroller
 from mirviewer.gui.widgets.labels import ShortenedLabel
+from mirviewer.project.answers.score_chords import PlacedChord
 from mirviewer.score.engraving.model import SPACE, TEXT_SIZE, System
 from mirviewer.score.model import SAME_PLACE, Score
 
@@ -47,6 +49,7 @@ class ScoreSheet(Scroller):
     def __init__(self, state: State, jobs: Jobs) -> None:
         super().__init__(state, jobs)
         self.selection: Selection | None = None
+        self.chords: Sequence[PlacedChord] = ()
         self._place: float | None = None
         self._unplayed: Set[int] = frozenset()
         self._doubtful: Set[int] = frozenset()
@@ -112,6 +115,12 @@ class ScoreSheet(Scroller):
         self._unplayed, self._doubtful = frozenset(unplayed), frozenset(doubtful)
         self.update()
 
+    def show_chords(self, chords: Sequence[PlacedChord] | None) -> None:
+        """None takes their room away too."""
+        if (chords or (), chords is not None) != (self.chords, bool(self.footer)):
+            self.chords, self.footer = chords or (), 0 if chords is None else CHORD_ROOM
+            self._arrange()
+
     def paint_under(self, painter: QPainter, system: System) -> None:
         theme = self.state.theme
         self._tint(painter, system, self._doubtful - self._unplayed, None, translucent(theme.notice, 0.6))
@@ -121,6 +130,11 @@ class ScoreSheet(Scroller):
     def paint_over(self, painter: QPainter, system: System) -> None:
         theme, place, scale = self.state.theme, self._place, self.scale
         self._tint(painter, system, self._unplayed, None, translucent(theme.base, 0.68), whole_height=True)
+        if self.score and self.chords:
+            painter.save()
+            painter.scale(scale, scale)
+            paint_chords(painter, system, self.score, self.chords, theme, for_print=False)
+            painter.restore()
         if self.score and place is not None and self.score.measure_at(place) in system.measures:
             line = self._band(system, 0, len(system.staves) - 1)
             line.moveLeft(round(system.x_of(place) * scale) - 2 * self.devicePixelRatioF())
@@ -218,14 +232,18 @@ class ScoreSheet(Scroller):
 
     def height_in_print(self, width: int, type_size: float) -> float | None:
         systems = self._printed(width, type_size)
-        return None if systems is None else sum(each.height for each in systems) * type_size / TEXT_SIZE
+        return None if systems is None else sum(each.height + self.footer for each in systems) * type_size / TEXT_SIZE
 
     def print_on(self, painter: QPainter, size: QSize, type_size: float) -> None:
         if systems := self._printed(size.width(), type_size):
-            painter.scale(*[min(type_size / TEXT_SIZE, size.height() / sum(each.height for each in systems))] * 2)
+            painter.scale(
+                *[min(type_size / TEXT_SIZE, size.height() / sum(each.height + self.footer for each in systems))] * 2
+            )
             for system in systems:
                 print_system(painter, system, self.state.theme.text)
-                painter.translate(0, system.height)
+                if self.score:
+                    paint_chords(painter, system, self.score, self.chords, self.state.theme, for_print=True)
+                painter.translate(0, system.height + self.footer)
 
     def _printed(self, width: int, type_size: float) -> list[System] | None:
         """Engraved anew, so that it begins with clefs and fills the figure's width."""

@@ -15,10 +15,11 @@ from mirviewer.gui.commands import Commands
 from mirviewer.gui.context import AppContext
 from mirviewer.gui.layout import LayoutView
 from mirviewer.gui.layouts.score import MOTIF, NOTATION, motif, played_by, sheet
-from mirviewer.gui.layouts.score.reader import ScoreReader
+from mirviewer.gui.layouts.score.reader import CHORD_NAMES, ScoreReader
 from mirviewer.gui.search.hits import HitsPanel
-from mirviewer.gui.widgets.buttons import make_action
+from mirviewer.gui.widgets.buttons import chooser, follow, make_action, show_choice
 from mirviewer.gui.widgets.dock import Dock
+from mirviewer.gui.widgets.menus import choices_menu, submenu
 from mirviewer.gui.widgets.names import tooltip
 from mirviewer.score.model import Score
 from mirviewer.score.reading.files import MOTIF_NOTATIONS, SCORE_SUFFIXES
@@ -41,7 +42,11 @@ class ScoreView(LayoutView):
         self.choice.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
         self.choice.setFocusPolicy(Qt.FocusPolicy.TabFocus)
         self._motif_dock = Dock("Motif", self.motif, motif.HELP)
-        self._score_dock = Dock("Score", self.sheet, sheet.HELP, choice=self.choice)
+        self.chords = chooser(CHORD_NAMES, self.reader.chord_names, self.reader.set_chord_names)
+        self.chords.setAccessibleName("Under the score")
+        self.chords.setToolTip("The shown recording's chords under the score, with your corrections")
+        follow(self, lambda: show_choice(self.chords, self.reader.chord_names), app.preferences.replaced)
+        self._score_dock = Dock("Score", self.sheet, sheet.HELP, choice=self.choice, extra=self.chords)
         self._score_dock.heading.setContentsMargins(8, 0, 0, 0)
         self.docks = (
             self._score_dock,
@@ -52,13 +57,17 @@ class ScoreView(LayoutView):
         self.unlink = make("&Unlink This Score", self._unlink)
         self.find_bars = make("&Find the Selected Bars", self.reader.search)
         self.play_bars = make("&Play Them with a Plain Tone", self._play_bars)
+        sizes = [
+            make("Lar&ger Notes", partial(self.sheet.zoom, sheet.ZOOM_STEP)),
+            make("&Smaller Notes", partial(self.sheet.zoom, 1 / sheet.ZOOM_STEP)),
+        ]
+        shown = [commands.bars.notes, choices_menu(self.window, "&Under the Score", self.chords)]
         self.menu = (
             [make("&Link a Score…", self._ask_for_score), self.unlink],
             [self.find_bars, self.play_bars],
-            [commands.bars.notes, commands.bars.as_layer, commands.bars.reset],
             [
-                make("Lar&ger Notes", partial(self.sheet.zoom, sheet.ZOOM_STEP)),
-                make("&Smaller Notes", partial(self.sheet.zoom, 1 / sheet.ZOOM_STEP)),
+                submenu(self.window, "&Bars", [commands.bars.as_layer, commands.bars.reset]),
+                submenu(self.window, "&Show", sizes, shown),
             ],
         )
         self.sheet.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)

@@ -17,7 +17,7 @@ from mirviewer.gui.recordings.likeness.label_player import LabelPlayer
 from mirviewer.gui.recordings.likeness.ranking import MAP_ASPECTS
 from mirviewer.gui.widgets.buttons import chooser, make_action, show_choice
 from mirviewer.gui.widgets.dock import Dock
-from mirviewer.gui.widgets.menus import add_entry, choices_menu, listing
+from mirviewer.gui.widgets.menus import add_entry, choices_menu, listing, submenu
 from mirviewer.gui.widgets.save_dialog import ask_for_file
 from mirviewer.similar.codes import CODES
 from mirviewer.similar.labels import KINDS
@@ -59,13 +59,12 @@ class SimilarView(LayoutView):
         )
         codes = listing("C&ode for Map and Learning", self.window, self._list_codes)
         rhythms = listing("&Hear the Rhythm of a Label", self.window, app.controller(LabelPlayer).list_labels)
+        of_map = [menu_of("Ma&p", aspect), menu_of("&Colours of the Map", colouring), codes.menuAction()]
         self.menu = (
-            [menu_of("Ma&p", aspect), menu_of("&Colours of the Map", colouring), codes.menuAction()],
-            [menu_of("&What to Learn", self._kind), commands.collection.label, *sources],
-            [train, *accepting],
-            [rhythms.menuAction()],
+            [submenu(self.window, "&Map", of_map)],
+            [submenu(self.window, "&Labels", [commands.collection.label, *sources], [rhythms.menuAction()])],
+            [menu_of("&What to Learn", self._kind), train, submenu(self.window, "&Accept", accepting)],
         )
-
         self.map.colouring_changed.connect(lambda: show_choice(colouring, self.map.colouring))
         for signal in (work.changed, work.learner.changed):
             signal.connect(self._update)

@@ -17,16 +17,17 @@ from mirviewer.features.notes import pitch_to_hz
 from mirviewer.gui.base.jobs import Job
 from mirviewer.gui.base.tasks import BackgroundWork
 from mirviewer.gui.context import AppContext
-from mirviewer.gui.layouts.harmony import NUMERALS, TIME_SCALE, USES_SCORE
 from mirviewer.gui.sound.overview import FeaturePicture, feature_picture
 from mirviewer.harmony.chords import Chord
 from mirviewer.harmony.keys import has_tune
-from mirviewer.harmony.results import ChordSpan, Harmony, place_at, stretch_at
-from mirviewer.harmony.spelling import in_words, numeral, symbol
+from mirviewer.harmony.results import ChordSpan, Harmony, place_at
+from mirviewer.harmony.spelling import in_words
 from mirviewer.library.recording import Recording
 from mirviewer.project.answers.harmony import choose_harmony
+from mirviewer.project.lanes.harmony import ChordLane, KeyLane
 from mirviewer.score.following.model import Following
 
+NUMERALS, TIME_SCALE, USES_SCORE = "harmony/numerals", "harmony/time-scale", "harmony/uses-score"
 TIME_SCALES = {2: "2 s", 4: "4 s", 8: "8 s", 15: "15 s", 30: "30 s", 60: "1 min", 180: "3 min", 600: "10 min"}
 _USUAL_TIME_SCALE = 8
 _LEAD_IN_SECONDS = 2
@@ -48,6 +49,7 @@ class HarmonyAnalysis(BackgroundWork):
     def __init__(self, app: AppContext) -> None:
         super().__init__(app.jobs)
         self.found: FoundHarmony | None = None
+        self.lanes: tuple[ChordLane, KeyLane] | None = None
         self.place = 0  # of the chord under the playhead
         self.candidate = 0  # which of its candidates is being explained
         self.sounds = False
@@ -101,12 +103,6 @@ class HarmonyAnalysis(BackgroundWork):
     def explained(self) -> Chord | None:
         return self.span.candidates[self.candidate][0] if self.span else None
 
-    def name(self, place: int, chord: Chord | None, *, as_numeral: bool) -> str:
-        """Of `chord`, if it stood at that place."""
-        spans = self.found.harmony.chords[place : place + 2] if self.found else ()
-        following = spans[1].chord if len(spans) > 1 else None
-        return numeral(chord, spans[0].key, following) if as_numeral else symbol(chord, spans[0].key)
-
     def in_words(self, span: ChordSpan) -> str:
         """The chord, or why there is none."""
         if span.chord:
@@ -116,11 +112,6 @@ class HarmonyAnalysis(BackgroundWork):
         if self.found and has_tune(self.found.harmony.notes_in(span)):
             return "A melody alone: too few notes sound together for a chord"
         return "No clear notes for a chord: silence, drums, speech or noise"
-
-    def is_doubtful(self, span: ChordSpan) -> bool:
-        """A numeral is no surer than its key."""
-        keys = self.found.harmony.keys if self.found and self.shows_numerals else ()
-        return span.is_doubtful or bool(keys and stretch_at(keys, span.start).is_doubtful)
 
     def choose(self, preference: str, value: int) -> None:
         self._preferences.set(preference, value)
@@ -188,8 +179,17 @@ class HarmonyAnalysis(BackgroundWork):
             self.explain(0)
 
     def _after_task(self) -> None:
+        self._make_lanes()
         self._mixer.chords = self.found.tones if self.found and self.sounds and self.active else None
         self.changed.emit()
+
+    def _make_lanes(self) -> None:
+        found, recording, numerals = self.found, self._state.recording, self.shows_numerals
+        if not (found and recording and self.active):
+            self.lanes = None
+        elif not (self.lanes and self.lanes[0].harmony is found.harmony and self.lanes[0].as_numerals == numerals):
+            of = self._layers, recording, found.harmony
+            self.lanes = ChordLane(*of, as_numerals=numerals), KeyLane(*of)
 
     def _fail(self, error: MirviewerError) -> None:
         self.problem = str(error)

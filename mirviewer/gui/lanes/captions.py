@@ -36,15 +36,18 @@ def write_captions(painter: QPainter, captions: Sequence[Caption], smallest: QFo
             painter.rotate(-90 * fit.is_turned)
             painter.setFont(fit.font)
             painter.setPen(QColor(caption.colour))
-            pen = QPointF(-_width(fit.name, metrics) / 2, metrics.capHeight() / 2)
-            for part in _LOWER_FIGURE.split(fit.name):
-                advance = QPointF(metrics.horizontalAdvance(part), 0)
-                if _LOWER_FIGURE.fullmatch(part):  # under the upper one, as in figured bass
-                    painter.drawText(pen - advance + QPointF(0, metrics.descent() / 2), part)
-                else:
-                    painter.drawText(pen, part)
-                    pen += advance
+            write_name(painter, QPointF(-name_width(fit.name, metrics) / 2, metrics.capHeight() / 2), fit.name, metrics)
             painter.restore()
+
+
+def write_name(painter: QPainter, pen: QPointF, name: str, metrics: QFontMetricsF) -> None:
+    for part in _LOWER_FIGURE.split(name):
+        advance = QPointF(metrics.horizontalAdvance(part), 0)
+        if _LOWER_FIGURE.fullmatch(part):  # under the upper one, as in figured bass
+            painter.drawText(pen - advance + QPointF(0, metrics.descent() / 2), part)
+        else:
+            painter.drawText(pen, part)
+            pen += advance
 
 
 def lane_fonts(captions: Sequence[Caption], smallest: QFont, largest: float) -> list[QFont]:
@@ -63,19 +66,19 @@ def best_fit(caption: Caption, fonts: Sequence[QFont]) -> Fit | None:
     """The longest name, as large as it can be. If none fits across the box, it runs upwards."""
     box, smallest = caption.box, QFontMetricsF(fonts[-1])
     for name, font in product(caption.names, fonts):
-        if _width(name, smallest) <= box.width() and (font is fonts[-1] or _fits(name, QFontMetricsF(font), box)):
+        if name_width(name, smallest) <= box.width() and (font is fonts[-1] or _fits(name, QFontMetricsF(font), box)):
             return Fit(name, font, False)
     for name in caption.names if smallest.ascent() <= box.width() else ():
-        if _width(name, smallest) <= box.height():
+        if name_width(name, smallest) <= box.height():
             return Fit(name, fonts[-1], True)
     return None
 
 
 def _fits(name: str, metrics: QFontMetricsF, box: QRectF) -> bool:
-    return _width(name, metrics) + _PADDING * metrics.height() <= box.width() and metrics.height() < box.height()
+    return name_width(name, metrics) + _PADDING * metrics.height() <= box.width() and metrics.height() < box.height()
 
 
-def _width(name: str, metrics: QFontMetricsF) -> float:
+def name_width(name: str, metrics: QFontMetricsF) -> float:
     return metrics.horizontalAdvance(_LOWER_FIGURE.sub("", name))
 
 

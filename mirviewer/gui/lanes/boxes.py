@@ -1,0 +1,40 @@
+"""Chords and keys, painted as boxes with their names."""
+
+from PySide6.QtCore import QRectF, Qt
+from PySide6.QtGui import QColor, QPainter
+
+from mirviewer.gui.base.theme import Theme
+from mirviewer.gui.lanes.captions import Caption, write_captions
+from mirviewer.gui.plots.plot import Plot
+from mirviewer.gui.timeline.layer_marks import Strip, paint_box, pixels_of
+from mirviewer.project.lanes.harmony import HarmonyLane
+
+_LEAST_PIXELS = 3
+_LARGEST_TYPE = {"chords": 2.0, "keys": 1.25}  # times that of the axes; on the screen, large enough for a class
+
+
+def triad_colour(theme: Theme, triad: str) -> str:
+    return {"maj": theme.series[0], "min": theme.series[5]}.get(triad, theme.curve)
+
+
+def paint_boxes(painter: QPainter, plot: Plot, strip: Strip, lane: HarmonyLane) -> None:
+    timeline, rect, theme = strip.timeline, strip.rect, plot.state.theme
+    rows, captions = timeline.rows_touching(*plot.x_range), []
+    if len(rows) > rect.width() / _LEAST_PIXELS:
+        painter.setPen(QColor(theme.dim))
+        painter.drawText(rect, Qt.AlignmentFlag.AlignCenter, f"Zoom in to see the {lane.role}.")
+        return
+    lefts, rights = (pixels_of(plot, each[rows]).tolist() for each in (timeline.starts, timeline.ends))
+    for row, left, right in zip(rows.tolist(), lefts, rights, strict=True):
+        box = QRectF(left, rect.top(), max(right - left - 1, 1), rect.height()).intersected(rect)
+        triad, names = lane.triad(row), lane.names(row)
+        is_doubtful, is_corrected = bool(triad) and lane.is_doubtful(row), bool(lane.is_corrected[row])
+        if triad or is_corrected:
+            paint_box(painter, box, triad_colour(theme, triad), theme, is_doubtful, is_corrected and not plot.for_print)
+        if box.width() > 2 * _LEAST_PIXELS:
+            marked = [*(f"{name}?" for name in names), names[-1]] if is_doubtful else names
+            captions.append(
+                Caption(box, marked, theme.text if is_corrected or (triad and not is_doubtful) else theme.dim)
+            )
+    largest = 1.25 if plot.for_print else _LARGEST_TYPE[lane.role]
+    write_captions(painter, captions, plot.left_axis.style["tickFont"], largest)

@@ -1,0 +1,1 @@
+"""What the program has found, as layers whose edits become corrections."""

@@ -1,0 +1,85 @@
+"""The bar lines of the followed scores."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from mirviewer.annotations.layers import Item, Layer
+from mirviewer.library.recording import Recording
+from mirviewer.project.bar_lines import dragged, moving
+from mirviewer.project.kinds import BAR_LINE
+from mirviewer.project.lanes.lane import FoundLane
+from mirviewer.project.layers import Layers
+from mirviewer.project.records import Change
+from mirviewer.project.scores import bar_line_key, bar_lines
+from mirviewer.score.following.model import BarLine, Correction, Following
+
+
+class BarLane(FoundLane):
+    noun, advice = "bar line", "The number of the bar that begins here"
+
+    def __init__(self, layers: Layers, recording: Recording, followings: Sequence[Following]) -> None:
+        lines = [(line, each) for each in followings for line in each.bar_lines]
+        self._lines = sorted(lines, key=lambda pair: pair[0].time)
+        is_corrected = [line[:2] in {own[:2] for own in each.corrections} for line, each in self._lines]
+        items = tuple(
+            Item(
+                line.time,
+                line.time,
+                f"{line.bar}.1",
+                confidence=None if is_own or not _is_doubtful(line, each) else 0.5,
+            )
+            for (line, each), is_own in zip(self._lines, is_corrected, strict=True)
+        )
+        super().__init__(layers, recording, Layer("Bars", "points", items, "beats"), is_corrected)
+
+    def text(self, row: int) -> str:
+        return self._lines[row][0].bar
+
+    def _setting(self, rows: Sequence[int], items: Sequence[Item]) -> list[Change]:
+        changes: list[Change] = []
+        for row, item in zip(rows, items, strict=True):
+            (line, following), bar = self._lines[row], item.label.strip().removesuffix(".1")
+            if len(rows) > 1 and (item.start != line.time or bar != line.bar):
+                raise ValueError("Bar lines are corrected one at a time; those around it are then aligned anew")
+            if bar != line.bar:
+                return self._renumbering(following, line, bar)
+            time = line.time if item.start == line.time else self.reachable(row, item.start)[0]
+            changes += moving(self._layers.project, self._layers, self._recording, following, line, time)
+        return changes
+
+    def reachable(self, row: int, time: float) -> tuple[float, str]:
+        """As near to `time` as that bar line can come, and the bar that is in its way."""
+        line, following = self._lines[row]
+        time, neighbour = dragged(following, line, time, self._recording.duration)
+        return time, neighbour.bar if neighbour else ""
+
+    def _renumbering(self, following: Following, line: BarLine, bar: str) -> list[Change]:
+        """That bar's line comes here, in the pass that is nearest. Earlier corrections that contradict it go."""
+        lines = following.bar_lines
+        if not (named := [each for each in lines if each.bar == bar]):
+            raise ValueError(f"The score has no bar “{bar}” that was found in this recording")
+        meant = min(named, key=lambda each: abs(each.time - line.time))
+        project, order = self._layers.project, {each[:2]: place for place, each in enumerate(lines)}
+        crossed = [
+            each
+            for each in bar_lines(project, self._recording, following.score)
+            if each[:2] in order
+            and each[:2] != meant[:2]
+            and (order[each[:2]] - order[meant[:2]]) * (each.time - line.time) <= 0
+        ]
+        own = Correction(meant.bar, meant.nth, line.time)
+        return [*(self._change(following, each, None) for each in crossed), self._change(following, own, own)]
+
+    def _giving_back(self, rows: Sequence[int]) -> list[Change]:
+        pairs = (self._lines[row] for row in rows)
+        return [self._change(following, Correction(*line[:3]), None) for line, following in pairs]
+
+    def _change(self, following: Following, line: Correction, value: Correction | None) -> Change:
+        return self._layers.project.change(BAR_LINE, value, self._recording, following.score, key=bar_line_key(line))
+
+
+def _is_doubtful(line: BarLine, following: Following) -> bool:
+    bars = following.bar_map
+    row = min(int(np.searchsorted(bars.times, line.time - 1e-6)), len(bars.times) - 1)
+    return row >= 0 and bool(bars.is_doubtful[row])
