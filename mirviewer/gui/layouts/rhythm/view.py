@@ -29,8 +29,8 @@ class RhythmView(LayoutView):
         beat_menu = submenu(self.window, "Correct the &Beats", commands.beats.corrections)
         onset_menu = submenu(self.window, "O&nsets", [commands.beats.fit, commands.beats.clear_onsets])
         self.menu = (
-            *commands.beats.menu,
-            [onset_menu, submenu(self.window, "Dr&ums", *self.groove.actions.menu_groups)],
+            [commands.beats.clicks],
+            [beat_menu, onset_menu, submenu(self.window, "Dr&ums", *self.groove.actions.menu_groups)],
         )
         beats.changed.connect(self._update)
         self._update()
