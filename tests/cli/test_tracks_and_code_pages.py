@@ -1,5 +1,6 @@
 import csv
 import json
+import os
 import shutil
 
 SHEET = """FILE "CDImage.wav" WAVE
@@ -24,7 +25,8 @@ def test_a_hit_in_a_cd_image_names_its_track(run, folder, tmp_path):
 
 def test_a_list_of_queries_in_another_code_page_is_pointed_out(run, folder, tmp_path):
     recording = folder / "d-other.wav"
-    (tmp_path / "list.csv").write_bytes(f"id,file,start,end\nТема,{recording},1,9\n".encode("cp1251"))
+    near = os.path.relpath(recording, tmp_path)  # the user's name may have letters that the code page lacks
+    (tmp_path / "list.csv").write_bytes(f"id,file,start,end\nТема,{near},1,9\n".encode("cp1251"))
     status, _, errors = run("match", "--queries", tmp_path / "list.csv", "--in", recording)
     assert status == 0
     assert "list.csv: line 2 was read as 'Òåìà', but its letters may be in another code page" in errors

@@ -205,6 +205,7 @@ def test_a_network_home_gets_no_write_ahead_log(path, monkeypatch, kind, mode):
     edit_elsewhere(path, "PRAGMA journal_mode = WAL")
     monkeypatch.setattr(systems, "_mounts", lambda: [("/", "ext4"), (str(path.parent), kind), (f"{path}x", "cifs")])
     monkeypatch.setattr(systems, "SYSTEM", "linux")
+    monkeypatch.setattr("os.chown", lambda *arguments: None, raising=False)  # Windows has none
     with opened(path) as database:
         with database.transaction() as sql:
             sql.execute("DELETE FROM works")

@@ -127,7 +127,7 @@ def test_screenshot_from_the_command_line(folder, tmp_path):
         without_screen = {
             name: value for name, value in os.environ.items() if "DISPLAY" not in name and "QT_" not in name
         }
-        return subprocess.run(command, capture_output=True, text=True, timeout=120, env=without_screen, check=False)
+        return subprocess.run(command, capture_output=True, encoding="utf-8", timeout=120, env=without_screen)
 
     assert run(folder, "--query", "0:10-0:20").returncode == 0
     image = QImage(str(tmp_path / "shot.png"))
