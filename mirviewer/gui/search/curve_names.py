@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 
 from PySide6.QtCore import QRectF, Qt
-from PySide6.QtGui import QColor, QFontMetrics, QPainter
+from PySide6.QtGui import QColor, QFontInfo, QFontMetrics, QPainter
 
 from mirviewer.gui.plots.plot import Plot
 from mirviewer.gui.search.name_rows import Name, in_rows
@@ -30,7 +30,7 @@ class CurveNames:
     def placed(self, bands: Mapping[int, QRectF], most_rows: int, room: float) -> list[Name]:
         """`bands` has the room of the recordings in view, by their numbers."""
         names = self._of_hits({number: band for number, band in bands.items() if number in self.ranks}, most_rows, room)
-        least = _FEWEST_LETTERS * self._metrics.averageCharWidth()
+        least = self._least_width
         others = [number for number, band in bands.items() if number not in self.ranks and band.width() >= least]
         if any(number not in self._others for number in others):
             self._others = self._named([*self.ranks, *others], by_title=True)
@@ -69,6 +69,11 @@ class CurveNames:
     def _metrics(self) -> QFontMetrics:
         return self._plot.bottom_axis.metrics
 
+    @property
+    def _least_width(self) -> float:
+        """By the type's size: a font's average letter counts whatever scripts and symbols it happens to have."""
+        return _FEWEST_LETTERS * (QFontInfo(self._plot.bottom_axis.style["tickFont"]).pixelSize() // 2)
+
     def _width(self, text: str) -> float:
         return self._metrics.horizontalAdvance(text) + _GAP
 
@@ -86,7 +91,7 @@ class CurveNames:
             longest = room if self._plot.for_print else max(bands[number].width(), self._width("n" * _MOST_LETTERS))
             width = min(self._width(text), longest)
             wanted[number] = Name(text, bands[number].center().x() - width / 2, width)
-        most = most_rows * max(1, int(room / (_FEWEST_LETTERS * self._metrics.averageCharWidth() + _GAP)))
+        most = most_rows * max(1, int(room / (self._least_width + _GAP)))
         if len(wanted) <= most:
             return in_rows(list(wanted.values()), most_rows, room)
         best = set(sorted(wanted, key=self.ranks.__getitem__)[: max(1, most - 1)])
