@@ -1,5 +1,6 @@
 import os
 import shutil
+from pathlib import Path
 
 import mido
 import numpy as np
@@ -91,7 +92,7 @@ def test_no_recording_is_overwritten_and_no_part_left_behind(recording, tmp_path
     before = {path: path.is_file() and path.read_bytes() for path in tmp_path.iterdir()}
     causes = dict.fromkeys(("piece.wav", "other.wav", "link.wav", "folder.wav"), "left alone")
     for name, cause in {**causes, "out.mp3": "must end in .wav", "nowhere/out.wav": "no such file or folder"}.items():
-        with pytest.raises(FileError, match=f"{name}: .*{cause}"):
+        with pytest.raises(FileError, match=f"{Path(name).name}: .*{cause}"):
             export_skeleton(recording, None, tmp_path / name)
     with pytest.raises(Cancelled):
         export_skeleton(recording, None, tmp_path / "out.wav", cancel)
