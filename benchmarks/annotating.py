@@ -66,7 +66,9 @@ def main() -> None:
         window = MainWindow(AppContext(Home.at(Path(folder) / "home"), Player()))
         window.show()
         window.app.workspaces.start(where_left_off=False, then=lambda: window.app.opener.open([path]))
-        window.docks.switch_to("Annotate")
+        window.docks.switch_to("Find")
+        for name in ("Annotations", "Tempo Curve"):
+            window.panels.docks[name].bring_up()
         while window.app.busy or window.docks.busy or not window.app.annotator.store.recording_id:
             application.processEvents()
             time.sleep(0.01)

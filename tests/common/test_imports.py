@@ -6,8 +6,15 @@ from pathlib import Path
 import mirviewer
 
 # These run before there is a second thread, or load no part of scipy.
-UNLOCKED = {"__init__.py", "cli/window.py", "audio/output.py", "audio/reader.py", "gui/figures/actions.py"}
-UNLOCKED |= {"score/notation.py", "score/engraving_outlines.py"}  # in the engraver's process
+UNLOCKED = {
+    "__init__.py",
+    "cli/main.py",
+    "cli/window.py",
+    "audio/output.py",
+    "audio/reader.py",
+}
+UNLOCKED.add("gui/figures/actions.py")
+UNLOCKED |= {"score/reading/notation.py", "score/engraving/outlines.py"}  # in the engraver's process
 MEETING = """if True:
     import threading
     from concurrent.futures import ThreadPoolExecutor

@@ -4,9 +4,7 @@ import csv
 import json
 
 import pytest
-from mirviewer.gui.lanes.bar_lines import line_near
 
-from mirviewer.annotations.editing import relabelled
 from mirviewer.annotations.layers import Item, Layer
 from mirviewer.cli.main import main
 from mirviewer.gui.figures import actions
@@ -17,6 +15,7 @@ from mirviewer.gui.layouts.rhythm.groove.analysis import GrooveAnalysis
 from mirviewer.harmony.report import report_of
 from mirviewer.rhythm.methods import Corrections
 from tests.support.studies import study_folder
+from tests.support.work import choose_item, move_item
 
 
 class Scholar:
@@ -87,9 +86,7 @@ def test_the_tables_of_a_work_and_of_hits(scholar):
     tables, recording = [scholar.works()], user.state.recording
 
     def move_bar_line():
-        held = line_near(app, times[4], 0.2)
-        held.move(times[4] + 0.4, 99)
-        held.drop(app)
+        move_item(user, "Bars", 4, times[4] + 0.4)
 
     def number_bars():
         lines = (Item(time + 0.2, time + 0.2, str(bar)) for bar, time in enumerate(times[2:8].tolist(), 3))
@@ -155,12 +152,13 @@ def test_beats_onsets_chords_and_keys(scholar):
         lambda: app.beats.set_threshold(2 * app.beats.found.threshold),
         lambda: app.scores.unlink(app.scores.current),
         lambda: app.beats.correct(Corrections(65, 4)),
+        lambda: move_item(user, "Beats", 3, app.beats.shown_beats.times[3] + 0.2),
         lambda: store.add_here("Add", Layer("Beats", "points", tuple(Item(t, t) for t in range(1, 9)), "beats")),
     ):
         correct()
         answers.append(beats())
         assert answers[-1] != answers[-2]
-    assert [each["beats_from"] for each in answers] == ["score", "score", "sound", "sound", "layer"]
+    assert [each["beats_from"] for each in answers] == ["score", "score", "sound", "sound", "sound", "layer"]
     scholar.enter("Rhythm")
     assert app.controller(GrooveAnalysis).whole is not None
 
@@ -173,10 +171,9 @@ def test_beats_onsets_chords_and_keys(scholar):
         return found
 
     scholar.enter("Harmony")
-    before = harmony()
-    user.choose("Edit as Layers")
-    assert harmony() == before
-    store.edit("Label", relabelled(store.current.layer, [1], ["Abm7"]))
+    assert not any(each["corrected"] for each in harmony()["chords"])
+    choose_item(user, "Chords", 1)
+    app.annotator.marking.set_label("Abm7")
     assert [each["chord"] for each in harmony()["chords"] if each["corrected"]] == ["Ab:min7"]
     store.add_here("Add", Layer("Key", "regions", (Item(0, 99, "Gb major"),), "keys"))
     found = harmony()

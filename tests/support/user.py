@@ -44,7 +44,7 @@ class User:
         return self.window.docks.view
 
     def wait(self, condition):
-        self.qtbot.waitUntil(lambda: bool(condition()), timeout=60_000)
+        self.qtbot.waitUntil(lambda: bool(condition()), timeout=25_000)
 
     def settle(self):
         for _ in range(2):  # painting may ask for more work

@@ -2,6 +2,8 @@
 
 from contextlib import contextmanager
 
+import numpy as np
+
 from mirviewer.project.kinds import LAYER
 from mirviewer.project.layers import Layers
 from mirviewer.project.study import Study
@@ -34,3 +36,13 @@ def set_layers(user, layers):
         for own in app.layers.of(recording):
             app.editor.do("", app.layers.deleting(recording, own))
         app.annotator.store.add("", {recording: layers})
+
+
+def choose_item(user, lane, row):
+    store = user.app.annotator.store
+    store.choose(next(place for place, each in store.lanes.items() if each.layer.name == lane), [row])
+
+
+def move_item(user, lane, row, time):
+    choose_item(user, lane, row)
+    user.app.annotator.marking.move(np.array([row]), np.array([time]), np.array([time]))

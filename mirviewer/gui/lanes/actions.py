@@ -64,7 +64,7 @@ class LayerActions(QObject):
         self.previous_layer = make("Previous La&yer", partial(self._step_layer, -1), "Alt+Up")
 
         self.label = make("&Label the Items…", marking.label_wanted.emit, "F2")
-        self.confirm = make("The Items Are Ri&ght", marking.confirm, "Y")
+        self.confirm = make("The Items Are Right", marking.confirm, "Y")
         self.delete = make("&Delete the Items", marking.delete, "Del")
         self.earlier = make("Move Items &Earlier", partial(marking.nudge, -1), "Ctrl+Left")
         self.later = make("Move Items &Later", partial(marking.nudge, 1), "Ctrl+Right")
@@ -114,8 +114,8 @@ class LayerActions(QObject):
             self, [self.label, self.confirm, self.delete], [self.to_playhead, *self.snaps], [self.number, self.downbeat]
         )
         # Their docks answer these.
-        self.table = make_action(self, "Tab&le of the Lanes", lambda: None, "Ctrl+4", checked=False)
-        self.tempo_curve = make_action(self, "Temp&o Curve of the Lanes", lambda: None, checked=False)
+        self.table = make_action(self, "Table o&f the Lanes", lambda: None, "Ctrl+4", checked=False)
+        self.tempo_curve = make_action(self, "Tempo Curve of the Lanes", lambda: None, checked=False)
         steps = [self.next_item, self.previous_item, self.choose_all, self.choose_none]
         self.menu = (
             [self.tap, self.add_point, self.add_region, self.begin_passage, self.end_passage],
@@ -178,7 +178,7 @@ class LayerActions(QObject):
         for name, action in self.found.items():
             action.setChecked(name in app.annotator.wanted)
             action.setEnabled(name not in app.annotator.of_layout)
-        self.delete.setText("Give Back to the &Program" if store.lane else "&Delete the Items")
+        self.delete.setText("Give Bac&k to the Program" if store.lane else "&Delete the Items")
         self.hide.setChecked(current is not None and store.is_hidden(store.place))
         self.of_work.setChecked(current is not None and store.belongs_to_work(store.place))
         self.clicks.setChecked(app.annotator.clicks)

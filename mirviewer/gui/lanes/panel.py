@@ -22,7 +22,7 @@ HELP = (
     "Press ; to add a point at the playhead, also while the music plays, and Ctrl+B to make the selected passage a "
     "region. Drag from an empty place to select the items there."
 )
-_LINES, _OWN_LINES = {"bar line": 1.4, "beat": 1.7, "chord": 3.0, "key": 1.7}, 2.5  # of a lane's height
+_LINES, _OWN_LINES = {"bar line": 1.4, "beat": 1.7, "chord": 3.6, "key": 1.9}, 2.5  # of a lane's height
 _MOST_SHARE = 0.4  # of the window's height
 _NAME_SCALES = (1, 0.92, 0.85, 0.78, 0.72)
 

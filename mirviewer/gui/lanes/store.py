@@ -48,6 +48,7 @@ class LayerStore(QObject):
         self._found: list[FoundLane] = []
         self._merged: set[int] = set()  # layers of corrections, which a found lane shows
         self._hidden: set[int] = set()
+        self._chosen_in: Timeline | None = None
         self._current_lane: FoundLane | None = None  # if the user has chosen one
         self._current_times = np.zeros(0)  # of its chosen items
         self._places: dict[str, int] = {}  # the current one of each recording
@@ -210,7 +211,7 @@ class LayerStore(QObject):
             self._refresh()
 
     def _refresh(self) -> None:
-        current, former = self.current, {own.key: each for own, each in zip(self._own, self.timelines, strict=False)}
+        former = {own.key: each for own, each in zip(self._own, self.timelines, strict=False)}
         former |= {
             each.layer.name: each for each in self.timelines[len(self._own) : len(self.timelines) - len(self.found)]
         }
@@ -228,13 +229,14 @@ class LayerStore(QObject):
         self.ghosts = None
         if lane and (same := [place for place, each in self.found.items() if type(each) is type(lane)]):
             self._stay_in(same[0], chosen_times)
-        elif current is None or self.current is not current:
+        elif self.current is None or self.current is not self._chosen_in:
             self.chosen = _NO_ROWS
         self._note_choice()
         self.changed.emit()
         self.chosen_changed.emit()
 
     def _note_choice(self) -> None:
+        self._chosen_in = self.current
         self._current_lane = self.lane if self.recording_id in self._places else None
         self._current_times = self.current.starts[self.chosen] if self.lane and self.current else np.zeros(0)
 

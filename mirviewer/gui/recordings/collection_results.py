@@ -80,7 +80,7 @@ class CollectionResults(Generic[Value]):
                 job.progress(job.share if len(missing) > 1 else share)
                 progress(share)
 
-            key = missing[path].fingerprint
+            key = missing[path].id
             try:
                 job.deliver(self._take, {key: self._compute(missing[path], unless_cancelled)})
             except FileError as error:

@@ -121,5 +121,8 @@ class Menus(QMenuBar):
         self.of_layout.setTitle(layout.title)
         toggles = [self._dock_of[name].toggleViewAction() for name in layout.panels]
         for menu, groups in ((self.of_layout, view.menu if view else ()), (self._panels, (toggles, self._panel_steps))):
-            menu.clear()
+            for action in menu.actions():  # with `clear`, PySide would take them all for deleted
+                menu.removeAction(action)
+                if action.isSeparator():
+                    action.deleteLater()
             menu.addActions(joined(menu, *groups))

@@ -91,7 +91,8 @@ class Dock(QDockWidget):
             docked = [each for each in docks if each.isVisible() and not each.isFloating()]
             others = [each.geometry() for each in docked if getattr(each.widget(), "shares_ruler", False)]
             aligned = [other for other in others if (other.left(), other.width()) == (own.left(), own.width())]
-            is_above_one = any(0 < other.top() - own.bottom() < 20 for other in aligned)
+            gap = 20 + 2 * self.fontMetrics().height()  # with room for a row of tabs
+            is_above_one = any(0 < other.top() - own.bottom() < gap for other in aligned)
             cast(SharesRuler, panel).show_ruler(self.isFloating() or not is_above_one)
 
     def resizeEvent(self, event: QResizeEvent) -> None:

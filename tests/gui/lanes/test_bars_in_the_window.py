@@ -2,7 +2,6 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from PySide6.QtCore import QPoint
 from PySide6.QtTest import QTest
 
 from mirviewer.annotations.layers import Item
@@ -52,8 +51,8 @@ def test_bars_are_typed_cited_dragged_and_reset(reader):
 
     reader.state.show_all()
     reader.settle()
-    panel = reader.panels["Tempogram"]
-    line, beyond = (QPoint(round(panel.pixel_x(time)), round(panel.bar_ruler.center().y())) for time in (16, 19))
+    panel = reader.panels["Spectrogram"]
+    line, beyond = (reader.point(panel, time) for time in (16, 19))
     QTest.mousePress(panel.viewport(), LEFT, pos=line)
     QTest.mouseMove(panel.viewport(), beyond)
     QTest.mouseRelease(panel.viewport(), LEFT, pos=beyond)

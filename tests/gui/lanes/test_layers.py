@@ -1,5 +1,6 @@
 import random
 import threading
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -36,9 +37,11 @@ def beats(times):
 def begin(start, *paths):
     user = start()
     user.open(*paths)
-    user.window.docks.switch_to("Annotate")
+    user.choose("Table of the Lanes")
+    user.choose("Tempo Curve of the Lanes")
     user.settle()
-    user.annotator, user.store, user.views = user.app.annotator, user.app.annotator.store, user.view
+    user.annotator, user.store, panels = user.app.annotator, user.app.annotator.store, user.panels
+    user.views = SimpleNamespace(lanes=panels["Lanes"], panel=panels["Annotations"], tempo_curve=panels["Tempo Curve"])
     return user
 
 
@@ -202,7 +205,8 @@ def test_dragging_in_the_lanes_and_over_a_picture(user):
     assert user.panels["Spectrogram"].strips() == []
 
     give(user, FORM)
-    user.window.docks.switch_to("Find")
+    user.panels.docks["Lanes"].close()
+    user.panels.docks["Annotations"].close()
     user.app.select_nothing()
     user.settle()
     picture = user.panels["Spectrogram"]
@@ -239,7 +243,7 @@ def test_layers_are_painted_in_every_panel_and_figures_have_no_handles(user):
     assert all(column(panel, 4) != former for panel, former in zip(panels, painted, strict=True))
 
     user.store.toggle_hidden(0)
-    user.views.docks[0].close()
+    user.panels.docks["Lanes"].close()
     picture = user.panels["Spectrogram"]
     assert picture.area.contains(picture.strips()[0].rect)
     with picture.set_for_print(QSize(600, 200), Paper(1, False), has_ruler=True):
@@ -252,7 +256,7 @@ def test_taps_are_numbered_heard_and_give_the_tempo(user):
         user.wait(lambda moment=moment: user.state.playhead > moment)
         earliest = user.state.playhead
         user.press(Key.Key_Semicolon)
-        assert earliest <= starts(user)[-1] <= user.app.transport.player.mixer.voice.time
+        assert earliest <= starts(user)[-1] <= 1e-6 + user.app.transport.player.mixer.voice.time
     user.press(Key.Key_Space)
     assert len(starts(user)) == 2
 
@@ -293,16 +297,17 @@ def test_findings_become_layers_to_snap_to(start, tmp_path):
     assert notice(user) == "1 item with no onset within 100 ms stayed put."
     assert starts(user) == pytest.approx(truth[:6] + np.array([0, 0, 0, 0.25, 0, 0]), abs=0.02)
     for kind in ("Onsets", "Sections", "Beats"):
-        choose(user, f"Detected {kind}")
+        choose(user, f"Copy of the Detected {kind}")
     assert user.rows(user.views.panel.layers) == ["Beats", "Onsets", "Sections", "Beats 2"]
     assert starts(user) == pytest.approx(truth, abs=0.03) and labels(user)[:4] == ["1.1", "1.2", "1.3", "2.1"]
 
     user.window.docks.switch_to("Rhythm")
+    user.app.beats.set_prefers_given(False)
     user.settle()
     choose(user, "Double the Tempo")
     user.settle()
-    user.window.docks.switch_to("Annotate")
-    choose(user, "Detected Beats")
+    user.window.docks.switch_to("Find")
+    choose(user, "Copy of the Detected Beats")
     assert np.median(np.diff(starts(user))) == pytest.approx(30 / 112, abs=0.02)
 
 

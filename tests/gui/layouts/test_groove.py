@@ -27,12 +27,13 @@ def user(start, tmp_path):
 
 def summary(user):
     user.settle()
-    return user.view.words.summary.text()
+    return user.view.groove.words.summary.text()
 
 
 def test_the_pattern_its_words_and_music_without_drums(user):
-    views = user.view
+    views = user.view.groove
     assert summary(user) == "Closest to rock/pop"
+    assert not views.hits.visibleRegion().isEmpty()
     said = views.words.description.text()
     assert "Counted in 4 at about 120 BPM" in said and said.count("backbeat on two and four") == 1
     assert "swing" not in said and not views.words.findings.isVisible()
@@ -51,13 +52,15 @@ def test_the_pattern_its_words_and_music_without_drums(user):
     assert user.app.controller(GrooveAnalysis).shown.pattern.bpm == pytest.approx(60, abs=1)
     user.click_row(user.panels["Recordings"].list, 1)
     assert summary(user) == "No drums found"
-    assert views.hits.advice.startswith("No drums found")
+    assert not any(user.panels.docks[name].isVisible() for name in ("Drum Hits", "Drum Pattern"))
     assert [action.isEnabled() for action in views.actions.exports] == [False, False, True]
+    user.panels.docks["Intensity"].bring_up()
+    user.settle()
     assert not views.intensity.message
 
 
 def test_a_label_changes_the_pattern_and_is_remembered(start, user):
-    hits = user.view.hits
+    hits = user.view.groove.hits
     user.click(hits.viewport(), QPoint(20, round(hits.area.center().y())))
     menu = QApplication.activePopupWidget()
     next(action for action in menu.actions() if action.text() == "Conga").trigger()
@@ -70,7 +73,7 @@ def test_a_label_changes_the_pattern_and_is_remembered(start, user):
     again.choose("Reset the Labels")
     again.settle()
     assert "snare" in again.app.controller(GrooveAnalysis).shown.pattern.fold.instruments
-    again.view.detector.setCurrentIndex(1)
+    again.view.groove.detector.setCurrentIndex(1)
     again.settle()
     assert again.app.controller(GrooveAnalysis).whole.drums.sources[0].name == "source1"
 
@@ -91,7 +94,7 @@ def test_each_sound_is_heard_and_ends_with_the_layout(user):
     assert energies["pattern"] < 0.01 * energies["hits"]
     user.app.select_nothing()
     user.press(Key.Key_P)
-    assert (user.state.playing, user.view.play.isChecked()) == (True, True)
+    assert (user.state.playing, user.view.groove.play.isChecked()) == (True, True)
     user.press(Key.Key_P)
     assert (user.state.playing, user.app.transport.rendition) == (False, None)
     user.press(Key.Key_K)
@@ -121,10 +124,10 @@ def test_exports_and_their_refusal(user, tmp_path):
 
 
 def test_stopping_and_resuming(user):
-    user.view.detector.setCurrentIndex(1)
+    user.view.groove.detector.setCurrentIndex(1)
     user.app.cancel_work()
     user.settle()
-    assert user.view.hits.advice == "Stopped. Press Resume."
+    assert user.view.groove.hits.advice == "Stopped. Press Resume."
     user.app.resume_work()
     user.settle()
-    assert not user.view.hits.advice
+    assert not user.view.groove.hits.advice

@@ -14,7 +14,6 @@ from mirviewer.score.model import Notes
 from tests.support.bars import played, waltz
 from tests.support.chords import progression
 from tests.support.music import RATE, write
-from tests.support.work import all_layers
 
 
 @pytest.fixture
@@ -29,7 +28,7 @@ def user(start, tmp_path):
 
 @pytest.mark.filterwarnings("ignore::DeprecationWarning")
 def test_explaining_hearing_and_exporting_chords(user, tmp_path):
-    words, lanes, mixer = user.panels["Harmony"], user.panels["Chords"], user.app.transport.player.mixer
+    words, lanes, mixer = user.panels["Harmony"], user.panels["Lanes"], user.app.transport.player.mixer
     assert words.key.text() == "Key: C major" and "sound alone" in words.source.text()
     user.click(lanes.viewport(), user.point(lanes, 5.2, 0.7))
     assert words.chord.text() == "Chord: G7" and words.words.text().startswith("G dominant seventh")
@@ -42,7 +41,6 @@ def test_explaining_hearing_and_exporting_chords(user, tmp_path):
 
     for name in ("chords.lab", "chords.jams"):
         user.view.actions.write(tmp_path / name)
-    user.choose("Edit as Layers")
     user.choose("Sound the Chords")
     user.settle()
     labels = ["C:maj", "A:min", "D:min/b3", "G:7", "C:maj"]
@@ -50,25 +48,14 @@ def test_explaining_hearing_and_exporting_chords(user, tmp_path):
     stored = {
         each.namespace: [o.value for o in each.data] for each in jams.load(str(tmp_path / "chords.jams")).annotations
     }
-    assert stored == {"chord": labels, "key_mode": ["C:major"]}
-    (layers,) = all_layers(user.app.project).values()
-    assert [each.role for each in read_layers(tmp_path / "chords.jams")] == [each.role for each in layers]
+    assert stored == {"chord": labels, "key_mode": ["C:major"], "segment_open": ["I", "vi", "ii⁶", "V⁷", "I"]}
+    layers = read_layers(tmp_path / "chords.jams")
+    assert [each.role for each in layers[:2]] == ["chords", "keys"]
     for label, namespace in (("F♯m7", "chord"), ("what is this?", "segment_open")):
         edited = replace(layers[0], items=(replace(layers[0].items[0], label=label),))
         write_layers(tmp_path / "edited.jams", [edited], duration=7.5)
         assert jams.load(str(tmp_path / "edited.jams")).annotations[0].namespace == namespace
         assert read_layers(tmp_path / "edited.jams")[0].items[0].label == label
-
-    store = user.app.annotator.store
-    typed = replace(layers[0], items=(replace(layers[0].items[0], label="B♭m7/F"), *layers[0].items[1:]))
-    store.add_here("Correct", typed)
-    assert user.view.actions.export.text() == f"&Export the Layer “{store.current.layer.name}”…"
-    problems = []
-    user.state.noticed.connect(problems.append)
-    user.view.actions.write(tmp_path / "corrected.lab")
-    user.settle()
-    assert not problems
-    assert mir_eval.io.load_labeled_intervals(str(tmp_path / "corrected.lab"))[1] == ["Bb:min7/5", *labels[1:]]
 
     assert mixer.chords is not None
     user.state.show(tmp_path / "b.wav")

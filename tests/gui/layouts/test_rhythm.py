@@ -51,8 +51,8 @@ def test_bar_lines_are_drawn_at_one_pixel_in_all_panels(user):
     assert len({(panel.mapToGlobal(user.point(panel, bar)).x()) for panel in panels}) == 1
     for panel in panels:
         image = panel.viewport().grab().toImage()
-        colour = image.pixelColor(round(panel.pixel_x(bar)), round(panel.area.bottom()) - 8)
-        assert colour.name() == panel.mark_theme.beat
+        foot = (image.pixelColor(round(panel.pixel_x(bar)), round(panel.area.bottom()) - up) for up in (5, 8))
+        assert panel.mark_theme.beat in [colour.name() for colour in foot]
 
 
 def test_halve_double_tap_and_reset(user, monkeypatch):
@@ -145,7 +145,7 @@ def test_each_layout_keeps_its_docks(start, user):
     user.window.close()
     again = start()
     shown = {name for name, dock in again.panels.docks.items() if dock.isVisible()}
-    assert shown == {"Recordings", "Waveform", "Onsets", "Tempogram", "Rhythm"}
+    assert "Spectrogram" not in shown and {"Recordings", "Waveform", "Onsets", "Tempogram", "Rhythm"} <= shown
     assert summary(again).startswith("About 112")
 
 

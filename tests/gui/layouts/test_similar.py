@@ -13,7 +13,7 @@ from mirviewer.gui.recordings.likeness.descriptions import DescribedCollection
 from mirviewer.gui.widgets.menus import submenu_of
 from mirviewer.similar import boltzmann
 from tests.support.dances import write_dances
-from tests.support.user import LEFT
+from tests.support.user import LEFT, lists_below
 
 
 @pytest.fixture(scope="module")
@@ -38,7 +38,8 @@ def answer_dialog(user, fill=lambda dialog: None):
 
 def choose_below(user, title, entry):
     """In a menu that is filled as it opens. Returns all its entries."""
-    menu = next(submenu_of(each) for group in user.view.menu for each in group if each.iconText().startswith(title))
+    actions = (each for group in lists_below(user.window.menus.of_layout.actions()) for each in group)
+    menu = next(submenu_of(each) for each in actions if each.iconText().startswith(title))
     menu.aboutToShow.emit()
     next(each for each in menu.actions() if each.text().startswith(entry)).trigger()
     user.settle()
@@ -111,16 +112,16 @@ def test_labels_are_given_learned_accepted_and_kept(user, start, tmp_path, monke
     user.settle()
     assert panel.summary.text().startswith("100 % right")
     assert user.rows(panel.list) == ["march 4: March?", "waltz 4: Waltz?"]
-    assert len(labelling.store.labels()["dance"]) == 6
+    assert len(labelling.labels["dance"]) == 6
     user.click(panel.matrix, panel.matrix.cell_rect(1, 1).center().toPoint())
     assert user.rows(panel.list) == ["waltz 1: ", "waltz 2: ", "waltz 3: "]
     user.click(panel.back)
     user.click(panel.accept)
-    assert (user.rows(panel.list), len(labelling.store.labels()["dance"])) == ([], 8)
+    assert (user.rows(panel.list), len(labelling.labels["dance"])) == ([], 8)
     assert "changed since" in panel.summary.text()
     for step, count in (("Undo", 6), ("Redo", 8), ("Undo", 6)):
         user.choose(f"{step} Labelling")
-        assert len(labelling.store.labels()["dance"]) == count
+        assert len(labelling.labels["dance"]) == count
 
     monkeypatch.setattr(boltzmann, "_UPDATES", 5)
     places = user.view.map.places

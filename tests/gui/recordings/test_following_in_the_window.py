@@ -3,9 +3,10 @@ import pytest
 from PySide6.QtCore import Qt
 
 from mirviewer.gui.layouts.score.reader import _shading
-from mirviewer.score.following.model import Correction, Following, Run
+from mirviewer.score.following.model import Following, Run
 from tests.support.music import write
 from tests.support.scores import as_abc, played, random_score
+from tests.support.work import move_item
 
 PIECE = random_score(5, 16, {7: {"signs": frozenset({"repeat end"})}})
 
@@ -101,7 +102,7 @@ def test_links_and_corrections_are_undone_and_kept(start, music, tmp_path):
     user.open(folder, score)
     assert user.window.docks.current.name == "Score"
     scores, moved = user.app.scores, times["a"][3] + 0.3
-    scores.correct(scores.followings_of(user.state.recording)[0], user.state.recording, Correction("4", 1, moved))
+    move_item(user, "Bars", 3, moved)
     assert bar_line(user, 3) == pytest.approx(moved)
     user.state.history.undo()
     user.settle()

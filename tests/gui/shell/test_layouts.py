@@ -28,7 +28,7 @@ class LyricsView(LayoutView):
     def __init__(self, app, commands, shared):
         super().__init__(app, commands, shared)
         self.docks = [Dock("Lyrics", QLabel("la la"), "")]
-        self.menu = [[make_action(self, "Larger Words", lambda: app.preferences.set("words/size", 3), "Y")]]
+        self.menu = [[make_action(self, "Larger Words", lambda: app.preferences.set("words/size", 3), "U")]]
 """
 
 
@@ -43,7 +43,7 @@ def test_a_new_layout_needs_only_its_declaration(start, folder, tmp_path, monkey
     user.click(tabs, tabs.tabRect(len(LAYOUTS)).center())
     user.settle()
     assert {name for name, dock in user.panels.docks.items() if dock.isVisible()} == {"Waveform", "Lyrics"}
-    user.press(Qt.Key.Key_Y)
+    user.press(Qt.Key.Key_U)
     user.app.workspaces.save(tmp_path / "w.mirviewer")
     user.settle()
     settings = read_workspace(tmp_path / "w.mirviewer").settings
@@ -51,12 +51,12 @@ def test_a_new_layout_needs_only_its_declaration(start, folder, tmp_path, monkey
 
     user.press(Qt.Key.Key_1, Qt.KeyboardModifier.ControlModifier)
     user.app.preferences.set("words/size", 1)
-    user.press(Qt.Key.Key_Y)
+    user.press(Qt.Key.Key_U)
     assert (tabs.currentIndex(), user.app.preferences.get("words/size", 0)) == (0, 1)
 
 
 def sizes_in(user, layout):
-    user.choose(layout)
+    user.window.docks.ask_for(layout)
     user.settle()
     return {
         name: dock.size().toTuple() for name, dock in user.panels.docks.items() if not dock.visibleRegion().isEmpty()
@@ -173,3 +173,36 @@ def test_a_layout_from_a_larger_screen_keeps_its_proportions_and_readable_sides(
         docks.switch_to("Why It Matched")
         user.settle()
     assert sizes[1] == pytest.approx(sizes[0], rel=0.15)
+
+
+def in_sight(user):
+    user.settle()
+    return {name for name, dock in user.panels.docks.items() if not dock.visibleRegion().isEmpty()}
+
+
+def test_former_names_and_keys_lead_to_their_panels_and_keep_the_recording(user):
+    shown = user.state.path
+    former = {
+        "Compare": ("Find", "Match Inspector"),
+        "Rhythm": ("Rhythm", "Onsets"),
+        "Annotate": ("Rhythm", "Annotations"),
+        "Groove": ("Rhythm", "Groove"),
+        "Similar": ("Find", "Map"),
+        "Score": ("Score", "Score"),
+        "Works": ("Performances", "Performances"),
+        "Harmony": ("Harmony", "Chroma"),
+    }
+    for number, (tab, panel) in enumerate(former.values(), 2):
+        user.press(Qt.Key(Qt.Key.Key_0 + number), Qt.KeyboardModifier.ControlModifier)
+        assert {panel, "Lanes"} <= in_sight(user)
+        assert (user.window.docks.tab.name, user.state.path) == (tab, shown)
+        plots = (user.panels[name] for name in in_sight(user) - {"Lanes"})
+        assert min(each.height() for each in plots) >= 36
+    for name, (_, panel) in former.items():
+        user.app.preferences.set("window/layout", name)
+        user.app.preferences.replaced.emit()
+        assert panel in in_sight(user)
+    assert [each.name for each in LAYOUTS] == ["Find", "Score", "Performances", "Harmony", "Rhythm"]
+    with pytest.raises(ValueError, match="no layout 'tempo'; choose from find, score"):
+        application.check_layout("tempo")
+    application.check_layout("works")

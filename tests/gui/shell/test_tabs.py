@@ -7,7 +7,7 @@ from mirviewer.gui.shell.tabs import MenuRow
 
 class Docks(QObject):
     layout_changed = Signal()
-    layouts = {each.name: each for each in LAYOUTS}  # noqa: RUF012
+    tabs = LAYOUTS
 
 
 def test_in_a_narrow_row_the_tabs_give_way_to_the_menus_and_all_stay_in_sight(qtbot):
