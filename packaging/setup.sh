@@ -49,7 +49,8 @@ if [[ $(cat "$stamp" 2>/dev/null) != "$wanted" ]]; then
     echo "Installing Python packages into .venv; this takes a minute or two" >&2
     "$python" -m venv .venv
     .venv/bin/python -m pip install "${options[@]}" --constraint packaging/constraints.txt --editable "$target" >&2
-    .venv/bin/python -m compileall -q mirviewer  # pip does not, for a checkout
+    # pip never compiles a checkout, and not always the packages. A few of their files are not meant to compile.
+    .venv/bin/python -m compileall -qq -j 0 -x /tests/ mirviewer .venv/lib || true
     if [[ $target == . ]]; then  # so that the first search does not wait for the compiler
         .venv/bin/python -c 'from mirviewer.library import home; home.keep_compiled_code_in(home.Home.default())
 from mirviewer.library.search.passages import warm_up; warm_up()'

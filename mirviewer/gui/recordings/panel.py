@@ -50,7 +50,7 @@ HELP = (
     "Your collection: a search looks through all of these, unless you choose folders. "
     "Click a recording to see it, double-click to play it. "
     "Ctrl+L changes the names of the selected ones. "
-    "View ▸ Recordings by Work puts the performances of a piece together. "
+    "“Recordings by Work” puts the performances of a piece together. "
     "Drop files or folders on the window to add more. Delete takes a recording off the list and leaves its file alone."
 )
 _OFFLINE = (

@@ -16,8 +16,8 @@ HELP = (
     "a note, and gets a mark at the top. Drag the line to find more or fewer; double-click it to put it back. Blue "
     "lines are beats and bar lines, and the black ticks at the bottom the beats' subdivisions: the taller a tick, "
     "the nearer an onset confirms it.\n\n"
-    "To find the method that suits a recording, Shift-click every onset of a short passage and choose Rhythm ▸ Fit the "
-    "Onsets to My Marks."
+    "To find the method that suits a recording, Shift-click every onset of a short passage and choose Rhythm ▸ Onsets "
+    "▸ Fit the Onsets to Mine."
 )
 _GRIP_PIXELS = 5
 _TICK_STEPS = (0.01, 0.02, 0.05, 0.1, 0.2, 0.5, 1, 2, 5, 10, 20, 50)
