@@ -63,7 +63,7 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder) / "noise.wav"
         soundfile.write(path, np.random.default_rng(0).uniform(-0.1, 0.1, _SECONDS * _RATE), _RATE)
-        window = MainWindow(AppContext(Home.at(Path(folder) / "home"), Player()))
+        window = MainWindow.over(AppContext(Home.at(Path(folder) / "home"), Player()))
         window.show()
         window.app.workspaces.start(where_left_off=False, then=lambda: window.app.opener.open([path]))
         window.docks.switch_to("Find")

@@ -129,7 +129,7 @@ def main() -> None:
     application = QApplication([])
     application.setStyle("Fusion")
     with tempfile.TemporaryDirectory() as folder:
-        window = MainWindow(AppContext(Home.at(Path(folder)), Player()))
+        window = MainWindow.over(AppContext(Home.at(Path(folder)), Player()))
         window.resize(1366, 740)
         window.show()
         window.app.state.show(Path(folder) / "none.wav")  # or the window would only welcome the user

@@ -9,8 +9,9 @@ from typing import TYPE_CHECKING, Any
 
 from mirviewer.audio.info import TAG_NAMES
 from mirviewer.cli import grooves, harmony
+from mirviewer.cli.arguments import wrong_call
 from mirviewer.cli.importing import Import, open_study
-from mirviewer.cli.options import setting_changes, wrong_call
+from mirviewer.cli.options import setting_changes
 from mirviewer.cli.output import print_json, report
 from mirviewer.common.errors import printable
 from mirviewer.common.imports import import_lock

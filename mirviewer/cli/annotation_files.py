@@ -13,8 +13,9 @@ from mirviewer.annotations.tables.columns import Column
 from mirviewer.annotations.tables.guess import ColumnGuess
 from mirviewer.annotations.tables.layers import UnclearColumnsError
 from mirviewer.annotations.tables.rows import Table
+from mirviewer.cli.arguments import time_option, wrong_call
 from mirviewer.cli.column_option import HELP, column_option, wished_columns
-from mirviewer.cli.options import explained, time_option, wrong_call
+from mirviewer.cli.options import explained
 from mirviewer.cli.output import print_json, print_table, report
 from mirviewer.common.errors import FileError, printable
 from mirviewer.library.importing.scan import absolute

@@ -9,7 +9,7 @@ from mirviewer.annotations.reading import quoted
 from mirviewer.annotations.tables.columns import ROLES, SKIP, UNITS, Column, conflict_in, parse_column
 from mirviewer.annotations.tables.guess import ColumnGuess
 from mirviewer.annotations.tables.rows import Table
-from mirviewer.cli.options import wrong_call
+from mirviewer.cli.arguments import wrong_call
 from mirviewer.common.errors import printable
 
 Wishes: TypeAlias = list[tuple[str, Column]]  # each with a column's name or number, or all without

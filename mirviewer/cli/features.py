@@ -4,8 +4,9 @@ import argparse
 from pathlib import Path
 
 from mirviewer.audio.safe_export import check_file
+from mirviewer.cli.arguments import wrong_call
 from mirviewer.cli.importing import open_study
-from mirviewer.cli.options import add_feature_options, chosen_feature, wrong_call
+from mirviewer.cli.options import add_feature_options, chosen_feature
 from mirviewer.cli.output import report
 from mirviewer.common.errors import printable
 from mirviewer.features.catalogue import FEATURES

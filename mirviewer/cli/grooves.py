@@ -5,7 +5,7 @@ from collections import Counter
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from mirviewer.cli.options import time_option, wrong_call
+from mirviewer.cli.arguments import time_option, wrong_call
 from mirviewer.cli.output import report
 from mirviewer.common.errors import QueryError, printable
 from mirviewer.common.imports import import_lock

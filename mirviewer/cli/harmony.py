@@ -3,7 +3,7 @@
 import argparse
 from typing import Any
 
-from mirviewer.cli.options import wrong_call
+from mirviewer.cli.arguments import wrong_call
 from mirviewer.cli.output import report
 from mirviewer.common.errors import printable
 from mirviewer.common.progress import Progress

@@ -5,8 +5,9 @@ from collections.abc import Sequence
 from contextlib import ExitStack
 from pathlib import Path
 
+from mirviewer.cli.arguments import wrong_call
 from mirviewer.cli.importing import Import, open_study
-from mirviewer.cli.options import add_feature_options, chosen_feature, wrong_call
+from mirviewer.cli.options import add_feature_options, chosen_feature
 from mirviewer.cli.output import print_json, report
 from mirviewer.common.imports import import_lock
 from mirviewer.common.progress import no_progress

@@ -4,9 +4,10 @@ import argparse
 from pathlib import Path
 from typing import Any
 
+from mirviewer.cli.arguments import wrong_call
 from mirviewer.cli.describing import Describer
 from mirviewer.cli.importing import Import, open_study
-from mirviewer.cli.options import check_export, wrong_call
+from mirviewer.cli.options import check_export
 from mirviewer.cli.output import print_json, print_table, progress_bar, report
 from mirviewer.common.errors import printable
 from mirviewer.library.importing.scan import absolute

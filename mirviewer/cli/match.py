@@ -11,8 +11,9 @@ from tqdm import tqdm
 from mirviewer.annotations.cue_sheets import Track
 from mirviewer.annotations.tracks import TrackFinder
 from mirviewer.audio.safe_export import check_folder
+from mirviewer.cli.arguments import time_option, wrong_call
 from mirviewer.cli.importing import Import, open_study
-from mirviewer.cli.options import add_feature_options, check_export, chosen_feature, explained, time_option, wrong_call
+from mirviewer.cli.options import add_feature_options, check_export, chosen_feature, explained
 from mirviewer.cli.output import print_json, print_table, progress_bar, report
 from mirviewer.cli.queries import ListedQuery, read_queries
 from mirviewer.common.errors import FileError, MirviewerError, printable

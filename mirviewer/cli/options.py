@@ -7,14 +7,10 @@ from pathlib import Path
 from typing import Any
 
 from mirviewer.audio.safe_export import check_file
-from mirviewer.common.times import parse_time
+from mirviewer.cli.arguments import wrong_call
 from mirviewer.features.catalogue import DEFAULT_FEATURE, FEATURES, FeatureChoice, choose_feature
 from mirviewer.features.notes import HIGHEST_TUNING_HZ, LOWEST_TUNING_HZ
 from mirviewer.library.importing.scan import absolute
-
-
-def wrong_call(message: str) -> argparse.ArgumentError:
-    return argparse.ArgumentError(None, message)
 
 
 def check_export(flag: str, path: Path | None, *endings: str) -> None:
@@ -27,13 +23,6 @@ def check_export(flag: str, path: Path | None, *endings: str) -> None:
 
 def explained(choices: Mapping[Any, str]) -> str:
     return "; ".join(f"{name}: {meaning}" for name, meaning in choices.items())
-
-
-def time_option(text: str) -> float:
-    try:
-        return parse_time(text)
-    except ValueError as error:
-        raise argparse.ArgumentTypeError(str(error)) from None
 
 
 def add_correction_options(parser: argparse.ArgumentParser) -> None:

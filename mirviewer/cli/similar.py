@@ -3,9 +3,9 @@
 import argparse
 import math
 
+from mirviewer.cli.arguments import wrong_call
 from mirviewer.cli.describing import Describer
 from mirviewer.cli.importing import Import, open_study
-from mirviewer.cli.options import wrong_call
 from mirviewer.cli.output import print_json, print_table, report
 from mirviewer.common.errors import FileError, printable
 from mirviewer.common.progress import no_progress

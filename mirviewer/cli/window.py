@@ -2,11 +2,12 @@
 
 import argparse
 import gc
+import os
 import re
 from pathlib import Path
 
 from mirviewer import __version__
-from mirviewer.cli.options import time_option, wrong_call
+from mirviewer.cli.arguments import time_option, wrong_call
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -31,6 +32,7 @@ def run(options: argparse.Namespace) -> int:
         raise wrong_call("give either --demo or recordings")
     if options.screenshot and options.screenshot.suffix.lower() not in (".png", ".jpg", ".jpeg"):
         raise wrong_call("--screenshot must end in .png or .jpg")
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # the window's own workers fill the cores
     gc.disable()  # the window collects by itself, and loads a tenth sooner without
     from mirviewer.gui.application import check_layout, run_window  # the command line's only way to Qt
 

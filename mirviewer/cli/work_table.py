@@ -3,7 +3,8 @@
 import argparse
 from collections.abc import Sequence
 
-from mirviewer.cli.options import check_export, wrong_call
+from mirviewer.cli.arguments import wrong_call
+from mirviewer.cli.options import check_export
 from mirviewer.cli.output import progress_bar, report
 from mirviewer.common.errors import MirviewerError, printable
 from mirviewer.common.progress import part_of

@@ -4,27 +4,24 @@ import ctypes.util
 import os
 import signal
 import sys
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from functools import cache, partial
 from pathlib import Path
 
 from PySide6.QtCore import QBuffer, Qt, QTimer
 from PySide6.QtGui import QFont, QIcon
 from PySide6.QtWidgets import QApplication
-from threadpoolctl import threadpool_limits
 
-from mirviewer.audio.player import Player
-from mirviewer.audio.safe_export import exported_file
 from mirviewer.common.errors import FileError, MirviewerError
+from mirviewer.common.imports import import_lock
 from mirviewer.common.resources import RESOURCES
 from mirviewer.common.times import Span
-from mirviewer.gui.base.theme import type_size
-from mirviewer.gui.context import AppContext
-from mirviewer.gui.recordings.safekeeping import Safekeeping
-from mirviewer.gui.search.warm_up import WarmUp
-from mirviewer.gui.shell.faults import catch_faults
-from mirviewer.gui.shell.garbage import GarbageCollector, share_one_heap
-from mirviewer.gui.window import LAYOUT_NAMES, MainWindow
+from mirviewer.gui.base.loading import loading
+from mirviewer.gui.base.preferences import Preferences
+from mirviewer.gui.base.theme import apply_palette, theme_named, type_size
+from mirviewer.gui.shell.garbage import share_one_heap
+from mirviewer.gui.window import HEAVY_MODULES, MainWindow
+from mirviewer.gui.window import check_layout as check_layout
 from mirviewer.library.home import Home
 from mirviewer.library.repair.settings_files import back_up_settings, check_settings
 
@@ -33,11 +30,6 @@ _IDLE_POLL_MS = 100
 _SWITCH_SECONDS = 0.0002
 
 _windows: list[MainWindow] = []  # the present one, which nothing else keeps alive
-
-
-def check_layout(name: str) -> None:
-    if not MainWindow.has_layout(name):
-        raise ValueError(f"there is no layout '{name}'; choose from {', '.join(LAYOUT_NAMES).lower()}")
 
 
 def run_window(paths: Sequence[Path], *, demo: bool, query: Span | None, layout: str, screenshot: Path | None) -> int:
@@ -56,39 +48,52 @@ def run_window(paths: Sequence[Path], *, demo: bool, query: Span | None, layout:
 
 
 def start_window(application: QApplication) -> MainWindow:
+    """The window is there at once, and answers while the rest of the program is loaded."""
     share_one_heap()
     sys.setswitchinterval(_SWITCH_SECONDS)
-    threadpool_limits(1)  # the pool already fills the cores
     application.setStyle("Fusion")
     application.setQuitOnLastWindowClosed(False)
     application.setWindowIcon(QIcon(str(RESOURCES / "mirviewer.svg")))
     home = Home.default()
     about_settings = check_settings(home)
-    app = AppContext(home, Player())
+    preferences = Preferences(home.data / "settings.ini")
+    apply_palette(theme_named(preferences.get("theme", "system")))
+    window = _open_window(application, preferences)
+    _step_through(loading(*HEAVY_MODULES, "mirviewer.gui.shell.upkeep"), window)
+    with import_lock:
+        from mirviewer.gui.shell.upkeep import start_work
+
+    app = start_work(application, home)
+    _step_through(window.furnish(app), window)
+    _connect(application, window)
     if about_settings:
-        app.jobs.post(partial(app.state.noticed.emit, about_settings))
-    catch_faults(
-        app.library.home.data / "errors.log", lambda text: app.jobs.post(partial(app.state.noticed.emit, text))
-    )
+        app.state.noticed.emit(about_settings)
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, lambda *_: app.jobs.post(_windows[0].close_unasked))
-    GarbageCollector(app).setParent(application)
-    WarmUp(app).setParent(application)
-    Safekeeping(app, application)
-    return _open_window(application, app)
+    return window
 
 
-def _open_window(application: QApplication, app: AppContext) -> MainWindow:
+def _step_through(steps: Iterator[object], window: MainWindow) -> None:
+    QApplication.processEvents()
+    for _ in steps:
+        QApplication.processEvents()
+        if not window.isVisible():  # closed before there was anything to lose
+            raise SystemExit(0)
+
+
+def _open_window(application: QApplication, preferences: Preferences) -> MainWindow:
     font = QFont(_system_font())
-    font.setPointSizeF(font.pointSizeF() * type_size(app.preferences) / 100)
+    font.setPointSizeF(font.pointSizeF() * type_size(preferences) / 100)
     application.setFont(font)
-    window = MainWindow(app)
-    _windows[:] = [window]
-    window.closed.connect(partial(back_up_settings, app.library.home))
+    _windows[:] = [MainWindow(preferences)]
+    _windows[0].show()
+    return _windows[0]
+
+
+def _connect(application: QApplication, window: MainWindow) -> None:
+    window.closed.connect(partial(back_up_settings, window.app.library.home))
     window.closed.connect(application.quit)
     window.view_actions.type_size_changed.connect(partial(_rebuild, application), Qt.ConnectionType.QueuedConnection)
-    window.show()
-    return window
 
 
 @cache
@@ -102,7 +107,10 @@ def _rebuild(application: QApplication) -> None:
     lesson = old.help.lesson.title if old.help.lesson.isVisible() else ""
     old.put_away()
     old.deleteLater()
-    window = _open_window(application, old.app)
+    window = _open_window(application, old.app.preferences)
+    for _ in window.furnish(old.app):
+        pass
+    _connect(application, window)
     window.show_page()
     if lesson:
         window.help.lesson.open(lesson)
@@ -142,6 +150,9 @@ def _save_screenshot(application: QApplication, window: MainWindow, path: Path) 
     application.exec()
     if image.size() == 0:
         raise FileError(path, "the window was closed before the picture was taken")
+    with import_lock:
+        from mirviewer.audio.safe_export import exported_file
+
     with exported_file(path) as file:
         file.write(image.data().data())
     if problem := next(filter(None, [*problems, app.viewer.problem, app.searcher.problem]), None):

@@ -1,53 +1,70 @@
 """The main window, which only assembles."""
 
+from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QByteArray, QMimeData, QSize, Qt, QTimer, Signal
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
-from PySide6.QtWidgets import QApplication, QMainWindow, QStackedWidget
+from PySide6.QtWidgets import QApplication, QLabel, QMainWindow, QStackedWidget
 
 from mirviewer.common.errors import printable
+from mirviewer.common.imports import import_lock
+from mirviewer.gui.base.preferences import Preferences
 from mirviewer.gui.base.theme import type_size
-from mirviewer.gui.commands import Commands
-from mirviewer.gui.context import AppContext
-from mirviewer.gui.help.actions import Help
-from mirviewer.gui.help.dialogs import ShortcutSheet
-from mirviewer.gui.layout import layout_named
-from mirviewer.gui.layouts import LAYOUTS
-from mirviewer.gui.shell.docks import Docks
-from mirviewer.gui.shell.menus import Menus
-from mirviewer.gui.shell.notice import Notice
-from mirviewer.gui.shell.panels import Panels
-from mirviewer.gui.shell.status import Status
-from mirviewer.gui.shell.tabs import MenuRow
-from mirviewer.gui.shell.toolbar import Toolbar
-from mirviewer.gui.shell.view_actions import ViewActions
-from mirviewer.gui.shell.welcome import Welcome
 
-LAYOUT_NAMES = [each.name for each in LAYOUTS]
+if TYPE_CHECKING:
+    from mirviewer.gui.context import AppContext
+
+HEAVY_MODULES = ("mirviewer.gui.shell.menus", "mirviewer.gui.layouts")  # which load nearly all that `furnish` needs
 _FIRST_SIZE = QSize(1600, 960)
 
 
 class MainWindow(QMainWindow):
+    """It can be shown before the rest of the program is loaded, and is then furnished."""
+
     closed = Signal()
 
-    def __init__(self, app: AppContext) -> None:
+    def __init__(self, preferences: Preferences) -> None:
         super().__init__()
         self.setWindowTitle("mirviewer")
-        self.setAcceptDrops(True)
+        self._may_close = self._is_furnished = False
+        self.setCentralWidget(QLabel("Starting…", alignment=Qt.AlignmentFlag.AlignCenter))
+        self.centralWidget().setEnabled(False)
+        if not self.restoreGeometry(QByteArray.fromBase64(preferences.get("window/geometry", "").encode())):
+            room = self.screen().availableSize()
+            self.resize(_FIRST_SIZE.boundedTo(room))
+            if self.size() != _FIRST_SIZE:
+                self.setWindowState(Qt.WindowState.WindowMaximized)
+
+    @classmethod
+    def over(cls, app: "AppContext") -> "MainWindow":
+        window = cls(app.preferences)
+        for _ in window.furnish(app):
+            pass
+        return window
+
+    def furnish(self, app: "AppContext") -> Iterator[object]:
+        """In steps, between which the event loop may turn."""
+        with import_lock:
+            from mirviewer.gui.commands import Commands
+            from mirviewer.gui.help.actions import Help
+            from mirviewer.gui.layouts import LAYOUTS
+            from mirviewer.gui.shell import docks, menus, notice, panels, status, tabs, toolbar, view_actions, welcome
+
         self.app = app
-        self._may_close = False
         self.commands = Commands(self, app)
-        self.panels = Panels(app, self.commands)
-        self.docks, self.welcome = Docks(app, self.panels, LAYOUTS), Welcome(self.commands)
-        self.view_actions, self.help = (
-            ViewActions(self, app, self.panels, self.docks),
-            Help(self, type_size(app.preferences)),
-        )
-        self.toolbar, self.status = Toolbar(app, self.commands), Status(app)
-        self.menus = Menus(app, self.commands, self.view_actions, self.docks, self.toolbar, self.help)
-        self.menu_row = MenuRow(self.menus, self.docks)
+        yield self.commands
+        self.panels = panels.Panels(app, self.commands)
+        self.docks, self.welcome = docks.Docks(app, self.panels, LAYOUTS), welcome.Welcome(self.commands)
+        self.view_actions = view_actions.ViewActions(self, app, self.panels, self.docks)
+        self.help = Help(self, type_size(app.preferences))
+        yield self.docks
+        self.toolbar, self.status = toolbar.Toolbar(app, self.commands), status.Status(app)
+        self.menus = menus.Menus(app, self.commands, self.view_actions, self.docks, self.toolbar, self.help)
+        yield self.menus
+        self.menu_row = tabs.MenuRow(self.menus, self.docks)
         self.setMenuWidget(self.menu_row)
         self.addToolBar(self.toolbar)
         self.setStatusBar(self.status)
@@ -55,7 +72,7 @@ class MainWindow(QMainWindow):
         self._pages.addWidget(self.docks)
         self._pages.addWidget(self.welcome)
         self.setCentralWidget(self._pages)
-        self.notice = Notice(self.status.readout, app.state)
+        self.notice = notice.Notice(self.status.readout, app.state)
         self.docks.reload()
 
         for signal in (app.state.facts_changed, app.state.names_changed, app.opener.changed, app.workspaces.changed):
@@ -65,15 +82,8 @@ class MainWindow(QMainWindow):
         app.scores.opened.connect(self._show_score)
         self.commands.collection.learn.triggered.connect(self._show_learning)
         app.searcher.began.connect(self._focus_hits)
-        if not self.restoreGeometry(QByteArray.fromBase64(app.preferences.get("window/geometry", "").encode())):
-            room = self.screen().availableSize()
-            self.resize(_FIRST_SIZE.boundedTo(room))
-            if self.size() != _FIRST_SIZE:
-                self.setWindowState(Qt.WindowState.WindowMaximized)
-
-    @staticmethod
-    def has_layout(name: str) -> bool:
-        return layout_named(LAYOUTS, name) is not None
+        self.setAcceptDrops(True)
+        self._is_furnished = True
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
         if _local_paths(event.mimeData()):
@@ -102,6 +112,8 @@ class MainWindow(QMainWindow):
         self.hide()
 
     def closeEvent(self, event: QCloseEvent) -> None:
+        if not self._is_furnished:
+            return
         if self.isVisible() and self.app.workspaces.is_modified and not self._may_close:
             event.ignore()
             self.commands.workspace.settle_changes(self._close_settled)
@@ -166,9 +178,17 @@ class MainWindow(QMainWindow):
 
     def _follow_layout(self) -> None:
         self.app.workspaces.note_looking()
-        if sheet := self.findChild(ShortcutSheet):
-            sheet.list_keys()
+        self.help.list_keys()
 
 
 def _local_paths(data: QMimeData) -> list[Path]:
     return [Path(url.toLocalFile()) for url in data.urls() if url.isLocalFile()]
+
+
+def check_layout(name: str) -> None:
+    with import_lock:
+        from mirviewer.gui.layout import layout_named
+        from mirviewer.gui.layouts import LAYOUTS
+
+    if layout_named(LAYOUTS, name) is None:
+        raise ValueError(f"there is no layout '{name}'; choose from {', '.join(each.name for each in LAYOUTS).lower()}")

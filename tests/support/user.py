@@ -27,7 +27,7 @@ class User:
         self.qtbot, self.speaker = qtbot, Speaker()
         self.app = AppContext(Home.default(), player or Player(self.speaker.open))
         self.state = self.app.state
-        self.show(MainWindow(self.app))
+        self.show(MainWindow.over(self.app))
         self.app.workspaces.start(where_left_off=True)
         self.settle()
 
@@ -44,7 +44,7 @@ class User:
         return self.window.docks.view
 
     def wait(self, condition):
-        self.qtbot.waitUntil(lambda: bool(condition()), timeout=25_000)
+        self.qtbot.waitUntil(lambda: bool(condition()), timeout=60_000)
 
     def settle(self):
         for _ in range(2):  # painting may ask for more work

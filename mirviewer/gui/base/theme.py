@@ -1,13 +1,16 @@
 """Light and dark colours."""
 
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QColor, QGuiApplication, QPalette
 from PySide6.QtWidgets import QApplication
 
 from mirviewer.gui.base.preferences import Preferences
-from mirviewer.library.search.hits import Hit
+
+if TYPE_CHECKING:
+    from mirviewer.library.search.hits import Hit
 
 
 @dataclass(frozen=True)
@@ -82,7 +85,7 @@ def palette_of(theme: Theme) -> QPalette:
     return palette
 
 
-def hit_colour(theme: Theme, hit: Hit) -> str:
+def hit_colour(theme: Theme, hit: "Hit") -> str:
     return theme.query if hit.is_query else theme.hit if hit.verdict == "clear" else theme.dim
 
 

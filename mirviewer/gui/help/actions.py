@@ -25,6 +25,10 @@ class Help(QObject):
             [make("&About mirviewer", partial(show_about, window))],
         ]
 
+    def list_keys(self) -> None:
+        if sheet := self._window.findChild(ShortcutSheet):
+            sheet.list_keys()
+
     def _show(self, kind: type[GuideWindow | ShortcutSheet]) -> None:
         dialog = self._window.findChild(kind) or kind(self._window)
         dialog.show()

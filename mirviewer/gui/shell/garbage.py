@@ -4,10 +4,12 @@ import ctypes
 import gc
 import sys
 from threading import Thread
+from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QObject, QTimer
 
-from mirviewer.gui.context import AppContext
+if TYPE_CHECKING:
+    from mirviewer.gui.context import AppContext
 
 _M_ARENA_MAX = -8
 _TICK_MS = 200
@@ -32,7 +34,7 @@ def _return_free_memory() -> None:
 class GarbageCollector(QObject):
     """Collects on the GUI thread only: on a worker, a collection could destroy Qt objects and crash."""
 
-    def __init__(self, app: AppContext) -> None:
+    def __init__(self, app: "AppContext") -> None:
         super().__init__()
         self._app = app
         self._ticks, self._has_worked = 0, False

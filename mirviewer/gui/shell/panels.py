@@ -1,14 +1,13 @@
 """Building docks when a layout first needs them."""
 
 from collections.abc import Iterator
-from concurrent.futures import ThreadPoolExecutor, wait
 from importlib import import_module
 from pkgutil import resolve_name, walk_packages
 from typing import Any
 
-from PySide6 import QtCore, QtGui, QtWidgets
 from PySide6.QtCore import QObject, Signal
 
+from mirviewer.gui.base.loading import loading
 from mirviewer.gui.commands import Commands
 from mirviewer.gui.context import AppContext
 from mirviewer.gui.layout import Layout, LayoutView
@@ -28,7 +27,6 @@ SHARED = {
     "Tempo Curve": "mirviewer.gui.lanes.docks:make_tempo_curve",
     "Annotations": "mirviewer.gui.lanes.docks:make_table",
 }
-_TYPES_PER_STEP, _WAIT_SECONDS = 100, 0.01
 
 
 class Panels(QObject):
@@ -52,7 +50,10 @@ class Panels(QObject):
     def preparing(self, layout: Layout) -> Iterator[object]:
         """The work of `view_of` in short steps."""
         if layout.name not in self.views:
-            yield from self._loading_pyqtgraph()
+            if not self.docks:
+                yield from loading(
+                    "pyqtgraph", *{SHARED[each].partition(":")[0] for each in layout.panels if each in SHARED}
+                )
             yield from self._adding_shared(layout)
             if folder := layout.view.partition(":")[0].rpartition(".")[0]:
                 others = tuple(mode.view.partition(":")[0].rpartition(".")[0] for mode in layout.modes)
@@ -70,20 +71,6 @@ class Panels(QObject):
             if name in SHARED and name not in self.docks:
                 self._add(resolve_name(SHARED[name])(self._app, self._commands))
                 yield name
-
-    def _loading_pyqtgraph(self) -> Iterator[object]:
-        """It takes a quarter of a second, so a worker does it once the window is there.
-
-        It asks for every class of Qt, which PySide makes on first use. That must not happen on two threads at once.
-        """
-        if not self.docks:
-            names = [(module, name) for module in (QtCore, QtGui, QtWidgets) for name in dir(module)]
-            for first in range(0, len(names), _TYPES_PER_STEP):
-                yield [getattr(*each) for each in names[first : first + _TYPES_PER_STEP]]
-            with ThreadPoolExecutor(1) as worker:
-                loading = worker.submit(import_module, "pyqtgraph")
-                while not wait([loading], _WAIT_SECONDS).done:
-                    yield loading
 
     def _add(self, dock: Dock) -> None:
         self.docks[dock.objectName()] = dock

@@ -60,6 +60,7 @@ class ChordLane(HarmonyLane):
     def __init__(self, layers: Layers, recording: Recording, harmony: Harmony, *, as_numerals: bool) -> None:
         super().__init__(layers, recording, harmony, chords_layer(harmony), harmony.chords)
         self.as_numerals = as_numerals
+        self._names: dict[int, list[str]] = {}  # they are asked for with every frame
 
     def name(self, row: int, chord: Chord | None, *, as_numeral: bool) -> str:
         """Of `chord`, if it stood there."""
@@ -71,7 +72,10 @@ class ChordLane(HarmonyLane):
         span = self.harmony.chords[row]
         if span.chord is None:
             return [NO_CHORD_SYMBOL if span.label in ("", "N") else span.label]
-        return [self.name(row, each, as_numeral=self.as_numerals) for each in (span.chord, span.chord.triad)]
+        if row not in self._names:
+            forms = (span.chord, span.chord.triad)
+            self._names[row] = [self.name(row, each, as_numeral=self.as_numerals) for each in forms]
+        return self._names[row]
 
     def triad(self, row: int) -> str:
         chord = self.harmony.chords[row].chord

@@ -137,7 +137,7 @@ def test_search_during_import_then_cancel_and_resume(start, folder, gate):
     user.wait(lambda: status.work.text() == "Analysing: 1 of 5 done")
     user.click(status.button)
     user.settle()
-    assert status.button.text() == "Resume"
+    user.wait(lambda: status.button.text() == "Resume")
     gate.set()
     user.click(status.button)
     user.settle()

@@ -101,7 +101,7 @@ def test_links_and_corrections_are_undone_and_kept(start, music, tmp_path):
     score = (folder / "piece.abc").rename(tmp_path / "piece.abc")
     user.open(folder, score)
     assert user.window.docks.current.name == "Score"
-    scores, moved = user.app.scores, times["a"][3] + 0.3
+    scores, moved = user.app.scores, round(times["a"][3] + 0.3, 3)
     move_item(user, "Bars", 3, moved)
     assert bar_line(user, 3) == pytest.approx(moved)
     user.state.history.undo()

@@ -5,7 +5,7 @@ import pytest
 from PySide6.QtCore import QCoreApplication, QEvent, QObject, Qt
 
 from benchmarks.walker import Walker
-from mirviewer.gui import application, window
+from mirviewer.gui import application, layouts
 from mirviewer.gui.layout import DockColumn, Layout
 from mirviewer.gui.layouts import LAYOUTS
 from mirviewer.project.workspace.reading import read_workspace
@@ -35,7 +35,7 @@ class LyricsView(LayoutView):
 def test_a_new_layout_needs_only_its_declaration(start, folder, tmp_path, monkeypatch):
     (tmp_path / "lyrics_view.py").write_text(NEW_VIEW)
     monkeypatch.syspath_prepend(tmp_path)
-    monkeypatch.setattr(window, "LAYOUTS", (*LAYOUTS, NEW))
+    monkeypatch.setattr(layouts, "LAYOUTS", (*LAYOUTS, NEW))
     user = start()
     user.open(folder / "d-other.wav")
     tabs = user.window.menu_row.tabs
@@ -141,6 +141,8 @@ def test_larger_type_keeps_the_work_and_the_history_in_every_layout(user, folder
 def test_the_window_comes_before_any_layout_or_heavy_module():
     script = """if True:
         import sys
+        import mirviewer.cli.main, mirviewer.cli.window, mirviewer.gui.application
+        assert "numpy" not in sys.modules
         from PySide6.QtWidgets import QApplication
         from benchmarks.waiting import wait_until
         from mirviewer.gui.application import start_window

@@ -97,7 +97,16 @@ def test_settings_layout_and_theme_are_remembered(start, beep):
     assert again.panels["Feature"].bottom_axis.isVisible()
     again.choose("Reset the Layout")
     docked = {name for name, dock in again.panels.docks.items() if dock.isVisible() and not dock.isFloating()}
-    assert docked == {"Recordings", "Waveform", "Spectrogram", "Feature", "Tempogram", "Matching Curve", "Hits"}
+    assert docked == {
+        "Recordings",
+        "Waveform",
+        "Spectrogram",
+        "Feature",
+        "Tempogram",
+        "Matching Curve",
+        "Hits",
+        "Lanes",
+    }
 
 
 def test_damaged_settings_give_the_defaults(start, home):

@@ -1,6 +1,6 @@
 """The docks of drums and groove."""
 
-from PySide6.QtCore import QObject, Qt
+from PySide6.QtCore import QObject, Qt, QTimer
 from PySide6.QtWidgets import QToolButton, QWidget
 
 from mirviewer.common.words import counted
@@ -55,7 +55,7 @@ class GrooveDocks(QObject):
             self._has_drums = whole.has_drums
             for dock in (self._hits_dock, self._pattern_dock):
                 dock.setVisible(whole.has_drums)
-            self._hits_dock.raise_()
+            QTimer.singleShot(0, self._hits_dock, self._hits_dock.raise_)  # once it has its tab
 
     def _update(self) -> None:
         show_choice(self.detector, self._work.method)
