@@ -14,7 +14,7 @@ from mirviewer.annotations.tables.layers import ColumnChooser
 from mirviewer.annotations.wav_markers import is_wav, read_wav_markers
 from mirviewer.audio.safe_export import is_recording
 from mirviewer.common.errors import FileError, cause_of
-from mirviewer.common.text import MAX_MEGABYTES, Decoded, decode, read_text
+from mirviewer.common.text import MAX_MEGABYTES, Decoded, NotTextError, decode, read_text
 
 _LIMIT = MAX_MEGABYTES << 20
 _HEAD = 4096
@@ -40,10 +40,12 @@ def read_file(reading: Reading, choose: ColumnChooser) -> list[Layer]:
         decoded = _decoded(path, head)
     except OSError as error:
         raise FileError(path, cause_of(error)) from error
+    except NotTextError as error:
+        raise FileError(path, str(error)) from None
     if not decoded.text.strip():
         raise FileError(path, "it is empty")
     if "\0" in decoded.text:
-        raise FileError(path, "it is not a text file, or it is damaged")
+        raise FileError(path, str(NotTextError()))
     if decoded.doubt:
         reading.remark(decoded.doubt)
     return _reader_for(path, decoded.text)(reading, decoded.text, choose)

@@ -1,6 +1,7 @@
 """The markers and regions that editors and recorders keep in a WAV file."""
 
 import io
+import re
 import struct
 from collections.abc import Iterator
 from typing import BinaryIO
@@ -8,9 +9,11 @@ from typing import BinaryIO
 from mirviewer.annotations.layers import Item, Layer
 from mirviewer.annotations.reading import MAX_ITEMS, Reading
 from mirviewer.common.errors import FileError
-from mirviewer.common.text import MAX_MEGABYTES, decode
+from mirviewer.common.text import MAX_MEGABYTES, NotTextError, decode
 
 _CUE_POINT = struct.Struct("<II12xI")  # its number, its place in a play list, and its sample
+_TEXTS = (b"labl", b"note", b"ltxt")
+_REGION_HEAD = 16  # bytes before its text
 _SIZE_IS_ELSEWHERE = 0xFFFFFFFF
 
 
@@ -33,20 +36,26 @@ def read_wav_markers(reading: Reading) -> list[Layer]:
         (name, _number(data)): data[4:]
         for kind, listed in chunks
         if kind == b"LIST" and listed.startswith(b"adtl")
-        for name, data in _chunks(io.BytesIO(listed[4:]), (b"labl", b"note", b"ltxt"))
+        for name, data in _chunks(io.BytesIO(listed[4:]), _TEXTS)
     }
     points = list(_CUE_POINT.iter_unpack(cues[4 : 4 + count * _CUE_POINT.size]))
     has_samples = any(sample for _, _, sample in points)  # some programs fill in only the other field
-    items, doubt = [], ""
+    texts = {
+        (name, number): data[_REGION_HEAD * (name == b"ltxt") :].partition(b"\0")[0]
+        for (name, number), data in details.items()
+    }
+    try:
+        decoded = decode(b"\n".join(filter(None, texts.values())))  # one name alone says too little of its encoding
+    except NotTextError:
+        raise FileError(reading.path, "the names of its markers are damaged") from None
+    if decoded.doubt:
+        reading.remark(re.sub(r"' in line \d+", "' in a marker", decoded.doubt))
+    items = []
     for number, position, sample in points:
         region, start = details.get((b"ltxt", number), b""), sample if has_samples else position
-        texts = [details.get((b"labl", number), b""), details.get((b"note", number), b""), region[16:]]
-        decoded = [decode(text.partition(b"\0")[0]) for text in texts]
-        doubt = doubt or next((each.doubt.replace("line 1", "a marker") for each in decoded if each.doubt), "")
-        label = ": ".join(dict.fromkeys(filter(None, (each.text.strip() for each in decoded))))
+        parts = (texts.get((name, number), b"").decode(decoded.encoding, "replace").strip() for name in _TEXTS)
+        label = ": ".join(dict.fromkeys(filter(None, parts)))
         items.append(reading.checked(f"marker {number}", Item(start / rate, (start + _number(region)) / rate, label)))
-    if doubt:
-        reading.remark(doubt)
     return [reading.layer("Markers", items)]
 
 

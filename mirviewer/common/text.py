@@ -1,31 +1,31 @@
-"""The one way from the bytes of a user's file to text, with the one warning about its code page."""
+"""The one way from the bytes of a user's file to text."""
 
-import codecs
 import re
 from dataclasses import dataclass
 from pathlib import Path
 
 from mirviewer.common.errors import FileError, cause_of, printable
+from mirviewer.common.imports import import_lock
 
 MAX_MEGABYTES = 16
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
-_DAMAGED = "[\xc2\xc3][\xa0-\xbf]|\ufffd"  # UTF-8 that was once read as Windows-1252, or is broken
-# What Windows-1252 makes of other scripts, of Dvořák, Janáček and Lutosławski, and of a Mac's or DOS's accents.
-_FOREIGN = (
-    r"[\xa1-\xff]{4}|[\xc0-\xff]{3}|\b[\xc0-\xff]{2}\b|ƒ.ƒ|ø[áíe]|[áí]è|[a-z]ì[a-z]|£[a-zó]{2}"
-    r"|[A-Za-z][³¹¿±¶¼¾ƒˆ†‡‰‹›„‚”™ŠŽŸ][a-z]"
-)
+# Those that editors and spreadsheets write. With rare ones among them, a few accents in a table are misread more often.
+_ENCODINGS = """
+    ascii utf-8 utf-8-sig utf-16 utf-16-le utf-16-be utf-32 utf-32-le utf-32-be
+    cp1250 cp1251 cp1252 cp1253 cp1254 cp1255 cp1256 cp1257 cp874 cp932 shift_jis cp949 gb18030 big5hkscs euc_jis_2004
+    iso8859-1 iso8859-2 iso8859-5 iso8859-7 koi8-r mac-roman cp850 cp866
+"""
 _WORD_PART = re.compile(r'[^\s,;|"<>]{0,20}')
+
+
+class NotTextError(ValueError):
+    def __init__(self) -> None:
+        super().__init__("it is not a text file, or it is damaged")
 
 
 @dataclass(frozen=True)
 class Decoded:
     text: str
+    encoding: str
     doubt: str = ""  # for the user, if letters may be wrong
 
 
@@ -39,31 +39,33 @@ def read_text(path: Path) -> Decoded:
         raise FileError(path, f"it is larger than the limit of {MAX_MEGABYTES} MB for a table")
     if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
         raise FileError(path, "it is a spreadsheet workbook; save it as CSV")
-    return decode(data)
+    try:
+        return decode(data)
+    except NotTextError as error:
+        raise FileError(path, str(error)) from None
 
 
 def decode(data: bytes) -> Decoded:
-    """UTF-8, UTF-16 or UTF-32, else Windows-1252."""
-    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None)
-    if encoding is None and data.count(0) > len(data) // 4:
-        encoding = "utf-16-le" if data[1::2].count(0) > data[::2].count(0) else "utf-16-be"
-    signs = _DAMAGED
-    try:
-        text = data.decode(encoding or "utf-8")
-    except UnicodeDecodeError:
-        text = data.decode(encoding or "utf-8", "replace")
-        # A stray byte does not make the rest another encoding.
-        if not encoding and 2 * text.count("\ufffd") >= len(text) - len(text.encode("ascii", "ignore")):
-            text, signs = data.decode("cp1252", "replace"), f"{_DAMAGED}|{_FOREIGN}"
-    text = text.lstrip("\ufeff").rstrip("\x1a\0")
-    found = None if text.isascii() else re.search(signs, text)
-    return Decoded(text, _doubt(text, found.start()) if found else "")
+    """In the encoding that chardet finds. Raises `NotTextError` if it finds none."""
+    with import_lock:
+        import chardet
+
+    data = data.removesuffix(b"\x1a")  # DOS's mark for the end of a file
+    found = chardet.detect(data, max_bytes=len(data) + 1, prefer_superset=True, include_encodings=_ENCODINGS.split())
+    if (encoding := found["encoding"]) is None:
+        raise NotTextError
+    text = data.decode(encoding, "replace").lstrip("\ufeff").rstrip("\0")
+    return Decoded(text, encoding, "" if text.isascii() else _doubt(text, encoding))
 
 
-def _doubt(text: str, place: int) -> str:
+def _doubt(text: str, encoding: str) -> str:
+    is_unicode = encoding.lower().startswith("utf")
+    if not (found := re.search("\ufffd" if is_unicode else r"[^\0-\x7f]", text)):
+        return ""
+    place = found.start()
     before, after = (_WORD_PART.findall(part[:20])[0] for part in (text[:place][::-1], text[place:]))
+    word = printable(before[::-1] + after)
     line = 1 + (text.count("\n", 0, place) or text.count("\r", 0, place))
-    return (
-        f"line {line} was read as '{printable(before[::-1] + after)}', but its letters may be in another code page "
-        "than Windows-1252; if so, save it as UTF-8"
-    )
+    if is_unicode:
+        return f"'{word}' in line {line} has a damaged letter"
+    return f"it was read as {encoding}, which gives '{word}' in line {line}; if that is wrong, save it as UTF-8"

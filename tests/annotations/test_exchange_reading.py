@@ -121,12 +121,13 @@ def test_an_offset(read):
     assert read("a.txt", "-2\t-1\tA\n", offset=3)[0].items == (Item(1, 2, "A"),)
 
 
-def test_another_code_page_is_pointed_out(read):
+def test_a_code_page_is_named(read):
     heard = []
-    read("a.txt", "1\t2\tgrößer, déjà\n".encode("cp1252"), notify=heard.append)
+    read("a.txt", "1\t2\tВступление\n".encode("utf-16"), notify=heard.append)
     assert not heard
-    read("a.txt", "1\t2\tВступление\n".encode("cp1251"), notify=heard.append)
-    assert "save it as UTF-8" in heard[0]
+    [layer] = read("a.txt", "1\t2\tВступление\n".encode("cp1251"), notify=heard.append)
+    assert layer.items[0].label == "Вступление"
+    assert "it was read as Windows-1251" in heard[0]
 
 
 @pytest.mark.parametrize(

@@ -26,7 +26,8 @@ def test_a_hit_in_a_cd_image_names_its_track(run, folder, tmp_path):
 def test_a_list_of_queries_in_another_code_page_is_pointed_out(run, folder, tmp_path):
     recording = folder / "d-other.wav"
     near = os.path.relpath(recording, tmp_path)  # the user's name may have letters that the code page lacks
-    (tmp_path / "list.csv").write_bytes(f"id,file,start,end\nТема,{near},1,9\n".encode("cp1251"))
+    table = f"id,file,start,end\nГлавная тема и побочная партия,{near},1,9\n"
+    (tmp_path / "list.csv").write_bytes(table.encode("cp1251"))
     status, _, errors = run("match", "--queries", tmp_path / "list.csv", "--in", recording)
     assert status == 0
-    assert "list.csv: line 2 was read as 'Òåìà', but its letters may be in another code page" in errors
+    assert "list.csv: it was read as Windows-1251, which gives 'Главная' in line 2" in errors

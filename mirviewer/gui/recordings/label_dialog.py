@@ -3,19 +3,22 @@
 from collections.abc import Sequence
 
 from PySide6.QtCore import QEvent, Qt
-from PySide6.QtGui import QKeyEvent
+from PySide6.QtGui import QKeyEvent, QPalette
 from PySide6.QtWidgets import QComboBox, QDialog, QDialogButtonBox, QFormLayout, QGridLayout, QLineEdit, QWidget
 
-from mirviewer.common.errors import printable
+from mirviewer.common.errors import MirviewerError, printable
 from mirviewer.common.words import counted
+from mirviewer.gui.base.tasks import Tasks
 from mirviewer.gui.context import AppContext
 from mirviewer.gui.recordings.labelling import Labelling
 from mirviewer.gui.recordings.name_fields import VARIOUS, NameFields
 from mirviewer.gui.widgets.labels import plain_label
 from mirviewer.library.recording import Recording
 from mirviewer.project.labels import Label
+from mirviewer.project.retagging import names_of_all
 from mirviewer.similar.labels import KINDS, SPEEDS, label_order, parse_label
 
+_ADVICE = "Kept in the library; the files are not changed. Empty a field to clear it."
 _USUAL = {"meter": ("2/4", "3/4", "4/4", "6/8"), "speed": SPEEDS}
 _HINTS = {"dance": "dance or style", "meter": "3/4, 6/8…", "speed": "slow, moderate, fast", "tempo": "BPM"}
 
@@ -73,11 +76,12 @@ class LabelDialog(QDialog):
         self._labelling, self._naming, self._recordings = app.details.labelling, app.naming, recordings
         self.names = NameFields(app.state.names, recordings)
         self.fields = {each: LabelField() for each in KINDS}
-        self.advice = plain_label(
-            "Kept in the library; the files are not changed. Empty a field to clear it.", dim=True
-        )
+        self.advice = plain_label(_ADVICE, dim=True)
+        self._tasks = Tasks(app.jobs, lambda: None, self._fail)
+        self._reread: dict[str, dict[str, str]] = {}
         subject = counted(len(recordings), "recording") if len(recordings) > 1 else printable(recordings[0].path.name)
         buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Ok | QDialogButtonBox.StandardButton.Cancel)
+        self._ok = buttons.button(QDialogButtonBox.StandardButton.Ok)
         self.restore = buttons.addButton("&Back to the Tags", QDialogButtonBox.ButtonRole.ResetRole)
         self.restore.setToolTip("Drop the names that you gave, for those in the files")
         self.restore.setAutoDefault(False)
@@ -98,6 +102,7 @@ class LabelDialog(QDialog):
         buttons.accepted.connect(self.accept)
         buttons.rejected.connect(self.reject)
         self.restore.clicked.connect(self._restore)
+        self.names.code_page.currentIndexChanged.connect(self._read_again)
 
     def accept(self) -> None:
         labels = []
@@ -105,15 +110,45 @@ class LabelDialog(QDialog):
             try:
                 labels += field.labels_for(self._recordings)
             except ValueError as error:
-                self.advice.setText(f"{error}.")
-                self.advice.setForegroundRole(self.foregroundRole())
-                self.adjustSize()
+                self._advise(f"{error}.")
                 field.setFocus()
                 return
-        if edited := self.names.edited:
-            self._naming.rename(self._recordings, edited)
+        if (edited := self.names.edited) or any(self._reread.values()):
+            self._naming.rename(self._recordings, edited, own=self._reread)
         self._labelling.give(labels)
         super().accept()
+
+    def done(self, result: int) -> None:
+        self._tasks.cancel_all()
+        super().done(result)
+
+    def _read_again(self) -> None:
+        recordings, code_page = self._recordings, self.names.code_page.currentData()
+        self._tasks.cancel_all()
+        if code_page:
+            self._ok.setEnabled(False)
+            self._tasks.start("tags", lambda job: names_of_all(recordings, code_page, job.progress), self._take)
+        else:
+            self._take({})
+
+    def _take(self, reread: dict[str, dict[str, str]]) -> None:
+        self._reread = reread
+        self.names.show_names(reread)
+        self._ok.setEnabled(True)
+        changed = [text for names in reread.values() for text in names.values()]
+        if changed:  # a field that says "various" shows none of them
+            self._advise(f"{counted(len(changed), 'name')} read again, such as “{printable(changed[0][:40])}”.")
+        else:
+            self._advise("These tags do not depend on a code page." if reread else _ADVICE)
+
+    def _fail(self, error: MirviewerError) -> None:
+        self.names.code_page.setCurrentIndex(0)
+        self._advise(f"{error}.")
+
+    def _advise(self, text: str) -> None:
+        self.advice.setText(text)
+        self.advice.setForegroundRole(QPalette.ColorRole.PlaceholderText if text == _ADVICE else self.foregroundRole())
+        self.resize(self.size().expandedTo(self.sizeHint()))
 
     def _show_labels(self) -> None:
         for kind, field in self.fields.items():

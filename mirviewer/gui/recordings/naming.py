@@ -40,11 +40,19 @@ class Naming(BackgroundWork):
         """Those selected in the list or the table, or else the shown recording."""
         return self.selected() or ([self._state.recording] if self._state.recording else [])
 
-    def rename(self, recordings: Sequence[Recording], names: Mapping[str, str], *, replaces_all: bool = False) -> None:
+    def rename(
+        self,
+        recordings: Sequence[Recording],
+        names: Mapping[str, str],
+        *,
+        replaces_all: bool = False,
+        own: Mapping[str, Mapping[str, str]] | None = None,
+    ) -> None:
+        """`own` has further names for single recordings, by id."""
         project, changes = self._project, list[Change]()
         for each in {each.id: each for each in recordings}.values():
             kept = {} if replaces_all else project.group(NAME, each)
-            changes += project.replacing(NAME, {**kept, **names}, each)
+            changes += project.replacing(NAME, {**kept, **(own or {}).get(each.id, {}), **names}, each)
         self._editor.do("Naming", changes)
 
     def stop(self) -> None:

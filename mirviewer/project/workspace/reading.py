@@ -40,14 +40,15 @@ def read_content(path: Path) -> bytes:
 
 def parse_workspace(data: bytes, path: Path, base: Path | None = None) -> Workspace:
     try:
-        content = json.loads(decode(data).text)  # an editor may have saved it in another encoding
+        decoded = decode(data)  # an editor may have saved it in another encoding
+        content = json.loads(decoded.text)
     except json.JSONDecodeError as error:
         raise FileError(path, f"it is damaged or not a workspace (line {error.lineno}: {error.msg.lower()})") from error
     except (ValueError, RecursionError) as error:
         raise FileError(path, "it is not a workspace") from error
     if not isinstance(content, dict) or content.get("format") != FORMAT_NAME:
         raise FileError(path, "it is not a workspace")
-    root = Field(content, "", base or Path(os.path.realpath(path)).parent, [])
+    root = Field(content, "", base or Path(os.path.realpath(path)).parent, [decoded.doubt] if decoded.doubt else [])
     try:
         version = root["version"].number(1)
     except WrongField as error:

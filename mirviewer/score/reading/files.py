@@ -91,5 +91,5 @@ def _holds_score(path: Path) -> bool:
             return True
         with path.open("rb") as file:
             return notation_of(text_of(file.read(_SNIFFED_BYTES)).text) in ("musicxml", "mei")
-    except OSError:
+    except (OSError, EngraverError):
         return False

@@ -1,18 +1,16 @@
 """From a file's bytes to its text, and the notation that the text is in."""
 
-import codecs
 import io
 import re
 import zipfile
 import zlib
-from contextlib import suppress
 from html.entities import name2codepoint
 from typing import Literal, TypeAlias
 from urllib.parse import unquote
 from xml.etree import ElementTree
 from xml.etree.ElementTree import Element
 
-from mirviewer.common.text import Decoded, decode
+from mirviewer.common.text import Decoded, NotTextError, decode
 from mirviewer.score.process import EngraverError
 from mirviewer.score.reading.limits import check_size
 
@@ -50,17 +48,10 @@ def _member(archive: zipfile.ZipFile, name: str) -> bytes:
 
 
 def text_of(data: bytes) -> Decoded:
-    """A declared code page counts unless the bytes are UTF-8, as they are after many an editor has saved them."""
-    declared = re.match(rb"""\s*<\?xml[^>]*encoding=["']([-\w]+)|%abc.*\s+(?:%%|I:)abc-charset +([-\w]+)""", data[:200])
-    if declared:
-        try:
-            data.decode()
-        except UnicodeDecodeError:
-            with suppress(LookupError, UnicodeError):
-                name = codecs.lookup((declared[1] or declared[2]).decode()).name
-                if not name.startswith("utf"):
-                    return Decoded(data.decode("cp1252" if name == "iso8859-1" else name))
-    return decode(data)
+    try:
+        return decode(data)
+    except NotTextError:
+        raise EngraverError("it is not MusicXML, MEI, Humdrum, ABC or MIDI") from None
 
 
 def notation_of(text: str) -> Notation | None:

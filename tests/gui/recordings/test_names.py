@@ -16,8 +16,8 @@ from mirviewer.gui.recordings.label_dialog import LabelDialog
 from mirviewer.gui.search.comparison import HitComparison
 from mirviewer.gui.search.curve_names import CurveNames
 from mirviewer.publishing.excerpts import write_excerpts
-from tests.support.music import music
-from tests.support.tags import tagged
+from tests.support.music import RATE, encode, music
+from tests.support.tags import id3, tagged
 
 CONDUCTORS = ["North", "South", "West"]
 
@@ -147,3 +147,31 @@ def test_a_narrow_figure_names_every_hit_in_full_and_its_texts_can_be_typed_over
     assert under_the_curve(user) == CONDUCTORS
     dialog.texts.reset.click()
     assert "South" in texts()
+
+
+def test_tags_are_read_again_in_a_code_page(start, tmp_path):
+    (folder := tmp_path / "old").mkdir()
+    for seed, title in enumerate(("Ноктюрн", "Вальс")):
+        path = encode(folder / f"{seed}.mp3", music(seed, chords=4), RATE, "libmp3lame", options={"id3v2_version": "0"})
+        tag = id3({"TIT2": b"\0" + title.encode("cp1251"), "TCOM": b"\0" + "Глинка".encode("cp1251")})
+        path.write_bytes(tag + path.read_bytes())
+    user = start()
+    user.open(folder)
+    garbled = listed(user)
+    user.panels["Recordings"].list.selectAll()
+    user.choose("Names and Labels")
+    dialog = user.window.findChild(LabelDialog)
+    user.type(dialog.names.fields["year"], "1946")
+    dialog.names.code_page.setCurrentText("Cyrillic")
+    user.settle()
+    assert [dialog.names.fields[name].text() for name in ("title", "composer")] == ["(various)", "Глинка"]
+    assert listed(user) == garbled
+    dialog.accept()
+    user.settle()
+    names = [user.state.names.tags(entry.recording) for entry in user.app.importer.entries.values()]
+    assert [(each.title, each.composer, each.year) for each in names] == [
+        *(("Ноктюрн", "Глинка", "1946"), ("Вальс", "Глинка", "1946"))
+    ]
+    user.choose("Undo")
+    user.settle()
+    assert listed(user) == garbled

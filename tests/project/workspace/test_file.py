@@ -84,10 +84,11 @@ def test_a_file_saved_by_an_editor(tmp_path, encoding):
     assert read_workspace(path).recordings == (ListedFile(tmp_path / "Träumerei.wav"),)
 
 
-def test_a_stray_byte_garbles_no_other_name(tmp_path):
-    write_workspace(path := tmp_path / "w.mirviewer", Workspace((ListedFile(tmp_path / "Dvořák Träume.wav"),)))
-    path.write_bytes(path.read_bytes().replace(b"{", b'{"note": "\xe9",', 1))
-    assert read_workspace(path).recordings[0].path.name == "Dvořák Träume.wav"
+def test_an_encoding_other_than_unicode_is_named(tmp_path):
+    write_workspace(path := tmp_path / "w.mirviewer", Workspace((ListedFile(tmp_path / "Träumerei.wav"),)))
+    assert not read_workspace(path).losses
+    path.write_bytes(path.read_text("utf-8").encode("cp1252"))
+    assert "it was read as Windows-1252, which gives 'Träumerei.wav'" in read_workspace(path).losses[0]
 
 
 @pytest.mark.parametrize(
