@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import cached_property, partial
 from pathlib import Path
 
 import numpy as np
@@ -29,6 +29,7 @@ from mirviewer.rhythm.metric.vote import tempo_by_vote, vote
 from mirviewer.rhythm.placing import with_placed
 from mirviewer.rhythm.pulse import tracker
 from mirviewer.rhythm.pulse.cues import Cues, cues
+from mirviewer.rhythm.pulse.noise import outside_noise
 from mirviewer.rhythm.pulse.onsets import flux_onsets
 from mirviewer.rhythm.resonance import beats as resonating
 from mirviewer.rhythm.resonance.accents import AccentFeatures, accent_features
@@ -49,10 +50,10 @@ class FirstPass:
     onset_curve: OnsetCurve
     sections: Sections
 
-    @property
+    @cached_property
     def notes(self) -> Doubles:
         """Onsets, faint ones included: where music is going on."""
-        return self.onset_curve.pick(self.onset_curve.threshold / 2)
+        return outside_noise(self.onset_curve.pick(self.onset_curve.threshold / 2), self.cues)
 
 
 class RhythmAnalysis:
