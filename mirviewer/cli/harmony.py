@@ -8,6 +8,7 @@ from mirviewer.cli.output import report
 from mirviewer.common.errors import printable
 from mirviewer.common.progress import Progress
 from mirviewer.common.times import format_time
+from mirviewer.common.words import describe_shift
 from mirviewer.harmony.report import TimedChord, TimedKey, report_of
 from mirviewer.harmony.results import DOUBTFUL_BELOW
 from mirviewer.library.importing.scan import absolute
@@ -17,6 +18,7 @@ from mirviewer.score.model import Score
 
 TOPICS = ("key", "chords")
 _MOST_SHOWN = 8
+_MOST_RETUNED = 2  # semitones; historical pitches lie within them
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -40,6 +42,10 @@ def answer(
     harmony = report_of(study.harmony(recording, score, progress))
     if score and score.path and not harmony.scored:
         report(f"{printable(recording.path)}: it does not play {printable(score.path.name)}, so only its sound is used")
+    elif score and (shift := study.following(score, recording).shift):
+        tuning = recording.tuning_hz * 2 ** (shift / 12)
+        advice = f"; if it is played at A = {tuning:.0f} Hz, give --tuning {tuning:.0f}" * (abs(shift) <= _MOST_RETUNED)
+        report(f"{printable(recording.path)}: it sounds {describe_shift(shift)} from the score{advice}")
     fields: dict[str, Any] = {"scored": harmony.scored} if score or harmony.scored else {}
     if "key" in topics:
         fields |= {name: getattr(harmony, name) for name in ("key", "key_confidence", "key_alternative")}

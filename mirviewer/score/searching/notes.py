@@ -100,7 +100,7 @@ def search_notes(
     standard = Standard.among([each.merit for each in places], len(chords.places))
 
     hits: list[Hit] = []
-    quarters = float(query.written.ends.max() - query.written.starts[0])
+    quarters = query.quarters
     meter = query.score.measures[query.score.measure_at(query.start)].meter
     beat = 1.0 if meter.unit == 4 and not query.score.path else meter.beat  # six quarters of a motif are no 6/4
     for place in places[:top]:

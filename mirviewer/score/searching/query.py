@@ -5,10 +5,12 @@ from functools import cached_property
 from pathlib import Path
 
 import numpy as np
+from numpy.typing import NDArray
 
+from mirviewer.common.arrays import Doubles
 from mirviewer.common.errors import QueryError
-from mirviewer.score.bars import cite_measures, measures_of
-from mirviewer.score.model import Measure, Notes, Score
+from mirviewer.score.bars import cite_measures, jumps, measures_of
+from mirviewer.score.model import SAME_PLACE, Measure, Notes, Score
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,14 +32,38 @@ class NoteQuery:
 
     @cached_property
     def written(self) -> Notes:
+        """Of endings that follow each other only the last, as no one plays them in a row."""
         notes = self.score.notes.within(self.start, self.end)
+        notes = notes[self._is_played[np.searchsorted(self.score.borders, notes.starts + SAME_PLACE) - 1]]
         return notes[np.isin(notes.staves, list(self.staves))] if self.staves else notes
 
     @cached_property
     def notes(self) -> Notes:
         """In seconds from the first, at the marked tempi."""
-        borders, seconds = self.score.borders, self.score.marked_seconds
-        return self.written.timed(borders, seconds - np.interp(self.written.starts[:1].sum(), borders, seconds))
+        return self._measured(self.score.marked_seconds)
+
+    @property
+    def quarters(self) -> float:
+        """From the first note to the end of the last."""
+        return float(self._measured(self.score.borders).ends.max())
+
+    def _measured(self, at_borders: Doubles) -> Notes:
+        borders, elapsed = self.score.borders, np.cumsum([0, *np.diff(at_borders) * self._is_played[:-1]])
+        return self.written.timed(borders, elapsed - np.interp(self.written.starts[:1].sum(), borders, elapsed))
+
+    @cached_property
+    def _is_played(self) -> NDArray[np.bool_]:
+        """For each measure, and for what lies past the last."""
+        measures, last = self.score.measures, self.score.measure_at(self.end - 0.01)
+        is_played = np.ones(len(measures) + 1, bool)
+        for origin, target in jumps(measures):
+            if (
+                origin + 1 < target <= last
+                and measures[origin + 1].endings
+                and "repeat end" in measures[target - 1].signs
+            ):
+                is_played[origin + 1 : target] = False
+        return is_played
 
     @property
     def bars(self) -> str:
