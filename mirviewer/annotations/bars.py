@@ -3,13 +3,14 @@
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from itertools import count, islice, pairwise
+from itertools import count, groupby, islice, pairwise
 from statistics import mode
 
 from mirviewer.annotations.editing import Edit, relabelled
 from mirviewer.annotations.layers import Item, Layer
 
 _POSITION = re.compile(r"(-?\d{1,6})\.(\d{1,2})")
+_BAR = re.compile(r"(\d{1,6})(?:\.0+|[a-z])?", re.ASCII)
 _BEATS_CONSULTED = 32  # on either side, for the meter in force
 
 
@@ -17,6 +18,23 @@ def position_of(label: str) -> tuple[int, int] | None:
     """The bar and the beat."""
     match = _POSITION.fullmatch(label)
     return (int(match[1]), int(match[2])) if match else None
+
+
+def bar_of(label: str) -> int | None:
+    """Of a label in a layer of bars. None for a fraction, which is a place within a bar."""
+    match = _BAR.fullmatch(label)
+    return int(match[1]) if match else None
+
+
+def beats_of_bars(labels: Sequence[str]) -> list[int | None]:
+    """For the labels of a layer of bars, the number in the bar. Marks in a row with one number are that bar's beats."""
+    runs = [(bar_of(label), len(list(run))) for label, run in groupby(labels)]
+    beats: list[int | None] = []
+    for place, (bar, length) in enumerate(runs):
+        missing = max(0, runs[1][1] - length) if place == 0 and len(runs) > 1 else 0  # of an upbeat
+        is_unknown = bar is None or (bar == 0 and length == 1 and not missing)
+        beats += [None] * length if is_unknown else range(1 + missing, 1 + missing + length)
+    return beats
 
 
 def is_downbeat(label: str) -> bool:

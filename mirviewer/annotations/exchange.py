@@ -8,7 +8,7 @@ from itertools import count
 from pathlib import Path
 
 from mirviewer.annotations.formats import FORMATS, Detail, Format
-from mirviewer.annotations.layers import Item, Layer
+from mirviewer.annotations.layers import Item, Layer, Role
 from mirviewer.annotations.opening import read_file
 from mirviewer.annotations.reading import Reading
 from mirviewer.annotations.tables.layers import ColumnChooser
@@ -106,8 +106,10 @@ def write_layers(
                     notify(f"{printable(target)}: it is over {MAX_MEGABYTES} MB, too large to be imported here again")
     except OSError as error:
         raise FileError(target, f"it cannot be written ({cause_of(error)})") from error
-    items = [item for layer in layers for item in layer.items]
-    if lost := [detail for detail in chosen.loses if any(_is_lost(detail, item, chosen) for item in items)]:
+    items = [(item, layer.role) for layer in layers for item in layer.items]
+    for remark in filter(None, map(chosen.remark, layers)):
+        notify(f"{printable(path)}: {remark}")
+    if lost := [detail for detail in chosen.loses if any(_is_lost(detail, *each, chosen) for each in items)]:
         notify(f"{printable(path)}: this format has no place for the {', '.join(lost)}; JAMS keeps everything")
     return paths
 
@@ -125,15 +127,15 @@ def _sibling_paths(path: Path, names: list[str], keep: Sequence[Path]) -> Iterat
                 break
 
 
-def _is_lost(detail: Detail, item: Item, chosen: Format) -> bool:
-    is_kept_as_number = "bar numbers" in chosen.loses and number_in_bar(item.label) is not None
+def _is_lost(detail: Detail, item: Item, role: Role, chosen: Format) -> bool:
+    is_kept_as_number = "bar numbers" in chosen.loses and (role == "bars" or number_in_bar(item.label) is not None)
     match detail:
         case "ends":
             return item.end > item.start
         case "labels":
             return bool(one_line(item.label)) and not is_kept_as_number
         case "bar numbers":
-            return is_kept_as_number and "." in item.label
+            return is_kept_as_number and (role == "bars" or "." in item.label)
         case "values":  # one may stand in for a missing label
             return item.value is not None and (bool(item.label) or "labels" in chosen.loses)
         case "confidences":

@@ -9,7 +9,7 @@ from typing import Literal, TypeAlias
 from mirviewer.annotations import text_writers
 from mirviewer.annotations.cue_sheets import read_cue_sheet
 from mirviewer.annotations.elan import read_elan
-from mirviewer.annotations.jams import jams, read_jams
+from mirviewer.annotations.jams import jams, read_jams, unknown_labels
 from mirviewer.annotations.layers import Layer, Role
 from mirviewer.annotations.reading import Reading
 from mirviewer.annotations.svl import read_svl, svl
@@ -31,6 +31,7 @@ class Format:
     read: Reader
     write: Writer
     loses: tuple[Detail, ...] = ()
+    remark: Callable[[Layer], str] = lambda layer: ""  # on a layer that was written
 
 
 @dataclass(frozen=True)
@@ -64,8 +65,8 @@ _RARE: tuple[Detail, ...] = ("confidences", "frequency ranges")
 FORMATS = {
     each.name: each
     for each in (
-        Format("jams", "JAMS", (".jams",), True, _whole(read_jams), jams),
-        Format("jamz", "JAMS, compressed", (".jamz",), True, _whole(read_jams), _jamz),
+        Format("jams", "JAMS", (".jams",), True, _whole(read_jams), jams, remark=unknown_labels),
+        Format("jamz", "JAMS, compressed", (".jamz",), True, _whole(read_jams), _jamz, remark=unknown_labels),
         Format("svl", "Sonic Visualiser layer", (".svl",), True, _whole(read_svl), svl, _RARE),
         Format(
             "csv",
@@ -111,6 +112,7 @@ FORMATS = {
             _table(role="beats"),
             _single(text_writers.beats),
             ("ends", "labels", "bar numbers", "values", *_RARE),
+            text_writers.unlikely_beats,
         ),
         Format(
             "onsets",

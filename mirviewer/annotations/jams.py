@@ -5,23 +5,28 @@ the annotation's sandbox together with the observation it belongs to, and is ign
 """
 
 import json
+import re
 from collections import defaultdict, deque
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any, get_args
 
 from mirviewer.annotations.layers import Item, Layer, Role, Shape
-from mirviewer.annotations.reading import Reading, as_number
+from mirviewer.annotations.meaning import MOSTLY
+from mirviewer.annotations.reading import Reading, as_number, quoted
 from mirviewer.annotations.writing import Sound, number_in_bar, storable
 from mirviewer.common.errors import FileError
+from mirviewer.common.words import counted
 from mirviewer.harmony.spelling import harte_of, key_mode_of
 
 _VERSION = "0.3.4"
 _OURS = "mirviewer"
 _FIELDS = ("time", "duration", "value", "confidence")
+_MAIN_FIELDS = ("label", "frequency", "chord", "midi_pitch")  # of a value that is an object
 _DETAILS = ("label", "value", "confidence", "frequencies")
 _ROLES: dict[str, Role] = {"beat": "beats", "onset": "onsets", "tempo": "tempo", "segment": "sections"}
 _ROLES |= {"chord": "chords", "key": "keys"}
+_NOTES: dict[str, Role] = {"note_midi": "notes", "note_hz": "notes in Hz"}
 # By role: the namespace, and what turns a label into one of its values, or into None.
 _VOCABULARIES = {"chords": ("chord", harte_of), "keys": ("key_mode", key_mode_of)}
 
@@ -41,7 +46,12 @@ def read_jams(reading: Reading, text: str) -> list[Layer]:
     if not annotations:
         raise FileError(reading.path, "it holds no annotations")
     reading.refuse_many_layers(len(annotations))
-    return [_layer(reading, f"annotation {number}", each) for number, each in enumerate(annotations, 1)]
+    layers = []
+    for number, annotation in enumerate(annotations, 1):
+        layers.append(_layer(reading, f"annotation {number}", annotation))
+        if annotation["namespace"] == "chord_roman":
+            layers[-1:] = _with_tonics(reading, f"annotation {number}", annotation, layers[-1])
+    return layers
 
 
 def jams(layers: Sequence[Layer], sound: Sound) -> bytes:
@@ -53,6 +63,18 @@ def jams(layers: Sequence[Layer], sound: Sound) -> bytes:
     }
     # An observation to a line: readable, and half the size of indented JSON.
     return (json.dumps(document, allow_nan=False).replace('{"time": ', '\n{"time": ') + "\n").encode()
+
+
+def unknown_labels(layer: Layer) -> str:
+    """Empty unless labels of chords or keys have no place in their namespace."""
+    if layer.role not in _VOCABULARIES:
+        return ""
+    namespace, value_of = _VOCABULARIES[layer.role]
+    if not (others := [item.label for item in layer.items if item.label and not value_of(item.label)]):
+        return ""
+    outcome = "X stands for each" if _namespace(layer) == namespace else f"the layer is {_namespace(layer)}"
+    which = f"{counted(len(others), 'label')} such as {quoted(others[0])}"
+    return f"the namespace {namespace} does not allow {which}, so {outcome}"
 
 
 def _within(parent: Any, *keys: str) -> Any:
@@ -84,10 +106,28 @@ def _layer(reading: Reading, place: str, annotation: Any) -> Layer:
     if not isinstance(name, str):
         name = _name(namespace, _within(annotation, "annotation_metadata", "annotator", "name"))
     if role not in get_args(Role):
-        role = _ROLES.get(namespace.removeprefix("multi_").partition("_")[0], "")
+        role = _NOTES.get(namespace) or _ROLES.get(namespace.removeprefix("multi_").partition("_")[0], "")
     if role == "beats" and shape != "regions":  # some collections give each beat the time until the next
         items = [replace(item, end=item.start) for item in items]
     return reading.layer(storable(name), items, shape if shape in get_args(Shape) else None, role)
+
+
+def _with_tonics(reading: Reading, place: str, annotation: Any, numerals: Layer) -> list[Layer]:
+    """One tonic goes into the name of the numerals. Several become keys, whose modes the chord I or i tells."""
+    spans, modes = list[Item](), dict[str, str]()
+    for each in _observations(reading, place, annotation.get("data")):
+        if isinstance(tonic := _within(each, "value", "tonic"), str):
+            start = reading.number(place, each["time"], "time")
+            end = start + (as_number(each.get("duration")) or 0)
+            if spans and spans[-1].label == tonic:
+                start = min(start, spans.pop().start)
+            spans.append(Item(start, end, tonic))
+            if found := re.fullmatch(r"([Ii])(?:6|64)?", str(each["value"].get("chord"))):
+                modes.setdefault(tonic, " major" if found[1] == "I" else " minor")
+    keys = [replace(span, label=storable(span.label) + modes.get(span.label, "")) for span in spans]
+    if len(keys) > 1:
+        return [numerals, reading.layer("Keys", keys, role="keys")]
+    return [replace(numerals, name=f"{numerals.name} in {keys[0].label}") if keys else numerals]
 
 
 def _observations(reading: Reading, place: str, data: Any) -> list[Any]:
@@ -114,7 +154,7 @@ def _item(start: float, end: float, namespace: str, observation: dict[str, Any])
     if isinstance(value, dict):
         bar, beat = as_number(value.get("measure")), as_number(value.get("position"))
         is_beat = bar is not None and beat is not None
-        value = f"{bar:g}.{beat:g}" if is_beat else value.get("label", value.get("frequency", value))
+        value = f"{bar:g}.{beat:g}" if is_beat else next((value[key] for key in _MAIN_FIELDS if key in value), value)
     number = None if isinstance(value, str) else as_number(value)
     if number is not None:
         label, number = (f"{number:g}", None) if namespace == "beat" else ("", number)
@@ -145,7 +185,11 @@ def _namespace(layer: Layer) -> str:
         return "tempo"
     if layer.role in _VOCABULARIES:
         namespace, value_of = _VOCABULARIES[layer.role]
-        if all(value_of(item.label) for item in layer.items):  # one other label would make the whole file invalid
+        known = [bool(value_of(item.label)) for item in layer.items if item.label]
+        if sum(known) >= len(known) * (MOSTLY if namespace == "chord" else 1):  # only chords have a sign for others
+            return namespace
+    for namespace, role in _NOTES.items():
+        if layer.role == role and all((as_number(item.value) or -1) > 0 for item in layer.items):
             return namespace
     if layer.shape == "regions":
         return "segment_open"
@@ -160,7 +204,11 @@ def _observation(item: Item, namespace: str) -> dict[str, Any]:
     elif namespace == "tempo":
         value, confidence = as_number(item.value), 1.0 if confidence is None else min(max(confidence, 0.0), 1.0)
     elif value_of := dict(_VOCABULARIES.values()).get(namespace):
-        value = value_of(item.label)
+        value = value_of(item.label or "N") or "X"
+    elif namespace in _NOTES:
+        value = as_number(item.value)
+    elif namespace == "segment_open" and not value and as_number(item.value) is not None:
+        value = f"{item.value:g}"
     elif namespace == "onset":
         value = value or as_number(item.value)
     return dict(zip(_FIELDS, (item.start, round(item.end - item.start, 9), value, confidence), strict=True))

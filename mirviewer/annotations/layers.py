@@ -4,7 +4,9 @@ from dataclasses import dataclass
 from typing import Literal, TypeAlias
 
 Shape: TypeAlias = Literal["points", "regions"]
-Role: TypeAlias = Literal["", "beats", "onsets", "sections", "hits", "tempo", "chords", "keys"]
+Role: TypeAlias = Literal[
+    "", "beats", "onsets", "sections", "hits", "tempo", "chords", "keys", "bars", "notes", "notes in Hz"
+]
 
 
 @dataclass(frozen=True, slots=True)
@@ -12,7 +14,7 @@ class Item:
     start: float
     end: float  # of a point, the same as `start`
     label: str = ""  # of a beat, bar.beat or the beat's number in its bar
-    value: float | None = None  # of a curve's point or a region; in a tempo layer, BPM
+    value: float | None = None  # of a curve's point or a region; BPM in a tempo layer, a MIDI number in one of notes
     confidence: float | None = None
     frequencies: tuple[float | None, float | None] | None = None  # the low and high edge in Hz
 

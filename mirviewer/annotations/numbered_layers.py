@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from mirviewer.annotations.bars import labels_between, position_of
+from mirviewer.annotations.bars import bar_of, beats_of_bars, labels_between, position_of
 from mirviewer.annotations.layers import Item, Layer
 from mirviewer.score.bar_map import BarMap
 
@@ -21,7 +21,12 @@ def has_only_beat_numbers(layer: Layer) -> bool:
     """Such as 1 2 3 1 2 3, whose bars can only be counted from the start."""
     marks = [(item.start, int(item.label)) for item in layer.items if _is_number(item.label)]
     numbers = [number for _, number in marks]
-    if numbers.count(1) < 2 or not 1 < max(numbers) <= _MOST_BEATS or 2 * len(marks) < len(layer.items):
+    if (
+        layer.role == "bars"
+        or numbers.count(1) < 2
+        or not 1 < max(numbers) <= _MOST_BEATS
+        or 2 * len(marks) < len(layer.items)
+    ):
         return False
     return max(numbers) < 8 or float(np.median(np.diff([time for time, _ in marks]))) < 1  # else eight bars, repeated
 
@@ -29,7 +34,7 @@ def has_only_beat_numbers(layer: Layer) -> bool:
 def bar_map_of(layer: Layer) -> BarMap | None:
     """From labels that are bar.beat, bar numbers, or the beats' numbers in the bar."""
     sample = layer.items[:: 1 + len(layer.items) // _SAMPLED_LABELS] + layer.items[:_SAMPLED_LABELS]
-    if layer.role not in ("", "beats") or not any(item.label[-1:].isdecimal() for item in sample):
+    if layer.role not in ("", "beats", "bars") or not any(item.label[-1:].isdecimal() for item in sample):
         return None
     if len(marks := _numbered(layer)) < 2:
         return None
@@ -72,6 +77,9 @@ def _is_number(label: str) -> bool:
 def _numbered(layer: Layer) -> Sequence[tuple[Item, tuple[int, int]]]:
     """Each with its bar and beat."""
     items, labels = layer.items, [item.label for item in layer.items]
+    if layer.role == "bars":
+        places = zip(items, map(bar_of, labels), beats_of_bars(labels), strict=True)
+        return [(item, (bar, beat)) for item, bar, beat in places if bar is not None and beat]
     if has_only_beat_numbers(layer):
         labels = labels_between([row for row, label in enumerate(labels) if label == "1"], len(labels), 0)
         upbeats = next(row for row, item in enumerate(items) if item.label == "1")

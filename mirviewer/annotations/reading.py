@@ -1,12 +1,12 @@
 """What the readers of all formats share: limits, the offset, and the checks on an item."""
 
 import math
-import re
 from collections.abc import Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from mirviewer.annotations.layers import Item, Layer, Role, Shape
+from mirviewer.annotations.meaning import harmony_role, role_of, with_english_b
 from mirviewer.audio.info import MAX_HOURS
 from mirviewer.common.errors import FileError, printable
 from mirviewer.common.times import format_time
@@ -15,16 +15,12 @@ from mirviewer.common.words import counted
 MAX_ITEMS = 200_000
 MAX_LAYERS = 200
 
-_BAR_AND_BEAT = re.compile(r"\d{1,5}\.[1-9]\d?")
-_ROLE_WORDS: dict[Role, str] = {
-    "tempo": "tempo|bpm",
-    "beats": "beats?",
-    "onsets": "onsets?",
-    "sections": "sections?|segments?",
-}
 # Decoders disagree by some tens of milliseconds, and correcting for that must not cost the first beat.
 _EARLIEST_SECONDS = -0.1
 _END_TOLERANCE_SECONDS = 0.1
+# Where a last region ends with the file, another decoder's length can put that end before its start.
+MOST_REVERSED_SECONDS = 0.25
+_REVERSED = "the region ends just before its start; any such region became a point"
 _QUOTED_CHARACTERS = 40
 
 
@@ -59,6 +55,10 @@ class Reading:
     def checked(self, place: str, item: Item) -> Item:
         self.count += 1
         self.refuse_many_items(self.count)
+        if 0 < item.start - item.end <= MOST_REVERSED_SECONDS:
+            if not any(_REVERSED in each for each in self.remarks):
+                self.remark(f"{place}: {_REVERSED}")
+            item = replace(item, end=item.start)
         if item.end < item.start:
             raise self.error(place, f"the region ends at {item.end:g} s, before its start at {item.start:g} s")
         if max(item.start, item.start + self.offset) < _EARLIEST_SECONDS:
@@ -80,7 +80,13 @@ class Reading:
         kept = tuple(self._moved(item) for item in found if self._stays(item))
         self.left_out += len(found) - len(kept)
         name, shape = " ".join(name.split()) or printable(self.path.stem), shape or "points"
-        return Layer(name, shape, kept, _role(name, shape, found) if role is None else role)
+        if not role:
+            told = role_of(name, shape, found) if role is None else ""
+            role = harmony_role(name, [item.label for item in found]) or told
+        if role in ("chords", "keys") and (english := with_english_b(kept)) is not kept:
+            self.remark("it has the German H, so its B was read as B flat")
+            kept = tuple(english)
+        return Layer(name, shape, kept, role)
 
     def describe_late(self, layers: Iterable[Layer]) -> str:
         """Empty unless items begin after the recording's end."""
@@ -128,14 +134,3 @@ def without_stand_in_values(items: list[Item]) -> list[Item]:
 
 def _no_number(written: object, what: str) -> str:
     return f"the {what} {quoted(written)} is not a number"
-
-
-def _role(name: str, shape: Shape, items: list[Item]) -> Role:
-    has_values = bool(items) and all(item.value is not None and item.value > 0 for item in items)
-    fits = {"tempo": has_values, "beats": shape == "points", "onsets": shape == "points", "sections": shape != "points"}
-    for role, words in _ROLE_WORDS.items():
-        if fits[role] and re.search(rf"(?<![a-z])({words})(?![a-z])", name.lower()):
-            return role
-    labels = [item.label for item in items]
-    is_counted = all(map(_BAR_AND_BEAT.fullmatch, labels)) and any(label.endswith(".1") for label in labels)
-    return "beats" if shape == "points" and is_counted and not has_values else ""

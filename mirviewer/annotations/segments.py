@@ -28,7 +28,7 @@ def segments_between(layer: Layer, duration: float | None) -> Layer:
     ):
         borders.append(Item(duration, duration))
     items = tuple(replace(item, end=following.start) for item, following in pairwise(borders))
-    return Layer(layer.name, "regions", items)
+    return Layer(layer.name, "regions", items, layer.role if layer.role in ("chords", "keys", "bars") else "")
 
 
 def marks_the_end(item: Item) -> bool:

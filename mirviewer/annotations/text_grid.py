@@ -5,6 +5,7 @@ from collections.abc import Iterator
 
 from mirviewer.annotations.layers import Item, Layer
 from mirviewer.annotations.reading import Reading, quoted
+from mirviewer.annotations.trigraphs import without_trigraphs
 from mirviewer.common.errors import FileError
 
 # A text; a number that stands free; or what is passed over as a whole: a comment, an index, a word.
@@ -25,7 +26,7 @@ class _Tokens:
         token = self._next(what)
         if not token.startswith('"'):
             raise self._reading.error(self.place, f"{quoted(token)} stands where the {what} should, in quotes")
-        return token[1:-1].replace('""', '"')
+        return without_trigraphs(token[1:-1].replace('""', '"'))
 
     def number(self, what: str) -> float:
         token = self._next(what)

@@ -4,8 +4,10 @@ import re
 from collections.abc import Iterable
 
 from mirviewer.annotations.layers import Item, Layer
-from mirviewer.annotations.writing import has_values, number_in_bar, one_line
+from mirviewer.annotations.writing import has_values, numbers_in_bar, one_line
 from mirviewer.common.tables import as_text_cell
+
+_MOST_BEATS = 16
 
 
 def audacity_labels(layer: Layer) -> bytes:
@@ -24,8 +26,15 @@ def lab(layer: Layer) -> bytes:
 
 
 def beats(layer: Layer) -> bytes:
-    numbered = ((item.start, number_in_bar(item.label)) for item in layer.items)
+    numbered = zip((item.start for item in layer.items), numbers_in_bar(layer), strict=True)
     return _encoded(f"{time:.6f}" if number is None else f"{time:.6f}\t{number}" for time, number in numbered)
+
+
+def unlikely_beats(layer: Layer) -> str:
+    highest = max(filter(None, numbers_in_bar(layer)), default=0)
+    return f"its numbers in the bar go up to {highest}; if they count bars, read them with the role bar" * (
+        highest > _MOST_BEATS
+    )
 
 
 def onsets(layer: Layer) -> bytes:

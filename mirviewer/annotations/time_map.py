@@ -46,7 +46,7 @@ class TimeMap:
 def transferred(layer: Layer, time_map: TimeMap) -> Layer:
     """Items without a counterpart are left out, and regions are cut to the part that has one.
 
-    Chords, keys and frequency ranges follow the change of key, and the values of a tempo layer the change of tempo.
+    Chords, keys, notes and frequency ranges follow the change of key, and tempi the change of tempo.
     """
     items = []
     for item in layer.items:
@@ -55,6 +55,10 @@ def transferred(layer: Layer, time_map: TimeMap) -> Layer:
             value = item.value
             if layer.role == "tempo" and value is not None:
                 value *= _tempo_ratio(item, shared[0])
+            elif layer.role == "notes" and value is not None:
+                value += shared[0].shift
+            elif layer.role == "notes in Hz" and value is not None:
+                value *= 2 ** (shared[0].shift / 12)
             start, end, frequencies = shared[0](item.start), shared[-1](item.end), _transposed(item, shared[0].shift)
             label = transposed_label(item.label, shared[0].shift) if layer.role in ("chords", "keys") else item.label
             items.append(Item(start, end, label, value, item.confidence, frequencies))

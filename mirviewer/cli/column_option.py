@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import TypeAlias
 
 from mirviewer.annotations.reading import quoted
-from mirviewer.annotations.tables.columns import ROLES, SKIP, UNITS, Column, conflict_in, parse_column
+from mirviewer.annotations.tables.columns import HARMONY_ROLES, ROLES, SKIP, UNITS, Column, conflict_in, parse_column
 from mirviewer.annotations.tables.guess import ColumnGuess
 from mirviewer.annotations.tables.rows import Table
 from mirviewer.cli.arguments import wrong_call
@@ -31,11 +31,12 @@ def column_option(text: str) -> Wishes:
 
 
 def wished_columns(path: Path, wishes: Wishes, table: Table, guess: ColumnGuess) -> Sequence[Column]:
-    """A column that is not named keeps its role, unless another was given that."""
+    """A column that is not named keeps its role, unless another was given that. Chords and keys are labels."""
     given = [column for _, column in wishes]
     if wishes[0][0]:
         named = {_place(path, table, name): column for name, column in wishes}
         roles = {column.role for column in given}
+        roles |= {*HARMONY_ROLES, "label"} if roles & {*HARMONY_ROLES, "label"} else set()
         columns = [named.get(at, SKIP if each.role in roles else each) for at, each in enumerate(guess.columns)]
     elif len(given) > table.width:
         raise wrong_call(f"{printable(path)}: --columns lists {len(given)} columns, but it has {table.width}")

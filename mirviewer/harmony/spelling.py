@@ -5,7 +5,9 @@ A note is a place on the line of fifths, where C is 0, G is 1 and F is −1, so 
 
 import re
 
+from mirviewer.harmony.chord_symbols import read_chord
 from mirviewer.harmony.chords import QUALITIES, Chord, Key
+from mirviewer.harmony.key_names import read_key
 from mirviewer.score.pitches import FIFTHS, STEPS
 
 NO_CHORD_SYMBOL = "N.C."
@@ -85,18 +87,16 @@ def numeral(chord: Chord | None, key: Key | None, following: Chord | None = None
 
 
 def harte_of(text: str) -> str | None:
-    """Of a label that a user has typed in Harte's syntax or as one of our symbols; None for any other."""
-    text = text.strip().translate(_ASCII)
-    if text in ("N", "X") or _HARTE.fullmatch(text):
-        return text
-    if text == NO_CHORD_SYMBOL:
-        return "N"
-    found = re.fullmatch(r"([A-G](?:#+|b+)?)([^/]*)(?:/([A-G](?:#+|b+)?))?", text)
-    if not found or found[2] not in _BY_SUFFIX:
-        return None
-    root, quality, bass = found[1], _BY_SUFFIX[found[2]], found[3] or found[1]
-    degree = _BASS_DEGREES[(_pitch_class(bass) - _pitch_class(root)) % 12]
-    return f"{root}:{quality}" + (f"/{degree}" if degree != "1" else "")
+    """Of a chord in any usual spelling, with its quality written out; None for any other label."""
+    if (text := text.strip()) == "X" or _NO_CHORD.fullmatch(text):
+        return "X" if text == "X" else "N"
+    if chord := read_chord(text):
+        bass = chord.bass
+        if bass[:1].isupper():
+            bass = _BASS_DEGREES[(_pitch_class(bass) - _pitch_class(chord.root)) % 12]
+        return f"{chord.root}:{chord.quality}" + (f"/{bass}" if bass not in ("", "1") else "")
+    key = read_key(text)  # a triad is also named like its key
+    return f"{key.tonic}:{key.mode[:3]}" if key and key.is_in_words and key.mode in ("major", "minor") else None
 
 
 def chord_of(text: str) -> Chord | None:
@@ -119,19 +119,14 @@ def key_of(text: str) -> Key | None:
 
 
 def key_mode_of(text: str) -> str | None:
-    """JAMS's name for a key such as "F♯ minor"; None for any other label."""
-    found = re.fullmatch(rf"N|([A-G][#b]?)(?:[ :]({_MODES}))?", text.strip().translate(_ASCII))
-    return found[0].replace(" ", ":") if found else None
+    """JAMS's name for a key such as "F♯ minor", "f#" or "fis-Moll"; None for any other label."""
+    if key := read_key(text):
+        return key.tonic + (f":{key.mode}" if key.mode else "")
+    return "N" if _NO_CHORD.fullmatch(text.strip()) else None
 
 
-_NOTE = r"(?<![^/])[A-G](?:#+|b+)?"  # the root, or the bass after a slash
-_MODES = "major|minor|ionian|dorian|phrygian|lydian|mixolydian|aeolian|locrian"
-_DEGREE = r"(?:b*|#*)(?:1[0-3]|[1-9])"
-_SHORTHANDS = "|".join([*QUALITIES, "1", "5", "sus2", "maj6", "min6", "minmaj7", "(?:maj|min)?(?:9|11|13)"])
-_ADDED = rf"\(\*?{_DEGREE}(?:,\*?{_DEGREE})*\)"
-_HARTE = re.compile(rf"[A-G](?:b*|#*)(?::(?:(?:{_SHORTHANDS})(?:{_ADDED})?|{_ADDED}))?(?:/{_DEGREE})?")
-_BY_SUFFIX = {each.suffix: name for name, each in QUALITIES.items()} | {name: name for name in QUALITIES}
-_BY_SUFFIX |= {"m7b5": "hdim7", "6": "maj6", "m6": "min6", "9": "9", "m9": "min9", "sus2": "sus2"}
+_NO_CHORD = re.compile(r"N|(?i:N\.? ?C\.?|no chord|silence)")
+_MINOR_MODES = ("minor", "aeolian", "dorian", "phrygian", "locrian")
 _BASS_DEGREES = ("1", "b2", "2", "b3", "3", "4", "b5", "5", "b6", "6", "b7", "7")
 
 
@@ -185,14 +180,28 @@ def _accidentals(count: int) -> str:
 
 
 def transposed_label(text: str, semitones: int) -> str:
-    """Of a chord or a key. Whatever names no note stays as it is."""
-    if semitones % 12 == 0 or not (harte_of(text) or key_mode_of(text)):
+    """Of a chord or a key, in its own manner of writing but with English notes. Any other label stays as it is."""
+    if semitones % 12 == 0:
         return text
-    notes = re.findall(_NOTE, text.translate(_ASCII))
-    if not notes:
-        return text
-    fifths = [FIFTHS.index(each[0]) - 1 + 7 * (each.count("#") - each.count("b")) for each in notes]
-    is_minor = bool(re.match(rf"{_NOTE}[ :]?(min|m(?!aj)|dim|hdim|°|ø)", text.translate(_ASCII)))
-    move = _nearest((_pitch_class(notes[0]) + semitones) % 12, 2.5 if is_minor else 0.5) - fifths[0]
-    names = (_name(each + move).translate(_ASCII) for each in fifths)
-    return re.sub(_NOTE, lambda _: next(names), text.translate(_ASCII))
+    if chord := read_chord(text):
+        move = _move(chord.root, semitones, 2.5 if re.match("min|h?dim", chord.quality) else 0.5)
+        bass = _moved(chord.bass, move) if chord.bass[:1].isupper() else chord.bass
+        root, kind = _moved(chord.root, move), chord.kind
+        return root + (f"({kind})" if kind.startswith(("b", "#")) else kind) + (f"/{bass}" if bass else "")
+    if key := read_key(text):
+        tonic = _moved(key.tonic, _move(key.tonic, semitones, 2.5 if key.mode in _MINOR_MODES else 0.5))
+        return f"{tonic} {key.mode or 'major'}"
+    return text
+
+
+def _move(note: str, semitones: int, centre: float) -> int:
+    """In fifths, to the spelling that is nearest to the centre."""
+    return _nearest((_pitch_class(note) + semitones) % 12, centre) - _fifths(note)
+
+
+def _fifths(note: str) -> int:
+    return FIFTHS.index(note[0]) - 1 + 7 * (note.count("#") - note.count("b"))
+
+
+def _moved(note: str, fifths: int) -> str:
+    return _name(_fifths(note) + fifths).translate(_ASCII)

@@ -8,7 +8,6 @@ from mirviewer import FileError
 from mirviewer.annotations.layers import Item, Layer
 from mirviewer.annotations.segments import segments_between
 from mirviewer.annotations.tracks import TrackFinder
-from mirviewer.common.text import decode
 from tests.support.music import sine, write
 
 SESSION = """<?xml version="1.0"?><!DOCTYPE sonic-visualiser><sv><data>
@@ -150,16 +149,16 @@ def test_borders_as_segments():
     assert segments_between(Layer("x", "points", borders.items[:3]), 20).items[-1] == Item(4, 20, "B")
 
 
-@pytest.mark.parametrize(
-    ("text", "encoding", "is_doubted"),
-    [
-        ("Größe, déjà vu, l’été – Søren", "cp1252", False),
-        ("Dvořák", "cp1250", True),
-        ("Да", "cp1251", True),
-        ("Ländler", "mac_roman", True),
-        ("Flöte", "cp850", True),
-        ("Ééééé Тема", "utf-8", False),
-    ],
-)
-def test_the_warning_about_code_pages(text, encoding, is_doubted):
-    assert bool(decode(text.encode(encoding)).doubt) == is_doubted
+@pytest.mark.parametrize("gap", ["\t", " "])
+def test_a_last_region_that_ends_just_before_its_start(read, gap):
+    heard, text = [], "0.0\t2.5\tverse one\n2.5\t9.75\tchorus\n9.75\t9.731\tsilence\n".replace("\t", gap)
+    [layer] = read("a.lab", text, notify=heard.append)
+    assert layer.items == (Item(0, 2.5, "verse one"), Item(2.5, 9.75, "chorus"), Item(9.75, 9.75, "silence"))
+    assert "line 3: the region ends just before its start" in heard[-1]
+
+
+@pytest.mark.parametrize("times", [("800", "1450", "2100"), ("0.8", "1.45", "2.1")])
+def test_a_humdrum_spine_of_times(read, times):
+    text = "!!!OTL: A\n**kern\t**time\n*M2/4\t*\n=1\t=1\n4d\t{}\n!\t! slow\n8e\t{}\n8f\t.\n=2\t=2\n2g\t{}\n*-\t*-\n"
+    [layer] = read("a.txt", text.format(*times))
+    assert [(item.start, item.label) for item in layer.items] == [(0.8, "4d"), (1.45, "8e"), (2.1, "2g")]

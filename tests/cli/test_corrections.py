@@ -79,7 +79,7 @@ def test_chords_keys_and_layers_from_a_script(music, caplog):
         mirviewer.set_layer(recording, mine := Layer("Mine", "points", (Item(1, 1, label),)))
     assert mirviewer.get_layers(recording)[2:] == [mine]
     for wrong in (
-        lambda: mirviewer.set_chord(recording, 1, 2, "Hm"),
+        lambda: mirviewer.set_chord(recording, 1, 2, "Coda"),
         lambda: mirviewer.set_key(recording, 2, 1, "C major"),
         lambda: mirviewer.set_bar_line(score, recording, 5, times[6]),
         lambda: mirviewer.set_layer(recording, Layer("Mine", "points", (Item(float("nan"), 1),))),

@@ -2,7 +2,7 @@
 
 import re
 
-from mirviewer.annotations.reading import as_number
+from mirviewer.annotations.reading import MOST_REVERSED_SECONDS, as_number
 from mirviewer.annotations.tables.columns import RATE
 from mirviewer.common.times import parse_time
 
@@ -11,6 +11,8 @@ MISTYPED_TIME = re.compile(r"-?\d+[.,:]\S*\d\S*|inf", re.IGNORECASE)
 NANOSECONDS = re.compile(r"-?\d+\.\d{9}")
 FILE_NAME = re.compile(r".+\.(wav|aiff?|flac|ogg|opus|mp[34]|m4a|wma)", re.IGNORECASE)
 _MISSING = frozenset(("", "nan", "na", "n/a", "#n/a", "<na>", "null", "none", "-", "–", "?", "--undefined--"))
+_YES = frozenset(("1", "1.0", "true", "t", "yes", "y", "x", "wahr", "ja", "vrai", "vero", "verdadero"))
+_NO = frozenset(("0", "0.0", "false", "f", "no", "n", "falsch", "nein", "faux", "falso"))
 _THOUSANDS = re.compile(r"(\d\d?)(?:[,'’ \xa0\u202f](\d{3}\.\d+)|[. \xa0\u202f](\d{3},\d+))")
 _PLAIN = re.compile(r"\d{1,15}(\.\d*)?([eE][+-]?\d\d?)?", re.ASCII)
 _IN_A_SECOND = {"ms": 1000, "cs": 100, "min": 1 / 60}
@@ -18,6 +20,11 @@ _IN_A_SECOND = {"ms": 1000, "cs": 100, "min": 1 / 60}
 
 def is_missing(cell: str) -> bool:
     return cell.lower() in _MISSING
+
+
+def as_flag(cell: str) -> bool | None:
+    """As programs and spreadsheets write yes and no."""
+    return True if cell.lower() in _YES else False if cell.lower() in _NO or is_missing(cell) else None
 
 
 def as_time(cell: str) -> float | None:
@@ -33,6 +40,11 @@ def as_time(cell: str) -> float | None:
             return None
         seconds = parse_time(grouped[1] + (grouped[2] or grouped[3]))
     return -seconds if is_negative else seconds
+
+
+def is_forward(start: float, end: float, label: str) -> bool:
+    """A region with a text may end just before its start."""
+    return start <= end + MOST_REVERSED_SECONDS * label[:1].isalpha()
 
 
 def is_timed(cell: str) -> bool:

@@ -4,6 +4,7 @@ import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from mirviewer.annotations.layers import Role
 from mirviewer.annotations.reading import quoted
 
 ROLES = {
@@ -11,8 +12,11 @@ ROLES = {
     "end": "End",
     "duration": "Duration",
     "label": "Label",
+    "chord": "Chord",
+    "key": "Key",
     "bar": "Bar",
     "beat": "Beat in the bar",
+    "downbeat": "Downbeat mark",
     "value": "Value",
     "confidence": "Confidence",
     "low": "Low frequency",
@@ -20,6 +24,7 @@ ROLES = {
     "layer": "Name of the layer",
     "skip": "Leave out",
 }
+HARMONY_ROLES: dict[str, Role] = {"chord": "chords", "key": "keys"}  # each gives a layer of its own
 TIMED_ROLES = ("time", "end", "duration")
 UNITS = {
     "s": "Seconds",

@@ -4,10 +4,11 @@ import re
 from dataclasses import dataclass
 from itertools import pairwise
 
+from mirviewer.annotations.meaning import doubt_about_harmony, harmony_named, harmony_role
 from mirviewer.annotations.reading import MAX_LAYERS, Reading, quoted
 from mirviewer.annotations.tables.assignment import Assignment
-from mirviewer.annotations.tables.cells import TIME_CODE
-from mirviewer.annotations.tables.columns import RATE, SKIP, TIMED_ROLES, Column
+from mirviewer.annotations.tables.cells import TIME_CODE, as_flag
+from mirviewer.annotations.tables.columns import HARMONY_ROLES, RATE, SKIP, TIMED_ROLES, Column
 from mirviewer.annotations.tables.evidence import (
     Cells,
     are_bar_and_beat,
@@ -17,13 +18,15 @@ from mirviewer.annotations.tables.evidence import (
     is_end,
     paired,
 )
+from mirviewer.annotations.tables.humdrum import is_spine
 from mirviewer.annotations.tables.label_tracks import is_label_track
 from mirviewer.annotations.tables.names import counts_in_the_score, meaning_of, plain, unit_named
 from mirviewer.annotations.tables.orders import follow_order
 from mirviewer.annotations.tables.rows import Table
+from mirviewer.annotations.tables.score_time import NOTE_VALUES, leave_out_score_offset, question_score_time
 
 _MOST_LIKELY_SECONDS = 1000  # of whole numbers, where the recording's length is unknown
-_NOTE_VALUES = 48  # parts of a beat, down to triplets of short notes
+_PLACES = ("bar", "beat", "downbeat")
 _TECHNICAL = ("view", "channel", "time format", "color")  # of Raven, Audition and Reaper: never a label
 _ROW_NUMBERS = re.compile(r"|x|1|id|index|line|row|unnamed 0|selection")
 
@@ -37,11 +40,11 @@ class ColumnGuess:
 
 
 def guess_columns(reading: Reading, table: Table) -> ColumnGuess:
-    return _Guesser(table).guess(reading.duration)
+    return _Guesser(table).guess(reading.duration, reading.path.stem)
 
 
 class _Guesser(Assignment):
-    def guess(self, duration: float | None) -> ColumnGuess:
+    def guess(self, duration: float | None, file_name: str) -> ColumnGuess:
         self._follow_names()
         if not self.having("time"):
             self._find_times()
@@ -53,6 +56,8 @@ class _Guesser(Assignment):
             self._follow_label_track()
         if times := self.having("time"):
             self._check_units(times[0], duration)
+            question_score_time(self, times[0])
+            self._find_harmony(times[0], file_name)
         elif self.table.rows:
             self.refusal = "no column is named as times or rises like them"
         loses_data = any(not each.is_constant and not self._numbers_rows(each) for each in self.free)
@@ -88,7 +93,8 @@ class _Guesser(Assignment):
             if not self.having(column.role) and self._fits(column.role, each, has_time):
                 self.given[each] = column
         if any(each.filled for each in self.having("label")):
-            self.given = {each: column for each, column in self.given.items() if column.role not in ("bar", "beat")}
+            self.given = {each: column for each, column in self.given.items() if column.role not in _PLACES}
+        leave_out_score_offset(self)
         unit = next((self.given[each].unit for each in self.having("time")), "") or self._audition_unit() or "s"
         for each in self.having(*TIMED_ROLES):
             self.given[each] = Column(self.given[each].role, self.given[each].unit or unit)
@@ -97,16 +103,18 @@ class _Guesser(Assignment):
         name = plain(column.name)
         if role == "layer" and name not in ("layer", "tier"):
             return 1 < len(set(column.filled)) <= min(MAX_LAYERS, self.row_count - 1)
+        if role == "downbeat":
+            return bool(column.filled) and all(as_flag(cell) is not None for cell in column.cells)
         if role == "value" and name != "value" and column.is_text:  # a pitch of C4, a tempo of Allegro
             return False
         if name in ("position", "t", "from", "von") and column.is_text:
             return False
         may_be_score = name in ("position", "from", "von") or (name in ("onset", "start") and self._is_about_a_score)
-        if may_be_score and column.is_numeric and column.is_on_a_grid(_NOTE_VALUES):
+        if may_be_score and column.is_numeric and column.is_on_a_grid(NOTE_VALUES):
             self.doubt = f"{quoted(column.name)} may count bars or beats rather than seconds"
         if role == "time" and (column.counts_positions and self.row_count > 4 and column.positions[0][1] == 1):
             self.note(f"{quoted(column.name)} may hold bar.beat rather than seconds")
-        is_performed = column.is_measured and column.rises and not column.is_on_a_grid(_NOTE_VALUES, 10)
+        is_performed = column.is_measured and column.rises and not column.is_on_a_grid(NOTE_VALUES, 10)
         return has_time or not is_performed or role not in ("bar", "beat", "label")  # the times of the beats
 
     def _audition_unit(self) -> str:
@@ -138,8 +146,8 @@ class _Guesser(Assignment):
 
     def _counts_notes(self, column: Cells) -> bool:
         if counts_in_the_score(column.name):
-            return column.is_on_a_grid(_NOTE_VALUES, 10)
-        return self._is_about_a_score and not unit_named(column.name) and column.is_on_a_grid(_NOTE_VALUES)
+            return column.is_on_a_grid(NOTE_VALUES, 10)
+        return self._is_about_a_score and not unit_named(column.name) and column.is_on_a_grid(NOTE_VALUES)
 
     def _take_unnamed_times(self, rising: list[Cells]) -> None:
         if len(rising) > 1 and not self.having("end", "duration"):
@@ -179,7 +187,7 @@ class _Guesser(Assignment):
             self.give("time", first, doubt=f"{first.title} may hold bar.beat rather than seconds" * is_position)
 
     def _place_the_rest(self, start: Cells) -> None:
-        has_label = any(each.filled for each in self.having("label", "bar", "beat"))
+        has_label = any(each.filled for each in self.having("label", *_PLACES))
         if not has_label:
             has_label = self.take_bar_and_beat(self.free)
         free = [each for each in self.free if not self._numbers_rows(each) and plain(each.name) not in _TECHNICAL]
@@ -200,6 +208,17 @@ class _Guesser(Assignment):
             elif each.is_measured and not self.having("value") and len(self.having("time")) == 1:
                 self.give("value", each, doubt=f"{each.title} may hold times or values" * each.rises)
 
+    def _find_harmony(self, start: Cells, file_name: str) -> None:
+        """A column that is named and spelt as chords or keys has that role."""
+        for role, layer_role in HARMONY_ROLES.items():
+            for each in (*self.having("label"), *self.free):
+                if harmony_named(name := plain(each.name)) == layer_role == harmony_role(name, each.cells):
+                    self.give(role, each)
+                    break
+        if len(labels := self.having("label")) == 1:
+            starts = start.by_row if self.given[start].unit == "s" else []
+            self.note(doubt_about_harmony(file_name, labels[0].cells, starts))
+
     def _check_units(self, start: Cells, duration: float | None) -> None:
         unit = self.given[start].unit
         if unit == "s" and start.filled and TIME_CODE.fullmatch(start.filled[0]) and not start.is_numeric:
@@ -213,6 +232,10 @@ class _Guesser(Assignment):
         are_whole = all(
             each.is_whole and each.filled[0].isdigit() for each in self.having("time", "end") if each.filled
         )
+        if is_spine(start.name) and are_whole and max(start.numbers) > _MOST_LIKELY_SECONDS:
+            self.given |= {each: Column(self.given[each].role, "ms") for each in self.having(*TIMED_ROLES)}
+            self.note(f"{start.title} has large whole numbers, which in Humdrum are usually milliseconds")
+            return
         is_label_track = not self.table.is_csv and (self.table.role or any(e.is_text for e in self.having("label")))
         if duration and 2 * sum(number > duration for number in start.numbers) > len(start.numbers):
             self.doubt = "most times lie past the recording's end, so they may not be in seconds"

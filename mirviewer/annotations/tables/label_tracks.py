@@ -3,7 +3,7 @@
 from itertools import pairwise
 
 from mirviewer.annotations.tables.assignment import Assignment
-from mirviewer.annotations.tables.cells import as_time
+from mirviewer.annotations.tables.cells import as_time, is_forward
 from mirviewer.annotations.tables.evidence import paired
 from mirviewer.annotations.tables.rows import SPACES, TableLine
 
@@ -31,4 +31,6 @@ def _is_label(row: TableLine) -> bool:
     start, end = as_time(row.cell(0)), as_time(row.cell(1))
     if start is None:
         return False
-    return not (row.cell(1) and row.cell(2)) if end is None else start <= end  # a point's text may stand for the end
+    if end is None:  # a point's text may stand for the end
+        return not (row.cell(1) and row.cell(2))
+    return is_forward(start, end, row.cell(2))

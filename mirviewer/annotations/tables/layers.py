@@ -7,10 +7,11 @@ from itertools import pairwise, product
 from pathlib import PureWindowsPath
 from typing import TypeAlias
 
+from mirviewer.annotations.bars import bar_of, labels_between
 from mirviewer.annotations.layers import Item, Layer, Role
 from mirviewer.annotations.reading import Reading, as_number, quoted, without_stand_in_values
-from mirviewer.annotations.tables.cells import MISTYPED_TIME, in_seconds, is_missing
-from mirviewer.annotations.tables.columns import ROLES, TIMED_ROLES, Column, conflict_in
+from mirviewer.annotations.tables.cells import MISTYPED_TIME, as_flag, in_seconds, is_missing
+from mirviewer.annotations.tables.columns import HARMONY_ROLES, ROLES, SKIP, TIMED_ROLES, Column, conflict_in
 from mirviewer.annotations.tables.evidence import Cells
 from mirviewer.annotations.tables.guess import ColumnGuess, guess_columns
 from mirviewer.annotations.tables.rows import SPACES, Table, TableLine, split_tables, unquoted
@@ -22,6 +23,7 @@ ColumnChooser: TypeAlias = Callable[[Table, ColumnGuess], Sequence[Column] | Non
 
 _WRITTEN_BY_A_PROGRAM = re.compile(r"-?\d+[.,]\d{6}")
 _MOST_COLUMNS_NAMED = 6
+_LABELLING = ("label", "bar", "beat", "downbeat")
 
 
 class UnclearColumnsError(FileError):
@@ -45,19 +47,41 @@ def read_tables(reading: Reading, text: str, choose: ColumnChooser, *, is_csv: b
 
 
 def layers_of(reading: Reading, parts: Sequence[tuple[Table, Sequence[Column]]]) -> list[Layer]:
-    by_name: dict[str, list[Item]] = {}
+    found: dict[tuple[str, Role | None], list[Item]] = {}
     for table, columns in parts:
         if table.rows and (conflict := conflict_in(columns)):
             raise UnclearColumnsError(reading.path, conflict)
-        for name, item in _ItemReader(reading, table, columns).items() if table.rows else ():
-            by_name.setdefault(name, []).append(item)
-            reading.refuse_many_layers(len(by_name))
-    roles, role = {column.role for _, columns in parts for column in columns}, parts[0][0].role or None
+        for title, role, own in _views(table, columns) if table.rows else ():
+            for name, item in _ItemReader(reading, table, own).items():
+                found.setdefault((f"{name} {title}".strip(), role), []).append(item)
+                reading.refuse_many_layers(len(found))
+    roles = {column.role for _, columns in parts for column in columns}
     if "duration" in roles:
-        by_name = {name: without_stand_in_values(items) for name, items in by_name.items()}
-    if not by_name:
-        return [reading.layer("", [], "regions" if roles & {"end", "duration"} else "points", role)]
-    return [reading.layer(name, items, role=role) for name, items in by_name.items()]
+        found = {key: without_stand_in_values(items) for key, items in found.items()}
+    if not found:
+        return [reading.layer("", [], "regions" if roles & {"end", "duration"} else "points", parts[0][0].role or None)]
+    return [reading.layer(name, items, role=role) for (name, role), items in found.items()]
+
+
+def _views(table: Table, columns: Sequence[Column]) -> Iterator[tuple[str, Role | None, Sequence[Column]]]:
+    """The table as it is read for its labels, its chords and its keys: a title, the layers' role, and the columns."""
+    roles = [column.role for column in columns]
+    harmonies = [role for role in roles if role in HARMONY_ROLES]
+    if has_labels := not harmonies or not set(roles).isdisjoint(_LABELLING):
+        own = [SKIP if column.role in HARMONY_ROLES else column for column in columns]
+        yield "", _role_of_places(table, roles) or table.role or None, own
+    for role in harmonies:
+        others = {*_LABELLING, *HARMONY_ROLES}
+        own = [Column("label") if each.role == role else SKIP if each.role in others else each for each in columns]
+        yield HARMONY_ROLES[role].title() * (has_labels or len(harmonies) > 1), HARMONY_ROLES[role], own
+
+
+def _role_of_places(table: Table, roles: list[str]) -> Role:
+    """Bars, if their numbers are all that the labels hold."""
+    if set(roles).intersection(_LABELLING) != {"bar"}:
+        return ""
+    bars = Cells(0, "", [row.cell(roles.index("bar")) for row in table.rows])
+    return "" if bars.counts_positions or not bars.is_numeric or "value" in roles else "bars"
 
 
 def _name_left_out(reading: Reading, table: Table, columns: Sequence[Column]) -> None:
@@ -75,7 +99,8 @@ class _ItemReader:
         self._all = {role: [at for at, column in enumerate(columns) if column.role == role] for role in ROLES}
         self._one = {role: places[0] for role, places in self._all.items() if places}
         # A label that was typed with the separator in it runs on past the last column.
-        self._runs_on = columns[-1].role == "label" or not (self._all["label"] or self._one.keys() & {"bar", "beat"})
+        self._runs_on = columns[-1].role == "label" or not (self._all["label"] or self._one.keys() & set(_LABELLING))
+        self._counted = self._counted_from_downbeats()
         self._is_label_track = not table.is_csv and not any(table.names)
         self._first_beat = 0 if self._counts_beats_from_zero() else 1
         # How the times are written is judged by all of them, as one may be whole or have six decimals by chance.
@@ -174,6 +199,8 @@ class _ItemReader:
             label = label.partition("#")[0].strip()
         if self._has_decimal_commas and re.fullmatch(r"\d+,\d\d?", label):  # decimal commas reach bar.beat too
             label = label.replace(",", ".")
+        if self._counted:
+            return f"{self._counted[row.line]} {label}".strip()
         return f"{self._position(row)} {label}".strip() if self._one.keys() & {"bar", "beat"} else label
 
     def _position(self, row: TableLine) -> str:
@@ -185,6 +212,22 @@ class _ItemReader:
             elif not is_missing(cell):
                 parts.append(cell if (number := as_number(cell)) is None or not step else f"{number + step:g}")
         return ".".join(parts).replace(",", ".")
+
+    def _counted_from_downbeats(self) -> dict[int, str]:
+        """Bar.beat by line, where a column marks the first beats and none numbers the others."""
+        if "downbeat" not in self._one or "beat" in self._one:
+            return {}
+        rows, firsts = self._table.rows, []
+        for place, row in enumerate(rows):
+            if (flag := as_flag(cell := row.cell(self._one["downbeat"]))) is None:
+                raise self._reading.error(row.place, f"{quoted(cell)} is neither yes nor no; write 1 or 0")
+            firsts += [place] * flag
+        counted = labels_between(firsts, len(rows), firsts[1] - firsts[0] if len(firsts) > 1 else 0)
+        labels = {}
+        for row, label in zip(rows, counted, strict=True):
+            bar = bar_of(row.cell(self._one.get("bar")))
+            labels[row.line] = label if bar is None or not label else f"{bar}.{label.partition('.')[2]}"
+        return labels if firsts else {}
 
     def _counts_beats_from_zero(self) -> bool:
         if not {"bar", "beat"} <= self._one.keys():

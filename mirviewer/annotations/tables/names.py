@@ -18,6 +18,7 @@ _NAMES = {
     "etiquette|description|comment|kommentar|bar beat",
     "bar": "(bar|measure|takt|mesure|battuta|compas|maat|такт)( ?(number|num|no|nr|nummer|zahl))?|mm?|mn",
     "beat": "beat( ?(number|num|no|nr|in bar|in measure|position))?|schlag|zahlzeit",
+    "downbeat": "(is )?(down ?beat|first (beat )?(in|of) (the )?(bar|measure)|first beat|new (bar|measure)|bar ?line)",
     "value": "value|wert|valeur|bpm|tempo|pitch|f0|freq|frequency|loudness",
     "confidence": "confidence",
     "low": "(low|min) ?freq(uency)?",
@@ -32,7 +33,9 @@ _UNITS = {
     "samples": "samples?|frames?",
 }
 _UNIT = re.compile(rf"(?:^| )(?:in )?({'|'.join(_UNITS.values())})$")
-_SCORE_UNIT = re.compile(r"\b(beats?|bars?|measures?|takte?|quarters?|crotchets?|ticks?|tatums?|divs?|percent)\b")
+_SCORE_UNIT = re.compile(
+    r"\b(beats?|bars?|measures?|takte?|quarters?|crotchets?|ticks?|tatums?|divs?|percent|quarterbeats?|qb|ql)\b"
+)
 
 
 def plain(name: str) -> str:

@@ -10,7 +10,8 @@ from typing import NamedTuple
 
 from mirviewer.annotations.layers import Role
 from mirviewer.annotations.reading import MAX_ITEMS, Reading, quoted
-from mirviewer.annotations.tables.cells import FILE_NAME, NANOSECONDS, as_time, is_timed
+from mirviewer.annotations.tables.cells import FILE_NAME, NANOSECONDS, as_time, is_forward, is_timed
+from mirviewer.annotations.tables.humdrum import data_records
 from mirviewer.annotations.tables.names import meaning_of, plain, unit_named
 from mirviewer.common.errors import FileError
 
@@ -63,7 +64,7 @@ class Table:
 
 def split_tables(reading: Reading, text: str, *, is_csv: bool, role: Role = "") -> list[Table]:
     """More than one where files with different headers were joined."""
-    lines = _lines(reading, text)
+    lines = data_records(_lines(reading, text))
     filled = ((number, line) for number, line in enumerate(lines, 1) if line.strip().strip(",;|\t"))
     head = list(islice(filled, _LINES_LOOKED_AT))
     header_line, separator, names = _find_header(head)
@@ -199,10 +200,10 @@ def _starts_with_time(cells: list[str]) -> bool:
 
 
 def _is_interval(line: str) -> bool:
-    first, second, *_ = *line.split(None, 2), "", ""
+    first, second, label, *_ = *line.split(None, 2), "", "", ""
     start, end = as_time(first), as_time(second)
     is_sonic_visualiser = NANOSECONDS.fullmatch(first) and not NANOSECONDS.fullmatch(second)  # a time and a value
-    return start is not None and end is not None and start <= end and not is_sonic_visualiser
+    return start is not None and end is not None and is_forward(start, end, label) and not is_sonic_visualiser
 
 
 def _find_separator(lines: list[str], *, is_csv: bool, is_one_column: bool) -> str:

@@ -76,7 +76,7 @@ def compare(library: Library, plan: ComparisonPlan, progress: Progress) -> tuple
         mark
         for row, member in enumerate(comparison.members)
         for layer in plan.work_layers.get(member.recording.id, ())
-        if layer.role not in ("beats", "onsets", "tempo")
+        if layer.role not in ("beats", "onsets", "tempo", "notes", "notes in Hz")
         for mark in layer_marks(comparison, row, layer)
     ]
     return with_sections(comparison, marks), sorted(marks)
