@@ -7,6 +7,7 @@ from mirviewer.score.engraving import pages as engraving
 from mirviewer.score.engraving.model import Shape, Text
 from mirviewer.score.engraving.outlines import outline_of, symbol
 from mirviewer.score.engraving.roll import roll
+from mirviewer.score.reading.notation import interpret_file
 from tests.support.engraved import two_staves
 
 WIDTH = 16_000
@@ -69,6 +70,24 @@ def test_a_symbol_within_text_has_its_outline(score):
     tempo = next(mark for mark in system.marks if isinstance(mark, Text) and "Largo" in mark.runs[0].text)
     assert tempo.runs[0].is_bold
     assert [run.symbol for run in tempo.runs if run.symbol] == [symbol(METRONOME_QUARTER)[0]]
+
+
+def test_an_orchestra_shows_the_staves_that_play_and_keeps_its_tempo_mark():
+    def measure(number, playing):
+        contents = ('<note dur="1" oct="4" pname="c"/>' if n in playing else "<mRest/>" for n in range(1, 8))
+        staves = "".join(f'<staff n="{n}"><layer>{each}</layer></staff>' for n, each in enumerate(contents, 1))
+        marks = '<tempo tstamp="1" staff="1">Allegro</tempo><fermata tstamp="1" staff="6"/>' * (number == 1)
+        return f'<measure n="{number}">{staves}{marks}</measure>'
+
+    staves = "".join(f'<staffDef n="{n}" lines="5" clef.shape="G" clef.line="2"/>' for n in range(1, 8))
+    mei = (
+        '<mei xmlns="http://www.music-encoding.org/ns/mei" meiversion="5.1"><music><body><mdiv><score>'
+        f'<scoreDef meter.count="4" meter.unit="4"><staffGrp>{staves}</staffGrp></scoreDef>'
+        f"<section>{measure(1, (6, 7))}{measure(2, ())}{measure(3, (1,))}</section></score></mdiv></body></music></mei>"
+    )
+    engraving.load(interpret_file(mei.encode()))
+    (opening,), (rest,) = (engraving.engrave_excerpt(range(index, index + 1), WIDTH) for index in (0, 1))
+    assert (opening.staves.tolist(), "Allegro" in words(opening), len(rest.staves)) == ([5, 6], True, 7)
 
 
 def test_relative_and_smooth_path_data():

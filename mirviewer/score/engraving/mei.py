@@ -1,7 +1,7 @@
 """Some measures of a score as MEI of their own. Verovio needs a quarter of a minute to lay out a whole finale."""
 
 import re
-from collections.abc import Iterator, Set
+from collections.abc import Iterator, Sequence, Set
 from copy import deepcopy
 from dataclasses import dataclass
 from itertools import groupby
@@ -30,6 +30,8 @@ class PrintedBar:
     ending: Element | None
     reach: int = 0  # the last bar that its slurs, hairpins and the like touch
     octave_reach: int = 0
+    sounding: frozenset[str] = frozenset()  # the staves that have notes
+    marked: frozenset[str] = frozenset()  # those that bear marks for all
 
 
 class Excerpts:
@@ -62,8 +64,18 @@ class Excerpts:
         last = max(bars.stop, *(self.bars[each].reach for each in bars))
         return range(max(start, movement.start), min(last + 1, bars.stop + _LONGEST_REACH, movement.stop))
 
-    def mei(self, bars: range, breaks: Set[int]) -> str:
-        """With a new system at each of `breaks`."""
+    def hides_too_much(self, systems: Sequence[range]) -> bool:
+        """Whether leaving out their silent staves would take a tempo mark along, or leave no staff at all."""
+        return self._hides_silent_staves and any(
+            not (shown := self._sounding(bars)) or any(self.bars[each].marked.difference(shown) for each in bars)
+            for bars in systems
+        )
+
+    def mei(self, bars: range, breaks: Set[int], systems: Sequence[range] = ()) -> str:
+        """With a new system at each of `breaks`. If the `systems` are known, marks go to staves that they show."""
+        sounding = [self._sounding(each) for each in systems]
+        shown = {index: staves for each, staves in zip(systems, sounding, strict=True) for index in each}
+        hides = self._hides_silent_staves and all(sounding)
         section, first = Element("section"), self.bars[bars.start]
         for ending, indices in groupby(bars, lambda index: self.bars[index].ending):
             holder = section
@@ -72,27 +84,45 @@ class Excerpts:
                     holder.extend(self.bars[index].changes)
                 if ending is not None and holder is section:
                     holder = SubElement(section, "ending", ending.attrib)
-                holder.append(self._numbered(self.bars[index]))
+                holder.append(self._numbered(self.bars[index], shown.get(index, []) if hides else []))
                 if index + 1 in breaks and index + 1 in bars:
                     SubElement(holder, "sb")
-        music = "".join(tostring(each, "unicode") for each in (self._opening(first), section))
+        music = "".join(tostring(each, "unicode") for each in (self._opening(first, hides), section))
         return (
             '<mei xmlns="http://www.music-encoding.org/ns/mei" meiversion="5.1">'
             f"<music><body><mdiv><score>{music}</score></mdiv></body></music></mei>"
         )
 
-    def _numbered(self, bar: PrintedBar) -> Element:
+    @property
+    def _hides_silent_staves(self) -> bool:
+        return len(self.staves) > _MOST_STAVES_KEPT_WHEN_SILENT
+
+    def _sounding(self, bars: range) -> list[str]:
+        """From the top."""
+        return [staff for staff in self.staves if any(staff in self.bars[each].sounding for each in bars)]
+
+    def _numbered(self, bar: PrintedBar, shown: list[str]) -> Element:
         """As the program cites it. Verovio writes that number at the start of each system."""
         element = fromstring(bar.text)
         element.set("n", self._score.measures[bar.measures.start].bar)
         element[:] = [each for each in element if each.tag != "mNum"]
         for staff in element.iter("staff"):
             staff.attrib.pop("visible", None)  # it was hidden to suit other systems than these
+        for mark in self._marks_for_all(element) if shown else ():
+            if mark.get("staff") not in shown:
+                mark.attrib.pop("startid", None)
+                mark.attrib |= {"staff": shown[0], "place": "above", "tstamp": mark.get("tstamp", "1")}
         return element
 
-    def _opening(self, bar: PrintedBar) -> Element:
+    def _marks_for_all(self, measure: Element) -> list[Element]:
+        """Words over the top staff often are a tempo, without being encoded as one."""
+        top = next(iter(self.staves), "1")
+        return [
+            each for each in measure if each.tag in ("tempo", "reh") or (each.tag, each.get("staff")) == ("dir", top)
+        ]
+
+    def _opening(self, bar: PrintedBar, hides_silent_staves: bool) -> Element:
         head = deepcopy(bar.head)
-        hides_silent_staves = len(self.staves) > _MOST_STAVES_KEPT_WHEN_SILENT
         head.set("optimize", str(hides_silent_staves).lower())
         for holder in (*head.iter("staffGrp"), *head.iter("staffDef")):
             _complete_labels(holder, in_each_system=hides_silent_staves)
@@ -140,6 +170,8 @@ class Excerpts:
             return
         bar = PrintedBar(range(measures[0], measures[-1] + 1), text, self._head, self._signs, [], ending)
         bar.changes, self._changes, index = self._changes, [], len(self.bars)
+        bar.sounding = frozenset(each.get("n", "1") for each in element.iter("staff") if _has_notes(each))
+        bar.marked = frozenset(each.get("staff", "") for each in self._marks_for_all(element))
         self.bars.append(bar)
         for staff in element.iter("staff"):
             for sign in staff.iter():
@@ -153,6 +185,10 @@ class Excerpts:
         for each in element.iter():
             for origin, tag in self._open_ends.pop(each.get(ID, ""), ()):
                 _extend(origin, tag, index)
+
+
+def _has_notes(staff: Element) -> bool:
+    return staff.find(".//note") is not None
 
 
 def _complete_labels(holder: Element, *, in_each_system: bool) -> None:

@@ -1,7 +1,7 @@
 """What the engraver's process does to set a score in systems, some measures at a time."""
 
 from bisect import bisect_right
-from collections.abc import Set
+from collections.abc import Sequence, Set
 from functools import cache
 from typing import Any
 from xml.etree.ElementTree import Element, fromstring
@@ -56,17 +56,21 @@ class _Engraving:
         found = {held.start for held, _ in lines}
         if not found >= breaks & set(context):  # it passes over a break after words that overhang their bar
             lines = self._set(context, breaks | found, width, "line")
+        if self._excerpts.hides_too_much(known := [held for held, _ in lines if held.start in bars]):
+            lines = self._set(context, {held.start for held, _ in lines}, width, "line", known)
         lines = [line for line in lines if line[0].start in bars]
         if [index for held, _ in lines for index in held] != list(bars):
             raise EngraverError("the engraver cannot set all of its bars")
         return lines
 
-    def _set(self, bars: range, breaks: Set[int], width: float, way: str) -> list[tuple[range, Element]]:
+    def _set(
+        self, bars: range, breaks: Set[int], width: float, way: str, known: Sequence[range] = ()
+    ) -> list[tuple[range, Element]]:
         """The "smart" way adds breaks where a system is full, and the "line" way does not."""
         engraver, page = _toolkit(), min(round(width / _UNITS_PER_PIXEL), _WIDEST_PAGE)
         spacing = _MOTIF_SPACING if page == _WIDEST_PAGE else _SPACING
         engraver.setOptions({"pageWidth": page, "breaks": way, "spacingLinear": spacing})
-        if not engraver.loadData(self._excerpts.mei(bars, breaks)):
+        if not engraver.loadData(self._excerpts.mei(bars, breaks, known)):
             raise EngraverError("the engraver cannot set its notation")
         lines = []
         for page in range(1, engraver.getPageCount() + 1):
@@ -125,7 +129,7 @@ def _toolkit() -> Any:
         footer="none",
         minLastJustification=0.5,
         condenseFirstPage=True,
-        condenseTempoPages=True,
+        condenseTempoPages=False,  # which, despite its name, would show all staves at a tempo mark or a fermata
         systemDivider="none",
         spacingStaff=9,
         spacingBraceGroup=10,

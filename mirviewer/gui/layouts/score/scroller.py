@@ -19,8 +19,9 @@ from mirviewer.score.model import Score
 ZOOM_STEP = 1.2
 
 _SPACE_PER_LINE = 0.42  # a staff's space, for the height of a line of the window's type
-_SPACE_PIXELS = (3, 30)
-_MANY_STAVES, _MANY_STAVES_ZOOM = 8, 0.7
+_SPACE_PIXELS = (2, 30)
+_LEAST_USUAL_PIXELS = 3  # smaller notes are for an overview, and have to be asked for
+_MANY_STAVES, _SPACES_PER_STAFF = 5, 8.5  # with the room below it
 _NARROWEST = 40 * SPACE
 _STRIP_PIXELS = 48
 _DRAWING_SECONDS = 0.006  # of one paint; the strips that are left follow in the next
@@ -74,7 +75,11 @@ class Scroller(QWidget):
     def zoom(self, factor: float) -> None:
         """Above 1 the notes grow."""
         least, most = (pixels / self._usual_space for pixels in _SPACE_PIXELS)
-        self._zoom = max(least, min(self._zoom * factor, most))
+        former = self.scale
+        while self.scale == former and factor != 1:  # among few pixels, one step may not make a whole one
+            self._zoom = max(least, min(self._zoom * factor, most))
+            if self._zoom in (least, most) or abs(math.log(factor)) < math.log(ZOOM_STEP) / 2:
+                break
         self._reflow_timer.start()
         self._arrange()
 
@@ -148,7 +153,7 @@ class Scroller(QWidget):
     def resizeEvent(self, event: QResizeEvent) -> None:
         width = self.scroll_bar.sizeHint().width()
         self.scroll_bar.setGeometry(QRect(self.width() - width, 0, width, self.height()))
-        if event.oldSize().width() != self.width():
+        if not self.typesetter.has_width(self._sheet_width) and event.oldSize() != self.size():
             self._reflow_timer.start()
         self._arrange()
 
@@ -169,9 +174,13 @@ class Scroller(QWidget):
 
     @property
     def _usual_space(self) -> float:
-        score = self.typesetter.score
-        share = _MANY_STAVES_ZOOM if score and len(score.parts) >= _MANY_STAVES else 1
-        return share * _SPACE_PER_LINE * self.fontMetrics().height()
+        """Smaller for an orchestra, so that all its staves fit the panel."""
+        score, usual = self.typesetter.score, _SPACE_PER_LINE * self.fontMetrics().height()
+        if not score or len(score.parts) < _MANY_STAVES:
+            return usual
+        ratio = self.devicePixelRatioF()
+        fitting = self.height() * ratio // (_SPACES_PER_STAFF * len(score.parts)) / ratio
+        return min(usual, max(fitting, _LEAST_USUAL_PIXELS))
 
     @property
     def _sheet_width(self) -> float:
