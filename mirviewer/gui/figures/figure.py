@@ -6,7 +6,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from string import ascii_lowercase
 
-from PySide6.QtCore import QPoint, QRect, QRectF, QSize, Qt
+from PySide6.QtCore import QPoint, QPointF, QRect, QRectF, QSize, Qt
 from PySide6.QtGui import QColor, QFont, QFontMetrics, QPainter, QRegion
 from PySide6.QtWidgets import QWidget
 
@@ -15,9 +15,9 @@ from mirviewer.gui.base.state import State
 from mirviewer.gui.figures.parts import FigurePart, Reflowing
 from mirviewer.gui.figures.settings import FigureSettings
 from mirviewer.gui.plots.axes import label_font
+from mirviewer.gui.plots.drawing import wrapped
 from mirviewer.gui.plots.paper import COLOUR_PRINT, GREY_PRINT, ColourKey, Paper, resized
 from mirviewer.gui.plots.plot import Plot
-from mirviewer.gui.search.curve import CurvePanel
 from mirviewer.gui.timeline.time_plot import TimePlot
 
 MM_PER_INCH = 25.4
@@ -32,7 +32,7 @@ _ALIGN = Qt.AlignmentFlag
 @dataclass(frozen=True)
 class _Place:
     part: FigurePart
-    heading: str
+    heading: list[str]  # in lines
     frame: QRect  # of the panel itself; the heading lies above it, the axis titles to its left and below
     has_ruler: bool
 
@@ -63,7 +63,10 @@ class Figure:
             title = f"{title}, {bars}"
         title = title or next((part.widget.subject() for part in parts if isinstance(part.widget, Plot)), "")
         self.title = self._worded(title) if settings.headings == "names" else title
-        self._top = round(1.4 * self._line) if self.title and settings.headings == "names" else 2
+        self._title_lines = self._in_lines(self.title, settings.width * self.pixels_per_mm - 4)
+        self._top = (
+            round((len(self._title_lines) + 0.4) * self._line) if self.title and settings.headings == "names" else 2
+        )
         self._title_room = self._line
         self.is_provisional = False  # a panel does not yet know its height; a later figure will
         self._places, height = self._arrange()
@@ -101,7 +104,7 @@ class Figure:
         width = self.width_mm * self.pixels_per_mm
         painter.fillRect(QRectF(0, 0, width + 1, self.height_mm * self.pixels_per_mm + 1), QColor(self._theme.base))
         if self.settings.headings == "names":
-            _write(painter, QRectF(2, 1, width - 4, self._line), self.title, _ALIGN.AlignLeft, bold=True)
+            self._write_bold(painter, QPointF(2, 1), self._title_lines)
         for done, place in enumerate(self._places, 1):
             _require_content(place.part)  # the window has had a turn since
             painter.save()
@@ -127,6 +130,8 @@ class Figure:
         columns = [self.parts[first : first + per_column] for first in range(0, len(self.parts), per_column)]
         column_width = int(self.settings.width * self.pixels_per_mm / len(columns))
         width = column_width - self._title_room - self._line - 2  # the last label of a ruler reaches beyond it
+        self._width = width
+        self._headings = {part.widget: self._heading_lines(part, column_width) for part in self.parts}
         wishes = [[self._natural_height(part, width) for part in column] for column in columns]
         surrounds = [sum(self._surround(column, row) for row in range(len(column))) for column in columns]
         natural = self._top + max(sum(each) + surround for each, surround in zip(wishes, surrounds, strict=True))
@@ -144,23 +149,39 @@ class Figure:
                 has_ruler = _has_ruler(column, row)
                 ruler = part.widget.ruler_height if has_ruler and isinstance(part.widget, Plot) else 0
                 frame = QRect(
-                    number * column_width + self._title_room + 2, top + self._heading_room, width, own + ruler
+                    number * column_width + self._title_room + 2, top + self._heading_room(part), width, own + ruler
                 )
-                places.append(_Place(part, self._heading(part), frame, has_ruler))
+                places.append(_Place(part, self._headings[part.widget], frame, has_ruler))
                 top += own + self._surround(column, row)
         return places, height
 
-    @property
-    def _heading_room(self) -> int:
-        """Also for the colour key."""
-        return self._line + 1
+    def _in_lines(self, text: str, width: float) -> list[str]:
+        return wrapped(text, QFontMetrics(_bold(self._font)), width)
+
+    def _heading_lines(self, part: FigurePart, width: float) -> list[str]:
+        """The colour key stands in the last, which is left to it if the heading would reach there."""
+        lines = self._in_lines(self._heading(part), width - 4)
+        if isinstance(part.widget, Plot) and (key := part.widget.colour_key()):
+            taken = sum(self._key_widths(key, width)) + QFontMetrics(_bold(self._font)).horizontalAdvance(lines[-1])
+            lines += [""] * bool(lines[-1] and taken + 2 * self._line + 4 > width)
+        return lines
+
+    def _key_widths(self, key: ColourKey, width: float) -> tuple[float, float, float]:
+        """Of its first text, its colours and its last text."""
+        low, high = (QFontMetrics(self._font).horizontalAdvance(text) + 4 for text in (key.low, key.high))
+        return low, min(_KEY_WIDTH * self._line, width / 8), high
+
+    def _heading_room(self, part: FigurePart) -> int:
+        return len(self._headings[part.widget]) * self._line + 1
 
     def _surround(self, column: Sequence[FigurePart], row: int) -> int:
         """The height of what goes with a panel."""
         part, below = column[row], 0
         if isinstance(part.widget, Plot) and _has_ruler(column, row):
-            below = part.widget.ruler_height + self._line * bool(part.axis_titles[0])
-        return self._heading_room + below + round(_GAP * self._line)
+            title = self._state.wording.own.get(part.axis_titles[0], part.axis_titles[0])
+            lines = len(wrapped(title, QFontMetrics(self._font), self._width)) * bool(part.axis_titles[0])
+            below = part.widget.ruler_height + lines * self._line
+        return self._heading_room(part) + below + round(_GAP * self._line)
 
     def _ruler_excess(self, column: Sequence[FigurePart]) -> int:
         """What the rulers take beyond their lines in a font with much leading. The panels give it up."""
@@ -188,7 +209,7 @@ class Figure:
             return max(least_height, min(widget.area.height(), most * self._line))
         shaped = max(least_height + self._line, width * min(widget.height() / widget.width(), 0.6))
         lines = widget.extra_lines_in_print
-        if isinstance(widget, CurvePanel):
+        if type(widget).lines_in_print is not Plot.lines_in_print:  # setting it for print takes time
             with self._state.wording.applied({}), widget.set_for_print(widget.size(), Paper(1, False), has_ruler=True):
                 lines += widget.lines_in_print(width)
         return float(shaped + lines * self._line)
@@ -232,8 +253,11 @@ class Figure:
         )
         self._paint_heading(painter, place, key, area.right())
         if place.has_ruler:
-            below = QRectF(area.left(), place.frame.height() - 2, area.width(), self._line)
-            painter.drawText(below, _ALIGN.AlignCenter | Qt.TextFlag.TextDontClip, bottom_title)
+            for number, line in enumerate(wrapped(bottom_title, QFontMetrics(self._font), place.frame.width())):
+                half = QFontMetrics(self._font).horizontalAdvance(line) / 2
+                middle = max(half, min(area.center().x(), place.frame.width() - half))
+                room = QRectF(middle - half, place.frame.height() - 2 + number * self._line, 2 * half, self._line)
+                _write(painter, room, line, _ALIGN.AlignHCenter)
         length = place.frame.height() + 1
         # A title that is longer than its axis goes down beside the ruler, as the heading stands above it.
         taken = min(painter.fontMetrics().horizontalAdvance(left_title), length)
@@ -254,11 +278,13 @@ class Figure:
             widget.render(painter, QPoint(), QRegion(), QWidget.RenderFlag.DrawChildren)
 
     def _paint_heading(self, painter: QPainter, place: _Place, key: ColourKey | None, right: float) -> None:
-        """The key stands at its right."""
-        room = QRectF(-self._title_room, -self._heading_room, right + self._title_room, self._line)
+        """The key stands at its right, above the end of the data if there is room."""
+        self._write_bold(painter, QPointF(-self._title_room, -self._heading_room(place.part)), place.heading)
+        room = QRectF(-self._title_room, -self._line - 1, place.frame.width() + self._title_room, self._line)
         if key:
-            low, high = (painter.fontMetrics().horizontalAdvance(text) + 4 for text in (key.low, key.high))
-            length = min(_KEY_WIDTH * self._line, room.width() / 8)
+            low, length, high = self._key_widths(key, room.width())
+            taken = QFontMetrics(_bold(self._font)).horizontalAdvance(place.heading[-1])
+            right = max(right, room.left() + taken + self._line * bool(taken) + low + length + high)
             bar = QRectF(right - high - length, room.center().y() - self._line / 4, length, self._line / 2)
             painter.drawImage(bar, key.image())
             painter.save()
@@ -267,8 +293,13 @@ class Figure:
             painter.restore()
             _write(painter, QRectF(bar.left() - low, room.top(), low, self._line), key.low, _ALIGN.AlignLeft)
             _write(painter, QRectF(bar.right(), room.top(), high, self._line), key.high, _ALIGN.AlignRight)
-            room.setRight(bar.left() - low - 4)
-        _write(painter, room, place.heading, _ALIGN.AlignLeft, bold=True)
+
+    def _write_bold(self, painter: QPainter, corner: QPointF, lines: list[str]) -> None:
+        painter.save()
+        painter.setFont(_bold(painter.font()))
+        for number, line in enumerate(lines):
+            _write(painter, QRectF(corner.x(), corner.y() + number * self._line, 1, self._line), line, _ALIGN.AlignLeft)
+        painter.restore()
 
 
 def _require_content(part: FigurePart) -> None:
@@ -290,11 +321,11 @@ def _has_ruler(column: Sequence[FigurePart], row: int) -> bool:
     return not (isinstance(upper, TimePlot) and isinstance(lower, TimePlot) and upper.x_range == lower.x_range)
 
 
-def _write(painter: QPainter, room: QRectF, text: str, side: Qt.AlignmentFlag, *, bold: bool = False) -> None:
-    painter.save()
-    font = QFont(painter.font())
-    font.setBold(bold)
-    painter.setFont(font)
-    text = painter.fontMetrics().elidedText(text, Qt.TextElideMode.ElideRight, int(room.width()))
+def _bold(font: QFont) -> QFont:
+    bold = QFont(font)
+    bold.setBold(True)
+    return bold
+
+
+def _write(painter: QPainter, room: QRectF, text: str, side: Qt.AlignmentFlag) -> None:
     painter.drawText(room, side | _ALIGN.AlignVCenter | Qt.TextFlag.TextSingleLine | Qt.TextFlag.TextDontClip, text)
-    painter.restore()

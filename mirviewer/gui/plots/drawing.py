@@ -1,13 +1,14 @@
 """Images, lines and legends for plots that paint in pixels."""
 
 import math
+import re
 from collections.abc import Sequence
 from functools import cache
 
 import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
-from PySide6.QtGui import QColor, QImage, QPainter, QPen
+from PySide6.QtGui import QColor, QFontMetrics, QImage, QPainter, QPen
 
 from mirviewer.common.arrays import Bytes, Doubles, Floats
 from mirviewer.gui.plots.images import enlarged, rgb_image
@@ -64,9 +65,23 @@ def _printed_pen(plot: Plot, colour: str, width: float) -> QPen:
     return pen
 
 
+def wrapped(text: str, metrics: QFontMetrics, width: float) -> list[str]:
+    """For a figure, which cuts no name short. Lines end between words, or else where they must."""
+    lines = [""]
+    for word in re.findall(r"[^\s_/-]*[\s_/-]*", text):
+        if lines[-1] and metrics.horizontalAdvance((lines[-1] + word).rstrip()) > width:
+            lines.append("")
+        for letter in word:
+            if lines[-1] and metrics.horizontalAdvance((lines[-1] + letter).rstrip()) > width:
+                lines.append("")
+            lines[-1] += letter
+    return [line.rstrip() for line in lines]
+
+
 def legend_height(plot: Plot, entries: Sequence[tuple[str, str]] = ()) -> int:
     """For print, give the entries: there the legend takes the lines that it needs."""
-    lines = math.ceil(len(entries) / _legend_columns(plot, entries)) if entries else _LEGEND_LINES
+    count = sum(len(_legend_lines(plot, text)) for _, text in entries)
+    lines = math.ceil(count / _legend_columns(plot, entries)) if entries else _LEGEND_LINES
     return int(lines * plot.left_axis.metrics.height() + 4)
 
 
@@ -75,6 +90,11 @@ def _legend_columns(plot: Plot, entries: Sequence[tuple[str, str]]) -> int:
         return max(2, math.ceil(len(entries) / _LEGEND_LINES))
     widest = max(plot.left_axis.metrics.horizontalAdvance(text) for _, text in entries)
     return max(1, int((plot.width() - 8) / (1.05 * widest + _sample_width(plot) + 12)))
+
+
+def _legend_lines(plot: Plot, text: str) -> list[str]:
+    """An entry that needs several has the whole width."""
+    return wrapped(text, plot.left_axis.metrics, plot.width() - _sample_width(plot) - 16) if plot.for_print else [text]
 
 
 def _sample_width(plot: Plot) -> int:
@@ -88,13 +108,19 @@ def paint_legend(painter: QPainter, plot: Plot, entries: Sequence[tuple[str, str
     painter.setFont(plot.bottom_axis.style["tickFont"])
     metrics, columns = painter.fontMetrics(), _legend_columns(plot, entries)
     width, sample = (plot.width() - 8) / columns, _sample_width(plot)
-    for place, (colour, text) in enumerate(entries):
+    lines = (
+        (colour * (not number), line)
+        for colour, text in entries
+        for number, line in enumerate(_legend_lines(plot, text))
+    )
+    for place, (colour, text) in enumerate(lines):
         left, middle = 6 + place % columns * width, 2 + (place // columns + 0.5) * metrics.height()
-        if plot.is_grey:
+        if colour and plot.is_grey:
             painter.setPen(_printed_pen(plot, colour, 1.5))
             painter.drawLine(QLineF(left, middle, left + sample, middle))
-        else:
+        elif colour:
             painter.fillRect(QRectF(left, middle - 2, sample, 4), QColor(colour))
         painter.setPen(QColor(plot.state.theme.text))
-        text = metrics.elidedText(text, Qt.TextElideMode.ElideMiddle, int(width) - sample - 8)
+        if not plot.for_print:
+            text = metrics.elidedText(text, Qt.TextElideMode.ElideMiddle, int(width) - sample - 8)
         painter.drawText(QPointF(left + sample + 3, middle + metrics.ascent() / 2 - 1), text)

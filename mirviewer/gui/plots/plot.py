@@ -202,6 +202,10 @@ class Plot(pg.GraphicsView):
     def fit_for_print(self) -> None:
         """Widen the margins or the ruler for what a figure must not shorten. They are put back afterwards."""
 
+    def lines_in_print(self, width: int) -> int:
+        """Beyond `extra_lines_in_print`, for its names in a figure of that width."""
+        return 0
+
     def want_columns(self, count: int) -> None:
         """A figure will be this many pixels wide; order finer content if there is any to be had."""
 

@@ -5,8 +5,9 @@ from collections.abc import Mapping, Sequence
 from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QColor, QFontInfo, QFontMetrics, QPainter
 
+from mirviewer.gui.plots.drawing import wrapped
 from mirviewer.gui.plots.plot import Plot
-from mirviewer.gui.search.name_rows import Name, in_rows
+from mirviewer.gui.search.name_rows import Name, flowed, in_rows
 from mirviewer.library.search.hits import Hit, SearchResult
 
 _GAP = 10
@@ -81,6 +82,19 @@ class CurveNames:
         recordings = [self._result.recordings[number] for number in numbers]
         return dict(zip(numbers, self._plot.state.names.short(recordings, by_title=by_title), strict=True))
 
+    def _in_full(self, texts: Mapping[int, str], most_rows: int, room: float) -> list[Name]:
+        """Of as many of the best as the rows hold."""
+        best, fitting = sorted(texts, key=self.ranks.__getitem__), list[Name]()
+        for count in range(1, len(best) + 1):
+            chosen = [texts[number] for number in sorted(best[:count])]
+            chosen += [f"+{len(best) - count} more"] * (count < len(best))
+            lines = (line for text in chosen for line in wrapped(text, self._metrics, room - _GAP))
+            names = flowed([Name(line, 0, self._width(line)) for line in lines], room)
+            if fitting and names[-1].row >= most_rows:
+                break
+            fitting = names
+        return fitting
+
     def _of_hits(self, bands: Mapping[int, QRectF], most_rows: int, room: float) -> list[Name]:
         """A name that is wider than its recording begins with the number of that recording's best dot."""
         texts = {number: text for number in bands if (text := self._plot.state.wording(self._short[number]))}
@@ -92,8 +106,11 @@ class CurveNames:
             width = min(self._width(text), longest)
             wanted[number] = Name(text, bands[number].center().x() - width / 2, width)
         most = most_rows * max(1, int(room / (self._least_width + _GAP)))
+        names = in_rows(list(wanted.values()), most_rows, room) if len(wanted) <= most else []
+        if self._plot.for_print and (not names or any(self._width(each.text) > each.width + 1 for each in names)):
+            return self._in_full(texts, most_rows, room)
         if len(wanted) <= most:
-            return in_rows(list(wanted.values()), most_rows, room)
+            return names
         best = set(sorted(wanted, key=self.ranks.__getitem__)[: max(1, most - 1)])
         rest = f"+{len(wanted) - len(best)} more"
         names = [name for number, name in wanted.items() if number in best]

@@ -43,6 +43,16 @@ def in_rows(names: Sequence[Name], most_rows: int, room: float) -> list[Name]:
     return [replace(name, row=number) for number, row in enumerate(rows) for name in _spread(row, room)]
 
 
+def flowed(names: Sequence[Name], room: float) -> list[Name]:
+    """Like the words of a text, for names that are too many to stay near their places and must not be shortened."""
+    placed: list[Name] = []
+    for name in names:
+        left, row = (placed[-1].right, placed[-1].row) if placed else (0, 0)
+        is_full = left > 0 and left + name.width > room
+        placed.append(replace(name, left=0 if is_full else left, row=row + is_full))
+    return placed
+
+
 def _stay_near(names: Sequence[Name], room: float) -> bool:
     return sum(name.width for name in names) <= room and all(
         abs(name.left - wish.left) <= wish.width / 2 + _LEEWAY * room

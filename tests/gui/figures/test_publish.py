@@ -19,23 +19,11 @@ from mirviewer.gui.figures.settings import FigureSettings
 from mirviewer.gui.plots.plot import Plot
 from mirviewer.gui.widgets.dock import Dock
 from mirviewer.matching.sweeps import matching_curves
+from tests.support.figures import SVG, drawn, texts_of
 from tests.support.music import music, write
 
 CONTROL = Qt.KeyboardModifier.ControlModifier
-SVG = "{http://www.w3.org/2000/svg}"
 MARKUP = "<b>R&B</b> \x01"
-
-
-def drawn(steps):
-    try:
-        while True:
-            next(steps)
-    except StopIteration as end:
-        return end.value
-
-
-def texts_of(svg):
-    return [each.text for each in ElementTree.fromstring(svg).iter(f"{SVG}text")]
 
 
 def pixels_of(image):

@@ -7,10 +7,13 @@ from PySide6.QtWidgets import QWidget
 from mirviewer.common.words import counted
 from mirviewer.gui.base.state import State
 from mirviewer.gui.base.theme import translucent
+from mirviewer.gui.plots.drawing import wrapped
+from mirviewer.gui.plots.paper import COLOUR_PRINT, GREY_PRINT
 from mirviewer.similar.verdict import Verdict
 
 _LARGEST_CELL = 48
 _MARGIN = 6
+_SMALLEST_TYPE = 3  # pixels
 
 
 class ConfusionMatrix(QWidget):
@@ -103,6 +106,20 @@ class ConfusionMatrix(QWidget):
                 return self._rows[row], self._columns[column], self._counts[row][column]
         return None
 
+    def _fitted(self, painter: QPainter, name: str, room: QRectF) -> str:
+        """Wrapped. If that is not enough, the screen cuts it short, and a figure sets it smaller."""
+        font, pixels = painter.font(), painter.fontInfo().pixelSize()
+        while len(lines := wrapped(name, metrics := painter.fontMetrics(), room.width())) > 1:
+            if len(lines) * metrics.lineSpacing() <= room.height():
+                break
+            if self._state.theme not in (COLOUR_PRINT, GREY_PRINT):
+                return metrics.elidedText(name, Qt.TextElideMode.ElideRight, int(room.width()))
+            if (pixels := pixels - 1) < _SMALLEST_TYPE:
+                break
+            font.setPixelSize(pixels)
+            painter.setFont(font)
+        return "\n".join(lines)
+
     def _paint_names(self, painter: QPainter, names: list[str], title: str, first: QRectF, *, upright: bool) -> None:
         """Beside the rows, or turned to stand on the columns."""
         theme, metrics, size = self._state.theme, self.fontMetrics(), first.width()
@@ -117,10 +134,11 @@ class ConfusionMatrix(QWidget):
             font = painter.font()
             font.setPixelSize(max(2, int(size) - 1))
             painter.setFont(font)
+        font = painter.font()
         for place, name in enumerate(names):
-            text = painter.fontMetrics().elidedText(name, Qt.TextElideMode.ElideRight, int(room))
+            painter.setFont(font)
             line = QRectF(_MARGIN if upright else -room - _MARGIN, place * size, room, size)
-            painter.drawText(line, side | Qt.AlignmentFlag.AlignVCenter | Qt.TextFlag.TextSingleLine, text)
+            painter.drawText(line, side | Qt.AlignmentFlag.AlignVCenter, self._fitted(painter, name, line))
         painter.restore()
         painter.save()
         painter.setPen(QColor(theme.dim))

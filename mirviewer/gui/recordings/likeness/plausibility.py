@@ -46,8 +46,14 @@ class PlausibilityPlot(Plot):
             top = self.pixel_y(strength)
             painter.fillRect(QRectF(self.pixel_x(bpm) - 1.5, top, 3, self.area.bottom() - top), QColor(theme.beat))
         paint_line(painter, self, _TEMPI, self.curve, theme.series[0])
-        texts = map(self.state.wording, ("Plausible by your labels", "Pulses of the one shown"))
-        paint_legend(painter, self, list(zip((theme.series[0], theme.beat), texts, strict=True)))
+        paint_legend(painter, self, self._legend())
+
+    def fit_for_print(self) -> None:
+        self.set_margins(top=legend_height(self, self._legend()))
+
+    def _legend(self) -> list[tuple[str, str]]:
+        theme, word = self.state.theme, self.state.wording
+        return [(theme.series[0], word("Plausible by your labels")), (theme.beat, word("Pulses of the one shown"))]
 
     def describe(self, point: QPointF) -> str:
         bpm = self.x_at(point.x())

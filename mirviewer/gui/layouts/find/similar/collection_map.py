@@ -15,6 +15,7 @@ from mirviewer.gui.base.state import fitted, zoomed
 from mirviewer.gui.base.theme import translucent
 from mirviewer.gui.context import AppContext
 from mirviewer.gui.plots.axes import no_ticks
+from mirviewer.gui.plots.drawing import wrapped
 from mirviewer.gui.plots.plot import Plot
 from mirviewer.gui.recordings.likeness.descriptions import DescribedCollection
 from mirviewer.gui.recordings.likeness.ranking import FEWEST_ON_MAP
@@ -131,6 +132,13 @@ class CollectionMap(Plot):
         self._name_points(painter, np.flatnonzero(in_view), pixels)
         self._paint_legend(painter, groups)
 
+    def _lines_of(self, name: str, width: float) -> list[str]:
+        """A figure wraps what the screen cuts short."""
+        metrics = self.bottom_axis.metrics
+        if self.for_print:
+            return wrapped(name, metrics, width)
+        return [metrics.elidedText(name, Qt.TextElideMode.ElideMiddle, int(width))]
+
     def _name_points(self, painter: QPainter, rows: Integers, pixels: Doubles) -> None:
         """To the right or the left, wherever that covers no point and no other name."""
         painter.setFont(self.bottom_axis.style["tickFont"])
@@ -145,8 +153,8 @@ class CollectionMap(Plot):
             if is_thinned and is_in_clump and recording.path != self._ranking.query:
                 continue  # nobody could tell whose name it is
             title = self.state.wording(self.state.names.distinct(recording.path, recording))
-            name = metrics.elidedText(title, Qt.TextElideMode.ElideMiddle, int(area.width() / 4))
-            width, height = metrics.horizontalAdvance(name) + 2, metrics.height()
+            lines = self._lines_of(title, area.width() / (3 if self.for_print else 4))
+            width, height = max(map(metrics.horizontalAdvance, lines)) + 2, len(lines) * metrics.lineSpacing()
             level = points[np.abs(points[:, 1] - y) < height / 2 + _RADIUS, 0]
             for side in (1, -1):
                 room = QRectF(x + gap if side > 0 else x - gap - width, y - height / 2, width, height)
@@ -154,7 +162,7 @@ class CollectionMap(Plot):
                 is_free = not ((away > gap - _RADIUS) & (away < width + 3 * gap)).any()
                 padded = room.adjusted(-air, -air, air, air)
                 if is_free and area.contains(room) and not any(map(padded.intersects, self.names.values())):
-                    painter.drawText(room, Qt.AlignmentFlag.AlignCenter, name)
+                    painter.drawText(room, Qt.AlignmentFlag.AlignCenter, "\n".join(lines))
                     self.names[row] = room
                     break
             if len(self.names) == _MOST_NAMED:
@@ -324,15 +332,18 @@ class CollectionMap(Plot):
         entries = [(group.name, group.style, True) for group in groups]
         if any(len(group.suggested) for group in groups):
             entries.append(("hollow: suggested", None, False))
-        for line, (name, style, is_own) in enumerate(entries):
-            row = QRectF(left + 10, 6 + line * (metrics.height() + 3), self.width() - left - 14, metrics.height())
+        top, width = 6, self.width() - left - 14
+        for name, style, is_own in entries:
+            row, lines = (
+                QRectF(left + 10, top, width, metrics.height()),
+                self._lines_of(self.state.wording(name), width),
+            )
             self._paint_symbols(painter, np.array([[left, row.center().y()]]), style, is_own)
             painter.setPen(QColor(theme.dim if style is None else theme.text))
-            painter.drawText(
-                row,
-                Qt.AlignmentFlag.AlignVCenter,
-                metrics.elidedText(self.state.wording(name), Qt.TextElideMode.ElideMiddle, int(row.width())),
-            )
+            for line in lines:
+                painter.drawText(row, Qt.AlignmentFlag.AlignVCenter, line)
+                row.translate(0, metrics.height())
+            top += len(lines) * metrics.height() + 3
         if self._ranking.map and not self.for_print:
             across, up = (f"{100 * share:.0f} %" for share in self._ranking.map[1].shares)
             painter.setPen(QColor(theme.dim))
