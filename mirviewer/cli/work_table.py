@@ -9,6 +9,7 @@ from mirviewer.cli.output import progress_bar, report
 from mirviewer.common.errors import MirviewerError, printable
 from mirviewer.common.progress import part_of
 from mirviewer.library.importing.scan import absolute
+from mirviewer.library.recording import Recording
 from mirviewer.project.study import Study
 from mirviewer.publishing.work_table import Row, work_rows, write_work_table
 from mirviewer.works.comparing.axis import LEVELS
@@ -31,11 +32,21 @@ def check_call(options: argparse.Namespace) -> None:
     check_export("--csv", options.csv, ".csv")
 
 
-def write_table(study: Study, works: Sequence[Work], options: argparse.Namespace) -> None:
-    """With a score, of the works that play it. Raises `MirviewerError` if that leaves none."""
+def write_table(
+    study: Study, works: list[Work], recordings: Sequence[Recording], options: argparse.Namespace
+) -> list[Work]:
+    """With a score, of the works that play it. Raises `MirviewerError` if that leaves none.
+
+    Gives the works, and one more if recordings that are in none play the score.
+    """
     score, rows = study.score(options.score) if options.score else None, list[Row]()
     if score and score.warning:
         report(f"{printable(options.score)}: {score.warning}")
+    if score:
+        grouped = {member.recording.id for work in works for member in work.members}
+        with progress_bar("Following the score") as progress:
+            further = study.work_of_score(score, [each for each in recordings if each.id not in grouped], progress)
+        works = [*works, further] if further.members else works
     with progress_bar("Aligning") as whole:
         for done, work in enumerate(works):
             progress = part_of(whole, done / len(works), (done + 1) / len(works))
@@ -50,3 +61,4 @@ def write_table(study: Study, works: Sequence[Work], options: argparse.Namespace
     if not rows:
         raise MirviewerError(f"{printable(options.csv)}: not written, as there are no performances to compare")
     write_work_table(options.csv, rows)
+    return works

@@ -24,9 +24,9 @@ def run(options: argparse.Namespace) -> int:
     with open_study(options) as study:
         recordings = files.run(study.library, choose_feature())
         with progress_bar("Finding works") as progress:
-            works = study.works(recordings, progress)
+            works = study.works(recordings, progress, alone=bool(options.csv))
         if options.csv:
-            work_table.write_table(study, works, options)
+            works = work_table.write_table(study, works, recordings, options)
     if options.json:
         print_json([_described(work) for work in works])
     elif works:

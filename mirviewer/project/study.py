@@ -44,7 +44,7 @@ from mirviewer.score.following.performance import Performance, performance_of
 from mirviewer.score.model import Score
 from mirviewer.score.stored import follow_score
 from mirviewer.works.comparing.comparison import Comparison
-from mirviewer.works.model import Work
+from mirviewer.works.model import Member, Work
 
 if TYPE_CHECKING:
     from mirviewer.rhythm.analysis import RhythmAnalysis
@@ -169,8 +169,10 @@ class Study:
         found = harmony_of(self.library, recording, followings, part_of(progress, 0.8, 1))
         return choose_harmony(self.layers.shown(recording), found)
 
-    def works(self, recordings: Sequence[Recording], progress: Progress = no_progress) -> list[Work]:
-        """Those that are played at least twice."""
+    def works(
+        self, recordings: Sequence[Recording], progress: Progress = no_progress, *, alone: bool = False
+    ) -> list[Work]:
+        """Those that are played at least twice; with `alone`, also single performances of a linked score."""
         with import_lock:
             from mirviewer.works.finding.works import find_works
         self.try_scores(recordings, part_of(progress, 0, 0.2))
@@ -180,7 +182,17 @@ class Study:
                 players[following.score].append((recording, following))
         played = [played_score(*each) for each in players.items()]
         works = find_works(self.library, recordings, part_of(progress, 0.2, 1), known_works(self.project), played)
-        return [work for work in works if len(work.members) > 1]
+        return [work for work in works if len(work.members) > 1 or (alone and work.score)]
+
+    def work_of_score(self, score: Score, recordings: Sequence[Recording], progress: Progress = no_progress) -> Work:
+        """Played by those of the recordings in which it can be followed, which may be none."""
+        members = []
+        for done, recording in enumerate(recordings):
+            share = part_of(progress, done / len(recordings), (done + 1) / len(recordings))
+            with suppress(FileError):  # it is offline
+                if runs := self.following(score, recording, share).runs:
+                    members.append(Member(recording, float(runs[0].times[0]), float(runs[-1].times[-1])))
+        return Work(score.id, score.title, tuple(members), score.path)
 
     def comparison(self, work: Work, score: Score | None = None, progress: Progress = no_progress) -> Comparison:
         """By that `score`, or else as the window compares. Raises `MirviewerError` if there is nothing to compare."""

@@ -1,7 +1,6 @@
 """The performances of a work as a tidy table: a row for each performance and beat, bar or section."""
 
 import math
-import re
 from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 from typing import TypeAlias
@@ -15,6 +14,7 @@ from mirviewer.common.tables import as_csv, as_text_cell
 from mirviewer.common.times import format_time
 from mirviewer.library.recording import Recording
 from mirviewer.publishing.names import Names
+from mirviewer.publishing.years import year_of
 from mirviewer.works.comparing.axis import Level
 from mirviewer.works.comparing.comparison import Comparison
 from mirviewer.works.comparing.statistics import statistics_by
@@ -28,10 +28,6 @@ COLUMNS = (
 )
 _UNITS = {0.25: "sixteenth", 0.5: "eighth", 0.75: "dotted eighth", 1: "quarter", 1.5: "dotted quarter", 2: "half"}
 _UNITS |= {3: "dotted half", 4: "whole"}
-
-
-def year_of(tags: Tags) -> int | None:
-    return int(found[0]) if (found := re.search(r"(?<!\d)\d{4}(?!\d)", tags.year)) else None
 
 
 def performance_names(comparison: Comparison, names: Names) -> list[str]:
@@ -57,7 +53,12 @@ def work_rows(work: str, comparison: Comparison, level: Level, tags_of: Callable
     has_bars, unit = bool(axis.bars), unit_name(comparison) or None
     for row, (member, name) in enumerate(zip(comparison.members, performance_names(comparison, names), strict=True)):
         tags = names.tags(member.recording)
-        who = (work, name, tags.conductor or tags.performer or tags.artist or None, year_of(tags))
+        who = (
+            work,
+            name,
+            tags.conductor or tags.performer or tags.artist or None,
+            year_of(member.recording.path, tags),
+        )
         for group in np.flatnonzero(np.isfinite(measures.starts[row])).tolist():
             step, cell = int(measures.firsts[group]), (row, group)
             place = (axis.bars[step], axis.passes[step], axis.beats[step], None) if has_bars else None

@@ -11,6 +11,8 @@ from mirviewer.common.errors import MirviewerError
 from mirviewer.features.catalogue import choose_feature
 from mirviewer.library.home import Home
 from mirviewer.library.library import Library
+from mirviewer.library.search.alignment import align
+from mirviewer.library.search.hits import Hit, Passage
 from mirviewer.publishing.work_page import write_work_page
 from mirviewer.publishing.work_table import work_rows, write_work_table
 from mirviewer.score.following.model import Following, Run
@@ -19,11 +21,12 @@ from mirviewer.works.comparing import sound
 from mirviewer.works.comparing.aligning import compare_by_reference, compare_by_score
 from mirviewer.works.comparing.axis import merged
 from mirviewer.works.comparing.correlation import correlate
+from mirviewer.works.comparing.hits import Rendition, compare_hits
 from mirviewer.works.comparing.parts import part_played, shared_passage
 from mirviewer.works.comparing.sections import layer_marks, with_sections
 from mirviewer.works.comparing.statistics import statistics_by, statistics_of_passage
 from mirviewer.works.model import Member
-from tests.support.music import RATE, music, write
+from tests.support.music import RATE, music, unison, write
 
 
 @pytest.fixture(scope="module")
@@ -123,6 +126,26 @@ def test_a_stretch_of_a_long_recording_with_a_soft_half(library, members, tmp_pa
     assert found.time_at(1, 10) == pytest.approx(40, abs=0.05)
     levels = statistics_by(found, "bar").loudness[1]
     assert levels[1] - levels[5] == pytest.approx(20, abs=1)
+
+
+def test_a_hit_has_no_tempo_in_a_fermata_and_takes_the_bars_that_it_has(library, tmp_path):
+    def performance(name, held, rest, tempo):
+        before, after = (music(seed, chords=12, tempo=tempo) for seed in (1, 2))
+        samples = np.concatenate([before, unison([(60, held)]), np.zeros(rest * RATE), after])
+        return member(library, write(tmp_path / name, samples))
+
+    query, other = performance("q.wav", 3, 2, 1), performance("other.wav", 4.5, 1, 1.21)
+    hit = Hit(other.recording.path, 0, other.end, 0.1, 0, 1.0, 0.9, "clear", False)
+    renditions = [Rendition(query), Rendition(other, None, align(Passage(query.recording.path, 0, 17), hit), 0.9)]
+    tempo = statistics_by(compare_hits(library, renditions), "beat").sure("tempo")[1]
+    assert np.isnan(tempo[6:11]).all()
+    assert tempo[[1, 2, 3, 4, 12, 13, 14, 15]] == pytest.approx(110, abs=3)
+
+    opening = replace(renditions[1], member=replace(other, end=4.9), bars=beats(0.5 / 1.21))
+    found = compare_hits(library, [renditions[0], opening])
+    assert found.axis.describe(0, len(found.axis)) == "bars 1–3"
+    assert statistics_by(found, "bar").tempo[:, 1] == pytest.approx([120, 145.2], rel=0.02)
+    assert compare_hits(library, [renditions[0], opening], is_played=False).members == (opening.member,)
 
 
 def test_a_reference_that_is_gone(library, members, tmp_path):

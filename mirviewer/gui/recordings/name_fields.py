@@ -9,6 +9,7 @@ from mirviewer.common.errors import printable
 from mirviewer.library.recording import Recording
 from mirviewer.project.retagging import CODE_PAGES
 from mirviewer.publishing.names import Names
+from mirviewer.publishing.years import year_in_name
 
 VARIOUS = "(various)"  # text, not a placeholder, so that it can be emptied
 _ORDER = ("title", "composer", "work", "movement", "performer", "conductor", "year", "artist", "album", "album_artist")
@@ -34,6 +35,7 @@ class NameFields(QWidget):
         layout.addRow("&Read tags as", self.code_page)
         if len(recordings) == 1:
             self.fields["title"].setPlaceholderText(printable(recordings[0].path.stem))
+            self.fields["year"].setPlaceholderText(str(year_in_name(recordings[0].path) or ""))
         self.show_names({})
 
     def show_names(self, reread: Mapping[str, Mapping[str, str]]) -> None:

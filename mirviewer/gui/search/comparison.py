@@ -12,6 +12,7 @@ from mirviewer.library.search.inspection import Inspection, inspect
 from mirviewer.project.judgements import place_of
 
 MOST_TICKED = 7
+SHOWN, HITS = "works/shown", "hits"  # the preference for what is compared: a work's key, or the ticked hits
 _TICKED_AT_FIRST = 4
 
 
@@ -26,6 +27,8 @@ class HitComparison(BackgroundWork):
             app.searcher,
             app.listening,
         )
+        self.inspects = False
+        self._preferences = app.preferences
         self._result: SearchResult | None = None
         self._hit: Hit | None = None
         app.listening.changed.connect(self._after_task)
@@ -49,6 +52,7 @@ class HitComparison(BackgroundWork):
             return
         else:
             self.ticked[hit] = min(set(range(MOST_TICKED)) - set(self.ticked.values()))
+        self._preferences.set(SHOWN, HITS)
         self._searcher.keep_ticks(self.ticked)
 
     def _follow_ticks(self) -> None:
@@ -66,7 +70,8 @@ class HitComparison(BackgroundWork):
         for each in self.ticked.keys() & self._listening.unalignable.keys() if self.active else ():
             del self.ticked[each]
             self._state.noticed.emit(self._listening.unalignable[each])
-        if self.active and result and hit and not (self.inspection or self.problem or self.stopped or self.busy):
+        is_due = self.active and self.inspects and not (self.inspection or self.problem or self.stopped or self.busy)
+        if is_due and result and hit:
 
             def work(job: Job) -> Inspection:
                 source, target = (
@@ -75,7 +80,7 @@ class HitComparison(BackgroundWork):
                 return inspect(source, result.compared, target, hit, choice.kind)
 
             self._tasks.start("inspect", work, partial(setattr, self, "inspection"), "Inspecting")
-        self._listening.want_aligned([hit, *self.ticked] if self.active and hit else [])
+        self._listening.want_aligned([*filter(None, [hit]), *self.ticked] if self.active else [])
         self.changed.emit()
 
     def _ticks_in(self, result: SearchResult) -> dict[Hit, int]:

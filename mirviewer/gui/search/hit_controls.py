@@ -1,4 +1,6 @@
-"""The tick box and the marks for right and wrong in each row of the hit list."""
+"""The tick box and the marks for right and wrong in each row of the hit list, with their keys."""
+
+from functools import partial
 
 from PySide6.QtCore import QEvent, QObject, QRect
 from PySide6.QtGui import QColor, QMouseEvent, QPainter
@@ -7,6 +9,7 @@ from mirviewer.gui.base.icons import paint_icon
 from mirviewer.gui.context import AppContext
 from mirviewer.gui.search.comparison import HitComparison
 from mirviewer.gui.search.hits import HitsPanel, control_boxes, paint_marks
+from mirviewer.gui.widgets.buttons import make_action
 from mirviewer.gui.widgets.rows import ITEM_ROLE, first_line
 from mirviewer.library.search.hits import Hit
 
@@ -20,6 +23,14 @@ class HitControls(QObject):
         self._paint_elsewhere, panel.delegate.paint_controls = panel.delegate.paint_controls, self._paint
         panel.list.viewport().installEventFilter(self)
         self._comparison.changed.connect(panel.list.viewport().update)
+        listening, make = app.listening, partial(make_action, self)
+        self.actions = [  # for the menu of each layout that shows the controls
+            make("&Tick the Hit", lambda: self._comparison.toggle_tick(listening.hit) if listening.hit else None, "X"),
+            make("Mark the Hit R&ight", lambda: app.judging.toggle_mark(listening.hit, True), "R"),
+            make("Mark the Hit &Wrong", lambda: app.judging.toggle_mark(listening.hit, False), "W"),
+        ]
+        listening.changed.connect(self._enable)
+        self._enable()
 
     def places(self, row: int) -> dict[str, QRect]:
         line = first_line(self._view.visualRect(self._view.model().index(row, 0)), self._view.fontMetrics())
@@ -39,6 +50,10 @@ class HitControls(QObject):
         else:
             self._app.judging.toggle_mark(hit, name == "right")
         return True
+
+    def _enable(self) -> None:
+        for action in self.actions:
+            action.setEnabled(self._app.listening.hit is not None)
 
     def _paint(self, painter: QPainter, line: QRect, hit: Hit) -> None:
         if not self._comparison.active:

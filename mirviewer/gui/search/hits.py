@@ -50,7 +50,7 @@ HELP = (
     "goes back to the query. The bar is the strength of the match: 100 % is identical, 0 % is like unrelated music. "
     "Grey hits are uncertain (?) or no better than what chance gives in a collection of this size (??).\n\n"
     "The menu above groups the hits by recording; a click on “more”, or the + key, then unfolds a recording.\n\n"
-    "Under “Why?”, mark hits right (✓) or wrong (✗), and tick them to compare them in Performances. "
+    "Under “Why?” and in Performances, mark hits right (R) or wrong (W), and tick them (X) to compare their tempo. "
     "S switches between the query and the hit at the same moment; B plays both."
 )
 _OTHER_DOUBT = "It may share only the chords or a part of the passage: listen, or select that part."

@@ -20,7 +20,6 @@ from mirviewer.matching.alignment.fine_path import fine_path
 
 # The search places a hit's ends only roughly.
 _MARGIN_SECONDS = 1
-_SILENCE_DB = -100
 _ATTACK_FRAMES, _LEAST_SHARED_ATTACK = 5, 0.4
 
 
@@ -44,14 +43,7 @@ def align(query: Passage, hit: Hit, progress: Progress = no_progress, memo: Memo
     slope = (known_places[-1] - known_places[0]) / (known_times[-1] - known_times[0])
     beyond = query_times - query_times.clip(known_times[0], known_times[-1])
     hit_times = np.interp(query_times, known_times, known_places) + slope * beyond
-    is_outside = np.abs(hit_times - hit_times.clip(theirs.times[0], theirs.times[-1])) > 2 / FRAME_RATE
-    return Alignment(
-        query_times,
-        hit_times,
-        np.interp(query_times, ours.times, ours.loudness),
-        np.where(is_outside, _SILENCE_DB, np.interp(hit_times, theirs.times, theirs.loudness)),
-        known_times[is_shared],
-    )
+    return Alignment(query_times, hit_times, known_times[is_shared])
 
 
 def _features_around(passage: Passage, progress: Progress) -> FineFeatures:

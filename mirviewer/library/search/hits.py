@@ -104,10 +104,8 @@ class SearchResult:
 
 @dataclass(frozen=True, eq=False)
 class Alignment:
-    """Which moment of a hit answers to which of the query. The first four arrays have the same length."""
+    """Which moment of a hit answers to which of the query."""
 
     query_times: Doubles  # an even grid from the query's start to its end
     hit_times: Doubles  # strictly increasing; through silence at the query's ends they go on at the mean tempo
-    query_loudness: Doubles  # dB below full scale, at those times
-    hit_loudness: Doubles
     shared_attacks: Doubles  # query times at which both start a note; between them the alignment only guesses

@@ -1,6 +1,6 @@
 """Which recordings play a work, and on which bars are they compared?"""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -8,13 +8,16 @@ from mirviewer.annotations.layers import Layer
 from mirviewer.common.progress import Progress
 from mirviewer.library.library import Library
 from mirviewer.library.recording import Place, Recording
+from mirviewer.library.search.hits import Alignment, Hit, SearchResult
 from mirviewer.project.answers.bars import bars_of_score, choose_bars
 from mirviewer.project.layers import Layers
+from mirviewer.score.bar_map import BarMap
 from mirviewer.score.following.model import Following
 from mirviewer.score.model import Score
 from mirviewer.works.comparing.aligning import compare_by_reference, compare_by_score
 from mirviewer.works.comparing.axis import Section
 from mirviewer.works.comparing.comparison import Comparison
+from mirviewer.works.comparing.hits import Rendition, compare_hits
 from mirviewer.works.comparing.sections import layer_marks, with_sections
 from mirviewer.works.finding.grouping import PlayedScore
 from mirviewer.works.model import Member, Work
@@ -29,6 +32,18 @@ class ComparisonPlan:
     followed: dict[str, Following]  # these three by the recording's id
     layers: dict[str, tuple[Layer, ...]]
     work_layers: dict[str, tuple[Layer, ...]]
+
+
+@dataclass(frozen=True)
+class HitsPlan:
+    """The same for a query and some of its hits."""
+
+    hits: tuple[Hit | None, ...]  # None is the query, which comes first
+    renditions: tuple[Rendition, ...]  # one for each
+    is_played: bool  # the query, as opposed to made from notes
+
+    def hit_of(self, member: Member) -> Hit | None:
+        return self.hits[[each.member for each in self.renditions].index(member)]
 
 
 def played_score(score: Score, players: Iterable[tuple[Recording, Following]]) -> PlayedScore:
@@ -58,8 +73,25 @@ def plan_comparison(
     )
 
 
-def compare(library: Library, plan: ComparisonPlan, progress: Progress) -> tuple[Comparison, list[Section]]:
+def plan_hits(
+    result: SearchResult,
+    source: Recording,
+    alignments: Mapping[Hit, Alignment],
+    bars_of: Callable[[Recording], BarMap | None],
+) -> HitsPlan:
+    """`source` is the query's recording."""
+    hits = sorted(alignments, key=result.ranks.__getitem__)
+    renditions = [Rendition(Member(source, *result.query.span), None if result.notes else bars_of(source))]
+    for hit in hits:
+        recording, alignment = result.recording_of(hit), alignments[hit]
+        renditions.append(Rendition(Member(recording, *hit.span), bars_of(recording), alignment, hit.strength))
+    return HitsPlan((None, *hits), tuple(renditions), not result.notes)
+
+
+def compare(library: Library, plan: ComparisonPlan | HitsPlan, progress: Progress) -> tuple[Comparison, list[Section]]:
     """With the items of the work's layers. Raises `MirviewerError` if there is nothing to compare."""
+    if isinstance(plan, HitsPlan):
+        return compare_hits(library, plan.renditions, progress, is_played=plan.is_played), []
     if plan.score:
         comparison = compare_by_score(
             library,

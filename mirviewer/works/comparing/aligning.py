@@ -30,13 +30,13 @@ Outcome = TypeVar("Outcome")
 
 _SAME_TIME = 1e-6
 # A performance's own layer counts as the same numbering if half its beats lie this near to the carried ones.
-_SAME_BEAT_SECONDS = 0.2
+SAME_BEAT_SECONDS = 0.2
 _LEAST_GAP_STEPS, _MOST_GAPS_NAMED = 4, 2
 _LEAST_FURTHER_SECONDS = 8
 _SILENCE = 10**-2.5  # of the usual power
 
 
-class _Course(NamedTuple):
+class Course(NamedTuple):
     """A performance's rows of a `Comparison`."""
 
     starts: Doubles
@@ -59,7 +59,7 @@ def compare_by_score(
 ) -> Comparison:
     """`followed` has, by id, those known already. Raises `MirviewerError` if none plays the score."""
 
-    def follow(member: Member, step: Progress) -> tuple[BarMap, Integers, _Course, Doubles, Following]:
+    def follow(member: Member, step: Progress) -> tuple[BarMap, Integers, Course, Doubles, Following]:
         following = (followed or {}).get(member.recording.id)
         following = following or follow_score(library, score, member.recording, (), part_of(step, 0, 0.8))
         beats, (start, end) = bars_of(member, following), reach_of(member)
@@ -70,11 +70,11 @@ def compare_by_score(
         trust = np.interp(beats.times + _SAME_TIME, times, trust).clip(0, 1)
         trust[beats.is_doubtful & (trust >= LEAST_TRUST)] = LEAST_TRUST / 2  # the doubt is the user's layer's
         trust[np.isin(beats.times, list(beats.corrected))] = 1
-        course = _Course(*(each[kept] for each in _course_of(beats, trust)))
+        course = Course(*(each[kept] for each in course_of(beats, trust)))
         power = mean_power(library, member, course.starts, course.ends, part_of(step, 0.8, 1))
         return beats, kept, course, power, following
 
-    found, left_out = _for_each(members, follow, progress)
+    found, left_out = for_each(members, follow, progress)
     places, routes, units = _places_of(score), [], Counter[float]()
     for beats, kept, *_ in found.values():
         route = [places.setdefault(each, len(places)) for each in zip(beats.bars, beats.beats.tolist(), strict=True)]
@@ -94,7 +94,9 @@ def compare_by_score(
     axis = WorkAxis("score", score.title, lengths / unit, bars, numbers, unit)
     accounts = tuple(account(following) for *_, following in found.values())
     corrected = {member: beats.corrected for member, (beats, *_) in found.items()}
-    return _comparison(replace(axis, sections=score_sections(score, axis)), found, accounts, rows, left_out, corrected)
+    return comparison_of(
+        replace(axis, sections=score_sections(score, axis)), found, accounts, rows, left_out, corrected
+    )
 
 
 def compare_by_reference(
@@ -115,7 +117,7 @@ def compare_by_reference(
     reference, memo = next(iter(layers), members[0]), Memo()
     axis, ours = _layer_axis(layers[reference]) if layers else _time_axis(library, reference, progress)
 
-    def carry(member: Member, step: Progress) -> tuple[_Course, Doubles]:
+    def carry(member: Member, step: Progress) -> tuple[Course, Doubles]:
         course = ours
         if member != reference:
             course = _carried(ours, align_members(library, reference, member, part_of(step, 0, 0.8), memo))
@@ -125,15 +127,15 @@ def compare_by_reference(
                 course = _corrected(course, layers[reference], layers[member])
         return course, mean_power(library, member, course.starts, course.ends, part_of(step, 0.8, 1))
 
-    found, left_out = _for_each([reference, *(each for each in members if each != reference)], carry, progress)
+    found, left_out = for_each([reference, *(each for each in members if each != reference)], carry, progress)
     if reference not in found:
         raise MirviewerError(f"{printable(reference.recording.path)}, the reference: {left_out[reference]}")
     rows = np.array([[*course, power] for course, power in found.values()]).transpose(1, 0, 2)
     accounts = ("the reference", *(_account(axis, course) for course, _ in list(found.values())[1:]))
-    return _comparison(axis, found, accounts, rows, left_out, {each: own.corrected for each, own in layers.items()})
+    return comparison_of(axis, found, accounts, rows, left_out, {each: own.corrected for each, own in layers.items()})
 
 
-def _for_each(
+def for_each(
     members: Sequence[Member], work: Callable[[Member, Progress], Outcome], progress: Progress
 ) -> tuple[dict[Member, Outcome], dict[Member, str]]:
     """The outcomes, and for the other members the causes. Several files of one recording count once."""
@@ -153,7 +155,7 @@ def _for_each(
     return found, causes
 
 
-def _comparison(
+def comparison_of(
     axis: WorkAxis,
     found: Mapping[Member, object],
     accounts: tuple[str, ...],
@@ -177,10 +179,10 @@ def _places_of(score: Score) -> dict[tuple[str, int], int]:
     return dict(zip(dict.fromkeys(names), count()))
 
 
-def _course_of(beats: BarMap, trust: Doubles) -> _Course:
+def course_of(beats: BarMap, trust: Doubles) -> Course:
     """Nothing is struck where the music breaks off, so such an end is a guess."""
     goes_on = beats.ends[:-1] >= beats.times[1:] - _SAME_TIME
-    return _Course(beats.times, beats.ends, trust, np.append(trust[1:] * goes_on, 0))
+    return Course(beats.times, beats.ends, trust, np.append(trust[1:] * goes_on, 0))
 
 
 def _within(beats: BarMap, member: Member) -> BarMap | None:
@@ -188,12 +190,12 @@ def _within(beats: BarMap, member: Member) -> BarMap | None:
     return beats[np.arange(first, stop)] if stop - first > 1 else None
 
 
-def _layer_axis(beats: BarMap) -> tuple[WorkAxis, _Course]:
+def _layer_axis(beats: BarMap) -> tuple[WorkAxis, Course]:
     axis = WorkAxis("layer", beats.source, np.ones(len(beats.times)), beats.bars, tuple(beats.beats.tolist()))
-    return axis, _course_of(beats, np.where(beats.is_doubtful, 0.0, 1.0))
+    return axis, course_of(beats, np.where(beats.is_doubtful, 0.0, 1.0))
 
 
-def _time_axis(library: Library, reference: Member, progress: Progress) -> tuple[WorkAxis, _Course]:
+def _time_axis(library: Library, reference: Member, progress: Progress) -> tuple[WorkAxis, Course]:
     """Without the silence at either end."""
     origin = math.floor(reference.start)
     starts = origin + STEP_SECONDS * np.arange(
@@ -203,10 +205,10 @@ def _time_axis(library: Library, reference: Member, progress: Progress) -> tuple
     sounding = np.flatnonzero(power >= _SILENCE * np.median(power))
     starts = starts[sounding[0] : sounding[-1] + 1]
     sure, origin = np.ones(len(starts)), int(starts[0])
-    return WorkAxis("time", "", STEP_SECONDS * sure, origin=origin), _Course(starts, starts + STEP_SECONDS, sure, sure)
+    return WorkAxis("time", "", STEP_SECONDS * sure, origin=origin), Course(starts, starts + STEP_SECONDS, sure, sure)
 
 
-def _carried(ours: _Course, alignment: MemberAlignment) -> _Course:
+def _carried(ours: Course, alignment: MemberAlignment) -> Course:
     """A step across a cut or a repeat has no counterpart."""
     rows = np.full((4, len(ours.starts)), np.nan)
     for each in alignment.time_map.stretches:
@@ -214,10 +216,10 @@ def _carried(ours: _Course, alignment: MemberAlignment) -> _Course:
         times = np.array(ours[:2])[:, inside]
         rows[:2, inside] = np.interp(times, each.source, each.target)
         rows[2:, inside] = np.minimum(np.interp(times, alignment.times, alignment.trust), np.array(ours[2:])[:, inside])
-    return _Course(*rows)
+    return Course(*rows)
 
 
-def _corrected(carried: _Course, reference: BarMap, own: BarMap) -> _Course:
+def _corrected(carried: Course, reference: BarMap, own: BarMap) -> Course:
     """With the performance's own beats, if they are numbered as the reference's are."""
 
     def names(beats: BarMap) -> list[tuple[str, int, int]]:
@@ -228,13 +230,13 @@ def _corrected(carried: _Course, reference: BarMap, own: BarMap) -> _Course:
     steps = np.flatnonzero(places >= 0)
     theirs, rows_now = np.array(_layer_axis(own)[1])[:, places[steps]], np.array(carried)
     # A layer of bar lines alone, beside one of beats, has the same starts and other ends.
-    is_near = (np.abs(theirs[:2] - rows_now[:2, steps]) < _SAME_BEAT_SECONDS).all(axis=0)
+    is_near = (np.abs(theirs[:2] - rows_now[:2, steps]) < SAME_BEAT_SECONDS).all(axis=0)
     if 2 * is_near.sum() > len(steps):
         rows_now[:, steps] = theirs
-    return _Course(*rows_now)
+    return Course(*rows_now)
 
 
-def _account(axis: WorkAxis, course: _Course) -> str:
+def _account(axis: WorkAxis, course: Course) -> str:
     """Without a score a repeat cannot be told from a cut, so it says only what is lacking or added."""
     played = np.flatnonzero(np.isfinite(course.starts))
     borders = zip([0, *(played + 1).tolist()], [*played.tolist(), len(axis)], strict=True)

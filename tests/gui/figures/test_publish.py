@@ -148,7 +148,7 @@ def test_limits_and_empty_panels_are_refused_in_words(user):
     with pytest.raises(MirviewerError, match="the limit is 40"):
         Figure(user.state, parts_in(user), FigureSettings(width=600, height=600, resolution=600))
     with pytest.raises(MirviewerError, match="Matching Curve has nothing to show"):
-        Figure(user.state, parts_of(user.panels.docks.values()), FigureSettings())
+        Figure(user.state, parts_of([user.panels.docks["Matching Curve"]]), FigureSettings())
     steps = draw_image(Figure(user.state, parts_in(user), FigureSettings(resolution=150)))
     next(steps)
     user.panels.docks["Tempogram"].close()

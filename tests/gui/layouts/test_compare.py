@@ -79,16 +79,6 @@ def test_half_speed_takes_twice_as_long(user):
     assert user.window.toolbar.speed.currentText() == "65 %"
 
 
-def test_tempo_curves_of_the_ticked_hits(comparing):
-    panel, hits = comparing.panels["Tempo and Loudness"], comparing.panels["Hits"]
-    tempi = {hit.file.name[0] if hit else "a": np.nanmedian(shape.tempo) for hit, shape in panel.curves.items()}
-    assert all(np.isfinite(shape.tempo).mean() > 0.9 for shape in panel.curves.values())
-    assert tempi == pytest.approx({"a": 1, "b": 1.25, "c": 0.8}, rel=0.04)
-    comparing.click(hits.list.viewport(), comparing.view.hit_controls.places(comparing.row)["tick"].center())
-    comparing.settle()
-    assert (len(panel.curves), comparing.state.playing) == (2, False)
-
-
 def test_marks_give_precision_per_feature_and_are_kept(start, comparing):
     hits = comparing.panels["Hits"]
     comparing.press(Key.Key_R)
@@ -114,8 +104,8 @@ def test_a_click_on_a_stripe_plays_the_repeat(start, tmp_path):
     theme = music(1, chords=30)
     user = start()
     user.open(write(tmp_path / "aba.wav", np.concatenate([theme, music(2, chords=30), music(1, chords=30, shift=2)])))
-    user.choose("Why It Matched")
-    user.panels.docks["Self-Similarity"].raise_()
+    user.choose("Harmony Layout")
+    user.panels.docks["Self-Similarity"].bring_up()
     panel = user.panels["Self-Similarity"]
     user.settle()
     user.click(panel.viewport(), user.point(panel, 7, 37))
@@ -159,7 +149,7 @@ def test_a_feature_too_bulky_for_the_collection_is_refused(user, monkeypatch):
 
 def test_help_opens_the_lessons(user):
     for title, word in (("From spec", "overtones"), ("How DTW", "warping"), ("Reading a", "metronome")):
-        user.choose(f"Lesson: {title}")
+        user.choose(title)
         reader = user.window.findChildren(QTextBrowser)[-1]
         assert reader.isVisible()
         assert word in reader.toPlainText()

@@ -9,7 +9,12 @@ from PySide6.QtWidgets import QInputDialog
 
 from mirviewer.annotations.layers import Item, Layer
 from mirviewer.gui.figures.dialog import FigureDialog
+from mirviewer.gui.figures.figure import Figure
+from mirviewer.gui.figures.formats import draw_svg
+from mirviewer.gui.figures.parts import parts_of
+from mirviewer.gui.figures.settings import FigureSettings
 from mirviewer.gui.layouts.performances.display import Display
+from tests.support.figures import drawn, texts_of
 
 Key = Qt.Key
 
@@ -38,12 +43,14 @@ def test_from_a_folder_to_bars_that_play_and_a_figure(user, monkeypatch):
     user.settle()
     assert (display.selection, state.selection) == ((8, 24), pytest.approx((5, 15), abs=0.08))
     years = user.panels["Tempo and Year"]
+    user.panels.docks["Tempo and Year"].raise_()
+    user.settle()
     user.click(years.viewport(), user.point(years, *years.points[display.rows[0]]))
     assert (state.path.name[0], state.playing, state.selection) == ("a", True, (4, 12))
     state.select((2, 6))
     assert display.selection == (4, 12)
 
-    display.names[0] = long = "<b>Academy of St Martin in the Fields, " * 4
+    display.names[0] = long = "<b>Academy of St Martin in the Fields, " * 8
     years.redraw()
     years.points = dict.fromkeys(years.points, years.points[0])
     monkeypatch.setattr(years, "redraw", lambda: None)
@@ -54,6 +61,16 @@ def test_from_a_folder_to_bars_that_play_and_a_figure(user, monkeypatch):
         assert escape(long) in panel.tip_at(room.center())
     assert len(years.labels) == 3  # though the dots coincide
     assert not any(one.intersects(other) for one, other in combinations(years.labels.values(), 2))
+
+    names = display.names[:] = [f"{each} Academy of St Martin in the Fields, Marriner" for each in "ABC"]
+    monkeypatch.undo()
+    user.state.wording.own = {"Tempo": (heading := "The tempo of the first movement in three of its recordings")}
+    for name in ("Performances", "Tempo", "Tempo and Year", "Who Plays Alike"):
+        figure = Figure(state, parts_of([user.panels.docks[name]]), FigureSettings(width=70))
+        text = "".join(texts_of(drawn(draw_svg(figure)))).replace(" ", "")
+        assert "…" not in text
+        assert all(each.replace(" ", "") in text for each in [*names, *[heading] * (name == "Tempo")]), name
+    user.state.wording.own = {}
 
     written = []
     monkeypatch.setattr(strips, "write_on", lambda painter, cell, text, ground: written.append(int(text)))
@@ -67,6 +84,54 @@ def test_from_a_folder_to_bars_that_play_and_a_figure(user, monkeypatch):
     texts = user.window.findChild(FigureDialog).texts
     user.wait(lambda: texts.fields)
     assert {*display.names, "Tempo (beats per minute)", "Bar, from the layer “Taps”"} <= set(texts.fields)
+
+
+def test_ticked_hits_are_compared_like_a_work(user):
+    user.search(8, 24)
+    user.choose("Performances Layout")
+    user.settle()
+    view, hits, display = user.view, user.panels.docks["Hits"], user.app.controller(Display)
+    assert (view.works.currentIndex(), hits.isVisible()) == (1, False)
+    view.works.activated.emit(0)
+    user.settle()
+
+    def tempi():
+        found = np.nanmedian(display.measures.sure("tempo"), axis=1)
+        return {each.recording.path.name[0]: found[row] for row, each in enumerate(display.comparison.members)}
+
+    assert (hits.isVisible(), display.names[0][:8], display.selection) == (True, "Query: a", None)
+    assert tempi() == pytest.approx({"a": 100, "b": 125, "c": 80}, rel=0.03)
+    taps = (Item(n / 2, n / 2, f"{1 + n // 4}.{1 + n % 4}") for n in range(60))
+    user.app.annotator.store.add_here("Add", Layer("Taps", "points", tuple(taps)))
+    user.settle()
+    assert display.comparison.axis.describe(*display.passage) == "bars 5–12"
+    assert tempi() == pytest.approx({"a": 120, "b": 150, "c": 96}, rel=0.02)
+
+    user.click(view.strips.viewport(), user.point(view.strips, 8, 0.5))
+    heard = user.state.hit
+    assert (user.state.playing, heard.file) == (True, user.state.path)
+    user.press(Key.Key_Space)
+    user.press(Key.Key_W)
+    user.press(Key.Key_X)
+    user.settle()
+    assert (user.app.judging.mark_of(heard), len(display.rows), heard in display.hits) == (False, 2, False)
+    user.click(hits.widget().list.viewport(), view.hit_controls.places(user.state.result.ranks[heard])["tick"].center())
+    user.settle()
+    assert (heard in display.hits, user.state.playing) == (True, False)
+    view.works.activated.emit(1)
+    user.settle()
+    assert (hits.isVisible(), display.hits, user.state.path) == (False, (), heard.file)
+
+
+def test_the_layout_leaves_the_recording_alone(user, folder):
+    user.state.show(other := folder / "d-other.wav", user.app.importer.recording_at(other))
+    user.choose("Performances Layout")
+    user.settle()
+    assert (user.state.path, "Drop its score" in user.view.strips.message) == (other, True)
+    assert sum(len(group) for group in user.view.menu) <= 6
+    user.view.works.activated.emit(0)
+    user.settle()
+    assert (user.state.path != other, len(user.app.controller(Display).rows)) == (True, 3)
 
 
 def test_a_layer_of_the_work_stands_in_every_performance(start, folder, tmp_path):

@@ -16,7 +16,6 @@ def test_a_passage_aligns_with_itself(folder):
     file = folder / "a-original.wav"
     alignment = align(Passage(file, 0, 30), hit_in(file, 0, 30))
     assert alignment.hit_times == pytest.approx(alignment.query_times, abs=0.005)
-    assert alignment.hit_loudness == pytest.approx(alignment.query_loudness, abs=0.5)
 
 
 # Half a semitone may have been rounded either way by the search.
@@ -34,7 +33,6 @@ def test_a_change_of_tempo_in_another_key_and_tuning(folder, tmp_path, semitones
     assert errors.max() < 0.08  # smoothing rounds off the sudden change
     slopes = np.diff(alignment.hit_times) / np.diff(alignment.query_times)
     assert 0.5 < slopes.min() < slopes.max() < 2  # a staircase would have 0 and 2
-    assert np.mean(alignment.query_loudness - alignment.hit_loudness) == pytest.approx(6, abs=1)
 
 
 def test_silence_around_the_query_is_passed_at_the_mean_tempo(folder, tmp_path):
@@ -49,7 +47,6 @@ def test_times_increase_even_where_nothing_matches(folder, tmp_path, samples):
     hit = hit_in(write(tmp_path / "odd.wav", samples), 0, len(samples) / RATE)
     alignment = align(Passage(folder / "a-original.wav", 2, 8), hit)
     assert np.all(np.diff(alignment.hit_times) > 0)
-    assert np.all(np.isfinite(alignment.hit_loudness))
 
 
 def test_passages_that_are_gone_or_silent(folder, tmp_path):

@@ -77,7 +77,10 @@ class AlikePanel(WorkPanel):
             for x, distance in join[:2]:
                 painter.drawLine(QLineF(self.pixel_x(x), top, self.pixel_x(x), area.top() - 2 - scale * distance))
         caption = self.state.wording(self._caption)
-        self.write(painter, QPointF(area.left(), 0.7 * self.line), self.width() - area.left(), caption, theme.dim)
+        room = self.width() - area.left()
+        self.write(
+            painter, QPointF(area.left(), self.height_of(caption, room) / 2 + self.line / 4), room, caption, theme.dim
+        )
 
     def axis_titles(self) -> tuple[str, str]:
         return "Performance", ""
@@ -87,7 +90,9 @@ class AlikePanel(WorkPanel):
 
     def fit_for_print(self) -> None:
         widest = max(self.left_axis.metrics.horizontalAdvance(f"00  {self.name_of(row)}") for row in self.display.rows)
-        self._make_room(min(1.05 * widest + 8, 0.4 * self.width()))
+        self._lack()
+        caption = self.height_of(self.state.wording(self._caption), self.width() - self.area.left())
+        self._make_room(min(1.05 * widest + 8, 0.5 * self.width()), caption - self.wrapped_line)
 
     def describe(self, point: QPointF) -> str:
         assert self.correlation
@@ -118,8 +123,8 @@ class AlikePanel(WorkPanel):
     def _shade_of(self, values: Doubles) -> Doubles:
         return np.round((values - self._lowest) / (1 - self._lowest) * (_SHADES - 1))
 
-    def _make_room(self, for_names: float) -> None:
-        self.set_margins(top=(_TREE_LINES + 1.4) * self.line, right=for_names)
+    def _make_room(self, for_names: float, for_caption: float = 0) -> None:
+        self.set_margins(top=(_TREE_LINES + 1.4) * self.line + for_caption, right=for_names)
 
     def _forget(self) -> None:
         self.correlation = None

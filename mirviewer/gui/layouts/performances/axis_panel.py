@@ -16,7 +16,7 @@ from mirviewer.works.comparing.axis import STEP_SECONDS
 _BAR_STEPS = (1, 2, 4, 8, 20, 50, 100, 200, 500)
 _NARROWEST_STEPS, _LEAST_DRAG_PIXELS = 4, 4
 _NAME_LINES = 11
-_NAME_SHARE_ON_SCREEN, _NAME_SHARE_IN_PRINT = 0.2, 0.3  # of the width, at most
+_NAME_SHARE_ON_SCREEN, _NAME_SHARE_IN_PRINT = 0.2, 0.36  # of the width, at most
 
 
 class AxisPanel(WorkPanel):
@@ -73,12 +73,19 @@ class AxisPanel(WorkPanel):
 
     def bottom_axis_title(self) -> str:
         axis = self.display.comparison.axis
+        if axis.basis == "time" and self.display.hits:
+            return "Time in the query (min:s)"
         if axis.basis == "time":
             return f"Time in the reference, {self.display.names[0]} (min:s)"
         return "Bar" if axis.basis == "score" else f"Bar, from the layer “{axis.source}”"
 
     def fit_for_print(self) -> None:
         self._make_room(self._room_for_names(_NAME_SHARE_IN_PRINT))
+
+    def name_heights(self, rows: list[int], width: int, indent: float) -> list[float]:
+        """In a figure of that width."""
+        room = self._room_for_names(_NAME_SHARE_IN_PRINT, width) - self.line / 2 - indent
+        return [self.height_of(self.name_of(row), room) for row in rows]
 
     def step_at(self, point: QPointF) -> int:
         """Of those in view, also for a drag that ends beyond them."""
@@ -125,10 +132,15 @@ class AxisPanel(WorkPanel):
         lines = np.union1d(axis.bar_lines, [0, len(axis)])
         return int(lines[lines <= first][-1]), int(lines[lines > last][0])
 
-    def _room_for_names(self, most_share: float) -> float:
-        names = (self.name_of(row) for row in self.display.rows)
-        widest = max(map(self.left_axis.metrics.horizontalAdvance, (*names, "Middle half")))
-        return float(min(1.05 * widest + 3 * self.line, most_share * self.width()))
+    def _room_for_names(self, most_share: float, width: int = 0) -> float:
+        names, width_of = (
+            [*map(self.name_of, self.display.rows), "Middle half"],
+            self.left_axis.metrics.horizontalAdvance,
+        )
+        whole, word = (1.05 * max(map(width_of, each)) + 3 * self.line for each in (names, " ".join(names).split()))
+        width = width or self.width()
+        most = max(most_share * width, min(word, width / 2) * self.for_print)  # a word should not have to be broken
+        return float(min(whole, most))
 
     def _make_room(self, for_names: float) -> None:
         if (margins := (4 + self.top_lines * self.line, for_names)) != self._margins:

@@ -49,6 +49,11 @@ class CurvesPanel(AxisPanel):
         heard, ticked = self.heard, self.display.ticked
         return [row for row in self.display.rows if row in ticked or row == heard]
 
+    def lines_in_print(self, width: int) -> int:
+        """For a legend that is taller than a plot usually is."""
+        heights = self.name_heights(self.drawn, width, 1.5 * self.line + 4)
+        return max(0, math.ceil(sum(heights) / self.line + 0.2 * len(heights)) - 5)
+
     def prepare(self) -> tuple[float, float]:
         """It stays the same whoever is heard, so among many values a few may lie outside."""
         if self._range is None:
@@ -179,13 +184,14 @@ class CurvesPanel(AxisPanel):
                 (word("Middle half"), "", 0),
             ]
         for text, colour, width in entries:
+            further = (self.height_of(text, room) - self.wrapped_line) / 2
             if colour:
                 ends = np.array([self.x_at(left), self.x_at(left + sample)])
                 paint_line(painter, self, ends, np.full(2, self.y_at(top)), colour, width)
             else:
                 painter.fillRect(QRectF(left, top - line / 4, sample, line / 2), translucent(theme.curve, 0.2))
-            self.write(painter, QPointF(left + sample + 4, top), room, text, theme.text)
-            top += 1.1 * line
+            self.write(painter, QPointF(left + sample + 4, top + further), room, text, theme.text)
+            top += 1.1 * line + 2 * further
         if has_doubts:
             painter.setPen(QPen(QColor(theme.dim), 1))
             painter.setBrush(QColor(theme.base))

@@ -6,12 +6,16 @@ from typing import Any, Literal, TypeAlias
 import numpy as np
 from PySide6.QtCore import Signal
 
+from mirviewer.common.errors import printable
 from mirviewer.common.times import Span
 from mirviewer.gui.base.state import fitted
 from mirviewer.gui.base.tasks import BackgroundWork
 from mirviewer.gui.context import AppContext
 from mirviewer.gui.layouts.performances.comparer import Compared, Comparer
-from mirviewer.publishing.work_table import performance_names, year_of
+from mirviewer.gui.search.comparison import HitComparison
+from mirviewer.library.search.hits import Hit
+from mirviewer.publishing.work_table import performance_names
+from mirviewer.publishing.years import year_of
 from mirviewer.works.comparing.axis import LEVELS, Level
 from mirviewer.works.comparing.comparison import Comparison
 from mirviewer.works.comparing.statistics import Quantity, Statistics
@@ -19,7 +23,13 @@ from mirviewer.works.comparing.statistics import Quantity, Statistics
 Order: TypeAlias = Literal["year", "name", "duration"]
 
 MOST_CURVES = 7
-_CHOICES = {"level": ("bar", *LEVELS), "quantity": ("tempo", "loudness"), "order": ("year", "name", "duration")}
+QUERY_COLOUR = -1  # among the numbers of the others'
+_CHOICES = {
+    "level": ("bar", *LEVELS),
+    "level_of_hits": ("beat", *LEVELS),  # they have few bars
+    "quantity": ("tempo", "loudness"),
+    "order": ("year", "name", "duration"),
+}
 _SWITCH_SECONDS = 0.09  # for which the old sound goes on after a key is pressed
 
 
@@ -45,6 +55,7 @@ class Display(BackgroundWork):
         self.view: Span = (0.0, 1.0)
         self.selection: tuple[int, int] | None = None  # the first step, and the one after the last
         self._state, self._transport, self._preferences = app.state, app.transport, app.preferences
+        self._searcher, self._hit_ticks = app.searcher, app.controller(HitComparison)
         self._is_selecting = False  # in the shown recording
         self._rows_of: dict[Path | None, list[int]] = {}
         self.comparer.compared_changed.connect(self._follow_comparer)
@@ -64,6 +75,11 @@ class Display(BackgroundWork):
     def measures(self) -> Statistics:
         assert self.compared
         return self.compared.measures[self.level]
+
+    @property
+    def hits(self) -> tuple[Hit | None, ...]:
+        """By row; empty for a work."""
+        return self.compared.hits if self.compared else ()
 
     @property
     def passage(self) -> tuple[int, int]:
@@ -90,7 +106,7 @@ class Display(BackgroundWork):
         return None if (row := self.heard) is None else self.comparison.position_at(row, self._state.playhead)
 
     def set_choice(self, name: str, value: Any) -> None:
-        self._preferences.set(f"works/{name}", value)
+        self._preferences.set(f"works/{self._stored_as(name)}", value)
         self._arrange()
 
     def set_view(self, start: float, end: float) -> None:
@@ -106,13 +122,16 @@ class Display(BackgroundWork):
         self.selection = selection
         if (row := self.heard) is not None:
             span = selection and self.comparison.span_of(row, *selection)
+            playhead = self._state.playhead
             self._show(row)
-            self._transport.seek(span[0] if span else self._state.playhead)
+            self._transport.seek(span[0] if span else playhead)
         self.selected.emit()
 
     def toggle_tick(self, row: int) -> None:
         if row in self.ticked:
             del self.ticked[row]
+        elif self.hits:
+            self.ticked[row] = self._colour_of_hit(row)
         elif len(self.ticked) < MOST_CURVES:
             self.ticked[row] = min(set(range(MOST_CURVES)) - set(self.ticked.values()))
         else:
@@ -143,8 +162,14 @@ class Display(BackgroundWork):
     def _show(self, row: int) -> None:
         recording, self._is_selecting = self.comparison.members[row].recording, True
         try:
-            self._state.show(recording.path, recording)
-            self._state.select(self.selection and self.comparison.span_of(row, *self.selection))
+            if not self.hits:
+                self._state.show(recording.path, recording)
+            elif hit := self.hits[row]:
+                self._searcher.show_hit(hit)
+            else:
+                self._searcher.show_query()
+            if self.selection or not self.hits:  # a hit stays selected, so that playback ends with it
+                self._state.select(self.selection and self.comparison.span_of(row, *self.selection))
         finally:
             self._is_selecting = False
 
@@ -152,11 +177,23 @@ class Display(BackgroundWork):
         """It has been made elsewhere, as in the waveform."""
         if not self._is_selecting and (row := self.heard) is not None:
             span = self._state.selection
+            span = None if span and self.hits and self._is_whole_hit(span) else span
             if (selection := span and self.comparison.steps_in(row, *span)) != self.selection:
                 self.selection = selection
                 self.selected.emit()
 
+    def _is_whole_hit(self, span: Span) -> bool:
+        """Going to a hit selects it, which singles out none of its bars."""
+        return any(np.allclose(span, (each.start, each.end), atol=0.02) for each in self.comparison.members)
+
+    def _colour_of_hit(self, row: int) -> int:
+        return self._hit_ticks.ticked.get(hit, 0) if (hit := self.hits[row]) else QUERY_COLOUR
+
+    def _stored_as(self, name: str) -> str:
+        return "level_of_hits" if name == "level" and self.hits else name
+
     def _choice(self, name: str) -> Any:
+        name = self._stored_as(name)
         value = self._preferences.get(f"works/{name}", "")
         return value if value in _CHOICES[name] else _CHOICES[name][0]
 
@@ -184,15 +221,22 @@ class Display(BackgroundWork):
         if self.compared:
             comparison, names = self.comparison, self._state.names
             self.names = performance_names(comparison, names)
-            self.years = [year_of(names.tags(member.recording)) for member in comparison.members]
+            self.years = [year_of(each.recording.path, names.tags(each.recording)) for each in comparison.members]
             for row, member in enumerate(comparison.members):
                 self._rows_of.setdefault(member.recording.path, []).append(row)
-            keys = {
+            orders: dict[Order, list[Any]] = {
                 "year": [year or 10_000 for year in self.years],
-                "name": [0] * len(self.names),
+                "name": [name.casefold() for name in self.names],
                 "duration": comparison.durations.tolist(),
-            }[self.order]
-            self.rows = sorted(range(len(keys)), key=lambda row: (keys[row], self.names[row].casefold()))
-            if not keeps_ticks:
+            }
+            keys, ties = orders[self.order], range(len(self.names)) if self.hits else orders["name"]
+            self.rows = sorted(range(len(keys)), key=lambda row: (keys[row], ties[row]))
+            if self.hits:
+                ranks = (f"Hit {self._searcher.rank_of(hit)}" if hit else "Query" for hit in self.hits)
+                short = names.short([member.recording for member in comparison.members])
+                self.names = [f"{rank}: {printable(name)}" for rank, name in zip(ranks, short, strict=True)]
+            if not keeps_ticks and self.hits:
+                self.ticked = {row: self._colour_of_hit(row) for row in self.rows}
+            elif not keeps_ticks:
                 self.ticked = {row: place for place, row in enumerate(self.rows) if len(keys) <= MOST_CURVES}
         self.changed.emit()

@@ -1,4 +1,4 @@
-"""A work's table and web page, from the window."""
+"""A comparison's table and web page, from the window."""
 
 from collections.abc import Callable
 from functools import partial
@@ -19,19 +19,21 @@ from mirviewer.publishing.work_table import work_rows, write_work_table
 
 def ask_for_table(window: QWidget, app: AppContext) -> None:
     display = app.controller(Display)
-    if (work := display.comparer.work) and display.compared:
-        rows = partial(work_rows, work.name, display.comparison, display.level, app.project.tags)
-        name = file_name(f"{work.name} by {display.level}")
+    if display.compared:
+        title = display.comparer.title
+        rows = partial(work_rows, title, display.comparison, display.level, app.project.tags)
+        name = file_name(f"{title} by {display.level}")
         _ask(window, app, "table", name, ".csv", lambda path, job: write_work_table(path, rows()))
 
 
 def ask_for_page(window: QWidget, app: AppContext) -> None:
     display = app.controller(Display)
-    if (work := display.comparer.work) and display.compared:
+    if display.compared:
+        title = display.comparer.title
         comparison, passage = display.comparison, display.passage
         names = {row: display.names[row] for row in display.rows}
-        name = file_name(f"{work.name} {comparison.axis.describe(*passage)}")
-        write = partial(write_work_page, title=work.name, comparison=comparison, passage=passage, names=names)
+        name = file_name(f"{title} {comparison.axis.describe(*passage)}")
+        write = partial(write_work_page, title=title, comparison=comparison, passage=passage, names=names)
         _ask(window, app, "web page", name, ".html", lambda path, job: write(path, progress=job.progress))
 
 

@@ -6,14 +6,15 @@ from PySide6.QtGui import QColor, QHelpEvent, QKeyEvent, QPainter, qGray
 from PySide6.QtWidgets import QToolTip
 
 from mirviewer.common.arrays import Bytes
-from mirviewer.common.errors import printable
 from mirviewer.common.words import signed
 from mirviewer.gui.context import AppContext
-from mirviewer.gui.layouts.performances.display import Display
+from mirviewer.gui.layouts.performances.display import QUERY_COLOUR, Display
+from mirviewer.gui.plots.drawing import wrapped
 from mirviewer.gui.plots.plot import Plot
 from mirviewer.gui.widgets.names import tooltip
 from mirviewer.works.comparing.statistics import Statistics
 
+_ELIDE = Qt.TextElideMode.ElideRight
 _STEPS = {Qt.Key.Key_Up: -1, Qt.Key.Key_Left: -1, Qt.Key.Key_Down: 1, Qt.Key.Key_Right: 1}
 
 
@@ -35,18 +36,22 @@ class WorkPanel(Plot):
         return int(self.left_axis.metrics.height())
 
     @property
+    def wrapped_line(self) -> float:
+        return 0.9 * self.line
+
+    @property
     def heard(self) -> int | None:
         return None if self.for_print else self.display.heard
 
     def subject(self) -> str:
-        return printable(work.name) if (work := self.display.comparer.work) else ""
+        return self.display.comparer.title
 
     def name_of(self, row: int) -> str:
         return self.state.wording(self.display.names[row])
 
     def colour_of(self, row: int) -> str:
-        theme, ticked = self.state.theme, self.display.ticked
-        return theme.series[ticked[row]] if row in ticked else theme.query if row == self.heard else theme.curve
+        theme, number = self.state.theme, self.display.ticked.get(row, QUERY_COLOUR if row == self.heard else None)
+        return theme.curve if number is None else theme.query if number == QUERY_COLOUR else theme.series[number]
 
     def tempo_title(self) -> str:
         return f"Tempo ({self.tempo_unit()})"
@@ -68,11 +73,20 @@ class WorkPanel(Plot):
         painter.setFont(self.bottom_axis.style["tickFont"])
         painter.setPen(QColor(colour))
         metrics = painter.fontMetrics()
-        fitting = metrics.elidedText(text, Qt.TextElideMode.ElideRight, int(width))
-        if fitting != text and not self.for_print:
+        lines = self.lines_of(text, width) if self.for_print else [metrics.elidedText(text, _ELIDE, int(width))]
+        if lines != [text] and not self.for_print:
             self.shortened.append((QRectF(start.x(), start.y() - self.line / 2, width, self.line), text))
-        painter.drawText(start + QPointF(0, metrics.capHeight() / 2), fitting)
-        return metrics.horizontalAdvance(fitting)
+        for number, line in enumerate(lines):
+            down = (number - (len(lines) - 1) / 2) * self.wrapped_line
+            painter.drawText(start + QPointF(0, down + metrics.capHeight() / 2), line)
+        return max(map(metrics.horizontalAdvance, lines))
+
+    def lines_of(self, text: str, width: float) -> list[str]:
+        """On screen a text has one, and is cut short. In a figure it has as many as it takes."""
+        return wrapped(text, self.left_axis.metrics, width) if self.for_print else [text]
+
+    def height_of(self, text: str, width: float) -> float:
+        return len(self.lines_of(text, width)) * self.wrapped_line
 
     def write_on(self, painter: QPainter, cell: QRectF, text: str, ground: Bytes) -> None:
         """In its middle, in black or white, whichever shows better on that colour."""

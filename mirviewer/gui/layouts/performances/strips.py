@@ -2,6 +2,7 @@
 
 import math
 import re
+from itertools import pairwise
 
 import numpy as np
 from PySide6.QtCore import QLineF, QPointF, QRectF
@@ -43,15 +44,24 @@ class StripsPanel(AxisPanel):
         self.display.changed.connect(self._forget_cells)
         self.display.heard_changed.connect(self._scroll_to_heard)
 
-    @property
-    def extra_lines_in_print(self) -> int:  # type: ignore[override]
+    def lines_in_print(self, width: int) -> int:
         """So that every name fits."""
-        return max(2, math.ceil(1.1 * len(self.display.rows)) - 5)
+        heights = self.name_heights(self.display.rows, width, 0)
+        return max(2, math.ceil(len(heights) * (max(heights, default=0) / self.line + 0.25)) - 5)
+
+    def fit_for_print(self) -> None:
+        super().fit_for_print()
+        heights = [self.height_of(self._name_of_mark(mark, room), room) for mark, _, room in self._rooms_of_marks()]
+        self.set_margins(
+            top=self._margins[0] + max(heights, default=0) - self.wrapped_line * bool(heights), right=self._margins[1]
+        )
 
     def prepare(self) -> tuple[float, float]:
         if self._cells is None:
             self._cells = self._coloured()
         count = len(self.display.rows)
+        if count == 1 and not self.for_print:
+            return -0.5, 1.5  # or it would be a wall of colour
         low, high = self._rows_in_view or (0, count)
         return fitted(low, high - low, 0, count)
 
@@ -197,26 +207,35 @@ class StripsPanel(AxisPanel):
                     text = str(value) if display.quantity == "tempo" else signed(value)
                     self.write_on(painter, cell, text, shades[self._cells[place, own[0]]])
 
+    def _rooms_of_marks(self) -> list[tuple[Section, float, float]]:
+        """With the pixel at which each begins, and the width that its name may have."""
+        area, marks = self.area, self._marks
+        lefts = [max(self.pixel_x(each.first), area.left()) for each in marks]
+        rooms = [min(following, area.right()) - left - 5 for left, following in pairwise([*lefts, area.right()])]
+        return list(zip(marks, lefts, rooms, strict=True))
+
+    def _name_of_mark(self, mark: Section, room: float) -> str:
+        """Of bars, the first number says more than the first letters. A figure has a name whole or not at all."""
+        name, width_of = self.state.wording(mark.name), self.left_axis.metrics.horizontalAdvance
+        if found := _BARS.match(name):
+            return next((each for each in (name, *found.groups()) if width_of(each) < room - 1), "")
+        needed = max(map(width_of, name.split()), default=0) if self.for_print else min(width_of(name), 2 * self.line)
+        return name if needed < room - 1 else ""
+
     def _paint_sections(self, painter: QPainter) -> None:
         theme, area, marks = self.state.theme, self.area, self._marks
         painter.setClipping(False)
         is_whole = len(marks) == 1 and marks[0][:2] == (0, len(self.display.comparison.axis))
-        lefts = [max(self.pixel_x(each.first), area.left()) for each in marks]
-        for mark, left, following in zip(marks, lefts, [*lefts[1:], area.right()], strict=False):
+        for mark, left, room in self._rooms_of_marks():
             right = min(self.pixel_x(mark.stop), area.right())
             if right < left or is_whole:
                 continue
             painter.setPen(QPen(QColor(theme.dim), 1))
             painter.drawLine(QLineF(left, area.top() - self.line, left, area.top()))
             painter.drawLine(QLineF(left, area.top() - 1, max(left, right - 3), area.top() - 1))
-            name, room = self.state.wording(mark.name), min(following, area.right()) - left - 5
-            # Of bars, the first number says more than the first letters.
-            names = [name, *found.groups()] if (found := _BARS.match(name)) else [name]
-            fitting = [each for each in names if self.left_axis.metrics.horizontalAdvance(each) < room - 1]
-            if fitting or (not found and room > 2 * self.line):
-                self.write(
-                    painter, QPointF(left + 3, area.top() - 0.6 * self.line), room, [*fitting, name][0], theme.dim
-                )
+            if name := self._name_of_mark(mark, room):
+                middle = area.top() - 0.15 * self.line - self.height_of(name, room) / 2
+                self.write(painter, QPointF(left + 3, middle), room, name, theme.dim)
         if not self.for_print:
             self._paint_key(painter)
 
@@ -240,7 +259,8 @@ class StripsPanel(AxisPanel):
         theme, display, height, heard = self.state.theme, self.display, self._row_height, self.heard
         middles = {row: self.pixel_y(place + 0.5) for place, row in enumerate(display.rows[::-1])}
         taken: list[float] = []
-        has_facts = height >= 2 * self.line
+        tallest = max(self.name_heights(display.rows, self.width(), 0))
+        has_facts = height >= tallest + 1.1 * self.line
         for row in sorted(display.rows, key=lambda row: (row != heard, row not in display.ticked)):
             middle = middles[row]
             if not self.area.top() <= middle <= self.area.bottom():
@@ -248,7 +268,7 @@ class StripsPanel(AxisPanel):
             if row == heard:
                 side = QRectF(self.area.left() - 6, middle - max(height, 4) / 2 + 1, 3, max(height, 4) - 2)
                 painter.fillRect(side, QColor(theme.query))
-            if all(abs(middle - each) >= 0.8 * self.line for each in taken):
+            if all(abs(middle - each) >= 0.8 * self.line for each in taken) or self.for_print:
                 taken.append(middle)
                 start = QPointF(self.names_left, middle - has_facts * self.line / 2)
                 if row in display.ticked and not self.for_print:
@@ -258,4 +278,5 @@ class StripsPanel(AxisPanel):
                 self.write(painter, start, room, self.name_of(row), theme.query if row == heard else theme.text)
                 if has_facts:
                     facts = format_time(display.comparison.durations[row]) if self.for_print else self._facts(row)
-                    self.write(painter, start + QPointF(0, self.line), room, facts, theme.dim)
+                    below = (self.height_of(self.name_of(row), room) + 1.1 * self.line) / 2
+                    self.write(painter, start + QPointF(0, below), room, facts, theme.dim)

@@ -15,7 +15,7 @@ from mirviewer.gui.commands import Commands
 from mirviewer.gui.context import AppContext
 from mirviewer.gui.figures.commands import FigureCommands
 from mirviewer.gui.layout import LayoutView
-from mirviewer.gui.layouts.performances import alike, curves, exports, strips, tempo_and_loudness, years
+from mirviewer.gui.layouts.performances import alike, curves, exports, strips, years
 from mirviewer.gui.layouts.performances.display import Display
 from mirviewer.gui.search.comparison import HitComparison
 from mirviewer.gui.search.hit_controls import controls_of
@@ -23,9 +23,11 @@ from mirviewer.gui.search.hits import HitsPanel
 from mirviewer.gui.widgets.buttons import chooser, make_action, show_choice
 from mirviewer.gui.widgets.dock import Dock
 from mirviewer.gui.widgets.labels import ShortenedLabel
+from mirviewer.gui.widgets.menus import submenu
 from mirviewer.gui.widgets.names import tooltip
 from mirviewer.library.recording import Recording
 from mirviewer.works.comparing.axis import LEVELS
+from mirviewer.works.model import Work
 
 _CHOICES: dict[str, dict[str, str]] = {
     "quantity": {"tempo": "Tempo", "loudness": "Loudness"},
@@ -33,6 +35,7 @@ _CHOICES: dict[str, dict[str, str]] = {
     "order": {"year": "Sort by year", "name": "Sort by name", "duration": "Sort by duration"},
 }
 _WORK_LETTERS = 30
+_HITS = "The query and its ticked hits"
 
 
 class PerformancesView(LayoutView):
@@ -41,13 +44,15 @@ class PerformancesView(LayoutView):
         self.display = display = app.controller(Display)
         self.strips = strips.StripsPanel(app)
         self.strips.setAccessibleName("Performances")
-        self.hit_controls = controls_of(cast(HitsPanel, shared["Hits"].widget()), app)
+        self._hits, self._lists_hits = shared["Hits"], False
+        self.hit_controls = controls_of(cast(HitsPanel, self._hits.widget()), app)
         self.basis = ShortenedLabel()
-        self.works = QComboBox(maxVisibleItems=30, minimumContentsLength=_WORK_LETTERS, placeholderText="No work yet")
+        self.works = QComboBox(maxVisibleItems=30, minimumContentsLength=_WORK_LETTERS, placeholderText="Choose a work")
+        self._entries: list[Work | None] = []  # of that box; None is the ticked hits
         self.works.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
         self.works.setFocusPolicy(Qt.FocusPolicy.TabFocus)
         self.works.setAccessibleName("Work")
-        self.works.activated.connect(lambda index: display.comparer.choose(display.comparer.works[index]))
+        self.works.activated.connect(lambda index: display.comparer.choose(self._entries[index]))
         self.choosers = {
             name: chooser(choices, getattr(display, name), partial(display.set_choice, name))
             for name, choices in _CHOICES.items()
@@ -59,7 +64,6 @@ class PerformancesView(LayoutView):
             Dock("Loudness", curves.CurvesPanel(app, "loudness"), curves.HELP["loudness"]),
             Dock("Tempo and Year", years.YearsPanel(app), years.HELP),
             Dock("Who Plays Alike", alike.AlikePanel(app), alike.HELP),
-            Dock("Tempo and Loudness", tempo_and_loudness.TempoAndLoudnessPanel(app), tempo_and_loudness.HELP),
         )
         make = partial(make_action, self)
         steps = [
@@ -78,9 +82,11 @@ class PerformancesView(LayoutView):
         self._rename = make("&Rename the Work…", self._ask_for_name)
         self._reject = make("Take This Performance &Out of the Work", self._take_out)
         self._of_comparison = (*steps, *files)
-        self.menu = (steps, [self._mark, self._reference], [self._rename, self._reject], files)
+        of_work = submenu(self.window, "This Wor&k", steps, [self._reference, self._reject, self._rename])
+        self.menu = (files, [self._mark, of_work, submenu(self.window, "This &Hit", self.hit_controls.actions)])
         for signal in (display.changed, display.selected, display.heard_changed, display.comparer.changed):
             signal.connect(self._update)
+        self._hits.opened.connect(self._compare_listed_hits)
         self._update()
 
     def set_active(self, active: bool) -> None:
@@ -89,6 +95,24 @@ class PerformancesView(LayoutView):
         self.display.comparer.set_active(active)
         if active:
             self.strips.setFocus()
+
+    def arranged(self) -> None:
+        self._lists_hits = self._hits.isVisible()
+        self._show_hits_if_compared()
+
+    def _compare_listed_hits(self) -> None:
+        """The ticks have the colours of their curves, which would mislead beside those of a work."""
+        self.display.comparer.prefer_hits()
+
+    def _show_hits_if_compared(self) -> None:
+        """Only when that changes, so that the user can still open and close the list."""
+        comparer = self.display.comparer
+        if comparer.active and comparer.shows_hits != self._lists_hits:
+            self._lists_hits = comparer.shows_hits
+            if comparer.shows_hits:
+                self._hits.bring_up()
+            else:
+                self._hits.close()
 
     def _with_basis(self) -> QWidget:
         panel = QWidget()
@@ -112,21 +136,25 @@ class PerformancesView(LayoutView):
 
     def _update(self) -> None:
         display, comparer = self.display, self.display.comparer
-        texts = [f"{printable(work.name)} ({len(work.members)})" for work in comparer.works]
+        self._entries = [*[None] * bool(self.app.state.result or comparer.shows_hits), *comparer.works]
+        texts = [f"{printable(each.name)} ({len(each.members)})" if each else _HITS for each in self._entries]
+        is_chosen = comparer.shows_hits or comparer.work in comparer.works
         with QSignalBlocker(self.works):
             if texts != [self.works.itemText(index) for index in range(self.works.count())]:
                 self.works.clear()
                 self.works.addItems(texts)
-            self.works.setCurrentIndex(comparer.works.index(comparer.work) if comparer.work in comparer.works else -1)
+            self.works.setCurrentIndex(self._entries.index(comparer.work) if is_chosen else -1)
+        self._show_hits_if_compared()
         for name, box in self.choosers.items():
             show_choice(box, getattr(display, name))
             box.setEnabled(display.compared is not None)
         for action in self._of_comparison:
             action.setEnabled(display.compared is not None)
         self._rename.setEnabled(comparer.work is not None)
-        self._reject.setEnabled(display.heard is not None)
-        self._mark.setEnabled(display.selection is not None)
-        self._reference.setEnabled(bool(display.heard) and display.comparison.axis.basis != "score")
+        is_work = not display.hits
+        self._reject.setEnabled(is_work and display.heard is not None)
+        self._mark.setEnabled(is_work and display.selection is not None)
+        self._reference.setEnabled(is_work and bool(display.heard) and display.comparison.axis.basis != "score")
         self.basis.setText(self._basis() if display.compared else "")
         self.basis.setVisible(bool(self.basis.text()))
         self.basis.setToolTip(tooltip(self.basis.text()))
@@ -138,9 +166,10 @@ class PerformancesView(LayoutView):
         """Where the axis comes from, and who is missing from it."""
         comparison, reference, names = self.display.comparison, self.display.names[0], self.app.state.names
         source = printable(comparison.axis.source)
+        reference, of_whom = ("the query", "") if self.display.hits else (reference, f" of {reference}")
         text = {
             "score": "",  # the status bar names it
-            "layer": f"Bars from the layer “{source}” of {reference}, carried to the others.",
+            "layer": f"Bars from the layer “{source}”{of_whom}, carried to the others.",
             "time": f"The time of {reference}. For bars and metronome marks, open a score or number the beats of one.",
         }[comparison.axis.basis]
         missing = [
@@ -158,7 +187,9 @@ class PerformancesView(LayoutView):
 
     def _take_out(self) -> None:
         if (row := self.display.heard) is not None:
-            self._commands.take_out([self.display.comparison.members[row]])
+            member = self.display.comparison.members[row]
+            self.display.step(1)  # or the work would go out of sight with it
+            self._commands.take_out([member])
 
     def _use_as_reference(self) -> None:
         if (row := self.display.heard) is not None:

@@ -13,13 +13,13 @@ from mirviewer.works.comparing.parts import part_played, shared_passage
 from mirviewer.works.comparing.statistics import Statistics, statistics_of_passage
 
 HELP = (
-    "The mean tempo of the selected bars, or else of those that all play, against the year in each recording's tags. "
-    "Those without a year stand at the right; give them one under Names and Labels (Ctrl+L). A hollow dot is doubtful, "
-    "or plays only some of these bars. Click a dot to hear that performance of them."
+    "The mean tempo of the selected bars, or else of those that all play, against the year in each recording's tags or "
+    "file name. Those without a year stand at the right; give them one under Names and Labels (Ctrl+L). A hollow dot "
+    "is doubtful, or plays only some of these bars. Click a dot to hear that performance of them."
 )
 _ADVICE = "Ctrl+L sets the years."
 _MOST_NAMES = 15
-_LABEL_HEIGHT, _LABEL_GAP, _LABEL_REACH = 0.9, 0.9, 3  # in lines of type
+_LABEL_GAP, _LABEL_REACH = 0.9, 3  # in lines of type
 _UNDATED_SHARE = 0.2  # of the years' range
 
 
@@ -89,10 +89,14 @@ class YearsPanel(WorkPanel):
         if not (self.for_print or any(display.years)):
             start = QPointF(self.pixel_x(0) + 2.5 * self.line, self.area.bottom() + 0.5 * self.line + 4)
             self.write(painter, start, self.width() - start.x(), _ADVICE, theme.dim)
-        passage = display.comparison.axis.describe(*self.passage).capitalize()
-        key = "; hollow dots are doubtful or play only a part" * bool(hollow)
-        caption = self.state.wording(passage + key) if self.for_print else f"{passage} · {self.tempo_unit()}"
-        self.write(painter, QPointF(self.area.left(), 0.7 * self.line), self.area.width(), caption, theme.dim)
+        caption = self._caption()
+        middle = (self.height_of(caption, self.area.width()) + self.line / 2) / 2
+        self.write(painter, QPointF(self.area.left(), middle), self.area.width(), caption, theme.dim)
+
+    def fit_for_print(self) -> None:
+        self.redraw()
+        if not self.message:
+            self.set_margins(top=self.height_of(self._caption(), self.width() - self.area.left() - 8) + self.line / 2)
 
     def axis_titles(self) -> tuple[str, str]:
         return "Year of recording", self.tempo_title() if self.display.compared else ""
@@ -113,6 +117,13 @@ class YearsPanel(WorkPanel):
         self._measures = None
         self.redraw_soon()
 
+    def _caption(self) -> str:
+        assert self._measures
+        passage = self.display.comparison.axis.describe(*self.passage).capitalize()
+        has_hollow = any(self._measures.is_doubtful[row, 0] or self.parts[row] for row in self.points)
+        key = "; hollow dots are doubtful or play only a part" * has_hollow
+        return self.state.wording(passage + key) if self.for_print else f"{passage} · {self.tempo_unit()}"
+
     def _pixel(self, row: int) -> QPointF:
         return QPointF(self.pixel_x(self.points[row][0]), self.pixel_y(self.points[row][1]))
 
@@ -132,17 +143,18 @@ class YearsPanel(WorkPanel):
         if len(places) <= _MOST_NAMES:  # so that names stand in the order of their dots, whoever is heard
             rows.sort(key=lambda row: places[row].y())
         for row in rows:
-            rooms = self._rooms_beside(places[row], self.left_axis.metrics.horizontalAdvance(self._label(row)))
+            rooms = self._rooms_beside(places[row], self._label(row))
             if room := next((each for each in rooms if not any(map(each.intersects, taken))), None):
                 labels[row] = room
                 taken.append(room)
         return labels
 
-    def _rooms_beside(self, dot: QPointF, text_width: float) -> Iterator[QRectF]:
-        """Level with it, then lower, then higher. A name is cut short only if it fits on neither side."""
-        area, gap, height = self.area, _LABEL_GAP * self.line, _LABEL_HEIGHT * self.line
+    def _rooms_beside(self, dot: QPointF, text: str) -> Iterator[QRectF]:
+        """Level with it, then lower, then higher. A name is cut short or wrapped only if it fits on neither side."""
+        area, gap = self.area, _LABEL_GAP * self.line
         right, left = area.right() - dot.x() - gap, dot.x() - gap - area.left()
-        width = min(1.05 * text_width + 2, max(right, left))
+        width = min(1.05 * self.left_axis.metrics.horizontalAdvance(text) + 2, max(right, left))
+        height = self.height_of(text, width)
         lefts = [dot.x() + gap] * (width <= right) + [dot.x() - gap - width] * (width <= left)
         for shift in sorted(np.arange(-_LABEL_REACH, _LABEL_REACH + 0.1, 0.25), key=lambda each: (each < 0, abs(each))):
             top = dot.y() + shift * self.line - height / 2

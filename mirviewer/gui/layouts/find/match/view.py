@@ -22,12 +22,7 @@ class MatchView(LayoutView):
     def __init__(self, app: AppContext, commands: Commands, shared: Mapping[str, Dock]) -> None:
         super().__init__(app, commands, shared)
         self._comparison, self._evaluation = app.controller(HitComparison), app.controller(Evaluation)
-        listening, make = app.listening, partial(make_action, self)
-        self._of_hit = [
-            make("&Tick the Hit", lambda: self._comparison.toggle_tick(listening.hit) if listening.hit else None, "X"),
-            make("Mark the Hit R&ight", lambda: app.judging.toggle_mark(listening.hit, True), "R"),
-            make("Mark the Hit &Wrong", lambda: app.judging.toggle_mark(listening.hit, False), "W"),
-        ]
+        make = partial(make_action, self)
         self.features = {
             name: make(kind.title, partial(self._evaluation.toggle_feature, name), checked=False)
             for name, kind in FEATURES.items()
@@ -39,17 +34,15 @@ class MatchView(LayoutView):
             Dock("Feature Curves", feature_curves.FeatureCurvesPanel(app), feature_curves.HELP, extra=features()),
             Dock("Precision and Recall", precision.PrecisionPanel(app), precision.HELP, extra=features()),
         )
-        self.menu = (self._of_hit, [submenu(self.window, "&Features to Compare", self.features.values())])
-        for signal in (listening.changed, self._evaluation.changed):
-            signal.connect(self._update)
+        self.menu = (self.hit_controls.actions, [submenu(self.window, "&Features to Compare", self.features.values())])
+        self._evaluation.changed.connect(self._update)
         self._update()
 
     def set_active(self, active: bool) -> None:
+        self._comparison.inspects = active
         self._comparison.set_active(active)
         self._evaluation.set_active(active)
 
     def _update(self) -> None:
-        for action in self._of_hit:
-            action.setEnabled(self.app.listening.hit is not None)
         for name, action in self.features.items():
             action.setChecked(name in self._evaluation.names)
