@@ -203,16 +203,19 @@ class Figure:
             return min(widget.sizeHint().height() if widget.sizeHint().isValid() else widget.height(), width)
         if widget.is_square:
             margins = widget.size().toSizeF() - widget.area.size()
-            return float(width - margins.width() + margins.height() - widget.ruler_height)
+            square = width - margins.width() + margins.height() - widget.ruler_height
+            return float(max(square, self._lines_for_names(widget, width) * self._line))
         least_height = max(least * self._line, QFontMetrics(self._font).horizontalAdvance(self._left_title(part)) + 8)
         if isinstance(widget, TimePlot):
             return max(least_height, min(widget.area.height(), most * self._line))
         shaped = max(least_height + self._line, width * min(widget.height() / widget.width(), 0.6))
-        lines = widget.extra_lines_in_print
-        if type(widget).lines_in_print is not Plot.lines_in_print:  # setting it for print takes time
-            with self._state.wording.applied({}), widget.set_for_print(widget.size(), Paper(1, False), has_ruler=True):
-                lines += widget.lines_in_print(width)
-        return float(shaped + lines * self._line)
+        return float(shaped + (widget.extra_lines_in_print + self._lines_for_names(widget, width)) * self._line)
+
+    def _lines_for_names(self, plot: Plot, width: int) -> int:
+        if type(plot).lines_in_print is Plot.lines_in_print:  # setting it for print takes time
+            return 0
+        with self._state.wording.applied({}), plot.set_for_print(plot.size(), Paper(1, False), has_ruler=True):
+            return plot.lines_in_print(width)
 
     def _left_title(self, part: FigurePart) -> str:
         return self._state.wording.own.get(part.axis_titles[1], part.axis_titles[1])

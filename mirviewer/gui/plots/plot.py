@@ -203,7 +203,7 @@ class Plot(pg.GraphicsView):
         """Widen the margins or the ruler for what a figure must not shorten. They are put back afterwards."""
 
     def lines_in_print(self, width: int) -> int:
-        """Beyond `extra_lines_in_print`, for its names in a figure of that width."""
+        """Beyond `extra_lines_in_print`, for its names in a figure of that width; for a square, its least height."""
         return 0
 
     def want_columns(self, count: int) -> None:

@@ -65,7 +65,7 @@ class AlikePanel(WorkPanel):
         taken: list[float] = []
         for place in sorted(range(count), key=lambda place: found.order[place] != self.heard):
             row, middle = found.order[place], self.pixel_y(count - place - 0.5)
-            if all(abs(middle - each) >= 0.8 * self.line for each in taken):
+            if all(abs(middle - each) >= 0.8 * self.line for each in taken) or self.for_print:
                 taken.append(middle)
                 colour, text = theme.query if row == self.heard else theme.text, f"{place + 1}  {self.name_of(row)}"
                 self.write(painter, QPointF(area.right() + 4, middle), self.width() - area.right() - 4, text, colour)
@@ -93,6 +93,10 @@ class AlikePanel(WorkPanel):
         self._lack()
         caption = self.height_of(self.state.wording(self._caption), self.width() - self.area.left())
         self._make_room(min(1.05 * widest + 8, 0.5 * self.width()), caption - self.wrapped_line)
+
+    def lines_in_print(self, width: int) -> int:
+        tallest = max(self.height_of(f"00  {self.name_of(row)}", width / 2 - 4) for row in self.display.rows)
+        return math.ceil(len(self.display.rows) * (tallest / self.line + 0.25) + _TREE_LINES) + 4
 
     def describe(self, point: QPointF) -> str:
         assert self.correlation
