@@ -69,7 +69,8 @@ def test_from_a_folder_to_bars_that_play_and_a_figure(user, monkeypatch):
         figure = Figure(state, parts_of([user.panels.docks[name]]), FigureSettings(width=70))
         text = "".join(texts_of(drawn(draw_svg(figure)))).replace(" ", "")
         assert "…" not in text
-        assert all(each.replace(" ", "") in text for each in [*names, *[heading] * (name == "Tempo")]), name
+        wanted = [*names[name == "Who Plays Alike" :], *[heading] * (name == "Tempo")]  # the first has no rubato
+        assert all(each.replace(" ", "") in text for each in wanted), name
     user.state.wording.own = {}
 
     written = []
