@@ -13,6 +13,7 @@ from mirviewer.library.recording import Recording
 from mirviewer.project.study import Study
 from mirviewer.publishing.work_table import Row, work_rows, write_work_table
 from mirviewer.works.comparing.axis import LEVELS
+from mirviewer.works.comparing.comparison import Comparison
 from mirviewer.works.model import Work
 
 
@@ -34,10 +35,10 @@ def check_call(options: argparse.Namespace) -> None:
 
 def write_table(
     study: Study, works: list[Work], recordings: Sequence[Recording], options: argparse.Namespace
-) -> list[Work]:
+) -> list[tuple[Work, Comparison | None]]:
     """With a score, of the works that play it. Raises `MirviewerError` if that leaves none.
 
-    Gives the works, and one more if recordings that are in none play the score.
+    Gives the works with their comparisons, and one more if recordings that are in none play the score.
     """
     score, rows = study.score(options.score) if options.score else None, list[Row]()
     if score and score.warning:
@@ -47,11 +48,12 @@ def write_table(
         with progress_bar("Following the score") as progress:
             further = study.work_of_score(score, [each for each in recordings if each.id not in grouped], progress)
         works = [*works, further] if further.members else works
+    compared: dict[int, Comparison] = {}
     with progress_bar("Aligning") as whole:
         for done, work in enumerate(works):
             progress = part_of(whole, done / len(works), (done + 1) / len(works))
             try:
-                comparison = study.comparison(work, score, progress)
+                comparison = compared[done] = study.comparison(work, score, progress)
             except MirviewerError as error:
                 report(f"{printable(work.name)} is not in the table: {error}")
                 continue
@@ -61,4 +63,4 @@ def write_table(
     if not rows:
         raise MirviewerError(f"{printable(options.csv)}: not written, as there are no performances to compare")
     write_work_table(options.csv, rows)
-    return works
+    return [(work, compared.get(number)) for number, work in enumerate(works)]

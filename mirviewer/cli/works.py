@@ -1,6 +1,7 @@
 """mirviewer works"""
 
 import argparse
+import math
 from collections.abc import Sequence
 
 from mirviewer.cli import work_table
@@ -9,7 +10,10 @@ from mirviewer.cli.output import print_json, print_table, progress_bar, report
 from mirviewer.common.errors import printable
 from mirviewer.common.times import format_span
 from mirviewer.features.catalogue import choose_feature
-from mirviewer.works.model import Work
+from mirviewer.publishing.work_table import unit_name
+from mirviewer.works.comparing.comparison import Comparison
+from mirviewer.works.comparing.statistics import statistics_of_passage
+from mirviewer.works.model import Member, Work
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -25,12 +29,15 @@ def run(options: argparse.Namespace) -> int:
         recordings = files.run(study.library, choose_feature())
         with progress_bar("Finding works") as progress:
             works = study.works(recordings, progress, alone=bool(options.csv))
-        if options.csv:
-            works = work_table.write_table(study, works, recordings, options)
+        compared = (
+            work_table.write_table(study, works, recordings, options)
+            if options.csv
+            else [(work, None) for work in works]
+        )
     if options.json:
-        print_json([_described(work) for work in works])
-    elif works:
-        _print(works)
+        print_json([_described(work) | (_tempi(comparison) if comparison else {}) for work, comparison in compared])
+    elif compared:
+        _print(compared)
     elif recordings:
         report("no two of these recordings play the same work")
     return files.status
@@ -45,10 +52,43 @@ def _described(work: Work) -> dict[str, object]:
     return {"name": work.name, "recordings": files, "stretches": stretches}
 
 
-def _print(works: Sequence[Work]) -> None:
-    rows = [
-        ("" if number else work.name, format_span(each.start, each.end), printable(each.recording.path))
-        for work in works
-        for number, each in enumerate(work.members)
+def _tempi(comparison: Comparison) -> dict[str, object]:
+    whole = statistics_of_passage(comparison, 0, len(comparison.axis))
+    tempi = [
+        {
+            "file": str(member.recording.path),
+            "tempo": round(float(tempo), 2) if math.isfinite(tempo := whole.tempo[row, 0]) else None,
+            "caveat": whole.shared[0].caveat(row) or None,
+        }
+        for row, member in enumerate(comparison.members)
     ]
-    print_table(("work", "time", "recording"), rows)
+    copies = [
+        {"file": str(each.recording.path), "of": str(of.recording.path)} for each, of in comparison.originals.items()
+    ]
+    return {
+        "shared_bars": whole.shared[0].text,
+        "tempo_unit": unit_name(comparison) or "%",
+        "tempi": tempi,
+        "copies": copies,
+    }
+
+
+def _tempo_words(comparison: Comparison) -> dict[Member, str]:
+    whole, words = statistics_of_passage(comparison, 0, len(comparison.axis)), {}
+    for row, member in enumerate(comparison.members):
+        if math.isfinite(tempo := whole.tempo[row, 0]):
+            words[member] = (
+                f"{comparison.axis.describe_tempo(tempo)}, {whole.shared[0].caveat(row) or whole.shared[0].text}"
+            )
+    return words | {each: f"see {printable(of.recording.path.name)}" for each, of in comparison.originals.items()}
+
+
+def _print(compared: Sequence[tuple[Work, Comparison | None]]) -> None:
+    rows = []
+    for work, comparison in compared:
+        tempi = _tempo_words(comparison) if comparison else {}
+        for number, each in enumerate(work.members):
+            place = format_span(each.start, each.end), printable(each.recording.path)
+            rows.append(("" if number else work.name, *place, tempi.get(each, "")))
+    columns = 4 if any(comparison for _, comparison in compared) else 3
+    print_table(("work", "time", "recording", "mean tempo")[:columns], [row[:columns] for row in rows])

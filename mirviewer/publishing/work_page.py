@@ -20,7 +20,6 @@ from mirviewer.library.search.hits import Passage
 from mirviewer.publishing.page import players_for
 from mirviewer.works.comparing.axis import Level, WorkAxis
 from mirviewer.works.comparing.comparison import Comparison
-from mirviewer.works.comparing.parts import part_played
 from mirviewer.works.comparing.statistics import statistics_by, statistics_of_passage
 
 _FEWEST_BARS = 6  # or the curves go by beat
@@ -48,18 +47,19 @@ def write_work_page(
         body = "<p>It does not play this passage.</p>"
         if row in spans:
             tempo = axis.describe_tempo(whole.tempo[row, 0]) if np.isfinite(whole.tempo[row, 0]) else ""
-            caveat = part_played(comparison, row, *passage) or "doubtful" * bool(whole.is_doubtful[row, 0])
+            caveat = whole.shared[0].caveat(row)
             facts = [format_span(*spans[row], 1), tempo, caveat]
             body = f"<p>{escape(' · '.join(filter(None, facts)))}</p>{player_of[row]}{curves[row]}"
         heading = f'<span class="rank">{number}</span><h3>{escape(printable(name))}</h3>'
         cards.append(f'<article id="hit-{number}" class="query">{heading}{body}</article>')
     reference = f" The reference is {names[0]}." if axis.basis == "time" else ""
+    over = f" Mean tempi are those of {whole.shared[0].text}."
     frame = re.sub(
         r"(?s)<main>.*</main>", '<main class="work">\n$cards\n</main>', (RESOURCES / "page.html").read_text("utf-8")
     )
     page = Template(frame).substitute(
         title=escape(printable(f"{title}, {axis.describe(*passage)}")),
-        summary=escape(printable(f"{counted(len(names), 'performance')}.{reference} {legend}")),
+        summary=escape(printable(f"{counted(len(names), 'performance')}.{reference}{over} {legend}")),
         cards="\n".join(cards),
     )
     with exported_file(path) as file:

@@ -17,6 +17,7 @@ from mirviewer.publishing.names import Names
 from mirviewer.publishing.years import year_of
 from mirviewer.works.comparing.axis import Level
 from mirviewer.works.comparing.comparison import Comparison
+from mirviewer.works.comparing.shared_bars import shared_bars
 from mirviewer.works.comparing.statistics import statistics_by
 
 Row: TypeAlias = dict[str, str | int | float | bool | None]
@@ -24,7 +25,7 @@ Row: TypeAlias = dict[str, str | int | float | bool | None]
 COLUMNS = (
     *("work", "performance", "performer", "year", "file", "position", "section", "bar", "pass", "beat"),
     *("reference_time", "time", "duration", "tempo", "tempo_unit", "relative_tempo", "loudness"),
-    *("confidence", "doubtful", "corrected"),
+    *("confidence", "doubtful", "corrected", "shared", "shared_bars"),
 )
 _UNITS = {0.25: "sixteenth", 0.5: "eighth", 0.75: "dotted eighth", 1: "quarter", 1.5: "dotted quarter", 2: "half"}
 _UNITS |= {3: "dotted half", 4: "whole"}
@@ -50,6 +51,8 @@ def work_rows(work: str, comparison: Comparison, level: Level, tags_of: Callable
     axis, measures = comparison.axis, statistics_by(comparison, level)
     names = Names([member.recording for member in comparison.members], tags_of)
     sections = {step: each.name for each in axis.sections for step in range(each.first, each.stop)}
+    whole = shared_bars(comparison, 0, len(axis))
+    texts = [each.text for each in measures.shared] or [whole.text] * len(measures.firsts)
     has_bars, unit = bool(axis.bars), unit_name(comparison) or None
     for row, (member, name) in enumerate(zip(comparison.members, performance_names(comparison, names), strict=True)):
         tags = names.tags(member.recording)
@@ -70,6 +73,8 @@ def work_rows(work: str, comparison: Comparison, level: Level, tags_of: Callable
                 *(_rounded(measures.relative_tempo[cell], 1), _rounded(measures.loudness[cell], 1)),
                 *(_rounded(measures.confidence[cell], 2), bool(measures.is_doubtful[cell])),
                 measures.starts[cell] in comparison.corrected.get(member, ()),
+                bool(measures.shared[group].rows[row] if measures.shared else whole.rows[row] and whole.steps[step]),
+                texts[group],
             )
             yield dict(zip(COLUMNS, values, strict=True))
 

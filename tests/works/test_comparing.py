@@ -1,6 +1,7 @@
 import csv
 import re
 from dataclasses import replace
+from operator import attrgetter
 
 import numpy as np
 import pytest
@@ -22,7 +23,6 @@ from mirviewer.works.comparing.aligning import compare_by_reference, compare_by_
 from mirviewer.works.comparing.axis import merged
 from mirviewer.works.comparing.correlation import correlate
 from mirviewer.works.comparing.hits import Rendition, compare_hits
-from mirviewer.works.comparing.parts import part_played, shared_passage
 from mirviewer.works.comparing.sections import layer_marks, with_sections
 from mirviewer.works.comparing.statistics import statistics_by, statistics_of_passage
 from mirviewer.works.model import Member
@@ -187,14 +187,32 @@ def test_table_and_page_keep_text_as_text(minuet, tmp_path):
     assert re.findall('<span style="left:(.*?)%">(.*?)<', page) == [("0.00", "bar 1"), ("50.00", "2")]
 
 
-def test_who_ends_early_is_named_and_who_leaves_out_a_repeat_is_not(minuet):
-    whole = 0, len(minuet.axis)
-    assert minuet.axis.describe(0, 1) == "upbeat to bar 1"
-    assert [part_played(minuet, row, *whole) for row in (0, 1)] == ["", ""]
-    assert (part_played(minuet, 1, 0, 24), shared_passage(minuet, *whole)) == ("", whole)
+def test_all_are_measured_over_the_same_bars(minuet):
+    def measured(comparison):
+        found = statistics_of_passage(comparison, 0, len(minuet.axis))
+        return found.shared[0].text, found.tempo[:, 0].round(1).tolist(), [*map(found.shared[0].caveat, (0, 1))]
+
+    # One leaves out the repeat, and with it the end of bar 4, and has a doubtful line between bars 5 and 6.
+    assert measured(minuet) == ("bars 1–3 and 7", [120, 60], ["", ""])
+    ends = minuet.ends.copy()
+    ends[0, [14, 26]] += 5  # the other lingers in just these bars
+    assert measured(replace(minuet, ends=ends))[1] == [120, 60]
+    rows = [row for row in work_rows("", minuet, "bar", attrgetter("tags")) if row["shared"]]
+    assert ([row["bar"] for row in rows], rows[0]["shared_bars"]) == ([*"1237"] * 2, "bars 1–3 and 7")
 
     starts = minuet.starts.copy()
-    starts[1, -5:] = np.nan
-    broken_off = replace(minuet, starts=starts)
-    assert [part_played(broken_off, row, *whole) for row in (0, 1)] == ["", "bars 1–7 only"]
-    assert minuet.axis.describe(*shared_passage(broken_off, *whole)) == "bars 1–6"
+    starts[1, 7:] = np.nan
+    assert measured(replace(minuet, starts=starts)) == ("bars 1–2", [120, 60], ["", ""])
+    starts[0, :25] = np.nan
+    assert measured(replace(minuet, starts=starts)) == ("bars 5–7", [120, 60], ["", "bars 1–2 only"])
+    assert minuet.axis.describe(0, 1) == "upbeat to bar 1"
+
+
+def test_among_many_a_doubtful_line_within_the_passage_does_not_cost_its_bars(minuet):
+    many = {
+        name: getattr(minuet, name)[[0] * 6].copy() for name in ("starts", "ends", "start_trust", "end_trust", "power")
+    }
+    for row, line in enumerate(minuet.axis.bar_lines[1::2][:5]):
+        many["start_trust"][row, line] = many["end_trust"][row, line - 1] = 0.05
+    found = statistics_of_passage(replace(minuet, **many), 0, len(minuet.axis))
+    assert (found.shared[0].text, found.is_doubtful.any()) == ("bars 1–7", False)

@@ -17,6 +17,7 @@ from mirviewer.score.model import Score
 from mirviewer.works.comparing.aligning import compare_by_reference, compare_by_score
 from mirviewer.works.comparing.axis import Section
 from mirviewer.works.comparing.comparison import Comparison
+from mirviewer.works.comparing.copies import without_copies
 from mirviewer.works.comparing.hits import Rendition, compare_hits
 from mirviewer.works.comparing.sections import layer_marks, with_sections
 from mirviewer.works.finding.grouping import PlayedScore
@@ -91,7 +92,8 @@ def plan_hits(
 def compare(library: Library, plan: ComparisonPlan | HitsPlan, progress: Progress) -> tuple[Comparison, list[Section]]:
     """With the items of the work's layers. Raises `MirviewerError` if there is nothing to compare."""
     if isinstance(plan, HitsPlan):
-        return compare_hits(library, plan.renditions, progress, is_played=plan.is_played), []
+        comparison = compare_hits(library, plan.renditions, progress, is_played=plan.is_played)
+        return without_copies(library, comparison, progress, keeps_first=True), []
     if plan.score:
         comparison = compare_by_score(
             library,
@@ -111,6 +113,7 @@ def compare(library: Library, plan: ComparisonPlan | HitsPlan, progress: Progres
         if layer.role not in ("beats", "onsets", "tempo", "notes", "notes in Hz")
         for mark in layer_marks(comparison, row, layer)
     ]
+    comparison = without_copies(library, comparison, progress, keeps_first=not plan.score)
     return with_sections(comparison, marks), sorted(marks)
 
 

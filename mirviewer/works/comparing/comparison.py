@@ -26,6 +26,7 @@ class Comparison:
     power: Doubles  # the mean square of the samples
     left_out: tuple[tuple[Member, str], ...] = ()  # with the cause
     corrected: Mapping[Member, frozenset[float]] = field(default_factory=dict)  # the starts that the user has set
+    originals: Mapping[Member, Member] = field(default_factory=dict)  # of those left out as copies
 
     @cached_property
     def durations(self) -> Doubles:

@@ -47,14 +47,19 @@ def reach_of(member: Member) -> tuple[int, float]:
     return max(0, start), min(end, member.recording.duration)
 
 
-def mean_power(library: Library, member: Member, starts: Doubles, ends: Doubles, progress: Progress) -> Doubles:
-    """Between each start and end. Raises `FileError` if the recording has to be read and cannot."""
+def levels_of(library: Library, member: Member, progress: Progress) -> Floats:
+    """The root mean square at `ENVELOPE_RATE`, over its reach. Raises `FileError` if it has to be read and cannot."""
 
     def compute() -> Arrays:
         return {"levels": np.concatenate([envelope(each)[1] for each in _excerpts(member, progress)])}
 
     key = recipe_key("power", _POWER_REVISION, member.recording.fingerprint, reach_of(member))
-    energy = np.cumsum(np.square(library.cached(key, compute)["levels"], dtype=float)) / ENVELOPE_RATE
+    return np.asarray(library.cached(key, compute)["levels"])
+
+
+def mean_power(library: Library, member: Member, starts: Doubles, ends: Doubles, progress: Progress) -> Doubles:
+    """Between each start and end. Raises `FileError` as `levels_of` does."""
+    energy = np.cumsum(np.square(levels_of(library, member, progress), dtype=float)) / ENVELOPE_RATE
     times = reach_of(member)[0] + (np.arange(len(energy)) + 0.5) / ENVELOPE_RATE
     between = np.interp(ends, times, energy) - np.interp(starts, times, energy)
     return np.asarray(between / np.maximum(ends - starts, 1e-3))

@@ -11,6 +11,7 @@ from mirviewer.common.arrays import Doubles, Integers
 from mirviewer.score.following.model import LEAST_TRUST
 from mirviewer.works.comparing.axis import Level
 from mirviewer.works.comparing.comparison import Comparison
+from mirviewer.works.comparing.shared_bars import SharedBars, shared_bars
 
 Quantity: TypeAlias = Literal["tempo", "loudness"]
 
@@ -32,6 +33,7 @@ class Statistics:
     loudness: Doubles  # dB above the whole performance's mean
     confidence: Doubles
     is_doubtful: NDArray[np.bool_]
+    shared: tuple[SharedBars, ...]  # for each section or passage: the bars that its tempo and loudness are of
 
     def sure(self, quantity: Quantity) -> Doubles:
         """What statistics may use."""
@@ -39,7 +41,7 @@ class Statistics:
 
     @cached_property
     def quartiles(self) -> dict[Quantity, Doubles]:
-        """(3, groups), across the performances. One alone has none."""
+        """(3, groups), across the performances. NaN unless most of them, and at least two, are sure there."""
         return {"tempo": _quartiles(self.sure("tempo")), "loudness": _quartiles(self.sure("loudness"))}
 
 
@@ -53,13 +55,15 @@ def statistics_of_passage(comparison: Comparison, first: int, stop: int) -> Stat
 
 
 def _measure(comparison: Comparison, firsts: Integers, stops: Integers, *, is_passage: bool) -> Statistics:
-    """A beat or a bar is as sure as its two ends. A passage is measured from its first sure step to its last."""
+    """A beat or a bar is as sure as its two ends. A passage is measured over the bars that all share."""
     lengths, steps = comparison.axis.lengths, np.arange(len(comparison.axis))
     groups = np.searchsorted(firsts, steps, "right") - 1
     groups[steps >= stops[groups]] = -1
     # Leaving out a repeat within a passage leaves out none of its music, so each place counts once.
     places = groups * len(steps) + comparison.axis.places
     sizes = np.bincount(groups[_firsts_of(places) & (groups >= 0)], minlength=len(firsts))
+    shared = tuple(shared_bars(comparison, *each) for each in zip(firsts, stops, strict=True)) if is_passage else ()
+    counted = np.any([each.counted for each in shared], axis=0)
     group_of = np.full(comparison.starts.shape, -1)
     figures = np.full((6, len(group_of), len(firsts)), np.nan)
     for row, (starts, ends, power) in enumerate(zip(comparison.starts, comparison.ends, comparison.power, strict=True)):
@@ -77,7 +81,7 @@ def _measure(comparison: Comparison, firsts: Integers, stops: Integers, *, is_pa
         if is_passage:
             parts = np.split(np.minimum(before, after), heads[1:])
             confidence = np.array([np.sort(each)[len(each) // 2] for each in parts])
-            counts = np.concatenate([_first_to_last(each >= LEAST_TRUST) for each in parts])
+            counts = counted[row, played] & (groups[played] == own)
         length, time, energy = (
             np.add.reduceat(each[played] * counts, heads) for each in (lengths, seconds, power * seconds)
         )
@@ -92,11 +96,15 @@ def _measure(comparison: Comparison, firsts: Integers, stops: Integers, *, is_pa
         )
     starts, durations, tempo, loudness, confidence, shares = figures
     is_doubtful = (confidence < LEAST_TRUST) | (shares < _LEAST_SHARE)
+    if is_passage:
+        is_doubtful = np.isfinite(starts) & ~np.column_stack([each.rows for each in shared])
     tempo = np.where(confidence > 0, tempo, np.nan)  # as where the music ends, and nothing marks the time
     relative = 100 * tempo / _mean_tempo(np.where(is_doubtful, np.nan, tempo))
     if not comparison.axis.counted:
         tempo, is_doubtful = relative, is_doubtful | (np.isfinite(starts) & np.isnan(relative))
-    return Statistics(firsts, stops, group_of, starts, durations, tempo, relative, loudness, confidence, is_doubtful)
+    return Statistics(
+        firsts, stops, group_of, starts, durations, tempo, relative, loudness, confidence, is_doubtful, shared
+    )
 
 
 def _own_groups(groups: Integers, played: Integers, places: Integers) -> Integers:
@@ -116,12 +124,6 @@ def _firsts_of(values: Integers) -> NDArray[np.bool_]:
     return is_first
 
 
-def _first_to_last(is_sure: NDArray[np.bool_]) -> NDArray[np.bool_]:
-    """All, if none is sure."""
-    between = np.logical_or.accumulate(is_sure) & np.logical_or.accumulate(is_sure[::-1])[::-1]
-    return np.asarray(between | ~is_sure.any())
-
-
 def _mean_tempo(tempo: Doubles) -> Doubles:
     """Geometric, for each group that two play. Each one's own pace is set aside, lest its absence jolt the mean."""
 
@@ -139,4 +141,4 @@ def _quartiles(values: Doubles) -> Doubles:
     ordered, count = np.sort(values, axis=0), np.isfinite(values).sum(axis=0)
     places = np.array([[0.25], [0.5], [0.75]]) * np.maximum(count - 1, 0)
     low, high = (np.take_along_axis(ordered, each(places).astype(int), axis=0) for each in (np.floor, np.ceil))
-    return np.where(count > 1, low + (high - low) * (places % 1), np.nan)
+    return np.where(count > max(1, len(values) / 2), low + (high - low) * (places % 1), np.nan)

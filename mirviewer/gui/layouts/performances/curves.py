@@ -17,9 +17,9 @@ from mirviewer.gui.plots.drawing import paint_line
 from mirviewer.works.comparing.statistics import Quantity
 
 _COMMON = (
-    " The broad line is the median of all performances, and the band holds their middle half. A line breaks off where "
-    "the performance leaves something out. A hollow dot is doubtful and counts in no statistic. Click a line to hear "
-    "it. Click a name in Performances to add its line or take it away."
+    " Where most performances are sure, a broad line is their median, and a band holds the middle half. A line breaks "
+    "off where the performance leaves something out. A hollow dot is doubtful and counts in no statistic. Click a "
+    "line to hear it. Click a name in Performances to add its line or take it away."
 )
 HELP = {
     "tempo": "How fast each beat, bar or section is played. With neither a score nor a numbered layer no note values "
@@ -110,7 +110,7 @@ class CurvesPanel(AxisPanel):
 
     def describe(self, point: QPointF) -> str:
         measures, (row, group) = self.display.measures, self._nearest(point)
-        place = self.display.comparison.axis.describe(measures.firsts[group], measures.stops[group])
+        place = self.place_of(measures, row or 0, group)
         return place if row is None else f"{self.display.names[row]}   {place}   {self.figures(measures, row, group)}"
 
     def click(self, point: QPointF) -> None:

@@ -61,6 +61,12 @@ class WorkPanel(Plot):
         counted = self.display.comparison.axis.counted
         return f"{counted} per minute" if counted else "% of the mean"
 
+    def place_of(self, measures: Statistics, row: int, group: int) -> str:
+        """For the read-out. Of a section, the bars that are measured."""
+        if measures.shared:
+            return measures.shared[group].caveat(row).removesuffix("doubtful") or measures.shared[group].text
+        return self.display.comparison.axis.describe(measures.firsts[group], measures.stops[group])
+
     def figures(self, measures: Statistics, row: int, group: int) -> str:
         """For the read-out."""
         tempo, axis = measures.tempo[row, group], self.display.comparison.axis

@@ -92,7 +92,7 @@ class StripsPanel(AxisPanel):
         display, row, step = self.display, self._row_at(point), self.step_at(point)
         comparison, measures = display.comparison, display.measures
         if (group := measures.group_of[row, step]) >= 0:
-            place = comparison.axis.describe(measures.firsts[group], measures.stops[group])
+            place = self.place_of(measures, row, group)
             return f"{display.names[row]}   {place}   {self.figures(measures, row, group)}"
         lack = "   not played" * bool(np.isnan(comparison.starts[row, step]))
         return f"{display.names[row]}   {comparison.axis.describe(step, step + 1)}{lack}"

@@ -172,10 +172,13 @@ class PerformancesView(LayoutView):
             "layer": f"Bars from the layer “{source}”{of_whom}, carried to the others.",
             "time": f"The time of {reference}. For bars and metronome marks, open a score or number the beats of one.",
         }[comparison.axis.basis]
-        missing = [
-            f"{names.distinct(each.recording.path, each.recording)} ({why})" for each, why in comparison.left_out
-        ]
-        return f"{counted(len(missing), 'performance')} left out: {'; '.join(missing)}. {text}" if missing else text
+        short = {each.recording.path: name for each, name in zip(comparison.members, self.display.names, strict=True)}
+        missing = []
+        for member, why in comparison.left_out:
+            original = comparison.originals.get(member)
+            cause = f"the same recording as {short[original.recording.path]}" if original else why
+            missing.append(f"{names.distinct(member.recording.path, member.recording)} ({cause})")
+        return f"{counted(len(missing), 'file')} left out: {'; '.join(missing)}. {text}" if missing else text
 
     def _compose_figure(self) -> None:
         self._tempo.bring_up()

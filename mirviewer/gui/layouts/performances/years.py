@@ -9,13 +9,13 @@ from PySide6.QtGui import QColor, QMouseEvent, QPainter, QPen
 from mirviewer.gui.context import AppContext
 from mirviewer.gui.layouts.performances.panel import WorkPanel
 from mirviewer.gui.plots.axes import multiples, number_ticks
-from mirviewer.works.comparing.parts import part_played, shared_passage
 from mirviewer.works.comparing.statistics import Statistics, statistics_of_passage
 
 HELP = (
-    "The mean tempo of the selected bars, or else of those that all play, against the year in each recording's tags or "
-    "file name. Those without a year stand at the right; give them one under Names and Labels (Ctrl+L). A hollow dot "
-    "is doubtful, or plays only some of these bars. Click a dot to hear that performance of them."
+    "The mean tempo of the selected bars, or else of the whole work, against the year in each recording's tags or file "
+    "name. All are measured over the same bars, which are named above: those that are sure in every performance. A "
+    "hollow dot is mostly doubtful, or lacks many of these bars. Those without a year stand at the right; give them "
+    "one under Names and Labels (Ctrl+L). Click a dot to hear it."
 )
 _ADVICE = "Ctrl+L sets the years."
 _MOST_NAMES = 15
@@ -28,8 +28,8 @@ class YearsPanel(WorkPanel):
         super().__init__(app)
         self.points: dict[int, tuple[float, float]] = {}  # by row
         self.labels: dict[int, QRectF] = {}
-        self.parts: dict[int, str] = {}  # of the passage, for those that do not play all of it
-        self.passage = (0, 1)
+        self.parts: dict[int, str] = {}  # the caveats of those that are not measured over the same bars
+        self.passage, self._first = "", 0  # the bars that are compared, and their first step
         self._measures: Statistics | None = None
         for signal in (self.display.changed, self.display.selected):
             signal.connect(self._forget)
@@ -42,9 +42,10 @@ class YearsPanel(WorkPanel):
         if not display.compared:
             return
         if not self._measures:
-            self.passage = display.selection or shared_passage(display.comparison, *display.passage)
-            self._measures = statistics_of_passage(display.comparison, *self.passage)
-            self.parts = {row: part_played(display.comparison, row, *self.passage) for row in display.rows}
+            self._measures = statistics_of_passage(display.comparison, *display.passage)
+            (shared,) = self._measures.shared
+            self.passage, self._first = shared.text, int(shared.steps.argmax())
+            self.parts = {row: shared.caveat(row) for row in display.rows}
         tempi = {row: tempo for row in display.rows if np.isfinite(tempo := float(self._measures.tempo[row, 0]))}
         if not tempi:
             self.message = "Too few performances play this passage. Select another."
@@ -70,7 +71,7 @@ class YearsPanel(WorkPanel):
         theme, radius, display = self.state.theme, self.line / 4.5, self.display
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
         places = {row: self._pixel(row) for row in self.points}
-        hollow = {row for row in places if self._measures.is_doubtful[row, 0] or self.parts[row]}
+        hollow = {row for row in places if self._measures.is_doubtful[row, 0]}
         self.shortened.clear()
         for row in sorted(places, key=lambda row: row != self.heard):  # the larger dot lies under the others
             painter.setPen(QPen(QColor(self.colour_of(row)), 1.2))
@@ -104,14 +105,12 @@ class YearsPanel(WorkPanel):
     def describe(self, point: QPointF) -> str:
         assert self._measures
         row = self._nearest(point)
-        year = self.display.years[row] or "no year"
-        return (
-            f"{self.display.names[row]}   {year}   {self.figures(self._measures, row, 0)}   {self.parts[row]}".strip()
-        )
+        year, part = self.display.years[row] or "no year", self.parts[row].removesuffix("doubtful")
+        return f"{self.display.names[row]}   {year}   {self.figures(self._measures, row, 0)}   {part}".strip()
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
         if self.points:
-            self.display.hear(self._nearest(event.position()), self.passage[0])
+            self.display.hear(self._nearest(event.position()), self._first)
 
     def _forget(self) -> None:
         self._measures = None
@@ -119,9 +118,9 @@ class YearsPanel(WorkPanel):
 
     def _caption(self) -> str:
         assert self._measures
-        passage = self.display.comparison.axis.describe(*self.passage).capitalize()
-        has_hollow = any(self._measures.is_doubtful[row, 0] or self.parts[row] for row in self.points)
-        key = "; hollow dots are doubtful or play only a part" * has_hollow
+        passage = self.passage.capitalize()
+        has_hollow = any(self._measures.is_doubtful[row, 0] for row in self.points)
+        key = "; hollow dots are doubtful or of other bars" * has_hollow
         return self.state.wording(passage + key) if self.for_print else f"{passage} · {self.tempo_unit()}"
 
     def _pixel(self, row: int) -> QPointF:
