@@ -1,4 +1,4 @@
-"""What the Works layout costs with many long performances, in the processor time of the thread that does the work.
+"""What the Performances layout costs with many long performances, in the processor time of the thread that does the work.
 
 Frames are drawn from a made-up comparison. Given a recording and its score, it also times reopening a work in which
 that recording stands for every performance, each read from the cache anew.
@@ -30,7 +30,7 @@ from mirviewer.score.stored import load_score
 from mirviewer.works.comparing.aligning import compare_by_reference, compare_by_score
 from mirviewer.works.comparing.axis import LEVELS, Section, WorkAxis
 from mirviewer.works.comparing.comparison import Comparison
-from mirviewer.works.comparing.statistics import statistics_by
+from mirviewer.works.comparing.statistics import statistics_by, statistics_of_passage
 from mirviewer.works.model import Member
 
 _BEATS, _FRAMES = 1200, 40
@@ -90,6 +90,7 @@ def frames(window: MainWindow, count: int, picture: Path | None) -> None:
         "drag a selection": lambda step: display.drag((0, 4 * step + 4)),
         "end it": select,
         "then correlate it": lambda step: later.timeout.emit(),
+        "then take its mean tempi": lambda step: statistics_of_passage(comparison, 0, 20 * step + 20),
         "move the playhead": lambda step: state.set_playhead(step),
     }
     for level in ("beat", "bar"):

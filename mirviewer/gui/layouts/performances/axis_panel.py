@@ -47,9 +47,12 @@ class AxisPanel(WorkPanel):
     def click(self, point: QPointF) -> None:
         raise NotImplementedError
 
+    def advice(self) -> str:
+        return self.display.comparer.advice
+
     def redraw(self) -> None:
         self._picture = None
-        self.message = "" if self.display.compared else self.display.comparer.advice
+        self.message = "" if self.display.compared else self.advice()
         if not self.message:
             if not self.for_print:
                 self._make_room(max(_NAME_LINES * self.line, self._room_for_names(_NAME_SHARE_ON_SCREEN)))

@@ -49,6 +49,10 @@ class CurvesPanel(AxisPanel):
         heard, ticked = self.heard, self.display.ticked
         return [row for row in self.display.rows if row in ticked or row == heard]
 
+    def advice(self) -> str:
+        """The strips say what to do."""
+        return f"Here each performance's {self.quantity} will be a curve."
+
     def lines_in_print(self, width: int) -> int:
         """For a legend that is taller than a plot usually is."""
         heights = self.name_heights(self.drawn, width, 1.5 * self.line + 4)
