@@ -108,7 +108,7 @@ def compute_feature(
 ) -> Feature:
     """A feature of a whole recording or score, by one of the names that `mirviewer features --list` prints."""
     with open_study(**whose) as study:
-        return analysed_file(study.library, absolute(file), choose_feature(feature, settings)).feature
+        return analysed_file(study.library, absolute(file), choose_feature(feature, settings), study.heed).feature
 
 
 def describe(file: PathLike, **whose: Unpack[Whose]) -> Recording:

@@ -64,7 +64,7 @@ def find_bars(
     """As `find_passage`, for printed `bars` such as "5-8" of a score, in all `parts` or those named."""
     with open_study(**whose) as study:
         names = (parts,) if isinstance(parts, str) else tuple(parts)
-        query = note_query(load_score(study.library, absolute(score)), bars=bars, parts=names)
+        query = note_query(study.heed(load_score(study.library, absolute(score))), bars=bars, parts=names)
         return _find_notes(study, query, within, top, transpose)
 
 
@@ -79,7 +79,7 @@ def find_motif(
 ) -> list[Hit]:
     """As `find_passage`, for a motif in ABC, or with `notation="pae"` in Plaine & Easie."""
     with open_study(**whose) as study:
-        return _find_notes(study, note_query(read_motif(notes, notation)), within, top, transpose)
+        return _find_notes(study, note_query(study.heed(read_motif(notes, notation))), within, top, transpose)
 
 
 def _find_notes(

@@ -35,7 +35,7 @@ def run(options: argparse.Namespace) -> int:
     choice = chosen_feature(options)
     check_file(options.out)
     with open_study(options) as study:
-        analysed = analysed_file(study.library, absolute(options.file), choice)
+        analysed = analysed_file(study.library, absolute(options.file), choice, study.heed)
     if analysed.recording.warning:
         report(f"{printable(analysed.recording.path)}: {analysed.recording.warning}")
     write_feature(options.out, analysed.feature)

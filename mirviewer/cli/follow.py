@@ -27,8 +27,6 @@ def run(options: argparse.Namespace) -> int:
     check_export("--csv", options.csv, ".csv")
     with open_study(options) as study:
         score, work = study.score(options.score), Import(options.paths)
-        if score.warning:
-            report(f"{printable(options.score)}: {score.warning}")
 
         def follow(path: Path, progress: Progress) -> Performance:
             recording = study.recording(path, part_of(progress, 0, 0.3))

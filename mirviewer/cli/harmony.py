@@ -31,9 +31,7 @@ def named_score(options: argparse.Namespace, study: Study) -> Score | None:
         return None
     if not set(options.what) & set(TOPICS):
         raise wrong_call("--score goes with --what key or chords")
-    if (score := study.score(options.score)).warning:
-        report(f"{printable(options.score)}: {score.warning}")
-    return score
+    return study.score(options.score)
 
 
 def answer(

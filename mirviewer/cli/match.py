@@ -21,7 +21,6 @@ from mirviewer.common.imports import import_lock
 from mirviewer.common.times import format_span
 from mirviewer.common.words import describe_shift
 from mirviewer.library.importing.scan import absolute
-from mirviewer.library.library import Library
 from mirviewer.library.recording import Place, Recording
 from mirviewer.library.search.hits import Hit, SearchResult
 from mirviewer.library.search.methods import CODEBOOKS, METHODS, Method
@@ -94,7 +93,7 @@ def run(options: argparse.Namespace) -> int:
     tracks = TrackFinder(report)
     with open_study(options) as study, Engraver() as engraver:
         library = study.library
-        notes_of = cache(partial(_note_query, library, engraver, options))
+        notes_of = cache(partial(_note_query, study, engraver, options))
         if not options.queries and (notes := notes_of(queries[0])):  # fail before a long import
             check(notes)
         elif not options.queries:
@@ -167,20 +166,16 @@ def _queries(options: argparse.Namespace) -> list[ListedQuery]:
     return read_queries(options.queries)
 
 
-def _note_query(
-    library: Library, engraver: Engraver, options: argparse.Namespace, query: ListedQuery
-) -> NoteQuery | None:
+def _note_query(study: Study, engraver: Engraver, options: argparse.Namespace, query: ListedQuery) -> NoteQuery | None:
     """None for a recording."""
     if options.notes is not None:
         try:
-            return note_query(read_motif(options.notes, options.notation or "abc", engraver))
+            return note_query(study.heed(read_motif(options.notes, options.notation or "abc", engraver)))
         except MirviewerError as error:
             raise wrong_call(f"--notes: {error}") from None
     if not is_score(query.file):
         return None
-    score = load_score(library, query.file, engraver=engraver)
-    if score.warning:
-        report(f"{printable(query.file)}: {score.warning}")
+    score = study.heed(load_score(study.library, query.file, engraver=engraver))
     return note_query(score, bars=options.bars, parts=tuple(options.part), start=query.start, end=query.end)
 
 

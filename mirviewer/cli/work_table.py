@@ -41,8 +41,6 @@ def write_table(
     Gives the works with their comparisons, and one more if recordings that are in none play the score.
     """
     score, rows = study.score(options.score) if options.score else None, list[Row]()
-    if score and score.warning:
-        report(f"{printable(options.score)}: {score.warning}")
     if score:
         grouped = {member.recording.id for work in works for member in work.members}
         with progress_bar("Following the score") as progress:

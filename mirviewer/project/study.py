@@ -70,6 +70,7 @@ class Study:
         self._notify, self._on_use, self._path = notify, on_use, workspace
         self._scores: dict[str, Score | None] = {}
         self._followings: dict[Recording, list[Following]] = {}
+        self._warnings: set[str] = set()
         self._reading = threading.Lock()
         self._saved = self._read_workspace(home, workspace) if workspace else None
         self._opened = self._saved and with_former_drums(self._saved, home)
@@ -96,7 +97,15 @@ class Study:
 
     def score(self, path: Path) -> Score:
         """Raises `FileError`."""
-        return scores.read_named(self.project, path)
+        return self.heed(scores.read_named(self.project, path))
+
+    def heed(self, score: Score) -> Score:
+        """Passes on, once, what its reader has warned of."""
+        message = f"{printable(score.path or 'the motif')}: {score.warning}"
+        if score.warning and message not in self._warnings:
+            self._warnings.add(message)
+            self._notify(message)
+        return score
 
     def following(self, score: Score, recording: Recording, progress: Progress = no_progress) -> Following:
         """With the bar lines that the user has moved. Raises `FileError` if the recording has to be read and cannot."""
@@ -123,6 +132,7 @@ class Study:
                     following = self.following(score, recording, part_of(progress, share, share))
                     if len(following.bar_map.times):
                         found[recording].append(following)
+                        self.heed(score)
                         self.project.consulted.add(SCORE)
         self._followings |= found
 

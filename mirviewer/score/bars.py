@@ -3,12 +3,13 @@
 import re
 from collections.abc import Sequence, Set
 from dataclasses import replace
-from itertools import pairwise
+from itertools import groupby, pairwise, takewhile
 
 from mirviewer.score.bar_range import UPBEAT_BAR
 from mirviewer.score.model import SAME_PLACE, Measure, Sign
 
 _UNCOUNTED = re.compile(r"X\d+")  # what notation programs write for a measure that is left out of the count
+_LONGEST_ENDING = 32  # in measures
 _BAR_RANGE = re.compile(r"\s*(\w+)\s*(?:[-–—]\s*(\w+)\s*)?")
 
 
@@ -23,7 +24,7 @@ def counted(measures: Sequence[Measure], section_starts: Set[int] = frozenset())
         before, room = result[-1] if result else None, measure.meter.quarters - measure.length
         offset, bar = 0.0, measure.bar if is_numbered else ""
         if _UNCOUNTED.fullmatch(bar):
-            bar = before.bar if before and not measure.endings else ""
+            bar = before.bar if before and not measure.endings else _number_of_ending(measures, result, number)
         if measure.starts_movement or (bar in ("0", "1") and number > 1):
             measure, before, number = replace(measure, starts_movement=True), None, 0
         if room > SAME_PLACE and len(measures) > 1:
@@ -40,19 +41,39 @@ def counted(measures: Sequence[Measure], section_starts: Set[int] = frozenset())
     return tuple(result)
 
 
+def _number_of_ending(measures: Sequence[Measure], done: Sequence[Measure], latest: int) -> str:
+    """An uncounted second ending shares the numbers of the first, unless the count leaves it some of its own."""
+    index = len(done)
+    after = next((int(each.bar) for each in measures[index : index + _LONGEST_ENDING] if each.bar.isdecimal()), 0)
+    bracketed = list(takewhile(lambda each: each.endings, reversed(done[-2 * _LONGEST_ENDING :])))[::-1]
+    first = [each for each in bracketed if each.endings == bracketed[0].endings != measures[index].endings]
+    if not first or after > max([latest, *(int(each.bar) for each in first if each.bar.isdecimal())]) + 1:
+        return ""
+    return first[min(sum(each.endings == measures[index].endings for each in bracketed), len(first) - 1)].bar
+
+
 def jumps(measures: Sequence[Measure]) -> set[tuple[int, int]]:
     """Pairs of measures of which the second may follow the first, other than by playing on."""
     found = {*_repeats(_with_whole_endings(measures)), *_returns(measures)}
-    return {(origin, target) for origin, target in found if origin >= 0 and origin + 1 != target < len(measures)}
+    listed = {(index, index + leap) for index, each in enumerate(measures) for leap in each.leaps}
+    returning = {origin for origin, target in listed if target <= origin}  # there the list overrules the signs
+    found = listed | {(origin, target) for origin, target in found if target > origin or origin not in returning}
+    return {(origin, to) for origin, to in found if min(origin, to) >= 0 and origin + 1 != to < len(measures)}
 
 
 def _with_whole_endings(measures: Sequence[Measure]) -> list[Measure]:
-    """The bracket of a long first ending is often drawn over its first bar only."""
+    """The bracket of a long first ending is often drawn over its first bar only, and that of a last is left open."""
     result = list(measures)
     for before, after in pairwise(index for index, each in enumerate(measures) if each.endings):
         is_open = "repeat end" not in measures[before].signs and "repeat end" in measures[after - 1].signs
         if is_open and min(measures[after].endings) > min(measures[before].endings):
             result[before:after] = [replace(each, endings=measures[before].endings) for each in measures[before:after]]
+    brackets = [list(run) for _, run in groupby(range(len(result)), lambda index: result[index].endings)]
+    for first, last, following in zip(brackets, brackets[1:], [*brackets[2:], []], strict=False):
+        is_last = result[first[0]].endings and not (following and result[following[0]].endings)
+        if is_last and result[last[0]].endings and len(last) > len(first) + 1:
+            for index in last[len(first) :]:
+                result[index] = replace(result[index], endings=())
     return result
 
 

@@ -46,6 +46,7 @@ class Measure:
     endings: tuple[int, ...] = ()  # under a volta bracket, the passes on which it is played
     id: str = ""  # in the engraving
     starts_movement: bool = False  # other than the first
+    leaps: tuple[int, ...] = ()  # by how many measures a listed order of playing goes on from here, or back
 
     @property
     def end(self) -> float:

@@ -23,7 +23,7 @@ from mirviewer.score.process import Engraver
 from mirviewer.score.reading.files import score_bytes, score_of
 
 # Raise them when the results change.
-_READING_REVISION, _FOLLOWING_REVISION = 2, 8
+_READING_REVISION, _FOLLOWING_REVISION = 3, 8
 _TEXTS = ("fingerprint", "title", "composer", "parts", "note_ids", "has_tempo", "warning")
 
 
@@ -83,7 +83,7 @@ def _unpacked(entry: Arrays) -> Score:
         each.update(
             meter=TimeSignature(**each["meter"]), signs=frozenset(each["signs"]), endings=tuple(each["endings"])
         )
-    facts["measures"] = [Measure(**each) for each in facts["measures"]]
+    facts["measures"] = [Measure(**each | {"leaps": tuple(each["leaps"])}) for each in facts["measures"]]
     facts = {name: tuple(value) if isinstance(value, list) else value for name, value in facts.items()}
     notes = Notes(*(entry[each.name] for each in fields(Notes)))
     return Score(None, notes=notes, mei=zlib.decompress(entry["mei"]), **facts)

@@ -294,7 +294,7 @@ class Follower(BackgroundWork):
         def take(score: Score | None) -> None:
             self._looked_beside.add(recording.path)
             if score and score.path:
-                self.scores.setdefault(score.path, score)
+                self._keep_score(score.path, score)
                 adopt(self._project, score)
 
         self._tasks.start("follow", work, take)

@@ -59,7 +59,8 @@ class SystemReader:
         for each in (rules[:, 1::2], boxes[:, 1::2], matrices[:, 5], staff_spans):
             each -= top
         notes, head_marks = np.reshape(self._heads, (-1, 2)).astype(np.int64).T
-        sides = [np.linspace(*self._sides[each.start], len(each) + 1) for each in self._measures]
+        spans = [self._names.score.borders[each.start : each.stop + 1] for each in self._measures]
+        sides = [np.interp(s, s[[0, -1]], self._sides[m.start]) for s, m in zip(spans, self._measures, strict=True)]
         borders = np.concatenate([*(each[:-1] for each in sides), sides[-1][-1:]])
         measures, heads = range(self._measures[0].start, self._measures[-1].stop), boxes[head_marks]
         return System(

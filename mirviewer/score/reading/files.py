@@ -9,18 +9,21 @@ from mirviewer.common.progress import Progress, no_progress
 from mirviewer.score.model import Score
 from mirviewer.score.process import Engraver, EngraverError
 from mirviewer.score.reading.limits import MOST_MEGABYTES, MOST_MOTIF_CHARACTERS, check_size
-from mirviewer.score.reading.unpacking import notation_of, text_of
+from mirviewer.score.reading.unpacking import foreign_format, notation_of, text_of
 
 SCORE_SUFFIXES = (".musicxml", ".mxl", ".xml", ".mei", ".krn", ".abc", ".mid", ".midi")
 MOTIF_NOTATIONS = {"abc": "ABC", "pae": "Plaine & Easie"}
 
+# Taken for scores, so that the refusal can say what to do.
+_FOREIGN = {".mscz": "MuseScore", ".mscx": "MuseScore", ".sib": "Sibelius", ".musx": "Finale", ".mus": "Finale"}
+_FOREIGN |= {".dorico": "Dorico", ".capx": "capella", ".gp": "Guitar Pro", ".gp5": "Guitar Pro", ".gpx": "Guitar Pro"}
 _READER = "mirviewer.score.reading.notation"
 _MOTIF_PATIENCE_SECONDS = 20
 _SNIFFED_BYTES = 16_384
 
 
 def is_score(path: Path) -> bool:
-    return path.suffix.lower() in SCORE_SUFFIXES
+    return path.suffix.lower() in (*SCORE_SUFFIXES, *_FOREIGN)
 
 
 def read_score(path: Path, progress: Progress = no_progress, engraver: Engraver | None = None) -> Score:
@@ -46,7 +49,8 @@ def score_of(data: bytes, path: Path, progress: Progress = no_progress, engraver
         with Engraver() as own:
             score: Score = (engraver or own).call(f"{_READER}:interpret_file", data, progress=progress)
     except EngraverError as error:
-        raise FileError(path, str(error)) from None
+        program = _FOREIGN.get(path.suffix.lower())
+        raise FileError(path, foreign_format(program) if program else str(error)) from None
     name = path.absolute().parent.name if path.stem.casefold() == "score" else path.stem
     return replace(score, path=path, fingerprint=hashlib.sha256(data).hexdigest(), title=score.title or name)
 
@@ -85,7 +89,7 @@ def scores_beside(recording: Path) -> list[Path]:
 
 def _holds_score(path: Path) -> bool:
     try:
-        if not is_score(path) or path.name.startswith(".") or not path.is_file():
+        if path.suffix.lower() not in SCORE_SUFFIXES or path.name.startswith(".") or not path.is_file():
             return False
         if path.suffix.lower() != ".xml":
             return True

@@ -3,6 +3,7 @@
 Verovio works times out from note values, and goes astray in the long tuplets and hidden rests of piano music.
 """
 
+import math
 import re
 from dataclasses import dataclass, field
 from xml.etree.ElementTree import Element, SubElement
@@ -10,8 +11,10 @@ from xml.etree.ElementTree import Element, SubElement
 from mirviewer.score.model import SAME_PLACE, USUAL_TEMPO, Measure, Sign, TimeSignature
 from mirviewer.score.pitches import STEPS, midi_number
 from mirviewer.score.reading.builder import FASTEST, GRACE_LENGTH, SLOWEST, Note, ScoreBuilder, free_meter, staff_names
-from mirviewer.score.reading.limits import check_counts
-from mirviewer.score.reading.signs import passes_in, sign_in
+from mirviewer.score.reading.limits import check_counts, check_length
+from mirviewer.score.reading.omissions import MICROTONES, SLASHES, Omissions, unknown_element
+from mirviewer.score.reading.playing_order import InnerLine
+from mirviewer.score.reading.signs import is_da_capo_al_segno, passes_in, sign_in
 
 _SOUNDS: dict[str, Sign] = {"dacapo": "da capo", "dalsegno": "dal segno", "tocoda": "to coda", "fine": "fine"}
 _SOUNDS |= {"segno": "segno", "coda": "coda", "forward-repeat": "repeat start"}
@@ -19,6 +22,17 @@ _BEATS = {"whole": 4, "half": 2, "quarter": 1, "eighth": 0.5, "16th": 0.25}
 _PLACEHOLDER = re.compile(r"MusicXML Part|(Part|Midi|Track)[_ ]?\d*|Unnamed.*|\[.*\]|Instrument ?\d*", re.IGNORECASE)
 _SHORTFALL, _EXCESS = 0.02, 0.27  # in quarters, by which exported tuplets and hidden rests miss a full bar
 _MOST_STAVES = 16  # of a part
+_DRUM_CHANNEL = "10"
+# All that MusicXML 4.0 allows in these elements.
+_KNOWN = {
+    "measure": "note backup forward direction attributes harmony figured-bass print sound listening barline grouping "
+    "link bookmark",
+    "note": "grace cue chord pitch unpitched rest duration tie instrument footnote level voice type dot accidental "
+    "time-modification stem notehead notehead-text staff beam notations lyric play listen",
+    "attributes": "footnote level divisions key time staves part-symbol instruments clef staff-details transpose "
+    "for-part directive measure-style",
+}
+_CHILDREN = {tag: frozenset(names.split()) for tag, names in _KNOWN.items()}
 
 
 @dataclass
@@ -40,9 +54,28 @@ class _Column:
     ending: tuple[int, ...] = ()
     stops_ending: bool = False
     ends_section: bool = False
+    is_final: bool = False
+    inner_lines: list[InnerLine] = field(default_factory=list)
+    words: list[str] = field(default_factory=list)
+    omissions: list[str] = field(default_factory=list)
+
+
+@dataclass
+class _Staff:
+    semitones: int = 0
+    doubling: int = 0  # in semitones
+    is_drums: bool = False
+    is_alternative: bool = False  # an ossia, or the same music once more as tablature
+    slashed_but: set[str] | None = None  # while it has slashes, the voices that keep their notes
+    repeats_beats: bool = False
+    repeats: int = 0  # how many bars a % goes back
+    meter: TimeSignature | None = None
 
 
 def partwise(root: Element) -> Element:
+    if root.tag[0] == "{":  # MusicXML has no namespace, yet some programs give it one
+        for element in root.iter():
+            element.tag = element.tag.rpartition("}")[2]
     if root.tag == "score-timewise":
         root.tag, parts = "score-partwise", dict[str, Element]()
         for measure in root.findall("measure"):
@@ -54,25 +87,33 @@ def partwise(root: Element) -> Element:
     return root
 
 
-def read_musicxml(root: Element) -> ScoreBuilder:
+def read_musicxml(root: Element, omissions: Omissions) -> ScoreBuilder:
     """It gives the notes and measures of `root` the ids by which they will be known in the engraving."""
     listed = {each.get("id"): each for each in root.iterfind("part-list/score-part")}
     columns: list[_Column] = []
     parts: list[tuple[str, int]] = []
     for number, note in enumerate(root.iter("note")):
         note.set("id", f"n{number}")
+    check_counts(staves=len(root.findall("part")))
     for part in root.iterfind("part"):
         measures = part.findall("measure")
         check_counts(measures=len(measures))
+        if columns and len(measures) != len(columns):
+            omissions.add("its parts have different numbers of bars", min(len(measures), len(columns)))
         staves = max((_number(each.text, 1) for each in part.iterfind("measure/attributes/staves")), default=1)
         reader = _PartReader(sum(count for _, count in parts), int(min(max(staves, 1), _MOST_STAVES)))
-        parts.append((_name(listed.get(part.get("id"))), reader.count))
+        parts.append((_name(entry := listed.get(part.get("id"))), reader.count))
+        total = sum(count for _, count in parts)
+        check_counts(staves=total, staff_measures=total * max(len(measures), len(columns)))
+        if staves > _MOST_STAVES:
+            omissions.add(f"of a part with over {_MOST_STAVES} staves, the lowest are read as one")
+        reader.is_drums = entry is not None and {each.text for each in entry.iter("midi-channel")} == {_DRUM_CHANNEL}
         for index, measure in enumerate(measures):
             if index == len(columns):
-                columns.append(_Column(measure.get("number", "").strip(), f"m{index}"))
+                columns.append(_Column((measure.get("text") or measure.get("number", "")).strip(), f"m{index}"))
             measure.set("id", columns[index].id)
             reader.read(measure, columns[index])
-    contents = ScoreBuilder(staff_names(parts), has_tempo=any(each.tempo for each in columns))
+    contents = ScoreBuilder(staff_names(parts), has_tempo=any(each.tempo for each in columns), omissions=omissions)
     _join(columns, contents)
     return contents
 
@@ -107,6 +148,17 @@ def _join(columns: list[_Column], contents: ScoreBuilder) -> None:
             ending = ()
         if column.ends_section or "repeat end" in signs:
             contents.section_starts.add(index + 1)
+        if column.is_final:
+            contents.beginnings.add(index + 1)
+        if column.inner_lines:
+            contents.inner_lines[index] = column.inner_lines
+            for line in sorted(column.inner_lines, key=lambda each: each.place):
+                ending = line.starts_ending or (() if "repeat end" in line.signs else ending)
+            ending = () if column.stops_ending or "repeat end" in signs else ending
+        for words in column.words:
+            contents.read_words(words, index)
+        for what in column.omissions:
+            contents.omissions.add(what, index)
         start = round(start + length, 9)
 
 
@@ -114,23 +166,28 @@ class _PartReader:
     def __init__(self, first_staff: int, count: int) -> None:
         self.count, self._first = count, first_staff
         self._divisions = 1.0
-        self._semitones, self._is_drums, self._repeats = [0] * count, [False] * count, [0] * count
+        self._staves = [_Staff() for _ in range(count)]
+        self.is_drums = False
 
     def read(self, measure: Element, column: _Column) -> None:
         place = onset = 0.0
         graces: list[list[Note]] = []
         directions: list[tuple[float, Element]] = []
+        lines: list[tuple[float, Element]] = []
+        column.omissions += _unknown_in(measure)
         for element in measure:
-            duration = max(0, _number(element.findtext("duration"))) / self._divisions
+            duration = self._duration(element)
             if element.tag == "note":
                 is_chord = element.find("chord") is not None
                 if element.find("grace") is not None:
                     graces += [] if is_chord and graces else [[]]
-                    graces[-1] += self._sounding(element, place, 0)
+                    graces[-1] += self._sounding(element, place, 0, column)
                     continue
                 if not is_chord:
                     onset, place = place, place + duration
-                column.notes += self._sounding(element, onset, duration)
+                if element.find("duration") is None:
+                    column.omissions.append("notes and rests without a duration take no time")
+                column.notes += self._sounding(element, onset, duration, column)
                 rest = element.find("rest")
                 if rest is not None and not onset and (rest.get("measure") == "yes" or element.find("type") is None):
                     column.rest_length = max(column.rest_length, place)
@@ -144,27 +201,55 @@ class _PartReader:
             elif element.tag == "attributes":
                 self._read_attributes(element, column)
             elif element.tag == "barline":
-                _read_barline(element, column)
+                lines.append((place, element))
             elif element.tag in ("direction", "sound"):
                 directions.append((place, element))
             if graces and element.tag in ("note", "backup"):
                 column.notes += _before_the_beat(graces)
                 graces = []
         column.notes += _before_the_beat(graces)
-        column.repeats += [(self._first + staff, back) for staff, back in enumerate(self._repeats) if back]
+        column.repeats += [(self._first + n, each.repeats) for n, each in enumerate(self._staves) if each.repeats]
+        meters = {each.quarters for each in (column.meter, *(staff.meter for staff in self._staves)) if each}
+        if column.sets_meter and len(meters) > 1:
+            column.omissions.append("its parts are in different meters, and each bar lasts as long as its longest part")
+        for place, line in lines:
+            _read_barline(line, column, place, max(column.length, column.rest_length))
         for place, direction in directions:
             _read_direction(direction, column, is_at_end=place > max(column.length, column.rest_length) - SAME_PLACE)
 
-    def _sounding(self, note: Element, start: float, duration: float) -> list[Note]:
+    def _duration(self, element: Element) -> float:
+        duration = max(0, _number(element.findtext("duration"), most=math.inf)) / self._divisions
+        check_length(quarters=duration)
+        return duration
+
+    def _sounding(self, note: Element, start: float, duration: float, column: _Column) -> list[Note]:
         pitch, staff = note.find("pitch"), min(max(int(_number(note.findtext("staff"), 1)), 1), self.count) - 1
-        if pitch is None or self._is_drums[staff]:
+        own = self._staves[staff]
+        if pitch is None and own.repeats_beats:
+            column.omissions.append("signs for a repeated beat that stand over rests are silent")
+        if pitch is None or self.is_drums or own.is_drums or own.is_alternative:
+            return []
+        is_slashed = own.slashed_but is not None and note.findtext("voice") not in own.slashed_but
+        if is_slashed or note.findtext("notehead") == "slash":
+            column.omissions.append(SLASHES)
             return []
         if (step := pitch.findtext("step", "").strip().upper()) not in STEPS:
+            column.omissions.append("notes without a proper pitch are left out")
             return []
-        number = midi_number(step, round(_number(pitch.findtext("alter"))), int(_number(pitch.findtext("octave"), 4)))
+        alteration = _number(pitch.findtext("alter"))
+        column.omissions += [MICROTONES] * (alteration != round(alteration))
+        if "time-only" in note.attrib:
+            column.omissions.append("notes that are meant for some passes only sound in all")
+        if any(
+            each.tag in ("artificial", "touching-pitch") for each in note.iterfind("notations/technical/harmonic/*")
+        ):
+            column.omissions.append("harmonics sound where they are fingered")
+        number = midi_number(step, round(alteration), int(_number(pitch.findtext("octave"), 4))) + own.semitones
         ties = {each.get("type") for tag in ("tie", "tied") for each in note.iter(tag)}
-        sounding, is_struck = number + self._semitones[staff], not ties & {"stop", "continue"}
-        return [Note(start, start + duration, sounding, self._first + staff, is_struck, note.attrib["id"])]
+        # Beside a start, "continue" only says how the tie goes over the end of a system.
+        is_struck = "stop" not in ties and ("start" in ties or "continue" not in ties)
+        pitches = sorted({number, number + own.doubling})
+        return [Note(start, start + duration, e, self._first + staff, is_struck, note.attrib["id"]) for e in pitches]
 
     def _read_attributes(self, attributes: Element, column: _Column) -> None:
         for element in attributes:
@@ -175,13 +260,38 @@ class _PartReader:
             elif element.tag == "time" and not column.sets_meter:
                 column.meter, column.sets_meter = _meter(element), True
             for staff in staves:
-                if element.tag == "transpose":
-                    octaves = _number(element.findtext("octave-change"))
-                    self._semitones[staff] = round(_number(element.findtext("chromatic")) + 12 * octaves)
-                elif element.tag == "clef":
-                    self._is_drums[staff] = element.findtext("sign") == "percussion"
-                elif (sign := element.find("measure-repeat")) is not None:
-                    self._repeats[staff] = max(1, int(_number(sign.text))) if sign.get("type") == "start" else 0
+                _set(self._staves[staff], element, column)
+
+
+def _set(staff: _Staff, element: Element, column: _Column) -> None:
+    if element.tag == "transpose":
+        staff.semitones = round(
+            _number(element.findtext("chromatic")) + 12 * _number(element.findtext("octave-change"))
+        )
+        double = element.find("double")
+        staff.doubling = 0 if double is None else 12 if double.get("above") == "yes" else -12
+    elif element.tag == "clef":
+        staff.is_drums = element.findtext("sign") == "percussion"
+    elif element.tag == "time":
+        staff.meter = _meter(element)
+    elif kind := element.findtext("staff-type"):
+        staff.is_alternative = kind in ("ossia", "alternate")
+        column.omissions += ["an ossia staff is left out"] * (kind == "ossia")
+    for sign in element if element.tag == "measure-style" else ():
+        starts = sign.get("type") == "start"
+        if sign.tag == "measure-repeat":
+            staff.repeats = max(1, int(_number(sign.text))) if starts else 0
+        elif sign.tag == "beat-repeat":
+            staff.repeats_beats = starts
+        elif sign.tag == "slash":
+            staff.slashed_but = {each.text or "" for each in sign.iterfind("except-voice")} if starts else None
+        elif sign.tag == "multiple-rest":
+            check_counts(measures=_number(sign.text))
+
+
+def _unknown_in(measure: Element) -> list[str]:
+    holders = (each for each in (measure, *measure) if each.tag in _CHILDREN)
+    return [unknown_element(child.tag) for each in holders for child in each if child.tag not in _CHILDREN[each.tag]]
 
 
 def _before_the_beat(graces: list[list[Note]]) -> list[Note]:
@@ -194,19 +304,31 @@ def _before_the_beat(graces: list[list[Note]]) -> list[Note]:
     ]
 
 
-def _read_barline(line: Element, column: _Column) -> None:
-    is_left = line.get("location") == "left"
+def _read_barline(line: Element, column: _Column, place: float, length: float) -> None:
+    side = line.get("location")
+    check_counts(passes=max((_number(each.get("times"), most=math.inf) for each in line.iter("repeat")), default=0))
+    if side == "middle" and SAME_PLACE < place < length - SAME_PLACE:
+        _read_barline(line, own := _Column("", ""), 0, 0)
+        if (signs := own.signs | own.previous_signs) or own.ending:
+            column.inner_lines.append(InnerLine(place, frozenset(signs), own.ending))
+        return
+    if side == "middle":
+        side = "right" if place > SAME_PLACE else "left"
+    is_left = side == "left"
     for element in line:
         if element.tag == "repeat" and element.get("direction") == "backward":
             (column.previous_signs if is_left else column.signs).add("repeat end")
         elif element.tag == "repeat":
-            (column.next_signs if line.get("location") == "right" else column.signs).add("repeat start")
+            (column.next_signs if side == "right" or (not side and place > SAME_PLACE) else column.signs).add(
+                "repeat start"
+            )
         elif element.tag == "ending" and element.get("type") == "start":
             column.ending = passes_in(element.get("number", "")) or passes_in(element.text or "") or (1,)
         elif element.tag == "ending":
             column.stops_ending = True
         elif element.tag == "bar-style" and not is_left:
             column.ends_section |= element.text in ("light-light", "light-heavy", "heavy-heavy")
+            column.is_final |= element.text == "light-heavy"
         elif sign := sign_in(element.tag):
             (column.signs if is_left else column.next_signs).add(sign)
 
@@ -218,6 +340,9 @@ def _read_direction(direction: Element, column: _Column, *, is_at_end: bool) -> 
     texts = (words, *(tag for tag in ("segno", "coda") if direction.find(f"direction-type/{tag}") is not None))
     if not signs and (named := next(filter(None, map(sign_in, filter(None, texts))), None)):
         signs = {named}
+    if words:
+        column.words.append(words)
+        signs = {"da capo"} if is_da_capo_al_segno(words) else signs
     for sign in signs:
         (column.next_signs if is_at_end and sign in ("segno", "coda") else column.signs).add(sign)
     tempo = _number(sound.get("tempo"))
@@ -244,9 +369,9 @@ def _name(part: Element | None) -> str:
     return next((each for each in names if each and not _PLACEHOLDER.fullmatch(each)), "")
 
 
-def _number(text: str | None, default: float = 0) -> float:
+def _number(text: str | None, default: float = 0, most: float = 1e12) -> float:
     try:
         number = float(text) if text else default
     except ValueError:
         return default
-    return number if abs(number) < 1e12 else default
+    return number if abs(number) <= most else default

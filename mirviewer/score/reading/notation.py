@@ -12,13 +12,19 @@ from mirviewer.score.model import Score
 from mirviewer.score.process import EngraverError
 from mirviewer.score.reading.abc.tune import Tune
 from mirviewer.score.reading.abc.writing import musicxml_of
+from mirviewer.score.reading.humdrum import checked_humdrum
 from mirviewer.score.reading.limits import MOST_TEXT_MEGABYTES, check_counts, check_size
 from mirviewer.score.reading.mei import MEI, MeiReader
+from mirviewer.score.reading.mei_preparing import note_losses, prepare
 from mirviewer.score.reading.musicxml import partwise, read_musicxml
+from mirviewer.score.reading.omissions import Omissions
+from mirviewer.score.reading.opus import joined
 from mirviewer.score.reading.pae.fields import pae_fields
 from mirviewer.score.reading.pae.incipit import Incipit
 from mirviewer.score.reading.pae.writing import mei_of
-from mirviewer.score.reading.unpacking import Notation, notation_of, parsed, text_of, unzipped
+from mirviewer.score.reading.unpacking import Notation, foreign_format, notation_of, parsed, root_of, text_of, unzipped
+
+_MOST_FAULTS = 3  # that a warning names
 
 
 def toolkit(**options: object) -> Any:
@@ -36,8 +42,7 @@ def toolkit(**options: object) -> Any:
 
 
 def interpret_file(data: bytes) -> Score:
-    if data.startswith(b"PK"):
-        data = unzipped(data)
+    data, *movements = unzipped(data) if data.startswith(b"PK") else [data]
     if (start := data.find(b"MThd\0\0\0", 0, 200)) >= 0:  # RIFF and MacBinary put a header before it
         from mirviewer.score.reading.midi import read_midi
 
@@ -48,16 +53,19 @@ def interpret_file(data: bytes) -> Score:
     if notation in ("abc", "humdrum"):
         check_size(len(data), MOST_TEXT_MEGABYTES)
     if notation == "musicxml":
-        check_counts(notes=text.count("<pitch>"))
-        score = _from_musicxml(partwise(parsed(text)))
+        score = _from_movements([text, *(text_of(each).text for each in movements)])
     elif notation == "mei":
         check_counts(notes=text.count("<note "), measures=text.count("<measure "))
-        parsed(text)  # Verovio neither refuses entities nor says what is damaged
-        score = _through_mei(text[text.index("<") :], "mei")
+        score = _from_mei(parsed(text))
     elif notation == "humdrum":
-        score = _from_humdrum(text)
+        omissions = Omissions()
+        score = _through_mei(checked_humdrum(text, omissions), "humdrum", omissions)
     elif notation == "abc":
         score = _from_abc(Tune(text))
+    elif root_of(text) == "museScore":
+        raise EngraverError(foreign_format("MuseScore"))
+    elif root_of(text) == "opus":
+        raise EngraverError("it is a MusicXML opus, which only lists other files; open one of those")
     else:
         raise EngraverError("it is not MusicXML, MEI, Humdrum, ABC or MIDI" if text.strip() else "it is empty")
     return replace(score, warning="; ".join(filter(None, (score.warning, decoded.doubt))))
@@ -80,9 +88,16 @@ def _from_abc(tune: Tune) -> Score:
     root = musicxml_of(tune)
     if root.find("part") is None:
         raise EngraverError("it has no notes")
-    warnings = [f"only the first of its {tune.count} tunes is read"] * (tune.count > 1)
-    warnings += [f"something in line {line} was passed over: {fault}" for line, fault in tune.faults[:1]]
-    return replace(_from_musicxml(root), warning="; ".join(warnings))
+    contents = read_musicxml(root, tune.omissions)
+    if tune.count > 1:
+        contents.omissions.add(f"only the first of its {tune.count} tunes is read")
+    for line, fault in tune.faults[:_MOST_FAULTS]:
+        contents.omissions.add(f"something in line {line} was passed over: {fault}")
+    if len(tune.faults) > _MOST_FAULTS:
+        contents.omissions.add(f"so was more, up to line {tune.faults[-1][0]}")
+    contents.beginnings |= contents.section_starts  # in ABC a repeat also goes back to a double bar
+    contents.orders, contents.orders_list_repeats = tune.orders(len(contents.measures)), False
+    return _engraved(root, contents.score())
 
 
 def _from_pae(fields: dict[str, str]) -> Score:
@@ -91,22 +106,37 @@ def _from_pae(fields: dict[str, str]) -> Score:
     incipit = Incipit(fields)
     if not incipit.bars:
         raise EngraverError("it has no notes")
-    return replace(_through_mei(mei_of(incipit), "mei"), warning=next(iter(incipit.faults), ""))
+    return replace(_through_mei(mei_of(incipit), "mei", Omissions()), warning=next(iter(incipit.faults), ""))
 
 
-def _from_humdrum(text: str) -> Score:
-    lines = [each.rstrip() for each in text.splitlines() if each.strip()]
-    data = "\n".join(each for each in lines if each[0] not in "!*=")
-    notes = sum(1 for _ in re.finditer(r"\d\.*([a-gA-G])\1*", data))
-    check_counts(notes=notes, measures=sum(each[0] == "=" for each in lines))
-    return _through_mei("\n".join(lines) + "\n", "humdrum")
+def _from_mei(root: Element) -> Score:
+    prepare(root, omissions := Omissions())
+    return _through_mei(ElementTree.tostring(root, "unicode"), "mei", omissions, root)
 
 
-def _from_musicxml(root: Element) -> Score:
-    score = read_musicxml(root).score()
+def _from_movements(texts: list[str]) -> Score:
+    def count(tag: str) -> int:
+        return sum(each.count(tag) for each in texts)
+
+    check_counts(notes=count("<pitch>"), rests=count("<rest"), staff_measures=count("<measure "))
+    root, starts = joined([partwise(parsed(each)) for each in texts], omissions := Omissions())
+    contents = read_musicxml(root, omissions)
+    for index in (each for each in starts if each < len(contents.measures)):
+        contents.measures[index] = replace(contents.measures[index], starts_movement=True)
+    return _engraved(root, contents.score())
+
+
+def _engraved(root: Element, score: Score) -> Score:
+    """MusicXML that has been read, with its names and Verovio's MEI."""
+    check_counts(repeats=sum("repeat end" in each.signs for each in score.measures))
+    # Verovio works out an order of playing from these, which is never used and can take it hours.
+    for element in (*root.iter("repeat"), *root.iter("sound")):
+        for name in ("times", "dacapo", "dalsegno", "tocoda"):
+            element.attrib.pop(name, None)
+    bars = {each.id: each.bar for each in score.measures}
     for part in root.iterfind("part"):
-        for element, measure in zip(part.iterfind("measure"), score.measures, strict=False):
-            element.set("number", element.get("number") or measure.bar)
+        for element in part.iterfind("measure"):
+            element.set("number", element.get("number") or bars[element.attrib["id"]])
     mei = _loaded(ElementTree.tostring(root, "unicode"), "musicxml").getMEI()
     # The bars of a rest of several are one in the engraving.
     engraved, name, measures = set(re.findall(r'<measure xml:id="([^"]+)"', mei)), "", []
@@ -121,11 +151,14 @@ def _from_musicxml(root: Element) -> Score:
     return replace(score, title=title, composer=composer, measures=tuple(measures), mei=mei.encode())
 
 
-def _through_mei(text: str, notation: Notation) -> Score:
+def _through_mei(text: str, notation: Notation, omissions: Omissions, source: Element | None = None) -> Score:
     engraver = _loaded(text, notation)
     timemap, mei = engraver.renderToTimemap({"includeMeasures": True, "includeRests": True}), engraver.getMEI()
     root = parsed(mei)
-    contents = MeiReader(timemap, infers_accidentals=notation != "humdrum").read(root)
+    if source is not None:
+        note_losses(source, root, omissions)
+    reader = MeiReader(timemap, lambda name: engraver.getMIDIValuesForElement(name)["pitch"], notation != "humdrum")
+    contents = reader.read(root, omissions)
     contents.has_tempo = re.search(r' (midi\.bpm|mm|midi\.mspb)="', mei) is not None
 
     def first_of(*paths: str) -> str:

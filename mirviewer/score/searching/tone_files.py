@@ -1,5 +1,6 @@
 """Notes as a sound file in the cache, so that they can be shown, played and exported like any recording."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 
@@ -12,6 +13,7 @@ from mirviewer.library.cache.sounds import cached_sound
 from mirviewer.library.library import Library
 from mirviewer.library.recording import Analysed, Recording
 from mirviewer.library.search.hits import Passage, SearchResult
+from mirviewer.score.model import Score
 from mirviewer.score.reading.files import is_score
 from mirviewer.score.searching.query import NoteQuery, note_query
 from mirviewer.score.searching.tone import SAMPLE_RATE, tone
@@ -38,10 +40,10 @@ def analysed_tone(
     return library.analyse(tone_file(library, query, 1, part_of(progress, 0, 0.5)), choice, part_of(progress, 0.5, 1))
 
 
-def analysed_file(library: Library, path: Path, choice: FeatureChoice) -> Analysed:
+def analysed_file(library: Library, path: Path, choice: FeatureChoice, heed: Callable[[Score], Score]) -> Analysed:
     """A recording, or a score's tone: as written, without repeats, from its first note on."""
     if is_score(path):
-        return analysed_tone(library, note_query(load_score(library, path)), choice)
+        return analysed_tone(library, note_query(heed(load_score(library, path))), choice)
     return library.analyse(path, choice)
 
 

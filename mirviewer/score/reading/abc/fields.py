@@ -8,6 +8,7 @@ from fractions import Fraction
 
 from mirviewer.score.pitches import FIFTHS, key_signature
 from mirviewer.score.process import EngraverError
+from mirviewer.score.reading.limits import check_counts
 
 ACCIDENTALS = {"^^": 2, "^": 1, "=": 0, "_": -1, "__": -2}
 
@@ -16,6 +17,8 @@ _CLEFS = {"treble": "G2", "bass": "F4", "alto": "C3", "tenor": "C4", "baritone":
 _CLEFS |= {"G": "G2", "F": "F4", "C": "C3", "perc": "percussion3"}
 _KEY = r"([A-G])([#b♯♭]?)(?: *((?i:(?:maj|min|ion|aeo|mix|dor|phr|lyd|loc)[a-z]*|m\b(?!:))))?"
 _CLEF = r"(?:clef=([GFC])|(?:clef=)?\b(treble|bass|alto|tenor|baritone|soprano|mezzo|perc))([1-5]?)([-+]8)?(?!\w)"
+_KEY_ACCIDENTAL = r"(\^\^?|__?|=)([A-Ga-g])"
+_PROPERTY = r'\b(?:[a-z]{2,}|[mt])=(?:"[^"]*"|\S*)'
 _ACCENTS = dict(zip("`'^~\",", "\u0300\u0301\u0302\u0303\u0308\u0327", strict=True))
 _ACCENTS |= {"c": "\u0327", "v": "\u030c", "H": "\u030b"}
 _LETTERS = {"ss": "ß", "ae": "æ", "AE": "Æ", "oe": "œ", "aa": "å", "AA": "Å", "/o": "ø", "/O": "Ø", "%": "%", "&": "&"}
@@ -37,6 +40,7 @@ class Setting:
     clef_octave: int = 0
     octave: int = 0
     semitones: int = 0
+    is_drums: bool = False  # by its MIDI channel
 
     @property
     def time(self) -> tuple[str, str]:
@@ -68,14 +72,14 @@ class Setting:
         if found := re.match(_KEY, text):
             shift = 0 if not found[2] else 7 if found[2] in "#♯" else -7
             sharps = FIFTHS.index(found[1]) - 1 + shift + _MODES[(found[3] or "maj")[:3].lower()]
-            key = key_signature(0 if " exp" in text else sharps)
+            key = key_signature(0 if re.search(r"exp(?![a-z])", text) else sharps)
         elif text[:2] in ("HP", "Hp"):  # the Highland pipes
             sharps, key = 2, key_signature(2)
         elif text.lower().startswith("none") or not text:
             sharps, key = 0, key_signature(0)
         elif "=" not in text and not re.match(_CLEF, text):
             raise EngraverError(f"K:{text} is not a key; write K:F, K:Bb or K:F#m")
-        extra = re.findall(r"(?:(?<=\s)|(?<=[_^=][A-Ga-g]))(\^\^?|__?|=)([A-Ga-g])", text)
+        extra = re.findall(_KEY_ACCIDENTAL, re.sub(_PROPERTY, " ", _after_key(text)))
         key = key | {step.upper(): ACCIDENTALS[sign] for sign, step in extra}
         return replace(self, sharps=sharps, key=key).with_staff(text)
 
@@ -92,6 +96,18 @@ class Setting:
         return result
 
 
+def unread_in(text: str, *, is_key: bool) -> str:
+    """What a field K or V says that could change pitches and is not read."""
+    if found := re.search(r"\b(?:shift|sound|instrument|middle|m)=\S+", re.sub(r'"[^"]*"', "", text)):
+        return found[0]
+    rest = re.sub(f"{_CLEF}|{_PROPERTY}", " ", _after_key(text)) if is_key else ""
+    return " ".join(re.sub(rf"{_KEY_ACCIDENTAL}|\b(?i:none|hp)\b|[-+]8", " ", rest).split())
+
+
+def _after_key(text: str) -> str:
+    return re.sub(r"exp(?![a-z])", " ", re.sub(f"^{_KEY}", "", text))
+
+
 def tempo_in(text: str, unit: Fraction) -> tuple[str, Fraction, int]:
     """The words, the beat in quarters, and the beats a minute or 0."""
     words, text = " ".join(re.findall(r'"([^"]*)"', text)), re.sub(r'"[^"]*"', "", text)
@@ -101,6 +117,16 @@ def tempo_in(text: str, unit: Fraction) -> tuple[str, Fraction, int]:
         beat = unit * int(re.sub(r"\D", "", beats) or 1) if beats.strip() else Fraction(1)
     found = re.match(r"\s*(\d{1,3})\b", rate)
     return plain(words or ("" if found else text)), Fraction(beat), int(found[1]) if found else 0
+
+
+def spelled_out(order: str) -> str:
+    """ "ABABC" for the order of parts "(AB)2.C"; nothing if it is words."""
+    order = re.sub(r"[.\s]", "", order)
+    while found := re.search(r"\(([A-Z]*)\)(\d*)|([A-Z])(\d+)", order):
+        parts, times = found[1] or found[3] or "", int((found[2] or found[4] or "1")[:9])
+        check_counts(passes=times, sections=len(order) + len(parts) * (times - 1))
+        order = order[: found.start()] + parts * times + order[found.end() :]
+    return order if re.fullmatch("[A-Z]+", order) else ""
 
 
 def bracketed(line: str) -> str:

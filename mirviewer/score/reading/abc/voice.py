@@ -57,6 +57,7 @@ class AbcVoice:
     tempo: tuple[str, Fraction, int] | None = None
     last: Event | None = None  # not a grace note
     is_beaming: bool = False
+    quarters: float = 0  # so far, without overlays
     _stretch: Fraction = Fraction(1)
     _tuplet: tuple[int, int, int] = (1, 1, 0)
     _tuplet_left: int = 0
@@ -99,6 +100,7 @@ class AbcVoice:
             event.tuplet = ["start"] * (self._tuplet_left == self._tuplet[2]) + ["stop"] * (self._tuplet_left == 1)
             self._tuplet_left -= 1
         self.last, self.is_beaming = event, True
+        self.quarters += float(event.length) * event.ratio[1] / event.ratio[0] * (len(self.bars[-1].layers) == 1)
         return event
 
     def start_tuplet(self, count: int, time: int, notes: int) -> None:
@@ -125,7 +127,7 @@ class AbcVoice:
         if any(self.bars[-1].layers):
             self.bars.append(AbcBar(ending=self.bars[-1].ending))
             self.bars[-2].decorations, self.decorations = self.decorations, []
-        if line != "|":
+        if line not in ("|", "[|]"):
             self.bars[-1].ending = ""
             if len(self.bars) > 1 and not self.bars[-2].line.startswith(":"):
                 self.bars[-2].line = line

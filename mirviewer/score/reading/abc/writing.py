@@ -11,6 +11,7 @@ from mirviewer.score.pitches import key_signature
 from mirviewer.score.reading.abc.fields import Setting
 from mirviewer.score.reading.abc.tune import Tune
 from mirviewer.score.reading.abc.voice import AbcBar, AbcVoice, Event
+from mirviewer.score.reading.limits import check_counts
 from mirviewer.score.reading.signs import passes_in
 
 _NAMES = ("long", "breve", "whole", "half", "quarter", "eighth", "16th", "32nd", "64th", "128th", "256th")
@@ -38,6 +39,7 @@ _MARKS = {
 }
 _WORDS = {"D.C.": "D.C.", "D.S.": "D.S.", "dacapo": "Da Capo", "dacoda": "To Coda", "fine": "Fine"}
 _WORDS |= {f"{jump}al{to.lower()}": f"{jump} al {to}" for jump in ("D.C.", "D.S.") for to in ("Fine", "Coda")}
+_WORDS |= {"dasegno": "D.S.", "alcoda": "To Coda", "D.C.alsegno": "D.C. al Segno"}
 _WEDGES = {"<(": "crescendo", ">(": "diminuendo", "<)": "stop", ">)": "stop"}
 _CHORD_SYMBOL = re.compile(r"([A-G])([#b♯♭]?)((?:maj|min|dim|aug|sus|add|[-+mMo°ø#b\d()])*(?:/[A-Ga-g][#b]?)?)")
 
@@ -45,14 +47,20 @@ _CHORD_SYMBOL = re.compile(r"([A-G])([#b♯♭]?)((?:maj|min|dim|aug|sus|add|[-+
 def musicxml_of(tune: Tune) -> Element:
     for voice in tune.voices.values():
         voice.end_bar("|")
+        if len(voice.bars) > 1:  # "D.C." is often written after the last line
+            voice.bars[-2].decorations += voice.decorations
     root = Element("score-partwise", version="3.1")
     _add(root, "work/work-title", tune.title)
     if tune.composer:
         _add(root, "identification/creator", tune.composer, type="composer")
     voices, names = [each for each in tune.voices.values() if len(each.bars) > 1], _add(root, "part-list")
+    counts = [len(each.bars) - 1 for each in voices]
+    check_counts(staff_measures=len(counts) * max(counts, default=0))
+    if len(set(counts)) > 1:
+        tune.omissions.add("its voices have different numbers of bars", min(counts))
     for number, voice in enumerate(voices, 1):
         _add(_add(names, "score-part", id=f"P{number}"), "part-name", voice.name)
-        _PartWriter(voice).write(_add(root, "part", id=f"P{number}"), max(len(each.bars) for each in voices) - 1)
+        _PartWriter(voice).write(_add(root, "part", id=f"P{number}"), max(counts))
     return root
 
 
@@ -103,8 +111,8 @@ class _PartWriter:
                 zip(("beats", "beat-type"), new.time, strict=True) if new.meter else [("senza-misura", "")]
             ):
                 _add(time, name, text)
-        if not old or (old.clef, old.clef_octave) != (new.clef, new.clef_octave):
-            clef, name = _add(attributes, "clef"), new.clef or self._clef
+        if not old or (old.clef, old.clef_octave, old.is_drums) != (new.clef, new.clef_octave, new.is_drums):
+            clef, name = _add(attributes, "clef"), "percussion3" if new.is_drums else new.clef or self._clef
             _add(clef, "sign", name[:-1])
             _add(clef, "line", name[-1])
             if new.clef_octave:
