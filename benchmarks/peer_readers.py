@@ -32,7 +32,7 @@ def in_bars(notes: Iterable[Struck], starts: Sequence[float]) -> list[tuple[tupl
 
 
 def by_music21(path: Path, starts: Sequence[float]) -> Reading:
-    """`starts` are our bars, which stand in for those of MIDI."""
+    """`starts` are our bars, which stand in for those of MIDI, and of Humdrum, where its parts get unequal ones."""
     import music21
 
     warnings.simplefilter("ignore")
@@ -52,7 +52,7 @@ def by_music21(path: Path, starts: Sequence[float]) -> Reading:
         ]
 
     parts = [list(part.getElementsByClass("Measure")) for part in score.parts]
-    if is_midi or not any(parts):
+    if is_midi or path.suffix == ".krn" or not any(parts):
         return Reading(in_bars(struck(score), starts), 0)
     columns = [[part[index] for part in parts if index < len(part)] for index in range(max(map(len, parts)))]
     bars = [in_bars((note for each in column for note in struck(each)), [0])[0] for column in columns]

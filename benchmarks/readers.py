@@ -8,7 +8,7 @@ import re
 import tempfile
 import zipfile
 from collections import Counter, defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Set
 from difflib import SequenceMatcher
 from pathlib import Path
 
@@ -109,10 +109,17 @@ def _differences(score: Score, ours: Reading, theirs: Reading) -> tuple[Counter[
             tally["bars that only it has"] += end - start
             firsts.setdefault("bars that only it has", f"{other[start][:6]}")
         for number in range(first, stop):
+            twin = min(start + number - first, end - 1)
+            notes, peers = set(own[number]), set(other[twin] if end > start else ())
+            if _are_near(notes, peers) and _are_near(peers, notes):
+                tally["the same"] += 1
+                continue
             measure, following = (score.measures[min(places[number] + n, len(ours.bars) - 1)] for n in (0, 1))
             kind = _kind(score, texts.get(measure.id.encode(), b""), texts.get(following.id.encode(), b""))
+            is_timing = _pitches([notes]) <= _pitches(other[max(twin - 1, 0) : twin + 2])
+            is_timing &= _pitches([peers]) <= _pitches(own[max(number - 1, 0) : number + 2])
+            kind = f"{'times' if is_timing else 'pitches'} with {kind}"
             tally[kind] += 1
-            notes, peers = set(own[number]), set(other[min(start + number - first, end - 1)] if end > start else ())
             firsts.setdefault(
                 kind, f"bar {measure.bar}, {sorted(notes - peers)[:4]} against {sorted(peers - notes)[:4]}"
             )
@@ -120,6 +127,15 @@ def _differences(score: Score, ours: Reading, theirs: Reading) -> tuple[Counter[
         tally["files with other repeats"] += 1
         firsts["closing repeats"] = f"{ours.closing_repeats} against {theirs.closing_repeats}"
     return tally, [f"{kind}: {example}" for kind, example in firsts.items()]
+
+
+def _are_near(notes: Set[tuple[int, int]], others: Set[tuple[int, int]]) -> bool:
+    """Within a step, which rounding can make."""
+    return all(any((step + slip, pitch) in others for slip in (0, -1, 1)) for step, pitch in notes)
+
+
+def _pitches(bars: Iterable[Iterable[tuple[int, int]]]) -> set[int]:
+    return {pitch for bar in bars for _, pitch in bar}
 
 
 def _kind(score: Score, bar: bytes, following: bytes) -> str:

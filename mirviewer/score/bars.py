@@ -61,6 +61,22 @@ def jumps(measures: Sequence[Measure]) -> set[tuple[int, int]]:
     return {(origin, to) for origin, to in found if min(origin, to) >= 0 and origin + 1 != to < len(measures)}
 
 
+def with_every_repeat(measures: Sequence[Measure]) -> list[int]:
+    """Their indices as played by someone who goes back once wherever a sign allows it."""
+    targets: dict[int, list[int]] = {}
+    for origin, target in sorted(jumps(measures)):
+        targets.setdefault(origin, []).append(target)
+    order, played, index = list[int](), set[int](), 0
+    while index < len(measures):
+        ways = targets.get(index, [])
+        back = [each for each in ways if each <= index and index not in played]
+        later_endings = [each for each in ways if each > index and measures[each].endings and index + 1 in played]
+        order.append(index)
+        played.add(index)
+        index = (back[-1:] or later_endings[:1] or [index + 1])[0]
+    return order
+
+
 def _with_whole_endings(measures: Sequence[Measure]) -> list[Measure]:
     """The bracket of a long first ending is often drawn over its first bar only, and that of a last is left open."""
     result = list(measures)

@@ -14,7 +14,7 @@ from mirviewer.features.frames import flat_frames
 from mirviewer.matching.archive import coarsened
 from mirviewer.matching.sweeps import sweep
 from mirviewer.matching.variants import SHIFTS, query_variants
-from mirviewer.score.bars import jumps
+from mirviewer.score.bars import jumps, with_every_repeat
 from mirviewer.score.following.model import Run
 from mirviewer.score.following.rendering import rendered_chroma
 from mirviewer.score.following.route import OUTSIDE, Roads, best_route
@@ -73,7 +73,7 @@ def guesses(score: Score, chroma: Floats, progress: Progress = no_progress) -> l
     # Silence at either end lets a score that is shorter than a piece fit into it.
     margins = ((_PIECE_FRAMES, _PIECE_FRAMES), (0, 0))
     versions = [
-        np.pad(coarsened(_laid_out(score, lengths * pace)[1].T, _STEP), margins, constant_values=12**-0.5)
+        np.pad(coarsened(_with_short_repeats(score, lengths * pace).T, _STEP), margins, constant_values=12**-0.5)
         for pace in _PACES
     ]
     found: list[list[Floats]] = []
@@ -109,6 +109,16 @@ def _laid_out(score: Score, lengths: Doubles) -> tuple[Integers, Floats]:
     """With measures of these seconds: the frame of each border, and the chroma."""
     borders = np.round(np.cumsum([0, *np.maximum(lengths * FRAME_RATE, _FEWEST_FRAMES)])).astype(np.int64)
     return borders, rendered_chroma(score.notes.timed(score.borders, borders / FRAME_RATE), int(borders[-1]))
+
+
+def _with_short_repeats(score: Score, lengths: Doubles) -> Floats:
+    """The chroma; and again with the repeats, if most pieces of a recording that takes them would hold a jump."""
+    borders, chroma = _laid_out(score, lengths)
+    order = with_every_repeat(score.measures)
+    frames = np.concatenate([np.arange(borders[each], borders[each + 1]) for each in order])
+    if len(frames) > 2 * _STEP * _PIECE_FRAMES * np.count_nonzero(np.diff(order) < 1):
+        return chroma
+    return np.hstack([chroma, chroma[:, frames]])
 
 
 def _runs(

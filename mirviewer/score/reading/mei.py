@@ -69,7 +69,10 @@ class MeiReader:
         self._meter: TimeSignature | None = None
         self._carried: set[Sign] = set()
         self._ties = {e.get("endid", "").lstrip("#"): e.get("startid", "").lstrip("#") for e in root.iter(f"{MEI}tie")}
-        self._staff_names = {n.get(ID): e.get("n", "") for e in root.iter(f"{MEI}staff") for n in e.iter(f"{MEI}note")}
+        self._staff_names = {e.get(ID): staff.get("n", "") for staff in root.iter(f"{MEI}staff") for e in staff.iter()}
+        for chord in root.iter(f"{MEI}chord"):
+            if starts := [self._ons[each.attrib[ID]] for each in chord.iter() if each.get(ID) in self._ons]:
+                self._places[chord.attrib[ID]] = min(starts)
         self._pitches: dict[str, int] = {}
         for body in root.iter(f"{MEI}body"):
             self._walk(body, ())
@@ -81,7 +84,7 @@ class MeiReader:
 
     def _index_times(self) -> None:
         self._ons = {name: each["qstamp"] for each in self.timemap for name in each.get("on", ())}
-        self._rests = {name: each["qstamp"] for each in self.timemap for name in each.get("restsOn", ())}
+        self._places = self._ons | {name: each["qstamp"] for each in self.timemap for name in each.get("restsOn", ())}
         self._offs = {name: each["qstamp"] for each in self.timemap for name in each.get("off", ())}
         starts = [(each["measureOn"], each["qstamp"]) for each in self.timemap if "measureOn" in each]
         ends = [*(place for _, place in starts[1:]), self.timemap[-1]["qstamp"]] if starts else []
@@ -204,14 +207,14 @@ class MeiReader:
         for layer in holder.iter(f"{MEI}layer") if holder.find(f".//{MEI}{tag}") is not None else ():
             place = end
             for each in reversed(list(layer.iter())):
-                place = self._ons.get(name := each.get(ID, ""), self._rests.get(name, place))
+                place = self._places.get(each.get(ID, ""), place)
                 found += [(place, each)] * (each.tag == f"{MEI}{tag}")
         return sorted(found, key=lambda each: each[0])
 
     def _read_octave_line(self, line: Element, start: float) -> None:
         def place(name: str, stamp: str) -> float | None:
-            if (name := line.get(name, "").lstrip("#")) in self._ons or name in self._rests:
-                return float(self._ons[name] if name in self._ons else self._rests[name])
+            if (name := line.get(name, "").lstrip("#")) in self._places:
+                return float(self._places[name])
             if not (found := re.fullmatch(r"(?:(\d+)m *\+ *)?(\d+\.?\d*)", line.get(stamp, ""))):
                 return None
             later = min(bisect_left(self._measure_starts, start) + int(found[1] or 0), len(self._measure_starts) - 1)

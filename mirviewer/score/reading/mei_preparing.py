@@ -39,6 +39,7 @@ def prepare(root: Element, omissions: Omissions) -> None:
             _apply_defaults(score, omissions)
         for element in body.iter():
             _state_tempo(element)
+            element[:] = [each for each in element if each.tag != "space" or "dur" in each.attrib]  # or it is a quarter
     counts = Counter(each.tag for body in bodies for each in body.iter())
     staves = len({each.get("n") for body in bodies for each in body.iter("staffDef")})
     rests = [text for each in root.iter("multiRest") if (text := each.get("num", "")).isdecimal()]

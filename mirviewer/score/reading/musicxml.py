@@ -22,6 +22,7 @@ _BEATS = {"whole": 4, "half": 2, "quarter": 1, "eighth": 0.5, "16th": 0.25}
 _PLACEHOLDER = re.compile(r"MusicXML Part|(Part|Midi|Track)[_ ]?\d*|Unnamed.*|\[.*\]|Instrument ?\d*", re.IGNORECASE)
 _SHORTFALL, _EXCESS = 0.02, 0.27  # in quarters, by which exported tuplets and hidden rests miss a full bar
 _MOST_STAVES = 16  # of a part
+_ACCIDENTALS = {"sharp": 1, "flat": -1, "double-sharp": 2, "sharp-sharp": 2, "flat-flat": -2}
 _DRUM_CHANNEL = "10"
 # All that MusicXML 4.0 allows in these elements.
 _KNOWN = {
@@ -236,7 +237,7 @@ class _PartReader:
         if (step := pitch.findtext("step", "").strip().upper()) not in STEPS:
             column.omissions.append("notes without a proper pitch are left out")
             return []
-        alteration = _number(pitch.findtext("alter"))
+        alteration = _number(pitch.findtext("alter"), _ACCIDENTALS.get(note.findtext("accidental", ""), 0))
         column.omissions += [MICROTONES] * (alteration != round(alteration))
         if "time-only" in note.attrib:
             column.omissions.append("notes that are meant for some passes only sound in all")
