@@ -212,7 +212,7 @@ class _PartReader:
         column.repeats += [(self._first + n, each.repeats) for n, each in enumerate(self._staves) if each.repeats]
         meters = {each.quarters for each in (column.meter, *(staff.meter for staff in self._staves)) if each}
         if column.sets_meter and len(meters) > 1:
-            column.omissions.append("its parts are in different meters, and each bar lasts as long as its longest part")
+            column.omissions.append("its parts are in different meters, and beats are counted in that of the first")
         for place, line in lines:
             _read_barline(line, column, place, max(column.length, column.rest_length))
         for place, direction in directions:

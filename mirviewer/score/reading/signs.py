@@ -11,8 +11,8 @@ _UNFOLLOWED = r"^\W*(bis|vi\W*-|vi\W*=)\W*$|^\W*(repeat|wiederhol|si replica|on 
 _WORDS: tuple[tuple[str, Sign], ...] = (
     (r"\bd\. ?s\b|\bds al\b|^\W*(?-i:DS)\W*$|dal ?segno|\bdal ?[\ue047𝄋]|vom zeichen|\ue045|𝄉", "dal segno"),
     (_DA_CAPO, "da capo"),
+    (r"\b(to|al|alla|zur|à la|au signe|al segno) ?(coda|[\ue048𝄌])", "to coda"),
     (_TO_THE_SIGN, "dal segno"),
-    (r"\b(to|al|alla|zur|à la) ?(coda|[\ue048𝄌])", "to coda"),
     (r"^\W*((il )?fine|fin|ende)\W*$", "fine"),
     (r"^\W*segno(serpent\d)?\W*$|[\ue047𝄋]", "segno"),
     (r"^\W*coda(square)?\W*$|[\ue048𝄌]", "coda"),

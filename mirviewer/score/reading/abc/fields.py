@@ -101,7 +101,7 @@ def unread_in(text: str, *, is_key: bool) -> str:
     if found := re.search(r"\b(?:shift|sound|instrument|middle|m)=\S+", re.sub(r'"[^"]*"', "", text)):
         return found[0]
     rest = re.sub(f"{_CLEF}|{_PROPERTY}", " ", _after_key(text)) if is_key else ""
-    return " ".join(re.sub(rf"{_KEY_ACCIDENTAL}|\b(?i:none|hp)\b|[-+]8", " ", rest).split())
+    return " ".join(re.sub(rf"{_KEY_ACCIDENTAL}|\b(?i:none|hp)\b", " ", rest).split())
 
 
 def _after_key(text: str) -> str:

@@ -249,7 +249,8 @@ class Tune:
             case "sign":
                 _read_sign(text, voice)
             case "decoration" | "unknown" if kind == "decoration" or text in self._symbols:
-                voice.decorations.append(name := self._symbols.get(text, text[1:-1]))
+                name = self._symbols.get(text, text[1:-1])
+                voice.decorations.append(name := name if name.startswith("D.") else name.lower())
                 if not _DECORATIONS.fullmatch(name):
                     self.omissions.add(f"the decoration !{name[:20]}! is passed over", len(voice.bars) - 1)
             case "unknown":
