@@ -1,6 +1,7 @@
 """mirviewer follow"""
 
 import argparse
+import math
 from pathlib import Path
 from typing import Any
 
@@ -48,15 +49,25 @@ def run(options: argparse.Namespace) -> int:
 def _as_json(performance: Performance) -> dict[str, Any]:
     bars = [
         {"time": round(bar.time, 3), "bar": bar.bar, "pass": bar.pass_number, "end": round(bar.end, 3)}
-        | {"bpm": round(bar.bpm, 2), "beat": bar.beat, "doubtful": bar.is_doubtful, "corrected": bar.is_corrected}
+        | {"bpm": None if math.isnan(bar.bpm) else round(bar.bpm, 2), "beat": bar.beat, "held": round(bar.held, 3)}
+        | {"doubtful": bar.is_doubtful, "corrected": bar.is_corrected}
         for bar in performance.bars
     ]
+    holds = [
+        {"kind": hold.kind, "bar": hold.bar, "pass": hold.pass_number, "time": round(hold.time, 3)}
+        | {"end": round(hold.end, 3), "seconds": round(hold.seconds, 3)}
+        | {"doubtful": hold.is_doubtful, "corrected": hold.is_corrected}
+        for hold in performance.holds
+    ]
+    movements = [{"name": e.name, "time": round(e.time, 3), "end": round(e.end, 3)} for e in performance.movements]
     beats = [round(time, 3) for time in performance.beats]
     return {
         "file": str(performance.file),
         "shift": performance.shift,
         "bars": bars,
         "beats": beats,
+        "holds": holds,
+        "movements": movements,
         "account": performance.account,
     }
 
@@ -70,8 +81,12 @@ def _print(performance: Performance) -> None:
                 printable(bar.bar),
                 str(bar.pass_number),
                 format_time(bar.time, 2),
-                metronome_mark(bar.bpm, bar.beat),
-                ", ".join(["corrected"] * bar.is_corrected + ["doubtful"] * bar.is_doubtful),
+                "" if math.isnan(bar.bpm) else metronome_mark(bar.bpm, bar.beat),
+                ", ".join(
+                    [str(each) for each in performance.holds if bar.time < each.end - 1e-6 <= bar.end]
+                    + ["corrected"] * bar.is_corrected
+                    + ["doubtful"] * bar.is_doubtful
+                ),
             ]
             for bar in performance.bars
         ]

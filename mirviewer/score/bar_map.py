@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import pairwise
 from statistics import mode
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -19,6 +19,7 @@ from mirviewer.score.bar_range import UPBEAT_BAR, BarRange
 
 _SAME_TIME = 0.006  # selections are rounded to hundredths
 _MOST_CITED_STRETCHES = 3
+_HELD_SHARE = 0.2  # of a beat
 _COLUMNS = ("times", "ends", "beats", "passes", "quarters", "units", "is_doubtful")
 
 
@@ -40,6 +41,26 @@ class Position(NamedTuple):
         return f"{'about ' * self.is_doubtful}{place}{_time_words(self.pass_number)}"
 
 
+@dataclass(frozen=True)
+class Hold:
+    """Time that belongs to no tempo: from where a chord is struck or a rest begins to where the music goes on."""
+
+    kind: Literal["fermata", "pause"]  # a pause has no sign: a silent bar, or a wait of the performer's own
+    bar: str  # in which it ends
+    pass_number: int
+    time: float
+    end: float
+    is_doubtful: bool = False
+    is_corrected: bool = False  # the user has set one of its ends
+
+    @property
+    def seconds(self) -> float:
+        return self.end - self.time
+
+    def __str__(self) -> str:
+        return f"{self.kind} of {'about ' * self.is_doubtful}{self.seconds:.1f} s"
+
+
 @dataclass(frozen=True, eq=False)
 class BarMap:
     """An entry for each beat, in the order played."""
@@ -54,6 +75,16 @@ class BarMap:
     is_doubtful: NDArray[np.bool_]
     source: str = ""  # the score's title or the layer's name
     corrected: frozenset[float] = frozenset()  # those of the times that the user has set
+    holds: tuple[Hold, ...] = ()
+
+    @cached_property
+    def is_held(self) -> NDArray[np.bool_]:
+        """For each beat, whether a fermata or a pause lengthens it."""
+        is_held = np.zeros(len(self.times), bool)
+        for hold in self.holds:
+            shared = self.ends.clip(max=hold.end) - self.times.clip(min=hold.time)
+            is_held |= shared > _HELD_SHARE * (self.ends - self.times).clip(max=hold.seconds)
+        return is_held
 
     @cached_property
     def has_beats(self) -> bool:
@@ -100,9 +131,9 @@ class BarMap:
         return range(first, stop)
 
     def tempo_in(self, start: float, end: float) -> tuple[float, float] | None:
-        """The mean tempo of the sure beats, and the note that counts most of them, in quarters."""
+        """The mean tempo of the sure beats that are not held, and the note that counts most of them, in quarters."""
         rows = np.array(self.rows_in(start, end), int)
-        rows = rows[~(self.is_doubtful | self.breaks_off | np.isnan(self.units))[rows]]
+        rows = rows[~(self.is_doubtful | self.is_held | self.breaks_off | np.isnan(self.units))[rows]]
         if (seconds := float((self.ends - self.times)[rows].sum())) <= 0:
             return None
         unit = mode(self.units[rows].tolist())
@@ -220,7 +251,8 @@ def joined(maps: Sequence[BarMap]) -> BarMap:
     columns = {name: np.concatenate([getattr(each, name)[rows] for each, rows in kept])[order] for name in _COLUMNS}
     bars = [each.bars[row] for each, rows in kept for row in rows]
     source, corrected = "; ".join(each.source for each, _ in kept), frozenset().union(*(m.corrected for m, _ in kept))
-    return BarMap(bars=tuple(bars[row] for row in order), source=source, corrected=corrected, **columns)
+    holds = tuple(h for each, rows in kept for h in each.holds if each.row_at(h.time) in rows.tolist())
+    return BarMap(bars=tuple(bars[row] for row in order), source=source, corrected=corrected, holds=holds, **columns)
 
 
 def _number_of(bar: str) -> float:

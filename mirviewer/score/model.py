@@ -1,10 +1,12 @@
 """A score as it is written. Places in it are counted in quarter notes from its start, with no repeat unfolded."""
 
 import hashlib
+from bisect import bisect
 from dataclasses import dataclass, field, fields
 from functools import cached_property
+from itertools import pairwise
 from pathlib import Path
-from typing import Literal, TypeAlias
+from typing import Literal, NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -53,6 +55,22 @@ class Measure:
         return self.start + self.length
 
 
+class Mark(NamedTuple):
+    """What a score says about time beside its notes. A fermata covers its note or rest; the others have no length."""
+
+    kind: Literal["fermata", "tempo", "movement"]
+    start: float
+    end: float
+    text: str = ""  # a movement's heading
+
+
+class Movement(NamedTuple):
+    measures: range
+    start: float
+    end: float
+    name: str  # such as "movement 2 (Adagio)"; empty if there is only one
+
+
 @dataclass(frozen=True, eq=False)
 class Notes:
     """In the order of their starts, which are in quarters, or in seconds once they are `timed`."""
@@ -96,6 +114,7 @@ class Score:
     mei: bytes = field(default=b"", repr=False)  # what is engraved; MIDI has none
     has_tempo: bool = False  # whether its tempo is marked at all
     warning: str = ""
+    marks: tuple[Mark, ...] = ()
 
     def __getstate__(self) -> dict[str, object]:
         """A copy, as another thread may add a cached value while it is sent to the engraver."""
@@ -117,6 +136,22 @@ class Score:
     def marked_seconds(self) -> Doubles:
         """When `borders` are reached at the marked tempi."""
         return np.cumsum([0, *(60 * each.length / each.tempo for each in self.measures)])
+
+    @cached_property
+    def movements(self) -> tuple[Movement, ...]:
+        headings = {0: ""} | {index: "" for index, each in enumerate(self.measures) if each.starts_movement}
+        for mark in self.marks:
+            if mark.kind == "movement":
+                index = self.measure_at(mark.start)
+                headings[index] = headings.get(index) or mark.text
+        found = []
+        for number, (first, stop) in enumerate(pairwise([*sorted(headings), len(self.measures)]), 1):
+            name = f"movement {number}{f' ({headings[first]})' * bool(headings[first])}" * (len(headings) > 1)
+            found.append(Movement(range(first, stop), self.measures[first].start, self.measures[stop - 1].end, name))
+        return tuple(found)
+
+    def movement_at(self, place: float) -> Movement:
+        return self.movements[max(0, bisect(self.movements, place + SAME_PLACE, key=lambda each: each.start) - 1)]
 
     def measure_at(self, place: float) -> int:
         return int(np.clip(np.searchsorted(self.borders, place + SAME_PLACE) - 1, 0, len(self.measures) - 1))

@@ -14,17 +14,18 @@ from mirviewer.common.imports import import_lock
 from mirviewer.common.progress import Progress, no_progress, part_of
 from mirviewer.features.analysis import Analysis
 from mirviewer.features.catalogue import choose_feature
+from mirviewer.features.noise import without_noise
 from mirviewer.library.cache.features import Arrays, cache_key, recipe_key
 from mirviewer.library.library import Library
 from mirviewer.library.recording import Recording
-from mirviewer.score.following.model import Correction, Following, Run
-from mirviewer.score.model import Measure, Notes, Score, TimeSignature
+from mirviewer.score.following.model import Assignment, Correction, Following, Run
+from mirviewer.score.model import Mark, Measure, Notes, Score, TimeSignature
 from mirviewer.score.process import Engraver
 from mirviewer.score.reading.files import score_bytes, score_of
 
 # Raise them when the results change.
-_READING_REVISION, _FOLLOWING_REVISION = 3, 8
-_TEXTS = ("fingerprint", "title", "composer", "parts", "note_ids", "has_tempo", "warning")
+_READING_REVISION, _FOLLOWING_REVISION = 5, 10
+_TEXTS = ("fingerprint", "title", "composer", "parts", "note_ids", "has_tempo", "warning", "marks")
 
 
 def load_score(
@@ -42,6 +43,7 @@ def follow_score(
     recording: Recording,
     corrections: Sequence[Correction] = (),
     progress: Progress = no_progress,
+    assignments: Sequence[Assignment] = (),
 ) -> Following:
     """Raises `FileError` if the recording has to be read and cannot."""
 
@@ -58,16 +60,27 @@ def follow_score(
                 raise FileError(recording.path, cause_of(error)) from error
 
         chroma = library.analyse(recording.path, choose_feature(), part_of(progress, 0, 0.1)).feature.values
-        found = follow(score, chroma, evidence, corrections, part_of(progress, 0.1, 1))
+        chroma = without_noise(chroma, library.index.store_of(choose_feature()).notes(recording))
+        found = follow(score, chroma, evidence, corrections, part_of(progress, 0.1, 1), assignments)
         points = [np.array([run.places, run.times, run.trust]) for run in found.runs]
-        sizes = np.array([each.shape[1] for each in points], np.int64)
-        return {"shift": found.shift, "sizes": sizes, "points": np.hstack([np.empty((3, 0)), *points])}
+        pauses = [(number, *each) for number, run in enumerate(found.runs) for each in run.pauses]
+        return {
+            "shift": found.shift,
+            "sounding": np.array(found.sounding or (0.0, 0.0)),
+            "sizes": np.array([each.shape[1] for each in points], np.int64),
+            "points": np.hstack([np.empty((3, 0)), *points]),
+            "pauses": np.reshape(pauses, (-1, 3)),
+        }
 
     sound = cache_key(recording.fingerprint, choose_feature(), recording.manual_tuning_hz)
-    revisions = (_READING_REVISION, _FOLLOWING_REVISION)
-    entry = library.cached(recipe_key("following", revisions, score.fingerprint, sound, sorted(corrections)), compute)
-    runs = np.split(entry["points"], np.cumsum(entry["sizes"]), axis=1)[:-1]
-    return Following(score, int(entry["shift"]), tuple(Run(*each) for each in runs), tuple(corrections))
+    revisions, said = (_READING_REVISION, _FOLLOWING_REVISION), sorted(map(repr, (*corrections, *assignments)))
+    entry = library.cached(recipe_key("following", revisions, score.fingerprint, sound, said), compute)
+    runs = tuple(
+        Run(places, times, trust, tuple((start, end) for own, start, end in entry["pauses"].tolist() if own == number))
+        for number, (places, times, trust) in enumerate(np.split(entry["points"], np.cumsum(entry["sizes"]), 1)[:-1])
+    )
+    first, last = entry["sounding"].tolist()
+    return Following(score, int(entry["shift"]), runs, tuple(corrections), tuple(assignments), (first, last))
 
 
 def _packed(score: Score) -> Arrays:
@@ -84,6 +97,7 @@ def _unpacked(entry: Arrays) -> Score:
             meter=TimeSignature(**each["meter"]), signs=frozenset(each["signs"]), endings=tuple(each["endings"])
         )
     facts["measures"] = [Measure(**each | {"leaps": tuple(each["leaps"])}) for each in facts["measures"]]
+    facts["marks"] = [Mark(*each) for each in facts["marks"]]
     facts = {name: tuple(value) if isinstance(value, list) else value for name, value in facts.items()}
     notes = Notes(*(entry[each.name] for each in fields(Notes)))
     return Score(None, notes=notes, mei=zlib.decompress(entry["mei"]), **facts)

@@ -81,7 +81,7 @@ def _laid_over(own: BarMap, aligned: BarMap) -> BarMap:
         seen[row.bar, row.beat] += 1
         passes.append(seen[row.bar, row.beat])
     columns = (times, ends, tuple(bars.tolist()), numbers, np.array(passes), quarters, units, doubts)
-    return BarMap(*columns, own.source, own.corrected | aligned.corrected)
+    return BarMap(*columns, own.source, own.corrected | aligned.corrected, aligned.holds)
 
 
 def _beats(bars: BarMap) -> list[_Beat]:

@@ -5,7 +5,7 @@ The product of an expectation and a frame is about 1 where those notes start or 
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, cached_property
 from itertools import chain, pairwise
 
 import numpy as np
@@ -34,6 +34,7 @@ _CLASS_WEIGHT = 0.5
 _PARTIAL_SHARE = 0.6
 _HELD_SHARE, _RINGING_SHARE = 0.4, 0.4
 _QUIET_SHARE = 1e-4
+_ATTACK_FRAMES, _ATTACK_DECIBELS, _ATTACK_RANGE = 2, 15, 25
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,6 +43,19 @@ class NoteEvidence:
     sounds: SignedBytes
     rate: float
     rise_times: Floats | None = None  # in frames, of the notes that start at each frame; 0 where none does
+    levels: Floats | None = None  # in decibels
+
+    @cached_property
+    def attacks(self) -> Floats | None:
+        """0..1: how steeply the level rises at each frame, whichever the notes."""
+        if self.levels is None:
+            return None
+        padded, ahead = np.pad(self.levels, _ATTACK_FRAMES, "edge"), round(self.rate) | 1
+        # Where the room's noise sets in, nothing is struck.
+        floor = maximum_filter1d(self.levels, ahead, origin=-(ahead // 2)) - _ATTACK_RANGE
+        rises = padded[2 * _ATTACK_FRAMES :] - np.maximum(padded[: -2 * _ATTACK_FRAMES], floor)
+        rises[: 4 * _ATTACK_FRAMES] = 0  # nor where the recording is faded in
+        return np.asarray(np.tanh(rises.clip(min=0) / _ATTACK_DECIBELS), np.float32)
 
 
 def recorded_evidence(excerpts: Iterable[Excerpt], tuning_hz: float, curve: TuningCurve = ()) -> NoteEvidence:
@@ -56,10 +70,10 @@ def evidence_of(blocks: Iterable[Floats]) -> NoteEvidence:
         wide = np.concatenate([before, block, after[:, :_CONTEXT]], axis=1)
         core = slice(before.shape[1], before.shape[1] + block.shape[1])
         whole = evidence_at(wide, FRAME_RATE)
-        parts.append((whole.rises[core], whole.sounds[core], rise_times(wide)[core]))
+        parts.append((whole.rises[core], whole.sounds[core], rise_times(wide)[core], block.sum(axis=0)))
         before = block[:, -_CONTEXT:]
-    rises, sounds, times = map(np.concatenate, zip(*parts, strict=True))
-    return NoteEvidence(rises, sounds, FRAME_RATE, times)
+    rises, sounds, times, power = map(np.concatenate, zip(*parts, strict=True))
+    return NoteEvidence(rises, sounds, FRAME_RATE, times, 10 * np.log10(power + 1e-7 * power.max() + 1e-20))
 
 
 def evidence_at(energies: Floats, rate: int) -> NoteEvidence:
@@ -76,6 +90,12 @@ def expectations(notes: Notes, places: Doubles, shift: int) -> tuple[Floats, Flo
     held[keys[which], firsts[which] + age] = _HELD_SHARE
     held[:, 1:] = np.maximum(held[:, 1:], _RINGING_SHARE * struck[:, :-1])
     return _expected(struck), _expected(np.maximum(held, struck))
+
+
+def expected_sound(pitches: Integers) -> Floats:
+    keys = np.zeros((KEYS, 1), np.float32)
+    keys[key_of(pitches)] = 1
+    return np.asarray(_expected(keys)[0])
 
 
 def agreement(evidence: NoteEvidence, struck: Floats, held: Floats, frames: Integers) -> Doubles:

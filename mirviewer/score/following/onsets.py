@@ -5,6 +5,7 @@ otherwise than expected.
 """
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.ndimage import gaussian_filter1d
 
 from mirviewer.common.arrays import Doubles, Floats, Integers, SignedBytes
@@ -14,7 +15,8 @@ from mirviewer.score.following.evidence import SCALE, NoteEvidence
 _RISE_WEIGHT, _SOUND_WEIGHT = 4.0, 35  # for a chord, and for a second
 _SLACK = 2.0  # frames added to both durations, as short ones are not measured to a ratio
 _STIFFNESS, _BEND = 6.0, 0.5
-_FERMATA = 1.2  # log of the lengthening beyond which more costs no more
+USUAL_CAP = 1.2  # log of the lengthening beyond which more costs no more
+_ATTACK_WEIGHT = 4.0
 
 
 def best_onsets(
@@ -26,15 +28,23 @@ def best_onsets(
     highs: Integers,
     *,
     is_excerpt: bool = False,
+    caps: Doubles | None = None,
+    entries: NDArray[np.bool_] | None = None,
 ) -> Integers:
     """A frame from `lows` up to `highs` for each chord. Neither may fall; `lengths` are the expected frames.
 
     In an excerpt, held notes may sound before the first chord, which must then not gain by starting early.
+    `caps` stand in for `USUAL_CAP`. The chords that are `entries` follow a silence, and gain from a rise in level too.
     """
     weighted = (np.float32(_RISE_WEIGHT / SCALE) * struck, np.float32(_SOUND_WEIGHT / evidence.rate / SCALE) * held)
     logs = np.log(np.arange((highs[1:] - lows[:-1]).max(initial=0) + 1) + _SLACK)
+    attacks = np.zeros(len(evidence.rises), np.float32) if evidence.attacks is None else evidence.attacks
+    rules = (
+        np.full(len(lengths), USUAL_CAP) if caps is None else caps,
+        np.zeros(len(lows)) if entries is None else _ATTACK_WEIGHT * entries,
+    )
     frames: Integers = _decode(
-        evidence.rises, evidence.sounds, *weighted, np.log(lengths + _SLACK), logs, lows, highs, is_excerpt
+        evidence.rises, evidence.sounds, attacks, *weighted, np.log(lengths + _SLACK), *rules, logs, lows, highs, is_excerpt
     )
     return frames
 
@@ -55,9 +65,12 @@ def unevenness(frames: Integers, lengths: Doubles) -> Doubles:
 def _decode(
     rises: SignedBytes,
     sounds: SignedBytes,
+    attacks: Floats,
     struck: Floats,
     held: Floats,
     log_lengths: Doubles,
+    caps: Doubles,
+    attack_weights: Doubles,
     logs: Doubles,
     lows: Integers,
     highs: Integers,
@@ -75,7 +88,7 @@ def _decode(
             earlier, earlier_count = lows[chord - 1], highs[chord - 1] - lows[chord - 1]
             for frame in range(highs[chord] - earlier):
                 heard[frame + 1] = heard[frame] + _product(held[chord - 1], sounds[earlier + frame])
-                error = min(logs[frame] - log_lengths[chord - 1], _FERMATA)
+                error = min(logs[frame] - log_lengths[chord - 1], caps[chord - 1])
                 prices[frame] = _STIFFNESS * (np.sqrt(error**2 + _BEND**2) - _BEND)  # linear for large errors
             for place in range(count):
                 best, end = -np.inf, low + place - earlier
@@ -88,7 +101,7 @@ def _decode(
             for place in range(1, count):
                 gains[place] = gains[place - 1] + _product(held[0], sounds[low + place - 1])
         for place in range(count):
-            gains[place] += _product(struck[chord], rises[low + place])
+            gains[place] += _product(struck[chord], rises[low + place]) + attack_weights[chord] * attacks[low + place]
         before, gains = gains, before
     frames, place = np.empty(len(lows), np.int64), 0
     lasting = 0.0

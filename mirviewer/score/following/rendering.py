@@ -4,12 +4,12 @@ from functools import cache
 
 import numpy as np
 
-from mirviewer.common.arrays import Floats, Integers
+from mirviewer.common.arrays import Doubles, Floats, Integers
 from mirviewer.features.chroma import RobustSettings, robust_chroma
 from mirviewer.features.feature import FRAME_RATE, Feature
 from mirviewer.features.notes import PIANO_NOTES, PIANO_PITCHES
 from mirviewer.matching.archive import spread_out
-from mirviewer.score.model import Notes
+from mirviewer.score.model import Notes, Score
 
 KEYS = len(PIANO_PITCHES)
 
@@ -17,6 +17,7 @@ _PARTIAL_SEMITONES = (0, 12, 19, 24, 28)
 _PARTIAL_ENERGY = 0.3  # of the one below
 _DECAY_SECONDS, _HELD_ENERGY = 0.4, 0.15
 _RELEASE_SECONDS, _TAIL_SECONDS = 0.06, 0.8
+_FEWEST_FRAMES = 2  # of a measure
 
 
 def key_of(pitches: Integers) -> Integers:
@@ -48,3 +49,9 @@ def rendered_pitch(notes: Notes, frames: int) -> Feature:
 
 def rendered_chroma(notes: Notes, frames: int) -> Floats:
     return robust_chroma(rendered_pitch(notes, frames), RobustSettings()).values
+
+
+def laid_out(score: Score, lengths: Doubles) -> tuple[Integers, Floats]:
+    """With measures of these seconds: the frame of each border, and the chroma."""
+    borders = np.round(np.cumsum([0, *np.maximum(lengths * FRAME_RATE, _FEWEST_FRAMES)])).astype(np.int64)
+    return borders, rendered_chroma(score.notes.timed(score.borders, borders / FRAME_RATE), int(borders[-1]))

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mirviewer.score.bars import counted
-from mirviewer.score.model import SAME_PLACE, Measure, Notes, Score, TimeSignature
+from mirviewer.score.model import SAME_PLACE, Mark, Measure, Notes, Score, TimeSignature
 from mirviewer.score.process import EngraverError
 from mirviewer.score.reading.limits import check_counts, check_measures
 from mirviewer.score.reading.omissions import Omissions
@@ -35,6 +35,7 @@ class ScoreBuilder:
     parts: list[str] = field(default_factory=list)
     measures: list[Measure] = field(default_factory=list)
     notes: list[Note] = field(default_factory=list)
+    marks: set[Mark] = field(default_factory=set)
     section_starts: set[int] = field(default_factory=set)  # measures after a double bar
     has_tempo: bool = False
     beginnings: set[int] = field(default_factory=set)  # measures after a final bar line
@@ -71,7 +72,8 @@ class ScoreBuilder:
         notes = Notes(starts, ends, pitches.astype(np.int64), staves.astype(np.int64), is_struck.astype(bool))
         measures = counted(self.measures, self.section_starts)
         score = Score(None, "", "", "", tuple(self.parts), self._signed(measures), notes, tuple(e.id for e in rows))
-        return replace(score, has_tempo=self.has_tempo, warning=self.omissions.worded(measures))
+        warning = self.omissions.worded(measures)
+        return replace(score, has_tempo=self.has_tempo, warning=warning, marks=tuple(sorted(self.marks)))
 
     def _signed(self, whole: tuple[Measure, ...]) -> tuple[Measure, ...]:
         pieces = [split(each, self.inner_lines.get(index, ())) for index, each in enumerate(whole)]

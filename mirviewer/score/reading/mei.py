@@ -16,6 +16,7 @@ from mirviewer.score.reading.builder import FASTEST, SLOWEST, Note, ScoreBuilder
 from mirviewer.score.reading.limits import check_counts
 from mirviewer.score.reading.omissions import MICROTONES, SLASHES, Omissions
 from mirviewer.score.reading.playing_order import InnerLine
+from mirviewer.score.reading.marks import mei_marks
 from mirviewer.score.reading.signs import OPENING_SIGNS, passes_in, sign_in
 
 MEI = "{http://www.music-encoding.org/ns/mei}"
@@ -78,6 +79,7 @@ class MeiReader:
             self._walk(body, ())
         for expansion in root.iter(f"{MEI}expansion"):
             self._read_expansion(expansion)
+        self._contents.marks.update(mei_marks(root, self.timemap, self._measures))
         parts = [list(staves) for _, staves in groupby(self._staves.values(), lambda each: each.part)]
         self._contents.parts = staff_names([(staves[0].name, len(staves)) for staves in parts])
         return self._contents

@@ -8,13 +8,14 @@ import re
 from dataclasses import dataclass, field
 from xml.etree.ElementTree import Element, SubElement
 
-from mirviewer.score.model import SAME_PLACE, USUAL_TEMPO, Measure, Sign, TimeSignature
+from mirviewer.score.model import SAME_PLACE, USUAL_TEMPO, Mark, Measure, Sign, TimeSignature
 from mirviewer.score.pitches import STEPS, midi_number
 from mirviewer.score.reading.builder import FASTEST, GRACE_LENGTH, SLOWEST, Note, ScoreBuilder, free_meter, staff_names
 from mirviewer.score.reading.limits import check_counts, check_length
 from mirviewer.score.reading.omissions import MICROTONES, SLASHES, Omissions, unknown_element
 from mirviewer.score.reading.playing_order import InnerLine
 from mirviewer.score.reading.signs import is_da_capo_al_segno, passes_in, sign_in
+from mirviewer.score.reading.marks import musicxml_marks, musicxml_movements
 
 _SOUNDS: dict[str, Sign] = {"dacapo": "da capo", "dalsegno": "dal segno", "tocoda": "to coda", "fine": "fine"}
 _SOUNDS |= {"segno": "segno", "coda": "coda", "forward-repeat": "repeat start"}
@@ -48,6 +49,7 @@ class _Column:
     sets_meter: bool = False
     tempo: float = 0
     notes: list[Note] = field(default_factory=list)
+    marks: list[Mark] = field(default_factory=list)
     repeats: list[tuple[int, int]] = field(default_factory=list)  # staves with a %, and how many bars it goes back
     signs: set[Sign] = field(default_factory=set)
     next_signs: set[Sign] = field(default_factory=set)
@@ -116,6 +118,7 @@ def read_musicxml(root: Element, omissions: Omissions) -> ScoreBuilder:
             reader.read(measure, columns[index])
     contents = ScoreBuilder(staff_names(parts), has_tempo=any(each.tempo for each in columns), omissions=omissions)
     _join(columns, contents)
+    contents.marks.update(musicxml_movements(root, contents.measures))
     return contents
 
 
@@ -128,6 +131,10 @@ def _join(columns: list[_Column], contents: ScoreBuilder) -> None:
         length = column.length or column.rest_length or (meter or TimeSignature()).quarters
         if meter and -_SHORTFALL < length - meter.quarters < _EXCESS:
             length = meter.quarters
+        contents.marks.update(
+            each._replace(start=start + min(each.start, length), end=start + min(each.end, length))
+            for each in column.marks
+        )
         firsts.append(len(contents.notes))
         for note in column.notes:
             onset = max(0, start + min(note.start, length - _SHORTFALL))
@@ -178,6 +185,7 @@ class _PartReader:
         column.omissions += _unknown_in(measure)
         for element in measure:
             duration = self._duration(element)
+            column.marks += musicxml_marks(element, onset, place, duration)
             if element.tag == "note":
                 is_chord = element.find("chord") is not None
                 if element.find("grace") is not None:

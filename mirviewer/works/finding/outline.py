@@ -7,17 +7,15 @@ from numpy.typing import NDArray
 
 from mirviewer.common.arrays import Bytes, Doubles, Floats
 from mirviewer.features.feature import FRAME_RATE
-from mirviewer.features.frames import flat_frames, smoothed
+from mirviewer.features.frames import flat_frames
+from mirviewer.features.noise import is_noise
 from mirviewer.features.note_levels import DECIBELS_PER_LEVEL
 from mirviewer.matching.archive import coarsened
 
 STEP = 3
 RATE = FRAME_RATE / STEP
 
-_MIDDLE_KEYS = slice(30, 76)
 _QUIET_DECIBELS = 35
-# Over two seconds, noise fills neighbouring keys alike; notes do not.
-_NOISE_FRAMES, _LEAST_RELIEF_DECIBELS = 7, 1.2
 _SHORTEST_BREAK_SECONDS = 0.8
 
 
@@ -40,6 +38,4 @@ def outline_of(chroma: Floats, levels: Bytes | None) -> Outline:
 
 def _without_notes(decibels: Floats) -> NDArray[np.bool_]:
     peaks = decibels.max(axis=0)
-    lasting = smoothed(decibels[_MIDDLE_KEYS], np.ones(_NOISE_FRAMES, np.float32))
-    relief = np.abs(lasting[1:-1] - (lasting[:-2] + lasting[2:]) / 2).mean(axis=0)
-    return np.asarray((peaks < np.median(peaks) - _QUIET_DECIBELS) | (relief < _LEAST_RELIEF_DECIBELS))
+    return np.asarray((peaks < np.median(peaks) - _QUIET_DECIBELS) | is_noise(decibels, RATE))
