@@ -47,7 +47,7 @@ class NoteEvidence:
 
     @cached_property
     def attacks(self) -> Floats | None:
-        """0..1: how steeply the level rises at each frame, whichever the notes."""
+        """Up to 1: how steeply the level rises at each frame, whichever the notes. −1 in the silence before them."""
         if self.levels is None:
             return None
         padded, ahead = np.pad(self.levels, _ATTACK_FRAMES, "edge"), round(self.rate) | 1
@@ -55,7 +55,8 @@ class NoteEvidence:
         floor = maximum_filter1d(self.levels, ahead, origin=-(ahead // 2)) - _ATTACK_RANGE
         rises = padded[2 * _ATTACK_FRAMES :] - np.maximum(padded[: -2 * _ATTACK_FRAMES], floor)
         rises[: 4 * _ATTACK_FRAMES] = 0  # nor where the recording is faded in
-        return np.asarray(np.tanh(rises.clip(min=0) / _ATTACK_DECIBELS), np.float32)
+        is_silent = padded[2 * _ATTACK_FRAMES :] < floor
+        return np.asarray(np.tanh(rises.clip(min=0) / _ATTACK_DECIBELS) - is_silent, np.float32)
 
 
 def recorded_evidence(excerpts: Iterable[Excerpt], tuning_hz: float, curve: TuningCurve = ()) -> NoteEvidence:

@@ -168,11 +168,11 @@ class Following:
             edges = np.array([*(place for place, *_ in counted), run.places[-1]])
             times = np.interp(edges, run.places, run.times)
             trusts = np.interp(edges[:-1], run.places, run.trust)
-            for (place, bar, beat, unit), span, quarters, trust in zip(
+            for (place, bar, beat, unit, is_extra), span, quarters, trust in zip(
                 counted, pairwise(times), np.diff(edges), trusts, strict=True
             ):
                 passes[name := (self.score.movement_at(place).start, bar, beat)] += 1  # two endings may share a number
-                rows.append((*span, bar, beat, passes[name], quarters, unit, trust < LEAST_TRUST))
+                rows.append((*span, bar, beat, passes[name], quarters, unit, trust < LEAST_TRUST or is_extra))
         times, ends, bars, *rest = zip(*rows, strict=True) if rows else [()] * 8
         kinds = (np.int64, np.int64, float, float, bool)
         beats, nths, lengths, units, doubts = map(np.array, rest, kinds)
@@ -216,12 +216,12 @@ class Following:
             waits += [_Wait(number, *each, "pause") for each in run.pauses]
         return sorted(waits)
 
-    def _beats(self, run: Run) -> Iterator[tuple[float, str, int, float]]:
-        """The place, bar, number and unit of each."""
+    def _beats(self, run: Run) -> Iterator[tuple[float, str, int, float, bool]]:
+        """The place, bar, number and unit of each, and whether it lies beyond its meter, as in a cadenza."""
         score = self.score
         for measure in score.measures[score.measure_at(run.places[0]) : score.measure_at(run.places[-1]) + 1]:
             unit = measure.meter.beat
             first, stop = (math.ceil((measure.offset + each) / unit - SAME_PLACE) for each in (0, measure.length))
             for beat in range(first, stop):
                 if run.holds(place := measure.start - measure.offset + beat * unit):
-                    yield place, measure.bar, beat + 1, unit
+                    yield place, measure.bar, beat + 1, unit, beat * unit > measure.meter.quarters - SAME_PLACE

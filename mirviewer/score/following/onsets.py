@@ -30,18 +30,22 @@ def best_onsets(
     is_excerpt: bool = False,
     caps: Doubles | None = None,
     entries: NDArray[np.bool_] | None = None,
+    emphasis: Doubles | None = None,
 ) -> Integers:
     """A frame from `lows` up to `highs` for each chord. Neither may fall; `lengths` are the expected frames.
 
     In an excerpt, held notes may sound before the first chord, which must then not gain by starting early.
     `caps` stand in for `USUAL_CAP`. The chords that are `entries` follow a silence, and gain from a rise in level too.
+    `emphasis` multiplies what each chord gains from its start.
     """
+    emphasis = np.ones(len(lows)) if emphasis is None else emphasis
+    struck = struck * emphasis[:, None].astype(np.float32)
     weighted = (np.float32(_RISE_WEIGHT / SCALE) * struck, np.float32(_SOUND_WEIGHT / evidence.rate / SCALE) * held)
     logs = np.log(np.arange((highs[1:] - lows[:-1]).max(initial=0) + 1) + _SLACK)
     attacks = np.zeros(len(evidence.rises), np.float32) if evidence.attacks is None else evidence.attacks
     rules = (
         np.full(len(lengths), USUAL_CAP) if caps is None else caps,
-        np.zeros(len(lows)) if entries is None else _ATTACK_WEIGHT * entries,
+        np.zeros(len(lows)) if entries is None else _ATTACK_WEIGHT * entries * emphasis,
     )
     frames: Integers = _decode(
         evidence.rises, evidence.sounds, attacks, *weighted, np.log(lengths + _SLACK), *rules, logs, lows, highs, is_excerpt

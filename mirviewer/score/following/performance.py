@@ -11,6 +11,7 @@ from mirviewer.common.arrays import Integers
 from mirviewer.score.bar_map import BarMap, Hold
 from mirviewer.score.following.model import Following
 from mirviewer.score.following.repeats import account
+from mirviewer.score.model import SAME_PLACE
 
 
 @dataclass(frozen=True)
@@ -49,6 +50,8 @@ def performance_of(file: Path, following: Following, beats: BarMap | None = None
     beats, bars = beats or following.bar_map, []
     breaks = np.flatnonzero(beats.ends[:-1] < beats.times[1:] - 1e-6) + 1
     edges = np.union1d(np.flatnonzero(beats.beats == 1), [*breaks, len(beats.times)]).astype(int).tolist()
+    # A cadenza, or a bar that hidden rests overfill, has no tempo to go by.
+    longest = {e.bar: e.meter.quarters for e in following.score.measures if e.length > e.meter.quarters + SAME_PLACE}
     for first, stop in pairwise(edges):
         if beats.beats[first] == 1:
             start, end, unit = float(beats.times[first]), float(beats.ends[stop - 1]), float(beats.units[first])
@@ -57,6 +60,7 @@ def performance_of(file: Path, following: Following, beats: BarMap | None = None
             is_doubtful = (
                 beats.is_doubtful[first] or stop == len(beats.times) or stop in breaks or beats.is_doubtful[stop]
             )
+            is_doubtful |= beats.beats[stop - 1] * unit > longest.get(beats.bars[first], math.inf) + SAME_PLACE
             place = (beats.bars[first], int(beats.passes[first]))
             bpm = _bpm(beats, np.arange(first, stop))
             bars.append(Bar(*place, start, end, bpm, unit, bool(is_doubtful), start in beats.corrected, held))

@@ -22,6 +22,7 @@ _ROUNDS = ((1.5, 8), (0.8, 3))
 _LAG_FRAMES, _LAG_PER_RISE_TIME, _LONGEST_LAG = -1.2, 0.6, 2.5
 _HEARD_SHARE = 0.4  # of what is usual in the recording
 _TRUST_SECONDS, _LONGEST_GAP = 0.6, 3.0
+_SLOW_SECONDS, _MOST_EMPHASIS = 0.5, 4
 _FARTHEST_SECONDS = 1.0
 _EARLY_SECONDS = 0.05  # by which a bar may begin before the recording does
 
@@ -126,9 +127,11 @@ def _placed(
         highs: Integers = np.minimum.accumulate(windows[1, ::-1])[::-1]
         lows: Integers = np.minimum(np.maximum.accumulate(windows[0]), highs)
         lengths = np.diff(places) * course.pace(times, chords) * FRAME_RATE
-        frames = best_onsets(
-            evidence, struck, held, lengths, lows, highs + 1, is_excerpt=not is_from_start, caps=course.caps, entries=entries
-        )
+        # The sound between slow chords would outweigh their starts.
+        around = np.convolve(np.pad(np.maximum(lengths, np.diff(times) * FRAME_RATE), 1, "edge"), [0.5, 0.5], "valid")
+        emphasis = (around / FRAME_RATE / _SLOW_SECONDS).clip(1, _MOST_EMPHASIS)
+        rules = {"caps": course.caps, "entries": entries, "emphasis": emphasis}
+        frames = best_onsets(evidence, struck, held, lengths, lows, highs + 1, is_excerpt=not is_from_start, **rules)
         times = (frames - lag) / FRAME_RATE
     backwards = (struck[::-1], held[::-1])  # nobody's music, to see how well chance can be made to fit
     chance = agreement(evidence, *backwards, best_onsets(evidence, *backwards, lengths, lows, highs + 1)).mean()
