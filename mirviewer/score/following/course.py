@@ -99,6 +99,8 @@ class Course:
         expected = quarters * self.pace(times, _PAUSE_CHORDS, is_long)
         ratios = np.where(self._may_breathe, _PAUSE_RATIO, _UNWRITTEN_RATIO)
         is_long = seconds > np.maximum(ratios * expected, expected + _PAUSE_SECONDS)
+        tempi = np.searchsorted(self.changes, self.chords[:-1] + SAME_PLACE)
+        is_long &= np.bincount(tempi)[tempi] > _PAUSE_CHORDS  # a few chords show no tempo to depart from
         firsts = np.searchsorted(self.bar_lines, self._silences - SAME_PLACE)
         stops = np.searchsorted(self.bar_lines, self.chords[1:] + SAME_PLACE)
         pauses = []
