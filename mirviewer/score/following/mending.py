@@ -14,7 +14,7 @@ from mirviewer.score.timing import fermatas
 # A last chord is much like the first of the next movement, and can be taken for so much of that.
 _FRINGE_MEASURES, _FRINGE_SHARE = 2.5, 0.25
 _LONGEST_FERMATA = 30  # seconds
-_MOST_BRIDGED_SECONDS, _BRIDGE_SLACK_SECONDS, _BRIDGE_RATIO = 20, 3, 2
+_MOST_BRIDGED_SECONDS, _BRIDGE_SLACK_SECONDS, _BRIDGE_RATIO = 20, 8, 2
 
 
 def mended(score: Score, runs: Sequence[Run], kept: Sequence[Span] = ()) -> list[Run]:
@@ -43,7 +43,7 @@ def _bridged(score: Score, runs: Sequence[Run]) -> list[Run]:
         bar = score.measures[score.measure_at(back)].meter.quarters
         is_held = bool(((held[:, 0] < max(left, back) + bar / 2) & (held[:, 1] > min(left, back) - bar / 2)).any())
         longest = _BRIDGE_RATIO * expected + (_LONGEST_FERMATA if is_held else _BRIDGE_SLACK_SECONDS)
-        suits = expected / _BRIDGE_RATIO - _BRIDGE_SLACK_SECONDS / 3 < seconds < longest
+        suits = expected / _BRIDGE_RATIO - 1 < seconds < longest
         passed = range(score.measure_at(left - 2 * SAME_PLACE), score.measure_at(back) + 1)
         has_volta = any(origin in passed and origin < target for origin, target in signed)
         is_onward = back > left - bar / 2 and after.places[-1] > left + SAME_PLACE and back > before.places[0]

@@ -128,7 +128,8 @@ def _placed(
         lows: Integers = np.minimum(np.maximum.accumulate(windows[0]), highs)
         lengths = np.diff(places) * course.pace(times, chords) * FRAME_RATE
         # The sound between slow chords would outweigh their starts.
-        around = np.convolve(np.pad(np.maximum(lengths, np.diff(times) * FRAME_RATE), 1, "edge"), [0.5, 0.5], "valid")
+        lasting = np.where(course.is_free, lengths, np.maximum(lengths, np.diff(times) * FRAME_RATE))
+        around = np.convolve(np.pad(lasting, 1, "edge"), [0.5, 0.5], "valid")
         emphasis = (around / FRAME_RATE / _SLOW_SECONDS).clip(1, _MOST_EMPHASIS)
         rules = {"caps": course.caps, "entries": entries, "emphasis": emphasis}
         frames = best_onsets(evidence, struck, held, lengths, lows, highs + 1, is_excerpt=not is_from_start, **rules)
