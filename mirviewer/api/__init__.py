@@ -12,9 +12,11 @@ from mirviewer.api.analysing import (
     work_table,
 )
 from mirviewer.api.correcting import (
+    assign_bars,
     link_score,
     set_bar_line,
     set_chord,
+    set_hold,
     set_key,
     set_layer,
     set_names,
@@ -27,6 +29,7 @@ from mirviewer.harmony.report import HarmonyReport
 from mirviewer.library.recording import Recording
 from mirviewer.library.search.hits import Hit
 from mirviewer.rhythm.report import RhythmReport
+from mirviewer.score.bar_map import Hold
 from mirviewer.score.following.performance import Bar, Performance
 from mirviewer.works.model import Member, Work
 
@@ -35,6 +38,7 @@ __all__ = [
     "Feature",
     "HarmonyReport",
     "Hit",
+    "Hold",
     "Item",
     "Layer",
     "Member",
@@ -44,6 +48,7 @@ __all__ = [
     "Work",
     "analyze_harmony",
     "analyze_rhythm",
+    "assign_bars",
     "compute_feature",
     "describe",
     "find_bars",
@@ -55,6 +60,7 @@ __all__ = [
     "link_score",
     "set_bar_line",
     "set_chord",
+    "set_hold",
     "set_key",
     "set_layer",
     "set_names",

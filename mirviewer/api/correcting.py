@@ -13,7 +13,7 @@ from mirviewer.common.errors import FileError
 from mirviewer.harmony.spelling import harte_of, key_of
 from mirviewer.library.importing.scan import absolute
 from mirviewer.library.recording import Recording
-from mirviewer.project import bar_lines, harmony, scores
+from mirviewer.project import assignments, bar_lines, harmony, scores
 from mirviewer.project.kinds import BAR_LINE, NAME, RHYTHM, TUNING
 from mirviewer.project.records import Change
 from mirviewer.project.study import Study
@@ -21,7 +21,8 @@ from mirviewer.project.values import in_order
 from mirviewer.project.workspace.model import Workspace
 from mirviewer.project.workspace.writing import write_workspace
 from mirviewer.rhythm.methods import Corrections
-from mirviewer.score.following.model import Correction
+from mirviewer.score.bars import measures_of
+from mirviewer.score.following.model import BarLine, Following
 
 
 def set_bar_line(
@@ -38,24 +39,48 @@ def set_bar_line(
     The score is linked, too.
     """
     with _correcting(file, workspace) as (study, recording, changes):
-        written, project = study.score(absolute(score)), study.project
-        following = study.following(written, recording)
+        following = study.following(study.score(absolute(score)), recording)
         line = next((each for each in following.bar_lines if each[:2] == (str(bar), pass_number)), None)
         if line is None:
             again = f" in pass {pass_number}" * (pass_number != 1)
             raise FileError(recording.path, f"bar {bar} of that score was not found in it{again}")
-        if time is None:
-            key = scores.bar_line_key(Correction(*line[:3]))
-            changes.append(project.change(BAR_LINE, None, recording, written, key=key))
-            return
-        before, after = bar_lines.neighbours(following, line)
-        earliest, latest = before.time if before else -1e-9, after.time if after else recording.duration
-        if not earliest < time < latest:
-            raise ValueError(
-                f"bar {bar} must begin between {max(earliest, 0):.3f} and {latest:.3f} s; move its neighbour first"
-            )
-        changes += bar_lines.moving(project, study.layers, recording, following, line, round(float(time), 3))
-        changes += [] if written.id in scores.linked_scores(project) else [scores.linking(project, written)]
+        changes += _moving(study, recording, following, line, time, f"bar {bar} must begin")
+
+
+def set_hold(
+    score: PathLike,
+    file: PathLike,
+    bar: str | int,
+    start: float | None,
+    end: float | None,
+    *,
+    pass_number: int = 1,
+    workspace: PathLike | None = None,
+) -> None:
+    """The first fermata or pause that ends in that `bar` lasts from `start` to `end`. None gives an end back."""
+    with _correcting(file, workspace) as (study, recording, changes):
+        following = study.following(study.score(absolute(score)), recording)
+        found = zip(following.holds, following.hold_ends, strict=True)
+        ends = next((own for hold, own in found if (hold.bar, hold.pass_number) == (str(bar), pass_number)), None)
+        if ends is None:
+            raise FileError(recording.path, f"no fermata or pause was found in bar {bar}")
+        if start is not None and end is not None and start >= end:
+            raise ValueError("it must end later than it starts")
+        for line, time, verb in zip(ends, (start, end), ("start", "end"), strict=True):
+            changes += _moving(study, recording, following, line, time, f"it must {verb}")
+
+
+def assign_bars(
+    score: PathLike, file: PathLike, bars: str | None, start: float, end: float, *, workspace: PathLike | None = None
+) -> None:
+    """That stretch of sound plays these printed `bars`, such as "1-21". None gives the stretch back to the program.
+
+    A score that is assigned whole is sought nowhere else in the recording. The score is linked, too.
+    """
+    with _correcting(file, workspace) as (study, recording, changes):
+        written = study.score(absolute(score))
+        measures = None if bars is None else measures_of(written.measures, str(bars))
+        changes += assignments.assigning(study.project, recording, written, measures, (float(start), float(end)))
 
 
 def link_score(score: PathLike, *, workspace: PathLike | None = None) -> None:
@@ -127,6 +152,20 @@ def set_layer(file: PathLike, layer: Layer, *, workspace: PathLike | None = None
             )
         elif layer.items:
             changes += study.layers.adding(recording, [layer])
+
+
+def _moving(
+    study: Study, recording: Recording, following: Following, line: BarLine, time: float | None, demand: str
+) -> list[Change]:
+    project, score = study.project, following.score
+    if time is None:
+        return [project.change(BAR_LINE, None, recording, score, key=scores.bar_line_key(line.at(0)))]
+    before, after = bar_lines.neighbours(following, line)
+    earliest, latest = before.time if before else -1e-9, after.time if after else recording.duration
+    if not earliest < time < latest:
+        raise ValueError(f"{demand} between {max(earliest, 0):.3f} and {latest:.3f} s; move its neighbour first")
+    changes = bar_lines.moving(project, study.layers, recording, following, line, round(float(time), 3))
+    return changes if score.id in scores.linked_scores(project) else [*changes, scores.linking(project, score)]
 
 
 def _set_harmony(

@@ -1,4 +1,4 @@
-"""Moving a bar line of a followed score."""
+"""Moving a bar line of a followed score, or an end of a fermata or pause."""
 
 from mirviewer.library.recording import Recording
 from mirviewer.project.kinds import BAR_LINE
@@ -7,13 +7,13 @@ from mirviewer.project.project import Project
 from mirviewer.project.records import Change
 from mirviewer.project.scores import bar_line_key
 from mirviewer.project.work_layers import moving_marks
-from mirviewer.score.following.model import BarLine, Correction, Following
+from mirviewer.score.following.model import BarLine, Following
 
 _LEAST_SHARE = 0.2  # of its length, which a bar keeps however far its line is dragged
 
 
 def neighbours(following: Following, line: BarLine) -> tuple[BarLine | None, BarLine | None]:
-    lines = [None, *following.bar_lines, None]
+    lines = [None, *following.handles, None]
     return lines[lines.index(line) - 1], lines[lines.index(line) + 1]
 
 
@@ -29,6 +29,6 @@ def moving(
     project: Project, layers: Layers, recording: Recording, following: Following, line: BarLine, time: float
 ) -> list[Change]:
     """The passages that are marked on it come along."""
-    moved = Correction(line.bar, line.nth, time)
+    moved = line.at(time)
     change = project.change(BAR_LINE, moved, recording, following.score, key=bar_line_key(moved))
     return [change, *moving_marks(layers, recording, line.time, time)]

@@ -8,7 +8,7 @@ from mirviewer.project.records import Kind
 from mirviewer.project.values import Judgement, LayerHead, Query, ScoreLink, Tick, View, WorkDecision
 from mirviewer.rhythm.groove.kit import LABELS
 from mirviewer.rhythm.methods import Corrections
-from mirviewer.score.following.model import Correction
+from mirviewer.score.following.model import Assignment, Correction
 
 TUNING: Kind[float | None] = Kind("tuning", "recording", "tunings", values.read_tuning, None)
 # By field of `Tags`. An empty name hides the file's tag.
@@ -44,6 +44,8 @@ DISMISSED: Kind[bool] = Kind("dismissed", "recording", "", Field.flag, False)
 SCORE: Kind[ScoreLink | None] = Kind("score", "score", "linked scores", values.read_score_link, None)
 # And the score; by the bar's number and which of its lines it is.
 BAR_LINE: Kind[Correction | None] = Kind("bar line", "recording", "bar lines", values.read_bar_line, None, 2)
+# And the score; by the stretch of sound.
+ASSIGNMENT: Kind[Assignment | None] = Kind("assignment", "recording", "assigned bars", values.read_assignment, None, 2)
 
 WORK: Kind[WorkDecision] = Kind("work", "work", "decisions on works", values.read_work, WorkDecision())
 # And the work; by the start of the stretch.

@@ -12,11 +12,11 @@ from mirviewer.common.progress import Progress, no_progress
 from mirviewer.common.resources import DEMO_FOLDER
 from mirviewer.library.importing.scan import absolute
 from mirviewer.library.recording import Recording
-from mirviewer.project.kinds import BAR_LINE, SCORE
+from mirviewer.project.kinds import ASSIGNMENT, BAR_LINE, SCORE
 from mirviewer.project.project import Project, is_unseen
 from mirviewer.project.records import ALIAS, Change
 from mirviewer.project.values import ScoreLink
-from mirviewer.score.following.model import Correction, Following
+from mirviewer.score.following.model import Assignment, Correction, Following
 from mirviewer.score.model import Score
 from mirviewer.score.reading.files import is_score, score_bytes
 from mirviewer.score.stored import follow_score, load_score
@@ -99,11 +99,20 @@ def is_unlinked(project: Project, score: Score) -> bool:
 
 
 def bar_lines(project: Project, recording: Recording | str, score: Score) -> tuple[Correction, ...]:
-    return tuple(sorted(project.group(BAR_LINE, recording, score).values()))
+    return tuple(sorted(project.group(BAR_LINE, recording, score).values(), key=lambda each: each[:3]))
+
+
+def assignments(project: Project, recording: Recording | str, score: Score) -> tuple[Assignment, ...]:
+    return tuple(sorted(project.group(ASSIGNMENT, recording, score).values()))
+
+
+def is_corrected(project: Project, recording: Recording, score: Score) -> bool:
+    """If so, the recording is followed however little it resembles the score."""
+    return bool(project.group(BAR_LINE, recording, score) or project.group(ASSIGNMENT, recording, score))
 
 
 def bar_line_key(line: Correction) -> str:
-    return f"{line.bar}/{line.nth}"
+    return f"{line.bar}/{line.nth}" + ("" if line.offset is None else f"+{line.offset:g}")
 
 
 def _known_as(project: Project, score: Score) -> str | None:

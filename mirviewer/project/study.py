@@ -24,7 +24,7 @@ from mirviewer.project.answers.bars import Bars, bars_of_score, choose_bars
 from mirviewer.project.answers.beats import GivenBeats, choose_beats
 from mirviewer.project.answers.harmony import choose_harmony
 from mirviewer.project.answers.performances import compare, plan_comparison, played_score
-from mirviewer.project.kinds import BAR_LINE, DRUM_LABEL, ONSET_THRESHOLD, RHYTHM, SCORE
+from mirviewer.project.kinds import DRUM_LABEL, ONSET_THRESHOLD, RHYTHM, SCORE
 from mirviewer.project.layers import Layers
 from mirviewer.project.project import Project
 from mirviewer.project.records import KINDS, Change, Records
@@ -112,7 +112,9 @@ class Study:
         with self._reading:
             scores.resolve_unseen(self.project, recording, score)
         lines = scores.bar_lines(self.project, recording, score)
-        return follow_score(self.library, score, recording, lines, progress)
+        return follow_score(
+            self.library, score, recording, lines, progress, scores.assignments(self.project, recording, score)
+        )
 
     def followings(self, recording: Recording, progress: Progress = no_progress) -> list[Following]:
         """Of the linked scores that it plays."""
@@ -297,4 +299,4 @@ class Study:
             from mirviewer.score.following.players import likely_players
         corpus = self.library.corpus(recordings, choose_feature())
         likely = {corpus.recordings[number].id for number in likely_players(score, corpus)}
-        return [each for each in recordings if each.id in likely or self.project.group(BAR_LINE, each, score)]
+        return [each for each in recordings if each.id in likely or scores.is_corrected(self.project, each, score)]

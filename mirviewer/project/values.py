@@ -12,7 +12,7 @@ from mirviewer.project.encoding import measurement
 from mirviewer.project.fields import Field
 from mirviewer.rhythm.methods import Corrections, SpanCorrection
 from mirviewer.rhythm.results import FASTEST_BPM, SLOWEST_BPM
-from mirviewer.score.following.model import Correction
+from mirviewer.score.following.model import Assignment, Correction
 from mirviewer.works.finding.decisions import DecisionKind
 
 
@@ -105,7 +105,12 @@ def read_corrections(field: Field) -> Corrections:
 
 
 def read_bar_line(field: Field) -> Correction:
-    return Correction(field["bar"].text(), int(field["nth"].number(1)), field["time"].number(0))
+    name = field["bar"].text(), int(field["nth"].number(1))
+    return Correction(*name, field["time"].number(0), field["offset"].maybe(Field.number))
+
+
+def read_assignment(field: Field) -> Assignment:
+    return Assignment(field["first"].text(), field["last"].text(), *read_span(field), int(field["nth"].number(1)))
 
 
 def read_layer_head(field: Field) -> LayerHead:

@@ -22,7 +22,9 @@ def fermatas(score: Score) -> Doubles:
     innermost: list[tuple[float, float]] = []
     for start, end in spans:
         if end - start < SAME_PLACE:  # over a bar line, or at a beat
-            start, end = (start - 2 * SAME_PLACE, end) if round(end, 3) in bar_lines else (start, _next(onsets, end, score))
+            start, end = (
+                (start - 2 * SAME_PLACE, end) if round(end, 3) in bar_lines else (start, _next(onsets, end, score))
+            )
         # Parts that have a long note or rest there only wait for the one that has the shortest.
         while innermost and innermost[-1][1] > end - SAME_PLACE and innermost[-1][0] < start - SAME_PLACE:
             innermost.pop()

@@ -7,7 +7,7 @@ from PySide6.QtCore import QObject
 from mirviewer.annotations.numbered_layers import bars_layer
 from mirviewer.gui.context import AppContext
 from mirviewer.gui.widgets.buttons import make_action
-from mirviewer.project.kinds import BAR_LINE
+from mirviewer.project.kinds import ASSIGNMENT, BAR_LINE
 from mirviewer.project.records import Change
 from mirviewer.project.scores import linked_scores
 
@@ -42,9 +42,13 @@ class BarActions(QObject):
 
     def _resetting(self) -> list[Change]:
         project, recording = self._app.project, self._app.state.recording
-        corrected = project.subjects_of(BAR_LINE, recording) if recording else []
+        if not recording:
+            return []
+        corrected = [(kind, each) for kind in (BAR_LINE, ASSIGNMENT) for each in project.subjects_of(kind, recording)]
         linked = linked_scores(project) if corrected else {}
-        return [change for each in corrected if each[1] in linked for change in project.replacing(BAR_LINE, {}, *each)]
+        return [
+            change for kind, each in corrected if each[1] in linked for change in project.replacing(kind, {}, *each)
+        ]
 
     def _reset(self) -> None:
         self._app.editor.do("Reset the Bar Lines", self._resetting())

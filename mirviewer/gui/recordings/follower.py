@@ -19,11 +19,13 @@ from mirviewer.gui.base.tasks import BackgroundWork
 from mirviewer.gui.recordings.importer import Importer
 from mirviewer.library.importing.scan import absolute
 from mirviewer.library.recording import Recording
-from mirviewer.project.kinds import BAR_LINE, SCORE
+from mirviewer.project.kinds import ASSIGNMENT, BAR_LINE, SCORE
 from mirviewer.project.records import LOCATION
 from mirviewer.project.scores import (
     adopt,
+    assignments,
     bar_lines,
+    is_corrected,
     is_demo,
     is_unlinked,
     linked_scores,
@@ -33,14 +35,15 @@ from mirviewer.project.scores import (
     resolve_unseen,
     unlinking,
 )
-from mirviewer.score.following.model import Correction, Following
+from mirviewer.score.following.model import Assignment, Correction, Following
 from mirviewer.score.model import Score
 from mirviewer.score.reading.files import scores_beside
 from mirviewer.score.stored import follow_score
 
 _MOST_TRIED_BESIDE, _RETURN_POLL_MS = 4, 3000
 
-_Recipe: TypeAlias = tuple[str, float | None, tuple[Correction, ...]]  # the score, the tuning and the corrections
+# The score, the tuning, and what the user has said.
+_Recipe: TypeAlias = tuple[str, float | None, tuple[Correction, ...], tuple[Assignment, ...]]
 
 
 class Follower(BackgroundWork):
@@ -62,7 +65,7 @@ class Follower(BackgroundWork):
         self._looked_beside: set[Path] = set()
         self._return_timer = QTimer(interval=_RETURN_POLL_MS, singleShot=True)  # no child, as it is no work in hand
         self._return_timer.timeout.connect(self._look_for_returned)
-        editor.watch(self._follow_links, SCORE, BAR_LINE, LOCATION)
+        editor.watch(self._follow_links, SCORE, BAR_LINE, ASSIGNMENT, LOCATION)
         importer.came_back.connect(self.reread)
         state.facts_changed.connect(self._follow_shown)
         state.demo_changed.connect(self._follow_links)
@@ -150,7 +153,7 @@ class Follower(BackgroundWork):
             known = self._followings.get(path, {})
             if key in known and (corrections := bar_lines(self._project, key, self.scores[path])) != recipe[2]:
                 known[key], is_changed = known[key].pulled(corrections), True
-                self._done[path, key] = ("", recipe[1], corrections)
+                self._done[path, key] = ("", recipe[1], corrections, recipe[3])
                 self._tasks.cancel("follow")
         listed = self.listed
         if is_changed or list(former.items()) != list(self._linked.items()) or self.current not in listed:
@@ -188,8 +191,9 @@ class Follower(BackgroundWork):
         return (each for each in self._candidates.get(path, (0, ()))[1] if self._is_due(path, each))
 
     def _recipe(self, path: Path, recording: Recording) -> _Recipe:
-        corrections = bar_lines(self._project, recording, self.scores[path])
-        return self.scores[path].fingerprint, recording.manual_tuning_hz, corrections
+        project, score = self._project, self.scores[path]
+        said = bar_lines(project, recording, score), assignments(project, recording, score)
+        return score.fingerprint, recording.manual_tuning_hz, *said
 
     def _is_due(self, path: Path, recording: Recording) -> bool:
         current = self._importer.recording_at(recording.path)
@@ -244,7 +248,7 @@ class Follower(BackgroundWork):
         def work(job: Job) -> Following | None:
             with suppress(FileError):  # the list of recordings says what is wrong with it
                 resolve_unseen(self._project, recording, score)
-                following = follow_score(self._library, score, recording, recipe[2], job.progress)
+                following = follow_score(self._library, score, recording, recipe[2], job.progress, recipe[3])
                 return following if len(following.bar_map.times) else None
             return None
 
@@ -262,13 +266,15 @@ class Follower(BackgroundWork):
     def _search(self, path: Path) -> None:
         score, revision = self.scores[path], self._importer.revision
         ready = [entry.recording for entry in self._importer.entries.values() if entry.analysed and entry.recording]
+        corrected = [each for each in ready if is_corrected(self._project, each, score)]
 
         def work(job: Job) -> list[Recording]:
             with import_lock:
                 from mirviewer.score.following.players import likely_players
 
             corpus = self._library.corpus(ready, choose_feature(), job.progress)
-            return [corpus.recordings[number] for number in likely_players(score, corpus, job.progress)]
+            likely = [corpus.recordings[number] for number in likely_players(score, corpus, job.progress)]
+            return list(dict.fromkeys([*corrected, *likely]))
 
         self._tasks.start(
             "follow",

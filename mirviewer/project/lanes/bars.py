@@ -1,4 +1,4 @@
-"""The bar lines of the followed scores."""
+"""The bar lines of the followed scores, and the ends of their fermatas and pauses."""
 
 from collections.abc import Sequence
 
@@ -14,19 +14,21 @@ from mirviewer.project.records import Change
 from mirviewer.project.scores import bar_line_key, bar_lines
 from mirviewer.score.following.model import BarLine, Correction, Following
 
+_HOLD_LABEL = "hold"
+
 
 class BarLane(FoundLane):
     noun, advice = "bar line", "The number of the bar that begins here"
 
     def __init__(self, layers: Layers, recording: Recording, followings: Sequence[Following]) -> None:
-        lines = [(line, each) for each in followings for line in each.bar_lines]
+        lines = [(line, each) for each in followings for line in each.handles]
         self._lines = sorted(lines, key=lambda pair: pair[0].time)
-        is_corrected = [line[:2] in {own[:2] for own in each.corrections} for line, each in self._lines]
+        is_corrected = [line.name in {own.name for own in each.corrections} for line, each in self._lines]
         items = tuple(
             Item(
                 line.time,
                 line.time,
-                f"{line.bar}.1",
+                _label(line),
                 confidence=None if is_own or not _is_doubtful(line, each) else 0.5,
             )
             for (line, each), is_own in zip(self._lines, is_corrected, strict=True)
@@ -34,15 +36,15 @@ class BarLane(FoundLane):
         super().__init__(layers, recording, Layer("Bars", "points", items, "beats"), is_corrected)
 
     def text(self, row: int) -> str:
-        return self._lines[row][0].bar
+        return _label(self._lines[row][0]).removesuffix(".1")
 
     def _setting(self, rows: Sequence[int], items: Sequence[Item]) -> list[Change]:
         changes: list[Change] = []
         for row, item in zip(rows, items, strict=True):
             (line, following), bar = self._lines[row], item.label.strip().removesuffix(".1")
-            if len(rows) > 1 and (item.start != line.time or bar != line.bar):
+            if len(rows) > 1 and (item.start != line.time or bar != self.text(row)):
                 raise ValueError("Bar lines are corrected one at a time; those around it are then aligned anew")
-            if bar != line.bar:
+            if bar != self.text(row):
                 return self._renumbering(following, line, bar)
             time = line.time if item.start == line.time else self.reachable(row, item.start)[0]
             changes += moving(self._layers.project, self._layers, self._recording, following, line, time)
@@ -60,26 +62,34 @@ class BarLane(FoundLane):
         if not (named := [each for each in lines if each.bar == bar]):
             raise ValueError(f"The score has no bar “{bar}” that was found in this recording")
         meant = min(named, key=lambda each: abs(each.time - line.time))
-        project, order = self._layers.project, {each[:2]: place for place, each in enumerate(lines)}
+        project, order = self._layers.project, {each.name: place for place, each in enumerate(following.handles)}
         crossed = [
             each
             for each in bar_lines(project, self._recording, following.score)
-            if each[:2] in order
-            and each[:2] != meant[:2]
-            and (order[each[:2]] - order[meant[:2]]) * (each.time - line.time) <= 0
+            if each.name in order
+            and each.name != meant.name
+            and (order[each.name] - order[meant.name]) * (each.time - line.time) <= 0
         ]
-        own = Correction(meant.bar, meant.nth, line.time)
+        own = meant.at(line.time)
         return [*(self._change(following, each, None) for each in crossed), self._change(following, own, own)]
 
     def _giving_back(self, rows: Sequence[int]) -> list[Change]:
         pairs = (self._lines[row] for row in rows)
-        return [self._change(following, Correction(*line[:3]), None) for line, following in pairs]
+        return [self._change(following, line.at(line.time), None) for line, following in pairs]
 
     def _change(self, following: Following, line: Correction, value: Correction | None) -> Change:
         return self._layers.project.change(BAR_LINE, value, self._recording, following.score, key=bar_line_key(line))
 
 
+def _label(line: BarLine) -> str:
+    return f"{line.bar}.1" if line.offset is None else _HOLD_LABEL
+
+
 def _is_doubtful(line: BarLine, following: Following) -> bool:
+    if line.offset is not None:
+        return any(
+            hold.is_doubtful for hold, ends in zip(following.holds, following.hold_ends, strict=True) if line in ends
+        )
     bars = following.bar_map
     row = min(int(np.searchsorted(bars.times, line.time - 1e-6)), len(bars.times) - 1)
     return row >= 0 and bool(bars.is_doubtful[row])

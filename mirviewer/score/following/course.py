@@ -114,7 +114,9 @@ class Course:
     def knots(self, times: Doubles, pace: Doubles) -> tuple[Doubles, Doubles]:
         """Places between the chords, with their times: rests beside a hold or after a change of tempo are in tempo."""
         spans, chords, knots = np.vstack([self.holds, self.pauses]), self.chords, {}
-        for place, is_end in [(each, side) for side in (0, 1) for each in spans[:, side]] + [(e, 2) for e in self.changes]:
+        for place, is_end in [(each, side) for side in (0, 1) for each in spans[:, side]] + [
+            (e, 2) for e in self.changes
+        ]:
             step = int(np.searchsorted(chords, place)) - 1
             if 0 <= step < len(pace) and chords[step] + SAME_PLACE < place < chords[step + 1] - SAME_PLACE:
                 even = np.interp(place, chords[step : step + 2], times[step : step + 2])

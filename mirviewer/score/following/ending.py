@@ -25,12 +25,17 @@ def closes(score: Score, run: Run) -> bool:
     return bool(end < run.places[-1] + SAME_PLACE)
 
 
-def rung_out(score: Score, run: Run, shift: int, evidence: NoteEvidence, pace: float, latest: float) -> Run:
-    """What its sound lasts longer than written goes to the last fermata, or else to the last beat."""
+def rung_out(
+    score: Score, run: Run, shift: int, evidence: NoteEvidence, pace: float, fixed: float, latest: float
+) -> Run:
+    """What its sound lasts longer than written goes to the last fermata, or else to the last beat.
+
+    Nothing moves up to the place `fixed`, which the user has set.
+    """
     notes, end = score.notes.within(run.places[0], run.places[-1]), run.places[-1]
-    if not notes.is_struck.any():
+    if not notes.is_struck.any() or fixed > end - SAME_PLACE:
         return run
-    place = notes.starts[notes.is_struck][-1]
+    place = max(notes.starts[notes.is_struck][-1], fixed)
     time, pitches = run.time_of(place), notes.pitches[notes.ends > notes.ends.max() - SAME_PLACE] + shift
     release = _release(evidence, pitches, time, latest)
     spans = fermatas(score).clip(place, end)

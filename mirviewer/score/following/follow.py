@@ -36,7 +36,9 @@ def follow(
         return Following(score, 0, (), assignments=tuple(assignments))
     heard, duration = evidence(part_of(progress, 0.3, 0.95)), chroma.shape[1] / FRAME_RATE
     least_trust = max(_LEAST_MEAN_TRUST, guess.cost / guess.chance_cost - _SURE_COST_SHARE)
-    following = _refined(Following(score, guess.shift, tuple(runs), (), tuple(assignments)), heard, duration, (), least_trust)
+    following = _refined(
+        Following(score, guess.shift, tuple(runs), (), tuple(assignments)), heard, duration, (), least_trust
+    )
     if corrections:
         following = _refined(following.pulled(corrections), heard, duration, corrections, -np.inf)
     sounding = np.flatnonzero(~flat_frames(chroma)) / FRAME_RATE
@@ -76,7 +78,9 @@ def _widened(score: Score, runs: Sequence[Run], left_off: float) -> list[Run]:
 def _burden(score: Score, runs: Sequence[Run]) -> float:
     """Chance fits short stretches best, and seldom at the very start of a movement."""
     brevity = 1 + _SHORT_SECONDS / (runs[-1].times[-1] - runs[0].times[0] + 1)
-    return float(brevity * (_OPENING_SHARE if runs[0].places[0] < score.movement_at(runs[0].places[0]).start + SAME_PLACE else 1))
+    return float(
+        brevity * (_OPENING_SHARE if runs[0].places[0] < score.movement_at(runs[0].places[0]).start + SAME_PLACE else 1)
+    )
 
 
 def _mean_trust(runs: Sequence[Run]) -> float:

@@ -32,7 +32,9 @@ class RouteGuess:
     chance_cost: float  # of the same, played backwards
 
 
-def guesses(score: Score, chroma: Floats, progress: Progress = no_progress, *, insists: bool = False) -> list[RouteGuess]:
+def guesses(
+    score: Score, chroma: Floats, progress: Progress = no_progress, *, insists: bool = False
+) -> list[RouteGuess]:
     """The likely keys, best first; none for other music. A recapitulation makes two keys likely for an excerpt.
 
     Whoever `insists` that this is the score's music gets the best keys, however unlikely.
@@ -88,5 +90,3 @@ def _key_costs(piece: Floats, score_frames: Floats) -> Floats:
     costs = np.ones(12, np.float32)
     np.minimum.at(costs, winners, curve)
     return costs
-
-

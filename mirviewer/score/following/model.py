@@ -58,6 +58,10 @@ class Correction(NamedTuple):
     time: float
     offset: float | None = None  # quarters into the bar, if it is the end of a fermata or pause and no bar line
 
+    @property
+    def name(self) -> tuple[str, int, float | None]:
+        return self.bar, self.nth, self.offset
+
 
 class BarLine(NamedTuple):
     bar: str
@@ -140,6 +144,7 @@ class Following:
                 return self.bar_lines[same[-1]]
             measure = self.score.measures[self.score.measure_at(place + inwards)]
             earlier = sum(e.bar == measure.bar and (e.run, e.place) <= (number, measure.start) for e in self.bar_lines)
+            earlier = earlier or sum(each.holds(place + inwards) for each in self.runs[: number + 1])  # of an upbeat
             return BarLine(measure.bar, earlier, time, place, number, round(place - measure.start + measure.offset, 3))
 
         return [(line_at(run, start, 0), line_at(run, end, -2 * SAME_PLACE)) for run, start, end, _ in self._waits]
@@ -155,9 +160,16 @@ class Following:
         for (number, start, end, kind), ends in zip(self._waits, self.hold_ends, strict=True):
             run, inside = self.runs[number], end - 2 * SAME_PLACE
             trusts = np.interp([start, end], run.places, run.trust)
-            is_doubtful = any(trust < LEAST_TRUST and e.name not in pinned for trust, e in zip(trusts, ends, strict=True))
-            name = self.score.measures[self.score.measure_at(inside)].bar, sum(e.holds(inside) for e in self.runs[: number + 1])
-            holds.append(Hold(kind, *name, ends[0].time, ends[1].time, is_doubtful, any(e.name in pinned for e in ends)))
+            is_doubtful = any(
+                trust < LEAST_TRUST and e.name not in pinned for trust, e in zip(trusts, ends, strict=True)
+            )
+            name = (
+                self.score.measures[self.score.measure_at(inside)].bar,
+                sum(e.holds(inside) for e in self.runs[: number + 1]),
+            )
+            holds.append(
+                Hold(kind, *name, ends[0].time, ends[1].time, is_doubtful, any(e.name in pinned for e in ends))
+            )
         return tuple(holds)
 
     @cached_property
@@ -183,7 +195,7 @@ class Following:
 
     def pins(self, corrections: Sequence[Correction]) -> list[BarLine]:
         """The corrected bar lines at their new times, without those that are not played or would cross."""
-        wanted, pins = {(each.bar, each.nth, each.offset): each.time for each in corrections}, list[BarLine]()
+        wanted, pins = {each.name: each.time for each in corrections}, list[BarLine]()
         for line in self.handles if corrections else ():
             if (time := wanted.get(line.name)) is not None and (not pins or time > pins[-1].time):
                 pins.append(line._replace(time=time))
@@ -212,7 +224,9 @@ class Following:
         written, waits = fermatas(self.score), []
         for number, run in enumerate(self.runs):
             own = written.clip(run.places[0], run.places[-1])
-            waits += [_Wait(number, start, end, "fermata") for start, end in own.tolist() if end > start + 2 * SAME_PLACE]
+            waits += [
+                _Wait(number, start, end, "fermata") for start, end in own.tolist() if end > start + 2 * SAME_PLACE
+            ]
             waits += [_Wait(number, *each, "pause") for each in run.pauses]
         return sorted(waits)
 

@@ -48,7 +48,16 @@ def best_onsets(
         np.zeros(len(lows)) if entries is None else _ATTACK_WEIGHT * entries * emphasis,
     )
     frames: Integers = _decode(
-        evidence.rises, evidence.sounds, attacks, *weighted, np.log(lengths + _SLACK), *rules, logs, lows, highs, is_excerpt
+        evidence.rises,
+        evidence.sounds,
+        attacks,
+        *weighted,
+        np.log(lengths + _SLACK),
+        *rules,
+        logs,
+        lows,
+        highs,
+        is_excerpt,
     )
     return frames
 

@@ -126,7 +126,9 @@ def _roads(score: Score, borders: Integers, rendered: Floats, given: Sequence[_G
         gates.append((free, np.iinfo(np.int32).max, borders[-1], borders[-1] + 1))
     elif free:
         gates = [each for each in gates if each[2] < borders[-1]]
-    return Roads(rendered, np.array(leaps, np.int64).reshape(-1, 2), entries, exits, np.array(gates, np.int64).reshape(-1, 4))
+    return Roads(
+        rendered, np.array(leaps, np.int64).reshape(-1, 2), entries, exits, np.array(gates, np.int64).reshape(-1, 4)
+    )
 
 
 def _interludes(route: Integers, is_unlike: NDArray[np.bool_]) -> NDArray[np.bool_]:

@@ -89,15 +89,17 @@ def refined(
     for move, (start, end) in zip(moves, pairwise(origins), strict=True):
         if end > start:
             own = np.r_[start, all_places[(all_places > start + SAME_PLACE) & (all_places < end - SAME_PLACE)], end]
-            pauses = tuple((a - move, b - move) for a, b in course.pauses.clip(start, end).tolist() if b > a + SAME_PLACE)
+            pauses = tuple(
+                (a - move, b - move) for a, b in course.pauses.clip(start, end).tolist() if b > a + SAME_PLACE
+            )
             own_trust = np.interp(own, *_merged(trusted, origins))
             result.append(Run(own - move, np.interp(own, all_places, all_times), own_trust, pauses))
     for number, (run, after) in enumerate(zip(result, [*result[1:], None], strict=True)):
-        is_set = bool(np.isclose(pinned, origins[number + 1], 0, SAME_PLACE).any())
-        if closes(score, run) and not is_set and (not after or is_new_movement(score, run, after)):
+        if closes(score, run) and (not after or is_new_movement(score, run, after)):
             step = max(0, int(np.searchsorted(places, origins[number + 1] - SAME_PLACE)) - 2)
             latest = after.times[0] if after else limits[1]
-            result[number] = rung_out(score, run, shift, evidence, pace[step], latest)
+            fixed = pinned[pinned < origins[number + 1] + SAME_PLACE].max(initial=-np.inf) - moves[number]
+            result[number] = rung_out(score, run, shift, evidence, pace[step], fixed, latest)
     return result
 
 

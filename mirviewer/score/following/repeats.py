@@ -82,7 +82,10 @@ def account(following: Following) -> str:
     if not following.runs:
         return "other music"
     taken = turns(following)
-    if len(repeats := [e for e in taken if e.kind == "repeat"]) > 1 and {e.is_taken for e in repeats} in ({True}, {False}):
+    if len(repeats := [e for e in taken if e.kind == "repeat"]) > 1 and {e.is_taken for e in repeats} in (
+        {True},
+        {False},
+    ):
         summary = "every repeat" if repeats[0].is_taken else "no repeats"
         return "; ".join([_extent(following), summary, *(str(each) for each in taken if each.kind != "repeat")])
     return "; ".join([_extent(following), *map(str, sorted(taken, key=lambda each: not each.is_taken))])
@@ -98,7 +101,12 @@ def first_time(following: Following, within: Span) -> Span:
         step = _Step(_measures(score, before)[1], _measures(score, after)[0], before, after)
         reached = max(reached, step.origin)
         is_repeat = any(_takes(score, step, *each, signed) for each in signed if each[1] <= each[0])
-        if reached >= furthest - _NEAR_MEASURES and step.target < step.origin and step.seconds > _APART_SECONDS and not is_repeat:
+        if (
+            reached >= furthest - _NEAR_MEASURES
+            and step.target < step.origin
+            and step.seconds > _APART_SECONDS
+            and not is_repeat
+        ):
             return within[0], float(before.times[-1])
     return within
 
@@ -127,13 +135,18 @@ def _takes(score: Score, step: _Step, origin: int, target: int, signed: set[tupl
     is_inside = target <= step.target and step.origin <= origin + _NEAR_MEASURES
     missed = score.measures[origin].end - step.before.places[-1] + step.after.places[0] - score.measures[target].start
     has_time = step.seconds > _ROOM_SHARE * missed * step.after.pace()
-    return step.target <= step.origin and (is_near or (is_inside and has_time and step.origin - step.target > _NEAR_MEASURES))
+    return step.target <= step.origin and (
+        is_near or (is_inside and has_time and step.origin - step.target > _NEAR_MEASURES)
+    )
 
 
 def _passes(following: Following, origin: int, target: int) -> bool:
     """Whether the recording has both the start of that section and what follows it."""
     score = following.score
-    spans, last = [_measures(score, run) for run in following.runs], score.movement_at(score.measures[origin].start).measures[-1]
+    spans, last = (
+        [_measures(score, run) for run in following.runs],
+        score.movement_at(score.measures[origin].start).measures[-1],
+    )
     has_start = any(first <= target + _NEAR_MEASURES and target <= end for first, end in spans)
     return has_start and any(origin < end <= last or end == origin == last for _, end in spans)
 
@@ -147,7 +160,10 @@ def _has_room(following: Following, steps: list[_Step], origin: int, target: int
     needed = seconds * (end - start) / max(sum(own[1] - own[0] for _, own in parts), SAME_PLACE)
     near = range(target - _NEAR_MEASURES - 1, origin + 2 * _NEAR_MEASURES + 1)
     least = max(_ROOM_SHARE * needed, _LEAST_GAP_SECONDS)
-    if any(step.seconds > least and (step.origin in near or step.target in near) and not _changes_movement(score, step) for step in steps):
+    if any(
+        step.seconds > least and (step.origin in near or step.target in near) and not _changes_movement(score, step)
+        for step in steps
+    ):
         return True
     edges = (_measures(score, runs[0])[0], _measures(score, runs[-1])[1])
     gaps = [(edge, gap) for edge, gap in zip(edges, _margins(following), strict=True)]
@@ -165,15 +181,23 @@ def _unsigned(score: Score, step: _Step) -> Turn | None:
     if target <= origin + 1 or (origin == last and target == first):
         return None
     needed = (after.places[0] - before.places[-1]) * min(before.pace(at_end=True), after.pace())
-    sides = (before.trust[before.times > before.times[-1] - _SIDE_SECONDS], after.trust[after.times < after.times[0] + _SIDE_SECONDS])
-    is_shown = needed > _LEAST_CUT_SECONDS and step.seconds < _ROOM_SHARE * needed and target - origin > _NEAR_MEASURES + 1
+    sides = (
+        before.trust[before.times > before.times[-1] - _SIDE_SECONDS],
+        after.trust[after.times < after.times[0] + _SIDE_SECONDS],
+    )
+    is_shown = (
+        needed > _LEAST_CUT_SECONDS and step.seconds < _ROOM_SHARE * needed and target - origin > _NEAR_MEASURES + 1
+    )
     is_sure = is_shown and min(map(np.median, sides)) >= LEAST_TRUST
     return Turn("cut", *_bars(score, origin + 1, target - 1), True if is_sure else None)
 
 
 def _steps(following: Following) -> list[_Step]:
     score = following.score
-    return [_Step(_measures(score, one)[1], _measures(score, other)[0], one, other) for one, other in pairwise(following.runs)]
+    return [
+        _Step(_measures(score, one)[1], _measures(score, other)[0], one, other)
+        for one, other in pairwise(following.runs)
+    ]
 
 
 def _changes_movement(score: Score, step: _Step) -> bool:

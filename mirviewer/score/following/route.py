@@ -119,7 +119,9 @@ def _route(
 
 
 @njit(nogil=True, cache=True, fastmath=True)
-def _advance(costs: Floats, totals: Floats, gates: Integers, jumps: Integers, prices: Floats, entries: Floats, exits: Floats) -> None:
+def _advance(
+    costs: Floats, totals: Floats, gates: Integers, jumps: Integers, prices: Floats, entries: Floats, exits: Floats
+) -> None:
     count = len(entries)
     stay, _, skip, leap = _STEP_COSTS
     for frame in range(len(costs)):
@@ -144,7 +146,14 @@ def _advance(costs: Floats, totals: Floats, gates: Integers, jumps: Integers, pr
 
 @njit(nogil=True, cache=True)
 def _trace_back(
-    place: int, route: Integers, costs: Floats, totals: Floats, jumps: Integers, prices: Floats, entries: Floats, exits: Floats
+    place: int,
+    route: Integers,
+    costs: Floats,
+    totals: Floats,
+    jumps: Integers,
+    prices: Floats,
+    entries: Floats,
+    exits: Floats,
 ) -> int:
     """Fills `route`, which ends at `place`, and gives the place before its first."""
     count = len(entries)

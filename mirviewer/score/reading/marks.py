@@ -57,9 +57,11 @@ def musicxml_movements(root: Element, measures: Sequence[Measure]) -> Iterator[M
         )
         is_new = "time" in stated and (is_restated or is_set_apart or has_tempo or bool(heading))
         is_final = before and before.signs.isdisjoint(("repeat end", "fine", "da capo", "dal segno"))
-        if not before or (is_closed and not measure.endings and (is_new or has_title or (is_final and heading))):
-            yield Mark("movement", measure.start, measure.start, heading)
-        elif measure.bar in ("0", "1") and before.bar not in ("0", "1") and heading:
+        if (
+            not before
+            or (is_closed and not measure.endings and (is_new or has_title or (is_final and heading)))
+            or (measure.bar in ("0", "1") and before.bar not in ("0", "1") and heading)
+        ):
             yield Mark("movement", measure.start, measure.start, heading)
         lines = (each for each in element.iterfind("barline") if each.get("location", "right") == "right")
         before, is_closed = measure, any(each.findtext("bar-style") == "light-heavy" for each in lines)
@@ -82,7 +84,9 @@ def mei_marks(root: Element, timemap: Sequence[Mapping[str, Any]], measures: Seq
         for each in element.iter():
             tag = each.tag.rpartition("}")[2]
             is_fermata = tag == "fermata" or "fermata" in each.attrib
-            if not (is_fermata or (tag in ("tempo", "dir") and ("mm" in each.attrib or _TEMPO_WORDS.search(_text(each))))):
+            if not (
+                is_fermata or (tag in ("tempo", "dir") and ("mm" in each.attrib or _TEMPO_WORDS.search(_text(each))))
+            ):
                 continue
             name = each.get("startid", each.get(_ID, "")).lstrip("#")
             bearers = (note for event in element.iter() if event.get(_ID) == name for note in event.iter())
@@ -100,7 +104,9 @@ def _place(measure: Measure, stamp: str) -> float:
 
 
 def _heading(texts: Iterable[str]) -> str:
-    named = (_METRONOME.sub("", each).strip(" .,") for each in texts if _HEADING.match(each) or _TEMPO_WORDS.search(each))
+    named = (
+        _METRONOME.sub("", each).strip(" .,") for each in texts if _HEADING.match(each) or _TEMPO_WORDS.search(each)
+    )
     return ", ".join(dict.fromkeys(filter(None, named)))[:_LONGEST_HEADING]
 
 

@@ -21,7 +21,7 @@ from mirviewer.project.workspace.writing import encoded
 from mirviewer.rhythm.groove.kit import LABELS
 from mirviewer.rhythm.methods import Corrections, SpanCorrection
 from mirviewer.rhythm.results import FASTEST_BPM, SLOWEST_BPM
-from mirviewer.score.following.model import Correction
+from mirviewer.score.following.model import Assignment, Correction
 from mirviewer.works.finding.decisions import DecisionKind
 from tests.support.work import study
 
@@ -81,7 +81,10 @@ VALUES = {
     ),
     "items": some(items).map(values.in_order),
     "score": st.builds(values.ScoreLink, flags, finite),
-    "bar line": st.builds(Correction, texts, st.integers(1, 9), times),
+    "bar line": st.builds(Correction, texts, st.integers(1, 9), times, st.none() | times),
+    "assignment": st.builds(
+        lambda a, b, span, nth: Assignment(a, b, *span, nth), texts, texts, spans(times), st.integers(1, 9)
+    ),
     "work": st.builds(values.WorkDecision, st.sampled_from(get_args(DecisionKind)), texts, some(texts)),
     "member": spans(times),
     "query": st.builds(lambda span, *rest: values.Query(*span, *rest), spans(times), finite, flags),

@@ -1,16 +1,21 @@
 """Between the score's panel and the sound: marking what is played, and going where the user clicks."""
 
+from pathlib import Path
+
 import numpy as np
 from PySide6.QtCore import QObject
 
+from mirviewer.common.times import Span, format_span
 from mirviewer.gui.context import AppContext
 from mirviewer.gui.lanes.found import FoundLanes
 from mirviewer.gui.layouts.score import CHORDS
 from mirviewer.gui.layouts.score.sheet import ScoreSheet
 from mirviewer.project.answers.score_chords import chords_in_score
+from mirviewer.project.assignments import assigning
 from mirviewer.project.lanes.harmony import ChordLane
+from mirviewer.score.bars import cite_measures
 from mirviewer.score.following.model import LEAST_TRUST, Following
-from mirviewer.score.model import SAME_PLACE
+from mirviewer.score.model import SAME_PLACE, Score
 from mirviewer.score.searching.query import NoteQuery
 
 CHORD_NAMES = {"": "No chords", "symbols": "Chord symbols", "numerals": "Roman numerals"}
@@ -24,6 +29,9 @@ class ScoreReader(QObject):
         super().__init__(sheet)
         self._app, self._state, self._sheet = app, app.state, sheet
         self._active = self._is_selecting = False
+        # Either selection displaces the other, so the last of each is kept for `assign`, with what it was made in.
+        self._bars: tuple[Score | None, range] | None = None
+        self._passage: tuple[Path | None, Span] | None = None
         for signal in (app.scores.chosen, app.scores.aligned, app.state.facts_changed):
             signal.connect(self._show)
         self._found = app.controller(FoundLanes)
@@ -61,6 +69,22 @@ class ScoreReader(QObject):
     def search(self) -> None:
         if query := self.query:
             self._app.searcher.find_notes(query)
+
+    def assign(self) -> None:
+        app, state, score = self._app, self._state, self._sheet.score
+        span = self._passage[1] if self._passage and self._passage[0] == state.path else state.selection
+        if not (score and state.recording and span and self._bars and self._bars[0] is score):
+            state.reported.emit("Select the bars in the score, and the passage that plays them in the spectrogram.")
+            return
+        measures = self._bars[1]
+        try:
+            app.editor.do("Assign the Bars", assigning(app.project, state.recording, score, measures, span))
+        except ValueError as error:
+            state.noticed.emit(f"{error}.")
+            return
+        self._bars = self._passage = None
+        cited = cite_measures(score.measures[measures.start : measures.stop])
+        state.undo_offered.emit(f"The passage {format_span(*span)} is now followed as {cited}.")
 
     @property
     def _following(self) -> Following | None:
@@ -121,6 +145,8 @@ class ScoreReader(QObject):
 
     def _select_passage(self) -> None:
         query, following = self.query, self._following
+        if self._sheet.selection:
+            self._bars = self._sheet.score, self._sheet.selection[0]
         if query and following:
             self._is_selecting = True
             try:
@@ -132,6 +158,8 @@ class ScoreReader(QObject):
         """Or Enter and a figure would take other bars than the window cites. Searched bars stay beside their hits."""
         state, result = self._state, self._state.result
         found = (result.query, *result.hits) if result and result.notes else ()
+        if not self._is_selecting:
+            self._passage = (state.path, state.selection) if state.selection else None
         if state.selection and not (self._is_selecting or any(map(state.is_selected, found))):
             self._sheet.select(None)
 

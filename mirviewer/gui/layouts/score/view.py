@@ -57,6 +57,7 @@ class ScoreView(LayoutView):
         self.unlink = make("&Unlink This Score", self._unlink)
         self.find_bars = make("&Find the Selected Bars", self.reader.search)
         self.play_bars = make("&Play Them with a Plain Tone", self._play_bars)
+        self.assign = make("&Assign the Bars to the Passage", self.reader.assign)
         sizes = [
             make("Lar&ger Notes", partial(self.sheet.zoom, sheet.ZOOM_STEP)),
             make("&Smaller Notes", partial(self.sheet.zoom, 1 / sheet.ZOOM_STEP)),
@@ -64,14 +65,14 @@ class ScoreView(LayoutView):
         shown = [commands.bars.notes, choices_menu(self.window, "&Under the Score", self.chords)]
         self.menu = (
             [make("&Link a Score…", self._ask_for_score), self.unlink],
-            [self.find_bars, self.play_bars],
+            [self.find_bars, self.play_bars, self.assign],
             [
                 submenu(self.window, "&Bars", [commands.bars.as_layer, commands.bars.reset]),
                 submenu(self.window, "&Show", sizes, shown),
             ],
         )
         self.sheet.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
-        self.sheet.addActions([self.find_bars, self.play_bars])
+        self.sheet.addActions([self.find_bars, self.play_bars, self.assign])
         self.sheet.selection_changed.connect(self._enable)
         self.choice.activated.connect(self._choose)
         app.scores.chosen.connect(self._list_scores)
@@ -107,7 +108,8 @@ class ScoreView(LayoutView):
         self.app.scores.prefer(self.app.scores.listed[row])
 
     def _enable(self) -> None:
-        self.unlink.setEnabled(self.app.scores.current is not None)
+        for action in (self.unlink, self.assign):
+            action.setEnabled(self.app.scores.current is not None)
         for action in (self.find_bars, self.play_bars):
             action.setEnabled(self.sheet.selection is not None)
 
