@@ -14,9 +14,9 @@ from mirviewer.score.model import SAME_PLACE, USUAL_TEMPO, Measure, Sign, TimeSi
 from mirviewer.score.pitches import STEPS, key_signature, midi_number
 from mirviewer.score.reading.builder import FASTEST, SLOWEST, Note, ScoreBuilder, free_meter, staff_names
 from mirviewer.score.reading.limits import check_counts
+from mirviewer.score.reading.marks import mei_marks
 from mirviewer.score.reading.omissions import MICROTONES, SLASHES, Omissions
 from mirviewer.score.reading.playing_order import InnerLine
-from mirviewer.score.reading.marks import mei_marks
 from mirviewer.score.reading.signs import OPENING_SIGNS, passes_in, sign_in
 
 MEI = "{http://www.music-encoding.org/ns/mei}"

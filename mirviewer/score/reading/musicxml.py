@@ -12,10 +12,10 @@ from mirviewer.score.model import SAME_PLACE, USUAL_TEMPO, Mark, Measure, Sign, 
 from mirviewer.score.pitches import STEPS, midi_number
 from mirviewer.score.reading.builder import FASTEST, GRACE_LENGTH, SLOWEST, Note, ScoreBuilder, free_meter, staff_names
 from mirviewer.score.reading.limits import check_counts, check_length
+from mirviewer.score.reading.marks import musicxml_marks, musicxml_movements
 from mirviewer.score.reading.omissions import MICROTONES, SLASHES, Omissions, unknown_element
 from mirviewer.score.reading.playing_order import InnerLine
 from mirviewer.score.reading.signs import is_da_capo_al_segno, passes_in, sign_in
-from mirviewer.score.reading.marks import musicxml_marks, musicxml_movements
 
 _SOUNDS: dict[str, Sign] = {"dacapo": "da capo", "dalsegno": "dal segno", "tocoda": "to coda", "fine": "fine"}
 _SOUNDS |= {"segno": "segno", "coda": "coda", "forward-repeat": "repeat start"}
