@@ -33,17 +33,16 @@ class Run:
     def __init__(self, recorder: Recorder) -> None:
         self.recorder = recorder
         self.application = QApplication([])
-        self.window = start_window(self.application)
-        self.window.setGeometry(0, 0, 1920, 1080)
-        self.app, self.state = self.window.app, self.window.app.state
-        self.app.transport.choose_device(DEVICE)
-        self.state.noticed.connect(print)
-        self.application.processEvents()
         self.longest_stall = 0.0
         self._last_beat = time.monotonic()
         self._heart = QTimer(interval=2, timerType=Qt.TimerType.PreciseTimer)
         self._heart.timeout.connect(self._beat)
         self._heart.start()
+        self.window = start_window(self.application)
+        self.window.setGeometry(0, 0, 1920, 1080)
+        self.app, self.state = self.window.app, self.window.app.state
+        self.app.transport.choose_device(DEVICE)
+        self.state.noticed.connect(print)
 
     def _beat(self) -> None:
         self.longest_stall = max(self.longest_stall, time.monotonic() - self._last_beat)
@@ -82,16 +81,10 @@ class Run:
         return all(each and each.start <= start and each.end >= end - 0.5 for each in shown)
 
     def visit_layouts(self, name: str) -> None:
-        shown = self.state.path
         for layout in [*self.window.docks.layouts][::-1]:
             self.window.docks.ask_for(layout)
             self.settle()
-            if layout == "Annotate":
-                self.app.annotator.add_detected("beats")
-                self.settle()
             self.report_stall(f"entering {layout}")
-            self.state.show(shown)  # Works goes to a performance
-            self.settle()
             self.frames(f"{name}, {layout}")
             self.report_stall(f"scrolling in {layout}")
 
@@ -155,18 +148,22 @@ def measure_start() -> None:
             program.kill()
         return seconds
 
+    def furnish() -> float:
+        code = "from mirviewer.gui.application import *; start_window(QApplication()); os._exit(0)"
+        return seconds_for(partial(subprocess.run, [sys.executable, "-c", code], check=True))
+
     report("from the command to the window", milliseconds([start() for _ in range(5)]))
+    report("from the command to its menus", milliseconds([furnish() for _ in range(5)]))
 
 
-def peak_megabytes(recording: Path, *words: str) -> float:
-    """Of the program by itself, with a new library. The kernels are compiled beforehand, as the set-up does."""
+def peak_megabytes(module: str, *words: str | Path) -> float:
+    """Of the program by itself, with a new library. Kernels that an earlier call has compiled are kept."""
     with tempfile.TemporaryDirectory() as home:
         environment = os.environ | {"MIRVIEWER_HOME": home, "NUMBA_CACHE_DIR": os.environ["MIRVIEWER_HOME"] + "/warm"}
         Path(home, "settings.ini").write_text(_maximised())
         warm_up = "from mirviewer.library.search.passages import warm_up; warm_up()"
         subprocess.run([sys.executable, "-c", warm_up], env=environment, check=True)
-        command = [sys.executable, "-m", "mirviewer", str(recording), *words, "--screenshot", f"{home}/window.png"]
-        with subprocess.Popen(command, env=environment) as program:
+        with subprocess.Popen([sys.executable, "-m", module, *words], env=environment) as program:
             return os.wait4(program.pid, 0)[2].ru_maxrss / 1024
 
 
@@ -190,6 +187,7 @@ def main() -> None:
     parser.add_argument("folder", type=Path, help="a collection in which the first recording's passages recur")
     parser.add_argument("--format", default="mp3", choices=["mp3", "flac", "ogg", "wav"], help="of the long recordings")
     parser.add_argument("--keep", type=Path, help="a folder in which to keep the long recordings for the next run")
+    parser.add_argument("--study", type=Path, nargs="+", help="recordings and a score with which to visit all layouts")
     options = parser.parse_args()
     with tempfile.TemporaryDirectory() as scratch, null_sink() as recorder:
         os.environ["MIRVIEWER_HOME"] = scratch
@@ -206,10 +204,14 @@ def main() -> None:
             ("9 minutes, searched", nine, search),
             ("3 hours, searched", long, search),
         ):
-            report(f"{name}: peak memory", f"{peak_megabytes(path, *words):.0f} MB")
+            megabytes = peak_megabytes("mirviewer", path, *words, "--screenshot", Path(scratch, "window.png"))
+            report(f"{name}: peak memory", f"{megabytes:.0f} MB")
+        for when in ("while kernels are compiled", "afterwards") if options.study else ():
+            megabytes = peak_megabytes("benchmarks.layout_tour", *options.study)
+            report(f"all layouts visited, {when}: peak memory", f"{megabytes:.0f} MB")
 
         run = Run(recorder)
-        report("from the window to its panels", f"{seconds_for(run.settle):.2f} s")
+        run.settle()
         run.report_stall("start")
         run.open(short, "5 minutes")
         run.drop_outs(tone, options.folder)

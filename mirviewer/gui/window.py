@@ -30,8 +30,9 @@ class MainWindow(QMainWindow):
         super().__init__()
         self.setWindowTitle("mirviewer")
         self._may_close = self._is_furnished = False
-        self.setCentralWidget(QLabel("Starting…", alignment=Qt.AlignmentFlag.AlignCenter))
-        self.centralWidget().setEnabled(False)
+        waiting = QLabel("Starting…", alignment=Qt.AlignmentFlag.AlignCenter)
+        waiting.setEnabled(False)
+        self.setCentralWidget(waiting)
         if not self.restoreGeometry(QByteArray.fromBase64(preferences.get("window/geometry", "").encode())):
             room = self.screen().availableSize()
             self.resize(_FIRST_SIZE.boundedTo(room))
