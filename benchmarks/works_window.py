@@ -1,4 +1,4 @@
-"""What the Performances layout costs with many long performances, in the processor time of the thread that does the work.
+"""What the Performances layout costs with many long performances, in the working thread's processor time.
 
 Frames are drawn from a made-up comparison. Given a recording and its score, it also times reopening a work in which
 that recording stands for every performance, each read from the cache anew.

@@ -33,7 +33,8 @@ def fermatas(score: Score) -> Doubles:
     found: list[list[float]] = []
     for start, end in innermost:
         if begun := int(np.searchsorted(notes.starts, start + SAME_PLACE)):
-            silence, struck = sounding_until[begun - 1], onsets[max(0, np.searchsorted(onsets, start + SAME_PLACE) - 1)]
+            chord = max(0, int(np.searchsorted(onsets, start + SAME_PLACE)) - 1)
+            silence, struck = sounding_until[begun - 1], onsets[chord]
             start = struck if silence > start + SAME_PLACE else silence
         if found and start < found[-1][1] - SAME_PLACE:
             found[-1][1] = max(found[-1][1], end)

@@ -65,8 +65,9 @@ class Course:
             notes.is_struck[inside] = [(notes.starts[each], notes.pitches[each]) not in tied for each in inside]
         chords = np.union1d(np.round(notes.starts[notes.is_struck], 4), pinned)
         seams = np.array([run.places[0] for run in runs[1:]]) + moves[1:]
-        marks = (np.unique(np.concatenate(each).round(4)) for each in (lines, changes))
-        return cls(notes, chords, *marks, seams, spans[spans[:, 1] > spans[:, 0] + SAME_PLACE], np.concatenate(pauses))
+        bar_lines, new_tempi = (np.unique(np.concatenate(each).round(4)) for each in (lines, changes))
+        spans = spans[spans[:, 1] > spans[:, 0] + SAME_PLACE]
+        return cls(notes, chords, bar_lines, new_tempi, seams, spans, np.concatenate(pauses))
 
     @cached_property
     def is_free(self) -> NDArray[np.bool_]:
@@ -113,16 +114,14 @@ class Course:
 
     def knots(self, times: Doubles, pace: Doubles) -> tuple[Doubles, Doubles]:
         """Places between the chords, with their times: rests beside a hold or after a change of tempo are in tempo."""
-        spans, chords, knots = np.vstack([self.holds, self.pauses]), self.chords, {}
-        for place, is_end in [(each, side) for side in (0, 1) for each in spans[:, side]] + [
-            (e, 2) for e in self.changes
-        ]:
+        spans, chords, knots = np.vstack([self.holds, self.pauses]), self.chords, dict[float, float]()
+        for number, place in enumerate([*spans[:, 0], *spans[:, 1], *self.changes]):
             step = int(np.searchsorted(chords, place)) - 1
             if 0 <= step < len(pace) and chords[step] + SAME_PLACE < place < chords[step + 1] - SAME_PLACE:
                 even = np.interp(place, chords[step : step + 2], times[step : step + 2])
                 ahead = times[step] + pace[max(0, step - 1)] * (place - chords[step])
                 back = times[step + 1] - pace[min(step + 1, len(pace) - 1)] * (chords[step + 1] - place)
-                knots.setdefault(round(float(place), 4), max(even, back) if is_end else min(even, ahead))
+                knots.setdefault(round(float(place), 4), min(even, ahead) if number < len(spans) else max(even, back))
         return np.array(list(knots), float), np.array(list(knots.values()), float)
 
     @cached_property

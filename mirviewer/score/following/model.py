@@ -141,7 +141,7 @@ class Following:
         def line_at(number: int, place: float, inwards: float) -> BarLine:
             time = self.runs[number].time_of(place)
             if len(same := np.flatnonzero(np.abs(times - time) < 1e-6)):
-                return self.bar_lines[same[-1]]
+                return self.bar_lines[int(same[-1])]
             measure = self.score.measures[self.score.measure_at(place + inwards)]
             earlier = sum(e.bar == measure.bar and (e.run, e.place) <= (number, measure.start) for e in self.bar_lines)
             earlier = earlier or sum(each.holds(place + inwards) for each in self.runs[: number + 1])  # of an upbeat

@@ -92,8 +92,8 @@ def refined(
             pauses = tuple(
                 (a - move, b - move) for a, b in course.pauses.clip(start, end).tolist() if b > a + SAME_PLACE
             )
-            own_trust = np.interp(own, *_merged(trusted, origins))
-            result.append(Run(own - move, np.interp(own, all_places, all_times), own_trust, pauses))
+            own_trust = np.asarray(np.interp(own, *_merged(trusted, origins)))
+            result.append(Run(own - move, np.asarray(np.interp(own, all_places, all_times)), own_trust, pauses))
     for number, (run, after) in enumerate(zip(result, [*result[1:], None], strict=True)):
         if closes(score, run) and (not after or is_new_movement(score, run, after)):
             step = max(0, int(np.searchsorted(places, origins[number + 1] - SAME_PLACE)) - 2)

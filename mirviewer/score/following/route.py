@@ -1,8 +1,9 @@
 """The way that a performance takes through a score: dynamic time warping that may jump, and may leave the score.
 
 After Fremerey, Müller and Clausen (2010). Each frame of the recording pays once, for a frame of the score or for lying
-outside it. Only every few hundredth row of totals is kept; the rest is computed again on the way back. A long recording is
-first followed coarsely, and then only near that way, so that the time grows with its length and not with the square.
+outside it. Only every few hundredth row of totals is kept; the rest is computed again on the way back. A long
+recording is first followed coarsely, and then only near that way, so that the time grows with its length and not with
+the square.
 """
 
 import math
@@ -61,10 +62,11 @@ def _coarse_route(roads: Roads, recording: Floats, least_likeness: float, progre
     step = _COARSE_STEP
     ours, theirs = (coarsened(each.T, step).T for each in (recording, roads.chroma))
     heads = np.arange(0, len(roads.entry_costs), step)
-    entries, exits = (np.minimum.reduceat(each, heads) / step for each in (roads.entry_costs, roads.exit_costs))
+    costs = np.minimum.reduceat([roads.entry_costs, roads.exit_costs], heads, axis=1) / step
     jumps = roads.jumps // step
     gates = roads.gates[roads.gates[:, 1] - roads.gates[:, 0] > 2 * step]
-    coarse = Roads(theirs, jumps[jumps[:, 0] != jumps[:, 1]], entries, exits, (gates + [step, 0, 0, step - 1]) // step)
+    gates = np.add(gates, [step, 0, 0, step - 1]) // step
+    coarse = Roads(theirs, jumps[jumps[:, 0] != jumps[:, 1]], costs[0], costs[1], gates)
     reaches = [(0, len(heads))] * math.ceil(ours.shape[1] / _BLOCK)
     route = _route(coarse, ours, least_likeness, reaches, progress, jump_scale=1 / step)[0]
     return np.where(route == OUTSIDE, OUTSIDE, route * step).repeat(step)
@@ -91,7 +93,7 @@ def _route(
     prices = np.where(roads.jumps[:, 1] <= roads.jumps[:, 0], _BACK_COST, _FORWARD_COST).astype(np.float32) * jump_scale
 
     def totals_from(before: Floats, block: int) -> tuple[Floats, Floats, Integers, Floats, Floats, Floats]:
-        """The costs; totals for the frame before the block and each in it, with a last column for outside; the rules."""
+        """The costs; totals for the frame before the block and each in it, the last column for outside; the rules."""
         (low, high), frames = reaches[block], slice(firsts[block], firsts[block] + _BLOCK)
         is_near = ((roads.jumps >= low) & (roads.jumps < high)).all(axis=1)
         rules = (roads.jumps[is_near] - low, prices[is_near], roads.entry_costs[low:high], roads.exit_costs[low:high])

@@ -46,7 +46,9 @@ def shared_bars(comparison: Comparison, first: int, stop: int) -> SharedBars:
     closes = played & (comparison.end_trust[:, lines[1:] - 1] >= LEAST_TRUST)
     sure = opens & closes
     rows = _comparable(played, sure, axis.places[lines[:-1]])
-    by_all, bars, opens, closes = np.array([played, sure, opens, closes])[:, rows].all(axis=1) & rows.any()
+    by_all, bars, opens, closes = (
+        np.asarray(each[rows].all(axis=0) & rows.any()) for each in (played, sure, opens, closes)
+    )
     if bars.sum() < _LEAST_SHARE * by_all.sum():  # among many, nearly every bar is doubtful in someone's
         bars = _bridged(by_all, opens, closes)
     if not bars.any():
