@@ -1,5 +1,6 @@
 """Layers from what the analysis has found."""
 
+from collections.abc import Sequence
 from itertools import pairwise
 
 import numpy as np
@@ -10,6 +11,7 @@ from mirviewer.annotations.tempo_units import tempo_curve
 from mirviewer.annotations.timeline import Timeline
 from mirviewer.common.arrays import Doubles
 from mirviewer.rhythm.results import Rhythm
+from mirviewer.score.bar_map import Hold
 
 
 def beats_layer(rhythm: Rhythm) -> Layer:
@@ -38,10 +40,10 @@ def sections_layer(boundaries: Doubles, duration: float) -> Layer:
     return Layer("Sections", "regions", tuple(items), "sections")
 
 
-def tempo_layer(beats: Timeline) -> Layer:
-    """At each beat, the tempo up to the next."""
+def tempo_layer(beats: Timeline, holds: Sequence[Hold] = ()) -> Layer:
+    """At each beat that is not held, the tempo up to the next."""
     curve = tempo_curve(beats, None)
-    times, tempi = (curve.marks, curve.tempi) if curve else beats.tempo
+    times, tempi = (curve.marks, curve.without(holds).tempi) if curve else beats.tempo
     unit = f" in {curve.unit}" if curve and curve.unit != "BPM" else ""
     items = (
         Item(time, time, value=round(bpm, 2))

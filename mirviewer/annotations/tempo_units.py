@@ -1,5 +1,6 @@
 """The tempo of a layer's marks, in the unit that is known for them."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -9,7 +10,7 @@ from mirviewer.annotations.timeline import Timeline
 from mirviewer.common.arrays import Doubles
 from mirviewer.common.words import note_value
 from mirviewer.rhythm.results import SLOWEST_BPM
-from mirviewer.score.bar_map import BarMap
+from mirviewer.score.bar_map import BarMap, Hold, are_held
 
 _LEAST_AGREEMENT = 0.8
 
@@ -24,12 +25,15 @@ class TempoCurve(NamedTuple):
     def title(self) -> str:
         return f"{self.unit.replace('note', 'notes')} a minute" if self.is_note else self.unit
 
+    def without(self, holds: Sequence[Hold]) -> "TempoCurve":
+        return self._replace(tempi=np.where(are_held(self.marks[:-1], self.marks[1:], holds), np.nan, self.tempi))
+
     def words(self, tempo: float) -> str:
         return f"{self.unit} = {tempo:.1f}" if self.is_note else f"{tempo:.1f} {self.unit}"
 
 
 def tempo_curve(timeline: Timeline, aligned: BarMap | None) -> TempoCurve | None:
-    """A score, `aligned` to the same recording, tells the meter."""
+    """A score, `aligned` to the same recording, tells the meter and the fermatas."""
     bars = bar_map_of(timeline.layer)
     if bars and not bars.has_beats:
         marks, lengths = bars.times, np.diff(bars.times)
@@ -40,7 +44,7 @@ def tempo_curve(timeline: Timeline, aligned: BarMap | None) -> TempoCurve | None
         curve = TempoCurve(*timeline.tempo, "marks a minute" if is_too_slow else "BPM")
     else:
         return None
-    return _in_notes(curve, aligned) if aligned else curve
+    return _in_notes(curve, aligned).without(aligned.holds) if aligned else curve
 
 
 def _in_notes(curve: TempoCurve, aligned: BarMap) -> TempoCurve:

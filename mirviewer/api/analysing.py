@@ -38,11 +38,13 @@ def find_works(within: PathLike | Iterable[PathLike], **whose: Unpack[Whose]) ->
         return study.works(prepared(study, files_within(within), choose_feature()))
 
 
-def work_table(work: Work, *, score: PathLike | None = None, by: Level = "bar", **whose: Unpack[Whose]) -> list[Row]:
+def work_table(
+    work: Work, *, score: PathLike | None = None, by: Level = "bar", first_time: bool = False, **whose: Unpack[Whose]
+) -> list[Row]:
     """A row for each performance and beat, bar or section, as `pandas.DataFrame` takes them.
 
     Without a `score`, a linked one or a numbered layer there are no bars, and tempi are only relative. A performance
-    that cannot be aligned is left out with a warning.
+    that cannot be aligned is left out with a warning. `first_time` leaves out bars that are played again.
     """
     if by not in LEVELS:
         raise ValueError(f"by must be one of {', '.join(LEVELS)}")
@@ -50,7 +52,8 @@ def work_table(work: Work, *, score: PathLike | None = None, by: Level = "bar", 
         raise ValueError("a work needs members, each of which starts within its recording and ends later")
     with open_study(**whose) as study:
         work = replace(work, members=tuple(_as_now(study, each) for each in work.members))
-        comparison = study.comparison(work, None if score is None else study.score(absolute(score)))
+        written = None if score is None else study.score(absolute(score))
+        comparison = study.comparison(work, written, first_time=first_time)
     for member, cause in comparison.left_out:
         warn(str(FileError(member.recording.path, cause)))
     return list(work_rows(work.name, comparison, by, study.project.tags))

@@ -14,6 +14,7 @@ from mirviewer.common.times import format_time
 from mirviewer.common.words import describe_shift, metronome_mark
 from mirviewer.library.importing.scan import absolute
 from mirviewer.publishing.bar_table import write_bar_table
+from mirviewer.score.bar_map import Hold
 from mirviewer.score.following.performance import Performance
 
 
@@ -46,18 +47,20 @@ def run(options: argparse.Namespace) -> int:
     return work.status
 
 
+def hold_as_json(hold: Hold) -> dict[str, Any]:
+    return (
+        {"kind": hold.kind, "bar": hold.bar, "pass": hold.pass_number, "time": round(hold.time, 3)}
+        | {"end": round(hold.end, 3), "seconds": round(hold.seconds, 3)}
+        | {"doubtful": hold.is_doubtful, "corrected": hold.is_corrected}
+    )
+
+
 def _as_json(performance: Performance) -> dict[str, Any]:
     bars = [
         {"time": round(bar.time, 3), "bar": bar.bar, "pass": bar.pass_number, "end": round(bar.end, 3)}
         | {"bpm": None if math.isnan(bar.bpm) else round(bar.bpm, 2), "beat": bar.beat, "held": round(bar.held, 3)}
         | {"doubtful": bar.is_doubtful, "corrected": bar.is_corrected}
         for bar in performance.bars
-    ]
-    holds = [
-        {"kind": hold.kind, "bar": hold.bar, "pass": hold.pass_number, "time": round(hold.time, 3)}
-        | {"end": round(hold.end, 3), "seconds": round(hold.seconds, 3)}
-        | {"doubtful": hold.is_doubtful, "corrected": hold.is_corrected}
-        for hold in performance.holds
     ]
     movements = [{"name": e.name, "time": round(e.time, 3), "end": round(e.end, 3)} for e in performance.movements]
     beats = [round(time, 3) for time in performance.beats]
@@ -66,7 +69,7 @@ def _as_json(performance: Performance) -> dict[str, Any]:
         "shift": performance.shift,
         "bars": bars,
         "beats": beats,
-        "holds": holds,
+        "holds": list(map(hold_as_json, performance.holds)),
         "movements": movements,
         "account": performance.account,
     }
@@ -83,7 +86,7 @@ def _print(performance: Performance) -> None:
                 format_time(bar.time, 2),
                 "" if math.isnan(bar.bpm) else metronome_mark(bar.bpm, bar.beat),
                 ", ".join(
-                    [str(each) for each in performance.holds if bar.time < each.end - 1e-6 <= bar.end]
+                    [str(each) for each in performance.holds if each.ends_in(bar.time, bar.end)]
                     + ["corrected"] * bar.is_corrected
                     + ["doubtful"] * bar.is_doubtful
                 ),

@@ -25,11 +25,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--score", type=absolute, help="for the table's bars; default: a linked score or a numbered layer"
     )
     parser.add_argument("--by", choices=LEVELS, help="what a row of the table stands for; default: bar")
+    parser.add_argument("--first-time", action="store_true", help="leave out bars that are played again")
 
 
 def check_call(options: argparse.Namespace) -> None:
-    if not options.csv and (options.score or options.by):
-        raise wrong_call("--score and --by go with --csv")
+    if not options.csv and (options.score or options.by or options.first_time):
+        raise wrong_call("--score, --by and --first-time go with --csv")
     check_export("--csv", options.csv, ".csv")
 
 
@@ -38,20 +39,20 @@ def write_table(
 ) -> list[tuple[Work, Comparison | None]]:
     """With a score, of the works that play it. Raises `MirviewerError` if that leaves none.
 
-    Gives the works with their comparisons, and one more if recordings that are in none play the score.
+    Gives the works with their comparisons, and more if recordings that are in none play the score.
     """
     score, rows = study.score(options.score) if options.score else None, list[Row]()
     if score:
         grouped = {member.recording.id for work in works for member in work.members}
         with progress_bar("Following the score") as progress:
-            further = study.work_of_score(score, [each for each in recordings if each.id not in grouped], progress)
-        works = [*works, further] if further.members else works
+            further = study.works_of_score(score, [each for each in recordings if each.id not in grouped], progress)
+        works = [*works, *further]
     compared: dict[int, Comparison] = {}
     with progress_bar("Aligning") as whole:
         for done, work in enumerate(works):
             progress = part_of(whole, done / len(works), (done + 1) / len(works))
             try:
-                comparison = compared[done] = study.comparison(work, score, progress)
+                comparison = compared[done] = study.comparison(work, score, progress, first_time=options.first_time)
             except MirviewerError as error:
                 report(f"{printable(work.name)} is not in the table: {error}")
                 continue

@@ -5,6 +5,7 @@ import math
 from collections.abc import Sequence
 
 from mirviewer.cli import work_table
+from mirviewer.cli.follow import hold_as_json
 from mirviewer.cli.importing import Import, open_study
 from mirviewer.cli.output import print_json, print_table, progress_bar, report
 from mirviewer.common.errors import printable
@@ -59,6 +60,7 @@ def _tempi(comparison: Comparison) -> dict[str, object]:
             "file": str(member.recording.path),
             "tempo": round(float(tempo), 2) if math.isfinite(tempo := whole.tempo[row, 0]) else None,
             "caveat": whole.shared[0].caveat(row) or None,
+            "holds": [hold_as_json(each) for each in whole.holds.get((row, 0), ())],
         }
         for row, member in enumerate(comparison.members)
     ]

@@ -23,7 +23,7 @@ from mirviewer.project import scores, work_layers
 from mirviewer.project.answers.bars import Bars, bars_of_score, choose_bars
 from mirviewer.project.answers.beats import GivenBeats, choose_beats
 from mirviewer.project.answers.harmony import choose_harmony
-from mirviewer.project.answers.performances import compare, plan_comparison, played_score
+from mirviewer.project.answers.performances import compare, plan_comparison, played_scores
 from mirviewer.project.kinds import DRUM_LABEL, ONSET_THRESHOLD, RHYTHM, SCORE
 from mirviewer.project.layers import Layers
 from mirviewer.project.project import Project
@@ -44,7 +44,8 @@ from mirviewer.score.following.performance import Performance, performance_of
 from mirviewer.score.model import Score
 from mirviewer.score.stored import follow_score
 from mirviewer.works.comparing.comparison import Comparison
-from mirviewer.works.model import Member, Work
+from mirviewer.works.finding.grouping import group_works
+from mirviewer.works.model import Work
 
 if TYPE_CHECKING:
     from mirviewer.rhythm.analysis import RhythmAnalysis
@@ -192,21 +193,23 @@ class Study:
         for recording in recordings:
             for following in self.followings(recording):
                 players[following.score].append((recording, following))
-        played = [played_score(*each) for each in players.items()]
+        played = [own for each in players.items() for own in played_scores(*each)]
         works = find_works(self.library, recordings, part_of(progress, 0.2, 1), known_works(self.project), played)
         return [work for work in works if len(work.members) > 1 or (alone and work.score)]
 
-    def work_of_score(self, score: Score, recordings: Sequence[Recording], progress: Progress = no_progress) -> Work:
-        """Played by those of the recordings in which it can be followed, which may be none."""
-        members = []
+    def works_of_score(self, score: Score, recordings: Sequence[Recording], progress: Progress) -> list[Work]:
+        """The score or its movements, as played by those of the recordings in which it can be followed."""
+        players = []
         for done, recording in enumerate(recordings):
             share = part_of(progress, done / len(recordings), (done + 1) / len(recordings))
             with suppress(FileError):  # it is offline
-                if runs := self.following(score, recording, share).runs:
-                    members.append(Member(recording, float(runs[0].times[0]), float(runs[-1].times[-1])))
-        return Work(score.id, score.title, tuple(members), score.path)
+                if (following := self.following(score, recording, share)).runs:
+                    players.append((recording, following))
+        return group_works(recordings=[each for each, _ in players], ties=(), scores=played_scores(score, players))
 
-    def comparison(self, work: Work, score: Score | None = None, progress: Progress = no_progress) -> Comparison:
+    def comparison(
+        self, work: Work, score: Score | None = None, progress: Progress = no_progress, *, first_time: bool = False
+    ) -> Comparison:
         """By that `score`, or else as the window compares. Raises `MirviewerError` if there is nothing to compare."""
 
         def followings_of(recording: Recording) -> list[Following]:
@@ -214,7 +217,8 @@ class Study:
                 return [self.following(score, recording)] if score else self.followings(recording)
             return []
 
-        plan = plan_comparison(work, reference_of(self.project, work), self.layers, followings_of, score)
+        reference = reference_of(self.project, work)
+        plan = plan_comparison(work, reference, self.layers, followings_of, score, first_time=first_time)
         return compare(self.library, plan, progress)[0]
 
     def all_layers(self, recording: Recording) -> list[Layer]:

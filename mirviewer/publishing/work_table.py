@@ -13,6 +13,7 @@ from mirviewer.common.errors import printable
 from mirviewer.common.tables import as_csv, as_text_cell
 from mirviewer.common.times import format_time
 from mirviewer.library.recording import Recording
+from mirviewer.publishing.bar_table import HOLD_COLUMNS, hold_cells
 from mirviewer.publishing.names import Names
 from mirviewer.publishing.years import year_of
 from mirviewer.works.comparing.axis import Level
@@ -25,7 +26,7 @@ Row: TypeAlias = dict[str, str | int | float | bool | None]
 COLUMNS = (
     *("work", "performance", "performer", "year", "file", "position", "section", "bar", "pass", "beat"),
     *("reference_time", "time", "duration", "tempo", "tempo_unit", "relative_tempo", "loudness"),
-    *("confidence", "doubtful", "corrected", "shared", "shared_bars"),
+    *("confidence", "doubtful", "corrected", "shared", "shared_bars", *HOLD_COLUMNS),
 )
 _UNITS = {0.25: "sixteenth", 0.5: "eighth", 0.75: "dotted eighth", 1: "quarter", 1.5: "dotted quarter", 2: "half"}
 _UNITS |= {3: "dotted half", 4: "whole"}
@@ -75,6 +76,7 @@ def work_rows(work: str, comparison: Comparison, level: Level, tags_of: Callable
                 measures.starts[cell] in comparison.corrected.get(member, ()),
                 bool(measures.shared[group].rows[row] if measures.shared else whole.rows[row] and whole.steps[step]),
                 texts[group],
+                *hold_cells(measures.holds.get(cell, ())),
             )
             yield dict(zip(COLUMNS, values, strict=True))
 

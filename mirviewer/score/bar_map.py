@@ -2,7 +2,7 @@
 
 import re
 from bisect import bisect
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import pairwise
@@ -60,6 +60,22 @@ class Hold:
     def __str__(self) -> str:
         return f"{self.kind} of {'about ' * self.is_doubtful}{self.seconds:.1f} s"
 
+    @property
+    def short(self) -> str:
+        return f"{self.seconds:.1f} s{'?' * self.is_doubtful}"
+
+    def ends_in(self, start: float, end: float) -> bool:
+        return start < self.end - _SAME_TIME <= end
+
+
+def are_held(starts: Doubles, ends: Doubles, holds: Iterable[Hold]) -> NDArray[np.bool_]:
+    """For each span, whether a fermata or a pause lengthens it."""
+    is_held = np.zeros(len(starts), bool)
+    for hold in holds:
+        shared = ends.clip(max=hold.end) - starts.clip(min=hold.time)
+        is_held |= shared > _HELD_SHARE * (ends - starts).clip(max=hold.seconds)
+    return is_held
+
 
 @dataclass(frozen=True, eq=False)
 class BarMap:
@@ -79,12 +95,7 @@ class BarMap:
 
     @cached_property
     def is_held(self) -> NDArray[np.bool_]:
-        """For each beat, whether a fermata or a pause lengthens it."""
-        is_held = np.zeros(len(self.times), bool)
-        for hold in self.holds:
-            shared = self.ends.clip(max=hold.end) - self.times.clip(min=hold.time)
-            is_held |= shared > _HELD_SHARE * (self.ends - self.times).clip(max=hold.seconds)
-        return is_held
+        return are_held(self.times, self.ends, self.holds)
 
     @cached_property
     def has_beats(self) -> bool:
@@ -109,6 +120,13 @@ class BarMap:
     def __getitem__(self, rows: Integers) -> "BarMap":
         columns = {name: getattr(self, name)[rows] for name in _COLUMNS}
         return replace(self, bars=tuple(self.bars[row] for row in rows), **columns)
+
+    def first_time(self, rows: Integers) -> Integers:
+        """Those of the rows that repeat no other."""
+        names, least = [(self.bars[row], self.beats[row]) for row in rows], dict[tuple[str, int], int]()
+        for name, number in zip(names, self.passes[rows].tolist(), strict=True):
+            least[name] = min(number, least.get(name, number))
+        return rows[np.flatnonzero(self.passes[rows] == [least[name] for name in names])]
 
     def row_at(self, time: float) -> int | None:
         row = int(np.searchsorted(self.times, time + _SAME_TIME)) - 1

@@ -57,7 +57,7 @@ class Annotator(BackgroundWork):
     ) -> None:
         super().__init__(jobs)
         self.clicks = False
-        self.store = store
+        self.store, self._bars = store, bars
         self.detector = Detector(state, rhythm, jobs)
         self.snapping = Snapping(store, bars, self.detector)
         self.marking = Marking(state, store, self.snapping, transport, preferences)
@@ -137,7 +137,8 @@ class Annotator(BackgroundWork):
 
     def add_tempo(self) -> None:
         if self.store.current and self.store.current.has_beats:
-            self.store.add_here("Add the Tempo", tempo_layer(self.store.current))
+            holds = self._bars.aligned.holds if self._bars.aligned else ()
+            self.store.add_here("Add the Tempo", tempo_layer(self.store.current, holds))
 
     def add_segments(self) -> None:
         if (current := self.store.current) and current.layer.shape == "points":

@@ -10,15 +10,17 @@ from mirviewer.gui.context import AppContext
 from mirviewer.gui.lanes.boxes import paint_boxes
 from mirviewer.gui.lanes.found import FoundLanes
 from mirviewer.gui.lanes.label_field import LabelField
+from mirviewer.gui.timeline.bar_marks import paint_holds
 from mirviewer.gui.timeline.layer_marks import Strip, strip_colour
 from mirviewer.gui.timeline.time_plot import TimePlot
+from mirviewer.project.lanes.bars import BarLane
 from mirviewer.project.lanes.harmony import HarmonyLane
 
 HELP = (
     "What the program has found, and your own layers. Double-click an item to name it, and drag it or its edge to move "
     "it; with Shift it does not snap. Y says that it is right. Delete gives it back to the program, or removes it from "
     "a layer of yours. Pale and dashed with a question mark is doubtful, and underlined is corrected. Major is orange "
-    "and minor blue.\n\n"
+    "and minor blue. A box among the bars is a fermata or a pause; drag its edges.\n\n"
     "Press ; to add a point at the playhead, also while the music plays, and Ctrl+B to make the selected passage a "
     "region. Drag from an empty place to select the items there."
 )
@@ -73,6 +75,10 @@ class LanesPanel(TimePlot):
             painter.save()
             paint_boxes(painter, self, strip, lane)
             painter.restore()
+        elif isinstance(lane, BarLane):
+            paint_holds(painter, self, strip.rect, lane.holds, lane.bar_lines.starts)
+            lines = strip._replace(timeline=lane.bar_lines, is_corrected=lane.is_corrected[lane.is_bar_line])
+            super().paint_strip(painter, lines, theme)
         else:
             super().paint_strip(painter, strip, theme)
 
@@ -83,9 +89,8 @@ class LanesPanel(TimePlot):
                 lane.is_doubtful(grip.row) if isinstance(lane, HarmonyLane) else grip.timeline.is_doubtful[grip.row]
             )
             how = "corrected" if lane.is_corrected[grip.row] else "doubtful" if is_doubtful else "as found"
-            words = (
-                f"   {lane.noun.capitalize()} {lane.text(grip.row)}, {how}. Double-click to name it; Y if it is right."
-            )
+            subject = lane.subject(grip.row)
+            words = f"   {subject[0].upper()}{subject[1:]}, {how}. Double-click to name it; Y if it is right."
         return super().describe(point) + words
 
     def fit_for_print(self) -> None:

@@ -38,6 +38,18 @@ def similarity_key(plot: Plot) -> ColourKey:
     return ColourKey(colour_map("ink" if plot.is_grey else "magma"), "unlike", "alike")
 
 
+def paint_fermata(painter: QPainter, foot: QPointF, line: float, colour: str) -> None:
+    """For type of that `line` height. It is drawn, as few fonts have the sign."""
+    radius = 0.4 * line
+    painter.save()
+    painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+    painter.setPen(QPen(QColor(colour), line / 12))
+    painter.drawArc(QRectF(foot.x() - radius, foot.y() - 1.3 * radius, 2 * radius, 2.6 * radius), 0, 180 * 16)
+    painter.setBrush(QColor(colour))
+    painter.drawEllipse(foot - QPointF(0, radius / 4), radius / 7, radius / 7)
+    painter.restore()
+
+
 def paint_line(painter: QPainter, plot: Plot, x: Doubles, y: Doubles | Floats, colour: str, width: float = 2) -> None:
     """In the plot's values. The line breaks where `y` is not finite."""
     (left, right), (low, high), area = plot.x_range, plot.y_range, plot.area

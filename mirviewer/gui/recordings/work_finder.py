@@ -17,7 +17,7 @@ from mirviewer.gui.base.tasks import BackgroundWork
 from mirviewer.gui.recordings.follower import Follower
 from mirviewer.gui.recordings.importer import Importer
 from mirviewer.library.recording import Recording
-from mirviewer.project.answers.performances import played_score
+from mirviewer.project.answers.performances import played_scores
 from mirviewer.project.kinds import MEMBER, WORK
 from mirviewer.project.works import known_works, note_newcomers
 from mirviewer.works.finding import decisions
@@ -156,7 +156,10 @@ class WorkFinder(BackgroundWork):
     def _gather_scores(self) -> list[PlayedScore]:
         scores = self._scores
         return [
-            played_score(scores.scores[path], scores.players(path)) for path in scores.listed if path in scores.scores
+            each
+            for path in scores.listed
+            if path in scores.scores
+            for each in played_scores(scores.scores[path], scores.players(path))
         ]
 
     def _take_works(self, result: _Grouped) -> None:

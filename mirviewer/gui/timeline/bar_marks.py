@@ -8,10 +8,11 @@ from PySide6.QtGui import QColor, QPainter
 
 from mirviewer.common.arrays import Doubles, Integers
 from mirviewer.gui.base.theme import translucent
+from mirviewer.gui.plots.drawing import paint_fermata
 from mirviewer.gui.plots.plot import Plot
-from mirviewer.gui.timeline.layer_marks import pixels_of
+from mirviewer.gui.timeline.layer_marks import paint_box, pixels_of
 from mirviewer.gui.timeline.rhythm_marks import paint_bars, paint_doubtful_bars, pixels_in_view
-from mirviewer.score.bar_map import BarMap
+from mirviewer.score.bar_map import BarMap, Hold
 
 LEAST_TICK_PIXELS = 5
 CALM_SPACING_PIXELS = 14
@@ -41,6 +42,7 @@ def paint_bar_ruler(painter: QPainter, plot: Plot, room: QRectF, bars: BarMap, c
             QRectF(band.left(), room.top(), band.width(), room.height()).intersected(room),
             translucent(theme.line, 0.35),
         )
+    paint_holds(painter, plot, room, bars.holds, bars.times[bars.downbeats])
     widest = metrics.horizontalAdvance(max((bars.bars[row] for row in rows.tolist()), key=len, default=""))
     step = next((each for each in _NUMBERING_STEPS if each * spacing >= 1.25 * widest + 3 * _GAP), 1000)
     numbered = rows if step == 1 else rows[(bars.numbers[rows] % step == 0) | ((bars.numbers[rows] == 1) & (step > 2))]
@@ -58,6 +60,25 @@ def paint_bar_ruler(painter: QPainter, plot: Plot, room: QRectF, bars: BarMap, c
     for x in pixels_in_view(plot, corrected, 1):
         paint_bars(painter, [x], room.top(), room.bottom(), QColor(theme.warning), 2)
         paint_bars(painter, [x], room.top(), room.top() + 3, QColor(theme.warning), 8)
+
+
+def paint_holds(painter: QPainter, plot: Plot, room: QRectF, holds: Iterable[Hold], bar_lines: Doubles) -> None:
+    """A box for each, with its sign and its seconds as far as they have room after the last bar number."""
+    theme, metrics = plot.state.theme, painter.fontMetrics()
+    for hold in (each for each in holds if each.end > plot.x_range[0] and each.time < plot.x_range[1]):
+        band = plot.band(hold.time, hold.end)
+        box = QRectF(band.left(), room.top(), band.width(), room.height()).intersected(room)
+        paint_box(painter, box, theme.section, theme, hold.is_doubtful, hold.is_corrected and not plot.for_print)
+        last_line = bar_lines[bar_lines < hold.end - 0.01].max(initial=plot.x_range[0])
+        free = box.right() - max(box.left(), plot.pixel_x(last_line) + metrics.horizontalAdvance("000")) - _GAP
+        sign = 1.2 * metrics.height() * (hold.kind == "fermata")
+        text = hold.short if metrics.horizontalAdvance(hold.short) + sign <= free else ""
+        left = box.right() - _GAP - metrics.horizontalAdvance(text)
+        baseline = box.center().y() + metrics.capHeight() / 2
+        painter.setPen(QColor(theme.text))
+        painter.drawText(QPointF(left, baseline), text)
+        if 0 < sign <= free:
+            paint_fermata(painter, QPointF(left - sign / 2, baseline), metrics.height(), theme.text)
 
 
 def _write_numbers(

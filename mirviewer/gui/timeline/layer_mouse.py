@@ -94,8 +94,10 @@ class ItemDrag:
         if isinstance(lane := self._store.lane, BarLane):
             time, obstacle = lane.reachable(grip.row, time)
             shift = f"{time - held:+.2f} s".replace("-", "−")
-            self._report = f"Bar {lane.text(grip.row)} begins at {format_time(time, 2)} ({shift})."
-            self._report += f" It cannot pass bar {obstacle}: move that bar line first." * bool(obstacle)
+            name = lane.text(grip.row)
+            moved = f"Bar {name} begins" if lane.is_bar_line[grip.row] else f"The {name} is"
+            self._report = f"{moved} at {format_time(time, 2)} ({shift})."
+            self._report += f" It cannot pass {obstacle}: move that first." * bool(obstacle)
             plot.state.pointed.emit(self._report)
         if grip.part in ("start", "end"):
             self._outcome = self._with_border_at(held, time)

@@ -122,7 +122,8 @@ class TimePlot(Plot):
     def describe(self, point: QPointF) -> str:
         time, bars = self.x_at(point.x()), self.app.bars.shown
         position = bars and bars.position_at(time)
-        return f"{format_time(time, 2)}   {position}" if position else format_time(time, 2)
+        holds = [each for each in bars.holds if each.time <= time < each.end] if bars else []
+        return "   ".join(map(str, filter(None, (format_time(time, 2), position, *holds))))
 
     def zoom(self, factor: float, point: QPointF, vertically: bool) -> None:
         self.state.zoom(factor, max(self.state.view[0], min(self.x_at(point.x()), self.state.view[1])))

@@ -50,10 +50,10 @@ def choose_onsets(layers: Sequence[Layer]) -> Doubles | None:
 
 
 def _beats_of(bars: BarMap) -> Beats:
-    """Dotted beats are divided in three and others in two. A doubtful beat has no tempo."""
+    """Dotted beats are divided in three and others in two. A doubtful or held beat has no tempo."""
     is_kept = np.diff(bars.times, prepend=-1) > 0
     beats = beat_grid(bars.times[is_kept], np.unique(bars.times[bars.downbeats]), None)
-    is_unknown = (bars.is_doubtful | bars.breaks_off)[is_kept][:-1]
+    is_unknown = (bars.is_doubtful | bars.is_held | bars.breaks_off)[is_kept][:-1]
     shares = np.where(_is_dotted(bars)[:, None], [0, 1 / 3, 2 / 3], [0, 0, 1 / 2])
     tatums = np.unique(bars.times[:, None] + (bars.ends - bars.times)[:, None] * shares)
     return replace(beats, tatums=tatums, curve_bpm=np.where(is_unknown, np.nan, beats.curve_bpm))

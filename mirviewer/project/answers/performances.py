@@ -13,7 +13,7 @@ from mirviewer.project.answers.bars import bars_of_score, choose_bars
 from mirviewer.project.layers import Layers
 from mirviewer.score.bar_map import BarMap
 from mirviewer.score.following.model import Following
-from mirviewer.score.model import Score
+from mirviewer.score.model import Movement, Score
 from mirviewer.works.comparing.aligning import compare_by_reference, compare_by_score
 from mirviewer.works.comparing.axis import Section
 from mirviewer.works.comparing.comparison import Comparison
@@ -33,6 +33,7 @@ class ComparisonPlan:
     followed: dict[str, Following]  # these three by the recording's id
     layers: dict[str, tuple[Layer, ...]]
     work_layers: dict[str, tuple[Layer, ...]]
+    first_time: bool = False  # without what is played again
 
 
 @dataclass(frozen=True)
@@ -47,12 +48,19 @@ class HitsPlan:
         return self.hits[[each.member for each in self.renditions].index(member)]
 
 
-def played_score(score: Score, players: Iterable[tuple[Recording, Following]]) -> PlayedScore:
-    places = {
-        each.id: Place(each.id, float(played.runs[0].times[0]), float(played.runs[-1].times[-1]))
-        for each, played in players
-    }
-    return PlayedScore(score.path or Path(), score.title, tuple(places.values()))
+def played_scores(score: Score, players: Iterable[tuple[Recording, Following]]) -> list[PlayedScore]:
+    """Recordings that share no movement are not performances of one work."""
+    groups: dict[frozenset[Movement], list[Place]] = {}
+    for recording_id, following in {each.id: own for each, own in players}.items():
+        movements = frozenset(score.movement_at(run.places[0]) for run in following.runs)
+        touched = [each for each in groups if each & movements]
+        own = Place(recording_id, float(following.runs[0].times[0]), float(following.runs[-1].times[-1]))
+        groups[movements.union(*touched)] = [*(place for each in touched for place in groups.pop(each)), own]
+    found = []
+    for movements, places in groups.items():
+        name = next(iter(movements)).name if len(movements) == 1 else ""
+        found.append(PlayedScore(score.path or Path(), ", ".join(filter(None, (score.title, name))), tuple(places)))
+    return found
 
 
 def plan_comparison(
@@ -61,6 +69,8 @@ def plan_comparison(
     layers: Layers,
     followings_of: Callable[[Recording], Sequence[Following]],
     score: Score | None = None,
+    *,
+    first_time: bool = False,
 ) -> ComparisonPlan:
     """Unless a `score` is named, by the one that is played for longest within the members."""
     members = tuple(sorted(work.members, key=lambda member: member != reference))
@@ -71,6 +81,7 @@ def plan_comparison(
         {each.id: own for each in recordings for own in followings_of(each) if own.score is score},
         {each.id: own for each in recordings if (own := layers.shown(each))},
         {each.id: own for each in recordings if (own := layers.of_work(each))},
+        first_time,
     )
 
 
@@ -102,10 +113,11 @@ def compare(library: Library, plan: ComparisonPlan | HitsPlan, progress: Progres
             progress,
             plan.followed,
             lambda member, following: bars_of_score(plan.layers.get(member.recording.id, ()), following),
+            first_time=plan.first_time,
         )
     else:
         numbered = {key: bars for key, own in plan.layers.items() if (bars := choose_bars(own, ()).map)}
-        comparison = compare_by_reference(library, plan.members, progress, numbered)
+        comparison = compare_by_reference(library, plan.members, progress, numbered, first_time=plan.first_time)
     marks = [
         mark
         for row, member in enumerate(comparison.members)

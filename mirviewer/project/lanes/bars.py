@@ -1,10 +1,13 @@
 """The bar lines of the followed scores, and the ends of their fermatas and pauses."""
 
 from collections.abc import Sequence
+from dataclasses import replace
+from itertools import compress
 
 import numpy as np
 
 from mirviewer.annotations.layers import Item, Layer
+from mirviewer.annotations.timeline import Timeline
 from mirviewer.library.recording import Recording
 from mirviewer.project.bar_lines import dragged, moving
 from mirviewer.project.kinds import BAR_LINE
@@ -12,9 +15,8 @@ from mirviewer.project.lanes.lane import FoundLane
 from mirviewer.project.layers import Layers
 from mirviewer.project.records import Change
 from mirviewer.project.scores import bar_line_key, bar_lines
+from mirviewer.score.bar_map import Hold
 from mirviewer.score.following.model import BarLine, Correction, Following
-
-_HOLD_LABEL = "hold"
 
 
 class BarLane(FoundLane):
@@ -25,18 +27,19 @@ class BarLane(FoundLane):
         self._lines = sorted(lines, key=lambda pair: pair[0].time)
         is_corrected = [line.name in {own.name for own in each.corrections} for line, each in self._lines]
         items = tuple(
-            Item(
-                line.time,
-                line.time,
-                _label(line),
-                confidence=None if is_own or not _is_doubtful(line, each) else 0.5,
-            )
+            Item(line.time, line.time, _label(line, each), confidence=None if is_own or _is_sure(line, each) else 0.5)
             for (line, each), is_own in zip(self._lines, is_corrected, strict=True)
         )
         super().__init__(layers, recording, Layer("Bars", "points", items, "beats"), is_corrected)
+        self.holds = [hold for each in followings for hold in each.holds]
+        self.is_bar_line = np.array([line.offset is None for line, _ in self._lines], bool)
+        self.bar_lines = Timeline(replace(self.layer, items=tuple(compress(items, self.is_bar_line))))
 
     def text(self, row: int) -> str:
-        return _label(self._lines[row][0]).removesuffix(".1")
+        return self.layer.items[row].label.removesuffix(".1")
+
+    def subject(self, row: int) -> str:
+        return super().subject(row) if self.is_bar_line[row] else f"the {self.text(row)}"
 
     def _setting(self, rows: Sequence[int], items: Sequence[Item]) -> list[Change]:
         changes: list[Change] = []
@@ -51,10 +54,10 @@ class BarLane(FoundLane):
         return changes
 
     def reachable(self, row: int, time: float) -> tuple[float, str]:
-        """As near to `time` as that bar line can come, and the bar that is in its way."""
+        """As near to `time` as that bar line can come, and what is in its way."""
         line, following = self._lines[row]
         time, neighbour = dragged(following, line, time, self._recording.duration)
-        return time, neighbour.bar if neighbour else ""
+        return time, self.subject(self._lines.index((neighbour, following))) if neighbour else ""
 
     def _renumbering(self, following: Following, line: BarLine, bar: str) -> list[Change]:
         """That bar's line comes here, in the pass that is nearest. Earlier corrections that contradict it go."""
@@ -81,15 +84,20 @@ class BarLane(FoundLane):
         return self._layers.project.change(BAR_LINE, value, self._recording, following.score, key=bar_line_key(line))
 
 
-def _label(line: BarLine) -> str:
-    return f"{line.bar}.1" if line.offset is None else _HOLD_LABEL
+def _label(line: BarLine, following: Following) -> str:
+    if line.offset is None:
+        return f"{line.bar}.1"
+    hold = _hold_at(line, following)
+    return f"{'start' if line.time == hold.time else 'end'} of the {hold.kind}"
 
 
-def _is_doubtful(line: BarLine, following: Following) -> bool:
+def _hold_at(line: BarLine, following: Following) -> Hold:
+    return next(hold for hold, ends in zip(following.holds, following.hold_ends, strict=True) if line in ends)
+
+
+def _is_sure(line: BarLine, following: Following) -> bool:
     if line.offset is not None:
-        return any(
-            hold.is_doubtful for hold, ends in zip(following.holds, following.hold_ends, strict=True) if line in ends
-        )
+        return not _hold_at(line, following).is_doubtful
     bars = following.bar_map
     row = min(int(np.searchsorted(bars.times, line.time - 1e-6)), len(bars.times) - 1)
-    return row >= 0 and bool(bars.is_doubtful[row])
+    return row < 0 or not bars.is_doubtful[row]

@@ -27,6 +27,10 @@ class FoundLane:
         """As the user would type it."""
         return self.layer.items[row].label
 
+    def subject(self, row: int) -> str:
+        """Such as "chord Am"."""
+        return f"{self.noun} {self.text(row)}"
+
     def offers(self, row: int) -> list[str]:
         """What else it may be."""
         return []

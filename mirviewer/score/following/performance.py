@@ -55,7 +55,7 @@ def performance_of(file: Path, following: Following, beats: BarMap | None = None
     for first, stop in pairwise(edges):
         if beats.beats[first] == 1:
             start, end, unit = float(beats.times[first]), float(beats.ends[stop - 1]), float(beats.units[first])
-            held = sum(each.seconds for each in beats.holds if start < each.end - 1e-6 <= end)
+            held = sum(each.seconds for each in beats.holds if each.ends_in(start, end))
             # Nothing is struck at the end of the music, so the last bar's length is a guess.
             is_doubtful = (
                 beats.is_doubtful[first] or stop == len(beats.times) or stop in breaks or beats.is_doubtful[stop]

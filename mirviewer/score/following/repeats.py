@@ -91,26 +91,6 @@ def account(following: Following) -> str:
     return "; ".join([_extent(following), *map(str, sorted(taken, key=lambda each: not each.is_taken))])
 
 
-def first_time(following: Following, within: Span) -> Span:
-    """The part of that span before the score, once played through, comes again after other music."""
-    runs = [each for each in following.runs if each.times[-1] > within[0] and each.times[0] < within[1]]
-    score, signed = following.score, jumps(following.score.measures)
-    furthest = max((_measures(score, each)[1] for each in runs), default=0)
-    reached = 0
-    for before, after in pairwise(runs):
-        step = _Step(_measures(score, before)[1], _measures(score, after)[0], before, after)
-        reached = max(reached, step.origin)
-        is_repeat = any(_takes(score, step, *each, signed) for each in signed if each[1] <= each[0])
-        if (
-            reached >= furthest - _NEAR_MEASURES
-            and step.target < step.origin
-            and step.seconds > _APART_SECONDS
-            and not is_repeat
-        ):
-            return within[0], float(before.times[-1])
-    return within
-
-
 def _extent(following: Following) -> str:
     score, runs = following.score, following.runs
     first, last = min(_measures(score, run)[0] for run in runs), max(_measures(score, run)[1] for run in runs)

@@ -56,6 +56,8 @@ def compare_by_score(
     progress: Progress = no_progress,
     followed: Mapping[str, Following] | None = None,
     bars_of: Callable[[Member, Following], BarMap] = lambda member, following: following.bar_map,
+    *,
+    first_time: bool = False,
 ) -> Comparison:
     """`followed` has, by id, those known already. Raises `MirviewerError` if none plays the score."""
 
@@ -65,6 +67,7 @@ def compare_by_score(
         beats, (start, end) = bars_of(member, following), reach_of(member)
         if not len(kept := np.flatnonzero((beats.times >= start) & (beats.times < end))):
             raise _Unfit("the score could not be followed in it")
+        kept = beats.first_time(kept) if first_time else kept
         times, trust = (np.concatenate([getattr(run, name) for run in following.runs]) for name in ("times", "trust"))
         # Just after the beat, as one run ends at the very time at which the next begins.
         trust = np.interp(beats.times + _SAME_TIME, times, trust).clip(0, 1)
@@ -93,10 +96,8 @@ def compare_by_score(
     bars, numbers = zip(*(names[place] for place in whole.tolist()), strict=True)
     axis = WorkAxis("score", score.title, lengths / unit, bars, numbers, unit)
     accounts = tuple(account(following) for *_, following in found.values())
-    corrected = {member: beats.corrected for member, (beats, *_) in found.items()}
-    return comparison_of(
-        replace(axis, sections=score_sections(score, axis)), found, accounts, rows, left_out, corrected
-    )
+    bar_maps = {member: beats for member, (beats, *_) in found.items()}
+    return comparison_of(replace(axis, sections=score_sections(score, axis)), found, accounts, rows, left_out, bar_maps)
 
 
 def compare_by_reference(
@@ -104,6 +105,8 @@ def compare_by_reference(
     members: Sequence[Member],
     progress: Progress = no_progress,
     numbered: Mapping[str, BarMap] | None = None,
+    *,
+    first_time: bool = False,
 ) -> Comparison:
     """On the bars of the first member that is `numbered` (by id), else on the first member's time.
 
@@ -112,7 +115,7 @@ def compare_by_reference(
     layers = {
         member: own
         for member in members
-        if (beats := (numbered or {}).get(member.recording.id)) and (own := _within(beats, member))
+        if (beats := (numbered or {}).get(member.recording.id)) and (own := _within(beats, member, first_time))
     }
     reference, memo = next(iter(layers), members[0]), Memo()
     axis, ours = _layer_axis(layers[reference]) if layers else _time_axis(library, reference, progress)
@@ -132,7 +135,7 @@ def compare_by_reference(
         raise MirviewerError(f"{printable(reference.recording.path)}, the reference: {left_out[reference]}")
     rows = np.array([[*course, power] for course, power in found.values()]).transpose(1, 0, 2)
     accounts = ("the reference", *(_account(axis, course) for course, _ in list(found.values())[1:]))
-    return comparison_of(axis, found, accounts, rows, left_out, {each: own.corrected for each, own in layers.items()})
+    return comparison_of(axis, found, accounts, rows, left_out, layers)
 
 
 def for_each(
@@ -161,11 +164,15 @@ def comparison_of(
     accounts: tuple[str, ...],
     rows: Doubles,
     left_out: dict[Member, str],
-    corrected: dict[Member, frozenset[float]],
+    bar_maps: Mapping[Member, BarMap],
 ) -> Comparison:
     starts, ends, start_trust, end_trust, power = rows
     return Comparison(
-        axis, tuple(found), accounts, starts, ends, start_trust, end_trust, power, tuple(left_out.items()), corrected
+        *(axis, tuple(found), accounts),
+        *(starts, ends, start_trust, end_trust, power),
+        left_out=tuple(left_out.items()),
+        corrected={member: each.corrected for member, each in bar_maps.items()},
+        holds={member: each.holds for member, each in bar_maps.items()},
     )
 
 
@@ -185,9 +192,10 @@ def course_of(beats: BarMap, trust: Doubles) -> Course:
     return Course(beats.times, beats.ends, trust, np.append(trust[1:] * goes_on, 0))
 
 
-def _within(beats: BarMap, member: Member) -> BarMap | None:
+def _within(beats: BarMap, member: Member, first_time: bool) -> BarMap | None:
     first, stop = np.searchsorted(beats.times, reach_of(member))
-    return beats[np.arange(first, stop)] if stop - first > 1 else None
+    rows = beats.first_time(np.arange(first, stop)) if first_time else np.arange(first, stop)
+    return beats[rows] if len(rows) > 1 else None
 
 
 def _layer_axis(beats: BarMap) -> tuple[WorkAxis, Course]:

@@ -3,13 +3,23 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from mirviewer.common.arrays import Doubles
 from mirviewer.common.times import Span
+from mirviewer.score.bar_map import Hold, are_held
 from mirviewer.works.comparing.axis import WorkAxis
 from mirviewer.works.model import Member
+
+
+class PlacedHold(NamedTuple):
+    row: int
+    first: int  # of the steps that it lengthens
+    stop: int
+    hold: Hold
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,6 +37,22 @@ class Comparison:
     left_out: tuple[tuple[Member, str], ...] = ()  # with the cause
     corrected: Mapping[Member, frozenset[float]] = field(default_factory=dict)  # the starts that the user has set
     originals: Mapping[Member, Member] = field(default_factory=dict)  # of those left out as copies
+    holds: Mapping[Member, tuple[Hold, ...]] = field(default_factory=dict)
+
+    @cached_property
+    def is_held(self) -> NDArray[np.bool_]:
+        """Whether a fermata or a pause lengthens that step."""
+        rows = zip(self.starts, self.ends, self.members, strict=True)
+        return np.array([are_held(starts, ends, self.holds.get(member, ())) for starts, ends, member in rows])
+
+    @cached_property
+    def placed_holds(self) -> list[PlacedHold]:
+        return [
+            PlacedHold(row, int(steps[0]), int(steps[-1]) + 1, hold)
+            for row, member in enumerate(self.members)
+            for hold in self.holds.get(member, ())
+            if len(steps := np.flatnonzero(are_held(self.starts[row], self.ends[row], [hold])))
+        ]
 
     @cached_property
     def durations(self) -> Doubles:

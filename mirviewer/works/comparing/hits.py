@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from statistics import mode
 
 import numpy as np
@@ -12,7 +12,7 @@ from mirviewer.common.errors import MirviewerError, printable
 from mirviewer.common.progress import Progress, no_progress
 from mirviewer.library.library import Library
 from mirviewer.library.search.hits import Alignment
-from mirviewer.score.bar_map import BarMap
+from mirviewer.score.bar_map import BarMap, Hold
 from mirviewer.score.following.model import LEAST_TRUST
 from mirviewer.works.comparing.aligning import SAME_BEAT_SECONDS, Course, comparison_of, course_of, for_each
 from mirviewer.works.comparing.axis import STEP_SECONDS, WorkAxis
@@ -75,8 +75,20 @@ def compare_hits(
         raise MirviewerError(f"{printable(query.recording.path)}, the query: {left_out[query]}")
     rows = np.array([[*course, power] for course, power in found.values()]).transpose(1, 0, 2)
     accounts = tuple(_cited(by_member[member]) for member in found)
-    corrected = {each.member: each.bars.corrected for each in renditions if each.bars}
-    return comparison_of(axis, found, accounts, rows, left_out, corrected)
+    bar_maps = {each.member: each.bars for each in renditions if each.bars}
+    return _with_shared_fermatas(comparison_of(axis, found, accounts, rows, left_out, bar_maps))
+
+
+def _with_shared_fermatas(comparison: Comparison) -> Comparison:
+    """Whoever has no score holds the same beats as the first who has, for about as long as these last."""
+    fermatas, holds = [each for each in comparison.placed_holds if each.hold.kind == "fermata"], dict(comparison.holds)
+    for row, member in enumerate(comparison.members):
+        holds[member] = holds.get(member) or tuple(
+            Hold(hold.kind, hold.bar, hold.pass_number, *span, is_doubtful=True)
+            for source, first, stop, hold in fermatas
+            if source == fermatas[0].row and (span := comparison.span_of(row, first, stop))
+        )
+    return replace(comparison, holds=holds)
 
 
 def _bar_axis(rendition: Rendition) -> tuple[WorkAxis, Doubles, Doubles] | None:

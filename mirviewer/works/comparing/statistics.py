@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mirviewer.common.arrays import Doubles, Integers
+from mirviewer.score.bar_map import Hold
 from mirviewer.score.following.model import LEAST_TRUST
 from mirviewer.works.comparing.axis import Level
 from mirviewer.works.comparing.comparison import Comparison
@@ -28,12 +29,13 @@ class Statistics:
     group_of: Integers  # (members, steps): the group that a step counts for, or -1
     starts: Doubles
     durations: Doubles
-    tempo: Doubles  # a minute, or where the axis counts nothing the same as `relative_tempo`
+    tempo: Doubles  # a minute, without what is held; where the axis counts nothing, the same as `relative_tempo`
     relative_tempo: Doubles  # in per cent of the performances' mean in that group
     loudness: Doubles  # dB above the whole performance's mean
     confidence: Doubles
     is_doubtful: NDArray[np.bool_]
     shared: tuple[SharedBars, ...]  # for each section or passage: the bars that its tempo and loudness are of
+    holds: dict[tuple[int, int], list[Hold]]  # by row and group: the fermatas and pauses that end there
 
     def sure(self, quantity: Quantity) -> Doubles:
         """What statistics may use."""
@@ -64,6 +66,9 @@ def _measure(comparison: Comparison, firsts: Integers, stops: Integers, *, is_pa
     sizes = np.bincount(groups[_firsts_of(places) & (groups >= 0)], minlength=len(firsts))
     shared = tuple(shared_bars(comparison, *each) for each in zip(firsts, stops, strict=True)) if is_passage else ()
     counted = np.any([each.counted for each in shared], axis=0)
+    is_held = comparison.is_held.copy()
+    for each, first, stop in zip(shared, firsts, stops, strict=False):  # where one pauses, none is timed
+        is_held[:, first:stop] |= comparison.is_held[each.rows, first:stop].any(axis=0)
     group_of = np.full(comparison.starts.shape, -1)
     figures = np.full((6, len(group_of), len(firsts)), np.nan)
     for row, (starts, ends, power) in enumerate(zip(comparison.starts, comparison.ends, comparison.power, strict=True)):
@@ -82,13 +87,13 @@ def _measure(comparison: Comparison, firsts: Integers, stops: Integers, *, is_pa
             parts = np.split(np.minimum(before, after), heads[1:])
             confidence = np.array([np.sort(each)[len(each) // 2] for each in parts])
             counts = counted[row, played] & (groups[played] == own)
-        length, time, energy = (
-            np.add.reduceat(each[played] * counts, heads) for each in (lengths, seconds, power * seconds)
-        )
+        time, energy = (np.add.reduceat(each[played] * counts, heads) for each in (seconds, power * seconds))
+        is_timed = counts & ~is_held[row, played]
+        length, timed = (np.add.reduceat(each[played] * is_timed, heads) for each in (lengths, seconds))
         figures[:, row, present] = (
             starts[played[heads]],
             np.add.reduceat(seconds[played], heads),
-            60 * length / time,
+            60 * length / np.where(timed > 0, timed, np.nan),
             10 * np.log10(np.maximum(energy / time, _QUIETEST_POWER) / whole_power),
             confidence,
             np.add.reduceat(counts & _firsts_of(own * len(steps) + comparison.axis.places[played]), heads, dtype=int)
@@ -102,9 +107,12 @@ def _measure(comparison: Comparison, firsts: Integers, stops: Integers, *, is_pa
     relative = 100 * tempo / _mean_tempo(np.where(is_doubtful, np.nan, tempo))
     if not comparison.axis.counted:
         tempo, is_doubtful = relative, is_doubtful | (np.isfinite(starts) & np.isnan(relative))
-    return Statistics(
-        firsts, stops, group_of, starts, durations, tempo, relative, loudness, confidence, is_doubtful, shared
-    )
+    holds: dict[tuple[int, int], list[Hold]] = {}
+    for row, _, stop, hold in comparison.placed_holds:
+        if (group := int(group_of[row, stop - 1])) >= 0:
+            holds.setdefault((row, group), []).append(hold)
+    columns = (firsts, stops, group_of, starts, durations, tempo, relative, loudness, confidence, is_doubtful)
+    return Statistics(*columns, shared, holds)
 
 
 def _own_groups(groups: Integers, played: Integers, places: Integers) -> Integers:

@@ -12,12 +12,12 @@ LAYOUT = Layout(
                 "Waveform": 0.13,
                 **LANES,
                 "Performances": 0.39,
-                "Tempo + Loudness + Tempo and Year + Who Plays Alike": 0.48,
+                "Tempo + Loudness + Fermatas + Tempo and Year + Who Plays Alike": 0.48,
             }
         ),
         DockColumn({"(Hits) + (Annotations)": 1}, 39),
     ),
     ways=(Way("Works", "Ctrl+8"),),
     view=f"{__name__}.view:PerformancesView",
-    saved=("works/shown", "works/level", "works/level_of_hits", "works/quantity", "works/order"),
+    saved=("works/shown", "works/level", "works/level_of_hits", "works/quantity", "works/order", "works/passes"),
 )

@@ -163,7 +163,8 @@ class Comparer(BackgroundWork):
 
     def _recipe_for(self, work: Work) -> tuple[str, ComparisonPlan]:
         app = self._app
-        return work.key, plan_comparison(work, reference_of(app.project, work), app.layers, app.scores.followings_of)
+        reference, first_time = reference_of(app.project, work), app.preferences.get("works/passes", "") == "first"
+        return work.key, plan_comparison(work, reference, app.layers, app.scores.followings_of, first_time=first_time)
 
     def _waits_for_scores(self, recipe: ComparisonPlan | HitsPlan) -> bool:
         """What they are about to give would be computed twice."""

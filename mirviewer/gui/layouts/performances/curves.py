@@ -1,19 +1,20 @@
 """The tempo or the loudness of some performances, over the median and spread of all."""
 
 import math
+from functools import partial
 
 import numpy as np
 import pyqtgraph as pg
-from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
-from PySide6.QtGui import QColor, QPainter, QPen
+from PySide6.QtCore import QPointF, QRectF, Qt
+from PySide6.QtGui import QPainter
 
 from mirviewer.common.arrays import Doubles
 from mirviewer.common.words import signed
 from mirviewer.gui.base.theme import translucent
 from mirviewer.gui.context import AppContext
-from mirviewer.gui.layouts.performances.axis_panel import AxisPanel
+from mirviewer.gui.layouts.performances.chart import ChartPanel, Entry
 from mirviewer.gui.plots.axes import number_ticks
-from mirviewer.gui.plots.drawing import paint_line
+from mirviewer.gui.plots.drawing import paint_fermata, paint_line
 from mirviewer.works.comparing.statistics import Quantity
 
 _COMMON = (
@@ -22,8 +23,8 @@ _COMMON = (
     "line to hear it. Click a name in Performances to add its line or take it away."
 )
 HELP = {
-    "tempo": "How fast each beat, bar or section is played. With neither a score nor a numbered layer no note values "
-    "are known, and 100 % is the mean of the performances at that moment." + _COMMON,
+    "tempo": "How fast each beat, bar or section is played, without its fermatas and pauses. With neither a score nor "
+    "a numbered layer no note values are known, and 100 % is the mean of the performances at that moment." + _COMMON,
     "loudness": "The level of each beat, bar or section, against that of the whole performance, as recordings are made "
     "at any level." + _COMMON,
 }
@@ -31,9 +32,7 @@ _PIXELS_PER_DOT, _PIXELS_PER_BROAD_STEP, _PIXELS_PER_SMALL_DOT = 14, 8, 2
 _FEWEST_FOR_MEDIAN = 3
 
 
-class CurvesPanel(AxisPanel):
-    extra_lines_in_print = 3
-
+class CurvesPanel(ChartPanel):
     def __init__(self, app: AppContext, quantity: Quantity) -> None:
         super().__init__(app)
         self.quantity = quantity
@@ -43,20 +42,9 @@ class CurvesPanel(AxisPanel):
             lambda low, high, room: [(at, signed(int(at)).lstrip("+")) for at, _ in number_ticks(low, high, room / 1.3)]
         )
 
-    @property
-    def drawn(self) -> list[int]:
-        """The rows that have a line."""
-        heard, ticked = self.heard, self.display.ticked
-        return [row for row in self.display.rows if row in ticked or row == heard]
-
     def advice(self) -> str:
         """The strips say what to do."""
         return f"Here each performance's {self.quantity} will be a curve."
-
-    def lines_in_print(self, width: int) -> int:
-        """For a legend that is taller than a plot usually is."""
-        heights = self.name_heights(self.drawn, width, 1.5 * self.line + 4)
-        return max(0, math.ceil(sum(heights) / self.line + 0.2 * len(heights)) - 5)
 
     def prepare(self) -> tuple[float, float]:
         """It stays the same whoever is heard, so among many values a few may lie outside."""
@@ -69,13 +57,14 @@ class CurvesPanel(AxisPanel):
         return self._range
 
     def paint_data(self, painter: QPainter) -> None:
-        measures, theme, (start, end) = self.display.measures, self.state.theme, self.x_range
+        measures, (start, end) = self.display.measures, self.x_range
         first, stop = int(np.searchsorted(measures.stops, start)), int(np.searchsorted(measures.firsts, end))
         seen = slice(max(0, first - 1), stop + 1)
         pixels = self.area.width() / max(1, stop - first)
         is_broad = self.for_print or pixels >= _PIXELS_PER_BROAD_STEP
         has_dots = self.for_print or pixels >= _PIXELS_PER_SMALL_DOT
-        self._paint_grid(painter)
+        self.paint_grid(painter)
+        self._paint_fermatas(painter)
         if len(self.display.rows) >= _FEWEST_FOR_MEDIAN:
             low, median, high = measures.quartiles[self.quantity][:, seen]
             self._paint_band(painter, *self._points(low, seen), self._points(high, seen)[1])
@@ -94,18 +83,13 @@ class CurvesPanel(AxisPanel):
             is_known = np.pad(np.isfinite(sure[row]), 1)
             has_dot = is_known[1:-1] & ((pixels >= _PIXELS_PER_DOT) | ~(is_known[:-2] | is_known[2:]))
             radius = min(self.line / 7, max(pixels / 2, 1))
-            painter.setPen(QPen(QColor(colour), 1))
-            for which, fill in (
-                (has_dot, colour),
-                (measures.is_doubtful[row, seen] & np.isfinite(values[row]), theme.base),
-            ):
-                painter.setBrush(QColor(fill))
-                for x, y in zip(middles[which], values[row, which], strict=True):
-                    painter.drawEllipse(QPointF(self.pixel_x(x), self.pixel_y(y)), radius, radius)
+            is_doubtful = measures.is_doubtful[row, seen] & np.isfinite(values[row])
+            for group in np.flatnonzero(has_dot | is_doubtful):
+                centre = QPointF(self.pixel_x(middles[group]), self.pixel_y(values[row, group]))
+                self.paint_dot(painter, centre, radius, colour, is_hollow=is_doubtful[group])
         shown = values[self.drawn][measures.is_doubtful[self.drawn, seen] & (start <= middles) & (middles <= end)]
-        self._paint_legend(
-            painter, has_doubts=has_dots and bool(((shown > self.y_range[0]) & (shown < self.y_range[1])).any())
-        )
+        has_doubts = has_dots and ((shown > self.y_range[0]) & (shown < self.y_range[1])).any()
+        self._paint_legend(painter, has_doubts=bool(has_doubts))
 
     def axis_titles(self) -> tuple[str, str]:
         if not self.display.compared:
@@ -150,14 +134,13 @@ class CurvesPanel(AxisPanel):
             [values, values, gaps]
         ).ravel()
 
-    def _paint_grid(self, painter: QPainter) -> None:
-        area, theme = self.area, self.state.theme
-        painter.setPen(QPen(translucent(theme.line, 0.45), 0.5 if self.for_print else 1))
-        for value, _ in number_ticks(*self.y_range, area.height() / (0.85 * 1.3 * self.line)):
-            painter.drawLine(QLineF(area.left(), self.pixel_y(value), area.right(), self.pixel_y(value)))
-        painter.setPen(QPen(QColor(theme.line), 0.7 if self.for_print else 1))
-        for edge in {edge for each in self.display.comparison.axis.sections for edge in each[:2]} - set(self.x_range):
-            painter.drawLine(QLineF(self.pixel_x(edge), area.top(), self.pixel_x(edge), area.bottom()))
+    def _paint_fermatas(self, painter: QPainter) -> None:
+        """They explain the gaps in the lines."""
+        holds, theme = self.display.comparison.placed_holds, self.state.theme
+        for first, stop in {(each.first, each.stop) for each in holds if each.hold.kind == "fermata"}:
+            band = self.band(first, stop)
+            painter.fillRect(band, translucent(theme.curve if self.is_grey else theme.section, 0.12))
+            paint_fermata(painter, QPointF(band.center().x(), band.top() + 0.8 * self.line), self.line, theme.dim)
 
     def _paint_band(self, painter: QPainter, x: Doubles, low: Doubles, high: Doubles) -> None:
         area, (start, end) = self.area, self.x_range
@@ -174,30 +157,23 @@ class CurvesPanel(AxisPanel):
 
     def _paint_legend(self, painter: QPainter, *, has_doubts: bool) -> None:
         theme, word, line, count = self.state.theme, self.state.wording, self.line, len(self.display.rows)
-        painter.setClipping(False)
-        top, left, sample = self.area.top() + line / 2, self.names_left, 1.5 * line
-        room = self.width() - left - sample - 4
-        if not self.for_print:
-            unit = self.tempo_unit() if self.quantity == "tempo" else self.axis_titles()[1]
-            self.write(painter, QPointF(left, top), room + sample, unit, theme.dim)
-            top += 1.3 * line
-        entries = [(self.name_of(row), self.colour_of(row), 1.3 if self.for_print else 2) for row in self.drawn]
+
+        def stroke(colour: str, width: float, room: QRectF) -> None:
+            ends = np.array([self.x_at(room.left()), self.x_at(room.right())])
+            paint_line(painter, self, ends, np.full(2, self.y_at(room.center().y())), colour, width)
+
+        width = 1.3 if self.for_print else 2
+        entries: list[Entry] = [(self.name_of(row), partial(stroke, self.colour_of(row), width)) for row in self.drawn]
         if count >= _FEWEST_FOR_MEDIAN:
             entries += [
-                (word(f"Median of {count}"), self._median_colour, self._median_width),
-                (word("Middle half"), "", 0),
+                (word(f"Median of {count}"), partial(stroke, self._median_colour, self._median_width)),
+                (word("Middle half"), lambda room: painter.fillRect(room, translucent(theme.curve, 0.2))),
             ]
-        for text, colour, width in entries:
-            further = (self.height_of(text, room) - self.wrapped_line) / 2
-            if colour:
-                ends = np.array([self.x_at(left), self.x_at(left + sample)])
-                paint_line(painter, self, ends, np.full(2, self.y_at(top)), colour, width)
-            else:
-                painter.fillRect(QRectF(left, top - line / 4, sample, line / 2), translucent(theme.curve, 0.2))
-            self.write(painter, QPointF(left + sample + 4, top + further), room, text, theme.text)
-            top += 1.1 * line + 2 * further
         if has_doubts:
-            painter.setPen(QPen(QColor(theme.dim), 1))
-            painter.setBrush(QColor(theme.base))
-            painter.drawEllipse(QPointF(left + sample / 2, top), line / 7, line / 7)
-            self.write(painter, QPointF(left + sample + 4, top), room, word("Doubtful"), theme.text)
+            entries.append(
+                (
+                    word("Doubtful"),
+                    lambda room: self.paint_dot(painter, room.center(), line / 7, theme.dim, is_hollow=True),
+                )
+            )
+        self.paint_legend(painter, self.tempo_unit() if self.quantity == "tempo" else self.axis_titles()[1], entries)

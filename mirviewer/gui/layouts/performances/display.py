@@ -29,6 +29,7 @@ _CHOICES = {
     "level_of_hits": ("beat", *LEVELS),  # they have few bars
     "quantity": ("tempo", "loudness"),
     "order": ("year", "name", "duration"),
+    "passes": ("all", "first"),
 }
 _SWITCH_SECONDS = 0.09  # for which the old sound goes on after a key is pressed
 
@@ -48,6 +49,7 @@ class Display(BackgroundWork):
         self.level: Level = "bar"
         self.quantity: Quantity = "tempo"
         self.order: Order = "year"
+        self.passes = "all"
         self.names: list[str] = []
         self.years: list[int | None] = []
         self.rows: list[int] = []  # from top to bottom
@@ -88,10 +90,11 @@ class Display(BackgroundWork):
 
     @property
     def _extent(self) -> tuple[int, int]:
-        """Without bars at the end that are doubtful in every performance, as the very last always is."""
+        """Without bars at the end that are doubtful in every performance, as the last is unless it is held."""
         assert self.compared
         bars = self.compared.measures["bar"]
-        return 0, int(max(bars.stops[np.isfinite(bars.sure("tempo")).any(axis=0)], default=len(self.comparison.axis)))
+        groups = [*np.flatnonzero(np.isfinite(bars.sure("tempo")).any(axis=0)), *(group for _, group in bars.holds)]
+        return 0, int(max(bars.stops[groups], default=len(self.comparison.axis)))
 
     @property
     def heard(self) -> int | None:
@@ -108,6 +111,8 @@ class Display(BackgroundWork):
     def set_choice(self, name: str, value: Any) -> None:
         self._preferences.set(f"works/{self._stored_as(name)}", value)
         self._arrange()
+        if name == "passes":
+            self.comparer.resume()
 
     def set_view(self, start: float, end: float) -> None:
         self.view = fitted(start, end - start, 0, len(self.comparison.axis))
@@ -216,7 +221,7 @@ class Display(BackgroundWork):
             self._follow_selection()
 
     def _arrange(self, *, keeps_ticks: bool = True) -> None:
-        self.level, self.quantity, self.order = map(self._choice, ("level", "quantity", "order"))
+        self.level, self.quantity, self.order, self.passes = map(self._choice, ("level", "quantity", "order", "passes"))
         self._rows_of = {}
         if self.compared:
             comparison, names = self.comparison, self._state.names

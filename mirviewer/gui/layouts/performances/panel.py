@@ -71,6 +71,8 @@ class WorkPanel(Plot):
         """For the read-out."""
         tempo, axis = measures.tempo[row, group], self.display.comparison.axis
         words = [axis.describe_tempo(tempo)] if np.isfinite(tempo) else []
+        if not measures.shared or not words:
+            words += map(str, measures.holds.get((row, group), ()))
         words.append(f"{signed(round(measures.loudness[row, group]))} dB")
         return "   ".join(words + ["doubtful"] * bool(measures.is_doubtful[row, group]))
 

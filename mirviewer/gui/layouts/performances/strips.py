@@ -22,13 +22,14 @@ from mirviewer.works.comparing.axis import Section
 HELP = (
     "A strip for each performance, with the same music one above the other. Brighter is faster, or louder. A repeat "
     "that anyone takes is written out, and is blank for those who leave it out. Where the alignment is doubtful, a "
-    "strip has only a grey line and counts in no statistic. Click to hear a performance there, and press the arrow "
+    "strip has only a grey line and counts in no statistic. A fermata or pause is pale, and has no tempo. "
+    "Click to hear a performance there, and press the arrow "
     "keys to go on in another. Drag to select bars, and turn the wheel to zoom; with Ctrl it enlarges the strips. "
     "Click a name to give it a curve or take that away."
 )
 _BARS = re.compile(r"bars? ((\w+)(?:–\w+)?)")
-_SHADES = 254
-_DOUBTFUL, _BLANK = _SHADES, _SHADES + 1
+_SHADES = 253
+_DOUBTFUL, _BLANK, _HELD = range(_SHADES, _SHADES + 3)
 _ROW_PARTS = 5  # of which the middle one shows doubt
 _VALUE_LINES = 2.6  # the width of a cell that shows its value, in lines of type
 
@@ -75,6 +76,7 @@ class StripsPanel(AxisPanel):
                     QRectF(area.left(), self.pixel_y(edge) - gap / 2, area.width(), gap), QColor(theme.base)
                 )
         self._paint_values(painter)
+        self._paint_holds(painter)
         self._paint_sections(painter)
         self._paint_names(painter)
 
@@ -133,6 +135,17 @@ class StripsPanel(AxisPanel):
         assert self.display.compared
         return self.display.compared.marks or list(self.display.comparison.axis.sections)
 
+    @property
+    def _shows_holds(self) -> bool:
+        return self.display.quantity == "tempo" and self.display.level != "section"
+
+    @property
+    def _colours(self) -> Bytes:
+        """For each kind of cell."""
+        theme = self.state.theme
+        others = colour_table(theme.line, theme.base, theme.window if self.is_grey else theme.notice)
+        return np.vstack([self._shades, others])
+
     def _forget_cells(self) -> None:
         self._cells = None
         if self._rows_in_view and not self.display.compared:
@@ -154,7 +167,7 @@ class StripsPanel(AxisPanel):
         return ", ".join(filter(None, [format_time(comparison.durations[row]), account]))
 
     def _coloured(self) -> Bytes:
-        """Tempi are spread by their ratios. The extremes, such as fermatas, share the ends of the scale."""
+        """Tempi are spread by their ratios. The extremes share the ends of the scale."""
         measures, quantity = self.display.measures, self.display.quantity
         values = measures.sure(quantity)
         known = values[np.isfinite(values)]
@@ -164,21 +177,22 @@ class StripsPanel(AxisPanel):
             values, low, high = np.log(values), math.log(low), math.log(max(high, low + 1))
         shades = np.nan_to_num(((values - low) / (high - low)).clip(0, 1) * (_SHADES - 1), nan=_DOUBTFUL)
         cells = np.where(measures.group_of >= 0, np.take_along_axis(shades, measures.group_of, axis=1), _BLANK)
+        cells[self.display.comparison.is_held & self._shows_holds] = _HELD
         return np.asarray(cells[self.display.rows[::-1]], np.uint8)
 
     def _paint_cells(self, painter: QPainter) -> None:
         assert self._cells is not None
-        theme, first, stop = self.state.theme, math.floor(self.x_range[0]), math.ceil(self.x_range[1])
+        first, stop = math.floor(self.x_range[0]), math.ceil(self.x_range[1])
         cells = self._cells[:, first:stop].repeat(_ROW_PARTS, axis=0)
         is_aside = (np.arange(len(cells)) % _ROW_PARTS != _ROW_PARTS // 2)[:, None] & (self._row_height >= _ROW_PARTS)
         cells[(cells == _DOUBTFUL) & is_aside] = _BLANK
-        colours, ranges = np.vstack([self._shades, colour_table(theme.line, theme.base)]), (0, len(self._cells))
+        colours, ranges = self._colours, (0, len(self._cells))
         painter.drawImage(self.cell(first, stop, *ranges), PlacedImage(cells, colours, (first, stop), ranges).image)
 
     def _print_cells(self, painter: QPainter) -> None:
         """As shapes, which stay sharp. Each reaches under the next, or viewers would show seams."""
         assert self._cells is not None
-        shades, first, stop = self._shades.tolist(), math.floor(self.x_range[0]), math.ceil(self.x_range[1])
+        shades, first, stop = self._colours.tolist(), math.floor(self.x_range[0]), math.ceil(self.x_range[1])
         for place, cells in enumerate(self._cells[:, first:stop].astype(int)):
             heads = np.flatnonzero(np.diff(cells, prepend=-1)).tolist()
             for head, tail in zip(heads, [*heads[1:], len(cells)], strict=True):
@@ -200,12 +214,22 @@ class StripsPanel(AxisPanel):
         values, shades = measures.sure(display.quantity), self._shades
         for place, row in enumerate(display.rows[::-1]):
             for group in roomy[np.isfinite(values[row, roomy])]:
-                own = np.flatnonzero(measures.group_of[row] == group)
+                own = np.flatnonzero((measures.group_of[row] == group) & (self._cells[place] != _HELD))
                 left, right = max(lefts[group], own[0]), min(rights[group], own[-1] + 1)
                 if (cell := self.cell(left, right, place, place + 1)).width() > _VALUE_LINES * self.line:
                     value = round(values[row, group])
                     text = str(value) if display.quantity == "tempo" else signed(value)
                     self.write_on(painter, cell, text, shades[self._cells[place, own[0]]])
+
+    def _paint_holds(self, painter: QPainter) -> None:
+        """Their seconds, where there is room."""
+        if not self._shows_holds or self._row_height < self.line:
+            return
+        (start, end), rows = self.x_range, self.display.rows[::-1]
+        for row, first, stop, hold in self.display.comparison.placed_holds:
+            cell = self.cell(max(first, start), min(stop, end), rows.index(row), rows.index(row) + 1)
+            if cell.width() > self.left_axis.metrics.horizontalAdvance(hold.short) + 2:
+                self.write_on(painter, cell, hold.short, self._colours[_HELD])
 
     def _rooms_of_marks(self) -> list[tuple[Section, float, float]]:
         """With the pixel at which each begins, and the width that its name may have."""

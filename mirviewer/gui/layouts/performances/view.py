@@ -15,7 +15,7 @@ from mirviewer.gui.commands import Commands
 from mirviewer.gui.context import AppContext
 from mirviewer.gui.figures.commands import FigureCommands
 from mirviewer.gui.layout import LayoutView
-from mirviewer.gui.layouts.performances import alike, curves, exports, strips, years
+from mirviewer.gui.layouts.performances import alike, curves, exports, fermatas, strips, years
 from mirviewer.gui.layouts.performances.display import Display
 from mirviewer.gui.search.comparison import HitComparison
 from mirviewer.gui.search.hit_controls import controls_of
@@ -32,6 +32,7 @@ from mirviewer.works.model import Work
 _CHOICES: dict[str, dict[str, str]] = {
     "quantity": {"tempo": "Tempo", "loudness": "Loudness"},
     "level": {level: f"by {level}" for level in LEVELS},
+    "passes": {"all": "With repeats", "first": "First time only"},
     "order": {"year": "Sort by year", "name": "Sort by name", "duration": "Sort by duration"},
 }
 _WORK_LETTERS = 30
@@ -62,6 +63,7 @@ class PerformancesView(LayoutView):
             Dock("Performances", self._with_basis(), strips.HELP, choice=self.works, extra=self._chooser_row()),
             self._tempo,
             Dock("Loudness", curves.CurvesPanel(app, "loudness"), curves.HELP["loudness"]),
+            Dock("Fermatas", fermatas.FermatasPanel(app), fermatas.HELP),
             Dock("Tempo and Year", years.YearsPanel(app), years.HELP),
             Dock("Who Plays Alike", alike.AlikePanel(app), alike.HELP),
         )
@@ -148,6 +150,8 @@ class PerformancesView(LayoutView):
         for name, box in self.choosers.items():
             show_choice(box, getattr(display, name))
             box.setEnabled(display.compared is not None)
+        has_repeats = display.compared and (display.passes == "first" or max(display.comparison.axis.passes) > 1)
+        self.choosers["passes"].setVisible(bool(has_repeats and display.comparison.axis.bars and not display.hits))
         for action in self._of_comparison:
             action.setEnabled(display.compared is not None)
         self._rename.setEnabled(comparer.work is not None)

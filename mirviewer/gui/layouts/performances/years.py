@@ -15,7 +15,8 @@ HELP = (
     "The mean tempo of the selected bars, or else of the whole work, against the year in each recording's tags or file "
     "name. All are measured over the same bars, which are named above: those that are sure in every performance. A "
     "hollow dot is mostly doubtful, or lacks many of these bars. Those without a year stand at the right; give them "
-    "one under Names and Labels (Ctrl+L). Click a dot to hear it."
+    "one under Names and Labels (Ctrl+L). Click a dot to hear it. If only a fermata is selected, the dots are its "
+    "seconds."
 )
 _ADVICE = "Ctrl+L sets the years."
 _MOST_NAMES = 15
@@ -31,6 +32,7 @@ class YearsPanel(WorkPanel):
         self.parts: dict[int, str] = {}  # the caveats of those that are not measured over the same bars
         self.passage, self._first = "", 0  # the bars that are compared, and their first step
         self._measures: Statistics | None = None
+        self._is_held, self._hollow = False, set[int]()  # all of the passage, so that seconds stand in for tempi; rows
         for signal in (self.display.changed, self.display.selected):
             signal.connect(self._forget)
         self.left_axis.relabel(lambda low, high, room: number_ticks(low, high, room / 1.3))
@@ -47,6 +49,14 @@ class YearsPanel(WorkPanel):
             self.passage, self._first = shared.text, int(shared.steps.argmax())
             self.parts = {row: shared.caveat(row) for row in display.rows}
         tempi = {row: tempo for row in display.rows if np.isfinite(tempo := float(self._measures.tempo[row, 0]))}
+        self._is_held = not tempi and bool(self._measures.holds)
+        self._hollow = {row for row in tempi if self._measures.is_doubtful[row, 0]}
+        if self._is_held:
+            holds = {row: own for (row, _), own in self._measures.holds.items()}
+            tempi = {row: sum(each.seconds for each in own) for row, own in holds.items()}
+            self._hollow = {row for row, own in holds.items() if any(each.is_doubtful for each in own)}
+            self.passage, self._first = display.comparison.axis.describe(*display.passage), display.passage[0]
+            self.parts = dict.fromkeys(display.rows, "")
         if not tempi:
             self.message = "Too few performances play this passage. Select another."
             return
@@ -67,15 +77,13 @@ class YearsPanel(WorkPanel):
         self.set_ranges((first - 0.05 * width, right) if years else (-1, 7), (low - pad, high + pad))
 
     def paint_marks(self, painter: QPainter) -> None:
-        assert self._measures
         theme, radius, display = self.state.theme, self.line / 4.5, self.display
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
         places = {row: self._pixel(row) for row in self.points}
-        hollow = {row for row in places if self._measures.is_doubtful[row, 0]}
         self.shortened.clear()
         for row in sorted(places, key=lambda row: row != self.heard):  # the larger dot lies under the others
             painter.setPen(QPen(QColor(self.colour_of(row)), 1.2))
-            painter.setBrush(QColor(theme.base if row in hollow else self.colour_of(row)))
+            painter.setBrush(QColor(theme.base if row in self._hollow else self.colour_of(row)))
             painter.drawEllipse(places[row], *[radius * (1.4 if row == self.heard else 1)] * 2)
         self.labels = self._place_labels(places, radius)
         for row, room in self.labels.items():
@@ -100,7 +108,10 @@ class YearsPanel(WorkPanel):
             self.set_margins(top=self.height_of(self._caption(), self.width() - self.area.left() - 8) + self.line / 2)
 
     def axis_titles(self) -> tuple[str, str]:
-        return "Year of recording", self.tempo_title() if self.display.compared else ""
+        return (
+            "Year of recording",
+            "" if not self.display.compared else "Held (s)" if self._is_held else self.tempo_title(),
+        )
 
     def describe(self, point: QPointF) -> str:
         assert self._measures
@@ -117,11 +128,9 @@ class YearsPanel(WorkPanel):
         self.redraw_soon()
 
     def _caption(self) -> str:
-        assert self._measures
-        passage = self.passage.capitalize()
-        has_hollow = any(self._measures.is_doubtful[row, 0] for row in self.points)
-        key = "; hollow dots are doubtful or of other bars" * has_hollow
-        return self.state.wording(passage + key) if self.for_print else f"{passage} · {self.tempo_unit()}"
+        passage, unit = self.passage.capitalize(), "seconds held" if self._is_held else self.tempo_unit()
+        key = "; hollow dots are doubtful or of other bars" * bool(self._hollow)
+        return self.state.wording(passage + key) if self.for_print else f"{passage} · {unit}"
 
     def _pixel(self, row: int) -> QPointF:
         return QPointF(self.pixel_x(self.points[row][0]), self.pixel_y(self.points[row][1]))
