@@ -12,12 +12,11 @@ _SUDDEN = 1.3  # a ratio of marked tempi; smaller steps spell out a ritardando
 
 def fermatas(score: Score) -> Doubles:
     """(fermatas, 2) of places: from where the held chord is struck, or the rest begins, to where the music goes on."""
-    notes = score.notes
     spans = sorted({(each.start, each.end) for each in score.marks if each.kind == "fermata"})
+    if not spans or not (notes := score.notes).is_struck.any():
+        return np.empty((0, 2))
     starts, which = np.unique(notes.starts.round(4), return_inverse=True)
     onsets = starts[3 * np.bincount(which, notes.is_struck) >= np.bincount(which)]  # one part may lack its tie
-    if not spans or not len(onsets):
-        return np.empty((0, 2))
     sounding_until, bar_lines = np.maximum.accumulate(notes.ends), set(score.borders.round(3).tolist())
     innermost: list[tuple[float, float]] = []
     for start, end in spans:

@@ -1,4 +1,5 @@
 from dataclasses import replace
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -7,7 +8,10 @@ from mirviewer.annotations.layers import Item, Layer
 from mirviewer.annotations.numbered_layers import bars_layer
 from mirviewer.project.answers.bars import bars_of_score, choose_bars
 from mirviewer.project.answers.beats import choose_beats
+from mirviewer.project.answers.performances import played_scores
 from mirviewer.score.following.model import Following, Run
+from mirviewer.score.model import Mark
+from tests.support.bars import played, waltz
 from tests.support.scores import random_score
 
 # Eight bars of three beats, each of half a second.
@@ -51,3 +55,13 @@ def test_beats_come_from_the_bars_then_from_a_layer_then_from_the_sound():
         ("layer", 60),
         None,
     ]
+
+
+def test_recordings_that_share_no_movement_of_a_score_are_not_one_work():
+    score = replace(waltz(), marks=(Mark("movement", 12, 12, "Trio"), Mark("movement", 24, 24)))
+    tracks = {"a": [(1, 4, 0)], "b": [(5, 8, 0)], "c": [(9, 12, 0)], "d": [(1, 4, 0), (9, 12, 6)], "e": [(5, 7, 0)]}
+    found = played_scores(score, [(SimpleNamespace(id=name), played(score, *each)) for name, each in tracks.items()])
+    assert {each.title: "".join(place.recording_id for place in each.places) for each in found} == {
+        "Waltz": "acd",
+        "Waltz, movement 2 (Trio)": "be",
+    }

@@ -2,36 +2,19 @@ import numpy as np
 import pytest
 
 from mirviewer.features.catalogue import choose_feature
-from mirviewer.library.home import Home
-from mirviewer.library.library import Library
 from mirviewer.score import stored
 from mirviewer.score.following import players
 from mirviewer.score.following.model import Correction
 from mirviewer.score.following.performance import performance_of
 from mirviewer.score.following.repeats import account
 from mirviewer.score.stored import follow_score, load_score
-from tests.support.music import RATE, music, write
+from tests.support.music import RATE, music
 from tests.support.scores import as_abc, played, random_score
 
 REPEAT = {"signs": frozenset({"repeat end"})}
 MINUET = random_score(1, 16, {6: {**REPEAT, "endings": (1,)}, 7: {"endings": (2,)}})
 RONDO = random_score(2, 16, {7: {"signs": frozenset({"fine"})}, 15: {"signs": frozenset({"da capo"})}})
 PLAIN = random_score(3, 28)
-
-
-@pytest.fixture
-def library(tmp_path):
-    with Library(Home.at(tmp_path / "home"), pytest.fail) as opened:
-        yield opened
-
-
-@pytest.fixture
-def recorded(library, tmp_path):
-    def record(samples, name="take"):
-        write(tmp_path / f"{name}.wav", samples)
-        return library.prepare(tmp_path / f"{name}.wav", choose_feature())
-
-    return record
 
 
 @pytest.mark.parametrize(

@@ -16,6 +16,7 @@ from mirviewer.library.search.alignment import align
 from mirviewer.library.search.hits import Hit, Passage
 from mirviewer.publishing.work_page import write_work_page
 from mirviewer.publishing.work_table import work_rows, write_work_table
+from mirviewer.score.bar_map import Hold
 from mirviewer.score.following.model import Following, Run
 from mirviewer.score.model import Measure, Score, TimeSignature
 from mirviewer.works.comparing import sound
@@ -216,3 +217,14 @@ def test_among_many_a_doubtful_line_within_the_passage_does_not_cost_its_bars(mi
         many["start_trust"][row, line] = many["end_trust"][row, line - 1] = 0.05
     found = statistics_of_passage(replace(minuet, **many), 0, len(minuet.axis))
     assert (found.shared[0].text, found.is_doubtful.any()) == ("bars 1–7", False)
+
+
+def test_where_one_pauses_no_mean_tempo_counts_that_beat(minuet):
+    starts, ends = minuet.starts.copy(), minuet.ends.copy()
+    starts[0, 33:], ends[0, 32:] = starts[0, 33:] + 4, ends[0, 32:] + 4  # the first waits, in bar 7
+    ends[1, 32] -= 0.5  # where the second hurries
+    pause = Hold("pause", "7", 1, starts[0, 32], ends[0, 32])
+    comparison = replace(minuet, starts=starts, ends=ends, holds={minuet.members[0]: (pause,)})
+    bars = statistics_by(comparison, "bar")
+    assert (bars.tempo[:, 10], bars.holds) == (pytest.approx([120, 72]), {(0, 10): [pause]})
+    assert statistics_of_passage(comparison, 31, 34).tempo[:, 0] == pytest.approx([120, 60])

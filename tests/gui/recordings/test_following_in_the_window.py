@@ -2,10 +2,16 @@ import numpy as np
 import pytest
 from PySide6.QtCore import Qt
 
+from mirviewer.gui.figures.figure import Figure
+from mirviewer.gui.figures.formats import draw_svg
+from mirviewer.gui.figures.parts import parts_of
+from mirviewer.gui.figures.settings import FigureSettings
+from mirviewer.gui.layouts.performances.display import Display
 from mirviewer.gui.layouts.score.reader import _shading
 from mirviewer.score.following.model import Following, Run
+from tests.support.figures import drawn, texts_of
 from tests.support.music import write
-from tests.support.scores import as_abc, played, random_score
+from tests.support.scores import as_abc, played, random_score, with_fermatas
 from tests.support.work import move_item
 
 PIECE = random_score(5, 16, {7: {"signs": frozenset({"repeat end"})}})
@@ -131,3 +137,41 @@ def test_an_unreadable_score_is_named_and_not_linked(start, tmp_path):
 def test_a_last_bar_that_is_only_begun_counts_as_played():
     run = Run(np.array([0, 45.5]), np.array([0.0, 20]), np.ones(2))
     assert _shading(Following(PIECE, 0, (run,))) == (set(), set())
+
+
+def test_a_fermata_is_dragged_and_plotted_and_a_stretch_is_assigned(start, tmp_path):
+    piece, user = with_fermatas(PIECE, 3), start()
+    (tmp_path / "piece.abc").write_text(as_abc(piece))
+    samples, times = played(piece, [*range(8), *range(16)], bpm=160, longer={3: 2})
+    user.open(write(tmp_path / "a.wav", samples))
+    user.choose("Performances Layout")
+    user.settle()
+    display = user.app.controller(Display)
+
+    def seconds():
+        return [each.hold.seconds for each in display.comparison.placed_holds]
+
+    lengths = np.diff(times)[[3, 11]]
+    assert seconds() == pytest.approx(lengths, abs=0.05)
+    move_item(user, "Bars", 4, times[4] - 0.3)
+    user.settle()
+    assert seconds() == pytest.approx(lengths - [0.3, 0], abs=0.05)
+    user.view.choosers["passes"].setCurrentIndex(1)
+    user.settle()
+    assert (len(seconds()), len(display.comparison.axis.bar_lines)) == (1, 16)
+    figure = Figure(user.state, parts_of([user.panels.docks["Fermatas"]]), FigureSettings())
+    assert {"Held (s)", f"{seconds()[0]:.1f} s"} <= set(texts_of(drawn(draw_svg(figure))))
+    display.select((9, 12))
+    (years := user.panels["Tempo and Year"]).redraw()
+    assert (years.points[0][1], years.axis_titles()[1]) == (seconds()[0], "Held (s)")
+
+    user.choose("Score")
+    user.settle()
+    user.view.sheet.select(range(16))
+    user.state.select((times[8], user.state.duration - 1))
+    user.choose("Assign the Bars")
+    user.settle()
+    assert user.app.bars.shown.times[user.app.bars.shown.downbeats] == pytest.approx(times[8:], abs=0.05)
+    user.choose("Reset the Bar Lines")
+    user.settle()
+    assert len(user.app.bars.shown.downbeats) == 24
