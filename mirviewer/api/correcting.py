@@ -14,7 +14,7 @@ from mirviewer.harmony.spelling import harte_of, key_of
 from mirviewer.library.importing.scan import absolute
 from mirviewer.library.recording import Recording
 from mirviewer.project import assignments, bar_lines, harmony, scores
-from mirviewer.project.kinds import BAR_LINE, NAME, RHYTHM, TUNING
+from mirviewer.project.kinds import NAME, RHYTHM, TUNING
 from mirviewer.project.records import Change
 from mirviewer.project.study import Study
 from mirviewer.project.values import in_order
@@ -159,7 +159,7 @@ def _moving(
 ) -> list[Change]:
     project, score = study.project, following.score
     if time is None:
-        return [project.change(BAR_LINE, None, recording, score, key=scores.bar_line_key(line.at(0)))]
+        return bar_lines.setting(project, recording, following, line, None)
     before, after = bar_lines.neighbours(following, line)
     earliest, latest = before.time if before else -1e-9, after.time if after else recording.duration
     if not earliest < time < latest:

@@ -7,7 +7,7 @@ from mirviewer.project.project import Project
 from mirviewer.project.records import Change
 from mirviewer.project.scores import bar_line_key
 from mirviewer.project.work_layers import moving_marks
-from mirviewer.score.following.model import BarLine, Following
+from mirviewer.score.following.model import BarLine, Correction, Following
 
 _LEAST_SHARE = 0.2  # of its length, which a bar keeps however far its line is dragged
 
@@ -29,6 +29,13 @@ def moving(
     project: Project, layers: Layers, recording: Recording, following: Following, line: BarLine, time: float
 ) -> list[Change]:
     """The passages that are marked on it come along."""
-    moved = line.at(time)
-    change = project.change(BAR_LINE, moved, recording, following.score, key=bar_line_key(moved))
-    return [change, *moving_marks(layers, recording, line.time, time)]
+    return [*setting(project, recording, following, line, time), *moving_marks(layers, recording, line.time, time)]
+
+
+def setting(
+    project: Project, recording: Recording, following: Following, line: BarLine, time: float | None
+) -> list[Change]:
+    """In place of all that was said of that line. None gives it back to the program."""
+    values: dict[str, Correction | None] = dict.fromkeys(map(bar_line_key, following.corrections_of(line)))
+    values[bar_line_key(line.at(line.time))] = None if time is None else line.at(time)
+    return [project.change(BAR_LINE, value, recording, following.score, key=key) for key, value in values.items()]

@@ -14,7 +14,7 @@ from mirviewer.annotations.editing import added, removed
 from mirviewer.annotations.layers import Item, Layer
 from mirviewer.common.errors import FileError
 from mirviewer.library.recording import Place
-from mirviewer.project import harmony, judgements, kinds, queries, scores, works
+from mirviewer.project import assignments, harmony, judgements, kinds, queries, scores, works
 from mirviewer.project.labels import Label, labelling, labels_in
 from mirviewer.project.records import KINDS
 from mirviewer.project.study import Study
@@ -102,6 +102,17 @@ def bar_line(bar):
     return move, time, [1.0, 1.5]
 
 
+def assignment():
+    def assign(p, piece, bars):
+        measures = bars and range(int(bars))
+        return assignments.assigning(p.project, p.recording(piece), p.score(piece), measures, (0, 2))[:1]
+
+    def last_bar(p, piece):
+        return next((each.last for each in scores.assignments(p.project, p.recording(piece), p.score(piece))), None)
+
+    return assign, last_bar, ["3", "4"]
+
+
 def link():
     def set_link(p, piece, value):
         score = p.score(piece)
@@ -167,6 +178,7 @@ FACTS = {
     "hidden": layer_flag("is_hidden"),
     "of work": layer_flag("is_of_work"),
     "link": link(),
+    "assignment": assignment(),
     "mark": hit_mark(),
     "tick": tick(),
     "work": work_name(),

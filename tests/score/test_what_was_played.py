@@ -7,6 +7,7 @@ import pytest
 
 import mirviewer
 from mirviewer.score.following import route
+from mirviewer.score.following.model import Correction
 from mirviewer.score.following.performance import performance_of
 from mirviewer.score.following.repeats import account
 from mirviewer.score.model import Mark
@@ -88,3 +89,10 @@ def test_an_opening_that_comes_again_is_compared_once_or_assigned_to_its_stretch
     assert len(passes()) == 20
     with pytest.raises(ValueError, match="too short"):
         mirviewer.assign_bars(score, file, "1-10", 1, 2)
+
+
+def test_a_moved_bar_line_stays_where_it_was_put_when_the_passes_are_counted_anew():
+    following = bars.played(random_score(1, 40, {15: REPEAT}), (1, 16, 0), (1, 40, 24))
+    second = next(each for each in following.bar_lines if each[:2] == ("5", 2))
+    (pin,) = following.pins([Correction("5", 1, second.time + 0.2)])  # made while the first pass was not found
+    assert (pin.nth, pin.time) == (2, second.time + 0.2)

@@ -215,7 +215,7 @@ def test_among_many_a_doubtful_line_within_the_passage_does_not_cost_its_bars(mi
     }
     for row, line in enumerate(minuet.axis.bar_lines[1::2][:5]):
         many["start_trust"][row, line] = many["end_trust"][row, line - 1] = 0.05
-    found = statistics_of_passage(replace(minuet, **many), 0, len(minuet.axis))
+    found = statistics_of_passage(replace(minuet, **many, members=minuet.members[:1] * 6), 0, len(minuet.axis))
     assert (found.shared[0].text, found.is_doubtful.any()) == ("bars 1–7", False)
 
 

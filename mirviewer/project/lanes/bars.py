@@ -9,14 +9,12 @@ import numpy as np
 from mirviewer.annotations.layers import Item, Layer
 from mirviewer.annotations.timeline import Timeline
 from mirviewer.library.recording import Recording
-from mirviewer.project.bar_lines import dragged, moving
-from mirviewer.project.kinds import BAR_LINE
+from mirviewer.project.bar_lines import dragged, moving, setting
 from mirviewer.project.lanes.lane import FoundLane
 from mirviewer.project.layers import Layers
 from mirviewer.project.records import Change
-from mirviewer.project.scores import bar_line_key, bar_lines
 from mirviewer.score.bar_map import Hold
-from mirviewer.score.following.model import BarLine, Correction, Following
+from mirviewer.score.following.model import BarLine, Following
 
 
 class BarLane(FoundLane):
@@ -25,7 +23,8 @@ class BarLane(FoundLane):
     def __init__(self, layers: Layers, recording: Recording, followings: Sequence[Following]) -> None:
         lines = [(line, each) for each in followings for line in each.handles]
         self._lines = sorted(lines, key=lambda pair: pair[0].time)
-        is_corrected = [line.name in {own.name for own in each.corrections} for line, each in self._lines]
+        meant = {each.line_meant(own) for each in followings for own in each.corrections}
+        is_corrected = [line in meant for line, _ in self._lines]
         items = tuple(
             Item(line.time, line.time, _label(line, each), confidence=None if is_own or _is_sure(line, each) else 0.5)
             for (line, each), is_own in zip(self._lines, is_corrected, strict=True)
@@ -65,23 +64,19 @@ class BarLane(FoundLane):
         if not (named := [each for each in lines if each.bar == bar]):
             raise ValueError(f"The score has no bar “{bar}” that was found in this recording")
         meant = min(named, key=lambda each: abs(each.time - line.time))
-        project, order = self._layers.project, {each.name: place for place, each in enumerate(following.handles)}
-        crossed = [
-            each
-            for each in bar_lines(project, self._recording, following.score)
-            if each.name in order
-            and each.name != meant.name
-            and (order[each.name] - order[meant.name]) * (each.time - line.time) <= 0
-        ]
-        own = meant.at(line.time)
-        return [*(self._change(following, each, None) for each in crossed), self._change(following, own, own)]
+        order = {each: place for place, each in enumerate(following.handles)}
+        times: dict[BarLine, float | None] = {
+            other: None
+            for each in following.corrections
+            if (other := following.line_meant(each)) and (order[other] - order[meant]) * (each.time - line.time) <= 0
+        }
+        return [change for each in (times | {meant: line.time}).items() for change in self._set(following, *each)]
 
     def _giving_back(self, rows: Sequence[int]) -> list[Change]:
-        pairs = (self._lines[row] for row in rows)
-        return [self._change(following, line.at(line.time), None) for line, following in pairs]
+        return [change for row in rows for change in self._set(self._lines[row][1], self._lines[row][0], None)]
 
-    def _change(self, following: Following, line: Correction, value: Correction | None) -> Change:
-        return self._layers.project.change(BAR_LINE, value, self._recording, following.score, key=bar_line_key(line))
+    def _set(self, following: Following, line: BarLine, time: float | None) -> list[Change]:
+        return setting(self._layers.project, self._recording, following, line, time)
 
 
 def _label(line: BarLine, following: Following) -> str:

@@ -7,7 +7,7 @@ from mirviewer.score.model import Score
 def assignment_of(score: Score, measures: range, start: float, end: float) -> Assignment:
     first, last = score.measures[measures[0]].bar, score.measures[measures[-1]].bar
     nth = sum(each <= measures[0] for each in _entries(score, first))
-    return Assignment(first, last, round(start, 3), round(end, 3), nth)
+    return Assignment(first, last, round(float(start), 3), round(float(end), 3), nth)
 
 
 def assigned_measures(score: Score, assignment: Assignment) -> range:

@@ -8,6 +8,7 @@ import numpy as np
 
 from mirviewer.common.arrays import Floats
 from mirviewer.common.progress import Progress, no_progress, part_of
+from mirviewer.common.times import Span
 from mirviewer.features.feature import FRAME_RATE
 from mirviewer.features.frames import flat_frames
 from mirviewer.score.following.evidence import NoteEvidence
@@ -19,6 +20,7 @@ from mirviewer.score.model import SAME_PLACE, Score
 # The nearer the chroma comes to chance, the more the notes have to prove.
 _SURE_COST_SHARE, _LEAST_MEAN_TRUST = 0.5, 0.1
 _OPENING_SHARE = 0.5
+_SLACK_SECONDS = 0.5  # by which a selection may miss the music
 _SHORT_SECONDS = 15  # a stretch of this length has to prove twice as much
 
 
@@ -56,13 +58,21 @@ def _refined(
         given = [e for e in rough.assignments if e.start < runs[stop - 1].times[-1] and e.end > runs[first].times[0]]
         left_off = chains[-1][0][-1].places[-1] if chains and chains[-1][1] >= least_trust else -np.inf
         whole = _widened(rough.score, runs[first:stop], left_off)
-        if chain := refined(rough.score, whole, rough.shift, evidence, span, own, is_whole=bool(given)):
+        room = _kept_to(given, span, runs[first].times[0], runs[stop - 1].times[-1])
+        if chain := refined(rough.score, whole, rough.shift, evidence, room, own, is_whole=bool(given)):
             chains.append((chain, np.inf if given else _mean_trust(chain) / _burden(rough.score, chain)))
     # Once the recording is known to play the score, its other stretches need only be clear of chance.
     if any(proof >= least_trust for _, proof in chains):
         least_trust = min(least_trust, _LEAST_MEAN_TRUST)
     result = tuple(run for chain, proof in chains if proof >= least_trust for run in chain)
     return Following(rough.score, rough.shift if result else 0, result, (), rough.assignments)
+
+
+def _kept_to(given: Sequence[Assignment], limits: Span, start: float, end: float) -> Span:
+    """Music that begins or ends with an assigned stretch stays within it."""
+    earliest = [each.start - _SLACK_SECONDS for each in given if each.start - _SLACK_SECONDS < start]
+    latest = [each.end + _SLACK_SECONDS for each in given if end < each.end + _SLACK_SECONDS]
+    return max([limits[0], *earliest]), min([limits[1], *latest])
 
 
 def _widened(score: Score, runs: Sequence[Run], left_off: float) -> list[Run]:

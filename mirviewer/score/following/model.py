@@ -195,11 +195,28 @@ class Following:
 
     def pins(self, corrections: Sequence[Correction]) -> list[BarLine]:
         """The corrected bar lines at their new times, without those that are not played or would cross."""
-        wanted, pins = {each.name: each.time for each in corrections}, list[BarLine]()
+        wanted, pins = {self.line_meant(each): each.time for each in corrections}, list[BarLine]()
         for line in self.handles if corrections else ():
-            if (time := wanted.get(line.name)) is not None and (not pins or time > pins[-1].time):
+            if (time := wanted.get(line)) is not None and (not pins or time > pins[-1].time):
                 pins.append(line._replace(time=time))
         return pins
+
+    def line_meant(self, correction: Correction) -> BarLine | None:
+        """Passes may have been counted otherwise when it was made, so a line of that bar close by goes first."""
+        lines = self._handles_by_bar.get((correction.bar, correction.offset), [])
+        nearest = min(lines, key=lambda each: abs(each.time - correction.time), default=None)
+        if nearest and abs(nearest.time - correction.time) < _NEAR_SECONDS:
+            return nearest
+        named = next((each for each in lines if each.nth == correction.nth), None)
+        is_torn_out = named and any(
+            each.start - _NEAR_SECONDS < named.time < each.end
+            and not each.start - _NEAR_SECONDS < correction.time < each.end + _NEAR_SECONDS
+            for each in self.assignments
+        )
+        return None if is_torn_out else named
+
+    def corrections_of(self, line: BarLine) -> list[Correction]:
+        return [each for each in self.corrections if self.line_meant(each) == line]
 
     def pulled(self, corrections: Sequence[Correction]) -> "Following":
         """With the corrected bar lines in place and their surroundings stretched, without a look at the sound."""
@@ -218,6 +235,13 @@ class Following:
             times, trust = (np.interp(places, run.places, each) for each in (run.times, run.trust))
             runs.append(Run(places, (times + np.interp(times, olds, news - olds)).clip(min=0), trust, run.pauses))
         return replace(self, runs=tuple(runs), corrections=tuple(corrections))
+
+    @cached_property
+    def _handles_by_bar(self) -> dict[tuple[str, float | None], list[BarLine]]:
+        found: dict[tuple[str, float | None], list[BarLine]] = {}
+        for line in self.handles:
+            found.setdefault((line.bar, line.offset), []).append(line)
+        return found
 
     @cached_property
     def _waits(self) -> list[_Wait]:

@@ -52,7 +52,8 @@ def refined(
     rough_places = np.concatenate([run.places + move for run, move in zip(runs, moves, strict=True)])
     times = np.interp(places, rough_places, np.concatenate([run.times for run in runs]))
     rows = np.searchsorted(places, pinned)
-    times, trust, heard = _placed(course, times, shift, evidence, limits, rows, [e.time for e in pins], is_from_start)
+    is_entry = is_from_start and not (is_whole and limits[0] > 0)  # an assigned stretch may begin amid other music
+    times, trust, heard = _placed(course, times, shift, evidence, limits, rows, [e.time for e in pins], is_entry)
     course = course.with_pauses(times)
     pace = course.pace(times, _ROUNDS[-1][1])
 

@@ -33,7 +33,7 @@ def summary(user):
 def test_the_pattern_its_words_and_music_without_drums(user):
     views = user.view.groove
     assert summary(user) == "Closest to rock/pop"
-    assert not views.hits.visibleRegion().isEmpty()
+    assert not views.hits.viewport().visibleRegion().isEmpty()
     said = views.words.description.text()
     assert "Counted in 4 at about 120 BPM" in said and said.count("backbeat on two and four") == 1
     assert "swing" not in said and not views.words.findings.isVisible()

@@ -80,7 +80,7 @@ def test_searching_chosen_folders(start, shelves):
     user.settle()
     assert user.panels["Hits"].headline.text().startswith("5 clear")
     user.window.close()
-    assert start().panels.docks["Hits"].extra.text().strip() == "In 1 folder"
+    assert start().panels.docks["Hits"].extra.text().strip() == "1 folder"
 
 
 @pytest.mark.parametrize("way", ["Coarse Scan", "Index of Chords", "Trained Index"])

@@ -75,7 +75,7 @@ def test_all_comes_back_on_another_computer_with_the_audio_renamed(start, projec
     assert (user.state.path, user.state.view, user.state.selection) == (moved / "renamed.wav", (5, 28), selection)
     assert (layers_of(user), app.beats.corrections, app.judging.marks) == (BARS, Corrections(90), marks)
     assert (user.window.toolbar.feature.currentText(), user.panels["Feature"].look.colours) == ("CENS", "ink")
-    assert (user.window.docks.current.name, user.panels.docks["Feature Curves"].isVisible()) == ("Compare", False)
+    assert user.window.docks.current.name == "Why It Matched" and not user.panels.docks["Feature Curves"].isVisible()
     assert (len(user.state.result.recordings), len(app.searcher.queries)) == (5, 2)
     assert app.library.collection.files() == []
 
