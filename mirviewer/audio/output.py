@@ -12,8 +12,8 @@ from mirviewer.common.arrays import Floats
 from mirviewer.common.errors import MirviewerError
 
 # Long enough for the callback to wait out a busy interpreter, short enough for a click to feel immediate.
-_LATENCY_SECONDS = 0.08
-_BLOCK_FRAMES = 512
+_LATENCY_SECONDS = 0.04
+_BLOCK_FRAMES = 256
 _MME_NAME_LETTERS = 31
 
 # Fills a zeroed (frames, 2) block that will be heard so many seconds from now.

@@ -136,7 +136,8 @@ def _file_names(group: Sequence[Namesake]) -> list[str]:
 
 def _paths(group: Sequence[Namesake]) -> list[str]:
     """The last resort: the first part that differs, whatever it says."""
-    levels = zip(*(each.path.parts for each in group), strict=False)
+    has_namesakes = len({each.path.with_suffix("") for each in group}) < len(group)
+    levels = zip(*((each.path if has_namesakes else each.path.with_suffix("")).parts for each in group), strict=False)
     return [printable(name) for name in next((level for level in levels if len(set(level)) > 1), ())]
 
 

@@ -32,6 +32,7 @@ CASES = [
         ["North", "South"],
     ),
     ([at("Karajan/CD 1/Track 01.wav"), at("Solti/Track 05.wav")], ["Karajan", "Solti"]),
+    ([at("Bach/track-02.mp3"), at("Bach/track-05.mp3")], ["track-02", "track-05"]),
     (
         [at("Beethoven_Op067_Scherbakov_live.wav"), at("Beethoven_Op067_Gould_live.wav"), at("cover.mp3")],
         ["Scherbakov", "Gould", "cover"],
@@ -46,7 +47,7 @@ CASES = [
         ["Bach BWV 1", "Bach BWV 2a", "Beach Op.32"],
     ),
     ([at("take.wav"), at("take.mp3")], ["take.wav", "take.mp3"]),
-    ([at("01.wav"), at("02.wav")], ["01.wav", "02.wav"]),
+    ([at("01.wav"), at("02.wav")], ["01", "02"]),
     (2 * [at("one.wav", "Alone")], ["Alone", "Alone"]),
 ]
 

@@ -80,3 +80,8 @@ def test_a_general_pause_parts_no_movement_but_applause_and_the_gaps_of_a_cd_do(
 def test_a_last_repeat_that_nobody_shares_belongs_to_the_piece_though_silence_follows():
     links, silence = np.array([[0, 0.0, 28, 1, 0, 30]]), np.array([[46.0, 48.2]])
     assert _extent(links, 0, 48, silence, 48) == (0, 46)
+
+
+def test_variations_that_sound_alike_stay_apart_where_their_score_is_known():
+    first, second = (PlayedScore(Path("/s.mxl"), names, tuple(map(whole, names))) for names in ("ab", "c"))
+    assert list(grouped("ab bc", scores=[first, second])) == ["ab", "c"]

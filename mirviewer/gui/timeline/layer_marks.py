@@ -92,14 +92,15 @@ def paint_strip(painter: QPainter, plot: Plot, strip: Strip, theme: Theme) -> No
     doubts = bar_lines.intersection(
         pixels_in_view(plot, timeline.starts[downbeats[timeline.is_doubtful[downbeats]]], 1)
     )
-    paint_bars(painter, bar_lines - doubts, rect.top(), rect.bottom(), QColor(colour), 2)
-    paint_doubtful_bars(painter, doubts, rect.top(), rect.bottom(), QColor(colour))
+    painter.setPen(QColor(theme.text))
+    crossing = bar_lines & _write_labels(painter, plot, strip, rows)
+    paint_bars(painter, bar_lines - doubts - crossing, rect.top(), rect.bottom(), QColor(colour), 2)
+    paint_bars(painter, crossing, rect.bottom() - 2, rect.bottom(), QColor(colour), 2)
+    paint_doubtful_bars(painter, doubts - crossing, rect.top(), rect.bottom(), QColor(colour))
     if strip.is_corrected is not None and not plot.for_print:
         corrected = pixels_in_view(plot, timeline.starts[strip.is_corrected], 0.01)
         paint_bars(painter, corrected, rect.top(), rect.bottom(), QColor(theme.warning), 2)
         paint_bars(painter, corrected, rect.bottom() - 3, rect.bottom(), QColor(theme.warning), 10)
-    painter.setPen(QColor(theme.text))
-    _write_labels(painter, plot, strip, rows)
 
 
 def paint_handles(painter: QPainter, plot: Plot, rect: QRectF, starts: Doubles, ends: Doubles, theme: Theme) -> None:
@@ -143,8 +144,11 @@ def _paint_values(painter: QPainter, plot: Plot, strip: Strip, rows: Integers, c
         painter.setRenderHint(QPainter.RenderHint.Antialiasing, plot.for_print)
 
 
-def _write_labels(painter: QPainter, plot: Plot, strip: Strip, rows: Integers) -> None:
-    """As many as have room. Of beats that crowd, the numbers of every bar, or every second, fourth and so on."""
+def _write_labels(painter: QPainter, plot: Plot, strip: Strip, rows: Integers) -> set[float]:
+    """As many as have room. Of beats that crowd, the numbers of every bar, or every second, fourth and so on.
+
+    Gives the pixels that they cover.
+    """
     timeline, rect, metrics = strip.timeline, strip.rect, painter.fontMetrics()
     items, bars_only = timeline.layer.items, False
     rows = rows[timeline.is_labelled[rows]]
@@ -163,6 +167,7 @@ def _write_labels(painter: QPainter, plot: Plot, strip: Strip, rows: Integers) -
     baseline, place = rect.center().y() + (metrics.ascent() - metrics.descent()) / 2, 0
     if 0 < len(timeline.downbeats) < len(items):  # above the short ticks
         baseline = min(baseline, rect.top() + max(0.75 * rect.height() - 2, metrics.capHeight() + 1))
+    covered = set[float]()
     while place < len(rows):
         label = " ".join(items[rows[place]].label[:200].split())
         label = label.removesuffix(".1") if bars_only else label
@@ -171,4 +176,6 @@ def _write_labels(painter: QPainter, plot: Plot, strip: Strip, rows: Integers) -
             label = metrics.elidedText(label, Qt.TextElideMode.ElideRight, int(rooms[place]))
             width = metrics.horizontalAdvance(label)
         painter.drawText(QPointF(lefts[place] + _LABEL_GAP, baseline), label)
+        covered.update(range(first := int(lefts[place]) + _LABEL_GAP, first + width + _LABEL_GAP))
         place = max(place + 1, int(lefts.searchsorted(lefts[place] + width + 2 * _LABEL_GAP)))
+    return covered

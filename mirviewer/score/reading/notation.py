@@ -184,9 +184,14 @@ def _line(text: str | None) -> str:
 
 def _untyped_credits(root: Element) -> dict[str, str]:
     """Many programs say only where a text stands: the title is the largest at the top, the composer on the right."""
-    words = [each for each in root.iterfind("credit/credit-words") if each.text and each.get("valign") != "bottom"]
+    texts = {  # the first words of a credit say where all of them stand
+        first: " ".join(each.text or "" for each in credit.iterfind("credit-words"))
+        for credit in root.iterfind("credit")
+        if (first := credit.find("credit-words")) is not None
+    }
+    words = [each for each in texts if each.text and each.get("valign") != "bottom"]
     words.sort(
         key=lambda each: float(size) if (size := each.get("font-size", "")).replace(".", "", 1).isdecimal() else 0
     )
     roles = {"center": "title", "right": "composer"}
-    return {roles[side]: each.text or "" for each in words if (side := each.get("justify", "")) in roles}
+    return {roles[side]: texts[each] for each in words if (side := each.get("justify", "")) in roles}

@@ -83,10 +83,16 @@ def group_works(
             for place in free:
                 groups.fixed[free[0]] = each
                 groups.join(free[0], place)
-    for _, one, other in ties:
-        if one not in rejected and other not in rejected:
-            groups.join(one, other)
     played = [(score, [each for each in present(score.places) if each not in rejected]) for score in scores]
+    movements: dict[Place, dict[Path, set[int]]] = defaultdict(lambda: defaultdict(set))
+    for number, (each_score, places) in enumerate(played):
+        for place in places:
+            movements[place][each_score.path].add(number)
+    for _, one, other in ties:
+        # Variations sound alike, but their score knows better.
+        ours, theirs = movements.get(one, {}), movements.get(other, {})
+        if rejected.isdisjoint((one, other)) and all(ours[path] & theirs[path] for path in ours.keys() & theirs):
+            groups.join(one, other)
     for _, places in played:
         for place in places[1:]:
             groups.join(places[0], place)

@@ -36,6 +36,7 @@ class ScoreReader(QObject):
             signal.connect(self._show)
         self._found = app.controller(FoundLanes)
         self._placed: tuple[object, ...] = ()  # what the chords were placed by
+        self._revealed: tuple[Score, Path | None] | None = None
         self._found.harmony.changed.connect(self._show_chords)
         app.preferences.replaced.connect(self._show)
         app.state.playhead_changed.connect(self._mark)
@@ -101,6 +102,10 @@ class ScoreReader(QObject):
         self._found.need_harmony(bool(self.chord_names))
         self._show_chords()
         self._mark()
+        if following and (shown := (following.score, self._state.path)) != self._revealed:
+            self._revealed = shown
+            if following.place_at(self._state.playhead + _LEAD_SECONDS) is None:  # it may be a late movement
+                self._sheet.reveal(float(following.runs[0].places[0]))
 
     def _show_chords(self) -> None:
         found, following, recording = self._found.harmony.found, self._following, self._state.recording
