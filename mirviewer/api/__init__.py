@@ -20,10 +20,11 @@ from mirviewer.api.correcting import (
     set_key,
     set_layer,
     set_names,
+    set_return,
     set_rhythm,
     set_tuning,
 )
-from mirviewer.api.searching import find_bars, find_motif, find_passage
+from mirviewer.api.searching import find_bars, find_motif, find_passage, find_returns
 from mirviewer.features.feature import Feature
 from mirviewer.harmony.report import HarmonyReport
 from mirviewer.library.recording import Recording
@@ -31,6 +32,7 @@ from mirviewer.library.search.hits import Hit
 from mirviewer.rhythm.report import RhythmReport
 from mirviewer.score.bar_map import Hold
 from mirviewer.score.following.performance import Bar, Performance
+from mirviewer.score.motifs.returns import Return
 from mirviewer.works.model import Member, Work
 
 __all__ = [
@@ -44,6 +46,7 @@ __all__ = [
     "Member",
     "Performance",
     "Recording",
+    "Return",
     "RhythmReport",
     "Work",
     "analyze_harmony",
@@ -54,6 +57,7 @@ __all__ = [
     "find_bars",
     "find_motif",
     "find_passage",
+    "find_returns",
     "find_works",
     "follow",
     "get_layers",
@@ -64,6 +68,7 @@ __all__ = [
     "set_key",
     "set_layer",
     "set_names",
+    "set_return",
     "set_rhythm",
     "set_tuning",
     "work_table",

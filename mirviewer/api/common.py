@@ -3,17 +3,20 @@
 import logging
 import os
 import warnings
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import TypeAlias, TypedDict
 
 from mirviewer.common.errors import FileError
 from mirviewer.features.catalogue import FeatureChoice
 from mirviewer.features.notes import HIGHEST_TUNING_HZ, LOWEST_TUNING_HZ
-from mirviewer.library.importing.scan import absolute, scan
+from mirviewer.library.importing.scan import Scan, absolute, scan
 from mirviewer.library.recording import Recording
 from mirviewer.project.study import Study
 from mirviewer.rhythm.results import FASTEST_BPM, SLOWEST_BPM
+from mirviewer.score.motifs.motif import Motif, motif_in
+from mirviewer.score.reading.files import read_motif
+from mirviewer.score.searching.query import note_query
 
 PathLike: TypeAlias = str | os.PathLike[str]
 
@@ -52,13 +55,24 @@ def check_counting(bpm: float | None, beats_per_bar: int | None) -> None:
         raise ValueError(f"bpm must be between {SLOWEST_BPM} and {FASTEST_BPM}, and beats_per_bar between 2 and 9")
 
 
-def files_within(within: PathLike | Iterable[PathLike]) -> list[Path]:
-    found = scan([within] if isinstance(within, str | os.PathLike) else within)
+def files_within(within: PathLike | Iterable[PathLike], look: Callable[[list[Path]], Scan] = scan) -> list[Path]:
+    found = look([Path(within)] if isinstance(within, str | os.PathLike) else list(map(Path, within)))
     for problem in found.problems:
         if not any(folder in problem.path.parents for folder in found.folders):
             raise problem
         warn(str(problem))
     return found.files
+
+
+def motif_named(
+    study: Study, score: PathLike | None, bars: str, parts: Iterable[str] | str, notes: str | None, notation: str
+) -> Motif:
+    if notes is not None and score is None:
+        return motif_in(note_query(study.heed(read_motif(notes, notation))))
+    if notes is not None or score is None:
+        raise ValueError("give either a score or notes")
+    names = (parts,) if isinstance(parts, str) else tuple(parts)
+    return motif_in(note_query(study.score(absolute(score)), bars=bars, parts=names))
 
 
 def prepared(study: Study, files: list[Path], choice: FeatureChoice) -> list[Recording]:

@@ -13,7 +13,7 @@ from mirviewer.common.errors import FileError
 from mirviewer.harmony.spelling import harte_of, key_of
 from mirviewer.library.importing.scan import absolute
 from mirviewer.library.recording import Recording
-from mirviewer.project import assignments, bar_lines, harmony, scores
+from mirviewer.project import assignments, bar_lines, harmony, motifs, scores
 from mirviewer.project.kinds import NAME, RHYTHM, TUNING
 from mirviewer.project.records import Change
 from mirviewer.project.study import Study
@@ -23,6 +23,9 @@ from mirviewer.project.workspace.writing import write_workspace
 from mirviewer.rhythm.methods import Corrections
 from mirviewer.score.bars import measures_of
 from mirviewer.score.following.model import BarLine, Following
+from mirviewer.score.motifs.motif import Motif, motif_in
+from mirviewer.score.motifs.returns import Return
+from mirviewer.score.searching.query import NoteQuery
 
 
 def set_bar_line(
@@ -81,6 +84,23 @@ def assign_bars(
         written = study.score(absolute(score))
         measures = None if bars is None else measures_of(written.measures, str(bars))
         changes += assignments.assigning(study.project, recording, written, measures, (float(start), float(end)))
+
+
+def set_return(
+    motif: Return,
+    score: PathLike,
+    start_quarters: float,
+    end_quarters: float,
+    is_return: bool | None,
+    *,
+    staff: int = 1,
+    workspace: PathLike | None = None,
+) -> None:
+    """Whether the top line of that staff there is a return of `motif`, such as the first found. None says nothing."""
+    with _open(workspace) as study:
+        written = study.score(absolute(score))
+        found = motif_in(NoteQuery(written, float(start_quarters), float(end_quarters), frozenset({staff - 1})))
+        study.correct(motifs.judging(study.project, Motif(written, motif.notes), written, found.tones, is_return))
 
 
 def link_score(score: PathLike, *, workspace: PathLike | None = None) -> None:

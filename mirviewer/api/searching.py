@@ -4,13 +4,17 @@ from collections.abc import Iterable
 from dataclasses import replace
 from typing import Unpack
 
-from mirviewer.api.common import PathLike, Whose, files_within, open_study, prepared
+from mirviewer.api.common import PathLike, Whose, files_within, motif_named, open_study, prepared, warn
 from mirviewer.common.imports import import_lock
 from mirviewer.features.catalogue import DEFAULT_FEATURE, choose_feature
 from mirviewer.library.importing.scan import absolute
 from mirviewer.library.search.hits import Hit, SearchResult
 from mirviewer.library.search.methods import CODEBOOKS, METHODS, Codebook, Method
+from mirviewer.project.motif_study import heard_returns, returns_in
 from mirviewer.project.study import Study
+from mirviewer.score.motifs.collection import scan_scores
+from mirviewer.score.motifs.motif import checked_forms
+from mirviewer.score.motifs.returns import Return
 from mirviewer.score.reading.files import read_motif
 from mirviewer.score.searching.query import NoteQuery, note_query
 from mirviewer.score.stored import load_score
@@ -80,6 +84,39 @@ def find_motif(
     """As `find_passage`, for a motif in ABC, or with `notation="pae"` in Plaine & Easie."""
     with open_study(**whose) as study:
         return _find_notes(study, note_query(study.heed(read_motif(notes, notation))), within, top, transpose)
+
+
+def find_returns(
+    within: PathLike | Iterable[PathLike],
+    *,
+    score: PathLike | None = None,
+    bars: str = "",
+    parts: Iterable[str] | str = (),
+    notes: str | None = None,
+    notation: str = "abc",
+    forms: Iterable[str] | str = "plain",
+    recordings: PathLike | Iterable[PathLike] = (),
+    top: int = 100,
+    **whose: Unpack[Whose],
+) -> list[Return]:
+    """Where a motif comes back in the scores and folders `within`, best first, and where `recordings` play that.
+
+    The motif is the top line of printed `bars` of a `score`, or typed `notes`. `forms` are some of "plain", "inverted",
+    "retrograde" and "rhythm".
+    """
+    if top < 1:
+        raise ValueError("top must be at least 1")
+    wanted, files, sounds = checked_forms(forms), files_within(within, scan_scores), files_within(recordings)
+    with open_study(**whose) as study:
+        motif = motif_named(study, score, bars, parts, notes, notation)
+        found, unread = returns_in(study, motif, files, wanted, top)
+        for problem in unread:
+            if len(files) == 1:
+                raise problem
+            warn(str(problem))
+        return (
+            heard_returns(study, found.returns, prepared(study, sounds, choose_feature())) if sounds else found.returns
+        )
 
 
 def _find_notes(

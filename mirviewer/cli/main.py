@@ -14,6 +14,7 @@ from mirviewer.library.home import Home, keep_compiled_code_in
 COMMANDS = {
     "match": "find a passage, some bars of a score or a motif in recordings",
     "follow": "find the bars of a score in recordings",
+    "motif": "find where a motif comes back in scores, and where recordings play it",
     "works": "group recordings by the work that they play",
     "analyze": "give the tuning, beats, tempo, meter, drums, key, chords and more of recordings",
     "features": "export a feature as CSV or NPZ",

@@ -13,7 +13,14 @@ from mirviewer.annotations.tracks import TrackFinder
 from mirviewer.audio.safe_export import check_folder
 from mirviewer.cli.arguments import time_option, wrong_call
 from mirviewer.cli.importing import Import, open_study
-from mirviewer.cli.options import add_feature_options, check_export, chosen_feature, explained
+from mirviewer.cli.options import (
+    add_feature_options,
+    add_notes_options,
+    check_export,
+    chosen_feature,
+    explained,
+    typed_motif,
+)
 from mirviewer.cli.output import print_json, print_table, progress_bar, report
 from mirviewer.cli.queries import ListedQuery, read_queries
 from mirviewer.common.errors import FileError, MirviewerError, printable
@@ -32,7 +39,7 @@ from mirviewer.publishing.listing import Listing, listing_of
 from mirviewer.publishing.names import Names
 from mirviewer.publishing.page import write_page
 from mirviewer.score.process import Engraver
-from mirviewer.score.reading.files import MOTIF_NOTATIONS, is_score, read_motif
+from mirviewer.score.reading.files import is_score
 from mirviewer.score.searching.query import NoteQuery, note_query
 from mirviewer.score.stored import load_score
 
@@ -48,10 +55,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("file", nargs="?", metavar="FILE", help="the recording or score that holds the passage")
     parser.add_argument("--start", type=time_option, help="seconds or m:ss.s; default: the recording's start")
     parser.add_argument("--end", type=time_option, help="default: the recording's end")
-    parser.add_argument("--bars", default="", metavar="5-8", help="of a score, by their printed numbers")
-    parser.add_argument("--part", action="append", default=[], metavar="NAME", help="of a score; or a staff's number")
-    parser.add_argument("--notes", metavar="TEXT", help="a motif, in place of FILE")
-    parser.add_argument("--notation", type=str.lower, choices=MOTIF_NOTATIONS, help="of --notes; default: abc")
+    add_notes_options(parser)
     parser.add_argument("--queries", type=Path, metavar="LIST.csv", help="many passages: columns id, file, start, end")
     parser.add_argument(
         "--in", dest="paths", nargs="+", action="extend", required=True, metavar="PATH", help="recordings or folders"
@@ -169,10 +173,7 @@ def _queries(options: argparse.Namespace) -> list[ListedQuery]:
 def _note_query(study: Study, engraver: Engraver, options: argparse.Namespace, query: ListedQuery) -> NoteQuery | None:
     """None for a recording."""
     if options.notes is not None:
-        try:
-            return note_query(study.heed(read_motif(options.notes, options.notation or "abc", engraver)))
-        except MirviewerError as error:
-            raise wrong_call(f"--notes: {error}") from None
+        return note_query(typed_motif(study, options))
     if not is_score(query.file):
         return None
     score = study.heed(load_score(study.library, query.file, engraver=engraver))

@@ -4,13 +4,19 @@ import argparse
 from collections.abc import Mapping
 from contextlib import suppress
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from mirviewer.audio.safe_export import check_file
 from mirviewer.cli.arguments import wrong_call
+from mirviewer.common.errors import MirviewerError
 from mirviewer.features.catalogue import DEFAULT_FEATURE, FEATURES, FeatureChoice, choose_feature
 from mirviewer.features.notes import HIGHEST_TUNING_HZ, LOWEST_TUNING_HZ
 from mirviewer.library.importing.scan import absolute
+from mirviewer.score.model import Score
+from mirviewer.score.reading.files import MOTIF_NOTATIONS, read_motif
+
+if TYPE_CHECKING:
+    from mirviewer.project.study import Study
 
 
 def check_export(flag: str, path: Path | None, *endings: str) -> None:
@@ -40,6 +46,20 @@ def _tuning(text: str) -> float:
         if LOWEST_TUNING_HZ <= (hz := float(text.lower().removesuffix("hz").replace(",", "."))) <= HIGHEST_TUNING_HZ:
             return hz
     raise argparse.ArgumentTypeError(f"'{text}' is not a pitch from {LOWEST_TUNING_HZ:g} to {HIGHEST_TUNING_HZ:g} Hz")
+
+
+def add_notes_options(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--bars", default="", metavar="5-8", help="of a score, by their printed numbers")
+    parser.add_argument("--part", action="append", default=[], metavar="NAME", help="of a score; or a staff's number")
+    parser.add_argument("--notes", metavar="TEXT", help="a motif, in place of a file")
+    parser.add_argument("--notation", type=str.lower, choices=MOTIF_NOTATIONS, help="of --notes; default: abc")
+
+
+def typed_motif(study: "Study", options: argparse.Namespace) -> Score:
+    try:
+        return study.heed(read_motif(options.notes, options.notation or "abc"))
+    except MirviewerError as error:
+        raise wrong_call(f"--notes: {error}") from None
 
 
 def add_feature_options(parser: argparse.ArgumentParser) -> None:

@@ -5,7 +5,7 @@ from mirviewer.common.times import Span
 from mirviewer.project import values
 from mirviewer.project.fields import Field
 from mirviewer.project.records import Kind
-from mirviewer.project.values import Judgement, LayerHead, Query, ScoreLink, Tick, View, WorkDecision
+from mirviewer.project.values import JudgedReturn, Judgement, LayerHead, Query, ScoreLink, Tick, View, WorkDecision
 from mirviewer.rhythm.groove.kit import LABELS
 from mirviewer.rhythm.methods import Corrections
 from mirviewer.score.following.model import Assignment, Correction
@@ -46,6 +46,8 @@ SCORE: Kind[ScoreLink | None] = Kind("score", "score", "linked scores", values.r
 BAR_LINE: Kind[Correction | None] = Kind("bar line", "recording", "bar lines", values.read_bar_line, None, 2)
 # And the score; by the stretch of sound.
 ASSIGNMENT: Kind[Assignment | None] = Kind("assignment", "recording", "assigned bars", values.read_assignment, None, 2)
+# By the motif's shape, and where the notes begin.
+RETURN: Kind[JudgedReturn | None] = Kind("return", "score", "returns of motifs", values.read_return, None)
 
 WORK: Kind[WorkDecision] = Kind("work", "work", "decisions on works", values.read_work, WorkDecision())
 # And the work; by the start of the stretch.

@@ -101,12 +101,15 @@ class Study:
         return self.heed(scores.read_named(self.project, path))
 
     def heed(self, score: Score) -> Score:
+        self.warn_of(score.path, score.warning)
+        return score
+
+    def warn_of(self, score: Path | None, warning: str) -> None:
         """Passes on, once, what its reader has warned of."""
-        message = f"{printable(score.path or 'the motif')}: {score.warning}"
-        if score.warning and message not in self._warnings:
+        message = f"{printable(score or 'the motif')}: {warning}"
+        if warning and message not in self._warnings:
             self._warnings.add(message)
             self._notify(message)
-        return score
 
     def following(self, score: Score, recording: Recording, progress: Progress = no_progress) -> Following:
         """With the bar lines that the user has moved. Raises `FileError` if the recording has to be read and cannot."""
@@ -128,16 +131,24 @@ class Study:
         linked = self._linked_scores(new) if new else []
         found: dict[Recording, list[Following]] = {each: [] for each in new}
         for done, score in enumerate(linked):
-            players = self._likely_players(score, new)
-            for number, recording in enumerate(players):
-                share = (done + number / len(players)) / len(linked)
-                with suppress(FileError):  # it is offline
-                    following = self.following(score, recording, part_of(progress, share, share))
-                    if len(following.bar_map.times):
-                        found[recording].append(following)
-                        self.heed(score)
-                        self.project.consulted.add(SCORE)
+            share = part_of(progress, done / len(linked), (done + 1) / len(linked))
+            for recording, following in self.players(score, new, share):
+                found[recording].append(following)
+                self.heed(score)
+                self.project.consulted.add(SCORE)
         self._followings |= found
+
+    def players(
+        self, score: Score, recordings: Sequence[Recording], progress: Progress = no_progress
+    ) -> list[tuple[Recording, Following]]:
+        """Those of the recordings that play the score."""
+        likely, found = self._likely_players(score, recordings), []
+        for done, recording in enumerate(likely):
+            with suppress(FileError):  # it is offline
+                following = self.following(score, recording, part_of(progress, done / len(likely), done / len(likely)))
+                if len(following.bar_map.times):
+                    found.append((recording, following))
+        return found
 
     def bars(self, recording: Recording, progress: Progress = no_progress) -> Bars:
         return choose_bars(self.layers.shown(recording), self.followings(recording, progress))

@@ -13,6 +13,7 @@ from mirviewer.project.fields import Field
 from mirviewer.rhythm.methods import Corrections, SpanCorrection
 from mirviewer.rhythm.results import FASTEST_BPM, SLOWEST_BPM
 from mirviewer.score.following.model import Assignment, Correction
+from mirviewer.score.motifs.motif import Tone
 from mirviewer.works.finding.decisions import DecisionKind
 
 
@@ -54,6 +55,15 @@ class Tick(NamedTuple):
     query: Span
     hit: Span
     colour: int
+
+
+class JudgedReturn(NamedTuple):
+    """Notes that the user calls a return of a motif, or none. They move with the bar that they begin in."""
+
+    bar: str
+    bar_start: float
+    notes: tuple[Tone, ...]
+    is_rejected: bool
 
 
 @dataclass(frozen=True)
@@ -149,6 +159,14 @@ def read_work(field: Field) -> WorkDecision:
 
 def read_judgement(field: Field) -> Judgement:
     return Judgement(read_pair(field["query"]), read_pair(field["hit"]), field["is_right"].flag())
+
+
+def read_return(field: Field) -> JudgedReturn:
+    def tone(each: Field) -> Tone:
+        return Tone(*read_span(each), int(each["pitch"].number(0, 127)), int(each["staff"].number(0, 1000)))
+
+    notes = field["notes"].each(tone)
+    return JudgedReturn(field["bar"].text(), field["bar_start"].number(), notes, field["is_rejected"].flag())
 
 
 def read_tick(field: Field) -> Tick:

@@ -24,7 +24,7 @@ from mirviewer.score.process import Engraver
 from mirviewer.score.reading.files import score_bytes, score_of
 
 # Raise them when the results change.
-_READING_REVISION, _FOLLOWING_REVISION = 6, 11
+READING_REVISION, _FOLLOWING_REVISION = 6, 11
 _TEXTS = ("fingerprint", "title", "composer", "parts", "note_ids", "has_tempo", "warning", "marks")
 
 
@@ -33,7 +33,7 @@ def load_score(
 ) -> Score:
     """Raises `FileError`."""
     data = score_bytes(path)
-    key = recipe_key("score", _READING_REVISION, hashlib.sha256(data).hexdigest(), path.name, path.parent.name)
+    key = recipe_key("score", READING_REVISION, hashlib.sha256(data).hexdigest(), path.name, path.parent.name)
     return replace(_unpacked(library.cached(key, lambda: _packed(score_of(data, path, progress, engraver)))), path=path)
 
 
@@ -73,7 +73,7 @@ def follow_score(
         }
 
     sound = cache_key(recording.fingerprint, choose_feature(), recording.manual_tuning_hz)
-    revisions, said = (_READING_REVISION, _FOLLOWING_REVISION), sorted(map(repr, (*corrections, *assignments)))
+    revisions, said = (READING_REVISION, _FOLLOWING_REVISION), sorted(map(repr, (*corrections, *assignments)))
     entry = library.cached(recipe_key("following", revisions, score.fingerprint, sound, said), compute)
     runs = tuple(
         Run(places, times, trust, tuple((start, end) for own, start, end in entry["pauses"].tolist() if own == number))

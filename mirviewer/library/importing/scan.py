@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import TypeAlias
 
 from mirviewer.common.errors import FileError, cause_of
 from mirviewer.common.progress import Progress, no_progress
@@ -18,6 +19,8 @@ _VIDEO = """mp4 m4v mov qt mkv webm avi divx wmv asf mpg mpeg mpe vob vro ogv og
 RECORDING_SUFFIXES = frozenset(f".{ending}" for ending in f"{_SOUND} {_VIDEO}".split())
 _ENDINGS = tuple(RECORDING_SUFFIXES)
 _ALSO_TEXT = (".ts", ".mts")  # TypeScript, and translations for Qt
+
+_Test: TypeAlias = Callable[["os.DirEntry[str]"], bool]
 
 
 @dataclass
@@ -35,8 +38,10 @@ def absolute(path: str | os.PathLike[str]) -> Path:
     return as_on_disk(Path(os.path.realpath(path.parent), path.name))
 
 
-def scan(paths: Iterable[str | os.PathLike[str]], progress: Progress = no_progress) -> Scan:
-    """Named files whatever their ending, and the recordings in and below named folders, each once."""
+def scan(
+    paths: Iterable[str | os.PathLike[str]], progress: Progress = no_progress, is_wanted: _Test | None = None
+) -> Scan:
+    """Named files whatever their ending, and the recordings or wanted files in and below named folders, each once."""
     result = Scan()
     seen: set[str] = set()
     for path in map(absolute, paths):
@@ -47,13 +52,15 @@ def scan(paths: Iterable[str | os.PathLike[str]], progress: Progress = no_progre
             continue
         if path.is_dir():
             result.folders.append(path)
-            result.files += _walk(path, seen, result.problems, progress)
+            result.files += _walk(path, is_wanted or _is_recording, seen, result.problems, progress)
         elif _is_first_sight(_target(path) if path.is_symlink() else str(path), seen):
             result.files.append(path)
     return result
 
 
-def _walk(folder: Path, seen: set[str], problems: list[FileError], progress: Progress) -> Iterator[Path]:
+def _walk(
+    folder: Path, is_wanted: _Test, seen: set[str], problems: list[FileError], progress: Progress
+) -> Iterator[Path]:
     progress(0)
     if not _is_first_sight(str(folder), seen):  # links can lead in circles
         return
@@ -68,8 +75,8 @@ def _walk(folder: Path, seen: set[str], problems: list[FileError], progress: Pro
         # Only links cost a further look at the disk, which counts in an archive.
         is_link = entry.is_symlink()
         if os.path.isdir(entry) if is_link else entry.is_dir():  # noqa: PTH112 - never raises
-            yield from _walk(absolute(entry) if is_link else folder / entry.name, seen, problems, progress)
-        elif _is_recording(entry) and _is_first_sight(_target(entry) if is_link else entry.path, seen):
+            yield from _walk(absolute(entry) if is_link else folder / entry.name, is_wanted, seen, problems, progress)
+        elif is_wanted(entry) and _is_first_sight(_target(entry) if is_link else entry.path, seen):
             yield folder / entry.name
 
 

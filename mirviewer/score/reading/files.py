@@ -44,10 +44,17 @@ def score_bytes(path: Path) -> bytes:
         raise FileError(path, str(error)) from None
 
 
-def score_of(data: bytes, path: Path, progress: Progress = no_progress, engraver: Engraver | None = None) -> Score:
+def score_of(
+    data: bytes,
+    path: Path,
+    progress: Progress = no_progress,
+    engraver: Engraver | None = None,
+    *,
+    engraves: bool = True,
+) -> Score:
     try:
         with Engraver() as own:
-            score: Score = (engraver or own).call(f"{_READER}:interpret_file", data, progress=progress)
+            score: Score = (engraver or own).call(f"{_READER}:interpret_file", data, engraves, progress=progress)
     except EngraverError as error:
         program = _FOREIGN.get(path.suffix.lower())
         raise FileError(path, foreign_format(program) if program else str(error)) from None
@@ -82,12 +89,12 @@ def scores_beside(recording: Path) -> list[Path]:
         return own != stem, not is_like, path.suffix.lower() in (".mid", ".midi"), path.name.casefold()
 
     try:
-        return sorted(filter(_holds_score, recording.parent.iterdir()), key=rank)
+        return sorted(filter(holds_score, recording.parent.iterdir()), key=rank)
     except OSError:
         return []
 
 
-def _holds_score(path: Path) -> bool:
+def holds_score(path: Path) -> bool:
     try:
         if path.suffix.lower() not in SCORE_SUFFIXES or path.name.startswith(".") or not path.is_file():
             return False

@@ -41,7 +41,8 @@ def toolkit(**options: object) -> Any:
     return made
 
 
-def interpret_file(data: bytes) -> Score:
+def interpret_file(data: bytes, engraves: bool = True) -> Score:
+    """MusicXML is read several times as fast if it need not be engraved."""
     data, *movements = unzipped(data) if data.startswith(b"PK") else [data]
     if (start := data.find(b"MThd\0\0\0", 0, 200)) >= 0:  # RIFF and MacBinary put a header before it
         from mirviewer.score.reading.midi import read_midi
@@ -53,7 +54,7 @@ def interpret_file(data: bytes) -> Score:
     if notation in ("abc", "humdrum"):
         check_size(len(data), MOST_TEXT_MEGABYTES)
     if notation == "musicxml":
-        score = _from_movements([text, *(text_of(each).text for each in movements)])
+        score = _from_movements([text, *(text_of(each).text for each in movements)], engraves)
     elif notation == "mei":
         check_counts(notes=text.count("<note "), measures=text.count("<measure "))
         score = _from_mei(parsed(text))
@@ -114,7 +115,7 @@ def _from_mei(root: Element) -> Score:
     return _through_mei(ElementTree.tostring(root, "unicode"), "mei", omissions, root)
 
 
-def _from_movements(texts: list[str]) -> Score:
+def _from_movements(texts: list[str], engraves: bool) -> Score:
     def count(tag: str) -> int:
         return sum(each.count(tag) for each in texts)
 
@@ -123,7 +124,7 @@ def _from_movements(texts: list[str]) -> Score:
     contents = read_musicxml(root, omissions)
     for index in (each for each in starts if each < len(contents.measures)):
         contents.measures[index] = replace(contents.measures[index], starts_movement=True)
-    return _engraved(root, contents.score())
+    return (_engraved if engraves else _named)(root, contents.score())
 
 
 def _engraved(root: Element, score: Score) -> Score:
@@ -143,12 +144,16 @@ def _engraved(root: Element, score: Score) -> Score:
     for measure in score.measures:
         name = measure.id if measure.id in engraved else name
         measures.append(replace(measure, id=name))
+    return replace(_named(root, score), measures=tuple(measures), mei=mei.encode())
+
+
+def _named(root: Element, score: Score) -> Score:
     credits = {each.findtext("credit-type"): each.findtext("credit-words") for each in root.iterfind("credit")}
     credits = _untyped_credits(root) | credits
     work, movement = (_line(root.findtext(path)) for path in ("work/work-title", "movement-title"))
     title = ": ".join(filter(None, (work if work not in movement else "", movement))) or _line(credits.get("title"))
     composer = _line(root.findtext("identification/creator[@type='composer']") or credits.get("composer"))
-    return replace(score, title=title, composer=composer, measures=tuple(measures), mei=mei.encode())
+    return replace(score, title=title, composer=composer)
 
 
 def _through_mei(text: str, notation: Notation, omissions: Omissions, source: Element | None = None) -> Score:

@@ -1,0 +1,1 @@
+"""Every return of a motif in the notation."""
