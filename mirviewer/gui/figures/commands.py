@@ -1,6 +1,6 @@
 """Exporting and copying the panels as a figure."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 
@@ -31,18 +31,18 @@ class FigureCommands(QObject):
         for part in parts_of(self._docks.values()):
             menu.addAction(menu_text(part.name), partial(self._copy_parts, [part]))
 
-    def _wanted_parts(self, dock: Dock | None) -> list[FigurePart]:
-        """Those of one dock, or all that show something."""
-        if dock:
-            return parts_of([dock])
+    def _wanted_parts(self, docks: Sequence[Dock]) -> list[FigurePart]:
+        """Those of these docks, or all that show something."""
+        if docks:
+            return parts_of(docks)
         return [part for part in parts_of(self._docks.values()) if part.is_in_sight and not part.lack]
 
-    def compose(self, dock: Dock | None = None) -> None:
+    def compose(self, *docks: Dock) -> None:
         self._app.transport.pause()
-        FigureDialog(self._window, self._app, parts_of(self._docks.values()), self._wanted_parts(dock)).open()
+        FigureDialog(self._window, self._app, parts_of(self._docks.values()), self._wanted_parts(docks)).open()
 
-    def copy(self, dock: Dock | None = None) -> None:
-        self._copy_parts(self._wanted_parts(dock))
+    def copy(self, *docks: Dock) -> None:
+        self._copy_parts(self._wanted_parts(docks))
 
     def _copy_parts(self, parts: list[FigurePart]) -> None:
         """With the settings of the last figure, whose height suited other panels."""

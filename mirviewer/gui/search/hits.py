@@ -193,9 +193,12 @@ class HitsPanel(QWidget):
         head.setSpacing(3)
         for widget in (self.headline, self.coverage, self.again):
             head.addWidget(widget)
-        layout = QVBoxLayout(self)
-        layout.setContentsMargins(0, 0, 0, 0)
-        layout.setSpacing(2)
+        self._own, self._column, self._guests = QWidget(), QVBoxLayout(self), list[QWidget]()
+        layout = QVBoxLayout(self._own)
+        for each in (self._column, layout):
+            each.setContentsMargins(0, 0, 0, 0)
+            each.setSpacing(2)
+        self._column.addWidget(self._own, 1)
         layout.addLayout(head)
         layout.addWidget(self.list, 1)
         layout.addWidget(self.more)
@@ -225,6 +228,19 @@ class HitsPanel(QWidget):
         """For a layout that has its own way to choose a query."""
         self._how_to_select = how_to_select or _HOW_TO_SELECT
         self._describe()
+
+    def host(self, controls: QWidget, guest: QWidget) -> None:
+        """For a layout that has another kind of hit: its list, and what stands above either."""
+        self._column.insertWidget(0, controls)
+        self._column.addWidget(guest, 1)
+        self._guests.append(guest)
+        for each in (controls, guest):
+            each.hide()
+
+    def give_way(self, to_guest: bool) -> None:
+        self._own.setVisible(not to_guest)
+        for each in self._guests:
+            each.setVisible(to_guest)
 
     def fold_box(self, row: int) -> QRect:
         """Empty if the hit stands for no others."""

@@ -9,6 +9,7 @@ from mirviewer.common.times import Span, format_span
 from mirviewer.gui.context import AppContext
 from mirviewer.gui.lanes.found import FoundLanes
 from mirviewer.gui.layouts.score import CHORDS
+from mirviewer.gui.layouts.score.returns.finder import ReturnFinder
 from mirviewer.gui.layouts.score.sheet import ScoreSheet
 from mirviewer.project.answers.score_chords import chords_in_score
 from mirviewer.project.assignments import assigning
@@ -32,7 +33,8 @@ class ScoreReader(QObject):
         # Either selection displaces the other, so the last of each is kept for `assign`, with what it was made in.
         self._bars: tuple[Score | None, range] | None = None
         self._passage: tuple[Path | None, Span] | None = None
-        for signal in (app.scores.chosen, app.scores.aligned, app.state.facts_changed):
+        self._returns = app.controller(ReturnFinder)
+        for signal in (self._returns.moved, app.scores.chosen, app.scores.aligned, app.state.facts_changed):
             signal.connect(self._show)
         self._found = app.controller(FoundLanes)
         self._placed: tuple[object, ...] = ()  # what the chords were placed by
@@ -44,13 +46,6 @@ class ScoreReader(QObject):
         sheet.place_clicked.connect(self._play_from)
         sheet.selection_changed.connect(self._select_passage)
         sheet.search_requested.connect(self.search)
-
-    @property
-    def query(self) -> NoteQuery | None:
-        if not (self._sheet.selection and (score := self._sheet.score)):
-            return None
-        measures, staves = self._sheet.selection
-        return NoteQuery(score, float(score.borders[measures.start]), float(score.borders[measures.stop]), staves)
 
     def set_active(self, active: bool) -> None:
         self._active = active
@@ -68,8 +63,12 @@ class ScoreReader(QObject):
         self.set_active(self._active)
 
     def search(self) -> None:
-        if query := self.query:
-            self._app.searcher.find_notes(query)
+        if query := self._sheet.query:
+            self.find(query)
+
+    def find(self, query: NoteQuery) -> None:
+        """In the recordings or in the notation, as the user has chosen."""
+        (self._returns.find if self._returns.is_on else self._app.searcher.find_notes)(query)
 
     def assign(self) -> None:
         app, state, score = self._app, self._state, self._sheet.score
@@ -89,7 +88,7 @@ class ScoreReader(QObject):
 
     @property
     def _following(self) -> Following | None:
-        return self._app.scores.following(self._app.scores.current, self._state.recording)
+        return self._returns.following()
 
     def _show(self) -> None:
         if not self._active:
@@ -97,7 +96,7 @@ class ScoreReader(QObject):
         scores, following = self._app.scores, self._following
         path = scores.current
         self._sheet.empty_text = scores.unreadable.get(path, "Reading the score…") if path else _INVITATION
-        self._sheet.show_score(scores.score)
+        self._sheet.show_score(self._returns.score)
         self._sheet.set_shading(*_shading(following) if following else (set(), set()))
         self._found.need_harmony(bool(self.chord_names))
         self._show_chords()
@@ -133,6 +132,9 @@ class ScoreReader(QObject):
     def _play_from(self, place: float) -> None:
         """In the shown recording, or if that is other music, in the first that plays this place."""
         app, state, following = self._app, self._state, self._following
+        if self._returns.unlinked:
+            state.reported.emit("This score is not linked. Choose Score ▸ Link a Score to hear it in your recordings.")
+            return
         if following is None and app.scores.current:
             players = (each for each in app.scores.players(app.scores.current) if each[1].time_of(place) is not None)
             if player := next(players, None):
@@ -149,7 +151,7 @@ class ScoreReader(QObject):
         app.transport.play()
 
     def _select_passage(self) -> None:
-        query, following = self.query, self._following
+        query, following = self._sheet.query, self._following
         if self._sheet.selection:
             self._bars = self._sheet.score, self._sheet.selection[0]
         if query and following:

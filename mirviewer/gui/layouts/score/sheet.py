@@ -9,18 +9,24 @@ from PySide6.QtCore import QEvent, QPointF, QRectF, QSize, Qt, QTimer, Signal
 from PySide6.QtGui import QColor, QHelpEvent, QKeyEvent, QMouseEvent, QPainter, QPalette
 from PySide6.QtWidgets import QApplication, QPushButton, QToolTip, QVBoxLayout
 
+from mirviewer.common.times import Span
+from mirviewer.common.words import counted
 from mirviewer.gui.base.jobs import Jobs
 from mirviewer.gui.base.state import State
 from mirviewer.gui.base.theme import translucent
 from mirviewer.gui.layouts.score.chord_line import CHORD_ROOM, paint_chords
-from mirviewer.gui.layouts.score.ink import paint_heads, print_system
+from mirviewer.gui.layouts.score.ink import paint_heads
+from mirviewer.gui.layouts.score.printing import Example, examples_of, height_of, print_examples
 from mirviewer.gui.layouts.score.read_out import describe_bars, describe_place
+from mirviewer.gui.layouts.score.return_marks import paint_returns
 from mirviewer.gui.layouts.score.scroller import ZOOM_STEP as ZOOM_STEP
 from mirviewer.gui.layouts.score.scroller import Scroller
 from mirviewer.gui.widgets.labels import ShortenedLabel
 from mirviewer.project.answers.score_chords import PlacedChord
-from mirviewer.score.engraving.model import SPACE, TEXT_SIZE, System
+from mirviewer.score.engraving.model import SPACE, System
 from mirviewer.score.model import SAME_PLACE, Score
+from mirviewer.score.motifs.returns import Return
+from mirviewer.score.searching.query import NoteQuery
 
 HELP = (
     "Click a note to go there. Drag over bars to select them, and press Enter to find them in the recordings. "
@@ -49,12 +55,17 @@ class ScoreSheet(Scroller):
     def __init__(self, state: State, jobs: Jobs) -> None:
         super().__init__(state, jobs)
         self.selection: Selection | None = None
+        self.selects_notes = False  # a drag then begins and ends at a note, not at a bar line
+        self._notes: Span | None = None  # of such a selection
         self.chords: Sequence[PlacedChord] = ()
+        self.returns: Sequence[Return] = ()
+        self._current: Return | None = None
         self._place: float | None = None
         self._unplayed: Set[int] = frozenset()
         self._doubtful: Set[int] = frozenset()
         self._origin: _Spot | None = None  # where the selection was begun
         self._pressed: tuple[QPointF, _Spot] | None = None
+        self._pressed_place: float | None = None
         self._dragged_to: QPointF | None = None
         self._edge_timer = QTimer(self, interval=_EDGE_SCROLL_MS)
         self._edge_timer.timeout.connect(self._scroll_past_edge)
@@ -80,6 +91,18 @@ class ScoreSheet(Scroller):
     def score(self) -> Score | None:
         return self.typesetter.score
 
+    @property
+    def query(self) -> NoteQuery | None:
+        if not (self.selection and (score := self.score)):
+            return None
+        measures, staves = self.selection
+        start, end = self._notes or score.borders[[measures.start, measures.stop]].tolist()
+        return NoteQuery(score, start, end, staves)
+
+    def show_returns(self, returns: Sequence[Return], current: Return | None) -> None:
+        self.returns, self._current = returns, current
+        self.update()
+
     def show_score(self, score: Score | None) -> None:
         if score is not self.score:
             self._place = self._origin = self._pressed = self._dragged_to = None
@@ -87,18 +110,19 @@ class ScoreSheet(Scroller):
             super().show_score(score)
             self.select(None)
 
-    def select(self, measures: range | None, staves: Iterable[int] | None = None) -> None:
-        """Without `staves`, all of them."""
+    def select(self, measures: range | None, staves: Iterable[int] | None = None, notes: Span | None = None) -> None:
+        """Without `staves`, all of them. `notes` are the places within the measures, if these are not taken whole."""
         selection, everyone = None, frozenset(range(len(self.score.parts) if self.score else 0))
         if self.score and measures:
             measures = range(max(measures.start, 0), min(measures.stop, len(self.score.measures)))
             chosen = everyone if staves is None else everyone & set(staves)
             selection = (measures, chosen) if measures and chosen else None
-        if selection != self.selection:
-            self.selection, self._origin = selection, None
+        if (selection, notes) != (self.selection, self._notes):
+            self.selection, self._notes, self._origin = selection, notes, None
             self.update()
             self.selection_changed.emit()
-        self.all_parts.setVisible(bool(selection and selection[1] != everyone and self._dragged_to is None))
+        is_partial = bool(selection and selection[1] != everyone)
+        self.all_parts.setVisible(is_partial and self._dragged_to is None and not self.selects_notes)
 
     def set_place(self, place: float | None) -> None:
         if place != self._place and self.score:
@@ -124,11 +148,18 @@ class ScoreSheet(Scroller):
     def paint_under(self, painter: QPainter, system: System) -> None:
         theme = self.state.theme
         self._tint(painter, system, self._doubtful - self._unplayed, None, translucent(theme.notice, 0.6))
-        if self.selection:
+        if (found := self._current) and any(each is found for each in self.returns):
+            span = found.start_quarters, found.end_quarters
+            self._tint_notes(painter, system, span, found.staves, translucent(theme.hit, 0.18))
+        if self.selection and self._notes:
+            self._tint_notes(painter, system, self._notes, self.selection[1], translucent(theme.query, 0.22))
+        elif self.selection:
             self._tint(painter, system, *self.selection, translucent(theme.query, 0.22))
 
     def paint_over(self, painter: QPainter, system: System) -> None:
         theme, place, scale = self.state.theme, self._place, self.scale
+        if self.score and self.returns:
+            paint_returns(painter, system, self.score, self.returns, theme, scale)
         self._tint(painter, system, self._unplayed, None, translucent(theme.base, 0.68), whole_height=True)
         if self.score and self.chords:
             painter.save()
@@ -156,7 +187,8 @@ class ScoreSheet(Scroller):
             self._pressed, self._dragged_to = (event.position(), self._origin or spot), event.position()
             self._drag()
         else:
-            self._pressed = event.position(), spot
+            self._pressed, pointed = (event.position(), spot), self._pointed(event.position())
+            self._pressed_place = pointed[0] if pointed else None
         self._edge_timer.start()
 
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
@@ -177,7 +209,7 @@ class ScoreSheet(Scroller):
         self._edge_timer.stop()
         self.note_handling()
         if was_dragged and self.selection:
-            self.select(*self.selection)
+            self.select(*self.selection, self._notes)
         elif self.score and (pointed := self._pointed(point)):
             place, _, note = pointed
             self._origin = self._origin if self.selection else spot
@@ -220,42 +252,39 @@ class ScoreSheet(Scroller):
     def message_in_print(self) -> str:
         if not self.score:
             return self.empty_text or "No score is open."
-        if not (measures := self._printed_measures()):
+        if not all(each.measures for each in self._examples()):
             return "It is still being engraved."
-        return "Select fewer bars." if self.typesetter.is_too_long_for_excerpt(measures) else ""
+        is_too_long = any(self.typesetter.is_too_long_for_excerpt(each.measures) for each in self._examples())
+        return "Select fewer bars." if is_too_long else ""
 
     def heading_in_print(self) -> str:
-        if not (self.score and (measures := self._printed_measures())):
+        if not (self.score and (examples := self._examples())[0].measures):
             return ""
         name = ": ".join(filter(None, (self.score.composer, self.score.title))) or "Score"
-        return f"{name}, {describe_bars(self.score, measures)}"
+        if examples[0].caption:
+            return f"{name}, {len(examples)} of {counted(len(self.returns), 'place')} of the motif"
+        return f"{name}, {describe_bars(self.score, examples[0].measures)}"
 
     def height_in_print(self, width: int, type_size: float) -> float | None:
-        systems = self._printed(width, type_size)
-        return None if systems is None else sum(each.height + self.footer for each in systems) * type_size / TEXT_SIZE
+        return height_of(self, self._examples(), width, type_size)
 
     def print_on(self, painter: QPainter, size: QSize, type_size: float) -> None:
-        if systems := self._printed(size.width(), type_size):
-            painter.scale(
-                *[min(type_size / TEXT_SIZE, size.height() / sum(each.height + self.footer for each in systems))] * 2
-            )
-            for system in systems:
-                print_system(painter, system, self.state.theme.text)
-                if self.score:
-                    paint_chords(painter, system, self.score, self.chords, self.state.theme, for_print=True)
-                painter.translate(0, system.height + self.footer)
+        print_examples(painter, self, self._examples(), size, type_size, self._print_over)
 
-    def _printed(self, width: int, type_size: float) -> list[System] | None:
-        """Engraved anew, so that it begins with clefs and fills the figure's width."""
-        return self.typesetter.excerpt(self._printed_measures(), round(width * TEXT_SIZE / type_size))
+    def _print_over(self, painter: QPainter, system: System) -> None:
+        if self.score:
+            paint_returns(painter, system, self.score, self.returns, self.state.theme, 1)
+            paint_chords(painter, system, self.score, self.chords, self.state.theme, for_print=True)
 
-    def _printed_measures(self) -> range:
+    def _examples(self) -> list[Example]:
         if self.selection:
-            return self.selection[0]
+            return [Example(self.selection[0])]
+        if self.score and self.returns:
+            return examples_of(self.score, self.returns)
         height, shown = self.height() * self.devicePixelRatioF(), list(self.systems_in_view())
         mostly = [each for each, top in shown if 0 <= top + each.height * self.scale / 2 <= height]
         systems = mostly or [each for each, _ in shown]
-        return range(systems[0].measures.start, systems[-1].measures.stop) if systems else range(0)
+        return [Example(range(systems[0].measures.start, systems[-1].measures.stop) if systems else range(0))]
 
     def _takes(self, event: QKeyEvent) -> bool:
         if event.key() in (_KEY.Key_Return, _KEY.Key_Enter, _KEY.Key_Escape):
@@ -283,10 +312,22 @@ class ScoreSheet(Scroller):
             (system, point), origin = found, self._pressed[1]
             first, last = sorted((origin[0], system.measure_at(point.x())))
             staves = sorted((origin[1] or 0, system.staff_at(point.y())))
-            self.select(range(first, last + 1), None if origin[1] is None else range(staves[0], staves[1] + 1))
+            chosen = None if origin[1] is None else range(staves[0], staves[1] + 1)
+            self.select(range(first, last + 1), chosen, self._dragged_notes(chosen))
             self._origin = origin
             if self.score:
                 self.state.pointed.emit(describe_bars(self.score, range(first, last + 1)).capitalize())
+
+    def _dragged_notes(self, staves: range | None) -> Span | None:
+        pointed = self._dragged_to is not None and self._pointed(self._dragged_to)
+        if not (self.selects_notes and self.score and staves and pointed and self._pressed_place is not None):
+            return None
+        notes, (first, last) = self.score.notes, sorted((self._pressed_place, pointed[0]))
+        notes = notes[(notes.starts > first - SAME_PLACE) & (notes.starts < last + SAME_PLACE)]
+        notes = notes[np.isin(notes.staves, staves)]
+        return (
+            (float(notes.starts[0]), float(notes.ends[notes.starts == notes.starts[-1]].min())) if len(notes) else None
+        )
 
     def _scroll_past_edge(self) -> None:
         if self._dragged_to is not None:
@@ -307,6 +348,14 @@ class ScoreSheet(Scroller):
         """Over these rows of its staves, on whole pixels."""
         top, bottom = system.staff_spans[first, 0] - _OVERHANG, system.staff_spans[last, 1] + _OVERHANG
         return QRectF(0, round(top * self.scale), 0, round((bottom - top) * self.scale))
+
+    def _tint_notes(self, painter: QPainter, system: System, span: Span, staves: Set[int], colour: QColor) -> None:
+        if span[0] < system.places[-1] and span[1] > system.places[0] + SAME_PLACE:
+            for first, last in _runs(each in staves for each in system.staves.tolist()):
+                area, (left, right) = self._band(system, first, last), (system.x_of(each) - SPACE for each in span)
+                area.setLeft(round(left * self.scale))
+                area.setRight(round(right * self.scale))
+                painter.fillRect(area, colour)
 
     def _tint(
         self,

@@ -23,7 +23,7 @@ ENGRAVING = "mirviewer.score.engraving.pages"
 _BATCH, _HEAVIEST_EXCERPT = 700, 8000
 _FIRST_GUESS = SPACE / 2  # of height for each unit of weight
 _PATIENCE_SECONDS = 60
-_EXCERPTS_KEPT = 6
+_EXCERPTS_KEPT = 24
 
 
 @dataclass(frozen=True)

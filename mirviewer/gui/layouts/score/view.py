@@ -16,6 +16,7 @@ from mirviewer.gui.context import AppContext
 from mirviewer.gui.layout import LayoutView
 from mirviewer.gui.layouts.score import MOTIF, NOTATION, motif, played_by, sheet
 from mirviewer.gui.layouts.score.reader import CHORD_NAMES, ScoreReader
+from mirviewer.gui.layouts.score.returns.mode import ReturnMode
 from mirviewer.gui.search.hits import HitsPanel
 from mirviewer.gui.widgets.buttons import chooser, follow, make_action, show_choice
 from mirviewer.gui.widgets.dock import Dock
@@ -48,14 +49,16 @@ class ScoreView(LayoutView):
         follow(self, lambda: show_choice(self.chords, self.reader.chord_names), app.preferences.replaced)
         self._score_dock = Dock("Score", self.sheet, sheet.HELP, choice=self.choice, extra=self.chords)
         self._score_dock.heading.setContentsMargins(8, 0, 0, 0)
+        self.returns = ReturnMode(self.window, app, self.sheet, shared)
         self.docks = (
+            self.returns.dock,
             self._score_dock,
             self._motif_dock,
             Dock("Played By", self.played_by, played_by.HELP),
         )
         make = partial(make_action, self)
         self.unlink = make("&Unlink This Score", self._unlink)
-        self.find_bars = make("&Find the Selected Bars", self.reader.search)
+        self.find_bars = make("&Find the Selected Bars", self._find_bars)
         self.play_bars = make("&Play Them with a Plain Tone", self._play_bars)
         self.assign = make("&Assign the Bars to the Passage", self.reader.assign)
         sizes = [
@@ -65,17 +68,19 @@ class ScoreView(LayoutView):
         shown = [commands.bars.notes, choices_menu(self.window, "&Under the Score", self.chords)]
         self.menu = (
             [make("&Link a Score…", self._ask_for_score), self.unlink],
-            [self.find_bars, self.play_bars, self.assign],
+            [self.find_bars, self.returns.find, self.play_bars, self.assign],
             [
+                self.returns.menu,
                 submenu(self.window, "&Bars", [commands.bars.as_layer, commands.bars.reset]),
                 submenu(self.window, "&Show", sizes, shown),
             ],
         )
         self.sheet.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
-        self.sheet.addActions([self.find_bars, self.play_bars, self.assign])
+        self.sheet.addActions([self.find_bars, self.returns.find, self.returns.add, self.play_bars, self.assign])
         self.sheet.selection_changed.connect(self._enable)
         self.choice.activated.connect(self._choose)
-        app.scores.chosen.connect(self._list_scores)
+        for signal in (app.scores.chosen, self.returns.finder.moved):
+            signal.connect(self._list_scores)
         app.preferences.replaced.connect(self._load_motif)
         self.motif.edited.connect(self._keep_motif)
         self.motif.find_requested.connect(self._find_motif)
@@ -87,6 +92,7 @@ class ScoreView(LayoutView):
 
     def set_active(self, active: bool) -> None:
         self.reader.set_active(active)
+        self.returns.set_active(active)
         self._hits.advise(_HOW_TO_SELECT if active else "")
 
     def search(self) -> None:
@@ -94,22 +100,26 @@ class ScoreView(LayoutView):
         self.motif.field.setFocus()
 
     def _list_scores(self) -> None:
-        scores = self.app.scores
+        scores, unlinked = self.app.scores, self.returns.finder.unlinked
         with QSignalBlocker(self.choice):
             self.choice.clear()
             for row, path in enumerate(scores.listed):
                 self.choice.addItem(printable(scores.scores[path].title if path in scores.scores else path.name))
                 self.choice.setItemData(row, tooltip(printable(path)), Qt.ItemDataRole.ToolTipRole)
-            self.choice.setCurrentIndex(scores.listed.index(scores.current) if scores.current in scores.listed else -1)
-        self._score_dock.heading.setText(printable(scores.score.composer) if scores.score else "")
+            row = scores.listed.index(scores.current) if scores.current in scores.listed and not unlinked else -1
+            self.choice.setPlaceholderText(printable(unlinked.title) if unlinked else "Score")
+            self.choice.setCurrentIndex(row)
+        shown = self.returns.finder.score
+        self._score_dock.heading.setText(printable(shown.composer) if shown else "")
         self._enable()
 
     def _choose(self, row: int) -> None:
+        self.returns.finder.unlinked = None
         self.app.scores.prefer(self.app.scores.listed[row])
 
     def _enable(self) -> None:
         for action in (self.unlink, self.assign):
-            action.setEnabled(self.app.scores.current is not None)
+            action.setEnabled(self.app.scores.current is not None and not self.returns.finder.unlinked)
         for action in (self.find_bars, self.play_bars):
             action.setEnabled(self.sheet.selection is not None)
 
@@ -133,7 +143,11 @@ class ScoreView(LayoutView):
 
     def _find_motif(self, score: Score) -> None:
         self.sheet.select(None)
-        self.app.searcher.find_notes(note_query(score))
+        self.reader.find(note_query(score))
+
+    def _find_bars(self) -> None:
+        if query := self.sheet.query:
+            self.app.searcher.find_notes(query)
 
     def _play_motif(self, score: Score) -> None:
         self._sound(note_query(score), 1 if score.has_tempo else _MOTIF_PACE)
@@ -142,7 +156,7 @@ class ScoreView(LayoutView):
         self._sound(single_note(pitch))
 
     def _play_bars(self) -> None:
-        if query := self.reader.query:
+        if query := self.sheet.query:
             self._sound(query)
 
     def _sound(self, query: NoteQuery, pace: float = 1) -> None:
