@@ -55,10 +55,10 @@ def score(query: ListedQuery, hits: list[Hit], relevant: dict[Passage, int | Non
     }
 
 
-def read_relevant(folder: Path) -> dict[str, dict[Passage, int | None]]:
+def read_relevant(folder: Path, name: str = "relevant.csv") -> dict[str, dict[Passage, int | None]]:
     """By query id, the relevant passages and their shifts."""
     relevant: dict[str, dict[Passage, int | None]] = defaultdict(dict)
-    for row in read_table(folder / "relevant.csv", ["query", "file", "start", "end", "shift"]):
+    for row in read_table(folder / name, ["query", "file", "start", "end", "shift"]):
         passage = Passage(folder / row.cells["file"], float(row.cells["start"]), float(row.cells["end"]))
         relevant[row.cells["query"]][passage] = int(row.cells["shift"]) if row.cells["shift"] else None
     return relevant

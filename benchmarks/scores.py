@@ -1,6 +1,7 @@
 """Searching by notes and following a score.
 
 search HOME QUERIES.csv   the scores that a list of queries names, in a library such as `archive build` makes
+precision HOME FOLDER     its score-queries.csv among all that the library holds; `benchmarks.voices` makes such folders
 follow FOLDER             each score.* with the recordings beside it, on one core; with --peer, Sync Toolbox too
 long SCORE...             the scores joined into one, played as a plain tone, for a quarter, a half and all of it
 """
@@ -11,6 +12,7 @@ import statistics
 import subprocess
 import tempfile
 import time
+from collections import defaultdict
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import replace
 from functools import partial
@@ -22,11 +24,13 @@ import soundfile
 from threadpoolctl import threadpool_limits
 
 from benchmarks.common import milliseconds, report, seconds_for
+from benchmarks.retrieval import read_relevant
+from benchmarks.retrieval import score as scored
 from mirviewer.cli.queries import read_queries
 from mirviewer.common.times import format_total
 from mirviewer.features.catalogue import choose_feature
 from mirviewer.library.home import Home
-from mirviewer.library.importing.scan import scan
+from mirviewer.library.importing.scan import absolute, scan
 from mirviewer.library.library import Library
 from mirviewer.score.following.model import Following
 from mirviewer.score.model import Notes, Score
@@ -48,6 +52,21 @@ def search(options: argparse.Namespace) -> None:
         search_notes(queries[0], corpus)
         times = [seconds_for(partial(search_notes, query, corpus)) for query in queries]
     report(f"{len(queries)} searches by notes in {format_total(corpus.seconds)}", milliseconds(times))
+
+
+def precision(options: argparse.Namespace) -> None:
+    figures: dict[str, dict[str, list[float]]] = defaultdict(lambda: defaultdict(list))
+    relevant = read_relevant(options.folder, "score-relevant.csv")
+    with Library(Home.at(options.home), print) as library, Engraver() as engraver:
+        library.prepare_all(scan([options.folder]).files, choose_feature())
+        corpus = library.corpus([each.recording for each in library.catalogue.known()], choose_feature())
+        for query in read_queries(options.folder / "score-queries.csv"):
+            hits = search_notes(note_query(load_score(library, query.file, engraver=engraver)), corpus).hits
+            for name, values in scored(query, hits, relevant[query.id]).items():
+                figures[name][query.id.rpartition("-")[2]] += values
+    for name, groups in figures.items():
+        if means := [f"{group} {statistics.mean(values):.3f}" for group, values in sorted(groups.items()) if values]:
+            report(name, "   ".join(means))
 
 
 def follow(options: argparse.Namespace) -> None:
@@ -127,9 +146,12 @@ def _processor_seconds() -> float:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     commands = parser.add_subparsers(required=True)
-    searching, following, longest = (commands.add_parser(each.__name__) for each in (search, follow, long))
-    for command, run in ((searching, search), (following, follow), (longest, long)):
+    runs = (search, precision, follow, long)
+    searching, judging, following, longest = parsers = [commands.add_parser(each.__name__) for each in runs]
+    for command, run in zip(parsers, runs, strict=True):
         command.set_defaults(run=run)
+    judging.add_argument("home", type=Path)
+    judging.add_argument("folder", type=absolute)
     searching.add_argument("home", type=Path)
     searching.add_argument("queries", type=Path)
     searching.add_argument("--every", type=int, default=1, help="take only every so many")

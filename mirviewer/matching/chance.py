@@ -8,6 +8,7 @@ backwards, which is nobody's music, bounds their level for when there are few ri
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Literal, Self, TypeAlias
 
 import numpy as np
@@ -17,6 +18,9 @@ from mirviewer.matching.archive import Archive, Windows
 
 Verdict: TypeAlias = Literal["clear", "possible", "chance"]
 
+LEAST_CLEAR, LEAST_POSSIBLE = 0.5, 0.3  # strengths
+
+_PER_CENT, _FALL_PER_STANDING = 0.01, 0.35
 _SAMPLE_RECORDINGS, _SAMPLE_SECONDS = 20, 40
 _COST_AGAINST_SILENCE = 0.98
 _RIVAL_RANK, _DEEPEST_RANK = 30, 80
@@ -59,13 +63,34 @@ class ChanceLevel:
         return replace(self, found_rival_cost=seen[-1] if len(seen) >= _RIVAL_RANK else math.inf)
 
     def strength(self, cost: float) -> float:
-        """1 for an identical passage, 0 for one no closer than unrelated music usually is."""
-        return min(1.0, max(0.0, 1 - cost / self.typical_cost))
+        """1 for an identical passage, at least a half for a clear one, and 0 for one like unrelated music."""
+        return max(0.0, float(self.strengths(np.array([cost]))[0]))
+
+    def strengths(self, costs: Floats) -> Floats:
+        """Below 0 for what is less alike than usual. Rounded to per cent, the verdicts' ranges still do not touch."""
+        clear, possible = self._limits
+        anchors = [0, clear, np.nextafter(clear, 9), possible, np.nextafter(possible, 9), self.typical_cost]
+        strengths = [1, LEAST_CLEAR, LEAST_CLEAR - _PER_CENT, LEAST_POSSIBLE, LEAST_POSSIBLE - _PER_CENT, 0]
+        return np.where(costs > self.typical_cost, 1 - costs / self.typical_cost, np.interp(costs, anchors, strengths))
+
+    def cost_of(self, standing: float) -> float:
+        """For a rating on another scale, on which 1 is just clear and 0 just possible."""
+        clear, possible = self._limits
+        if standing > 1:
+            return clear * math.exp(_FALL_PER_STANDING * (1 - standing))
+        if standing >= 0:
+            return possible + standing * (clear - possible)
+        return self.typical_cost - (self.typical_cost - possible) * math.exp(standing / 2)
 
     def verdict(self, cost: float) -> Verdict:
-        if cost <= self.clear_cost:
-            return "clear"
-        return "possible" if cost <= self._ahead(_POSSIBLE_SHARE, spreads=0) else "chance"
+        clear, possible = self._limits
+        return "clear" if cost <= clear else "possible" if cost <= possible else "chance"
+
+    @cached_property
+    def _limits(self) -> tuple[float, float]:
+        """The highest costs that are clear, and possible."""
+        clear, possible = self.clear_cost, self._ahead(_POSSIBLE_SHARE, spreads=0)
+        return clear, min(max(possible, 1.05 * clear), 0.95 * self.typical_cost)
 
     def _ahead(self, share: float, spreads: float) -> float:
         """Of the rivals by a share, or without them of luck by some spreads."""

@@ -68,7 +68,7 @@ def _outline(result: SearchResult, number: int, progress: Progress) -> str:
     curves = result.curves if result.curves.is_whole(number) else whole_curve(result, number, progress)
     first, stop = curves.borders[number : number + 2].tolist()
     edges = np.linspace(first, stop, min(_POINTS, stop - first) + 1).round()
-    strengths = (1 - curves.columns(edges)[0] / result.chance.typical_cost).clip(0, 1)
+    strengths = result.chance.strengths(curves.columns(edges)[0]).clip(0, 1)
     times = ((edges[:-1] + edges[1:] - 1) / 2 - first) / result.curve_rate
     points = (f"{time:.2f},{100 - 100 * strength:.1f}" for time, strength in zip(times, strengths, strict=True))
     return f"0,100 {' '.join(points)} {result.recordings[number].duration:.2f},100"

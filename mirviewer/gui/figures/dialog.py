@@ -189,7 +189,8 @@ class FigureDialog(QDialog):
     def _begin(self) -> Generator[float, None, QImage]:
         former, figure = self._figure, Figure(self._app.state, self._chosen, self._settings)
         self._figure, pixels = figure, figure.size_at(self._settings.resolution)
-        if not former or (former.parts, former.settings) != (figure.parts, figure.settings):  # else the last news stays
+        is_same = former and (former.parts, former.settings) == (figure.parts, figure.settings)
+        if not (is_same and former and former.height_mm == figure.height_mm):  # else the last news stays
             self.note.setText(
                 f"{figure.width_mm} × {figure.height_mm} mm, {pixels.width():,} × {pixels.height():,} pixels"
             )

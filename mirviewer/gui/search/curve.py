@@ -82,7 +82,7 @@ class CurvePanel(Plot):
         if self._result:
             edges = np.interp(np.linspace(*self.x_range, self.device_size[0] + 1), self.places, self._borders)
             costs, computed = self._result.curves.columns(edges)
-            self.fill_curve(1 - costs / np.float32(self._result.chance.typical_cost))
+            self.fill_curve(self._result.chance.strengths(costs))
             self._gaps = np.flatnonzero(np.diff(computed < 1, prepend=False, append=False)).reshape(-1, 2).tolist()
 
     def paint_marks(self, painter: QPainter) -> None:
@@ -292,7 +292,7 @@ class CurvePanel(Plot):
         taken = [QRectF(centre - QPointF(4, 4), centre + QPointF(4, 4)) for _, centre in markers[:_MOST_LABELLED_HITS]]
         for hit, centre in markers:  # a stem from the peak, where the second stage has moved the hit off it
             if cost := result.curves.cost_at(self._frame_at(centre.x())):
-                peak = max(1 - cost / result.chance.typical_cost, STRENGTHS[0])
+                peak = result.chance.strength(cost)
                 painter.setPen(QColor(hit_colour(theme, hit)))
                 painter.drawLine(centre, QPointF(centre.x(), self.pixel_y(peak)))
         for hit, centre in reversed(markers):

@@ -95,7 +95,6 @@ def paint_strip(painter: QPainter, plot: Plot, strip: Strip, theme: Theme) -> No
     painter.setPen(QColor(theme.text))
     crossing = bar_lines & _write_labels(painter, plot, strip, rows)
     paint_bars(painter, bar_lines - doubts - crossing, rect.top(), rect.bottom(), QColor(colour), 2)
-    paint_bars(painter, crossing, rect.bottom() - 2, rect.bottom(), QColor(colour), 2)
     paint_doubtful_bars(painter, doubts - crossing, rect.top(), rect.bottom(), QColor(colour))
     if strip.is_corrected is not None and not plot.for_print:
         corrected = pixels_in_view(plot, timeline.starts[strip.is_corrected], 0.01)

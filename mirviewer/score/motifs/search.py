@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
+from itertools import product
 from pathlib import Path
 from statistics import mode
 from typing import NamedTuple
@@ -10,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mirviewer.common.arrays import Doubles, Integers
+from mirviewer.common.cores import on_all_cores
 from mirviewer.common.progress import Progress, no_progress, part_of
 from mirviewer.score.motifs.costs import Costs, step_costs
 from mirviewer.score.motifs.differences import compare
@@ -100,12 +102,13 @@ def _candidates(
     notes: Rows, scores: Integers, contours: Sequence[Contour], most: float, progress: Progress
 ) -> _Candidates:
     """The rhythm may vary only in the note values that are usual for the motif in each score."""
-    strict = []
-    for number, contour in enumerate(contours):
-        for values in _NOTE_VALUES:
-            strict.append(_aligned(notes, contour, number, values, SAME_RHYTHM, most / 2))
-            progress(len(strict) / (len(contours) * len(_NOTE_VALUES) + 2))
-    found = _joined(strict)
+
+    def strictly(task: tuple[int, float]) -> _Candidates:
+        return _aligned(notes, contours[task[0]], *task, SAME_RHYTHM, most / 2)
+
+    found = _joined(
+        on_all_cores(strictly, list(product(range(len(contours)), _NOTE_VALUES)), part_of(progress, 0, 0.8))
+    )
     usual = _usual_values(found, scores)
     is_usual = found.values == usual[scores[found.paths.max(axis=1)]]
     everything = [found._replace(costs=np.where(is_usual, found.costs, 2 * found.costs))]

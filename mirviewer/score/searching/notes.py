@@ -1,65 +1,44 @@
-"""The search for notes, whose tempo is not known: chroma at several tempi proposes places, and the notes decide."""
+"""The search for notes, whose tempo is not known: places are proposed, and the notes decide."""
 
-import heapq
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from itertools import islice
 
 import numpy as np
 
-from mirviewer.common.arrays import Floats
 from mirviewer.common.errors import QueryError
 from mirviewer.common.progress import Progress, no_progress, part_of
-from mirviewer.features.feature import FRAME_RATE, Transposition
+from mirviewer.features.feature import FRAME_RATE
 from mirviewer.library.search.corpus import Corpus
 from mirviewer.library.search.hits import LONGEST_QUERY_SECONDS, Hit, Passage, SearchResult
 from mirviewer.library.search.methods import Method
-from mirviewer.library.search.passages import chance_level_of
 from mirviewer.library.search.shortlist import resolved
 from mirviewer.matching.archive import Windows
-from mirviewer.matching.chance import ChanceLevel
-from mirviewer.matching.coarse_scan import scan, scan_step
-from mirviewer.matching.search import Match, best_matches, overlap
 from mirviewer.matching.sweeps import matching_curves
-from mirviewer.matching.variants import query_variants
-from mirviewer.score.following.rendering import KEYS, rendered_chroma
-from mirviewer.score.model import Notes
-from mirviewer.score.searching.confirming import Chords, Standard
+from mirviewer.score.following.rendering import KEYS
+from mirviewer.score.model import SAME_PLACE, Notes
+from mirviewer.score.motifs.motif import top_line
+from mirviewer.score.searching.confirming import Chords, Confirmation
+from mirviewer.score.searching.lines import SHIFTS, Line, paced_lines, scan_line, trace
+from mirviewer.score.searching.merit import CLEAR, OF_CHORDS, OF_LINE, Judge
+from mirviewer.score.searching.places import MOST_SCANNED_HOURS, Proposal, Version, by_chroma, by_line, likely_paces
 from mirviewer.score.searching.query import NoteQuery
 
 FEWEST_CHORDS, _FEW_CHORDS = 3, 12
 
-_PACE_STEP = 1.75
-_CHORD_SECONDS = (0.06, 1.4)  # from the fastest to the slowest that the usual note of a query may take
-_SLOWEST_PACE, _SLOW_SECONDS = 3, 45  # a query of many notes is stretched to whichever is longer
-_SHORTEST_SECONDS, _PROBE_SECONDS = 1.5, 20
-_SPARE_PLACES, _LEAST_PLACES, _SAMPLE = 20, 40, 8
-_CHROMA_WEIGHT = 1 / 30
+_PROBE_SECONDS, _LONGEST_UNPROBED = 20, 60
+_LEAST_LINE_SHARE, _LONGEST_LINE = 0.7, 120  # of the pitch classes struck; notes
+_BATCH, _MOST_BATCHES = 40, 12
 _SURE_SECONDS = 3
 
 
 @dataclass(frozen=True, eq=False)
-class _Version:
-    """The query at one tempo."""
-
-    pace: float
-    chroma: Floats
-    variants: Floats
-    chance: ChanceLevel
-
-    def lead(self, match: Match) -> float:
-        """Over unrelated music, in spreads, which makes the tempi comparable."""
-        return math.log(max(match.cost, 1e-3) / self.chance.typical_cost) / math.log(min(self.chance.spread, 0.99))
-
-
-@dataclass(frozen=True, eq=False)
 class _Place:
-    match: Match  # with the ends that its notes give it
-    start: float
-    end: float
+    recording: int
+    shift: int
+    found: Confirmation
     merit: float
-    version: _Version
 
 
 def check(query: NoteQuery) -> None:
@@ -84,129 +63,123 @@ def search_notes(
 ) -> SearchResult:
     """In a corpus of the default feature. The result's query is the score's passage; it has no sound yet."""
     check(query)
-    keys: Transposition = "rotate" if transpose else None
-    notes, chords = query.notes, Chords(query.notes)
-    length, is_exact = float(notes.ends.max()), method == "exact"
-    paces = _paces(chords, length)
-    if length > 3 * _PROBE_SECONDS:  # so long a query is tried only at the tempo that suits its opening
-        opening = notes.within(0, _PROBE_SECONDS)
-        if len((first_chords := Chords(opening)).places) >= FEWEST_CHORDS:
-            tried = [_version(opening, each, corpus, keys) for each in paces]
-            paces = [each.version.pace for each in _places(first_chords, tried, corpus, 0, is_exact, progress)[:1]]
-        paces = [min(paces or [1], key=lambda pace: abs(math.log(pace)))]
-    versions = [_version(notes, pace, corpus, keys) for pace in paces]
-    places = _places(chords, versions, corpus, top, is_exact, part_of(progress, 0, 0.8))
-    best = places[0].version if places else versions[0]
-    standard = Standard.among([each.merit for each in places], len(chords.places))
+    notes, chords = query.notes, Chords(query.notes, query.holds)
+    line, length = _line_of(notes, chords), float(notes.ends.max())
+    is_scanned = method == "exact" or corpus.seconds <= 3600 * MOST_SCANNED_HOURS
+    proposals = _by_chroma(notes, chords, corpus, transpose, method, part_of(progress, 0, 0.2))
+    if line:
+        step = part_of(progress, 0.2, 0.6)
+        proposals = by_line(line, chords.places, corpus, proposals, step, transpose=transpose, scans=is_scanned)
+    places = _places(chords, line, proposals, corpus, part_of(progress, 0.6, 0.8))
+    paces = likely_paces(chords.places, length)
+    pace = min(max(places[0].found.pace if places else 1, paces[0] / 2), paces[-1] * 2)
+    best = Version.of(notes, pace, corpus, transpose=transpose)
 
     hits: list[Hit] = []
-    quarters = query.quarters
     meter = query.score.measures[query.score.measure_at(query.start)].meter
     beat = 1.0 if meter.unit == 4 and not query.score.path else meter.beat  # six quarters of a motif are no 6/4
     for place in places[:top]:
-        recording, seconds = corpus.recordings[place.match.recording], place.end - place.start
-        # On the curve's scale, and below its line where the hit is clear.
-        cost = best.chance.clear_cost * math.exp(standard.clear - place.merit)
-        where = (recording.path, place.start, min(place.end, recording.duration))
-        rating = (best.chance.strength(cost), standard.verdict(place.merit))
-        is_sure, bpm = seconds >= _SURE_SECONDS, 60 * quarters / beat / seconds
-        hits.append(Hit(*where, cost, place.match.shift, length / seconds, *rating, False, is_sure, bpm, beat))
+        recording, found = corpus.recordings[place.recording], place.found
+        cost = best.chance.cost_of(place.merit)
+        where = (recording.path, found.start, min(found.end, recording.duration))
+        rating = (best.chance.strength(cost), best.chance.verdict(cost))
+        is_sure, bpm = length * found.pace >= _SURE_SECONDS, 60 * query.quarters / beat / (length * found.pace)
+        hits.append(Hit(*where, cost, (place.shift + 5) % 12 - 5, 1 / found.pace, *rating, False, is_sure, bpm, beat))
         if sum(hit.verdict == "chance" for hit in hits) == most_by_chance:
             break
     method = "exact" if resolved(method, corpus, best.chroma.shape[1]) == "exact" else "scan"
     windows = corpus.archive.whole() if method == "exact" else _around(places[: len(hits)], corpus, best)
     curves = matching_curves(best.variants, corpus.archive, windows, part_of(progress, 0.8, 1))
-    passage = Passage(query.file, *query.span)
-    weakness = "There are only a few notes: add more." if len(chords.places) < _FEW_CHORDS else ""
+    passage, weakness = Passage(query.file, *query.span), _weakness(chords, is_unscanned=bool(line) and not is_scanned)
     return SearchResult(
         passage, hits, corpus, curves, best.chance, method, best.variants, passage, weakness, query, best.pace
     )
 
 
 def warm_up() -> None:
-    """Compile or load the second stage's kernel, so that the first search does not wait for it."""
+    """Compile or load the kernels, so that the first search does not wait for them."""
     notes = Notes(np.arange(3.0), np.arange(1.0, 4), np.full(3, 60), np.zeros(3, np.int64), np.ones(3, bool))
-    Chords(notes).confirm(np.ones((40, KEYS), np.uint8), np.arange(0.0, 30, 10), 0)
+    levels, paced = (
+        np.ones((40, KEYS), np.uint8),
+        paced_lines(Line(notes.starts, notes.ends, notes.pitches, [False] * 3))[0],
+    )
+    Chords(notes).confirm(levels, np.arange(0.0, 30, 10), 1, 0, is_line=False)
+    scan_line([paced], [levels], SHIFTS, 1, no_progress)
+    trace(paced, levels, 20, 1, SHIFTS)
 
 
-def _paces(chords: Chords, length: float) -> list[float]:
-    usual = float(np.median(np.diff(chords.places)))
-    low = max(_CHORD_SECONDS[0] / usual, _SHORTEST_SECONDS / length)
-    high = max(low, min(_CHORD_SECONDS[1] / usual, max(_SLOWEST_PACE, _SLOW_SECONDS / length)))
-    count = max(1, round(math.log(high / low, _PACE_STEP)))
-    return [float(low * (high / low) ** ((step + 0.5) / count)) for step in range(count)]
+def _line_of(notes: Notes, chords: Chords) -> Line | None:
+    """If the notes are mostly one, perhaps in octaves."""
+    tones, struck = top_line(notes), notes[notes.is_struck]
+    classes = len(set(zip(struck.starts.round(3).tolist(), (struck.pitches % 12).tolist(), strict=True)))
+    if not max(FEWEST_CHORDS, _LEAST_LINE_SHARE * classes) <= len(tones) <= _LONGEST_LINE:
+        return None
+    starts, ends, pitches, _ = np.array(tones).T
+    is_held = np.maximum.reduceat(chords.is_held, np.searchsorted(chords.places, starts - SAME_PLACE))
+    return Line(starts, ends, pitches.astype(np.int64), is_held.tolist())
 
 
-def _version(notes: Notes, pace: float, corpus: Corpus, keys: Transposition) -> _Version:
-    chroma = rendered_chroma(notes.stretched(pace), round(notes.ends.max() * pace * FRAME_RATE) + 1)
-    return _Version(pace, chroma, query_variants(chroma, keys), chance_level_of(chroma, corpus, keys, _SAMPLE))
-
-
-def _candidates(chroma: Floats, corpus: Corpus, count: int, keys: Transposition) -> Windows:
-    """By the coarse scan, even of a query too short for it: at several tempi, the exact search would take too long."""
-    archive, frames = corpus.archive, chroma.shape[1]
-    step = scan_step(frames, archive)
-    if not step and resolved("auto", corpus, 10 * frames) == "exact":
-        return archive.whole()
-    found = scan(chroma, archive, step or archive.steps[0], count if step else 10 * count, transpose=keys is not None)
-    return archive.around(found.segments, found.frames, 2 * archive.steps[0] + frames // 8)
+def _by_chroma(
+    notes: Notes, chords: Chords, corpus: Corpus, transpose: bool, method: Method, progress: Progress
+) -> Iterator[Proposal]:
+    """A long query is tried only at the tempi that suit its opening."""
+    length, is_exact = float(notes.ends.max()), method == "exact"
+    paces = likely_paces(chords.places, length)
+    if length > _LONGEST_UNPROBED:
+        opening, likely = notes.within(0, _PROBE_SECONDS), list[float]()
+        if len((first := Chords(opening)).places) >= FEWEST_CHORDS:
+            tried = [Version.of(opening, each, corpus, transpose=transpose) for each in paces]
+            proposals = by_chroma(first.places, tried, corpus, progress, is_exact=is_exact)
+            places = _places(first, None, proposals, corpus, lambda _: progress(0))
+            likely = [each.found.pace for each in places if each is places[0] or each.merit >= CLEAR]
+        paces = sorted({min(paces, key=lambda pace: abs(math.log(pace / each))) for each in likely or [1]})
+    versions = [Version.of(notes, pace, corpus, transpose=transpose) for pace in paces]
+    return by_chroma(chords.places, versions, corpus, progress, is_exact=is_exact)
 
 
 def _places(
-    chords: Chords, versions: list[_Version], corpus: Corpus, top: int, is_exact: bool, progress: Progress
+    chords: Chords, line: Line | None, proposals: Iterator[Proposal], corpus: Corpus, progress: Progress
 ) -> list[_Place]:
-    """Distinct ones, best first."""
-    count = max(_LEAST_PLACES, top + _SPARE_PLACES)
-    streams = []
-    for number, version in enumerate(versions):
-        progress(0.6 * number / len(versions))
-        keys: Transposition = "rotate" if len(version.variants) > 1 else None
-        windows = corpus.archive.whole() if is_exact else _candidates(version.chroma, corpus, count // 2, keys)
-        curves = matching_curves(version.variants, corpus.archive, windows, lambda _: progress(0.6))
-        streams.append(_rated(version, best_matches(version.variants, corpus.archive, curves)))
-    places: list[_Place] = []
-    for lead, match, version in islice(_distinct(streams), count):
-        progress(0.6 + 0.4 * len(places) / count)
-        levels = corpus.notes_of(corpus.recordings[match.recording])
-        if levels is not None and match.last < len(levels):
-            rough = np.interp(chords.places * version.pace * FRAME_RATE, *match.path.T)
-            found = chords.confirm(levels, rough, match.shift)
-            ends = replace(match, first=round(found.start * FRAME_RATE), last=round(found.end * FRAME_RATE))
-            if found.end > found.start:
-                places.append(_Place(ends, found.start, found.end, found.merit + _CHROMA_WEIGHT * lead, version))
-    kept: list[_Place] = []
-    for place in sorted(places, key=lambda each: -each.merit):
-        if not any(
-            each.match.recording == place.match.recording and overlap(each.match, place.match) > 0.5 for each in kept
-        ):
-            kept.append(place)
-    return kept
+    """Distinct ones, best first. It goes on for as long as the proposals' latter half still holds clear ones."""
+    usual = float(np.median(np.diff(line.starts if line else chords.places)))
+    substance = math.sqrt(len(set(line.pitches.tolist())) * len(line.pitches)) if line else len(chords.places)
+    judge, places = Judge(OF_LINE if line else OF_CHORDS, usual, substance, corpus.seconds), list[_Place]()
+    batch = _BATCH if not line or corpus.seconds > 3600 * MOST_SCANNED_HOURS else 2 * _BATCH
+    for _ in range(_MOST_BATCHES):
+        former = len(places)
+        for recording, frames, reach, shift, lead in islice(proposals, batch):
+            progress(1 - 0.98 ** len(places))
+            levels = corpus.notes_of(corpus.recordings[recording])
+            if levels is not None and frames[0] < frames[-1] < len(levels):
+                found = chords.confirm(levels, frames, reach, shift, is_line=bool(line))
+                if found.pace > 0:
+                    bareness = chords.bareness(found, shift, corpus.archive.values(recording)) if line else 0
+                    places.append(_Place(recording, shift, found, judge.merit(found, lead, bareness)))
+        if not any(each.merit >= CLEAR for each in places[former + batch // 2 :]):
+            break
+    kept: dict[int, list[_Place]] = {}
+    for place in (places := sorted(places, key=lambda each: -each.merit)):
+        if not any(_is_mostly_shared(each.found, place.found) for each in kept.setdefault(place.recording, [])):
+            kept[place.recording].append(place)
+    return [each for each in places if each in kept[each.recording]]
 
 
-def _rated(version: _Version, matches: Iterator[Match]) -> Iterator[tuple[float, Match, _Version]]:
-    return ((version.lead(match), match, version) for match in matches)
+def _is_mostly_shared(one: Confirmation, other: Confirmation) -> bool:
+    shared = min(one.end, other.end) - max(one.start, other.start)
+    return shared > min(one.end - one.start, other.end - other.start) / 2
 
 
-def _distinct(streams: list[Iterator[tuple[float, Match, _Version]]]) -> Iterator[tuple[float, Match, _Version]]:
-    """Best first, and a place that two tempi agree on only once."""
-    seen: list[Match] = []
-    for rated in heapq.merge(*streams, key=lambda each: -each[0]):
-        match = rated[1]
-        slack = 0.2 * (match.last - match.first)
-        if not any(
-            (each.recording, each.shift) == (match.recording, match.shift)
-            and abs(each.first - match.first) + abs(each.last - match.last) < 2 * slack
-            for each in seen
-        ):
-            seen.append(match)
-            yield rated
+def _weakness(chords: Chords, *, is_unscanned: bool) -> str:
+    if len(chords.places) < _FEW_CHORDS:
+        return "There are only a few notes: add more, and any rests and fermatas."
+    if is_unscanned:
+        return f"In over {MOST_SCANNED_HOURS} hours an accompanied line is easily missed: search fewer, or exactly."
+    return ""
 
 
-def _around(places: list[_Place], corpus: Corpus, version: _Version) -> Windows:
-    recordings, lasts = (
-        np.array([(each.match.recording, each.match.last) for each in places], np.int64).reshape(-1, 2).T
-    )
-    reach = 8 + version.chroma.shape[1] // 8
+def _around(places: list[_Place], corpus: Corpus, version: Version) -> Windows:
+    ends = [(each.recording, round(each.found.end * FRAME_RATE)) for each in places]
+    (recordings, lasts), reach = np.array(ends, np.int64).reshape(-1, 2).T, 8 + version.chroma.shape[1] // 8
     return Windows.merged(
         recordings, (lasts - reach).clip(min=0), np.minimum(lasts + reach, corpus.archive.lengths[recordings])
     )

@@ -11,6 +11,7 @@ from mirviewer.common.arrays import Doubles
 from mirviewer.common.errors import QueryError
 from mirviewer.score.bars import cite_measures, jumps, measures_of
 from mirviewer.score.model import SAME_PLACE, Measure, Notes, Score
+from mirviewer.score.timing import fermatas
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,13 +44,23 @@ class NoteQuery:
         return self._measured(self.score.marked_seconds)
 
     @property
+    def holds(self) -> Doubles:
+        """(fermatas, 2), in the seconds of `notes`."""
+        spans = fermatas(self.score).clip(self.start, self.end)
+        spans = spans[spans[:, 1] > spans[:, 0] + SAME_PLACE]
+        return np.asarray(np.interp(spans, self.score.borders, self._elapsed(self.score.marked_seconds)))
+
+    @cached_property
     def quarters(self) -> float:
         """From the first note to the end of the last."""
         return float(self._measured(self.score.borders).ends.max())
 
     def _measured(self, at_borders: Doubles) -> Notes:
-        borders, elapsed = self.score.borders, np.cumsum([0, *np.diff(at_borders) * self._is_played[:-1]])
-        return self.written.timed(borders, elapsed - np.interp(self.written.starts[:1].sum(), borders, elapsed))
+        return self.written.timed(self.score.borders, self._elapsed(at_borders))
+
+    def _elapsed(self, at_borders: Doubles) -> Doubles:
+        elapsed = np.cumsum([0, *np.diff(at_borders) * self._is_played[:-1]])
+        return np.asarray(elapsed - np.interp(self.written.starts[:1].sum(), self.score.borders, elapsed))
 
     @cached_property
     def _is_played(self) -> NDArray[np.bool_]:

@@ -12,7 +12,7 @@ from mirviewer.score.engraving.model import TEXT_SIZE, System
 from mirviewer.score.model import SAME_PLACE, Score
 from mirviewer.score.motifs.returns import Return
 
-_MOST_STAVES = 16  # of all returns together
+_MOST_STAVES = 12  # of all returns together
 _CAPTION_PIXELS, _CAPTION_ROOM = 40, 1.6 * TEXT_SIZE
 
 

@@ -48,9 +48,7 @@ class FeatureCurvesPanel(CurvePanel):
         for colour, outcome in reversed(list(zip(colours, outcomes.values(), strict=False))):
             if isinstance(outcome, SearchResult) and self.state.result:
                 costs = _least_costs(outcome, self.state.result, self.places, edges)
-                paint_line(
-                    painter, self, (edges[1:] + edges[:-1]) / 2, 1 - costs / outcome.chance.typical_cost, colour, 1
-                )
+                paint_line(painter, self, (edges[1:] + edges[:-1]) / 2, outcome.chance.strengths(costs), colour, 1)
         painter.save()
         paint_legend(painter, self, self._legend())
         painter.restore()

@@ -51,10 +51,19 @@ class _Delegate(RowDelegate):
             paint_bar(painter, QRect(bottom.left(), bottom.bottom() + 2, bottom.width(), 2), found.likeness, colour)
             write(painter, top, word, theme.warning if found.is_corrected else colour, right=True)
         write(painter, top, found.place.capitalize(), colour if found.is_query else ink, bold=True)
-        write(painter, middle, found.part_name, theme.dim, right=self._finder.scope == "folder")
         if self._finder.scope == "folder":
-            write(painter, middle, found.title, ink)
-        write(painter, bottom, found.difference, ink, shorten=Qt.TextElideMode.ElideRight)
+            write(painter, middle, found.title, theme.dim)
+            rest = found.difference
+        else:
+            write(painter, middle, found.part_name, theme.dim)
+            words, metrics = found.difference.split(), painter.fontMetrics()
+            fitting = sum(
+                metrics.horizontalAdvance(" ".join(words[: n + 1])) <= middle.width() for n in range(len(words))
+            )
+            is_long = metrics.horizontalAdvance(found.difference) > bottom.width()
+            write(painter, middle, " ".join(words[: fitting * is_long]), ink)
+            rest = " ".join(words[fitting * is_long :])
+        write(painter, bottom, rest, ink, shorten=Qt.TextElideMode.ElideRight)
 
 
 class ReturnsPanel(QWidget):

@@ -4,7 +4,7 @@ from PySide6.QtCore import QPointF, QRectF, QSize, Qt
 from PySide6.QtGui import QColor, QMouseEvent, QPainter, QPaintEvent
 from PySide6.QtWidgets import QWidget
 
-from mirviewer.gui.base.theme import translucent
+from mirviewer.gui.base.theme import DARK, LIGHT, translucent
 from mirviewer.gui.context import AppContext
 from mirviewer.gui.layouts.score.return_marks import return_colour
 from mirviewer.gui.layouts.score.returns.finder import ReturnFinder
@@ -41,7 +41,7 @@ class ReturnStrip(QWidget):
         height, boxes = area.height() / max(len(names), 1), []
         for found in self._finder.kept if score else ():
             left, right = self._x(found.start_quarters), self._x(found.end_quarters)
-            for row in map(list(names).index, found.staves):
+            for row in map(list(names).index, _rows_of(found)):
                 top = area.top() + (row + 0.18) * height
                 boxes.append((found, QRectF(left, top, max(right - left - 1, 2), 0.64 * height)))
         return boxes
@@ -63,7 +63,9 @@ class ReturnStrip(QWidget):
                     painter.drawText(line, _ALIGN.AlignRight | _ALIGN.AlignVCenter | Qt.TextFlag.TextDontClip, name)
             for found, box in self.boxes():
                 colour = QColor(return_colour(theme, found))
-                painter.setPen(QColor(theme.text) if found is self._finder.current else colour)
+                painter.setPen(
+                    QColor(theme.text) if found is self._finder.current and theme in (LIGHT, DARK) else colour
+                )
                 painter.setBrush(colour if found.form == "plain" else QColor(theme.base))
                 painter.drawRect(box)
 
@@ -99,7 +101,7 @@ class ReturnStrip(QWidget):
             side = ("upper", "lower")[own.index(staff)] if len(own) == 2 else f"staff {own.index(staff) + 1}"
             return f"{parts[staff]}, {side}".removeprefix(", ") if len(own) > 1 or not parts[staff] else parts[staff]
 
-        staves = sorted({staff for each in self._finder.kept for staff in each.staves})
+        staves = sorted({staff for each in self._finder.kept for staff in _rows_of(each)})
         return {staff: self._state.wording(name(staff)) for staff in staves}
 
     def _area(self) -> QRectF:
@@ -115,3 +117,8 @@ class ReturnStrip(QWidget):
     def _at(self, point: QPointF) -> Return | None:
         near = [(found, box) for found, box in self.boxes() if box.adjusted(-3, -3, 3, 3).contains(point)]
         return min(near, key=lambda each: abs(each[1].center().x() - point.x()))[0] if near else None
+
+
+def _rows_of(found: Return) -> set[int]:
+    """One that crosses between two staves stands in that which has most of it."""
+    return {found.staff - 1, *(each.staff for each in found.doublings)}
