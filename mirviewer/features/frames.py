@@ -49,3 +49,11 @@ def unit_frames(values: Floats, silent: NDArray[np.bool_] | None = None) -> Floa
 
 def flat_frames(values: Floats) -> NDArray[np.bool_]:
     return np.asarray(np.ptp(values, axis=0) < 1e-6)
+
+
+def resampled(values: Floats, count: int) -> Floats:
+    """(rows, frames) as so many unit frames, each the mean of those that it stands for."""
+    edges = np.linspace(0, values.shape[1], count + 1)
+    sums = np.concatenate([np.zeros((len(values), 1)), np.cumsum(values, axis=1, dtype=float)], axis=1)
+    means = np.diff([np.interp(edges, np.arange(sums.shape[1]), row) for row in sums])
+    return unit_frames(means.astype(np.float32))

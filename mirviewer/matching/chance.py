@@ -49,8 +49,13 @@ class ChanceLevel:
     def clear_cost(self) -> float:
         """Alike and well ahead of the rivals, or less alike, as a cover version is, but far beyond any luck."""
         alike = min(self._ahead(_CLEAR_SHARE, spreads=1), _ALIKE * self.typical_cost)
-        far_beyond = min(self._beyond_luck(_FAR_SPREADS), _AKIN * self.typical_cost)
+        far_beyond = min(self._beyond_luck(_FAR_SPREADS), self.alike_cost)
         return max(alike, far_beyond, _IDENTICAL * self.typical_cost)
+
+    @property
+    def alike_cost(self) -> float:
+        """Nothing above it is clear, whatever the rivals."""
+        return _AKIN * self.typical_cost
 
     def among(self, costs: Iterable[float]) -> Self:
         """With the rivals among the distinct matches' rising `costs`, of which it takes only as many as it needs."""

@@ -23,6 +23,11 @@ class Curves:
     def share_computed(self) -> float:
         return len(self.costs) / int(self.borders[-1]) if self.borders[-1] else 1.0
 
+    @property
+    def minima(self) -> Floats:
+        """Of each window."""
+        return np.minimum.reduceat(self.costs, self.offsets[:-1])
+
     def is_whole(self, recording: int) -> bool:
         first, stop = self._windows_of(recording)
         return bool(self.offsets[stop] - self.offsets[first] == self.borders[recording + 1] - self.borders[recording])

@@ -23,6 +23,7 @@ from mirviewer.matching.simd import (
     two_back,
 )
 
+_FAR_RATIO = 1.8
 _SPARE_FRAMES = 3
 _UNREACHABLE = np.float32(np.inf)
 
@@ -113,3 +114,9 @@ def _sweep(variants: Floats, recording: Floats, steps: Bytes) -> tuple[Floats, B
                     best[start + lane] = block_before[(frames - 1) * LANES + lane]
                     winners[start + lane] = variant
     return best, winners
+
+
+def stretch_for(query_frames: int, hit_frames: float) -> float:
+    """By how much to stretch a query, so that a path can follow a hit that is far from its tempo."""
+    ratio = hit_frames / query_frames
+    return 1 if 1 / _FAR_RATIO < ratio < _FAR_RATIO else ratio

@@ -29,7 +29,7 @@ class Match:
 def best_matches(variants: Floats, archive: Archive, curves: Curves, favourite: int = -1) -> Iterator[Match]:
     """Distinct matches, best first, for as long as the caller asks. The `favourite` recording wins a tie."""
     windows, offsets = curves.windows, curves.offsets
-    minima = np.minimum.reduceat(curves.costs, offsets[:-1]).tolist()
+    minima = curves.minima.tolist()
     queue = list(zip(minima, (windows.recordings != favourite).tolist(), range(len(minima)), strict=True))
     heapq.heapify(queue)
     unclaimed: dict[int, Floats] = {}

@@ -47,14 +47,15 @@ from mirviewer.publishing.names import Names
 
 HELP = (
     "Where the passage was found, best first. Click a hit to hear it; the arrow keys step through the hits, and Q "
-    "goes back to the query. The bar is the strength of the match: 100 % is identical, 0 % is like unrelated music. "
-    "Grey hits are uncertain (?) or no better than what chance gives in a collection of this size (??).\n\n"
+    "goes back to the query. The bar is the strength of the match: 100 % is identical, and from 50 % it is clear. "
+    "Grey hits are uncertain (?), or under 30 % no better than chance in a collection of this size (??).\n\n"
     "The menu above groups the hits by recording; a click on “more”, or the + key, then unfolds a recording.\n\n"
     "Under “Why?” and in Performances, mark hits right (R) or wrong (W), and tick them (X) to compare their tempo. "
     "S switches between the query and the hit at the same moment; B plays both."
 )
 _OTHER_DOUBT = "It may share only the chords or a part of the passage: listen, or select that part."
 _HOW_TO_SELECT = "Drag across a passage to select it; 10 to 20 seconds work best."
+_OTHER_TRY = ("Try another passage, or more of it.", "Check the notes and their rhythm, or try other bars.")
 _INDENT = 14
 _METHOD_WORDS = {"scan": " by a coarse scan", "index": " by the index"}
 _VERDICT_MARKS = {"clear": "", "possible": " ?", "chance": " ??"}
@@ -389,7 +390,8 @@ def _headline(searcher: Searcher, result: SearchResult | None, first_step: str) 
     if not result.recordings:
         return "There is nothing to search in yet. Open a folder of recordings."
     if not searcher.has_clear_hit:
-        return f"No clear match elsewhere. {result.weakness}".rstrip()
+        nearest = "; these come nearest" * bool(result.ranks)
+        return f"No clear match elsewhere{nearest}. {result.weakness or _OTHER_TRY[bool(result.notes)]}"
     clear = counted(len(result.clear_hits), "clear match", "clear matches")
     if searcher.rules.grouped and (groups := len(by_recording(result.clear_hits))) < len(result.clear_hits):
         clear += f" in {counted(groups, 'recording')}"

@@ -27,8 +27,8 @@ from mirviewer.project.kinds import QUERY, TICK
 from mirviewer.project.queries import queries_in, remembering, ticking, ticks_of
 from mirviewer.score.searching.query import NoteQuery
 
-MOST_HITS, _MOST_HITS_BY_NOTES = 200, 100
-_MOST_BY_CHANCE = 10
+MOST_HITS = 200
+_MOST_BY_CHANCE, _FEWEST_LISTED = 10, 5
 
 _Recipe: TypeAlias = tuple[int, FeatureChoice, tuple[Path, ...]]
 
@@ -87,10 +87,12 @@ class Searcher(QObject):
 
     @property
     def listed_hits(self) -> list[Hit]:
-        """Uncertain hits are listed only beside clear ones, and chance hits only on request."""
-        hits = self._state.result.hits if self._state.result else []
-        verdicts = ("clear", "possible") if self.has_clear_hit else ()
-        return [hit for hit in hits if self.lists_all or hit.is_query or hit.verdict in verdicts]
+        """Chance hits are listed on request, and the best few if nothing is clear."""
+        result = self._state.result
+        if not result or self.lists_all:
+            return result.hits if result else []
+        least = 0 if self.has_clear_hit else _FEWEST_LISTED
+        return [hit for hit in result.hits if hit.verdict != "chance" or result.ranks.get(hit, 0) <= least]
 
     @property
     def rows(self) -> list[Hit]:
@@ -179,7 +181,7 @@ class Searcher(QObject):
             rules |= {"method": method if choice.kind.is_chroma else "exact", "progress": job.progress}
             if isinstance(query, NoteQuery):
                 corpus = self._corpus(recipe, ready, None, job)
-                return find_notes(self._library, query, corpus, with_sound=True, top=_MOST_HITS_BY_NOTES, **rules)
+                return find_notes(self._library, query, corpus, with_sound=True, top=MOST_HITS, **rules)
             source = self._library.analyse(query[0], choice, job.progress)
             corpus = self._corpus(recipe, ready, source.recording if is_listed else None, job)
             start, end = query[1] or (None, None)

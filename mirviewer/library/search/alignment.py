@@ -17,6 +17,7 @@ from mirviewer.features.pitch import SAMPLE_RATE
 from mirviewer.library.search.hits import Alignment, Hit, Passage
 from mirviewer.matching.alignment.fine_features import FRAME_RATE, FineFeatures, fine_features
 from mirviewer.matching.alignment.fine_path import fine_path
+from mirviewer.matching.dtw import stretch_for
 
 # The search places a hit's ends only roughly.
 _MARGIN_SECONDS = 1
@@ -32,7 +33,7 @@ def align(query: Passage, hit: Hit, progress: Progress = no_progress, memo: Memo
     theirs = _features_around(hit, part_of(progress, 0.45, 0.9))
     span = _sounding_span(ours, query)
     known_times = ours.times[span]
-    path = fine_path(ours, span, theirs, hit.shift)
+    path = fine_path(ours, span, theirs, hit.shift, stretch_for(len(known_times), (hit.end - hit.start) * FRAME_RATE))
     known_places = theirs.start + path / FRAME_RATE
     answers = np.interp(path, np.arange(len(theirs.attacks)), maximum_filter1d(theirs.attacks, _ATTACK_FRAMES))
     attacks = ours.attacks[span]

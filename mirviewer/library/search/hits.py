@@ -14,6 +14,7 @@ from mirviewer.matching.chance import ChanceLevel, Verdict
 from mirviewer.matching.curves import Curves
 
 if TYPE_CHECKING:
+    from mirviewer.matching.search import Match
     from mirviewer.score.searching.query import NoteQuery
 
 SHORTEST_QUERY_SECONDS = 1
@@ -68,6 +69,7 @@ class SearchResult:
     weakness: str = ""  # what about the query makes matches hard to tell from chance, and what would help
     notes: "NoteQuery | None" = None  # in a search by notes, where `query` is their sound at `pace`
     pace: float = 1.0  # times the marked durations
+    far_matches: tuple["Match", ...] = ()  # see `far_tempi`
 
     @property
     def recordings(self) -> list[Recording]:

@@ -1,5 +1,7 @@
 """The search for a passage in analysed recordings."""
 
+import heapq
+from collections.abc import Iterator
 from dataclasses import replace
 from itertools import tee
 
@@ -9,25 +11,28 @@ from mirviewer.common.arrays import Bytes, Floats
 from mirviewer.common.errors import FileError, QueryError
 from mirviewer.common.progress import Progress, no_progress
 from mirviewer.common.times import format_span, format_time
-from mirviewer.features.catalogue import DEFAULT_FEATURE
-from mirviewer.features.feature import FRAME_RATE, Transposition
+from mirviewer.features.catalogue import DEFAULT_FEATURE, choose_feature
+from mirviewer.features.feature import FRAME_RATE
 from mirviewer.features.frames import flat_frames, hushed_frames
 from mirviewer.features.note_levels import peak_decibels
 from mirviewer.library.recording import Analysed, Recording, comparable
+from mirviewer.library.search import far_tempi
+from mirviewer.library.search.chance_levels import chance_level_of
 from mirviewer.library.search.corpus import Corpus
 from mirviewer.library.search.hits import LONGEST_QUERY_SECONDS, SHORTEST_QUERY_SECONDS, Hit, Passage, SearchResult
 from mirviewer.library.search.methods import Codebook, Method
-from mirviewer.library.search.shortlist import resolved, shortlist
+from mirviewer.library.search.shortlist import BREADTHS, resolved, shortlist
 from mirviewer.matching import dtw
-from mirviewer.matching.chance import ChanceLevel, background_sample, chance_level, harmony_count
+from mirviewer.matching.chance import harmony_count
 from mirviewer.matching.curves import Curves
 from mirviewer.matching.reranking import influence, note_changes, reranked
-from mirviewer.matching.search import best_matches
+from mirviewer.matching.search import Match, best_matches, overlap
 from mirviewer.matching.sweeps import matching_curves, sweep
 from mirviewer.matching.tempo import NoteTracks, TempoGauge, TempoRatio, line_fits
 from mirviewer.matching.variants import query_variants
 
 _FEW_ATTACKS, _FEW_HARMONIES, _SHORT_SECONDS = 8, 2.2, 8
+_MOSTLY_CLEAR = 0.3  # of the candidates, and more are looked for
 
 
 def search(
@@ -54,14 +59,24 @@ def search(
     transposition = corpus.choice.kind.transposition if transpose else None
     variants, own = query_variants(query, transposition), corpus.own_number(source.recording)
 
-    method = resolved(method, corpus, len(frames))
-    own_end = (own, frames[-1]) if own >= 0 else None
-    windows = shortlist(
-        query, corpus, method, codebook, hits=top, transpose=transpose, own_end=own_end, progress=progress
+    tries_far = corpus.choice == choose_feature() and (
+        method == "exact" or corpus.seconds <= 3600 * far_tempi.MOST_HOURS
     )
-    curves = matching_curves(variants, archive, windows, progress if method == "exact" else lambda _: progress(1))
-    chance = chance_level_of(query, corpus, transposition)
-    result = SearchResult(passage, [], corpus, curves, chance, method, variants, passage)
+    method, chance = resolved(method, corpus, len(frames)), chance_level_of(query, corpus, transposition)
+    own_end = (own, frames[-1]) if own >= 0 else None
+    for breadth in BREADTHS:  # so many however few hits are asked for, as the rivals decide the verdicts
+        windows = shortlist(
+            query, corpus, method, codebook, breadth=breadth, transpose=transpose, own_end=own_end, progress=progress
+        )
+        curves = matching_curves(variants, archive, windows, progress if method == "exact" else lambda _: progress(1))
+        if method == "exact" or _MOSTLY_CLEAR * breadth > (curves.minima <= chance.clear_cost).sum():
+            break
+    far = (
+        far_tempi.far_matches(query, corpus, transpose=transpose, progress=progress)
+        if tries_far and len(archive)
+        else []
+    )
+    result = SearchResult(passage, [], corpus, curves, chance, method, variants, passage, far_matches=tuple(far))
     return with_hits(result, source, top, most_by_chance=most_by_chance, by_notes=by_notes, progress=progress)
 
 
@@ -89,7 +104,8 @@ def with_hits(
         if by_notes and is_default and (weight := influence(query)):
             changes = note_changes(own_levels, frames[0], frames[-1])
             matches = reranked(matches, changes, weight, lambda number: corpus.notes_of(corpus.recordings[number]))
-    for match in matches:
+    far = [replace(each, cost=each.cost * chance.clear_cost) for each in result.far_matches]
+    for match in _merged(matches, far) if far else matches:
         progress(1)
         recording, verdict = corpus.recordings[match.recording], chance.verdict(match.cost)
         place = (recording.path, match.first / rate, min(match.last / rate, recording.duration))
@@ -97,7 +113,8 @@ def with_hits(
         is_query = shared > (len(frames) - 1) / 2 and match.recording == own
         tempo = TempoRatio((len(frames) - 1) / max(match.last - match.first, 1), is_query)
         # Music that matches by chance has no attacks in common with the query.
-        if gauge and verdict != "chance" and not is_query and (levels := corpus.notes_of(recording)) is not None:
+        levels = corpus.notes_of(recording) if verdict != "chance" and not is_query and match not in far else None
+        if gauge and levels is not None:
             tempo = gauge.tempo(NoteTracks(corpus.archive.values(match.recording), levels), match.path, match.shift)
         rating = (chance.strength(match.cost), verdict)
         hits.append(Hit(*place, match.cost, match.shift, tempo.ratio, *rating, is_query, tempo.is_sure))
@@ -162,6 +179,15 @@ def sounding_frames(values: Floats, rate: float, passage: Passage, levels: Bytes
     return frames[:, sounding[0] : sounding[-1] + 1], (first + int(sounding[0])) / rate
 
 
+def _merged(near: Iterator[Match], far: list[Match]) -> Iterator[Match]:
+    """Best first, and without those that lie mostly within a better one."""
+    found: list[Match] = []
+    for match in heapq.merge(near, far, key=lambda each: each.cost):
+        if all(each.recording != match.recording or overlap(each, match) <= 0.5 for each in found):
+            found.append(match)
+            yield match
+
+
 def _query_frames(source: Analysed, passage: Passage, corpus: Corpus) -> tuple[Floats, range]:
     values, levels = comparable(source, corpus.choice.kind), corpus.notes_of(source.recording)
     query, start = sounding_frames(values, source.feature.rate, passage, levels)
@@ -177,15 +203,3 @@ def _weakness(query: Floats, compared: Passage, gauge: TempoGauge | None) -> str
     if (seconds := compared.end - compared.start) < _SHORT_SECONDS:
         return f"The passage has only {seconds:.0f} s of music: select 10 s or more."
     return ""
-
-
-def chance_level_of(
-    query: Floats, corpus: Corpus, transposition: Transposition, recordings: int | None = None
-) -> ChanceLevel:
-    """From a sample of at most so many `recordings`."""
-    backwards = query_variants(query[:, ::-1], transposition)
-    sample = background_sample(corpus.archive, corpus.shuffled[:recordings], query.shape[1])
-    costs = matching_curves(backwards, corpus.archive, sample).costs
-    if not (corpus.archive.lengths[sample.recordings] >= query.shape[1]).any():  # all too short to tell
-        costs = np.append(costs, dtw.matching_curve(backwards, query)[0][query.shape[1] * 3 // 4 :])
-    return chance_level(costs, corpus.seconds)

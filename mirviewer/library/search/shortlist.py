@@ -17,7 +17,9 @@ from mirviewer.matching.inverted_index import index_step
 # Query frames times recording frames. Up to here the exact search feels as instant as any, and gives the whole curve.
 QUICK_CELLS = 3 * 10**7
 
-_CANDIDATES_PER_HIT, _LEAST_CANDIDATES = 2, 40
+BREADTHS = (64, 256, 1024, 4096)  # candidates
+
+_LEAST_CANDIDATES = 40
 # Short queries are less sure of their places and cheaper to check, so they get more candidates.
 _SURE_SECONDS = 10
 _INDEX_SURPLUS, _MOST_LOOKED_UP = 40, 20_000
@@ -41,7 +43,7 @@ def shortlist(
     method: Method,
     codebook: Codebook,
     *,
-    hits: int,
+    breadth: int,
     transpose: bool,
     own_end: tuple[int, int] | None,
     progress: Progress,
@@ -51,7 +53,7 @@ def shortlist(
     if method == "exact":
         return archive.whole()
     shortness = max(1.0, _SURE_SECONDS * archive.rate / frames)
-    count = round(max(_LEAST_CANDIDATES * shortness**5, _CANDIDATES_PER_HIT * hits))
+    count = round(max(_LEAST_CANDIDATES * shortness**5, breadth))
     step, reach = scan_step(frames, archive), 2 * archive.steps[0] + frames // 8
     if method == "scan" and step:
         found = scan(query, archive, step, count, transpose=transpose, progress=progress)

@@ -5,7 +5,7 @@ from scipy.linalg import solveh_banded
 
 from mirviewer.common.arrays import Doubles, Floats, Integers
 from mirviewer.common.compiler import njit
-from mirviewer.features.frames import hann, smoothed, unit_frames
+from mirviewer.features.frames import hann, resampled, smoothed, unit_frames
 from mirviewer.matching import dtw
 from mirviewer.matching.alignment.fine_features import FRAME_RATE, FineFeatures
 
@@ -20,9 +20,12 @@ _STIFFNESS = 5.0
 _LEAST_SLOPE = 0.1
 
 
-def fine_path(query: FineFeatures, span: slice, hit: FineFeatures, shift: int) -> Doubles:
+def fine_path(query: FineFeatures, span: slice, hit: FineFeatures, shift: int, stretch: float = 1) -> Doubles:
     """For each query frame in `span`, its place among the hit's frames: fractional and strictly increasing."""
-    centres, shift = _coarse_path(query.chroma[:, span], hit.chroma, shift)
+    chroma, count = query.chroma[:, span], query.chroma[:, span].shape[1]
+    stretched = chroma if stretch == 1 else resampled(chroma, max(2, round(count * stretch)))
+    centres, shift = _coarse_path(stretched, hit.chroma, shift)
+    centres = np.interp(np.linspace(0, len(centres) - 1, count), np.arange(len(centres)), centres)
     slope = max((centres[-1] - centres[0]) / (len(centres) - 1), _LEAST_SLOPE)
     step_costs = _UNEVEN_STEP_COST * unevenness(np.full(len(centres), slope))
     _, path = refined_path(points(query, span, shift), points(hit, slice(None)), centres, step_costs)

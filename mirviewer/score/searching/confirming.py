@@ -73,10 +73,12 @@ class Chords:
         onset, last = ((first + frames[[0, -1]] - 0.5) / FRAME_RATE).tolist()
         pace = float(np.diff(frames) @ counts / (written @ counts)) / FRAME_RATE
         span = max(0.0, onset - pace * self.places[0]), last + pace * (self._notes.ends.max() - self.places[-1])
-        return Confirmation(*map(float, (fits.mean(), backwards, uneven, *span, pace)), first + frames)
+        return Confirmation(
+            float(fits.mean()), float(backwards), uneven, float(span[0]), float(span[1]), pace, first + frames
+        )
 
     def bareness(self, found: Confirmation, shift: int, chroma: Floats) -> float:
-        """The mean cosine of the recording's chroma and theirs alone, through held notes and rests: near 1 in unison."""
+        """The mean cosine of the recording's chroma and theirs, through held notes too: near 1 in a bare unison."""
         places, first = np.append(self.places, self._notes.ends.max()), int(found.frames[0])
         times = (found.frames - first) / FRAME_RATE
         times = np.append(times, times[-1] + found.pace * (places[-1] - places[-2]))

@@ -25,7 +25,7 @@ SHIFTS = np.arange(-18, 18)
 
 _USUAL_FRAMES, _PACE_STEP, _MOST_FRAMES = (0.9, 15), 1.45, 600  # of the usual note, and of the whole
 _SHORTER, _LONGER, _UNEVEN_COST = 0.7, 1.45, 2.2
-_LONG_NOTE, _LINGERING, _FERMATA_FRAMES = 3, 2.2, 50  # times the usual note; times its own length
+_LONG_NOTE, _LINGERING, _FERMATA_FRAMES = 3, 3.2, 50  # times the usual note; times its own length
 _HEARD_FRAMES, _BEFORE_FRAMES, _BEFORE_SHARE = 8, 4, 0.25
 _PORTION_FRAMES, _PAD, _NEVER = 2400, 8, 1e4
 _STEPS = 4 * LANES  # at a time

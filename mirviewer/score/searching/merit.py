@@ -13,6 +13,7 @@ CLEAR = 1.0
 
 _FAST_SECONDS = 0.2  # notes that are shorter than two frames are found in much
 _ACCOMPANIED, _PER_BARENESS = 0.63, 18  # a bare line gains, and an accompanied one loses nothing
+_TELLING_SECONDS, _TELLING_SUBSTANCE = 3, 5  # less is bare by luck
 _MEASURED_HOURS, _LEAST_HOURS, _MOST_SUBSTANCE = 7, 0.5, 200
 
 
@@ -39,7 +40,9 @@ class Judge(NamedTuple):
     def merit(self, found: Confirmation, lead: float, bareness: float = 0) -> float:
         own = self.weights
         haste = max(0.0, math.log(_FAST_SECONDS / max(self.usual_seconds * found.pace, 0.03)))
-        gain = own.lead * lead + own.fit * found.fit + _PER_BARENESS * max(0.0, bareness - _ACCOMPANIED)
+        gain = own.lead * lead + own.fit * found.fit
+        brevity = min(1, (found.end - found.start) / _TELLING_SECONDS) * min(1, self.substance / _TELLING_SUBSTANCE) ** 2
+        gain += _PER_BARENESS * brevity * max(0.0, bareness - _ACCOMPANIED)
         loss = own.backwards * found.backwards + own.unevenness * found.unevenness + own.haste * haste
         luck = own.luck - own.luck_per_substance * math.log(min(self.substance, _MOST_SUBSTANCE))
         return gain - loss - luck - math.log(max(self.seconds_searched / 3600, _LEAST_HOURS) / _MEASURED_HOURS) / 4

@@ -4,6 +4,7 @@ import heapq
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import chain, zip_longest
 from typing import NamedTuple
 
 import numpy as np
@@ -11,8 +12,8 @@ import numpy as np
 from mirviewer.common.arrays import Doubles, Floats, Integers
 from mirviewer.common.progress import Progress, part_of
 from mirviewer.features.feature import FRAME_RATE
+from mirviewer.library.search.chance_levels import chance_level_of
 from mirviewer.library.search.corpus import Corpus
-from mirviewer.library.search.passages import chance_level_of
 from mirviewer.library.search.shortlist import resolved
 from mirviewer.matching.archive import Windows
 from mirviewer.matching.chance import ChanceLevel

@@ -31,7 +31,7 @@ HELP = (
 )
 
 _INVITATION = "Click the keys or type, and the notes appear here."
-_EXAMPLES = {"abc": "G G G _E4", "pae": "'8GGG2bE"}
+_EXAMPLES = {"abc": "K:G d2 GABc d2 G2 G2 e2 cdef g2 G2 G2", "pae": "$xF ''4D'8GAB''C4D'GG''E8CDEF4G'GG"}
 _VALUES = {4: "Whole note", 2: "Half note", 1: "Quarter note", 0.5: "Eighth note", 0.25: "Sixteenth note"}
 _SPELLERS = {"abc": abc_note, "pae": pae_note}
 _LAST_NOTE = {"abc": r"\s*[_^=]*[A-Ga-gz][,']*[\d/]*-?\s*\Z", "pae": r"[',\d.]*[xbn]*[A-G-]\+?\s*\Z"}
