@@ -15,9 +15,9 @@ _LEAST_FRAMES = 12
 _FIRST_PASS_SURPLUS = 10
 
 
-def scan_step(query_frames: int, archive: Archive) -> int | None:
+def scan_step(query_frames: int, archive: Archive, least_frames: int = _LEAST_FRAMES) -> int | None:
     """That of the coarsest level that suits the query; None if it is too short for all."""
-    return max((step for step in archive.steps if -(-query_frames // step) >= _LEAST_FRAMES), default=None)
+    return max((step for step in archive.steps if -(-query_frames // step) >= least_frames), default=None)
 
 
 def scan(

@@ -1,21 +1,24 @@
 """The returns of a motif with the user's word on them, and where recordings play them."""
 
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
 from mirviewer.annotations.layers import Item, Layer
+from mirviewer.common.errors import FileError
 from mirviewer.common.imports import import_lock
 from mirviewer.common.progress import Progress, no_progress
 from mirviewer.project.kinds import RETURN
 from mirviewer.project.project import Project
 from mirviewer.project.records import Change
+from mirviewer.project.scores import read_known
 from mirviewer.project.values import JudgedReturn
 from mirviewer.score.following.model import LEAST_TRUST, Following
 from mirviewer.score.model import SAME_PLACE, Score
 from mirviewer.score.motifs.motif import Form, Motif, Tone
 from mirviewer.score.motifs.returns import Found, Heard, Return
-from mirviewer.score.motifs.texture import Texture
+from mirviewer.score.motifs.texture import Texture, texture_of
 
 _SAME_SHARE = 0.5  # of their notes, which two returns have in common
 
@@ -32,6 +35,7 @@ def find_returns(
     with import_lock:
         from mirviewer.score.motifs.search import measure, search
 
+    _recognise_edited(project, textures)
     judged = [
         replace(measure(motif, texture, _in_place(each, texture)), is_corrected=True, is_rejected=each.is_rejected)
         for texture in textures
@@ -51,8 +55,6 @@ def find_returns(
 
 def judging(project: Project, motif: Motif, score: Score, tones: Sequence[Tone], is_right: bool | None) -> list[Change]:
     """These notes of the score are a return of the motif, or are none. None gives them back to the program."""
-    from mirviewer.score.motifs.texture import texture_of
-
     texture, measure = texture_of(score), score.measures[score.measure_at(tones[0].start)]
     values: dict[str, JudgedReturn | None] = {
         key: None for key, each in _judged(project, motif, texture).items() if _share(_in_place(each, texture), tones)
@@ -84,6 +86,15 @@ def returns_layer(name: str, returns: Iterable[Return], following: Following) ->
         for heard in heard_in(each, Path(), following)
     )
     return Layer(name, "regions", tuple(sorted(items, key=lambda item: item.start)))
+
+
+def _recognise_edited(project: Project, textures: Sequence[Texture]) -> None:
+    """A score that was edited in its place has other notes, and so another id."""
+    resolve, ids = project.store_of(RETURN).resolve, {each.path: each.id for each in textures}
+    for (subject,) in project.subjects_of(RETURN):
+        if (path := project.location(subject)) in ids and resolve(ids[path]) != resolve(subject):
+            with suppress(FileError):
+                read_known(project, subject)
 
 
 def _judged(project: Project, motif: Motif, texture: Texture) -> dict[str, JudgedReturn]:

@@ -14,12 +14,14 @@ from mirviewer.annotations.editing import added, removed
 from mirviewer.annotations.layers import Item, Layer
 from mirviewer.common.errors import FileError
 from mirviewer.library.recording import Place
-from mirviewer.project import assignments, harmony, judgements, kinds, queries, scores, works
+from mirviewer.project import assignments, harmony, judgements, kinds, motifs, queries, scores, works
 from mirviewer.project.labels import Label, labelling, labels_in
 from mirviewer.project.records import KINDS
 from mirviewer.project.study import Study
 from mirviewer.project.values import View
 from mirviewer.score.following.model import Correction
+from mirviewer.score.motifs.motif import motif_in
+from mirviewer.score.searching.query import note_query
 from mirviewer.works.model import Member, Work
 from tests.support.music import music, write
 from tests.support.scores import random_score
@@ -113,6 +115,19 @@ def assignment():
     return assign, last_bar, ["3", "4"]
 
 
+def motif_return():
+    def judge(p, piece, word):
+        score = p.score(piece)
+        motif = motif_in(note_query(score, bars="1", parts=("1",)))
+        return motifs.judging(p.project, motif, score, motif.tones, word and word == "right")
+
+    def word(p, piece):
+        said = p.project.group(kinds.RETURN, p.score(piece)).values()
+        return next(("wrong" if each.is_rejected else "right" for each in said), None)
+
+    return judge, word, ["right", "wrong"]
+
+
 def link():
     def set_link(p, piece, value):
         score = p.score(piece)
@@ -178,6 +193,7 @@ FACTS = {
     "hidden": layer_flag("is_hidden"),
     "of work": layer_flag("is_of_work"),
     "link": link(),
+    "return": motif_return(),
     "assignment": assignment(),
     "mark": hit_mark(),
     "tick": tick(),

@@ -4,12 +4,14 @@ A step in both sequences gains the frames' similarity less a threshold. A step i
 little, so that no tempo is better as such and lingering on a good frame does not pay. Gaps may be of any length.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from mirviewer.common.arrays import Bytes, Floats, Integers
 from mirviewer.common.compiler import njit
+from mirviewer.matching.simd import LANES, least, load, load_spread, spread, store
 
 _LEAST_SIMILARITY = 0.4
 _STALL_COST = 0.2
@@ -36,6 +38,18 @@ def local_alignment(source: Floats, target: Floats, band: tuple[Integers, Intege
     ways = np.empty(int((highs - lows).sum()), np.uint8)
     score, n, m = _sweep(_with_silence(source), _with_silence(target), lows, highs, origins, ways)
     return LocalAlignment(score, _trace_back(ways, origins, n, m))
+
+
+def best_scores(source: Floats, targets: Sequence[Floats]) -> list[float]:
+    """The score of `local_alignment` with each, in single precision and for little more than the time of one."""
+    scores, own = [], -_with_silence(source)
+    for first in range(0, len(targets), LANES):
+        some = targets[first : first + LANES]
+        side_by_side = np.zeros((max(map(len, some)), own.shape[1], LANES), np.float32)
+        for lane, target in enumerate(some):
+            side_by_side[: len(target), :, lane] = _with_silence(target)
+        scores += (-_least_costs(own, side_by_side))[: len(some)].tolist()
+    return scores
 
 
 def path_score(source: Floats, target: Floats, path: Integers) -> float:
@@ -103,3 +117,28 @@ def _sweep(
             if total > best:
                 best, best_n, best_m = total, n, m
     return best, best_n, best_m
+
+
+@njit(nogil=True, cache=True)
+def _least_costs(source: Floats, targets: Floats) -> Floats:
+    """As `_sweep` with the signs reversed and no way back, for (frames, rows, lanes) of targets."""
+    frames, rows = targets.shape[:2]
+    totals, gaps = np.full(frames * LANES, -_IMPOSSIBLE, np.float32), np.full(frames * LANES, -_IMPOSSIBLE, np.float32)
+    never, nothing = spread(np.float32(-_IMPOSSIBLE)), spread(np.float32(0))
+    best = never
+    for n in range(len(source)):
+        total = skipped = corner = never
+        for m in range(frames):
+            cost = spread(np.float32(_LEAST_SIMILARITY))
+            for row in range(rows):
+                cost = cost + load_spread(source, n * rows + row) * load(targets, (m * rows + row) * LANES)
+            stall = cost - least(cost, nothing) + spread(np.float32(_STALL_COST))
+            above, gap_above = load(totals, m * LANES), load(gaps, m * LANES)
+            total = least(least(total, above) + stall, least(corner, nothing) + cost)
+            skipped = least(least(skipped, gap_above), total + spread(np.float32(_GAP_COST)))
+            corner, best = least(above, gap_above), least(best, total)
+            store(totals, m * LANES, total)
+            store(gaps, m * LANES, skipped)
+    result = np.empty(LANES, np.float32)
+    store(result, 0, best)
+    return result

@@ -6,6 +6,7 @@ It asks nothing of the other notes, so a melody is confirmed whatever accompanie
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.ndimage import gaussian_filter1d
 
 from mirviewer.common.arrays import Bytes, Doubles, Floats, Integers
@@ -32,6 +33,11 @@ class Confirmation:
     frames: Integers  # of each chord
 
 
+def tempo_weights(lengths: Doubles, is_held: NDArray[np.bool_]) -> Doubles:
+    """A long note may be lingered on, and says no more of the tempo than a usual one."""
+    return np.where(is_held, 1e-6, (np.median(lengths) / lengths).clip(max=1)) if len(lengths) else lengths
+
+
 class Chords:
     """Of notes in seconds from 0, at any tempo. `holds` are the spans of their fermatas."""
 
@@ -42,7 +48,7 @@ class Chords:
             first, stop = np.searchsorted(self.places, [start + SAME_PLACE, end - SAME_PLACE])
             self.is_held[max(0, first - 1) : stop] = True
         self._is_free = self.is_held[:-1] & (not self.is_held[:-1].all())
-        self._notes = notes
+        self._notes, self._weights = notes, tempo_weights(np.diff(self.places), self._is_free)
         self._expectations: dict[tuple[int, ...], tuple[Floats, Floats]] = {}
 
     def confirm(self, levels: Bytes, rough_frames: Doubles, reach: int, shift: int, *, is_line: bool) -> Confirmation:
@@ -55,7 +61,9 @@ class Chords:
         edges = np.rint(rough_frames - first + np.array([[-reach], [reach]])).astype(np.int64)
         lows, highs = edges.clip(0, len(evidence.rises) - 1)
         written, counts = np.diff(self.places), np.where(self._is_free, 1e-6, 1)
-        frames_spent, places_spent = gaussian_filter1d([np.diff(rough_frames), written] * counts, _TEMPO_CHORDS)
+        frames_spent, places_spent = gaussian_filter1d(
+            self._weights * np.array([np.diff(rough_frames), written]), _TEMPO_CHORDS
+        )
         lengths, caps = written * frames_spent / places_spent, np.where(self._is_free, 0, USUAL_CAP)
 
         def placed(struck: Floats, held: Floats) -> tuple[Doubles, Integers]:

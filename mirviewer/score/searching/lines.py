@@ -28,6 +28,7 @@ _SHORTER, _LONGER, _UNEVEN_COST = 0.7, 1.45, 2.2
 _LONG_NOTE, _LINGERING, _FERMATA_FRAMES = 3, 3.2, 50  # times the usual note; times its own length
 _HEARD_FRAMES, _BEFORE_FRAMES, _BEFORE_SHARE = 8, 4, 0.25
 _PORTION_FRAMES, _PAD, _NEVER = 2400, 8, 1e4
+_FEW_LENGTHS = 4
 _STEPS = 4 * LANES  # at a time
 
 
@@ -106,13 +107,12 @@ def scan_line(
     for paced, parts in zip(versions, zip(*on_all_cores(costs_in, tasks, progress), strict=True), strict=False):
         costs, borders = np.concatenate(parts, dtype=np.float32), np.cumsum([0, *map(len, parts)])
         if len(usual := costs[costs < _NEVER / 2]):
-            low, median = np.percentile(usual[:: 1 + len(usual) // 20_000], [10, 50]).tolist()
-            scales[paced] = median, max(median - low, 0.1 * math.sqrt(len(paced.notes)))
+            median, step = scales[paced] = _scale(paced, usual)
             for place in deepest_valleys(costs, max(2, paced.reach // paced.stride // 4), count).tolist():
                 task = int(np.searchsorted(borders, place, "right")) - 1
                 last = tasks[task][1] + (place - int(borders[task])) * paced.stride
-                if costs[place] < low:
-                    sightings.append(Sighting((median - costs[place]) / scales[paced][1], tasks[task][0], last, paced))
+                if costs[place] < median - step:
+                    sightings.append(Sighting((median - costs[place]) / step, tasks[task][0], last, paced))
     return sorted(sightings, key=lambda each: (-each.lead, each.recording, each.last)), scales
 
 
@@ -125,6 +125,15 @@ def trace(paced: PacedLine, levels: Bytes, last: int, slack: int, shifts: Intege
     return Trace(cost, shift, first + steps * paced.stride) if cost < _NEVER / 2 else None
 
 
+def _scale(paced: PacedLine, costs: Floats) -> tuple[float, float]:
+    """In recordings that are hardly longer than the line, the usual place is a true one. Other music then stands in."""
+    count, share = len(paced.notes), len(costs) / (len(costs) + _FEW_LENGTHS * paced.reach / paced.stride)
+    low, median = np.percentile(costs[:: 1 + len(costs) // 20_000], [10, 50]).tolist()
+    usual_median, usual_step = -0.17 * count - 1.4 * math.sqrt(count), max(0.65 * math.sqrt(count), 0.13 * count)
+    step = max(share * (median - low) + (1 - share) * usual_step, usual_step / 2)
+    return share * median + (1 - share) * usual_median, step
+
+
 def _paced(line: Line, pace: float, written: Doubles, usual: float) -> PacedLine:
     stride = 1 if pace * usual < 4 else 2 if pace * usual < 8 else 4
     gaps, is_held = np.append(0, written * pace / stride), np.append(False, line.is_held[:-1])
@@ -132,7 +141,7 @@ def _paced(line: Line, pace: float, written: Doubles, usual: float) -> PacedLine
     most = np.ceil(gaps * np.where(is_long, _LINGERING, _LONGER) + 0.2 + is_held * _FERMATA_FRAMES / stride)
     steps = np.arange(most.max() + 1)
     errors = np.log((steps + 1) / (gaps[:, None] + 1))
-    tolls = _UNEVEN_COST * np.where(is_held[:, None], -errors.clip(max=0), np.abs(errors))
+    tolls = _UNEVEN_COST * np.maximum(-errors, errors * np.select([is_held, is_long], [0, 0.4], 1)[:, None])
     heard = np.rint((0.85 * (line.ends - line.starts) * pace * FRAME_RATE / stride).clip(1, _HEARD_FRAMES / stride))
     before = np.minimum(np.append(heard[0], heard[:-1]), max(1, _BEFORE_FRAMES // stride))
     is_repeated = np.append(False, np.diff(line.pitches) == 0)

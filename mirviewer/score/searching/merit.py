@@ -14,6 +14,7 @@ CLEAR = 1.0
 _FAST_SECONDS = 0.2  # notes that are shorter than two frames are found in much
 _ACCOMPANIED, _PER_BARENESS = 0.63, 18  # a bare line gains, and an accompanied one loses nothing
 _TELLING_SECONDS, _TELLING_SUBSTANCE = 3, 5  # less is bare by luck
+_AMPLE_SUBSTANCE = 6.5  # more tells by itself, and a bare run resembles any other in its key
 _MEASURED_HOURS, _LEAST_HOURS, _MOST_SUBSTANCE = 7, 0.5, 200
 
 
@@ -41,8 +42,9 @@ class Judge(NamedTuple):
         own = self.weights
         haste = max(0.0, math.log(_FAST_SECONDS / max(self.usual_seconds * found.pace, 0.03)))
         gain = own.lead * lead + own.fit * found.fit
-        brevity = min(1, (found.end - found.start) / _TELLING_SECONDS) * min(1, self.substance / _TELLING_SUBSTANCE) ** 2
-        gain += _PER_BARENESS * brevity * max(0.0, bareness - _ACCOMPANIED)
+        need = min(self.substance / _TELLING_SUBSTANCE, _AMPLE_SUBSTANCE / self.substance, 1) ** 2
+        brevity = min(1, (found.end - found.start) / _TELLING_SECONDS)
+        gain += _PER_BARENESS * need * brevity * max(0.0, bareness - _ACCOMPANIED)
         loss = own.backwards * found.backwards + own.unevenness * found.unevenness + own.haste * haste
         luck = own.luck - own.luck_per_substance * math.log(min(self.substance, _MOST_SUBSTANCE))
         return gain - loss - luck - math.log(max(self.seconds_searched / 3600, _LEAST_HOURS) / _MEASURED_HOURS) / 4

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import islice
 
 import numpy as np
@@ -30,7 +30,7 @@ FEWEST_CHORDS, _FEW_CHORDS = 3, 12
 _PROBE_SECONDS, _LONGEST_UNPROBED = 20, 60
 _LEAST_LINE_SHARE, _LONGEST_LINE = 0.7, 120  # of the pitch classes struck; notes
 _BATCH, _MOST_BATCHES = 40, 12
-_SURE_SECONDS = 3
+_SURE_SECONDS, _TOGETHER_SECONDS = 3, 0.045
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,7 +43,7 @@ class _Place:
 
 def check(query: NoteQuery) -> None:
     """Raises `QueryError` if it cannot be searched for."""
-    if len(Chords(query.notes).places) < FEWEST_CHORDS:
+    if len(Chords(_struck_together(query.notes)).places) < FEWEST_CHORDS:
         raise QueryError(query.file, f"there are too few notes to search for; the least is {FEWEST_CHORDS}, better 12")
     if query.notes.ends.max() > LONGEST_QUERY_SECONDS:
         raise QueryError(
@@ -63,7 +63,7 @@ def search_notes(
 ) -> SearchResult:
     """In a corpus of the default feature. The result's query is the score's passage; it has no sound yet."""
     check(query)
-    notes, chords = query.notes, Chords(query.notes, query.holds)
+    chords = Chords(notes := _struck_together(query.notes), query.holds)
     line, length = _line_of(notes, chords), float(notes.ends.max())
     is_scanned = method == "exact" or corpus.seconds <= 3600 * MOST_SCANNED_HOURS
     proposals = _by_chroma(notes, chords, corpus, transpose, method, part_of(progress, 0, 0.2))
@@ -106,6 +106,15 @@ def warm_up() -> None:
     Chords(notes).confirm(levels, np.arange(0.0, 30, 10), 1, 0, is_line=False)
     scan_line([paced], [levels], SHIFTS, 1, no_progress)
     trace(paced, levels, 20, 1, SHIFTS)
+
+
+def _struck_together(notes: Notes) -> Notes:
+    """In a MIDI file that was played, a chord's notes start one by one, and would pass for very fast music."""
+    starts = notes.starts.copy()
+    for number in range(1, len(starts)):
+        if starts[number] - starts[number - 1] < _TOGETHER_SECONDS:
+            starts[number] = starts[number - 1]
+    return replace(notes, starts=starts)
 
 
 def _line_of(notes: Notes, chords: Chords) -> Line | None:

@@ -23,6 +23,7 @@ from mirviewer.matching.sweeps import matching_curves
 from mirviewer.matching.variants import query_variants
 from mirviewer.score.following.rendering import rendered_chroma
 from mirviewer.score.model import Notes
+from mirviewer.score.searching.confirming import tempo_weights
 from mirviewer.score.searching.lines import SHIFTS, Line, PacedLine, paced_lines, scan_line, trace
 
 MOST_SCANNED_HOURS = 20  # for a line, unless the search is exact
@@ -32,6 +33,7 @@ _CHORD_SECONDS = (0.06, 1.4)  # from the fastest to the slowest that the usual n
 _SLOWEST_PACE, _SLOW_SECONDS = 3, 45  # a query of many notes is stretched to whichever is longer
 _SHORTEST_SECONDS = 1.5
 _SAMPLE, _SAMPLE_FRAMES, _CANDIDATES = 8, 600, 40
+_ARCHIVE_HOURS, _LEAST_IN_ARCHIVE = 200, 9  # coarse frames of the query, which are then fewer
 _CHROMA_REACH, _SAME_FRAMES = 8, 5
 _MOST_SIGHTINGS = 200  # at each tempo
 
@@ -134,8 +136,8 @@ def by_line(
 
     def traced(rough: Proposal) -> Proposal | None:
         frames = np.interp(line.starts, places, rough.frames)
-        counts = ~np.array(line.is_held[:-1]) | all(line.is_held[:-1])
-        pace = max(np.diff(frames) @ counts, 1) / FRAME_RATE / (np.diff(line.starts) @ counts)
+        counts = tempo_weights(np.diff(line.starts), np.array(line.is_held[:-1]))
+        pace = max(float(np.diff(frames) @ counts), 1) / FRAME_RATE / (np.diff(line.starts) @ counts)
         last, slack = round(frames[-1]), round(_CHROMA_REACH + np.ptp(frames) / 8)
         nearest = sorted(versions, key=lambda paced: abs(math.log(paced.pace / pace)))[:2]
         tries = (
@@ -149,7 +151,11 @@ def by_line(
 def _candidates(version: Version, corpus: Corpus) -> Windows:
     """By the coarse scan, even of a query too short for it: at several tempi, the exact search would take too long."""
     archive, frames = corpus.archive, version.chroma.shape[1]
-    step = scan_step(frames, archive)
+    step = (
+        scan_step(frames, archive, _LEAST_IN_ARCHIVE)
+        if corpus.seconds > 3600 * _ARCHIVE_HOURS
+        else scan_step(frames, archive)
+    )
     if not step and resolved("auto", corpus, 10 * frames) == "exact":
         return archive.whole()
     wanted, transpose = _CANDIDATES if step else 10 * _CANDIDATES, len(version.variants) > 1

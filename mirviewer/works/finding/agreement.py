@@ -6,12 +6,13 @@ repeated counts once, or any two songs over one ground would be taken for each o
 """
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 
 from mirviewer.common.arrays import Floats, Integers
 from mirviewer.features.frames import smoothed
-from mirviewer.matching.alignment.local_alignment import local_alignment
+from mirviewer.matching.alignment.local_alignment import best_scores, local_alignment
 from mirviewer.works.finding.outline import RATE
 
 # Unrelated pieces share their slow harmony far more often than the way in which they move from chord to chord.
@@ -19,7 +20,7 @@ _HARMONY_FRAMES, _HARMONY_REMOVED = 9, 0.7
 _FRAME_LENGTH = 1.1  # lowers the similarity that the alignment asks for from 0.4 to 0.33
 _LEAST_EVIDENCE, _MORE_IF_REPETITIVE = 15.0, 7.0
 _SMALL_COLLECTION_SECONDS = 10 * 3600
-_LEAD_OVER_CHANCE = 1.5
+_LEAD_OVER_CHANCE, _ROUNDING = 1.5, 0.05
 _LEAST_SECONDS, _LEAST_SHARE = 25, 0.7  # less is a quotation or a cadence, unless it is most of a short excerpt
 _DETAIL_FRAMES, _SAME_NOTES = 5, 0.6
 _PHRASE_FRAMES, _SAME_PHRASE = 20, (0.45, 0.7)
@@ -28,6 +29,18 @@ _PHRASE_FRAMES, _SAME_PHRASE = 20, (0.45, 0.7)
 def least_evidence(collection_seconds: float) -> float:
     """The luckiest of many comparisons grows with the logarithm of their number."""
     return _LEAST_EVIDENCE + math.log(max(1, collection_seconds / _SMALL_COLLECTION_SECONDS))
+
+
+def promising(ours: Floats, others: Sequence[tuple[Floats, list[int]]], least: float) -> list[bool]:
+    """For each outline with its shifts, whether `agreeing_paths` may find anything. Few are worth that."""
+    targets = [
+        np.roll(sharp, -shift, axis=1)
+        for theirs, shifts in others
+        for sharp in [_sharpened(theirs)]
+        for shift in shifts
+    ]
+    scores = iter(best_scores(_sharpened(ours), targets))
+    return [max(next(scores) for _ in shifts) > least - _ROUNDING for _, shifts in others]
 
 
 def agreeing_paths(ours: Floats, theirs: Floats, shifts: list[int], least: float) -> list[Integers]:

@@ -4,7 +4,7 @@ import time
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import lru_cache, partial
-from itertools import pairwise
+from itertools import compress, pairwise
 
 import numpy as np
 
@@ -17,7 +17,7 @@ from mirviewer.library.cache.features import Arrays, recipe_key
 from mirviewer.library.library import Library
 from mirviewer.library.recording import Recording
 from mirviewer.library.search.corpus import Corpus
-from mirviewer.works.finding.agreement import agreeing_paths, least_evidence
+from mirviewer.works.finding.agreement import agreeing_paths, least_evidence, promising
 from mirviewer.works.finding.outline import RATE, STEP, Outline, outline_of
 from mirviewer.works.finding.shortlist import RecordingPart, Shortlister
 
@@ -111,7 +111,8 @@ def _links_of_part(shortlister: Shortlister, outline: Callable[[int], Outline], 
 
     own, rows = shortlister.parts[number], []
     first, ours = with_margins(own)
-    for other, shifts in shortlister.shortlist(number):
+    listed = shortlister.shortlist(number)
+    for other, shifts in compress(listed, promising(ours, [(with_margins(e)[1], keys) for e, keys in listed], least)):
         start, theirs = with_margins(other)
         for path in agreeing_paths(ours, theirs, shifts, least):
             count = max(1, round(int(np.ptp(path[:, 0])) / RATE / _LINK_SECONDS))

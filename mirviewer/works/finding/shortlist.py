@@ -18,6 +18,7 @@ from mirviewer.matching.archive import COARSE_SCALE, Archive
 
 _PART_SECONDS, _PIECE_SECONDS = 240, 20
 _LONGEST_SCANNED_FINELY = 50 * 3600
+_LONGEST_FOR_ALL_PIECES, _FEWEST_PIECES = 110 * 3600, 3  # beyond it, so few that a part costs no more
 _WEIGHED, _LISTED, _LISTED_FOR_ONE_PIECE = 40, 6, 6
 _LEAST_PARTS_TO_TELL_CHANCE = 12
 # In spreads below the median part's best cost.
@@ -40,6 +41,7 @@ class Shortlister:
     def __init__(self, archive: Archive, order: Sequence[int]) -> None:
         self._step = step = archive.steps[1 if archive.frames <= _LONGEST_SCANNED_FINELY * archive.rate else 2]
         self._piece_frames = _PIECE_SECONDS * archive.rate / step
+        self._frames_for_all_pieces = _LONGEST_FOR_ALL_PIECES * archive.rate / step
         self.parts: list[RecordingPart] = []
         self._numbers: dict[int, range] = {}
         levels: list[SignedBytes] = []
@@ -66,6 +68,9 @@ class Shortlister:
         own /= COARSE_SCALE**2
         pieces = np.array_split(own, max(1, round(len(own) / self._piece_frames)))
         borders = self._borders[: earlier + 1]
+        count = max(_FEWEST_PIECES, round(len(pieces) * self._frames_for_all_pieces / borders[-1]))
+        if count < len(pieces):
+            pieces = [pieces[int((each + 0.5) * len(pieces) / count)] for each in range(count)]
         costs = np.empty((len(pieces), borders[-1]), np.float32)
         keys = np.empty(costs.shape, np.uint8)
         span = np.array([[0, 0, borders[-1], 0]])
