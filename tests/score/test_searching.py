@@ -11,6 +11,7 @@ from mirviewer.library.search import shortlist
 from mirviewer.library.search.alignment import align
 from mirviewer.library.search.hits import Passage
 from mirviewer.matching.chance import ChanceLevel
+from mirviewer.score.model import Notes
 from tests.support.music import RATE, in_hall, music, unison, write
 from tests.support.scores import as_abc, played, random_score
 

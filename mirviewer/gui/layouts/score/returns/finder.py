@@ -6,6 +6,7 @@ from pathlib import Path
 from PySide6.QtCore import Signal
 
 from mirviewer.common.errors import FileError, MirviewerError
+from mirviewer.common.times import Span
 from mirviewer.gui.base.jobs import Job
 from mirviewer.gui.base.tasks import BackgroundWork
 from mirviewer.gui.context import AppContext
@@ -41,6 +42,7 @@ class ReturnFinder(BackgroundWork):
         self.current: Return | None = None
         self.unlinked: Score | None = None  # of the folder, shown in place of the linked one
         self.scores_searched = 0
+        self._heard: Span | None = None
         self._searched: Score | None = None
         app.editor.watch(self._search, RETURN)
         app.searcher.began.connect(partial(self.set_scope, "recordings"))
@@ -76,6 +78,11 @@ class ReturnFinder(BackgroundWork):
     def kept(self) -> list[Return]:
         """The listed ones that are not rejected, in the shown score."""
         return [each for each in self.listed if self.score and each.score == self.score.path and not each.is_rejected]
+
+    @property
+    def is_selected(self) -> bool:
+        """Whether no other passage is than the return that was last heard."""
+        return self._app.state.selection in (None, self._heard)
 
     def set_scope(self, scope: str, folder: Path | None = None) -> None:
         if folder:
@@ -155,6 +162,7 @@ class ReturnFinder(BackgroundWork):
         state.show(recording.path, recording)
         state.select((heard.start, heard.end))
         state.set_playhead(heard.start)
+        self._heard = state.selection
         self._app.transport.play()
 
     def _show_unlinked(self, score: Score) -> None:

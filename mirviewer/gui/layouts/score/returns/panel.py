@@ -22,7 +22,10 @@ _WORDS: dict[int, bool] = {_KEY.Key_R: True, _KEY.Key_Y: True, _KEY.Key_W: False
 
 class _List(ListWithKeys):
     def __init__(self, finder: ReturnFinder) -> None:
-        super().__init__(lambda key: key in _STEPS | _PERFORMANCES | _WORDS)
+        # Once another passage is selected, Enter searches for that.
+        super().__init__(
+            lambda key: key in _STEPS | _PERFORMANCES | _WORDS and (_PERFORMANCES.get(key) != 0 or finder.is_selected)
+        )
         self._finder, self.returns = finder, list[Return]()
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
