@@ -49,7 +49,7 @@ def test_a_moved_bar_line_outlasts_a_change_in_how_the_notes_are_read(files, mon
     today = stored.score_of
     with monkeypatch.context() as former:
         former.setattr(stored, "score_of", formerly)
-        former.setattr(stored, "_READING_REVISION", 0)
+        former.setattr(stored, "READING_REVISION", 0)
         time = mirviewer.follow(*files).bars[2].time + 0.2
         mirviewer.set_bar_line(*files, 3, time)
     bar = mirviewer.follow(*files).bars[2]

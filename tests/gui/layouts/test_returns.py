@@ -117,7 +117,8 @@ def test_notes_are_selected_and_their_returns_heard_judged_and_published(user, t
     )
     assert ours[0] == theirs[0] and [row[-3] for row in ours[1:3]] == [row[-3] for row in theirs[1:3]]
 
-    user.search(2, 10)
+    user.app.search_for((2, 10))
+    user.settle()
     assert user.panels["Hits"].list.isVisible() and not sheet.returns
 
 

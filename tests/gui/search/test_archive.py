@@ -11,7 +11,7 @@ from mirviewer.gui.search.folder_choice import FolderChoice
 from mirviewer.gui.sound.feature import FeatureLook
 from mirviewer.library.cache.storage import Usage
 from mirviewer.library.importing import extraction
-from mirviewer.library.search import shortlist
+from mirviewer.library.search import passages, shortlist
 from tests.support.music import sine, write
 
 
@@ -85,7 +85,7 @@ def test_searching_chosen_folders(start, shelves):
 
 @pytest.mark.parametrize("way", ["Coarse Scan", "Index of Chords", "Trained Index"])
 def test_the_curve_owns_up_to_its_gaps_and_fills_in_the_shown_recording(user, monkeypatch, way):
-    monkeypatch.setattr(shortlist, "_CANDIDATES_PER_HIT", 0)
+    monkeypatch.setattr(passages, "BREADTHS", [0])
     monkeypatch.setattr(shortlist, "_LEAST_CANDIDATES", 3)
     user.choose(way)
     user.search(6, 26)

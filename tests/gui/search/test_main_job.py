@@ -106,10 +106,10 @@ def test_no_match_is_said_and_noise_is_folded_away(user):
     user.settle()
     user.search(5, 20)
     hits = user.panels["Hits"]
-    assert hits.headline.text() == "No clear match elsewhere."
-    assert len(user.rows(hits.list)) == 1
+    assert hits.headline.text() == "No clear match elsewhere; these come nearest. Try another passage, or more of it."
+    assert len(user.rows(hits.list)) == 1 + 5
     user.click(hits.more)
-    assert len(user.rows(hits.list)) > 5
+    assert len(user.rows(hits.list)) > 1 + 5
 
 
 def test_enter_without_a_usable_selection_says_what_to_do(user):

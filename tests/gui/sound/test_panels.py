@@ -152,17 +152,17 @@ def test_the_left_axis_is_painted_anew_when_its_range_or_the_theme_changes(beep)
         beep.settle()
         return panel.viewport().grab(QRect(0, 0, 25, panel.height())).toImage()
 
+    def axis_from_nothing():
+        panel.left_axis.picture = None
+        panel.left_axis.update()
+        return axis()
+
     panel = beep.panels["Spectrogram"]
     whole = axis()
     beep.wheel(panel, beep.point(panel, 7, 76), 6, Qt.KeyboardModifier.ControlModifier)
-    assert axis() != whole
-    beep.wheel(panel, beep.point(panel, 7, 76), -20, Qt.KeyboardModifier.ControlModifier)
-    assert axis() == whole
+    assert whole != (zoomed := axis()) == axis_from_nothing()
     beep.choose("Dark")
-    dark = axis()
-    panel.left_axis.picture = None  # as if it had never been painted
-    panel.left_axis.update()
-    assert axis() == dark != whole
+    assert zoomed != axis() == axis_from_nothing()
 
 
 def test_the_part_in_view_of_a_long_recording_comes_first(start, tmp_path, monkeypatch):

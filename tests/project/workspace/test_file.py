@@ -2,7 +2,6 @@ import json
 import os
 import random
 import re
-import resource
 import shutil
 import signal
 from dataclasses import replace
@@ -155,6 +154,7 @@ def test_a_file_past_the_limit_is_refused_unread(tmp_path):
 
 
 def test_a_disk_that_fills_up_leaves_the_old_file_whole(tmp_path):
+    resource = pytest.importorskip("resource", reason="Windows cannot limit the size of a process's files")
     write_workspace(path := tmp_path / "w.mirviewer", Workspace())
     before, limits = path.read_bytes(), resource.getrlimit(resource.RLIMIT_FSIZE)
     handler = signal.signal(signal.SIGXFSZ, signal.SIG_IGN)

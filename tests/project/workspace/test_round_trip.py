@@ -2,6 +2,7 @@
 
 import json
 import math
+import os
 from dataclasses import replace
 from pathlib import Path
 from typing import get_args
@@ -22,6 +23,7 @@ from mirviewer.rhythm.groove.kit import LABELS
 from mirviewer.rhythm.methods import Corrections, SpanCorrection
 from mirviewer.rhythm.results import FASTEST_BPM, SLOWEST_BPM
 from mirviewer.score.following.model import Assignment, Correction
+from mirviewer.score.motifs.motif import Tone
 from mirviewer.works.finding.decisions import DecisionKind
 from tests.support.work import study
 
@@ -43,7 +45,9 @@ def spans(ends):
 
 # With the surrogates that stand for a file name's stray bytes.
 texts = st.text(st.characters(exclude_categories=["Cs"]) | st.sampled_from('\udce9\udcff"\\\n\0'), max_size=6)
-names = texts.filter(lambda name: name.strip(".") and not {"/", "\0"} & set(name))
+NO_NAME = "/\0" + '\\:"' * (os.name == "nt")  # where a name cannot end in a space or a dot either
+names = texts.filter(lambda name: name.strip(".") and not set(NO_NAME) & set(name))
+names = names.filter(lambda name: name[-1] not in ". ") if os.name == "nt" else names
 paths = st.builds(Path.joinpath, st.sampled_from(FILE.parents), names)
 finite, times = st.floats(allow_nan=False, allow_infinity=False), st.floats(0, allow_infinity=False)
 measured = st.none() | st.floats(allow_nan=False) | st.floats(allow_nan=False, width=32).map(np.float32)
@@ -66,6 +70,7 @@ span_corrections = st.builds(
     times,
 )
 passages = st.builds(lambda path, span: Passage(path, *span), paths, spans(times))
+tones = st.builds(lambda span, *rest: Tone(*span, *rest), spans(times), st.integers(0, 127), st.integers(0, 255))
 plain, flags = st.booleans() | st.integers() | finite | texts, st.booleans()
 VALUES = {
     **dict.fromkeys(("name", "label", "suggestion", "wording"), texts),
@@ -85,6 +90,7 @@ VALUES = {
     "assignment": st.builds(
         lambda a, b, span, nth: Assignment(a, b, *span, nth), texts, texts, spans(times), st.integers(1, 9)
     ),
+    "return": st.builds(values.JudgedReturn, texts, finite, some(tones), flags),
     "work": st.builds(values.WorkDecision, st.sampled_from(get_args(DecisionKind)), texts, some(texts)),
     "member": spans(times),
     "query": st.builds(lambda span, *rest: values.Query(*span, *rest), spans(times), finite, flags),

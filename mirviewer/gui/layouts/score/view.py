@@ -68,7 +68,7 @@ class ScoreView(LayoutView):
         shown = [commands.bars.notes, choices_menu(self.window, "&Under the Score", self.chords)]
         self.menu = (
             [make("&Link a Score…", self._ask_for_score), self.unlink],
-            [self.find_bars, self.returns.find, self.play_bars, self.assign],
+            [submenu(self.window, "The S&election", [self.find_bars, self.returns.find, self.play_bars, self.assign])],
             [
                 self.returns.menu,
                 submenu(self.window, "&Bars", [commands.bars.as_layer, commands.bars.reset]),
