@@ -28,11 +28,9 @@ test -s demo.png
 test -n "$(find home/cache/compiled -name '*.kernel')"
 echo "The demo runs and searches, and its compiled code is kept"
 
-for layout in Compare Rhythm Annotate Groove Similar Score Works Harmony; do
-    rm -f home/settings*  # with its spare, against which an edit is reported
-    printf '[window]\nlayout="\\"%s\\""\n' "$layout" >home/settings.ini
-    run "$demo" --screenshot "$layout.png"
-    grep -q "^$layout=" home/settings.ini
+for layout in Find "Why It Matched" "Similar Recordings" Score Performances Harmony Rhythm; do
+    run "$demo" --layout "$layout" --screenshot "$layout.png"
+    grep -q "^${layout// /-}=" home/settings.ini
     echo "The $layout layout runs"
 done
 
@@ -43,12 +41,13 @@ run analyze "$demo/rock-groove.ogg" --what beats,tempo,drums --json | grep -c '"
 run analyze "$demo/prelude-piano.ogg" --what key --json | grep -c '"key": "C major"' >/dev/null
 run follow "$demo/minuet.musicxml" "$demo/minuet-harpsichord.ogg" >bars
 grep -q "repeats bars 17" bars
+run motif "$demo/minuet.musicxml" --bars 1 --in "$demo" | grep -c "the same notes" >/dev/null
 mkdir minuets others
 cp "$demo"/minuet-{piano,winds,strings}.ogg minuets
 cp "$demo"/{entertainer,gymnopedie,greensleeves}.ogg others
 run learn minuets others --folders >verdict
 grep -q minuets verdict
-echo "match, analyze, follow and learn give their results"
+echo "match, analyze, follow, motif and learn give their results"
 
 XDG_DATA_HOME=$scratch/share "$bundle/add-to-menu.sh" >/dev/null
 grep -qF "$bundle/mirviewer" share/applications/mirviewer.desktop

@@ -74,9 +74,8 @@ def test_a_beat_that_another_program_renumbered_loses_its_old_bar(tmp_path):
 
 @pytest.mark.filterwarnings("ignore::DeprecationWarning")
 @pytest.mark.parametrize("ending", ["jams", "jamz"])
-@needs.jams
 def test_the_jams_package_agrees(tmp_path, ending):
-    import jams  # slow to load
+    jams = needs.peer("jams")
 
     [path] = write_layers(tmp_path / f"a.{ending}", [BEATS, FORM, TEMPO, ONSETS], duration=30)
     document = jams.load(str(path), validate=True, strict=True)

@@ -3,7 +3,6 @@
 import io
 import json
 
-import jams
 import numpy as np
 import pytest
 
@@ -12,6 +11,7 @@ from mirviewer.annotations.numbered_layers import bar_map_of
 from mirviewer.annotations.segments import segments_between
 from mirviewer.annotations.tables.columns import parse_column
 from mirviewer.annotations.time_map import SharedStretch, TimeMap, transferred
+from tests.support import needs
 
 A_THIRD_LOWER = TimeMap((SharedStretch(np.array([0.0, 500]), np.array([0.0, 500]), -3),))
 
@@ -35,7 +35,7 @@ def as_jams(tmp_path):
 
     def convert(layer, **options):
         write_layers(path := tmp_path / "out.jams", [layer], **options)
-        [written] = jams.load(io.StringIO(path.read_text()), validate=True).annotations
+        [written] = needs.peer("jams").load(io.StringIO(path.read_text()), validate=True).annotations
         assert read_layers(path) == [layer]
         return written.namespace, [each.value for each in written.data]
 

@@ -140,6 +140,10 @@ def test_workspace(version):
         check_work(opened, version, piano.parent, SAMPLES.parent / "cello.wav")
         assert opened.project.get(kinds.TUNING, A) == 415
         assert opened.project.get(kinds.VIEW) == View(piano, (0, 25), (0, 20), 4, Passage(piano, 0, 20))
+        if version >= 4:
+            (score,) = linked_scores(opened.project)
+            assert list(opened.project.group(kinds.ASSIGNMENT, SOUND, score).values()) == [("1", "8", 2, 25, 1)]
+            assert list(opened.project.group(kinds.RETURN, score).values()) == [("4", 12, ((13, 14, 60, 0),), True)]
 
 
 @pytest.mark.parametrize("version", [1, 2, 3])

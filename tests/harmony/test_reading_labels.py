@@ -1,9 +1,9 @@
-import jams
 import mir_eval
 import pytest
 
 from mirviewer.harmony.chords import Chord, Key
 from mirviewer.harmony.spelling import chord_of, harte_of, key_mode_of, key_of, transposed_label
+from tests.support import needs
 
 CHORDS = {
     "G:maj": ["G", "Gmaj", "GM", "G major", "G-Dur", "G:maj/G"],
@@ -44,7 +44,7 @@ KEYS = {
 @pytest.mark.parametrize("harte", CHORDS)
 def test_the_spellings_of_a_chord(harte):
     assert {harte_of(each) for each in (harte, *CHORDS[harte])} == {harte}
-    annotation = jams.Annotation("chord")
+    annotation = needs.peer("jams").Annotation("chord")
     annotation.append(time=0, duration=1, value=harte)
     assert annotation.validate()
 

@@ -1,6 +1,5 @@
 from itertools import islice, pairwise
 
-import librosa
 import numpy as np
 import pytest
 
@@ -10,6 +9,7 @@ from mirviewer.matching.archive import Windows
 from mirviewer.matching.search import best_matches
 from mirviewer.matching.sweeps import matching_curves
 from mirviewer.matching.variants import query_variants
+from tests.support import needs
 from tests.support.archives import archive_of, frames
 
 
@@ -26,7 +26,7 @@ def test_curve_equals_librosas_and_the_path_has_that_cost(seed):
     query, recording = frames(seed, length, rows), frames(seed + 100, length + random.integers(0, 200), rows)
     costs = 1 - query.T @ recording
     steps = {"step_sizes_sigma": np.array([[1, 1], [1, 2], [2, 1]]), "weights_mul": np.array([1.0, 1.0, 2.0])}
-    expected = librosa.sequence.dtw(C=costs, subseq=True, backtrack=False, **steps)[-1] / length
+    expected = needs.peer("librosa").sequence.dtw(C=costs, subseq=True, backtrack=False, **steps)[-1] / length
     curve, _ = dtw.matching_curve(query_variants(query, None), recording)
     np.testing.assert_allclose(curve, expected, atol=1e-5)
 

@@ -1,6 +1,5 @@
 from dataclasses import replace
 
-import jams
 import mir_eval
 import numpy as np
 import pytest
@@ -11,6 +10,7 @@ from mirviewer.annotations.exchange import read_layers, write_layers
 from mirviewer.gui.lanes.captions import Caption, best_fit, lane_fonts
 from mirviewer.gui.lanes.harmony import HarmonyAnalysis
 from mirviewer.score.model import Notes
+from tests.support import needs
 from tests.support.bars import played, waltz
 from tests.support.chords import progression
 from tests.support.music import RATE, write
@@ -46,7 +46,8 @@ def test_explaining_hearing_and_exporting_chords(user, tmp_path):
     labels = ["C:maj", "A:min", "D:min/b3", "G:7", "C:maj"]
     assert mir_eval.io.load_labeled_intervals(str(tmp_path / "chords.lab"))[1] == labels
     stored = {
-        each.namespace: [o.value for o in each.data] for each in jams.load(str(tmp_path / "chords.jams")).annotations
+        each.namespace: [o.value for o in each.data]
+        for each in needs.peer("jams").load(str(tmp_path / "chords.jams")).annotations
     }
     assert stored == {"chord": labels, "key_mode": ["C:major"], "segment_open": ["I", "vi", "ii⁶", "V⁷", "I"]}
     layers = read_layers(tmp_path / "chords.jams")
@@ -54,7 +55,7 @@ def test_explaining_hearing_and_exporting_chords(user, tmp_path):
     for label, namespace in (("F♯m7", "chord"), ("what is this?", "segment_open")):
         edited = replace(layers[0], items=(replace(layers[0].items[0], label=label),))
         write_layers(tmp_path / "edited.jams", [edited], duration=7.5)
-        assert jams.load(str(tmp_path / "edited.jams")).annotations[0].namespace == namespace
+        assert needs.peer("jams").load(str(tmp_path / "edited.jams")).annotations[0].namespace == namespace
         assert read_layers(tmp_path / "edited.jams")[0].items[0].label == label
 
     assert mixer.chords is not None

@@ -60,6 +60,7 @@ def test_the_hits_come_back_after_damage_to_a_segment(start, audio, home):
     assert found() == expected
     assert "The search index was damaged" in user.window.notice.label.text()
 
-    os.truncate(path, 0)
-    user.app.searcher.repeat()
-    assert (found(), user.app.searcher.problem, path.exists()) == (expected, "", False)
+    if os.name != "nt":  # which lets nobody shorten a mapped file
+        os.truncate(path, 0)
+        user.app.searcher.repeat()
+        assert (found(), user.app.searcher.problem, path.exists()) == (expected, "", False)
