@@ -39,3 +39,8 @@ def test_the_harpsichord_is_followed_through_its_repeat(generator):
     assert found.shift == 0
     assert [int(bar.bar) for bar in found.bars] == [*range(9, 33), *range(17, 33)]
     assert [bar.time for bar in found.bars] == pytest.approx(starts, abs=0.1)  # a quarter of a beat
+
+
+def test_the_guitars_introduction_gets_no_bars():
+    first = mirviewer.follow(DEMO_FOLDER / "minuet.musicxml", DEMO_FOLDER / "minuet-guitars.ogg").bars[0]
+    assert (first.bar, round(first.time)) == ("9", 7)

@@ -24,7 +24,7 @@ from mirviewer.score.process import Engraver
 from mirviewer.score.reading.files import score_bytes, score_of
 
 # Raise them when the results change.
-READING_REVISION, _FOLLOWING_REVISION = 6, 11
+READING_REVISION, _FOLLOWING_REVISION = 6, 13
 _TEXTS = ("fingerprint", "title", "composer", "parts", "note_ids", "has_tempo", "warning", "marks")
 
 

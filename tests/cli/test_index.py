@@ -91,6 +91,7 @@ def test_a_scheduler_that_does_not_answer(folder, capsys, monkeypatch):
     assert capsys.readouterr().err.startswith(f"mirviewer: {address}: no Dask scheduler answers")
 
 
+@needs.dask
 def test_an_address_of_another_kind(folder, capsys):
     assert main(["index", str(folder), "--scheduler", "nonsense://127.0.0.1:1"]) == 1
     assert "not a scheduler's address" in capsys.readouterr().err

@@ -134,7 +134,7 @@ class FeatureStore:
         """With those of the recordings that are here, in their order."""
         query = "SELECT key, segment, start, frames FROM entries WHERE shelf = ?"
         with self._database.transaction() as sql:
-            self._delete(())
+            self.delete_released()
             places = {row[0]: row for row in sql.execute(query, (self.name,))}
         found = [(each, place) for each in recordings if (place := places.get(key_of(each)))]
         names = sorted({place[1] for _, place in found})
@@ -146,7 +146,7 @@ class FeatureStore:
         return Archive(segments, segment_of, starts, lengths, self.rate), [each for each, _ in found]
 
     def remove(self, keys: Collection[str]) -> None:
-        self._delete(())
+        self.delete_released()
         if not keys:
             return
         with self._writing() as sql:
@@ -175,6 +175,10 @@ class FeatureStore:
     def unmap(self) -> None:
         """Windows deletes no file that is mapped. Those that a search result still holds stay so."""
         self._mapped.clear()
+        self.delete_released()
+
+    def delete_released(self) -> None:
+        """The files that were still mapped when they were dropped."""
         self._delete(())
 
     def _room(self, frames: int) -> int:

@@ -55,6 +55,8 @@ class SearchIndex:
 
     @property
     def index_bytes(self) -> int:
+        for store in list(self._stores.values()):
+            store.delete_released()
         return folder_size(self._folder / self._index_name)
 
     @property

@@ -158,10 +158,12 @@ def _hastened(score: Score, lengths: Doubles, runs: list[Run], duration: float) 
     opening, closing = score.movement_at(runs[0].places[0]), score.movement_at(runs[-1].places[-1] - 2 * SAME_PLACE)
     exits = [(opening.start, 0.0), *((run.places[-1], run.times[-1]) for run in runs)]
     entries = [*((run.places[0], run.times[0]) for run in runs), (closing.end, duration)]
-    hastened = lengths.copy()
+    hastened, changes = lengths.copy(), tempo_changes(score)
     for (start, left), (end, back) in zip(exits, entries, strict=True):
         missed = slice(score.measure_at(start), score.measure_at(end - 2 * SAME_PLACE) + 1)
-        if end > start + SAME_PLACE and back - left > _LONGEST_WAIT / FRAME_RATE:
+        # What comes before the first bar that is found may be an introduction, unless the tempo changes there.
+        is_introduction = not left and not any(start + SAME_PLACE < each < end + SAME_PLACE for each in changes)
+        if end > start + SAME_PLACE and back - left > _LONGEST_WAIT / FRAME_RATE and not is_introduction:
             share = (back - left) / lengths[missed].sum()
             hastened[missed] *= share if 1 / _MOST_HASTE < share < 1 / _LEAST_HASTE else 1
     return hastened

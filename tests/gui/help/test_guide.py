@@ -1,4 +1,5 @@
 import re
+from pathlib import Path
 
 import pytest
 from PySide6.QtCore import QUrl
@@ -17,7 +18,7 @@ def test_the_guide_opens_with_fitted_pictures_and_follows_links(start):
     reader.setSource(QUrl("../reference/figures.md#the-window"))
     assert reader.verticalScrollBar().value() > reader.verticalScrollBar().maximum() / 2
     reader.backward()
-    assert reader.source().toLocalFile() == str(GUIDE)
+    assert Path(reader.source().toLocalFile()) == GUIDE
 
 
 @pytest.mark.parametrize("page", sorted(DOCS.rglob("*.md")), ids=lambda page: str(page.relative_to(DOCS)))

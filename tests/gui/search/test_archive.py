@@ -1,5 +1,4 @@
 import gc
-import os
 import shutil
 
 import pytest
@@ -149,8 +148,5 @@ def test_clearing_the_cache_keeps_the_index_and_removing_shrinks_it(user, monkey
     assert clear_hits(user) == ["a", "b", "c"]
     user.app.opener.remove(list(user.app.importer.entries)[1:])
     user.settle()
-    if os.name == "nt":  # which deletes no file that the last search still maps
-        user.app.searcher.clear()
-        gc.collect()
-        user.search(6, 26)
+    gc.collect()  # as the window does from time to time; Windows deletes no file that is still mapped
     assert storage.usage().index_bytes < before.index_bytes / 4

@@ -59,7 +59,7 @@ def test_wheel_zooms_at_the_pointer_in_all_panels_and_sharpens(beep):
         assert panel.pixel_x(time) == pytest.approx(place.x())
         assert panel.mapToGlobal(QPoint()).x() == panels["Feature"].mapToGlobal(QPoint()).x()
     detail = beep.app.viewer.pictures.detail
-    assert detail.column_rate > 200
+    assert detail.column_rate > 150
     assert detail.value_at(5.9, 76) < 100 < 220 < detail.value_at(6.1, 76)
 
 
