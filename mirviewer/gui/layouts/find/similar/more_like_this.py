@@ -101,7 +101,7 @@ class MoreLikeThisPanel(QWidget):
         super().__init__()
         self._state, self._importer, self._work = app.state, app.importer, app.controller(DescribedCollection)
         self._ranking = ranking = self._work.ranking
-        self.setMinimumWidth(44 * self.fontMetrics().averageCharWidth())
+        self.setMinimumWidth(17 * self.fontMetrics().height())
         self.headline, self.coverage = plain_label(), plain_label(dim=True)
         self.again = QPushButton("More Like the One Shown")
         self.again.setToolTip("More Like This (M)")
