@@ -34,7 +34,8 @@ class TempoCurve(NamedTuple):
 
 def tempo_curve(timeline: Timeline, aligned: BarMap | None) -> TempoCurve | None:
     """A score, `aligned` to the same recording, tells the meter and the fermatas."""
-    bars = bar_map_of(timeline.layer)
+    has_later_beats = timeline.layer.role == "beats" and (timeline.positions[:, 1] > 1).any()
+    bars = None if has_later_beats else bar_map_of(timeline.layer)
     if bars and not bars.has_beats:
         marks, lengths = bars.times, np.diff(bars.times)
         is_one_bar = ~bars.breaks_off[:-1] & (lengths > 0)

@@ -1,13 +1,15 @@
 """A layer as arrays, so that drawing and finding items takes no loop over all of them."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property
 from operator import attrgetter
+from weakref import WeakValueDictionary
 
 import numpy as np
 from numpy.typing import NDArray
 
-from mirviewer.annotations.bars import is_downbeat
+from mirviewer.annotations.bars import is_downbeat, position_of
 from mirviewer.annotations.editing import SAME_MOMENT, Splice
 from mirviewer.annotations.layers import Layer
 from mirviewer.common.arrays import Doubles, Integers
@@ -17,12 +19,14 @@ from mirviewer.rhythm.results import FASTEST_BPM, SLOWEST_BPM
 SURE_CONFIDENCE = 0.7  # a bar line with less is drawn as doubtful
 
 _FEWEST_TAPS = 4
-_COLUMNS = ("starts", "ends", "is_labelled", "_values", "_is_downbeat", "is_doubtful")  # with an entry for each item
+_COLUMNS = ("starts", "ends", "is_labelled", "_values", "_is_downbeat", "confidences", "positions")  # one for each item
+_IN_USE = WeakValueDictionary[int, "Timeline"]()  # by the layer's id, which is its own while the timeline holds it
 
 
 class Timeline:
     def __init__(self, layer: Layer) -> None:
         self.layer = layer
+        _IN_USE[id(layer)] = self
 
     def spliced(self, splice: Splice, layer: Layer) -> "Timeline":
         """For the layer that the splice makes of this one. Only the changed items are looked at."""
@@ -51,8 +55,17 @@ class Timeline:
         return np.fromiter(map(bool, map(attrgetter("label"), self.layer.items)), bool, len(self.layer.items))
 
     @cached_property
+    def confidences(self) -> Doubles:
+        """NaN for an item without one."""
+        return np.array([item.confidence for item in self.layer.items], float)
+
+    @cached_property
     def is_doubtful(self) -> NDArray[np.bool_]:
-        return np.array([item.confidence for item in self.layer.items], float) < SURE_CONFIDENCE
+        return self.confidences < SURE_CONFIDENCE
+
+    @cached_property
+    def positions(self) -> Doubles:
+        return positions_of([item.label for item in self.layer.items])
 
     @cached_property
     def downbeats(self) -> Integers:
@@ -102,3 +115,13 @@ class Timeline:
 
     def _column(self, name: str) -> Doubles:
         return np.fromiter(map(attrgetter(name), self.layer.items), float, len(self.layer.items))
+
+
+def timeline_of(layer: Layer) -> Timeline:
+    """The one that is in use already, if any, as its columns need not be read again after an edit."""
+    return _IN_USE.get(id(layer)) or Timeline(layer)
+
+
+def positions_of(labels: Sequence[str]) -> Doubles:
+    """A row of bar and beat for each label; NaN where it is not bar.beat."""
+    return np.array([position_of(label) or (None, None) for label in labels], float).reshape(-1, 2)

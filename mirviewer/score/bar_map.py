@@ -224,7 +224,7 @@ class BarMap:
         return bisect(self._openings, row), self.bars[row], int(self.beats[row])
 
     def _pass_at(self, row: int) -> int:
-        return int(self.passes[row]) if self._place_of(row) in self._repeated else 0
+        return int(self.passes[row]) if self._repeated and self._place_of(row) in self._repeated else 0
 
     def _is_upbeat(self, row: int) -> bool:
         """A whole bar that is numbered 0 is none."""

@@ -1,6 +1,11 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
+from mirviewer.annotations import timeline
+from mirviewer.annotations.bars import position_of
+from mirviewer.annotations.editing import Splice
 from mirviewer.annotations.layers import Item, Layer
 from mirviewer.annotations.numbered_layers import bar_map_of, bars_layer
 from mirviewer.annotations.tempo_units import tempo_curve
@@ -50,3 +55,17 @@ def test_one_mark_a_bar_has_its_unit():
     alone, with_score = (tempo_curve(timeline, each) for each in (None, played(waltz(), (1, 12, 0)).bar_map))
     assert alone.words(np.median(alone.tempi)) == "40.0 bars a minute"
     assert with_score.words(np.median(with_score.tempi)) == "♩ = 120.0"
+
+
+def test_an_edit_of_a_long_layer_reads_only_the_changed_labels(monkeypatch):
+    layer = marks(" ".join(f"{1 + beat // 4}.{1 + beat % 4}" for beat in range(2000)), 0.5)
+    shown = Timeline(layer)
+    before = bar_map_of(layer)
+    edited = replace(layer, items=(*layer.items[:7], replace(layer.items[7], start=3.6, end=3.6), *layer.items[8:]))
+    read = []
+    monkeypatch.setattr(timeline, "position_of", lambda label: read.append(label) or position_of(label))
+    shown = shown.spliced(Splice.between(layer.items, edited.items), edited)
+    after = bar_map_of(edited)
+    assert read == ["2.4"]
+    assert after.bars == before.bars
+    assert after.times[7] == 3.6

@@ -8,7 +8,7 @@ from typing import Literal
 import numpy as np
 
 from mirviewer.annotations.layers import Layer
-from mirviewer.annotations.timeline import Timeline
+from mirviewer.annotations.timeline import timeline_of
 from mirviewer.common.arrays import Doubles
 from mirviewer.project.answers.bars import Bars
 from mirviewer.rhythm.grids import beat_grid, typical_bpm
@@ -35,7 +35,7 @@ def choose_beats(layers: Sequence[Layer], bars: Bars) -> GivenBeats | None:
         doubtful = bars.map.times[bars.map.is_doubtful]
         return GivenBeats(rhythm, "score" if bars.source == "score" else "layer", source, doubtful, bars.map)
     for layer in reversed(layers):
-        if layer.role == "beats" and len((timeline := Timeline(layer)).tempo[0]) > 1:
+        if layer.role == "beats" and len((timeline := timeline_of(layer)).tempo[0]) > 1:
             times, downbeats = timeline.tempo[0], timeline.starts[timeline.downbeats]
             if len(downbeats) < len(times):  # else they are bar lines
                 beats = beat_grid(times, np.intersect1d(downbeats, times), 2)
@@ -46,7 +46,7 @@ def choose_beats(layers: Sequence[Layer], bars: Bars) -> GivenBeats | None:
 def choose_onsets(layers: Sequence[Layer]) -> Doubles | None:
     """Those of the latest layer of onsets. None leaves them to the sound, with the user's threshold."""
     layer = next((each for each in reversed(layers) if each.role == "onsets" and each.items), None)
-    return Timeline(layer).starts if layer else None
+    return timeline_of(layer).starts if layer else None
 
 
 def _beats_of(bars: BarMap) -> Beats:
