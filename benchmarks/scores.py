@@ -86,7 +86,7 @@ def follow(options: argparse.Namespace) -> None:
 
 def long(options: argparse.Namespace) -> None:
     whole = _joined([read_score(path) for path in options.scores])
-    for share in (0.25, 0.5, 1):
+    for share in (0.1, 0.5, 1):
         measures = whole.measures[: round(share * len(whole.measures))]
         score = replace(whole, measures=measures, notes=whole.notes.within(0, measures[-1].end))
         sway = 1.1 + 0.15 * np.sin(np.arange(len(measures)) / 5)
