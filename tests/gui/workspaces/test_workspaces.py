@@ -90,9 +90,7 @@ def test_autosave_brings_the_work_back_after_a_kill(start, project, home, tmp_pa
     user.settle()
     user.search(8, 24)
     annotate(user)
-    user.wait(
-        lambda: any(home.glob("unsaved/*.base")) if named else getattr(user.app.project.get(VIEW), "selection", None)
-    )
+    user.wait(lambda: any(home.glob("unsaved/*.base")) if named else getattr(user.app.project.get(VIEW), "query", None))
     user.settle()
     # What is on the disk at this moment is all that a kill leaves.
     left = shutil.copytree(home, tmp_path / "left", ignore=shutil.ignore_patterns("*.partial", "*.lock"))

@@ -44,7 +44,11 @@ def spans(ends):
 
 
 # With the surrogates that stand for a file name's stray bytes.
-texts = st.text(st.characters(exclude_categories=["Cs"]) | st.sampled_from('\udce9\udcff"\\\n\0'), max_size=6)
+# The replacement character is rightly reported as a damaged letter.
+texts = st.text(
+    st.characters(exclude_categories=["Cs"], exclude_characters="\ufffd") | st.sampled_from('\udce9\udcff"\\\n\0'),
+    max_size=6,
+)
 NO_NAME = "/\0" + '\\:"' * (os.name == "nt")  # where a name cannot end in a space or a dot either
 names = texts.filter(lambda name: name.strip(".") and not set(NO_NAME) & set(name))
 names = names.filter(lambda name: name[-1] not in ". ") if os.name == "nt" else names
