@@ -81,7 +81,15 @@ def relabelled(layer: Layer, rows: Sequence[int], labels: Iterable[str], *, ends
         layer,
         rows,
         [
-            Item(item.start, item.end, label, item.value, None if ends_doubt else item.confidence, item.frequencies)
+            Item(
+                item.start,
+                item.end,
+                label,
+                item.value,
+                None if ends_doubt else item.confidence,
+                item.frequencies,
+                item.level,
+            )
             for item, label in zip(items, labels, strict=False)
         ],
     )
@@ -94,7 +102,7 @@ def retimed(layer: Layer, rows: Sequence[int], starts: Doubles, ends: Doubles) -
         layer,
         rows,
         [
-            Item(start, end, item.label, item.value, item.confidence, item.frequencies)
+            Item(start, end, item.label, item.value, item.confidence, item.frequencies, item.level)
             for item, (start, end) in zip(items, times, strict=True)
         ],
     )

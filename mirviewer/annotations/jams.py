@@ -23,9 +23,10 @@ _VERSION = "0.3.4"
 _OURS = "mirviewer"
 _FIELDS = ("time", "duration", "value", "confidence")
 _MAIN_FIELDS = ("label", "frequency", "chord", "midi_pitch")  # of a value that is an object
-_DETAILS = ("label", "value", "confidence", "frequencies")
+_DETAILS = ("label", "value", "confidence", "frequencies", "level")
 _ROLES: dict[str, Role] = {"beat": "beats", "onset": "onsets", "tempo": "tempo", "segment": "sections"}
 _ROLES |= {"chord": "chords", "key": "keys"}
+_WHOLE_ROLES: dict[str, Role] = {"pitch_contour": "pitch", "pitch_hz": "pitch", "multi_segment": "form"}
 _NOTES: dict[str, Role] = {"note_midi": "notes", "note_hz": "notes in Hz"}
 # By role: the namespace, and what turns a label into one of its values, or into None.
 _VOCABULARIES = {"chords": ("chord", harte_of), "keys": ("key_mode", key_mode_of)}
@@ -106,7 +107,7 @@ def _layer(reading: Reading, place: str, annotation: Any) -> Layer:
     if not isinstance(name, str):
         name = _name(namespace, _within(annotation, "annotation_metadata", "annotator", "name"))
     if role not in get_args(Role):
-        role = _NOTES.get(namespace) or _ROLES.get(namespace.removeprefix("multi_").partition("_")[0], "")
+        role = (_NOTES | _WHOLE_ROLES).get(namespace) or _ROLES.get(namespace.partition("_")[0], "")
     if role == "beats" and shape != "regions":  # some collections give each beat the time until the next
         items = [replace(item, end=item.start) for item in items]
     return reading.layer(storable(name), items, shape if shape in get_args(Shape) else None, role)
@@ -151,6 +152,12 @@ def _name(namespace: str, annotator: Any) -> str:
 
 def _item(start: float, end: float, namespace: str, observation: dict[str, Any]) -> Item:
     value, confidence = observation.get("value"), as_number(observation.get("confidence"))
+    if isinstance(value, dict) and namespace == "multi_segment":  # whose levels count from 0
+        level, label = as_number(value.get("level")) or 0, value.get("label")
+        return Item(start, end, "" if label is None else storable(str(label)), None, confidence, level=int(level) + 1)
+    if isinstance(value, dict) and namespace == "pitch_contour":
+        hz, index = abs(as_number(value.get("frequency")) or 0), int(as_number(value.get("index")) or 0)
+        return Item(start, end, "", hz if value.get("voiced", True) else 0.0 - hz, confidence, level=index or None)
     if isinstance(value, dict):
         bar, beat = as_number(value.get("measure")), as_number(value.get("position"))
         is_beat = bar is not None and beat is not None
@@ -165,7 +172,7 @@ def _item(start: float, end: float, namespace: str, observation: dict[str, Any])
 
 
 def _key(time: Any, value: Any) -> str:
-    return f"{as_number(time)} {value if isinstance(value, str) else as_number(value)}"
+    return f"{as_number(time)} {value if isinstance(value, str | dict) else as_number(value)}"
 
 
 def _with_detail(item: Item, detail: dict[str, Any]) -> Item:
@@ -177,6 +184,7 @@ def _with_detail(item: Item, detail: dict[str, Any]) -> Item:
         as_number(detail.get("value", item.value)),
         as_number(detail.get("confidence", item.confidence)),
         (as_number(edges[0]), as_number(edges[1])) if isinstance(edges, list) and len(edges) == 2 else None,
+        None if (level := as_number(detail.get("level", item.level))) is None else int(level),
     )
 
 
@@ -191,13 +199,15 @@ def _namespace(layer: Layer) -> str:
     for namespace, role in _NOTES.items():
         if layer.role == role and all((as_number(item.value) or -1) > 0 for item in layer.items):
             return namespace
+    if layer.role == "pitch" and all(as_number(item.value) is not None for item in layer.items):
+        return "pitch_contour"
     if layer.shape == "regions":
-        return "segment_open"
+        return "multi_segment" if layer.role == "form" else "segment_open"
     return "beat" if layer.role == "beats" else "onset"
 
 
 def _observation(item: Item, namespace: str) -> dict[str, Any]:
-    value: str | float | None = storable(item.label)
+    value: str | float | dict[str, Any] | None = storable(item.label)
     confidence = as_number(item.confidence)
     if namespace == "beat":
         value = number_in_bar(item.label)
@@ -207,6 +217,10 @@ def _observation(item: Item, namespace: str) -> dict[str, Any]:
         value = value_of(item.label or "N") or "X"
     elif namespace in _NOTES:
         value = as_number(item.value)
+    elif namespace == "pitch_contour":
+        value = {"index": item.level or 0, "frequency": abs(item.value or 0.0), "voiced": (item.value or 0) > 0}
+    elif namespace == "multi_segment":
+        value = {"label": value, "level": max(0, (item.level or 1) - 1)}
     elif namespace == "segment_open" and not value and as_number(item.value) is not None:
         value = f"{item.value:g}"
     elif namespace == "onset":

@@ -5,7 +5,19 @@ from typing import Literal, TypeAlias
 
 Shape: TypeAlias = Literal["points", "regions"]
 Role: TypeAlias = Literal[
-    "", "beats", "onsets", "sections", "hits", "tempo", "chords", "keys", "bars", "notes", "notes in Hz"
+    "",
+    "beats",
+    "onsets",
+    "sections",
+    "hits",
+    "tempo",
+    "chords",
+    "keys",
+    "bars",
+    "notes",
+    "notes in Hz",
+    "pitch",
+    "form",
 ]
 
 
@@ -14,9 +26,10 @@ class Item:
     start: float
     end: float  # of a point, the same as `start`
     label: str = ""  # of a beat, bar.beat or the beat's number in its bar
-    value: float | None = None  # of a curve's point or a region; BPM in a tempo layer, a MIDI number in one of notes
+    value: float | None = None  # of a curve's point or a region; BPM, a note's MIDI number, or a pitch track's Hz
     confidence: float | None = None
     frequencies: tuple[float | None, float | None] | None = None  # the low and high edge in Hz
+    level: int | None = None  # of a part of a form, 1 for the coarsest; of a point of a pitch track, its contour
 
 
 @dataclass(frozen=True)

@@ -10,6 +10,7 @@ from statistics import median
 
 from mirviewer.annotations.bars import bar_of
 from mirviewer.annotations.layers import Item, Role, Shape
+from mirviewer.annotations.pitch_tracks import is_pitch_track
 from mirviewer.harmony.key_names import GERMAN_NOTE, read_key
 from mirviewer.harmony.spelling import harte_of, key_mode_of
 
@@ -23,6 +24,7 @@ _ROLE_WORDS: dict[Role, str] = {
     "sections": "sections?|segments?",
     "bars": "bars?|bar ?lines?|measures?|takte?|downbeats?",
 }
+_PITCH_WORDS = "pitch|f0|freq|frequency|melody|p?yin|crepe|hz|tonhöhe"
 _HARMONY_WORDS: dict[Role, str] = {
     "chords": "chords?|chordino|shorthand|harmony|harmonies?|akkorde?|accord[is]?|acordes?",
     "keys": "(local|global)?keys?|keydetector|tonality|tonart(en)?|tonalit[éeàa]s?",
@@ -38,6 +40,8 @@ _LONGEST_CHORD_SECONDS, _SHORTEST_KEY_SECONDS = 10, 3
 def role_of(name: str, shape: Shape, items: Sequence[Item]) -> Role:
     """Apart from chords and keys."""
     labels = [item.label for item in items]
+    if shape == "points" and is_pitch_track(items, is_named=_names(name, _PITCH_WORDS)):
+        return "pitch"
     has_values = bool(items) and all(item.value is not None and item.value > 0 for item in items)
     fits = {"tempo": has_values, "beats": shape == "points", "onsets": shape == "points", "sections": shape != "points"}
     for role, words in _ROLE_WORDS.items():

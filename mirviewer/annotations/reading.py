@@ -103,7 +103,7 @@ class Reading:
 
     def _moved(self, item: Item) -> Item:
         start, end = (max(0.0, round(time + self.offset, 9)) for time in (item.start, item.end))
-        return Item(start, end, item.label, item.value, item.confidence, item.frequencies)
+        return Item(start, end, item.label, item.value, item.confidence, item.frequencies, item.level)
 
 
 def as_number(written: object) -> float | None:
@@ -129,7 +129,9 @@ def without_stand_in_values(items: list[Item]) -> list[Item]:
     """Sonic Visualiser's regions must have a value, so those that have none are all written with 0."""
     if any(item.value for item in items):
         return items
-    return [Item(item.start, item.end, item.label, None, item.confidence, item.frequencies) for item in items]
+    return [
+        Item(item.start, item.end, item.label, None, item.confidence, item.frequencies, item.level) for item in items
+    ]
 
 
 def _no_number(written: object, what: str) -> str:

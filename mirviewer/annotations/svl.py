@@ -1,8 +1,12 @@
 """Sonic Visualiser's layer files and sessions: XML, with times in samples."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from itertools import pairwise
+from statistics import median
 
 from mirviewer.annotations.layers import Item, Layer
+from mirviewer.annotations.pitch_tracks import is_pitch_track
 from mirviewer.annotations.reading import Reading, quoted, without_stand_in_values
 from mirviewer.annotations.writing import Sound, has_values, storable
 from mirviewer.annotations.xml_elements import Element, parse_xml
@@ -49,10 +53,12 @@ def _layer(reading: Reading, name: str, model: Element, points: list[Element] | 
     items = [reading.checked(each.place, _item(reading, each.place, each.attributes, rate)) for each in points]
     if model.get("dimensions") == "3":
         return reading.layer(name, without_stand_in_values(items), "regions")
-    return reading.layer(name, items)
+    is_pitch = model.get("units") == "Hz" and is_pitch_track(items, is_named=True)
+    return reading.layer(name, items, role="pitch" if is_pitch else None)
 
 
 def svl(layers: Sequence[Layer], sound: Sound) -> bytes:
+    layers = [_sounding(each) if each.role == "pitch" else each for each in layers]
     data = [line for place, layer in enumerate(layers) for line in _data_lines(layer, 3 * place, sound)]
     display = [_layer_line(layer, 3 * place, _COLOURS[place % len(_COLOURS)]) for place, layer in enumerate(layers)]
     opening = ['<?xml version="1.0" encoding="UTF-8"?>', "<!DOCTYPE sonic-visualiser>", "<sv>"]
@@ -70,6 +76,11 @@ def _item(reading: Reading, place: str, point: dict[str, str], rate: float) -> I
     return Item(frame / rate, (frame + length) / rate, point.get("label", ""), value)
 
 
+def _sounding(track: Layer) -> Layer:
+    """There, a pitch track has no points where no line sounds."""
+    return replace(track, items=tuple(item for item in track.items if (item.value or 0) > 0))
+
+
 def _dimensions(layer: Layer) -> int:
     return 3 if layer.shape == "regions" else 2 if has_values(layer) else 1
 
@@ -84,7 +95,9 @@ def _data_lines(layer: Layer, dataset: int, sound: Sound) -> Iterator[str]:
         model |= {"subtype": "region", "valueQuantization": 0}
     if dimensions > 1:
         model |= {"minimum": min(values, default=0), "maximum": max(values, default=0)}
-        model["units"] = "bpm" if layer.role == "tempo" else ""
+        model["units"] = {"tempo": "bpm", "pitch": "Hz"}.get(layer.role, "")
+    if layer.role == "pitch" and len(layer.items) > 1:  # by which it tells a gap
+        model["resolution"] = max(1, round(median(b.start - a.start for a, b in pairwise(layer.items)) * rate))
     yield f"    <model {_attributes(model)}/>"
     yield f'    <dataset id="{dataset}" dimensions="{dimensions}">'
     for item, value in zip(layer.items, values, strict=True):
@@ -98,7 +111,9 @@ def _layer_line(layer: Layer, dataset: int, colour: tuple[str, str]) -> str:
     kind = ("timeinstants", "timevalues", "regions")[_dimensions(layer) - 1]
     attributes: dict[str, object] = {"id": dataset + 2, "type": kind, "name": layer.name, "model": dataset + 1}
     attributes |= {"presentationName": layer.name, "colourName": colour[0], "colour": colour[1]}
-    if kind != "timeinstants":  # connected points on a scale of their own; regions as bars, evenly spaced
+    if layer.role == "pitch":  # curves with gaps, on the spectrogram's scale
+        attributes |= {"plotStyle": 6, "verticalScale": 0}
+    elif kind != "timeinstants":  # connected points on a scale of their own; regions as bars, evenly spaced
         attributes |= {"plotStyle": 2 if kind == "timevalues" else 0, "verticalScale": 1}
     return f"    <layer {_attributes(attributes)}/>"
 

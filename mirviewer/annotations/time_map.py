@@ -57,11 +57,11 @@ def transferred(layer: Layer, time_map: TimeMap) -> Layer:
                 value *= _tempo_ratio(item, shared[0])
             elif layer.role == "notes" and value is not None:
                 value += shared[0].shift
-            elif layer.role == "notes in Hz" and value is not None:
+            elif layer.role in ("notes in Hz", "pitch") and value is not None:
                 value *= 2 ** (shared[0].shift / 12)
             start, end, frequencies = shared[0](item.start), shared[-1](item.end), _transposed(item, shared[0].shift)
             label = transposed_label(item.label, shared[0].shift) if layer.role in ("chords", "keys") else item.label
-            items.append(Item(start, end, label, value, item.confidence, frequencies))
+            items.append(Item(start, end, label, value, item.confidence, frequencies, item.level))
     return replace(layer, items=tuple(sorted(items, key=lambda item: item.start)))
 
 

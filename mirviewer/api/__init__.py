@@ -3,12 +3,14 @@
 from mirviewer.annotations.layers import Item, Layer
 from mirviewer.api.analysing import (
     analyze_harmony,
+    analyze_pitch,
     analyze_rhythm,
     compute_feature,
     describe,
     find_works,
     follow,
     get_layers,
+    note_table,
     work_table,
 )
 from mirviewer.api.correcting import (
@@ -20,15 +22,18 @@ from mirviewer.api.correcting import (
     set_key,
     set_layer,
     set_names,
+    set_onset,
+    set_pitch,
     set_return,
     set_rhythm,
     set_tuning,
 )
-from mirviewer.api.searching import find_bars, find_motif, find_passage, find_returns
+from mirviewer.api.searching import find_bars, find_motif, find_passage, find_returns, find_sung
 from mirviewer.features.feature import Feature
 from mirviewer.harmony.report import HarmonyReport
 from mirviewer.library.recording import Recording
 from mirviewer.library.search.hits import Hit
+from mirviewer.melody.curve import PitchCurve
 from mirviewer.rhythm.report import RhythmReport
 from mirviewer.score.bar_map import Hold
 from mirviewer.score.following.performance import Bar, Performance
@@ -45,11 +50,13 @@ __all__ = [
     "Layer",
     "Member",
     "Performance",
+    "PitchCurve",
     "Recording",
     "Return",
     "RhythmReport",
     "Work",
     "analyze_harmony",
+    "analyze_pitch",
     "analyze_rhythm",
     "assign_bars",
     "compute_feature",
@@ -58,16 +65,20 @@ __all__ = [
     "find_motif",
     "find_passage",
     "find_returns",
+    "find_sung",
     "find_works",
     "follow",
     "get_layers",
     "link_score",
+    "note_table",
     "set_bar_line",
     "set_chord",
     "set_hold",
     "set_key",
     "set_layer",
     "set_names",
+    "set_onset",
+    "set_pitch",
     "set_return",
     "set_rhythm",
     "set_tuning",

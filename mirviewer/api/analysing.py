@@ -15,11 +15,16 @@ from mirviewer.features.settings import with_changes
 from mirviewer.harmony.report import HarmonyReport, report_of
 from mirviewer.library.importing.scan import absolute
 from mirviewer.library.recording import Recording
+from mirviewer.melody.curve import PitchCurve
 from mirviewer.project.study import Study
-from mirviewer.publishing.work_table import Row, work_rows
+from mirviewer.publishing.note_table import note_rows
+from mirviewer.publishing.tidy import Row
+from mirviewer.publishing.work_table import work_rows
 from mirviewer.rhythm.methods import Corrections, RhythmMethods
 from mirviewer.rhythm.report import RhythmReport
 from mirviewer.score.following.performance import Performance
+from mirviewer.score.notes.choosing import NoteChoice
+from mirviewer.score.searching.query import note_query
 from mirviewer.score.searching.tone_files import analysed_file
 from mirviewer.works.comparing.axis import LEVELS, Level
 from mirviewer.works.model import Member, Work
@@ -57,6 +62,38 @@ def work_table(
     for member, cause in comparison.left_out:
         warn(str(FileError(member.recording.path, cause)))
     return list(work_rows(work.name, comparison, by, study.project.tags))
+
+
+def note_table(
+    score: PathLike,
+    recordings: PathLike | Iterable[PathLike],
+    *,
+    bars: str = "",
+    parts: Iterable[str] | str = (),
+    **whose: Unpack[Whose],
+) -> list[Row]:
+    """A row for each note that is struck in each recording, of printed `bars` such as "5-8" and the `parts` named."""
+    with open_study(**whose) as study:
+        written, names = study.score(absolute(score)), (parts,) if isinstance(parts, str) else tuple(parts)
+        query = note_query(written, bars=bars, parts=names)
+        performances = [
+            study.notes(written, each) for each in prepared(study, files_within(recordings), choose_feature())
+        ]
+        for other in (each.recording for each in performances if not len(each)):
+            warn(str(FileError(other.path, "it does not play the score")))
+        choice = NoteChoice(query.staves, query.start, query.end)
+        return list(note_rows([(each, choice.among(each)) for each in performances], study.project.tags))
+
+
+def analyze_pitch(
+    file: PathLike, *, score: PathLike | None = None, part: str = "", **whose: Unpack[Whose]
+) -> PitchCurve:
+    """Of the strongest line, or with a `score` of that `part`, which may be a staff's number."""
+    if part and score is None:
+        raise ValueError("a part needs a score")
+    with open_study(**whose) as study:
+        written = None if score is None else study.score(absolute(score))
+        return study.pitch(study.recording(absolute(file)), written, str(part))
 
 
 def analyze_rhythm(

@@ -13,7 +13,8 @@ from mirviewer.common.errors import FileError
 from mirviewer.harmony.spelling import harte_of, key_of
 from mirviewer.library.importing.scan import absolute
 from mirviewer.library.recording import Recording
-from mirviewer.project import assignments, bar_lines, harmony, motifs, scores
+from mirviewer.melody.curve import EditKind
+from mirviewer.project import assignments, bar_lines, harmony, motifs, onsets, pitch_edits, scores
 from mirviewer.project.kinds import NAME, RHYTHM, TUNING
 from mirviewer.project.records import Change
 from mirviewer.project.study import Study
@@ -71,6 +72,61 @@ def set_hold(
             raise ValueError("it must end later than it starts")
         for line, time, verb in zip(ends, (start, end), ("start", "end"), strict=True):
             changes += _moving(study, recording, following, line, time, f"it must {verb}")
+
+
+def set_onset(
+    score: PathLike,
+    file: PathLike,
+    bar: str | int,
+    beat: float,
+    pitch: int,
+    time: float | None,
+    *,
+    pass_number: int = 1,
+    staff: int | None = None,
+    workspace: PathLike | None = None,
+) -> None:
+    """The note with that `bar`, `beat` and `pitch` in `note_table` begins at `time`. None gives it back."""
+    with _correcting(file, workspace) as (study, recording, changes):
+        notes = study.notes(study.score(absolute(score)), recording)
+        meant = [
+            note
+            for note in range(len(notes))
+            if (notes.measures[note].bar, notes.passes[note], notes.measured.pitches[note])
+            == (str(bar), pass_number, pitch)
+            and abs(notes.beats[note] - beat) < 0.01
+            and staff in (None, notes.played.staves[note] + 1)
+        ]
+        if not meant:
+            raise FileError(recording.path, f"pitch {pitch} on beat {beat:g} of bar {bar} was not found in it")
+        for note in meant:
+            earliest, latest = onsets.reach_of(notes, note)
+            if time is not None and not earliest <= time <= latest:
+                raise ValueError(f"it must begin between {earliest:.3f} and {latest:.3f} s; move the bar line first")
+            changes += onsets.setting(study.project, notes, note, None if time is None else float(time))
+
+
+def set_pitch(
+    file: PathLike,
+    start: float,
+    end: float,
+    edit: EditKind | None,
+    *,
+    band: tuple[float, float] | None = None,
+    staff: int | None = None,
+    workspace: PathLike | None = None,
+) -> None:
+    """That stretch of the curve is "erased", moved an "octave up" or "octave down", or "sought" in a `band` of Hz.
+
+    None gives it back to the program. With a `staff`, it is the curve that follows that staff of a score.
+    """
+    if edit not in (None, *get_args(EditKind)) or (edit == "sought") != (band is not None):
+        raise ValueError(f"the edits are {', '.join(get_args(EditKind))}; the last, and only that, takes a band")
+    if (band and not 1 <= band[0] < band[1] <= 100_000) or (staff is not None and not 1 <= staff <= 1000):
+        raise ValueError("a band is two rising frequencies in Hz, and staves count from 1")
+    with _correcting(file, workspace) as (study, recording, changes):
+        span, hz = _stretch(recording, start, end), band and (float(band[0]), float(band[1]))
+        changes += pitch_edits.editing(study.project, recording, staff and staff - 1, edit, span, hz)
 
 
 def assign_bars(
@@ -197,11 +253,13 @@ def _set_harmony(
     workspace: PathLike | None,
 ) -> None:
     with _correcting(file, workspace) as (study, recording, changes):
-        if not 0 <= start < min(end, recording.duration):
-            raise ValueError("the stretch must start within the recording, and end later")
-        changes += harmony.correcting(
-            study.layers, recording, role, float(start), min(float(end), recording.duration), label
-        )
+        changes += harmony.correcting(study.layers, recording, role, *_stretch(recording, start, end), label)
+
+
+def _stretch(recording: Recording, start: float, end: float) -> tuple[float, float]:
+    if not 0 <= start < min(end, recording.duration):
+        raise ValueError("the stretch must start within the recording, and end later")
+    return float(start), min(float(end), recording.duration)
 
 
 def _open(workspace: PathLike | None) -> Study:

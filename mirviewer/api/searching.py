@@ -55,6 +55,29 @@ def find_passage(
         return _cited(study, result)
 
 
+def find_sung(
+    file: PathLike,
+    within: PathLike | Iterable[PathLike],
+    *,
+    start: float | None = None,
+    end: float | None = None,
+    top: int = 20,
+    transpose: bool = True,
+    **whose: Unpack[Whose],
+) -> list[Hit]:
+    """As `find_passage`, for the tune of a `file` that holds one voice or instrument."""
+    with import_lock:
+        from mirviewer.melody.singing import search_sung, sung_passage
+    if top < 1:
+        raise ValueError("top must be at least 1")
+    files = files_within(within)
+    with open_study(**whose) as study:
+        curve = study.pitch(singer := study.recording(absolute(file)))
+        sung_passage(singer, curve, start, end)
+        corpus = study.library.corpus(prepared(study, files, choose_feature()), choose_feature())
+        return _cited(study, search_sung(singer, curve, start, end, corpus, transpose=transpose, top=top))
+
+
 def find_bars(
     score: PathLike,
     within: PathLike | Iterable[PathLike],

@@ -7,6 +7,7 @@ import numpy as np
 
 from mirviewer.audio.chord_tones import ChordTones
 from mirviewer.audio.clicks import Clicks
+from mirviewer.audio.pitch_tone import PitchTone
 from mirviewer.audio.streams import FADE_SECONDS, ramp
 from mirviewer.audio.voice import Voice
 from mirviewer.common.arrays import Floats
@@ -15,7 +16,7 @@ _ROOM_FOR_ADDED = 0.6
 
 
 class Mixer:
-    """Other threads only set `voice`, `volume`, `looping`, `clicks` and `chords`; `fill` takes no lock."""
+    """Other threads only set `voice`, `volume`, `looping`, `clicks`, `chords` and `melody`; `fill` takes no lock."""
 
     def __init__(self) -> None:
         self.voice: Voice | None = None
@@ -23,6 +24,7 @@ class Mixer:
         self.looping = False
         self.clicks: Clicks | None = None
         self.chords: ChordTones | None = None
+        self.melody: PitchTone | None = None
         self.last_filled_at = time.monotonic()
         self._sounding: Voice | None = None
         self._gain = 1.0
@@ -31,7 +33,7 @@ class Mixer:
 
     def fill(self, out: Floats, delay: float, rate: int) -> None:
         self.last_filled_at = time.monotonic()
-        voice, added = self.voice, [each for each in (self.clicks, self.chords) if each]
+        voice, added = self.voice, [each for each in (self.clicks, self.chords, self.melody) if each]
         if voice and voice.read(out, looping=self.looping, added=added):
             self._marks.append((voice, self.last_filled_at + delay + len(out) / rate, voice.time))
         if self._sounding and self._sounding is not voice:

@@ -26,7 +26,7 @@ class NoSound(MirviewerError):
 
 def device_names(*, rescan: bool) -> list[str]:
     """`rescan` finds devices plugged in since the start, but must not be used while an `Output` is open."""
-    return list(_devices(_sounddevice(rescan=rescan)))
+    return list(_devices(sound_system(rescan=rescan)))
 
 
 def abandon_sound_system() -> None:
@@ -39,7 +39,7 @@ class Output:
     """A running stream at the device's own rate. Only one may be open, as each looks for devices anew."""
 
     def __init__(self, device_name: str | None, fill: Fill) -> None:
-        sounddevice = _sounddevice(rescan=True)
+        sounddevice = sound_system(rescan=True)
         self._fill = fill
         self._latency = _LATENCY_SECONDS
         if not (devices := _devices(sounddevice)):
@@ -75,7 +75,7 @@ class Output:
         out[:] = stereo if out.shape[1] == 2 else stereo.mean(axis=1, keepdims=True)
 
 
-def _sounddevice(*, rescan: bool) -> ModuleType:
+def sound_system(*, rescan: bool) -> ModuleType:
     """PortAudio learns of the devices, and which is the default, only when it starts."""
     try:
         has_run = "sounddevice" in sys.modules
@@ -88,9 +88,9 @@ def _sounddevice(*, rescan: bool) -> ModuleType:
     except OSError as error:
         linux = "Install it (on Debian or Ubuntu: sudo apt install libportaudio2)"
         advice = linux if sys.platform == "linux" else "Install the sounddevice package again"
-        raise NoSound(f"Playback needs the PortAudio library. {advice}, then press Play again.") from error
+        raise NoSound(f"Sound needs the PortAudio library. {advice}, then try again.") from error
     except Exception as error:  # its PortAudioError, which cannot be named while the import fails
-        raise NoSound(f"The sound system does not start ({error}). Check it, then press Play again.") from error
+        raise NoSound(f"The sound system does not start ({error}). Check it, then try again.") from error
     return sounddevice  # type: ignore[no-any-return]
 
 

@@ -9,6 +9,7 @@ from functools import partial
 from typing import TypeAlias
 
 from mirviewer.audio.device_thread import DeviceThread
+from mirviewer.audio.microphone import Microphone
 from mirviewer.audio.mixer import Mixer
 from mirviewer.audio.output import Fill, NoSound, Output, abandon_sound_system, device_names
 from mirviewer.audio.voice import Cue, Voice
@@ -41,8 +42,10 @@ class Player:
         self._silent_since = self._opened_at = 0.0
         self._cue: Cue | None = None
         self._starting: Future[None] | None = None
+        self._listening: Future[Microphone] | None = None
 
     def play(self, cue: Cue) -> None:
+        self.stop_listening()
         self._cue = cue
         self._starting = self._thread.submit(partial(self._start, cue))
 
@@ -77,7 +80,8 @@ class Player:
 
     def prepare(self) -> None:
         """Open the device ahead of need. A failure is reported by the next `play`."""
-        self._thread.submit(self._ensure_output)
+        if not self._listening:
+            self._thread.submit(self._ensure_output)
 
     def release_device(self) -> None:
         self.stop()
@@ -87,6 +91,18 @@ class Player:
         self._device_name = name
         self.release_device()
 
+    def listen(self, open_microphone: Callable[[], Microphone]) -> Future[Microphone]:
+        """Playback ends first, as looking for a microphone starts the sound system anew."""
+        self.release_device()
+        self._listening = self._thread.submit(open_microphone)
+        return self._listening
+
+    def stop_listening(self) -> None:
+        """Also if the microphone is still being opened."""
+        if opened := self._listening:
+            self._listening = None
+            self._thread.submit(lambda: None if opened.exception() else opened.result().close())
+
     def list_devices(self) -> Future[list[str]]:
         """It ends in `NoSound` if the sound system does not answer."""
         names = Future[list[str]]()
@@ -95,7 +111,7 @@ class Player:
             try:
                 if self.mixer.voice is None:
                     self._close_output()
-                outcome = partial(names.set_result, device_names(rescan=self._output is None))
+                outcome = partial(names.set_result, device_names(rescan=not (self._output or self._listening)))
             except Exception as error:
                 outcome = partial(names.set_exception, error)
             settle(outcome)
@@ -112,6 +128,7 @@ class Player:
         return names
 
     def close(self) -> None:
+        self.stop_listening()
         self.release_device()
         if not self._thread.finish(_QUIT_SECONDS):
             abandon_sound_system()

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from mirviewer.audio.info import TAG_NAMES
-from mirviewer.cli import grooves, harmony
+from mirviewer.cli import grooves, harmony, pitch
 from mirviewer.cli.arguments import wrong_call
 from mirviewer.cli.importing import Import, open_study
 from mirviewer.cli.options import setting_changes
@@ -33,13 +33,18 @@ if TYPE_CHECKING:
     from mirviewer.rhythm.analysis import RhythmAnalysis
 
 TOPICS = ("info", "onsets", "beats", "tempo", "meter", "tatum", "drums", "groove", "sections", *harmony.TOPICS)
+_ON_REQUEST = ("pitch",)
 _METHOD_OPTIONS = {"onsets": "onset", "tempo": "tempo", "beats": "beat", "meter": "meter"}
 _TIMES_SHOWN = 6
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("paths", nargs="+", metavar="FILE", help="recordings or folders")
-    parser.add_argument("--what", type=_topics, help=f"any of {','.join(TOPICS)}; default: all, or none when exporting")
+    parser.add_argument(
+        "--what",
+        type=_topics,
+        help=f"any of {','.join(TOPICS)}, which are the default unless exporting; and {','.join(_ON_REQUEST)}",
+    )
     for task, description in RhythmMethods.descriptions().items():
         names, default = list(description.choices or {}), getattr(RhythmMethods(), task)
         option, hint = f"--{_METHOD_OPTIONS[task]}-method", f"{', '.join(names)}; default: {default}"
@@ -61,6 +66,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--json", action="store_true", help="print JSON")
     grooves.add_arguments(parser)
     harmony.add_arguments(parser)
+    pitch.add_arguments(parser)
 
 
 def run(options: argparse.Namespace) -> int:
@@ -74,9 +80,12 @@ def run(options: argparse.Namespace) -> int:
         raise wrong_call(f"--set: {error}") from None
     if options.set and options.onsets not in FRAME_MEASURES:
         raise wrong_call(f"--set goes with the onset methods {', '.join(FRAME_MEASURES)}")
-    options.what = options.what or (() if grooves.export_targets(options) else TOPICS)
+    options.what = options.what or (
+        ("pitch",) if options.pitch_out else () if grooves.export_targets(options) else TOPICS
+    )
     grooves.check_call(options, set(options.what))
     work = Import(options.paths)
+    pitch.check_call(options, work.file_count)
     with open_study(options) as study:
         score = harmony.named_score(options, study)
         answers = work.each(partial(_answer, study, score, options, frame_settings))
@@ -89,8 +98,8 @@ def run(options: argparse.Namespace) -> int:
 
 def _topics(text: str) -> list[str]:
     topics = [topic.strip().lower() for topic in text.split(",")]
-    if unknown := [topic for topic in topics if topic not in TOPICS]:
-        raise argparse.ArgumentTypeError(f"'{unknown[0]}' is not one of {', '.join(TOPICS)}")
+    if unknown := [topic for topic in topics if topic not in (*TOPICS, *_ON_REQUEST)]:
+        raise argparse.ArgumentTypeError(f"'{unknown[0]}' is not one of {', '.join((*TOPICS, *_ON_REQUEST))}")
     return topics
 
 
@@ -105,7 +114,7 @@ def _answer(
     topics = set(options.what)
     answer: dict[str, Any] = {"file": str(path)}
     is_exporting, analysis = bool(grooves.export_targets(options)), None
-    of_pitch, recording = topics & {"info", *harmony.TOPICS}, None
+    of_pitch, recording = topics & {"info", *harmony.TOPICS, *_ON_REQUEST}, None
     is_new = study.has_work and not (recording := study.library.catalogue.unchanged(path))  # or newly tagged
     source = Analysis(path, progress=progress, keeps_pitch=bool(of_pitch) or is_new)
     if topics - of_pitch or is_exporting:
@@ -123,6 +132,8 @@ def _answer(
         answer["tuning_curve"] = recording.tuning_curve
     if recording and topics & set(harmony.TOPICS):
         answer |= harmony.answer(study, recording, score, topics, progress)
+    if recording and "pitch" in topics:
+        answer |= pitch.answer(study, recording, score, options, progress)
     if analysis:
         methods = RhythmMethods(options.onsets, options.tempo, options.beats, options.meter)
         if "onsets" in topics:
@@ -210,7 +221,7 @@ def _as_text(answer: dict[str, Any]) -> str:
             lines[name] = " ".join(format_time(time, 2) for time in times[:_TIMES_SHOWN]) + more
         elif name in answer:
             lines[name] = "none"
-    lines |= harmony.as_lines(answer)
+    lines |= harmony.as_lines(answer) | pitch.as_lines(answer)
     rows = [
         f"  {name:11}{text}".replace("\n", "\n" + 13 * " ") for name, text in (lines | grooves.as_lines(answer)).items()
     ]

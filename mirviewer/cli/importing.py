@@ -49,6 +49,10 @@ class Import:
     def folders(self) -> list[Path]:
         return self._scan.folders
 
+    @property
+    def file_count(self) -> int:
+        return len(self._scan.files)
+
     def run(
         self, library: Library, choice: FeatureChoice, at_once: int = 0, known: Sequence[KnownFile] | None = None
     ) -> list[Recording]:

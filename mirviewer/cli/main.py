@@ -12,8 +12,9 @@ from mirviewer.library.home import Home, keep_compiled_code_in
 
 # Each is a module of this package with `add_arguments` and `run`. Without a command, `window` runs.
 COMMANDS = {
-    "match": "find a passage, some bars of a score or a motif in recordings",
+    "match": "find a passage, some bars of a score, a motif or a sung tune in recordings",
     "follow": "find the bars of a score in recordings",
+    "notes": "measure the timing, loudness, intonation and vibrato of each note of a score in recordings",
     "motif": "find where a motif comes back in scores, and where recordings play it",
     "works": "group recordings by the work that they play",
     "analyze": "give the tuning, beats, tempo, meter, drums, key, chords and more of recordings",

@@ -27,6 +27,7 @@ from mirviewer.common.errors import FileError, MirviewerError, printable
 from mirviewer.common.imports import import_lock
 from mirviewer.common.times import format_span
 from mirviewer.common.words import describe_shift
+from mirviewer.features.catalogue import choose_feature
 from mirviewer.library.importing.scan import absolute
 from mirviewer.library.recording import Place, Recording
 from mirviewer.library.search.hits import Hit, SearchResult
@@ -56,6 +57,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--start", type=time_option, help="seconds or m:ss.s; default: the recording's start")
     parser.add_argument("--end", type=time_option, help="default: the recording's end")
     add_notes_options(parser)
+    parser.add_argument("--sung", action="store_true", help="FILE is one voice or instrument: find its tune")
     parser.add_argument("--queries", type=Path, metavar="LIST.csv", help="many passages: columns id, file, start, end")
     parser.add_argument(
         "--in", dest="paths", nargs="+", action="extend", required=True, metavar="PATH", help="recordings or folders"
@@ -81,6 +83,8 @@ def run(options: argparse.Namespace) -> int:
         raise wrong_call("--codebook goes with --method index")
     if method in ("scan", "index") and not choice.kind.is_chroma:
         raise wrong_call(f"--method {method} needs a chroma feature, such as robust or cens")
+    if options.sung and (options.notes is not None or method != "auto" or choice != choose_feature()):
+        raise wrong_call("--sung goes with a recording as FILE, and with no --feature or --method")
     _check_exports(options)
     rules: dict[str, Any] = {
         "transpose": not options.no_transpose,
@@ -89,6 +93,7 @@ def run(options: argparse.Namespace) -> int:
     }
     with import_lock:
         from mirviewer.library.search.passages import query_passage, search
+        from mirviewer.melody.singing import search_sung, sung_passage
         from mirviewer.score.searching.any_feature import find_notes
         from mirviewer.score.searching.notes import check
 
@@ -100,6 +105,9 @@ def run(options: argparse.Namespace) -> int:
         notes_of = cache(partial(_note_query, study, engraver, options))
         if not options.queries and (notes := notes_of(queries[0])):  # fail before a long import
             check(notes)
+        elif not options.queries and options.sung:
+            singer = study.recording(queries[0].file)
+            sung_passage(singer, study.pitch(singer), options.start, options.end)
         elif not options.queries:
             query_passage(library.analyse(queries[0].file, choice).recording, options.start, options.end)
         work = Import(options.paths)
@@ -111,6 +119,11 @@ def run(options: argparse.Namespace) -> int:
                 if notes := notes_of(query):
                     with_sound = bool(options.page or options.excerpts)
                     result, source = find_notes(library, notes, corpus, with_sound=with_sound, method=method, **rules)
+                elif options.sung:
+                    source, span = study.recording(query.file), (query.start, query.end)
+                    result = search_sung(
+                        source, study.pitch(source), *span, corpus, transpose=rules["transpose"], top=options.top
+                    )
                 else:
                     analysed = library.analyse(query.file, choice)
                     result = search(analysed, query.start, query.end, corpus, method=method, **rules)

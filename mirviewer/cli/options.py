@@ -22,7 +22,7 @@ if TYPE_CHECKING:
 def check_export(flag: str, path: Path | None, *endings: str) -> None:
     """Before the work is done."""
     if path and path.suffix.lower() not in endings:
-        raise wrong_call(f"{flag} must end in {endings[0]}")
+        raise wrong_call(f"{flag} must end in {' or '.join(each for each in endings if each != '.htm')}")
     if path:
         check_file(path)
 
@@ -48,9 +48,13 @@ def _tuning(text: str) -> float:
     raise argparse.ArgumentTypeError(f"'{text}' is not a pitch from {LOWEST_TUNING_HZ:g} to {HIGHEST_TUNING_HZ:g} Hz")
 
 
-def add_notes_options(parser: argparse.ArgumentParser) -> None:
+def add_passage_options(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--bars", default="", metavar="5-8", help="of a score, by their printed numbers")
     parser.add_argument("--part", action="append", default=[], metavar="NAME", help="of a score; or a staff's number")
+
+
+def add_notes_options(parser: argparse.ArgumentParser) -> None:
+    add_passage_options(parser)
     parser.add_argument("--notes", metavar="TEXT", help="a motif, in place of a file")
     parser.add_argument("--notation", type=str.lower, choices=MOTIF_NOTATIONS, help="of --notes; default: abc")
 

@@ -11,7 +11,8 @@ from mirviewer.common.progress import part_of
 from mirviewer.library.importing.scan import absolute
 from mirviewer.library.recording import Recording
 from mirviewer.project.study import Study
-from mirviewer.publishing.work_table import Row, work_rows, write_work_table
+from mirviewer.publishing.tidy import Row
+from mirviewer.publishing.work_table import work_rows, write_work_table
 from mirviewer.works.comparing.axis import LEVELS
 from mirviewer.works.comparing.comparison import Comparison
 from mirviewer.works.model import Work

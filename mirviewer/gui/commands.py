@@ -18,6 +18,7 @@ from mirviewer.gui.playback.actions import PlaybackActions
 from mirviewer.gui.recordings.actions import CollectionActions
 from mirviewer.gui.recordings.work_actions import WorkActions
 from mirviewer.gui.search.actions import SearchActions
+from mirviewer.gui.sound.pitch.actions import PitchActions
 from mirviewer.gui.widgets.buttons import make_action
 from mirviewer.gui.workspaces.actions import WorkspaceActions
 from mirviewer.library.importing.scan import RECORDING_SUFFIXES, absolute
@@ -53,7 +54,7 @@ class Commands(QObject):
         self.search, self.playback = SearchActions(window, app), PlaybackActions(window, app)
         self.layers, self.beats = LayerActions(window, app), BeatActions(self, app)
         self.bars = BarActions(self, app)
-        self.works = WorkActions(window, app)
+        self.works, self.pitch = WorkActions(window, app), PitchActions(window, app)
         state.selection_changed.connect(self._update)  # also sent for another recording
         self._update()
 

@@ -179,6 +179,8 @@ class AppContext:
         self.transport.pause()
         self.jobs.close()
         self.transport.close()
+        for each in self._work:
+            each.close()
         problems = []
         try:
             self.workspaces.save_now()

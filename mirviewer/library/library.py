@@ -15,7 +15,7 @@ from mirviewer.common.files import file_stamp
 from mirviewer.common.progress import Progress, no_progress
 from mirviewer.common.sharing import KeyLocks
 from mirviewer.features.analysis import Analysis
-from mirviewer.features.catalogue import FeatureChoice, choose_feature
+from mirviewer.features.catalogue import FEATURES, FeatureChoice, choose_feature
 from mirviewer.features.feature import Feature
 from mirviewer.features.note_levels import note_levels
 from mirviewer.features.notes import PITCH_CLASSES
@@ -151,6 +151,12 @@ class Library:
         """Take these files out of the index, along with whatever no known file holds any more."""
         self.catalogue.forget_files(paths)
         self.index.keep_only(lambda: {each.recording.fingerprint for each in self.catalogue.known()})
+
+    def forget_features(self, recording: Recording, *other_keys: str) -> None:
+        """Those with the usual settings."""
+        choices = map(choose_feature, FEATURES)
+        for key in (*(cache_key(recording.fingerprint, each, None) for each in choices), *other_keys):
+            self.cache.delete(key)
 
     def hash_sound(self, recording: Recording, progress: Progress = no_progress) -> None:
         """For one that only an earlier release has read. Raises `FileError`."""

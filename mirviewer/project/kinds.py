@@ -2,6 +2,7 @@
 
 from mirviewer.annotations.layers import Item
 from mirviewer.common.times import Span
+from mirviewer.melody.curve import PitchEdit
 from mirviewer.project import values
 from mirviewer.project.fields import Field
 from mirviewer.project.records import Kind
@@ -9,6 +10,7 @@ from mirviewer.project.values import JudgedReturn, Judgement, LayerHead, Query, 
 from mirviewer.rhythm.groove.kit import LABELS
 from mirviewer.rhythm.methods import Corrections
 from mirviewer.score.following.model import Assignment, Correction
+from mirviewer.score.notes.played import Onset
 
 TUNING: Kind[float | None] = Kind("tuning", "recording", "tunings", values.read_tuning, None)
 # By field of `Tags`. An empty name hides the file's tag.
@@ -46,6 +48,10 @@ SCORE: Kind[ScoreLink | None] = Kind("score", "score", "linked scores", values.r
 BAR_LINE: Kind[Correction | None] = Kind("bar line", "recording", "bar lines", values.read_bar_line, None, 2)
 # And the score; by the stretch of sound.
 ASSIGNMENT: Kind[Assignment | None] = Kind("assignment", "recording", "assigned bars", values.read_assignment, None, 2)
+# And the score; by the note.
+NOTE_ONSET: Kind[Onset | None] = Kind("note onset", "recording", "onsets of notes", values.read_onset, None, 2)
+# By a key of the edit's own.
+PITCH_EDIT: Kind[PitchEdit | None] = Kind("pitch edit", "recording", "pitch curve", values.read_pitch_edit, None)
 # By the motif's shape, and where the notes begin.
 RETURN: Kind[JudgedReturn | None] = Kind("return", "score", "returns of motifs", values.read_return, None)
 

@@ -19,6 +19,8 @@ from mirviewer.library.importing.extraction import Runner, run_here
 from mirviewer.library.library import Library
 from mirviewer.library.recording import Recording
 from mirviewer.library.search.hits import SearchResult
+from mirviewer.melody.curve import PitchCurve
+from mirviewer.melody.stored import curve_of_part, edited_curve, tracked_curve
 from mirviewer.project import scores, work_layers
 from mirviewer.project.answers.bars import Bars, bars_of_score, choose_bars
 from mirviewer.project.answers.beats import GivenBeats, choose_beats
@@ -26,6 +28,8 @@ from mirviewer.project.answers.harmony import choose_harmony
 from mirviewer.project.answers.performances import compare, plan_comparison, played_scores
 from mirviewer.project.kinds import DRUM_LABEL, ONSET_THRESHOLD, RHYTHM, SCORE
 from mirviewer.project.layers import Layers
+from mirviewer.project.onsets import onsets_of
+from mirviewer.project.pitch_edits import edits_of
 from mirviewer.project.project import Project
 from mirviewer.project.records import KINDS, Change, Records
 from mirviewer.project.upgrading.collection import open_collection
@@ -42,6 +46,9 @@ from mirviewer.score.bar_map import BarMap
 from mirviewer.score.following.model import Following
 from mirviewer.score.following.performance import Performance, performance_of
 from mirviewer.score.model import Score
+from mirviewer.score.notes.performed import PerformedNotes
+from mirviewer.score.notes.stored import performed_notes
+from mirviewer.score.searching.query import note_query
 from mirviewer.score.stored import follow_score
 from mirviewer.works.comparing.comparison import Comparison
 from mirviewer.works.finding.grouping import group_works
@@ -183,6 +190,23 @@ class Study:
     def performance(self, score: Score, recording: Recording, progress: Progress = no_progress) -> Performance:
         following = self.following(score, recording, progress)
         return performance_of(recording.path, following, bars_of_score(self.layers.shown(recording), following))
+
+    def notes(self, score: Score, recording: Recording, progress: Progress = no_progress) -> PerformedNotes:
+        """With the onsets that the user has set; none for other music."""
+        following = self.following(score, recording, part_of(progress, 0, 0.4))
+        onsets = onsets_of(self.project, recording, score)
+        return performed_notes(self.library, following, recording, onsets, part_of(progress, 0.4, 1))
+
+    def pitch(
+        self, recording: Recording, score: Score | None = None, part: str = "", progress: Progress = no_progress
+    ) -> PitchCurve:
+        """Of the strongest line, or of a `part` of that `score`: by its top staff, and the first unless it is named."""
+        staff = min(note_query(score, parts=(part or "1",)).staves) if score else None
+        if score and staff is not None:
+            curve = curve_of_part(self.notes(score, recording, progress), {staff})
+        else:
+            curve = tracked_curve(self.library, recording, progress)
+        return edited_curve(self.library, recording, curve, edits_of(self.project, recording, staff))
 
     def harmony(self, recording: Recording, score: Score | None = None, progress: Progress = no_progress) -> Harmony:
         """With the notes of that `score`, or else of the linked ones."""

@@ -8,12 +8,14 @@ from typing import Any, NamedTuple, get_args
 from mirviewer.annotations.layers import Item, Role, Shape
 from mirviewer.common.times import Span
 from mirviewer.library.search.hits import Passage
+from mirviewer.melody.curve import EditKind, PitchEdit
 from mirviewer.project.encoding import measurement
 from mirviewer.project.fields import Field
 from mirviewer.rhythm.methods import Corrections, SpanCorrection
 from mirviewer.rhythm.results import FASTEST_BPM, SLOWEST_BPM
 from mirviewer.score.following.model import Assignment, Correction
 from mirviewer.score.motifs.motif import Tone
+from mirviewer.score.notes.played import Onset
 from mirviewer.works.finding.decisions import DecisionKind
 
 
@@ -123,6 +125,17 @@ def read_assignment(field: Field) -> Assignment:
     return Assignment(field["first"].text(), field["last"].text(), *read_span(field), int(field["nth"].number(1)))
 
 
+def read_onset(field: Field) -> Onset:
+    note = field["offset"].number(), int(field["pitch"].number(0, 127)), int(field["staff"].number(0, 1000))
+    return Onset(field["bar"].text(), *note, field["time"].number(0))
+
+
+def read_pitch_edit(field: Field) -> PitchEdit:
+    staff = field["staff"].maybe(lambda staff: int(staff.number(0, 1000)))
+    band = field["band"].maybe(lambda band: band.pair(lambda hz: hz.number(1, 100_000)))
+    return PitchEdit(field["kind"].one_of(get_args(EditKind)), *read_span(field), field["rank"].number(), staff, band)
+
+
 def read_layer_head(field: Field) -> LayerHead:
     return LayerHead(
         field["name"].maybe(Field.text) or "",
@@ -195,6 +208,7 @@ def _read_item(field: Field) -> Item:
         field["value"].maybe(Field.measurement),
         field["confidence"].maybe(Field.measurement),
         field["frequencies"].maybe(lambda edges: edges.pair(lambda edge: edge.maybe(Field.measurement))),
+        field["level"].maybe(lambda level: int(level.number())),
     )
 
 
@@ -206,5 +220,6 @@ def _write_item(item: Item) -> dict[str, Any]:
         "value": measurement(item.value),
         "confidence": measurement(item.confidence),
         "frequencies": item.frequencies and tuple(map(measurement, item.frequencies)),
+        "level": item.level,
     }
     return {name: value for name, value in fields.items() if value is not None}

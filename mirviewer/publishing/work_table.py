@@ -1,27 +1,22 @@
 """The performances of a work as a tidy table: a row for each performance and beat, bar or section."""
 
-import math
 from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
-from typing import TypeAlias
 
 import numpy as np
 
 from mirviewer.audio.info import Tags
-from mirviewer.audio.safe_export import exported_file
 from mirviewer.common.errors import printable
-from mirviewer.common.tables import as_csv, as_text_cell
 from mirviewer.common.times import format_time
 from mirviewer.library.recording import Recording
 from mirviewer.publishing.bar_table import HOLD_COLUMNS, hold_cells
 from mirviewer.publishing.names import Names
+from mirviewer.publishing.tidy import Row, performer_of, rounded, write_rows
 from mirviewer.publishing.years import year_of
 from mirviewer.works.comparing.axis import Level
 from mirviewer.works.comparing.comparison import Comparison
 from mirviewer.works.comparing.shared_bars import shared_bars
 from mirviewer.works.comparing.statistics import statistics_by
-
-Row: TypeAlias = dict[str, str | int | float | bool | None]
 
 COLUMNS = (
     *("work", "performance", "performer", "year", "file", "position", "section", "bar", "pass", "beat"),
@@ -60,7 +55,7 @@ def work_rows(work: str, comparison: Comparison, level: Level, tags_of: Callable
         who = (
             work,
             name,
-            tags.conductor or tags.performer or tags.artist or None,
+            performer_of(tags),
             year_of(member.recording.path, tags),
         )
         for group in np.flatnonzero(np.isfinite(measures.starts[row])).tolist():
@@ -69,10 +64,10 @@ def work_rows(work: str, comparison: Comparison, level: Level, tags_of: Callable
             values = (
                 *(*who, printable(member.recording.path), group + 1, sections.get(step)),
                 *(place or (None, None, None, axis.seconds_at(step))),
-                *(_rounded(measures.starts[cell], 3), _rounded(measures.durations[cell], 3)),
-                *(_rounded(measures.tempo[cell], 2) if has_bars else None, unit),
-                *(_rounded(measures.relative_tempo[cell], 1), _rounded(measures.loudness[cell], 1)),
-                *(_rounded(measures.confidence[cell], 2), bool(measures.is_doubtful[cell])),
+                *(rounded(measures.starts[cell], 3), rounded(measures.durations[cell], 3)),
+                *(rounded(measures.tempo[cell], 2) if has_bars else None, unit),
+                *(rounded(measures.relative_tempo[cell], 1), rounded(measures.loudness[cell], 1)),
+                *(rounded(measures.confidence[cell], 2), bool(measures.is_doubtful[cell])),
                 measures.starts[cell] in comparison.corrected.get(member, ()),
                 bool(measures.shared[group].rows[row] if measures.shared else whole.rows[row] and whole.steps[step]),
                 texts[group],
@@ -82,13 +77,4 @@ def work_rows(work: str, comparison: Comparison, level: Level, tags_of: Callable
 
 
 def write_work_table(path: Path, rows: Iterable[Row]) -> None:
-    with exported_file(path) as file:
-        file.write(as_csv(COLUMNS, (map(_cell, row.values()) for row in rows)))
-
-
-def _rounded(value: float, decimals: int) -> float | None:
-    return round(float(value), decimals) + 0.0 if math.isfinite(value) else None
-
-
-def _cell(value: str | float | None) -> str | float | None:
-    return as_text_cell(printable(value)) if isinstance(value, str) else value
+    write_rows(path, COLUMNS, rows)

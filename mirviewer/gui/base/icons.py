@@ -12,6 +12,7 @@ _SHAPES = {
     "pause": '<path d="M7 5h3v14H7zM14 5h3v14h-3z" fill="INK"/>',
     "loop": '<path d="M4 12v-1a4 4 0 0 1 4-4h12m-3-3 3 3-3 3M20 12v1a4 4 0 0 1-4 4H4m3 3-3-3 3-3"/>',
     "find": '<circle cx="10.5" cy="10.5" r="6"/><path d="m15 15 5.5 5.5"/>',
+    "microphone": '<rect x="9" y="3" width="6" height="11" rx="3"/><path d="M5.5 11a6.5 6.5 0 0 0 13 0M12 17.5V21"/>',
     "volume": '<path d="M4 10v4h3l5 4V6l-5 4zM16 9q2.5 3 0 6m3-9q4.5 6 0 12"/>',
     "settings": '<path d="M4 8h16M4 16h16"/><circle cx="9" cy="8" r="2" fill="INK"/>'
     '<circle cx="15" cy="16" r="2" fill="INK"/>',

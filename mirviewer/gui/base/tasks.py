@@ -66,6 +66,9 @@ class BackgroundWork(QObject):
         self.stopped = False
         self._after_task()
 
+    def close(self) -> None:
+        """When the program ends, after its jobs."""
+
     def _after_task(self) -> None:
         self.changed.emit()
 

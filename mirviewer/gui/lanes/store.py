@@ -67,8 +67,14 @@ class LayerStore(QObject):
     @property
     def shown(self) -> dict[int, Timeline]:
         """The layers by place, without the hidden ones."""
-        unseen = self._hidden | self._merged | self.found.keys()
+        unseen = self._hidden | self._merged | self.found.keys() | self.pitch_tracks.keys()
         return {place: each for place, each in enumerate(self.timelines) if place not in unseen}
+
+    @property
+    def pitch_tracks(self) -> dict[int, Timeline]:
+        """They lie over the spectrogram, and have no lane."""
+        timelines = enumerate(self.timelines)
+        return {place: each for place, each in timelines if each.layer.role == "pitch" and place not in self._hidden}
 
     @property
     def lanes(self) -> dict[int, Timeline]:

@@ -52,16 +52,25 @@ class Transport(QObject):
         else:
             self.play()
 
+    def play_span(self, start: float, end: float) -> None:
+        """Without selecting it."""
+        if path := self._state.path:
+            self._state.set_playhead(start)
+            self._start(Cue(path, start, end, start))
+
     def play(self) -> None:
         """From the playhead. Within the selection, playback ends or loops at the selection's end."""
         state = self._state
         if state.path is None:
             return
         if state.selection and state.selection[0] <= state.playhead < state.selection[1] - _EDGE_SECONDS:
-            self._cue = Cue(state.path, state.playhead, state.selection[1], state.selection[0])
+            self._start(Cue(state.path, state.playhead, state.selection[1], state.selection[0]))
         else:
             at_the_end = 0 < state.duration <= state.playhead + _EDGE_SECONDS
-            self._cue = Cue(state.path, 0 if at_the_end else state.playhead)
+            self._start(Cue(state.path, 0 if at_the_end else state.playhead))
+
+    def _start(self, cue: Cue) -> None:
+        state, self._cue = self._state, cue
         self.player.play(
             replace(self._cue, effect=self.effect, speed=self.speed, duet=self.duet, rendition=self.rendition)
         )

@@ -6,6 +6,8 @@ from PySide6.QtCore import QObject
 from PySide6.QtGui import QActionGroup
 from PySide6.QtWidgets import QMenu, QWidget
 
+from mirviewer.common.imports import import_lock
+from mirviewer.gui.base.icons import icon
 from mirviewer.gui.context import AppContext
 from mirviewer.gui.search.folder_choice import FolderChoice
 from mirviewer.gui.search.rules import WAYS
@@ -19,6 +21,10 @@ class SearchActions(QObject):
         self._window, self._app, self._rules = window, app, app.searcher.rules
         searcher, listening, make = app.searcher, app.listening, partial(make_action, self)
         self.find = make("&Find This Passage", searcher.find_selection, "Return", "Enter")
+        self.sing = make("&Sing It…", self._sing, "Ctrl+R")
+        self.sing.setIcon(icon("microphone"))
+        self.sing.setToolTip("Sing or hum a tune, and find it (Ctrl+R)")
+        self.find_tune = make("Find the &Tune of This Solo Passage", self._find_tune)
         self.next_hit = make("&Next Hit", partial(searcher.step, 1), "Down", "Right")
         self.previous_hit = make("&Previous Hit", partial(searcher.step, -1), "Up", "Left")
         self.back_to_query = make("Back to the &Query", searcher.back_to_query, "Q", "Backspace")
@@ -53,7 +59,8 @@ class SearchActions(QObject):
 
     def _update(self) -> None:
         state, searcher, listening = self._app.state, self._app.searcher, self._app.listening
-        self.find.setEnabled(state.path is not None)
+        for action in (self.find, self.find_tune):
+            action.setEnabled(state.path is not None)
         for action in (self.next_hit, self.previous_hit, self.back_to_query, self.weaker_hits, *self.ranks):
             action.setEnabled(state.result is not None)
         for action in (self.switch, self.both):
@@ -64,6 +71,20 @@ class SearchActions(QObject):
         self.others_only.setChecked(self._rules.others_only)
         self.both.setChecked(listening.plays_both)
         self._ways.actions()[list(WAYS.values()).index(self._rules.way)].setChecked(True)
+
+    def _sing(self) -> None:
+        with import_lock:
+            from mirviewer.gui.search.singing.dialog import SingingDialog
+            from mirviewer.gui.search.singing.singer import Singer
+        shown = (each for each in self._window.findChildren(SingingDialog) if each.isVisible())
+        dialog = next(shown, None) or SingingDialog(self._window, self._app)
+        dialog.show()
+        dialog.activateWindow()
+        self._app.controller(Singer).listen()
+
+    def _find_tune(self) -> None:
+        if path := self._app.state.path:
+            self._app.searcher.find_tune(path, self._app.state.selection)
 
     def _choose_folders(self) -> None:
         dialog = FolderChoice(self._window, self._app.importer.entries, self._rules.folders)

@@ -2,6 +2,7 @@
 
 from functools import partial
 
+from mirviewer.common.imports import import_lock
 from mirviewer.gui.base.jobs import Job
 from mirviewer.gui.base.tasks import BackgroundWork
 from mirviewer.gui.context import AppContext
@@ -74,6 +75,10 @@ class HitComparison(BackgroundWork):
         if is_due and result and hit:
 
             def work(job: Job) -> Inspection:
+                if result.sung:
+                    with import_lock:
+                        from mirviewer.melody.explaining import inspect_sung
+                    return inspect_sung(result, hit)
                 source, target = (
                     self._library.analyse(each.file, choice, job.progress) for each in (result.query, hit)
                 )

@@ -55,7 +55,11 @@ HELP = (
 )
 _OTHER_DOUBT = "It may share only the chords or a part of the passage: listen, or select that part."
 _HOW_TO_SELECT = "Drag across a passage to select it; 10 to 20 seconds work best."
-_OTHER_TRY = ("Try another passage, or more of it.", "Check the notes and their rhythm, or try other bars.")
+_OTHER_TRY = (
+    "Try another passage, or more of it.",
+    "Check the notes and their rhythm, or try other bars.",
+    "Sing it again at an even pace, or sing another part of it.",
+)
 _INDENT = 14
 _METHOD_WORDS = {"scan": " by a coarse scan", "index": " by the index"}
 _VERDICT_MARKS = {"clear": "", "possible": " ?", "chance": " ??"}
@@ -391,7 +395,8 @@ def _headline(searcher: Searcher, result: SearchResult | None, first_step: str) 
         return "There is nothing to search in yet. Open a folder of recordings."
     if not searcher.has_clear_hit:
         nearest = "; these come nearest" * bool(result.ranks)
-        return f"No clear match elsewhere{nearest}. {result.weakness or _OTHER_TRY[bool(result.notes)]}"
+        advice = result.weakness or _OTHER_TRY[2 if result.sung else bool(result.notes)]
+        return f"No clear match elsewhere{nearest}. {advice}"
     clear = counted(len(result.clear_hits), "clear match", "clear matches")
     if searcher.rules.grouped and (groups := len(by_recording(result.clear_hits))) < len(result.clear_hits):
         clear += f" in {counted(groups, 'recording')}"

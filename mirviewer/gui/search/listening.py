@@ -193,5 +193,6 @@ class Listening(BackgroundWork):
 def _align(result: SearchResult, memo: Memo, hit: Hit, job: Job) -> Alignment:
     with import_lock:
         from mirviewer.library.search.alignment import align
+        from mirviewer.melody.explaining import align_sung
 
-    return align(result.query, hit, job.progress, memo)
+    return align_sung(result, hit) if result.sung else align(result.query, hit, job.progress, memo)

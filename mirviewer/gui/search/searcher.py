@@ -1,6 +1,7 @@
 """Searching for the selection, and going to the hits."""
 
 from collections.abc import Mapping
+from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 from typing import Any, TypeAlias
@@ -11,7 +12,7 @@ from mirviewer.audio.warm_readers import MOST_WARM_FILES, SLOW_SEEK_SECONDS
 from mirviewer.common.errors import FileError, MirviewerError
 from mirviewer.common.imports import import_lock
 from mirviewer.common.times import Span
-from mirviewer.features.catalogue import FeatureChoice
+from mirviewer.features.catalogue import FeatureChoice, choose_feature
 from mirviewer.gui.base.editor import Editor
 from mirviewer.gui.base.jobs import Job, Jobs
 from mirviewer.gui.base.preferences import Preferences
@@ -23,7 +24,9 @@ from mirviewer.library.recording import Place, Recording
 from mirviewer.library.search.corpus import Corpus
 from mirviewer.library.search.grouping import arranged, by_recording
 from mirviewer.library.search.hits import Hit, Passage, SearchResult
+from mirviewer.melody.stored import edited_curve, tracked_curve
 from mirviewer.project.kinds import QUERY, TICK
+from mirviewer.project.pitch_edits import edits_of
 from mirviewer.project.queries import queries_in, remembering, ticking, ticks_of
 from mirviewer.score.searching.query import NoteQuery
 
@@ -31,6 +34,12 @@ MOST_HITS = 200
 _MOST_BY_CHANCE, _FEWEST_LISTED = 10, 5
 
 _Recipe: TypeAlias = tuple[int, FeatureChoice, tuple[Path, ...]]
+
+
+@dataclass(frozen=True)
+class _Tune:
+    path: Path
+    span: Span | None
 
 
 class Searcher(QObject):
@@ -59,7 +68,7 @@ class Searcher(QObject):
         self._state, self._library, self._importer = state, editor.project.library, importer
         self._editor, self._project = editor, editor.project
         self._transport, self._jobs, self._preferences = transport, jobs, preferences
-        self._query: tuple[Path, Span | None] | NoteQuery | None = None
+        self._query: tuple[Path, Span | None] | NoteQuery | _Tune | None = None
         self.query_recording: Recording | None = None
         self.result_choice = importer.choice  # the feature that gave the present result
         self._query_view: Span | None = None
@@ -158,6 +167,11 @@ class Searcher(QObject):
         self._state.show(path, self._importer.recording_at(path))
         self._begin((path, None), None)
 
+    def find_tune(self, path: Path, span: Span | None) -> None:
+        """Of one voice or instrument, in the melodies of the recordings."""
+        self._state.show(path, self._importer.recording_at(path))
+        self._begin(_Tune(path, span), self._state.view if span else None)
+
     def find_notes(self, query: NoteQuery) -> None:
         self._begin(query, None)
 
@@ -165,16 +179,17 @@ class Searcher(QObject):
         if self._query is None:
             return
         query = self._query
-        choice, transposes = self._importer.choice, self.transposes
+        choice, transposes = choose_feature() if isinstance(query, _Tune) else self._importer.choice, self.transposes
         (method, codebook), folders = self.rules.way, self.rules.folders
         ready = [entry.recording for entry in self._importer.entries.values() if entry.analysed and entry.recording]
-        is_listed = not isinstance(query, NoteQuery) and query[0] in self._importer.entries
+        is_listed = isinstance(query, tuple) and query[0] in self._importer.entries
         self._revision = self._importer.revision
         recipe = (self._revision, choice, folders)
 
         def work(job: Job) -> tuple[SearchResult, Recording]:
             with import_lock:
                 from mirviewer.library.search.passages import search
+                from mirviewer.melody.singing import search_sung
                 from mirviewer.score.searching.any_feature import find_notes
 
             rules: dict[str, Any] = {"transpose": transposes, "most_by_chance": _MOST_BY_CHANCE, "codebook": codebook}
@@ -182,6 +197,13 @@ class Searcher(QObject):
             if isinstance(query, NoteQuery):
                 corpus = self._corpus(recipe, ready, None, job)
                 return find_notes(self._library, query, corpus, with_sound=True, top=MOST_HITS, **rules)
+            if isinstance(query, _Tune):
+                singer = self._library.analyse(query.path, choice, job.progress).recording
+                curve = tracked_curve(self._library, singer, job.progress)
+                curve = edited_curve(self._library, singer, curve, edits_of(self._project, singer, None), job.progress)
+                corpus, (start, end) = self._corpus(recipe, ready, None, job), query.span or (None, None)
+                del rules["method"], rules["codebook"]
+                return search_sung(singer, curve, start, end, corpus, top=MOST_HITS, **rules), singer
             source = self._library.analyse(query[0], choice, job.progress)
             corpus = self._corpus(recipe, ready, source.recording if is_listed else None, job)
             start, end = query[1] or (None, None)
@@ -261,7 +283,7 @@ class Searcher(QObject):
         else:
             state.frame(passage.start, passage.end)
 
-    def _begin(self, query: tuple[Path, Span | None] | NoteQuery, view: Span | None) -> None:
+    def _begin(self, query: tuple[Path, Span | None] | NoteQuery | _Tune, view: Span | None) -> None:
         self._query, self._query_view, self.lists_all = query, view, False
         self.found, self.open_groups = None, set()
         self._state.set_result(None)
@@ -290,7 +312,9 @@ class Searcher(QObject):
     def _succeed(self, choice: FeatureChoice, outcome: tuple[SearchResult, Recording]) -> None:
         result, self.query_recording = outcome
         self._job, self.result_choice = None, choice
-        if not result.notes and (changes := remembering(self._project, self.query_recording, result.query.span)):
+        if not (result.notes or result.sung) and (
+            changes := remembering(self._project, self.query_recording, result.query.span)
+        ):
             self._project.apply(changes)
             self.remembered.emit()
         state, self.found = self._state, result

@@ -75,13 +75,16 @@ class Menus(QMenuBar):
             group(
                 "&View",
                 [group("&Layout", view.layouts, [*view.modes.values(), *view.to_panels]), self._panels.menuAction()],
-                [group("&Zoom", [a.zoom_in, a.zoom_out, a.zoom_to_selection, a.zoom_to_all])],
+                [
+                    group("&Zoom", [a.zoom_in, a.zoom_out, a.zoom_to_selection, a.zoom_to_all]),
+                    group("&Pitch Curve", a.pitch.entries),
+                ],
                 [group("&Recordings", [view.filter, collection.as_table, a.works.by_work])],
                 [group("&Colours", view.themes), group("&Type Size", view.type_sizes), view.full_screen],
             ),
             group(
                 "&Search",
-                [search.find, a.find_file, *view.searches],
+                [search.find, a.find_file, *view.searches, group("Find a &Tune", [search.sing, search.find_tune])],
                 [listing("&Earlier Queries", self, partial(list_queries, app)).menuAction()],
                 [
                     group(

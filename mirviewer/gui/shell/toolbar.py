@@ -135,8 +135,10 @@ class Toolbar(QToolBar):
         self.addSeparator()
         passage = (QLabel(" Passage "), self.fields.start, QLabel("–"), self.fields.end)
         search = (self.find_button, QLabel(" by "), self.feature, self.other_keys)
-        for widget in (*passage, *search, stretch, self._loudspeaker, self.volume):
-            holders[widget] = self.addWidget(widget)
+        holders |= {widget: self.addWidget(widget) for widget in (*passage, *search)}
+        self.addSeparator()
+        self.addAction(actions.search.sing)
+        holders |= {widget: self.addWidget(widget) for widget in (stretch, self._loudspeaker, self.volume)}
         spare = (
             (self._loudspeaker, self.volume),
             (passage[0], search[1]),

@@ -5,7 +5,17 @@ from typing import Any
 
 from PySide6.QtCore import QObject, QPoint, QSignalBlocker, QSize, Qt, SignalInstance
 from PySide6.QtGui import QAction, QKeySequence
-from PySide6.QtWidgets import QAbstractButton, QCheckBox, QComboBox, QFrame, QMenu, QToolButton, QVBoxLayout, QWidget
+from PySide6.QtWidgets import (
+    QAbstractButton,
+    QCheckBox,
+    QComboBox,
+    QFrame,
+    QHBoxLayout,
+    QMenu,
+    QToolButton,
+    QVBoxLayout,
+    QWidget,
+)
 
 from mirviewer.gui.base.icons import icon
 
@@ -91,6 +101,24 @@ def show_choice(box: QComboBox, value: Any) -> None:
     """Without telling anyone: the choice was made elsewhere."""
     with QSignalBlocker(box):
         box.setCurrentIndex(max(0, box.findData(value)))
+
+
+def side_by_side(*controls: QWidget) -> QWidget:
+    """For a dock's title bar."""
+    row = QWidget()
+    layout = QHBoxLayout(row)
+    layout.setContentsMargins(0, 0, 4, 0)
+    for control in controls:
+        layout.addWidget(control)
+    return row
+
+
+def offer(box: QComboBox, texts: list[str]) -> None:
+    """If they are others than before, the first is chosen."""
+    if texts != [box.itemText(index) for index in range(box.count())]:
+        with QSignalBlocker(box):
+            box.clear()
+            box.addItems(texts)
 
 
 def pop_up(below: QWidget, *contents: QWidget) -> QFrame:

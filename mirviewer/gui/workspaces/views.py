@@ -14,8 +14,11 @@ class Views:
     @property
     def present(self) -> View | None:
         state = self._state
-        query = state.result.query if state.result and not state.result.notes else None
-        return View(state.path, state.view, state.selection, state.playhead, query) if state.path else None
+        query = state.result.query if state.result and not (state.result.notes or state.result.sung) else None
+        is_take = state.result and state.result.sung and state.path not in self._importer.entries
+        return (
+            View(state.path, state.view, state.selection, state.playhead, query) if state.path and not is_take else None
+        )
 
     def show(self, view: View | None, duration: float = 0.0) -> None:
         """`duration` serves until the recording has been read."""

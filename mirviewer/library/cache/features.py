@@ -58,6 +58,10 @@ class FeatureCache:
             np.savez(file, key=key, **arrays)
             return file.tell()
 
+    def delete(self, key: str) -> None:
+        with suppress(OSError):
+            self._path(key).unlink()
+
     def evict(self, budget_bytes: float) -> None:
         """Delete the least recently used entries until the rest fit."""
         entries = []

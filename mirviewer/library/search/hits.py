@@ -15,6 +15,7 @@ from mirviewer.matching.curves import Curves
 
 if TYPE_CHECKING:
     from mirviewer.matching.search import Match
+    from mirviewer.melody.curve import PitchCurve
     from mirviewer.score.searching.query import NoteQuery
 
 SHORTEST_QUERY_SECONDS = 1
@@ -70,6 +71,7 @@ class SearchResult:
     notes: "NoteQuery | None" = None  # in a search by notes, where `query` is their sound at `pace`
     pace: float = 1.0  # times the marked durations
     far_matches: tuple["Match", ...] = ()  # see `far_tempi`
+    sung: "PitchCurve | None" = None  # of `compared`, in a search for its tune
 
     @property
     def recordings(self) -> list[Recording]:

@@ -122,7 +122,7 @@ def compare(library: Library, plan: ComparisonPlan | HitsPlan, progress: Progres
         mark
         for row, member in enumerate(comparison.members)
         for layer in plan.work_layers.get(member.recording.id, ())
-        if layer.role not in ("beats", "onsets", "tempo", "notes", "notes in Hz")
+        if layer.role not in ("beats", "onsets", "tempo", "notes", "notes in Hz", "pitch")
         for mark in layer_marks(comparison, row, layer)
     ]
     comparison = without_copies(library, comparison, progress, keeps_first=not plan.score)

@@ -28,30 +28,17 @@ class ChartPanel(AxisPanel):
         heights = self.name_heights(self.drawn, width, 1.5 * self.line + 4)
         return max(0, math.ceil(sum(heights) / self.line + 0.2 * len(heights)) - 5)
 
+    def value_ticks(self, low: float, high: float, room: float) -> list[tuple[float, str]]:
+        return number_ticks(low, high, room / 1.3)
+
     def paint_grid(self, painter: QPainter) -> None:
         area, theme = self.area, self.state.theme
         painter.setPen(QPen(translucent(theme.line, 0.45), 0.5 if self.for_print else 1))
-        for value, _ in number_ticks(*self.y_range, area.height() / (0.85 * 1.3 * self.line)):
+        for value, _ in self.value_ticks(*self.y_range, area.height() / (0.85 * self.line)):
             painter.drawLine(QLineF(area.left(), self.pixel_y(value), area.right(), self.pixel_y(value)))
         painter.setPen(QPen(QColor(theme.line), 0.7 if self.for_print else 1))
         for edge in {edge for each in self.display.comparison.axis.sections for edge in each[:2]} - set(self.x_range):
             painter.drawLine(QLineF(self.pixel_x(edge), area.top(), self.pixel_x(edge), area.bottom()))
-
-    def paint_dot(
-        self,
-        painter: QPainter,
-        centre: QPointF,
-        radius: float,
-        colour: str,
-        *,
-        is_hollow: bool = False,
-        is_square: bool = False,
-    ) -> None:
-        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-        painter.setPen(QPen(QColor(colour), 1))
-        painter.setBrush(QColor(self.state.theme.base if is_hollow else colour))
-        room = QRectF(centre.x() - radius, centre.y() - radius, 2 * radius, 2 * radius)
-        (painter.drawRect if is_square else painter.drawEllipse)(room)
 
     def paint_legend(self, painter: QPainter, unit: str, entries: Sequence[Entry]) -> None:
         theme, line = self.state.theme, self.line

@@ -14,6 +14,7 @@ from mirviewer.library.search.hits import Hit
 from mirviewer.project.answers.performances import ComparisonPlan, HitsPlan, compare, plan_comparison, plan_hits
 from mirviewer.project.kinds import REFERENCE
 from mirviewer.project.works import choosing_reference, reference_of
+from mirviewer.score.model import Score
 from mirviewer.works.comparing.axis import LEVELS, Level, Section
 from mirviewer.works.comparing.comparison import Comparison
 from mirviewer.works.comparing.statistics import Statistics, statistics_by
@@ -27,6 +28,7 @@ class Compared:
     measures: dict[Level, Statistics]
     marks: list[Section]  # the items of the work's layers
     hits: tuple[Hit | None, ...] = ()  # by row, if hits are compared; None is the query
+    score: Score | None = None  # that gives the axis
 
 
 class Comparer(BackgroundWork):
@@ -179,7 +181,8 @@ class Comparer(BackgroundWork):
     def _compare(self, key: str, plan: ComparisonPlan | HitsPlan, job: Job) -> Compared:
         comparison, marks = compare(self._app.library, plan, job.progress)
         hits = tuple(map(plan.hit_of, comparison.members)) if isinstance(plan, HitsPlan) else ()
-        return Compared(key, comparison, {level: statistics_by(comparison, level) for level in LEVELS}, marks, hits)
+        measures = {level: statistics_by(comparison, level) for level in LEVELS}
+        return Compared(key, comparison, measures, marks, hits, None if isinstance(plan, HitsPlan) else plan.score)
 
     def _finish(self, compared: Compared) -> None:
         self._done = True

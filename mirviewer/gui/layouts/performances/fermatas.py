@@ -5,7 +5,6 @@ from PySide6.QtGui import QColor, QPainter, QPen
 
 from mirviewer.gui.context import AppContext
 from mirviewer.gui.layouts.performances.chart import ChartPanel, Entry
-from mirviewer.gui.plots.axes import number_ticks
 from mirviewer.works.comparing.comparison import PlacedHold
 
 HELP = (
@@ -19,7 +18,7 @@ HELP = (
 class FermatasPanel(ChartPanel):
     def __init__(self, app: AppContext) -> None:
         super().__init__(app)
-        self.left_axis.relabel(lambda low, high, room: number_ticks(low, high, room / 1.3))
+        self.left_axis.relabel(self.value_ticks)
 
     def advice(self) -> str:
         return "Here you will see how long each performance holds the fermatas."

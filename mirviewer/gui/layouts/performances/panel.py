@@ -2,7 +2,7 @@
 
 import numpy as np
 from PySide6.QtCore import QEvent, QPointF, QRectF, Qt
-from PySide6.QtGui import QColor, QHelpEvent, QKeyEvent, QPainter, qGray
+from PySide6.QtGui import QColor, QHelpEvent, QKeyEvent, QPainter, QPen, qGray
 from PySide6.QtWidgets import QToolTip
 
 from mirviewer.common.arrays import Bytes
@@ -100,6 +100,22 @@ class WorkPanel(Plot):
         """In its middle, in black or white, whichever shows better on that colour."""
         start = cell.center() - QPointF(self.left_axis.metrics.horizontalAdvance(text) / 2, 0)
         self.write(painter, start, cell.width(), text, "#ffffff" if qGray(*ground[:3].tolist()) < 128 else "#000000")
+
+    def paint_dot(
+        self,
+        painter: QPainter,
+        centre: QPointF,
+        radius: float,
+        colour: str,
+        *,
+        is_hollow: bool = False,
+        is_square: bool = False,
+    ) -> None:
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+        painter.setPen(QPen(QColor(colour), 1))
+        painter.setBrush(QColor(self.state.theme.base if is_hollow else colour))
+        room = QRectF(centre.x() - radius, centre.y() - radius, 2 * radius, 2 * radius)
+        (painter.drawRect if is_square else painter.drawEllipse)(room)
 
     def tip_at(self, point: QPointF) -> str:
         texts = (text for room, text in self.shortened if room.contains(point) and not self.message)

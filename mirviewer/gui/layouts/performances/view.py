@@ -5,7 +5,7 @@ from functools import partial
 from typing import cast
 
 from PySide6.QtCore import QSignalBlocker, Qt
-from PySide6.QtWidgets import QComboBox, QHBoxLayout, QInputDialog, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QComboBox, QInputDialog, QVBoxLayout, QWidget
 
 from mirviewer.annotations.layers import Item
 from mirviewer.common.errors import printable
@@ -17,10 +17,11 @@ from mirviewer.gui.figures.commands import FigureCommands
 from mirviewer.gui.layout import LayoutView
 from mirviewer.gui.layouts.performances import alike, curves, exports, fermatas, strips, years
 from mirviewer.gui.layouts.performances.display import Display
+from mirviewer.gui.layouts.performances.notes.dock import NotesDock
 from mirviewer.gui.search.comparison import HitComparison
 from mirviewer.gui.search.hit_controls import controls_of
 from mirviewer.gui.search.hits import HitsPanel
-from mirviewer.gui.widgets.buttons import chooser, make_action, show_choice
+from mirviewer.gui.widgets.buttons import chooser, make_action, show_choice, side_by_side
 from mirviewer.gui.widgets.dock import Dock
 from mirviewer.gui.widgets.labels import ShortenedLabel
 from mirviewer.gui.widgets.menus import submenu
@@ -59,7 +60,9 @@ class PerformancesView(LayoutView):
             for name, choices in _CHOICES.items()
         }
         self._tempo = Dock("Tempo", curves.CurvesPanel(app, "tempo"), curves.HELP["tempo"])
+        self.notes = NotesDock(self.window, app)
         self.docks = (
+            self.notes,
             Dock("Performances", self._with_basis(), strips.HELP, choice=self.works, extra=self._chooser_row()),
             self._tempo,
             Dock("Loudness", curves.CurvesPanel(app, "loudness"), curves.HELP["loudness"]),
@@ -85,7 +88,10 @@ class PerformancesView(LayoutView):
         self._reject = make("Take This Performance &Out of the Work", self._take_out)
         self._of_comparison = (*steps, *files)
         of_work = submenu(self.window, "This Wor&k", steps, [self._reference, self._reject, self._rename])
-        self.menu = (files, [self._mark, of_work, submenu(self.window, "This &Hit", self.hit_controls.actions)])
+        self.menu = (
+            [*files, self.notes.export],
+            [self._mark, of_work, submenu(self.window, "This &Hit", self.hit_controls.actions)],
+        )
         for signal in (display.changed, display.selected, display.heard_changed, display.comparer.changed):
             signal.connect(self._update)
         self._hits.opened.connect(self._compare_listed_hits)
@@ -127,14 +133,10 @@ class PerformancesView(LayoutView):
         return panel
 
     def _chooser_row(self) -> QWidget:
-        row = QWidget()
-        layout = QHBoxLayout(row)
-        layout.setContentsMargins(0, 0, 4, 0)
         for name, box in self.choosers.items():
             box.setAccessibleName(name.capitalize())
             box.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToContents)
-            layout.addWidget(box)
-        return row
+        return side_by_side(*self.choosers.values())
 
     def _update(self) -> None:
         display, comparer = self.display, self.display.comparer

@@ -40,6 +40,18 @@ def paint_heads(painter: QPainter, system: System, which: Integers, scale: float
     _draw(painter, system, marks, _matrices_on_pixels(system, marks, scale), colour, 0, SPACE / 4)
 
 
+def paint_ring(painter: QPainter, head: Doubles, space: float, colour: str) -> None:
+    """Around a head's left, top, right and bottom."""
+    left, top, right, bottom = head.tolist()
+    painter.save()
+    painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+    painter.setPen(QPen(QColor(colour), space / 4))
+    painter.drawRoundedRect(
+        QRectF(left, top, right - left, bottom - top).adjusted(*[-space / 2] * 2, *[space / 2] * 2), space, space
+    )
+    painter.restore()
+
+
 def print_system(painter: QPainter, system: System, ink: str) -> None:
     """In the system's own units."""
     _fill(painter, system.rules, ink)

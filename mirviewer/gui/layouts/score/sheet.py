@@ -1,12 +1,12 @@
 """The score in a panel: selecting in it, following it, and putting it in a figure."""
 
-from collections.abc import Iterable, Sequence, Set
+from collections.abc import Callable, Iterable, Sequence, Set
 from itertools import groupby
 from typing import TypeAlias
 
 import numpy as np
 from PySide6.QtCore import QEvent, QPointF, QRectF, QSize, Qt, QTimer, Signal
-from PySide6.QtGui import QColor, QHelpEvent, QKeyEvent, QMouseEvent, QPainter, QPalette
+from PySide6.QtGui import QColor, QFont, QHelpEvent, QKeyEvent, QMouseEvent, QPainter, QPaintEvent, QPalette
 from PySide6.QtWidgets import QApplication, QPushButton, QToolTip, QVBoxLayout
 
 from mirviewer.common.times import Span
@@ -15,7 +15,8 @@ from mirviewer.gui.base.jobs import Jobs
 from mirviewer.gui.base.state import State
 from mirviewer.gui.base.theme import translucent
 from mirviewer.gui.layouts.score.chord_line import CHORD_ROOM, paint_chords
-from mirviewer.gui.layouts.score.ink import paint_heads
+from mirviewer.gui.layouts.score.ink import paint_heads, paint_ring
+from mirviewer.gui.layouts.score.notes.colours import NoteColours
 from mirviewer.gui.layouts.score.printing import Example, examples_of, height_of, print_examples
 from mirviewer.gui.layouts.score.read_out import describe_bars, describe_place
 from mirviewer.gui.layouts.score.return_marks import paint_returns
@@ -34,6 +35,8 @@ HELP = (
     "parts. Shift+click extends the selection.\n\n"
     "Ctrl and the wheel, or + and −, change the size of the notes. Pale bars are not played in the recording that is "
     "shown, and yellow ones are doubtful. A MIDI file has no notation, and appears as a piano roll.\n\n"
+    "The first menu above colours the notes by how they are played. A click then plays one note alone, and shows it in "
+    "the spectrogram, where its onset can be dragged.\n\n"
     "A figure shows the selected bars, or else those in view."
 )
 
@@ -42,6 +45,7 @@ _Spot: TypeAlias = tuple[int, int | None]  # a measure, and a staff unless it is
 
 _OVERHANG = 1.2 * SPACE  # of a tint, above and below its staves
 _EDGE_SCROLL_MS = 30
+_KEY_LINES = 2  # of the colours' key in a figure
 _KEY = Qt.Key
 _ZOOM_KEYS: dict[int, float] = {_KEY.Key_Plus: ZOOM_STEP, _KEY.Key_Equal: ZOOM_STEP, _KEY.Key_Minus: 1 / ZOOM_STEP}
 _PAGE_KEYS: dict[int, int] = {_KEY.Key_PageDown: 1, _KEY.Key_PageUp: -1}
@@ -59,6 +63,11 @@ class ScoreSheet(Scroller):
         self._notes: Span | None = None  # of such a selection
         self.chords: Sequence[PlacedChord] = ()
         self.returns: Sequence[Return] = ()
+        self.colours: NoteColours | None = None
+        # For one of the score's notes: how it is played, and whether a click on it has been dealt with.
+        self.describe_played: Callable[[int], str] = lambda row: ""
+        self.take_note: Callable[[int], bool] = lambda row: False
+        self._chosen: int | None = None
         self._current: Return | None = None
         self._place: float | None = None
         self._unplayed: Set[int] = frozenset()
@@ -103,10 +112,15 @@ class ScoreSheet(Scroller):
         self.returns, self._current = returns, current
         self.update()
 
+    def show_played(self, colours: NoteColours | None, chosen: int | None) -> None:
+        self.colours, self._chosen = colours, chosen
+        self.update()
+
     def show_score(self, score: Score | None) -> None:
         if score is not self.score:
             self._place = self._origin = self._pressed = self._dragged_to = None
             self._unplayed = self._doubtful = frozenset()
+            self.colours = self._chosen = None
             super().show_score(score)
             self.select(None)
 
@@ -158,8 +172,12 @@ class ScoreSheet(Scroller):
 
     def paint_over(self, painter: QPainter, system: System) -> None:
         theme, place, scale = self.state.theme, self._place, self.scale
-        if self.score and self.returns:
+        if self.colours:
+            self.colours.paint(painter, system, theme, scale)
+        elif self.score and self.returns:
             paint_returns(painter, system, self.score, self.returns, theme, scale)
+        for head in system.heads[system.notes == self._chosen]:
+            paint_ring(painter, head * scale, SPACE * scale, theme.query)
         self._tint(painter, system, self._unplayed, None, translucent(theme.base, 0.68), whole_height=True)
         if self.score and self.chords:
             painter.save()
@@ -172,9 +190,17 @@ class ScoreSheet(Scroller):
             line.setWidth(round(2 * self.devicePixelRatioF()))
             painter.fillRect(line, translucent(theme.warning, 0.4))
             notes, now = self.score.notes[system.notes], place + SAME_PLACE
-            paint_heads(
-                painter, system, np.flatnonzero((notes.starts <= now) & (now < notes.ends)), scale, theme.warning
-            )
+            is_sounding = (notes.starts <= now) & (now < notes.ends) & (self.colours is None)
+            paint_heads(painter, system, np.flatnonzero(is_sounding), scale, theme.warning)
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        super().paintEvent(event)
+        if self.colours:
+            with QPainter(self) as painter:
+                height = 1.3 * self.fontMetrics().height()
+                self.colours.paint_key(
+                    painter, QRectF(0, self.height() - height, self.width(), height), self.state.theme
+                )
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
         if event.button() != Qt.MouseButton.LeftButton or not (spot := self._spot_at(event.position())):
@@ -199,7 +225,8 @@ class ScoreSheet(Scroller):
                 self._dragged_to = point
                 self._drag()
         elif self.score and (pointed := self._pointed(point)):
-            self.state.pointed.emit(describe_place(self.score, *pointed))
+            played = "" if pointed[2] is None else self.describe_played(pointed[2])
+            self.state.pointed.emit(played or describe_place(self.score, *pointed))
 
     def mouseReleaseEvent(self, event: QMouseEvent) -> None:
         if event.button() != Qt.MouseButton.LeftButton or not self._pressed:
@@ -213,7 +240,8 @@ class ScoreSheet(Scroller):
         elif self.score and (pointed := self._pointed(point)):
             place, _, note = pointed
             self._origin = self._origin if self.selection else spot
-            self.place_clicked.emit(self.score.borders[spot[0]] if note is None else place)
+            if note is None or not self.take_note(note):
+                self.place_clicked.emit(self.score.borders[spot[0]] if note is None else place)
 
     def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
         if event.button() == Qt.MouseButton.LeftButton and (spot := self._spot_at(event.position())):
@@ -266,14 +294,26 @@ class ScoreSheet(Scroller):
         return f"{name}, {describe_bars(self.score, examples[0].measures)}"
 
     def height_in_print(self, width: int, type_size: float) -> float | None:
-        return height_of(self, self._examples(), width, type_size)
+        height = height_of(self, self._examples(), width, type_size)
+        return height and height + _KEY_LINES * type_size * bool(self.colours)
 
     def print_on(self, painter: QPainter, size: QSize, type_size: float) -> None:
+        if self.colours:
+            size = QSize(size.width(), size.height() - round(_KEY_LINES * type_size))
+            font = QFont(painter.font())
+            font.setPixelSize(round(type_size))
+            painter.setFont(font)
+            self.colours.paint_key(
+                painter, QRectF(0, size.height(), size.width(), _KEY_LINES * type_size), self.state.theme
+            )
         print_examples(painter, self, self._examples(), size, type_size, self._print_over)
 
     def _print_over(self, painter: QPainter, system: System) -> None:
-        if self.score:
+        if self.colours:
+            self.colours.print_on(painter, system, self.state.theme)
+        elif self.score:
             paint_returns(painter, system, self.score, self.returns, self.state.theme, 1)
+        if self.score:
             paint_chords(painter, system, self.score, self.chords, self.state.theme, for_print=True)
 
     def _examples(self) -> list[Example]:

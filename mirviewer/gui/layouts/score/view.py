@@ -15,10 +15,11 @@ from mirviewer.gui.commands import Commands
 from mirviewer.gui.context import AppContext
 from mirviewer.gui.layout import LayoutView
 from mirviewer.gui.layouts.score import MOTIF, NOTATION, motif, played_by, sheet
+from mirviewer.gui.layouts.score.notes.mode import NoteMode
 from mirviewer.gui.layouts.score.reader import CHORD_NAMES, ScoreReader
 from mirviewer.gui.layouts.score.returns.mode import ReturnMode
 from mirviewer.gui.search.hits import HitsPanel
-from mirviewer.gui.widgets.buttons import chooser, follow, make_action, show_choice
+from mirviewer.gui.widgets.buttons import chooser, follow, make_action, show_choice, side_by_side
 from mirviewer.gui.widgets.dock import Dock
 from mirviewer.gui.widgets.menus import choices_menu, submenu
 from mirviewer.gui.widgets.names import tooltip
@@ -47,11 +48,14 @@ class ScoreView(LayoutView):
         self.chords.setAccessibleName("Under the score")
         self.chords.setToolTip("The shown recording's chords under the score, with your corrections")
         follow(self, lambda: show_choice(self.chords, self.reader.chord_names), app.preferences.replaced)
-        self._score_dock = Dock("Score", self.sheet, sheet.HELP, choice=self.choice, extra=self.chords)
+        self.notes = NoteMode(self.window, app, self.sheet, shared)
+        choosers = side_by_side(self.notes.colouring, self.chords)
+        self._score_dock = Dock("Score", self.sheet, sheet.HELP, choice=self.choice, extra=choosers)
         self._score_dock.heading.setContentsMargins(8, 0, 0, 0)
         self.returns = ReturnMode(self.window, app, self.sheet, shared)
         self.docks = (
             self.returns.dock,
+            self.notes.dock,
             self._score_dock,
             self._motif_dock,
             Dock("Played By", self.played_by, played_by.HELP),
@@ -70,6 +74,7 @@ class ScoreView(LayoutView):
             [make("&Link a Score…", self._ask_for_score), self.unlink],
             [submenu(self.window, "The S&election", [self.find_bars, self.returns.find, self.play_bars, self.assign])],
             [
+                self.notes.menu,
                 self.returns.menu,
                 submenu(self.window, "&Bars", [commands.bars.as_layer, commands.bars.reset]),
                 submenu(self.window, "&Show", sizes, shown),
@@ -93,6 +98,7 @@ class ScoreView(LayoutView):
     def set_active(self, active: bool) -> None:
         self.reader.set_active(active)
         self.returns.set_active(active)
+        self.notes.set_active(active)
         self._hits.advise(_HOW_TO_SELECT if active else "")
 
     def search(self) -> None:

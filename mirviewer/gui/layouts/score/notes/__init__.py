@@ -1,0 +1,1 @@
+"""How each note is played: colours in the score, and a table."""

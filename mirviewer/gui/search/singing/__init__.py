@@ -1,0 +1,1 @@
+"""Searching by singing into the microphone."""

@@ -1,0 +1,1 @@
+"""The pitch curve over the spectrogram."""

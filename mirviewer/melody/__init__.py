@@ -1,0 +1,1 @@
+"""One line's pitch through time, and the search for a tune that is sung."""

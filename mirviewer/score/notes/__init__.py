@@ -1,0 +1,1 @@
+"""Every note of a performance: its onset, end, level, intonation and vibrato."""
