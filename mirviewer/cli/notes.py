@@ -12,7 +12,6 @@ from mirviewer.common.arrays import Integers
 from mirviewer.common.errors import printable
 from mirviewer.common.progress import Progress, part_of
 from mirviewer.common.times import format_time
-from mirviewer.features.notes import note_name
 from mirviewer.library.importing.scan import absolute
 from mirviewer.publishing.note_table import note_fields, write_note_table
 from mirviewer.score.notes.choosing import NoteChoice
@@ -68,7 +67,7 @@ def _print(notes: PerformedNotes, chosen: Integers) -> None:
     rows = [
         [
             *(printable(notes.measures[note].bar), f"{round(notes.beats[note], 2):g}", str(notes.passes[note])),
-            *(printable(notes.score.parts[notes.played.staves[note]]), note_name(notes.measured.pitches[note])),
+            *(printable(notes.score.parts[notes.played.staves[note]]), notes.name(note)),
             format_time(notes.starts[note], 3),
             *("" if math.isnan(values[note]) else each.described(values[note]) for each, values in columns),
             ", ".join(filter(None, ["corrected" * bool(notes.is_corrected[note]), Doubt(notes.doubts[note]).words])),

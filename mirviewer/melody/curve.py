@@ -8,8 +8,6 @@ import numpy as np
 from mirviewer.common.arrays import Doubles, Floats
 from mirviewer.common.times import Span
 
-LOWEST_HZ, HIGHEST_HZ = 47.0, 2093.0  # that the tracker knows
-
 EditKind: TypeAlias = Literal["erased", "octave up", "octave down", "sought"]
 
 

@@ -1,6 +1,7 @@
 """Pitch curves with the user's edits, tracked only if the cache lacks them."""
 
 from collections.abc import Iterator, Sequence, Set
+from dataclasses import replace
 from operator import attrgetter
 
 import numpy as np
@@ -14,12 +15,13 @@ from mirviewer.features.analysis import Analysis
 from mirviewer.library.cache.features import Arrays, recipe_key
 from mirviewer.library.library import Library
 from mirviewer.library.recording import Recording
-from mirviewer.melody.curve import HIGHEST_HZ, LOWEST_HZ, PitchCurve, PitchEdit
+from mirviewer.melody.curve import PitchCurve, PitchEdit
 from mirviewer.score.notes.choosing import NoteChoice
 from mirviewer.score.notes.measurements import FRAME_RATE
 from mirviewer.score.notes.performed import PerformedNotes
 
 _REVISION = 1  # raise it when the results change
+_WIDEST_BAND = (50.0, 2000.0)
 _FACTORS = {"erased": 0, "octave up": 2, "octave down": 0.5}
 
 
@@ -70,12 +72,14 @@ def edited_curve(
 
 
 def _sought(library: Library, recording: Recording, edit: PitchEdit, times: Doubles, progress: Progress) -> Floats:
-    first, band = int(edit.start) // 2 * 2, edit.band or (LOWEST_HZ, HIGHEST_HZ)
+    first, band = int(edit.start), sorted(edit.band or _WIDEST_BAND)
 
     def compute() -> Arrays:
         with import_lock:
-            from mirviewer.melody.tracker import RATE, track_in_band
-        return {"hz": track_in_band(_excerpts(recording, progress, (first, int(edit.end) + 1)), *band), "rate": RATE}
+            from mirviewer.melody.boxes import RATE, track_in_band
+        excerpts = _excerpts(recording, progress, (first, int(edit.end) + 1))
+        within = (replace(each, end=min(each.end, int(edit.end) + 1)) for each in excerpts)
+        return {"hz": track_in_band(within, *band), "rate": RATE}
 
     entry = library.cached(
         recipe_key("pitch in a box", _REVISION, recording.fingerprint, first, edit.end, band), compute

@@ -6,7 +6,6 @@ from pathlib import Path
 from mirviewer.audio.info import Tags
 from mirviewer.common.arrays import Integers
 from mirviewer.common.errors import printable
-from mirviewer.features.notes import note_name
 from mirviewer.library.recording import Recording
 from mirviewer.publishing.names import Names
 from mirviewer.publishing.tidy import Row, performer_of, rounded, write_rows
@@ -28,7 +27,7 @@ def note_fields(notes: PerformedNotes, note: int) -> Row:
     pitch = int(measured.pitches[note])
     values = (
         *(rounded(each[note], 3) for each in (notes.starts, notes.ends)),
-        *(pitch, note_name(pitch), notes.measures[note].bar, rounded(notes.beats[note], 3), notes.passes[note]),
+        *(pitch, notes.name(note), notes.measures[note].bar, rounded(notes.beats[note], 3), notes.passes[note]),
         *(notes.score.parts[staff], staff + 1, rounded(notes.played.quarters[note], 3)),
         *(rounded(each[note], 1) for each in (measured.cents, notes.intonation, measured.levels, notes.loudness)),
         *(rounded(measured.vibrato_hz[note], 2), rounded(measured.vibrato_cents[note], 1)),

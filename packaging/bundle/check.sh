@@ -42,12 +42,14 @@ run analyze "$demo/prelude-piano.ogg" --what key --json | grep -c '"key": "C maj
 run follow "$demo/minuet.musicxml" "$demo/minuet-harpsichord.ogg" >bars
 grep -q "repeats bars 17" bars
 run motif "$demo/minuet.musicxml" --bars 1 --in "$demo" | grep -c "the same notes" >/dev/null
+run notes "$demo/greensleeves.musicxml" "$demo/greensleeves-oboe.ogg" | grep -c "5.5 Hz" >/dev/null
+run match "$demo/greensleeves-oboe.ogg" --end 14 --sung --in "$demo" | grep -c "greensleeves.ogg" >/dev/null
 mkdir minuets others
 cp "$demo"/minuet-{piano,winds,strings}.ogg minuets
 cp "$demo"/{entertainer,gymnopedie,greensleeves}.ogg others
 run learn minuets others --folders >verdict
 grep -q minuets verdict
-echo "match, analyze, follow, motif and learn give their results"
+echo "match, analyze, follow, motif, notes and learn give their results"
 
 XDG_DATA_HOME=$scratch/share "$bundle/add-to-menu.sh" >/dev/null
 grep -qF "$bundle/mirviewer" share/applications/mirviewer.desktop

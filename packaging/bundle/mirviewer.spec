@@ -41,7 +41,7 @@ brought_along = "bz2 crypto db- ffi jack lzma mpdec portaudio sqlite3 ssl xcb- x
 analysis = Analysis(
     [str(root / "packaging/bundle/launch.py")],
     pathex=[str(root)],
-    datas=[*shipped, *licences, *collect_data_files("verovio")],  # its music fonts
+    datas=[*shipped, *licences, *collect_data_files("verovio"), *collect_data_files("swift_f0")],  # fonts, a model
     hiddenimports=list(modules),
     excludes=unwanted,
     module_collection_mode=dict.fromkeys(kernels, "py"),
@@ -68,5 +68,9 @@ if sys.platform == "darwin":
         icon=icon,
         bundle_identifier="org.mirviewer.mirviewer",
         version=__version__,
-        info_plist={"LSApplicationCategoryType": "public.app-category.music", "NSHighResolutionCapable": True},
+        info_plist={
+            "LSApplicationCategoryType": "public.app-category.music",
+            "NSHighResolutionCapable": True,
+            "NSMicrophoneUsageDescription": "To find the tune that you sing or hum.",
+        },
     )

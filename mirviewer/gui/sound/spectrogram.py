@@ -35,7 +35,8 @@ HELP = (
     "it or move it by an octave, or draw a box in which it is sought again. Corrected stretches are underlined."
 )
 _FIRST_LINEAR_HZ = 5000
-_NOTE_SEMITONES, _DETAILED_SEMITONES, _CURVE_ROOM = 14, 40, 1.25
+_NOTE_SEMITONES, _CURVE_ROOM = 14, 1.25
+_SOME_KEYS = {2: (0, 2, 4, 7, 9), 3: (0, 4, 7), 5: (0, 7)}  # that are named, by the least semitones between them
 _LOG_TICKS_HZ = (50, 100, 200, 500, 1000, 2000, 5000, 10000, 20000)
 
 
@@ -88,7 +89,9 @@ class SpectrogramPanel(PicturePlot[SpectrogramLook]):
         self._pointer, tools = event.position(), (self._curves, self._notes)
         is_free = event.button() == Qt.MouseButton.LeftButton and not self.message
         self._tool = next((each for each in tools if is_free and each.press(event.position())), None)
-        if not self._tool:
+        if self._tool:
+            self.window().setFocus()  # in the list of recordings, Delete would remove one
+        else:
             super().mousePressEvent(event)
 
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
@@ -214,8 +217,10 @@ class SpectrogramPanel(PicturePlot[SpectrogramLook]):
         self._labelled = (settings, offset)
 
         def note_ticks(low: float, high: float, room: float) -> list[tuple[float, str]]:
-            steps = (0.1, 0.25, 0.5, 1, 2, 4, 6, 12, 24, 36) if high - low < _DETAILED_SEMITONES else (1, 12, 24, 36)
-            pitches = multiples(low - offset, high - offset - (high - low) / room / 3, room / 1.1, steps)
+            span = low - offset, high - offset - (high - low) / room / 3
+            pitches = multiples(*span, room / 1.1, (0.1, 0.25, 0.5, 1, 12, 24, 36))
+            if classes := next((own for gap, own in _SOME_KEYS.items() if 1 < 1.1 * (high - low) / room <= gap), None):
+                pitches = [each for each in multiples(*span, math.inf, (1,)) if each % 12 in classes]
             return [(pitch + offset, _pitch_label(pitch)) for pitch in pitches]
 
         if settings.axis == "piano":

@@ -25,6 +25,7 @@ _SETTLING_FRAMES, _FEWEST_FRAMES = 5, 5
 _ATTACK_FRAMES = 12
 _TILT_HZ = 1000  # levels are weighted by 6 dB an octave, much as the ear does below it
 _LEAST_SHARE, _HIDDEN_SHARE = 0.1, 0.4  # of the sound in its own partials
+_FAINTEST = 3e-4  # of the loudest key nearby
 _LEAST_CLARITY, _LEAST_AGREEMENT = 0.25, 0.4
 _PURITY = 8  # the power of a partial's share that gives its say in the pitch
 _MOST_CENTS = 70  # more is another note
@@ -69,22 +70,23 @@ def _measured(
     lengths = notes.ends - notes.starts
     reaching = replace(notes, starts=np.fmin(notes.starts, pinned), ends=np.fmax(notes.ends, pinned + lengths))
     parts = separate(stretch, reaching, tuning_hz)
-    struck = are_struck(stretch, notes[wanted], parts)
-    starts, clarity = find_onsets(stretch, notes, parts, tuning_hz, struck=struck)
+    is_struck = are_struck(stretch, notes, parts)
+    starts, clarity = find_onsets(stretch, notes, parts, tuning_hz, is_struck)
     starts = np.where(np.isnan(pinned), starts, pinned)
     ends = find_ends(stretch, reaching, parts, starts)
     firsts = stretch.frames_of(starts).clip(0, len(stretch.fine) - 1)
     stops = stretch.frames_of(np.fmin(ends, starts + lengths)).clip(firsts + 1, len(stretch.fine))
     rows, is_doubled = parts.rows_of(notes.pitches), _doubled(notes)
-    is_unclear = (clarity < _LEAST_CLARITY) | (notes.trust < LEAST_TRUST)
+    is_unclear = clarity < _LEAST_CLARITY * np.where(notes.trust < LEAST_TRUST, 2, 1)
     gains = band_centres() / _TILT_HZ @ parts.spectra
     totals = np.cumsum(np.pad(parts.strengths, ((0, 0), (1, 0))), axis=1, dtype=float)
+    faintest = _FAINTEST * parts.strengths.max()
     for number in wanted.tolist():
-        row, first, stop = rows[number], firsts[number], stops[number]
+        row, first, stop, struck = rows[number], firsts[number], stops[number], is_struck[number]
         hz = float(pitch_to_hz(float(notes.pitches[number]), tuning_hz))
         shares, share = _shares(parts, row, totals[:, stop] - totals[:, first], hz)
         own = parts.strengths[row, first : first + _ATTACK_FRAMES if struck else stop]
-        if share < _LEAST_SHARE or not own.any():
+        if share < _LEAST_SHARE or np.percentile(own, 75) <= faintest:
             yield _Note(starts[number], doubt=Doubt.UNHEARD)
             continue
         strength = own.max() if struck else np.sqrt(np.square(own).mean())

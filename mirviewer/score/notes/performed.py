@@ -16,10 +16,9 @@ from mirviewer.library.recording import Recording
 from mirviewer.score.following.model import Following
 from mirviewer.score.model import SAME_PLACE, Measure, Score
 from mirviewer.score.notes.measurements import Doubt, Measurements
+from mirviewer.score.notes.naming import read_spelling, spelt
 from mirviewer.score.notes.played import Onset, PlayedNotes
-
-_LEAST_REACH = 3.0  # in quarters; otherwise the surrounding tempo is that of a bar and a half to either side
-_FEWEST_CHORDS = 3
+from mirviewer.score.notes.steady import steady_tempo
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,6 +44,7 @@ class PerformedNotes:
 
     def warmed(self) -> Self:
         """For a worker, so that the window need not work it out."""
+        read_spelling(self.score)
         _ = self.timing, self.passes, self.lead, self.length, self.is_on_top
         return self
 
@@ -147,6 +147,9 @@ class PerformedNotes:
         own = same if len(same := own[played.staves[own] == notes.staves[row]]) else own
         return int(own[np.argmax(played.runs[own] == self.run_at(now))]) if len(own) else None
 
+    def name(self, note: int) -> str:
+        return spelt(self.score, int(self.played.rows[note]), int(self.measured.pitches[note]))
+
     def run_at(self, now: float) -> int:
         """−1 where nothing of the score is played."""
         runs = enumerate(self.following.runs)
@@ -180,23 +183,11 @@ class PerformedNotes:
 
     @cached_property
     def _steady(self) -> tuple[Doubles, Doubles]:
-        """The time and the seconds a quarter, of a line through the chords nearby that crosses no jump or fermata."""
-        played, chords = self.played, self.played.chords
+        played, chords, is_heard = self.played, self.played.chords, np.isfinite(self._heard_starts)
         firsts = np.flatnonzero(np.diff(chords, prepend=-1))
-        is_heard = np.isfinite(self._heard_starts)
         counts = np.bincount(chords, is_heard)
-        times = np.bincount(chords, np.where(is_heard, self.starts, 0)) / counts.clip(min=1)
+        times = np.bincount(chords, np.where(is_heard, self.starts, 0)) / np.where(counts, counts, np.nan)
         waits = np.searchsorted(sorted(each.end for each in self.following.holds), played.starts[firsts] + 1e-3)
-        lines = np.full((len(firsts), 2), np.nan)
-        for own in np.split(np.arange(len(firsts)), 1 + np.flatnonzero(np.diff(played.runs[firsts] + waits))):
-            places = played.places[firsts[own]]
-            for chord, place in zip(own.tolist(), places.tolist(), strict=True):
-                reach = max(_LEAST_REACH, 1.5 * self.measures[firsts[chord]].meter.quarters)
-                near = slice(*np.searchsorted(places, (place - reach, place + reach)))
-                x, y = places[near] - place, times[own[near]]
-                weights = (1 - np.abs(x) / reach) * (counts[own[near]] > 0)
-                if np.count_nonzero(weights) >= _FEWEST_CHORDS:
-                    middle, mean = weights @ x / weights.sum(), weights @ y / weights.sum()
-                    pace = weights * (x - middle) @ (y - mean) / (weights @ (x - middle) ** 2)
-                    lines[chord] = (mean - pace * middle, pace) if pace > 0 else np.nan
-        return lines[chords, 0], lines[chords, 1]
+        bars = np.array([self.measures[each].meter.quarters for each in firsts])
+        steady, paces = steady_tempo(played.places[firsts], times, bars, played.runs[firsts], waits)
+        return steady[chords], paces[chords]

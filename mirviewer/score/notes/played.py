@@ -134,6 +134,15 @@ def _written(score: Score) -> list[tuple[int, float, float, int, int, bool]]:
     return sorted(written, key=lambda each: each[1])
 
 
+def are_trilled(score: Score, rows: Integers) -> NDArray[np.bool_]:
+    if b"<trill" not in score.mei:
+        return np.zeros(len(rows), bool)
+    root = fromstring(score.mei)
+    ids = {each.get("startid", "").removeprefix("#") for each in root.iter(f"{MEI}trill")}
+    ids |= {note.get(ID, "") for chord in root.iter(f"{MEI}chord") if chord.get(ID) in ids for note in chord}
+    return np.array([score.note_ids[row] in ids for row in rows.tolist()], bool)
+
+
 def _tremolo_units(mei: bytes) -> dict[str, float]:
     """In quarters, by the notes' ids. Three slashes or more ask for no number of strokes."""
     units: dict[str, float] = {}

@@ -19,7 +19,7 @@ class Quantity(NamedTuple):
     decimals: int = 0
     is_signed: bool = True
     poles: tuple[str, str] | None = None  # the words for its two sides, if notes can be coloured by it
-    reach: float = 0  # to either side, where the colours end
+    reach: float = 0  # to either side, the least at which the colours end
 
     @property
     def neutral(self) -> float | None:
@@ -42,10 +42,10 @@ QUANTITIES = {
     "timing": Quantity(
         "Timing",
         "ms",
-        "After the time that a steady tempo through the bar and a half on either side would give it",
+        "After the time that a steady tempo through the bar on either side would give it",
         lambda notes: 1000 * notes.timing,
         poles=("early", "late"),
-        reach=100,
+        reach=50,
     ),
     "lead": Quantity(
         "Lead over the bass", "ms", "Before the lowest note that is written with it", lambda notes: 1000 * notes.lead

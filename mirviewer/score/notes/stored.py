@@ -4,6 +4,8 @@ import hashlib
 from collections.abc import Sequence
 from dataclasses import replace
 
+import numpy as np
+
 from mirviewer.common.errors import FileError, cause_of
 from mirviewer.common.imports import import_lock
 from mirviewer.common.progress import Progress, no_progress, part_of
@@ -16,7 +18,7 @@ from mirviewer.score.following.model import Following
 from mirviewer.score.notes.measurements import Measurements
 from mirviewer.score.notes.octaves import sounding_pitches
 from mirviewer.score.notes.performed import PerformedNotes
-from mirviewer.score.notes.played import Onset, played_notes
+from mirviewer.score.notes.played import Onset, are_trilled, played_notes
 
 _REVISION = 1  # raise it when the results change
 
@@ -30,7 +32,7 @@ def performed_notes(
 ) -> PerformedNotes:
     """Raises `FileError` if the recording has to be read and cannot."""
     played = played_notes(following)
-    pinned = played.pinned(following.score, onsets)
+    pinned, is_trilled = played.pinned(following.score, onsets), are_trilled(following.score, played.rows)
 
     def compute() -> Arrays:
         with import_lock:
@@ -40,11 +42,16 @@ def performed_notes(
         sounding = played if levels is None else replace(played, pitches=sounding_pitches(played, levels))
         try:
             excerpts = Analysis(recording.path, progress=part_of(progress, 0.05, 1)).excerpts() if len(played) else ()
-            return vars(measure(sounding, excerpts, recording.tuning_hz, recording.tuning_curve, pinned))
+            found = measure(sounding, excerpts, recording.tuning_hz, recording.tuning_curve, pinned)
         except OSError as error:
             raise FileError(recording.path, cause_of(error)) from error
+        for column in (found.cents, found.vibrato_hz, found.vibrato_cents):  # a trill would pass for a wide vibrato
+            column[is_trilled] = np.nan
+        return vars(found)
 
-    asked = hashlib.sha256(b"".join(each.tobytes() for each in (*vars(played).values(), pinned))).hexdigest()
+    asked = hashlib.sha256(
+        b"".join(each.tobytes() for each in (*vars(played).values(), pinned, is_trilled))
+    ).hexdigest()
     entry = library.cached(recipe_key("notes", _REVISION, recording.fingerprint, recording.tuning_hz, asked), compute)
     entry.pop("key", None)
     return PerformedNotes(recording, following, played, Measurements(**entry), tuple(onsets)).warmed()

@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.ndimage import maximum_filter1d, uniform_filter1d
 
 from mirviewer.common.arrays import Doubles, Floats, Integers
@@ -20,6 +21,7 @@ _COMPRESSION = 300
 _LEAST_FALL = 0.5  # in the logarithm of the strength
 _LATEST_END_SECONDS = 0.35
 _SHORTEST_SECONDS, _LONG_SECONDS, _LONGEST_SECONDS, _DECAYED = 0.15, 0.3, 0.7, 0.85
+_FEWEST_LONG, _LEEWAY = 5, 0.15  # for a staff to differ from the others
 
 
 class _Weights(NamedTuple):
@@ -38,8 +40,10 @@ class Onsets(NamedTuple):
     clarity: Doubles  # how much its own partials rise there; about 1 for the steepest rise nearby
 
 
-def find_onsets(stretch: Stretch, notes: PlayedNotes, parts: Separation, tuning_hz: float, *, struck: bool) -> Onsets:
-    weights = _STRUCK if struck else _SUSTAINED
+def find_onsets(
+    stretch: Stretch, notes: PlayedNotes, parts: Separation, tuning_hz: float, is_struck: NDArray[np.bool_]
+) -> Onsets:
+    step, chord, distance, crowding, lag = np.where(is_struck[:, None], _STRUCK, _SUSTAINED).T[:, :, None]
     rows, centres = parts.rows_of(notes.pitches), stretch.frames_of(notes.starts)
     rises = _around(_partial_rises(stretch.bands, parts.keys, tuning_hz), rows, centres, _LAGS)
     rises = rises / (rises.max(axis=1, keepdims=True) + 0.3 * np.median(rises.max(axis=1)) + 1e-9)
@@ -47,18 +51,18 @@ def find_onsets(stretch: Stretch, notes: PlayedNotes, parts: Separation, tuning_
     totals = np.zeros((len(chords), len(_LAGS)))
     np.add.at(totals, own, rises)
     others = (totals[own] - rises) / (np.bincount(own)[own, None] - 1).clip(min=1)
-    gains = rises + weights.step * _steps(parts.strengths, rows, centres, _LAGS) + weights.chord * others
+    gains = rises + step * _steps(parts.strengths, rows, centres, _LAGS) + chord * others
     seconds = _LAGS / FRAME_RATE
     for pitch in parts.keys:
         same = np.flatnonzero(notes.pitches == pitch)
         gains[same] -= 99 * (np.abs(seconds) > _FARTHEST_SHARE * _gaps(notes.starts[same], seconds))
     # All notes may be expected a little early or late.
     seconds = seconds - np.median(seconds[(gains - 2 * np.abs(seconds)).argmax(axis=1)])
-    gains -= np.abs(seconds) * (weights.distance + weights.crowding / _gaps(notes.starts, seconds).clip(min=0.05))
+    gains -= np.abs(seconds) * (distance + crowding / _gaps(notes.starts, seconds).clip(min=0.05))
     best, every = gains.argmax(axis=1), np.arange(len(notes))
     left, middle, right = (rises[every, (best + side).clip(0, len(_LAGS) - 1)] for side in (-1, 0, 1))
     between = (0.5 * (right - left) / np.maximum(2 * middle - left - right, 1e-3)).clip(-0.5, 0.5)
-    return Onsets((stretch.times_of(centres + _LAGS[best] + between) - weights.lag).clip(min=0), middle)
+    return Onsets((stretch.times_of(centres + _LAGS[best] + between) - lag[:, 0]).clip(min=0), middle)
 
 
 def find_ends(stretch: Stretch, notes: PlayedNotes, parts: Separation, onsets: Doubles) -> Doubles:
@@ -83,14 +87,20 @@ def find_ends(stretch: Stretch, notes: PlayedNotes, parts: Separation, onsets: D
     return np.where(np.isnan(ends) & (latest == again), again, ends)
 
 
-def are_struck(stretch: Stretch, notes: PlayedNotes, parts: Separation) -> bool:
-    """Whether the tones are loudest at once and then decay, as those of a piano, a harpsichord or a guitar."""
+def are_struck(stretch: Stretch, notes: PlayedNotes, parts: Separation) -> NDArray[np.bool_]:
+    """Whether its staff's tones are loudest at once and then decay, as those of a piano, a harp or a guitar."""
     lengths = (notes.ends - notes.starts).clip(_SHORTEST_SECONDS, _LONGEST_SECONDS)
     is_long = lengths >= min(_LONG_SECONDS, np.percentile(lengths, 80))
     rows, firsts, lags = parts.rows_of(notes.pitches), stretch.frames_of(notes.starts), np.arange(_STEP_FRAMES)
     attacks = _around(parts.strengths, rows, firsts, lags).max(axis=1)
     later = _around(parts.strengths, rows, firsts + (0.55 * lengths * FRAME_RATE).astype(np.int64), lags).mean(axis=1)
-    return bool(np.median((later / (attacks + 1e-12))[is_long]) < _DECAYED)
+    rests = later / (attacks + 1e-12)
+    are_most = bool(np.median(rests[is_long]) < _DECAYED)
+    is_struck = np.full(len(notes), are_most)
+    for staff in np.unique(notes.staves):
+        if len(own := rests[is_long & (notes.staves == staff)]) >= _FEWEST_LONG:
+            is_struck[notes.staves == staff] = np.median(own) < _DECAYED + (_LEEWAY if are_most else -_LEEWAY)
+    return is_struck
 
 
 def _around(values: Floats, rows: Integers, centres: Integers, lags: Integers) -> Floats:

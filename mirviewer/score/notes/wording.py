@@ -3,7 +3,6 @@
 import math
 
 from mirviewer.common.times import format_time
-from mirviewer.features.notes import note_name
 from mirviewer.score.bars import is_opening_upbeat
 from mirviewer.score.notes.measurements import Doubt
 from mirviewer.score.notes.performed import PerformedNotes
@@ -13,7 +12,7 @@ from mirviewer.score.notes.quantities import QUANTITIES
 def cite_note(notes: PerformedNotes, note: int) -> str:
     measure = notes.measures[note]
     place = "upbeat" if is_opening_upbeat(measure) else f"bar {measure.bar}, beat {round(notes.beats[note], 2):g}"
-    return f"{note_name(notes.measured.pitches[note])}, {place}"
+    return f"{notes.name(note)}, {place}"
 
 
 def standing_of(notes: PerformedNotes, note: int) -> str:

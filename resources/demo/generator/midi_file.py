@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 import mido
-from performance import Part, Performance
+from performance import Part, Performance, PlayedNote
 
 _TICKS_PER_QUARTER = 500
 _TICKS_PER_SECOND = 2 * _TICKS_PER_QUARTER  # MIDI's default tempo is two quarter notes a second
@@ -13,6 +13,7 @@ _DRUM_CHANNEL = 9
 _PAN_CONTROL, _REVERB_CONTROL = 10, 91
 _REVERB_SEND, _DRUM_REVERB_SEND = 64, 24
 _BEND_STEPS_PER_SEMITONE = 4096
+_BEND_SECONDS, _SWELL_SECONDS, _SHORTEST_VIBRATO_SECONDS = 0.005, 0.1, 0.5
 _TAIL_SECONDS = 5.0  # the synthesizer stops with the file, so leave time for the sound to die away
 
 
@@ -23,6 +24,7 @@ def write_midi(performance: Performance, path: Path) -> None:
         channel = _DRUM_CHANNEL if part.program is None else index
         events += [(0.0, message) for message in _channel_setup(part, channel, performance.tuning_hz)]
         for note in notes:
+            events += [(time, _bend(channel, performance.tuning_hz, cents)) for time, cents in _bending(part, note)]
             events.append(
                 (note.start, mido.Message("note_on", channel=channel, note=note.pitch, velocity=note.velocity))
             )
@@ -43,8 +45,25 @@ def _channel_setup(part: Part, channel: int, tuning_hz: float) -> Iterator[mido.
     if part.program is None:
         yield mido.Message("control_change", channel=channel, control=_REVERB_CONTROL, value=_DRUM_REVERB_SEND)
         return
-    detuning_semitones = 12 * math.log2(tuning_hz / 440)
     yield mido.Message("program_change", channel=channel, program=part.program)
     yield mido.Message("control_change", channel=channel, control=_REVERB_CONTROL, value=_REVERB_SEND)
     yield mido.Message("control_change", channel=channel, control=_PAN_CONTROL, value=round(64 + 63 * part.pan))
-    yield mido.Message("pitchwheel", channel=channel, pitch=round(detuning_semitones * _BEND_STEPS_PER_SEMITONE))
+    yield _bend(channel, tuning_hz)
+
+
+def _bend(channel: int, tuning_hz: float, cents: float = 0) -> mido.Message:
+    semitones = 12 * math.log2(tuning_hz / 440) + cents / 100
+    return mido.Message("pitchwheel", channel=channel, pitch=round(semitones * _BEND_STEPS_PER_SEMITONE))
+
+
+def _bending(part: Part, note: PlayedNote) -> Iterator[tuple[float, float]]:
+    """Times and cents."""
+    if part.vibrato:
+        (hz, width), length = part.vibrato, note.end - note.start
+        for step in range(int(length / _BEND_SECONDS)):
+            age = step * _BEND_SECONDS
+            swing = width * min(1, age / _SWELL_SECONDS) * (length > _SHORTEST_VIBRATO_SECONDS)
+            yield (
+                note.start + age,
+                dict(part.leanings).get(note.pitch % 12, 0) + swing * math.sin(2 * math.pi * hz * age),
+            )

@@ -31,6 +31,8 @@ class Part:
     ring_quarters: float = 0.0  # notes ring on to the next multiple of this, as under a pedal
     roll_seconds: float = 0.0  # between the notes of a chord, from the bottom up
     ornaments: bool = False
+    vibrato: tuple[float, float] | None = None  # Hz and cents to either side, on the long notes of a single line
+    leanings: tuple[tuple[int, float], ...] = ()  # cents by which it takes those pitch classes higher
 
 
 @dataclass(frozen=True)

@@ -6,6 +6,7 @@ import scores
 from performance import Interpretation, Part
 
 PIANO, HARPSICHORD, GUITAR, HARP, STRINGS, BASSOON, CLARINET, FLUTE = 0, 6, 24, 46, 48, 70, 71, 73
+OBOE = 68
 DRUM_KIT = None
 
 
@@ -179,6 +180,20 @@ RECORDINGS = (
             ),
             quarters_per_minute=81,
             final_hold_seconds=0,
+        ),
+    ),
+    Recording(
+        "greensleeves-oboe.ogg",
+        "Greensleeves, oboe",
+        "Traditional",
+        Interpretation(
+            scores.GREENSLEEVES,
+            (
+                Part("melody", OBOE, 92, pan=-0.2, vibrato=(5.5, 30), leanings=((8, 18),)),  # G♯, the leading note
+                Part("accompaniment", HARP, 62, pan=0.25, ring_quarters=1.5, roll_seconds=0.06),
+            ),
+            quarters_per_minute=70,
+            rubato=0.08,
         ),
     ),
     Recording(

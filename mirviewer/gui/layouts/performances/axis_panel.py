@@ -50,10 +50,6 @@ class AxisPanel(WorkPanel):
     def advice(self) -> str:
         return self.display.comparer.advice
 
-    def legend_texts(self) -> list[str]:
-        """Beside the names."""
-        return ["Middle half"]
-
     def redraw(self) -> None:
         self._picture = None
         self.message = "" if self.display.compared else self.advice()
@@ -141,7 +137,7 @@ class AxisPanel(WorkPanel):
 
     def _room_for_names(self, most_share: float, width: int = 0) -> float:
         names, width_of = (
-            [*map(self.name_of, self.display.rows), *self.legend_texts()],
+            [*map(self.name_of, self.display.rows), "Middle half"],
             self.left_axis.metrics.horizontalAdvance,
         )
         whole, word = (1.05 * max(map(width_of, each)) + 3 * self.line for each in (names, " ".join(names).split()))

@@ -86,7 +86,9 @@ class SingingDialog(QDialog):
         if singer.busy or (singer.take and self._app.searcher.busy):
             return "The microphone is off. Searching…"
         if result and result.query.file == singer.take:
-            return "The microphone is off. " + ("Found: see the hits." if result.clear_hits else "No clear match.")
+            return "The microphone is off. " + (
+                "Found: see the hits." if result.clear_hits else "No clear match; see the nearest."
+            )
         return "The microphone is off."
 
 

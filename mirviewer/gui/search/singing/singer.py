@@ -69,7 +69,7 @@ class Singer(BackgroundWork):
             self._fail(MirviewerError(lack))
         else:
             self._count += 1
-            self.take = Path(self._folder.name) / str(self._count) / "Your singing.wav"
+            self.take = Path(self._folder.name) / f"take {self._count}" / "Your singing.wav"
             self._tasks.start("keep", partial(self._keep, self.take, self._samples, self._rate), self._search)
 
     def stop(self) -> None:

@@ -92,7 +92,7 @@ class Evaluation(BackgroundWork):
             recordings = [each for each in recordings if each.path in files]
         try:
             source = self._library.analyse(like.query.file, choice, lambda share: job.progress(0))
-            if choice == like.corpus.choice and like.method == "exact" and not is_archive(like):
+            if choice == like.corpus.choice and like.method == "exact" and not (is_archive(like) or like.sung):
                 return with_hits(like, source, RANKS_JUDGED + 1, progress=job.progress)  # the list may stop short
             corpus = self._library.corpus(recordings, choice, lambda share: job.progress(0.9 * share))
             return search(

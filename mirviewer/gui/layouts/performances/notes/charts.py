@@ -17,7 +17,7 @@ from mirviewer.gui.plots.axes import multiples
 from mirviewer.score.notes.wording import describe_note
 
 _STEPS = (0.02, 0.05, 0.1, 0.2, 0.5, 1, 2, 5, 10, 20, 50, 100, 200, 500, 1000, 10_000)
-_MOST_DOTS, _MANY_DOTS, _REACH_LINES = 2500, 400, 0.8
+_MOST_DOTS, _MANY_DOTS, _FEW_DOTS, _REACH_LINES = 2500, 400, 20, 0.8
 
 
 class _Dot(NamedTuple):
@@ -41,9 +41,6 @@ class NotesAlongBars(ChartPanel):
     def value_ticks(self, low: float, high: float, room: float) -> list[tuple[float, str]]:
         return _ticks(self._notes, low, high, room / 2)
 
-    def legend_texts(self) -> list[str]:
-        return [self._label(row) for row in self.drawn]
-
     def redraw(self) -> None:
         super().redraw()
         self.message = self._notes.advice
@@ -54,6 +51,10 @@ class NotesAlongBars(ChartPanel):
     def paint_data(self, painter: QPainter) -> None:
         theme, notes = self.state.theme, self._notes
         self.paint_grid(painter)
+        lines = self.display.comparison.axis.bar_lines
+        lines = lines[(lines > self.x_range[0]) & (lines < self.x_range[1])]
+        for step in lines.tolist() if len(lines) < self.area.width() / self.line else ():
+            painter.fillRect(self.band(step, step), translucent(theme.line, 0.6))
         if (neutral := notes.quantity.neutral) is not None:
             painter.setPen(QPen(QColor(theme.dim), 0.7 if self.for_print else 1))
             painter.drawLine(QLineF(self.area.left(), self.pixel_y(neutral), self.area.right(), self.pixel_y(neutral)))
@@ -63,7 +64,10 @@ class NotesAlongBars(ChartPanel):
         if any(each.is_doubtful for each in self._dots):
             entries.append(self._entry(painter, self.state.wording("Doubtful"), theme.dim, is_hollow=True))
         self.paint_legend(painter, f"Median, in {notes.quantity.unit}", entries)
-        caption = self.state.wording(notes.caption) + "; zoom in to see every note" * is_thinned
+        caption = (
+            self.state.wording(notes.caption + "; medians at the right" * self.for_print)
+            + "; zoom in to see every note" * is_thinned
+        )
         self.write(
             painter, QPointF(self.area.left(), self.area.top() - 0.6 * self.line), self.area.width(), caption, theme.dim
         )
@@ -79,7 +83,8 @@ class NotesAlongBars(ChartPanel):
             self._notes.hear(dot.row, dot.note)
 
     def _label(self, row: int) -> str:
-        return f"{self.name_of(row)}: {self._notes.summary(row)}"
+        """There is only the room that the other panels have, so that the bars stay in line."""
+        return f"{self._notes.summary(row, short=True)}  {self.name_of(row)}"
 
     def _entry(self, painter: QPainter, text: str, colour: str, *, is_hollow: bool = False) -> Entry:
         return text, lambda room: self.paint_dot(painter, room.center(), self.line / 4.5, colour, is_hollow=is_hollow)
@@ -128,7 +133,9 @@ class NotesByPerformance(WorkPanel):
         self.shortened.clear()
         for place, row in enumerate(self.display.rows):
             y, own, colour = self.pixel_y(place), notes.rows.get(row), self.colour_of(row)
-            painter.fillRect(QRectF(area.left(), y, area.width(), 0.7), translucent(theme.line, 0.6))
+            painter.fillRect(
+                QRectF(area.left(), y, area.width(), 0.7 if self.for_print else 1), translucent(theme.line, 0.6)
+            )
             if own and (spread := own.spread):
                 if spread.notes > 1:
                     left, right, middle = map(self.pixel_x, (spread.low, spread.high, spread.median))
@@ -187,7 +194,7 @@ def _range_of(notes: NoteSelection) -> Span:
 
 def _paint_dots(painter: QPainter, panel: WorkPanel, dots: list[_Dot]) -> bool:
     """Whether some are left out."""
-    radius = panel.line / (4.5 if len(dots) < _MANY_DOTS else 8)
+    radius = panel.line / (3 if len(dots) < _FEW_DOTS else 4.5 if len(dots) < _MANY_DOTS else 8)
     every = 1 if panel.for_print else 1 + len(dots) // _MOST_DOTS
     colours = {row: panel.colour_of(row) for row in panel.display.rows}
     for dot in sorted(dots[::every], key=lambda each: not each.is_doubtful):

@@ -3,7 +3,7 @@
 from functools import partial
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QComboBox, QStackedWidget, QWidget
+from PySide6.QtWidgets import QComboBox, QMenu, QStackedWidget, QWidget
 
 from mirviewer.gui.context import AppContext
 from mirviewer.gui.figures.tables import ask_for_note_table
@@ -12,6 +12,7 @@ from mirviewer.gui.layouts.performances.notes.charts import NotesAlongBars, Note
 from mirviewer.gui.layouts.performances.notes.selection import CHOICES, VIEWS, NoteSelection
 from mirviewer.gui.widgets.buttons import chooser, make_action, offer, show_choice, side_by_side
 from mirviewer.gui.widgets.dock import Dock
+from mirviewer.gui.widgets.menus import add_entry, listing
 from mirviewer.score.notes.choosing import staff_names
 
 _HELP = (
@@ -44,9 +45,18 @@ class NotesDock(Dock):
         super().__init__("Compared Notes", self._charts, self._help, choice=self.choosers["quantity"], extra=row)
         self.setWindowTitle("Notes")
         self.export = make_action(self, "Export the &Notes…", self._ask_for_file)
+        self.menu = listing("&Compare the Notes", window, self._list_quantities, is_quick=True).menuAction()
         self.visibilityChanged.connect(notes.set_active)
         notes.changed.connect(self._update)
         self._update()
+
+    def _list_quantities(self, menu: QMenu) -> None:
+        for name, title in CHOICES["quantity"].items():
+            add_entry(menu, title, partial(self._compare_by, name))
+
+    def _compare_by(self, name: str) -> None:
+        self._notes.set_choice("quantity", name)
+        self.bring_up()
 
     def _help(self) -> str:
         return f"{_HELP}{self._notes.quantity.title}: {self._notes.quantity.meaning.lower()}."

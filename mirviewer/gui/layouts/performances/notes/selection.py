@@ -16,13 +16,15 @@ from mirviewer.score.bars import is_opening_upbeat
 from mirviewer.score.following.model import Following
 from mirviewer.score.model import Score
 from mirviewer.score.notes.choosing import NoteChoice, staff_names
+from mirviewer.score.notes.naming import spelt
 from mirviewer.score.notes.performed import PerformedNotes
 from mirviewer.score.notes.quantities import QUANTITIES, Quantity
 from mirviewer.works.comparing.notes import ComparedNotes, compared_notes
 
 _CHOSEN = "chosen"
-WHICH = {"all": "All notes", "top": "Top line", "bass": "Bass line", _CHOSEN: "The note clicked in Score"} | {
-    name: f"Every {name}" for name in PITCH_CLASSES
+_TWINS = {"C♯": "C♯/D♭", "E♭": "D♯/E♭", "F♯": "F♯/G♭", "A♭": "G♯/A♭", "B♭": "A♯/B♭"}
+WHICH = {"all": "All notes", "top": "Top line", "bass": "Bass line", _CHOSEN: "Chosen note"} | {
+    name: f"Every {_TWINS.get(name, name)}" for name in PITCH_CLASSES
 }
 VIEWS = {"bars": "Along the bars", "performances": "By performance"}
 CHOICES = {"quantity": {name: each.title for name, each in QUANTITIES.items()}, "which": WHICH, "view": VIEWS}
@@ -61,7 +63,7 @@ class NoteSelection(BackgroundWork):
         if not self._pairs:
             return _INVITATION
         if self.choice_of("which") == _CHOSEN and not self._is_note_chosen:
-            return "Click a note in the Score tab first."
+            return "Choose a note first: click it in the Score tab."
         if any(each.spread for each in self.rows.values()):
             return ""
         waiting = next((pair for row, pair in self._pairs.items() if row not in self.rows), None)
@@ -75,7 +77,7 @@ class NoteSelection(BackgroundWork):
         display, which, written = self._display, self.choice_of("which"), self._notes.written
         if which == _CHOSEN and written:
             bar = written.score.measures[written.score.measure_at(written.place)]
-            name = PITCH_CLASSES[written.score.notes.pitches[written.row] % 12]
+            name = spelt(written.score, written.row, int(written.score.notes.pitches[written.row]))
             return f"The {name} of {'the upbeat' if is_opening_upbeat(bar) else f'bar {bar.bar}'}"
         part = staff_names(self.score)[self.staff] if self.score and self.staff is not None else "All parts"
         notes = "" if which == "all" else WHICH[which][0].lower() + WHICH[which][1:]
@@ -90,7 +92,10 @@ class NoteSelection(BackgroundWork):
         self._app.preferences.set(NOTES, self._choices | {name: value})
         self._after_task()
 
-    def summary(self, row: int) -> str:
+    def summary(self, row: int, *, short: bool = False) -> str:
+        if short:
+            spread = self.rows[row].spread if row in self.rows else None
+            return self.quantity.text(spread.median) + "?" * spread.is_doubtful if spread else "–"
         if row not in self.rows:
             return "measuring…" if self._notes.busy else "not measured"
         if not (spread := self.rows[row].spread):

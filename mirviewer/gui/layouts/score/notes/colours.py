@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
 from PySide6.QtCore import QPointF, QRectF, Qt
@@ -27,8 +28,15 @@ class NoteColours:
     values: Doubles  # for each of the score's notes; NaN if it is doubtful or not measured
     _pictures: dict[tuple[System, float, Theme], QImage] = field(default_factory=dict)
 
+    @cached_property
+    def reach(self) -> float:
+        """Where the colours end: further out for a performance in which most notes would lie beyond."""
+        known = np.abs(self.values[np.isfinite(self.values)])
+        usual = float(np.percentile(known, 80)) if len(known) else 0
+        return self.quantity.reach * next((each for each in (1, 2, 4) if usual <= each * self.quantity.reach), 8)
+
     def print_on(self, painter: QPainter, system: System, theme: Theme, scale: float = 1) -> None:
-        steps = np.rint((self.values[system.notes] / self.quantity.reach).clip(-1, 1) * _MIDDLE) + _MIDDLE
+        steps = np.rint((self.values[system.notes] / self.reach).clip(-1, 1) * _MIDDLE) + _MIDDLE
         paint_heads(painter, system, np.flatnonzero(np.isnan(steps)), scale, _pale(theme))
         for step, colour in enumerate(_scale(theme)):
             paint_heads(painter, system, np.flatnonzero(steps == step), scale, colour)
@@ -47,7 +55,7 @@ class NoteColours:
 
     def paint_key(self, painter: QPainter, room: QRectF, theme: Theme) -> None:
         """In a line."""
-        (low, high), metrics, reach = self.quantity.poles or ("", ""), painter.fontMetrics(), self.quantity.reach
+        (low, high), metrics, reach = self.quantity.poles or ("", ""), painter.fontMetrics(), self.reach
         left, size = room.left() + metrics.height() / 2, 0.7 * metrics.height()
         painter.fillRect(room, QColor(theme.base))
         for part in (

@@ -9,7 +9,6 @@ from PySide6.QtGui import QColor
 from PySide6.QtWidgets import QAbstractItemView, QComboBox, QHeaderView, QTableView, QVBoxLayout, QWidget
 
 from mirviewer.common.arrays import Doubles
-from mirviewer.features.notes import note_name
 from mirviewer.gui.base.state import State
 from mirviewer.gui.context import AppContext
 from mirviewer.gui.sound.notes import NoteAnalysis
@@ -74,7 +73,7 @@ class _NoteModel(QAbstractTableModel):
             value = self._values[column - 2][note]
             return "" if math.isnan(value) else QUANTITIES[list(_COLUMNS)[column - 2]].text(value)
         if role == _ROLE.DisplayRole:
-            name = note_name(notes.measured.pitches[note]) + "?" * bool(notes.doubts[note])
+            name = notes.name(note) + "?" * bool(notes.doubts[note])
             return name if column else notes.measures[note].bar
         if role == _ROLE.ForegroundRole:
             return QColor(
