@@ -1,0 +1,1 @@
+"""The parts of a piece, on up to three levels."""
