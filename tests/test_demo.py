@@ -23,7 +23,7 @@ def test_the_scores_are_what_the_generator_writes(generator):
 
 def test_each_piece_finds_its_own_score_first():
     recordings = [each for each in DEMO_FOLDER.glob("*.ogg") if each.stem != "rock-groove"]
-    assert len(recordings) == 10
+    assert len(recordings) == 11
     for recording in recordings:
         assert scores_beside(recording)[0].stem == recording.stem.partition("-")[0]
 

@@ -52,7 +52,8 @@ def _smoothest(salience: Floats) -> Integers:
         reached, origins[frame] = np.full(steps, totals[best] - _MOST_TOLL), best
         for step in range(steps):
             for origin in range(max(0, step - 12), min(steps, step + 13)):
-                if (total := totals[origin] - _TOLL * abs(origin - step)) > reached[step]:
+                total = totals[origin] - _TOLL * abs(origin - step)
+                if total > reached[step]:
                     reached[step], origins[frame, step] = total, origin
         totals = reached + salience[frame]
     path = np.full(frames, totals.argmax())

@@ -14,13 +14,16 @@ from mirviewer.annotations.editing import added, removed
 from mirviewer.annotations.layers import Item, Layer
 from mirviewer.common.errors import FileError
 from mirviewer.library.recording import Place
+from mirviewer.melody.curve import PitchEdit
 from mirviewer.project import assignments, harmony, judgements, kinds, motifs, queries, scores, works
 from mirviewer.project.labels import Label, labelling, labels_in
+from mirviewer.project.onsets import onsets_of
 from mirviewer.project.records import KINDS
 from mirviewer.project.study import Study
 from mirviewer.project.values import View
 from mirviewer.score.following.model import Correction
 from mirviewer.score.motifs.motif import motif_in
+from mirviewer.score.notes.played import Onset
 from mirviewer.score.searching.query import note_query
 from mirviewer.works.model import Member, Work
 from tests.support.music import music, write
@@ -190,6 +193,14 @@ FACTS = {
     "drum": plain(kinds.DRUM_LABEL, "snare", ["kick", "none"]),
     "bpm": rhythm("bpm", [60.0, 90.0]),
     "meter": rhythm("beats_per_bar", [3, 4]),
+    "pitch": plain(kinds.PITCH_EDIT, "edit", [PitchEdit(kind, 0.5, 1.0, 1) for kind in ("erased", "octave up")]),
+    "note": (
+        lambda p, piece, value: [
+            p.project.change(kinds.NOTE_ONSET, value, p.recording(piece), p.score(piece), key="n")
+        ],
+        lambda p, piece: next(iter(onsets_of(p.project, p.recording(piece), p.score(piece))), None),
+        [Onset("2", 0.0, 60, 0, time) for time in (1.0, 1.25)],
+    ),
     "hidden": layer_flag("is_hidden"),
     "of work": layer_flag("is_of_work"),
     "link": link(),

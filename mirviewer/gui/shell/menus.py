@@ -80,7 +80,12 @@ class Menus(QMenuBar):
                     group("&Pitch Curve", a.pitch.entries),
                 ],
                 [group("&Recordings", [view.filter, collection.as_table, a.works.by_work])],
-                [group("&Colours", view.themes), group("&Type Size", view.type_sizes), view.full_screen],
+                [
+                    group(
+                        "App&earance",
+                        [group("&Colours", view.themes), group("&Type Size", view.type_sizes), view.full_screen],
+                    )
+                ],
             ),
             group(
                 "&Search",

@@ -25,7 +25,8 @@ _SETTLING_FRAMES, _FEWEST_FRAMES = 5, 5
 _ATTACK_FRAMES = 12
 _TILT_HZ = 1000  # levels are weighted by 6 dB an octave, much as the ear does below it
 _LEAST_SHARE, _HIDDEN_SHARE = 0.1, 0.4  # of the sound in its own partials
-_FAINTEST = 3e-4  # of the loudest key nearby
+_FAINTEST = 1e-3  # of the loudest key nearby
+_FAINTEST_IF_EARLY = 0.02  # what is over before it is due may be the edge of another note
 _LEAST_CLARITY, _LEAST_AGREEMENT = 0.25, 0.4
 _PURITY = 8  # the power of a partial's share that gives its say in the pitch
 _MOST_CENTS = 70  # more is another note
@@ -80,13 +81,14 @@ def _measured(
     is_unclear = clarity < _LEAST_CLARITY * np.where(notes.trust < LEAST_TRUST, 2, 1)
     gains = band_centres() / _TILT_HZ @ parts.spectra
     totals = np.cumsum(np.pad(parts.strengths, ((0, 0), (1, 0))), axis=1, dtype=float)
-    faintest = _FAINTEST * parts.strengths.max()
+    loudest = parts.strengths.max()
     for number in wanted.tolist():
         row, first, stop, struck = rows[number], firsts[number], stops[number], is_struck[number]
         hz = float(pitch_to_hz(float(notes.pitches[number]), tuning_hz))
         shares, share = _shares(parts, row, totals[:, stop] - totals[:, first], hz)
         own = parts.strengths[row, first : first + _ATTACK_FRAMES if struck else stop]
-        if share < _LEAST_SHARE or np.percentile(own, 75) <= faintest:
+        least = _FAINTEST if ends[number] > notes.starts[number] else _FAINTEST_IF_EARLY
+        if share < _LEAST_SHARE or np.percentile(own, 75) <= least * loudest:
             yield _Note(starts[number], doubt=Doubt.UNHEARD)
             continue
         strength = own.max() if struck else np.sqrt(np.square(own).mean())

@@ -134,7 +134,7 @@ def test_the_pitch_curve_is_corrected_heard_and_exported_and_a_track_is_drawn_li
     user = start()
     user.open(file)
     work, panel = user.app.controller(PitchAnalysis), user.panels["Spectrogram"]
-    user.press(KEY.Key_P)
+    user.press(KEY.Key_F)
     user.settle()
     assert panel.y_range[0] < 57 < 64 < panel.y_range[1] < 76
     assert "Pitch: C4" in panel.describe(QPointF(user.point(panel, 3)))
@@ -151,7 +151,7 @@ def test_the_pitch_curve_is_corrected_heard_and_exported_and_a_track_is_drawn_li
     assert mirviewer.analyze_pitch(file).hz.tolist() == work.curve.hz.tolist()
     user.choose("Export the Pitch Curve")
     save_as(user, tmp_path / "track.jams")
-    user.press(KEY.Key_P)
+    user.press(KEY.Key_F)
     user.open(tmp_path / "track.jams")
     assert (work.curve, len(work.tracks), user.app.annotator.store.lanes) == (None, 1, {})
     assert "Pitch: A4" in panel.describe(QPointF(user.point(panel, 1)))

@@ -180,7 +180,7 @@ def test_the_demo_has_its_own_history_and_ignores_a_leftover_filter(user):
     user.type(user.panels["Recordings"].filter, "another")
     user.choose("Open the Demo")
     user.settle()
-    assert (len(user.rows(user.panels["Recordings"].list)), user.state.histories.canUndo()) == (11, False)
+    assert (len(user.rows(user.panels["Recordings"].list)), user.state.histories.canUndo()) == (12, False)
     user.press(Qt.Key.Key_Semicolon)
     own, in_demo = all_layers(user.app.project)
     user.click(user.panels["Recordings"].leave_demo)

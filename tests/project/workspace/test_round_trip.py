@@ -14,6 +14,7 @@ from hypothesis import strategies as st
 from mirviewer.annotations.layers import Item, Role, Shape
 from mirviewer.features.notes import HIGHEST_TUNING_HZ, LOWEST_TUNING_HZ
 from mirviewer.library.search.hits import Passage
+from mirviewer.melody.curve import EditKind, PitchEdit
 from mirviewer.project import values
 from mirviewer.project.records import KINDS, Address, Change
 from mirviewer.project.workspace.model import ListedFile, Workspace
@@ -24,6 +25,7 @@ from mirviewer.rhythm.methods import Corrections, SpanCorrection
 from mirviewer.rhythm.results import FASTEST_BPM, SLOWEST_BPM
 from mirviewer.score.following.model import Assignment, Correction
 from mirviewer.score.motifs.motif import Tone
+from mirviewer.score.notes.played import Onset
 from mirviewer.works.finding.decisions import DecisionKind
 from tests.support.work import study
 
@@ -91,6 +93,11 @@ VALUES = {
     "items": some(items).map(values.in_order),
     "score": st.builds(values.ScoreLink, flags, finite),
     "bar line": st.builds(Correction, texts, st.integers(1, 9), times, st.none() | times),
+    "note onset": st.builds(Onset, texts, finite, st.integers(0, 127), st.integers(0, 9), times),
+    "pitch edit": st.builds(
+        lambda kind, span, *rest: PitchEdit(kind, *span, *rest),
+        *(st.sampled_from(get_args(EditKind)), spans(times), finite, counts, st.sampled_from([None, (80.0, 900.5)])),
+    ),
     "assignment": st.builds(
         lambda a, b, span, nth: Assignment(a, b, *span, nth), texts, texts, spans(times), st.integers(1, 9)
     ),

@@ -89,7 +89,7 @@ class PerformancesView(LayoutView):
         self._of_comparison = (*steps, *files)
         of_work = submenu(self.window, "This Wor&k", steps, [self._reference, self._reject, self._rename])
         self.menu = (
-            [*files, self.notes.export],
+            [submenu(self.window, "&Export", [*files, self.notes.export])],
             [self.notes.menu, self._mark, of_work, submenu(self.window, "This &Hit", self.hit_controls.actions)],
         )
         for signal in (display.changed, display.selected, display.heard_changed, display.comparer.changed):

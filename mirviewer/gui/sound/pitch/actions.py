@@ -28,8 +28,8 @@ class PitchActions(QObject):
         super().__init__(window)
         self._window, self._app, make = window, app, partial(make_action, self)
         self._work = work = app.controller(PitchAnalysis)
-        self.show = make("&Show the Pitch Curve", lambda: work.set_shown(not work.is_shown), "P", checked=False)
-        self.sounds = make("Hear It as a &Tone", lambda: work.set_sounds(not work.sounds), "Shift+P", checked=False)
+        self.show = make("&Show the Pitch Curve", lambda: work.set_shown(not work.is_shown), "F", checked=False)
+        self.sounds = make("Hear It as a &Tone", lambda: work.set_sounds(not work.sounds), "Shift+F", checked=False)
         self.parts = listing("&Follow", window, self._list_parts, is_quick=True)
         self.edits = {kind: make(text, partial(self._edit, kind)) for kind, text in _EDITS.items()}
         self.box = make("Seek It Again in a &Box", lambda: work.await_box(not work.awaits_box), checked=False)
