@@ -1,6 +1,6 @@
 """Single notes, pitch curves and the search by singing: speed, memory, and how honest the verdicts are.
 
-python -m benchmarks.notes notes SCORE RECORDING      the recording is also repeated to ten times its length
+python -m benchmarks.notes notes SCORE RECORDING      the recording is also repeated to 10 and 40 times its length
 python -m benchmarks.notes pitch RECORDING            beside librosa's pYIN
 python -m benchmarks.notes sung LIST.csv FOLDER...    the list has the columns file and tune; all folders are searched
 """
@@ -49,7 +49,7 @@ def notes(score: Path, path: Path) -> None:
 
     with threadpool_limits(1):
         report(f"{len(played):,} notes, times real time", f"{lap / median_seconds(partial(run, 1), 3):.0f}")
-        for laps in (1, 10):
+        for laps in (10, 40):
             tracemalloc.start()
             run(laps)
             report(f"Peak memory for {laps * lap / 60:.0f} min", f"{tracemalloc.get_traced_memory()[1] / 1e6:.0f} MB")

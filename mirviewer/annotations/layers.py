@@ -38,4 +38,4 @@ class Layer:
     shape: Shape  # a layer of regions may hold points too
     items: tuple[Item, ...] = ()  # in the order of their starts
     role: Role = ""
-    is_detected: bool = False  # its bars are the detector's count, until the user numbers them
+    is_detected: bool = False  # its bars are the detector's count, until numbered; a form began as the found one

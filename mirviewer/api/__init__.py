@@ -2,6 +2,7 @@
 
 from mirviewer.annotations.layers import Item, Layer
 from mirviewer.api.analysing import (
+    analyze_form,
     analyze_harmony,
     analyze_pitch,
     analyze_rhythm,
@@ -18,6 +19,7 @@ from mirviewer.api.correcting import (
     link_score,
     set_bar_line,
     set_chord,
+    set_form,
     set_hold,
     set_key,
     set_layer,
@@ -30,6 +32,7 @@ from mirviewer.api.correcting import (
 )
 from mirviewer.api.searching import find_bars, find_motif, find_passage, find_returns, find_sung
 from mirviewer.features.feature import Feature
+from mirviewer.form.model import Part
 from mirviewer.harmony.report import HarmonyReport
 from mirviewer.library.recording import Recording
 from mirviewer.library.search.hits import Hit
@@ -49,12 +52,14 @@ __all__ = [
     "Item",
     "Layer",
     "Member",
+    "Part",
     "Performance",
     "PitchCurve",
     "Recording",
     "Return",
     "RhythmReport",
     "Work",
+    "analyze_form",
     "analyze_harmony",
     "analyze_pitch",
     "analyze_rhythm",
@@ -73,6 +78,7 @@ __all__ = [
     "note_table",
     "set_bar_line",
     "set_chord",
+    "set_form",
     "set_hold",
     "set_key",
     "set_layer",

@@ -12,6 +12,7 @@ from mirviewer.common.imports import import_lock
 from mirviewer.features.catalogue import DEFAULT_FEATURE, choose_feature
 from mirviewer.features.feature import Feature
 from mirviewer.features.settings import with_changes
+from mirviewer.form.model import Part
 from mirviewer.harmony.report import HarmonyReport, report_of
 from mirviewer.library.importing.scan import absolute
 from mirviewer.library.recording import Recording
@@ -162,6 +163,13 @@ def analyze_harmony(file: PathLike, *, score: PathLike | None = None, **whose: U
     with open_study(**whose) as study:
         written = None if score is None else study.score(absolute(score))
         return report_of(study.harmony(study.recording(absolute(file)), written))
+
+
+def analyze_form(file: PathLike, *, score: PathLike | None = None, **whose: Unpack[Whose]) -> list[Part]:
+    """The parts, level by level, with the signs of that `score` or of a linked one. Speech and noise have none."""
+    with open_study(**whose) as study:
+        written = None if score is None else study.score(absolute(score))
+        return [part for level in study.form(study.recording(absolute(file)), written)[0] for part in level]
 
 
 def get_layers(file: PathLike, **whose: Unpack[Whose]) -> list[Layer]:

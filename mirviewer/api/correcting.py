@@ -1,20 +1,23 @@
 """Setting what the user would set in the window. It is stored in the collection, or in a `workspace`."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from typing import Literal, get_args
 
+from mirviewer.annotations.form import form_layer
 from mirviewer.annotations.layers import Layer, Role, Shape
 from mirviewer.api.common import PathLike, check_counting, checked_tuning, open_study
 from mirviewer.audio.info import TAG_NAMES
 from mirviewer.common.errors import FileError
+from mirviewer.form.model import MOST_LEVELS, Part
 from mirviewer.harmony.spelling import harte_of, key_of
 from mirviewer.library.importing.scan import absolute
 from mirviewer.library.recording import Recording
 from mirviewer.melody.curve import EditKind
-from mirviewer.project import assignments, bar_lines, harmony, motifs, onsets, pitch_edits, scores
+from mirviewer.project import assignments, bar_lines, forms, harmony, motifs, onsets, pitch_edits, scores
+from mirviewer.project.answers.form import SaidForm, choose_form
 from mirviewer.project.kinds import NAME, RHYTHM, TUNING
 from mirviewer.project.records import Change
 from mirviewer.project.study import Study
@@ -179,6 +182,20 @@ def set_key(file: PathLike, start: float, end: float, key: str | None, *, worksp
     if key is not None and not key_of(key):
         raise ValueError(f"'{key}' is not a key such as C major or F# minor")
     _set_harmony(file, "keys", start, end, key, workspace)
+
+
+def set_form(file: PathLike, parts: Iterable[Part] | None, *, workspace: PathLike | None = None) -> None:
+    """For all performances of its work. None gives the form back to the program."""
+    with _correcting(file, workspace) as (study, recording, changes):
+        form, said = study.form(recording)
+        if parts is None:
+            changes += forms.forgetting(study.layers, said)
+            return
+        own = [replace(each, is_corrected=True) for each in parts]
+        if not own or not all(1 <= each.level <= MOST_LEVELS and 0 <= each.start < each.end for each in own):
+            raise ValueError(f"a form needs parts that end after their start, on levels from 1 to {MOST_LEVELS}")
+        form = choose_form([SaidForm(0, form_layer((tuple(own),)), recording)], form, recording)
+        changes += forms.keeping(study.layers, recording, said, form)
 
 
 def set_rhythm(

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from mirviewer.audio.info import TAG_NAMES
-from mirviewer.cli import grooves, harmony, pitch
+from mirviewer.cli import form, grooves, harmony, pitch
 from mirviewer.cli.arguments import wrong_call
 from mirviewer.cli.importing import Import, open_study
 from mirviewer.cli.options import setting_changes
@@ -33,7 +33,7 @@ if TYPE_CHECKING:
     from mirviewer.rhythm.analysis import RhythmAnalysis
 
 TOPICS = ("info", "onsets", "beats", "tempo", "meter", "tatum", "drums", "groove", "sections", *harmony.TOPICS)
-_ON_REQUEST = ("pitch",)
+_ON_REQUEST = ("pitch", "form")
 _METHOD_OPTIONS = {"onsets": "onset", "tempo": "tempo", "beats": "beat", "meter": "meter"}
 _TIMES_SHOWN = 6
 
@@ -132,6 +132,8 @@ def _answer(
         answer["tuning_curve"] = recording.tuning_curve
     if recording and topics & set(harmony.TOPICS):
         answer |= harmony.answer(study, recording, score, topics, progress)
+    if recording and "form" in topics:
+        answer |= form.fields(study.form(recording, score, progress)[0])
     if recording and "pitch" in topics:
         answer |= pitch.answer(study, recording, score, options, progress)
     if analysis:
@@ -221,7 +223,7 @@ def _as_text(answer: dict[str, Any]) -> str:
             lines[name] = " ".join(format_time(time, 2) for time in times[:_TIMES_SHOWN]) + more
         elif name in answer:
             lines[name] = "none"
-    lines |= harmony.as_lines(answer) | pitch.as_lines(answer)
+    lines |= harmony.as_lines(answer) | form.as_lines(answer) | pitch.as_lines(answer)
     rows = [
         f"  {name:11}{text}".replace("\n", "\n" + 13 * " ") for name, text in (lines | grooves.as_lines(answer)).items()
     ]

@@ -23,7 +23,7 @@ _MOST_RETUNED = 2  # semitones; historical pitches lie within them
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
-        "--score", type=absolute, metavar="SCORE", help="take the notes for key, chords and pitch from it"
+        "--score", type=absolute, metavar="SCORE", help="take the notes for key, chords, form and pitch from it"
     )
 
 
@@ -31,8 +31,8 @@ def named_score(options: argparse.Namespace, study: Study) -> Score | None:
     """One that cannot be read is reported once, before any recording."""
     if not options.score:
         return None
-    if not set(options.what) & {*TOPICS, "pitch"}:
-        raise wrong_call("--score goes with --what key, chords or pitch")
+    if not set(options.what) & {*TOPICS, "form", "pitch"}:
+        raise wrong_call("--score goes with --what key, chords, form or pitch")
     return study.score(options.score)
 
 

@@ -12,6 +12,7 @@ from mirviewer.form.model import letters
 from mirviewer.form.repeats import OTHER_KEY_PRICE, similarities
 
 _ALIKE, _SAME, _SAME_LENGTH = 0.28, 0.5, 0.8  # shares of a part's likeness to itself; of the longer's length
+_BESIDE_CLOSEST = 0.5
 _STRETCH_TOLL, _KEYS_TRIED = 0.2, 3
 
 
@@ -24,7 +25,9 @@ def labels_of(pitches: Floats, borders: Integers, written: Doubles, level: int) 
         gain, shifts[one, other] = _best_alignment(parts[one], parts[other])
         likeness[one, other] = likeness[other, one] = gain / max(own[one], own[other])
     likeness = np.maximum(likeness, written)
-    distances = squareform((1 - likeness).clip(min=0), checks=False)
+    closest = (likeness - np.diag(np.diag(likeness))).max(axis=1)
+    is_distant = likeness < _BESIDE_CLOSEST * np.minimum.outer(closest, closest)  # as the halves of AABB are
+    distances = squareform((1 - likeness * ~is_distant).clip(min=0), checks=False)
     groups = fcluster(linkage(distances, "average"), 1 - _ALIKE, "distance").tolist() if len(parts) > 1 else [1]
     names, labels = dict(zip(dict.fromkeys(groups), letters(level), strict=False)), []
     for part, group in enumerate(groups):

@@ -48,6 +48,12 @@ def is_letter(label: str) -> bool:
     return _LETTER.fullmatch(label) is not None
 
 
+def lettered_for(level: int, label: str) -> str:
+    """A letter of the level above, in this level's alphabet. A name stays."""
+    pairs = dict(zip(_ALPHABETS[level - 2], _ALPHABETS[level - 1], strict=False))
+    return "".join(pairs.get(each, each) for each in label) if is_letter(label) else label
+
+
 def main_level(form: Form) -> tuple[Part, ...]:
     """For what has room for one level only: that with the most names, or else the coarsest."""
     return max(form, key=lambda parts: sum(each.is_music and not is_letter(each.label) for each in parts), default=())

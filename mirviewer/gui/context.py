@@ -83,7 +83,8 @@ class AppContext:
             look.connect(self.workspaces.note_looking)
         self._work = [self.annotator, self.viewer, self.beats, self.details, self.listening, self.quantiser]
         self._work += [self.identities, self.naming, self.scores, self.works]
-        self._work.append(WorkLayers(state, library, self.works, store, self.bars, jobs))
+        self.work_layers = WorkLayers(state, library, self.works, store, self.bars, jobs)
+        self._work.append(self.work_layers)
         self._of_layouts: dict[object, Any] = {}
         editor.watch(lambda: setattr(state.wording, "own", self.project.group(WORDING)), WORDING)
         self.identities.shown_outdated.connect(self.viewer.resume)

@@ -86,10 +86,12 @@ class Layers:
         key: str = "",
         most_shown: int | None = None,
         is_of_work: bool = False,
+        least_rank: float = 0.0,
     ) -> list[Change]:
         """With a `key`, two programs that add a layer add the same one."""
         present, changes = self.of(recording), []
-        names, rank = [each.layer.name for each in present], max([time.time(), *(e.head.rank + 1 for e in present)])
+        names = [each.layer.name for each in present]
+        rank = max([time.time(), least_rank, *(each.head.rank + 1 for each in present)])
         for number, layer in enumerate(layers):
             names.append(unused_name(layer.name, names))
             own = key if key and all(each.key != key for each in present) else uuid.uuid4().hex[:8]
@@ -99,9 +101,10 @@ class Layers:
             changes += self._putting(recording, own, pieces_of(layer.items))
         return changes
 
-    def rewriting(self, recording: Recording, own: OwnLayer, layer: Layer) -> list[Change]:
+    def rewriting(self, recording: Recording, own: OwnLayer, layer: Layer, **fields: Any) -> list[Change]:
         """Only the pieces are looked at that lie between its first and its last difference."""
-        changes = self.setting(recording, own, shape=layer.shape, role=layer.role, is_detected=layer.is_detected)
+        fields |= {"shape": layer.shape, "role": layer.role, "is_detected": layer.is_detected}
+        changes = self.setting(recording, own, **fields)
         splice = Splice.between(own.layer.items, layer.items)
         if numbers := [_piece_number(item) for side in (splice.old, splice.new) for item in (*side[:1], *side[-1:])]:
             low, high = min(numbers), max(numbers)

@@ -13,6 +13,8 @@ from mirviewer.common.errors import FileError, StorageError, printable
 from mirviewer.common.imports import import_lock
 from mirviewer.common.progress import Progress, no_progress, part_of
 from mirviewer.features.catalogue import choose_feature
+from mirviewer.form.model import Form
+from mirviewer.form.stored import found_form
 from mirviewer.harmony.results import Harmony
 from mirviewer.library.home import Home
 from mirviewer.library.importing.extraction import Runner, run_here
@@ -24,6 +26,7 @@ from mirviewer.melody.stored import curve_of_part, edited_curve, tracked_curve
 from mirviewer.project import scores, work_layers
 from mirviewer.project.answers.bars import Bars, bars_of_score, choose_bars
 from mirviewer.project.answers.beats import GivenBeats, choose_beats
+from mirviewer.project.answers.form import SaidForm, choose_form, said_forms
 from mirviewer.project.answers.harmony import choose_harmony
 from mirviewer.project.answers.performances import compare, plan_comparison, played_scores
 from mirviewer.project.kinds import DRUM_LABEL, ONSET_THRESHOLD, RHYTHM, SCORE
@@ -52,7 +55,7 @@ from mirviewer.score.searching.query import note_query
 from mirviewer.score.stored import follow_score
 from mirviewer.works.comparing.comparison import Comparison
 from mirviewer.works.finding.grouping import group_works
-from mirviewer.works.model import Work
+from mirviewer.works.model import Member, Work
 
 if TYPE_CHECKING:
     from mirviewer.rhythm.analysis import RhythmAnalysis
@@ -258,7 +261,22 @@ class Study:
 
     def all_layers(self, recording: Recording) -> list[Layer]:
         """Its own, and those that its work has from other performances."""
-        catalogue, own = self.library.catalogue, [each.layer for each in self.layers.of(recording)]
+        own = [each.layer for each in self.layers.of(recording)]
+        return own + [layer for layer, _ in self._carried(recording) if all(layer.name != each.name for each in own)]
+
+    def form(
+        self, recording: Recording, score: Score | None = None, progress: Progress = no_progress
+    ) -> tuple[Form, list[SaidForm]]:
+        """With the signs of that `score`, or else of the linked ones; and what the user has said of it."""
+        first = part_of(progress, 0, 0.5)
+        followings = [self.following(score, recording, first)] if score else self.followings(recording, first)
+        bars = choose_bars(self.layers.shown(recording), followings).map
+        found = found_form(self.library, recording, bars, followings, part_of(progress, 0.5, 1))
+        said = said_forms(self.layers, recording, self._carried(recording))
+        return choose_form(said, found, recording), said
+
+    def _carried(self, recording: Recording) -> list[tuple[Layer, Member]]:
+        catalogue = self.library.catalogue
         places = (catalogue.present_places_of(each)[:1] for each in self.layers.recordings_with_work_layers())
         sources = [
             each for paths in places for each in map(catalogue.unchanged, paths) if each and each.id != recording.id
@@ -268,7 +286,7 @@ class Study:
         carried, problems = work_layers.carry(self.library, routes, no_progress)
         for problem in problems:
             self._notify(f"the work's layers could not be carried: {problem}")
-        return own + [layer for layer, _ in carried if all(layer.name != each.name for each in own)]
+        return carried
 
     def correct(self, changes: Iterable[Change], recordings: Iterable[Recording] = ()) -> None:
         """Stores them at once. A workspace takes the `recordings` into its list. Raises `FileError`."""

@@ -36,7 +36,7 @@ DETECTED: dict[str, Callable[[Detected, float], Layer]] = {
     "onsets": lambda found, duration: onsets_layer(found.onsets),
     "sections": lambda found, duration: sections_layer(found.boundaries, duration),
 }
-OPTIONAL_LANES = {"beats": "Beats", "harmony": "Chords and Keys"}  # the bars are shown wherever there are any
+OPTIONAL_LANES = {"beats": "Beats", "harmony": "Chords and Keys", "form": "Form"}  # bars are always shown
 _LANES = "lanes/shown"
 
 

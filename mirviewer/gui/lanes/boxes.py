@@ -1,12 +1,18 @@
-"""Chords and keys, painted as boxes with their names."""
+"""Chords, keys and parts, painted as boxes with their names."""
+
+from collections import Counter
+from collections.abc import Sequence
+from itertools import cycle
 
 from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QColor, QPainter
 
+from mirviewer.form.model import Part
 from mirviewer.gui.base.theme import Theme
 from mirviewer.gui.lanes.captions import Caption, write_captions
 from mirviewer.gui.plots.plot import Plot
 from mirviewer.gui.timeline.layer_marks import Strip, paint_box, pixels_of
+from mirviewer.project.lanes.form import FormLane
 from mirviewer.project.lanes.harmony import HarmonyLane
 
 _LEAST_PIXELS = 3
@@ -15,6 +21,30 @@ _LARGEST_TYPE = {"chords": 2.0, "keys": 1.25}  # times that of the axes; on the 
 
 def triad_colour(theme: Theme, triad: str) -> str:
     return {"maj": theme.series[0], "min": theme.series[5]}.get(triad, theme.curve)
+
+
+def family_colours(theme: Theme, parts: Sequence[Part]) -> dict[str, str]:
+    """A part that never returns is grey if there are not enough for all."""
+    counts = Counter(each.family for each in parts if each.is_music)
+    coloured = [each for each in counts if counts[each] > 1 or len(counts) <= len(theme.series)]
+    return dict.fromkeys(counts, theme.dim) | dict(zip(coloured, cycle(theme.series)))
+
+
+def paint_parts(painter: QPainter, plot: Plot, strip: Strip, lane: FormLane, chosen: Sequence[int]) -> None:
+    """Those that are like the `chosen` stand out."""
+    timeline, rect, theme = strip.timeline, strip.rect, plot.state.theme
+    rows, captions, colours = timeline.rows_touching(*plot.x_range), [], family_colours(theme, lane.parts)
+    siblings = set() if plot.for_print else {each for row in chosen for each in lane.siblings(row)}
+    lefts, rights = (pixels_of(plot, each[rows]).tolist() for each in (timeline.starts, timeline.ends))
+    for row, left, right in zip(rows.tolist(), lefts, rights, strict=True):
+        part, box = lane.parts[row], QRectF(left, rect.top(), max(right - left - 2, 1), rect.height()).intersected(rect)
+        for _ in range((1 + (row in siblings)) * (part.is_music or part.is_corrected)):
+            is_marked = part.is_corrected and not plot.for_print
+            paint_box(painter, box, colours.get(part.family, theme.dim), theme, False, is_marked)
+        label = part.label.replace("'", "′") if part.label.endswith("'") else part.label
+        names = [label, f"{part.family[:3]}.", part.family[:1]] if part.is_music else [label]
+        captions.append(Caption(box, names, theme.text if part.is_music else theme.dim))
+    write_captions(painter, captions, plot.left_axis.style["tickFont"], 1.25)
 
 
 def paint_boxes(painter: QPainter, plot: Plot, strip: Strip, lane: HarmonyLane) -> None:

@@ -1,7 +1,8 @@
-"""Keeping the lanes of bars, beats, chords and keys up with what has been found."""
+"""Keeping the lanes of form, bars, beats, chords and keys up with what has been found."""
 
 from mirviewer.gui.base.tasks import BackgroundWork
 from mirviewer.gui.context import AppContext
+from mirviewer.gui.lanes.form import FormAnalysis
 from mirviewer.gui.lanes.harmony import HarmonyAnalysis
 from mirviewer.project.lanes.bars import BarLane
 from mirviewer.project.lanes.beats import BeatLane
@@ -11,11 +12,12 @@ class FoundLanes(BackgroundWork):
     def __init__(self, app: AppContext) -> None:
         super().__init__(app.jobs)
         self.harmony = app.controller(HarmonyAnalysis)
+        self.form = app.controller(FormAnalysis)
         self._app, self._needs_harmony = app, False
         self._bars: tuple[object, BarLane | None] = (None, None)  # with what it was made from
         self._beats: tuple[object, BeatLane | None] = (None, None)
         app.annotator.wanted_changed.connect(self._activate)
-        for signal in (app.bars.changed, app.beats.changed, self.harmony.changed):
+        for signal in (app.bars.changed, app.beats.changed, self.harmony.changed, self.form.changed):
             signal.connect(self._show)
         self._activate()
 
@@ -28,6 +30,7 @@ class FoundLanes(BackgroundWork):
         wanted = self._app.annotator.wanted
         self._app.beats.set_active("beats" in wanted)
         self.harmony.set_active("harmony" in wanted or self._needs_harmony)
+        self.form.set_active("form" in wanted)
         self._show()
 
     def _show(self) -> None:
@@ -42,6 +45,6 @@ class FoundLanes(BackgroundWork):
         if rhythm is not self._beats[0]:
             self._beats = rhythm, BeatLane(app.layers, recording, rhythm) if rhythm else None
         harmony = self.harmony.lanes if "harmony" in app.annotator.wanted else None
-        lanes = (self._bars[1], self._beats[1], *(harmony or ()))
+        lanes = (*self.form.lanes, self._bars[1], self._beats[1], *(harmony or ()))
         app.annotator.store.show_found([each for each in lanes if each and each.layer.items])
         self.changed.emit()

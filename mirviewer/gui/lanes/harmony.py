@@ -86,6 +86,11 @@ class HarmonyAnalysis(BackgroundWork):
         return bool(self._scores.followings_of(self._state.recording))
 
     @property
+    def has_ended(self) -> bool:
+        """Or is not asked for."""
+        return bool(self.found or self.problem or not self.active)
+
+    @property
     def status(self) -> str:
         """Why nothing is shown yet."""
         if self._state.path is None:

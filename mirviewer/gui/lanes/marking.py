@@ -17,6 +17,7 @@ from mirviewer.gui.base.state import State
 from mirviewer.gui.lanes.snapping import REACH_SECONDS, Snapping
 from mirviewer.gui.lanes.store import LayerStore
 from mirviewer.gui.playback.transport import Transport
+from mirviewer.project.lanes.form import FormLane
 
 NUDGE_SECONDS = 0.01
 _LATEST_TICK_SECONDS = 0.3
@@ -98,13 +99,16 @@ class Marking(QObject):
         now, selection = self.now, self._state.selection
         self._state.select((selection[0] if selection and selection[0] < now else 0, now))
 
-    def visit(self, row: int) -> None:
+    def visit(self, row: int, *, plays_part: bool = False) -> None:
         """The playhead goes to the item, and a layer's region becomes the selection."""
         state = self._state
         if timeline := self._store.current:
             item = timeline.layer.items[row]
             if item.end > item.start and not self._store.lane:  # or playback would stop at every chord's end
                 state.select((item.start, item.end))
+            if plays_part and isinstance(self._store.lane, FormLane):
+                self._transport.play_span(item.start, item.end)
+                return
             self._transport.seek(item.start)
             if not state.view[0] <= item.start <= state.view[1]:
                 state.scroll(item.start - (2 * state.view[0] + state.view[1]) / 3)

@@ -1,30 +1,33 @@
 """Bars, beats, chords, keys and the user's layers, each in a lane of its own."""
 
 import numpy as np
-from PySide6.QtCore import QPointF, QRectF, Qt
+from PySide6.QtCore import QPointF, QRectF, QSizeF, Qt
 from PySide6.QtGui import QColor, QFont, QFontMetrics, QMouseEvent, QPainter
 from PySide6.QtWidgets import QDockWidget
 
 from mirviewer.gui.base.theme import Theme, translucent
 from mirviewer.gui.context import AppContext
-from mirviewer.gui.lanes.boxes import paint_boxes
+from mirviewer.gui.lanes.boxes import paint_boxes, paint_parts
 from mirviewer.gui.lanes.found import FoundLanes
 from mirviewer.gui.lanes.label_field import LabelField
 from mirviewer.gui.timeline.bar_marks import paint_holds
 from mirviewer.gui.timeline.layer_marks import Strip, strip_colour
 from mirviewer.gui.timeline.time_plot import TimePlot
 from mirviewer.project.lanes.bars import BarLane
+from mirviewer.project.lanes.form import FormLane
 from mirviewer.project.lanes.harmony import HarmonyLane
 
 HELP = (
     "What the program has found, and your own layers. Double-click an item to name it, and drag it or its edge to move "
     "it; with Shift it does not snap. Y says that it is right. Delete gives it back to the program, or removes it from "
     "a layer of yours. Pale and dashed with a question mark is doubtful, and underlined is corrected. Major is orange "
-    "and minor blue. A box among the bars is a fermata or a pause; drag its edges.\n\n"
+    "and minor blue. Click a part of the form to hear it and see those that are like it; V splits it at the playhead, "
+    "and U merges. A box among the bars is a fermata or a pause; drag its edges.\n\n"
     "Press ; to add a point at the playhead, also while the music plays, and Ctrl+B to make the selected passage a "
     "region. Drag from an empty place to select the items there."
 )
 _LINES, _OWN_LINES = {"bar line": 1.4, "beat": 1.7, "chord": 3.6, "key": 1.9}, 2.5  # of a lane's height
+_FORM_LINES = 4.2  # for all its levels
 _MOST_SHARE = 0.4  # of the window's height
 _NAME_SCALES = (1, 0.92, 0.85, 0.78, 0.72)
 
@@ -75,6 +78,10 @@ class LanesPanel(TimePlot):
             painter.save()
             paint_boxes(painter, self, strip, lane)
             painter.restore()
+        elif isinstance(lane, FormLane):
+            painter.save()
+            paint_parts(painter, self, strip, lane, self._store.chosen.tolist() * (lane is self._store.lane))
+            painter.restore()
         elif isinstance(lane, BarLane):
             paint_holds(painter, self, strip.rect, lane.holds, lane.bar_lines.starts)
             lines = strip._replace(timeline=lane.bar_lines, is_corrected=lane.is_corrected[lane.is_bar_line])
@@ -121,8 +128,13 @@ class LanesPanel(TimePlot):
             painter.setPen(QColor(theme.text if is_current else theme.dim))
             painter.drawText(room, Qt.AlignmentFlag.AlignVCenter | Qt.TextFlag.TextSingleLine, name)
         painter.restore()
+        painter.setPen(QColor(theme.dim))
+        if (heights := self._heights())[0] and not self._waits:
+            room = QRectF(
+                self.area.topLeft(), QSizeF(self.area.width(), self.area.height() * heights[0] / sum(heights))
+            )
+            painter.drawText(room, Qt.AlignmentFlag.AlignCenter, self._found.form.status)
         if self._waits:
-            painter.setPen(QColor(theme.dim))
             room = self.area.adjusted(
                 0, self._lanes()[-1].rect.bottom() - self.area.top() if self._store.lanes else 0, 0, 0
             )
@@ -158,10 +170,15 @@ class LanesPanel(TimePlot):
         return "harmony" in self.app.annotator.wanted and not self._found.harmony.lanes and not self.for_print
 
     def _heights(self) -> list[float]:
-        """In lines, of each lane and then of the room that is kept."""
-        store = self._store
-        heights = [_LINES[store.found[place].noun] if place in store.found else _OWN_LINES for place in store.lanes]
-        return [*heights, (_LINES["chord"] + _LINES["key"]) * self._waits]
+        """In lines: the room that is kept for the form, each lane, and the room for the chords."""
+        store, form = self._store, self._found.form
+        lines = _LINES | {"part": _FORM_LINES / max(len(form.lanes), 1)}
+        heights = [lines[store.found[place].noun] if place in store.found else _OWN_LINES for place in store.lanes]
+        return [
+            _FORM_LINES * (form.active and not form.lanes and not self.for_print),
+            *heights,
+            (_LINES["chord"] + _LINES["key"]) * self._waits,
+        ]
 
     def _make_room(self) -> None:
         self.show_ruler(self._has_ruler)
@@ -193,7 +210,7 @@ class LanesPanel(TimePlot):
                 QRectF(area.left(), tops[number], area.width(), tops[number + 1] - tops[number]),
                 store.found[place].is_corrected if place in store.found else None,
             )
-            for number, (place, timeline) in enumerate(store.lanes.items())
+            for number, (place, timeline) in enumerate(store.lanes.items(), 1)
         ]
 
     def _lane_at(self, point: QPointF) -> Strip | None:

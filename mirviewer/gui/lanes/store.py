@@ -233,7 +233,7 @@ class LayerStore(QObject):
         self.timelines += [known.get(each) or Timeline(each.layer) for each in self._found]
         self._merged = self._merged_places()
         self.ghosts = None
-        if lane and (same := [place for place, each in self.found.items() if type(each) is type(lane)]):
+        if lane and (same := [place for place, each in self.found.items() if each.layer.name == lane.layer.name]):
             self._stay_in(same[0], chosen_times)
         elif self.current is None or self.current is not self._chosen_in:
             self.chosen = _NO_ROWS
@@ -249,7 +249,11 @@ class LayerStore(QObject):
     def _merged_places(self) -> set[int]:
         """An imported analysis keeps its own lane."""
         names = {(each.layer.name, each.layer.role) for each in self._found if each.layer.shape == "regions"}
-        return {place for place, own in enumerate(self._own) if (own.layer.name, own.layer.role) in names}
+        return {
+            place
+            for place, layer in enumerate(each.layer for each in self._own)
+            if (layer.is_detected if layer.role == "form" else (layer.name, layer.role) in names)
+        }
 
     def _stay_in(self, place: int, times: Doubles) -> None:
         """A correction makes the lane anew, and may add a layer before it."""

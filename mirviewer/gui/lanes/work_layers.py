@@ -20,9 +20,16 @@ class WorkLayers(BackgroundWork):
         super().__init__(jobs)
         self._state, self._library, self._works, self._store = state, library, works, store
         self._bars = bars
+        self._carried: tuple[str, list[tuple[Layer, Member]]] = ("", [])
         self._done: tuple[str, list[Route]] = ("", [])  # for that recording, or under way
         for signal in (works.regrouped, bars.changed):  # the second also for layers, and for another recording
             signal.connect(self._after_task)
+
+    @property
+    def carried(self) -> list[tuple[Layer, Member]]:
+        """Into the shown recording, with the performances that they are from."""
+        shown = self._state.recording
+        return self._carried[1] if shown and shown.id == self._carried[0] else []
 
     def stop(self) -> None:
         if self.busy:
@@ -41,13 +48,13 @@ class WorkLayers(BackgroundWork):
                 title = "Carrying the work's layers"
                 self._tasks.start("carry", lambda job: carry(self._library, routes, job.progress), self._take, title)
             else:
-                store.show_carried([])
+                self._take(([], []))
         self.changed.emit()
 
     def _take(self, outcome: tuple[list[tuple[Layer, Member]], list[FileError]]) -> None:
         (carried, problems), names = outcome, self._state.names
-        self._store.show_carried(
-            [(layer, names.distinct(each.recording.path, each.recording)) for layer, each in carried]
-        )
+        self._carried = self._done[0], carried
+        laned = [(layer, each.recording) for layer, each in carried if layer.role != "form"]  # a form has its own lanes
+        self._store.show_carried([(layer, names.distinct(each.path, each)) for layer, each in laned])
         if problems:
             self._state.tell("", [f"The work's layers could not be carried: {each}" for each in problems])

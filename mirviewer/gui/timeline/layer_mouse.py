@@ -116,7 +116,7 @@ class ItemDrag:
                 self._store.choose(self._grip.place, [self._store.chosen[-1 if self._grip.part == "start" else 0]])
         elif self._still_holds and not self._extends:
             self._store.choose(self._grip.place, [self._grip.row])
-            self._annotator.marking.visit(self._grip.row)
+            self._annotator.marking.visit(self._grip.row, plays_part=True)
 
     @property
     def _still_holds(self) -> bool:

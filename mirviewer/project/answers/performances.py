@@ -4,12 +4,15 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
+from mirviewer.annotations.form import form_layer, levels_in
 from mirviewer.annotations.layers import Layer
 from mirviewer.common.progress import Progress
+from mirviewer.form.model import main_level
 from mirviewer.library.library import Library
 from mirviewer.library.recording import Place, Recording
 from mirviewer.library.search.hits import Alignment, Hit, SearchResult
 from mirviewer.project.answers.bars import bars_of_score, choose_bars
+from mirviewer.project.answers.form import said_forms
 from mirviewer.project.layers import Layers
 from mirviewer.score.bar_map import BarMap
 from mirviewer.score.following.model import Following
@@ -80,7 +83,7 @@ def plan_comparison(
         score,
         {each.id: own for each in recordings for own in followings_of(each) if own.score is score},
         {each.id: own for each in recordings if (own := layers.shown(each))},
-        {each.id: own for each in recordings if (own := layers.of_work(each))},
+        _marking_layers(layers, recordings),
         first_time,
     )
 
@@ -127,6 +130,16 @@ def compare(library: Library, plan: ComparisonPlan | HitsPlan, progress: Progres
     ]
     comparison = without_copies(library, comparison, progress, keeps_first=not plan.score)
     return with_sections(comparison, marks), sorted(marks)
+
+
+def _marking_layers(layers: Layers, recordings: Sequence[Recording]) -> dict[str, tuple[Layer, ...]]:
+    """Those of the work. Of its forms only the latest counts, with one level."""
+    forms = [said for each in recordings for said in said_forms(layers, each) if said.layer in layers.of_work(each)]
+    marking = {each.id: [own for own in layers.of_work(each) if own.role != "form"] for each in recordings}
+    if latest := max(forms, key=lambda each: each.rank, default=None):
+        parts = tuple(each for each in main_level(levels_in(latest.layer)) if each.is_music)
+        marking[latest.source.id].append(form_layer((parts,)))
+    return {key: tuple(own) for key, own in marking.items() if own}
 
 
 def _most_played(members: Sequence[Member], followings_of: Callable[[Recording], Sequence[Following]]) -> Score | None:

@@ -8,14 +8,10 @@ from PySide6.QtWidgets import QFileDialog
 
 import mirviewer
 from mirviewer.cli.main import main
-from mirviewer.gui.figures.figure import Figure
-from mirviewer.gui.figures.formats import draw_svg
-from mirviewer.gui.figures.parts import parts_of
-from mirviewer.gui.figures.settings import FigureSettings
 from mirviewer.gui.layouts.performances.notes.selection import NoteSelection
 from mirviewer.gui.sound.notes import NoteAnalysis
 from mirviewer.gui.sound.pitch.analysis import PitchAnalysis
-from tests.support.figures import drawn, texts_of
+from tests.support.figures import figure_texts
 from tests.support.music import RATE, write
 from tests.support.scores import as_abc, random_score
 from tests.support.user import LEFT
@@ -46,14 +42,6 @@ def save_as(user, path):
     dialog.close()
     user.show(user.window)
     user.settle()
-
-
-def figure_texts(user, name):
-    def figure():
-        return Figure(user.state, parts_of([user.panels.docks[name]]), FigureSettings())
-
-    user.wait(lambda: not figure().is_provisional)
-    return " ".join(texts_of(drawn(draw_svg(figure()))))
 
 
 def drag(panel, first, last):

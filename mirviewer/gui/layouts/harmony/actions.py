@@ -44,11 +44,10 @@ class HarmonyActions(QObject):
         work.changed.connect(self._update)
         self._update()
 
-    @property
-    def menu_groups(self) -> list[list[QAction]]:
+    def menu_groups(self, form: QAction) -> list[list[QAction]]:
         return [
             [self.numerals, self.uses_score, self.sounds],
-            [submenu(self._window, "&Chord", [self.next, self.previous, self.take])],
+            [submenu(self._window, "&Chord", [self.next, self.previous, self.take]), form],
             [self.export],
         ]
 
