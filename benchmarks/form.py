@@ -3,6 +3,7 @@
 python -m benchmarks.form
 """
 
+from concurrent.futures import ProcessPoolExecutor
 import resource
 import tempfile
 import time
@@ -19,7 +20,9 @@ from mirviewer.form.analysis import find_form
 def main() -> None:
     with tempfile.TemporaryDirectory() as folder, threadpool_limits(1):
         for minutes in (0.5, 5, 60):  # the first only compiles
-            path, began = write_long_recording(Path(folder, f"{minutes}.wav"), minutes), time.process_time()
+            with ProcessPoolExecutor(1) as other:  # whose memory does not count
+                path = other.submit(write_long_recording, Path(folder, f"{minutes}.wav"), minutes).result()
+            began = time.process_time()
             analysis = Analysis(path)
             find_form(analysis.pitch.values, analysis.info.duration)
             if minutes >= 1:
