@@ -3,10 +3,10 @@
 python -m benchmarks.form
 """
 
-from concurrent.futures import ProcessPoolExecutor
 import resource
 import tempfile
 import time
+from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
 from threadpoolctl import threadpool_limits

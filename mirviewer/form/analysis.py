@@ -47,15 +47,27 @@ def find_form(
     times = (first + frames.hop * np.arange(len(sums))) / FRAME_RATE
     times[-1] = duration if stop == len(levels) else stop / FRAME_RATE
     rules = _rules(times, [each.start for each in harmony.chords], bar_lines, signed_borders(followings))
-    form: list[tuple[Part, ...]] = []
-    for borders in _nested(sums, rules, times, followings):
+
+    def labelled(borders: Integers, level: int) -> tuple[Integers, list[str]]:
         progress(0.9)
-        level = len(form) + 1
-        labels = labels_of(frames.pitches, borders, shared_bars(followings, times[borders]), level)
+        return borders, labels_of(frames.pitches, borders, shared_bars(followings, times[borders]), level)
+
+    found, form = [labelled(each, n) for n, each in enumerate(_nested(sums, rules, times, followings), 1)], []
+    if len(found) > 1 and (rules == FORCED).sum() == 2 and len(returns := _returns(found[0][1], *found[1])):
+        found[0] = returns, ["A", *["A'"] * (len(returns) - 2)]
+    for level, (borders, labels) in enumerate(found, 1):
         spans = pairwise([0.0, *times[borders].round(3).tolist()[:-1], float(times[-1]), duration])
         named = zip(spans, [SILENCE, *labels, SILENCE], strict=True)
         form.append(tuple(Part(start, end, label, level) for (start, end), label in named if end > start))
     return tuple(form)
+
+
+def _returns(coarse: Sequence[str], borders: Integers, labels: Sequence[str]) -> Integers:
+    """Where nothing recurs on the `coarse` level, the opening's returns divide better, as in a period or a sonata."""
+    families = [each.rstrip("'") for each in labels]
+    rows = [row for row, (before, own) in enumerate(pairwise(families), 1) if own == families[0] != before]
+    is_flat = len({each.rstrip("'") for each in coarse}) == len(coarse)
+    return borders[[0, *rows, -1]] if rows and is_flat else borders[:0]
 
 
 def _sounding(decibels: Doubles) -> tuple[int, int]:

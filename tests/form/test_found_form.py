@@ -79,3 +79,9 @@ def test_a_score_s_repeat_signs_are_borders(tmp_path):
     ]
     assert [each.label for each in parts] == ["A", "A", "B"]
     assert [each.start for each in parts[1:]] == pytest.approx(times[[8, 16]], abs=0.1)
+
+
+def test_the_opening_s_return_divides_the_coarsest_level(tmp_path):
+    samples, borders = song("ABCADE")
+    parts = [each for each in mirviewer.analyze_form(write(tmp_path / "a.wav", samples)) if each.level == 1]
+    assert min(abs(each.start - borders[3]) for each in parts) < 1

@@ -113,7 +113,7 @@ class ItemDrag:
                 self._plot.state.undo_offered.emit(self._report)
             if self._grip.part in ("start", "end") and len(self._store.chosen):
                 # The neighbour that went along is not left selected.
-                self._store.choose(self._grip.place, [self._store.chosen[-1 if self._grip.part == "start" else 0]])
+                self._store.choose(self._store.place, [self._store.chosen[-1 if self._grip.part == "start" else 0]])
         elif self._still_holds and not self._extends:
             self._store.choose(self._grip.place, [self._grip.row])
             self._annotator.marking.visit(self._grip.row, plays_part=True)

@@ -4,12 +4,14 @@ import json
 
 import pytest
 from PySide6.QtCore import Qt
+from PySide6.QtTest import QTest
 
 import mirviewer
 from mirviewer.gui.lanes.form import FormAnalysis
 from tests.support.figures import figure_texts
 from tests.support.music import write
 from tests.support.songs import song
+from tests.support.user import LEFT
 
 
 @pytest.fixture
@@ -66,6 +68,18 @@ def test_a_part_is_heard_named_split_merged_and_given_back(user, tmp_path):
     assert (labels(user), user.app.layers.of(user.state.recording)) == (found, [])
     user.choose("Undo")
     assert labels(user)[2] == "<b>verse"
+
+
+def test_a_dragged_border_moves_and_its_lane_stays_the_current_one(user):
+    lane, panel = click_part(user, 1), user.panels["Lanes"]
+    first, last = (user.point(panel, lane.parts[1].start + each) for each in (0, 3))
+    for each in (first, last):
+        each.setY(round(panel.strips()[lane.level - 1].rect.center().y()))
+    QTest.mousePress(panel.viewport(), LEFT, pos=first)
+    QTest.mouseMove(panel.viewport(), last)
+    QTest.mouseRelease(panel.viewport(), LEFT, pos=last)
+    current = user.app.annotator.store.lane
+    assert current.level == lane.level and current.parts[0].end == pytest.approx(lane.parts[1].start + 3, abs=0.3)
 
 
 def test_the_chart_has_every_bar_once_under_its_part_and_makes_a_figure(user):

@@ -20,7 +20,7 @@ from mirviewer.library.recording import Recording
 from mirviewer.project.lanes.form import FormLane
 
 HELP = (
-    "The chords bar by bar, under the parts of the form; choose another level in its lane. Click a bar to hear it. "
+    "The chords bar by bar, under the parts of the form; click a part in a lane for its level. Click a bar to hear it. "
     "A question mark is doubtful, and % repeats the bar before. Without a score or a numbered layer the bars are those "
     "found in the sound: correct them in Rhythm. For a handout, make a figure with Ctrl+P."
 )
@@ -43,7 +43,7 @@ class ChordChart(QWidget):
         self._is_seen, self._detector = False, app.annotator.detector
         self._asked_for: Recording | None = None  # once, or Cancel would not hold
         self.setAccessibleName("Chord Chart")
-        for signal in (self._lanes.changed, app.annotator.store.changed, self._detector.changed):
+        for signal in (self._lanes.changed, app.annotator.store.chosen_changed, self._detector.changed):
             signal.connect(self._refresh)
         app.state.playhead_changed.connect(self._follow_playhead)
         app.state.theme_changed.connect(self.update)
@@ -95,7 +95,7 @@ class ChordChart(QWidget):
         app, lanes, form = self._app, self._lanes.harmony.lanes, self._lanes.form.form
         self.parts = []
         if self._is_seen and lanes and form is not None:
-            current = app.annotator.store.lane
+            current = app.annotator.store.lane if len(app.annotator.store.chosen) else None
             level = current.parts if isinstance(current, FormLane) else main_level(form)
             self.parts = chart_of(lanes[0].harmony, level, self._bars())
         self.resizeEvent(QResizeEvent(self.size(), self.size()))
