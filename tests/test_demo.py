@@ -44,3 +44,10 @@ def test_the_harpsichord_is_followed_through_its_repeat(generator):
 def test_the_guitars_introduction_gets_no_bars():
     first = mirviewer.follow(DEMO_FOLDER / "minuet.musicxml", DEMO_FOLDER / "minuet-guitars.ogg").bars[0]
     assert (first.bar, round(first.time)) == ("9", 7)
+
+
+def test_the_minuet_s_phrases_have_eight_bars():
+    score, recording = next(DEMO_FOLDER.glob("minuet.*")), DEMO_FOLDER / "minuet-piano.ogg"
+    parts = mirviewer.analyze_form(recording, score=score)
+    lines = [each.time for each in mirviewer.follow(score, recording).bars]
+    assert sorted({each.start for each in parts})[1:] == pytest.approx(lines[8::8], abs=0.01)

@@ -52,7 +52,10 @@ def find_form(
         progress(0.9)
         return borders, labels_of(frames.pitches, borders, shared_bars(followings, times[borders]), level)
 
-    found, form = [labelled(each, n) for n, each in enumerate(_nested(sums, rules, times, followings), 1)], []
+    found, form = (
+        [labelled(each, n) for n, each in enumerate(_nested(sums, rules, times, bar_lines, followings), 1)],
+        [],
+    )
     if len(found) > 1 and (rules == FORCED).sum() == 2 and len(returns := _returns(found[0][1], *found[1])):
         found[0] = returns, ["A", *["A'"] * (len(returns) - 2)]
     for level, (borders, labels) in enumerate(found, 1):
@@ -95,15 +98,26 @@ def _rules(times: Doubles, chords: Sequence[float], bar_lines: Sequence[float], 
     return rules
 
 
-def _nested(sums: Doubles, rules: Integers, times: Doubles, followings: Sequence[Following]) -> list[Integers]:
+def _bar_numbers(times: Doubles, bar_lines: Sequence[float]) -> Integers:
+    """From 1, and 0 between bar lines. What precedes the first is an upbeat."""
+    numbers = np.searchsorted(bar_lines, times) + 1
+    counts = np.isin(times, bar_lines)
+    counts[0] = len(bar_lines) > 0
+    return np.where(counts, numbers, 0)
+
+
+def _nested(
+    sums: Doubles, rules: Integers, times: Doubles, bar_lines: Sequence[float], followings: Sequence[Following]
+) -> list[Integers]:
     """The borders of each level that adds any, the coarsest first. A score's signs alone give the coarsest."""
     coarse = max(_COARSE_SCALE, len(sums) / _FRAMES_PER_SCALE)
-    levels = [find_borders(sums, rules, 1)]
+    bars = _bar_numbers(times, bar_lines)
+    levels = [find_borders(sums, rules, bars, 1)]
     for scale in (_MIDDLE_SCALE * math.sqrt(coarse / _COARSE_SCALE), coarse):
         rules = np.where(np.isin(np.arange(len(rules)), levels[0]), rules, FORBIDDEN)
         if scale == coarse and (rules == FORCED).sum() > 2:
             is_scored = [any(each.place_at(time) is not None for each in followings) for time in times.tolist()]
             rules[(rules == ALLOWED) & is_scored] = FORBIDDEN
-        levels.insert(0, find_borders(sums, rules, scale))
+        levels.insert(0, find_borders(sums, rules, bars, scale))
     distinct = {len(each): each for each in levels}
     return [each for count, each in distinct.items() if count > 2] or levels[:1]
