@@ -12,7 +12,7 @@ packages=(
 target=.
 options=(--quiet)
 if [[ ${1:-} == dev ]]; then
-    packages+=(git pulseaudio pulseaudio-utils)
+    packages+=(git pulseaudio pulseaudio-utils vamp-examples)
     target='.[dev]'
     options+=(--no-compile)  # the tests import only a small part of it all
 fi

@@ -21,6 +21,7 @@ from mirviewer.harmony.spelling import harte_of, key_mode_of
 
 _VERSION = "0.3.4"
 _OURS = "mirviewer"
+_VOICED = "voiced"  # the label of a point that is so at 0 Hz, which its sign cannot tell
 _FIELDS = ("time", "duration", "value", "confidence")
 _MAIN_FIELDS = ("label", "frequency", "chord", "midi_pitch")  # of a value that is an object
 _DETAILS = ("label", "value", "confidence", "frequencies", "level")
@@ -157,7 +158,9 @@ def _item(start: float, end: float, namespace: str, observation: dict[str, Any])
         return Item(start, end, "" if label is None else storable(str(label)), None, confidence, level=int(level) + 1)
     if isinstance(value, dict) and namespace == "pitch_contour":
         hz, index = abs(as_number(value.get("frequency")) or 0), int(as_number(value.get("index")) or 0)
-        return Item(start, end, "", hz if value.get("voiced", True) else 0.0 - hz, confidence, level=index or None)
+        is_voiced = value.get("voiced", hz > 0)
+        label = _VOICED if is_voiced and not hz else ""
+        return Item(start, end, label, hz if is_voiced else 0.0 - hz, confidence, level=index or None)
     if isinstance(value, dict):
         bar, beat = as_number(value.get("measure")), as_number(value.get("position"))
         is_beat = bar is not None and beat is not None
@@ -197,13 +200,19 @@ def _namespace(layer: Layer) -> str:
         if sum(known) >= len(known) * (MOSTLY if namespace == "chord" else 1):  # only chords have a sign for others
             return namespace
     for namespace, role in _NOTES.items():
-        if layer.role == role and all((as_number(item.value) or -1) > 0 for item in layer.items):
+        if layer.role == role and all(_is_note(item.value, namespace) for item in layer.items):
             return namespace
     if layer.role == "pitch" and all(as_number(item.value) is not None for item in layer.items):
         return "pitch_contour"
+    if layer.role == "form":
+        return "multi_segment"
     if layer.shape == "regions":
-        return "multi_segment" if layer.role == "form" else "segment_open"
+        return "segment_open"
     return "beat" if layer.role == "beats" else "onset"
+
+
+def _is_note(value: float | None, namespace: str) -> bool:
+    return (number := as_number(value)) is not None and (number >= 0 or namespace == "note_midi")
 
 
 def _observation(item: Item, namespace: str) -> dict[str, Any]:
@@ -218,7 +227,8 @@ def _observation(item: Item, namespace: str) -> dict[str, Any]:
     elif namespace in _NOTES:
         value = as_number(item.value)
     elif namespace == "pitch_contour":
-        value = {"index": item.level or 0, "frequency": abs(item.value or 0.0), "voiced": (item.value or 0) > 0}
+        is_voiced = item.value > 0 if item.value else item.label == _VOICED
+        value = {"index": item.level or 0, "frequency": abs(item.value or 0.0), "voiced": is_voiced}
     elif namespace == "multi_segment":
         value = {"label": value, "level": max(0, (item.level or 1) - 1)}
     elif namespace == "segment_open" and not value and as_number(item.value) is not None:

@@ -19,6 +19,7 @@ from mirviewer.rhythm.results import FASTEST_BPM, SLOWEST_BPM
 SURE_CONFIDENCE = 0.7  # a bar line with less is drawn as doubtful
 
 _FEWEST_TAPS = 4
+_FEWEST_CURVE_POINTS, _LONGEST_CURVE_STEP = 20, 0.25
 _COLUMNS = ("starts", "ends", "is_labelled", "_values", "_is_downbeat", "confidences", "positions")  # one for each item
 _IN_USE = WeakValueDictionary[int, "Timeline"]()  # by the layer's id, which is its own while the timeline holds it
 
@@ -49,6 +50,16 @@ class Timeline:
     def values(self) -> Doubles | None:
         """NaN for an item without one; None if no item has one."""
         return None if np.isnan(self._values).all() else self._values
+
+    @cached_property
+    def is_curve(self) -> bool:
+        """Values at a steady, quick rate. Their times are only where they were taken, and mark no events."""
+        if self.layer.shape != "points" or self.layer.role or len(self.starts) < _FEWEST_CURVE_POINTS:
+            return False
+        if self.values is None or self.is_labelled.any():
+            return False
+        shorter, longer = np.percentile(np.diff(self.starts), [10, 90])
+        return bool(0 < longer <= min(_LONGEST_CURVE_STEP, 1.01 * shorter))
 
     @cached_property
     def is_labelled(self) -> NDArray[np.bool_]:

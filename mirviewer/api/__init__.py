@@ -30,6 +30,7 @@ from mirviewer.api.correcting import (
     set_rhythm,
     set_tuning,
 )
+from mirviewer.api.plugins import list_plugins, run_plugin
 from mirviewer.api.searching import find_bars, find_motif, find_passage, find_returns, find_sung
 from mirviewer.features.feature import Feature
 from mirviewer.form.model import Part
@@ -37,6 +38,7 @@ from mirviewer.harmony.report import HarmonyReport
 from mirviewer.library.recording import Recording
 from mirviewer.library.search.hits import Hit
 from mirviewer.melody.curve import PitchCurve
+from mirviewer.plugins.model import Plugin
 from mirviewer.rhythm.report import RhythmReport
 from mirviewer.score.bar_map import Hold
 from mirviewer.score.following.performance import Bar, Performance
@@ -55,6 +57,7 @@ __all__ = [
     "Part",
     "Performance",
     "PitchCurve",
+    "Plugin",
     "Recording",
     "Return",
     "RhythmReport",
@@ -75,7 +78,9 @@ __all__ = [
     "follow",
     "get_layers",
     "link_score",
+    "list_plugins",
     "note_table",
+    "run_plugin",
     "set_bar_line",
     "set_chord",
     "set_form",

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from mirviewer.audio.info import TAG_NAMES
-from mirviewer.cli import form, grooves, harmony, pitch
+from mirviewer.cli import form, grooves, harmony, pitch, plugins
 from mirviewer.cli.arguments import wrong_call
 from mirviewer.cli.importing import Import, open_study
 from mirviewer.cli.options import setting_changes
@@ -21,6 +21,7 @@ from mirviewer.features.analysis import Analysis
 from mirviewer.features.catalogue import choose_feature
 from mirviewer.features.settings import with_changes
 from mirviewer.features.tuning import describe_tuning
+from mirviewer.plugins.model import PluginRequest
 from mirviewer.project.study import Study
 from mirviewer.rhythm.frame_onsets import FrameOnsetSettings
 from mirviewer.rhythm.methods import FRAME_MEASURES, Corrections, RhythmMethods
@@ -39,11 +40,12 @@ _TIMES_SHOWN = 6
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("paths", nargs="+", metavar="FILE", help="recordings or folders")
+    parser.add_argument("paths", nargs="*", metavar="FILE", help="recordings or folders")
     parser.add_argument(
         "--what",
         type=_topics,
-        help=f"any of {','.join(TOPICS)}, which are the default unless exporting; and {','.join(_ON_REQUEST)}",
+        help=f"any of {','.join(TOPICS)}, which are the default without an export or --plugin; "
+        f"and {','.join(_ON_REQUEST)}",
     )
     for task, description in RhythmMethods.descriptions().items():
         names, default = list(description.choices or {}), getattr(RhythmMethods(), task)
@@ -57,7 +59,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         action="append",
         default=[],
         metavar="NAME=VALUE",
-        help="frame_length, overlap, weight or time_at of the frame-based onset methods",
+        help="a parameter of --plugin; else frame_length, overlap, weight or time_at of the frame-based onset methods",
     )
     parser.add_argument("--bpm", type=float, help="the tempo, if you know it: the beats follow")
     parser.add_argument(
@@ -67,28 +69,39 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     grooves.add_arguments(parser)
     harmony.add_arguments(parser)
     pitch.add_arguments(parser)
+    plugins.add_arguments(parser)
 
 
 def run(options: argparse.Namespace) -> int:
+    if options.plugins:
+        plugins.print_installed(options)
+        return 0
+    request = plugins.asked_for(options)
+    if not options.paths:
+        if not request or options.set or options.plugin_out:
+            raise wrong_call("the following arguments are required: FILE")
+        plugins.print_description(request.plugin, options)
+        return 0
     if options.bpm is not None and not SLOWEST_BPM <= options.bpm <= FASTEST_BPM:
         raise wrong_call(f"--bpm must be between {SLOWEST_BPM} and {FASTEST_BPM}")
     if options.threshold is not None and not 0 <= options.threshold < math.inf:
         raise wrong_call("--threshold must be a number from 0 up")
     try:
-        frame_settings = with_changes(FrameOnsetSettings(), setting_changes(options))
+        frame_settings = with_changes(FrameOnsetSettings(), {} if request else setting_changes(options))
     except ValueError as error:
         raise wrong_call(f"--set: {error}") from None
-    if options.set and options.onsets not in FRAME_MEASURES:
-        raise wrong_call(f"--set goes with the onset methods {', '.join(FRAME_MEASURES)}")
+    if options.set and not request and options.onsets not in FRAME_MEASURES:
+        raise wrong_call(f"--set goes with --plugin, or the onset methods {', '.join(FRAME_MEASURES)}")
     options.what = options.what or (
-        ("pitch",) if options.pitch_out else () if grooves.export_targets(options) else TOPICS
+        ("pitch",) if options.pitch_out else () if request or grooves.export_targets(options) else TOPICS
     )
     grooves.check_call(options, set(options.what))
     work = Import(options.paths)
     pitch.check_call(options, work.file_count)
+    plugins.check_call(options, work.file_count)
     with open_study(options) as study:
         score = harmony.named_score(options, study)
-        answers = work.each(partial(_answer, study, score, options, frame_settings))
+        answers = work.each(partial(_answer, study, score, options, frame_settings, request))
     if options.json and answers:
         print_json(answers)
     elif answers:
@@ -108,12 +121,17 @@ def _answer(
     score: Score | None,
     options: argparse.Namespace,
     frame_settings: FrameOnsetSettings,
+    request: PluginRequest | None,
     path: Path,
     progress: Progress,
 ) -> dict[str, Any]:
     topics = set(options.what)
     answer: dict[str, Any] = {"file": str(path)}
     is_exporting, analysis = bool(grooves.export_targets(options)), None
+    if request:
+        answer |= plugins.answer(request, options, path, progress)
+        if not (topics or is_exporting):
+            return answer
     of_pitch, recording = topics & {"info", *harmony.TOPICS, *_ON_REQUEST}, None
     is_new = study.has_work and not (recording := study.library.catalogue.unchanged(path))  # or newly tagged
     source = Analysis(path, progress=progress, keeps_pitch=bool(of_pitch) or is_new)
@@ -223,7 +241,7 @@ def _as_text(answer: dict[str, Any]) -> str:
             lines[name] = " ".join(format_time(time, 2) for time in times[:_TIMES_SHOWN]) + more
         elif name in answer:
             lines[name] = "none"
-    lines |= harmony.as_lines(answer) | form.as_lines(answer) | pitch.as_lines(answer)
+    lines |= harmony.as_lines(answer) | form.as_lines(answer) | pitch.as_lines(answer) | plugins.as_lines(answer)
     rows = [
         f"  {name:11}{text}".replace("\n", "\n" + 13 * " ") for name, text in (lines | grooves.as_lines(answer)).items()
     ]

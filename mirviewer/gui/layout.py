@@ -43,7 +43,7 @@ class Way(NamedTuple):
 
 
 RECORDINGS = DockColumn({"Recordings": 1}, 34)
-LANES = {"Lanes": 0.0, "(Tempo Curve)": 0.2}  # the lanes take the height that they need
+LANES = {"Lanes": 0.0, "(Tempo Curve)": 0.2, "(Picture of a Plug-in)": 0.25}  # the lanes take the height that they need
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
 # Runs a built Linux bundle on a virtual screen, with no Python on the path and nothing else in the environment.
-# usage: check.sh [FOLDER]   Needs xvfb-run, unless DISPLAY is set.
+# usage: check.sh [FOLDER]   Needs vamp-examples, and xvfb-run unless DISPLAY is set.
 set -euo pipefail
 [[ -n ${DISPLAY:-} ]] || exec xvfb-run --auto-servernum --server-args="-screen 0 1366x768x24" "$0" "$@"
 bundle=$(cd "${1:-$(dirname "$0")/../../dist/mirviewer}" && pwd)
@@ -50,6 +50,11 @@ cp "$demo"/{entertainer,gymnopedie,greensleeves}.ogg others
 run learn minuets others --folders >verdict
 grep -q minuets verdict
 echo "match, analyze, follow, motif, notes and learn give their results"
+
+onsets=vamp:vamp-example-plugins:percussiononsets
+run analyze --plugins | grep -cx "$onsets" >/dev/null
+run analyze "$demo/rock-groove.ogg" --plugin "$onsets" --set sensitivity=60 --json | grep -c '"start"' >/dev/null
+echo "Vamp plug-ins are listed and run"
 
 XDG_DATA_HOME=$scratch/share "$bundle/add-to-menu.sh" >/dev/null
 grep -qF "$bundle/mirviewer" share/applications/mirviewer.desktop

@@ -7,7 +7,7 @@ import sys
 from pathlib import Path
 
 from mirviewer.cli.main import main
-from mirviewer.score.process import SERVE_FLAG, serve
+from mirviewer.common.child_process import SERVE_FLAG, serve
 
 
 def find_bundled_libraries_first() -> None:

@@ -1,4 +1,5 @@
 # What goes into the bundle. make_bundle.py draws the icons and runs PyInstaller on this file.
+import importlib.util
 import re
 import sys
 import tomllib
@@ -11,7 +12,7 @@ icons = Path(workpath).parent
 sys.path.insert(0, str(root))
 from mirviewer import __version__
 
-# All are named, because commands, heavy modules and the engraver's functions are imported by name or on first use.
+# All are named, because commands, heavy modules and the child processes' functions are imported by name or on first use.
 modules = {
     ".".join(path.relative_to(root).with_suffix("").parts).removesuffix(".__init__"): path
     for path in sorted((root / "mirviewer").rglob("*.py"))
@@ -20,6 +21,10 @@ modules = {
 # numba keeps compiled code in our cache folder only for functions whose source file exists.
 kernels = [name for name, path in modules.items() if "cache=True" in path.read_text(encoding="utf-8")]
 dependencies = tomllib.loads((root / "pyproject.toml").read_text(encoding="utf-8"))["project"]["dependencies"]
+if importlib.util.find_spec("vampyhost"):
+    dependencies.append("vamphost")
+elif sys.platform != "win32":
+    sys.exit('The host of Vamp plug-ins is missing: pip install --constraint packaging/constraints.txt ".[bundle]"')
 licences = {folder for each in dependencies for folder in copy_metadata(re.match(r"[\w-]+", each)[0], recursive=True)}
 
 shipped = [

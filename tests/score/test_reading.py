@@ -12,10 +12,11 @@ from pathlib import Path
 import mido
 import pytest
 
+from mirviewer.common.child_process import SERVE_FLAG
 from mirviewer.common.errors import FileError, MirviewerError
 from mirviewer.common.progress import Cancelled
 from mirviewer.score.bars import jumps
-from mirviewer.score.process import SERVE_FLAG, Engraver, EngraverError
+from mirviewer.score.process import Engraver, EngraverError
 from mirviewer.score.reading.files import read_motif, read_score, scores_beside
 from mirviewer.score.reading.notation import interpret_file
 

@@ -16,6 +16,7 @@ from mirviewer.gui.lanes.exchange.file_dialogs import ExportDialog, ImportDialog
 from mirviewer.gui.lanes.exchange.transfer_dialog import TransferDialog
 from mirviewer.gui.lanes.numbering_dialog import NumberingDialog
 from mirviewer.gui.lanes.snapping import SNAP_CHOICES
+from mirviewer.gui.plugins.actions import PluginActions
 from mirviewer.gui.widgets.buttons import make_action
 from mirviewer.gui.widgets.menus import joined, submenu
 from mirviewer.project.lanes.bars import BarLane
@@ -108,8 +109,9 @@ class LayerActions(QObject):
             name: make(title, partial(annotator.toggle_lane, name), checked=False)
             for name, title in OPTIONAL_LANES.items()
         }
+        self.plugins = PluginActions(window, app)
         others = [self.new_hits, self.new_tempo, self.new_segments]
-        self.new = joined(self, self.found.values(), self.new_empty, self.new_detected, others)
+        self.new = joined(self, self.found.values(), self.new_empty, self.new_detected, others, [self.plugins.run])
         self.of_items = joined(
             self, [self.label, self.confirm, self.delete], [self.to_playhead, *self.snaps], [self.number, self.downbeat]
         )

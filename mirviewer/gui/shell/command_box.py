@@ -125,15 +125,15 @@ class CommandBox(QFrame):
 
     def _narrow(self) -> None:
         """Every word must occur. Names that begin with them come first, then those that hold them."""
-        text, former = self.field.text().casefold().strip(), self.list.currentItem()
+        text, former = _folded(self.field.text()).strip(), self.list.currentItem()
         chosen = (former.text(0), former.text(1)) if former and self.list.currentIndex().row() else None
 
         def rank(command: Command) -> tuple[bool, bool, bool, int]:
-            name = command.name.casefold()
+            name = _folded(command.name)
             is_elsewhere = not all(word in name for word in text.split())
             return is_elsewhere, not command.is_possible, not name.startswith(text), len(name) if text else 0
 
-        fitting = (e for e in self._commands if all(word in f"{e.name} {e.place}".casefold() for word in text.split()))
+        fitting = (e for e in self._commands if all(word in _folded(f"{e.name} {e.place}") for word in text.split()))
         self.found = sorted(fitting, key=rank)[:_MOST_ROWS]
         self.list.clear()
         dim = self.palette().placeholderText()
@@ -160,6 +160,11 @@ class CommandBox(QFrame):
             menu.popup(self.pos())
         else:
             action.trigger()
+
+
+def _folded(text: str) -> str:
+    """So that "plugin" finds "Plug-in"."""
+    return text.casefold().replace("-", "")
 
 
 def _plain(text: str) -> str:

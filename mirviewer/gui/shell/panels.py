@@ -25,6 +25,7 @@ SHARED = {
     "Hits": "mirviewer.gui.search.hits:make_dock",
     "Lanes": "mirviewer.gui.lanes.docks:make_lanes",
     "Tempo Curve": "mirviewer.gui.lanes.docks:make_tempo_curve",
+    "Picture of a Plug-in": "mirviewer.gui.plugins.picture:make_dock",
     "Annotations": "mirviewer.gui.lanes.docks:make_table",
 }
 

@@ -56,7 +56,7 @@ def pixels_of(plot: Plot, times: Doubles) -> Doubles:
 def paint_lines(painter: QPainter, plot: Plot, timeline: Timeline, colour: str, strength: float) -> None:
     """Across the plot. Where they would crowd, only the bar lines, or none."""
     layer = timeline.layer
-    if layer.role == "tempo":
+    if layer.role == "tempo" or timeline.is_curve:
         return
     is_dense = timeline.has_beats or layer.role == "onsets"
     groups = [(timeline.starts, 0.4 if is_dense else 0.85), (timeline.starts[timeline.downbeats], 0.75)]
@@ -74,10 +74,12 @@ def paint_lines(painter: QPainter, plot: Plot, timeline: Timeline, colour: str, 
 def paint_strip(painter: QPainter, plot: Plot, strip: Strip, theme: Theme) -> None:
     timeline, rect, colour = strip.timeline, strip.rect, strip_colour(theme, strip)
     rows = timeline.rows_touching(*plot.x_range)
-    lefts, rights = pixels_of(plot, timeline.starts[rows]), pixels_of(plot, timeline.ends[rows])
-    is_crowded = len(rows) > rect.width() / _LEAST_PIXELS_PER_ITEM
     if timeline.layer.shape == "points" and timeline.values is not None:
         _paint_values(painter, plot, strip, rows, colour)
+    if timeline.is_curve:
+        return
+    lefts, rights = pixels_of(plot, timeline.starts[rows]), pixels_of(plot, timeline.ends[rows])
+    is_crowded = len(rows) > rect.width() / _LEAST_PIXELS_PER_ITEM
     if is_crowded:
         _fill_spans(painter, rect, lefts, rights, translucent(colour, 0.35))
     else:
@@ -135,11 +137,16 @@ def _paint_values(painter: QPainter, plot: Plot, strip: Strip, rows: Integers, c
     """As a line from the layer's least value to its greatest."""
     values, rect = strip.timeline.values, strip.rect
     if values is not None and len(rows):
-        shown = slice(max(0, rows[0] - 1), rows[-1] + 2, 1 + len(rows) // max(1, int(rect.width())))
+        shown = slice(max(0, rows[0] - 1), rows[-1] + 2)
+        times, levels = strip.timeline.starts[shown], values[shown]
+        if (step := len(rows) // max(1, int(rect.width()))) > 1:  # the least and greatest of a pixel, to keep the peaks
+            firsts = np.arange(0, len(levels), step)
+            extremes = [each.reduceat(levels, firsts) for each in (np.fmin, np.fmax)]
+            times, levels = times[firsts].repeat(2), np.column_stack(extremes).ravel()
         low, high = np.nanmin(values), np.nanmax(values)
         bottom, top = plot.y_at(rect.bottom() - 2), plot.y_at(rect.top() + 2)
-        heights = bottom + (values[shown] - low) / ((high - low) or 1) * (top - bottom)
-        paint_line(painter, plot, strip.timeline.starts[shown], heights, colour, 1)
+        heights = bottom + (levels - low) / ((high - low) or 1) * (top - bottom)
+        paint_line(painter, plot, times, heights, colour, 1)
         painter.setRenderHint(QPainter.RenderHint.Antialiasing, plot.for_print)
 
 

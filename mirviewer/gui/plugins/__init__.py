@@ -1,0 +1,1 @@
+"""Running Vamp plug-ins from the window."""
