@@ -7,6 +7,8 @@ from contextlib import suppress
 from itertools import count
 from pathlib import Path
 
+import vampyhost
+
 from mirviewer.common.child_process import ChildError
 
 _ENDING = {"win32": ".dll", "darwin": ".dylib"}.get(sys.platform, ".so")
@@ -19,8 +21,6 @@ class _DescriptorHead(ctypes.Structure):
 
 def search_folders() -> list[Path]:
     """Those of VAMP_PATH, or else the usual ones. The host is told of them too."""
-    import vampyhost
-
     folders: list[str] = vampyhost.get_plugin_path()
     if sys.platform == "linux" and not os.environ.get("VAMP_PATH"):  # the host lacks those of distributions
         folders += [f"/usr/lib/{getattr(sys.implementation, '_multiarch', '')}/vamp", "/usr/lib64/vamp"]

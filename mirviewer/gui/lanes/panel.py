@@ -28,6 +28,7 @@ HELP = (
 )
 _LINES, _OWN_LINES = {"bar line": 1.4, "beat": 1.7, "chord": 3.6, "key": 1.9}, 2.5  # of a lane's height
 _FORM_LINES = 4.2  # for all its levels
+_CURVE_LINES = 4.5
 _MOST_SHARE = 0.4  # of the window's height
 _NAME_SCALES = (1, 0.92, 0.85, 0.78, 0.72)
 
@@ -173,7 +174,10 @@ class LanesPanel(TimePlot):
         """In lines: the room that is kept for the form, each lane, and the room for the chords."""
         store, form = self._store, self._found.form
         lines = _LINES | {"part": _FORM_LINES / max(len(form.lanes), 1)}
-        heights = [lines[store.found[place].noun] if place in store.found else _OWN_LINES for place in store.lanes]
+        heights = [
+            lines[store.found[place].noun] if place in store.found else _CURVE_LINES if each.is_curve else _OWN_LINES
+            for place, each in store.lanes.items()
+        ]
         return [
             _FORM_LINES * (form.active and not form.lanes and not self.for_print),
             *heights,

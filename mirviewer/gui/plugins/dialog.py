@@ -128,7 +128,9 @@ class PluginDialog(QDialog):
             button.setEnabled(self.page is not None)
         # A page is made after the buttons, and would come after them.
         fields = [each for each in self._scroll.findChildren(QWidget) if each.focusPolicy() & Qt.FocusPolicy.TabFocus]
-        for before, after in pairwise([self.list, *(each for each in fields if each.window() is self and not each.focusProxy())]):
+        for before, after in pairwise(
+            [self.list, *(each for each in fields if each.window() is self and not each.focusProxy())]
+        ):
             self.setTabOrder(before, after)
 
     def _reset(self) -> None:

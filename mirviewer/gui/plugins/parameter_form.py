@@ -4,7 +4,7 @@ import math
 from collections.abc import Mapping, Sequence
 from typing import TypeAlias
 
-from PySide6.QtWidgets import QCheckBox, QComboBox, QDoubleSpinBox, QFormLayout, QSizePolicy, QWidget
+from PySide6.QtWidgets import QCheckBox, QComboBox, QDoubleSpinBox, QFormLayout, QWidget
 
 from mirviewer.gui.widgets.labels import plain_label
 from mirviewer.gui.widgets.names import tooltip
@@ -27,7 +27,6 @@ class ParameterForm(QWidget):
             editor, label = self.editors[parameter.identifier], plain_label(parameter.title)
             editor.setAccessibleName(parameter.title)
             editor.setFixedWidth(_FIELD_LETTERS * self.fontMetrics().averageCharWidth())
-            label.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Preferred)
             for widget in (label, editor):
                 widget.setToolTip(tooltip(parameter.description, f"{parameter.identifier}: {parameter.allowed}"))
             layout.addRow(label, editor)

@@ -17,6 +17,7 @@ _STEP_MS, _POLL_MS = 5, 100
 _WIDEST_SIDE = 0.26  # of the window; with large type the sides would leave no room for the pictures
 _LARGER_SCREEN = 1.15
 _TALLEST = 5000  # pixels, whatever a damaged state says
+_LATE_PANEL = "Picture of a Plug-in"  # arrangements that were saved before it existed still hold
 _HEIGHT_BYTES = slice(21, 25)  # of the first dock area, in what `saveState` gives
 
 
@@ -212,7 +213,8 @@ class Docks(QMainWindow):
     def _restore(self) -> bool:
         saved = self._app.preferences.get(self._preference, "")
         state, size = QByteArray.fromBase64(saved.encode()), self.size()
-        if not all(name.encode("utf-16-be") in bytes(state.data()) for name in self.current.panels):
+        unknown = {name for name in self.current.panels if name.encode("utf-16-be") not in bytes(state.data())}
+        if not unknown <= {_LATE_PANEL}:
             return False  # the layout had other panels then
         # A state does not know the docks that were built after it was saved, and would be squeezed to fit them in.
         for name in self._docks.keys() - set(self.current.panels):
@@ -223,6 +225,10 @@ class Docks(QMainWindow):
         is_restored = self.restoreState(state)
         for name in self._docks.keys() - set(self.current.panels):  # another version's state may show them
             self._docks[name].hide()
+        if is_restored and unknown:
+            self.removeDockWidget(self._docks[_LATE_PANEL])
+            self.splitDockWidget(self._docks["Lanes"], self._docks[_LATE_PANEL], Qt.Orientation.Vertical)
+            self._docks[_LATE_PANEL].hide()
         self.resize(size)
         if is_restored and saved_height > _LARGER_SCREEN * size.height():
             self._widen_sides()

@@ -114,3 +114,22 @@ def test_the_command_box_finds_it_and_a_missing_host_is_explained(user, monkeypa
     dialog = user.window.findChild(PluginDialog)
     assert "pip install vamphost" in dialog.note.text()
     assert not dialog.run_button.isEnabled()
+
+
+def test_an_arrangement_from_before_the_picture_still_holds(user):
+    docks, shell = user.panels.docks, user.window.docks
+    docks["Tempogram"].close()
+    shell.removeDockWidget(docks[NAME])
+    docks[NAME].setParent(None)
+    former = shell.saveState()
+    assert NAME.encode("utf-16-be") not in former.data()
+    shell.reset_layout()
+    user.settle()
+    user.app.preferences.set("layouts/Find", former.toBase64().data().decode())
+    shell.reload()
+    user.settle()
+    assert (docks["Tempogram"].isHidden(), docks[NAME].isHidden()) == (True, True)
+    docks[NAME].bring_up()
+    user.settle()
+    assert docks[NAME].x() == docks["Lanes"].x()
+    assert docks["Lanes"].y() < docks[NAME].y() < docks["Feature"].y()
