@@ -119,10 +119,7 @@ def test_the_command_box_finds_it_and_a_missing_host_is_explained(user, monkeypa
 def test_an_arrangement_from_before_the_picture_still_holds(user):
     docks, shell = user.panels.docks, user.window.docks
     docks["Tempogram"].close()
-    shell.removeDockWidget(docks[NAME])
-    docks[NAME].setParent(None)
-    former = shell.saveState()
-    assert NAME.encode("utf-16-be") not in former.data()
+    former = shell.saveState().replace(NAME.encode("utf-16-be"), NAME.upper().encode("utf-16-be"))
     shell.reset_layout()
     user.settle()
     user.app.preferences.set("layouts/Find", former.toBase64().data().decode())
