@@ -31,7 +31,7 @@ Widget = TypeVar("Widget", bound=QWidget)
 
 HANG_SECONDS = 120
 _LEFT, _PLAIN = Qt.MouseButton.LeftButton, Qt.KeyboardModifier.NoModifier
-_KEY_NAMES = ("Space", "Return", "Escape", "Up", "Down", "Left", "Right", "Delete", "Tab", "1", "2", "Q", "S", "L")
+_KEY_NAMES = ("Space", "Return", "Escape", "Up", "Down", "Left", "Right", "Delete", "Tab", "1", "2", *"QSLFVUY")
 _KEYS = [getattr(Qt.Key, f"Key_{name}") for name in _KEY_NAMES]
 
 

@@ -23,7 +23,5 @@ class PluginProcess(ChildProcess):
 
 
 def _how_to_get_the_host() -> str:
-    if getattr(sys, "frozen", False):
-        return "Vamp plug-ins need a host that this bundle lacks; install mirviewer with pip and its extra 'vamp'"
     python = f'"{sys.executable}"' if " " in sys.executable else sys.executable
-    return f"Vamp plug-ins need a host, mirviewer's extra 'vamp'; to get it, run: {python} -m pip install vamphost"
+    return f"Vamp plug-ins need a host, mirviewer's extra 'vamp'; to get it, run: {python} -m pip install --prefer-binary vamphost"

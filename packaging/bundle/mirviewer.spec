@@ -21,9 +21,8 @@ modules = {
 # numba keeps compiled code in our cache folder only for functions whose source file exists.
 kernels = [name for name, path in modules.items() if "cache=True" in path.read_text(encoding="utf-8")]
 dependencies = tomllib.loads((root / "pyproject.toml").read_text(encoding="utf-8"))["project"]["dependencies"]
-if importlib.util.find_spec("vampyhost"):
-    dependencies.append("vamphost")
-elif sys.platform != "win32":
+dependencies.append("vamphost")
+if not importlib.util.find_spec("vampyhost"):
     sys.exit('The host of Vamp plug-ins is missing: pip install --constraint packaging/constraints.txt ".[bundle]"')
 licences = {folder for each in dependencies for folder in copy_metadata(re.match(r"[\w-]+", each)[0], recursive=True)}
 

@@ -92,7 +92,7 @@ def test_without_the_host_it_says_how_to_get_it(run, recording, monkeypatch):
     for words in (["--plugins"], [recording, "--plugin", ONSETS]):
         status, _, errors = run("analyze", *words)
         assert status == 1
-        assert "pip install vamphost" in errors
+        assert "pip install --prefer-binary vamphost" in errors
 
 
 def test_a_file_is_still_required(run):

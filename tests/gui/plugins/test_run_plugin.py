@@ -112,7 +112,7 @@ def test_the_command_box_finds_it_and_a_missing_host_is_explained(user, monkeypa
     QTest.keyClick(box.field, Qt.Key.Key_Return)
     user.settle()
     dialog = user.window.findChild(PluginDialog)
-    assert "pip install vamphost" in dialog.note.text()
+    assert "pip install --prefer-binary vamphost" in dialog.note.text()
     assert not dialog.run_button.isEnabled()
 
 
