@@ -1,14 +1,16 @@
-"""The pitch of the strongest line, by SwiftF0 (Nieradzik 2025). Importing this module loads the ONNX runtime."""
+"""The pitch of the strongest line, by SwiftF0 (Nieradzik 2025)."""
 
+import os
 from collections.abc import Iterable
 from functools import cache
+from typing import Any
 
 import numpy as np
 from scipy.ndimage import maximum_filter1d
-from swift_f0 import SwiftF0
 
 from mirviewer.audio.excerpts import MARGIN_SECONDS, Excerpt
 from mirviewer.common.arrays import Floats
+from mirviewer.common.imports import import_lock
 from mirviewer.melody.curve import PitchCurve
 
 _SAMPLE_RATE, _HOP = 16000, 256
@@ -35,5 +37,9 @@ def _tracked(excerpt: Excerpt) -> Floats:
 
 
 @cache
-def _tracker() -> SwiftF0:
+def _tracker() -> Any:
+    os.environ["ORT_DISABLE_TELEMETRY"] = "1"  # or its runtime would report to Microsoft from the moment it is loaded
+    with import_lock:
+        from swift_f0 import SwiftF0
+
     return SwiftF0(threads=1, spin=False)

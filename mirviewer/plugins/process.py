@@ -24,4 +24,5 @@ class PluginProcess(ChildProcess):
 
 def _how_to_get_the_host() -> str:
     python = f'"{sys.executable}"' if " " in sys.executable else sys.executable
-    return f"Vamp plug-ins need a host, mirviewer's extra 'vamp'; to get it, run: {python} -m pip install --prefer-binary vamphost"
+    command = f"{python} -m pip install --prefer-binary vamphost"
+    return f"Vamp plug-ins need a host, mirviewer's extra 'vamp'; to get it, run: {command}"

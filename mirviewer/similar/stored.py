@@ -21,7 +21,7 @@ from mirviewer.similar.description import ASPECTS, SIZES, Description
 from mirviewer.similar.rhythm_summary import RhythmSummary
 
 # Each names a folder. Raise its number when the values change.
-_DESCRIPTIONS, _MEASURES = "likeness-1", "measures-3"
+_DESCRIPTIONS, _MEASURES = "likeness-1", "measures-4"
 
 Value = TypeVar("Value")
 

@@ -25,6 +25,7 @@ dependencies.append("vamphost")
 if not importlib.util.find_spec("vampyhost"):
     sys.exit('The host of Vamp plug-ins is missing: pip install --constraint packaging/constraints.txt ".[bundle]"')
 licences = {folder for each in dependencies for folder in copy_metadata(re.match(r"[\w-]+", each)[0], recursive=True)}
+licences |= set(collect_data_files("onnxruntime", includes=["LICENSE", "ThirdPartyNotices.txt"]))
 
 shipped = [
     (str(path), str("mirviewer" / path.parent.relative_to(root)))

@@ -1,6 +1,8 @@
 """Tracking one line, correcting its curve, and taking it to other programs and back."""
 
 import json
+import subprocess
+import sys
 
 import numpy as np
 import pytest
@@ -9,7 +11,7 @@ import mirviewer
 from mirviewer.annotations.exchange import read_layers
 from mirviewer.audio.pitch_tone import PitchTone
 from mirviewer.cli.main import main
-from tests.support.music import RATE, write
+from tests.support.music import RATE, sine, write
 from tests.support.needs import peer
 from tests.support.scores import as_abc, played, random_score
 from tests.support.voices import voice
@@ -105,3 +107,16 @@ def test_the_tone_has_the_curves_pitch_at_any_speed_and_no_seams(speed):
     assert np.delete(spectrum, [330, 660, 990]).max() < 0.01 * spectrum.max()
     tone.add_to(silent := np.zeros((256, 2), np.float32), 0.2, 0, RATE, speed)
     assert not silent.any()
+
+
+def test_the_tracker_s_runtime_is_told_not_to_report_before_it_is_loaded(tmp_path):
+    script = """
+import os, sys
+os.environ.pop("ORT_DISABLE_TELEMETRY", None)
+seen = []
+sys.addaudithook(lambda event, of: (event, of[:1]) == ("import", ("onnxruntime",)) and seen.append(dict(os.environ)))
+import mirviewer
+mirviewer.analyze_pitch(sys.argv[1])
+assert seen[0]["ORT_DISABLE_TELEMETRY"] == "1"
+"""
+    subprocess.run([sys.executable, "-c", script, write(tmp_path / "a.wav", sine(440, 1))], check=True)
