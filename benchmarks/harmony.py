@@ -2,7 +2,8 @@
 
 python -m benchmarks.harmony [FOLDER...]
 
-A folder holds recordings beside NAME.chords (start, end, Harte's label) and NAME.key or NAME.keys.
+A folder holds recordings beside NAME.chords (start, end, Harte's label) and NAME.key or NAME.keys, or beside
+NAME.key alone.
 """
 
 import argparse
@@ -59,7 +60,7 @@ def measure_speed() -> None:
 def measure_accuracy(folder: Path) -> None:
     chords, keys, baseline = list[tuple[float, float]](), list[tuple[float, float]](), []
     for labels in sorted(folder.rglob("*.chords")):
-        path = next(each for each in labels.parent.glob(f"{labels.stem}.*") if each.suffix in (".mp3", ".ogg", ".wav"))
+        path = _recording_of(labels)
         harmony, frames = analyse(path), analyse_with_librosa(path)
         times, truths = zip(*_sampled(labels), strict=True)
         spans = [stretch_at(harmony.chords, each) for each in times]
@@ -68,10 +69,22 @@ def measure_accuracy(folder: Path) -> None:
         plain = [frames[min(round(each * _RATE / _HOP), len(frames) - 1)] for each in times]
         baseline += mir_eval.chord.majmin(truths, plain)[rights >= 0].tolist()
         keys += _key_outcomes(path, harmony)
-    report(f"{folder.name}: chords (majmin)", f"{np.mean(chords, axis=0)[1]:.3f}; librosa {np.mean(baseline):.3f}")
-    _report_bands(np.array(chords))
-    report(f"{folder.name}: keys", f"{np.mean(keys, axis=0)[1]:.3f}")
+    for labels in sorted(each for each in folder.rglob("*.key") if not each.with_suffix(".chords").exists()):
+        path = _recording_of(labels)
+        keys += _key_outcomes(path, analyse(path))
+    if chords:
+        report(f"{folder.name}: chords (majmin)", f"{np.mean(chords, axis=0)[1]:.3f}; librosa {np.mean(baseline):.3f}")
+        _report_bands(np.array(chords))
+    sure = [right for confidence, right in keys if confidence >= DOUBTFUL_BELOW]
+    report(
+        f"{folder.name}: keys",
+        f"{np.mean(keys, axis=0)[1]:.3f}; {sum(sure):.0f} of the {len(sure)} sure ones, of {len(keys)}",
+    )
     _report_bands(np.array(keys))
+
+
+def _recording_of(labels: Path) -> Path:
+    return next(each for each in labels.parent.glob(f"{labels.stem}.*") if each.suffix in (".mp3", ".ogg", ".wav"))
 
 
 def _sampled(labels: Path) -> Iterator[tuple[float, str]]:

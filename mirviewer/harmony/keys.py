@@ -11,7 +11,8 @@ from mirviewer.harmony.network import ChordEvidence, softmax
 from mirviewer.harmony.paths import best_path, chances, runs_of
 from mirviewer.harmony.results import ChordSpan, KeySpan
 
-# Rough shares of the time, by semitones above the tonic: in major, in minor with a leading note, and in natural minor.
+# Rough shares of the time, by semitones above the tonic: in major, in minor with a leading note, in natural minor,
+# and in a blues on major chords, which also serves for Mixolydian.
 _USUAL_TRIADS = (
     {(0, "maj"): 28, (7, "maj"): 21, (5, "maj"): 15, (9, "min"): 10, (2, "min"): 8, (4, "min"): 5, (11, "dim"): 2}
     | {(2, "maj"): 1.5, (10, "maj"): 1.2, (4, "maj"): 0.7, (9, "maj"): 0.5, (5, "min"): 0.6, (6, "dim"): 0.6},
@@ -19,13 +20,19 @@ _USUAL_TRIADS = (
     | {(2, "dim"): 5, (11, "dim"): 5, (5, "maj"): 1.2, (0, "maj"): 1.5, (1, "maj"): 1, (6, "dim"): 1},
     {(0, "min"): 30, (8, "maj"): 16, (10, "maj"): 16, (3, "maj"): 9, (5, "min"): 9, (7, "min"): 7, (7, "maj"): 3}
     | {(5, "maj"): 3, (0, "maj"): 1.5, (2, "dim"): 0.6},
+    {(0, "maj"): 45, (5, "maj"): 22, (7, "maj"): 12, (0, "min"): 8, (10, "maj"): 3, (3, "maj"): 3, (5, "min"): 2}
+    | {(7, "min"): 2},
 )
 _USUAL_NOTES = (
     (18, 1, 13, 1, 14, 10, 1.5, 18, 1, 12, 1.5, 9),
     (18, 1, 12, 13, 1.5, 11, 1.5, 19, 9, 2, 4, 8),
     (18, 1, 10, 15, 1, 13, 1, 17, 8, 2, 12, 2),
+    (22, 1, 6, 8, 11, 11, 2, 18, 1, 7, 10, 4),
 )
+_IS_MINOR = (False, True, True, False)
+_RARITIES = (0, 0, 0, 0.5)  # for each second, or every long dominant seventh would be a blues
 _SCALES = tuple((tonic, mode) for mode in range(len(_USUAL_NOTES)) for tonic in range(12))
+_KEY_OF_SCALE = np.array([KEYS.index(Key(tonic, _IS_MINOR[mode])) for tonic, mode in _SCALES])
 _RARE_TRIAD, _USUAL_SUSPENSION = 0.2, 1.0
 _SEVENTH_SHARE, _FOREIGN_SEVENTH_SHARE = 0.25, 0.03
 _NOTE_WEIGHT = 1.0
@@ -33,8 +40,7 @@ _MODULATION_COST = 6.0  # in natural logarithms of chances, summed over seconds
 _LONGEST_REST_SECONDS = 4.0  # that a key outlasts
 _FEWEST_SECONDS = 1.0  # of music, for a key
 _CLEAR_TUNE = 0.5
-_OPENING_SECONDS, _OPENING_SHARE = 20.0, 0.25
-_LOCAL_SHARPNESS, _GLOBAL_SHARPNESS, _PICTURE_SHARPNESS = 0.6, 1.6, 2.0
+_LOCAL_SHARPNESS, _PICTURE_SHARPNESS = 0.6, 2.0
 
 
 def key_fits(evidence: ChordEvidence, chords: list[ChordSpan]) -> Doubles:
@@ -42,6 +48,7 @@ def key_fits(evidence: ChordEvidence, chords: list[ChordSpan]) -> Doubles:
     notes = evidence.notes / (evidence.notes.sum(axis=1, keepdims=True) + 0.5)
     fits = np.ones((len(notes), len(_SCALES) + 1))
     fits[:, :-1] = evidence.chords[:, :NO_CHORD] @ _chord_fits() + _NOTE_WEIGHT * notes @ _note_fits()
+    fits[:, :-1] -= np.repeat(_RARITIES, 12)
     for span in (each for each in chords if each.chord is None):
         frames = slice(int(_frame(span.start)), int(_frame(span.end)))
         if not has_tune(evidence.notes[frames]):  # a tune alone has no chords, but it has a key
@@ -66,8 +73,7 @@ def key_spans(fits: Doubles, chords: list[ChordSpan]) -> list[KeySpan]:
             start = spans.pop().start if spans and spans[-1].key is None else float(edges[0])
             spans.append(KeySpan(start, float(edges[-1]), 1.0, None))
             continue
-        path = best_path(sums[:, :-1], _MODULATION_COST)
-        path[path >= len(KEYS)] -= 12
+        path = _KEY_OF_SCALE[best_path(sums[:, :-1], _MODULATION_COST)]
         shares = chances(_LOCAL_SHARPNESS * sums[:, :-1], _LOCAL_SHARPNESS * _MODULATION_COST + np.log(len(KEYS)) / 2)
         shares = _of_keys(shares, np.add)
         for start, end in runs_of(path):
@@ -76,17 +82,21 @@ def key_spans(fits: Doubles, chords: list[ChordSpan]) -> list[KeySpan]:
     return spans
 
 
-def overall_keys(fits: Doubles, keys: list[KeySpan]) -> list[tuple[Key, float]]:
-    """All keys with their chances, the best first; none if no passage has a key."""
-    if not any(each.key for each in keys):
-        return []
-    # A piece is named after the key that it sets out from, though it may spend longer in others.
-    whole, opening = fits[-1], fits[min(int(np.searchsorted(fits[:, -1], _OPENING_SECONDS)), len(fits) - 1)]
-    lengths = [sum(each.end - each.start for each in keys if each.key == key) for key in KEYS]
-    weight = min(1 - max(lengths) / sum(lengths), _OPENING_SHARE)
-    mean = _of_keys((1 - weight) * whole[:-1] / whole[-1] + weight * opening[:-1] / opening[-1], np.maximum)
-    shares = softmax(_GLOBAL_SHARPNESS * mean * np.sqrt(min(whole[-1], _OPENING_SECONDS)))
-    return [(KEYS[place], float(shares[place])) for place in np.argsort(-shares)]
+def mean_fits(sums: Doubles) -> Doubles:
+    """For each of `KEYS`, from a row of `key_fits`. A blues tells its tonic, but is as much minor as major."""
+    means = sums[:-1] / sums[-1]
+    return np.asarray(np.maximum(_of_keys(means, np.maximum), np.tile(means[-12:], 2)))
+
+
+def lag_of(sums: Doubles, key: Key) -> float:
+    """How much worse it fits than the best key, for each second of a row of `key_fits`."""
+    means = _of_keys(sums[:-1] / sums[-1], np.maximum)
+    return float(means.max() - means[KEYS.index(key)])
+
+
+def favouring(fits: Doubles, key: Key, gain: float) -> Doubles:
+    """With this `gain` for each second of music."""
+    return np.asarray(fits + gain * np.outer(fits[:, -1], np.append(np.equal(_KEY_OF_SCALE, KEYS.index(key)), False)))
 
 
 def key_strengths(fits: Doubles, times: Doubles, seconds: float) -> Floats:
@@ -98,9 +108,9 @@ def key_strengths(fits: Doubles, times: Doubles, seconds: float) -> Floats:
 
 
 def _of_keys(of_scales: Doubles | Floats, join: np.ufunc) -> Floats:
-    """The two kinds of minor as one."""
-    major, *minors = np.split(of_scales.astype(np.float32), len(_USUAL_NOTES), axis=-1)
-    return np.concatenate([major, join(*minors)], axis=-1)
+    """The two kinds of major as one, and those of minor."""
+    major, *minors, blues = np.split(of_scales.astype(np.float32), len(_USUAL_NOTES), axis=-1)
+    return np.concatenate([join(major, blues), join(*minors)], axis=-1)
 
 
 def _frame(times: Doubles | float) -> Doubles:

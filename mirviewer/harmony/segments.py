@@ -1,8 +1,10 @@
 """From each frame's chances to chords that last: first the triads, then within each its seventh and its bass."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
+from numpy.typing import NDArray
 
 from mirviewer.common.arrays import Floats, Integers
 from mirviewer.common.progress import Progress, no_progress
@@ -20,6 +22,7 @@ _RUNNERS_UP = 3
 _SHORTEST_REST_SECONDS = 2.5
 _PARALLELS = {"maj": "min", "min": "maj", "7": "min7", "min7": "7"}
 _CLEARLY_HEARD = 0.5
+_FEWEST_FOUNDING_FRAMES = 4  # fewer may be a bar line that is slightly out
 
 _TRIADS = tuple(dict.fromkeys(chord.triad for chord in CHORDS))
 _TRIAD_OF = np.array([*(_TRIADS.index(chord.triad) for chord in CHORDS), len(_TRIADS)])
@@ -27,9 +30,18 @@ _INTO_TRIADS = np.eye(len(_TRIADS) + 1, dtype=np.float32)[_TRIAD_OF]
 _NAMED: tuple[Chord | None, ...] = (*CHORDS, None)
 
 
-def chord_spans(evidence: ChordEvidence, duration: float, progress: Progress = no_progress) -> list[ChordSpan]:
+def chord_spans(
+    evidence: ChordEvidence,
+    duration: float,
+    progress: Progress = no_progress,
+    is_unison: NDArray[np.bool_] | None = None,
+) -> list[ChordSpan]:
     count = len(evidence.chords)
     triads = _triad_path(evidence.chords @ _INTO_TRIADS)
+    if is_unison is not None and (is_unfounded := _unfounded(triads, is_unison)).any():
+        triads[is_unfounded] = len(_TRIADS)
+        evidence = replace(evidence, chords=evidence.chords.copy())
+        evidence.chords[is_unfounded] = np.arange(NO_CHORD + 1) == NO_CHORD
     spans = []
     for first, stop in runs_of(triads):
         progress(first / count)
@@ -52,6 +64,18 @@ def _triad_path(chances: Floats) -> Integers:
             chances[first:stop, -1] = 0
             chances[first:stop] /= chances[first:stop].sum(axis=1, keepdims=True) + _FLOOR
     return best_path(np.log(chances + _FLOOR), _TRIAD_COST)
+
+
+def _unfounded(triads: Integers, is_unison: NDArray[np.bool_]) -> NDArray[np.bool_]:
+    """One pitch makes no chord. It may prolong one, unless that is minor: its overtones have the other third."""
+    is_unfounded = np.zeros(len(triads), bool)
+    for first, stop in runs_of(triads):
+        if triads[first] < len(_TRIADS) and (own := is_unison[first:stop]).any():
+            if np.count_nonzero(~own) < _FEWEST_FOUNDING_FRAMES:
+                is_unfounded[first:stop] = True
+            elif _TRIADS[triads[first]].quality == "min":
+                is_unfounded[first:stop] = own
+    return is_unfounded
 
 
 def _voicings(evidence: ChordEvidence, first: int, stop: int, triad: int) -> Iterator[tuple[int, int, int, int]]:

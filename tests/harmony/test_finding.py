@@ -45,7 +45,8 @@ def test_a_modulation_and_a_long_rest():
 
 
 def test_a_key_that_no_passage_has_is_doubtful(monkeypatch):
-    monkeypatch.setattr(analysis, "overall_keys", lambda fits, keys: [(Key(7), 0.9), (Key(2), 0.06), (Key(0), 0.04)])
+    monkeypatch.setattr(analysis, "overall_keys", lambda *_: [(Key(7), 0.9), (Key(2), 0.06), (Key(0), 0.04)])
+    monkeypatch.setattr(analysis, "lag_of", lambda *_: 0)
     found = harmony_of(progression())
     assert (found.key, found.other_key) == (Key(7), Key(0)) and found.key_confidence < DOUBTFUL_BELOW
 
