@@ -4,7 +4,7 @@ import math
 from functools import cached_property
 
 import numpy as np
-from scipy.ndimage import gaussian_filter1d
+from scipy.ndimage import gaussian_filter1d, maximum_filter1d
 from scipy.special import expit
 
 from mirviewer.common.arrays import Doubles, Floats
@@ -19,12 +19,14 @@ _PREFERRED_BPM = 120.0
 _INSISTENCE, _FURTHEST_STRAYING = 25, math.log(1.2)
 _SALIENCE_REWARD = 8
 _DELAY_SECONDS = 0.002
+_NEAR_FRAMES = 7
 
 
 class PassageRhythm:
     def __init__(self, accents: CueRows, odds: Floats | None) -> None:
         """`odds` are a network's log odds of a beat, for the whole recording at `PITCH_RATE`."""
         self.accents, pulse = accents, pulse_curve(accents)
+        self._chances = np.zeros(accents.frames)
         self._pulses = [(1, pulse)]  # each after the factor on the clarity that it needs
         # Hi-hats are as loud off the beat as on it.
         self._accent = gaussian_filter1d(accents.blend((1, 1, 1, 0.7, 0.5)), 1)
@@ -33,6 +35,7 @@ class PassageRhythm:
         if odds is not None:
             own = odds[accents.start * PITCH_RATE :][: accents.frames]
             chances = expit(np.interp(np.arange(accents.frames) * PITCH_RATE / RATE, np.arange(len(own)), own))
+            self._chances = chances
             # The accents still count a little: they are timed more finely, and hold for any sound.
             self._accent = 0.4 * self._accent + 5 * chances - 1
             heard = scored(chances.astype(np.float32))
@@ -45,6 +48,10 @@ class PassageRhythm:
         """More than chance would give, which goes further in a short passage."""
         least = 1.3 + 0.8 / math.sqrt(self.accents.frames / RATE)
         return any(clarity(curve) >= factor * least for factor, curve in self._pulses)
+
+    def chance_of(self, times: Doubles) -> float:
+        """The network's mean chance of a beat near these times; 0 without one."""
+        return float(maximum_filter1d(self._chances, _NEAR_FRAMES)[self.accents.frames_at(times)].mean())
 
     def beats_at(self, bpm: float) -> Doubles:
         """Also where the music would rather be counted otherwise, as triplets would instead of in halves."""

@@ -23,6 +23,9 @@ _FEWEST_ONSETS = 4
 _LONGEST_REST_SECONDS = 4
 _SHORTEST_JUDGED_SECONDS = 6
 _CLEAR_ATTACK = 2  # in standard deviations
+_FASTEST_HALF_TIME_BPM = 76
+_WAVERING_CHANCE = 0.15  # of a beat between the beats
+_STRICT_TIME = 0.02  # of a beat's length
 
 
 def track_beats(cues: Cues, onsets: Doubles, progress: Progress = no_progress, odds: Floats | None = None) -> Doubles:
@@ -147,10 +150,25 @@ def _track(
 
 def _natural_beats(passage: PassageRhythm) -> Doubles:
     beats = passage.beats_near(None)
-    if better := _more_natural_bpm(passage.accents, beats):
+    if better := _more_natural_bpm(passage.accents, beats) or _bpm_of_half_time(passage, beats):
         return passage.beats_at(better)
     # Once more around the piece's own tempo, so that a ritardando is not counted in half beats.
     return passage.beats_near(typical_bpm(beats))
+
+
+def _bpm_of_half_time(passage: PassageRhythm, beats: Doubles) -> float | None:
+    """Breakbeats and dubstep have their snare on three, which a network takes for the backbeat of a ballad.
+
+    So a slow count in strict time is doubled if the network wavers and the accents alone are counted twice as fast.
+    """
+    bpm = typical_bpm(beats)
+    if bpm is None or bpm > _FASTEST_HALF_TIME_BPM or len(beats) < FEWEST_BEATS:
+        return None
+    is_strict = np.percentile(np.abs(np.diff(beats) * bpm / 60 - 1), 75) <= _STRICT_TIME
+    if not is_strict or passage.chance_of((beats[:-1] + beats[1:]) / 2) < _WAVERING_CHANCE:
+        return None
+    plain = typical_bpm(_natural_beats(PassageRhythm(passage.accents, None)))
+    return 2 * bpm if plain and math.isclose(plain, 2 * bpm, rel_tol=0.04) else None
 
 
 def _more_natural_bpm(accents: CueRows, beats: Doubles) -> float | None:
