@@ -44,10 +44,10 @@ def drawn_to(parts: Iterable[Part], borders: Sequence[float], reach: float) -> l
 
 
 def named(form: Form, level: int, rows: Sequence[int], text: str) -> Form:
-    """A new name goes to all parts that are alike. A letter, a variant or a name in use goes to these alone."""
+    """A family's first name goes to all its parts. A later one, a letter, a variant or a name in use goes to these."""
     parts, text = form[level - 1], text.strip().replace("’", "'").replace("′", "'")
     is_new = not (is_letter(text) or text.endswith("'") or text in {each.family for each in parts})
-    families = {parts[row].family for row in rows if is_new and parts[row].is_music}
+    families = {parts[row].family for row in rows if is_new and is_letter(parts[row].label)}
 
     def renamed(row: int, part: Part) -> Part:
         if part.family in families:
@@ -104,15 +104,18 @@ def merged(form: Form, level: int, rows: Sequence[int]) -> Form:
 
 
 def nested(form: Form, level: int, rows: Sequence[int]) -> Form:
-    """Those from the first of the rows to the last become one part of the level above, which is begun if need be."""
+    """Those from the first of the rows to the last become one part, on a new level above theirs if there is room."""
     parts = form[level - 1]
-    if level == 1:
-        if len(form) == MOST_LEVELS:
-            raise ValueError(f"A form has at most {MOST_LEVELS} levels. Merge these parts instead")
-        lower = ([replace(each, label=lettered_for(each.level + 1, each.label)) for each in own] for own in form)
-        form, level = in_step([parts, *lower]), 2
+    start, end = parts[min(rows)].start, parts[max(rows)].end
+    if level > 1 and any((each.start, each.end) == (start, end) for each in form[level - 2]):
+        raise ValueError("These are one part of the level above already")
+    if len(form) < MOST_LEVELS:
+        lower = ([replace(e, label=lettered_for(e.level + 1, e.label)) for e in own] for own in form[level - 1 :])
+        form, level = in_step([*form[:level], *lower]), level + 1
+    elif level == 1 or any(e.is_corrected and start <= e.start and e.end <= end for e in form[level - 2]):
+        raise ValueError(f"A form has at most {MOST_LEVELS} levels, so there is no room for a part around these")
     above = form[level - 2]
-    whole = Part(parts[min(rows)].start, parts[max(rows)].end, unused_letter(above, level - 1), level - 1, True)
+    whole = Part(start, end, unused_letter(above, level - 1), level - 1, is_corrected=True)
     _check_within_one(form[: level - 2], whole)
     return _with_level(form, level - 1, laid_over(above, [whole]))
 

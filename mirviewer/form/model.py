@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from itertools import count, product
+from itertools import count, islice, product
 from typing import TypeAlias
 
 MOST_LEVELS = 3
@@ -40,8 +40,14 @@ def letters(level: int) -> Iterator[str]:
 
 
 def unused_letter(parts: Iterable[Part], level: int) -> str:
-    taken = {each.family for each in parts}
-    return next(each for each in letters(level) if each not in taken)
+    """A family that has been named keeps its letter from others, or these would seem to be its return."""
+    taken = {each.family for each in parts if each.is_music}
+    return next(each for each in islice(letters(level), len(taken), None) if each not in taken)
+
+
+def letter_number(family: str) -> int | None:
+    """Its place in its alphabet; None for a name."""
+    return next((each.index(family) for each in _ALPHABETS if len(family) == 1 and family in each), None)
 
 
 def is_letter(label: str) -> bool:

@@ -45,6 +45,19 @@ def test_a_name_in_use_takes_one_part_into_that_family():
     assert written(form)[0] == "chorus:0 chorus:20 A':40"
 
 
+def test_a_second_name_leaves_the_first_and_a_split_takes_no_letter_that_was_named():
+    form = editing.named(editing.named(FORM, 1, [0], "antecedent"), 1, [2], "consequent")
+    assert written(editing.split(form, 1, 30))[0] == "antecedent:0 B:20 D:30 consequent:40"
+
+
+def test_nesting_keeps_the_names_above():
+    form = editing.named(editing.merged(FORM, 1, [0]), 1, [0], "theme")
+    form = editing.named(editing.nested(form, 2, [0, 1]), 2, [0], "head")
+    assert written(form) == ["theme:0 theme':40", "head:0 c:20 a:40 b:50", "α:0 β:10 γ:20 α:40 β:50"]
+    with pytest.raises(ValueError, match="no room"):
+        editing.nested(form, 3, [0, 2])
+
+
 def test_a_border_moves_on_all_levels_and_takes_what_it_passes():
     assert written(editing.moved(FORM, 20, 20.01)) == ["A:0 B:20.01 A':40", "a:0 b:10 c:20.01 a:40 b:50"]
     assert written(editing.moved(FORM, 20, 8)) == ["A:0 B:8 A':40", "a:0 c:8 a:40 b:50"]
@@ -63,6 +76,7 @@ def test_splitting_merging_and_nesting():
     [
         (lambda: editing.merged(FORM, 2, [1, 2]), "Merge those first"),
         (lambda: editing.merged(FORM, 1, [2]), "No part follows"),
+        (lambda: editing.nested(FORM, 2, [0, 1]), "one part of the level above"),
         (lambda: editing.split(FORM, 1, 20), "already"),
         (lambda: editing.split(FORM, 4, 5), "at most 3"),
         (lambda: editing.moved(FORM, 0, 5), "Split a part off"),

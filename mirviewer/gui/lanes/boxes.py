@@ -2,12 +2,12 @@
 
 from collections import Counter
 from collections.abc import Sequence
-from itertools import cycle
+from itertools import count
 
 from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QColor, QPainter
 
-from mirviewer.form.model import Part
+from mirviewer.form.model import Part, letter_number
 from mirviewer.gui.base.theme import Theme
 from mirviewer.gui.lanes.captions import Caption, write_captions
 from mirviewer.gui.plots.plot import Plot
@@ -24,10 +24,16 @@ def triad_colour(theme: Theme, triad: str) -> str:
 
 
 def family_colours(theme: Theme, parts: Sequence[Part]) -> dict[str, str]:
-    """A part that never returns is grey if there are not enough for all."""
+    """A letter keeps its colour, and names take those that are left. Past the last, what never returns is grey."""
     counts = Counter(each.family for each in parts if each.is_music)
-    coloured = [each for each in counts if counts[each] > 1 or len(counts) <= len(theme.series)]
-    return dict.fromkeys(counts, theme.dim) | dict(zip(coloured, cycle(theme.series)))
+    numbers = {family: letter_number(family) for family in counts}
+    free = (each for each in count() if each not in numbers.values())
+    colours = {}
+    for family, own in numbers.items():
+        number = next(free) if own is None else own
+        is_grey = number >= len(theme.series) and counts[family] == 1
+        colours[family] = theme.dim if is_grey else theme.series[number % len(theme.series)]
+    return colours
 
 
 def paint_parts(painter: QPainter, plot: Plot, strip: Strip, lane: FormLane, chosen: Sequence[int]) -> None:

@@ -18,7 +18,7 @@ _USUAL_NAMES = ("intro", "verse", "chorus", "bridge", "coda")
 
 
 class FormLane(FoundLane):
-    noun, advice = "part", "A name such as verse goes to all that are alike; a letter, or a name in use, to this one"
+    noun, advice = "part", "A first name, such as verse, goes to all that are alike; a later one to this part alone"
 
     def __init__(
         self, layers: Layers, recording: Recording, said: Sequence[SaidForm], found: Form, form: Form, level: int

@@ -61,7 +61,7 @@ class Return:
 
     @property
     def part_name(self) -> str:
-        return f"{self.part or f'staff {self.staff}'}{f' + {len(self.doubled_by)}' * bool(self.doubled_by)}"
+        return f"{self.part or f'staff {self.staff}'}{f' and {len(self.doubled_by)} more' * bool(self.doubled_by)}"
 
     @property
     def rating(self) -> str:

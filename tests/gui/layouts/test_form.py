@@ -8,6 +8,7 @@ from PySide6.QtTest import QTest
 
 import mirviewer
 from mirviewer.gui.lanes.form import FormAnalysis
+from mirviewer.gui.lanes.harmony import HarmonyAnalysis
 from tests.support.figures import figure_texts
 from tests.support.music import write
 from tests.support.songs import song
@@ -94,4 +95,7 @@ def test_the_chart_has_every_bar_once_under_its_part_and_makes_a_figure(user):
     chart = user.view.chart
     assert [each.part.label for each in chart.parts] == labels(user)
     assert [bar.number for each in chart.parts for bar in each.bars] == [str(n + 1) for n in range(len(bars))]
-    assert "verse" in figure_texts(user, "Chord Chart") and "verse" in figure_texts(user, "Lanes")
+    printed, chords = figure_texts(user, "Chord Chart"), user.app.controller(HarmonyAnalysis).lanes[0]
+    assert "verse" in printed and "verse" in figure_texts(user, "Lanes")
+    names = {chords.text(place) for each in chart.parts for bar in each.bars for place in bar.chords}
+    assert names <= {each.rstrip("?") for each in printed.split()}

@@ -8,11 +8,11 @@ from PySide6.QtGui import QColor, QFont, QFontMetricsF, QMouseEvent, QPainter, Q
 from PySide6.QtWidgets import QScrollArea, QWidget
 
 from mirviewer.form.chart import ChartBar, ChartPart, bars_of_beats, bars_of_map, chart_of
-from mirviewer.form.model import main_level
+from mirviewer.form.model import Part, main_level
 from mirviewer.gui.base.theme import translucent
 from mirviewer.gui.context import AppContext
 from mirviewer.gui.lanes.boxes import family_colours
-from mirviewer.gui.lanes.captions import Caption, write_captions
+from mirviewer.gui.lanes.captions import Caption, name_width, write_captions
 from mirviewer.gui.lanes.found import FoundLanes
 from mirviewer.harmony.results import DOUBTFUL_BELOW
 from mirviewer.harmony.spelling import key_name
@@ -25,7 +25,7 @@ HELP = (
     "found in the sound: correct them in Rhythm. For a handout, make a figure with Ctrl+P."
 )
 _ROW, _HEADING, _GAP = 2.3, 1.4, 0.5  # in lines
-_LEAST_BAR = 5.5  # lines wide, for eight in a row
+_LEAST_BAR = 3  # lines wide
 
 
 class _Cell(NamedTuple):
@@ -39,6 +39,9 @@ class ChordChart(QWidget):
         super().__init__()
         self._app, self._lanes = app, app.controller(FoundLanes)
         self.parts: list[ChartPart] = []
+        self._level: tuple[Part, ...] = ()
+        self._names: dict[int, str] = {}  # of the chords, by their place
+        self._fullest = 0.0  # the width in lines that the fullest bar needs
         self._sounding: ChartBar | None = None
         self._is_seen, self._detector = False, app.annotator.detector
         self._asked_for: Recording | None = None  # once, or Cancel would not hold
@@ -96,10 +99,22 @@ class ChordChart(QWidget):
         self.parts = []
         if self._is_seen and lanes and form is not None:
             current = app.annotator.store.lane if len(app.annotator.store.chosen) else None
-            level = current.parts if isinstance(current, FormLane) else main_level(form)
-            self.parts = chart_of(lanes[0].harmony, level, self._bars())
+            self._level = current.parts if isinstance(current, FormLane) else main_level(form)
+            self.parts, chords = chart_of(lanes[0].harmony, self._level, self._bars()), lanes[0]
+            bars = [bar.chords for each in self.parts for bar in each.bars]
+            self._names = {
+                place: chords.text(place) + "?" * (bool(chords.triad(place)) and chords.is_doubtful(place))
+                for bar in bars
+                for place in bar
+            }
+            self._fullest = max((sum(self._widths(each)) for each in bars), default=0)
         self.resizeEvent(QResizeEvent(self.size(), self.size()))
         self.update()
+
+    def _widths(self, chords: tuple[int, ...]) -> list[float]:
+        """In lines. A name is never shortened, as that would make another chord of it."""
+        metrics = QFontMetricsF(self.font())
+        return [name_width(self._names[each], metrics) / metrics.height() + _GAP for each in chords]
 
     def _bars(self) -> list[ChartBar]:
         app = self._app
@@ -131,7 +146,8 @@ class ChordChart(QWidget):
         return self._cells(self.width(), QFontMetricsF(self.font()).height())
 
     def _cells(self, width: int, line: float) -> Iterator[_Cell]:
-        count, top = 8 if width >= 8 * _LEAST_BAR * line else 4, 0.0
+        count = next((each for each in (8, 4, 2) if each * max(self._fullest, _LEAST_BAR) < width / line - 1), 1)
+        top = 0.0
         across = (width - line) / count
         for part in self.parts:
             top += line * (_GAP + _HEADING * part.part.is_music)
@@ -142,10 +158,8 @@ class ChordChart(QWidget):
             top += -(-len(part.bars) // count) * _ROW * line
 
     def _paint(self, painter: QPainter, room: QRectF, width: int, font: QFont, sounding: ChartBar | None) -> None:
-        if not (lanes := self._lanes.harmony.lanes):
-            return
         theme, line, captions = self._app.state.theme, QFontMetricsF(font).height(), []
-        colours = family_colours(theme, [each.part for each in self.parts])
+        colours = family_colours(theme, self._level)
         bold, small = QFont(font), QFont(font)
         bold.setBold(True)
         small.setPointSizeF(0.7 * font.pointSizeF())
@@ -164,13 +178,14 @@ class ChordChart(QWidget):
             painter.setPen(QColor(theme.dim))
             painter.drawText(box.adjusted(3, 0, 0, 0), Qt.AlignmentFlag.AlignTop, bar.number)
             goes_on = box.left() > line and len(bar.chords) == 1 and bars[number - 1].chords == bar.chords
-            for column, place in enumerate(bar.chords):
-                share = box.width() / len(bar.chords)
-                is_doubtful = bool(lanes[0].triad(place)) and lanes[0].is_doubtful(place)
-                names = ["%"] if goes_on else [each + "?" * is_doubtful for each in lanes[0].names(place)]
-                own = QRectF(box.left() + column * share, box.top() + line / 3, share, box.height() - line / 3)
-                captions.append(Caption(own, names, theme.dim if is_doubtful or goes_on else theme.text))
-        write_captions(painter, captions, font, 1.25)
+            widths, left = self._widths(bar.chords), box.left()
+            for place, width_in_lines in zip(bar.chords, widths, strict=True):
+                own = QRectF(
+                    left, box.top() + line / 3, box.width() * width_in_lines / sum(widths), box.height() - line / 3
+                )
+                name, left = "%" if goes_on else self._names[place], own.right()
+                captions.append(Caption(own, [name], theme.dim if name.endswith(("?", "%")) else theme.text))
+        write_captions(painter, captions, font, 1)
 
 
 def scrolling(chart: ChordChart) -> QScrollArea:

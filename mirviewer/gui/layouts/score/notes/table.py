@@ -31,8 +31,8 @@ HELP = (
 _COLUMNS = {
     "timing": "ms",
     "loudness": "dB",
-    "intonation": "cents",
-    "vibrato_hz": "Hz",
+    "intonation": "♭ ♯",
+    "vibrato_hz": "vib.",
     "vibrato_cents": "±",
     "duration": "s",
 }

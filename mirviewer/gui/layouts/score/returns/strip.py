@@ -43,7 +43,7 @@ class ReturnStrip(QWidget):
             left, right = self._x(found.start_quarters), self._x(found.end_quarters)
             for row in map(list(names).index, _rows_of(found)):
                 top = area.top() + (row + 0.18) * height
-                boxes.append((found, QRectF(left, top, max(right - left - 1, 2), 0.64 * height)))
+                boxes.append((found, QRectF(left, top, max(right - left - 3, 2), 0.64 * height)))
         return boxes
 
     def paintEvent(self, event: QPaintEvent) -> None:
