@@ -15,7 +15,7 @@ from mirviewer.library.recording import Recording
 from mirviewer.score.bar_map import BarMap
 from mirviewer.score.following.model import Following
 
-_REVISION = 1  # raise it when the results change
+_REVISION = 2  # raise it when the results change
 
 
 def found_form(
