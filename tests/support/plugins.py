@@ -15,7 +15,7 @@ EXAMPLE, ODD = "vamp:vamp-example-plugins", "vamp:odd:odd"
 CLICK_TIMES = [0.5, 1.0, 1.5, 2.0, 2.5]
 
 _HOST = importlib.util.find_spec("vampyhost")
-EXAMPLES_FILE = next(Path("/usr/lib").glob("*/vamp/vamp-example-plugins.so"), None)
+EXAMPLES_FILE = next(Path("/usr/lib").glob("*/vamp/vamp-example-plugins.so"), None) if sys.platform == "linux" else None
 
 host = pytest.mark.skipif(not _HOST, reason="the extra 'vamp' is not installed")
 examples = pytest.mark.skipif(not (_HOST and EXAMPLES_FILE), reason="the extra 'vamp' or vamp-examples is missing")

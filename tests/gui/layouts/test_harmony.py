@@ -74,7 +74,7 @@ def test_names_grow_with_their_boxes_and_turn_in_a_narrow_one(qapp):
     small = qapp.font()
     line = QFontMetricsF(small).height()
     wide, narrow, thin = (
-        Caption(QRectF(0, 0, width * line, 6 * line), ["vii°⁶₅/V", "vii°/V"], "black") for width in (30, 1.2, 0.4)
+        Caption(QRectF(0, 0, width * line, 12 * line), ["vii°⁶₅/V", "vii°/V"], "black") for width in (30, 1.2, 0.4)
     )
     fonts = lane_fonts([wide, narrow, thin], small, 2.5)
     assert best_fit(wide, fonts).font.pointSizeF() == 2.5 * small.pointSizeF()
