@@ -26,6 +26,11 @@ class Part:
         return self.label.rstrip("'")
 
     @property
+    def printed(self) -> str:
+        """With primes for its apostrophes, if it is a variant."""
+        return self.label.replace("'", "′") if self.label.endswith("'") else self.label
+
+    @property
     def is_music(self) -> bool:
         return self.label not in (SILENCE, UNKNOWN)
 

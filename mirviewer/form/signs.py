@@ -2,16 +2,15 @@
 
 from collections.abc import Sequence
 from itertools import combinations, pairwise
-from xml.etree.ElementTree import fromstring
 
 import numpy as np
 
 from mirviewer.common.arrays import Doubles
+from mirviewer.score.dividers import CLOSING_SIGNS, double_barred
 from mirviewer.score.following.model import Following
 from mirviewer.score.model import SAME_PLACE, Score
-from mirviewer.score.reading.mei import ID, MEI
+from mirviewer.score.reading.signs import OPENING_SIGNS
 
-_BEFORE, _AFTER = {"repeat start", "segno", "coda"}, {"repeat end", "fine", "da capo", "dal segno"}
 _SHORTEST_SECONDS = 4
 _SAMPLES = 40
 
@@ -49,12 +48,10 @@ def _within(start: float, end: float) -> list[float]:
 
 
 def _signed_places(score: Score) -> list[float]:
-    measures = fromstring(score.mei).iter(f"{MEI}measure") if score.mei else ()
-    doubled = {each.get(ID) for each in measures if each.get("right") in ("dbl", "end")}
-    places = []
+    doubled, places = double_barred(score), []
     for before, measure in pairwise(score.measures):
-        is_end = bool(before.signs & _AFTER or before.id in doubled) and not (measure.endings and before.endings)
+        is_end = bool(before.signs & CLOSING_SIGNS or before.id in doubled) and not (measure.endings and before.endings)
         ends_ending = bool(before.endings) and not measure.endings
-        if is_end or ends_ending or measure.signs & _BEFORE or measure.starts_movement:
+        if is_end or ends_ending or measure.signs & OPENING_SIGNS or measure.starts_movement:
             places.append(measure.start)
     return places

@@ -47,8 +47,7 @@ def paint_parts(painter: QPainter, plot: Plot, strip: Strip, lane: FormLane, cho
         for _ in range((1 + (row in siblings)) * (part.is_music or part.is_corrected)):
             is_marked = part.is_corrected and not plot.for_print
             paint_box(painter, box, colours.get(part.family, theme.dim), theme, False, is_marked)
-        label = part.label.replace("'", "′") if part.label.endswith("'") else part.label
-        names = [label, f"{part.family[:3]}.", part.family[:1]] if part.is_music else [label]
+        names = [part.printed, f"{part.family[:3]}.", part.family[:1]] if part.is_music else [part.label]
         captions.append(Caption(box, names, theme.text if part.is_music else theme.dim))
     write_captions(painter, captions, plot.left_axis.style["tickFont"], 1.25)
 

@@ -1,20 +1,18 @@
 """The sections of a work, from the signs of its score or from a layer of regions."""
 
 import math
-import re
 from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
 
 from mirviewer.annotations.layers import Layer
+from mirviewer.score.dividers import CLOSING_SIGNS, double_barred
 from mirviewer.score.model import SAME_PLACE, Measure, Score
 from mirviewer.score.reading.signs import OPENING_SIGNS
 from mirviewer.works.comparing.axis import Section, WorkAxis
 from mirviewer.works.comparing.comparison import Comparison
 
-_CLOSING_SIGNS = frozenset({"repeat end", "fine", "da capo", "dal segno"})
-_DOUBLE_BAR = re.compile(rb'<measure\b(?=[^>]*\bright="(?:dbl|end)")[^>]*\bxml:id="([^"]*)"')
 _FEWEST_BARS = 2
 
 
@@ -24,7 +22,7 @@ def first_beat(measure: Measure) -> int:
 
 def score_sections(score: Score, axis: WorkAxis) -> tuple[Section, ...]:
     """Between repeat signs and double bars. First and second endings belong to what leads to them."""
-    doubled = {each.decode() for each in _DOUBLE_BAR.findall(score.mei)}
+    doubled = double_barred(score)
     openings = [score.measures[0]] + [
         measure
         for before, measure in pairwise(score.measures)
@@ -32,7 +30,7 @@ def score_sections(score: Score, axis: WorkAxis) -> tuple[Section, ...]:
         and (
             measure.starts_movement
             or measure.signs & OPENING_SIGNS
-            or before.signs & _CLOSING_SIGNS
+            or before.signs & CLOSING_SIGNS
             or before.endings
             or before.id in doubled
         )

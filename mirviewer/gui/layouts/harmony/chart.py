@@ -88,6 +88,9 @@ class ChordChart(QWidget):
             self._paint(painter, QRectF(event.rect()), self.width(), self.font(), self._sounding)
 
     def resizeEvent(self, event: QResizeEvent) -> None:
+        self._fit_height()
+
+    def _fit_height(self) -> None:
         self.setMinimumHeight(round(max((each.box.bottom() + 4 for each in self._shown_cells()), default=0)))
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
@@ -108,7 +111,7 @@ class ChordChart(QWidget):
                 for place in bar
             }
             self._fullest = max((sum(self._widths(each)) for each in bars), default=0)
-        self.resizeEvent(QResizeEvent(self.size(), self.size()))
+        self._fit_height()
         self.update()
 
     def _widths(self, chords: tuple[int, ...]) -> list[float]:
@@ -173,7 +176,7 @@ class ChordChart(QWidget):
                 painter.setFont(bold)
                 painter.setPen(QColor(theme.text))
                 heading = QRectF(box.left(), box.top() - _HEADING * line, width - line, _HEADING * line)
-                painter.drawText(heading, Qt.AlignmentFlag.AlignVCenter | Qt.TextFlag.TextSingleLine, part.label)
+                painter.drawText(heading, Qt.AlignmentFlag.AlignVCenter | Qt.TextFlag.TextSingleLine, part.printed)
             painter.setFont(small)
             painter.setPen(QColor(theme.dim))
             painter.drawText(box.adjusted(3, 0, 0, 0), Qt.AlignmentFlag.AlignTop, bar.number)
